@@ -1,0 +1,51 @@
+package kv
+
+import (
+	"encoding/binary"
+	"fmt"
+)
+
+// counterChange is what a transaction will do to a counter when it commits.
+// Changes commute, so counters need no locks and are never a point of conflict.
+type counterChange struct {
+	delta int64
+	floor uint64
+}
+
+func (c counterChange) apply(value uint64) uint64 {
+	return max(value+uint64(c.delta), c.floor)
+}
+
+// Add adds delta to the counter at key when the transaction commits. An absent
+// counter is zero.
+func (t *Txn) Add(key []byte, delta int64) {
+	change := t.counters[string(key)]
+	change.delta += delta
+	t.counters[string(key)] = change
+}
+
+// Raise makes the counter at key at least floor when the transaction commits.
+func (t *Txn) Raise(key []byte, floor uint64) {
+	change := t.counters[string(key)]
+	change.floor = max(change.floor, floor)
+	t.counters[string(key)] = change
+}
+
+// Counter returns the counter at key as the transaction sees it, and whether
+// that includes changes of its own.
+func (t *Txn) Counter(key []byte) (value uint64, changed bool, err error) {
+	value, err = readCounter(t.view(), key)
+	change, changed := t.counters[string(key)]
+	return change.apply(value), changed, err
+}
+
+func readCounter(snap snapshot, key []byte) (uint64, error) {
+	value, err := snap.get(key)
+	if err != nil || value == nil {
+		return 0, err
+	}
+	if len(value) != 8 {
+		return 0, fmt.Errorf("corrupt counter at key %x", key)
+	}
+	return binary.BigEndian.Uint64(value), nil
+}

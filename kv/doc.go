@@ -1,0 +1,13 @@
+// Package kv provides ordered, durable transactions over a key-value engine.
+// It knows no SQL.
+//
+// An engine offers only snapshots and the atomic commit of a write set. The
+// rest is built here, once, for every engine:
+//
+//   - A [Txn] buffers its writes with sequence numbers. That gives savepoints,
+//     statement rollback, and scans that do not see their own statement's writes.
+//   - Writers lock the keys they change. A statement that locks a key newer than
+//     its snapshot gets [ErrStale], and is undone and run again by its caller.
+//   - The [Store] commits waiting transactions as one synced batch, and only then
+//     takes the snapshot that later readers use. Nobody reads what a crash could undo.
+package kv

@@ -1,0 +1,62 @@
+package kv
+
+import "bytes"
+
+// engine is all that a storage system must offer. Values are never empty.
+type engine interface {
+	snapshot() (snapshot, error)
+	// commit applies the writes and then clears the dead spans, atomically.
+	// It returns once they are durable.
+	commit(writes []write, dead []Span) error
+	close() error
+}
+
+// snapshot is an unchanging view of an engine, safe for concurrent use.
+type snapshot interface {
+	// get returns nil if the key is absent. The caller owns the result.
+	get(key []byte) ([]byte, error)
+	scan(span Span, direction Direction) (cursor, error)
+	close() error
+}
+
+// cursor walks a snapshot. What next returns is valid until the following call.
+type cursor interface {
+	// next returns a nil key at the end, and after an error, which close reports.
+	next() (key, value []byte)
+	close() error
+}
+
+// write sets a key, or deletes it if the value is nil.
+type write struct {
+	key, value []byte
+}
+
+// Direction is the order of a scan.
+type Direction int
+
+// The directions of a scan.
+const (
+	Forward Direction = iota
+	Backward
+)
+
+// Span is the keys from Start up to, but not including, End.
+type Span struct {
+	Start, End []byte
+}
+
+// Prefix returns the span of the keys that begin with prefix, which must have a
+// byte other than 0xFF.
+func Prefix(prefix []byte) Span {
+	n := len(prefix)
+	for prefix[n-1] == 0xFF {
+		n--
+	}
+	end := bytes.Clone(prefix[:n])
+	end[n-1]++
+	return Span{Start: prefix, End: end}
+}
+
+func (s Span) contains(key []byte) bool {
+	return bytes.Compare(s.Start, key) <= 0 && bytes.Compare(key, s.End) < 0
+}

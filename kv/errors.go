@@ -1,0 +1,22 @@
+package kv
+
+import "errors"
+
+// Errors from a transaction, by what the caller should do.
+var (
+	// ErrStale asks the caller to undo the statement and run it again. The lock
+	// is kept, so the same key cannot fail twice.
+	ErrStale = errors.New("key changed after the statement's snapshot")
+	// ErrDeadlock asks the caller to roll the transaction back.
+	ErrDeadlock = errors.New("deadlock")
+	// ErrLockTimeout fails the statement and leaves the transaction usable.
+	ErrLockTimeout = errors.New("lock wait timeout")
+)
+
+// Errors from [Open]. The directory's contents are as they were.
+var (
+	// ErrInUse means that another process has the directory open.
+	ErrInUse = errors.New("in use by another process")
+	// ErrForeign means that the directory holds something other than a store.
+	ErrForeign = errors.New("not a tqdb data directory, and not empty")
+)

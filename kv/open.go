@@ -1,0 +1,113 @@
+package kv
+
+import (
+	"errors"
+	"io/fs"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/vfs"
+)
+
+// Options says which store to open.
+type Options struct {
+	// Dir is the data directory. It is created if it does not exist.
+	Dir string
+	// InMemory makes a new store that lasts until it is closed. Dir is ignored.
+	InMemory bool
+	// Check, if set, reads an existing store before anything in its directory is
+	// rewritten. Open fails with the error that it returns.
+	Check func(*Txn) error
+}
+
+// Open opens a store on Pebble, and holds the directory's lock until it is closed.
+func Open(opts Options) (*Store, error) {
+	if opts.InMemory {
+		return openOn(vfs.NewMem(), "memory", nil)
+	}
+	return openOn(vfs.Default, opts.Dir, opts.Check)
+}
+
+func openOn(files vfs.FS, dir string, check func(*Txn) error) (*Store, error) {
+	exists, err := prepareDir(files, dir)
+	if err != nil {
+		return nil, err
+	}
+	lock, err := lockDir(files, dir)
+	if err != nil {
+		return nil, err
+	}
+	opts := pebbleOptions(files)
+	opts.Lock = lock
+	if exists && check != nil {
+		if err := checkReadOnly(dir, opts.Clone(), check); err != nil {
+			return nil, errors.Join(err, lock.Close())
+		}
+	}
+	db, err := pebble.Open(dir, opts)
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	return newStore(&pebbleEngine{db: db, lock: lock})
+}
+
+// prepareDir reports whether dir holds a store, and otherwise makes it ready for one.
+func prepareDir(files vfs.FS, dir string) (exists bool, err error) {
+	names, err := files.List(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, createDir(files, dir)
+	}
+	if err != nil {
+		return false, err
+	}
+	if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "marker.manifest.") }) {
+		return true, nil
+	}
+	// A mount point, or a first start that was cut short, leaves only these.
+	harmless := []string{"lost+found", "LOCK", "MANIFEST-000001"}
+	if slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(harmless, name) }) {
+		return false, ErrForeign
+	}
+	return false, nil
+}
+
+// createDir makes a private directory whose name survives a power loss.
+func createDir(files vfs.FS, dir string) error {
+	if err := files.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	parent, err := files.OpenDir(files.PathJoin(dir, ".."))
+	if err != nil {
+		return err
+	}
+	return errors.Join(parent.Sync(), parent.Close())
+}
+
+func lockDir(files vfs.FS, dir string) (*pebble.Lock, error) {
+	lock, err := pebble.LockDirectory(dir, files)
+	// A failure to create the lock file names its path. A held lock does not.
+	var pathErr *fs.PathError
+	if err != nil && (errors.Is(err, syscall.EAGAIN) || !errors.As(err, &pathErr)) {
+		return nil, ErrInUse
+	}
+	return lock, err
+}
+
+func checkReadOnly(dir string, opts *pebble.Options, check func(*Txn) error) error {
+	opts.ReadOnly = true
+	db, err := pebble.Open(dir, opts)
+	if err != nil {
+		return err
+	}
+	store, err := newStore(&pebbleEngine{db: db})
+	if err != nil {
+		return errors.Join(err, db.Close())
+	}
+	txn := store.Begin()
+	err = check(txn)
+	txn.Rollback()
+	store.latest.release()
+	return errors.Join(err, db.Close())
+}

@@ -1,0 +1,141 @@
+package kv
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/bloom"
+	"github.com/cockroachdb/pebble/v2/vfs"
+)
+
+func pebbleOptions(fs vfs.FS) *pebble.Options {
+	opts := &pebble.Options{
+		FS:     fs,
+		Logger: pebbleLogger{},
+		// Memtables are charged to the cache, so it must be well above their sum.
+		CacheSize:                   128 << 20,
+		MemTableSize:                16 << 20,
+		MemTableStopWritesThreshold: 4,
+		L0StopWritesThreshold:       64,
+		// Raising this is a one-way change to users' directories.
+		FormatMajorVersion: pebble.FormatWALSyncChunks,
+	}
+	opts.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
+	return opts
+}
+
+type pebbleEngine struct {
+	db   *pebble.DB
+	lock *pebble.Lock
+}
+
+func (e *pebbleEngine) snapshot() (snapshot, error) {
+	return pebbleSnapshot{e.db.NewSnapshot()}, nil
+}
+
+func (e *pebbleEngine) commit(writes []write, dead []Span) (err error) {
+	// Pebble panics on some log failures with its commit mutex held. Were the
+	// panic recovered further up, every later write would hang.
+	defer func() {
+		if cause := recover(); cause != nil {
+			pebbleLogger{}.Fatalf("commit failed: %v", cause)
+		}
+	}()
+	batch := e.db.NewBatch()
+	defer func() { err = errors.Join(err, batch.Close()) }()
+	for _, w := range writes {
+		if w.value == nil {
+			err = batch.Delete(w.key, nil)
+		} else {
+			err = batch.Set(w.key, w.value, nil)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for _, span := range dead {
+		if err := batch.DeleteRange(span.Start, span.End, nil); err != nil {
+			return err
+		}
+	}
+	return batch.Commit(pebble.Sync)
+}
+
+func (e *pebbleEngine) close() error {
+	return errors.Join(e.db.Close(), e.lock.Close())
+}
+
+type pebbleSnapshot struct {
+	pebble.Reader
+}
+
+func (s pebbleSnapshot) get(key []byte) ([]byte, error) {
+	value, closer, err := s.Get(key)
+	if errors.Is(err, pebble.ErrNotFound) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	value = bytes.Clone(value)
+	return value, closer.Close()
+}
+
+func (s pebbleSnapshot) scan(span Span, direction Direction) (cursor, error) {
+	iter, err := s.NewIter(&pebble.IterOptions{LowerBound: span.Start, UpperBound: span.End})
+	if err != nil {
+		return nil, err
+	}
+	return &pebbleCursor{iter: iter, direction: direction}, nil
+}
+
+func (s pebbleSnapshot) close() error { return s.Close() }
+
+type pebbleCursor struct {
+	iter      *pebble.Iterator
+	direction Direction
+	started   bool
+	err       error
+}
+
+func (c *pebbleCursor) next() (key, value []byte) {
+	if !c.step() {
+		return nil, nil
+	}
+	if value, c.err = c.iter.ValueAndErr(); c.err != nil {
+		return nil, nil
+	}
+	return c.iter.Key(), value
+}
+
+func (c *pebbleCursor) step() bool {
+	switch {
+	case c.started && c.direction == Forward:
+		return c.iter.Next()
+	case c.started:
+		return c.iter.Prev()
+	}
+	c.started = true
+	if c.direction == Forward {
+		return c.iter.First()
+	}
+	return c.iter.Last()
+}
+
+func (c *pebbleCursor) close() error { return errors.Join(c.err, c.iter.Close()) }
+
+type pebbleLogger struct{}
+
+func (pebbleLogger) Infof(format string, args ...any) { slog.Debug(fmt.Sprintf(format, args...)) }
+
+func (pebbleLogger) Errorf(format string, args ...any) { slog.Error(fmt.Sprintf(format, args...)) }
+
+// Fatalf must not return: Pebble would then report a failed commit as durable.
+func (pebbleLogger) Fatalf(format string, args ...any) {
+	slog.Error("storage failed, stopping", "cause", fmt.Sprintf(format, args...))
+	os.Exit(1)
+}

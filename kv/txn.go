@@ -1,0 +1,206 @@
+package kv
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"time"
+)
+
+// maxTxnBytes keeps a group of commits well below the 4 GiB at which Pebble panics.
+const maxTxnBytes = 1 << 30
+
+// Txn is a sequence of transactions: after Commit or Rollback it is ready for
+// the next. It takes snapshots only when it first reads, so an idle one costs
+// nothing. It is not safe for concurrent use.
+type Txn struct {
+	// LockTimeout bounds each wait for a lock.
+	LockTimeout time.Duration
+
+	store    *Store
+	writes   writeSet
+	dead     []Span
+	counters map[string]counterChange
+	locks    lockOwner
+
+	// pinned is the snapshot of plain reads, once Pin has chosen one.
+	pinned *version
+	// current is the running statement's snapshot.
+	current *version
+	// visible is how many writes came before the running statement.
+	visible   int
+	writing   bool
+	iterators map[*Iterator]struct{}
+}
+
+// Begin returns a new transaction, in a writing statement.
+func (s *Store) Begin() *Txn {
+	return &Txn{
+		LockTimeout: 50 * time.Second,
+		store:       s,
+		counters:    map[string]counterChange{},
+		iterators:   map[*Iterator]struct{}{},
+		writing:     true,
+	}
+}
+
+// BeginStatement ends the previous statement and starts another. A writing
+// statement reads the latest committed state; any other reads the pinned
+// snapshot, if there is one. Both see the transaction's earlier writes.
+func (t *Txn) BeginStatement(writing bool) {
+	t.EndStatement()
+	t.writing = writing
+}
+
+// EndStatement closes the statement's iterators and releases its snapshot.
+func (t *Txn) EndStatement() {
+	for iter := range t.iterators {
+		_ = iter.Close() // An abandoned scan has nobody to report to.
+	}
+	t.Refresh()
+}
+
+// Pin makes the running statement's snapshot that of all later plain reads in
+// the transaction. It does nothing in a writing statement, or a second time.
+func (t *Txn) Pin() {
+	if !t.writing && t.pinned == nil {
+		t.pinned = t.view().retain()
+	}
+}
+
+// Refresh moves a writing statement to the latest committed state, and lets its
+// later scans see its writes so far. Open iterators are not affected.
+func (t *Txn) Refresh() {
+	t.current.release()
+	t.current = nil
+	t.visible = len(t.writes.log)
+}
+
+func (t *Txn) view() *version {
+	switch {
+	case t.current != nil:
+	case t.pinned != nil && !t.writing:
+		t.current = t.pinned.retain()
+	default:
+		t.current = t.store.acquire()
+	}
+	return t.current
+}
+
+// Get returns the value at key, or nil. It sees all the transaction's writes.
+// The caller must not modify the result.
+func (t *Txn) Get(key []byte) ([]byte, error) { return t.get(key, len(t.writes.log)) }
+
+// GetPrior is like Get, but does not see the running statement's writes.
+func (t *Txn) GetPrior(key []byte) ([]byte, error) { return t.get(key, t.visible) }
+
+func (t *Txn) get(key []byte, writes int) ([]byte, error) {
+	if e := t.writes.get(key, writes); e != nil {
+		return e.value, nil
+	}
+	return t.view().get(key)
+}
+
+// Set buffers a write and keeps both slices. The value must not be empty. The
+// caller locks the key first, unless no other transaction can write it.
+func (t *Txn) Set(key, value []byte) error {
+	if len(value) == 0 {
+		return errors.New("kv: empty value")
+	}
+	return t.write(key, value)
+}
+
+// Delete buffers the removal of a key. See Set.
+func (t *Txn) Delete(key []byte) error { return t.write(key, nil) }
+
+func (t *Txn) write(key, value []byte) error {
+	if t.writes.size+len(key)+len(value) > maxTxnBytes {
+		return fmt.Errorf("transaction writes more than %d MiB; commit in smaller parts", maxTxnBytes>>20)
+	}
+	t.writes.add(key, value)
+	return nil
+}
+
+// Drop clears a span when the transaction commits. The span must be dead: no
+// transaction, this one included, will read or write it again.
+func (t *Txn) Drop(span Span) { t.dead = append(t.dead, span) }
+
+// HasWrites reports whether committing would change anything.
+func (t *Txn) HasWrites() bool {
+	return len(t.writes.log) > 0 || len(t.dead) > 0 || len(t.counters) > 0
+}
+
+// Lock waits for a lock on key and holds it until the transaction ends. It
+// returns [ErrStale] if the key was changed after the statement's snapshot.
+func (t *Txn) Lock(ctx context.Context, key []byte, mode LockMode) error {
+	isNew, err := t.store.locks.acquire(ctx, &t.locks, string(key), mode, t.LockTimeout)
+	if err != nil || !isNew {
+		return err
+	}
+	changed, err := t.changedSince(t.current, key)
+	if changed {
+		return ErrStale
+	}
+	return err
+}
+
+// ChangedSincePin reports whether the committed value of key differs from the
+// one that plain reads see.
+func (t *Txn) ChangedSincePin(key []byte) (bool, error) { return t.changedSince(t.pinned, key) }
+
+func (t *Txn) changedSince(old *version, key []byte) (bool, error) {
+	latest := t.store.acquire()
+	defer latest.release()
+	if old == nil || old == latest {
+		return false, nil
+	}
+	before, err := old.get(key)
+	if err != nil {
+		return false, err
+	}
+	now, err := latest.get(key)
+	return err == nil && !bytes.Equal(before, now), err
+}
+
+// Savepoint marks a point in a transaction's writes.
+type Savepoint struct {
+	writes, dead int
+	counters     map[string]counterChange
+}
+
+// Savepoint returns a mark that is valid until the transaction ends or is
+// rolled back to an earlier one. The zero Savepoint marks the start.
+func (t *Txn) Savepoint() Savepoint {
+	return Savepoint{len(t.writes.log), len(t.dead), maps.Clone(t.counters)}
+}
+
+// RollbackTo undoes the writes made after the mark. Locks are kept.
+func (t *Txn) RollbackTo(mark Savepoint) {
+	t.writes.truncate(mark.writes)
+	t.visible = min(t.visible, mark.writes)
+	t.dead = t.dead[:mark.dead]
+	clear(t.counters)
+	maps.Copy(t.counters, mark.counters)
+}
+
+// Commit makes the writes durable and visible, all or none, and ends the
+// transaction whether or not it succeeds.
+func (t *Txn) Commit() error {
+	defer t.Rollback()
+	if !t.HasWrites() {
+		return nil
+	}
+	return t.store.commit(&commitRequest{writes: t.writes.final(), dead: t.dead, counters: t.counters})
+}
+
+// Rollback ends the transaction, discarding its writes.
+func (t *Txn) Rollback() {
+	t.writes, t.dead = writeSet{}, nil
+	clear(t.counters)
+	t.EndStatement()
+	t.pinned.release()
+	t.pinned = nil
+	t.store.locks.releaseAll(&t.locks)
+}
