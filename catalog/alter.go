@@ -1,0 +1,182 @@
+package catalog
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/kv"
+)
+
+var (
+	_ sql.IndexAlterableTable = (*table)(nil)
+	_ sql.CheckAlterableTable = (*table)(nil)
+	_ sql.TruncateableTable   = (*table)(nil)
+)
+
+// alter changes the table's definition, and brings the handle up to date.
+func (t *table) alter(ctx *sql.Context, change func(*tableDef) error) error {
+	def, err := t.db.lockTable(ctx, t.Name())
+	if err != nil {
+		return err
+	}
+	if err := change(def.Table); err != nil {
+		return err
+	}
+	if err := save(txnOf(ctx), t.db.key(def.Name), *def); err != nil {
+		return err
+	}
+	l, err := t.db.relation(ctx, def.Name)
+	if err == nil {
+		*t = *newTable(t.db, l)
+	}
+	return err
+}
+
+// eachRow visits the rows as they were when the statement began or last took a definition's lock.
+func (t *table) eachRow(ctx *sql.Context, visit func(key []byte, row sql.Row) error) error {
+	iter := txnOf(ctx).Scan(t.rowSpan(), kv.Forward)
+	for iter.Next() && ctx.Err() == nil {
+		row, err := t.decodeRow(ctx, iter.Value(), nil)
+		if err != nil {
+			return err
+		}
+		if err := visit(iter.Key(), row); err != nil {
+			return err
+		}
+	}
+	if err := iter.Close(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+func keyParts(schema sql.Schema, columns []sql.IndexColumn) ([]keyPart, error) {
+	parts := make([]keyPart, len(columns))
+	for i, col := range columns {
+		ordinal := schema.IndexOfColName(col.Name)
+		if ordinal < 0 {
+			return nil, sql.ErrKeyColumnDoesNotExist.New(col.Name)
+		}
+		if c, _ := codec.For(schema[ordinal].Type); !c.HasKey() {
+			return nil, sql.ErrUnsupportedFeature.New(fmt.Sprintf("index on column %s of type %s", col.Name, c.Type()))
+		}
+		parts[i] = keyPart{Column: ordinal, Prefix: uint16(col.Length)}
+	}
+	return parts, nil
+}
+
+func (t *table) CreateIndex(ctx *sql.Context, request sql.IndexDef) error {
+	if request.IsFullText() || request.IsSpatial() || request.IsVector() {
+		return sql.ErrUnsupportedFeature.New("full-text, spatial and vector indexes")
+	}
+	parts, err := keyParts(t.schema.Schema, request.Columns)
+	if err != nil {
+		return err
+	}
+	id, err := t.db.catalog.newID(ctx)
+	if err != nil {
+		return err
+	}
+	index := indexDef{ID: id, Name: request.Name, Unique: request.IsUnique(), Parts: parts, Comment: request.Comment}
+	err = t.alter(ctx, func(def *tableDef) error {
+		if def.findIndex(index.Name) >= 0 {
+			return sql.ErrDuplicateKey.New(index.Name)
+		}
+		def.Indexes = append(def.Indexes, index)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return t.eachRow(ctx, func(key []byte, row sql.Row) error {
+		added, err := t.indexEntry(ctx, &index, row, bytes.Clone(t.locator(key)))
+		if err != nil {
+			return err
+		}
+		if err := t.claimEntry(ctx, added, row); err != nil {
+			return err
+		}
+		return txnOf(ctx).Set(added.key, added.value)
+	})
+}
+
+// alterIndex changes the secondary index with a name.
+func (t *table) alterIndex(ctx *sql.Context, name string, change func(def *tableDef, position int) error) error {
+	return t.alter(ctx, func(def *tableDef) error {
+		position := def.findIndex(name)
+		if position < 0 || def.Indexes[position].ID == rowsID {
+			return sql.ErrCantDropFieldOrKey.New(name)
+		}
+		return change(def, position)
+	})
+}
+
+func (t *table) DropIndex(ctx *sql.Context, name string) error {
+	return t.alterIndex(ctx, name, func(def *tableDef, position int) error {
+		txnOf(ctx).Drop(kv.Prefix(indexPrefix(def.ID, def.Indexes[position].ID)))
+		def.Indexes = slices.Delete(def.Indexes, position, position+1)
+		return nil
+	})
+}
+
+func (t *table) RenameIndex(ctx *sql.Context, oldName, newName string) error {
+	return t.alterIndex(ctx, oldName, func(def *tableDef, position int) error {
+		if other := def.findIndex(newName); other >= 0 && other != position {
+			return sql.ErrDuplicateKey.New(newName)
+		}
+		def.Indexes[position].Name = newName
+		return nil
+	})
+}
+
+func (d *tableDef) findCheck(name string) int {
+	return slices.IndexFunc(d.Checks, func(check checkDef) bool { return strings.EqualFold(check.Name, name) })
+}
+
+func (t *table) CreateCheck(ctx *sql.Context, check *sql.CheckDefinition) error {
+	return t.alter(ctx, func(def *tableDef) error {
+		name := check.Name
+		for n := 1; check.Name == "" && (name == "" || def.findCheck(name) >= 0); n++ {
+			name = fmt.Sprintf("%s_chk_%d", t, n)
+		}
+		if def.findCheck(name) >= 0 {
+			return fmt.Errorf("duplicate check constraint name '%s'", name)
+		}
+		def.Checks = append(def.Checks, checkDef{Name: name, Expression: []byte(check.CheckExpression), Enforced: check.Enforced})
+		return nil
+	})
+}
+
+func (t *table) DropCheck(ctx *sql.Context, name string) error {
+	return t.alter(ctx, func(def *tableDef) error {
+		position := def.findCheck(name)
+		if position < 0 {
+			return sql.ErrUnknownConstraint.New(name)
+		}
+		def.Checks = slices.Delete(def.Checks, position, position+1)
+		return nil
+	})
+}
+
+// Truncate also serves DELETE without WHERE, which must stay an ordinary part of its transaction.
+func (t *table) Truncate(ctx *sql.Context) (removed int, err error) {
+	if !ctx.Session.(Session).InDDL() {
+		e := &editor{table: t}
+		err = t.eachRow(ctx, func(key []byte, row sql.Row) error {
+			removed++
+			*t.lastRead = append((*t.lastRead)[:0], key...)
+			return e.Delete(ctx, row)
+		})
+		return removed, err
+	}
+	return 0, t.alter(ctx, func(def *tableDef) error {
+		t.db.catalog.dropRows(ctx, def.ID)
+		def.ID, err = t.db.catalog.newID(ctx)
+		return err
+	})
+}

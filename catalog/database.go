@@ -1,0 +1,163 @@
+package catalog
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/kv"
+)
+
+type database struct {
+	catalog *Catalog
+	def     databaseDef
+}
+
+var (
+	_ sql.TableCreator        = (*database)(nil)
+	_ sql.IndexedTableCreator = (*database)(nil)
+	_ sql.TableDropper        = (*database)(nil)
+	_ sql.TableRenamer        = (*database)(nil)
+	_ sql.CollatedDatabase    = (*database)(nil)
+)
+
+func (d *database) Name() string { return d.def.Name }
+
+func (d *database) GetCollation(*sql.Context) sql.CollationID { return d.def.Collation }
+
+func (d *database) SetCollation(ctx *sql.Context, collation sql.CollationID) error {
+	if err := lockAlone(ctx, databaseKey(d.def.Name)); err != nil {
+		return err
+	}
+	d.def.Collation = collation
+	return save(txnOf(ctx), databaseKey(d.def.Name), d.def)
+}
+
+func (d *database) key(relation string) []byte { return relationKey(d.def.ID, relation) }
+
+// relation returns nil if no table or view has the name.
+func (d *database) relation(ctx *sql.Context, name string) (*layout, error) {
+	txn := txnOf(ctx)
+	txn.Pin()
+	stored, err := txn.Get(d.key(name))
+	if err != nil || stored == nil {
+		return nil, err
+	}
+	return d.catalog.layoutOf(ctx, stored)
+}
+
+func (d *database) relations(ctx *sql.Context) ([]relationDef, error) {
+	return loadAll[relationDef](txnOf(ctx), d.key(""))
+}
+
+func (d *database) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table, bool, error) {
+	l, err := d.relation(ctx, name)
+	if err != nil || l == nil || l.Table == nil {
+		return nil, false, err
+	}
+	return newTable(d, l), true, nil
+}
+
+func (d *database) GetTableNames(ctx *sql.Context) ([]string, error) {
+	relations, err := d.relations(ctx)
+	var names []string
+	for _, relation := range relations {
+		if relation.Table != nil {
+			names = append(names, relation.Name)
+		}
+	}
+	return names, err
+}
+
+func (d *database) CreateTable(ctx *sql.Context, name string, schema sql.PrimaryKeySchema, collation sql.CollationID, comment string) error {
+	var primary sql.IndexDef
+	for _, ordinal := range schema.PkOrdinals {
+		primary.Columns = append(primary.Columns, sql.IndexColumn{Name: schema.Schema[ordinal].Name})
+	}
+	return d.CreateIndexedTable(ctx, name, schema, primary, collation, comment)
+}
+
+func (d *database) CreateIndexedTable(ctx *sql.Context, name string, schema sql.PrimaryKeySchema, primary sql.IndexDef, collation sql.CollationID, comment string) error {
+	id, err := d.catalog.newID(ctx)
+	if err != nil {
+		return err
+	}
+	def := &tableDef{ID: id, Collation: collation, Comment: comment}
+	for _, col := range schema.Schema {
+		column, err := defineColumn(col)
+		if err != nil {
+			return err
+		}
+		def.Columns = append(def.Columns, column)
+	}
+	if len(primary.Columns) > 0 {
+		parts, err := keyParts(schema.Schema, primary.Columns)
+		if err != nil {
+			return err
+		}
+		def.Indexes = []indexDef{{ID: rowsID, Name: "PRIMARY", Unique: true, Parts: parts}}
+	}
+	return d.create(ctx, relationDef{Name: name, Table: def})
+}
+
+func (d *database) create(ctx *sql.Context, def relationDef) error {
+	txn := txnOf(ctx)
+	if err := txn.Lock(ctx, databaseKey(d.def.Name), kv.Shared); err != nil {
+		return err
+	}
+	if free, err := claim(ctx, d.key(def.Name)); err != nil {
+		return err
+	} else if !free {
+		return sql.ErrTableAlreadyExists.New(def.Name)
+	}
+	return save(txn, d.key(def.Name), def)
+}
+
+// lockTable returns a private copy of a table's definition, which nobody else may now use.
+func (d *database) lockTable(ctx *sql.Context, name string) (*relationDef, error) {
+	if err := lockAlone(ctx, d.key(name)); err != nil {
+		return nil, err
+	}
+	def, err := load[relationDef](txnOf(ctx), d.key(name))
+	if err == nil && (def == nil || def.Table == nil) {
+		err = sql.ErrTableNotFound.New(name)
+	}
+	return def, err
+}
+
+func (d *database) DropTable(ctx *sql.Context, name string) error {
+	def, err := d.lockTable(ctx, name)
+	if err != nil {
+		return err
+	}
+	return d.drop(ctx, *def)
+}
+
+func (d *database) drop(ctx *sql.Context, def relationDef) error {
+	// Not lockAlone: if a definition has changed since the caller listed it, the
+	// statement must start again.
+	if err := txnOf(ctx).Lock(ctx, d.key(def.Name), kv.Exclusive); err != nil {
+		return err
+	}
+	if def.Table != nil {
+		d.catalog.dropRows(ctx, def.Table.ID)
+	}
+	return txnOf(ctx).Delete(d.key(def.Name))
+}
+
+// dropRows removes all that is stored or remembered under a table's id.
+func (c *Catalog) dropRows(ctx *sql.Context, tableID uint64) {
+	txnOf(ctx).Drop(tableSpan(tableID))
+	c.columns.Forget(tableID)
+	c.sequences.forget(counterKey(tableID, rowIDCounter), counterKey(tableID, autoIncrementCounter))
+}
+
+func (d *database) RenameTable(ctx *sql.Context, oldName, newName string) error {
+	def, err := d.lockTable(ctx, oldName)
+	if err != nil {
+		return err
+	}
+	if err := txnOf(ctx).Delete(d.key(oldName)); err != nil {
+		return err
+	}
+	def.Name = newName
+	return d.create(ctx, *def)
+}

@@ -1,0 +1,49 @@
+package catalog
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/tqdb/tqdb/kv"
+)
+
+// formatVersion changes whenever stored bytes do in a way that an earlier
+// release would misread. Every version has a fixture in sqlengine/testdata.
+const formatVersion = 1
+
+// readFormat returns the store's format, or 0 if it is empty.
+func readFormat(txn *kv.Txn) (int, error) {
+	value, err := txn.Get(formatKey)
+	if err != nil {
+		return 0, err
+	}
+	if value == nil {
+		all := txn.Scan(kv.Span{Start: []byte{}, End: []byte{0xFF, 0xFF}}, kv.Forward)
+		if all.Next() {
+			return 0, kv.ErrForeign
+		}
+		return 0, all.Close()
+	}
+	version, err := strconv.Atoi(string(value))
+	if err != nil || version < 1 {
+		return 0, kv.ErrForeign
+	}
+	if version > formatVersion {
+		return 0, fmt.Errorf("written by a newer tqdb in format %d, and this one reads up to format %d", version, formatVersion)
+	}
+	return version, nil
+}
+
+func checkFormat(txn *kv.Txn) error {
+	_, err := readFormat(txn)
+	return err
+}
+
+// stampFormat marks an empty store as ours.
+func stampFormat(txn *kv.Txn) error {
+	if version, err := readFormat(txn); err != nil || version != 0 {
+		return err
+	}
+	txn.Raise(lastIDKey, lastReservedID)
+	return txn.Set(formatKey, []byte(strconv.Itoa(formatVersion)))
+}

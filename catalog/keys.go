@@ -1,0 +1,60 @@
+package catalog
+
+import (
+	"strings"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/kv"
+)
+
+// The first byte of a key says what it holds.
+const (
+	systemSpace byte = iota
+	databaseSpace
+	relationSpace
+	tableSpace
+)
+
+var (
+	formatKey   = append([]byte{systemSpace}, "format"...)
+	accountsKey = append([]byte{systemSpace}, "accounts"...)
+	lastIDKey   = append([]byte{systemSpace}, "last-id"...)
+)
+
+// Within a table's keys, these come before the ids of its secondary indexes.
+const (
+	countersID uint64 = iota
+	rowsID
+	lastReservedID = rowsID
+)
+
+// A table's counters.
+const (
+	versionCounter       = 'v'
+	rowCounter           = 'n'
+	rowIDCounter         = 'r'
+	autoIncrementCounter = 'a'
+)
+
+func databaseKey(name string) []byte {
+	return append([]byte{databaseSpace}, strings.ToLower(name)...)
+}
+
+// relationKey is where a table or view is defined. The two share their names.
+func relationKey(databaseID uint64, name string) []byte {
+	return append(codec.AppendUint([]byte{relationSpace}, databaseID), strings.ToLower(name)...)
+}
+
+func tableSpan(tableID uint64) kv.Span {
+	return kv.Prefix(codec.AppendUint([]byte{tableSpace}, tableID))
+}
+
+// indexPrefix returns a new slice, with room for a short key.
+func indexPrefix(tableID, indexID uint64) []byte {
+	prefix := append(make([]byte, 0, 24), tableSpace)
+	return codec.AppendUint(codec.AppendUint(prefix, tableID), indexID)
+}
+
+func counterKey(tableID uint64, counter byte) []byte {
+	return append(indexPrefix(tableID, countersID), counter)
+}

@@ -1,0 +1,79 @@
+package catalog
+
+import (
+	"fmt"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/codec"
+)
+
+func defineColumn(col *sql.Column) (columnDef, error) {
+	if col.Virtual {
+		return columnDef{}, sql.ErrUnsupportedFeature.New("virtual generated column " + col.Name + "; declare it STORED")
+	}
+	if _, ok := codec.For(col.Type); !ok {
+		return columnDef{}, sql.ErrUnsupportedFeature.New(fmt.Sprintf("column %s of type %s", col.Name, col.Type))
+	}
+	return columnDef{
+		Name:          col.Name,
+		Type:          defineType(col.Type),
+		Nullable:      col.Nullable,
+		AutoIncrement: col.AutoIncrement,
+		Default:       []byte(col.Default.String()),
+		Generated:     []byte(col.Generated.String()),
+		OnUpdate:      []byte(col.OnUpdate.String()),
+		Comment:       col.Comment,
+		Extra:         col.Extra,
+	}, nil
+}
+
+// column returns a new sql.Column each time: go-mysql-server binds its expressions in place.
+func (c *columnDef) column(typ sql.Type) *sql.Column {
+	expression := func(text []byte) *sql.ColumnDefaultValue {
+		if len(text) == 0 {
+			return nil
+		}
+		return sql.NewUnresolvedColumnDefaultValue(string(text))
+	}
+	return &sql.Column{
+		Name:          c.Name,
+		Type:          typ,
+		Nullable:      c.Nullable,
+		AutoIncrement: c.AutoIncrement,
+		Default:       expression(c.Default),
+		Generated:     expression(c.Generated),
+		OnUpdate:      expression(c.OnUpdate),
+		Comment:       c.Comment,
+		Extra:         c.Extra,
+	}
+}
+
+func defineType(typ sql.Type) typeDef {
+	switch t := typ.(type) {
+	case sql.EnumType:
+		return typeDef{SQL: "enum", Members: t.Values(), Collation: t.Collation()}
+	case sql.SetType:
+		return typeDef{SQL: "set", Members: t.Values(), Collation: t.Collation()}
+	case sql.TypeWithCollation:
+		return typeDef{SQL: t.StringWithTableCollation(sql.Collation_Unspecified)}
+	case sql.SpatialColumnType:
+		if srid, ok := t.GetSpatialTypeSRID(); ok {
+			return typeDef{SQL: fmt.Sprintf("%s srid %d", typ, srid)}
+		}
+	}
+	return typeDef{SQL: typ.String()}
+}
+
+func (t typeDef) parse(ctx *sql.Context) (sql.Type, error) {
+	switch t.SQL {
+	case "enum":
+		return types.CreateEnumType(t.Members, t.Collation)
+	case "set":
+		return types.CreateSetType(t.Members, t.Collation)
+	default:
+		return planbuilder.ParseColumnTypeString(ctx, t.SQL)
+	}
+}

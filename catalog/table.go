@@ -1,0 +1,97 @@
+package catalog
+
+import (
+	"fmt"
+
+	"github.com/dolthub/go-mysql-server/sql"
+)
+
+// table is one statement's handle on a table.
+type table struct {
+	*layout
+	db     *database
+	schema sql.PrimaryKeySchema
+
+	// projection lists the columns that scans return, or is nil for all.
+	projection []int
+	projected  sql.Schema
+	// lastRead is the key of the row that a scan returned last, shared by all copies
+	// of the handle. Without a primary key, it is the quick way back to that row.
+	lastRead *[]byte
+}
+
+var (
+	_ sql.PrimaryKeyTable = (*table)(nil)
+	_ sql.ProjectedTable  = (*table)(nil)
+	_ sql.CommentedTable  = (*table)(nil)
+	_ sql.StatisticsTable = (*table)(nil)
+	_ sql.CheckTable      = (*table)(nil)
+)
+
+func newTable(db *database, l *layout) *table {
+	schema := make(sql.Schema, len(l.codecs))
+	for i := range schema {
+		schema[i] = l.Table.Columns[i].column(l.codecs[i].Type())
+		schema[i].Source, schema[i].DatabaseSource = l.Name, db.def.Name
+	}
+	var ordinals []int
+	if l.primary != nil {
+		for _, part := range l.primary.Parts {
+			schema[part.Column].PrimaryKey = true
+			ordinals = append(ordinals, part.Column)
+		}
+	}
+	return &table{layout: l, db: db, schema: sql.NewPrimaryKeySchema(schema, ordinals...), projected: schema, lastRead: new([]byte)}
+}
+
+func (t *table) Name() string                                       { return t.layout.Name }
+func (t *table) String() string                                     { return t.layout.Name }
+func (t *table) Comment() string                                    { return t.Table.Comment }
+func (t *table) Collation() sql.CollationID                         { return t.Table.Collation }
+func (t *table) Schema(*sql.Context) sql.Schema                     { return t.projected }
+func (t *table) PrimaryKeySchema(*sql.Context) sql.PrimaryKeySchema { return t.schema }
+
+func (t *table) WithProjections(_ *sql.Context, names []string) (sql.Table, error) {
+	narrow := *t
+	narrow.projection, narrow.projected = make([]int, len(names)), make(sql.Schema, len(names))
+	for i, name := range names {
+		ordinal := t.schema.IndexOfColName(name)
+		if ordinal < 0 {
+			return nil, fmt.Errorf("table %s has no column %s", t, name)
+		}
+		narrow.projection[i], narrow.projected[i] = ordinal, t.schema.Schema[ordinal]
+	}
+	return &narrow, nil
+}
+
+func (t *table) Projections() []string {
+	if t.projection == nil {
+		return nil
+	}
+	names := make([]string, len(t.projected))
+	for i, col := range t.projected {
+		names[i] = col.Name
+	}
+	return names
+}
+
+// RowCount is not called exact: a transaction's own writes may be to rows that
+// its snapshot lacks.
+func (t *table) RowCount(ctx *sql.Context) (uint64, bool, error) {
+	rows, _, err := txnOf(ctx).Counter(t.counter(rowCounter))
+	return uint64(max(int64(rows), 0)), false, err
+}
+
+func (t *table) DataLength(ctx *sql.Context) (uint64, error) {
+	const bytesPerValue = 8
+	rows, _, err := t.RowCount(ctx)
+	return rows * uint64(len(t.codecs)) * bytesPerValue, err
+}
+
+func (t *table) GetChecks(*sql.Context) ([]sql.CheckDefinition, error) {
+	checks := make([]sql.CheckDefinition, len(t.Table.Checks))
+	for i, check := range t.Table.Checks {
+		checks[i] = sql.CheckDefinition{Name: check.Name, CheckExpression: string(check.Expression), Enforced: check.Enforced}
+	}
+	return checks, nil
+}

@@ -1,0 +1,91 @@
+package codec
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/cockroachdb/apd/v3"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// Integer returns the bits of any of the Go integer types that SQL values use.
+func Integer(value any) (n int64, ok bool) {
+	switch v := value.(type) {
+	case int32:
+		return int64(v), true
+	case int64:
+		return v, true
+	case int8:
+		return int64(v), true
+	case int16:
+		return int64(v), true
+	case int:
+		return int64(v), true
+	case uint8:
+		return int64(v), true
+	case uint16:
+		return int64(v), true
+	case uint32:
+		return int64(v), true
+	case uint64:
+		return int64(v), true
+	}
+	return 0, false
+}
+
+func (c Codec) asInt(value any) (int64, bool) {
+	switch c.kind {
+	case kindTime:
+		t, ok := value.(time.Time)
+		return t.UnixMicro(), ok
+	case kindDuration:
+		span, ok := value.(types.Timespan)
+		return int64(span), ok
+	default:
+		return Integer(value)
+	}
+}
+
+// toInt converts only where it must: expressions do not always yield the Go
+// type of their SQL type.
+func (c Codec) toInt(ctx context.Context, value any) (int64, error) {
+	if n, ok := c.asInt(value); ok {
+		return n, nil
+	}
+	converted, _, err := c.typ.Convert(ctx, value)
+	if n, ok := c.asInt(converted); ok || err != nil {
+		return n, err
+	}
+	return 0, fmt.Errorf("cannot store a %T as %s", value, c.typ)
+}
+
+// normalize returns a value of the one Go type that stands for the codec's kind.
+func (c Codec) normalize(ctx context.Context, value any) (any, error) {
+	value, err := sql.UnwrapAny(ctx, value)
+	if err != nil {
+		return nil, err
+	}
+	var target sql.Type
+	switch c.kind {
+	case kindFloat:
+		target = types.Float64
+	case kindDecimal:
+		if _, ok := value.(*apd.Decimal); ok {
+			return value, nil
+		}
+		target = c.typ
+	case kindText:
+		if _, ok := value.(string); ok {
+			return value, nil
+		}
+		target = types.LongText
+	case kindBytes:
+		target = types.LongBlob
+	default:
+		target = c.typ
+	}
+	value, _, err = target.Convert(ctx, value)
+	return value, err
+}

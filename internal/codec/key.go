@@ -1,0 +1,140 @@
+package codec
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"math/bits"
+	"sync"
+
+	"github.com/cockroachdb/apd/v3"
+	"github.com/dolthub/go-mysql-server/sql"
+)
+
+// Each key starts with one of these, so NULL sorts first.
+const (
+	NullKey    = 0x00
+	NotNullKey = 0x01
+)
+
+// AppendKey appends bytes that sort as the value, which may be NULL, does in SQL.
+// No key is a prefix of another, so keys of several columns can be concatenated.
+func (c Codec) AppendKey(ctx context.Context, buf []byte, value any) ([]byte, error) {
+	if value == nil {
+		return append(buf, NullKey), nil
+	}
+	buf = append(buf, NotNullKey)
+	if c.IsInt() {
+		n, err := c.toInt(ctx, value)
+		if c.unsigned {
+			return AppendUint(buf, uint64(n)), err
+		}
+		return appendInt(buf, n), err
+	}
+	value, err := c.normalize(ctx, value)
+	if err != nil {
+		return nil, err
+	}
+	switch v := value.(type) {
+	case float64:
+		return appendFloat(buf, v), nil
+	case *apd.Decimal:
+		return appendDecimal(buf, v), nil
+	case string:
+		return appendWeights(buf, v, c.collation), nil
+	case []byte:
+		return appendEscaped(buf, v), nil
+	}
+	return nil, fmt.Errorf("values of type %s cannot be keys", c.typ)
+}
+
+// AppendUint appends a length byte from 0x80 up, and then n's significant bytes.
+func AppendUint(buf []byte, n uint64) []byte {
+	size := (bits.Len64(n) + 7) / 8
+	return appendLowBytes(append(buf, byte(0x80+size)), n, size)
+}
+
+func appendInt(buf []byte, n int64) []byte {
+	if n >= 0 {
+		return AppendUint(buf, uint64(n))
+	}
+	size := (bits.Len64(uint64(^n)) + 7) / 8
+	return appendLowBytes(append(buf, byte(0x7F-size)), uint64(n), size)
+}
+
+func appendLowBytes(buf []byte, n uint64, size int) []byte {
+	for i := size - 1; i >= 0; i-- {
+		buf = append(buf, byte(n>>(8*i)))
+	}
+	return buf
+}
+
+func appendFloat(buf []byte, f float64) []byte {
+	n := math.Float64bits(f)
+	if f < 0 {
+		n = ^n
+	} else {
+		n |= 1 << 63 // Which also makes -0 equal to 0.
+	}
+	return binary.BigEndian.AppendUint64(buf, n)
+}
+
+// appendDecimal writes the sign, the power of ten, and the digits without
+// trailing zeros. The last two are inverted for a negative number.
+func appendDecimal(buf []byte, d *apd.Decimal) []byte {
+	buf = append(buf, byte(1+d.Sign()))
+	if d.IsZero() {
+		return buf
+	}
+	var reduced apd.Decimal
+	reduced.Reduce(d)
+	start := len(buf)
+	buf = appendInt(buf, reduced.NumDigits()+int64(reduced.Exponent))
+	buf = append(reduced.Coeff.Append(buf, 10), 0)
+	if d.Negative {
+		for i := start; i < len(buf); i++ {
+			buf[i] = ^buf[i]
+		}
+	}
+	return buf
+}
+
+// appendWeights writes each rune's weight, as go-mysql-server compares them, and then a zero.
+func appendWeights(buf []byte, s string, collation sql.CollationID) []byte {
+	weightOf, ascii := collation.Sorter(), asciiWeights(collation)
+	for _, r := range s {
+		if int(r) < len(ascii) {
+			buf = appendInt(buf, int64(ascii[r]))
+		} else {
+			buf = appendInt(buf, int64(weightOf(r)))
+		}
+	}
+	return append(buf, 0)
+}
+
+// asciiTables spares common text the map look-up that a collation makes for each rune.
+var asciiTables [512]struct {
+	once    sync.Once
+	weights *[128]int32
+}
+
+func asciiWeights(collation sql.CollationID) *[128]int32 {
+	table := &asciiTables[collation]
+	table.once.Do(func() {
+		table.weights = new([128]int32)
+		for r := range table.weights {
+			table.weights[r] = collation.Sorter()(rune(r))
+		}
+	})
+	return table.weights
+}
+
+func appendEscaped(buf, value []byte) []byte {
+	for _, b := range value {
+		if buf = append(buf, b); b == 0 {
+			buf = append(buf, 0xFF)
+		}
+	}
+	return append(buf, 0, 0)
+}

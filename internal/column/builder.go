@@ -1,0 +1,117 @@
+package column
+
+import (
+	"context"
+
+	"github.com/tqdb/tqdb/internal/codec"
+)
+
+// Builder makes a Column from its values, in row order.
+type Builder struct {
+	// exact is coded by payload. Finish merges the spellings of each value.
+	exact    *Column
+	payloads map[string]uint32
+	scratch  []byte
+}
+
+// NewBuilder returns a builder with room for the expected number of rows.
+func NewBuilder(c codec.Codec, rows int) *Builder {
+	b := &Builder{exact: newColumn(c, make([]uint32, 0, rows))}
+	if c.IsInt() {
+		b.exact.ints = newIntDictionary()
+	} else {
+		b.exact.values, b.payloads = []any{Null: nil}, map[string]uint32{}
+	}
+	return b
+}
+
+func newColumn(c codec.Codec, codes []uint32) *Column {
+	col := &Column{Codes: codes, codec: c, id: lastID.Add(1)}
+	col.Exact = col
+	return col
+}
+
+// AddPayload adds a row, given its payload or nil for NULL.
+func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
+	col, code := b.exact, uint32(Null)
+	switch {
+	case payload == nil:
+	case b.payloads == nil:
+		n, err := codec.DecodeInt(payload)
+		if err != nil {
+			return err
+		}
+		code = col.ints.add(n)
+	default:
+		if code = b.payloads[string(payload)]; code != Null {
+			break
+		}
+		value, err := col.codec.Decode(ctx, payload)
+		if err != nil {
+			return err
+		}
+		code = uint32(len(col.values))
+		b.payloads[string(payload)] = code
+		col.values = append(col.values, value)
+		col.bytes += int64(len(payload)) + 40
+	}
+	col.Codes = append(col.Codes, code)
+	return nil
+}
+
+// AddValue adds a row, given its value.
+func (b *Builder) AddValue(ctx context.Context, value any) (err error) {
+	if value == nil {
+		return b.AddPayload(ctx, nil)
+	}
+	// The leading byte keeps the payload of an empty string from being nil.
+	if b.scratch, err = b.exact.codec.AppendPayload(ctx, append(b.scratch[:0], 0), value); err != nil {
+		return err
+	}
+	return b.AddPayload(ctx, b.scratch[1:])
+}
+
+// Repeat adds a row with the value of an earlier one.
+func (b *Builder) Repeat(row uint32) { b.exact.Codes = append(b.exact.Codes, b.exact.Codes[row]) }
+
+// Bytes estimates the memory used so far.
+func (b *Builder) Bytes() int64 {
+	col := b.exact
+	return col.bytes + int64(4*cap(col.Codes)+8*cap(col.ints.values)+4*len(col.ints.slots))
+}
+
+// Finish returns the column. The builder must not be used again.
+func (b *Builder) Finish(ctx context.Context) (*Column, error) {
+	exact := b.exact
+	exact.bytes = b.Bytes()
+	if exact.codec.IsInt() || !exact.codec.HasKey() {
+		return exact, nil
+	}
+
+	col := newColumn(exact.codec, exact.Codes)
+	col.bytes = exact.bytes
+	col.values, col.keys = []any{Null: nil}, []string{Null: ""}
+	col.codes = make(map[string]uint32, len(exact.values))
+	merged := make([]uint32, len(exact.values))
+	for spelling := 1; spelling < len(merged); spelling++ {
+		var err error
+		if b.scratch, err = exact.codec.AppendKey(ctx, b.scratch[:0], exact.values[spelling]); err != nil {
+			return nil, err
+		}
+		if merged[spelling] = col.codes[string(b.scratch)]; merged[spelling] == Null {
+			key := string(b.scratch)
+			merged[spelling] = uint32(len(col.values))
+			col.codes[key] = merged[spelling]
+			col.values, col.keys = append(col.values, exact.values[spelling]), append(col.keys, key)
+			col.bytes += int64(len(key)) + 56
+		}
+	}
+	if len(col.values) < len(exact.values) {
+		col.Exact, col.Codes = exact, make([]uint32, len(exact.Codes))
+		for row, spelling := range exact.Codes {
+			col.Codes[row] = merged[spelling]
+		}
+		col.bytes += int64(4 * len(col.Codes))
+	}
+	return col, ctx.Err()
+}

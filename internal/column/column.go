@@ -1,0 +1,91 @@
+// Package column holds table data as dense integer codes: dictionary-coded
+// columns, tries over them, and the cache that keeps both between queries.
+package column
+
+import (
+	"sync/atomic"
+
+	"github.com/tqdb/tqdb/internal/codec"
+)
+
+const (
+	// Null is the code of NULL in every column.
+	Null = 0
+	// missing stands for a value that a column does not hold.
+	missing = ^uint32(0)
+)
+
+// Column is one code for each row, and the dictionary that gives codes their
+// values. Two rows have one code exactly if SQL calls their values equal.
+// It does not change once built.
+type Column struct {
+	Codes []uint32
+	// Exact tells apart equal values that are spelled differently, like 'a' and
+	// 'A'. It is the column itself if it has no such values.
+	Exact *Column
+
+	id    uint64
+	codec codec.Codec
+	bytes int64
+
+	// Either, if the codec's values are integers:
+	ints intDictionary
+	// or, indexed by code, the first spelling of each value and its key:
+	values []any
+	keys   []string
+	codes  map[string]uint32
+}
+
+var lastID atomic.Uint64
+
+// Domain returns one more than the largest code.
+func (c *Column) Domain() int { return max(len(c.ints.values), len(c.values)) }
+
+// Bytes estimates the memory that the column holds.
+func (c *Column) Bytes() int64 { return c.bytes }
+
+// Value returns the value of a code.
+func (c *Column) Value(code uint32) any { return c.ValueOf(c, code) }
+
+// ValueOf returns this column's spelling of the value that home gives a code.
+// The column must hold that value.
+func (c *Column) ValueOf(home *Column, code uint32) any {
+	switch {
+	case code == Null:
+		return nil
+	case c.codec.IsInt():
+		return c.codec.Box(home.ints.values[code])
+	case c == home:
+		return c.values[code]
+	default:
+		return c.values[c.codes[home.keys[code]]]
+	}
+}
+
+// translation returns, for each of the column's codes, home's code for the same value.
+func (c *Column) translation(home *Column, keepNull bool) []uint32 {
+	to := make([]uint32, c.Domain())
+	if !keepNull {
+		to[Null] = missing
+	}
+	for code := 1; code < len(to); code++ {
+		if to[code] = home.find(c, uint32(code)); to[code] == Null {
+			to[code] = missing
+		}
+	}
+	return to
+}
+
+// find returns the code of other's value, or Null if the column does not hold it.
+func (c *Column) find(other *Column, code uint32) uint32 {
+	switch {
+	case c == other:
+		return code
+	case !c.codec.IsInt():
+		return c.codes[other.keys[code]]
+	case other.ints.values[code] < 0 && c.codec.Unsigned() != other.codec.Unsigned():
+		return Null
+	default:
+		return *c.ints.slot(other.ints.values[code])
+	}
+}

@@ -1,0 +1,63 @@
+package column
+
+import (
+	"context"
+
+	"github.com/tqdb/tqdb/internal/codec"
+)
+
+// Loader builds several columns side by side, within a query's time and memory.
+type Loader struct {
+	// Builders each take one value for every row.
+	Builders []*Builder
+
+	rows    int
+	budget  *Budget
+	charged int64
+}
+
+// NewLoader returns a loader with room for the expected number of rows.
+func NewLoader(codecs []codec.Codec, rows int, budget *Budget) (*Loader, error) {
+	l := &Loader{budget: budget}
+	if err := l.chargeUpTo(4 * int64(rows) * int64(len(codecs))); err != nil {
+		return nil, err
+	}
+	for _, c := range codecs {
+		l.Builders = append(l.Builders, NewBuilder(c, rows))
+	}
+	return l, nil
+}
+
+// EndRow follows the values of each row.
+func (l *Loader) EndRow(ctx context.Context) error {
+	if l.rows++; l.rows%1024 != 0 {
+		return nil
+	}
+	var bytes int64
+	for _, b := range l.Builders {
+		bytes += b.Bytes()
+	}
+	if err := l.chargeUpTo(bytes); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+// Finish returns the number of rows and the columns.
+func (l *Loader) Finish(ctx context.Context) (rows int, columns []*Column, err error) {
+	var bytes int64
+	for _, b := range l.Builders {
+		col, err := b.Finish(ctx)
+		if err != nil {
+			return 0, nil, err
+		}
+		columns, bytes = append(columns, col), bytes+col.Bytes()
+	}
+	return l.rows, columns, l.chargeUpTo(bytes)
+}
+
+func (l *Loader) chargeUpTo(bytes int64) error {
+	more := bytes - l.charged
+	l.charged = bytes
+	return l.budget.Charge(more)
+}

@@ -1,0 +1,182 @@
+package column
+
+import (
+	"context"
+	"slices"
+)
+
+// Trie holds the distinct tuples of some columns, sorted, one level a column.
+//
+// The tuples (1,5), (1,7), (3,5) with a first domain of 4 are:
+//
+//	Levels[0].Values  1 3
+//	Levels[0].Start   0 0 2 2 3    by code
+//	Levels[1].Values  5 7 5
+type Trie struct {
+	Levels []Level
+}
+
+// Level is one column of a trie.
+type Level struct {
+	// Values is sorted within each run that shares a prefix.
+	Values []uint32
+	// Start gives where each value's run begins in the next level. The first level's
+	// is indexed by code, so that finding a run is one look-up, and is there even
+	// if no level follows. The others are indexed by position in Values.
+	Start []uint32
+}
+
+// Has reports whether a code is in the first level.
+func (t *Trie) Has(code uint32) bool {
+	start := t.Levels[0].Start
+	return start[code] != start[code+1]
+}
+
+// Bytes returns the memory that the trie holds.
+func (t *Trie) Bytes() (bytes int64) {
+	for _, level := range t.Levels {
+		bytes += 4 * int64(cap(level.Values)+cap(level.Start))
+	}
+	return bytes
+}
+
+// Term says what one level of a trie holds.
+type Term struct {
+	// Column is nil for the row's number, which makes duplicate rows distinct.
+	Column *Column
+	// Home is the column whose codes are used. Rows with a value that it lacks
+	// are left out, as are those with NULL unless KeepNull is set.
+	Home     *Column
+	KeepNull bool
+}
+
+// Selection is a set of rows: all of the first Total, or the ascending Rows if that is not nil.
+type Selection struct {
+	Total int
+	Rows  []uint32
+}
+
+// Len returns the number of rows selected.
+func (s Selection) Len() int {
+	if s.Rows == nil {
+		return s.Total
+	}
+	return len(s.Rows)
+}
+
+// Row returns the i'th row selected.
+func (s Selection) Row(i int) uint32 {
+	if s.Rows == nil {
+		return uint32(i)
+	}
+	return s.Rows[i]
+}
+
+// coder reads one term of a row.
+type coder struct {
+	codes, to []uint32
+}
+
+func (c coder) code(row uint32) uint32 {
+	if c.to == nil {
+		return row
+	}
+	return c.to[c.codes[row]]
+}
+
+// BuildTrie sorts the selected rows by counting on the first term, and then
+// each run by the next. It needs 8 bytes a row besides the result.
+func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error) {
+	coders := make([]coder, len(terms))
+	for i, term := range terms {
+		if term.Column != nil {
+			coders[i] = coder{term.Column.Codes, term.Column.translation(term.Home, term.KeepNull)}
+		}
+	}
+	domain := rows.Total
+	if terms[0].Column != nil {
+		domain = terms[0].Home.Domain()
+	}
+	sorted, runs := bucket(rows, coders, domain)
+
+	trie := &Trie{Levels: make([]Level, len(terms))}
+	first := &trie.Levels[0]
+	for code := range domain {
+		if runs[code] != runs[code+1] {
+			first.Values = append(first.Values, uint32(code))
+		}
+	}
+	first.Start = runs
+	for i := 1; i < len(terms); i++ {
+		var err error
+		trie.Levels[i].Values, trie.Levels[i-1].Start, runs, err = refine(ctx, sorted, runs, coders[i], i == len(terms)-1)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return trie, ctx.Err()
+}
+
+// bucket orders the rows that have every term by their first. The rows with
+// code c are sorted[runs[c]:runs[c+1]].
+func bucket(rows Selection, coders []coder, domain int) (sorted []uint64, runs []uint32) {
+	firstCode := func(row uint32) uint32 {
+		for _, c := range coders[1:] {
+			if c.code(row) == missing {
+				return missing
+			}
+		}
+		return coders[0].code(row)
+	}
+	runs = make([]uint32, domain+2)
+	for i := range rows.Len() {
+		if code := firstCode(rows.Row(i)); code != missing {
+			runs[code+2]++
+		}
+	}
+	for code := range domain {
+		runs[code+2] += runs[code+1]
+	}
+	sorted = make([]uint64, runs[domain+1])
+	for i := range rows.Len() {
+		row := rows.Row(i)
+		if code := firstCode(row); code != missing {
+			sorted[runs[code+1]] = uint64(row)
+			runs[code+1]++
+		}
+	}
+	return sorted, runs[:domain+1]
+}
+
+// refine sorts each run by one more term, which it keeps above the row's number.
+// It returns the distinct values of each run, where each run starts among them,
+// and the finer runs that they make.
+func refine(ctx context.Context, sorted []uint64, runs []uint32, c coder, last bool) (values, start, finer []uint32, err error) {
+	values, start = make([]uint32, 0, len(sorted)), make([]uint32, len(runs))
+	for r := range len(runs) - 1 {
+		if r%4096 == 0 && ctx.Err() != nil {
+			return nil, nil, nil, ctx.Err()
+		}
+		run := sorted[runs[r]:runs[r+1]]
+		for i, entry := range run {
+			run[i] = uint64(c.code(uint32(entry)))<<32 | uint64(uint32(entry))
+		}
+		if len(run) > 1 {
+			slices.Sort(run)
+		}
+		for i, entry := range run {
+			if i > 0 && entry>>32 == run[i-1]>>32 {
+				continue
+			}
+			values = append(values, uint32(entry>>32))
+			if !last {
+				finer = append(finer, runs[r]+uint32(i))
+			}
+		}
+		start[r+1] = uint32(len(values))
+	}
+	if len(values) < cap(values)/2 {
+		values = slices.Clone(values)
+	}
+	return values, start, append(finer, uint32(len(sorted))), nil
+}
