@@ -89,3 +89,22 @@ func (c Codec) normalize(ctx context.Context, value any) (any, error) {
 	value, _, err = target.Convert(ctx, value)
 	return value, err
 }
+
+// ForExpression returns the codec of an expression's values. Their declared type is
+// not enough: it may be too narrow an integer, and need not carry the collation.
+func ForExpression(ctx *sql.Context, e sql.Expression) (Codec, bool) {
+	switch typ := e.Type(ctx); {
+	case types.IsInteger(typ):
+		return For(typ.Promote())
+	case typ == types.Null:
+		return For(types.Int64)
+	case types.IsTextOnly(typ):
+		collation, _ := sql.GetCoercibility(ctx, e)
+		if collation == sql.Collation_binary || collation == sql.Collation_Unspecified {
+			return For(typ)
+		}
+		return For(types.CreateLongText(collation))
+	default:
+		return For(typ)
+	}
+}

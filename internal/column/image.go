@@ -9,6 +9,8 @@ import (
 
 // Table is a stored table that can be read as columns.
 type Table interface {
+	sql.StatisticsTable
+	sql.PrimaryKeyTable
 	// Columns returns the table as the context's transaction sees it, with at
 	// least the given columns loaded. Memory that it takes is charged to budget.
 	Columns(ctx *sql.Context, ordinals []int, budget *Budget) (*Image, error)

@@ -1,0 +1,102 @@
+package difftest
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+)
+
+type columnType struct {
+	sql    string
+	family family
+	values []value
+	// integral types take part in arithmetic.
+	integral bool
+}
+
+func texts(f family, words ...string) (values []value) {
+	for _, word := range words {
+		values = append(values, value{family: f, text: word})
+	}
+	return values
+}
+
+func numbersOf(ns ...float64) (values []value) {
+	for _, n := range ns {
+		values = append(values, number(n))
+	}
+	return values
+}
+
+var (
+	intType     = columnType{"INT", numbers, numbersOf(1, 2, 0, 3, -1, 4, 5), true}
+	columnTypes = []columnType{
+		intType, intType, intType, intType,
+		{"BIGINT", numbers, numbersOf(2, 1, 3, 0, 4, 1<<40), true},
+		{"TINYINT UNSIGNED", numbers, numbersOf(1, 0, 2, 3, 255), false},
+		{"DECIMAL(4,1)", numbers, numbersOf(1, 2, 1.5, 0, -1), false},
+		{"DOUBLE", numbers, numbersOf(2, 1, 1.5, 0), false},
+		{"VARCHAR(8)", foldedText, texts(foldedText, "a", "A", "e", "é", "b", "E", "", "ab", "a,"), false},
+		{"VARCHAR(12)", foldedText, texts(foldedText, "A", "b", "e", "Ab", ",b"), false},
+		{"VARCHAR(8) COLLATE utf8mb4_bin", exactText, texts(exactText, "a", "A", "b", "", "ab"), false},
+		{"DATE", dates, texts(dates, "2020-01-01", "1969-12-31", "2020-02-29"), false},
+	}
+)
+
+type table struct {
+	name    string
+	columns []columnType
+	rows    []row
+	// keyed says that the first column is the primary key.
+	keyed bool
+}
+
+func pick[T any](rng *rand.Rand, from ...T) T { return from[rng.IntN(len(from))] }
+
+func oneIn(rng *rand.Rand, n int) bool { return rng.IntN(n) == 0 }
+
+// randomTable returns a table and the statements that make it.
+func randomTable(rng *rand.Rand, name string) (*table, []string) {
+	t := &table{name: name, columns: []columnType{intType}}
+	for range 1 + rng.IntN(3) {
+		t.columns = append(t.columns, pick(rng, columnTypes...))
+	}
+	keyWidth := pick(rng, 0, 0, 1, 2)
+	t.keyed = keyWidth == 1
+	var definitions []string
+	nullable := make([]bool, len(t.columns))
+	for i, typ := range t.columns {
+		definitions = append(definitions, fmt.Sprintf("c%d %s", i, typ.sql))
+		if nullable[i] = i >= keyWidth && !oneIn(rng, 4); !nullable[i] {
+			definitions[i] += " NOT NULL"
+		}
+	}
+	if keyWidth > 0 {
+		definitions = append(definitions, "PRIMARY KEY ("+strings.Join([]string{"c0", "c1"}[:keyWidth], ", ")+")")
+	}
+	if oneIn(rng, 2) {
+		definitions = append(definitions, pick(rng, "KEY (c0)", "KEY (c1)", "KEY (c1, c0)"))
+	}
+	statements := []string{fmt.Sprintf("CREATE TABLE %s (%s)", name, strings.Join(definitions, ", "))}
+
+	var tuples []string
+	for range pick(rng, 0, 1, 4, 5, 6, 6, 7, 7, 8, 8, 9, 10, 12) {
+		r := make(row, len(t.columns))
+		literals := make([]string, len(r))
+		for i, typ := range t.columns {
+			// The first values are the most common, so that joins match.
+			if r[i] = typ.values[rng.IntN(min(len(typ.values), 2+rng.IntN(len(typ.values))))]; nullable[i] && oneIn(rng, 7) {
+				r[i] = null
+			}
+			literals[i] = r[i].literal()
+		}
+		if keyWidth == 0 || !slices.ContainsFunc(t.rows, func(other row) bool { return other[:keyWidth].key() == r[:keyWidth].key() }) {
+			t.rows, tuples = append(t.rows, r), append(tuples, "("+strings.Join(literals, ", ")+")")
+		}
+	}
+	if len(tuples) > 0 {
+		statements = append(statements, fmt.Sprintf("INSERT INTO %s VALUES %s", name, strings.Join(tuples, ", ")))
+	}
+	return t, statements
+}

@@ -1,0 +1,147 @@
+package kernel
+
+import (
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// counter gives the number of distinct combinations of the counted variables in
+// a subtree, up to its cap. With a cap of 1 it tells whether the subtree matches.
+//
+// If the node's own variable is counted, no combination can arise twice, and the
+// count is a sum of products. For r(x,y), s(y,z) with y and z counted, a cap of 3,
+// r = {(1,a), (1,b)}, and two z for each of a and b, x = 1 gives min(2+2, 3).
+// Otherwise it is the size of a set of witnesses.
+//
+// It remembers 8 bytes a key.
+type counter struct {
+	n   *node
+	cap uint64
+	weights
+	// distinct is set, in place of weights, if witnesses are needed.
+	distinct *summary
+
+	remembers bool
+	memo      setID
+	// swept is indexed by the code of sweptBy.
+	swept   []uint64
+	sweptBy query.Var
+}
+
+// weights says what one value of a node's variable counts for.
+type weights struct {
+	// copies is indexed by the value's position: see node.copies.
+	copies  []uint32
+	factors []*counter
+}
+
+type counterKey struct {
+	n   *node
+	cap uint64
+}
+
+// counter ignores any output variables in the subtree.
+func (p *program) counter(n *node, limit uint64) *counter {
+	if !n.below.Meets(p.Counted) {
+		limit = 1
+	}
+	if c := p.counters[counterKey{n, limit}]; c != nil {
+		return c
+	}
+	c := &counter{n: n, cap: limit}
+	p.counters[counterKey{n, limit}] = c
+	if limit == 1 || p.Counted.Has(n.v) {
+		c.weights = p.weights(n, limit, nil)
+	} else {
+		c.distinct = p.size(n, limit)
+	}
+	if c.remembers = n.revisited && !n.plain(); c.remembers {
+		c.memo = p.newSet(shapeOf(n.key, query.VarSet{}))
+		if v, ok := p.sweepKey(n); ok {
+			c.sweptBy = v
+			p.sweeps = append(p.sweeps, c.sweep)
+		}
+	}
+	return c
+}
+
+// weights counts the node's children, apart from those that skip accepts.
+func (p *program) weights(n *node, limit uint64, skip func(*node) bool) (w weights) {
+	var children []*node
+	w.copies, children = n.copies(p.Counted)
+	for _, child := range children {
+		if skip == nil || !skip(child) {
+			w.factors = append(w.factors, p.counter(child, limit))
+		}
+	}
+	// Mere tests are cheap, and may spare the counting.
+	slices.SortStableFunc(w.factors, func(a, b *counter) int { return one(a.cap > 1) - one(b.cap > 1) })
+	return w
+}
+
+// product multiplies counts under the present registers.
+func (w *worker) product(factors []*counter, limit uint64) uint64 {
+	product := uint64(1)
+	for _, factor := range factors {
+		if product = times(product, w.count(factor), limit); product == 0 {
+			break
+		}
+	}
+	return product
+}
+
+// weigh binds a candidate and returns what it counts for.
+func (w *worker) weigh(n *node, by *weights, value, position uint32, limit uint64) uint64 {
+	if !w.bind(n, value) {
+		return 0
+	}
+	weight := w.product(by.factors, limit)
+	if by.copies != nil {
+		weight = times(weight, uint64(by.copies[position+1]-by.copies[position]), limit)
+	}
+	return weight
+}
+
+func (w *worker) count(c *counter) uint64 {
+	if c.swept != nil {
+		return c.swept[w.regs[c.sweptBy]]
+	}
+	if !c.remembers {
+		return w.countAfresh(c)
+	}
+	memo := w.memo(c.memo, c.n.key)
+	if _, index := memo.find(w.regs); index >= 0 {
+		return memo.counts[index]
+	}
+	count := w.countAfresh(c)
+	index, _ := memo.add(w, w.regs)
+	memo.counts[index] = count
+	return count
+}
+
+func (w *worker) countAfresh(c *counter) uint64 {
+	if c.distinct != nil {
+		return w.size(c.distinct)
+	}
+	values, position := w.candidates(c.n)
+	return w.countAmong(c, values, position)
+}
+
+func (w *worker) countAmong(c *counter, values []uint32, position uint32) (total uint64) {
+	read := 0
+	switch simple := c.copies == nil && !c.n.checked(); {
+	case simple && len(c.factors) == 0:
+		total, read = uint64(len(values)), int(min(uint64(len(values)), c.cap))
+	case simple && len(c.factors) == 1 && c.factors[0].swept != nil && c.factors[0].sweptBy == c.n.v:
+		for counts := c.factors[0].swept; read < len(values) && total < c.cap; read++ {
+			total += counts[values[read]]
+		}
+	default:
+		for ; read < len(values) && total < c.cap; read++ {
+			total += w.weigh(c.n, &c.weights, values[read], position+uint32(read), c.cap)
+		}
+	}
+	w.account(c.n, read, len(values)-read, one(total > 0))
+	return min(total, c.cap)
+}

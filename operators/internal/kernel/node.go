@@ -1,0 +1,195 @@
+package kernel
+
+import (
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// node is a node of the tree, with the atoms and predicates that constrain its variable.
+type node struct {
+	v        query.Var
+	key      query.VarSet
+	children []*node
+	// below is the variables of the subtree, v included.
+	below query.VarSet
+	// revisited says that different values above can lead to the same key.
+	revisited bool
+
+	// runs are the atoms in which earlier variables narrow v. If there are none,
+	// v ranges over all.
+	runs []run
+	all  []uint32
+	// heads are tries that start with v and that nothing else checks soon.
+	heads  []*column.Trie
+	checks []Predicate
+}
+
+// run is the values that follow a prefix in a trie.
+type run struct {
+	trie   *column.Trie
+	prefix []query.Var
+}
+
+func newNode(p *Problem, tree *query.Node, above, parentBag query.VarSet) *node {
+	n := &node{v: tree.Var, key: tree.Key, below: query.SetOf(tree.Var), revisited: tree.Key != parentBag}
+	path := above.With(n.v)
+	for _, child := range tree.Children {
+		c := newNode(p, child, path, tree.Bag())
+		n.children, n.below = append(n.children, c), n.below.Or(c.below)
+	}
+	var starting []Atom
+	for _, atom := range p.Atoms {
+		if depth := slices.Index(atom.Vars, n.v); depth == 0 {
+			starting = append(starting, atom)
+		} else if depth > 0 {
+			n.runs = append(n.runs, run{atom.Trie, atom.Vars[:depth]})
+		}
+	}
+	if len(n.runs) == 0 {
+		slices.SortStableFunc(starting, func(a, b Atom) int { return len(a.Trie.Levels[0].Values) - len(b.Trie.Levels[0].Values) })
+		n.all, starting = starting[0].Trie.Levels[0].Values, starting[1:]
+	}
+	for _, atom := range starting {
+		continues := func(child *node) bool { return len(atom.Vars) > 1 && child.v == atom.Vars[1] }
+		if len(n.children) != 1 || !continues(n.children[0]) {
+			n.heads = append(n.heads, atom.Trie)
+		}
+	}
+	for _, predicate := range p.Predicates {
+		if predicate.Vars.Has(n.v) && predicate.Vars.Within(path) {
+			n.checks = append(n.checks, predicate)
+		}
+	}
+	return n
+}
+
+// checked reports whether a candidate can still fail at the node itself.
+func (n *node) checked() bool { return len(n.heads)+len(n.checks) > 0 }
+
+// plain reports whether the subtree is just one run of a trie, which needs no summary.
+func (n *node) plain() bool { return len(n.children) == 0 && len(n.runs) <= 1 && !n.checked() }
+
+// adjacency returns the offsets and values of a node whose candidates are the
+// second level of one trie, and the variable of the first.
+func (n *node) adjacency() (from query.Var, start, values []uint32, ok bool) {
+	if len(n.runs) != 1 || len(n.runs[0].prefix) != 1 {
+		return 0, nil, nil, false
+	}
+	levels := n.runs[0].trie.Levels
+	return n.runs[0].prefix[0], levels[0].Start, levels[1].Values, true
+}
+
+// copies finds a child that only counts the entries under each candidate in its
+// trie, as duplicate rows are counted. It returns their offsets by position, and
+// the other children.
+func (n *node) copies(counted query.VarSet) (offsets []uint32, others []*node) {
+	for i, child := range n.children {
+		if len(n.runs) != 1 || !child.plain() || len(child.runs) != 1 || !counted.Has(child.v) {
+			continue
+		}
+		mine, theirs := n.runs[0], child.runs[0]
+		depth := len(mine.prefix)
+		if mine.trie == theirs.trie && slices.Equal(theirs.prefix, append(mine.prefix[:depth:depth], n.v)) {
+			levels := mine.trie.Levels
+			if len(levels[depth+1].Values) > len(levels[depth].Values) {
+				offsets = levels[depth].Start
+			}
+			return offsets, slices.Delete(slices.Clone(n.children), i, i+1)
+		}
+	}
+	return nil, n.children
+}
+
+// candidates returns the values that the node's runs allow, in order. If there
+// is one run, it also returns the position of the first in its level.
+func (w *worker) candidates(n *node) (values []uint32, position uint32) {
+	switch len(n.runs) {
+	case 0:
+		return n.all, 0
+	case 1:
+		return n.runs[0].find(w.regs)
+	}
+	var few [4][]uint32
+	lists := few[:0]
+	for _, r := range n.runs {
+		list, _ := r.find(w.regs)
+		if lists = append(lists, list); len(list) < len(lists[0]) {
+			lists[0], lists[len(lists)-1] = list, lists[0]
+		}
+	}
+	w.account(n, len(lists[0]), 0, 0)
+	values = lists[0]
+	for _, list := range lists[1:] {
+		values = intersect(w.common[n.v][:0], values, list)
+		w.common[n.v] = values
+	}
+	return values, 0
+}
+
+func (r run) find(regs []uint32) (values []uint32, position uint32) {
+	levels := r.trie.Levels
+	position = regs[r.prefix[0]]
+	for depth := 1; ; depth++ {
+		start := levels[depth-1].Start
+		position, values = start[position], levels[depth].Values[start[position]:start[position+1]]
+		if depth == len(r.prefix) {
+			return values, position
+		}
+		i, found := slices.BinarySearch(values, regs[r.prefix[depth]])
+		if !found {
+			return nil, 0
+		}
+		position += uint32(i)
+	}
+}
+
+// intersect appends the values common to two sorted lists, in time bounded by
+// the shorter. out may share memory with short.
+func intersect(out, short, long []uint32) []uint32 {
+	if len(long) > 16*len(short) {
+		for _, v := range short {
+			i, found := slices.BinarySearch(long, v)
+			if long = long[i:]; found {
+				out = append(out, v)
+			}
+		}
+		return out
+	}
+	for i, j := 0, 0; i < len(short) && j < len(long); {
+		a, b := short[i], long[j]
+		if a == b {
+			out = append(out, a)
+		}
+		i += one(a <= b)
+		j += one(b <= a)
+	}
+	return out
+}
+
+// one compiles to no branch.
+func one(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// bind sets the node's variable, and reports whether the node's own checks pass.
+func (w *worker) bind(n *node, value uint32) bool {
+	w.regs[n.v] = value
+	for _, head := range n.heads {
+		if !head.Has(value) {
+			return false
+		}
+	}
+	for _, predicate := range n.checks {
+		w.tick(1)
+		holds, err := predicate.Holds(w.regs)
+		if check(err); !holds {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,81 @@
+package kernel
+
+import (
+	"context"
+	"math/bits"
+	"sync"
+	"sync/atomic"
+
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// program is a Problem made ready to run: the summaries that it needs, and what
+// its workers share.
+type program struct {
+	*Problem
+	ctx  context.Context
+	root *node
+
+	// sweeps lists the summaries that can be made beforehand, children first.
+	sweeps   []func(*program)
+	counters map[counterKey]*counter
+	// sets has the shape of each tupleSet that a worker needs.
+	sets []shape
+
+	witnessBytes atomic.Int64
+	// spilled says that collectors have run out of room.
+	spilled atomic.Bool
+
+	mu   sync.Mutex
+	work []Work
+}
+
+func newProgram(ctx context.Context, p *Problem) *program {
+	return &program{
+		Problem:  p,
+		ctx:      ctx,
+		root:     newNode(p, p.Tree, query.VarSet{}, query.VarSet{}),
+		counters: map[counterKey]*counter{},
+		work:     make([]Work, len(p.Domains)),
+	}
+}
+
+// setID names one of each worker's tuple sets.
+type setID int
+
+func (p *program) newSet(s shape) setID {
+	p.sets = append(p.sets, s)
+	return setID(len(p.sets) - 1)
+}
+
+// sweepKey returns the variable over whose whole domain a node may be swept.
+func (p *program) sweepKey(n *node) (query.Var, bool) {
+	if !p.Sweep || !n.revisited || n.key.Len() != 1 || len(n.runs) == 0 {
+		return 0, false
+	}
+	return n.key.Slice()[0], true
+}
+
+// combinations bounds the number of tuples over some variables, up to limit.
+func (p *program) combinations(vars query.VarSet, limit uint64) uint64 {
+	n := uint64(1)
+	for v := range vars.All() {
+		values := p.Domains[v]
+		for _, atom := range p.Atoms {
+			if atom.Vars[0] == v {
+				values = min(values, len(atom.Trie.Levels[0].Values))
+			}
+		}
+		n = times(n, uint64(values), limit)
+	}
+	return max(n, 1)
+}
+
+// times is multiplication that stops at limit.
+func times(a, b, limit uint64) uint64 {
+	high, low := bits.Mul64(a, b)
+	if high != 0 {
+		return limit
+	}
+	return min(low, limit)
+}

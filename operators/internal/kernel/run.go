@@ -1,0 +1,102 @@
+package kernel
+
+import (
+	"context"
+	"errors"
+	"sync"
+)
+
+// Run gives the problem's rows to yield, in an order that depends only on the
+// problem, until they end or yield returns false. It returns the work done at
+// each variable's node. Batches are the caller's to keep.
+func Run(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	p := newProgram(ctx, problem)
+	send := func(batch Batch) {
+		if !yield(batch) {
+			check(errEnough)
+		}
+	}
+	err := guarded(func() {
+		if p.Min > 1 && p.combinations(p.Counted, p.Min) < p.Min {
+			return
+		}
+		e := p.enumeration()
+		for _, sweep := range p.sweeps {
+			sweep(p)
+		}
+		if p.Workers > 1 && p.Limit == 0 && p.Output.Has(p.root.v) {
+			p.enumerateTogether(e, send, cancel)
+		} else {
+			p.enumerateAlone(e, send)
+		}
+	})
+	if errors.Is(err, errEnough) {
+		err = nil
+	}
+	return p.work, err
+}
+
+func (p *program) enumerateAlone(plan *enumeration, send func(Batch)) {
+	e := p.newEnumerator(plan, send)
+	defer e.finish()
+	if count := e.enter(&plan.start); count > 0 {
+		e.descend(0, count)
+	}
+	e.flush()
+}
+
+// message is a batch, or with none the end of a share, or an error.
+type message struct {
+	Batch
+	err error
+}
+
+// enumerateTogether deals the root's values to the workers in shares, and sends
+// the shares' rows in order. A worker can get only so far ahead of the consumer.
+func (p *program) enumerateTogether(plan *enumeration, send func(Batch), cancel func()) {
+	const sharesEach, lookahead = 32, 64
+	values := p.root.all
+	size := min(max(len(values)/(p.Workers*sharesEach), 1), blockKeys)
+	lanes := make([]chan message, p.Workers)
+	var running sync.WaitGroup
+	defer running.Wait()
+	defer cancel()
+	for i := range lanes {
+		lanes[i] = make(chan message, lookahead)
+		running.Go(func() {
+			post := func(m message) {
+				select {
+				case lanes[i] <- m:
+				case <-p.ctx.Done():
+					check(p.ctx.Err())
+				}
+			}
+			e := p.newEnumerator(plan, func(batch Batch) { post(message{Batch: batch}) })
+			defer e.finish()
+			err := guarded(func() {
+				for first := i * size; first < len(values); first += p.Workers * size {
+					e.iterate(0, values[first:min(first+size, len(values))], 1)
+					e.flush()
+					post(message{})
+				}
+			})
+			if err != nil {
+				_ = guarded(func() { post(message{err: err}) }) // If this fails, the consumer has gone.
+			}
+		})
+	}
+	for share := 0; share*size < len(values); {
+		select {
+		case m := <-lanes[share%p.Workers]:
+			if check(m.err); m.Counts == nil {
+				share++
+			} else {
+				send(m.Batch)
+			}
+		case <-p.ctx.Done():
+			check(p.ctx.Err())
+		}
+	}
+}

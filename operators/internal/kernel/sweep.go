@@ -1,0 +1,98 @@
+package kernel
+
+import (
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// blockKeys is how many keys a worker takes at a time.
+const blockKeys = 512
+
+func blocks(keys int) int { return (keys + blockKeys - 1) / blockKeys }
+
+// eachBlock shares the numbers below n among the workers. It aborts if one does.
+func (p *program) eachBlock(n int, do func(w *worker, first, end int)) {
+	var next atomic.Int64
+	work := func() error {
+		w := p.newWorker()
+		defer w.finish()
+		// Whoever stops, for whatever reason, leaves the others nothing more to take.
+		defer next.Store(int64(n))
+		return guarded(func() {
+			for first := int(next.Add(blockKeys)) - blockKeys; first < n; first = int(next.Add(blockKeys)) - blockKeys {
+				do(w, first, min(first+blockKeys, n))
+			}
+		})
+	}
+	var group errgroup.Group
+	for range min(p.Workers, blocks(n)) - 1 {
+		group.Go(work)
+	}
+	err := work()
+	check(group.Wait())
+	check(err)
+}
+
+func (c *counter) sweep(p *program) {
+	keys := p.Domains[c.sweptBy]
+	check(p.Budget.Charge(8 * int64(keys)))
+	counts := make([]uint64, keys)
+	p.eachBlock(keys, func(w *worker, first, end int) {
+		for key := first; key < end; key++ {
+			w.regs[c.sweptBy] = uint32(key)
+			counts[key] = w.countAfresh(c)
+		}
+	})
+	c.swept = counts
+}
+
+func (c *collector) sweep(p *program, by query.Var) {
+	if p.spilled.Load() {
+		return
+	}
+	keys := p.Domains[by]
+	check(p.Budget.Charge(5 * int64(keys)))
+	sets := &sweptSets{by: by, start: make([]uint32, keys+1), full: make([]bool, keys)}
+	parts := make([][]uint32, blocks(keys))
+	p.eachBlock(keys, func(w *worker, first, end int) {
+		w.withRoom(func() { parts[first/blockKeys] = w.sweepBlock(c, sets, first, end) })
+	})
+	if p.spilled.Load() {
+		return
+	}
+	for key := range keys {
+		sets.start[key+1] += sets.start[key]
+	}
+	sets.tuples = make([]uint32, 0, sets.start[keys])
+	for _, part := range parts {
+		sets.tuples = append(sets.tuples, part...)
+	}
+	c.swept = sets
+	// Every key that the sources could be asked for has now been asked.
+	for _, source := range c.sources {
+		if source.remembers && source.swept != nil {
+			p.witnessBytes.Add(-4 * int64(len(source.swept.tuples)))
+			source.swept = nil
+		}
+	}
+}
+
+// sweepBlock returns the witnesses of some keys, and notes how many each has.
+func (w *worker) sweepBlock(c *collector, sets *sweptSets, first, end int) (tuples []uint32) {
+	const chargeEvery = 1 << 16
+	charged := 0
+	for key := first; key < end; key++ {
+		w.regs[sets.by] = uint32(key)
+		found := w.witnessesAfresh(c)
+		sets.full[key] = c.sizeOnly && found.size == c.cap
+		sets.start[key+1] = uint32(len(found.tuples))
+		if tuples = append(tuples, found.tuples...); len(tuples)-charged > chargeEvery || key == end-1 {
+			w.chargeWitnesses(len(tuples) - charged)
+			charged = len(tuples)
+		}
+	}
+	return tuples
+}

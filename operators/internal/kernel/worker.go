@@ -1,0 +1,152 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// pollEvery is how many steps a worker takes between looks at its context.
+const pollEvery = 1 << 14
+
+// worker is one goroutine's registers and scratch space.
+type worker struct {
+	*program
+	regs []uint32
+	// common holds each variable's last intersection.
+	common [][]uint32
+	sets   []workerSet
+	// sums and seen are indexed by code. sums is all zero between uses.
+	sums    []uint64
+	seen    []uint32
+	stamp   uint32
+	touched []uint32
+
+	work    []Work
+	steps   int
+	charged int64
+}
+
+// workerSet is a tuple set, and what its owner keeps beside it.
+type workerSet struct {
+	tupleSet
+	// pin is the root's value when a memo was last emptied.
+	pin uint32
+	// lists holds a memo's witnesses or live values, by index.
+	lists [][]uint32
+	arena []uint32
+	parts []witnesses
+}
+
+func (p *program) newWorker() *worker {
+	w := &worker{
+		program: p,
+		regs:    make([]uint32, len(p.Domains)),
+		common:  make([][]uint32, len(p.Domains)),
+		sets:    make([]workerSet, len(p.sets)),
+		work:    make([]Work, len(p.Domains)),
+	}
+	for i, s := range p.sets {
+		w.sets[i].shape = s
+	}
+	return w
+}
+
+// finish hands in the worker's figures and gives back its memory.
+func (w *worker) finish() {
+	_ = w.Budget.Charge(-w.charged) // Giving back cannot fail.
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for v, work := range w.work {
+		total := &w.program.work[v]
+		total.Read += work.Read
+		total.Pruned += work.Pruned
+		total.Kept += work.Kept
+	}
+}
+
+// abort is the panic that unwinds the kernels, so that their loops need not pass errors.
+type abort struct{ err error }
+
+var (
+	errSpilled = errors.New("out of room for witnesses")
+	errEnough  = errors.New("no more rows are wanted")
+)
+
+func check(err error) {
+	if err != nil {
+		panic(abort{err})
+	}
+}
+
+// guarded turns an abort into its error. It does the same for a bug's panic,
+// which on one of our goroutines would end the server.
+func guarded(f func()) (err error) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case abort:
+			err = cause.err
+		default:
+			slog.Error("threshold operator failed", "cause", cause, "stack", string(debug.Stack()))
+			err = fmt.Errorf("internal error in a threshold operator: %v", cause)
+		}
+	}()
+	f()
+	return nil
+}
+
+func (w *worker) tick(steps int) {
+	if w.steps += steps; w.steps >= pollEvery {
+		w.steps = 0
+		check(w.ctx.Err())
+	}
+}
+
+func (w *worker) account(n *node, read, pruned, kept int) {
+	work := &w.work[n.v]
+	work.Read += uint64(read)
+	work.Pruned += uint64(pruned)
+	work.Kept += uint64(kept)
+	w.tick(read + 1)
+}
+
+func (w *worker) charge(bytes int) {
+	w.charged += int64(bytes)
+	check(w.Budget.Charge(int64(bytes)))
+}
+
+// memo returns the set in which a node's summaries are remembered by key. Keys
+// that hold the root's variable cannot come again once it has moved on.
+func (w *worker) memo(id setID, key query.VarSet) *workerSet {
+	m := &w.sets[id]
+	if pin := w.regs[w.root.v]; key.Has(w.root.v) && m.pin != pin {
+		m.reset()
+		m.pin, m.lists = pin, m.lists[:0]
+	}
+	return m
+}
+
+// remember stores a copy of list under the key in the registers, and returns the copy.
+func (m *workerSet) remember(w *worker, list []uint32, count uint64) []uint32 {
+	if len(list) > cap(m.arena)-len(m.arena) {
+		m.arena = make([]uint32, 0, max(len(list), min(2*cap(m.arena), 1<<16), 64))
+	}
+	start := len(m.arena)
+	m.arena = append(m.arena, list...)
+	index, _ := m.add(w, w.regs)
+	m.lists, m.counts[index] = append(m.lists, m.arena[start:]), count
+	return m.arena[start:]
+}
+
+// dense returns an array with room for every code of v, and one more.
+func dense[T uint32 | uint64](w *worker, array *[]T, v query.Var) []T {
+	if size := w.Domains[v] + 1; len(*array) < size {
+		w.charge(8 * (size - len(*array)))
+		*array = make([]T, size)
+	}
+	return *array
+}

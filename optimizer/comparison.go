@@ -1,0 +1,121 @@
+package optimizer
+
+import (
+	"github.com/cockroachdb/apd/v3"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// test is what a comparison with constants asks of a count.
+type test struct {
+	// decidedAt is the count from which the outcome no longer changes.
+	decidedAt uint64
+	// isRange says that the comparison is true exactly from min to max.
+	isRange  bool
+	min, max uint64
+}
+
+// between returns the test for least <= count < beyond. Uncapped is no upper bound.
+func between(least, beyond uint64) test {
+	switch {
+	case beyond <= least:
+		return test{isRange: true, min: 1, max: 0}
+	case beyond == query.Uncapped:
+		return test{decidedAt: least, isRange: true, min: least, max: query.Uncapped}
+	default:
+		return test{decidedAt: beyond, isRange: true, min: least, max: beyond - 1}
+	}
+}
+
+// constant places a number among the counts.
+type constant struct {
+	// atLeast is the first count that is not below it, and above the first that exceeds it.
+	atLeast, above uint64
+}
+
+// comparison recognises an expression that compares something with numeric constants.
+func comparison(ctx *sql.Context, e sql.Expression) (subject sql.Expression, t test, ok bool) {
+	switch e := e.(type) {
+	case *expression.Between:
+		low, lowOK := constantOf(ctx, e.Lower)
+		high, highOK := constantOf(ctx, e.Upper)
+		return e.Val, between(low.atLeast, high.above), lowOK && highOK
+	case *expression.InTuple:
+		list, isList := e.Right().(expression.Tuple)
+		for _, item := range list {
+			k, isNumber := constantOf(ctx, item)
+			isList, t.decidedAt = isList && isNumber, max(t.decidedAt, k.above)
+		}
+		return e.Left(), t, isList
+	case expression.Comparer:
+		if k, ok := constantOf(ctx, e.Right()); ok {
+			t, ok = compare(e, k, false)
+			return e.Left(), t, ok
+		}
+		if k, ok := constantOf(ctx, e.Left()); ok {
+			t, ok = compare(e, k, true)
+			return e.Right(), t, ok
+		}
+	}
+	return nil, t, false
+}
+
+// compare returns the test for "count op k", or for "k op count" if flipped.
+func compare(op expression.Comparer, k constant, flipped bool) (test, bool) {
+	var greater, strict bool
+	switch op.(type) {
+	case *expression.Equals, *expression.NullSafeEquals:
+		return between(k.atLeast, k.above), true
+	case *expression.GreaterThan:
+		greater, strict = true, true
+	case *expression.GreaterThanOrEqual:
+		greater = true
+	case *expression.LessThan:
+		strict = true
+	case *expression.LessThanOrEqual:
+	default:
+		return test{}, false
+	}
+	edge := k.atLeast
+	if greater = greater != flipped; greater == strict {
+		edge = k.above
+	}
+	if greater {
+		return between(edge, query.Uncapped), true
+	}
+	return between(0, edge), true
+}
+
+// constantOf fails for NULL, and for numbers so large that a count could overflow
+// before it reached them. The count is then exact, and the comparison left as it is.
+func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
+	value, ok := constantValue(ctx, e)
+	if !ok || value == nil {
+		return k, false
+	}
+	if n, isInt := codec.Integer(value); isInt && n >= 0 && n < query.Uncapped-1 {
+		return constant{uint64(n), uint64(n) + 1}, true
+	}
+	converted, _, err := types.InternalDecimalType.Convert(ctx, value)
+	number, ok := converted.(*apd.Decimal)
+	if err != nil || !ok {
+		return k, false
+	}
+	if number.Sign() < 0 {
+		return k, true
+	}
+	var whole, fraction apd.Decimal
+	number.Modf(&whole, &fraction)
+	n, err := whole.Int64()
+	if err != nil || n >= query.Uncapped-1 {
+		return k, false
+	}
+	if k = (constant{uint64(n), uint64(n) + 1}); !fraction.IsZero() {
+		k.atLeast++
+	}
+	return k, true
+}

@@ -1,0 +1,79 @@
+package sqlengine
+
+import (
+	"context"
+	dbsql "database/sql"
+	"net"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
+	driver "github.com/go-sql-driver/mysql"
+)
+
+// DB returns a pool of connections from this process, as root. They use no
+// socket and need no password. database is the default database, or empty for none.
+func (e *Engine) DB(database string) (*dbsql.DB, error) {
+	config := driver.NewConfig()
+	config.User, config.DBName, config.DialFunc = rootUser, database, e.embedded.dial
+	config.Logger = &driver.NopLogger{}
+	connector, err := driver.NewConnector(config)
+	if err != nil {
+		return nil, err
+	}
+	return dbsql.OpenDB(connector), nil
+}
+
+// pipeListener accepts the connections that its own dial makes.
+type pipeListener struct {
+	incoming chan net.Conn
+	closed   chan struct{}
+}
+
+func newPipeListener() *pipeListener {
+	return &pipeListener{incoming: make(chan net.Conn), closed: make(chan struct{})}
+}
+
+func (l *pipeListener) dial(ctx context.Context, _, _ string) (net.Conn, error) {
+	client, server := net.Pipe()
+	select {
+	case l.incoming <- server:
+		return client, nil
+	case <-l.closed:
+		return nil, net.ErrClosed
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (l *pipeListener) Accept() (net.Conn, error) {
+	select {
+	case conn := <-l.incoming:
+		return conn, nil
+	case <-l.closed:
+		return nil, net.ErrClosed
+	}
+}
+
+func (l *pipeListener) Close() error {
+	close(l.closed)
+	return nil
+}
+
+func (l *pipeListener) Addr() net.Addr { return &net.UnixAddr{Net: "pipe", Name: "embedded"} }
+
+// trustAsRoot lets everyone in. Only the pipeListener has it.
+type trustAsRoot struct{}
+
+func (t trustAsRoot) AuthMethods() []mysql.AuthMethod {
+	return []mysql.AuthMethod{mysql.NewMysqlNativeAuthMethod(t, t)}
+}
+
+func (trustAsRoot) DefaultAuthMethodDescription() mysql.AuthMethodDescription {
+	return mysql.MysqlNativePassword
+}
+
+func (trustAsRoot) HandleUser(string, net.Addr) bool { return true }
+
+func (trustAsRoot) UserEntryWithHash(*mysql.Conn, []byte, string, []byte, net.Addr) (mysql.Getter, error) {
+	return sql.MysqlConnectionUser{User: rootUser, Host: "localhost"}, nil
+}

@@ -1,0 +1,41 @@
+package sqlengine
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	vitesslog "github.com/dolthub/vitess/go/vt/log"
+
+	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/sysvar"
+)
+
+const (
+	versionSuffix = "tqdb"
+	// serverVersion is what go-mysql-server's VERSION() makes of the suffix.
+	serverVersion = "8.0.31-" + versionSuffix
+)
+
+// configureProcess sets what go-mysql-server and vitess keep in globals, and so
+// share between all the engines of a process.
+var configureProcess = sync.OnceValue(func() error {
+	// These would log every client's mistakes, with the text of its statements.
+	silent := func(string, ...any) {}
+	vitesslog.Infof, vitesslog.Warningf, vitesslog.Errorf = silent, silent, silent
+	vitesslog.Info, vitesslog.Warning, vitesslog.Error = func(...any) {}, func(...any) {}, func(...any) {}
+	sessionLog.SetOutput(io.Discard)
+
+	sysvar.Register()
+	return sql.SystemVariables.AssignValues(map[string]any{
+		"collation_server":     catalog.DefaultCollation.Name(),
+		"collation_connection": catalog.DefaultCollation.Name(),
+		"version":              serverVersion,
+		"version_comment":      "tqdb",
+		// go-mysql-server lets any user read and write files under this directory, and
+		// anywhere if there is none. This one cannot exist.
+		"secure_file_priv": filepath.Join(os.DevNull, "disabled"),
+	})
+})
