@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/kv"
 )
@@ -106,9 +107,26 @@ func (x index) Expressions() []string {
 func (x index) ColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
 	columns := make([]sql.ColumnExpressionType, len(x.def.Parts))
 	for i, name := range x.Expressions() {
-		columns[i] = sql.ColumnExpressionType{Expression: name, Type: x.table.codecs[x.def.Parts[i].Column].Type()}
+		columns[i] = sql.ColumnExpressionType{Expression: name, Type: widen(x.table.codecs[x.def.Parts[i].Column].Type())}
 	}
 	return columns
+}
+
+// widen returns the type to which go-mysql-server should convert a search key. The
+// column's own type would round it, or reject it as too long.
+func widen(typ sql.Type) sql.Type {
+	switch {
+	case types.IsText(typ):
+		return typ.Promote()
+	case types.IsDecimal(typ):
+		return types.InternalDecimalType
+	case types.IsTime(typ):
+		return types.DatetimeMaxPrecision
+	case types.IsFloat(typ):
+		return types.Float64
+	default:
+		return typ
+	}
 }
 
 func (x index) PrefixLengths() []uint16 {

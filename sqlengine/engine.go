@@ -7,12 +7,12 @@ import (
 	"sync"
 
 	gms "github.com/dolthub/go-mysql-server"
-	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/optimizer"
+	"github.com/tqdb/tqdb/sqlengine/internal/correct"
 )
 
 // Config says what an Engine stores and serves.
@@ -68,7 +68,7 @@ func (e *Engine) start(config Config) (err error) {
 	if e.catalog, err = catalog.Open(kv.Options{Dir: config.DataDir, InMemory: config.InMemory}); err != nil {
 		return fmt.Errorf("cannot open data directory %s: %w", config.DataDir, err)
 	}
-	a := analyzer.NewDefault(e.catalog)
+	a := correct.NewAnalyzer(e.catalog)
 	optimizer.Install(a)
 	e.sql = gms.New(a, &gms.Config{VersionPostfix: versionSuffix})
 	e.handler = newHandler(e)

@@ -34,10 +34,6 @@ func (c *connection) parse(ctx *sql.Context, text string, several bool) (stmt st
 	case err != nil:
 		return stmt, "", sql.ErrSyntaxError.New(err.Error())
 	}
-	// go-mysql-server's tabular EXPLAIN is a placeholder.
-	if explain, ok := stmt.parsed.(*ast.Explain); ok {
-		explain.Plan = true
-	}
 	return stmt, strings.TrimSpace(rest), nil
 }
 

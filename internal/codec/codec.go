@@ -67,12 +67,13 @@ func For(typ sql.Type) (Codec, bool) {
 	default:
 		text, ok := typ.(types.StringType)
 		if !ok {
-			return c, false
+			return Codec{}, false
 		}
 		c.kind = kindBytes
 		if text.Collation() != sql.Collation_binary {
-			c.kind, c.collation = kindText, text.Collation()
-			return c, c.collation.Sorter() != nil
+			if c.kind, c.collation = kindText, text.Collation(); c.collation.Sorter() == nil {
+				return Codec{}, false
+			}
 		}
 	}
 	return c, true
@@ -82,7 +83,7 @@ func For(typ sql.Type) (Codec, bool) {
 func (c Codec) Type() sql.Type { return c.typ }
 
 // HasKey reports whether the type's values have keys.
-func (c Codec) HasKey() bool { return c.kind < kindJSON }
+func (c Codec) HasKey() bool { return c.typ != nil && c.kind < kindJSON }
 
 // IsInt reports whether every value is held as one int64, which is also its key.
 func (c Codec) IsInt() bool { return c.kind <= kindDuration }

@@ -86,7 +86,10 @@ func (c Codec) normalize(ctx context.Context, value any) (any, error) {
 	default:
 		target = c.typ
 	}
-	value, _, err = target.Convert(ctx, value)
+	// Text that only starts with a number stands for that number.
+	if value, _, err = target.Convert(ctx, value); sql.ErrTruncatedIncorrect.Is(err) {
+		return value, nil
+	}
 	return value, err
 }
 

@@ -1,0 +1,59 @@
+package correct
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// shieldJoinKeys keeps index joins away from the equalities that they get wrong.
+// A lookup join converts its key to the index's type and then drops the condition,
+// so that 1.5 finds 2. Under <=> its first key finds every row.
+func shieldJoinKeys(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		switch n.(type) {
+		case *plan.JoinNode, *plan.Filter:
+			return transform.OneNodeExpressions(ctx, n, shieldEquality)
+		}
+		return n, transform.SameTree, nil
+	})
+}
+
+func shieldEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	_, nullSafe := e.(*expression.NullSafeEquals)
+	if _, plain := e.(*expression.Equals); !plain && !nullSafe {
+		return e, transform.SameTree, nil
+	}
+	left, right := e.Children()[0], e.Children()[1]
+	_, leftIsField := left.(*expression.GetField)
+	_, rightIsField := right.(*expression.GetField)
+	if (!leftIsField && !rightIsField) || len(query.Fields(left)) == 0 || len(query.Fields(right)) == 0 {
+		return e, transform.SameTree, nil
+	}
+	leftCodec, leftOK := codec.ForExpression(ctx, left)
+	rightCodec, rightOK := codec.ForExpression(ctx, right)
+	if !nullSafe && leftOK && rightOK && leftCodec.Comparable(rightCodec) {
+		return e, transform.SameTree, nil
+	}
+	e, err := e.WithChildren(ctx, shield{left}, shield{right})
+	return e, transform.NewTree, err
+}
+
+// shield is an expression that no index matches.
+type shield struct {
+	sql.Expression
+}
+
+func (s shield) Children() []sql.Expression { return []sql.Expression{s.Expression} }
+
+func (s shield) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return shield{children[0]}, nil
+}
+
+func (s shield) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
+	return sql.GetCoercibility(ctx, s.Expression)
+}
