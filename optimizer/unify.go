@@ -139,7 +139,10 @@ func (b *builder) addClass(c *class) error {
 	for _, member := range c.members {
 		atom := b.atomsOf(member)[0]
 		if twin := atom.Term(v); twin != nil {
-			atom.Filters = append(atom.Filters, expression.NewNullSafeEquals(twin.Expr, member))
+			atom.Filters = append(atom.Filters, expression.NewOr(
+				expression.NewEquals(twin.Expr, member),
+				expression.NewAnd(expression.NewIsNull(twin.Expr), expression.NewIsNull(member)),
+			))
 		} else {
 			b.addTerm(atom, v, member)
 		}

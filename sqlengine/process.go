@@ -32,8 +32,10 @@ var configureProcess = sync.OnceValue(func() error {
 	return sql.SystemVariables.AssignValues(map[string]any{
 		"collation_server":     catalog.DefaultCollation.Name(),
 		"collation_connection": catalog.DefaultCollation.Name(),
-		"version":              serverVersion,
-		"version_comment":      "tqdb",
+		// Merge joins on several columns lose rows after a NULL.
+		sql.DisableMergeJoin: int8(1),
+		"version":            serverVersion,
+		"version_comment":    "tqdb",
 		// go-mysql-server lets any user read and write files under this directory, and
 		// anywhere if there is none. This one cannot exist.
 		"secure_file_priv": filepath.Join(os.DevNull, "disabled"),

@@ -145,7 +145,7 @@ func (g *generator) join(sources int, source func() from) *selection {
 			s.from = join(s.from, " JOIN ", added, on)
 		}
 	}
-	for range pick(g.Rand, 0, 0, 1, 1, 2) {
+	for range pick(g.Rand, 0, 0, 0, 1, 1, 2) {
 		s.where = append(s.where, g.filter(s.from))
 	}
 	return s

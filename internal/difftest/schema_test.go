@@ -81,7 +81,7 @@ func randomTable(rng *rand.Rand, name string) (*table, []string) {
 	statements := []string{fmt.Sprintf("CREATE TABLE %s (%s)", name, strings.Join(definitions, ", "))}
 
 	var tuples []string
-	for range pick(rng, 0, 1, 4, 5, 6, 6, 7, 7, 8, 8, 9, 10, 12) {
+	for range pick(rng, 0, 1, 5, 6, 6, 7, 7, 8, 8, 8, 9, 9, 10, 10, 10, 11, 12, 12, 13, 14) {
 		r := make(row, len(t.columns))
 		literals := make([]string, len(r))
 		for i, typ := range t.columns {

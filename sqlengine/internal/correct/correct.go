@@ -5,6 +5,7 @@
 package correct
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -17,24 +18,55 @@ import (
 func NewAnalyzer(provider sql.DatabaseProvider) *analyzer.Analyzer {
 	overrides := sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{sql.NewMysqlParser()}}}
 	a := analyzer.NewBuilder(provider).AddOverrides(overrides).Build()
-	prepend(a, "once-before", dropHavingColumns)
-	prepend(a, "once-after", shieldJoinKeys)
-	prepend(a, "post-analyzer", correctIns)
+	before(a, "engineOverrides", dropHavingColumns)
+	before(a, "simplifyFilters", everywhere(correctNullSafe))
+	replace(a, "replaceCrossJoins", joinOnComparisons)
+	before(a, "pushFilters", shieldJoinKeys)
+	before(a, "optimizeJoins", recheckJoins)
+	before(a, "assignRoutines", correctIns)
 	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder}
 	return a
 }
 
 type rule func(*sql.Context, sql.Node) (sql.Node, transform.TreeIdentity, error)
 
-func prepend(a *analyzer.Analyzer, batchName string, apply rule) {
+func (r rule) apply(ctx *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	return r(ctx, n)
+}
+
+// find returns the place of a stock rule, in a list of rules that is the analyzer's own.
+func find(a *analyzer.Analyzer, name string) (*analyzer.Batch, int) {
+	for _, batch := range a.Batches {
+		if at := slices.IndexFunc(batch.Rules, func(stock analyzer.Rule) bool { return stock.Id.String() == name }); at >= 0 {
+			batch.Rules = slices.Clone(batch.Rules)
+			return batch, at
+		}
+	}
+	panic("go-mysql-server has no rule " + name)
+}
+
+func before(a *analyzer.Analyzer, name string, r rule) {
 	const ruleID analyzer.RuleId = 10001
-	batch := a.Batches[slices.IndexFunc(a.Batches, func(b *analyzer.Batch) bool { return b.Desc == batchName })]
-	batch.Rules = slices.Insert(slices.Clone(batch.Rules), 0, analyzer.Rule{
-		Id: ruleID,
-		Apply: func(ctx *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-			return apply(ctx, n)
-		},
-	})
+	batch, at := find(a, name)
+	batch.Rules = slices.Insert(batch.Rules, at, analyzer.Rule{Id: ruleID, Apply: r.apply})
+}
+
+func replace(a *analyzer.Analyzer, name string, r rule) {
+	batch, at := find(a, name)
+	batch.Rules[at].Apply = r.apply
+}
+
+// everywhere makes a rule that replaces expressions in derived tables too, since the
+// threshold rule may absorb those before the analyzer gets to them.
+func everywhere(replace replacer) rule {
+	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if plan.IsDDLNode(root) {
+			return root, transform.SameTree, nil
+		}
+		return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+			return replaceExpressions(ctx, n, replace)
+		})
+	}
 }
 
 // builder makes the corrections that can wait until a node is run. Those reach even
@@ -53,7 +85,11 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.GroupBy:
 		return b.withExpressions(ctx, n, row, correctDistinctAggregate)
 	case *plan.Filter:
-		return b.withExpressions(ctx, n, row, correctIn)
+		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
+			return cmp.Or(correctIn(ctx, e), correctNullSafe(ctx, e))
+		})
+	case *plan.Project:
+		return b.withExpressions(ctx, n, row, correctNullSafe)
 	case *plan.HashLookup:
 		correctHashKeys(ctx, n)
 	}

@@ -42,10 +42,7 @@ func commonCodecs(ctx *sql.Context, left, right sql.Expression) (codec.Codec, co
 	both := func(is func(sql.Type) bool) bool { return is(leftCodec.Type()) && is(rightCodec.Type()) }
 	common := sql.Type(types.Float64)
 	if both(types.IsTextOnly) {
-		leftCollation, leftRank := sql.GetCoercibility(ctx, left)
-		rightCollation, rightRank := sql.GetCoercibility(ctx, right)
-		collation, _ := sql.ResolveCoercibility(leftCollation, leftRank, rightCollation, rightRank)
-		common = types.CreateLongText(collation)
+		common = types.CreateLongText(commonCollation(ctx, left, right))
 	}
 	c, ok := codec.For(common)
 	return c, c, ok && both(func(t sql.Type) bool {

@@ -39,21 +39,7 @@ func shieldEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, transfo
 	if !nullSafe && leftOK && rightOK && leftCodec.Comparable(rightCodec) {
 		return e, transform.SameTree, nil
 	}
-	e, err := e.WithChildren(ctx, shield{left}, shield{right})
+	// No index matches anything but a bare column.
+	e, err := e.WithChildren(ctx, retyped{left, left.Type(ctx)}, retyped{right, right.Type(ctx)})
 	return e, transform.NewTree, err
-}
-
-// shield is an expression that no index matches.
-type shield struct {
-	sql.Expression
-}
-
-func (s shield) Children() []sql.Expression { return []sql.Expression{s.Expression} }
-
-func (s shield) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	return shield{children[0]}, nil
-}
-
-func (s shield) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
-	return sql.GetCoercibility(ctx, s.Expression)
 }
