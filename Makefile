@@ -1,0 +1,35 @@
+# MySQL's regular expressions need cgo and ICU. Without them, Go's own stand in.
+HAS_ICU := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && \
+	printf '\043include <unicode/uregex.h>\nint main() {}\n' | \
+	$$(go env CXX) $$(go env CGO_CPPFLAGS) -x c++ - $$(go env CGO_LDFLAGS) -licui18n -licuuc -licudata -o /dev/null 2>/dev/null && echo yes)
+TAGS ?= $(if $(HAS_ICU),,gms_pure_go)
+# Without a C compiler, cgo cannot be used at all.
+export CGO_ENABLED ?= $(shell command -v "$$(go env CC)" >/dev/null && go env CGO_ENABLED || echo 0)
+
+LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+IMDB ?= ../shared/data/movie_link.csv
+
+.PHONY: build install demo test lint bench
+
+build:
+	go build -tags '$(TAGS)' -o bin/tqdb ./cmd/tqdb
+
+install:
+	go install -tags '$(TAGS)' ./cmd/tqdb
+
+demo: build
+	bin/tqdb demo
+
+test:
+	TQDB_IMDB='$(abspath $(IMDB))' go test -tags '$(TAGS)' ./...
+
+bin/golangci-lint:
+	GOBIN='$(abspath bin)' go install $(LINT)
+
+lint: bin/golangci-lint
+	go vet -tags '$(TAGS)' ./...
+	bin/golangci-lint run --build-tags '$(TAGS)' ./...
+	cd bench && go vet ./... && ../bin/golangci-lint run ./...
+
+bench: build
+	cd bench && go run . -imdb '$(abspath $(IMDB))' $(BENCHFLAGS)
