@@ -38,7 +38,7 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 	if err != nil {
 		return 0, nil, err
 	}
-	if expected >= math.MaxUint32-2 {
+	if expected >= math.MaxInt32 {
 		return 0, nil, errors.New("table has too many rows for a threshold plan; SET tqdb_threshold = OFF")
 	}
 	codecs := make([]codec.Codec, len(ordinals))

@@ -16,6 +16,9 @@ type leaf struct {
 	plan *query.Plan
 }
 
+// Plan returns what the operator runs.
+func (l leaf) Plan() *query.Plan { return l.plan }
+
 func (leaf) Resolved() bool       { return true }
 func (leaf) IsReadOnly() bool     { return true }
 func (leaf) Children() []sql.Node { return nil }

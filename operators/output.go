@@ -46,8 +46,7 @@ func (o *output) reader(col query.Column) reader {
 		}
 	}
 	if codes := o.columns[col.Term]; codes != nil && codes.Exact == codes {
-		value := o.value(col.Term)
-		return func() (any, error) { return value(o.registers), nil }
+		return o.termReader(col.Term)
 	}
 	fields := query.Fields(col.Expr)
 	relations, rows := make([]*relation, len(fields)), make([]query.Var, len(fields))
@@ -61,6 +60,26 @@ func (o *output) reader(col query.Column) reader {
 			relations[i].fill(field, o.registers[rows[i]])
 		}
 		return col.Expr.Eval(o.ctx, o.slots)
+	}
+}
+
+// termReader boxes each value only once, when it has read enough to pay for a table of them.
+func (o *output) termReader(term *query.Term) reader {
+	value, domain := o.value(term), o.columns[o.homes[term.Var]].Domain()
+	var boxed []any
+	reads := 0
+	return func() (any, error) {
+		if boxed == nil {
+			if reads++; reads < domain {
+				return value(o.registers), nil
+			}
+			boxed = make([]any, domain)
+		}
+		known := &boxed[o.registers[term.Var]]
+		if *known == nil {
+			*known = value(o.registers)
+		}
+		return *known, nil
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
@@ -82,7 +83,7 @@ func (r *rule) rewrite(n sql.Node, above []sql.Node) (sql.Node, transform.TreeId
 	if err != nil || same {
 		return n, transform.SameTree, err
 	}
-	n, err = n.WithChildren(r.ctx, child)
+	n, err = r.stack(n, child)
 	return n, transform.NewTree, err
 }
 
@@ -111,11 +112,34 @@ func (r *rule) replace(original sql.Node, with *replacement) (sql.Node, error) {
 	}
 	for _, parent := range slices.Backward(with.kept) {
 		var err error
-		if n, err = parent.WithChildren(r.ctx, n); err != nil {
+		if n, err = r.stack(parent, n); err != nil {
 			return nil, err
 		}
 	}
 	return n, nil
+}
+
+// stack gives a node a new child. A projection that only picks columns from one of
+// our operators becomes part of it, which saves copying each row.
+func (r *rule) stack(parent, child sql.Node) (sql.Node, error) {
+	project, isProject := parent.(*plan.Project)
+	operator, isOurs := child.(interface{ Plan() *query.Plan })
+	if !isProject || !isOurs {
+		return parent.WithChildren(r.ctx, child)
+	}
+	p := operator.Plan()
+	var picked []query.Column
+	for i, schema := range project.Schema(r.ctx) {
+		field, isField := unwrap(project.Projections[i]).(*expression.GetField)
+		at := slices.IndexFunc(p.Columns, func(col query.Column) bool { return isField && col.ID != 0 && col.ID == field.Id() })
+		if at < 0 {
+			return parent.WithChildren(r.ctx, child)
+		}
+		picked = append(picked, p.Columns[at])
+		picked[i].Schema, picked[i].ID = schema, idOf(project.Projections[i])
+	}
+	p.Columns = picked
+	return child, nil
 }
 
 // validate runs the checks that the absorbed nodes would have met later. If one

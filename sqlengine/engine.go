@@ -40,6 +40,9 @@ type Engine struct {
 	embedded *pipeListener
 	serving  sync.WaitGroup
 	close    func() error
+	// ballast is never touched, and so is not resident. It makes the collector wait
+	// for that much garbage, where a small heap would have it run every few queries.
+	ballast []byte
 }
 
 // Open opens a database and starts to serve it.
@@ -78,6 +81,7 @@ func (e *Engine) start(config Config) (err error) {
 		return err
 	}
 	if e.network != nil {
+		e.ballast = make([]byte, 32<<20)
 		if err := e.serve(e.network, accounts); err != nil {
 			return err
 		}

@@ -18,7 +18,7 @@ type Builder struct {
 func NewBuilder(c codec.Codec, rows int) *Builder {
 	b := &Builder{exact: newColumn(c, make([]uint32, 0, rows))}
 	if c.IsInt() {
-		b.exact.ints = newIntDictionary()
+		b.exact.ints = newIntDictionary(rows)
 	} else {
 		b.exact.values, b.payloads = []any{Null: nil}, map[string]uint32{}
 	}
@@ -36,6 +36,7 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 	col, code := b.exact, uint32(Null)
 	switch {
 	case payload == nil:
+		col.hasNull = true
 	case b.payloads == nil:
 		n, err := codec.DecodeInt(payload)
 		if err != nil {
@@ -89,7 +90,7 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 	}
 
 	col := newColumn(exact.codec, exact.Codes)
-	col.bytes = exact.bytes
+	col.bytes, col.hasNull = exact.bytes, exact.hasNull
 	col.values, col.keys = []any{Null: nil}, []string{Null: ""}
 	col.codes = make(map[string]uint32, len(exact.values))
 	merged := make([]uint32, len(exact.values))

@@ -24,9 +24,10 @@ type Column struct {
 	// 'A'. It is the column itself if it has no such values.
 	Exact *Column
 
-	id    uint64
-	codec codec.Codec
-	bytes int64
+	id      uint64
+	codec   codec.Codec
+	bytes   int64
+	hasNull bool
 
 	// Either, if the codec's values are integers:
 	ints intDictionary

@@ -120,7 +120,7 @@ func trieKey(terms []Term) string {
 			continue
 		}
 		key = binary.AppendUvarint(binary.AppendUvarint(key, term.Column.id), term.Home.id)
-		if key = append(key, 0); term.KeepNull {
+		if key = append(key, 0); term.KeepNull && term.Column.hasNull {
 			key[len(key)-1] = 1
 		}
 	}

@@ -10,9 +10,10 @@ type intDictionary struct {
 	shift  uint
 }
 
-func newIntDictionary() intDictionary {
+func newIntDictionary(rows int) intDictionary {
 	d := intDictionary{values: []int64{Null: 0}}
-	d.resize(64)
+	// Starting large saves rehashing, but a column with few values should stay small.
+	d.resize(1 << min(max(bits.Len(uint(rows)), 6), 15))
 	return d
 }
 

@@ -85,7 +85,7 @@ func (c coder) code(row uint32) uint32 {
 }
 
 // BuildTrie sorts the selected rows by counting on the first term, and then
-// each run by the next. It needs 8 bytes a row besides the result.
+// each run by the next. It needs 12 bytes a row besides the result.
 func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error) {
 	coders := make([]coder, len(terms))
 	for i, term := range terms {
@@ -120,32 +120,34 @@ func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error)
 // bucket orders the rows that have every term by their first. The rows with
 // code c are sorted[runs[c]:runs[c+1]].
 func bucket(rows Selection, coders []coder, domain int) (sorted []uint64, runs []uint32) {
-	firstCode := func(row uint32) uint32 {
-		for _, c := range coders[1:] {
-			if c.code(row) == missing {
-				return missing
-			}
-		}
-		return coders[0].code(row)
+	firsts := make([]uint32, rows.Len())
+	for i := range firsts {
+		firsts[i] = coders[0].code(rows.Row(i))
 	}
-	runs = make([]uint32, domain+2)
-	for i := range rows.Len() {
-		if code := firstCode(rows.Row(i)); code != missing {
-			runs[code+2]++
+	for _, c := range coders[1:] {
+		if c.to == nil {
+			continue
 		}
+		for i := range firsts {
+			// missing has every bit set, and no code has the highest.
+			firsts[i] |= uint32(int32(c.to[c.codes[rows.Row(i)]]) >> 31)
+		}
+	}
+	// The rows that are left out go to one more run, at the end.
+	runs = make([]uint32, domain+3)
+	for _, code := range firsts {
+		runs[min(code, uint32(domain))+2]++
 	}
 	for code := range domain {
 		runs[code+2] += runs[code+1]
 	}
-	sorted = make([]uint64, runs[domain+1])
-	for i := range rows.Len() {
-		row := rows.Row(i)
-		if code := firstCode(row); code != missing {
-			sorted[runs[code+1]] = uint64(row)
-			runs[code+1]++
-		}
+	sorted = make([]uint64, len(firsts))
+	for i, code := range firsts {
+		next := &runs[min(code, uint32(domain))+1]
+		sorted[*next] = uint64(rows.Row(i))
+		*next++
 	}
-	return sorted, runs[:domain+1]
+	return sorted[:runs[domain]], runs[:domain+1]
 }
 
 // refine sorts each run by one more term, which it keeps above the row's number.

@@ -45,6 +45,13 @@ func Connect(t testing.TB, engine *sqlengine.Engine) *Session {
 	return NewSession(t, db)
 }
 
+// Dial is like Connect, but logs in over TCP as "user" or "user:password".
+func Dial(t testing.TB, engine *sqlengine.Engine, login string) *Session {
+	db, err := sql.Open("mysql", login+"@tcp("+engine.Addr().String()+")/test?multiStatements=true")
+	require.NoError(t, err)
+	return NewSession(t, db)
+}
+
 // NewSession takes a connection from a pool, and closes both when the test ends.
 func NewSession(t testing.TB, db *sql.DB) *Session {
 	conn, err := db.Conn(t.Context())

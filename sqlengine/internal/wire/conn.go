@@ -4,22 +4,24 @@ package wire
 
 import (
 	"encoding/binary"
+	"errors"
 	"net"
 	"reflect"
 
 	"github.com/dolthub/vitess/go/mysql"
+	"github.com/dolthub/vitess/go/sqltypes"
 )
 
-// Conn stands between vitess and a client's socket.
-//
-// vitess closes the connection at an error that follows some rows, where MySQL
-// sends the error in place of the packet that ends them. So we let vitess end
-// the rows as usual, and swap that packet here.
+const headerSize = 4
+
+// Conn stands between vitess and a client's socket, so that we can write the
+// packets of a long result ourselves. vitess is slow at rows, and closes the
+// connection at an error that follows some, where MySQL sends the error.
 type Conn struct {
 	net.Conn
 	vitess *mysql.Conn
-	// failure replaces the next packet written.
-	failure *mysql.SQLError
+	// intercept, if set, takes what vitess writes in place of the socket.
+	intercept func(data []byte) error
 }
 
 // Attach puts a Conn beneath a connection that has logged in.
@@ -30,25 +32,42 @@ func Attach(c *mysql.Conn) *Conn {
 }
 
 func (c *Conn) Write(data []byte) (int, error) {
-	if c.failure == nil {
-		return c.Conn.Write(data)
+	if c.intercept != nil {
+		return len(data), c.intercept(data)
 	}
-	const headerSize = 4
-	packet := append(make([]byte, headerSize), mysql.ErrPacket)
-	packet = binary.LittleEndian.AppendUint16(packet, uint16(c.failure.Num))
-	packet = append(packet, "#"+c.failure.State+c.failure.Message[:min(len(c.failure.Message), 1<<12)]...)
-	binary.LittleEndian.PutUint32(packet, uint32(len(packet)-headerSize)|uint32(data[headerSize-1])<<24)
-	c.failure = nil
-	_, err := c.Conn.Write(packet)
-	return len(data), err
+	return c.Conn.Write(data)
 }
 
-// endRowsWith makes an error the end of the rows that vitess has been given.
+// skipPackets has vitess write n empty rows that go nowhere, which moves its
+// sequence number on. It returns the number of the first.
+func (c *Conn) skipPackets(n int, send func(*sqltypes.Result) error) (sequence byte, err error) {
+	if err := c.vitess.FlushBuffer(); err != nil {
+		return 0, err
+	}
+	c.intercept = func(data []byte) error {
+		sequence = data[headerSize-1]
+		return nil
+	}
+	defer func() { c.intercept = nil }()
+	err = errors.Join(send(&sqltypes.Result{Rows: make([][]sqltypes.Value, n)}), c.vitess.FlushBuffer())
+	return sequence, err
+}
+
+// endRowsWith puts an error in place of the next packet, with which vitess will end the rows.
 func (c *Conn) endRowsWith(failure *mysql.SQLError) error {
 	if err := c.vitess.FlushBuffer(); err != nil {
 		return err
 	}
-	c.failure = failure
+	c.intercept = func(data []byte) error {
+		c.intercept = nil
+		out := packets{sequence: data[headerSize-1]}
+		out.begin()
+		out.buf = binary.LittleEndian.AppendUint16(append(out.buf, mysql.ErrPacket), uint16(failure.Num))
+		out.buf = append(out.buf, "#"+failure.State+failure.Message...)
+		out.end()
+		_, err := c.Conn.Write(out.buf)
+		return err
+	}
 	return nil
 }
 

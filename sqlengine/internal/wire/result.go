@@ -10,13 +10,14 @@ import (
 	"github.com/dolthub/vitess/go/sqltypes"
 )
 
-// A batch is sent when it reaches either size.
+// Rows are sent when they reach either size.
 const (
-	batchRows  = 1024
-	batchBytes = 1 << 20
+	batchRows  = 256
+	batchBytes = 1 << 16
 )
 
-// Result sends one statement's outcome in batches.
+// Result sends one statement's outcome. The first batch of rows goes through
+// vitess, and so do the rest unless the protocol is text.
 type Result struct {
 	conn   *Conn
 	send   func(*sqltypes.Result) error
@@ -31,6 +32,10 @@ type Result struct {
 	values []sqltypes.Value
 	text   []byte
 	bytes  int
+
+	// own is set once we write the packets ourselves, the first numbered firstOwn.
+	own      *packets
+	firstOwn byte
 }
 
 // TextResult returns a Result for a query.
@@ -54,6 +59,12 @@ func (r *Result) Begin(ctx *sql.Context, schema sql.Schema, streams bool) {
 
 // Add adds a row, or a count of affected rows.
 func (r *Result) Add(ctx *sql.Context, row sql.Row) error {
+	if r.own != nil {
+		if err := r.own.addTextRow(ctx, r.schema, r.batch.Fields, row); err != nil || len(r.own.buf) < batchBytes {
+			return err
+		}
+		return errors.Join(r.writeOwn(), ctx.Err())
+	}
 	if types.IsOkResult(row) {
 		ok := types.GetOkResult(row)
 		r.batch = sqltypes.Result{RowsAffected: ok.RowsAffected, InsertID: ok.InsertID}
@@ -62,68 +73,71 @@ func (r *Result) Add(ctx *sql.Context, row sql.Row) error {
 		}
 		return nil
 	}
+	if err := r.addToBatch(ctx, row); err != nil || !r.streams || (len(r.batch.Rows) < batchRows && r.bytes < batchBytes) {
+		return err
+	}
+	if err := r.flush(); err != nil || r.binary {
+		return errors.Join(err, ctx.Err())
+	}
+	var err error
+	r.firstOwn, err = r.conn.skipPackets(1, r.send)
+	r.own = &packets{sequence: r.firstOwn}
+	return err
+}
+
+func (r *Result) addToBatch(ctx *sql.Context, row sql.Row) (err error) {
 	first := len(r.values)
-	for i, col := range r.schema {
-		value, err := r.encode(ctx, col.Type, row[i])
-		if err != nil {
-			return err
+	for i, field := range r.batch.Fields {
+		value := sqltypes.NULL
+		if n, ok := plainInteger(field.Type, row[i]); ok {
+			start := len(r.text)
+			r.text = strconv.AppendInt(r.text, n, 10)
+			value = sqltypes.MakeTrusted(field.Type, r.text[start:])
+		} else if row[i] != nil {
+			if value, err = r.schema[i].Type.SQL(ctx, nil, row[i]); err != nil {
+				return err
+			}
 		}
 		r.values, r.bytes = append(r.values, value), r.bytes+value.Len()
 	}
 	r.batch.Rows = append(r.batch.Rows, r.values[first:])
-	if !r.streams || (len(r.batch.Rows) < batchRows && r.bytes < batchBytes) {
-		return nil
+	return nil
+}
+
+// flush hands the batch over for good: a cursor keeps it.
+func (r *Result) flush() error {
+	batch := r.batch
+	r.sent, r.bytes = true, 0
+	r.batch.Rows, r.values, r.text = nil, nil, nil
+	return r.send(&batch)
+}
+
+func (r *Result) writeOwn() error {
+	_, err := r.conn.Conn.Write(r.own.buf)
+	r.own.buf = r.own.buf[:0]
+	return err
+}
+
+// End sends what is left, and then the statement's error, if any. It returns what
+// vitess should be told.
+func (r *Result) End(err error) error {
+	if err != nil && !r.sent {
+		return err
 	}
 	if err := r.flush(); err != nil {
 		return err
 	}
-	return ctx.Err()
-}
-
-func (r *Result) encode(ctx *sql.Context, typ sql.Type, value any) (sqltypes.Value, error) {
-	start, wireType := len(r.text), typ.Type()
-	switch v := value.(type) {
-	case nil:
-		return sqltypes.NULL, nil
-	case int32:
-		if wireType == sqltypes.Int32 || wireType == sqltypes.Int64 {
-			r.text = strconv.AppendInt(r.text, int64(v), 10)
+	if r.own != nil {
+		if err := r.writeOwn(); err != nil {
+			return err
 		}
-	case int64:
-		if wireType == sqltypes.Int64 {
-			r.text = strconv.AppendInt(r.text, v, 10)
+		// vitess has counted one packet of ours, and sequence numbers wrap at 256.
+		if _, err := r.conn.skipPackets(int(r.own.sequence-r.firstOwn-1), r.send); err != nil {
+			return err
 		}
 	}
-	if len(r.text) > start {
-		return sqltypes.MakeTrusted(wireType, r.text[start:]), nil
+	if failure, ok := errors.AsType[*mysql.SQLError](err); ok && !r.conn.hasCursor() {
+		return r.conn.endRowsWith(failure)
 	}
-	return typ.SQL(ctx, nil, value)
-}
-
-func (r *Result) flush() error {
-	batch := r.batch
-	r.sent, r.bytes = true, 0
-	r.batch.Rows, r.values, r.text = r.batch.Rows[:0], r.values[:0], r.text[:0]
-	if r.binary {
-		// A cursor keeps the batch.
-		r.batch.Rows, r.values, r.text = nil, nil, nil
-	}
-	return r.send(&batch)
-}
-
-// End sends what is left, or else the statement's error. It returns what vitess
-// should be told.
-func (r *Result) End(err error) error {
-	if err == nil {
-		return r.flush()
-	}
-	failure, ok := errors.AsType[*mysql.SQLError](err)
-	if !r.sent || !ok {
-		return err
-	}
-	r.batch.Rows = nil
-	if r.flush() != nil || r.conn.hasCursor() {
-		return err
-	}
-	return r.conn.endRowsWith(failure)
+	return err
 }
