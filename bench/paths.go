@@ -93,7 +93,12 @@ func (b *bench) paths() error {
 }
 
 func (e *engine) timeCells(cells []*cell) error {
-	write := func() error { return e.exec("INSERT INTO r VALUES (-1, -2)", "DELETE FROM r WHERE a = -1") }
+	// An edge between two new nodes is on no longer path, so the answers stay as they are.
+	node := 0
+	write := func() error {
+		node -= 2
+		return e.exec(fmt.Sprintf("INSERT INTO r VALUES (%d, %d)", node, node+1))
+	}
 	for i, c := range cells {
 		if i == 0 || c.graph != cells[i-1].graph {
 			if err := e.load(*c.graph); err != nil {

@@ -15,31 +15,64 @@ import (
 
 var _ column.Table = (*table)(nil)
 
-// Columns uses the cache unless the transaction has written to the table: then
-// no version names the rows that it sees.
+// Columns starts from the cached image where it can. Once the transaction has written
+// to the table, no version names the rows that it sees, and its image is its own.
 func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget) (*column.Image, error) {
-	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
+	txn, cache := txnOf(ctx), t.db.catalog.columns
+	version, written, err := txn.Counter(t.counter(versionCounter))
 	if err != nil {
 		return nil, err
 	}
-	var image *column.Image
-	if written {
-		image = column.NewImage(len(t.codecs))
-	} else {
-		image = t.db.catalog.columns.Image(t.Table.ID, version, len(t.codecs))
+	known := cache.Newest(t.Table.ID)
+	image := known.Image
+	if image == nil || known.Version != version || written {
+		if image, err = t.imageFrom(ctx, known); err != nil {
+			return nil, err
+		}
 	}
-	return image, image.Load(ctx, ordinals, func(lacking []int) (int, []*column.Column, error) {
+	if !written {
+		image = cache.Use(column.Entry{Table: t.Table.ID, Version: version, AsOf: uint64(txn.Generation()), Image: image})
+	}
+	return image, image.Load(ctx, ordinals, func(lacking []int) (column.Loaded, error) {
 		return t.readColumns(ctx, lacking, budget)
 	})
 }
 
-func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Budget) (int, []*column.Column, error) {
+// imageFrom brings an earlier image up to date, or returns an empty one if too much has changed.
+func (t *table) imageFrom(ctx *sql.Context, earlier column.Entry) (*column.Image, error) {
+	empty := column.NewImage(len(t.codecs))
+	if earlier.Image == nil {
+		return empty, nil
+	}
+	limit, err := earlier.Image.Patchable(ctx)
+	if limit == 0 {
+		return empty, err
+	}
+	keys, ok := txnOf(ctx).WrittenSince(kv.Generation(earlier.AsOf), t.rowSpan(), limit)
+	if !ok {
+		return empty, nil
+	}
+	changes := make([]column.Change, len(keys))
+	for i, key := range keys {
+		value, err := txnOf(ctx).GetPrior(key)
+		if changes[i].Locator = t.locator(key); value != nil {
+			changes[i].Payloads = make([][]byte, len(t.codecs))
+			err = codec.SplitRow(value, changes[i].Payloads)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return earlier.Image.Patch(ctx, changes)
+}
+
+func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Budget) (loaded column.Loaded, err error) {
 	expected, _, err := t.RowCount(ctx)
 	if err != nil {
-		return 0, nil, err
+		return loaded, err
 	}
 	if expected >= math.MaxInt32 {
-		return 0, nil, errors.New("table has too many rows for a threshold plan; SET tqdb_threshold = OFF")
+		return loaded, errors.New("table has too many rows for a threshold plan; SET tqdb_threshold = OFF")
 	}
 	codecs := make([]codec.Codec, len(ordinals))
 	for i, ordinal := range ordinals {
@@ -47,11 +80,13 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 	}
 	loader, err := column.NewLoader(codecs, int(expected), budget)
 	if err != nil {
-		return 0, nil, err
+		return loaded, err
 	}
 	payloads := make([][]byte, slices.Max(append([]int{-1}, ordinals...))+1)
-	iter := txnOf(ctx).Scan(t.rowSpan(), kv.Forward)
+	span, locators := t.rowSpan(), &column.Locators{}
+	iter := txnOf(ctx).Scan(span, kv.Forward)
 	for err == nil && iter.Next() {
+		locators.Add(iter.Key()[len(span.Start):])
 		err = codec.SplitRow(iter.Value(), payloads)
 		for i := 0; i < len(ordinals) && err == nil; i++ {
 			err = loader.Builders[i].AddPayload(ctx, payloads[ordinals[i]])
@@ -61,7 +96,9 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 		}
 	}
 	if err = cmp.Or(err, iter.Close()); err != nil {
-		return 0, nil, err
+		return loaded, err
 	}
-	return loader.Finish(ctx)
+	loaded, err = loader.Finish(ctx)
+	loaded.Locators = locators
+	return loaded, err
 }

@@ -17,13 +17,15 @@ type Store struct {
 
 	mu      sync.Mutex
 	latest  *version
+	journal journal
 	waiting []*commitRequest
 }
 
 // version is a counted reference to the snapshot that followed one durable commit.
 type version struct {
 	snapshot
-	refs atomic.Int64
+	generation Generation
+	refs       atomic.Int64
 }
 
 func (v *version) retain() *version {
@@ -49,7 +51,7 @@ type commitRequest struct {
 
 func newStore(e engine) (*Store, error) {
 	s := &Store{engine: e, leader: make(chan struct{}, 1), locks: lockTable{queues: map[string][]*lockRequest{}}}
-	return s, s.publish()
+	return s, s.publish(nil)
 }
 
 // Close closes the store. Every transaction must have ended.
@@ -65,14 +67,15 @@ func (s *Store) acquire() *version {
 }
 
 // publish makes the engine's present state the one that new readers see.
-func (s *Store) publish() error {
+func (s *Store) publish(writes []write) error {
 	snap, err := s.engine.snapshot()
 	if err != nil {
 		return err
 	}
+	entry := newJournalEntry(writes)
 	s.mu.Lock()
 	old := s.latest
-	s.latest = (&version{snapshot: snap}).retain()
+	s.latest = (&version{snapshot: snap, generation: s.journal.add(entry)}).retain()
 	s.mu.Unlock()
 	old.release()
 	return nil
@@ -130,5 +133,5 @@ func (s *Store) commitGroup(group []*commitRequest) error {
 	if err := s.engine.commit(writes, dead); err != nil {
 		return fmt.Errorf("commit: %w", err)
 	}
-	return s.publish()
+	return s.publish(writes)
 }

@@ -116,21 +116,21 @@ func (e *execution) neededOrdinals() map[source][]int {
 
 func (e *execution) runSubplan(atom *query.Atom, ordinals []int) (*column.Image, error) {
 	image := column.NewImage(len(atom.Fields))
-	return image, image.Load(e.ctx, ordinals, func(ordinals []int) (int, []*column.Column, error) {
+	return image, image.Load(e.ctx, ordinals, func(ordinals []int) (column.Loaded, error) {
 		codecs := make([]codec.Codec, len(ordinals))
 		for i, ordinal := range ordinals {
 			codecs[i], _ = codec.ForExpression(e.ctx, atom.Fields[ordinal]) // The optimizer has checked.
 		}
 		loader, err := column.NewLoader(codecs, 0, e.budget)
 		if err != nil {
-			return 0, nil, err
+			return column.Loaded{}, err
 		}
 		rows, err := e.builder.Build(e.ctx, atom.Subplan, nil)
 		if err != nil {
-			return 0, nil, err
+			return column.Loaded{}, err
 		}
 		if err := cmp.Or(e.drain(rows, ordinals, loader), rows.Close(e.ctx)); err != nil {
-			return 0, nil, err
+			return column.Loaded{}, err
 		}
 		return loader.Finish(e.ctx)
 	})

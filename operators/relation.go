@@ -116,11 +116,11 @@ func (r *relation) evaluate(expr sql.Expression, c codec.Codec) (*column.Column,
 			return nil, err
 		}
 	}
-	_, columns, err := loader.Finish(r.ctx)
+	loaded, err := loader.Finish(r.ctx)
 	if err != nil {
 		return nil, err
 	}
-	return columns[0], nil
+	return loaded.Columns[0], nil
 }
 
 func (r *relation) addResult(to *column.Builder, expr sql.Expression, fields []*expression.GetField, row uint32) error {

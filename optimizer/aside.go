@@ -1,8 +1,12 @@
 package optimizer
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
 )
 
 // precondition numbers what must hold for the rule to apply. They are listed on [Install].
@@ -25,10 +29,29 @@ type asideError struct {
 	detail string
 }
 
-func (e asideError) Error() string { return e.detail }
+func (e asideError) Error() string {
+	return fmt.Sprintf("threshold rule stood aside (precondition %d): %s", e.failed, e.detail)
+}
 
 func standAside(failed precondition, format string, args ...any) error {
 	return asideError{failed, fmt.Sprintf(format, args...)}
 }
 
 func isAside(err error) bool { return errors.As(err, new(asideError)) }
+
+type explainingKey struct{}
+
+// Explaining returns a context in which the rule leaves a note, for SHOW WARNINGS,
+// wherever it stands aside.
+func Explaining(ctx *sql.Context) *sql.Context {
+	return ctx.WithContext(context.WithValue(ctx.Context, explainingKey{}, true))
+}
+
+func explainAside(ctx *sql.Context, reason error) {
+	// MySQL gives this number to the notes of EXPLAIN.
+	const erYes = 1003
+	isSaid := func(w *sql.Warning) bool { return w.Message == reason.Error() }
+	if ctx.Value(explainingKey{}) != nil && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
+		ctx.Session.Warn(&sql.Warning{Level: "Note", Code: erYes, Message: reason.Error()})
+	}
+}

@@ -76,7 +76,9 @@ func (r *rule) rewrite(n sql.Node, above []sql.Node) (sql.Node, transform.TreeId
 			return replaced, transform.NewTree, nil
 		}
 	}
-	if err != nil && !isAside(err) {
+	if isAside(err) {
+		explainAside(r.ctx, err)
+	} else if err != nil {
 		return nil, transform.SameTree, err
 	}
 	child, same, err := r.rewrite(n.Children()[0], append(above, n))

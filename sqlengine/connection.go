@@ -57,10 +57,18 @@ func (c *connection) newContext(parent context.Context, text string) *sql.Contex
 		sql.WithPid(c.lastQueryID.Add(1)),
 		sql.WithQuery(text),
 		sql.WithMemoryManager(engine.MemoryManager),
-		sql.WithProcessList(engine.ProcessList),
+		sql.WithProcessList(processList{engine.ProcessList}),
 		sql.WithServices(sql.Services{KillConnection: c.kill, LoadInfile: c.conn.LoadInfile}),
 	)
 }
+
+// processList keeps go-mysql-server from ending a command, and cancelling its context,
+// when it closes a statement's rows. The statement may have to run again.
+type processList struct {
+	sql.ProcessList
+}
+
+func (processList) EndQuery(*sql.Context) {}
 
 // command runs f with a context that ends at KILL, or when the client or the engine goes.
 func (c *connection) command(text string, f func(*sql.Context) error) error {

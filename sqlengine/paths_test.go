@@ -56,7 +56,7 @@ func BenchmarkIMDb(b *testing.B) {
 			}
 		})
 	}
-	b.Run("load", func(b *testing.B) {
+	b.Run("write", func(b *testing.B) {
 		for b.Loop() {
 			s.Exec("INSERT INTO r VALUES (-1, -2)")
 			countRows(b, s, paths.Q1(10))

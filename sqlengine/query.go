@@ -14,6 +14,7 @@ import (
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/optimizer"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
 )
 
@@ -103,6 +104,9 @@ func (c *connection) execute(ctx *sql.Context, stmt statement, out *wire.Result)
 		return nil
 	}
 	defer c.reportStatus(ctx)
+	if _, ok := stmt.parsed.(*ast.Explain); ok {
+		ctx = optimizer.Explaining(ctx)
+	}
 	kind := c.session.classify(stmt.parsed)
 	return c.session.run(ctx, kind, func() (err error) {
 		schema, rows, _, err := c.engine.sql.QueryWithBindings(ctx, stmt.text, stmt.parsed, stmt.bindings, &sql.QueryFlags{})

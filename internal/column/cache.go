@@ -15,10 +15,17 @@ type Cache struct {
 	recent list.List
 }
 
+// Entry is an image of a table. A table and version must always stand for the same rows.
+type Entry struct {
+	Table, Version uint64
+	// AsOf is a time, of the caller's own kind, at which the table had this version.
+	AsOf  uint64
+	Image *Image
+}
+
 type cached struct {
-	table, version uint64
-	image          *Image
-	bytes          int64
+	Entry
+	bytes int64
 }
 
 // NewCache returns an empty cache that holds at most limit bytes.
@@ -26,26 +33,45 @@ func NewCache(limit int64) *Cache {
 	return &Cache{limit: limit, tables: map[uint64]*list.Element{}}
 }
 
-// Image returns the image of a version of a table, which may be yet to load.
-// A table and version must always stand for the same rows.
-func (c *Cache) Image(table, version uint64, width int) *Image {
+// Newest returns a table's entry. Its Image is nil if there is none.
+func (c *Cache) Newest(table uint64) Entry {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if element := c.tables[table]; element != nil {
-		switch entry := element.Value.(*cached); {
-		case entry.version == version:
+		return element.Value.(*cached).Entry
+	}
+	return Entry{}
+}
+
+// Use offers an entry, and returns the image that its caller should use: an earlier
+// one of the same version, if there is one.
+func (c *Cache) Use(entry Entry) *Image {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if element := c.tables[entry.Table]; element != nil {
+		switch known := element.Value.(*cached); {
+		case known.Version == entry.Version:
+			known.AsOf = max(known.AsOf, entry.AsOf)
 			c.recent.MoveToFront(element)
-			return entry.image
-		case entry.version > version:
-			return NewImage(width)
+			return known.Image
+		case known.Version > entry.Version:
+			return entry.Image
 		}
 		c.remove(element)
 	}
-	entry := &cached{table: table, version: version, image: NewImage(width)}
-	element := c.recent.PushFront(entry)
-	c.tables[table] = element
-	entry.image.grew = func(bytes int64) { c.grow(element, bytes) }
-	return entry.image
+	// An image that was evicted after its caller found it is shared, and stays out.
+	if entry.Image.offered {
+		return entry.Image
+	}
+	element := c.recent.PushFront(&cached{Entry: entry})
+	c.tables[entry.Table], entry.Image.offered = element, true
+	entry.Image.resized = func(bytes int64) {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.resize(element, bytes)
+	}
+	c.resize(element, entry.Image.bytes)
+	return entry.Image
 }
 
 // Forget drops a table's image.
@@ -57,16 +83,13 @@ func (c *Cache) Forget(table uint64) {
 	}
 }
 
-func (c *Cache) grow(element *list.Element, bytes int64) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
+func (c *Cache) resize(element *list.Element, bytes int64) {
 	entry := element.Value.(*cached)
-	if c.tables[entry.table] != element {
+	if c.tables[entry.Table] != element {
 		return
 	}
-	entry.bytes += bytes
-	c.bytes += bytes
-	if entry.bytes > c.limit {
+	c.bytes, entry.bytes = c.bytes+bytes-entry.bytes, bytes
+	if bytes > c.limit {
 		c.remove(element)
 	}
 	for c.bytes > c.limit {
@@ -76,6 +99,6 @@ func (c *Cache) grow(element *list.Element, bytes int64) {
 
 func (c *Cache) remove(element *list.Element) {
 	entry := c.recent.Remove(element).(*cached)
-	delete(c.tables, entry.table)
+	delete(c.tables, entry.Table)
 	c.bytes -= entry.bytes
 }

@@ -2,7 +2,7 @@ package column
 
 import (
 	"context"
-	"encoding/binary"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 )
@@ -24,21 +24,37 @@ const maxTries = 32
 // needed, and tries over them. It is safe for concurrent use.
 type Image struct {
 	// busy is a mutex that a cancelled query can stop waiting for.
-	busy    chan struct{}
-	rows    int
-	columns []*Column
-	tries   map[string]*Trie
-	order   []string
-	// grew is told of each change in size.
-	grew func(bytes int64)
+	busy chan struct{}
+	// rows is -1 until the first load.
+	rows     int
+	locators *Locators
+	columns  []*Column
+	// tries has the most recently used last.
+	tries []keptTrie
+	// patched counts the rows changed since the table was read.
+	patched int
+
+	bytes int64
+	// resized is told of each change in bytes.
+	resized func(bytes int64)
+	// offered is guarded by the cache.
+	offered bool
+}
+
+type keptTrie struct {
+	*Trie
+	terms []termID
+}
+
+// termID stands for a Term without keeping its columns alive.
+type termID struct {
+	column, home uint64
+	keepsNull    bool
 }
 
 // NewImage returns an image, outside any cache, of a table with that many columns.
 func NewImage(width int) *Image {
-	return &Image{
-		busy: make(chan struct{}, 1), rows: -1, columns: make([]*Column, width),
-		tries: map[string]*Trie{}, grew: func(int64) {},
-	}
+	return &Image{busy: make(chan struct{}, 1), rows: -1, columns: make([]*Column, width), resized: func(int64) {}}
 }
 
 func (m *Image) lock(ctx context.Context) error {
@@ -52,32 +68,42 @@ func (m *Image) lock(ctx context.Context) error {
 
 func (m *Image) unlock() { <-m.busy }
 
+func (m *Image) grow(bytes int64) {
+	m.bytes += bytes
+	m.resized(m.bytes)
+}
+
+// Loaded is what one pass over a table gives.
+type Loaded struct {
+	Rows    int
+	Columns []*Column
+	// Locators may be nil, if the image will never be patched.
+	Locators *Locators
+}
+
 // Load calls read for those of the columns that the image lacks. Every call
 // must read the same rows in the same order.
-func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []int) (rows int, _ []*Column, _ error)) error {
+func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []int) (Loaded, error)) error {
 	if err := m.lock(ctx); err != nil {
 		return err
 	}
 	defer m.unlock()
-	var lacking []int
-	for _, ordinal := range ordinals {
-		if m.columns[ordinal] == nil {
-			lacking = append(lacking, ordinal)
-		}
-	}
+	lacking := slices.DeleteFunc(slices.Clone(ordinals), func(ordinal int) bool { return m.columns[ordinal] != nil })
 	if len(lacking) == 0 && m.rows >= 0 {
 		return nil
 	}
-	rows, columns, err := read(lacking)
+	loaded, err := read(lacking)
 	if err != nil {
 		return err
 	}
 	if m.rows < 0 {
-		m.rows = rows
+		if m.rows, m.locators = loaded.Rows, loaded.Locators; m.locators != nil {
+			m.grow(int64(cap(m.locators.data)))
+		}
 	}
 	for i, ordinal := range lacking {
-		m.columns[ordinal] = columns[i]
-		m.grew(columns[i].Bytes())
+		m.columns[ordinal] = loaded.Columns[i]
+		m.grow(loaded.Columns[i].Bytes())
 	}
 	return nil
 }
@@ -94,35 +120,26 @@ func (m *Image) Trie(ctx context.Context, terms []Term, budget *Budget) (*Trie, 
 		return nil, err
 	}
 	defer m.unlock()
-	key := trieKey(terms)
-	if trie := m.tries[key]; trie != nil {
-		return trie, nil
+	ids := make([]termID, len(terms))
+	for i, term := range terms {
+		if term.Column != nil {
+			ids[i] = termID{term.Column.id, term.Home.id, term.KeepNull && term.Column.hasNull}
+		}
+	}
+	if at := slices.IndexFunc(m.tries, func(kept keptTrie) bool { return slices.Equal(kept.terms, ids) }); at >= 0 {
+		kept := m.tries[at]
+		m.tries = append(slices.Delete(m.tries, at, at+1), kept)
+		return kept.Trie, nil
 	}
 	trie, err := BuildTrie(ctx, Selection{Total: m.rows}, terms)
 	if err != nil {
 		return nil, err
 	}
-	if len(m.order) == maxTries {
-		m.grew(-m.tries[m.order[0]].Bytes())
-		delete(m.tries, m.order[0])
-		m.order = m.order[1:]
+	if len(m.tries) == maxTries {
+		m.grow(-m.tries[0].Bytes())
+		m.tries = slices.Delete(m.tries, 0, 1)
 	}
-	m.tries[key], m.order = trie, append(m.order, key)
-	m.grew(trie.Bytes())
+	m.tries = append(m.tries, keptTrie{trie, ids})
+	m.grow(trie.Bytes())
 	return trie, budget.Charge(trie.Bytes())
-}
-
-func trieKey(terms []Term) string {
-	var key []byte
-	for _, term := range terms {
-		if term.Column == nil {
-			key = append(key, 0)
-			continue
-		}
-		key = binary.AppendUvarint(binary.AppendUvarint(key, term.Column.id), term.Home.id)
-		if key = append(key, 0); term.KeepNull && term.Column.hasNull {
-			key[len(key)-1] = 1
-		}
-	}
-	return string(key)
 }

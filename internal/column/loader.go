@@ -43,17 +43,18 @@ func (l *Loader) EndRow(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// Finish returns the number of rows and the columns.
-func (l *Loader) Finish(ctx context.Context) (rows int, columns []*Column, err error) {
+// Finish returns the columns.
+func (l *Loader) Finish(ctx context.Context) (Loaded, error) {
+	loaded := Loaded{Rows: l.rows}
 	var bytes int64
 	for _, b := range l.Builders {
 		col, err := b.Finish(ctx)
 		if err != nil {
-			return 0, nil, err
+			return loaded, err
 		}
-		columns, bytes = append(columns, col), bytes+col.Bytes()
+		loaded.Columns, bytes = append(loaded.Columns, col), bytes+col.Bytes()
 	}
-	return l.rows, columns, l.chargeUpTo(bytes)
+	return loaded, l.chargeUpTo(bytes)
 }
 
 func (l *Loader) chargeUpTo(bytes int64) error {

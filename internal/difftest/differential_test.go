@@ -107,6 +107,12 @@ func TestAgainstBruteForce(t *testing.T) {
 		s.Exec(setUp...)
 		for range queriesPerDatabase {
 			g := base
+			if g.oneIn(4) {
+				// Queries must see these whether or not they are committed.
+				writes := append([]string{pick(g.Rand, "BEGIN", "COMMIT")}, pick(g.Rand, g.tables...).change(g.Rand)...)
+				s.Exec(writes...)
+				setUp = append(setUp, writes...)
+			}
 			q, bind := g.query(), g.oneIn(3)
 			answers := q.run(newEnv())
 			withRows += min(len(answers), 1)
@@ -124,7 +130,7 @@ func TestAgainstBruteForce(t *testing.T) {
 			s.Exec("SET tqdb_threshold = OFF")
 			report("rule off", q.check(t.Context(), s, bind, answers))
 			s.Exec("SET tqdb_threshold = ON")
-			require.Less(t, failures, 10000)
+			require.Less(t, failures, 20)
 		}
 	}
 	t.Logf("%d queries, %d with answers, %d failures", *queries, withRows, failures)

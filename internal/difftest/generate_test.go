@@ -50,7 +50,7 @@ func (g *generator) alias(text string, types []columnType, prefix string, rows f
 func (g *generator) table() from {
 	t := pick(g.Rand, g.tables...)
 	f := g.alias(t.name, t.columns, "c", func() []row { return t.rows })
-	f.sources[0].keyed = t.keyed
+	f.sources[0].keyed = t.keyWidth == 1
 	return f
 }
 

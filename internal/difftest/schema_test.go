@@ -45,11 +45,12 @@ var (
 )
 
 type table struct {
-	name    string
-	columns []columnType
-	rows    []row
-	// keyed says that the first column is the primary key.
-	keyed bool
+	name     string
+	columns  []columnType
+	rows     []row
+	nullable []bool
+	// keyWidth is how many of the first columns are the primary key.
+	keyWidth int
 }
 
 func pick[T any](rng *rand.Rand, from ...T) T { return from[rng.IntN(len(from))] }
@@ -63,12 +64,11 @@ func randomTable(rng *rand.Rand, name string) (*table, []string) {
 		t.columns = append(t.columns, pick(rng, columnTypes...))
 	}
 	keyWidth := pick(rng, 0, 0, 1, 2)
-	t.keyed = keyWidth == 1
 	var definitions []string
-	nullable := make([]bool, len(t.columns))
+	t.keyWidth, t.nullable = keyWidth, make([]bool, len(t.columns))
 	for i, typ := range t.columns {
 		definitions = append(definitions, fmt.Sprintf("c%d %s", i, typ.sql))
-		if nullable[i] = i >= keyWidth && !oneIn(rng, 4); !nullable[i] {
+		if t.nullable[i] = i >= keyWidth && !oneIn(rng, 4); !t.nullable[i] {
 			definitions[i] += " NOT NULL"
 		}
 	}
@@ -80,23 +80,55 @@ func randomTable(rng *rand.Rand, name string) (*table, []string) {
 	}
 	statements := []string{fmt.Sprintf("CREATE TABLE %s (%s)", name, strings.Join(definitions, ", "))}
 
+	return t, append(statements, t.insert(rng, pick(rng, 0, 1, 5, 6, 6, 7, 7, 8, 8, 8, 9, 9, 10, 10, 10, 11, 12, 12, 13, 14))...)
+}
+
+func (t *table) randomValue(rng *rand.Rand, column int) value {
+	if t.nullable[column] && oneIn(rng, 7) {
+		return null
+	}
+	// The first values are the most common, so that joins match.
+	values := t.columns[column].values
+	return values[rng.IntN(min(len(values), 2+rng.IntN(len(values))))]
+}
+
+// insert adds up to n rows, and returns the statement, if any, that does the same.
+func (t *table) insert(rng *rand.Rand, n int) []string {
 	var tuples []string
-	for range pick(rng, 0, 1, 5, 6, 6, 7, 7, 8, 8, 8, 9, 9, 10, 10, 10, 11, 12, 12, 13, 14) {
-		r := make(row, len(t.columns))
-		literals := make([]string, len(r))
-		for i, typ := range t.columns {
-			// The first values are the most common, so that joins match.
-			if r[i] = typ.values[rng.IntN(min(len(typ.values), 2+rng.IntN(len(typ.values))))]; nullable[i] && oneIn(rng, 7) {
-				r[i] = null
-			}
+	for range n {
+		r, literals := make(row, len(t.columns)), make([]string, len(t.columns))
+		for i := range r {
+			r[i] = t.randomValue(rng, i)
 			literals[i] = r[i].literal()
 		}
-		if keyWidth == 0 || !slices.ContainsFunc(t.rows, func(other row) bool { return other[:keyWidth].key() == r[:keyWidth].key() }) {
+		sameKey := func(other row) bool { return t.keyWidth > 0 && other[:t.keyWidth].key() == r[:t.keyWidth].key() }
+		if !slices.ContainsFunc(t.rows, sameKey) {
 			t.rows, tuples = append(t.rows, r), append(tuples, "("+strings.Join(literals, ", ")+")")
 		}
 	}
-	if len(tuples) > 0 {
-		statements = append(statements, fmt.Sprintf("INSERT INTO %s VALUES %s", name, strings.Join(tuples, ", ")))
+	if len(tuples) == 0 {
+		return nil
 	}
-	return t, statements
+	return []string{fmt.Sprintf("INSERT INTO %s VALUES %s", t.name, strings.Join(tuples, ", "))}
+}
+
+// change makes a random write, and returns the statement, if any, that does the same.
+func (t *table) change(rng *rand.Rand) []string {
+	target, last := pick(rng, intType.values...), len(t.columns)-1
+	isTarget := func(r row) bool { return r[0] == target }
+	switch choice := rng.IntN(3); {
+	case choice == 0 || len(t.rows) > 14:
+		t.rows = slices.DeleteFunc(t.rows, isTarget)
+		return []string{fmt.Sprintf("DELETE FROM %s WHERE c0 = %s", t.name, target)}
+	case choice == 1 && last >= t.keyWidth:
+		v := t.randomValue(rng, last)
+		for _, r := range t.rows {
+			if isTarget(r) {
+				r[last] = v
+			}
+		}
+		return []string{fmt.Sprintf("UPDATE %s SET c%d = %s WHERE c0 = %s", t.name, last, v.literal(), target)}
+	default:
+		return t.insert(rng, 2)
+	}
 }

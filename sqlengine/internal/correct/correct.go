@@ -22,7 +22,6 @@ func NewAnalyzer(provider sql.DatabaseProvider) *analyzer.Analyzer {
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
 	replace(a, "replaceCrossJoins", joinOnComparisons)
 	before(a, "pushFilters", shieldJoinKeys)
-	before(a, "optimizeJoins", recheckJoins)
 	before(a, "assignRoutines", correctIns)
 	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder}
 	return a
@@ -90,6 +89,12 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		})
 	case *plan.Project:
 		return b.withExpressions(ctx, n, row, correctNullSafe)
+	case *plan.Update:
+		return nil, noticeRespelling(ctx, n.Child)
+	case *plan.InsertInto:
+		if n.OnDupExprs.HasUpdates() {
+			return nil, noticeRespelling(ctx, n.Destination)
+		}
 	case *plan.HashLookup:
 		correctHashKeys(ctx, n)
 	}

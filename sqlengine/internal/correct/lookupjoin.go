@@ -12,7 +12,7 @@ import (
 
 // shieldJoinKeys keeps index joins away from the equalities that they get wrong.
 // A lookup join converts its key to the index's type and then drops the condition,
-// so that 1.5 finds 2. Under <=> its first key finds every row.
+// so that 1.5 finds 2. With a <=> among its conditions, its first key finds every row.
 func shieldJoinKeys(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		switch n.(type) {
@@ -23,23 +23,26 @@ func shieldJoinKeys(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeId
 	})
 }
 
+// shieldEquality wraps what the join planner must not recognise.
 func shieldEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 	_, nullSafe := e.(*expression.NullSafeEquals)
 	if _, plain := e.(*expression.Equals); !plain && !nullSafe {
 		return e, transform.SameTree, nil
 	}
 	left, right := e.Children()[0], e.Children()[1]
-	_, leftIsField := left.(*expression.GetField)
-	_, rightIsField := right.(*expression.GetField)
-	if (!leftIsField && !rightIsField) || len(query.Fields(left)) == 0 || len(query.Fields(right)) == 0 {
+	if len(query.Fields(left)) == 0 || len(query.Fields(right)) == 0 {
 		return e, transform.SameTree, nil
+	}
+	if nullSafe {
+		return retyped{e, e.Type(ctx)}, transform.NewTree, nil
 	}
 	leftCodec, leftOK := codec.ForExpression(ctx, left)
 	rightCodec, rightOK := codec.ForExpression(ctx, right)
-	if !nullSafe && leftOK && rightOK && leftCodec.Comparable(rightCodec) {
+	_, leftIsField := left.(*expression.GetField)
+	_, rightIsField := right.(*expression.GetField)
+	if (!leftIsField && !rightIsField) || (leftOK && rightOK && leftCodec.Comparable(rightCodec)) {
 		return e, transform.SameTree, nil
 	}
-	// No index matches anything but a bare column.
-	e, err := e.WithChildren(ctx, retyped{left, left.Type(ctx)}, retyped{right, right.Type(ctx)})
-	return e, transform.NewTree, err
+	// It stays an equality, which a hash join can use.
+	return expression.NewEquals(retyped{left, left.Type(ctx)}, retyped{right, right.Type(ctx)}), transform.NewTree, nil
 }

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"slices"
 	"strconv"
@@ -46,7 +47,7 @@ func (p *packets) addTextRow(ctx *sql.Context, schema sql.Schema, fields []*quer
 			length := len(p.buf)
 			p.buf = strconv.AppendInt(append(p.buf, 0), n, 10)
 			p.buf[length] = byte(len(p.buf) - length - 1)
-		} else if value, err := schema[i].Type.SQL(ctx, nil, row[i]); err != nil {
+		} else if value, err := format(ctx, schema[i].Type, row[i]); err != nil {
 			p.buf = p.buf[:p.start]
 			return err
 		} else {
@@ -55,6 +56,15 @@ func (p *packets) addTextRow(ctx *sql.Context, schema sql.Schema, fields []*quer
 	}
 	p.end()
 	return nil
+}
+
+// format returns a value as text. go-mysql-server keeps every TIME as a TIME(6).
+func format(ctx *sql.Context, typ sql.Type, value any) (sqltypes.Value, error) {
+	text, err := typ.SQL(ctx, nil, value)
+	if text.Type() == sqltypes.Time {
+		text = sqltypes.MakeTrusted(sqltypes.Time, bytes.TrimSuffix(text.Raw(), []byte(".000000")))
+	}
+	return text, err
 }
 
 // plainInteger returns the commonest values, which need no conversion.

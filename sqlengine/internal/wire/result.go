@@ -94,7 +94,7 @@ func (r *Result) addToBatch(ctx *sql.Context, row sql.Row) (err error) {
 			r.text = strconv.AppendInt(r.text, n, 10)
 			value = sqltypes.MakeTrusted(field.Type, r.text[start:])
 		} else if row[i] != nil {
-			if value, err = r.schema[i].Type.SQL(ctx, nil, row[i]); err != nil {
+			if value, err = format(ctx, r.schema[i].Type, row[i]); err != nil {
 				return err
 			}
 		}

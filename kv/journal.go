@@ -1,0 +1,82 @@
+package kv
+
+import (
+	"bytes"
+	"slices"
+)
+
+// The journal forgets its oldest commits beyond either bound.
+const (
+	journalCommits = 1 << 13
+	journalBytes   = 8 << 20
+)
+
+// Generation numbers a store's snapshots, for as long as it is open.
+type Generation uint64
+
+// journal remembers which keys the latest commits wrote, so that what was worked out
+// from one snapshot can be brought up to a later one. The Store's mutex guards it.
+type journal struct {
+	// commits[i] led from generation first+i to the next. Entries never change.
+	first   Generation
+	commits []journalEntry
+	bytes   int
+}
+
+type journalEntry struct {
+	// keys is sorted.
+	keys  [][]byte
+	bytes int
+}
+
+func newJournalEntry(writes []write) (entry journalEntry) {
+	const sliceHeader = 24
+	for _, w := range writes {
+		entry.bytes += cap(w.key) + sliceHeader
+	}
+	if entry.bytes <= journalBytes {
+		for _, w := range writes {
+			entry.keys = append(entry.keys, w.key)
+		}
+		slices.SortFunc(entry.keys, bytes.Compare)
+	}
+	return entry
+}
+
+// add returns the generation that the commit leads to.
+func (j *journal) add(entry journalEntry) Generation {
+	j.commits, j.bytes = append(j.commits, entry), j.bytes+entry.bytes
+	for len(j.commits) > journalCommits || j.bytes > journalBytes {
+		j.first, j.bytes, j.commits = j.first+1, j.bytes-j.commits[0].bytes, j.commits[1:]
+	}
+	return j.first + Generation(len(j.commits))
+}
+
+// Generation returns that of the running statement's snapshot.
+func (t *Txn) Generation() Generation { return t.view().generation }
+
+// WrittenSince returns, in order, the keys in a live span at which Scan may differ from
+// an earlier generation. It fails if there are more than limit, or they are forgotten.
+func (t *Txn) WrittenSince(earlier Generation, span Span, limit int) (keys [][]byte, ok bool) {
+	now := t.Generation()
+	t.store.mu.Lock()
+	j := t.store.journal
+	t.store.mu.Unlock()
+	if earlier > now || (earlier < j.first && earlier != now) {
+		return nil, false
+	}
+	for generation := earlier; generation < now && len(keys) <= limit; generation++ {
+		written := j.commits[generation-j.first].keys
+		start, _ := slices.BinarySearchFunc(written, span.Start, bytes.Compare)
+		end, _ := slices.BinarySearchFunc(written, span.End, bytes.Compare)
+		keys = append(keys, written[start:end]...)
+	}
+	for own := t.writes.next(span, Forward, t.visible, nil); own != nil && len(keys) <= limit; own = t.writes.next(span, Forward, t.visible, own) {
+		keys = append(keys, own.key)
+	}
+	if len(keys) > limit {
+		return nil, false
+	}
+	slices.SortFunc(keys, bytes.Compare)
+	return slices.CompactFunc(keys, bytes.Equal), true
+}

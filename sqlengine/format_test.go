@@ -1,0 +1,79 @@
+package sqlengine_test
+
+import (
+	"archive/zip"
+	"flag"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
+)
+
+var writeFixture = flag.String("write-fixture", "", "save a data directory made by testdata/format1.sql to this new zip `file`")
+
+func fill(t *testing.T) (dir string) {
+	script, err := os.ReadFile("testdata/format1.sql")
+	require.NoError(t, err)
+	dir = t.TempDir()
+	// The first run ends up in a sorted table, and the second only in the log.
+	first, second, _ := strings.Cut(string(script), "CREATE TABLE pair")
+	for _, part := range []string{first, "CREATE TABLE pair" + second} {
+		engine := testdb.Open(t, sqlengine.Config{DataDir: dir})
+		testdb.Connect(t, engine).Exec(strings.Split(strings.TrimSuffix(part, ";\n"), ";\n")...)
+		require.NoError(t, engine.Close())
+	}
+	return dir
+}
+
+func requireWhole(t *testing.T, dir string) {
+	engine := testdb.Open(t, sqlengine.Config{DataDir: dir, Listen: "127.0.0.1:0"})
+	s := testdb.Connect(t, engine)
+	for query, want := range map[string]string{
+		"SELECT tiny, big, single, dbl = -2.25e100, price, bits + 0, yr, twice FROM kinds WHERE id = 7": "-64 18446744073709551615 1.5 1 -12345.6789 5 2024 -128",
+		"SELECT day, moment, stamp, span FROM kinds WHERE moment > '2024-01-01'":                        "1969-12-31 2024-02-29 23:59:59.000001 2001-01-01 00:00:00 -12:30:00",
+		"SELECT code, name, old, HEX(raw), LENGTH(image) FROM kinds WHERE name = 'emile 😀'":             "Ab Émile 😀 é 00FF 0",
+		"SELECT size, tags, doc, ST_AsText(place) FROM kinds WHERE body = 'SOME TEXT'":                  `a\b x,y {"k": [1, "two", null]} POINT(1 2)`,
+		"SELECT id, name, body FROM kinds WHERE tiny IS NULL":                                           `8 it's \ here NULL`,
+		"SELECT COUNT(*) FROM kinds WHERE code = 'ab'":                                                  "0",
+		"SELECT * FROM edge":             "1 2\n1 2\n2 3\nNULL 1",
+		"SELECT a FROM edge WHERE b = 3": "2",
+		"SELECT * FROM pair":             "c -1\nA 1\nb 1",
+		"SELECT a, COUNT(*) FROM two_hops GROUP BY a HAVING COUNT(*) > 1 ORDER BY a":                 "NULL 2\n1 2",
+		"SELECT default_collation_name FROM information_schema.schemata WHERE schema_name = 'other'": "utf8mb4_bin",
+	} {
+		require.Equal(t, want, s.Text(query), query)
+	}
+	require.EqualValues(t, 1062, s.Fails("INSERT INTO kinds (id, name) VALUES (1, 'EMILE 😀')").Number)
+	require.Contains(t, s.Fails("INSERT INTO kinds (id, name, tiny) VALUES (1, 'new', 100)").Message, "small")
+	s.Exec("INSERT INTO kinds (name) VALUES ('new')", "INSERT INTO edge VALUES (9, 9)", "CREATE TABLE fresh (a INT)")
+	require.Equal(t, "10", s.Text("SELECT id FROM kinds WHERE name = 'new'"))
+	require.Empty(t, s.Rows("SELECT * FROM fresh"))
+	require.Equal(t, "5", testdb.Dial(t, engine, "ann:pw").Text("SELECT COUNT(*) FROM edge"))
+}
+
+func TestEverythingSurvivesRestart(t *testing.T) {
+	dir := fill(t)
+	if *writeFixture != "" {
+		file, err := os.OpenFile(*writeFixture, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+		require.NoError(t, err)
+		archive := zip.NewWriter(file)
+		require.NoError(t, archive.AddFS(os.DirFS(dir)))
+		require.NoError(t, archive.Close())
+		require.NoError(t, file.Close())
+	}
+	requireWhole(t, dir)
+}
+
+// A fixture is never written again: it stands for users' directories.
+func TestOpensFormat1(t *testing.T) {
+	archive, err := zip.OpenReader("testdata/format1.zip")
+	require.NoError(t, err)
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, archive))
+	require.NoError(t, archive.Close())
+	requireWhole(t, dir)
+}

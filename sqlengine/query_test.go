@@ -1,0 +1,102 @@
+package sqlengine_test
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/paths"
+	"github.com/tqdb/tqdb/internal/testdb"
+)
+
+// endless returns a threshold query that would run for hours, with or without giving rows.
+func endless(t *testing.T, s *testdb.Session, havingCount string) string {
+	require.NoError(t, paths.Load(t.Context(), s, paths.BarabasiAlbert(3000, 10)))
+	return "SELECT r1.a, r1.b, r3.b, r5.b FROM " + paths.From(5) + ", r x GROUP BY r1.a, r1.b, r3.b, r5.b, x.b HAVING COUNT(*) " + havingCount
+}
+
+func running(s *testdb.Session) bool {
+	return s.Text("SELECT COUNT(*) FROM information_schema.processlist WHERE info LIKE 'SELECT r1.a%'") != "0"
+}
+
+func TestKillQueryStopsAThresholdQuery(t *testing.T) {
+	for name, c := range map[string]struct {
+		having string
+		args   []any
+	}{"before any row": {"> 100000000", nil}, "among rows": {"> 0", nil}, "among prepared rows": {"> ?", []any{0}}} {
+		t.Run(name, func(t *testing.T) {
+			victim, killer := twoSessions(t)
+			query, id := endless(t, victim, c.having), victim.Text("SELECT CONNECTION_ID()")
+			started, ended := make(chan struct{}), make(chan error)
+			go func() {
+				rows, err := victim.QueryContext(t.Context(), query, c.args...)
+				if close(started); err == nil {
+					for rows.Next() {
+						continue
+					}
+					err = rows.Err()
+				}
+				ended <- err
+			}()
+			if name != "before any row" {
+				<-started
+			}
+			require.Eventually(t, func() bool { return running(killer) }, time.Minute, time.Millisecond)
+			killer.Exec("KILL QUERY " + id)
+			require.ErrorContains(t, <-ended, "Error 1317 (70100)")
+			require.Equal(t, id, victim.Text("SELECT CONNECTION_ID()"))
+		})
+	}
+}
+
+func TestQueryEndsWhenItsClientLeaves(t *testing.T) {
+	leaver, watcher := twoSessions(t)
+	query := endless(t, leaver, "> 100000000")
+	ctx, leave := context.WithCancel(t.Context())
+	go func() { _, _ = leaver.Query(ctx, query) }()
+	require.Eventually(t, func() bool { return running(watcher) }, time.Minute, time.Millisecond)
+	leave()
+	require.Eventually(t, func() bool { return !running(watcher) }, time.Minute, time.Millisecond)
+}
+
+func TestQueryMemoryIsLimited(t *testing.T) {
+	s := testdb.New(t)
+	require.NoError(t, paths.Load(t.Context(), s, paths.BarabasiAlbert(3000, 10)))
+	s.Exec("SET tqdb_query_memory = 100000")
+	require.ErrorContains(t, s.Fails(paths.Q2(3)), "Error 3170 (HY000): query needs more than 100000 bytes")
+}
+
+func TestExactCountThatOverflowsIsAnError(t *testing.T) {
+	s := testdb.New(t)
+	require.NoError(t, paths.Load(t.Context(), s, make([]paths.Edge, 1000)))
+	query := "SELECT r1.a%s FROM " + paths.From(7) + " GROUP BY r1.a HAVING COUNT(*) > 5"
+	require.Equal(t, "0", s.Text(fmt.Sprintf(query, "")))
+	require.EqualValues(t, 1690, s.Fails(fmt.Sprintf(query, ", COUNT(*)")).Number)
+}
+
+// Long results are written partly by vitess and partly by us, whatever their length.
+func TestResultsOfEveryLengthArriveWhole(t *testing.T) {
+	s, _ := twoSessions(t)
+	s.Exec("CREATE TABLE t (i INT)", "INSERT INTO t WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 800) SELECT i FROM n")
+	for _, n := range []int{0, 1, 255, 256, 257, 511, 512, 513, 800} {
+		query := fmt.Sprintf("SELECT i, NULLIF(i %% 2, 0), REPEAT('x', i %% 300) FROM t WHERE i <= %d", n)
+		require.Len(t, s.Rows(query), n)
+		require.Equal(t, s.Rows(query+" AND 1 = ?", 1), s.Rows(query))
+
+		rows, err := s.QueryContext(t.Context(), query+"; SELECT 'next'")
+		require.NoError(t, err)
+		var next string
+		require.True(t, rows.NextResultSet() && rows.Next())
+		require.NoError(t, rows.Scan(&next))
+		require.Equal(t, "next", next)
+		require.NoError(t, rows.Close())
+	}
+	for _, size := range []int{1<<16 + 1, 1<<24 - 5, 1<<24 + 9} {
+		rows := s.Rows(fmt.Sprintf("SELECT REPEAT('x', IF(i = 300, %d, 1)) FROM t WHERE i <= 301", size))
+		require.True(t, rows[299] == strings.Repeat("x", size) && rows[300] == "x")
+	}
+}

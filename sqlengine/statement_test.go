@@ -1,0 +1,103 @@
+package sqlengine_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
+)
+
+func twoSessions(t *testing.T) (a, b *testdb.Session) {
+	engine := testdb.Open(t, sqlengine.Config{Listen: "127.0.0.1:0"})
+	return testdb.Dial(t, engine, "root"), testdb.Dial(t, engine, "root")
+}
+
+func TestThresholdQuerySeesItsSnapshotAndItsOwnWrites(t *testing.T) {
+	const query = "SELECT x.a FROM r x JOIN r y ON x.b = y.a GROUP BY x.a HAVING COUNT(DISTINCT y.b) >= 2 ORDER BY 1"
+	writer, reader := twoSessions(t)
+	writer.Exec("CREATE TABLE r (a INT, b INT)", "INSERT INTO r VALUES (1, 2), (2, 3), (2, 4)")
+	require.Contains(t, reader.Text("EXPLAIN "+query), "GroupPrune")
+	require.Equal(t, "1", reader.Text(query))
+
+	writer.Exec("BEGIN", "INSERT INTO r VALUES (5, 2)", "SAVEPOINT five", "DELETE FROM r WHERE a = 1")
+	require.Equal(t, "5", writer.Text(query))
+	require.Equal(t, "1", reader.Text(query))
+	writer.Exec("ROLLBACK TO five")
+	require.Equal(t, "1\n5", writer.Text(query))
+
+	reader.Exec("BEGIN")
+	require.Equal(t, "1", reader.Text(query))
+	writer.Exec("COMMIT")
+	require.Equal(t, "1\n5", writer.Text(query))
+	require.Equal(t, "1", reader.Text(query))
+	reader.Exec("INSERT INTO r VALUES (6, 2)")
+	require.Equal(t, "1\n6", reader.Text(query))
+	reader.Exec("ROLLBACK")
+	require.Equal(t, "1\n5", reader.Text(query))
+}
+
+func TestFailedStatementLeavesNothing(t *testing.T) {
+	a, b := twoSessions(t)
+	a.Exec("CREATE TABLE t (id INT PRIMARY KEY, u INT, UNIQUE (u))", "INSERT INTO t VALUES (1, 1)")
+	a.Fails("INSERT INTO t VALUES (2, 2), (3, 1)")
+	a.Fails("INSERT INTO t VALUES (2, 2), (3, 1) RETURNING id")
+	a.Exec("BEGIN", "INSERT INTO t VALUES (4, 4)")
+	a.Fails("UPDATE t SET u = 7")
+	a.Exec("COMMIT")
+	a.Fails("INSERT INTO t VALUES (1, 9); INSERT INTO t VALUES (5, 5)")
+	a.Fails("CREATE TABLE half (a INT, FOREIGN KEY (a) REFERENCES missing (a))")
+	require.Equal(t, "1 1\n4 4", b.Text("SELECT * FROM t"))
+	require.Equal(t, "t", b.Text("SHOW TABLES"))
+}
+
+func TestSchemaChangeCommitsWhatCameBefore(t *testing.T) {
+	a, b := twoSessions(t)
+	a.Exec("CREATE TABLE t (a INT)", "BEGIN", "INSERT INTO t VALUES (1)")
+	a.Fails("CREATE TABLE t (a INT)")
+	a.Exec("INSERT INTO t VALUES (2)")
+	require.Equal(t, "1\n2", b.Text("SELECT * FROM t"))
+}
+
+func TestDroppedConnectionRollsBack(t *testing.T) {
+	a, b := twoSessions(t)
+	a.Exec("CREATE TABLE t (id INT PRIMARY KEY)", "SET autocommit = 0", "INSERT INTO t VALUES (1)")
+	b.Exec("KILL "+a.Text("SELECT CONNECTION_ID()"), "INSERT INTO t VALUES (1)")
+	require.Equal(t, "1", b.Text("SELECT * FROM t"))
+}
+
+func TestConcurrentUpdatesAreNotLost(t *testing.T) {
+	engine := testdb.Open(t, sqlengine.Config{})
+	s := testdb.Connect(t, engine)
+	s.Exec("CREATE TABLE keyed (id INT PRIMARY KEY, n INT, KEY (n))", "CREATE TABLE keyless (id INT, n INT)",
+		"INSERT INTO keyed VALUES (1, 0)", "INSERT INTO keyless VALUES (1, 0)")
+	db, err := engine.DB("test")
+	require.NoError(t, err)
+	var group errgroup.Group
+	group.SetLimit(8)
+	for i := range 300 {
+		group.Go(func() error {
+			_, err := db.ExecContext(t.Context(), fmt.Sprintf("UPDATE %s SET n = n + 1 WHERE id = 1", []string{"keyed", "keyless"}[i%2]))
+			return err
+		})
+	}
+	require.NoError(t, group.Wait())
+	require.NoError(t, db.Close())
+	require.Equal(t, "150 150", s.Text("SELECT keyed.n, keyless.n FROM keyed, keyless WHERE keyed.n >= 0"))
+}
+
+func TestErrorsCarryMySQLsNumbers(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec("CREATE TABLE t (id INT PRIMARY KEY)", "INSERT INTO t VALUES (1)")
+	for statement, want := range map[string]string{
+		"SELEC 1":                  "Error 1064 (42000): syntax error at position 6 near 'SELEC'",
+		"INSERT INTO t VALUES (1)": "Error 1062 (23000): Duplicate entry '1' for key 't.PRIMARY'",
+		"SELECT x FROM t":          "Error 1054 (42S22)",
+		"SELECT * FROM missing":    "Error 1146 (42S02)",
+	} {
+		require.ErrorContains(t, s.Fails(statement), want)
+	}
+}
