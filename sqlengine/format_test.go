@@ -47,8 +47,8 @@ func requireWhole(t *testing.T, dir string) {
 	} {
 		require.Equal(t, want, s.Text(query), query)
 	}
-	require.EqualValues(t, 1062, s.Fails("INSERT INTO kinds (id, name) VALUES (1, 'EMILE 😀')").Number)
-	require.Contains(t, s.Fails("INSERT INTO kinds (id, name, tiny) VALUES (1, 'new', 100)").Message, "small")
+	require.Contains(t, s.Fails("INSERT INTO kinds (id, name) VALUES (1, 'EMILE 😀')"), "Error 1062")
+	require.Contains(t, s.Fails("INSERT INTO kinds (id, name, tiny) VALUES (1, 'new', 100)"), "small")
 	s.Exec("INSERT INTO kinds (name) VALUES ('new')", "INSERT INTO edge VALUES (9, 9)", "CREATE TABLE fresh (a INT)")
 	require.Equal(t, "10", s.Text("SELECT id FROM kinds WHERE name = 'new'"))
 	require.Empty(t, s.Rows("SELECT * FROM fresh"))

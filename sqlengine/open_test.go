@@ -116,7 +116,7 @@ func TestAccountsAreOnAndSurviveRestart(t *testing.T) {
 	engine = testdb.Open(t, config)
 	ann := testdb.Dial(t, engine, "ann:pw")
 	require.Equal(t, "1", ann.Text("SELECT DISTINCT a FROM open LIMIT 1"))
-	require.Contains(t, ann.Fails("SELECT DISTINCT open.a FROM open JOIN secret USING (a) LIMIT 1").Message, "denied")
+	require.Contains(t, ann.Fails("SELECT DISTINCT open.a FROM open JOIN secret USING (a) LIMIT 1"), "denied")
 	testdb.Dial(t, engine, "root").Exec("ALTER USER root@localhost IDENTIFIED BY 'now'")
 	require.NoError(t, engine.Close())
 

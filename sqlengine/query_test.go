@@ -67,7 +67,7 @@ func TestQueryMemoryIsLimited(t *testing.T) {
 	s := testdb.New(t)
 	require.NoError(t, paths.Load(t.Context(), s, paths.BarabasiAlbert(3000, 10)))
 	s.Exec("SET tqdb_query_memory = 100000")
-	require.ErrorContains(t, s.Fails(paths.Q2(3)), "Error 3170 (HY000): query needs more than 100000 bytes")
+	require.Contains(t, s.Fails(paths.Q2(3)), "Error 3170 (HY000): query needs more than 100000 bytes")
 }
 
 func TestExactCountThatOverflowsIsAnError(t *testing.T) {
@@ -75,7 +75,7 @@ func TestExactCountThatOverflowsIsAnError(t *testing.T) {
 	require.NoError(t, paths.Load(t.Context(), s, make([]paths.Edge, 1000)))
 	query := "SELECT r1.a%s FROM " + paths.From(7) + " GROUP BY r1.a HAVING COUNT(*) > 5"
 	require.Equal(t, "0", s.Text(fmt.Sprintf(query, "")))
-	require.EqualValues(t, 1690, s.Fails(fmt.Sprintf(query, ", COUNT(*)")).Number)
+	require.Contains(t, s.Fails(fmt.Sprintf(query, ", COUNT(*)")), "Error 1690")
 }
 
 // Long results are written partly by vitess and partly by us, whatever their length.
@@ -93,6 +93,7 @@ func TestResultsOfEveryLengthArriveWhole(t *testing.T) {
 		require.True(t, rows.NextResultSet() && rows.Next())
 		require.NoError(t, rows.Scan(&next))
 		require.Equal(t, "next", next)
+		require.NoError(t, rows.Err())
 		require.NoError(t, rows.Close())
 	}
 	for _, size := range []int{1<<16 + 1, 1<<24 - 5, 1<<24 + 9} {

@@ -98,6 +98,6 @@ func TestErrorsCarryMySQLsNumbers(t *testing.T) {
 		"SELECT x FROM t":          "Error 1054 (42S22)",
 		"SELECT * FROM missing":    "Error 1146 (42S02)",
 	} {
-		require.ErrorContains(t, s.Fails(statement), want)
+		require.Contains(t, s.Fails(statement), want)
 	}
 }

@@ -30,7 +30,7 @@ type Server struct {
 
 	owner   *syscall.Credential
 	process *exec.Cmd
-	exited  chan error
+	exited  chan struct{}
 }
 
 // newServer prepares a directory and a port. Some servers refuse to run as root,
@@ -96,8 +96,11 @@ func (s *Server) start(ctx context.Context, setUp, server *exec.Cmd) (_ *Server,
 	if err := errors.Join(server.Start(), log.Close()); err != nil {
 		return nil, err
 	}
-	s.process, s.exited = server, make(chan error, 1)
-	go func() { s.exited <- server.Wait() }()
+	s.process, s.exited = server, make(chan struct{}, 1)
+	go func() {
+		_ = server.Wait() // Its log says more than its status.
+		s.exited <- struct{}{}
+	}()
 	if err := s.await(ctx); err != nil {
 		output, _ := os.ReadFile(log.Name()) // The error says enough without it.
 		return nil, fmt.Errorf("%s did not start: %w: %s", server.Path, err, output)

@@ -124,7 +124,7 @@ func TestAgainstBruteForce(t *testing.T) {
 				}
 			}
 			if plan, err := s.Query(t.Context(), "EXPLAIN "+sql); err != nil || !strings.Contains(fmt.Sprint(plan), "ThresholdJoin") {
-				report("plan", fmt.Errorf("the rule did not fire: %v", err))
+				report("plan", fmt.Errorf("the rule did not fire: %w", err))
 			}
 			report("rule on", q.check(t.Context(), s, bind, answers))
 			s.Exec("SET tqdb_threshold = OFF")

@@ -168,7 +168,7 @@ func count(distinct bool, args ...expr) expr {
 	return expr{"COUNT(" + text + ")", numbers, true, func(in *env) value {
 		n, seen := 0, map[string]bool{}
 		for _, member := range in.group {
-			if r := evalAll(args, member); !slices.Contains(r, null) && !(distinct && seen[r.key()]) {
+			if r := evalAll(args, member); !slices.Contains(r, null) && (!distinct || !seen[r.key()]) {
 				n, seen[r.key()] = n+1, true
 			}
 		}

@@ -90,13 +90,13 @@ func (s *Session) Text(query string, args ...any) string {
 	return strings.Join(s.Rows(query, args...), "\n")
 }
 
-// Fails returns the server's error for a statement that must fail.
-func (s *Session) Fails(statement string, args ...any) *mysql.MySQLError {
+// Fails returns the server's error, as "Error NUMBER (STATE): message", for a statement that must fail.
+func (s *Session) Fails(statement string, args ...any) string {
 	s.t.Helper()
 	_, err := s.Query(s.t.Context(), statement, args...)
 	var failure *mysql.MySQLError
 	require.ErrorAs(s.t, err, &failure, statement)
-	return failure
+	return failure.Error()
 }
 
 // Query returns a query's rows as text.

@@ -22,6 +22,7 @@ func NewAnalyzer(provider sql.DatabaseProvider) *analyzer.Analyzer {
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
 	replace(a, "replaceCrossJoins", joinOnComparisons)
 	before(a, "pushFilters", shieldJoinKeys)
+	before(a, "optimizeJoins", recheckJoins)
 	before(a, "assignRoutines", correctIns)
 	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder}
 	return a

@@ -40,7 +40,10 @@ var faults = map[string]struct {
 	"lookup join":      {"SELECT /*+ JOIN_ORDER(n, w) LOOKUP_JOIN(n, w) */ COUNT(*) FROM n JOIN w ON n.d = w.id", "2"},
 	"cross join":       {"SELECT COUNT(*) FROM u x CROSS JOIN u y JOIN w ON w.id = y.id WHERE w.s IS NULL OR y.id <= x.id", "3"},
 	"null-safe lookup": {"SELECT /*+ JOIN_ORDER(x, y) LOOKUP_JOIN(x, y) */ COUNT(*) FROM n x JOIN n y ON x.d <=> y.d AND x.b = y.b", "4"},
+	"reorder": {`SELECT /*+ JOIN_ORDER(y, z, x, v) */ COUNT(*) FROM n v JOIN n x ON x.b = v.b JOIN n y ON v.a = y.a AND x.a = y.a
+		JOIN n z ON x.b > z.a AND z.a = y.a`, "2"},
 	"having":           {"SELECT w.id FROM w JOIN u ON w.id = u.id GROUP BY w.id HAVING COUNT(DISTINCT u.id, u.s) = 1 AND w.id = 2", "2"},
+	"having variable":  {"SET @k = 2; SELECT b FROM n GROUP BY b HAVING COUNT(*) > @k", "1"},
 	"update":           {"UPDATE w SET s = 'E' WHERE id = 4; SELECT s FROM w WHERE id = 4", "E"},
 	"update join":      {"UPDATE w a JOIN u ON a.id = u.id SET a.s = u.s WHERE u.id = 1; SELECT s FROM w WHERE id = 1", "X"},
 	"on duplicate key": {"INSERT INTO w VALUES (1, 'X') ON DUPLICATE KEY UPDATE s = VALUES(s); SELECT ROW_COUNT()", "2"},

@@ -21,7 +21,7 @@ func correctIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 	items, _ := hashed.Right().(expression.Tuple)
 	plain := expression.NewInTuple(left, items)
 	isInteger := types.IsInteger(left.Type(ctx))
-	if _, isField := left.(*expression.GetField); !isField || !(isInteger || types.IsTextOnly(left.Type(ctx))) {
+	if _, isField := left.(*expression.GetField); !isField || (!isInteger && !types.IsTextOnly(left.Type(ctx))) {
 		return plain
 	}
 	codecs := newKeyer(ctx, items).codecs

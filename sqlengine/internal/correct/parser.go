@@ -39,7 +39,10 @@ func correctSyntax(stmt ast.Statement, err error) ast.Statement {
 	if explain, ok := stmt.(*ast.Explain); ok {
 		explain.Plan = true
 	}
-	eachSelect(stmt, addHavingColumns)
+	eachSelect(stmt, func(s *ast.Select) {
+		hideHavingVariables(s)
+		addHavingColumns(s)
+	})
 	return stmt
 }
 
