@@ -13,9 +13,11 @@ import (
 )
 
 var (
-	_ sql.IndexAlterableTable = (*table)(nil)
-	_ sql.CheckAlterableTable = (*table)(nil)
-	_ sql.TruncateableTable   = (*table)(nil)
+	_ sql.IndexAlterableTable   = (*table)(nil)
+	_ sql.CheckAlterableTable   = (*table)(nil)
+	_ sql.TruncateableTable     = (*table)(nil)
+	_ sql.CommentAlterableTable = (*table)(nil)
+	_ sql.IndexBuildingTable    = (*table)(nil)
 )
 
 // alter changes the table's definition, and brings the handle up to date.
@@ -24,13 +26,22 @@ func (t *table) alter(ctx *sql.Context, change func(*tableDef) error) error {
 	if err != nil {
 		return err
 	}
+	foreignKeys := slices.Clone(def.Table.ForeignKeys)
 	if err := change(def.Table); err != nil {
+		return err
+	}
+	if err := relink(ctx, t.db.nameOf(def.Name), foreignKeys, def.Table.ForeignKeys); err != nil {
 		return err
 	}
 	if err := save(txnOf(ctx), t.db.key(def.Name), *def); err != nil {
 		return err
 	}
-	l, err := t.db.relation(ctx, def.Name)
+	return t.reload(ctx)
+}
+
+// reload brings the handle up to date with a definition that the statement has locked.
+func (t *table) reload(ctx *sql.Context) error {
+	l, err := t.db.relation(ctx, t.Name())
 	if err == nil {
 		*t = *newTable(t.db, l)
 	}
@@ -39,7 +50,7 @@ func (t *table) alter(ctx *sql.Context, change func(*tableDef) error) error {
 
 // eachRow visits the rows as they were when the statement began or last took a definition's lock.
 func (t *table) eachRow(ctx *sql.Context, visit func(key []byte, row sql.Row) error) error {
-	iter := txnOf(ctx).Scan(t.rowSpan(), kv.Forward)
+	iter := txnOf(ctx).ScanAt(t.rowSpan(), kv.Forward, t.moment(ctx))
 	for iter.Next() && ctx.Err() == nil {
 		row, err := t.decodeRow(ctx, iter.Value(), nil)
 		if err != nil {
@@ -93,6 +104,23 @@ func (t *table) CreateIndex(ctx *sql.Context, request sql.IndexDef) error {
 	if err != nil {
 		return err
 	}
+	return t.fillIndex(ctx, index)
+}
+
+// ShouldBuildIndex is false, since CreateIndex has built it.
+func (*table) ShouldBuildIndex(*sql.Context, sql.IndexDef) (bool, error) { return false, nil }
+
+// BuildIndex is called all the same for an index on virtual columns. Their values
+// are stored, so CreateIndex has already used them.
+func (t *table) BuildIndex(*sql.Context, sql.IndexDef) (sql.RowInserter, error) {
+	return builtIndex{&editor{table: t}}, nil
+}
+
+type builtIndex struct{ *editor }
+
+func (builtIndex) Insert(*sql.Context, sql.Row) error { return nil }
+
+func (t *table) fillIndex(ctx *sql.Context, index indexDef) error {
 	return t.eachRow(ctx, func(key []byte, row sql.Row) error {
 		added, err := t.indexEntry(ctx, &index, row, bytes.Clone(t.locator(key)))
 		if err != nil {
@@ -130,6 +158,13 @@ func (t *table) RenameIndex(ctx *sql.Context, oldName, newName string) error {
 			return sql.ErrDuplicateKey.New(newName)
 		}
 		def.Indexes[position].Name = newName
+		return nil
+	})
+}
+
+func (t *table) ModifyComment(ctx *sql.Context, comment string) error {
+	return t.alter(ctx, func(def *tableDef) error {
+		def.Comment = comment
 		return nil
 	})
 }
@@ -175,7 +210,7 @@ func (t *table) Truncate(ctx *sql.Context) (removed int, err error) {
 		return removed, err
 	}
 	return 0, t.alter(ctx, func(def *tableDef) error {
-		t.db.catalog.dropRows(ctx, def.ID)
+		t.db.catalog.dropRows(txnOf(ctx), def.ID)
 		def.ID, err = t.db.catalog.newID(ctx)
 		return err
 	})

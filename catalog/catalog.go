@@ -3,6 +3,7 @@ package catalog
 import (
 	"errors"
 	"log/slog"
+	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	lru "github.com/hashicorp/golang-lru/v2"
@@ -36,6 +37,10 @@ type Catalog struct {
 	columns   *column.Cache
 	// layouts is keyed by a table's stored definition, so it is never stale.
 	layouts *lru.Cache[string, *layout]
+	// histograms is keyed by their stored form.
+	histograms *lru.Cache[string, []histogramDef]
+	// owners maps the *kv.Txn of each session that has made a temporary table to its id.
+	owners sync.Map
 }
 
 var _ sql.CollatedDatabaseProvider = (*Catalog)(nil)
@@ -46,18 +51,25 @@ func Open(opts kv.Options) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
+	histograms, err := lru.New[string, []histogramDef](parsedTables)
+	if err != nil {
+		return nil, err
+	}
 	opts.Check = checkFormat
 	store, err := kv.Open(opts)
 	if err != nil {
 		return nil, err
 	}
 	c := &Catalog{
-		store:     store,
-		sequences: sequences{store: store, last: map[string]uint64{}},
-		columns:   column.NewCache(columnCacheBytes),
-		layouts:   layouts,
+		store:      store,
+		sequences:  sequences{store: store, last: map[string]uint64{}},
+		columns:    column.NewCache(columnCacheBytes),
+		layouts:    layouts,
+		histograms: histograms,
 	}
-	if err := c.update(stampFormat); err != nil {
+	if err := c.update(func(txn *kv.Txn) error {
+		return errors.Join(stampFormat(txn), c.dropTemporaries(txn, []byte{temporarySpace}))
+	}); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
 	return c, nil
@@ -107,7 +119,7 @@ func (c *Catalog) database(ctx *sql.Context, name string) (*database, error) {
 	if def == nil {
 		return nil, sql.ErrDatabaseNotFound.New(name)
 	}
-	return &database{c, *def}, nil
+	return &database{catalog: c, def: *def}, nil
 }
 
 // HasDatabase implements [sql.DatabaseProvider]. If the store cannot be read it
@@ -125,7 +137,7 @@ func (c *Catalog) AllDatabases(ctx *sql.Context) []sql.Database {
 	}
 	databases := make([]sql.Database, len(defs))
 	for i, def := range defs {
-		databases[i] = &database{c, def}
+		databases[i] = &database{catalog: c, def: def}
 	}
 	return databases
 }
@@ -167,7 +179,8 @@ func (c *Catalog) DropDatabase(ctx *sql.Context, name string) error {
 			return err
 		}
 	}
-	return txnOf(ctx).Delete(databaseKey(name))
+	txn := txnOf(ctx)
+	return errors.Join(txn.Delete(routinesKey(db.def.ID, triggerList)), txn.Delete(routinesKey(db.def.ID, procedureList)), txn.Delete(databaseKey(name)))
 }
 
 // newID returns an id that no database, table or index has had.

@@ -9,6 +9,8 @@ import (
 type database struct {
 	catalog *Catalog
 	def     databaseDef
+	// owner is set in the handle through which a session sees only its temporary tables.
+	owner uint64
 }
 
 var (
@@ -31,7 +33,12 @@ func (d *database) SetCollation(ctx *sql.Context, collation sql.CollationID) err
 	return save(txnOf(ctx), databaseKey(d.def.Name), d.def)
 }
 
-func (d *database) key(relation string) []byte { return relationKey(d.def.ID, relation) }
+func (d *database) key(relation string) []byte {
+	if d.owner != 0 {
+		return append(temporaryPrefix(d.owner), relationKey(d.def.ID, relation)...)
+	}
+	return relationKey(d.def.ID, relation)
+}
 
 // relation returns nil if no table or view has the name.
 func (d *database) relation(ctx *sql.Context, name string) (*layout, error) {
@@ -49,6 +56,10 @@ func (d *database) relations(ctx *sql.Context) ([]relationDef, error) {
 }
 
 func (d *database) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table, bool, error) {
+	d, err := d.holderOf(ctx, name)
+	if err != nil {
+		return nil, false, err
+	}
 	l, err := d.relation(ctx, name)
 	if err != nil || l == nil || l.Table == nil {
 		return nil, false, err
@@ -81,12 +92,8 @@ func (d *database) CreateIndexedTable(ctx *sql.Context, name string, schema sql.
 		return err
 	}
 	def := &tableDef{ID: id, Collation: collation, Comment: comment}
-	for _, col := range schema.Schema {
-		column, err := defineColumn(col)
-		if err != nil {
-			return err
-		}
-		def.Columns = append(def.Columns, column)
+	if def.Columns, err = defineColumns(schema.Schema); err != nil {
+		return err
 	}
 	if len(primary.Columns) > 0 {
 		parts, err := keyParts(schema.Schema, primary.Columns)
@@ -98,9 +105,13 @@ func (d *database) CreateIndexedTable(ctx *sql.Context, name string, schema sql.
 	return d.create(ctx, relationDef{Name: name, Table: def})
 }
 
+// keep stops the database from being dropped until the transaction ends.
+func (d *database) keep(ctx *sql.Context) error {
+	return txnOf(ctx).Lock(ctx, databaseKey(d.def.Name), kv.Shared)
+}
+
 func (d *database) create(ctx *sql.Context, def relationDef) error {
-	txn := txnOf(ctx)
-	if err := txn.Lock(ctx, databaseKey(d.def.Name), kv.Shared); err != nil {
+	if err := d.keep(ctx); err != nil {
 		return err
 	}
 	if free, err := claim(ctx, d.key(def.Name)); err != nil {
@@ -108,7 +119,7 @@ func (d *database) create(ctx *sql.Context, def relationDef) error {
 	} else if !free {
 		return sql.ErrTableAlreadyExists.New(def.Name)
 	}
-	return save(txn, d.key(def.Name), def)
+	return save(txnOf(ctx), d.key(def.Name), def)
 }
 
 // lockTable returns a private copy of a table's definition, which nobody else may now use.
@@ -124,6 +135,10 @@ func (d *database) lockTable(ctx *sql.Context, name string) (*relationDef, error
 }
 
 func (d *database) DropTable(ctx *sql.Context, name string) error {
+	d, err := d.holderOf(ctx, name)
+	if err != nil {
+		return err
+	}
 	def, err := d.lockTable(ctx, name)
 	if err != nil {
 		return err
@@ -138,24 +153,40 @@ func (d *database) drop(ctx *sql.Context, def relationDef) error {
 		return err
 	}
 	if def.Table != nil {
-		d.catalog.dropRows(ctx, def.Table.ID)
+		d.catalog.dropRows(txnOf(ctx), def.Table.ID)
+		if err := relink(ctx, d.nameOf(def.Name), def.Table.ForeignKeys, nil); err != nil {
+			return err
+		}
 	}
 	return txnOf(ctx).Delete(d.key(def.Name))
 }
 
 // dropRows removes all that is stored or remembered under a table's id.
-func (c *Catalog) dropRows(ctx *sql.Context, tableID uint64) {
-	txnOf(ctx).Drop(tableSpan(tableID))
+func (c *Catalog) dropRows(txn *kv.Txn, tableID uint64) {
+	txn.Drop(tableSpan(tableID))
 	c.columns.Forget(tableID)
 	c.sequences.forget(counterKey(tableID, rowIDCounter), counterKey(tableID, autoIncrementCounter))
 }
 
 func (d *database) RenameTable(ctx *sql.Context, oldName, newName string) error {
+	d, err := d.holderOf(ctx, oldName)
+	if err != nil {
+		return err
+	}
 	def, err := d.lockTable(ctx, oldName)
 	if err != nil {
 		return err
 	}
 	if err := txnOf(ctx).Delete(d.key(oldName)); err != nil {
+		return err
+	}
+	if err := relink(ctx, d.nameOf(oldName), def.Table.ForeignKeys, nil); err != nil {
+		return err
+	}
+	if err := relink(ctx, d.nameOf(newName), nil, def.Table.ForeignKeys); err != nil {
+		return err
+	}
+	if err := d.moveTriggers(ctx, oldName, newName); err != nil {
 		return err
 	}
 	def.Name = newName

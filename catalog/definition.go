@@ -3,6 +3,7 @@ package catalog
 import (
 	"encoding/json"
 	"fmt"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
@@ -40,6 +41,8 @@ type tableDef struct {
 	// Indexes starts with the primary key, if there is one. Its id is rowsID.
 	Indexes []indexDef `json:"indexes,omitempty"`
 	Checks  []checkDef `json:"checks,omitempty"`
+	// ForeignKeys are those that this table declares.
+	ForeignKeys []foreignKeyDef `json:"foreignKeys,omitempty"`
 }
 
 type columnDef struct {
@@ -52,6 +55,10 @@ type columnDef struct {
 	OnUpdate      []byte  `json:"onUpdate,omitempty"`
 	Comment       string  `json:"comment,omitempty"`
 	Extra         string  `json:"extra,omitempty"`
+	// Virtual columns are stored like any other.
+	Virtual bool `json:"virtual,omitempty"`
+	// Hidden columns hold the expressions of functional indexes.
+	Hidden bool `json:"hidden,omitempty"`
 }
 
 // typeDef is a type's SQL. For "enum" and "set" the members stand apart, since
@@ -80,6 +87,47 @@ type checkDef struct {
 	Name       string `json:"name"`
 	Expression []byte `json:"expression"`
 	Enforced   bool   `json:"enforced"`
+}
+
+type foreignKeyDef struct {
+	Name           string                          `json:"name"`
+	Columns        []string                        `json:"columns"`
+	ParentDatabase string                          `json:"parentDatabase"`
+	ParentTable    string                          `json:"parentTable"`
+	ParentColumns  []string                        `json:"parentColumns"`
+	OnUpdate       sql.ForeignKeyReferentialAction `json:"onUpdate"`
+	OnDelete       sql.ForeignKeyReferentialAction `json:"onDelete"`
+}
+
+// tableName is in lower case.
+type tableName struct {
+	Database string `json:"database"`
+	Table    string `json:"table"`
+}
+
+// routineDef is a trigger or a procedure.
+type routineDef struct {
+	Name    string    `json:"name"`
+	Create  []byte    `json:"create"`
+	SQLMode string    `json:"sqlMode"`
+	Created time.Time `json:"created"`
+}
+
+// histogramDef describes an index when it was last analyzed. Least and each Bound are
+// rows in which only the index's columns are set.
+type histogramDef struct {
+	Index   uint64      `json:"index"`
+	Created time.Time   `json:"created"`
+	Least   []byte      `json:"least"`
+	Buckets []bucketDef `json:"buckets"`
+}
+
+type bucketDef struct {
+	Bound    []byte `json:"bound"`
+	Rows     uint64 `json:"rows"`
+	Distinct uint64 `json:"distinct"`
+	Nulls    uint64 `json:"nulls"`
+	AtBound  uint64 `json:"atBound"`
 }
 
 type definition interface {
@@ -122,4 +170,41 @@ func save[T definition](txn *kv.Txn, key []byte, def T) error {
 		return err
 	}
 	return txn.Set(key, value)
+}
+
+type listItem interface {
+	routineDef | tableName | histogramDef
+}
+
+// A list is kept under one key, so that a statement finds it empty with one read.
+func loadList[T listItem](txn *kv.Txn, key []byte) (list []T, err error) {
+	value, err := txn.Get(key)
+	if err != nil || value == nil {
+		return nil, err
+	}
+	if err := json.Unmarshal(value, &list); err != nil {
+		return nil, fmt.Errorf("corrupt definition in storage: %w", err)
+	}
+	return list, nil
+}
+
+func changeList[T listItem](ctx *sql.Context, key []byte, change func([]T) ([]T, error)) error {
+	if err := lockAlone(ctx, key); err != nil {
+		return err
+	}
+	list, err := loadList[T](txnOf(ctx), key)
+	if err != nil {
+		return err
+	}
+	if list, err = change(list); err != nil {
+		return err
+	}
+	if len(list) == 0 {
+		return txnOf(ctx).Delete(key)
+	}
+	value, err := json.Marshal(list)
+	if err != nil {
+		return err
+	}
+	return txnOf(ctx).Set(key, value)
 }

@@ -125,6 +125,10 @@ func (e *editor) join(ctx *sql.Context) error {
 	if err := txn.Lock(ctx, key, kv.Shared); err != nil {
 		return err
 	}
+	// The statement's plan holds the foreign keys that refer to the table.
+	if err := txn.Lock(ctx, referencesKey(e.table.db.nameOf(e.table.Name())), kv.Shared); err != nil {
+		return err
+	}
 	// Plain reads would go on using the old definition, and miss these writes.
 	if changed, err := txn.ChangedSincePin(key); err != nil {
 		return err

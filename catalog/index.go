@@ -14,10 +14,13 @@ import (
 type index struct {
 	table *table
 	def   *indexDef
+	// exact is set once a foreign key searches the index. It compares its own columns'
+	// types with those that we report, which must then not be widened.
+	exact bool
 }
 
 var (
-	_ sql.OrderedIndex          = index{}
+	_ sql.OrderedIndex          = (*index)(nil)
 	_ sql.IndexAddressableTable = (*table)(nil)
 	_ sql.IndexedTable          = (*table)(nil)
 )
@@ -25,7 +28,7 @@ var (
 func (t *table) GetIndexes(*sql.Context) ([]sql.Index, error) {
 	indexes := make([]sql.Index, len(t.Table.Indexes))
 	for i := range indexes {
-		indexes[i] = index{t, &t.Table.Indexes[i]}
+		indexes[i] = &index{table: t, def: &t.Table.Indexes[i]}
 	}
 	return indexes, nil
 }
@@ -72,31 +75,31 @@ func (d *tableDef) findIndex(name string) int {
 	return slices.IndexFunc(d.Indexes, func(index indexDef) bool { return strings.EqualFold(index.Name, name) })
 }
 
-func (x index) ID() string                                 { return x.def.Name }
-func (x index) Database() string                           { return x.table.db.def.Name }
-func (x index) Table() string                              { return x.table.Name() }
-func (x index) Comment() string                            { return x.def.Comment }
-func (x index) IndexType() string                          { return "BTREE" }
-func (x index) IsUnique() bool                             { return x.def.Unique }
-func (x index) IsSpatial() bool                            { return false }
-func (x index) IsFullText() bool                           { return false }
-func (x index) IsVector() bool                             { return false }
-func (x index) IsGenerated() bool                          { return false }
-func (x index) CanSupport(*sql.Context, ...sql.Range) bool { return true }
-func (x index) CanSupportOrderBy(sql.Expression) bool      { return false }
-func (x index) Reversible(*sql.Context) bool               { return x.PrefixLengths() == nil }
+func (x *index) ID() string                                 { return x.def.Name }
+func (x *index) Database() string                           { return x.table.db.def.Name }
+func (x *index) Table() string                              { return x.table.Name() }
+func (x *index) Comment() string                            { return x.def.Comment }
+func (x *index) IndexType() string                          { return "BTREE" }
+func (x *index) IsUnique() bool                             { return x.def.Unique }
+func (x *index) IsSpatial() bool                            { return false }
+func (x *index) IsFullText() bool                           { return false }
+func (x *index) IsVector() bool                             { return false }
+func (x *index) IsGenerated() bool                          { return false }
+func (x *index) CanSupport(*sql.Context, ...sql.Range) bool { return true }
+func (x *index) CanSupportOrderBy(sql.Expression) bool      { return false }
+func (x *index) Reversible(*sql.Context) bool               { return x.PrefixLengths() == nil }
 
 // CoversColumns is true only of the primary key: other indexes fetch the row.
-func (x index) CoversColumns([]string) bool { return x.def.ID == rowsID }
+func (x *index) CoversColumns([]string) bool { return x.def.ID == rowsID }
 
-func (x index) Order(*sql.Context) sql.IndexOrder {
+func (x *index) Order(*sql.Context) sql.IndexOrder {
 	if x.PrefixLengths() != nil {
 		return sql.IndexOrderNone
 	}
 	return sql.IndexOrderAsc
 }
 
-func (x index) Expressions() []string {
+func (x *index) Expressions() []string {
 	names := make([]string, len(x.def.Parts))
 	for i, part := range x.def.Parts {
 		names[i] = x.table.Name() + "." + x.table.Table.Columns[part.Column].Name
@@ -104,10 +107,13 @@ func (x index) Expressions() []string {
 	return names
 }
 
-func (x index) ColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
+func (x *index) ColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
 	columns := make([]sql.ColumnExpressionType, len(x.def.Parts))
 	for i, name := range x.Expressions() {
-		columns[i] = sql.ColumnExpressionType{Expression: name, Type: widen(x.table.codecs[x.def.Parts[i].Column].Type())}
+		columns[i] = sql.ColumnExpressionType{Expression: name, Type: x.table.codecs[x.def.Parts[i].Column].Type()}
+		if !x.exact {
+			columns[i].Type = widen(columns[i].Type)
+		}
 	}
 	return columns
 }
@@ -129,7 +135,7 @@ func widen(typ sql.Type) sql.Type {
 	}
 }
 
-func (x index) PrefixLengths() []uint16 {
+func (x *index) PrefixLengths() []uint16 {
 	if !slices.ContainsFunc(x.def.Parts, func(part keyPart) bool { return part.Prefix > 0 }) {
 		return nil
 	}

@@ -30,7 +30,7 @@ func (e *editor) findKeyless(ctx *sql.Context, row sql.Row) ([]byte, error) {
 	}
 	if e.keyless == nil {
 		e.keyless = map[string][][]byte{}
-		iter := txn.Scan(t.rowSpan(), kv.Forward)
+		iter := txn.ScanAt(t.rowSpan(), kv.Forward, txn.Now())
 		for iter.Next() {
 			e.keyless[string(iter.Value())] = append(e.keyless[string(iter.Value())], bytes.Clone(iter.Key()))
 		}

@@ -13,6 +13,9 @@ const (
 	databaseSpace
 	relationSpace
 	tableSpace
+	routineSpace
+	referenceSpace
+	temporarySpace
 )
 
 var (
@@ -36,6 +39,9 @@ const (
 	autoIncrementCounter = 'a'
 )
 
+// histogramList is kept among the counters.
+const histogramList = 'h'
+
 func databaseKey(name string) []byte {
 	return append([]byte{databaseSpace}, strings.ToLower(name)...)
 }
@@ -44,6 +50,26 @@ func databaseKey(name string) []byte {
 func relationKey(databaseID uint64, name string) []byte {
 	return append(codec.AppendUint([]byte{relationSpace}, databaseID), strings.ToLower(name)...)
 }
+
+// The kinds of routine. A database has one list of each.
+const (
+	triggerList   = 't'
+	procedureList = 'p'
+)
+
+func routinesKey(databaseID uint64, list byte) []byte {
+	return append(codec.AppendUint([]byte{routineSpace}, databaseID), list)
+}
+
+// referencesKey lists the tables that refer to a table. It goes by name, since a
+// foreign key may be older than its parent.
+func referencesKey(parent tableName) []byte {
+	key := codec.AppendUint([]byte{referenceSpace}, uint64(len(parent.Database)))
+	return append(key, parent.Database+parent.Table...)
+}
+
+// temporaryPrefix starts the definitions of one session's temporary tables.
+func temporaryPrefix(owner uint64) []byte { return codec.AppendUint([]byte{temporarySpace}, owner) }
 
 func tableSpan(tableID uint64) kv.Span {
 	return kv.Prefix(codec.AppendUint([]byte{tableSpace}, tableID))

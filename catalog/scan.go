@@ -24,18 +24,19 @@ func (t *table) Partitions(*sql.Context) (sql.PartitionIter, error) {
 	return sql.PartitionsToPartitionIter(&scan{ranges: []keyRange{{span: t.rowSpan()}}}), nil
 }
 
-func (t *table) PartitionRows(_ *sql.Context, partition sql.Partition) (sql.RowIter, error) {
+func (t *table) PartitionRows(ctx *sql.Context, partition sql.Partition) (sql.RowIter, error) {
 	s, ok := partition.(*scan)
 	if !ok {
 		return nil, sql.ErrPartitionNotFound.New(partition.Key())
 	}
-	return &rowIter{table: t, scan: *s}, nil
+	return &rowIter{table: t, scan: *s, at: t.moment(ctx)}, nil
 }
 
-// rowIter returns rows as they were when the statement began.
+// rowIter returns rows as they were at one moment.
 type rowIter struct {
 	table *table
 	scan
+	at kv.Moment
 	// entries is open while ranges[0] is being read.
 	entries *kv.Iterator
 }
@@ -66,10 +67,10 @@ func (r *rowIter) nextEntry(ctx *sql.Context) (key, value []byte, err error) {
 		current := r.ranges[0]
 		if current.single {
 			r.ranges = r.ranges[1:]
-			value, err = txnOf(ctx).GetPrior(current.span.Start)
+			value, err = txnOf(ctx).GetAt(current.span.Start, r.at)
 			return current.span.Start, value, err
 		}
-		r.entries = txnOf(ctx).Scan(current.span, r.direction)
+		r.entries = txnOf(ctx).ScanAt(current.span, r.direction, r.at)
 	}
 	if r.entries.Next() {
 		return r.entries.Key(), r.entries.Value(), nil
@@ -89,7 +90,7 @@ func (r *rowIter) rowOf(ctx *sql.Context, key, value []byte, bounds sql.MySQLRan
 	if secondary {
 		var err error
 		rowKey = t.rowKey(value)
-		if value, err = txnOf(ctx).GetPrior(rowKey); err != nil || (value == nil && suspect) {
+		if value, err = txnOf(ctx).GetAt(rowKey, r.at); err != nil || (value == nil && suspect) {
 			return nil, err
 		} else if value == nil {
 			return nil, fmt.Errorf("index %s of table %s is corrupt: an entry has no row", r.index.Name, t)

@@ -11,9 +11,6 @@ import (
 )
 
 func defineColumn(col *sql.Column) (columnDef, error) {
-	if col.Virtual {
-		return columnDef{}, sql.ErrUnsupportedFeature.New("virtual generated column " + col.Name + "; declare it STORED")
-	}
 	if _, ok := codec.For(col.Type); !ok {
 		return columnDef{}, sql.ErrUnsupportedFeature.New(fmt.Sprintf("column %s of type %s", col.Name, col.Type))
 	}
@@ -27,7 +24,19 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 		OnUpdate:      []byte(col.OnUpdate.String()),
 		Comment:       col.Comment,
 		Extra:         col.Extra,
+		Virtual:       col.Virtual,
+		Hidden:        col.HiddenSystem,
 	}, nil
+}
+
+func defineColumns(schema sql.Schema) (columns []columnDef, err error) {
+	columns = make([]columnDef, len(schema))
+	for i, col := range schema {
+		if columns[i], err = defineColumn(col); err != nil {
+			return nil, err
+		}
+	}
+	return columns, nil
 }
 
 // column returns a new sql.Column each time: go-mysql-server binds its expressions in place.
@@ -48,6 +57,8 @@ func (c *columnDef) column(typ sql.Type) *sql.Column {
 		OnUpdate:      expression(c.OnUpdate),
 		Comment:       c.Comment,
 		Extra:         c.Extra,
+		Virtual:       c.Virtual,
+		HiddenSystem:  c.Hidden,
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/kv"
 )
 
 // table is one statement's handle on a table.
@@ -18,6 +20,8 @@ type table struct {
 	// lastRead is the key of the row that a scan returned last, shared by all copies
 	// of the handle. Without a primary key, it is the quick way back to that row.
 	lastRead *[]byte
+	// current makes scans see the running statement's writes.
+	current bool
 }
 
 var (
@@ -50,6 +54,28 @@ func (t *table) Comment() string                                    { return t.T
 func (t *table) Collation() sql.CollationID                         { return t.Table.Collation }
 func (t *table) Schema(*sql.Context) sql.Schema                     { return t.projected }
 func (t *table) PrimaryKeySchema(*sql.Context) sql.PrimaryKeySchema { return t.schema }
+
+func (t *table) IsTemporary() bool { return t.db.owner != 0 }
+
+// SeeOwnWrites is for the tables of a trigger's body, whose statements each see all that came before.
+func (t *table) SeeOwnWrites() { t.current = true }
+
+// moment returns the point among the transaction's writes at which a new scan reads.
+func (t *table) moment(ctx *sql.Context) kv.Moment {
+	if t.current {
+		return txnOf(ctx).Now()
+	}
+	return txnOf(ctx).StatementStart()
+}
+
+// LockWhole takes the lock of LOCK TABLES, which keeps other sessions from writing.
+func (t *table) LockWhole(ctx *sql.Context, write bool) error {
+	mode := kv.Frozen
+	if write {
+		mode = kv.Exclusive
+	}
+	return txnOf(ctx).Lock(ctx, t.db.key(t.Name()), mode)
+}
 
 func (t *table) WithProjections(_ *sql.Context, names []string) (sql.Table, error) {
 	narrow := *t

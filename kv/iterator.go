@@ -25,7 +25,12 @@ type Iterator struct {
 // Scan returns an iterator over span, placed before the first key. It lasts
 // until it is closed or the statement ends.
 func (t *Txn) Scan(span Span, direction Direction) *Iterator {
-	iter := &Iterator{txn: t, span: span, direction: direction, visible: t.visible, storedUsed: true}
+	return t.ScanAt(span, direction, t.StatementStart())
+}
+
+// ScanAt is like Scan, at a given moment.
+func (t *Txn) ScanAt(span Span, direction Direction, at Moment) *Iterator {
+	iter := &Iterator{txn: t, span: span, direction: direction, visible: int(at), storedUsed: true}
 	if bytes.Compare(span.Start, span.End) >= 0 {
 		return iter
 	}

@@ -10,10 +10,12 @@ import (
 // LockMode says whether other transactions may hold a lock at the same time.
 type LockMode int
 
-// The modes of a lock.
+// The modes of a lock. Locks in different modes always conflict.
 const (
 	Shared LockMode = iota
 	Exclusive
+	// Frozen is shared among those who keep the holders of Shared out.
+	Frozen
 )
 
 // lockTable grants each key's locks in order of arrival. A request that would
@@ -27,6 +29,8 @@ type lockTable struct {
 type lockOwner struct {
 	held    []*lockRequest
 	waiting *lockRequest
+	// kept is how many of held outlast the transaction. Only the owner uses it.
+	kept int
 }
 
 type lockRequest struct {
@@ -45,7 +49,7 @@ func (l *lockTable) acquire(ctx context.Context, owner *lockOwner, key string, m
 	defer l.mu.Unlock()
 	upgrade := false
 	for _, other := range l.queues[key] {
-		if other.owner == owner && other.mode >= mode {
+		if other.owner == owner && (other.mode == mode || other.mode == Exclusive) {
 			return false, nil
 		}
 		upgrade = upgrade || other.owner == owner
@@ -89,7 +93,7 @@ func (l *lockTable) blockers(req *lockRequest) []*lockOwner {
 	ahead := !req.upgrade
 	for _, other := range l.queues[req.key] {
 		ahead = ahead && other != req
-		conflicts := other.owner != req.owner && (other.mode == Exclusive || req.mode == Exclusive)
+		conflicts := other.owner != req.owner && (other.mode != req.mode || req.mode == Exclusive)
 		if conflicts && (other.granted || ahead) {
 			owners = append(owners, other.owner)
 		}
@@ -127,13 +131,13 @@ func (l *lockTable) remove(req *lockRequest) {
 }
 
 func (l *lockTable) releaseAll(owner *lockOwner) {
-	if len(owner.held) == 0 {
+	if len(owner.held) == owner.kept {
 		return
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for _, req := range owner.held {
+	for _, req := range owner.held[owner.kept:] {
 		l.remove(req)
 	}
-	owner.held = nil
+	owner.held = append([]*lockRequest(nil), owner.held[:owner.kept]...)
 }

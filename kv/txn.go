@@ -78,6 +78,14 @@ func (t *Txn) Refresh() {
 	t.visible = len(t.writes.log)
 }
 
+// Nest starts a statement within the running one, on the same snapshot. It sees the
+// writes so far, which the outer statement again does not once end is called.
+func (t *Txn) Nest() (end func()) {
+	outer := t.visible
+	t.visible = len(t.writes.log)
+	return func() { t.visible = min(outer, t.visible) }
+}
+
 func (t *Txn) view() *version {
 	switch {
 	case t.current != nil:
@@ -91,13 +99,23 @@ func (t *Txn) view() *version {
 
 // Get returns the value at key, or nil. It sees all the transaction's writes.
 // The caller must not modify the result.
-func (t *Txn) Get(key []byte) ([]byte, error) { return t.get(key, len(t.writes.log)) }
+func (t *Txn) Get(key []byte) ([]byte, error) { return t.GetAt(key, t.Now()) }
 
 // GetPrior is like Get, but does not see the running statement's writes.
-func (t *Txn) GetPrior(key []byte) ([]byte, error) { return t.get(key, t.visible) }
+func (t *Txn) GetPrior(key []byte) ([]byte, error) { return t.GetAt(key, t.StatementStart()) }
 
-func (t *Txn) get(key []byte, writes int) ([]byte, error) {
-	if e := t.writes.get(key, writes); e != nil {
+// Moment is a point among a transaction's writes. A read at one sees only those before it.
+type Moment int
+
+// Now returns the moment after every write so far.
+func (t *Txn) Now() Moment { return Moment(len(t.writes.log)) }
+
+// StatementStart returns the moment before the running statement's writes.
+func (t *Txn) StatementStart() Moment { return Moment(t.visible) }
+
+// GetAt is like Get, at a given moment.
+func (t *Txn) GetAt(key []byte, at Moment) ([]byte, error) {
+	if e := t.writes.get(key, int(at)); e != nil {
 		return e.value, nil
 	}
 	return t.view().get(key)
@@ -144,6 +162,18 @@ func (t *Txn) Lock(ctx context.Context, key []byte, mode LockMode) error {
 		return ErrStale
 	}
 	return err
+}
+
+// KeepLocks makes the locks now held outlast this transaction and later ones, until Unlock.
+func (t *Txn) KeepLocks() { t.locks.kept = len(t.locks.held) }
+
+// KeepsLocks reports whether Unlock has anything to release.
+func (t *Txn) KeepsLocks() bool { return t.locks.kept > 0 }
+
+// Unlock rolls the transaction back, and releases the kept locks too.
+func (t *Txn) Unlock() {
+	t.locks.kept = 0
+	t.Rollback()
 }
 
 // ChangedSincePin reports whether the committed value of key differs from the

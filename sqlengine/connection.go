@@ -3,6 +3,7 @@ package sqlengine
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"net"
 	"sync"
 	"time"
@@ -10,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
 
+	"github.com/tqdb/tqdb/sqlengine/internal/session"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
 )
 
@@ -24,7 +26,7 @@ type connection struct {
 	socket net.Conn
 	// wire and session are set once the client has logged in.
 	wire    *wire.Conn
-	session *session
+	session *session.Session
 	// busy is held during a command. One that opens a cursor runs on beside later ones.
 	busy sync.Mutex
 }
@@ -34,7 +36,7 @@ func (c *connection) startSession() error {
 	if err != nil {
 		return err
 	}
-	c.session = newSession(base, c.engine.catalog.Begin())
+	c.session = session.New(base, c.engine.catalog)
 	c.engine.sql.ProcessList.ConnectionReady(c.session)
 	c.reportStatus(c.newContext(c.ctx, ""))
 	return nil
@@ -46,7 +48,9 @@ func (c *connection) endSession() {
 	}
 	c.busy.Lock()
 	defer c.busy.Unlock()
-	c.session.rollback()
+	if err := c.session.Close(); err != nil {
+		slog.Error("dropping temporary tables", "error", err)
+	}
 	_, _ = c.engine.sql.LS.ReleaseAll(c.newContext(c.ctx, "")) // It fails only for locks that are not ours.
 }
 
@@ -104,7 +108,7 @@ func (c *connection) use(database string) error {
 		return nil
 	}
 	return c.command("", func(ctx *sql.Context) error {
-		return c.session.run(ctx, reads, func() error {
+		return c.session.Run(ctx, session.Reads, func() error {
 			db, err := c.engine.sql.Analyzer.Catalog.Database(ctx, database)
 			if err == nil {
 				c.session.SetCurrentDatabase(db.Name())

@@ -11,8 +11,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
-	"github.com/tqdb/tqdb/optimizer"
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
 // Config says what an Engine stores and serves.
@@ -47,9 +46,6 @@ type Engine struct {
 
 // Open opens a database and starts to serve it.
 func Open(config Config) (*Engine, error) {
-	if err := configureProcess(); err != nil {
-		return nil, err
-	}
 	e := &Engine{embedded: newPipeListener()}
 	e.close = sync.OnceValue(e.shutDown)
 	if err := e.start(config); err != nil {
@@ -71,12 +67,12 @@ func (e *Engine) start(config Config) (err error) {
 	if e.catalog, err = catalog.Open(kv.Options{Dir: config.DataDir, InMemory: config.InMemory}); err != nil {
 		return fmt.Errorf("cannot open data directory %s: %w", config.DataDir, err)
 	}
-	a := correct.NewAnalyzer(e.catalog)
-	optimizer.Install(a)
-	e.sql = gms.New(a, &gms.Config{VersionPostfix: versionSuffix})
+	if e.sql, err = session.NewEngine(e.catalog); err != nil {
+		return err
+	}
 	e.handler = newHandler(e)
 
-	accounts := a.Catalog.MySQLDb
+	accounts := e.sql.Analyzer.Catalog.MySQLDb
 	if err := loadAccounts(accounts, e.catalog, config.RootPassword, e.network); err != nil {
 		return err
 	}
@@ -96,7 +92,7 @@ func (e *Engine) serve(l net.Listener, auth mysql.AuthServer) error {
 	if err != nil {
 		return err
 	}
-	server.ServerVersion = serverVersion
+	server.ServerVersion = session.Version
 	e.serving.Go(server.Accept)
 	return nil
 }

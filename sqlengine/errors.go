@@ -11,18 +11,8 @@ import (
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/kv"
+	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
-
-// cause strips the wrappers that go-mysql-server puts on the error of a row.
-func cause(err error) error {
-	if wrapped, ok := errors.AsType[sql.WrappedInsertError](err); ok {
-		return cause(wrapped.Cause)
-	}
-	if wrapped, ok := errors.AsType[sql.WrappedTypeConversionError](err); ok {
-		return cause(wrapped.Err)
-	}
-	return err
-}
 
 // errorNumbers has the kinds that go-mysql-server would report as an unknown error.
 var errorNumbers = []struct {
@@ -56,7 +46,7 @@ func clientError(err error) error {
 	if err == nil {
 		return nil
 	}
-	number, message := describe(cause(err))
+	number, message := describe(session.Cause(err))
 	state := sqlStates[number]
 	if known, ok := errors.AsType[*mysql.SQLError](err); ok {
 		number, state, message = known.Num, known.State, known.Message

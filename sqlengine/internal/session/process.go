@@ -1,4 +1,4 @@
-package sqlengine
+package session
 
 import (
 	"io"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	vitesslog "github.com/dolthub/vitess/go/vt/log"
+	"github.com/sirupsen/logrus"
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/internal/sysvar"
@@ -15,8 +16,8 @@ import (
 
 const (
 	versionSuffix = "tqdb"
-	// serverVersion is what go-mysql-server's VERSION() makes of the suffix.
-	serverVersion = "8.0.31-" + versionSuffix
+	// Version is what go-mysql-server's VERSION() makes of the suffix.
+	Version = "8.0.31-" + versionSuffix
 )
 
 // configureProcess sets what go-mysql-server and vitess keep in globals, and so
@@ -27,6 +28,7 @@ var configureProcess = sync.OnceValue(func() error {
 	vitesslog.Infof, vitesslog.Warningf, vitesslog.Errorf = silent, silent, silent
 	vitesslog.Info, vitesslog.Warning, vitesslog.Error = func(...any) {}, func(...any) {}, func(...any) {}
 	sessionLog.SetOutput(io.Discard)
+	logrus.SetLevel(min(logrus.GetLevel(), logrus.WarnLevel))
 
 	sysvar.Register()
 	return sql.SystemVariables.AssignValues(map[string]any{
@@ -34,7 +36,7 @@ var configureProcess = sync.OnceValue(func() error {
 		"collation_connection": catalog.DefaultCollation.Name(),
 		// Merge joins on several columns lose rows after a NULL.
 		sql.DisableMergeJoin: int8(1),
-		"version":            serverVersion,
+		"version":            Version,
 		"version_comment":    "tqdb",
 		// go-mysql-server lets any user read and write files under this directory, and
 		// anywhere if there is none. This one cannot exist.

@@ -1,0 +1,182 @@
+package conformance
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/cockroachdb/apd/v3"
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/enginetest"
+	"github.com/dolthub/go-mysql-server/enginetest/queries"
+	"github.com/dolthub/go-mysql-server/enginetest/scriptgen/setup"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/mysql_db"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+	"github.com/stretchr/testify/require"
+	kinds "gopkg.in/src-d/go-errors.v1"
+
+	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/kv"
+	"github.com/tqdb/tqdb/sqlengine/internal/session"
+)
+
+// harness gives enginetest a new store for each engine, and runs its statements
+// through the server's own statement boundary.
+type harness struct {
+	scripts  []setup.SetupScript
+	engine   *engine
+	sessions []*session.Session
+}
+
+var (
+	_ enginetest.ClientHarness           = (*harness)(nil)
+	_ enginetest.TransactionHarness      = (*harness)(nil)
+	_ enginetest.ResultEvaluationHarness = (*harness)(nil)
+
+	lastSessionID atomic.Uint32
+	root          = sql.Client{User: "root", Address: "localhost"}
+)
+
+func (*harness) SupportsNativeIndexCreation() bool { return true }
+func (*harness) SupportsForeignKeys() bool         { return true }
+func (*harness) SupportsKeylessTables() bool       { return true }
+
+func (h *harness) Setup(scripts ...[]setup.SetupScript) { h.scripts = slices.Concat(scripts...) }
+
+func (h *harness) newSession(client sql.Client) *sql.Context {
+	s := session.New(sql.NewBaseSessionWithClientServer("address", client, lastSessionID.Add(1)), h.engine.catalog)
+	h.sessions = append(h.sessions, s)
+	return sql.NewContext(context.Background(), sql.WithSession(s))
+}
+
+func (h *harness) NewSession() *sql.Context { return h.newSession(root) }
+
+func (h *harness) NewContextWithClient(client sql.Client) *sql.Context { return h.newSession(client) }
+
+func (h *harness) NewContext() *sql.Context {
+	if h.engine == nil {
+		return sql.NewEmptyContext()
+	}
+	return sql.NewContext(context.Background(), sql.WithSession(h.sessions[0]))
+}
+
+func (h *harness) close() (err error) {
+	for _, s := range h.sessions {
+		err = errors.Join(err, s.Close())
+	}
+	if h.engine != nil {
+		err = errors.Join(err, h.engine.catalog.Close())
+	}
+	h.engine, h.sessions = nil, nil
+	return err
+}
+
+func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
+	require.NoError(t, h.close())
+	c, err := catalog.Open(kv.Options{InMemory: true})
+	require.NoError(t, err)
+	stock, err := session.NewEngine(c)
+	require.NoError(t, err)
+	// The suites expect go-mysql-server's defaults. A lock that one session holds while
+	// the same goroutine runs another would never be released.
+	require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{
+		"collation_server": sql.Collation_Default.Name(), "collation_connection": sql.Collation_Default.Name(), "innodb_lock_wait_timeout": 1,
+	}))
+	stock.Analyzer.Catalog.MySQLDb.SetPersister(&mysql_db.NoopPersister{})
+	stock.Analyzer.Catalog.MySQLDb.AddRootAccount()
+	h.engine = &engine{stock, c, h}
+	ctx := h.NewSession()
+	if len(h.scripts) == 0 {
+		h.scripts = setup.MydbData
+	}
+	for _, statement := range slices.Concat(h.scripts...) {
+		if _, _, _, err := h.engine.Query(ctx, statement); err != nil {
+			return nil, err
+		}
+	}
+	return h.engine, nil
+}
+
+// EvaluateQueryResults accepts a DECIMAL for an equal DOUBLE in a query with SUM or AVG,
+// to which tqdb gives MySQL's types.
+func (h *harness) EvaluateQueryResults(t *testing.T, want []sql.Row, columns []*sql.Column, schema sql.Schema, got []sql.Row, query string, _ queries.WrapBehavior) {
+	if lower := strings.ToLower(query); strings.Contains(lower, "sum") || strings.Contains(lower, "avg") {
+		for _, row := range got {
+			for i, value := range row {
+				isDouble := func(row sql.Row) bool { _, ok := row[min(i, len(row)-1)].(float64); return ok }
+				if d, ok := value.(*apd.Decimal); ok && slices.ContainsFunc(want, isDouble) {
+					row[i], _ = d.Float64()
+				}
+			}
+		}
+	}
+	enginetest.CheckResults(h.NewContext(), t, struct{ enginetest.Harness }{h}, want, columns, schema, got, query, h.engine)
+}
+
+func (*harness) EvaluateExpectedError(t *testing.T, want string, err error) {
+	require.EqualError(t, err, want)
+}
+
+func (*harness) EvaluateExpectedErrorKind(t *testing.T, want *kinds.Kind, err error) {
+	require.True(t, want.Is(err), "want an error like %q, got %v", want.Message, err)
+}
+
+type engine struct {
+	stock   *gms.Engine
+	catalog *catalog.Catalog
+	harness *harness
+}
+
+// adopt gives a context from before the engine was made a session on it.
+func (e *engine) adopt(ctx *sql.Context) *session.Session {
+	if s, ok := ctx.Session.(*session.Session); !ok || !slices.Contains(e.harness.sessions, s) {
+		database := ctx.GetCurrentDatabase()
+		ctx.Session = e.harness.sessions[0]
+		ctx.SetCurrentDatabase(database)
+	}
+	return ctx.Session.(*session.Session)
+}
+
+func (e *engine) PrepareQuery(ctx *sql.Context, text string) (n sql.Node, err error) {
+	err = e.adopt(ctx).Run(ctx, session.Writes, func() (err error) {
+		n, err = e.stock.PrepareQuery(ctx, text)
+		return err
+	})
+	return n, err
+}
+
+func (e *engine) AnalyzeQuery(ctx *sql.Context, text string) (n sql.Node, err error) {
+	err = e.adopt(ctx).Run(ctx, session.Reads, func() (err error) {
+		n, err = e.stock.AnalyzeQuery(ctx, text)
+		return err
+	})
+	return n, err
+}
+
+func (e *engine) Query(ctx *sql.Context, text string) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
+	return e.QueryWithBindings(ctx, text, nil, nil, nil)
+}
+
+func (e *engine) QueryWithBindings(ctx *sql.Context, text string, _ ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
+	s := e.adopt(ctx)
+	stmt, _, err := session.Parse(ctx, e.stock, text, false)
+	if err != nil || stmt.Parsed == nil {
+		return nil, sql.RowsToRowIter(), flags, err
+	}
+	if len(bindings) > 0 {
+		s.PrepareQuery(stmt.Text, stmt.Parsed)
+	}
+	defer s.UnprepareQuery(stmt.Text)
+	return session.Runner{Engine: e.stock}.QueryWithBindings(ctx.WithQuery(text), stmt.Text, stmt.Parsed, bindings, flags)
+}
+
+func (e *engine) EngineAnalyzer() *analyzer.Analyzer       { return e.stock.Analyzer }
+func (e *engine) EngineEventScheduler() sql.EventScheduler { return nil }
+
+// Close leaves the store to the harness: some suites go on using an engine that they have closed.
+func (*engine) Close() error { return nil }

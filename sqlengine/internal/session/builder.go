@@ -1,0 +1,73 @@
+package session
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// storedTable is what the catalog's tables offer beyond go-mysql-server's interfaces.
+type storedTable interface {
+	SeeOwnWrites()
+	LockWhole(ctx *sql.Context, write bool) error
+}
+
+// builder runs the nodes that bear on the transaction, and passes the rest on.
+type builder struct {
+	next sql.NodeExecBuilder
+}
+
+func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
+	switch n := n.(type) {
+	case *plan.TriggerExecutor:
+		for _, table := range tablesUnder(n.Right()) {
+			table.SeeOwnWrites()
+		}
+	case *plan.LockTables:
+		for _, lock := range n.Locks {
+			for _, table := range tablesUnder(lock.Table) {
+				if err := table.LockWhole(ctx, lock.Write); err != nil {
+					return nil, err
+				}
+			}
+		}
+		ctx.Session.(*Session).txn.KeepLocks()
+		return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), nil
+	}
+	return b.next.Build(ctx, n, row)
+}
+
+// tablesUnder returns the tables of a plan, with those of its views and subqueries.
+func tablesUnder(n sql.Node) (tables []storedTable) {
+	var inExpression func(e sql.Expression)
+	inExpression = func(e sql.Expression) {
+		if subquery, ok := e.(*plan.Subquery); ok {
+			tables = append(tables, tablesUnder(subquery.Query)...)
+		} else if e != nil {
+			for _, child := range e.Children() {
+				inExpression(child)
+			}
+		}
+	}
+	switch n := n.(type) {
+	case *plan.InsertInto:
+		tables = tablesUnder(n.Source)
+	case *plan.IndexedTableAccess:
+		if table, ok := sql.GetUnderlyingTable(n.Table).(storedTable); ok {
+			tables = append(tables, table)
+		}
+	case sql.TableNode:
+		if table, ok := sql.GetUnderlyingTable(n.UnderlyingTable()).(storedTable); ok {
+			tables = append(tables, table)
+		}
+	}
+	if holder, ok := n.(sql.Expressioner); ok {
+		for _, e := range holder.Expressions() {
+			inExpression(e)
+		}
+	}
+	for _, child := range n.Children() {
+		tables = append(tables, tablesUnder(child)...)
+	}
+	return tables
+}

@@ -1,0 +1,53 @@
+// Package session is the statement boundary: it runs go-mysql-server's statements in kv
+// transactions, so that one that fails leaves nothing behind.
+package session
+
+import (
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/optimizer"
+	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+)
+
+// NewEngine returns go-mysql-server over a catalog, with our corrections and the threshold rule.
+func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
+	if err := configureProcess(); err != nil {
+		return nil, err
+	}
+	a := correct.NewAnalyzer(c)
+	optimizer.Install(a)
+	a.Catalog.StatsProvider = catalog.Statistics()
+	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder.PriorityBuilder}
+	engine := gms.New(a, &gms.Config{VersionPostfix: versionSuffix})
+	a.Runner = Runner{engine}
+	return engine, nil
+}
+
+// Runner runs statements whose rows are wanted all at once, such as those of procedures.
+type Runner struct {
+	Engine *gms.Engine
+}
+
+// QueryWithBindings implements [sql.StatementRunner]. The statement must be parsed.
+func (r Runner) QueryWithBindings(ctx *sql.Context, text string, parsed ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
+	var out collector
+	if err := ctx.Session.(*Session).Execute(ctx, r.Engine, Statement{text, parsed, bindings}, &out); err != nil {
+		return nil, nil, nil, err
+	}
+	return out.schema, sql.RowsToRowIter(out.rows...), flags, nil
+}
+
+type collector struct {
+	schema sql.Schema
+	rows   []sql.Row
+}
+
+func (c *collector) Begin(_ *sql.Context, schema sql.Schema, _ bool) { c.schema, c.rows = schema, nil }
+
+func (c *collector) Add(_ *sql.Context, row sql.Row) error {
+	c.rows = append(c.rows, row)
+	return nil
+}
