@@ -39,6 +39,15 @@ func (t *table) alter(ctx *sql.Context, change func(*tableDef) error) error {
 	return t.reload(ctx)
 }
 
+// LockDefinition waits out the table's writers, and catches up with what the statement
+// has changed through other handles.
+func (t *table) LockDefinition(ctx *sql.Context) error {
+	if _, err := t.db.lockTable(ctx, t.Name()); err != nil {
+		return err
+	}
+	return t.reload(ctx)
+}
+
 // reload brings the handle up to date with a definition that the statement has locked.
 func (t *table) reload(ctx *sql.Context) error {
 	l, err := t.db.relation(ctx, t.Name())
@@ -84,6 +93,9 @@ func keyParts(schema sql.Schema, columns []sql.IndexColumn) ([]keyPart, error) {
 func (t *table) CreateIndex(ctx *sql.Context, request sql.IndexDef) error {
 	if request.IsFullText() || request.IsSpatial() || request.IsVector() {
 		return sql.ErrUnsupportedFeature.New("full-text, spatial and vector indexes")
+	}
+	if err := t.LockDefinition(ctx); err != nil {
+		return err
 	}
 	parts, err := keyParts(t.schema.Schema, request.Columns)
 	if err != nil {
@@ -138,7 +150,7 @@ func (t *table) alterIndex(ctx *sql.Context, name string, change func(def *table
 	return t.alter(ctx, func(def *tableDef) error {
 		position := def.findIndex(name)
 		if position < 0 || def.Indexes[position].ID == rowsID {
-			return sql.ErrCantDropFieldOrKey.New(name)
+			return sql.ErrIndexNotFound.New(name)
 		}
 		return change(def, position)
 	})
@@ -180,7 +192,7 @@ func (t *table) CreateCheck(ctx *sql.Context, check *sql.CheckDefinition) error 
 			name = fmt.Sprintf("%s_chk_%d", t, n)
 		}
 		if def.findCheck(name) >= 0 {
-			return fmt.Errorf("duplicate check constraint name '%s'", name)
+			return sql.ErrDuplicateCheckName.New(name)
 		}
 		def.Checks = append(def.Checks, checkDef{Name: name, Expression: []byte(check.CheckExpression), Enforced: check.Enforced})
 		return nil

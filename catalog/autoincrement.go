@@ -7,11 +7,15 @@ import (
 
 var _ sql.AutoIncrementTable = (*table)(nil)
 
-func (t *table) PeekNextAutoIncrementValue(*sql.Context) (uint64, error) {
+func (t *table) PeekNextAutoIncrementValue(ctx *sql.Context) (uint64, error) {
 	if t.autoIncrement < 0 {
 		return 0, sql.ErrNoAutoIncrementCol
 	}
 	last, err := t.db.catalog.sequences.update(t.counter(autoIncrementCounter), func(last uint64) uint64 { return last })
+	// A column that has run out of numbers repeats its last.
+	if _, inRange, _ := t.codecs[t.autoIncrement].Type().Convert(ctx, last+1); inRange != sql.InRange || last+1 == 0 {
+		return last, err
+	}
 	return last + 1, err
 }
 

@@ -109,6 +109,9 @@ func (d *tableDef) findForeignKey(name string) int {
 
 // AddForeignKey keeps names unique in the database. go-mysql-server tells keys apart by name alone.
 func (t *table) AddForeignKey(ctx *sql.Context, fk sql.ForeignKeyConstraint) error {
+	if fk.OnDelete == sql.ForeignKeyReferentialAction_SetDefault || fk.OnUpdate == sql.ForeignKeyReferentialAction_SetDefault {
+		return sql.ErrForeignKeySetDefault.New()
+	}
 	relations, err := t.db.relations(ctx)
 	if err != nil {
 		return err

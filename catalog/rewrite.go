@@ -126,8 +126,8 @@ func (t *table) RewriteInserter(ctx *sql.Context, _, after sql.PrimaryKeySchema,
 	if def.Table.Columns, err = defineColumns(after.Schema); err != nil {
 		return nil, err
 	}
-	for _, ordinal := range after.PkOrdinals {
-		def.Table.Columns[ordinal].Nullable = false
+	for i, col := range after.Schema {
+		def.Table.Columns[i].Nullable = col.Nullable && !col.PrimaryKey
 	}
 	if def.Table.ID, err = t.db.catalog.newID(ctx); err != nil {
 		return nil, err
@@ -236,9 +236,9 @@ func (r *rewriter) Close(ctx *sql.Context) error {
 		return nil
 	}
 	if r.old.autoIncrement >= 0 && r.table.autoIncrement >= 0 {
-		next, err := r.old.PeekNextAutoIncrementValue(ctx)
+		last, err := r.old.db.catalog.sequences.update(r.old.counter(autoIncrementCounter), func(last uint64) uint64 { return last })
 		if err == nil {
-			err = r.table.useAutoIncrement(ctx, next-1)
+			err = r.table.useAutoIncrement(ctx, last)
 		}
 		if err != nil {
 			return err

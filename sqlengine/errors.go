@@ -3,6 +3,7 @@ package sqlengine
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -14,66 +15,41 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
-// errorNumbers has the kinds that go-mysql-server would report as an unknown error.
-var errorNumbers = []struct {
-	kind   *kinds.Kind
-	number int
-}{
-	{sql.ErrSyntaxError, mysql.ERParseError},
-	{sql.ErrColumnNotFound, mysql.ERBadFieldError},
-	{sql.ErrTableColumnNotFound, mysql.ERBadFieldError},
-	{sql.ErrTableAlreadyExists, mysql.ERTableExists},
-	{sql.ErrNoDatabaseSelected, mysql.ERNoDb},
-	{sql.ErrUnsupportedFeature, mysql.ERNotSupportedYet},
-}
-
-var sqlStates = map[int]string{
-	mysql.ERParseError:       "42000",
-	mysql.ERBadDb:            "42000",
-	mysql.ERNotSupportedYet:  "42000",
-	mysql.ERBadFieldError:    "42S22",
-	mysql.ERTableExists:      "42S01",
-	mysql.ERNoSuchTable:      "42S02",
-	mysql.ERNoDb:             "3D000",
-	mysql.ERDupEntry:         "23000",
-	mysql.ERBadNullError:     "23000",
-	mysql.ERLockDeadlock:     "40001",
-	mysql.ERQueryInterrupted: "70100",
-}
-
 // clientError gives an error MySQL's number and SQLSTATE.
 func clientError(err error) error {
 	if err == nil {
 		return nil
 	}
-	number, message := describe(session.Cause(err))
-	state := sqlStates[number]
-	if known, ok := errors.AsType[*mysql.SQLError](err); ok {
-		number, state, message = known.Num, known.State, known.Message
-	}
-	return mysql.NewSQLError(number, state, "%s", message)
+	code, message := describe(session.Cause(err))
+	return mysql.NewSQLError(code.number, code.state, "%s", message)
 }
 
-func describe(err error) (number int, message string) {
+func describe(err error) (code errorCode, message string) {
 	const erCapacityExceeded = 3170
-	switch {
-	case errors.Is(err, context.Canceled):
-		return mysql.ERQueryInterrupted, "Query execution was interrupted"
-	case errors.Is(err, kv.ErrDeadlock):
-		return mysql.ERLockDeadlock, "Deadlock found when trying to get lock; try restarting transaction"
-	case errors.Is(err, kv.ErrLockTimeout):
-		return mysql.ERLockWaitTimeout, "Lock wait timeout exceeded; try restarting transaction"
-	case errors.As(err, new(column.BudgetError)):
-		return erCapacityExceeded, err.Error()
-	case sql.ErrPrimaryKeyViolation.Is(err), sql.ErrUniqueKeyViolation.Is(err):
-		_, entry, _ := strings.Cut(err.Error(), ": ")
-		return mysql.ERDupEntry, "Duplicate entry " + entry
+	if known, ok := errors.AsType[*mysql.SQLError](err); ok {
+		return errorCode{known.Num, known.State}, known.Message
 	}
-	for _, known := range errorNumbers {
-		if known.kind.Is(err) {
-			return known.number, err.Error()
+	switch message = err.Error(); {
+	case errors.Is(err, context.Canceled):
+		return errorCode{mysql.ERQueryInterrupted, "70100"}, "Query execution was interrupted"
+	case errors.Is(err, kv.ErrDeadlock):
+		return errorCode{mysql.ERLockDeadlock, "40001"}, "Deadlock found when trying to get lock; try restarting transaction"
+	case errors.Is(err, kv.ErrLockTimeout):
+		return errorCode{mysql.ERLockWaitTimeout, "HY000"}, "Lock wait timeout exceeded; try restarting transaction"
+	case errors.As(err, new(column.BudgetError)):
+		return errorCode{erCapacityExceeded, "HY000"}, message
+	case sql.ErrPrimaryKeyViolation.Is(err), sql.ErrUniqueKeyViolation.Is(err):
+		_, entry, _ := strings.Cut(message, ": ")
+		message = "Duplicate entry " + entry
+	}
+	// An error that wraps another goes by its own kind.
+	if own, ok := errors.AsType[*kinds.Error](err); ok {
+		for code, list := range errorCodes {
+			if slices.ContainsFunc(list, func(kind *kinds.Kind) bool { return kind.Is(own) && !kind.Is(own.Cause()) }) {
+				return code, message
+			}
 		}
 	}
 	cast := sql.CastSQLError(err)
-	return cast.Num, cast.Message
+	return errorCode{cast.Num, cast.State}, cast.Message
 }

@@ -23,7 +23,7 @@ func main() {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(serveCommand(), demoCommand())
+	root.AddCommand(serveCommand(), demoCommand(), logicTestCommand())
 	err := root.ExecuteContext(ctx)
 	stop()
 	if err != nil {

@@ -34,6 +34,7 @@ const (
 	kindBytes
 	kindJSON
 	kindGeometry
+	kindVector
 )
 
 // Codec encodes the non-NULL values of one SQL type.
@@ -62,8 +63,10 @@ func For(typ sql.Type) (Codec, bool) {
 		c.kind = kindDecimal
 	case types.IsJSON(typ):
 		c.kind = kindJSON
-	case types.IsGeometry(typ):
+	case typ != nil && typ.Type() == sqltypes.Geometry:
 		c.kind = kindGeometry
+	case typ != nil && typ.Type() == sqltypes.Vector:
+		c.kind = kindVector
 	default:
 		text, ok := typ.(types.StringType)
 		if !ok {
@@ -122,7 +125,7 @@ func (c Codec) AppendPayload(ctx context.Context, buf []byte, value any) ([]byte
 	case []byte:
 		return append(buf, v...), nil
 	case sql.JSONWrapper:
-		text, err := types.MarshallJson(ctx, v)
+		text, err := types.JsonToMySqlString(ctx, v)
 		return append(buf, text...), err
 	case types.GeometryValue:
 		return append(buf, v.Serialize()...), nil
@@ -147,7 +150,7 @@ func (c Codec) Decode(ctx context.Context, payload []byte) (any, error) {
 		return d, err
 	case kindText:
 		return string(payload), nil
-	case kindBytes:
+	case kindBytes, kindVector:
 		return append([]byte{}, payload...), nil
 	case kindJSON, kindGeometry:
 		value, _, err := c.typ.Convert(ctx, payload)

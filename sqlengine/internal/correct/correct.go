@@ -10,20 +10,23 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
 // NewAnalyzer returns go-mysql-server's analyzer with every correction in place.
-func NewAnalyzer(provider sql.DatabaseProvider) *analyzer.Analyzer {
+func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	overrides := sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{sql.NewMysqlParser()}}}
-	a := analyzer.NewBuilder(provider).AddOverrides(overrides).Build()
+	a := analyzer.NewBuilder(provider{databases, function.NewRegistry()}).AddOverrides(overrides).Build()
 	before(a, "engineOverrides", dropHavingColumns)
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
+	before(a, "simplifyFilters", everywhere(spellOutEscape))
 	replace(a, "replaceCrossJoins", joinOnComparisons)
 	before(a, "pushFilters", shieldJoinKeys)
 	before(a, "optimizeJoins", recheckJoins)
 	before(a, "assignRoutines", correctIns)
+	before(a, "assignExecIndexes", correctInSubqueries)
 	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder}
 	return a
 }
@@ -83,13 +86,23 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.SetOp:
 		return b.setOp(ctx, n, row)
 	case *plan.GroupBy:
-		return b.withExpressions(ctx, n, row, correctDistinctAggregate)
+		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
+			return cmp.Or(correctDistinctAggregate(ctx, e), correctDistinctConcat(ctx, e))
+		})
+	case *plan.RecursiveCte:
+		return b.recursiveUnion(ctx, n, row)
+	case *plan.LoadData:
+		return loadData(ctx, n)
+	case *plan.Call:
+		addCarriers(n)
 	case *plan.Filter:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctIn(ctx, e), correctNullSafe(ctx, e))
+			return cmp.Or(correctIn(ctx, e), correctTupleIn(ctx, e), correctNullSafe(ctx, e))
 		})
 	case *plan.Project:
-		return b.withExpressions(ctx, n, row, correctNullSafe)
+		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
+			return cmp.Or(correctTupleIn(ctx, e), correctNullSafe(ctx, e))
+		})
 	case *plan.Update:
 		return nil, noticeRespelling(ctx, n.Child)
 	case *plan.InsertInto:

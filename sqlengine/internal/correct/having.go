@@ -29,7 +29,7 @@ func (endOfGroups) WithResolvedChildren(context.Context, []any) (any, error) {
 }
 
 func addHavingColumns(s *ast.Select) {
-	if s.Having == nil {
+	if s.Having == nil || slices.ContainsFunc(s.GroupBy, func(e ast.Expr) bool { _, done := e.(ast.InjectedExpr); return done }) {
 		return
 	}
 	var columns ast.GroupBy

@@ -15,11 +15,12 @@ func hideHavingVariables(s *ast.Select) {
 	}
 	var variables []*ast.ColName
 	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
-		if name, ok := node.(*ast.ColName); ok && strings.HasPrefix(name.Name.String(), "@") {
+		if name, ok := node.(*ast.ColName); ok && (strings.HasPrefix(name.Name.String(), "@") || name.StoredProcVal != nil) {
 			variables = append(variables, name)
 		}
 		_, isSubquery := node.(*ast.Subquery)
-		return !isSubquery, nil
+		_, isHidden := node.(ast.InjectedExpr)
+		return !isSubquery && !isHidden, nil
 	}, s.Having.Expr)
 	for _, variable := range variables {
 		s.Having.Expr = ast.ReplaceExpr(s.Having.Expr, variable, ast.InjectedExpr{

@@ -1,6 +1,8 @@
 package correct
 
 import (
+	"cmp"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
@@ -20,14 +22,17 @@ func correctIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 	left := hashed.Left()
 	items, _ := hashed.Right().(expression.Tuple)
 	plain := expression.NewInTuple(left, items)
+	if spelledOut := correctTupleIn(ctx, plain); spelledOut != nil {
+		return spelledOut
+	}
 	isInteger := types.IsInteger(left.Type(ctx))
 	if _, isField := left.(*expression.GetField); !isField || (!isInteger && !types.IsTextOnly(left.Type(ctx))) {
 		return plain
 	}
 	codecs := newKeyer(ctx, items).codecs
 	for i, item := range items {
-		_, isLiteral := item.(*expression.Literal)
-		if typ := item.Type(ctx); !isLiteral || (isInteger && !types.IsInteger(typ)) || (!isInteger && !types.IsTextOnly(typ)) {
+		literal, isLiteral := item.(*expression.Literal)
+		if typ := item.Type(ctx); !isLiteral || literal.Value() == nil || (isInteger && !types.IsInteger(typ)) || (!isInteger && !types.IsTextOnly(typ)) {
 			return plain
 		}
 		if !isInteger {
@@ -45,13 +50,16 @@ func correctIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 	return &keyedIn{plain, set}
 }
 
-// correctIns spares a filter that runs many times from being corrected each time.
+// correctIns corrects each form of IN once, in nodes that may run many times.
 func correctIns(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, n, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if _, ok := n.(*plan.Filter); !ok {
-			return n, transform.SameTree, nil
+		switch n.(type) {
+		case *plan.Filter, *plan.JoinNode, *plan.Having:
+			return replaceExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) sql.Expression {
+				return cmp.Or(correctIn(ctx, e), correctTupleIn(ctx, e))
+			})
 		}
-		return replaceExpressions(ctx, n, correctIn)
+		return n, transform.SameTree, nil
 	})
 }
 

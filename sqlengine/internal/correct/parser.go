@@ -2,6 +2,7 @@ package correct
 
 import (
 	"context"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -13,8 +14,8 @@ type parser struct {
 }
 
 func (p parser) ParseSimple(query string) (ast.Statement, error) {
-	stmt, err := p.stock.ParseSimple(query)
-	return correctSyntax(stmt, err), err
+	stmt, err := p.stock.ParseSimple(respell(query, false))
+	return corrected(stmt, err), err
 }
 
 func (p parser) Parse(ctx *sql.Context, query string, multi bool) (ast.Statement, string, string, error) {
@@ -22,50 +23,94 @@ func (p parser) Parse(ctx *sql.Context, query string, multi bool) (ast.Statement
 }
 
 func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter rune, multi bool, options ast.ParserOptions) (ast.Statement, string, string, error) {
-	stmt, parsed, rest, err := p.stock.ParseWithOptions(ctx, query, delimiter, multi, options)
-	return correctSyntax(stmt, err), parsed, rest, err
+	stmt, parsed, rest, err := p.stock.ParseWithOptions(ctx, respell(query, options.AnsiQuotes), delimiter, multi, options)
+	return corrected(stmt, err), parsed, rest, err
 }
 
+// ParseOneWithOptions does not respell, since it returns a position in the text.
 func (p parser) ParseOneWithOptions(ctx context.Context, query string, options ast.ParserOptions) (ast.Statement, int, error) {
 	stmt, end, err := p.stock.ParseOneWithOptions(ctx, query, options)
-	return correctSyntax(stmt, err), end, err
+	return corrected(stmt, err), end, err
 }
 
-func correctSyntax(stmt ast.Statement, err error) ast.Statement {
-	if err != nil {
-		return stmt
+func corrected(stmt ast.Statement, err error) ast.Statement {
+	if err == nil {
+		correctSyntax(stmt)
 	}
-	// The tabular EXPLAIN is a placeholder.
-	if explain, ok := stmt.(*ast.Explain); ok {
-		explain.Plan = true
-	}
-	eachSelect(stmt, func(s *ast.Select) {
-		hideHavingVariables(s)
-		addHavingColumns(s)
-	})
 	return stmt
 }
 
-// eachSelect visits every SELECT, including those that ast.Walk passes by.
-func eachSelect(root ast.SQLNode, visit func(*ast.Select)) {
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+func correctSyntax(stmt ast.Statement) {
+	// A procedure's statements come here as they are run.
+	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil {
+		return
+	}
+	walk(stmt, func(node ast.SQLNode) {
 		switch node := node.(type) {
-		case ast.Values:
-			return false, nil
-		case *ast.Select:
-			visit(node)
 		case *ast.Explain:
-			eachSelect(node.Statement, visit)
-			return false, nil
+			// The tabular EXPLAIN is a placeholder.
+			node.Plan = true
+		case *ast.Select:
+			hideHavingVariables(node)
+			addHavingColumns(node)
+		case *ast.Where:
+			if node != nil {
+				markVolatile(node)
+			}
+		case *ast.JoinTableExpr:
+			markVolatile(node.Condition.On)
+		case *ast.GroupConcatExpr:
+			joinConcatArguments(node)
+		case *ast.ComparisonExpr:
+			keepLikeEscape(node, nil)
+		case *ast.DDL:
+			dropTimePrecision(node.TableSpec)
+		}
+	})
+}
+
+// dropTimePrecision lets TIME(0) to TIME(5) stand for the one TIME there is, which has microseconds.
+func dropTimePrecision(table *ast.TableSpec) {
+	if table == nil {
+		return
+	}
+	for _, col := range table.Columns {
+		if length := col.Type.Length; length != nil && strings.EqualFold(col.Type.Type, "time") && len(length.Val) == 1 && length.Val[0] < '6' {
+			col.Type.Length = nil
+		}
+	}
+}
+
+// walk visits every node, including those that ast.Walk passes by.
+func walk(root ast.SQLNode, visit func(ast.SQLNode)) {
+	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+		visit(node)
+		switch node := node.(type) {
+		case *ast.Explain:
+			walk(node.Statement, visit)
+		case *ast.AlterTable:
+			for _, clause := range node.Statements {
+				visit(clause)
+			}
 		case *ast.DDL:
 			if node.ViewSpec != nil {
-				eachSelect(node.ViewSpec.ViewExpr, visit)
+				walk(node.ViewSpec.ViewExpr, visit)
 			}
 			if node.OptSelect != nil {
-				eachSelect(node.OptSelect.Select, visit)
+				walk(node.OptSelect.Select, visit)
 			}
-			return false, nil
+			if node.TriggerSpec != nil && node.TriggerSpec.Body != nil {
+				walk(node.TriggerSpec.Body, visit)
+			}
+		case *ast.SetOp:
+			walk(node.With, visit)
+			return true, nil
+		case ast.InjectedExpr:
+			walk(node.SelectExprChildren, visit)
+		case *ast.Declare:
+		default:
+			return true, nil
 		}
-		return true, nil
+		return false, nil
 	}, root)
 }

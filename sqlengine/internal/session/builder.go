@@ -8,7 +8,9 @@ import (
 
 // storedTable is what the catalog's tables offer beyond go-mysql-server's interfaces.
 type storedTable interface {
+	sql.CollationAlterableTable
 	SeeOwnWrites()
+	LockDefinition(ctx *sql.Context) error
 	LockWhole(ctx *sql.Context, write bool) error
 }
 
@@ -22,6 +24,19 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.TriggerExecutor:
 		for _, table := range tablesUnder(n.Right()) {
 			table.SeeOwnWrites()
+		}
+	case *plan.CreateCheck:
+		// The rows to check may have gained a column since the table was looked up.
+		for _, table := range tablesUnder(n.Table) {
+			if err := table.LockDefinition(ctx); err != nil {
+				return nil, err
+			}
+		}
+	case *plan.AlterTableCollation:
+		for _, table := range tablesUnder(n.Table) {
+			if ctx.Session.(*Session).converts {
+				return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), table.ModifyStoredCollation(ctx, n.Collation)
+			}
 		}
 	case *plan.LockTables:
 		for _, lock := range n.Locks {

@@ -21,7 +21,7 @@ func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
 	optimizer.Install(a)
 	a.Catalog.StatsProvider = catalog.Statistics()
 	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder.PriorityBuilder}
-	engine := gms.New(a, &gms.Config{VersionPostfix: versionSuffix})
+	engine := gms.New(a, nil)
 	a.Runner = Runner{engine}
 	return engine, nil
 }
@@ -34,7 +34,7 @@ type Runner struct {
 // QueryWithBindings implements [sql.StatementRunner]. The statement must be parsed.
 func (r Runner) QueryWithBindings(ctx *sql.Context, text string, parsed ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
 	var out collector
-	if err := ctx.Session.(*Session).Execute(ctx, r.Engine, Statement{text, parsed, bindings}, &out); err != nil {
+	if err := ctx.Session.(*Session).Execute(ctx, r.Engine, Statement{text, correct.BindVariables(parsed), bindings}, &out); err != nil {
 		return nil, nil, nil, err
 	}
 	return out.schema, sql.RowsToRowIter(out.rows...), flags, nil

@@ -14,11 +14,8 @@ import (
 	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
-const (
-	versionSuffix = "tqdb"
-	// Version is what go-mysql-server's VERSION() makes of the suffix.
-	Version = "8.0.31-" + versionSuffix
-)
+// Version is the server's, in the handshake, VERSION() and @@version.
+const Version = "8.0.31-tqdb"
 
 // configureProcess sets what go-mysql-server and vitess keep in globals, and so
 // share between all the engines of a process.

@@ -26,8 +26,10 @@ type Session struct {
 	// running says that a statement of the given kind is under way.
 	running bool
 	kind    Kind
-	// nested counts the statements that are running within a trigger.
+	// nested counts the statements that are running as parts of another, and so must not commit.
 	nested int
+	// converts says that the running ALTER TABLE has CONVERT TO.
+	converts bool
 	// undo marks where the running statement began.
 	undo kv.Savepoint
 	// failed says that the running statement must not be committed. go-mysql-server

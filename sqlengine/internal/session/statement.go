@@ -19,6 +19,7 @@ import (
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/optimizer"
+	"github.com/tqdb/tqdb/sqlengine/internal/correct"
 )
 
 // Kind decides which snapshot a statement reads, and when it commits.
@@ -106,35 +107,57 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 			}
 		}
 	}
-	kind := s.Classify(stmt.Parsed)
-	err := s.Run(ctx, kind, func() (err error) {
-		schema, rows, _, err := engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
-		if err != nil {
-			return err
-		}
-		s.failed = true
-		defer func() { err = cmp.Or(err, rows.Close(ctx)) }()
-		// A write may have to run again, so its rows are held back.
-		out.Begin(ctx, schema, kind == Reads)
-		for {
-			row, err := rows.Next(ctx)
-			if errors.Is(err, io.EOF) {
-				s.failed = false
-				return nil
+	if len(stmt.Bindings) > 0 {
+		correct.KeepLikeEscapes(stmt.Parsed, stmt.Bindings)
+	}
+	err := s.Run(ctx, s.Classify(stmt.Parsed), func() error {
+		switch parsed := stmt.Parsed.(type) {
+		case *ast.AlterTable:
+			return s.alter(ctx, engine, stmt, out)
+		case *ast.DDL:
+			if len(parsed.ToTables) > 0 {
+				return s.rename(ctx, engine, stmt, parsed, out)
 			}
-			if err == nil {
-				err = out.Add(ctx, row)
+		case *ast.Insert:
+			if parsed.OnDup != nil || parsed.Action == ast.ReplaceStr {
+				return s.drain(ctx, engine, stmt, freshInsertID{out, stmt.Text, s.GetLastQueryInfo().LastInsertId.Load()})
 			}
-			if err != nil {
-				return err
+		case *ast.Flush:
+			if parsed.Option != nil && parsed.Option.ReadLock {
+				return sql.ErrUnsupportedFeature.New("FLUSH TABLES WITH READ LOCK; use LOCK TABLES or a transaction")
 			}
 		}
+		return s.drain(ctx, engine, stmt, out)
 	})
 	if _, begins := stmt.Parsed.(*ast.Begin); begins && err == nil && consistentSnapshot.MatchString(stmt.Text) {
 		s.txn.Pin()
 		s.txn.EndStatement()
 	}
 	return err
+}
+
+func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
+	schema, rows, _, err := engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
+	if err != nil {
+		return err
+	}
+	s.failed = true
+	defer func() { err = cmp.Or(err, rows.Close(ctx)) }()
+	// A write may have to run again, so its rows are held back.
+	out.Begin(ctx, schema, s.kind == Reads)
+	for {
+		row, err := rows.Next(ctx)
+		if errors.Is(err, io.EOF) {
+			s.failed = false
+			return nil
+		}
+		if err == nil {
+			err = out.Add(ctx, row)
+		}
+		if err != nil {
+			return err
+		}
+	}
 }
 
 // Run is the statement boundary. It calls attempt until that meets no row newer

@@ -3,10 +3,12 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"net"
 	"reflect"
+	"slices"
 
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
@@ -35,8 +37,19 @@ func (c *Conn) Write(data []byte) (int, error) {
 	if c.intercept != nil {
 		return len(data), c.intercept(data)
 	}
+	if len(data) > headerSize && bytes.HasPrefix(data[headerSize:], unknownSyntaxError) && data[headerSize-1] == 1 {
+		data = slices.Clone(data)
+		copy(data[headerSize:], parseError)
+	}
 	return c.Conn.Write(data)
 }
+
+// vitess parses a statement to be prepared by itself, and answers a mistake in it as
+// error 1105. We make that packet start as error 1064 does.
+var (
+	unknownSyntaxError = []byte("\xff\x51\x04#HY000unknown error: syntax error")
+	parseError         = []byte("\xff\x28\x04#42000")
+)
 
 // skipPackets has vitess write n empty rows that go nowhere, which moves its
 // sequence number on. It returns the number of the first.

@@ -1,0 +1,103 @@
+package session
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// convertTo finds what the parser drops from ALTER TABLE.
+var convertTo = regexp.MustCompile(`(?i)\bCONVERT\s+TO\s+CHAR`)
+
+// alter runs an ALTER TABLE one clause at a time, in one transaction. go-mysql-server
+// would plan every clause against the table as it was before the first.
+func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	whole := stmt.Parsed.(*ast.AlterTable)
+	clauses := slices.Clone(whole.Statements)
+	// RENAME TO comes last.
+	slices.SortStableFunc(clauses, func(a, b *ast.DDL) int { return cmp.Compare(len(a.ToTables), len(b.ToTables)) })
+	s.nested++
+	s.converts = convertTo.MatchString(stmt.Text)
+	defer func() { s.nested, s.converts = s.nested-1, false }()
+	for first := true; first || len(clauses) > 0; first = false {
+		part, size := *whole, groupSize(clauses)
+		part.Statements, clauses = clauses[:size], clauses[size:]
+		s.txn.Refresh()
+		// go-mysql-server prefers the tree that it finds under a prepared text.
+		if _, prepared := s.GetPreparedQuery(stmt.Text); prepared {
+			s.PrepareQuery(stmt.Text, &part)
+		}
+		if size == 1 && len(part.Statements[0].ToTables) > 0 {
+			if err := checkAutoKey(ctx, engine, whole.Table); err != nil {
+				return err
+			}
+			return s.rename(ctx, engine, Statement{Text: stmt.Text, Parsed: &part}, part.Statements[0], out)
+		}
+		if err := s.drain(ctx, engine, Statement{stmt.Text, &part, stmt.Bindings}, out); err != nil {
+			return err
+		}
+	}
+	return checkAutoKey(ctx, engine, whole.Table)
+}
+
+// groupSize keeps a new AUTO_INCREMENT column with the clauses up to the key that it must have,
+// and a run of RENAME COLUMN together, since those all go by the old names.
+func groupSize(clauses []*ast.DDL) int {
+	renames := 0
+	for renames < len(clauses) && clauses[renames].ColumnAction == ast.RenameStr {
+		renames++
+	}
+	if renames > 0 || len(clauses) == 0 {
+		return renames
+	}
+	spec := clauses[0].TableSpec
+	if spec == nil || len(spec.Columns) == 0 || !spec.Columns[0].Type.Autoincrement {
+		return 1
+	}
+	return 1 + max(0, slices.IndexFunc(clauses, func(clause *ast.DDL) bool {
+		index := clause.IndexSpec
+		return index != nil && len(index.Fields) > 0 && index.Fields[0].Column.Equal(spec.Columns[0].Name)
+	}))
+}
+
+// checkAutoKey fails if a table is left with an AUTO_INCREMENT column that starts no index.
+func checkAutoKey(ctx *sql.Context, engine *gms.Engine, name ast.TableName) error {
+	table, _, err := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, name), name.Name.String())
+	indexed, ok := table.(sql.IndexAddressableTable)
+	if sql.ErrTableNotFound.Is(err) {
+		return nil // RENAME TO has yet to say what is wrong.
+	} else if !ok {
+		return err
+	}
+	indexes, err := indexed.GetIndexes(ctx)
+	for _, col := range table.Schema(ctx) {
+		startsWith := func(index sql.Index) bool { return index.Expressions()[0] == table.Name()+"."+col.Name }
+		if err == nil && col.AutoIncrement && !slices.ContainsFunc(indexes, startsWith) {
+			return sql.ErrWrongAutoKey.New()
+		}
+	}
+	return err
+}
+
+func databaseOf(ctx *sql.Context, table ast.TableName) string {
+	return cmp.Or(table.DbQualifier.String(), ctx.GetCurrentDatabase())
+}
+
+// rename runs in the database that a statement names. go-mysql-server would rename the
+// tables of the same names in the current one.
+func (s *Session) rename(ctx *sql.Context, engine *gms.Engine, stmt Statement, names *ast.DDL, out Output) error {
+	database := databaseOf(ctx, names.FromTables[0])
+	for _, table := range slices.Concat(names.FromTables, names.ToTables) {
+		if !strings.EqualFold(databaseOf(ctx, table), database) {
+			return sql.ErrUnsupportedFeature.New("renaming tables across databases")
+		}
+	}
+	defer s.SetCurrentDatabase(s.GetCurrentDatabase())
+	s.SetCurrentDatabase(database)
+	return s.drain(ctx, engine, stmt, out)
+}
