@@ -152,7 +152,9 @@ func (c Codec) Decode(ctx context.Context, payload []byte) (any, error) {
 		return string(payload), nil
 	case kindBytes, kindVector:
 		return append([]byte{}, payload...), nil
-	case kindJSON, kindGeometry:
+	case kindJSON:
+		return ParseJSON(ctx, payload)
+	case kindGeometry:
 		value, _, err := c.typ.Convert(ctx, payload)
 		return value, err
 	}

@@ -17,7 +17,10 @@ import (
 
 // NewAnalyzer returns go-mysql-server's analyzer with every correction in place.
 func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
-	overrides := sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{sql.NewMysqlParser()}}}
+	overrides := sql.EngineOverrides{
+		Builder:         sql.BuilderOverrides{Parser: parser{sql.NewMysqlParser()}},
+		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
+	}
 	a := analyzer.NewBuilder(provider{databases, function.NewRegistry()}).AddOverrides(overrides).Build()
 	before(a, "engineOverrides", dropHavingColumns)
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
@@ -105,8 +108,13 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		})
 	case *plan.Update:
 		return nil, noticeRespelling(ctx, n.Child)
+	case *plan.UpdateSource:
+		return b.withExpressions(ctx, n, row, assignExactJSON)
 	case *plan.InsertInto:
-		if n.OnDupExprs.HasUpdates() {
+		if insertExactJSON(ctx, n); n.OnDupExprs.HasUpdates() {
+			if _, _, err := replaceExpressions(ctx, n, assignExactJSON); err != nil {
+				return nil, err
+			}
 			return nil, noticeRespelling(ctx, n.Destination)
 		}
 	case *plan.HashLookup:

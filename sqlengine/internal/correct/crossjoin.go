@@ -19,7 +19,7 @@ func joinOnComparisons(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tre
 			return n, transform.SameTree, nil
 		}
 		rest := expression.SplitConjunction(ctx, filter.Expression)
-		child, err := takeComparisons(ctx, filter.Child, &rest)
+		child, err := takeComparisons(ctx, orderBigJoin(ctx, filter.Child, rest), &rest)
 		switch {
 		case err != nil || child == filter.Child:
 			return n, transform.SameTree, err

@@ -16,7 +16,8 @@ type respeller struct {
 	out  []byte
 	// copied is how much of text is accounted for in out.
 	copied int
-	// recent is the last three words or marks, the latest first. first is the statement's first word.
+	// recent is the last three words or marks, the latest first. first is the statement's
+	// first word, or TABLE in CREATE TABLE.
 	recent [3]string
 	first  string
 	// inComment is set within an executable comment, and inWith within CREATE TABLE ... AS WITH.
@@ -129,6 +130,8 @@ func (r *respeller) word(start int) (end int) {
 		r.replace(start, end, ", collation_connection =")
 	case is(word, "TABLE") && is(r.first, "CREATE") && (is(r.recent[0], "CREATE") || is(r.recent[1], "CREATE")):
 		r.first = word
+	case is(word, "YEAR") && strings.HasPrefix(r.text[end:], "(4)") && (is(r.first, "TABLE") || is(r.first, "ALTER")):
+		end = r.replace(end, end+len("(4)"), " ")
 	case is(word, "WITH") && is(r.first, "TABLE") && is(r.recent[0], "AS") && !r.inWith:
 		r.replace(start, start, "SELECT * FROM (")
 		r.inWith = true

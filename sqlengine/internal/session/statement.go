@@ -119,9 +119,7 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 				return s.rename(ctx, engine, stmt, parsed, out)
 			}
 		case *ast.Insert:
-			if parsed.OnDup != nil || parsed.Action == ast.ReplaceStr {
-				return s.drain(ctx, engine, stmt, freshInsertID{out, stmt.Text, s.GetLastQueryInfo().LastInsertId.Load()})
-			}
+			return s.insert(ctx, engine, stmt, out)
 		case *ast.Flush:
 			if parsed.Option != nil && parsed.Option.ReadLock {
 				return sql.ErrUnsupportedFeature.New("FLUSH TABLES WITH READ LOCK; use LOCK TABLES or a transaction")

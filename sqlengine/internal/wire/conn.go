@@ -24,6 +24,8 @@ type Conn struct {
 	vitess *mysql.Conn
 	// intercept, if set, takes what vitess writes in place of the socket.
 	intercept func(data []byte) error
+	// replyStarts says that the last write was just the header of a reply's first packet.
+	replyStarts bool
 }
 
 // Attach puts a Conn beneath a connection that has logged in.
@@ -37,17 +39,17 @@ func (c *Conn) Write(data []byte) (int, error) {
 	if c.intercept != nil {
 		return len(data), c.intercept(data)
 	}
-	if len(data) > headerSize && bytes.HasPrefix(data[headerSize:], unknownSyntaxError) && data[headerSize-1] == 1 {
-		data = slices.Clone(data)
-		copy(data[headerSize:], parseError)
+	if c.replyStarts && bytes.HasPrefix(data, unknownSyntaxError) {
+		data = slices.Concat(parseError, data[len(parseError):])
 	}
+	c.replyStarts = len(data) == headerSize && data[headerSize-1] == 1
 	return c.Conn.Write(data)
 }
 
 // vitess parses a statement to be prepared by itself, and answers a mistake in it as
 // error 1105. We make that packet start as error 1064 does.
 var (
-	unknownSyntaxError = []byte("\xff\x51\x04#HY000unknown error: syntax error")
+	unknownSyntaxError = []byte("\xff\x51\x04#HY000unknown error: Code: INVALID_ARGUMENT\nsyntax error")
 	parseError         = []byte("\xff\x28\x04#42000")
 )
 

@@ -1,0 +1,94 @@
+package conformance
+
+import (
+	"bytes"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/daemon"
+	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
+)
+
+// server is tqdb or MariaDB on a loopback port, with the database "test".
+type server struct {
+	t    testing.TB
+	port int
+}
+
+// lacks skips a test for want of something, unless TQDB_REQUIRE_TOOLS says that nothing may be missing.
+func lacks(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("TQDB_REQUIRE_TOOLS") != "" {
+		t.Fatal("needs " + what)
+	}
+	t.Skip("needs " + what)
+}
+
+func startTQDB(t testing.TB) server {
+	engine := testdb.Open(t, sqlengine.Config{DataDir: t.TempDir(), Listen: "127.0.0.1:0"})
+	return server{t, engine.Addr().(*net.TCPAddr).Port}
+}
+
+func startMariaDB(t testing.TB, options ...string) server {
+	mariadb, err := daemon.MariaDB(t.Context(), options...)
+	if errors.Is(err, daemon.ErrNotInstalled) {
+		lacks(t, "a MariaDB server")
+	}
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, mariadb.Stop()) })
+	s := server{t, mariadb.Port}
+	s.run("mariadb", "CREATE DATABASE test")
+	return s
+}
+
+func (s server) dsn(database string) string {
+	return fmt.Sprintf("root@tcp(127.0.0.1:%d)/%s", s.port, database)
+}
+
+func (s server) open(database string) *sql.DB {
+	db, err := sql.Open("mysql", s.dsn(database))
+	require.NoError(s.t, err)
+	s.t.Cleanup(func() { require.NoError(s.t, db.Close()) })
+	return db
+}
+
+func (s server) connect(database string) *testdb.Session {
+	return testdb.NewSession(s.t, s.open(database))
+}
+
+func (s server) command(program, input string, args ...string) *exec.Cmd {
+	if _, err := exec.LookPath(program); err != nil {
+		lacks(s.t, program)
+	}
+	login := []string{"--no-defaults", "--protocol=tcp", "--host=127.0.0.1", fmt.Sprint("--port=", s.port), "--user=root", "--default-character-set=utf8mb4"}
+	cmd := exec.CommandContext(s.t.Context(), program, append(login, args...)...)
+	cmd.Stdin = strings.NewReader(input)
+	return cmd
+}
+
+// run returns the output of one of MariaDB's programs, which must have no complaint.
+func (s server) run(program, input string, args ...string) string {
+	s.t.Helper()
+	var complaints bytes.Buffer
+	cmd := s.command(program, input, args...)
+	cmd.Stderr = &complaints
+	output, err := cmd.Output()
+	require.Empty(s.t, complaints.String())
+	require.NoError(s.t, err)
+	return string(output)
+}
+
+func read(t testing.TB, path string) string {
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return string(text)
+}

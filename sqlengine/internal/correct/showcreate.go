@@ -1,0 +1,19 @@
+package correct
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// formatter shows the default of an ENUM or SET as it was declared. The stock one shows its
+// number in quotes, which a restored table would take for a member's name.
+type formatter struct {
+	sql.SchemaFormatter
+}
+
+func (f formatter) GenerateCreateTableColumnDefinition(col *sql.Column, value, onUpdate string, collation sql.CollationID) string {
+	if value != "" && (types.IsEnum(col.Type) || types.IsSet(col.Type)) {
+		value = col.Default.String()
+	}
+	return f.SchemaFormatter.GenerateCreateTableColumnDefinition(col, value, onUpdate, collation)
+}

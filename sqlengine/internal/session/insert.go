@@ -1,0 +1,48 @@
+package session
+
+import (
+	"regexp"
+	"slices"
+
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+var usesInsertID = regexp.MustCompile(`(?i)LAST_INSERT_ID`)
+
+func (s *Session) insert(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	insert := stmt.Parsed.(*ast.Insert)
+	// REPLACE and ON DUPLICATE KEY UPDATE report the session's last id even if it is an
+	// earlier statement's, and a client would give that to the row that it has just saved.
+	if (insert.OnDup != nil || insert.Action == ast.ReplaceStr) && !usesInsertID.MatchString(stmt.Text) {
+		last := &s.GetLastQueryInfo().LastInsertId
+		defer last.CompareAndSwap(0, last.Swap(0))
+	}
+	err := s.drain(ctx, engine, stmt, out)
+	if sql.ErrGeneratedColumnValue.Is(err) && len(stmt.Bindings) == 0 && !sql.LoadSqlMode(ctx).Strict() && dropGeneratedValues(ctx, engine, insert) {
+		return s.drain(ctx, engine, stmt, out)
+	}
+	return err
+}
+
+// dropGeneratedValues puts DEFAULT for the values given to generated columns. MariaDB
+// ignores those outside strict mode, and its dumps have them.
+func dropGeneratedValues(ctx *sql.Context, engine *gms.Engine, insert *ast.Insert) bool {
+	rows, ok := insert.Rows.(*ast.AliasedValues)
+	table, _, err := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, insert.Table), insert.Table.Name.String())
+	if !ok || err != nil {
+		return false
+	}
+	for at, col := range table.Schema(ctx) {
+		if len(insert.Columns) > 0 {
+			at = slices.IndexFunc(insert.Columns, func(name ast.ColIdent) bool { return name.EqualString(col.Name) })
+		}
+		for _, row := range rows.Values {
+			if col.Generated != nil && at >= 0 && at < len(row) {
+				row[at] = &ast.Default{}
+			}
+		}
+	}
+	return true
+}
