@@ -55,8 +55,6 @@ type columnDef struct {
 	OnUpdate      []byte  `json:"onUpdate,omitempty"`
 	Comment       string  `json:"comment,omitempty"`
 	Extra         string  `json:"extra,omitempty"`
-	// Virtual columns are stored like any other.
-	Virtual bool `json:"virtual,omitempty"`
 	// Hidden columns hold the expressions of functional indexes.
 	Hidden bool `json:"hidden,omitempty"`
 }

@@ -10,9 +10,17 @@ import (
 	"github.com/tqdb/tqdb/internal/codec"
 )
 
+// VirtualExtra is the Extra of a virtual column. We store its values, and never tell
+// go-mysql-server that it is virtual: the wrapper that would compute them hides a table's CHECKs.
+const VirtualExtra = "VIRTUAL GENERATED"
+
 func defineColumn(col *sql.Column) (columnDef, error) {
 	if _, ok := codec.For(col.Type); !ok {
 		return columnDef{}, sql.ErrUnsupportedFeature.New(fmt.Sprintf("column %s of type %s", col.Name, col.Type))
+	}
+	extra := col.Extra
+	if col.Virtual && col.Generated != nil {
+		extra = VirtualExtra
 	}
 	return columnDef{
 		Name:          col.Name,
@@ -23,8 +31,7 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 		Generated:     []byte(col.Generated.String()),
 		OnUpdate:      []byte(col.OnUpdate.String()),
 		Comment:       col.Comment,
-		Extra:         col.Extra,
-		Virtual:       col.Virtual,
+		Extra:         extra,
 		Hidden:        col.HiddenSystem,
 	}, nil
 }
@@ -57,7 +64,6 @@ func (c *columnDef) column(typ sql.Type) *sql.Column {
 		OnUpdate:      expression(c.OnUpdate),
 		Comment:       c.Comment,
 		Extra:         c.Extra,
-		Virtual:       c.Virtual,
 		HiddenSystem:  c.Hidden,
 	}
 }

@@ -90,7 +90,7 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		return b.setOp(ctx, n, row)
 	case *plan.GroupBy:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctDistinctAggregate(ctx, e), correctDistinctConcat(ctx, e))
+			return cmp.Or(correctDistinctAggregate(ctx, e), correctDistinctConcat(ctx, e), correctCast(ctx, e))
 		})
 	case *plan.RecursiveCte:
 		return b.recursiveUnion(ctx, n, row)

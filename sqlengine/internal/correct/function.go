@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
@@ -54,4 +55,23 @@ func collated(ctx *sql.Context, e sql.Expression) sql.Expression {
 		return e
 	}
 	return retyped{e, types.CreateLongText(collation)}
+}
+
+// correctCast is for CAST, which is no function. Its text has the connection's collation.
+func correctCast(ctx *sql.Context, e sql.Expression) sql.Expression {
+	if cast, ok := e.(*expression.Convert); ok {
+		if fixed, changed := collated(ctx, cast).(retyped); changed {
+			return castText{fixed}
+		}
+	}
+	return nil
+}
+
+// castText hides its CAST from a second correction.
+type castText struct{ retyped }
+
+func (castText) Children() []sql.Expression { return nil }
+
+func (c castText) WithChildren(*sql.Context, ...sql.Expression) (sql.Expression, error) {
+	return c, nil
 }

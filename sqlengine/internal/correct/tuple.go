@@ -8,14 +8,18 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// correctTupleIn spells (a, b) IN (...) out as equalities if it has text, whose collation it would ignore.
+// correctTupleIn spells (a, b) IN (...) and (a, b) = (...) out as equalities if it has text, whose collation it would ignore.
 func correctTupleIn(ctx *sql.Context, e sql.Expression) sql.Expression {
-	in, ok := e.(*expression.InTuple)
-	if !ok {
+	var items expression.Tuple
+	switch e := e.(type) {
+	case *expression.InTuple:
+		items, _ = e.Right().(expression.Tuple)
+	case *expression.Equals:
+		items = expression.Tuple{e.Right()}
+	default:
 		return nil
 	}
-	left, isTuple := in.Left().(expression.Tuple)
-	items, _ := in.Right().(expression.Tuple)
+	left, isTuple := e.Children()[0].(expression.Tuple)
 	if !isTuple || len(left) < 2 || !slices.ContainsFunc(left, func(part sql.Expression) bool { return types.IsTextOnly(part.Type(ctx)) }) {
 		return nil
 	}
