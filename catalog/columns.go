@@ -38,6 +38,18 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 	})
 }
 
+func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, error) {
+	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
+	switch known := t.db.catalog.columns.Newest(t.Table.ID); {
+	case known.Image == nil || !known.Image.Has(ordinals):
+		return column.Absent, err
+	case written || known.Version != version:
+		return column.Stale, err
+	default:
+		return column.Ready, err
+	}
+}
+
 // imageFrom brings an earlier image up to date, or returns an empty one if too much has changed.
 func (t *table) imageFrom(ctx *sql.Context, earlier column.Entry) (*column.Image, error) {
 	empty := column.NewImage(len(t.codecs))
@@ -74,31 +86,48 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 	if expected >= math.MaxInt32 {
 		return loaded, errors.New("table has too many rows for a threshold plan; SET tqdb_threshold = OFF")
 	}
-	codecs := make([]codec.Codec, len(ordinals))
-	for i, ordinal := range ordinals {
-		codecs[i] = t.codecs[ordinal]
-	}
-	loader, err := column.NewLoader(codecs, int(expected), budget)
+	reader, err := t.newColumnReader(ordinals, int(expected), budget)
 	if err != nil {
 		return loaded, err
 	}
-	payloads := make([][]byte, slices.Max(append([]int{-1}, ordinals...))+1)
 	span, locators := t.rowSpan(), &column.Locators{}
 	iter := txnOf(ctx).Scan(span, kv.Forward)
 	for err == nil && iter.Next() {
 		locators.Add(iter.Key()[len(span.Start):])
-		err = codec.SplitRow(iter.Value(), payloads)
-		for i := 0; i < len(ordinals) && err == nil; i++ {
-			err = loader.Builders[i].AddPayload(ctx, payloads[ordinals[i]])
-		}
-		if err == nil {
-			err = loader.EndRow(ctx)
-		}
+		err = reader.add(ctx, iter.Value())
 	}
 	if err = cmp.Or(err, iter.Close()); err != nil {
 		return loaded, err
 	}
-	loaded, err = loader.Finish(ctx)
+	loaded, err = reader.Finish(ctx)
 	loaded.Locators = locators
 	return loaded, err
+}
+
+// columnReader makes columns of stored rows.
+type columnReader struct {
+	*column.Loader
+	ordinals []int
+	payloads [][]byte
+}
+
+func (t *table) newColumnReader(ordinals []int, rows int, budget *column.Budget) (*columnReader, error) {
+	codecs := make([]codec.Codec, len(ordinals))
+	for i, ordinal := range ordinals {
+		codecs[i] = t.codecs[ordinal]
+	}
+	loader, err := column.NewLoader(codecs, rows, budget)
+	return &columnReader{loader, ordinals, make([][]byte, slices.Max(append([]int{-1}, ordinals...))+1)}, err
+}
+
+func (r *columnReader) add(ctx *sql.Context, row []byte) error {
+	if err := codec.SplitRow(row, r.payloads); err != nil {
+		return err
+	}
+	for i, ordinal := range r.ordinals {
+		if err := r.Builders[i].AddPayload(ctx, r.payloads[ordinal]); err != nil {
+			return err
+		}
+	}
+	return r.EndRow(ctx)
 }

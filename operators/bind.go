@@ -2,9 +2,7 @@ package operators
 
 import (
 	"runtime"
-
-	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
+	"slices"
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
@@ -17,112 +15,151 @@ const (
 	// A sweep gives way to pull if the root has this many times fewer values than some other variable.
 	selectiveRoot = 64
 	// Witnesses may take this share of a query's memory. Sweeping holds them up to three times over.
-	witnessShare = 16
+	witnessShare = 32
 )
 
-// carried returns the row identities that the plan can carry.
-func carried(plan *query.Plan) (vars query.VarSet) {
-	for _, v := range plan.Rows {
-		vars = vars.With(v)
-	}
-	return vars.Minus(plan.Output)
+// binder makes one question into a problem for the kernels.
+type binder struct {
+	*execution
+	problem *kernel.Problem
+	tallies map[*query.Tally]*kernel.Tally
+	// tuples and mostKeys are the size of all the atoms, and the most first values of any.
+	tuples, mostKeys int
 }
 
-// isStored reports whether a term outlives the query.
-func isStored(term *query.Term) bool {
-	_, isField := term.Expr.(*expression.GetField)
-	return term.Atom.Table != nil && (isField || term.Expr == nil)
-}
-
-// bind makes a question into a problem for the kernels, carrying only the given variables.
-func (e *execution) bind(q *query.Question, carry query.VarSet) (*kernel.Problem, error) {
-	tree := q.Tree.Only(q.Tree.Vars().Minus(carried(e.plan).Minus(carry)))
+// bind carries only the given variables, and has each row show the given tallies.
+func (e *execution) bind(q *query.Question, carry query.VarSet, shown []*query.Tally) (*kernel.Problem, error) {
+	tree := q.Tree.Only(q.Tree.Vars().Minus(e.plan.Carried().Minus(carry)))
 	p := &kernel.Problem{
-		Tree: tree, Domains: make([]int, len(e.plan.Vars)),
+		Tree: tree, Domains: make([]int, len(e.homes)),
 		Output: e.plan.Output, Counted: q.Counted, Carried: carry,
 		Cap: q.Cap, Min: q.Min, Max: q.Max, Limit: e.plan.Limit,
 		Budget: e.budget, WitnessBytes: min(e.budget.Limit/witnessShare, 1<<33),
 	}
 	for v, home := range e.homes {
+		if home == nil {
+			continue
+		}
 		if p.Domains[v] = e.atoms[home.Atom].rows.Total; home.Expr != nil {
 			p.Domains[v] = e.columns[home].Domain()
 		}
 	}
-	var order []query.Var
-	for n := range tree.All() {
-		order = append(order, n.Var)
+	b := &binder{execution: e, problem: p, tallies: map[*query.Tally]*kernel.Tally{}}
+	e.serial = false
+	var err error
+	if p.Join, err = b.join(nil, e.plan.Predicates, preorder(tree), q.NotNull); err != nil {
+		return nil, err
 	}
-	for _, atom := range e.plan.Atoms {
-		bound, err := e.bindAtom(atom, order, q.NotNull)
-		if err != nil {
-			return nil, err
-		}
-		p.Atoms = append(p.Atoms, bound)
+	if p.Shown, err = b.bindTallies(shown); err != nil {
+		return nil, err
 	}
-	for _, predicate := range e.plan.Predicates {
-		p.Predicates = append(p.Predicates, e.bindPredicate(predicate))
-	}
-	schedule(p)
+	b.schedule()
 	return p, nil
 }
 
-func (e *execution) bindAtom(atom *query.Atom, order []query.Var, notNull query.VarSet) (bound kernel.Atom, err error) {
-	r := e.atoms[atom]
+func preorder(trees ...*query.Node) (order []query.Var) {
+	for _, tree := range trees {
+		for n := range tree.All() {
+			order = append(order, n.Var)
+		}
+	}
+	return order
+}
+
+// join binds the atoms and predicates of a tally, or of the query itself.
+func (b *binder) join(in *query.Tally, predicates []*query.Predicate, order []query.Var, notNull query.VarSet) (join kernel.Join, err error) {
+	for _, atom := range b.plan.Atoms {
+		if atom.In != in {
+			continue
+		}
+		bound, err := b.atom(atom, order, notNull)
+		if err != nil {
+			return join, err
+		}
+		levels := bound.Trie.Levels
+		join.Atoms = append(join.Atoms, bound)
+		b.tuples, b.mostKeys = b.tuples+len(levels[len(levels)-1].Values), max(b.mostKeys, len(levels[0].Values))
+	}
+	for _, predicate := range predicates {
+		bound := kernel.Predicate{Vars: predicate.At, Spans: predicate.Spans, Holds: b.condition(predicate.Formula)}
+		if bound.Tallies, err = b.bindTallies(predicate.Tallies); err != nil {
+			return join, err
+		}
+		join.Predicates = append(join.Predicates, bound)
+	}
+	return join, nil
+}
+
+func (b *binder) atom(atom *query.Atom, order []query.Var, notNull query.VarSet) (bound kernel.Atom, err error) {
+	r := b.atoms[atom]
 	var levels []column.Term
 	lasting := r.rows.Rows == nil
 	for _, v := range order {
-		term, home := atom.Term(v), e.homes[v]
+		term, home := atom.Term(v), b.homes[v]
 		if term == nil {
 			continue
 		}
 		bound.Vars = append(bound.Vars, v)
-		levels = append(levels, column.Term{
-			Column: e.columns[term], Home: e.columns[home], KeepNull: !e.plan.Vars[v].NotNull && !notNull.Has(v),
-		})
-		lasting = lasting && isStored(term) && isStored(home)
+		levels = append(levels, column.Term{Column: b.columns[term], Home: b.columns[home], KeepNull: !term.NotNull && !notNull.Has(v)})
+		lasting = lasting && b.isKept(term) && b.isKept(home)
 	}
 	if lasting {
-		bound.Trie, err = r.image.Trie(e.ctx, levels, e.budget)
-	} else if bound.Trie, err = column.BuildTrie(e.ctx, r.rows, levels); err == nil {
-		err = e.budget.Charge(bound.Trie.Bytes())
+		bound.Trie, err = r.image.Trie(b.ctx, levels, b.budget)
+	} else if bound.Trie, err = column.BuildTrie(b.ctx, r.rows, levels); err == nil {
+		err = b.budget.Charge(bound.Trie.Bytes())
 	}
 	return bound, err
 }
 
-// value returns a term's value, given the codes of the variables.
-func (e *execution) value(term *query.Term) func(registers []uint32) any {
-	col, home := e.columns[term], e.columns[e.homes[term.Var]]
-	return func(registers []uint32) any { return col.ValueOf(home, registers[term.Var]) }
+func (b *binder) condition(f query.Formula) func([]uint32, []uint64) (bool, error) {
+	eval, quick := b.formula(f)
+	if quick != nil {
+		return func(registers []uint32, tallies []uint64) (bool, error) {
+			n, known := quick.eval(registers, tallies)
+			return known && n != 0, nil
+		}
+	}
+	b.serial = true
+	return func(registers []uint32, tallies []uint64) (bool, error) {
+		value, err := eval(registers, tallies)
+		return isTrue(b.ctx, value), err
+	}
 }
 
-func (e *execution) bindPredicate(predicate query.Predicate) kernel.Predicate {
-	values := make([]func([]uint32) any, len(predicate.Inputs))
-	for i, input := range predicate.Inputs {
-		values[i] = e.value(input.Term)
-	}
-	return kernel.Predicate{Vars: predicate.Vars(), Holds: func(registers []uint32) (bool, error) {
-		for i, input := range predicate.Inputs {
-			e.slots[input.Slot] = values[i](registers)
+func (b *binder) bindTallies(tallies []*query.Tally) (bound []*kernel.Tally, err error) {
+	for _, t := range tallies {
+		if b.tallies[t] == nil {
+			ready := &kernel.Tally{Outer: t.Outer, Trees: t.Trees, Cap: b.capOf(t)}
+			if ready.Join, err = b.join(t, t.Predicates, append(t.Outer.Slice(), preorder(t.Trees...)...), t.NotNull); err != nil {
+				return nil, err
+			}
+			b.tallies[t], b.problem.Counted = ready, b.problem.Counted.Or(t.Counted)
 		}
-		result, err := sql.EvaluateCondition(e.ctx, predicate.Expr, e.slots)
-		return sql.IsTrue(result), err
-	}}
+		bound = append(bound, b.tallies[t])
+	}
+	return bound, nil
+}
+
+func (b *binder) capOf(t *query.Tally) uint64 {
+	limit := t.Cap
+	for _, term := range t.Bounds {
+		limit = max(limit, uint64(slices.Max(b.columns[term].Ints()))+1)
+	}
+	return min(limit, query.Uncapped)
 }
 
 // schedule chooses by the sizes of the filtered atoms, which the optimizer could only guess.
-func schedule(p *kernel.Problem) {
-	tuples, mostKeys, rootKeys := 0, 0, p.Domains[p.Tree.Var]
+func (b *binder) schedule() {
+	p := b.problem
+	rootKeys := p.Domains[p.Tree.Var]
 	for _, atom := range p.Atoms {
-		levels := atom.Trie.Levels
-		tuples += len(levels[len(levels)-1].Values)
-		mostKeys = max(mostKeys, len(levels[0].Values))
 		if atom.Vars[0] == p.Tree.Var {
-			rootKeys = min(rootKeys, len(levels[0].Values))
+			rootKeys = min(rootKeys, len(atom.Trie.Levels[0].Values))
 		}
 	}
-	p.Sweep = p.Limit == 0 && rootKeys*selectiveRoot >= mostKeys
-	// go-mysql-server's expressions are not safe to evaluate concurrently.
-	if p.Workers = 1; tuples >= parallelTuples && len(p.Predicates) == 0 {
+	wantsFew := (p.Limit > 0 && b.plan.Random == nil) || (b.plan.Total && p.Cap <= maxWindowed)
+	p.Sweep = !wantsFew && rootKeys*selectiveRoot >= b.mostKeys
+	if p.Workers = 1; b.tuples >= parallelTuples && !b.serial {
 		p.Workers = runtime.GOMAXPROCS(0)
 	}
 }

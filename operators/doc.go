@@ -1,9 +1,14 @@
 // Package operators runs the optimizer's plans inside go-mysql-server.
 //
-// [ThresholdJoin] gives the first rows of a join, and [GroupPrune] the groups whose
-// counts meet a threshold. Each is a leaf to go-mysql-server, and runs in three steps:
+// [ThresholdJoin] gives the first rows of a join, [GroupPrune] the groups whose counts
+// meet a threshold, and [CJoin] the rows whose subqueries' counts do. Each is a leaf
+// to go-mysql-server, and runs in these steps:
 //
-//  1. Load: read each atom as dictionary-coded columns, and apply its filters.
-//  2. Bind: give each variable one dictionary, and each atom a trie in the order of the tree.
-//  3. Run the kernels, which see only codes, and turn their codes back into values.
+//  1. Fetch (fetch.go): read each atom as dictionary-coded columns, by index probes while few
+//     rows are wanted and otherwise from the column cache, and apply its filters.
+//  2. Pad (pad.go): turn outer joins into inner ones.
+//  3. Bind (bind.go): give each variable one dictionary, and each atom a trie in the order of the tree.
+//  4. Run the kernels, which see only codes, and turn their codes back into values (output.go).
+//
+// A plan with a limit first tries all that on the first rows of one table (window.go).
 package operators

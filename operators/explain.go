@@ -2,14 +2,26 @@ package operators
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/operators/internal/kernel"
 )
 
-func tree(title string, children []string) string {
+// explainer writes a plan as a tree. If the plan has run, it adds what was done.
+type explainer struct {
+	*query.Plan
+	report *report
+	// work is that of the question being written, or nil.
+	work []kernel.Work
+}
+
+func (l *leaf) explainer() explainer { return explainer{Plan: l.plan, report: l.report()} }
+
+func tree(title string, children ...string) string {
 	printer := sql.NewTreePrinter()
 	// These fail only if called twice.
 	_ = printer.WriteNode("%s", title)
@@ -17,101 +29,165 @@ func tree(title string, children []string) string {
 	return printer.String()
 }
 
-func names(plan *query.Plan, vars query.VarSet) string {
-	var list []string
-	for v := range vars.All() {
-		list = append(list, plan.Vars[v].Name)
+func list[T any](items []T, separator string, text func(T) string) string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = text(item)
 	}
-	return "{" + strings.Join(list, ", ") + "}"
+	return strings.Join(texts, separator)
 }
 
-func explainGroups(plan *query.Plan) string {
-	title := "GroupPrune(by: " + names(plan, plan.Output)
+func (x explainer) names(vars query.VarSet) string {
+	return "{" + list(vars.Slice(), ", ", func(v query.Var) string { return x.Names[v] }) + "}"
+}
+
+func capText(limit uint64) string {
+	if limit == query.Uncapped {
+		return "none"
+	}
+	return fmt.Sprint(limit)
+}
+
+func (x explainer) groups() string {
+	title := "GroupPrune(by: " + x.names(x.Output)
 	var joins []string
-	for _, q := range plan.Questions {
-		if q.Label != "" {
-			title += ", " + explainBounds(q)
+	for _, q := range x.Questions {
+		switch {
+		case q.Max < query.Uncapped:
+			title += fmt.Sprintf(", %s BETWEEN %d AND %d", q.Label, q.Min, q.Max)
+		case q.Min > 0:
+			title += fmt.Sprintf(", %s >= %d", q.Label, q.Min)
+		case q.Label != "":
+			title += ", " + q.Label
 		}
-		joins = append(joins, explainJoin(plan, q))
+		joins = append(joins, x.join(q, capText(q.Cap), "", q == x.Questions[0]))
 	}
-	return tree(title+")", joins)
+	return tree(title+")", joins...)
 }
 
-func explainBounds(q *query.Question) string {
+func (x explainer) rows() string {
+	q, limit, order := x.Questions[0], "none", ""
+	if x.Limit > 0 {
+		limit = capText(x.Limit)
+	}
+	if x.Random != nil {
+		order = ", order: random"
+	}
+	if len(x.Order) > 0 {
+		order = ", order: " + list(x.Order, ", ", func(key query.SortKey) string {
+			return key.Expr.String() + map[bool]string{true: " DESC"}[key.Descending]
+		})
+		if x.Order[0].Pass != nil {
+			q = x.Order[0].Pass
+		}
+	}
+	return x.join(q, limit, order, true)
+}
+
+func (x explainer) join(q *query.Question, limit, order string, withSources bool) string {
+	if x.report != nil {
+		x.work = x.report.work[q]
+	}
+	name, schedule := "ThresholdJoin", "sweep"
+	if slices.ContainsFunc(x.Atoms, func(atom *query.Atom) bool { return atom.In != nil }) {
+		name = "CJoin"
+	}
 	switch {
-	case q.Max < query.Uncapped:
-		return fmt.Sprintf("%s BETWEEN %d AND %d", q.Label, q.Min, q.Max)
-	case q.Min > 0:
-		return fmt.Sprintf("%s >= %d", q.Label, q.Min)
-	default:
-		return q.Label
-	}
-}
-
-func explainJoin(plan *query.Plan, q *query.Question) string {
-	limit := fmt.Sprint(max(q.Cap, plan.Limit))
-	if max(q.Cap, plan.Limit) == query.Uncapped {
-		limit = "none"
-	}
-	schedule := "sweep"
-	if plan.Limit > 0 {
+	case canSample(x.Plan) || slices.ContainsFunc(x.Predicates, func(p *query.Predicate) bool { return p.Spans }):
+		schedule = "records"
+	case x.Limit > 0:
 		schedule = "pull"
-	} else if hasDeepOutput(q.Tree, plan.Output) {
+	case !q.Tree.ShowsOnTop(x.Output):
 		schedule = "pinned sweep"
 	}
 	// Carried variables only fetch values, and would clutter the plan.
-	root := q.Tree.Only(q.Tree.Vars().Minus(carried(plan)))
-	lines := []string{explainBag(plan, root, query.VarSet{})}
-	for _, atom := range plan.Atoms {
-		if atom.Subplan != nil && q == plan.Questions[0] {
-			lines = append(lines, tree("subplan "+atom.Name, []string{atom.Subplan.String()}))
+	lines := []string{x.bag(q.Tree.Only(q.Tree.Vars().Minus(x.Carried())), query.VarSet{}, nil, x.Predicates)}
+	for _, predicate := range x.Predicates {
+		if predicate.Spans {
+			lines = append(lines, "c-join check "+predicate.Expr.String())
 		}
 	}
-	return tree(fmt.Sprintf("ThresholdJoin(width: %d, cap: %s, schedule: %s)", q.Width, limit, schedule), lines)
-}
-
-// hasDeepOutput reports whether an output variable lies beneath one that is not.
-func hasDeepOutput(root *query.Node, output query.VarSet) bool {
-	for n := range root.All() {
-		if !output.Has(n.Var) && n.Vars().Meets(output) {
-			return true
+	var tallies []*query.Tally
+	for _, atom := range x.Atoms {
+		if atom.In != nil && !slices.Contains(tallies, atom.In) {
+			tallies, lines = append(tallies, atom.In), append(lines, x.tally(atom.In))
 		}
 	}
-	return false
+	if withSources {
+		lines = append(lines, x.sources()...)
+	}
+	return tree(fmt.Sprintf("%s(width: %d, cap: %s, schedule: %s%s)", name, q.Width, limit, schedule, order), lines...)
 }
 
-// explainBag names each atom and predicate at the node that completes it.
-func explainBag(plan *query.Plan, n *query.Node, above query.VarSet) string {
+func (x explainer) tally(t *query.Tally) string {
+	limit := capText(t.Cap)
+	if len(t.Bounds) > 0 {
+		limit = "above " + list(t.Bounds, " and ", func(term *query.Term) string { return term.Expr.String() })
+	}
+	var bags []string
+	for _, root := range t.Trees {
+		bags = append(bags, x.bag(root, t.Outer, t, t.Predicates))
+	}
+	join := tree(fmt.Sprintf("ThresholdJoin(width: %d, cap: %s)", t.Width, limit), bags...)
+	return tree(fmt.Sprintf("GroupPrune(by: %s, %s)", x.names(t.Outer), t.Label), join)
+}
+
+// sources shows where the atoms that are not tables come from.
+func (x explainer) sources() (lines []string) {
+	for _, atom := range x.Atoms {
+		switch c := atom.Closure; {
+		case c != nil:
+			title := fmt.Sprintf("closure %s(by: %s, cap: %s)", atom.Name, atom.Fields[c.By], capText(c.Cap))
+			lines = append(lines, tree(title, tree("base", explainer{Plan: c.Base}.rows()), tree("step", explainer{Plan: c.Step}.rows())))
+		case atom.Subplan != nil:
+			lines = append(lines, tree("subplan "+atom.Name, atom.Subplan.String()))
+		}
+	}
+	return lines
+}
+
+// bag names each atom and predicate at the node that completes it.
+func (x explainer) bag(n *query.Node, above query.VarSet, in *query.Tally, predicates []*query.Predicate) string {
 	path, below := above.With(n.Var), n.Vars().Minus(query.SetOf(n.Var))
 	var parts []string
-	for _, atom := range plan.Atoms {
-		if vars := atom.Vars(); vars.Has(n.Var) && !vars.Meets(below) {
-			parts = append(parts, explainAtom(atom))
+	for _, atom := range x.Atoms {
+		if vars := atom.Vars(); atom.In == in && vars.Has(n.Var) && !vars.Meets(below) {
+			parts = append(parts, x.atom(atom))
 		}
 	}
-	for _, predicate := range plan.Predicates {
-		if vars := predicate.Vars(); vars.Has(n.Var) && vars.Within(path) {
+	for _, predicate := range predicates {
+		if !predicate.Spans && n.Completes(predicate.At, above, above.Empty() || (in != nil && above == in.Outer)) {
 			parts = append(parts, "check "+predicate.Expr.String())
 		}
 	}
-	title := "bag " + names(plan, n.Bag())
+	title := "bag " + x.names(n.Bag())
 	if len(parts) > 0 {
 		title += ": " + strings.Join(parts, ", ")
 	}
+	if x.work != nil {
+		work := x.work[n.Var]
+		title += fmt.Sprintf(" (read: %d, kept: %d, pruned: %d)", work.Read, work.Kept, work.Pruned)
+	}
 	var children []string
 	for _, child := range n.Children {
-		children = append(children, explainBag(plan, child, path))
+		children = append(children, x.bag(child, path, in, predicates))
 	}
-	return tree(title, children)
+	return tree(title, children...)
 }
 
-func explainAtom(atom *query.Atom) string {
-	conditions := make([]string, len(atom.Filters))
-	for i, filter := range atom.Filters {
-		conditions[i] = filter.String()
+func (x explainer) atom(atom *query.Atom) string {
+	text := atom.Name
+	where := func(keyword string, conditions []sql.Expression) {
+		if len(conditions) > 0 {
+			text += keyword + list(conditions, " AND ", sql.Expression.String)
+		}
 	}
-	if len(conditions) == 0 {
-		return atom.Name
+	if where(" where ", atom.Filters); atom.Padding != nil {
+		text += " or NULLs"
+		where(" then ", atom.Padding.Filters)
 	}
-	return atom.Name + " where " + strings.Join(conditions, " AND ")
+	if x.report != nil && x.report.reads[atom] != "" {
+		text += " [" + x.report.reads[atom] + "]"
+	}
+	return text
 }

@@ -14,7 +14,7 @@ import (
 // sure that no capped count is shown.
 //
 // Besides its tries it holds a count or at most cap witnesses for each key. With
-// several counts, it holds all but the first for every group.
+// several aggregates, it also holds the groups that pass the first.
 type GroupPrune struct {
 	leaf
 }
@@ -25,11 +25,11 @@ var (
 )
 
 // NewGroupPrune returns the operator for a plan with counts.
-func NewGroupPrune(plan *query.Plan) *GroupPrune { return &GroupPrune{leaf{plan}} }
+func NewGroupPrune(plan *query.Plan) *GroupPrune { return &GroupPrune{leaf{plan: plan}} }
 
 // WithChildren implements [sql.Node].
 func (g *GroupPrune) WithChildren(_ *sql.Context, children ...sql.Node) (sql.Node, error) {
 	return withoutChildren(g, children)
 }
 
-func (g *GroupPrune) String() string { return explainGroups(g.plan) }
+func (g *GroupPrune) String() string { return g.explainer().groups() }

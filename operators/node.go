@@ -1,29 +1,36 @@
 package operators
 
 import (
+	"cmp"
+	"context"
 	"io"
 	"iter"
+	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
 // leaf is what go-mysql-server needs of any of our operators. It has no children
 // and no expressions for later rules to rewrite: its subplans are already analyzed.
 type leaf struct {
 	plan *query.Plan
+	// last is the latest run, for EXPLAIN ANALYZE.
+	last *rowIter
 }
 
 // Plan returns what the operator runs.
-func (l leaf) Plan() *query.Plan { return l.plan }
+func (l *leaf) Plan() *query.Plan { return l.plan }
 
-func (leaf) Resolved() bool       { return true }
-func (leaf) IsReadOnly() bool     { return true }
-func (leaf) Children() []sql.Node { return nil }
+func (*leaf) Resolved() bool       { return true }
+func (*leaf) IsReadOnly() bool     { return true }
+func (*leaf) Children() []sql.Node { return nil }
 
-func (l leaf) Schema(*sql.Context) sql.Schema {
+func (l *leaf) Schema(*sql.Context) sql.Schema {
 	schema := make(sql.Schema, len(l.plan.Columns))
 	for i, col := range l.plan.Columns {
 		schema[i] = col.Schema
@@ -32,7 +39,7 @@ func (l leaf) Schema(*sql.Context) sql.Schema {
 }
 
 // ProjectedExprs tells the nodes above which column has which id.
-func (l leaf) ProjectedExprs() []sql.Expression {
+func (l *leaf) ProjectedExprs() []sql.Expression {
 	fields := make([]sql.Expression, len(l.plan.Columns))
 	for i, col := range l.plan.Columns {
 		s := col.Schema
@@ -41,14 +48,26 @@ func (l leaf) ProjectedExprs() []sql.Expression {
 	return fields
 }
 
-func (l leaf) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, _ sql.Row) (sql.RowIter, error) {
-	run, err := newExecution(ctx, builder, l.plan)
+func (l *leaf) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, _ sql.Row) (sql.RowIter, error) {
+	limit, err := sysvar.QueryMemory.Get(ctx)
 	if err != nil {
 		return nil, err
 	}
-	rows := &rowIter{}
-	rows.next, rows.stop = iter.Pull2(run.batches)
+	rows := &rowIter{run: newRun(ctx, builder, l.plan, &column.Budget{Limit: limit})}
+	rows.next, rows.stop = iter.Pull2(rows.run.batches)
+	// go-mysql-server does not close every iterator.
+	rows.forget = context.AfterFunc(ctx, rows.finish)
+	l.last = rows
 	return rows, nil
+}
+
+// report returns what the latest run did, or nil if there was none.
+func (l *leaf) report() *report {
+	if l.last == nil {
+		return nil
+	}
+	l.last.finish()
+	return l.last.run.report
 }
 
 func withoutChildren(n sql.Node, children []sql.Node) (sql.Node, error) {
@@ -60,19 +79,24 @@ func withoutChildren(n sql.Node, children []sql.Node) (sql.Node, error) {
 
 // rowIter hands out batches a row at a time.
 type rowIter struct {
-	next    func() ([]sql.Row, error, bool)
-	stop    func()
+	run     *run
 	pending []sql.Row
+	forget  func() bool
+
+	mu   sync.Mutex
+	next func() ([]sql.Row, error, bool)
+	stop func()
 }
 
-func (r *rowIter) Next(*sql.Context) (sql.Row, error) {
+func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
 	for len(r.pending) == 0 {
-		batch, err, more := r.next()
+		batch, more, err := r.nextBatch()
 		if err != nil {
 			return nil, err
 		}
 		if !more {
-			return nil, io.EOF
+			// A run that was stopped must not pass for one that ended.
+			return nil, cmp.Or(r.run.ctx.Err(), ctx.Err(), io.EOF)
 		}
 		r.pending = batch
 	}
@@ -81,7 +105,21 @@ func (r *rowIter) Next(*sql.Context) (sql.Row, error) {
 	return row, nil
 }
 
-func (r *rowIter) Close(*sql.Context) error {
+func (r *rowIter) nextBatch() (batch []sql.Row, more bool, err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	batch, err, more = r.next()
+	return batch, more, err
+}
+
+func (r *rowIter) finish() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	r.stop()
+}
+
+func (r *rowIter) Close(*sql.Context) error {
+	r.forget()
+	r.finish()
 	return nil
 }

@@ -4,60 +4,98 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/operators/internal/kernel"
 )
 
-// output turns the kernels' rows into SQL's.
+// output turns the kernels' rows into SQL's. The sort keys follow a row's columns.
 type output struct {
 	*execution
-	// carried are the row identities that the readers need.
-	carried query.VarSet
 	readers []reader
-	// others has the counts of every question but the first.
-	others []*kernel.Counts
+	// carried and shown are the row identities and tallies that the readers need.
+	carried query.VarSet
+	shown   []*query.Tally
+	vars    []query.Var
 
+	// These hold the present row: its codes, each question's count or fold, and its tallies.
 	registers []uint32
-	// counts has the present row's count for each question.
-	counts []uint64
+	counts    []uint64
+	folds     []any
+	tallies   []uint64
 }
 
-// reader returns one column of the row in the registers.
+// reader returns one column of the present row.
 type reader func() (any, error)
 
 func (e *execution) newOutput() *output {
-	o := &output{execution: e, registers: make([]uint32, len(e.plan.Vars)), counts: make([]uint64, len(e.plan.Questions))}
+	questions := len(e.plan.Questions)
+	o := &output{execution: e, registers: make([]uint32, len(e.homes)), counts: make([]uint64, questions), folds: make([]any, questions)}
 	for _, col := range e.plan.Columns {
 		o.readers = append(o.readers, o.reader(col))
 	}
+	for _, key := range e.plan.Order {
+		o.readers = append(o.readers, o.reader(key.Column))
+	}
 	o.carried = o.carried.Minus(e.plan.Output)
+	o.vars = e.plan.Output.Or(o.carried).Slice()
 	return o
 }
 
+// problem binds a question that finds rows for this output.
+func (o *output) problem(q *query.Question) (*kernel.Problem, error) {
+	p, err := o.bind(q, o.carried, o.shown)
+	if err == nil && canSample(o.plan) {
+		p.Random = newGenerator(o.plan.Random)
+	}
+	return p, err
+}
+
+func exactCount(label string, count uint64) (any, error) {
+	if count == query.Uncapped {
+		return nil, mysql.NewSQLError(mysql.ERDataOutOfRange, mysql.SSDataOutOfRange, "BIGINT value is out of range in '%s'", label)
+	}
+	return int64(count), nil
+}
+
 func (o *output) reader(col query.Column) reader {
-	if q := col.Count; q != nil {
-		count := &o.counts[slices.Index(o.plan.Questions, q)]
-		return func() (any, error) {
-			if *count == query.Uncapped {
-				return nil, errCountOverflow(q)
-			}
-			return int64(*count), nil
+	if q := col.Answer; q != nil {
+		at := slices.Index(o.plan.Questions, q)
+		if q.Fold != nil {
+			return func() (any, error) { return convertFold(o.ctx, col.Schema.Type, o.folds[at]) }
 		}
+		return func() (any, error) { return exactCount(q.Label, o.counts[at]) }
 	}
 	if codes := o.columns[col.Term]; codes != nil && codes.Exact == codes {
 		return o.termReader(col.Term)
 	}
-	fields := query.Fields(col.Expr)
-	relations, rows := make([]*relation, len(fields)), make([]query.Var, len(fields))
-	for i, field := range fields {
-		atom := o.plan.AtomOf(field.Index())
-		relations[i], rows[i] = o.atoms[atom], o.plan.Rows[atom]
-		o.carried = o.carried.With(rows[i])
+	var fills []func() error
+	for _, tally := range col.Tallies {
+		if !slices.Contains(o.shown, tally) {
+			o.shown = append(o.shown, tally)
+		}
+		at := slices.Index(o.shown, tally)
+		fills = append(fills, func() (err error) {
+			o.slots[tally.Slot], err = exactCount(tally.Label, o.tallies[at])
+			return err
+		})
+	}
+	for _, field := range query.Fields(col.Expr) {
+		if atom := o.plan.AtomOf(field.Index()); atom != nil {
+			r, row := o.atoms[atom], o.plan.Rows[atom]
+			o.carried = o.carried.With(row)
+			fills = append(fills, func() error {
+				r.fill(field, o.registers[row])
+				return nil
+			})
+		}
 	}
 	return func() (any, error) {
-		for i, field := range fields {
-			relations[i].fill(field, o.registers[rows[i]])
+		for _, fill := range fills {
+			if err := fill(); err != nil {
+				return nil, err
+			}
 		}
 		return col.Expr.Eval(o.ctx, o.slots)
 	}
@@ -83,14 +121,26 @@ func (o *output) termReader(term *query.Term) reader {
 	}
 }
 
-func (o *output) decode(batch kernel.Batch) ([]sql.Row, error) {
-	vars, width := o.plan.Output.Or(o.carried).Slice(), len(o.readers)
+// load makes the i'th row of a batch the present one.
+func (o *output) load(batch kernel.Batch, i int) {
+	setRegisters(o.registers, o.vars, batch, i)
+	o.counts[0], o.tallies = batch.Counts[i], batch.Tallies[i*len(o.shown):]
+}
+
+func setRegisters(registers []uint32, vars []query.Var, batch kernel.Batch, i int) {
+	for j, code := range batch.Codes[i*len(vars) : (i+1)*len(vars)] {
+		registers[vars[j]] = code
+	}
+}
+
+func (o *output) decode(batch kernel.Batch) ([]sql.Row, error) { return o.decodeIf(batch, nil) }
+
+// decodeIf gives the rows for which wanted, if set, is true once they are loaded.
+func (o *output) decodeIf(batch kernel.Batch, wanted func() bool) ([]sql.Row, error) {
+	width := len(o.readers)
 	rows, values := make([]sql.Row, 0, len(batch.Counts)), make([]any, len(batch.Counts)*width)
-	for i, count := range batch.Counts {
-		for j, v := range vars {
-			o.registers[v] = batch.Codes[i*len(vars)+j]
-		}
-		if !o.wanted(count) {
+	for i := range batch.Counts {
+		if o.load(batch, i); wanted != nil && !wanted() {
 			continue
 		}
 		row := values[:width:width]
@@ -103,18 +153,4 @@ func (o *output) decode(batch kernel.Batch) ([]sql.Row, error) {
 		rows, values = append(rows, row), values[width:]
 	}
 	return rows, o.ctx.Err()
-}
-
-// wanted looks up the row's other counts, and reports whether all are within bounds.
-func (o *output) wanted(first uint64) bool {
-	o.counts[0] = first
-	for i, other := range o.others {
-		o.counts[i+1] = other.Of(o.registers)
-	}
-	for i, q := range o.plan.Questions {
-		if o.counts[i] < q.Min || o.counts[i] > q.Max {
-			return false
-		}
-	}
-	return true
 }

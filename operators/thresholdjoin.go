@@ -22,12 +22,12 @@ var (
 	_ sql.Projector       = (*ThresholdJoin)(nil)
 )
 
-// NewThresholdJoin returns the operator for a plan with a limit.
-func NewThresholdJoin(plan *query.Plan) *ThresholdJoin { return &ThresholdJoin{leaf{plan}} }
+// NewThresholdJoin returns the operator for a plan with no counts.
+func NewThresholdJoin(plan *query.Plan) *ThresholdJoin { return &ThresholdJoin{leaf{plan: plan}} }
 
 // WithChildren implements [sql.Node].
 func (t *ThresholdJoin) WithChildren(_ *sql.Context, children ...sql.Node) (sql.Node, error) {
 	return withoutChildren(t, children)
 }
 
-func (t *ThresholdJoin) String() string { return explainJoin(t.plan, t.plan.Questions[0]) }
+func (t *ThresholdJoin) String() string { return t.explainer().rows() }

@@ -14,11 +14,11 @@ type precondition int
 
 const (
 	hasThreshold precondition = iota + 1
-	isInnerJoin
-	isRepeatable
+	isJoin
+	isAbsorbable
 	isSelfContained
 	hasKeys
-	onlyCounts
+	hasKnownAggregates
 	isSmallEnough
 	isValid
 )
@@ -39,6 +39,12 @@ func standAside(failed precondition, format string, args ...any) error {
 
 func isAside(err error) bool { return errors.As(err, new(asideError)) }
 
+// isFinal reports whether a reason for standing aside at a node holds at its child too.
+func isFinal(err error) bool {
+	var aside asideError
+	return errors.As(err, &aside) && (aside.failed == isSmallEnough || aside.failed == isValid)
+}
+
 type explainingKey struct{}
 
 // Explaining returns a context in which the rule leaves a note, for SHOW WARNINGS,
@@ -47,11 +53,12 @@ func Explaining(ctx *sql.Context) *sql.Context {
 	return ctx.WithContext(context.WithValue(ctx.Context, explainingKey{}, true))
 }
 
-func explainAside(ctx *sql.Context, reason error) {
+// explainAside says nothing of a node that has one of our operators beneath it after all.
+func explainAside(ctx *sql.Context, n sql.Node, reason error) {
 	// MySQL gives this number to the notes of EXPLAIN.
 	const erYes = 1003
 	isSaid := func(w *sql.Warning) bool { return w.Message == reason.Error() }
-	if ctx.Value(explainingKey{}) != nil && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
+	if ctx.Value(explainingKey{}) != nil && !hasNode(n, is[operator]) && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
 		ctx.Session.Warn(&sql.Warning{Level: "Note", Code: erYes, Message: reason.Error()})
 	}
 }

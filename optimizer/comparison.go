@@ -64,6 +64,32 @@ func comparison(ctx *sql.Context, e sql.Expression) (subject sql.Expression, t t
 	return nil, t, false
 }
 
+// visitUses reports each field of an expression, with the count from which its value
+// makes no difference there, and any field that it is compared with.
+func visitUses(ctx *sql.Context, e sql.Expression, visit func(field *expression.GetField, decidedAt uint64, against *expression.GetField)) {
+	if field, ok := e.(*expression.GetField); ok {
+		visit(field, query.Uncapped, nil)
+		return
+	}
+	subject, t, ok := comparison(ctx, e)
+	if field, isField := unwrap(subject).(*expression.GetField); ok && isField {
+		visit(field, t.decidedAt, nil)
+		return
+	}
+	if op, ok := e.(expression.Comparer); ok {
+		left, _ := unwrap(op.Left()).(*expression.GetField)
+		right, _ := unwrap(op.Right()).(*expression.GetField)
+		if _, ok := compare(op, constant{}, false); ok && left != nil && right != nil {
+			visit(left, query.Uncapped, right)
+			visit(right, query.Uncapped, left)
+			return
+		}
+	}
+	for _, child := range e.Children() {
+		visitUses(ctx, child, visit)
+	}
+}
+
 // compare returns the test for "count op k", or for "k op count" if flipped.
 func compare(op expression.Comparer, k constant, flipped bool) (test, bool) {
 	var greater, strict bool

@@ -18,28 +18,35 @@ var volatileFunctions = []string{
 	"random_bytes", "release_all_locks", "release_lock", "sleep", "sysdate", "uuid", "uuid_short",
 }
 
-// checkRepeatable makes sure that a node of an expression may be evaluated any number of times, at any point.
-func checkRepeatable(e sql.Expression) error {
+// checkAbsorbable makes sure that a node of an expression may be evaluated any number of times, at any point.
+func checkAbsorbable(e sql.Expression) error {
 	switch e := e.(type) {
 	case *plan.Subquery:
-		return standAside(isRepeatable, "a condition or column has a subquery")
-	case sql.Aggregation, sql.WindowAggregation, *expression.MatchAgainst, *expression.Star:
+		return standAside(isAbsorbable, "a condition or column has a subquery")
+	case sql.Aggregation, sql.WindowAggregation, *expression.MatchAgainst, *expression.Star, *expression.DistinctExpression:
 		return standAside(isValid, "%s cannot be evaluated on a row", e)
 	case *expression.ProcedureParam, *expression.BindVar:
 		return standAside(isSelfContained, "%s has no value yet", e)
 	case sql.FunctionExpression:
 		if slices.Contains(volatileFunctions, strings.ToLower(e.FunctionName())) {
-			return standAside(isRepeatable, "%s is volatile", e)
+			return standAside(isAbsorbable, "%s is volatile", e)
 		}
 	}
 	return nil
 }
 
+// isRepeatable reports whether some expressions give the same on rows that are the same.
+func isRepeatable(exprs ...sql.Expression) bool {
+	return !contains(expression.Tuple(exprs), func(e sql.Expression) bool {
+		if subquery, ok := e.(*plan.Subquery); ok {
+			return subquery.Volatile()
+		}
+		return checkAbsorbable(e) != nil
+	})
+}
+
 func isConstant(e sql.Expression) bool {
-	if _, isField := e.(*expression.GetField); isField || checkRepeatable(e) != nil {
-		return false
-	}
-	return !slices.ContainsFunc(e.Children(), func(child sql.Expression) bool { return !isConstant(child) })
+	return !contains(e, func(e sql.Expression) bool { return is[*expression.GetField](e) || checkAbsorbable(e) != nil })
 }
 
 // constantValue evaluates an expression that is the same for every row of the statement.
@@ -99,43 +106,30 @@ func sameExpression(a, b sql.Expression) bool {
 	return slices.EqualFunc(query.Fields(a), query.Fields(b), sameSlot) && a.String() == b.String()
 }
 
-// references is the columns that a node reads from its child.
-type references struct {
-	ids sql.ColSet
-	// names covers go-mysql-server's habit of falling back on a name where ids do not match.
-	names []string
+// is reports whether a node, expression or value has a type.
+func is[T, S any](s S) bool {
+	_, ok := any(s).(T)
+	return ok
 }
 
-func expressionsOf(nodes ...sql.Node) (exprs []sql.Expression) {
-	for _, n := range nodes {
-		if node, ok := n.(sql.Expressioner); ok {
-			exprs = append(exprs, node.Expressions()...)
+// contains reports whether an expression, outside its subqueries, has a part that passes a test.
+func contains(e sql.Expression, test func(sql.Expression) bool) bool {
+	return test(e) || slices.ContainsFunc(e.Children(), func(child sql.Expression) bool { return contains(child, test) })
+}
+
+func hasNode(n sql.Node, test func(sql.Node) bool) bool {
+	return test(n) || slices.ContainsFunc(n.Children(), func(child sql.Node) bool { return hasNode(child, test) })
+}
+
+func mapChildren(ctx *sql.Context, e sql.Expression, f func(sql.Expression) (sql.Expression, error)) (_ sql.Expression, err error) {
+	children := slices.Clone(e.Children())
+	if len(children) == 0 {
+		return e, nil
+	}
+	for i, child := range children {
+		if children[i], err = f(child); err != nil {
+			return nil, err
 		}
 	}
-	return exprs
-}
-
-func referencesOf(exprs []sql.Expression) *references {
-	refs := &references{}
-	for _, e := range exprs {
-		refs.add(e)
-	}
-	return refs
-}
-
-func (r *references) add(e sql.Expression) {
-	switch e := e.(type) {
-	case *expression.GetField:
-		r.ids.Add(e.Id())
-		r.names = append(r.names, strings.ToLower(e.String()))
-	case *plan.Subquery:
-		r.ids = r.ids.Union(e.Correlated())
-	}
-	for _, child := range e.Children() {
-		r.add(child)
-	}
-}
-
-func (r *references) includes(id sql.ColumnId, col *sql.Column) bool {
-	return r.ids.Contains(id) || slices.Contains(r.names, strings.ToLower(strings.TrimPrefix(col.Source+"."+col.Name, ".")))
+	return e.WithChildren(ctx, children...)
 }

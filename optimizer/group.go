@@ -2,129 +2,157 @@ package optimizer
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/operators"
 )
 
-// planGroups recognises GROUP BY ... HAVING over counts. Conditions that only bound
-// a count are absorbed. The others stay in a HAVING above the operator.
-func (r *rule) planGroups(having *plan.Having, above []sql.Node) (*replacement, error) {
-	var projects []sql.Node
-	n := having.Child
-	for project, ok := n.(*plan.Project); ok; project, ok = n.(*plan.Project) {
-		projects, n = append(projects, project), project.Child
-	}
-	groupBy, ok := n.(*plan.GroupBy)
-	if !ok {
-		return nil, standAside(hasThreshold, "HAVING has no count")
-	}
-	b := newBuilder(r.ctx)
-	rel, err := b.flatten(groupBy.Child)
+func hasAggregate(n *plan.GroupBy) bool {
+	return slices.ContainsFunc(n.SelectDeps, func(e sql.Expression) bool { return is[sql.Aggregation](e) })
+}
+
+// replaceGroups returns an operator for a GROUP BY with aggregates, or for aggregates alone.
+func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) {
+	source, most := r.limitedSource(groupBy)
+	f := r.newFlattener(groupBy)
+	rel, err := f.flatten(source)
 	if err != nil {
 		return nil, err
 	}
-	req := request{total: len(groupBy.GroupByExprs) == 0}
-	if req.groups.values, err = b.substituteAll(groupBy.GroupByExprs, rel); err != nil {
+	req := request{block: rel.block, total: len(groupBy.GroupByExprs) == 0}
+	if req.groups.values, err = f.substituteAll(groupBy.GroupByExprs, rel); err != nil {
 		return nil, err
 	}
-	counts := counts{ctx: r.ctx, byID: map[sql.ColumnId]*count{}}
-	uses := append(expressionsOf(above...), computedBy(projects)...)
-	if err := b.addGroupColumns(&req, groupBy, rel, referencesOf(append(uses, having.Cond)), counts.byID); err != nil {
-		return nil, err
-	}
-
-	counts.follow(projects)
-	rest := slices.DeleteFunc(conjuncts(having.Cond), counts.absorb)
-	for _, use := range append(uses, rest...) {
-		counts.noteUses(use)
-	}
-	if !slices.ContainsFunc(req.counts, func(c *count) bool { return c.compared }) {
-		return nil, standAside(hasThreshold, "HAVING compares no count with a constant")
-	}
-	for _, c := range req.counts {
-		c.settleCap()
-	}
-
-	p, err := b.plan(req)
-	if err != nil {
-		return nil, err
-	}
-	if len(rest) > 0 {
-		projects = slices.Insert(projects, 0, sql.Node(plan.NewHaving(expression.JoinAnd(rest...), having.Child)))
-	}
-	return &replacement{p, projects}, nil
-}
-
-// computedBy returns the projected expressions that do more than pass a column along.
-func computedBy(projects []sql.Node) []sql.Expression {
-	return slices.DeleteFunc(expressionsOf(projects...), func(e sql.Expression) bool {
-		_, passed := e.(*expression.GetField)
-		return passed
-	})
-}
-
-// addGroupColumns asks for each column of a GROUP BY.
-func (b *builder) addGroupColumns(req *request, groupBy *plan.GroupBy, rel *relation, used *references, byID map[sql.ColumnId]*count) error {
-	for i, schema := range groupBy.Schema(b.ctx) {
+	isStored := rel.atoms[0].Table != nil || rel.atoms[0].Closure != nil
+	worthwhile, counts := f.isJoin(rel) || (isStored && len(rel.identity.rows) == 0), false
+	for i, schema := range groupBy.Schema(r.ctx) {
 		e := groupBy.SelectDeps[i]
-		col := query.Column{Schema: schema, ID: idOf(e)}
-		var err error
-		switch e.(type) {
-		case sql.Aggregation:
-			var c *count
-			if c, err = b.count(e, rel); err == nil {
-				req.counts, byID[col.ID], col.Count = append(req.counts, c), c, c.Question
-			}
-		default:
+		col := query.Column{Schema: schema, ID: idOf(e), Expr: expression.NewLiteral(nil, schema.Type)}
+		switch u := d.of(col.ID, schema); {
+		case !u.read:
 			// go-mysql-server also lists the columns that HAVING only counts.
-			if !used.includes(col.ID, schema) {
-				col.Expr = expression.NewLiteral(nil, schema.Type)
-			} else if req.total {
-				err = standAside(onlyCounts, "%s is neither grouped by nor counted", e)
-			} else if col.Expr, err = b.substitute(e, rel); err == nil {
-				col.Expr = unwrap(col.Expr)
+		case is[sql.Aggregation](e):
+			c, err := f.aggregate(e, rel)
+			if err != nil {
+				return nil, err
 			}
-		}
-		if err != nil {
-			return err
+			if c.isCount {
+				counts, worthwhile = true, worthwhile || u.compared || (isStored && c.distinct)
+			}
+			c.settle(u, most)
+			req.counts, col.Answer, col.Expr = append(req.counts, c), c.Question, nil
+		case req.total:
+			return nil, standAside(hasKnownAggregates, "%s is neither grouped by nor counted", e)
+		default:
+			if col.Expr, err = f.substitute(e, rel); err != nil {
+				return nil, err
+			}
+			col.Expr = unwrap(col.Expr)
 		}
 		req.columns = append(req.columns, col)
 	}
-	return nil
-}
-
-// count says what an aggregate counts. COUNT(*) counts the identities of a relation's rows.
-func (b *builder) count(aggregate sql.Expression, rel *relation) (*count, error) {
-	_, distinct := aggregate.(*aggregation.CountDistinct)
-	if _, plain := aggregate.(*aggregation.Count); !plain && !distinct {
-		return nil, standAside(onlyCounts, "%s is not a count", aggregate)
+	if !counts || !worthwhile {
+		return nil, standAside(hasThreshold, "no count is compared with a constant or is over a join")
 	}
-	args, err := b.substituteAll(aggregate.Children(), rel)
+	p, err := f.plan(req)
+	if err == nil {
+		err = r.finish(p, groupBy)
+	}
 	if err != nil {
 		return nil, err
 	}
-	c := newCount(rel.identity)
-	var texts []string
-	for _, arg := range args {
-		value, isConstant := constantValue(b.ctx, arg)
-		switch {
-		case isConstant && value == nil:
-			return nil, standAside(onlyCounts, "%s counts nothing", aggregate)
-		case isConstant && !distinct:
-			texts = append(texts, "*")
-		default:
-			c.notNull, texts = append(c.notNull, arg), append(texts, arg.String())
+	return operators.NewGroupPrune(p), nil
+}
+
+// limitedSource returns what a GROUP BY reads. For COUNT(*) FROM (... LIMIT n), that
+// is the query without its limit, and the count stops at n.
+func (r *rule) limitedSource(groupBy *plan.GroupBy) (source sql.Node, most uint64) {
+	derived, isDerived := groupBy.Child.(*plan.SubqueryAlias)
+	if isDerived && len(groupBy.GroupByExprs) == 0 && len(groupBy.SelectDeps) == 1 && countsRows(r.ctx, groupBy.SelectDeps[0]) {
+		if limit, ok := derived.Child.(*plan.Limit); ok && r.rowCount(limit.Limit) > 0 && !is[*plan.Offset](limit.Child) {
+			if unlimited, err := derived.WithChildren(r.ctx, limit.Child); err == nil && r.flattens(limit.Child) {
+				return unlimited, r.rowCount(limit.Limit)
+			}
 		}
 	}
-	if c.Label = strings.Join(texts, ", "); distinct {
-		c.of, c.Label = identity{values: args}, "DISTINCT "+c.Label
+	return groupBy.Child, query.Uncapped
+}
+
+func (r *rule) flattens(n sql.Node) bool {
+	rel, err := r.newFlattener(nil).flatten(n)
+	return err == nil && rel.allUsable() == nil
+}
+
+// flattenGroups treats a GROUP BY as the DISTINCT of its keys. In a subquery, each of
+// its counts is one more subquery, over the rows that have the same keys.
+func (f flattener) flattenGroups(n *plan.GroupBy) (*relation, error) {
+	if hasAggregate(n) && (len(f.outer) == 0 || f.optional || len(n.GroupByExprs) > f.mostKeys) {
+		return nil, standAside(hasThreshold, "an aggregate needs every row of its group")
 	}
-	c.Label = "COUNT(" + c.Label + ")"
-	return c, nil
+	rel := &relation{}
+	var err error
+	if len(n.GroupByExprs) > 0 {
+		if rel, err = f.flatten(n.Child); err != nil {
+			return nil, err
+		}
+	}
+	keys, err := f.substituteAll(n.GroupByExprs, rel)
+	if err != nil {
+		return nil, err
+	}
+	grouped := &relation{block: rel.block}
+	for _, e := range n.SelectDeps {
+		var col sql.Expression
+		if is[sql.Aggregation](e) {
+			col, err = f.countGroup(n, e, keys)
+		} else if col, err = f.substitute(e, rel); err == nil && n != f.root && !f.isDecidedBy(unwrap(col), keys) {
+			// It would have to come from the same row in every use of the group.
+			err = standAside(hasKeys, "%s is not grouped by", col)
+		}
+		if err := grouped.addColumn(idOf(e), col, err); err != nil {
+			return nil, err
+		}
+	}
+	return grouped, f.identifyBy(grouped, keys)
+}
+
+// isDecidedBy reports whether an expression is a key, or is of a table whose primary key is among them.
+func (b *builder) isDecidedBy(e sql.Expression, keys []sql.Expression) bool {
+	isKey := func(e sql.Expression) bool {
+		return slices.ContainsFunc(keys, func(key sql.Expression) bool { return sameExpression(key, e) })
+	}
+	if atom := b.soleAtom(e); atom != nil && b.hasKey(atom, func(field *expression.GetField) bool { return isKey(field) }) {
+		return true
+	}
+	return isKey(e)
+}
+
+func (f flattener) countGroup(n *plan.GroupBy, aggregate sql.Expression, keys []sql.Expression) (sql.Expression, error) {
+	f.known = map[sql.Expression]sql.Expression{}
+	rel, err := f.flatten(n.Child)
+	if err != nil {
+		return nil, err
+	}
+	own, err := f.substituteAll(n.GroupByExprs, rel)
+	if err != nil {
+		return nil, err
+	}
+	for i, key := range keys {
+		if f.soleAtom(key) != nil {
+			rel.conditions = append(rel.conditions, sameValue(own[i], key))
+		}
+	}
+	c, err := f.aggregate(aggregate, rel)
+	if err != nil {
+		return nil, err
+	}
+	if c.Fold != nil || len(rel.atoms) == 0 {
+		return nil, standAside(hasKnownAggregates, "%s in a subquery is not a count of rows or of one table's values", aggregate)
+	}
+	f.hasThreshold = true
+	return f.addSubquery(rel.block, c), nil
 }

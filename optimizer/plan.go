@@ -4,211 +4,138 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/query"
 )
 
 // request is what a threshold asks of a flattened query.
 type request struct {
+	block
 	// groups tells the rows of the result apart.
 	groups  identity
 	columns []query.Column
 	counts  []*count
+	order   ordering
 	limit   uint64
 	total   bool
 }
 
-// planner gives each variable its part in a request.
-type planner struct {
-	*builder
-	*query.Plan
-	// joined are the variables that every question needs.
-	joined query.VarSet
-	// identities has the variable that counts or lists an atom's rows.
-	identities map[*query.Atom]query.Var
+// reads returns all that the request evaluates, and the atoms whose rows it lists or counts.
+func (req *request) reads() (exprs []sql.Expression, listed []*query.Atom) {
+	exprs, listed = slices.Clone(req.groups.values), slices.Clone(req.groups.rows)
+	for _, col := range req.shown() {
+		exprs = append(exprs, col.Expr)
+	}
+	for _, c := range req.counts {
+		exprs, listed = slices.Concat(exprs, c.args, c.of.values), append(listed, c.of.rows...)
+	}
+	return exprs, listed
+}
+
+// shown returns the columns and sort keys that are not aggregates.
+func (req *request) shown() (columns []*query.Column) {
+	for i := range req.columns {
+		if req.columns[i].Answer == nil {
+			columns = append(columns, &req.columns[i])
+		}
+	}
+	for i := range req.order.keys {
+		columns = append(columns, &req.order.keys[i].Column)
+	}
+	return columns
+}
+
+// resultPlanner plans the query's own block.
+type resultPlanner struct {
+	*planner
+	result *query.Plan
 }
 
 func (b *builder) plan(req request) (*query.Plan, error) {
-	if err := b.unify(); err != nil {
+	if req.order.unusable != nil {
+		return nil, req.order.unusable
+	}
+	reads, listed := req.reads()
+	own, err := b.newPlanner(req.block, nil, reads, listed)
+	if err != nil {
 		return nil, err
 	}
+	for _, col := range req.shown() {
+		if col.Tallies, err = own.useTallies(col.Expr, nil); err != nil {
+			return nil, err
+		}
+	}
+	own.settleJoined()
 	result := &query.Plan{Limit: req.limit, Total: req.total, Columns: req.columns, Rows: map[*query.Atom]query.Var{}}
-	p := &planner{builder: b, Plan: result, identities: map[*query.Atom]query.Var{}}
-	for v := range b.Vars {
-		p.joined = p.joined.With(query.Var(v))
-	}
-	var err error
-	if p.Output, err = p.identify(req.groups, query.VarSet{}); err != nil {
+	p := resultPlanner{own, result}
+	if result.Output, err = p.identify(req.groups, query.VarSet{}); err != nil {
 		return nil, err
 	}
-	for _, c := range req.counts {
-		if err := p.addCount(c); err != nil {
+	if err := p.addOrder(&req.order); err != nil {
+		return nil, err
+	}
+	if err := p.addQuestions(req.counts); err != nil {
+		return nil, err
+	}
+	for _, col := range req.shown() {
+		if err := p.chooseSource(col); err != nil {
 			return nil, err
 		}
 	}
-	p.chooseFirstQuestion()
-	if err := p.chooseSources(); err != nil {
+	if err := p.decomposeAll(); err != nil {
 		return nil, err
 	}
-	for _, q := range p.Questions {
-		if err := p.decompose(q); err != nil {
-			return nil, err
-		}
-	}
-	result.Join = b.Join
+	result.Join, result.Predicates = b.Join, p.predicates
+	p.capClosures()
 	return result, nil
 }
 
-// identify returns known, with variables that tell an identity's rows apart and
-// all that those decide.
-func (p *planner) identify(id identity, known query.VarSet) (query.VarSet, error) {
-	for _, atom := range id.rows {
-		known = known.Or(atom.Vars().And(p.joined))
-	}
-	known = p.closure(known)
-	// Keys go first, so that the columns that they decide need no variables.
-	values := slices.Clone(id.values)
-	slices.SortStableFunc(values, func(a, b sql.Expression) int { return p.keyRank(a) - p.keyRank(b) })
-	for _, value := range values {
-		if err := p.checkKeyed(value); err != nil {
-			return known, err
-		}
-		if atoms := p.atomsOf(value); len(atoms) == 0 || p.decided(atoms[0], known) {
-			continue
-		}
-		term, err := p.term(value, false)
-		if err != nil {
-			return known, err
-		}
-		known = p.closure(known.With(term.Var))
-	}
-	for _, atom := range id.rows {
-		if p.decided(atom, known) {
-			continue
-		}
-		v, err := p.identityOf(atom)
-		if err != nil {
-			return known, err
-		}
-		known = known.With(v)
-	}
-	return known, nil
-}
-
-func (p *planner) keyRank(e sql.Expression) int {
-	if field, ok := e.(*expression.GetField); ok && slices.Contains(p.facts[p.builder.AtomOf(field.Index())].key, field.Index()) {
-		return 0
-	}
-	return 1
-}
-
-// decided reports whether some variables pick out one row of an atom.
-func (p *planner) decided(atom *query.Atom, known query.VarSet) bool {
-	if v, ok := p.identities[atom]; ok && known.Has(v) {
-		return true
-	}
-	key := p.facts[atom].key
-	return len(key) > 0 && !slices.ContainsFunc(key, func(slot int) bool {
-		term := p.findTerm(atom.Fields[atom.Ordinal(slot)], false)
-		return term == nil || !known.Has(term.Var)
-	})
-}
-
-// closure adds the join variables that known decides. Treating them as known
-// changes no count, and lets sums stand in for sets of witnesses.
-func (p *planner) closure(known query.VarSet) query.VarSet {
-	for before := (query.VarSet{}); before != known; {
-		before = known
-		for _, atom := range p.builder.Atoms {
-			if p.decided(atom, known) {
-				known = known.Or(atom.Vars().And(p.joined))
-			}
-		}
-	}
-	return known
-}
-
-func (p *planner) identityOf(atom *query.Atom) (query.Var, error) {
-	v, ok := p.identities[atom]
-	if ok {
-		return v, nil
-	}
-	v, err := p.newRowVar(atom)
-	p.identities[atom] = v
-	return v, err
-}
-
-func (p *planner) newRowVar(atom *query.Atom) (query.Var, error) {
-	v, err := p.newVar(query.Variable{Name: "row of " + atom.Name})
-	p.addTerm(atom, v, nil)
-	return v, err
-}
-
-func (p *planner) addCount(c *count) error {
-	counted, err := p.identify(c.of, p.Output)
-	if err != nil {
-		return err
-	}
-	for _, arg := range c.notNull {
-		if field, ok := arg.(*expression.GetField); (ok && !field.IsNullable(p.ctx)) || isConstant(arg) {
-			continue
-		}
-		if err := p.checkKeyed(arg); err != nil {
+// addQuestions puts first a question that meets every row of the result. One
+// that skips NULLs misses the groups whose count is 0.
+func (p resultPlanner) addQuestions(counts []*count) error {
+	var questions []*query.Question
+	for _, c := range counts {
+		if err := p.addCount(c, p.result.Output); err != nil {
 			return err
 		}
-		term, err := p.term(arg, false)
-		if err != nil {
-			return err
-		}
-		// What is counted decides the argument, so it may be counted too.
-		if counted = counted.With(term.Var); !p.builder.Vars[term.Var].NotNull {
-			c.NotNull = c.NotNull.With(term.Var)
-		}
+		questions = append(questions, c.Question)
 	}
-	c.Counted = counted.Minus(p.Output)
-	p.Questions = append(p.Questions, c.Question)
+	at := slices.IndexFunc(questions, func(q *query.Question) bool { return q.Min > 0 })
+	if at < 0 {
+		at = slices.IndexFunc(questions, func(q *query.Question) bool { return q.Fold == nil && (q.NotNull.Empty() || p.result.Total) })
+	}
+	if at < 0 {
+		questions, at = append(questions, newCount("", identity{}).Question), len(questions)
+	}
+	questions[0], questions[at] = questions[at], questions[0]
+	p.result.Questions = questions
 	return nil
 }
 
-// chooseFirstQuestion puts first a question that meets every row of the result.
-// One that skips NULLs misses the groups whose count is 0.
-func (p *planner) chooseFirstQuestion() {
-	at := slices.IndexFunc(p.Questions, func(q *query.Question) bool { return q.Min > 0 })
-	if at < 0 {
-		at = slices.IndexFunc(p.Questions, func(q *query.Question) bool { return q.NotNull.Empty() || p.Total })
+// chooseSource finds where a column's value will come from.
+func (p resultPlanner) chooseSource(col *query.Column) (err error) {
+	output := p.result.Output
+	for _, tally := range col.Tallies {
+		if !tally.Outer.Within(output) {
+			return standAside(hasKeys, "%s depends on what is not grouped by", col.Expr)
+		}
 	}
-	if at < 0 {
-		p.Questions, at = append(p.Questions, newCount(identity{}).Question), len(p.Questions)
+	if term := p.findTerm(col.Expr, false); term != nil && output.Has(term.Var) {
+		if col.Term = term; !term.Codec.HasSpellings() {
+			return nil
+		}
 	}
-	p.Questions[0], p.Questions[at] = p.Questions[at], p.Questions[0]
-}
-
-// chooseSources finds where each column's value will come from.
-func (p *planner) chooseSources() error {
-	for i := range p.Columns {
-		col := &p.Columns[i]
-		if col.Count != nil {
+	for _, atom := range p.atomsOf(col.Expr) {
+		if _, ok := p.result.Rows[atom]; ok {
 			continue
 		}
-		if term := p.findTerm(col.Expr, false); term != nil && p.Output.Has(term.Var) {
-			if col.Term = term; !term.Codec.HasSpellings() {
-				continue
+		row := p.facts[atom].identity
+		if row == nil || !output.Has(row.Var) {
+			if row, err = p.newRowTerm(atom); err != nil {
+				return err
 			}
 		}
-		for _, atom := range p.atomsOf(col.Expr) {
-			if _, ok := p.Rows[atom]; ok {
-				continue
-			}
-			v, ok := p.identities[atom]
-			if !ok || !p.Output.Has(v) {
-				var err error
-				if v, err = p.newRowVar(atom); err != nil {
-					return err
-				}
-			}
-			p.Rows[atom] = v
-		}
+		p.result.Rows[atom] = row.Var
 	}
 	return nil
 }

@@ -5,13 +5,10 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
-	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/internal/sysvar"
-	"github.com/tqdb/tqdb/operators"
 )
 
 // ruleID is clear of go-mysql-server's own.
@@ -22,22 +19,27 @@ const ruleID analyzer.RuleId = 10000
 //
 // The rule applies where all of these hold:
 //
-//  1. There is a threshold: a LIMIT with no order over a join or DISTINCT, or a
-//     HAVING that compares a count with a constant. SQL_CALC_FOUND_ROWS undoes a LIMIT.
-//  2. Beneath it are inner joins of stored tables, views and derived tables.
-//  3. No expression that it would absorb is volatile or has a subquery.
-//  4. Nothing refers to an enclosing query.
-//  5. Whatever is grouped, counted or made distinct comes from one table at a
-//     time, and has a type with keys: not JSON or geometry.
-//  6. Every aggregate is a COUNT.
+//  1. There is a threshold: a LIMIT over a join or DISTINCT, a count that is compared
+//     or is over a join, or a subquery that counts or joins.
+//  2. Beneath it are joins of stored tables, views and derived tables. The ON of
+//     an outer join reads one table on each side.
+//  3. No expression that it would absorb is volatile. Any subquery in one is
+//     EXISTS, IN or a count.
+//  4. Nothing refers to a query that encloses the threshold.
+//  5. Whatever is grouped by or made distinct comes from one table at a time, and
+//     has a type with keys: not JSON or geometry. Each row has one value of each sort key.
+//  6. Every aggregate is COUNT, MIN, MAX or SUM.
 //  7. There are at most maxAtoms tables and query.MaxVars variables, and the width
 //     is at most decompose.MaxWidth.
 //  8. go-mysql-server's later validations would accept the plan.
 func Install(a *analyzer.Analyzer) {
-	at := slices.IndexFunc(a.Batches, func(batch *analyzer.Batch) bool { return batch.Desc == "default-rules" })
-	a.Batches = slices.Insert(a.Batches, at, &analyzer.Batch{
+	a.Batches = slices.Insert(a.Batches, batchAt(a, "default-rules"), &analyzer.Batch{
 		Desc: "threshold", Iterations: 1, Rules: []analyzer.Rule{{Id: ruleID, Apply: apply}},
 	})
+}
+
+func batchAt(a *analyzer.Analyzer, name string) int {
+	return slices.IndexFunc(a.Batches, func(batch *analyzer.Batch) bool { return batch.Desc == name })
 }
 
 // rule is one application of the rule to a query. The analyzer applies it again
@@ -47,119 +49,92 @@ type rule struct {
 	analyzer *analyzer.Analyzer
 	scope    *plan.Scope
 	flags    *sql.QueryFlags
+	root     sql.Node
 }
+
+// pass returns a node's replacement, or nil if it stays.
+type pass func(sql.Node, demand) (sql.Node, error)
 
 func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, _ analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
 	if on, err := sysvar.Threshold.Get(ctx); on == 0 || err != nil {
 		return n, transform.SameTree, err
 	}
-	r := &rule{ctx, a, scope, flags}
-	return r.rewrite(n, nil)
-}
-
-// rewrite walks down the nodes that finish a SELECT, looking for a threshold.
-func (r *rule) rewrite(n sql.Node, above []sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	var found *replacement
-	var err error
-	switch n := n.(type) {
-	case *plan.Limit:
-		found, err = r.planLimit(n)
-	case *plan.Having:
-		found, err = r.planGroups(n, above)
-	case *plan.Project, *plan.Sort, *plan.Distinct, *plan.Offset, *plan.Window, *plan.Into:
-	default:
-		return n, transform.SameTree, nil
-	}
-	if found != nil {
-		var replaced sql.Node
-		if replaced, err = r.replace(n, found); err == nil {
-			return replaced, transform.NewTree, nil
+	r, same := &rule{ctx, a, scope, flags, n}, transform.SameTree
+	// Counts go first, so that a grouped derived table has its cap before a join absorbs it.
+	for _, rewrite := range []pass{r.rewriteGroups, r.rewriteRows} {
+		replaced, err := rewrite(n, demand{all: true})
+		if err != nil {
+			return nil, same, err
+		}
+		if replaced != nil {
+			n, same = replaced, transform.NewTree
 		}
 	}
+	return n, same, nil
+}
+
+// rewriteGroups replaces each GROUP BY that has aggregates, from the bottom up.
+func (r *rule) rewriteGroups(n sql.Node, d demand) (sql.Node, error) {
+	rewritten, err := r.descend(n, d, r.rewriteGroups)
+	if rewritten != nil {
+		n = rewritten
+	}
+	groupBy, ok := n.(*plan.GroupBy)
+	if err != nil || !ok || !hasAggregate(groupBy) {
+		return rewritten, err
+	}
+	operator, err := r.replaceGroups(groupBy, d)
 	if isAside(err) {
-		explainAside(r.ctx, err)
-	} else if err != nil {
-		return nil, transform.SameTree, err
+		explainAside(r.ctx, n, err)
+		return rewritten, nil
 	}
-	child, same, err := r.rewrite(n.Children()[0], append(above, n))
-	if err != nil || same {
-		return n, transform.SameTree, err
-	}
-	n, err = r.stack(n, child)
-	return n, transform.NewTree, err
+	return operator, err
 }
 
-// replacement is a decision to run a plan in place of a node.
-type replacement struct {
-	plan *query.Plan
-	// kept are the nodes that stay above the operator, from the top down.
-	kept []sql.Node
-}
-
-func (r *rule) replace(original sql.Node, with *replacement) (sql.Node, error) {
-	if err := r.validate(original); err != nil {
+// rewriteRows replaces the highest nodes that it can of those that only list rows.
+func (r *rule) rewriteRows(n sql.Node, d demand) (sql.Node, error) {
+	var reason error
+	if r.mayHaveThreshold(n, d) {
+		replaced, err := r.replaceRows(n, d)
+		if !isAside(err) {
+			return replaced, err
+		}
+		reason, d.hopeless = err, isFinal(err)
+	}
+	rewritten, err := r.descend(n, d, r.rewriteRows)
+	if err != nil {
 		return nil, err
 	}
-	for _, atom := range with.plan.Atoms {
-		if derived, ok := atom.Subplan.(*plan.SubqueryAlias); ok {
-			var err error
-			if atom.Subplan, err = r.analyzeAlone(derived); err != nil {
-				return nil, err
-			}
-		}
+	if rewritten != nil {
+		n = rewritten
 	}
-	var n sql.Node = operators.NewGroupPrune(with.plan)
-	if with.plan.Limit > 0 {
-		n = operators.NewThresholdJoin(with.plan)
+	if reason != nil {
+		explainAside(r.ctx, n, reason)
 	}
-	for _, parent := range slices.Backward(with.kept) {
-		var err error
-		if n, err = r.stack(parent, n); err != nil {
+	if limited, err := r.limitExists(n); limited != nil || err != nil {
+		return limited, err
+	}
+	return rewritten, nil
+}
+
+// descend applies a pass to a node's children.
+func (r *rule) descend(n sql.Node, d demand, rewrite pass) (sql.Node, error) {
+	below, ok := r.demandBelow(n, d)
+	if !ok {
+		return nil, nil
+	}
+	children, changed := slices.Clone(n.Children()), false
+	for i, child := range children {
+		replaced, err := rewrite(child, below)
+		if err != nil {
 			return nil, err
 		}
-	}
-	return n, nil
-}
-
-// stack gives a node a new child. A projection that only picks columns from one of
-// our operators becomes part of it, which saves copying each row.
-func (r *rule) stack(parent, child sql.Node) (sql.Node, error) {
-	project, isProject := parent.(*plan.Project)
-	operator, isOurs := child.(interface{ Plan() *query.Plan })
-	if !isProject || !isOurs {
-		return parent.WithChildren(r.ctx, child)
-	}
-	p := operator.Plan()
-	var picked []query.Column
-	for i, schema := range project.Schema(r.ctx) {
-		field, isField := unwrap(project.Projections[i]).(*expression.GetField)
-		at := slices.IndexFunc(p.Columns, func(col query.Column) bool { return isField && col.ID != 0 && col.ID == field.Id() })
-		if at < 0 {
-			return parent.WithChildren(r.ctx, child)
-		}
-		picked = append(picked, p.Columns[at])
-		picked[i].Schema, picked[i].ID = schema, idOf(project.Projections[i])
-	}
-	p.Columns = picked
-	return child, nil
-}
-
-// validate runs the checks that the absorbed nodes would have met later. If one
-// fails, the stock plan is left to report it.
-func (r *rule) validate(n sql.Node) error {
-	for _, check := range analyzer.DefaultValidationRules {
-		if _, _, err := check.Apply(r.ctx, r.analyzer, n, r.scope, analyzer.DefaultRuleSelector, r.flags); err != nil {
-			return standAside(isValid, "%v", err)
+		if replaced != nil {
+			children[i], changed = replaced, true
 		}
 	}
-	return nil
-}
-
-// analyzeAlone makes a derived table ready to run by itself.
-func (r *rule) analyzeAlone(derived *plan.SubqueryAlias) (sql.Node, error) {
-	var flags *sql.QueryFlags
-	if r.flags != nil {
-		flags = &sql.QueryFlags{Flags: r.flags.Flags.Copy()}
+	if !changed {
+		return nil, nil
 	}
-	return r.analyzer.Analyze(r.ctx, derived.Child, (*plan.Scope)(nil).NewScopeFromSubqueryAlias(derived), flags)
+	return r.stack(n, children)
 }

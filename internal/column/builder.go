@@ -27,7 +27,7 @@ func NewBuilder(c codec.Codec, rows int) *Builder {
 
 func newColumn(c codec.Codec, codes []uint32) *Column {
 	col := &Column{Codes: codes, codec: c, id: lastID.Add(1)}
-	col.Exact = col
+	col.Exact, col.dictionary = col, col.id
 	return col
 }
 

@@ -24,10 +24,12 @@ type Column struct {
 	// 'A'. It is the column itself if it has no such values.
 	Exact *Column
 
-	id      uint64
-	codec   codec.Codec
-	bytes   int64
-	hasNull bool
+	id uint64
+	// dictionary is the same for columns that share one.
+	dictionary uint64
+	codec      codec.Codec
+	bytes      int64
+	hasNull    bool
 
 	// Either, if the codec's values are integers:
 	ints intDictionary
@@ -69,18 +71,21 @@ func (c *Column) translation(home *Column, keepNull bool) []uint32 {
 	if !keepNull {
 		to[Null] = missing
 	}
-	for code := 1; code < len(to); code++ {
-		if to[code] = home.find(c, uint32(code)); to[code] == Null {
+	for code := uint32(1); int(code) < len(to); code++ {
+		if to[code] = code; c.dictionary == home.dictionary {
+			continue
+		}
+		if to[code] = home.Find(c, code); to[code] == Null {
 			to[code] = missing
 		}
 	}
 	return to
 }
 
-// find returns the code of other's value, or Null if the column does not hold it.
-func (c *Column) find(other *Column, code uint32) uint32 {
+// Find returns the code of other's value, or Null if the column does not hold it.
+func (c *Column) Find(other *Column, code uint32) uint32 {
 	switch {
-	case c == other:
+	case c == other || code == Null:
 		return code
 	case !c.codec.IsInt():
 		return c.codes[other.keys[code]]

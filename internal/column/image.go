@@ -3,18 +3,8 @@ package column
 import (
 	"context"
 	"slices"
-
-	"github.com/dolthub/go-mysql-server/sql"
+	"sync/atomic"
 )
-
-// Table is a stored table that can be read as columns.
-type Table interface {
-	sql.StatisticsTable
-	sql.PrimaryKeyTable
-	// Columns returns the table as the context's transaction sees it, with at
-	// least the given columns loaded. Memory that it takes is charged to budget.
-	Columns(ctx *sql.Context, ordinals []int, budget *Budget) (*Image, error)
-}
 
 // maxTries bounds the tries of one image. Those made for a join are useless
 // once the other table has changed, and nothing else would remove them.
@@ -29,6 +19,8 @@ type Image struct {
 	rows     int
 	locators *Locators
 	columns  []*Column
+	// loaded is a copy of columns that can be read without the lock.
+	loaded atomic.Pointer[[]*Column]
 	// tries has the most recently used last.
 	tries []keptTrie
 	// patched counts the rows changed since the table was read.
@@ -105,7 +97,19 @@ func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []i
 		m.columns[ordinal] = loaded.Columns[i]
 		m.grow(loaded.Columns[i].Bytes())
 	}
+	m.publish()
 	return nil
+}
+
+// Has reports whether some columns are loaded. It does not wait for a load in progress.
+func (m *Image) Has(ordinals []int) bool {
+	loaded := m.loaded.Load()
+	return loaded != nil && !slices.ContainsFunc(ordinals, func(ordinal int) bool { return (*loaded)[ordinal] == nil })
+}
+
+func (m *Image) publish() {
+	columns := slices.Clone(m.columns)
+	m.loaded.Store(&columns)
 }
 
 // Rows returns the number of rows, after a Load.

@@ -73,6 +73,7 @@ func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 			patched.tries, patched.bytes = append(patched.tries, kept), patched.bytes+kept.Bytes()
 		}
 	}
+	patched.publish()
 	return patched, nil
 }
 
@@ -137,6 +138,7 @@ func (c *Column) patch(ctx context.Context, edits []edit, ordinal int, sameRows 
 	if same {
 		return c, nil
 	}
+	patched.dictionary = patched.id
 	patched.Codes = splice(c.Codes, 1, edits, func(to []uint32, i int) []uint32 { return append(to, codes[i]) })
 	patched.bytes += 4 * int64(cap(patched.Codes)-cap(c.Codes))
 	return &patched, nil

@@ -18,19 +18,45 @@ type Plan struct {
 	// Those outside Output are carried: they come from any one answer.
 	Rows map[*Atom]Var
 
-	// Questions each count something in every row. The first finds the rows.
+	// Questions each find something out about every row. The first finds the rows.
 	Questions []*Question
-	// Limit, if not zero, is how many rows are needed.
-	Limit uint64
 	// Total says that there is one row even if the join has no answers.
 	Total bool
+
+	// Limit, if not zero, is how many rows are needed: the first by Order, or a uniform
+	// sample if Random is set, or else any.
+	Limit  uint64
+	Order  []SortKey
+	Random *Random
 
 	Columns []Column
 }
 
+// Carried returns the row identities that tell no rows apart.
+func (p *Plan) Carried() (vars VarSet) {
+	for _, v := range p.Rows {
+		vars = vars.With(v)
+	}
+	return vars.Minus(p.Output)
+}
+
+// Random is ORDER BY RAND(). With a seed, the same rows give the same sample.
+type Random struct {
+	Seed   uint64
+	Seeded bool
+}
+
+// SortKey is one expression of an ORDER BY. NULL is the least value.
+type SortKey struct {
+	Column
+	Descending bool
+	// Pass has a tree rooted at the key's term. It is nil from the first key that has none.
+	Pass *Question
+}
+
 // Question is one pass over a join.
 type Question struct {
-	// Label is the count as SQL, or empty if nothing is counted.
+	// Label is the aggregate as SQL, or empty if there is none.
 	Label string
 	// Counted are the variables whose distinct combinations are counted.
 	Counted VarSet
@@ -38,6 +64,8 @@ type Question struct {
 	NotNull VarSet
 	// Counts stop at Cap. Only rows with a count from Min to Max are wanted.
 	Cap, Min, Max uint64
+	// Fold, if set, takes the count of each value of its argument.
+	Fold *Fold
 
 	// Tree leaves out the variables that only other questions need.
 	Tree *Node
@@ -45,15 +73,35 @@ type Question struct {
 	Width int
 }
 
+// Fold is an aggregate that is worked out from the distinct values of its arguments.
+type Fold struct {
+	Kind FoldKind
+	// Args has the arguments as a tuple.
+	Args Formula
+}
+
+// FoldKind names an aggregate.
+type FoldKind int
+
+// The aggregates that can be folded.
+const (
+	Count FoldKind = iota
+	CountDistinct
+	Sum
+	Min
+	Max
+)
+
 // Column is one column of a plan's result.
 type Column struct {
 	Schema *sql.Column
 	ID     sql.ColumnId
 
-	// Count is set if the column is a question's count.
-	Count *Question
-	// Otherwise Expr is the value, which can be worked out from Plan.Rows. Term, if
-	// set, is an output term with that value. It serves unless spellings differ.
-	Expr sql.Expression
-	Term *Term
+	// Answer is set if the column is a question's count or fold.
+	Answer *Question
+	// Otherwise Expr is the value, which can be worked out from Plan.Rows and Tallies.
+	// Term, if set, is an output term with that value. It serves unless spellings differ.
+	Expr    sql.Expression
+	Tallies []*Tally
+	Term    *Term
 }

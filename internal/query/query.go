@@ -1,8 +1,8 @@
 // Package query is the model that the optimizer builds and the operators run: a
 // conjunctive query, what is asked of it, and its tree decompositions.
 //
-// The columns of all atoms are numbered one after another, and such a number is
-// a slot. In every expression of the model, a field's index is a slot.
+// Every value that an expression can read, such as a column of an atom, has a
+// number called its slot. In every expression of the model, a field's index is a slot.
 package query
 
 import (
@@ -12,54 +12,24 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/codec"
-	"github.com/tqdb/tqdb/internal/column"
 )
 
 // Join is a conjunctive query.
 type Join struct {
+	// Atoms includes those of every tally.
 	Atoms      []*Atom
-	Vars       []Variable
-	Predicates []Predicate
-	Slots      int
+	Predicates []*Predicate
+	// Names has a name for each variable: a class of terms that are equal in every answer.
+	Names []string
+	Slots int
 }
 
-// Atom is a relation with its own filters.
-type Atom struct {
-	Name string
-	// Source names the table, or is empty for a subplan.
-	Source string
-	Table  column.Table
-	// Subplan is evaluated once, if there is no Table.
-	Subplan sql.Node
-	// Fields are the atom's columns, in consecutive slots.
-	Fields  []*expression.GetField
-	Filters []sql.Expression
-	// Terms has at most one term for each variable.
-	Terms []*Term
-}
-
-// Ordinal returns the position of a slot among the atom's columns, or -1.
-func (a *Atom) Ordinal(slot int) int {
-	if ordinal := slot - a.Fields[0].Index(); ordinal >= 0 && ordinal < len(a.Fields) {
-		return ordinal
-	}
-	return -1
-}
-
-// Term returns the atom's term for a variable, or nil.
-func (a *Atom) Term(v Var) *Term {
-	if at := slices.IndexFunc(a.Terms, func(term *Term) bool { return term.Var == v }); at >= 0 {
-		return a.Terms[at]
+// AtomOf returns the atom that has a slot, or nil.
+func (j *Join) AtomOf(slot int) *Atom {
+	if at := slices.IndexFunc(j.Atoms, func(a *Atom) bool { return a.Ordinal(slot) >= 0 }); at >= 0 {
+		return j.Atoms[at]
 	}
 	return nil
-}
-
-// Vars returns the variables of the atom's terms.
-func (a *Atom) Vars() (vars VarSet) {
-	for _, term := range a.Terms {
-		vars = vars.With(term.Var)
-	}
-	return vars
 }
 
 // Term is something known of each row of an atom, which a variable stands for.
@@ -71,20 +41,20 @@ type Term struct {
 	Codec codec.Codec
 	// Exact says that different spellings of a value are different.
 	Exact bool
-}
-
-// Variable is a class of terms that are equal in every answer.
-type Variable struct {
-	Name string
-	// NotNull is set if an = joins the terms, and not only <=>.
+	// NotNull is set if an = joins the term, and not only <=>.
 	NotNull bool
+	// Borrowed says that the variable is an enclosing query's, which the term does not narrow.
+	Borrowed bool
+	// Copies, in a padded atom, is the anchor's term whose value the row was matched with.
+	Copies *Term
 }
 
-// Predicate is a condition on several atoms.
-type Predicate struct {
+// Formula is an expression over variables and counts.
+type Formula struct {
 	Expr sql.Expression
-	// Inputs fill the slots that Expr reads.
-	Inputs []Input
+	// Inputs and Tallies fill the slots that Expr reads.
+	Inputs  []Input
+	Tallies []*Tally
 }
 
 // Input puts a term's value in a slot.
@@ -93,17 +63,59 @@ type Input struct {
 	Term *Term
 }
 
-// Vars returns the variables on which the predicate depends.
-func (p Predicate) Vars() (vars VarSet) {
-	for _, input := range p.Inputs {
+// InputVars returns the variables of the inputs.
+func (f Formula) InputVars() (vars VarSet) {
+	for _, input := range f.Inputs {
 		vars = vars.With(input.Term.Var)
 	}
 	return vars
 }
 
-// AtomOf returns the atom that has a slot.
-func (j *Join) AtomOf(slot int) *Atom {
-	return j.Atoms[slices.IndexFunc(j.Atoms, func(a *Atom) bool { return a.Ordinal(slot) >= 0 })]
+// Vars returns the variables on which the formula depends.
+func (f Formula) Vars() VarSet {
+	vars := f.InputVars()
+	for _, tally := range f.Tallies {
+		vars = vars.Or(tally.Outer)
+	}
+	return vars
+}
+
+// Predicate is a condition on several atoms, or on tallies.
+type Predicate struct {
+	Formula
+	// At is the variables that are bound when the predicate is checked. They lie on one
+	// path of the tree, unless the predicate spans it.
+	At VarSet
+	// Spans says that the predicate's parts are gathered from several branches by c-joins.
+	Spans bool
+}
+
+// Tally is the count of a subquery, given the variables of the queries around it.
+type Tally struct {
+	Label string
+	Slot  int
+	// Parent is the tally in whose subquery this one is, or nil.
+	Parent     *Tally
+	Predicates []*Predicate
+	// Outer is the variables of enclosing queries on which the count depends.
+	Outer VarSet
+	// Counted and NotNull are as in a Question.
+	Counted, NotNull VarSet
+	// Counts stop at Cap, or past the greatest value of any term in Bounds if that is higher.
+	Cap    uint64
+	Bounds []*Term
+
+	// Trees share no variable but outer ones, so the count is the product of theirs.
+	Trees []*Node
+	Width int
+}
+
+// Encloses reports whether a tally is t or lies within it. nil stands for the whole query.
+func (t *Tally) Encloses(inner *Tally) bool {
+	for inner != nil && inner != t {
+		inner = inner.Parent
+	}
+	return inner == t
 }
 
 // Fields returns the fields that an expression reads, each slot once.

@@ -14,6 +14,12 @@ type Node struct {
 // Bag returns the node's key and its own variable.
 func (n *Node) Bag() VarSet { return n.Key.With(n.Var) }
 
+// Completes reports whether the node is the first at which some variables are all
+// bound, given those above it.
+func (n *Node) Completes(vars, above VarSet, isRoot bool) bool {
+	return (vars.Has(n.Var) && vars.Within(above.With(n.Var))) || (isRoot && vars.Within(n.Key))
+}
+
 // All yields the nodes of the subtree, each before its children.
 func (n *Node) All() iter.Seq[*Node] {
 	return func(yield func(*Node) bool) { n.walk(yield) }
@@ -50,4 +56,14 @@ func (n *Node) Only(vars VarSet) *Node {
 		}
 	}
 	return kept
+}
+
+// ShowsOnTop reports whether the variables of shown are all above the others.
+func (n *Node) ShowsOnTop(shown VarSet) bool {
+	for node := range n.All() {
+		if !shown.Has(node.Var) && node.Vars().Meets(shown) {
+			return false
+		}
+	}
+	return true
 }

@@ -208,12 +208,8 @@ func (w *worker) unite(c *collector, source *sweptSets, out *workerSet) (full bo
 			}
 		}
 	}
-	seen := dense(w, &w.seen, c.vars[0])
-	if w.stamp++; w.stamp == 0 {
-		clear(seen)
-		w.stamp = 1
-	}
-	stamp, tuples, read, copied := w.stamp, out.tuples, 0, 0
+	seen, stamp := w.newStamp(c.vars[0])
+	tuples, read, copied := out.tuples, 0, 0
 	for ; read < len(values) && uint64(len(tuples)) < c.cap; read++ {
 		set := source.tuples[source.start[values[read]]:source.start[values[read]+1]]
 		set = set[:min(uint64(len(set)), c.cap)]

@@ -27,6 +27,9 @@ type counter struct {
 	// swept is indexed by the code of sweptBy.
 	swept   []uint64
 	sweptBy query.Var
+	// total is the root's count, if it was made beforehand.
+	total    uint64
+	hasTotal bool
 }
 
 // weights says what one value of a node's variable counts for.
@@ -63,6 +66,9 @@ func (p *program) counter(n *node, limit uint64) *counter {
 			p.sweeps = append(p.sweeps, c.sweep)
 		}
 	}
+	if n == p.root && p.Sweep && c.distinct == nil {
+		p.sweeps = append(p.sweeps, c.sweepRoot)
+	}
 	return c
 }
 
@@ -71,7 +77,7 @@ func (p *program) weights(n *node, limit uint64, skip func(*node) bool) (w weigh
 	var children []*node
 	w.copies, children = n.copies(p.Counted)
 	for _, child := range children {
-		if skip == nil || !skip(child) {
+		if (skip == nil || !skip(child)) && !n.impliesOne(child, p.Counted) {
 			w.factors = append(w.factors, p.counter(child, limit))
 		}
 	}
@@ -121,6 +127,9 @@ func (w *worker) count(c *counter) uint64 {
 }
 
 func (w *worker) countAfresh(c *counter) uint64 {
+	if c.hasTotal {
+		return c.total
+	}
 	if c.distinct != nil {
 		return w.size(c.distinct)
 	}

@@ -14,6 +14,10 @@
 // The output variables at the top of the tree need no summary. They are
 // enumerated by nested loops, and the summaries below them multiplied.
 //
+// A tally is a counter for a correlated subquery. A predicate on tallies is checked at
+// a node if its variables lie on one path, and otherwise by records (Algorithm 2),
+// which also draw uniform samples.
+//
 // The schedules differ in when a summary is made. Pull makes it on demand and
 // remembers it. Sweep makes it for every key beforehand, bottom-up and on every
 // core. A pusher is the pinned sweep: it remembers nothing from key to key.

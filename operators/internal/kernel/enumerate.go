@@ -12,8 +12,9 @@ type enumeration struct {
 	start loop
 	loops []*loop
 	// tables are the summaries of all the loops. A row takes one tuple from each.
-	tables []*summary
-	shown  []query.Var
+	tables  []*summary
+	shown   []query.Var
+	tallies []*tally
 }
 
 // loop ranges over one variable, and sums up those children that are not loops themselves.
@@ -29,8 +30,17 @@ type loop struct {
 // fewValues is how many dead ends a loop may pass again on each visit.
 const fewValues = 16
 
-func (p *program) enumeration() *enumeration {
+// emptyEnumeration can only give the rows that it is handed.
+func (p *program) emptyEnumeration() *enumeration {
 	e := &enumeration{shown: p.Output.Or(p.Carried).Slice()}
+	for _, t := range p.Shown {
+		e.tallies = append(e.tallies, p.tally(t))
+	}
+	return e
+}
+
+func (p *program) enumeration() *enumeration {
+	e := p.emptyEnumeration()
 	p.attach(e, &e.start, p.root)
 
 	// A loop that runs more than once for a key must not enter a branch that is
@@ -191,11 +201,15 @@ func (e *enumerator) give(count uint64) {
 		e.batch.Codes = append(e.batch.Codes, e.regs[v])
 	}
 	e.batch.Counts = append(e.batch.Counts, count)
+	for _, t := range e.enumeration.tallies {
+		e.batch.Tallies = append(e.batch.Tallies, e.product(t.parts, t.cap))
+	}
 	if e.given++; e.given == e.Limit {
 		e.flush()
 		check(errEnough)
 	}
-	if len(e.batch.Counts) == batchRows {
+	// The first batches are small, in case the consumer wants only a few rows.
+	if rows := uint64(len(e.batch.Counts)); rows == batchRows || (e.Limit == 0 && rows == e.given && rows == fewValues) {
 		e.flush()
 	}
 }
@@ -203,6 +217,6 @@ func (e *enumerator) give(count uint64) {
 func (e *enumerator) flush() {
 	if rows := len(e.batch.Counts); rows > 0 {
 		e.send(e.batch)
-		e.batch = Batch{make([]uint32, 0, rows*len(e.shown)), make([]uint64, 0, rows)}
+		e.batch = Batch{Codes: make([]uint32, 0, rows*len(e.shown)), Counts: make([]uint64, 0, rows)}
 	}
 }

@@ -97,7 +97,7 @@ func eliminate(order []query.Var, edges []query.VarSet) *query.Node {
 func (in *instance) answers(regs []uint32, bound query.VarSet, next int, visit func()) {
 	if next == len(in.relations) {
 		for _, predicate := range in.Predicates {
-			if holds, _ := predicate.Holds(regs); !holds {
+			if holds, _ := predicate.Holds(regs, nil); !holds {
 				return
 			}
 		}
@@ -162,7 +162,7 @@ func randomInstance(rng *rand.Rand) (*instance, []query.Var) {
 		rng.Shuffle(vars, func(i, j int) { order[i], order[j] = order[j], order[i] })
 	}
 	if a, b := query.Var(rng.IntN(vars)), query.Var(rng.IntN(vars)); rng.IntN(4) == 0 {
-		in.Predicates = []Predicate{{query.SetOf(a, b), func(regs []uint32) (bool, error) { return regs[a] <= regs[b], nil }}}
+		in.Predicates = []Predicate{{Vars: query.SetOf(a, b), Holds: func(regs []uint32, _ []uint64) (bool, error) { return regs[a] <= regs[b], nil }}}
 	}
 	return in, in.ask(rng, order)
 }

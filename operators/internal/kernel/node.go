@@ -23,7 +23,7 @@ type node struct {
 	all  []uint32
 	// heads are tries that start with v and that nothing else checks soon.
 	heads  []*column.Trie
-	checks []Predicate
+	checks []*test
 }
 
 // run is the values that follow a prefix in a trie.
@@ -32,15 +32,15 @@ type run struct {
 	prefix []query.Var
 }
 
-func newNode(p *Problem, tree *query.Node, above, parentBag query.VarSet) *node {
+func (p *program) newNode(join *Join, tree *query.Node, above, parentBag query.VarSet) *node {
 	n := &node{v: tree.Var, key: tree.Key, below: query.SetOf(tree.Var), revisited: tree.Key != parentBag}
 	path := above.With(n.v)
 	for _, child := range tree.Children {
-		c := newNode(p, child, path, tree.Bag())
+		c := p.newNode(join, child, path, tree.Bag())
 		n.children, n.below = append(n.children, c), n.below.Or(c.below)
 	}
 	var starting []Atom
-	for _, atom := range p.Atoms {
+	for _, atom := range join.Atoms {
 		if depth := slices.Index(atom.Vars, n.v); depth == 0 {
 			starting = append(starting, atom)
 		} else if depth > 0 {
@@ -57,9 +57,9 @@ func newNode(p *Problem, tree *query.Node, above, parentBag query.VarSet) *node 
 			n.heads = append(n.heads, atom.Trie)
 		}
 	}
-	for _, predicate := range p.Predicates {
-		if predicate.Vars.Has(n.v) && predicate.Vars.Within(path) {
-			n.checks = append(n.checks, predicate)
+	for _, predicate := range join.Predicates {
+		if !predicate.Spans && tree.Completes(predicate.Vars, above, parentBag.Empty()) {
+			n.checks = append(n.checks, p.test(predicate))
 		}
 	}
 	return n
@@ -100,6 +100,20 @@ func (n *node) copies(counted query.VarSet) (offsets []uint32, others []*node) {
 		}
 	}
 	return nil, n.children
+}
+
+// impliesOne reports whether a child counts for exactly 1 under every candidate of the
+// node, as the row identities of a table without duplicates do.
+func (n *node) impliesOne(child *node, counted query.VarSet) bool {
+	if !child.plain() || len(child.runs) != 1 {
+		return false
+	}
+	theirs := child.runs[0]
+	levels, depth := theirs.trie.Levels, len(theirs.prefix)
+	continues := func(mine run) bool {
+		return mine.trie == theirs.trie && theirs.prefix[depth-1] == n.v && slices.Equal(mine.prefix, theirs.prefix[:depth-1])
+	}
+	return slices.ContainsFunc(n.runs, continues) && (!counted.Has(child.v) || len(levels[depth].Values) == len(levels[depth-1].Values))
 }
 
 // candidates returns the values that the node's runs allow, in order. If there
@@ -184,10 +198,8 @@ func (w *worker) bind(n *node, value uint32) bool {
 			return false
 		}
 	}
-	for _, predicate := range n.checks {
-		w.tick(1)
-		holds, err := predicate.Holds(w.regs)
-		if check(err); !holds {
+	for _, t := range n.checks {
+		if !w.passes(t) {
 			return false
 		}
 	}

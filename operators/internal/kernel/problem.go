@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"math/rand/v2"
+
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
 )
@@ -11,9 +13,8 @@ import (
 type Problem struct {
 	Tree *query.Node
 	// Domains bounds the codes of each variable.
-	Domains    []int
-	Atoms      []Atom
-	Predicates []Predicate
+	Domains []int
+	Join
 
 	Output, Counted query.VarSet
 	// Carried variables are leaves of the tree. They tell no rows apart, and come
@@ -24,6 +25,12 @@ type Problem struct {
 	Cap, Min, Max uint64
 	// Limit, if not zero, is how many rows are wanted. Nothing may be counted then.
 	Limit uint64
+	// RootOrder, if set, is the order in which to take the root's values.
+	RootOrder func(a, b uint32) int
+	// Random, if set, draws the rows uniformly. See Predicate.Spans for what that needs.
+	Random *rand.Rand
+	// Shown are tallies, of output variables, whose values each row is to have.
+	Shown []*Tally
 
 	// Sweep chooses that schedule over pull.
 	Sweep   bool
@@ -34,6 +41,22 @@ type Problem struct {
 	WitnessBytes int64
 }
 
+// Join is what an answer must satisfy.
+type Join struct {
+	Atoms      []Atom
+	Predicates []Predicate
+}
+
+// Tally counts the combinations of Problem.Counted in a subquery, given its Outer
+// variables. Those come first in its atoms.
+type Tally struct {
+	Join
+	Outer query.VarSet
+	// The count is the product of those of the trees, up to Cap.
+	Trees []*query.Node
+	Cap   uint64
+}
+
 // Atom is a relation. Its variables name the trie's levels, and go down the tree.
 type Atom struct {
 	Vars []query.Var
@@ -42,8 +65,14 @@ type Atom struct {
 
 // Predicate is a condition on some variables. With several workers, Holds is called concurrently.
 type Predicate struct {
-	Vars  query.VarSet
-	Holds func(registers []uint32) (bool, error)
+	// Vars lie on one path of the tree, and include those of the tallies.
+	Vars    query.VarSet
+	Tallies []*Tally
+	Holds   func(registers []uint32, tallies []uint64) (bool, error)
+	// Spans lifts that rule: Vars is then only what Holds reads, and each tree of a
+	// tally has its key on some path. All these variables must be shown or counted,
+	// no hidden variable may be above one that is, and none may be counted if any is shown.
+	Spans bool
 }
 
 // Batch is some rows. Each has the codes of the Output and Carried variables, in
@@ -51,6 +80,8 @@ type Predicate struct {
 type Batch struct {
 	Codes  []uint32
 	Counts []uint64
+	// Tallies has the values of Problem.Shown for each row.
+	Tallies []uint64
 }
 
 // Work is what was done at one node of the tree.
@@ -59,4 +90,9 @@ type Work struct {
 	Read, Pruned uint64
 	// Kept counts the witnesses, counts and rows that were passed up.
 	Kept uint64
+}
+
+// Add adds more work.
+func (w *Work) Add(more Work) {
+	w.Read, w.Pruned, w.Kept = w.Read+more.Read, w.Pruned+more.Pruned, w.Kept+more.Kept
 }

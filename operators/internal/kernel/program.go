@@ -19,6 +19,7 @@ type program struct {
 	// sweeps lists the summaries that can be made beforehand, children first.
 	sweeps   []func(*program)
 	counters map[counterKey]*counter
+	tallies  map[*Tally]*tally
 	// sets has the shape of each tupleSet that a worker needs.
 	sets []shape
 
@@ -31,13 +32,15 @@ type program struct {
 }
 
 func newProgram(ctx context.Context, p *Problem) *program {
-	return &program{
+	ready := &program{
 		Problem:  p,
 		ctx:      ctx,
-		root:     newNode(p, p.Tree, query.VarSet{}, query.VarSet{}),
 		counters: map[counterKey]*counter{},
+		tallies:  map[*Tally]*tally{},
 		work:     make([]Work, len(p.Domains)),
 	}
+	ready.root = ready.newNode(&p.Join, p.Tree, query.VarSet{}, query.VarSet{})
+	return ready
 }
 
 // setID names one of each worker's tuple sets.

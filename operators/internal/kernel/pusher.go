@@ -109,7 +109,7 @@ func (s *stage) canSpread() bool {
 		return false
 	}
 	// Checks are made once for each new code, so they cannot depend on the old.
-	return !slices.ContainsFunc(s.n.checks, func(p Predicate) bool { return p.Vars.Has(from) }) &&
+	return !slices.ContainsFunc(s.n.checks, func(t *test) bool { return t.Vars.Has(from) }) &&
 		!slices.ContainsFunc(s.factors, func(factor *counter) bool { return factor.n.key.Has(from) })
 }
 

@@ -3,7 +3,10 @@ package kernel
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
+
+	"github.com/tqdb/tqdb/internal/query"
 )
 
 // Run gives the problem's rows to yield, in an order that depends only on the
@@ -19,17 +22,15 @@ func Run(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work,
 		}
 	}
 	err := guarded(func() {
-		if p.Min > 1 && p.combinations(p.Counted, p.Min) < p.Min {
-			return
-		}
-		e := p.enumeration()
-		for _, sweep := range p.sweeps {
-			sweep(p)
-		}
-		if p.Workers > 1 && p.Limit == 0 && p.Output.Has(p.root.v) {
-			p.enumerateTogether(e, send, cancel)
-		} else {
-			p.enumerateAlone(e, send)
+		spans := slices.ContainsFunc(p.Predicates, func(predicate Predicate) bool { return predicate.Spans })
+		switch {
+		case p.Min > 1 && p.combinations(p.Counted.And(p.root.below), p.Min) < p.Min:
+		case spans || p.Random != nil:
+			p.runRecords(send)
+		case p.Workers > 1 && p.Limit == 0 && p.RootOrder == nil && p.Output.Has(p.root.v):
+			p.enumerateTogether(p.enumeration(), send, cancel)
+		default:
+			p.enumerateAlone(p.enumeration(), send)
 		}
 	})
 	if errors.Is(err, errEnough) {
@@ -39,6 +40,10 @@ func Run(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work,
 }
 
 func (p *program) enumerateAlone(plan *enumeration, send func(Batch)) {
+	p.sweep()
+	if p.RootOrder != nil {
+		p.root.all = slices.SortedFunc(slices.Values(p.root.all), p.RootOrder)
+	}
 	e := p.newEnumerator(plan, send)
 	defer e.finish()
 	if count := e.enter(&plan.start); count > 0 {
@@ -57,6 +62,7 @@ type message struct {
 // the shares' rows in order. A worker can get only so far ahead of the consumer.
 func (p *program) enumerateTogether(plan *enumeration, send func(Batch), cancel func()) {
 	const sharesEach, lookahead = 32, 64
+	p.sweep()
 	values := p.root.all
 	size := min(max(len(values)/(p.Workers*sharesEach), 1), blockKeys)
 	lanes := make([]chan message, p.Workers)
@@ -99,4 +105,25 @@ func (p *program) enumerateTogether(plan *enumeration, send func(Batch), cancel 
 			check(p.ctx.Err())
 		}
 	}
+}
+
+// runRecords answers a problem that has spanning predicates, or is to be sampled.
+func (p *program) runRecords(send func(Batch)) {
+	states := p.newStates()
+	root := p.recordNode(p.root, states, query.VarSet{})
+	plan := p.emptyEnumeration()
+	p.sweep()
+	e := p.newEnumerator(plan, send)
+	defer e.finish()
+	r := &records{worker: e.worker, states: states, keepsWays: !p.Output.Empty()}
+	switch answers := r.answers(root); {
+	case r.all[answers].count == 0:
+	case !r.keepsWays:
+		e.give(min(r.all[answers].count, p.Cap))
+	case p.Random != nil:
+		r.sample(answers, p.Limit, func() { e.give(1) })
+	default:
+		r.each(answers, nil, func() { e.give(1) })
+	}
+	e.flush()
 }

@@ -36,6 +36,28 @@ func (p *program) eachBlock(n int, do func(w *worker, first, end int)) {
 	check(err)
 }
 
+// sweep makes all the summaries that can be made beforehand.
+func (p *program) sweep() {
+	for _, sweep := range p.sweeps {
+		sweep(p)
+	}
+}
+
+// sweepRoot shares out the root's values when nothing is grouped by.
+func (c *counter) sweepRoot(p *program) {
+	var total atomic.Uint64
+	p.eachBlock(len(c.n.all), func(w *worker, first, end int) {
+		if total.Load() >= c.cap {
+			return
+		}
+		count := w.countAmong(c, c.n.all[first:end], uint32(first))
+		for old := total.Load(); !total.CompareAndSwap(old, min(old+count, c.cap)); {
+			old = total.Load()
+		}
+	})
+	c.total, c.hasTotal = total.Load(), true
+}
+
 func (c *counter) sweep(p *program) {
 	keys := p.Domains[c.sweptBy]
 	check(p.Budget.Charge(8 * int64(keys)))

@@ -61,10 +61,7 @@ func (w *worker) finish() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for v, work := range w.work {
-		total := &w.program.work[v]
-		total.Read += work.Read
-		total.Pruned += work.Pruned
-		total.Kept += work.Kept
+		w.program.work[v].Add(work)
 	}
 }
 
@@ -149,4 +146,14 @@ func dense[T uint32 | uint64](w *worker, array *[]T, v query.Var) []T {
 		*array = make([]T, size)
 	}
 	return *array
+}
+
+// newStamp returns an array for the codes of v, and a mark that is nowhere in it.
+func (w *worker) newStamp(v query.Var) (seen []uint32, stamp uint32) {
+	seen = dense(w, &w.seen, v)
+	if w.stamp++; w.stamp == 0 {
+		clear(seen)
+		w.stamp = 1
+	}
+	return seen, w.stamp
 }

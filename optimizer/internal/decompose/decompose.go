@@ -41,6 +41,8 @@ type Query struct {
 	Ranks []query.VarSet
 	// Small variables have so few values that they need no cover.
 	Small query.VarSet
+	// Root, if not empty, has the one variable that must be the root of a Tree.
+	Root query.VarSet
 }
 
 type search struct {
@@ -58,21 +60,40 @@ type search struct {
 
 // Tree returns a decomposition of the atoms' variables and its width, or nil if
 // it found none within MaxWidth.
-func Tree(q Query) (*query.Node, int) {
+func Tree(q Query) (root *query.Node, width int) {
 	s, all := newSearch(q)
+	width = s.widen(func() bool {
+		root = s.solve(all, query.VarSet{})
+		return root != nil
+	})
+	return root, width
+}
+
+// Forest is like Tree where some variables are given. It has a tree for each
+// component of the rest, or none if it fails.
+func Forest(q Query, given query.VarSet) (roots []*query.Node, width int) {
+	s, all := newSearch(q)
+	width = s.widen(func() (ok bool) {
+		roots, ok = s.solveAll(all.Minus(given))
+		return ok
+	})
+	return roots, width
+}
+
+// widen returns the least width at which an attempt succeeds, or 0.
+func (s *search) widen(attempt func() bool) int {
 	for s.width = 1; s.width <= MaxWidth; s.width++ {
 		// Small variables can hide a cycle, so with them even width 1 needs a search.
 		for _, s.backtracks = range []bool{false, true} {
-			if s.backtracks && s.width == 1 && q.Small.Empty() {
+			if s.backtracks && s.width == 1 && s.Small.Empty() {
 				continue
 			}
-			s.solved = map[query.VarSet]*query.Node{}
-			if root := s.solve(all, query.VarSet{}); root != nil {
-				return root, s.width
+			if s.solved = (map[query.VarSet]*query.Node{}); attempt() {
+				return s.width
 			}
 		}
 	}
-	return nil, 0
+	return 0
 }
 
 func newSearch(q Query) (s *search, all query.VarSet) {
@@ -116,18 +137,26 @@ func (s *search) solve(component, key query.VarSet) *query.Node {
 }
 
 func (s *search) choose(v query.Var, component, key query.VarSet) *query.Node {
-	n := &query.Node{Var: v, Key: key}
-	for rest := component.Minus(query.SetOf(v)); !rest.Empty(); {
-		part, touched := s.component(rest)
-		child := s.solve(part, touched.Minus(part))
-		if child == nil {
-			return nil
-		}
-		n.Children, rest = append(n.Children, child), rest.Minus(part)
+	children, ok := s.solveAll(component.Minus(query.SetOf(v)))
+	if !ok {
+		return nil
 	}
-	// The child most likely to fail goes first.
-	slices.SortStableFunc(n.Children, func(a, b *query.Node) int { return cmp.Compare(s.fewestRows(a), s.fewestRows(b)) })
-	return n
+	return &query.Node{Var: v, Key: key, Children: children}
+}
+
+// solveAll decomposes each component of some variables.
+func (s *search) solveAll(rest query.VarSet) (trees []*query.Node, ok bool) {
+	for !rest.Empty() {
+		part, touched := s.component(rest)
+		tree := s.solve(part, touched.Minus(part))
+		if tree == nil {
+			return nil, false
+		}
+		trees, rest = append(trees, tree), rest.Minus(part)
+	}
+	// The one most likely to fail goes first.
+	slices.SortStableFunc(trees, func(a, b *query.Node) int { return cmp.Compare(s.fewestRows(a), s.fewestRows(b)) })
+	return trees, true
 }
 
 func (s *search) fewestRows(n *query.Node) float64 {
@@ -157,6 +186,9 @@ func (s *search) component(within query.VarSet) (part, touched query.VarSet) {
 func (s *search) choices(component, key query.VarSet) []query.Var {
 	var vars []query.Var
 	var cover, loose [query.MaxVars]int8
+	if component.Meets(s.Root) {
+		component = component.And(s.Root)
+	}
 	for v := range component.All() {
 		if s.backtracks {
 			s.steps++

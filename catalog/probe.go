@@ -1,0 +1,159 @@
+package catalog
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/kv"
+)
+
+func (t *table) IndexedColumns() [][]int {
+	columns := make([][]int, len(t.Table.Indexes))
+	for i, index := range t.Table.Indexes {
+		for _, part := range index.Parts {
+			if part.Prefix > 0 {
+				break
+			}
+			columns[i] = append(columns[i], part.Column)
+		}
+	}
+	return columns
+}
+
+// probe is one look-up in progress. It finds all its entries before it fetches any
+// row, so that giving up is cheap.
+type probe struct {
+	*table
+	ctx   *sql.Context
+	index *indexDef
+	limit int
+	found []entry
+}
+
+func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, limit int, budget *column.Budget) (*column.Loaded, error) {
+	p := &probe{table: t, ctx: ctx, index: &indexDef{ID: rowsID}, limit: limit}
+	if lookup.Index >= 0 {
+		p.index = &t.Table.Indexes[lookup.Index]
+	}
+	prefixes, err := p.prefixes(lookup.Equal)
+	for i := 0; i < len(prefixes) && err == nil && len(p.found) <= limit; i++ {
+		err = cmp.Or(p.find(prefixes[i], lookup), ctx.Err())
+	}
+	if err != nil || len(p.found) > limit {
+		return nil, err
+	}
+	reader, err := t.newColumnReader(ordinals, len(p.found), budget)
+	for i := 0; i < len(p.found) && err == nil; i++ {
+		var row []byte
+		if row, err = p.fetch(p.found[i]); row != nil {
+			err = reader.add(ctx, row)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	loaded, err := reader.Finish(ctx)
+	return &loaded, err
+}
+
+// prefixes returns the key of every combination of values, in order.
+func (p *probe) prefixes(equal [][]any) ([][]byte, error) {
+	prefixes := [][]byte{indexPrefix(p.Table.ID, p.index.ID)}
+	for i, values := range equal {
+		var longer [][]byte
+		for _, prefix := range prefixes {
+			for _, value := range values {
+				key, err := p.appendPart(p.ctx, slices.Clip(prefix), p.index.Parts[i], value)
+				if err != nil {
+					return nil, err
+				}
+				longer = append(longer, key)
+			}
+		}
+		prefixes = longer
+	}
+	slices.SortFunc(prefixes, bytes.Compare)
+	return slices.CompactFunc(prefixes, bytes.Equal), nil
+}
+
+func (p *probe) find(prefix []byte, lookup column.Lookup) error {
+	txn := txnOf(p.ctx)
+	if p.index.Unique && len(lookup.Equal) == len(p.index.Parts) {
+		value, err := txn.GetPrior(prefix)
+		if value != nil {
+			p.found = append(p.found, entry{key: prefix, value: value})
+		}
+		return err
+	}
+	span, direction := kv.Prefix(prefix), kv.Forward
+	if lookup.Low != nil {
+		span.Start, _ = p.cutKey(p.ctx, prefix, p.index.Parts[len(lookup.Equal)], sql.Below{Key: lookup.Low}, false)
+	}
+	if lookup.High != nil {
+		span.End, _ = p.cutKey(p.ctx, prefix, p.index.Parts[len(lookup.Equal)], sql.Above{Key: lookup.High}, true)
+	}
+	if lookup.Descending {
+		direction = kv.Backward
+	}
+	var tie []byte
+	iter := txn.Scan(span, direction)
+	for len(p.found) <= p.limit && iter.Next() && bytes.HasPrefix(iter.Key(), tie) {
+		both := append(append(make([]byte, 0, len(iter.Key())+len(iter.Value())), iter.Key()...), iter.Value()...)
+		last := entry{key: both[:len(iter.Key())], value: both[len(iter.Key()):]}
+		if p.found = append(p.found, last); len(p.found) != lookup.First {
+			continue
+		}
+		var err error
+		if tie, err = p.tie(prefix, last); err != nil {
+			return err
+		}
+	}
+	return iter.Close()
+}
+
+// tie returns the start of the keys that have the same first column as an entry.
+func (p *probe) tie(prefix []byte, e entry) ([]byte, error) {
+	if len(p.index.Parts) == 0 {
+		return e.key, nil
+	}
+	value, err := p.fetch(e)
+	if value == nil {
+		// With no value to stop at, the scan goes on to its limit.
+		return nil, err
+	}
+	row, err := p.decodeRow(p.ctx, value, []int{p.index.Parts[0].Column})
+	if err != nil {
+		return nil, err
+	}
+	return p.appendPart(p.ctx, slices.Clip(prefix), p.index.Parts[0], row[0])
+}
+
+// fetch returns an entry's row, or nil if the entry is one that the transaction's own writes have outdated.
+func (p *probe) fetch(e entry) ([]byte, error) {
+	if p.index.ID == rowsID {
+		return e.value, nil
+	}
+	txn := txnOf(p.ctx)
+	value, err := txn.GetPrior(p.rowKey(e.value))
+	switch {
+	case err != nil:
+		return nil, err
+	case value == nil && !txn.HasWrites():
+		return nil, codec.ErrCorrupt
+	case value == nil || !txn.HasWrites():
+		return value, nil
+	}
+	row, err := p.decodeRow(p.ctx, value, nil)
+	if err != nil {
+		return nil, err
+	}
+	if key, _, err := p.indexKey(p.ctx, p.index, row, e.value); err != nil || !bytes.Equal(key, e.key) {
+		return nil, err
+	}
+	return value, nil
+}

@@ -1,0 +1,127 @@
+package column
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/codec"
+)
+
+// Padding stands for a row of NULLs among the rows to gather.
+const Padding = ^uint32(0)
+
+// Gather returns a column of some rows, which may repeat. If they are few, it has a
+// dictionary of its own, so that later work is in proportion to them.
+func (c *Column) Gather(rows []uint32) *Column {
+	gathered := c.gather(rows)
+	if c.Exact != c {
+		gathered.Exact = c.Exact.gather(rows)
+		gathered.bytes += gathered.Exact.bytes
+	}
+	return gathered
+}
+
+func (c *Column) gather(rows []uint32) *Column {
+	g := *c
+	g.Exact, g.id, g.Codes, g.bytes = &g, lastID.Add(1), make([]uint32, len(rows)), 4*int64(len(rows))
+	for i, row := range rows {
+		if row == Padding {
+			g.hasNull = true
+		} else {
+			g.Codes[i] = c.Codes[row]
+		}
+	}
+	if len(rows) < c.Domain()/4 {
+		g.compact(c)
+	}
+	return &g
+}
+
+// compact gives the column a dictionary of only the values that it has of from's.
+func (c *Column) compact(from *Column) {
+	c.dictionary = c.id
+	c.bytes += 48 * int64(len(c.Codes))
+	if c.codec.IsInt() {
+		c.ints = newIntDictionary(len(c.Codes))
+		for i, code := range c.Codes {
+			if code != Null {
+				c.Codes[i] = c.ints.add(from.ints.values[code])
+			}
+		}
+		return
+	}
+	renumbered := newIntDictionary(len(c.Codes))
+	for i, code := range c.Codes {
+		if code != Null {
+			c.Codes[i] = renumbered.add(int64(code))
+		}
+	}
+	c.values = make([]any, len(renumbered.values))
+	for code, old := range renumbered.values {
+		c.values[code] = from.values[old]
+	}
+	if from.keys != nil {
+		c.keys, c.codes = make([]string, len(c.values)), make(map[string]uint32, len(c.values))
+		for code, old := range renumbered.values {
+			c.keys[code], c.codes[from.keys[old]] = from.keys[old], uint32(code)
+		}
+	}
+}
+
+// WithCodes returns a column of other rows in the same dictionary. It must not have spellings.
+func (c *Column) WithCodes(codes []uint32) *Column {
+	other := *c
+	other.Exact, other.id, other.Codes, other.hasNull = &other, lastID.Add(1), codes, true
+	return &other
+}
+
+// Compare orders two codes as SQL orders their values, with NULL first.
+func (c *Column) Compare(a, b uint32) int {
+	switch {
+	case a == Null || b == Null:
+		return cmp.Compare(a, b)
+	case !c.codec.IsInt():
+		return strings.Compare(c.keys[a], c.keys[b])
+	case c.codec.Unsigned():
+		return cmp.Compare(uint64(c.ints.values[a]), uint64(c.ints.values[b]))
+	default:
+		return cmp.Compare(c.ints.values[a], c.ints.values[b])
+	}
+}
+
+// Ones returns a column that is 1 in every row but some, where it is NULL.
+func Ones(rows int, nulls []uint32) *Column {
+	ints, _ := codec.For(types.Int64)
+	ones := newColumn(ints, nil)
+	ones.ints, ones.hasNull = newIntDictionary(1), len(nulls) > 0
+	ones.Codes = slices.Repeat([]uint32{ones.ints.add(1)}, rows)
+	for _, row := range nulls {
+		ones.Codes[row] = Null
+	}
+	return ones
+}
+
+// IsInt reports whether the column's values are held as integers.
+func (c *Column) IsInt() bool { return c.codec.IsInt() }
+
+// Ints returns the value of each code, for a type whose values are integers.
+func (c *Column) Ints() []int64 { return c.ints.values }
+
+// Lookup returns the code of a value of the column's own kind, or Null if it has none.
+// A negative number and a huge unsigned one with the same bits are not told apart.
+func (c *Column) Lookup(ctx context.Context, value any) (uint32, error) {
+	if c.codec.IsInt() {
+		payload, err := c.codec.AppendPayload(ctx, nil, value)
+		if err != nil {
+			return Null, err
+		}
+		n, err := codec.DecodeInt(payload)
+		return *c.ints.slot(n), err
+	}
+	key, err := c.codec.AppendKey(ctx, nil, value)
+	return c.codes[string(key)], err
+}

@@ -1,0 +1,47 @@
+package column
+
+import "github.com/dolthub/go-mysql-server/sql"
+
+// Table is a stored table, as the context's transaction sees it. Memory that a
+// method takes is charged to its budget.
+type Table interface {
+	sql.StatisticsTable
+	sql.PrimaryKeyTable
+
+	// Columns returns the whole table, with at least the given columns loaded.
+	Columns(ctx *sql.Context, ordinals []int, budget *Budget) (*Image, error)
+	// Readiness tells how much work Columns would be.
+	Readiness(ctx *sql.Context, ordinals []int) (Readiness, error)
+
+	// IndexedColumns returns the leading columns of each index that are indexed whole.
+	IndexedColumns() [][]int
+	// Probe reads the rows that a look-up finds, and perhaps a few more. It gives up,
+	// and returns nil, on finding more than limit.
+	Probe(ctx *sql.Context, lookup Lookup, ordinals []int, limit int, budget *Budget) (*Loaded, error)
+}
+
+// Readiness is the state of some columns in the cache.
+type Readiness int
+
+// The states of columns in the cache.
+const (
+	// Absent columns need a pass over the table.
+	Absent Readiness = iota
+	// Stale columns need the latest changes applied, and their tries built again.
+	Stale
+	Ready
+)
+
+// Lookup is some rows of an index.
+type Lookup struct {
+	// Index is a position in IndexedColumns, or -1 for the rows in their own order.
+	Index int
+	// Equal has the values that each leading column may have. None is NULL.
+	Equal [][]any
+	// Low and High, if not nil, bound the next column. Both are included.
+	Low, High any
+	// First, if not zero, asks only for so many rows from one end, and those that have
+	// the same first column as the last.
+	First      int
+	Descending bool
+}

@@ -1,0 +1,170 @@
+package operators
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql/expression"
+
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// few reports whether so many of a table's rows are worth treating apart from the rest.
+func few(rows, total int) bool { return rows <= total/8+4 }
+
+// link says that an atom's column need only have the values that a fetched atom's has.
+type link struct {
+	field *expression.GetField
+	from  *relation
+	keys  *expression.GetField
+}
+
+// fetchAll reads and filters every atom. Atoms with few rows narrow their
+// neighbours, so those go next.
+func (e *execution) fetchAll() error {
+	for pending := slices.Clone(e.plan.Atoms); len(pending) > 0; {
+		next := slices.MinFunc(pending, func(a, b *query.Atom) int {
+			return cmp.Or(cmp.Compare(e.urgency(a), e.urgency(b)), cmp.Compare(a.Rows, b.Rows))
+		})
+		r, err := e.fetch(next)
+		if err != nil {
+			return err
+		}
+		if err := r.filterAll(next.Filters); err != nil {
+			return err
+		}
+		e.report.reads[next] += fmt.Sprintf(", %d kept", r.rows.Len())
+		e.atoms[next], pending = r, slices.DeleteFunc(pending, func(atom *query.Atom) bool { return atom == next })
+	}
+	return nil
+}
+
+// urgency is lower for the atoms that should be fetched sooner.
+func (e *execution) urgency(atom *query.Atom) int {
+	switch {
+	case e.seeds[atom] != nil || (e.window != nil && e.window.atom == atom):
+		return 0
+	case len(e.links(atom)) > 0:
+		return 1
+	case atom.In != nil || atom.Padding != nil:
+		return 4
+	case len(atom.Filters) > 0 || atom.Table == nil:
+		return 2
+	default:
+		return 3
+	}
+}
+
+func (e *execution) links(atom *query.Atom) (links []link) {
+	offer := func(own, theirs any, from *relation) {
+		field, isField := own.(*expression.GetField)
+		keys, areKeys := theirs.(*expression.GetField)
+		if isField && areKeys && from != nil && field.Index() != atom.Present().Index() &&
+			(few(from.rows.Len(), from.atom.Rows) || from.rows.Len() <= atom.Rows/64) {
+			links = append(links, link{field, from, keys})
+		}
+	}
+	if atom.Padding != nil {
+		for _, key := range atom.Padding.Keys {
+			if !key.NullSafe {
+				offer(key.Right, key.Left, e.atoms[atom.Padding.Anchor])
+			}
+		}
+		return links
+	}
+	for _, term := range atom.Terms {
+		for i := 0; i < len(e.plan.Atoms) && term.NotNull && len(e.atoms) > 0; i++ {
+			if other := e.plan.Atoms[i]; other != atom && other.In.Encloses(atom.In) {
+				if theirs := other.Term(term.Var); theirs != nil && theirs.Copies == nil {
+					offer(term.Expr, theirs.Expr, e.atoms[other])
+				}
+			}
+		}
+	}
+	return links
+}
+
+func (e *execution) fetch(atom *query.Atom) (*relation, error) {
+	links := e.links(atom)
+	loaded, err := e.seeds[atom], error(nil)
+	switch {
+	case loaded != nil || atom.Table == nil:
+	case e.window != nil && e.window.atom == atom:
+		loaded, err = e.window.probe(e.run)
+	case len(links) > 0:
+		loaded, err = e.probe(atom, links)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if loaded != nil {
+		e.report.reads[atom] = fmt.Sprintf("%d rows by index", loaded.Rows)
+		return e.relationOf(atom, loaded), nil
+	}
+	r, err := e.readWhole(atom)
+	if err != nil {
+		return nil, err
+	}
+	e.report.reads[atom] = fmt.Sprintf("%d rows as columns", r.rows.Total)
+	if e.window != nil && e.window.atom == atom {
+		e.window.narrow(r)
+	}
+	for _, l := range links {
+		before := r.rows
+		if r.keepJoining(l); !few(r.rows.Len(), r.rows.Total) && before.Rows == nil && len(atom.Filters) == 0 && atom.Padding == nil {
+			// The whole table's tries can be kept from one query to the next.
+			r.rows = before
+		}
+	}
+	return r, nil
+}
+
+func (e *execution) readWhole(atom *query.Atom) (r *relation, err error) {
+	image := e.tables[atom.Source]
+	if atom.Table == nil {
+		if image = e.subplans[atom]; image == nil {
+			image, err = e.runSubplan(atom)
+			e.subplans[atom] = image
+		}
+	} else if image == nil {
+		image, err = atom.Table.Columns(e.ctx, e.shared[atom.Source], e.budget)
+		e.tables[atom.Source] = image
+	}
+	if err != nil {
+		return nil, err
+	}
+	loaded := &column.Loaded{Rows: image.Rows()}
+	for _, ordinal := range e.needed[atom] {
+		loaded.Columns = append(loaded.Columns, image.Column(ordinal))
+	}
+	if r = e.relationOf(atom, loaded); atom.Table != nil {
+		r.image = image
+	}
+	return r, nil
+}
+
+// codes returns the distinct values of a link, as codes of its source.
+func (l link) codes() (from *column.Column, codes []uint32) {
+	from = l.from.column(l.keys)
+	seen := make([]bool, from.Domain())
+	seen[column.Null] = true
+	for i := range l.from.rows.Len() {
+		if code := from.Codes[l.from.rows.Row(i)]; !seen[code] {
+			seen[code], codes = true, append(codes, code)
+		}
+	}
+	return from, codes
+}
+
+func (r *relation) keepJoining(l link) {
+	own := r.column(l.field)
+	from, codes := l.codes()
+	marks := make([]uint8, own.Domain())
+	for _, code := range codes {
+		marks[own.Find(from, code)] = 1
+	}
+	marks[column.Null] = 0
+	r.keepMarked(own.Codes, marks)
+}

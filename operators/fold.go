@@ -1,0 +1,134 @@
+package operators
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+
+	"github.com/cockroachdb/apd/v3"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// folder works out one aggregate for every group. It is given each distinct value of
+// its inputs once, with the number of rows that have it.
+type folder struct {
+	*execution
+	kind   query.FoldKind
+	args   []func([]uint32, []uint64) (any, error)
+	codecs []codec.Codec
+	values []any
+	key    []byte
+
+	// Only those for the kind are used. seen is keyed by group and value.
+	seen     map[string]struct{}
+	best     []any
+	bestKeys [][]byte
+	exact    []apd.Decimal
+	inexact  []float64
+}
+
+func (e *execution) newFolder(fold *query.Fold, groups int) *folder {
+	f := &folder{execution: e, kind: fold.Kind}
+	for _, arg := range fold.Args.Expr.Children() {
+		eval, _ := e.formula(query.Formula{Expr: arg, Inputs: fold.Args.Inputs})
+		c, _ := codec.ForExpression(e.ctx, arg) // The optimizer has checked.
+		f.args, f.codecs, f.values = append(f.args, eval), append(f.codecs, c), append(f.values, nil)
+	}
+	switch {
+	case fold.Kind == query.CountDistinct:
+		f.seen = map[string]struct{}{}
+	case fold.Kind == query.Min || fold.Kind == query.Max:
+		f.best, f.bestKeys = make([]any, groups), make([][]byte, groups)
+	case fold.Kind == query.Sum && types.IsFloat(f.codecs[0].Type()):
+		f.inexact = make([]float64, groups)
+	case fold.Kind == query.Sum:
+		f.exact = make([]apd.Decimal, groups)
+	}
+	return f
+}
+
+// add takes the inputs in the registers, and returns what they add to the group's count.
+func (f *folder) add(group int, registers []uint32, rows uint64) (counted uint64, err error) {
+	for i, arg := range f.args {
+		if f.values[i], err = arg(registers, nil); f.values[i] == nil || err != nil {
+			return 0, err
+		}
+	}
+	switch f.kind {
+	case query.Count:
+		return rows, nil
+	case query.Sum:
+		return 1, f.addToSum(group, rows)
+	}
+	f.key = binary.AppendUvarint(f.key[:0], uint64(group))
+	for i, c := range f.codecs {
+		if f.key, err = c.AppendKey(f.ctx, f.key, f.values[i]); err != nil {
+			return 0, err
+		}
+	}
+	if f.kind == query.CountDistinct {
+		before := len(f.seen)
+		f.seen[string(f.key)] = struct{}{}
+		return uint64(len(f.seen) - before), f.budget.Charge(int64((len(f.seen) - before) * (48 + len(f.key))))
+	}
+	if order := bytes.Compare(f.key, f.bestKeys[group]); f.best[group] == nil || (order != 0 && (order < 0) == (f.kind == query.Min)) {
+		f.best[group], f.bestKeys[group] = f.values[0], slices.Clone(f.key)
+	}
+	return 1, nil
+}
+
+func (f *folder) addToSum(group int, rows uint64) error {
+	if _, err := exactCount("SUM", rows); err != nil {
+		return err
+	}
+	if f.inexact != nil {
+		value, _, err := types.Float64.Convert(f.ctx, f.values[0])
+		if err == nil {
+			f.inexact[group] += value.(float64) * float64(rows)
+		}
+		return err
+	}
+	var value, times, product apd.Decimal
+	if n, ok := codec.Integer(f.values[0]); ok && (n >= 0 || !f.codecs[0].Unsigned()) {
+		value.SetInt64(n)
+	} else if decimal, err := types.InternalDecimalType.ConvertToDecimal(f.values[0]); err == nil {
+		value.Set(decimal)
+	} else {
+		return err
+	}
+	// A context with no precision does not round.
+	if _, err := apd.BaseContext.Mul(&product, &value, times.SetInt64(int64(rows))); err != nil {
+		return err
+	}
+	_, err := apd.BaseContext.Add(&f.exact[group], &f.exact[group], &product)
+	return err
+}
+
+// result returns a group's aggregate, given the sum of what add returned for it.
+func (f *folder) result(group int, counted uint64) any {
+	switch {
+	case f.kind == query.Count || f.kind == query.CountDistinct:
+		return int64(counted)
+	case counted == 0:
+		return nil
+	case f.best != nil:
+		return f.best[group]
+	case f.inexact != nil:
+		return f.inexact[group]
+	default:
+		return &f.exact[group]
+	}
+}
+
+// convertFold gives a sum the type that the aggregate was declared with.
+func convertFold(ctx *sql.Context, typ sql.Type, value any) (any, error) {
+	if _, isDecimal := value.(*apd.Decimal); !isDecimal || !types.IsFloat(typ) {
+		return value, nil
+	}
+	value, _, err := typ.Convert(ctx, value)
+	return value, err
+}

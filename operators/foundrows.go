@@ -1,0 +1,66 @@
+package operators
+
+import (
+	"cmp"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// FoundRows passes on the rows of a LIMIT, and sets FOUND_ROWS() by counting
+// the rest without listing them.
+type FoundRows struct {
+	plan.UnaryNode
+	count *GroupPrune
+}
+
+var _ sql.ExecBuilderNode = (*FoundRows)(nil)
+
+// NewFoundRows takes a LIMIT, and a plan that has one row of one count.
+func NewFoundRows(limit sql.Node, count *query.Plan) *FoundRows {
+	return &FoundRows{plan.UnaryNode{Child: limit}, NewGroupPrune(count)}
+}
+
+// IsReadOnly implements [sql.Node].
+func (f *FoundRows) IsReadOnly() bool { return f.Child.IsReadOnly() }
+
+// WithChildren implements [sql.Node].
+func (f *FoundRows) WithChildren(_ *sql.Context, children ...sql.Node) (sql.Node, error) {
+	if len(children) != 1 {
+		return nil, sql.ErrInvalidChildrenNumber.New(f, len(children), 1)
+	}
+	return &FoundRows{plan.UnaryNode{Child: children[0]}, f.count}, nil
+}
+
+func (f *FoundRows) String() string { return tree("FoundRows", f.Child.String(), f.count.String()) }
+
+// BuildRowIter implements [sql.ExecBuilderNode].
+func (f *FoundRows) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, row sql.Row) (sql.RowIter, error) {
+	counting, err := f.count.BuildRowIter(ctx, builder, row)
+	if err != nil {
+		return nil, err
+	}
+	total, err := counting.Next(ctx)
+	if err = cmp.Or(err, counting.Close(ctx)); err != nil {
+		return nil, err
+	}
+	rows, err := builder.Build(ctx, f.Child, row)
+	if err != nil {
+		return nil, err
+	}
+	return foundIter{rows, total[0].(int64)}, nil
+}
+
+type foundIter struct {
+	sql.RowIter
+	found int64
+}
+
+// Close comes after the LIMIT's own, which stores the rows that it saw.
+func (f foundIter) Close(ctx *sql.Context) error {
+	err := f.RowIter.Close(ctx)
+	ctx.GetLastQueryInfo().FoundRows.Store(f.found)
+	return err
+}

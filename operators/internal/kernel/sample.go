@@ -1,0 +1,85 @@
+package kernel
+
+import "math/rand/v2"
+
+// aliasTable draws an index in proportion to its weight, in constant time (Walker, Vose).
+// It picks a column uniformly, and then the column's own index or its alias.
+type aliasTable []aliasColumn
+
+type aliasColumn struct {
+	keep  float64
+	alias uint32
+}
+
+func newAliasTable(n int, total float64, weight func(i int) float64) aliasTable {
+	table := make(aliasTable, n)
+	var short, tall []uint32
+	for i := range uint32(n) {
+		if table[i] = (aliasColumn{weight(int(i)) * float64(n) / total, i}); table[i].keep < 1 {
+			short = append(short, i)
+		} else {
+			tall = append(tall, i)
+		}
+	}
+	for len(short) > 0 && len(tall) > 0 {
+		filled, giver := short[len(short)-1], tall[len(tall)-1]
+		short, table[filled].alias = short[:len(short)-1], giver
+		if table[giver].keep -= 1 - table[filled].keep; table[giver].keep < 1 {
+			short, tall = append(short, giver), tall[:len(tall)-1]
+		}
+	}
+	return table
+}
+
+func (t aliasTable) draw(rng *rand.Rand) int {
+	i := rng.IntN(len(t))
+	if rng.Float64() < t[i].keep {
+		return i
+	}
+	return int(t[i].alias)
+}
+
+// sample calls visit with each of n different answers in the registers, all sequences
+// being equally likely. If there are no more than n, it gives them all.
+func (r *records) sample(answers recordID, n uint64, visit func()) {
+	drawn := tupleSet{shape: shapeOf(r.Output, r.Carried)}
+	// Rejecting repeats is slow when most answers are wanted, and there are then few.
+	if r.all[answers].count/2 <= n {
+		r.each(answers, nil, func() { drawn.add(r.worker, r.regs) })
+		order := r.Random.Perm(drawn.len())
+		for _, i := range order[:min(uint64(len(order)), n)] {
+			drawn.load(r.regs, drawn.tuples, i)
+			visit()
+		}
+		return
+	}
+	tables := map[recordID]aliasTable{}
+	for uint64(drawn.len()) < n {
+		r.draw(answers, tables)
+		if _, isNew := drawn.add(r.worker, r.regs); isNew {
+			visit()
+		}
+	}
+}
+
+// draw goes down the records, choosing each way by its multiplicity.
+func (r *records) draw(id recordID, tables map[recordID]aliasTable) {
+	if id == 0 {
+		return
+	}
+	rec := r.all[id]
+	ways := r.ways[rec.first:rec.end]
+	chosen := ways[0]
+	if len(ways) > 1 {
+		if tables[id] == nil {
+			r.charge(16 * len(ways))
+			tables[id] = newAliasTable(len(ways), rec.weight, func(i int) float64 { return r.all[ways[i].left].weight * r.all[ways[i].right].weight })
+		}
+		chosen = ways[tables[id].draw(r.Random)]
+	}
+	if r.tick(1); rec.v != noVar {
+		r.regs[rec.v] = chosen.value
+	}
+	r.draw(chosen.left, tables)
+	r.draw(chosen.right, tables)
+}
