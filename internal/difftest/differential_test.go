@@ -1,138 +1,210 @@
 package difftest
 
 import (
-	"context"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"regexp"
-	"strconv"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/tqdb/tqdb/internal/testdb"
 )
 
 var (
-	queries   = flag.Int("queries", 3000, "how many queries to generate")
-	firstSeed = flag.Uint64("seed", 0, "the seed of the first database")
+	queries       = flag.Int("queries", 2500, "how many queries to run on small tables")
+	mediumQueries = flag.Int("medium", 200, "how many queries to run on medium tables")
+	firstSeed     = flag.Uint64("seed", 0, "the seed of the first database")
+	onlyFamilies  = flag.String("family", "", "run only these `families`, separated by commas")
+	useStock      = flag.Bool("stock", true, "check small tables with the rule off too")
+	useMariaDB    = flag.Bool("mariadb", true, "compare with MariaDB, if it is installed")
+	shown         = flag.Int("show", 2, "how many failures to print for each family, the shortest first")
+	showAside     = flag.Bool("aside", false, "log each query that the rule leaves alone, with the reason")
 )
 
 const queriesPerDatabase = 50
 
-var parameters = regexp.MustCompile(`\{([^}]*)\}`)
+var (
+	ourOperators = regexp.MustCompile(`ThresholdJoin|GroupPrune|CJoin`)
+	objectName   = regexp.MustCompile(`\b[tv]\d\b`)
+	newDatabase  = []string{"DROP DATABASE IF EXISTS test", "CREATE DATABASE test", "USE test"}
+)
 
-// render returns SQL with its parameters written out, or else bound.
-func render(text string, bind bool) (sql string, args []any) {
-	return parameters.ReplaceAllStringFunc(text, func(marked string) string {
-		number := marked[1 : len(marked)-1]
-		if !bind {
-			return number
-		}
-		if n, err := strconv.ParseInt(number, 10, 64); err == nil {
-			args = append(args, n)
-		} else {
-			args = append(args, parse(number, numbers).number)
-		}
-		return "?"
-	}), args
+// trial is a run of queries on a series of databases.
+type trial struct {
+	*testing.T
+	tallies
+	engine *testdb.Session
+	// peer is nil without MariaDB.
+	peer *testdb.Session
+
+	seed uint64
+	// history has made the database what it is.
+	history []string
 }
 
-// verify checks that the rows are as many as the query allows, and that each is
-// an answer that no other row has used up.
-func (q query) verify(got [][]string, answers []answer) error {
-	want := max(len(answers)-q.offset, 0)
-	if q.limit >= 0 {
-		want = min(want, q.limit)
+func (t *trial) exec(statements ...string) {
+	t.history = append(t.history, statements...)
+	t.engine.Exec(statements...)
+	if t.peer != nil {
+		t.peer.Exec(statements...)
 	}
-	if len(got) != want {
-		return fmt.Errorf("got %d rows, want %d", len(got), want)
-	}
-	left, spellings := map[string]int{}, map[string]bool{}
-	for _, a := range answers {
-		left[a[0].key()]++
-		for _, r := range a {
-			spellings[r.spelling()] = true
-		}
-	}
-	for _, texts := range got {
-		r := make(row, len(texts))
-		for i, text := range texts {
-			r[i] = parse(text, q.list[i].family)
-		}
-		if left[r.key()]--; left[r.key()] < 0 {
-			return fmt.Errorf("row %v is not an answer, or comes too often", texts)
-		}
-		if !q.respells && !spellings[r.spelling()] {
-			return fmt.Errorf("row %v is not spelled as any answer is", texts)
-		}
-	}
-	return nil
 }
 
-func (q query) check(ctx context.Context, s *testdb.Session, bind bool, answers []answer) error {
-	sql, args := render(q.sql(), bind)
-	got, err := s.Query(ctx, sql, args...)
-	if err != nil {
-		return err
-	}
-	if err := q.verify(got, answers); err != nil {
-		return fmt.Errorf("%w\n got: %v\n all: %v", err, got[:min(len(got), 20)], answers[:min(len(answers), 20)])
-	}
-	return nil
-}
-
-// randomDatabase returns a generator for a new database, and the statements that make it.
-func randomDatabase(seed uint64) (g generator, setUp []string) {
-	g.Rand = rand.New(rand.NewPCG(seed, 3))
-	setUp = []string{"DROP DATABASE IF EXISTS test", "CREATE DATABASE test", "USE test"}
-	for i := range 3 {
-		t, statements := randomTable(g.Rand, fmt.Sprint("t", i))
-		g.tables, setUp = append(g.tables, t), append(setUp, statements...)
+// randomDatabase makes a new database, and returns a generator for it.
+func (t *trial) randomDatabase(sc *scale) generator {
+	g := generator{Rand: rand.New(rand.NewPCG(t.seed, 3)), scale: sc}
+	t.exec(newDatabase...)
+	t.history = nil
+	for i, ints := range []int{2, 1, 1} {
+		added, statements := randomTable(g.Rand, sc, fmt.Sprint("t", i), ints)
+		g.tables = append(g.tables, added)
+		t.exec(statements...)
 	}
 	for i := range 2 {
-		view := g.derived(fmt.Sprint("v", i))
-		g.views, setUp = append(g.views, view), append(setUp, fmt.Sprintf("CREATE VIEW %s AS %s", view.name, view.sql()))
+		s := g.derived()
+		view := s.asRelation()
+		// Its rows change with the tables.
+		view.sql, view.rows = fmt.Sprint("v", i), func() []row { return s.rows(newEnv()) }
+		g.views = append(g.views, view)
+		t.exec(fmt.Sprintf("CREATE VIEW %s AS %s", view.sql, s.sql()))
 	}
-	return g, setUp
+	return g
 }
 
-func TestAgainstBruteForce(t *testing.T) {
-	s := testdb.New(t)
-	failures, withRows := 0, 0
-	for seed := *firstSeed; seed < *firstSeed+uint64(*queries/queriesPerDatabase); seed++ {
-		base, setUp := randomDatabase(seed)
-		s.Exec(setUp...)
-		for range queriesPerDatabase {
+// each generates n queries, of each family in turn, with writes between them.
+func (t *trial) each(sc *scale, n int, try func(f *tally, q query, bind bool)) {
+	for t.seed = *firstSeed; n > 0; t.seed++ {
+		base := t.randomDatabase(sc)
+		for i := 0; i < queriesPerDatabase && n > 0; i, n = i+1, n-1 {
 			g := base
-			if g.oneIn(4) {
+			if g.Float64() < sc.written {
 				// Queries must see these whether or not they are committed.
-				writes := append([]string{pick(g.Rand, "BEGIN", "COMMIT")}, pick(g.Rand, g.tables...).change(g.Rand)...)
-				s.Exec(writes...)
-				setUp = append(setUp, writes...)
+				t.exec(append([]string{pick(g.Rand, "BEGIN", "COMMIT")}, pick(g.Rand, g.tables...).change(g.Rand)...)...)
 			}
-			q, bind := g.query(), g.oneIn(3)
-			answers := q.run(newEnv())
-			withRows += min(len(answers), 1)
-			sql, _ := render(q.sql(), false)
-			report := func(mode string, err error) {
-				if err != nil {
-					failures++
-					t.Errorf("seed %d, %s: %v\n%s;\n%s;", seed, mode, err, strings.Join(setUp[3:], ";\n"), sql)
-				}
+			g.views = slices.Clone(g.views)
+			for i := range g.views {
+				g.views[i].rows = sync.OnceValue(g.views[i].rows)
 			}
-			if plan, err := s.Query(t.Context(), "EXPLAIN "+sql); err != nil || !strings.Contains(fmt.Sprint(plan), "ThresholdJoin") {
-				report("plan", fmt.Errorf("the rule did not fire: %w", err))
-			}
-			report("rule on", q.check(t.Context(), s, bind, answers))
-			s.Exec("SET tqdb_threshold = OFF")
-			report("rule off", q.check(t.Context(), s, bind, answers))
-			s.Exec("SET tqdb_threshold = ON")
-			require.Less(t, failures, 20)
+			f := t.tallies[(t.seed*queriesPerDatabase+uint64(i))%uint64(len(t.tallies))]
+			try(f, f.generate(&g), g.oneIn(3))
 		}
 	}
-	t.Logf("%d queries, %d with answers, %d failures", *queries, withRows, failures)
-	require.Greater(t, withRows, *queries/4)
+	t.Log("\n" + t.String())
+}
+
+// record keeps a failure, with the part of the history that concerns it.
+func (t *trial) record(f *tally, v verdict, err error, script ...string) {
+	if err == nil {
+		return
+	}
+	used, setUp := objectName.FindAllString(strings.Join(script, " "), -1), []string{}
+	for _, statement := range t.history {
+		if names := objectName.FindAllString(statement, -1); strings.HasPrefix(statement, "CREATE VIEW") && slices.Contains(used, names[0]) {
+			used = append(used, names...)
+		}
+	}
+	for i, statement := range t.history {
+		if slices.Contains(used, objectName.FindString(statement)) {
+			// A write follows the BEGIN or COMMIT that goes with it.
+			if i > 0 && !objectName.MatchString(t.history[i-1]) {
+				setUp = append(setUp, t.history[i-1])
+			}
+			setUp = append(setUp, statement)
+		}
+	}
+	f.failures[v] = append(f.failures[v], failure{t.seed, err, slices.Concat([]string{strings.Join(newDatabase, "; ")}, setUp), script})
+}
+
+// checkRuleOn holds a wrong answer against the rule only if it fired. Otherwise it returns it.
+func (t *trial) checkRuleOn(f *tally, q query, bind bool, answers []answer) (stockErr error) {
+	fired := true
+	err := q.around(t.Context(), t.engine, func() error {
+		// The statement comes first, to find the cache as the writes left it.
+		wrong := q.check(t.Context(), t.engine, bind, answers)
+		plan, err := t.engine.Query(t.Context(), "EXPLAIN "+plain(q.explained))
+		if fired = ourOperators.MatchString(fmt.Sprint(plan)); !fired && *showAside {
+			t.Logf("%s: %s\n%s", f.name, plain(q.explained), t.engine.Text("SHOW WARNINGS"))
+		}
+		if err != nil && wrong == nil {
+			wrong = fmt.Errorf("EXPLAIN: %w", err)
+		}
+		// A query that cannot be planned is the rule's fault, unless the stock engine fails too.
+		if err != nil && t.checkRuleOff(query{selection: q.selection, statement: q.statement, readBack: q.readBack}, bind, answers) == nil {
+			fired = true
+		}
+		return wrong
+	})
+	f.run++
+	f.withRows += min(len(answers), 1)
+	if !fired {
+		return err
+	}
+	f.fired++
+	if err != nil && bind {
+		err = fmt.Errorf("%w\nthe thresholds and limits were bound as parameters", err)
+	}
+	t.record(f, rule, err, q.script()...)
+	return nil
+}
+
+const ruleOff = "SET tqdb_threshold = OFF"
+
+func (t *trial) checkRuleOff(q query, bind bool, answers []answer) error {
+	t.engine.Exec(ruleOff)
+	defer t.engine.Exec("SET tqdb_threshold = ON")
+	return q.around(t.Context(), t.engine, func() error { return q.check(t.Context(), t.engine, bind, answers) })
+}
+
+func (t *trial) judgeEngine() {
+	t.Run("fired", t.judgeFiring)
+	t.Run("rule", func(sub *testing.T) { t.judge(sub, rule) })
+	t.Run("stock", func(sub *testing.T) { t.judge(sub, stock) })
+}
+
+func TestAgainstBruteForce(test *testing.T) {
+	test.Parallel()
+	peer, absent := startMariaDB(test)
+	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
+	t.each(small, *queries, func(f *tally, q query, bind bool) {
+		answers := q.whole().run(newEnv())
+		err := t.checkRuleOn(f, q, bind, answers)
+		if err == nil && *useStock {
+			err = t.checkRuleOff(q, bind, answers)
+		}
+		t.record(f, stock, err, append([]string{ruleOff}, q.script()...)...)
+		if peer != nil {
+			t.record(f, evaluator, q.around(t.Context(), peer, func() error { return q.check(t.Context(), peer, false, answers) }), q.script()...)
+		}
+	})
+	t.judgeEngine()
+	t.Run("evaluator", func(sub *testing.T) {
+		if absent != nil {
+			sub.Skip(absent)
+		}
+		t.judge(sub, evaluator)
+	})
+}
+
+// TestMediumTablesAgainstMariaDB reaches what small tables cannot: index probes, windows and sweeps.
+func TestMediumTablesAgainstMariaDB(test *testing.T) {
+	test.Parallel()
+	peer, absent := startMariaDB(test)
+	if absent != nil {
+		test.Skip(absent)
+	}
+	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
+	t.each(medium, *mediumQueries, func(f *tally, q query, bind bool) {
+		answers, ok := askMariaDB(test, peer, q)
+		if !ok {
+			f.tooLarge++
+			return
+		}
+		// MariaDB gives only one of the spellings.
+		q.respells = true
+		t.record(f, stock, t.checkRuleOn(f, q, bind, answers), q.script()...)
+	})
+	t.judgeEngine()
 }

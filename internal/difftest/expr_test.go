@@ -16,7 +16,7 @@ type env struct {
 
 type expr struct {
 	sql      string
-	family   family
+	kind     kind
 	integral bool
 	eval     func(*env) value
 }
@@ -38,7 +38,7 @@ func evalAll(exprs []expr, in *env) row {
 }
 
 func literal(v value) expr {
-	return expr{v.literal(), v.family, v.number == math.Trunc(v.number), func(*env) value { return v }}
+	return expr{v.literal(), v.kind, v.number == math.Trunc(v.number), func(*env) value { return v }}
 }
 
 // parameter is a literal that may be sent as a bound value.
@@ -146,10 +146,24 @@ func plus(left, right expr) expr {
 	return arithmetic(left, "+", right, func(a, b float64) float64 { return a + b })
 }
 
+func times(left, right expr) expr {
+	return arithmetic(left, "*", right, func(a, b float64) float64 { return a * b })
+}
+
+func caseWhen(test, then, otherwise expr) expr {
+	text := fmt.Sprintf("CASE WHEN %s THEN %s ELSE %s END", test.sql, then.sql, otherwise.sql)
+	return expr{text, then.kind, then.integral && otherwise.integral, func(in *env) value {
+		if test.eval(in).isTrue() {
+			return then.eval(in)
+		}
+		return otherwise.eval(in)
+	}}
+}
+
 func parity(e expr) expr { return arithmetic(e, "%", literal(number(2)), math.Mod) }
 
 func coalesce(e, otherwise expr) expr {
-	return expr{fmt.Sprintf("COALESCE(%s, %s)", e.sql, otherwise.sql), e.family, e.integral, func(in *env) value {
+	return expr{fmt.Sprintf("COALESCE(%s, %s)", e.sql, otherwise.sql), e.kind, e.integral, func(in *env) value {
 		if v := e.eval(in); !v.null {
 			return v
 		}
@@ -174,4 +188,58 @@ func count(distinct bool, args ...expr) expr {
 		}
 		return number(n)
 	}}
+}
+
+// fold is MIN, MAX or SUM.
+func fold(name string, arg expr) expr {
+	return expr{name + "(" + arg.sql + ")", arg.kind, false, func(in *env) value {
+		result := null
+		for _, member := range in.group {
+			switch v := arg.eval(member); {
+			case v.null:
+			case name == "SUM":
+				result = number(result.number + v.number)
+			case result.null, name == "MIN" && compare(v, result) < 0, name == "MAX" && compare(v, result) > 0:
+				result = v
+			}
+		}
+		return result
+	}}
+}
+
+// scalar is a subquery of one column and at most one row.
+func scalar(s *selection) expr {
+	return expr{"(" + s.sql() + ")", s.list[0].kind, s.list[0].integral, func(in *env) value {
+		if rows := s.rows(in); len(rows) > 0 {
+			return rows[0][0]
+		}
+		return null
+	}}
+}
+
+func exists(s *selection) expr {
+	return condition("EXISTS ("+s.sql()+")", func(in *env) value { return truth(len(s.rows(in)) > 0) })
+}
+
+// inSubquery compares a row of one or more values with each row of a subquery. op is IN or NOT IN.
+func inSubquery(left []expr, op string, s *selection) expr {
+	text := sqlOf(left, ", ")
+	if len(left) > 1 {
+		text = "(" + text + ")"
+	}
+	found := condition("", func(in *env) value {
+		var matches row
+		for _, r := range s.rows(in) {
+			equal := make([]expr, len(left))
+			for i, e := range left {
+				equal[i] = compared(e, "=", literal(r[i]))
+			}
+			matches = append(matches, and(equal...).eval(in))
+		}
+		return anyOf(matches)
+	})
+	if op == "NOT IN" {
+		found = not(found)
+	}
+	return condition(fmt.Sprintf("(%s %s (%s))", text, op, s.sql()), found.eval)
 }

@@ -6,67 +6,61 @@ import (
 	"strings"
 )
 
-// from is a FROM clause. each calls visit with every combination of its rows set in the env.
-type from struct {
-	sql     string
-	sources []*source
-	each    func(in *env, visit func())
-}
-
-// source is one aliased table, view or derived table.
-type source struct {
-	id      int
-	columns []expr
-	// keyed says that the first column decides the others.
-	keyed bool
-}
-
-func (f from) columns() (columns []expr) {
-	for _, s := range f.sources {
-		columns = append(columns, s.columns...)
-	}
-	return columns
-}
-
-func join(left from, keyword string, right from, on []expr) from {
-	if len(right.sources) > 1 {
-		right.sql = "(" + right.sql + ")"
-	}
-	text := left.sql + keyword + right.sql
-	if len(on) > 0 {
-		text += " ON " + sqlOf(on, " AND ")
-	}
-	matches := and(on...)
-	return from{text, append(slices.Clone(left.sources), right.sources...), func(in *env, visit func()) {
-		left.each(in, func() {
-			right.each(in, func() {
-				if matches.eval(in).isTrue() {
-					visit()
-				}
-			})
-		})
-	}}
-}
-
 type selection struct {
 	distinct bool
 	list     []expr
-	from     from
-	where    []expr
+	// prefix and a position make the alias of each item of the list.
+	prefix string
+	from   from
+	where  []expr
 	// grouped is set for GROUP BY, and for aggregates without it.
 	grouped bool
 	groupBy []expr
 	having  []expr
+	// compound, if set, is a UNION with the same rows, which is written in place of all the above.
+	compound string
+
+	order []sortKey
+	// anyOrder is an ORDER BY that allows every order, such as RAND() or NULL.
+	anyOrder      string
+	limited       bool
+	limit, offset int
+	foundRows     bool
+}
+
+type sortKey struct {
+	expr
+	// text is the expression, its alias or its position.
+	text       string
+	descending bool
 }
 
 func (s *selection) sql() string {
+	text := s.compound
+	if text == "" {
+		text = s.unordered()
+	}
+	text += s.orderBy()
+	if s.limited {
+		text += fmt.Sprintf(" LIMIT {%d}", s.limit)
+	}
+	if s.offset > 0 {
+		text += fmt.Sprintf(" OFFSET {%d}", s.offset)
+	}
+	return text
+}
+
+func (s *selection) unordered() string {
 	items := make([]string, len(s.list))
 	for i, e := range s.list {
-		items[i] = fmt.Sprintf("%s AS k%d", e.sql, i)
+		items[i] = fmt.Sprintf("%s AS %s%d", e.sql, s.prefix, i)
 	}
 	text := "SELECT "
 	if s.distinct {
 		text += "DISTINCT "
+	}
+	if s.foundRows {
+		text += "SQL_CALC_FOUND_ROWS "
 	}
 	text += strings.Join(items, ", ") + " FROM " + s.from.sql
 	for _, clause := range []struct {
@@ -80,9 +74,66 @@ func (s *selection) sql() string {
 	return text
 }
 
+func (s *selection) orderBy() string {
+	var keys []string
+	for _, key := range s.order {
+		if key.descending {
+			key.text += " DESC"
+		}
+		keys = append(keys, key.text)
+	}
+	if text := s.anyOrder + strings.Join(keys, ", "); text != "" {
+		return " ORDER BY " + text
+	}
+	return ""
+}
+
+// whole returns the selection with no order and no limit, and with its sort keys at the end of its list.
+func (s *selection) whole() *selection {
+	w := &selection{
+		distinct: s.distinct, list: slices.Clone(s.list), prefix: s.prefix, from: s.from, where: s.where,
+		grouped: s.grouped, groupBy: s.groupBy, having: s.having,
+	}
+	for _, key := range s.order {
+		w.list = append(w.list, key.expr)
+	}
+	return w
+}
+
+// page sorts the answers of the whole selection, and returns those that the limit and offset leave.
+func (s *selection) page(answers []answer) []answer {
+	answers = slices.Clone(answers)
+	slices.SortStableFunc(answers, func(a, b answer) int {
+		for i, key := range s.order {
+			order := compare(a[0][len(s.list)+i], b[0][len(s.list)+i])
+			if key.descending {
+				order = -order
+			}
+			if order != 0 {
+				return order
+			}
+		}
+		return 0
+	})
+	answers = answers[min(s.offset, len(answers)):]
+	if s.limited {
+		answers = answers[:min(s.limit, len(answers))]
+	}
+	return answers
+}
+
+// rows returns one right result.
+func (s *selection) rows(outer *env) (rows []row) {
+	for _, a := range s.page(s.whole().run(outer)) {
+		rows = append(rows, a[0][:len(s.list)])
+	}
+	return rows
+}
+
 // answer is a row of a result, in each of the spellings that it may have.
 type answer []row
 
+// run takes no notice of order and limit.
 func (s *selection) run(outer *env) []answer {
 	in := &env{rows: slices.Clone(outer.rows)}
 	var members []*env

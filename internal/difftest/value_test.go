@@ -8,11 +8,11 @@ import (
 	"github.com/tqdb/tqdb/internal/testdb"
 )
 
-// family is a set of types whose values the generator compares with each other.
-type family int
+// kind is a set of types whose values the generator compares with each other.
+type kind int
 
 const (
-	numbers family = iota
+	numbers kind = iota
 	// foldedText ignores case and accents.
 	foldedText
 	exactText
@@ -21,7 +21,7 @@ const (
 
 type value struct {
 	null   bool
-	family family
+	kind   kind
 	number float64
 	text   string
 }
@@ -44,7 +44,7 @@ func (v value) String() string {
 	switch {
 	case v.null:
 		return testdb.Null
-	case v.family == numbers:
+	case v.kind == numbers:
 		return strconv.FormatFloat(v.number+0, 'f', -1, 64)
 	default:
 		return v.text
@@ -52,7 +52,7 @@ func (v value) String() string {
 }
 
 func (v value) literal() string {
-	if v.null || v.family == numbers {
+	if v.null || v.kind == numbers {
 		return v.String()
 	}
 	return "'" + v.text + "'"
@@ -60,7 +60,7 @@ func (v value) literal() string {
 
 // canonical returns one spelling for all the values equal to v.
 func (v value) canonical() value {
-	if v.family == foldedText {
+	if v.kind == foldedText {
 		v.text = strings.ReplaceAll(strings.ToLower(v.text), "é", "e")
 	}
 	if v.number == 0 {
@@ -77,14 +77,14 @@ func compare(a, b value) int {
 	return cmp.Or(cmp.Compare(a.number, b.number), cmp.Compare(a.canonical().text, b.canonical().text))
 }
 
-func parse(text string, f family) value {
+func parse(text string, f kind) value {
 	if text == testdb.Null {
 		return null
 	}
 	if n, err := strconv.ParseFloat(text, 64); f == numbers && err == nil {
 		return number(n)
 	}
-	return value{family: max(f, foldedText), text: text}
+	return value{kind: max(f, foldedText), text: text}
 }
 
 type row []value
@@ -102,7 +102,7 @@ func (r row) key() string {
 func (r row) spelling() string {
 	var text strings.Builder
 	for _, v := range r {
-		if v.family == numbers {
+		if v.kind == numbers {
 			v = v.canonical()
 		}
 		text.WriteString(v.literal() + "|")

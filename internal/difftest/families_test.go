@@ -1,0 +1,86 @@
+package difftest
+
+// family is a kind of query.
+type family struct {
+	name string
+	// leastFired is the share of its queries whose plans must have one of our operators.
+	leastFired float64
+	generate   func(*generator) query
+}
+
+var families = []family{
+	// Inner joins.
+	{"limit", 1, asking((*generator).inner, (*generator).some)},
+	{"having", 1, asking((*generator).inner, (*generator).groups)},
+	{"duplicates", 0.5, asking(single, (*generator).groups)},
+	{"one-group", 0.5, asking((*generator).inner, (*generator).oneGroup)},
+	{"cycle", 0.5, asking((*generator).cycle, (*generator).anyQuestion)},
+	{"predicate", 0.5, asking((*generator).predicated, (*generator).anyQuestion)},
+	{"expression", 0.5, asking((*generator).anyJoin, (*generator).expressions)},
+
+	// Subqueries.
+	{"count", 0.5, filteredBy((*generator).countTest)},
+	{"count-join", 0.5, filteredBy((*generator).joinCountTest)},
+	{"count-several", 0.5, filteredBy((*generator).severalTests)},
+	{"count-or-not", 0.5, filteredBy((*generator).formulaTest)},
+	{"count-column", 0.5, filteredBy((*generator).columnBoundTest)},
+	{"count-nested", 0.5, filteredBy((*generator).nestedTest)},
+	{"count-spanning", 0.5, asking((*generator).spanning, (*generator).allOrAnyQuestion)},
+	{"count-selected", 0.5, selected((*generator).selectedCounts)},
+	{"exists", 0.5, asking(where((*generator).existsTest), (*generator).anyQuestion)},
+	{"in", 0.5, asking(where((*generator).inTest), (*generator).anyQuestion)},
+	{"exists-having", 0.5, filteredBy((*generator).existsHavingTest)},
+	{"in-having", 0.5, filteredBy((*generator).inHavingTest)},
+	{"grouped-join", 0.5, asking((*generator).groupedJoin, (*generator).allOrAnyQuestion)},
+
+	// Unions and recursion.
+	{"union-atom", 0.5, asking((*generator).unionAtom, (*generator).anyQuestion)},
+	{"recursive-atom", 0.5, asking((*generator).recursiveAtom, (*generator).anyQuestion)},
+	{"reachability", 0.5, selected((*generator).reachability)},
+
+	// Outer joins.
+	{"left-join", 0.5, asking((*generator).outer, (*generator).anyQuestion)},
+	{"right-join", 0.5, asking((*generator).rightOuter, (*generator).anyQuestion)},
+	{"nested-join", 0.5, asking((*generator).nestedOuter, (*generator).anyQuestion)},
+	{"made-inner", 0.5, asking((*generator).madeInner, (*generator).anyQuestion)},
+	{"anti-join", 0.5, asking((*generator).antiJoin, (*generator).anyQuestion)},
+	{"unused-join", 0.5, asking((*generator).unusedJoin, (*generator).anyQuestion)},
+
+	// Pages, samples and counts.
+	{"page", 0.5, asking((*generator).anyJoin, (*generator).page)},
+	{"page-derived", 0.5, asking((*generator).anyJoin, (*generator).derivedPage)},
+	{"wide", 0.5, asking((*generator).anyJoin, (*generator).wide)},
+	{"sample", 0.5, asking((*generator).anyJoin, (*generator).sample)},
+	{"row-total", 0.5, asking((*generator).anyJoin, (*generator).rowTotal)},
+	{"distinct-total", 0.5, asking((*generator).anyJoin, (*generator).distinctTotal)},
+	{"found-rows", 0.5, asking((*generator).anyJoin, (*generator).foundRows)},
+	{"exact-count", 0.5, asking((*generator).anyJoin, (*generator).exactCounts)},
+	{"sibling-counts", 0.5, asking((*generator).anyJoin, (*generator).siblingCounts)},
+	{"folds", 0.5, asking((*generator).anyJoin, (*generator).folds)},
+
+	// Other statements.
+	{"union-arm", 0.5, selected((*generator).unionArms)},
+	{"view", 0.5, (*generator).view},
+	{"insert-select", 0.5, (*generator).insertSelect},
+	{"create-as", 0.5, (*generator).createAs},
+	{"update", 0.5, (*generator).update},
+	{"delete", 0.5, (*generator).delete},
+}
+
+func selected(generate func(*generator) *selection) func(*generator) query {
+	return func(g *generator) query { return g.selecting(generate(g)) }
+}
+
+func asking(join func(*generator) *selection, question func(*generator, *selection) *selection) func(*generator) query {
+	return selected(func(g *generator) *selection { return question(g, join(g)) })
+}
+
+func filteredBy(test func(*generator, from) expr) func(*generator) query {
+	return asking(where(test), (*generator).allOrAnyQuestion)
+}
+
+func where(test func(*generator, from) expr) func(*generator) *selection {
+	return func(g *generator) *selection { return g.counting(func(outer from) expr { return test(g, outer) })() }
+}
+
+func single(g *generator) *selection { return g.join(1, g.source) }

@@ -1,0 +1,57 @@
+package difftest
+
+import (
+	"database/sql"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/go-sql-driver/mysql"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/daemon"
+	"github.com/tqdb/tqdb/internal/testdb"
+)
+
+// startMariaDB returns a session on a server that stops when the test ends, or why there is none.
+func startMariaDB(t *testing.T) (_ *testdb.Session, absent error) {
+	if !*useMariaDB {
+		return nil, errors.New("MariaDB was left out with -mariadb=false")
+	}
+	// An oracle had better be plain than fast, so its cleverer rewrites are off.
+	server, err := daemon.MariaDB(t.Context(), "--default-storage-engine=MyISAM", "--skip-sync-frm", "--join-cache-level=0",
+		"--optimizer-switch=semijoin=off,exists_to_in=off,subquery_cache=off,split_materialized=off,derived_merge=off,table_elimination=off,"+
+			"condition_pushdown_for_derived=off,condition_pushdown_for_subquery=off,condition_pushdown_from_having=off")
+	if errors.Is(err, daemon.ErrNotInstalled) {
+		return nil, err
+	}
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, server.Stop()) })
+	db, err := sql.Open(server.Driver, server.DSN)
+	require.NoError(t, err)
+	return testdb.NewSession(t, db), nil
+}
+
+// mostExamined is how many rows MariaDB may read for one query.
+const mostExamined = 400_000
+
+// askMariaDB returns the answers of the whole selection, unless they take too much work.
+func askMariaDB(t *testing.T, peer *testdb.Session, q query) (answers []answer, ok bool) {
+	const erExaminedLimit, erSortAborted = "1931", 1028
+	whole := q.whole()
+	text := fmt.Sprintf("%s LIMIT ROWS EXAMINED %d", plain(q.with+whole.sql()), mostExamined)
+	rows, err := peer.Query(t.Context(), text)
+	var failure *mysql.MySQLError
+	if errors.As(err, &failure) && failure.Number == erSortAborted {
+		return nil, false
+	}
+	require.NoError(t, err, text)
+	if strings.Contains(peer.Text("SHOW WARNINGS"), erExaminedLimit) {
+		return nil, false
+	}
+	for _, texts := range rows {
+		answers = append(answers, answer{parseRow(texts, whole.list)})
+	}
+	return answers, true
+}
