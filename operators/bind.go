@@ -148,6 +148,15 @@ func (b *binder) capOf(t *query.Tally) uint64 {
 	return min(limit, query.Uncapped)
 }
 
+// wantsFew reports whether a question with some cap is likely to be answered by a small part of the data.
+func wantsFew(plan *query.Plan, limit uint64) bool {
+	if plan.Total {
+		return limit <= maxWindowed
+	}
+	sortsAll := len(plan.Order) > 0 && plan.Order[0].Pass == nil
+	return plan.Limit > 0 && plan.Random == nil && !sortsAll
+}
+
 // schedule chooses by the sizes of the filtered atoms, which the optimizer could only guess.
 func (b *binder) schedule() {
 	p := b.problem
@@ -157,8 +166,7 @@ func (b *binder) schedule() {
 			rootKeys = min(rootKeys, len(atom.Trie.Levels[0].Values))
 		}
 	}
-	wantsFew := (p.Limit > 0 && b.plan.Random == nil) || (b.plan.Total && p.Cap <= maxWindowed)
-	p.Sweep = !wantsFew && rootKeys*selectiveRoot >= b.mostKeys
+	p.Sweep = !wantsFew(b.plan, p.Cap) && rootKeys*selectiveRoot >= b.mostKeys
 	if p.Workers = 1; b.tuples >= parallelTuples && !b.serial {
 		p.Workers = runtime.GOMAXPROCS(0)
 	}

@@ -95,7 +95,7 @@ func (x explainer) join(q *query.Question, limit, order string, withSources bool
 	switch {
 	case canSample(x.Plan) || slices.ContainsFunc(x.Predicates, func(p *query.Predicate) bool { return p.Spans }):
 		schedule = "records"
-	case x.Limit > 0:
+	case wantsFew(x.Plan, q.Cap):
 		schedule = "pull"
 	case !q.Tree.ShowsOnTop(x.Output):
 		schedule = "pinned sweep"

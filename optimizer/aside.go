@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 )
@@ -23,6 +24,8 @@ const (
 	isValid
 )
 
+const asidePrefix = "threshold rule stood aside"
+
 // asideError says why the rule leaves a plan as it is. It never reaches the user as an error.
 type asideError struct {
 	failed precondition
@@ -30,7 +33,7 @@ type asideError struct {
 }
 
 func (e asideError) Error() string {
-	return fmt.Sprintf("threshold rule stood aside (precondition %d): %s", e.failed, e.detail)
+	return fmt.Sprintf("%s (precondition %d): %s", asidePrefix, e.failed, e.detail)
 }
 
 func standAside(failed precondition, format string, args ...any) error {
@@ -53,11 +56,12 @@ func Explaining(ctx *sql.Context) *sql.Context {
 	return ctx.WithContext(context.WithValue(ctx.Context, explainingKey{}, true))
 }
 
-// explainAside says nothing of a node that has one of our operators beneath it after all.
+// explainAside gives a statement one reason at most, and none for a node that has one
+// of our operators beneath it after all.
 func explainAside(ctx *sql.Context, n sql.Node, reason error) {
 	// MySQL gives this number to the notes of EXPLAIN.
 	const erYes = 1003
-	isSaid := func(w *sql.Warning) bool { return w.Message == reason.Error() }
+	isSaid := func(w *sql.Warning) bool { return strings.HasPrefix(w.Message, asidePrefix) }
 	if ctx.Value(explainingKey{}) != nil && !hasNode(n, is[operator]) && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
 		ctx.Session.Warn(&sql.Warning{Level: "Note", Code: erYes, Message: reason.Error()})
 	}

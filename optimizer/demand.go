@@ -25,8 +25,8 @@ type demand struct {
 	joined bool
 	// written says that the rows are those of an UPDATE or DELETE.
 	written bool
-	// hopeless says that the rule has stood aside for a reason that holds further down too.
-	hopeless bool
+	// aside is why the rule left the highest node above that it tried, or nil.
+	aside error
 }
 
 // use is what is needed of a column, should it be a count.
@@ -104,7 +104,7 @@ func (d *demand) unbound() {
 
 // demandBelow returns what a node needs of its children, unless the rule does not look beneath it.
 func (r *rule) demandBelow(n sql.Node, d demand) (below demand, ok bool) {
-	below = demand{all: d.all, uses: slices.Clone(d.uses), written: d.written, hopeless: d.hopeless}
+	below = demand{all: d.all, uses: slices.Clone(d.uses), written: d.written, aside: d.aside}
 	switch n := n.(type) {
 	case *plan.Limit:
 		if below.unbound(); !n.CalcFoundRows {
@@ -149,7 +149,7 @@ func (r *rule) demandBelow(n sql.Node, d demand) (below demand, ok bool) {
 }
 
 func (r *rule) demandOfProject(n *plan.Project, d demand) demand {
-	below, repeatable := demand{rows: d.rows, written: d.written, hopeless: d.hopeless}, true
+	below, repeatable := demand{rows: d.rows, written: d.written, aside: d.aside}, true
 	for i, col := range n.Schema(r.ctx) {
 		e := n.Projections[i]
 		if field, passed := unwrap(e).(*expression.GetField); !passed {
@@ -168,9 +168,9 @@ func (r *rule) demandOfProject(n *plan.Project, d demand) demand {
 func (r *rule) demandOfDerived(n *plan.SubqueryAlias, d demand) demand {
 	outer, inner := columnIDs(n), outputsOf(n.Child)
 	if d.all || len(outer) != len(inner) {
-		return demand{all: true}
+		return demand{all: true, aside: d.aside}
 	}
-	var below demand
+	below := demand{aside: d.aside}
 	for i, col := range n.Schema(r.ctx) {
 		if u := d.of(outer[i], col); u.read {
 			u.id, u.name = idOf(inner[i]), ""

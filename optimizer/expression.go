@@ -31,6 +31,10 @@ func checkAbsorbable(e sql.Expression) error {
 		if slices.Contains(volatileFunctions, strings.ToLower(e.FunctionName())) {
 			return standAside(isAbsorbable, "%s is volatile", e)
 		}
+	case sql.NonDeterministicExpression:
+		if e.IsNonDeterministic() {
+			return standAside(isAbsorbable, "%s is volatile", e)
+		}
 	}
 	return nil
 }

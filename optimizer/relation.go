@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -104,6 +105,12 @@ func (f flattener) substitute(e sql.Expression, rel *relation) (sql.Expression, 
 func (f flattener) resolve(field *expression.GetField, rel *relation) (sql.Expression, error) {
 	if at := slices.Index(rel.ids, field.Id()); at >= 0 && field.Id() != 0 {
 		return usable(rel.columns[at])
+	}
+	// The binder does not say which ids a recursive table's columns have.
+	if at := slices.IndexFunc(rel.columns, func(col sql.Expression) bool {
+		return f.recursion != nil && is[*expression.GetField](col) && slices.Contains(*f.recursion, f.soleAtom(col)) && strings.EqualFold(col.String(), field.String())
+	}); at >= 0 {
+		return rel.columns[at], nil
 	}
 	for _, outer := range slices.Backward(f.outer) {
 		if at := slices.Index(outer.ids, field.Id()); at >= 0 && field.Id() != 0 && !f.readsSubquery(outer.columns[at]) {

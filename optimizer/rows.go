@@ -7,7 +7,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -19,7 +18,7 @@ func (r *rule) hasSubqueries() bool { return r.flags.IsSet(sql.QFlagScalarSubque
 
 // mayHaveThreshold reports whether it is worth trying to replace a node that lists rows.
 func (r *rule) mayHaveThreshold(n sql.Node, d demand) bool {
-	if d.joined || d.hopeless {
+	if d.joined || isFinal(d.aside) {
 		return false
 	}
 	switch n := n.(type) {
@@ -37,7 +36,7 @@ func (r *rule) mayHaveThreshold(n sql.Node, d demand) bool {
 	default:
 		return false
 	}
-	return !d.written && (d.rows > 0 || d.distinct || r.hasSubqueries())
+	return !d.written && (d.rows > 0 || d.distinct || r.hasSubqueries() || (hasNode(n, is[*plan.JoinNode]) && hasNode(n, is[operator])))
 }
 
 // replaceRows returns an operator for as many of a node's rows as are needed. The
@@ -48,6 +47,9 @@ func (r *rule) replaceRows(n sql.Node, d demand) (sql.Node, error) {
 	}
 	if limit, ok := n.(*plan.Limit); ok {
 		return r.replaceCounted(limit, d)
+	}
+	if subquery := soleExists(n); subquery != nil {
+		return r.replaceExists(n.(*plan.Project), subquery)
 	}
 	p, err := r.planRows(n, d)
 	if err == nil {
@@ -89,7 +91,7 @@ func (r *rule) planRows(n sql.Node, d demand) (*query.Plan, error) {
 		req.columns = append(req.columns, col)
 	}
 	switch limited := d.rows > 0 || d.distinct; {
-	case f.hasThreshold || (limited && f.isJoin(rel)):
+	case f.hasThreshold || (f.isJoin(rel) && (limited || hasNode(n, is[operator]))):
 	case !limited:
 		return nil, standAside(hasThreshold, "the query has no LIMIT, and no subquery that counts or joins")
 	case d.distinct || len(rel.identity.rows) > 0 || (rel.atoms[0].Table == nil && rel.atoms[0].Closure == nil):
@@ -108,7 +110,7 @@ func (r *rule) replaceCounted(limit *plan.Limit, d demand) (sql.Node, error) {
 	if offset, ok := source.(*plan.Offset); ok {
 		source = offset.Child
 	}
-	total, err := r.planTotal(source)
+	total, err := r.planTotal(source, "FOUND_ROWS()", query.Uncapped)
 	if err == nil {
 		err = r.finish(total, source)
 	}
@@ -119,76 +121,17 @@ func (r *rule) replaceCounted(limit *plan.Limit, d demand) (sql.Node, error) {
 	return operators.NewFoundRows(page.(*plan.Limit).WithCalcFoundRows(true), total), nil
 }
 
-func (r *rule) planTotal(n sql.Node) (*query.Plan, error) {
+// planTotal counts a node's rows, up to a cap.
+func (r *rule) planTotal(n sql.Node, label string, limit uint64) (*query.Plan, error) {
 	f := r.newFlattener(n)
 	rel, err := f.flatten(n)
 	if err != nil {
 		return nil, err
 	}
-	c := newCount("FOUND_ROWS()", rel.identity)
-	c.Cap = query.Uncapped
+	c := newCount(label, rel.identity)
+	c.Cap = limit
 	col := query.Column{Schema: &sql.Column{Type: types.Int64}, Answer: c.Question}
 	return f.plan(request{block: rel.block, total: true, counts: []*count{c}, columns: []query.Column{col}})
-}
-
-// replaceWritten has an operator find the keys of the rows that an UPDATE or DELETE
-// is to change. The stock plan still reads and locks those rows.
-func (r *rule) replaceWritten(filter *plan.Filter) (sql.Node, error) {
-	table, isTable := filter.Child.(plan.TableIdNode)
-	if !isTable {
-		return nil, standAside(isJoin, "the statement changes a join")
-	}
-	var d demand
-	var key expression.Tuple
-	ids := columnIDs(table)
-	for i, col := range table.Schema(r.ctx) {
-		if col.PrimaryKey && i < len(ids) {
-			field := expression.NewGetFieldWithTable(int(ids[i]), int(table.Id()), col.Type, col.DatabaseSource, table.Name(), col.Name, false)
-			d.add(field, shown)
-			key = append(key, field)
-		}
-	}
-	if len(key) == 0 {
-		return nil, standAside(hasKeys, "%s has no primary key", table.Name())
-	}
-	found, err := r.replaceRows(filter, d)
-	if err == nil {
-		found, err = r.stack(plan.NewProject(r.ctx, key, found), []sql.Node{found})
-	}
-	if err != nil {
-		return nil, err
-	}
-	var left sql.Expression = key
-	if len(key) == 1 {
-		left = key[0]
-	}
-	// The other conditions stay, since an index may serve them.
-	conditions := slices.DeleteFunc(conjuncts(filter.Expression), func(e sql.Expression) bool { return contains(e, is[*plan.Subquery]) })
-	conditions = append(conditions, plan.NewInSubquery(r.ctx, left, plan.NewSubquery(found, "")))
-	return plan.NewFilter(r.ctx, expression.JoinAnd(conditions...), table), nil
-}
-
-// limitExists gives LIMIT 1 to each join under a node's uncorrelated EXISTS, for the
-// rule to find when the analyzer comes to it. It returns nil if there is none.
-func (r *rule) limitExists(n sql.Node) (sql.Node, error) {
-	if !r.hasSubqueries() || (!is[*plan.Project](n) && !is[*plan.Filter](n)) {
-		return nil, nil
-	}
-	n, same, err := transform.OneNodeExpressions(r.ctx, n, func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
-		exists, ok := e.(*plan.ExistsSubquery)
-		if !ok || !exists.Query.Correlated().Empty() || is[*plan.Limit](exists.Query.Query) || !hasNode(exists.Query.Query, is[*plan.JoinNode]) {
-			return e, transform.SameTree, nil
-		}
-		return plan.NewExistsSubquery(exists.Query.WithQuery(firstRow(exists.Query.Query))), transform.NewTree, nil
-	})
-	if same {
-		return nil, err
-	}
-	return n, err
-}
-
-func firstRow(n sql.Node) sql.Node {
-	return plan.NewLimit(expression.NewLiteral(int64(1), types.Int64), n)
 }
 
 // rowCount returns the number in a LIMIT, or 0 if it is not known.

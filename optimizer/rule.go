@@ -70,6 +70,9 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 			n, same = replaced, transform.NewTree
 		}
 	}
+	if scope.IsEmpty() && scope.RecursionDepth() == 0 && !r.hasSubqueries() {
+		explainAside(ctx, n, standAside(hasThreshold, "the query has no LIMIT or count"))
+	}
 	return n, same, nil
 }
 
@@ -99,7 +102,9 @@ func (r *rule) rewriteRows(n sql.Node, d demand) (sql.Node, error) {
 		if !isAside(err) {
 			return replaced, err
 		}
-		reason, d.hopeless = err, isFinal(err)
+		if d.aside == nil {
+			reason, d.aside = err, err
+		}
 	}
 	rewritten, err := r.descend(n, d, r.rewriteRows)
 	if err != nil {
