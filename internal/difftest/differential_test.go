@@ -1,6 +1,8 @@
 package difftest
 
 import (
+	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -74,32 +76,64 @@ func (t *trial) randomDatabase(sc *scale) generator {
 	return g
 }
 
+// oracle returns the answers of a query's whole selection, unless they take too much work.
+type oracle func(query) (answers []answer, ok bool)
+
+// attempt is a query that is ready to be checked.
+type attempt struct {
+	query
+	tally   *tally
+	answers []answer
+	// bind sends its thresholds and limits as parameters.
+	bind bool
+}
+
+// generate tries more than once for a query that has answers, as one without shows little.
+func generate(base generator, f *tally, ask oracle) (a attempt, ok bool) {
+	for tries := pick(base.Rand, 1, 3, 3); tries > 0 && len(a.answers) == 0; tries-- {
+		g := base
+		g.views = slices.Clone(g.views)
+		for i := range g.views {
+			g.views[i].rows = sync.OnceValue(g.views[i].rows)
+		}
+		q := f.generate(&g)
+		if answers, answered := ask(q); answered {
+			a, ok = attempt{q, f, answers, g.oneIn(3)}, true
+		}
+	}
+	return a, ok
+}
+
 // each generates n queries, of each family in turn, with writes between them.
-func (t *trial) each(sc *scale, n int, try func(f *tally, q query, bind bool)) {
+func (t *trial) each(sc *scale, n int, ask oracle, try func(attempt)) {
 	for t.seed = *firstSeed; n > 0; t.seed++ {
-		base := t.randomDatabase(sc)
-		for i := 0; i < queriesPerDatabase && n > 0; i, n = i+1, n-1 {
-			g := base
+		g := t.randomDatabase(sc)
+		for i := uint64(0); i < queriesPerDatabase && n > 0; i, n = i+1, n-1 {
 			if g.Float64() < sc.written {
 				// Queries must see these whether or not they are committed.
 				t.exec(append([]string{pick(g.Rand, "BEGIN", "COMMIT")}, pick(g.Rand, g.tables...).change(g.Rand)...)...)
 			}
-			g.views = slices.Clone(g.views)
-			for i := range g.views {
-				g.views[i].rows = sync.OnceValue(g.views[i].rows)
+			f := t.tallies[(t.seed*queriesPerDatabase+i)%uint64(len(t.tallies))]
+			if a, ok := generate(g, f, ask); ok {
+				f.run, f.withRows = f.run+1, f.withRows+min(len(a.answers), 1)
+				try(a)
+			} else {
+				f.tooLarge++
 			}
-			f := t.tallies[(t.seed*queriesPerDatabase+uint64(i))%uint64(len(t.tallies))]
-			try(f, f.generate(&g), g.oneIn(3))
 		}
 	}
 	t.Log("\n" + t.String())
 }
 
 // record keeps a failure, with the part of the history that concerns it.
-func (t *trial) record(f *tally, v verdict, err error, script ...string) {
+func (t *trial) record(a attempt, v verdict, err error, settings ...string) {
 	if err == nil {
 		return
 	}
+	if a.bind {
+		err = fmt.Errorf("%w\nthe thresholds and limits were bound as parameters", err)
+	}
+	f, script := a.tally, append(settings, a.script()...)
 	used, setUp := objectName.FindAllString(strings.Join(script, " "), -1), []string{}
 	for _, statement := range t.history {
 		if names := objectName.FindAllString(statement, -1); strings.HasPrefix(statement, "CREATE VIEW") && slices.Contains(used, names[0]) {
@@ -118,44 +152,43 @@ func (t *trial) record(f *tally, v verdict, err error, script ...string) {
 	f.failures[v] = append(f.failures[v], failure{t.seed, err, slices.Concat([]string{strings.Join(newDatabase, "; ")}, setUp), script})
 }
 
-// checkRuleOn holds a wrong answer against the rule only if it fired. Otherwise it returns it.
-func (t *trial) checkRuleOn(f *tally, q query, bind bool, answers []answer) (stockErr error) {
-	fired := true
-	err := q.around(t.Context(), t.engine, func() error {
+func (t *trial) run(a attempt, s *testdb.Session) error {
+	return a.around(t.Context(), s, func() error { return a.check(t.Context(), s, a.bind, a.answers) })
+}
+
+// checkRuleOn records a failure that is the rule's. It returns one that is the stock engine's:
+// the rule did not fire, or the statement ends in the same error without it.
+func (t *trial) checkRuleOn(a attempt) (stockErr error) {
+	leftAlone := false
+	err := a.around(t.Context(), t.engine, func() error {
 		// The statement comes first, to find the cache as the writes left it.
-		wrong := q.check(t.Context(), t.engine, bind, answers)
-		plan, err := t.engine.Query(t.Context(), "EXPLAIN "+plain(q.explained))
-		if fired = ourOperators.MatchString(fmt.Sprint(plan)); !fired && *showAside {
-			t.Logf("%s: %s\n%s", f.name, plain(q.explained), t.engine.Text("SHOW WARNINGS"))
-		}
-		if err != nil && wrong == nil {
-			wrong = fmt.Errorf("EXPLAIN: %w", err)
-		}
-		// A query that cannot be planned is the rule's fault, unless the stock engine fails too.
-		if err != nil && t.checkRuleOff(query{selection: q.selection, statement: q.statement, readBack: q.readBack}, bind, answers) == nil {
-			fired = true
+		wrong := a.check(t.Context(), t.engine, a.bind, a.answers)
+		plan, err := t.engine.Query(t.Context(), "EXPLAIN "+plain(a.explained))
+		switch {
+		case err != nil:
+			return cmp.Or(wrong, fmt.Errorf("EXPLAIN: %w", err))
+		case ourOperators.MatchString(fmt.Sprint(plan)):
+			a.tally.fired++
+		default:
+			if leftAlone = true; *showAside {
+				t.Logf("%s: %s\n%s", a.tally.name, plain(a.explained), t.engine.Text("SHOW WARNINGS"))
+			}
 		}
 		return wrong
 	})
-	f.run++
-	f.withRows += min(len(answers), 1)
-	if !fired {
+	if err == nil || leftAlone || !errors.Is(err, errWrongAnswer) && fmt.Sprint(t.checkRuleOff(a)) == err.Error() {
 		return err
 	}
-	f.fired++
-	if err != nil && bind {
-		err = fmt.Errorf("%w\nthe thresholds and limits were bound as parameters", err)
-	}
-	t.record(f, rule, err, q.script()...)
+	t.record(a, rule, err)
 	return nil
 }
 
 const ruleOff = "SET tqdb_threshold = OFF"
 
-func (t *trial) checkRuleOff(q query, bind bool, answers []answer) error {
+func (t *trial) checkRuleOff(a attempt) error {
 	t.engine.Exec(ruleOff)
 	defer t.engine.Exec("SET tqdb_threshold = ON")
-	return q.around(t.Context(), t.engine, func() error { return q.check(t.Context(), t.engine, bind, answers) })
+	return t.run(a, t.engine)
 }
 
 func (t *trial) judgeEngine() {
@@ -168,15 +201,15 @@ func TestAgainstBruteForce(test *testing.T) {
 	test.Parallel()
 	peer, absent := startMariaDB(test)
 	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
-	t.each(small, *queries, func(f *tally, q query, bind bool) {
-		answers := q.whole().run(newEnv())
-		err := t.checkRuleOn(f, q, bind, answers)
-		if err == nil && *useStock {
-			err = t.checkRuleOff(q, bind, answers)
+	bruteForce := func(q query) ([]answer, bool) { return q.whole().run(newEnv()), true }
+	t.each(small, *queries, bruteForce, func(a attempt) {
+		if err := t.checkRuleOn(a); err != nil {
+			t.record(a, stock, err)
+		} else if *useStock {
+			t.record(a, stock, t.checkRuleOff(a), ruleOff)
 		}
-		t.record(f, stock, err, append([]string{ruleOff}, q.script()...)...)
-		if peer != nil {
-			t.record(f, evaluator, q.around(t.Context(), peer, func() error { return q.check(t.Context(), peer, false, answers) }), q.script()...)
+		if a.bind = false; peer != nil {
+			t.record(a, evaluator, t.run(a, peer))
 		}
 	})
 	t.judgeEngine()
@@ -196,15 +229,11 @@ func TestMediumTablesAgainstMariaDB(test *testing.T) {
 		test.Skip(absent)
 	}
 	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
-	t.each(medium, *mediumQueries, func(f *tally, q query, bind bool) {
-		answers, ok := askMariaDB(test, peer, q)
-		if !ok {
-			f.tooLarge++
-			return
-		}
+	ask := func(q query) ([]answer, bool) { return askMariaDB(test, peer, q) }
+	t.each(medium, *mediumQueries, ask, func(a attempt) {
 		// MariaDB gives only one of the spellings.
-		q.respells = true
-		t.record(f, stock, t.checkRuleOn(f, q, bind, answers), q.script()...)
+		a.respells = true
+		t.record(a, stock, t.checkRuleOn(a))
 	})
 	t.judgeEngine()
 }

@@ -1,8 +1,16 @@
-// Package difftest checks random queries on random data against a brute-force
-// evaluator with MySQL's semantics. It has only tests.
+// Package difftest checks random queries on random data. It has only tests.
 //
 // Every expression and query is generated as SQL text together with the function
-// that evaluates it, so the evaluator shares no code with the engine.
+// that evaluates it with MySQL's semantics, so this evaluator shares no code with the
+// engine. It judges the engine on small tables, with the rule on and off, and MariaDB
+// judges it. On tables of some thousands of rows, MariaDB is the oracle.
 //
-//	go test ./internal/difftest -queries 100000 -timeout 0
+// Each query is of one of the families in families_test.go. A failure is printed as
+// input for a client, under the subtest of what it is held against: "rule", "stock"
+// or "evaluator". With -v there is a tally for each family.
+//
+//	go test ./internal/difftest -v -timeout 0 -queries 100000 -medium 5000
+//	go test ./internal/difftest -v -run Brute -family count,page -stock=false -aside
+//
+// To see a failure again, give its -seed and -queries 50, with the same -family.
 package difftest

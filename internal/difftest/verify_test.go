@@ -70,6 +70,8 @@ func (q query) verify(got [][]string, answers []answer) error {
 	return nil
 }
 
+var errWrongAnswer = errors.New("wrong answer")
+
 const askFoundRows = "SELECT FOUND_ROWS()"
 
 // check runs the statement, and verifies its result.
@@ -84,11 +86,11 @@ func (q query) check(ctx context.Context, s *testdb.Session, bind bool, answers 
 	}
 	if err := q.verify(got, answers); err != nil {
 		page := q.page(answers)
-		return fmt.Errorf("%w\n got: %v\nwant: %v", err, got[:min(len(got), 20)], page[:min(len(page), 20)])
+		return fmt.Errorf("%w: %w\n got: %v\nwant: %v", errWrongAnswer, err, got[:min(len(got), 20)], page[:min(len(page), 20)])
 	}
 	if q.foundRows {
 		if found := s.Text(askFoundRows); found != strconv.Itoa(len(answers)) {
-			return fmt.Errorf("FOUND_ROWS() is %s, want %d", found, len(answers))
+			return fmt.Errorf("%w: FOUND_ROWS() is %s, want %d", errWrongAnswer, found, len(answers))
 		}
 	}
 	return nil
