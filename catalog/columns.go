@@ -34,20 +34,38 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 		image = cache.Use(column.Entry{Table: t.Table.ID, Version: version, AsOf: uint64(txn.Generation()), Image: image})
 	}
 	return image, image.Load(ctx, ordinals, func(lacking []int) (column.Loaded, error) {
+		cache.Probed(t.Table.ID, math.MinInt32)
 		return t.readColumns(ctx, lacking, budget)
 	})
 }
 
 func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, error) {
+	cache := t.db.catalog.columns
 	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
-	switch known := t.db.catalog.columns.Newest(t.Table.ID); {
-	case known.Image == nil || !known.Image.Has(ordinals):
+	if known := cache.Newest(t.Table.ID); err != nil {
 		return column.Absent, err
-	case written || known.Version != version:
-		return column.Stale, err
-	default:
-		return column.Ready, err
+	} else if known.Image != nil && known.Image.Has(ordinals) {
+		if !written && known.Version == version {
+			return column.Ready, nil
+		}
+		if _, ok, err := t.changedKeys(ctx, known); ok || err != nil {
+			return column.Stale, err
+		}
 	}
+	rows, _, err := t.RowCount(ctx)
+	if cache.Probed(t.Table.ID, 0) > int(rows)/column.RowsPerProbe {
+		return column.Due, err
+	}
+	return column.Absent, err
+}
+
+// changedKeys returns the rows written since an image was made, unless they are too many to patch in.
+func (t *table) changedKeys(ctx *sql.Context, earlier column.Entry) (keys [][]byte, ok bool, err error) {
+	limit, err := earlier.Image.Patchable(ctx)
+	if limit > 0 {
+		keys, ok = txnOf(ctx).WrittenSince(kv.Generation(earlier.AsOf), t.rowSpan(), limit)
+	}
+	return keys, ok, err
 }
 
 // imageFrom brings an earlier image up to date, or returns an empty one if too much has changed.
@@ -56,13 +74,9 @@ func (t *table) imageFrom(ctx *sql.Context, earlier column.Entry) (*column.Image
 	if earlier.Image == nil {
 		return empty, nil
 	}
-	limit, err := earlier.Image.Patchable(ctx)
-	if limit == 0 {
-		return empty, err
-	}
-	keys, ok := txnOf(ctx).WrittenSince(kv.Generation(earlier.AsOf), t.rowSpan(), limit)
+	keys, ok, err := t.changedKeys(ctx, earlier)
 	if !ok {
-		return empty, nil
+		return empty, err
 	}
 	changes := make([]column.Change, len(keys))
 	for i, key := range keys {

@@ -47,6 +47,9 @@ func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, li
 	if err != nil || len(p.found) > limit {
 		return nil, err
 	}
+	if work := len(prefixes) + len(p.found); work > column.FewProbes {
+		t.db.catalog.columns.Probed(t.Table.ID, work)
+	}
 	reader, err := t.newColumnReader(ordinals, len(p.found), budget)
 	for i := 0; i < len(p.found) && err == nil; i++ {
 		var row []byte

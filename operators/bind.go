@@ -104,7 +104,7 @@ func (b *binder) atom(atom *query.Atom, order []query.Var, notNull query.VarSet)
 		lasting = lasting && b.isKept(term) && b.isKept(home)
 	}
 	if lasting {
-		bound.Trie, err = r.image.Trie(b.ctx, levels, b.budget)
+		bound.Trie, err = r.image.Trie(b.ctx, r.rows.Total, levels, b.budget)
 	} else if bound.Trie, err = column.BuildTrie(b.ctx, r.rows, levels); err == nil {
 		err = b.budget.Charge(bound.Trie.Bytes())
 	}

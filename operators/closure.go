@@ -6,6 +6,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/operators/internal/kernel"
@@ -28,7 +29,7 @@ func (r *run) edges(plan *query.Plan) (result edges, err error) {
 		err = e.loadTerms()
 		return edges{e.columns[from.Term], e.columns[to.Term], e.atoms[plan.Atoms[0]].rows}, err
 	}
-	loaded, err := r.loadRows([]sql.Expression{from.Expr, to.Expr}, []int{0, 1}, func(add func(sql.Row) error) (addErr error) {
+	loaded, err := r.loadRows([]codec.Codec{r.codecOf(from.Expr), r.codecOf(to.Expr)}, []int{0, 1}, func(add func(sql.Row) error) (addErr error) {
 		err := nested.produce(func(rows []sql.Row) bool {
 			for i := 0; i < len(rows) && addErr == nil; i++ {
 				addErr = add(rows[i])
@@ -87,7 +88,7 @@ func (r *run) closure(c *query.Closure) ([]*column.Column, error) {
 
 // union returns a column, of the type of expr, with every spelling that some others have.
 func (r *run) union(expr sql.Expression, columns ...*column.Column) (*column.Column, error) {
-	loaded, err := r.loadRows([]sql.Expression{expr}, []int{0}, func(add func(sql.Row) error) error {
+	loaded, err := r.loadRows([]codec.Codec{r.codecOf(expr)}, []int{0}, func(add func(sql.Row) error) error {
 		row := make(sql.Row, 1)
 		for _, col := range columns {
 			for code := range uint32(col.Exact.Domain()) {

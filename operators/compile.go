@@ -19,11 +19,11 @@ type operand struct {
 	eval func(registers []uint32, tallies []uint64) (n int64, known bool)
 }
 
-func (o *operand) boxed(registers []uint32, tallies []uint64) any {
-	if n, known := o.eval(registers, tallies); known {
-		return n
+func (o *operand) verdict(registers []uint32) verdict {
+	if n, known := o.eval(registers, nil); known {
+		return isFalse + verdict(truth(n != 0))
 	}
-	return nil
+	return isNull
 }
 
 // operandOf returns a column's value, given how to get its code in home. It is nil unless the values are integers.
@@ -38,8 +38,9 @@ func operandOf(col, home *column.Column, code func(registers []uint32) uint32) *
 	}}
 }
 
-// compile returns nil for an expression that has anything but logic and comparisons of integers.
-func compile(ctx *sql.Context, e sql.Expression, leaf func(*expression.GetField) *operand) *operand {
+// compile returns nil for an expression that has anything but logic and comparisons
+// of integers, apart from the fields and other parts that leaf can compile.
+func compile(ctx *sql.Context, e sql.Expression, leaf func(sql.Expression) *operand) *operand {
 	switch e := e.(type) {
 	case *expression.GetField:
 		if typ := e.Type(ctx); types.IsInteger(typ) && typ != types.Uint64 {
@@ -60,14 +61,14 @@ func compile(ctx *sql.Context, e sql.Expression, leaf func(*expression.GetField)
 	}
 	combine := combinerOf(e)
 	if combine == nil {
-		return nil
+		return leaf(e)
 	}
 	var args []*operand
 	for _, child := range e.Children() {
 		args = append(args, compile(ctx, child, leaf))
 	}
 	if slices.Contains(args, nil) {
-		return nil
+		return leaf(e)
 	}
 	return combine(args)
 }

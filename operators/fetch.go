@@ -113,7 +113,10 @@ func (e *execution) fetch(atom *query.Atom) (*relation, error) {
 	}
 	for _, l := range links {
 		before := r.rows
-		if r.keepJoining(l); !few(r.rows.Len(), r.rows.Total) && before.Rows == nil && len(atom.Filters) == 0 && atom.Padding == nil {
+		if err := r.keepJoining(l); err != nil {
+			return nil, err
+		}
+		if !few(r.rows.Len(), r.rows.Total) && before.Rows == nil && len(atom.Filters) == 0 {
 			// The whole table's tries can be kept from one query to the next.
 			r.rows = before
 		}
@@ -148,23 +151,14 @@ func (e *execution) readWhole(atom *query.Atom) (r *relation, err error) {
 // codes returns the distinct values of a link, as codes of its source.
 func (l link) codes() (from *column.Column, codes []uint32) {
 	from = l.from.column(l.keys)
-	seen := make([]bool, from.Domain())
-	seen[column.Null] = true
-	for i := range l.from.rows.Len() {
-		if code := from.Codes[l.from.rows.Row(i)]; !seen[code] {
-			seen[code], codes = true, append(codes, code)
-		}
-	}
-	return from, codes
+	return from, l.from.rows.Distinct(from)
 }
 
-func (r *relation) keepJoining(l link) {
+func (r *relation) keepJoining(l link) error {
 	own := r.column(l.field)
 	from, codes := l.codes()
-	marks := make([]uint8, own.Domain())
-	for _, code := range codes {
-		marks[own.Find(from, code)] = 1
+	for i, code := range codes {
+		codes[i] = own.Find(from, code)
 	}
-	marks[column.Null] = 0
-	r.keepMarked(own.Codes, marks)
+	return r.keepCodes(own, codes)
 }

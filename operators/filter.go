@@ -1,14 +1,13 @@
 package operators
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
 )
-
-// pollRows is how many rows are read between looks at the context.
-const pollRows = 1 << 12
 
 // filterAll keeps the rows that pass some filters. If they are few, they become columns of their own.
 func (r *relation) filterAll(filters []sql.Expression) error {
@@ -31,95 +30,57 @@ func (r *relation) filterAll(filters []sql.Expression) error {
 			return err
 		}
 	}
-	if r.rows.Rows == nil || !few(r.rows.Len(), r.rows.Total) || r.padding != nil {
+	if r.rows.Rows == nil || !few(r.rows.Len(), r.rows.Total) || r.isPadded {
 		return nil
 	}
 	return r.gather(r.rows.Rows)
 }
 
-func (r *relation) keepEqual(only restriction) error {
-	col := r.column(only.field)
-	marks := make([]uint8, col.Domain())
-	for _, value := range only.equal {
-		code, err := col.Lookup(r.ctx, value)
-		if err != nil {
+func (r *relation) keepEqual(only restriction) (err error) {
+	col, codes := r.column(only.field), make([]uint32, len(only.equal))
+	for i, value := range only.equal {
+		if codes[i], err = col.Lookup(r.ctx, value); err != nil {
 			return err
 		}
-		marks[code] = 1
 	}
-	marks[column.Null] = 0
-	r.keepMarked(col.Codes, marks)
-	return nil
+	return r.keepCodes(col, codes)
 }
 
-// keepMarked keeps the rows whose code is marked with 1.
-func (r *relation) keepMarked(codes []uint32, marks []uint8) {
-	var block [pollRows]uint32
-	kept := []uint32{}
-	for first := 0; first < r.rows.Len(); first += len(block) {
-		n, end := 0, min(first+len(block), r.rows.Len())
-		if r.rows.Rows == nil {
-			for i, code := range codes[first:end] {
-				block[n%pollRows] = uint32(first + i)
-				n += int(marks[code])
+// keepCodes keeps the rows that have one of some codes other than Null.
+func (r *relation) keepCodes(col *column.Column, codes []uint32) (err error) {
+	slices.Sort(codes)
+	if codes = slices.Compact(codes); len(codes) > 0 && codes[0] == column.Null {
+		codes = codes[1:]
+	}
+	if r.image == nil || r.rows.Rows != nil || r.isPadded {
+		r.rows = r.rows.With(col, codes)
+		return nil
+	}
+	r.rows, err = r.image.RowsWith(r.ctx, col, codes, r.budget)
+	return err
+}
+
+func (r *relation) filter(e sql.Expression) error {
+	j := &judge{relation: r}
+	if fields := query.Fields(e); len(fields) == 1 {
+		col := r.column(fields[0]).Exact
+		if byCode, isQuick := j.byCode(e, fields[0]); isQuick && col.Domain() <= r.rows.Len()+1 {
+			marks := make([]uint8, col.Domain())
+			for code := range marks {
+				marks[code] = byCode(uint32(code)) / holds
 			}
-		} else {
-			for _, row := range r.rows.Rows[first:end] {
-				block[n%pollRows] = row
-				n += int(marks[codes[row]])
-			}
-		}
-		kept = append(kept, block[:n]...)
-	}
-	r.keep(kept)
-}
-
-func (r *relation) keep(rows []uint32) {
-	if len(rows) < r.rows.Len() {
-		r.rows.Rows = rows
-	}
-}
-
-func (r *relation) filter(condition sql.Expression) error {
-	const unknown, holds, fails = 0, 1, 2
-	fields, eval := query.Fields(condition), r.evaluator(condition)
-	keys, domain := r.memoKeys(fields)
-	verdicts := make([]uint8, max(domain, 1))
-	kept, n := make([]uint32, r.rows.Len()), 0
-	for i := range r.rows.Len() {
-		if i%pollRows == 0 && r.ctx.Err() != nil {
+			r.rows = r.rows.Marked(col.Codes, marks)
 			return r.ctx.Err()
 		}
-		row, verdict := r.rows.Row(i), &verdicts[0]
-		if keys != nil {
-			verdict = &verdicts[keys[row]]
-		}
-		if *verdict == unknown || len(fields) > 1 {
-			value, err := eval(row)
-			if err != nil {
-				return err
-			}
-			if *verdict = fails; isTrue(r.ctx, value) {
-				*verdict = holds
-			}
-		}
-		kept[n] = row
-		n += int(*verdict & holds)
 	}
-	r.keep(kept[:n])
-	return nil
-}
-
-// isTrue reads a value as a condition. What is not a number is false.
-func isTrue(ctx *sql.Context, value any) bool {
-	switch value := value.(type) {
-	case nil:
-		return false
-	case bool:
-		return value
-	case int64:
-		return value != 0
+	condition, kept, n := j.condition(e), make([]uint32, r.rows.Len()), 0
+	for i := range kept {
+		if err := j.poll(i); err != nil {
+			return err
+		}
+		kept[n] = r.rows.Row(i)
+		n += int(condition(kept[n]) / holds)
 	}
-	truth, err := sql.ConvertToBool(ctx, value)
-	return truth && err == nil
+	r.rows = r.rows.Only(kept[:n])
+	return j.err
 }

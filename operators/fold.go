@@ -35,8 +35,7 @@ func (e *execution) newFolder(fold *query.Fold, groups int) *folder {
 	f := &folder{execution: e, kind: fold.Kind}
 	for _, arg := range fold.Args.Expr.Children() {
 		eval, _ := e.formula(query.Formula{Expr: arg, Inputs: fold.Args.Inputs})
-		c, _ := codec.ForExpression(e.ctx, arg) // The optimizer has checked.
-		f.args, f.codecs, f.values = append(f.args, eval), append(f.codecs, c), append(f.values, nil)
+		f.args, f.codecs, f.values = append(f.args, eval), append(f.codecs, e.codecOf(arg)), append(f.values, nil)
 	}
 	switch {
 	case fold.Kind == query.CountDistinct:

@@ -1,7 +1,10 @@
 package operators
 
 import (
+	"cmp"
 	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
@@ -58,25 +61,20 @@ func (e *execution) dropUnmatched(anchor *relation) error {
 			return err
 		}
 		m, err := r.newMatcher(anchor)
-		kept := []uint32{}
-		var matches []uint32
+		var kept, matches []uint32
 		for i := 0; i < anchor.rows.Len() && err == nil; i++ {
 			if matches, err = m.appendMatches(matches[:0], anchor.rows.Row(i)); len(matches) > 0 {
 				kept = append(kept, anchor.rows.Row(i))
 			}
 		}
-		if anchor.keep(kept); err != nil {
+		if anchor.rows = anchor.rows.Only(kept); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *relation) pad(anchor *relation) error {
-	m, err := r.newMatcher(anchor)
-	if err != nil {
-		return err
-	}
+func (r *relation) pad(anchor *relation) (err error) {
 	copies := slices.DeleteFunc(slices.Clone(r.atom.Terms), func(term *query.Term) bool { return term.Copies == nil })
 	told := make([]*column.Column, len(copies))
 	for i, term := range copies {
@@ -84,8 +82,17 @@ func (r *relation) pad(anchor *relation) error {
 			return err
 		}
 	}
+	r.isPadded = true
+	// Padding every value of a dictionary is only worth it if the anchor has a fair part of them.
+	if keys := r.atom.Padding.Keys; len(keys) == 1 && len(r.atom.Padding.Residual) == 0 && !keys[0].NullSafe &&
+		told[0].Exact == told[0] && told[0].Domain() <= 2*(anchor.rows.Len()+r.rows.Len())+16 {
+		return r.padByKey(copies[0], told[0])
+	}
+	m, err := r.newMatcher(anchor)
+	if err != nil {
+		return err
+	}
 	var own, anchors []uint32
-	r.padding = []uint32{}
 	kinds := newTuples(told, r.budget)
 	for i := range anchor.rows.Len() {
 		row, before := anchor.rows.Row(i), len(own)
@@ -98,7 +105,7 @@ func (r *relation) pad(anchor *relation) error {
 			return err
 		}
 		if len(own) == before {
-			own, r.padding = append(own, column.Padding), append(r.padding, uint32(before))
+			own = append(own, column.Padding)
 		}
 		for len(anchors) < len(own) {
 			anchors = append(anchors, row)
@@ -110,5 +117,28 @@ func (r *relation) pad(anchor *relation) error {
 	for i, term := range copies {
 		r.columns[term] = told[i].Gather(anchors)
 	}
+	r.sources = own
 	return r.gather(own)
+}
+
+// padByKey pads for an outer join on one equality alone, which needs no matching.
+func (r *relation) padByKey(copied *query.Term, anchorKeys *column.Column) error {
+	own := r.atom.Padding.Keys[0].Right
+	key, err := r.evaluate(own)
+	if err != nil {
+		return err
+	}
+	var padded *column.Padded
+	if _, isField := own.(*expression.GetField); isField && r.image != nil && r.rows.Rows == nil && r.isKept(copied.Copies) {
+		r.stored[len(r.stored)-1] = nil
+		if padded, err = r.image.Pad(r.ctx, key, anchorKeys, r.stored); err != nil {
+			return err
+		}
+		r.rows = column.Selection{Total: len(padded.Rows)}
+	} else {
+		padded = column.Pad(r.rows, key, anchorKeys)
+		err = cmp.Or(r.budget.Charge(padded.Bytes()), r.gather(padded.Rows))
+	}
+	r.columns[copied], r.sources = padded.Keys, padded.Rows
+	return err
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // rowsPerProbe is how many rows can be had as columns for the cost of one by index.
-var rowsPerProbe = [...]int{column.Absent: 32, column.Stale: 48, column.Ready: 2000}
+var rowsPerProbe = [...]int{column.Absent: column.RowsPerProbe, column.Stale: 600, column.Due: 2000, column.Ready: 2000}
 
 // probeLimit returns how many rows are worth fetching from an atom by index.
 func (r *run) probeLimit(atom *query.Atom) (int, error) {
@@ -14,7 +14,7 @@ func (r *run) probeLimit(atom *query.Atom) (int, error) {
 	if r.tables[atom.Source] == nil {
 		readiness, err = atom.Table.Readiness(r.ctx, r.needed[atom])
 	}
-	return atom.Rows/rowsPerProbe[readiness] + 16, err
+	return atom.Rows/rowsPerProbe[readiness] + column.FewProbes, err
 }
 
 // findSeeds fetches the atoms whose own filters pick few rows from an index.

@@ -93,8 +93,7 @@ type keyedRow struct {
 func (o *output) newTopRows() *topRows {
 	t := &topRows{output: o}
 	for _, key := range o.plan.Order {
-		c, _ := codec.ForExpression(o.ctx, key.Expr) // The optimizer has checked.
-		t.codecs = append(t.codecs, c)
+		t.codecs = append(t.codecs, o.codecOf(key.Expr))
 	}
 	return t
 }

@@ -26,11 +26,11 @@ func (r *run) runSubplan(atom *query.Atom) (*column.Image, error) {
 				return loaded, nil
 			}
 		}
-		exprs := make([]sql.Expression, len(ordinals))
+		codecs := make([]codec.Codec, len(ordinals))
 		for i, ordinal := range ordinals {
-			exprs[i] = atom.Fields[ordinal]
+			codecs[i] = r.codecOf(atom.Fields[ordinal])
 		}
-		return r.loadRows(exprs, ordinals, func(add func(sql.Row) error) error {
+		return r.loadRows(codecs, ordinals, func(add func(sql.Row) error) error {
 			rows, err := r.builder.Build(r.ctx, atom.Subplan, nil)
 			if err != nil {
 				return err
@@ -40,12 +40,13 @@ func (r *run) runSubplan(atom *query.Atom) (*column.Image, error) {
 	})
 }
 
-// loadRows makes columns, of the types of exprs, from some places of the rows that source adds.
-func (r *run) loadRows(exprs []sql.Expression, places []int, source func(add func(sql.Row) error) error) (column.Loaded, error) {
-	codecs := make([]codec.Codec, len(exprs))
-	for i, expr := range exprs {
-		codecs[i], _ = codec.ForExpression(r.ctx, expr) // The optimizer has checked.
-	}
+func (r *run) codecOf(e sql.Expression) codec.Codec {
+	c, _ := codec.ForExpression(r.ctx, e) // The optimizer has checked.
+	return c
+}
+
+// loadRows makes columns from some places of the rows that source adds.
+func (r *run) loadRows(codecs []codec.Codec, places []int, source func(add func(sql.Row) error) error) (column.Loaded, error) {
 	loader, err := column.NewLoader(codecs, 0, r.budget)
 	if err != nil {
 		return column.Loaded{}, err

@@ -1,6 +1,7 @@
 package operators
 
 import (
+	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/column"
@@ -50,7 +51,7 @@ func (e *execution) isBetterHome(term, than *query.Term) bool {
 // isBare reports whether a term is a stored column or a row's identity.
 func isBare(term *query.Term) bool {
 	field, isField := term.Expr.(*expression.GetField)
-	return term.Expr == nil || (isField && term.Copies == nil && field.Index() != term.Atom.Present().Index())
+	return term.Expr == nil || (isField && field.Index() != term.Atom.Present().Index())
 }
 
 // isKept reports whether a term's codes may outlive the query.
@@ -77,12 +78,17 @@ func (e *execution) formula(f query.Formula) (eval func(registers []uint32, tall
 		leaves[tally.Slot] = &operand{func(_ []uint32, tallies []uint64) (int64, bool) { return int64(tallies[i]), true }}
 	}
 	return func(registers []uint32, tallies []uint64) (any, error) {
-		for i, input := range f.Inputs {
-			e.slots[input.Slot] = values[i](registers)
-		}
-		for i, tally := range f.Tallies {
-			e.slots[tally.Slot] = int64(tallies[i])
-		}
-		return f.Expr.Eval(e.ctx, e.slots)
-	}, compile(e.ctx, f.Expr, func(field *expression.GetField) *operand { return leaves[field.Index()] })
+			for i, input := range f.Inputs {
+				e.slots[input.Slot] = values[i](registers)
+			}
+			for i, tally := range f.Tallies {
+				e.slots[tally.Slot] = int64(tallies[i])
+			}
+			return f.Expr.Eval(e.ctx, e.slots)
+		}, compile(e.ctx, f.Expr, func(part sql.Expression) *operand {
+			if field, ok := part.(*expression.GetField); ok {
+				return leaves[field.Index()]
+			}
+			return nil
+		})
 }

@@ -36,7 +36,7 @@ func (r *run) tryWindows(yield sink) (done bool, err error) {
 		return false, nil
 	}
 	w, err := r.firstWindow(4 * int(need))
-	for w != nil && err == nil && w.size <= w.atom.Rows/4+4 {
+	for w != nil && err == nil && w.size <= w.atom.Rows/16+4 {
 		var rows []sql.Row
 		err = r.execute(w, func(batch []sql.Row) bool {
 			rows = append(rows, batch...)
@@ -136,16 +136,10 @@ func (w *window) narrow(r *relation) {
 		sign = -1
 	}
 	var sample []uint32
-	stride := max(w.size/perWindow, total>>11, 1)
+	stride := max(w.size/perWindow, total>>10, 1)
 	for row := 0; row < total; row += stride {
 		sample = append(sample, col.Codes[row])
 	}
 	slices.SortFunc(sample, func(a, b uint32) int { return sign * col.Compare(a, b) })
-	last, marks := sample[min(w.size/stride, len(sample)-1)], make([]uint8, col.Domain())
-	for code := range marks {
-		if sign*col.Compare(uint32(code), last) <= 0 {
-			marks[code] = 1
-		}
-	}
-	r.keepMarked(col.Codes, marks)
+	r.rows = r.rows.Marked(col.Codes, col.Before(sample[min(w.size/stride, len(sample)-1)], w.descending))
 }

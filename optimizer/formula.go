@@ -27,7 +27,7 @@ func (p *planner) formula(e sql.Expression) (f query.Formula, err error) {
 	var visit func(e sql.Expression) (sql.Expression, error)
 	visit = func(e sql.Expression) (sql.Expression, error) {
 		isField := is[*expression.GetField](e)
-		if (!isField && !isTruthValue(e)) || p.soleAtom(e) == nil {
+		if (!isField && !query.IsTruthValue(e)) || p.soleAtom(e) == nil {
 			return mapChildren(p.ctx, e, visit)
 		}
 		term, err := p.term(e, true)
@@ -46,15 +46,6 @@ func (p *planner) formula(e sql.Expression) (f query.Formula, err error) {
 	}
 	f.Tallies, err = p.useTallies(f.Expr, f.Inputs)
 	return f, err
-}
-
-func isTruthValue(e sql.Expression) bool {
-	switch e.(type) {
-	case expression.Comparer, *expression.And, *expression.Or, *expression.Not, *expression.Like,
-		*expression.IsNull, *expression.IsTrue, *expression.Between:
-		return true
-	}
-	return false
 }
 
 // useTallies returns the tallies that an expression reads, with their caps raised to suit it.

@@ -158,10 +158,7 @@ func (p *planner) addCount(c *count, given query.VarSet) (err error) {
 		}
 		given = given.Or(c.Fold.Args.Vars())
 	}
-	counted, err := p.identify(c.of, given)
-	if err != nil {
-		return err
-	}
+	counted := given
 	for _, arg := range c.args {
 		if c.Fold != nil || !p.mayBeNull(arg) {
 			continue
@@ -175,6 +172,7 @@ func (p *planner) addCount(c *count, given query.VarSet) (err error) {
 			c.NotNull = c.NotNull.With(term.Var)
 		}
 	}
+	counted, err = p.identify(c.of, counted)
 	c.Counted = counted.Minus(given)
-	return nil
+	return err
 }

@@ -2,6 +2,7 @@ package column
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/codec"
 )
@@ -18,7 +19,7 @@ type Builder struct {
 func NewBuilder(c codec.Codec, rows int) *Builder {
 	b := &Builder{exact: newColumn(c, make([]uint32, 0, rows))}
 	if c.IsInt() {
-		b.exact.ints = newIntDictionary(rows)
+		b.exact.ints = newIntDictionary()
 	} else {
 		b.exact.values, b.payloads = []any{Null: nil}, map[string]uint32{}
 	}
@@ -26,7 +27,7 @@ func NewBuilder(c codec.Codec, rows int) *Builder {
 }
 
 func newColumn(c codec.Codec, codes []uint32) *Column {
-	col := &Column{Codes: codes, codec: c, id: lastID.Add(1)}
+	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32)}
 	col.Exact, col.dictionary = col, col.id
 	return col
 }
@@ -72,9 +73,6 @@ func (b *Builder) AddValue(ctx context.Context, value any) (err error) {
 	return b.AddPayload(ctx, b.scratch[1:])
 }
 
-// Repeat adds a row with the value of an earlier one.
-func (b *Builder) Repeat(row uint32) { b.exact.Codes = append(b.exact.Codes, b.exact.Codes[row]) }
-
 // Bytes estimates the memory used so far.
 func (b *Builder) Bytes() int64 {
 	col := b.exact
@@ -84,6 +82,7 @@ func (b *Builder) Bytes() int64 {
 // Finish returns the column. The builder must not be used again.
 func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 	exact := b.exact
+	exact.ints.makeDense(exact.Codes)
 	exact.bytes = b.Bytes()
 	if exact.codec.IsInt() || !exact.codec.HasKey() {
 		return exact, nil

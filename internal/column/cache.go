@@ -13,6 +13,8 @@ type Cache struct {
 	bytes  int64
 	tables map[uint64]*list.Element
 	recent list.List
+	// probed counts each table's rows that were read by index since the last pass over it.
+	probed map[uint64]int
 }
 
 // Entry is an image of a table. A table and version must always stand for the same rows.
@@ -30,7 +32,7 @@ type cached struct {
 
 // NewCache returns an empty cache that holds at most limit bytes.
 func NewCache(limit int64) *Cache {
-	return &Cache{limit: limit, tables: map[uint64]*list.Element{}}
+	return &Cache{limit: limit, tables: map[uint64]*list.Element{}, probed: map[uint64]int{}}
 }
 
 // Newest returns a table's entry. Its Image is nil if there is none.
@@ -74,10 +76,22 @@ func (c *Cache) Use(entry Entry) *Image {
 	return entry.Image
 }
 
+// Probed adds to the rows that a table has had read by index, and returns their total.
+func (c *Cache) Probed(table uint64, rows int) int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	total := c.probed[table] + rows
+	if c.probed[table] = total; total <= 0 {
+		delete(c.probed, table)
+	}
+	return total
+}
+
 // Forget drops a table's image.
 func (c *Cache) Forget(table uint64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	delete(c.probed, table)
 	if element := c.tables[table]; element != nil {
 		c.remove(element)
 	}

@@ -30,6 +30,8 @@ type Column struct {
 	codec      codec.Codec
 	bytes      int64
 	hasNull    bool
+	// scans counts the searches of an image's column.
+	scans *atomic.Int32
 
 	// Either, if the codec's values are integers:
 	ints intDictionary
@@ -71,11 +73,19 @@ func (c *Column) translation(home *Column, keepNull bool) []uint32 {
 	if !keepNull {
 		to[Null] = missing
 	}
-	for code := uint32(1); int(code) < len(to); code++ {
-		if to[code] = code; c.dictionary == home.dictionary {
-			continue
-		}
-		if to[code] = home.Find(c, code); to[code] == Null {
+	same, first := 0, 1
+	if c.dictionary == home.dictionary {
+		same = len(to) - 1
+	} else if c.ints.dense > 0 && home.ints.dense > 0 && c.ints.values[1] >= max(home.ints.values[1], 0) {
+		// Ranges overlap at an offset.
+		offset := min(uint64(c.ints.values[1]-home.ints.values[1]), home.ints.dense)
+		same, first = int(min(c.ints.dense, home.ints.dense-offset)), int(offset)+1
+	}
+	for i := range to[1 : same+1] {
+		to[i+1] = uint32(first + i)
+	}
+	for code := same + 1; code < len(to); code++ {
+		if to[code] = home.Find(c, uint32(code)); to[code] == Null {
 			to[code] = missing
 		}
 	}
@@ -85,13 +95,13 @@ func (c *Column) translation(home *Column, keepNull bool) []uint32 {
 // Find returns the code of other's value, or Null if the column does not hold it.
 func (c *Column) Find(other *Column, code uint32) uint32 {
 	switch {
-	case c == other || code == Null:
+	case c.dictionary == other.dictionary || code == Null:
 		return code
 	case !c.codec.IsInt():
 		return c.codes[other.keys[code]]
 	case other.ints.values[code] < 0 && c.codec.Unsigned() != other.codec.Unsigned():
 		return Null
 	default:
-		return *c.ints.slot(other.ints.values[code])
+		return c.ints.find(other.ints.values[code])
 	}
 }

@@ -3,10 +3,8 @@ package column
 import (
 	"cmp"
 	"context"
-	"slices"
+	"math"
 	"strings"
-
-	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
 )
@@ -35,7 +33,7 @@ func (c *Column) gather(rows []uint32) *Column {
 			g.Codes[i] = c.Codes[row]
 		}
 	}
-	if len(rows) < c.Domain()/4 {
+	if len(rows) < c.Domain()/16 {
 		g.compact(c)
 	}
 	return &g
@@ -46,7 +44,7 @@ func (c *Column) compact(from *Column) {
 	c.dictionary = c.id
 	c.bytes += 48 * int64(len(c.Codes))
 	if c.codec.IsInt() {
-		c.ints = newIntDictionary(len(c.Codes))
+		c.ints = newIntDictionary()
 		for i, code := range c.Codes {
 			if code != Null {
 				c.Codes[i] = c.ints.add(from.ints.values[code])
@@ -54,7 +52,7 @@ func (c *Column) compact(from *Column) {
 		}
 		return
 	}
-	renumbered := newIntDictionary(len(c.Codes))
+	renumbered := newIntDictionary()
 	for i, code := range c.Codes {
 		if code != Null {
 			c.Codes[i] = renumbered.add(int64(code))
@@ -93,16 +91,39 @@ func (c *Column) Compare(a, b uint32) int {
 	}
 }
 
-// Ones returns a column that is 1 in every row but some, where it is NULL.
-func Ones(rows int, nulls []uint32) *Column {
-	ints, _ := codec.For(types.Int64)
-	ones := newColumn(ints, nil)
-	ones.ints, ones.hasNull = newIntDictionary(1), len(nulls) > 0
-	ones.Codes = slices.Repeat([]uint32{ones.ints.add(1)}, rows)
-	for _, row := range nulls {
-		ones.Codes[row] = Null
+// Truths returns a column of integers whose codes are Null, 1 for 0, and 2 for 1.
+func Truths(c codec.Codec, codes []uint32) *Column {
+	truths := newColumn(c, codes)
+	truths.ints, truths.hasNull = intDictionary{values: []int64{0, 0, 1}, dense: 2}, true
+	return truths
+}
+
+// Before marks the codes that come no later than one, in ascending or descending order.
+func (c *Column) Before(last uint32, descending bool) []uint8 {
+	marks, sign := make([]uint8, c.Domain()), 1
+	if descending {
+		sign = -1
 	}
-	return ones
+	rest := marks
+	if c.IsInt() && last != Null {
+		// The flips make the order that of ascending signed numbers.
+		flip := int64(sign >> 1)
+		if rest = marks[:1]; c.codec.Unsigned() {
+			flip ^= math.MinInt64
+		}
+		bound := c.ints.values[last] ^ flip
+		for code, n := range c.ints.values {
+			if n^flip <= bound {
+				marks[code] = 1
+			}
+		}
+	}
+	for code := range rest {
+		if marks[code] = 0; sign*c.Compare(uint32(code), last) <= 0 {
+			marks[code] = 1
+		}
+	}
+	return marks
 }
 
 // IsInt reports whether the column's values are held as integers.
@@ -120,7 +141,7 @@ func (c *Column) Lookup(ctx context.Context, value any) (uint32, error) {
 			return Null, err
 		}
 		n, err := codec.DecodeInt(payload)
-		return *c.ints.slot(n), err
+		return c.ints.find(n), err
 	}
 	key, err := c.codec.AppendKey(ctx, nil, value)
 	return c.codes[string(key)], err

@@ -22,7 +22,8 @@ type Image struct {
 	// loaded is a copy of columns that can be read without the lock.
 	loaded atomic.Pointer[[]*Column]
 	// tries has the most recently used last.
-	tries []keptTrie
+	tries  []keptTrie
+	padded []*Padded
 	// patched counts the rows changed since the table was read.
 	patched int
 
@@ -118,8 +119,8 @@ func (m *Image) Rows() int { return m.rows }
 // Column returns a column that the caller has loaded.
 func (m *Image) Column(ordinal int) *Column { return m.columns[ordinal] }
 
-// Trie returns the trie over all the image's rows, and builds it if need be.
-func (m *Image) Trie(ctx context.Context, terms []Term, budget *Budget) (*Trie, error) {
+// Trie returns the trie over all the rows of some columns that the image keeps, and builds it if need be.
+func (m *Image) Trie(ctx context.Context, rows int, terms []Term, budget *Budget) (*Trie, error) {
 	if err := m.lock(ctx); err != nil {
 		return nil, err
 	}
@@ -135,7 +136,7 @@ func (m *Image) Trie(ctx context.Context, terms []Term, budget *Budget) (*Trie, 
 		m.tries = append(slices.Delete(m.tries, at, at+1), kept)
 		return kept.Trie, nil
 	}
-	trie, err := BuildTrie(ctx, Selection{Total: m.rows}, terms)
+	trie, err := BuildTrie(ctx, Selection{Total: rows}, terms)
 	if err != nil {
 		return nil, err
 	}

@@ -1,23 +1,35 @@
 package column
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
-// intDictionary gives integers codes from 1 up, in order of first appearance.
-// It is an open-addressed table of codes, at most half full.
+// intDictionary gives integers codes from 1 up. The first codes stand for a range
+// of consecutive integers, so that ids need no hashing and keep their order. The
+// rest are in an open-addressed table, at most half full.
 type intDictionary struct {
 	values []int64
-	slots  []uint32
-	shift  uint
+	// dense is how many codes stand for the range, which starts at values[1].
+	dense uint64
+	slots []uint32
+	shift uint
 }
 
-func newIntDictionary(rows int) intDictionary {
-	d := intDictionary{values: []int64{Null: 0}}
-	// Starting large saves rehashing, but a column with few values should stay small.
-	d.resize(1 << min(max(bits.Len(uint(rows)), 6), 15))
-	return d
+func newIntDictionary() intDictionary { return intDictionary{values: []int64{Null: 0}} }
+
+// find returns n's code, or Null.
+func (d *intDictionary) find(n int64) uint32 {
+	if d.dense > 0 && uint64(n-d.values[1]) < d.dense {
+		return uint32(n-d.values[1]) + 1
+	}
+	if d.slots == nil {
+		return Null
+	}
+	return *d.slot(n)
 }
 
-// slot returns where n's code is, or where it would go.
+// slot returns where n's code is in the table, or where it would go.
 func (d *intDictionary) slot(n int64) *uint32 {
 	mask := uint64(len(d.slots) - 1)
 	for i := uint64(n) * 0x9E3779B97F4A7C15 >> d.shift; ; i = (i + 1) & mask {
@@ -28,22 +40,46 @@ func (d *intDictionary) slot(n int64) *uint32 {
 }
 
 func (d *intDictionary) add(n int64) uint32 {
-	slot := d.slot(n)
-	if *slot != Null {
-		return *slot
+	code := d.find(n)
+	if code != Null {
+		return code
 	}
-	code := uint32(len(d.values))
-	*slot = code
+	code = uint32(len(d.values))
 	d.values = append(d.values, n)
-	if 2*len(d.values) > len(d.slots) {
-		d.resize(2 * len(d.slots))
+	switch hashed := len(d.values) - 1 - int(d.dense); {
+	case hashed == 1 && (code == 1 || (n-1 == d.values[code-1] && n > 0)):
+		d.dense++
+	case 2*hashed > len(d.slots):
+		d.resize(max(4*len(d.slots), 64))
+	default:
+		*d.slot(n) = code
 	}
 	return code
 }
 
 func (d *intDictionary) resize(slots int) {
 	d.slots, d.shift = make([]uint32, slots), uint(64-bits.TrailingZeros(uint(slots)))
-	for code := 1; code < len(d.values); code++ {
+	for code := int(d.dense) + 1; code < len(d.values); code++ {
 		*d.slot(d.values[code]) = uint32(code)
+	}
+}
+
+// makeDense renumbers some codes by value, if the values fill at least half of their range.
+func (d *intDictionary) makeDense(codes []uint32) {
+	if d.slots == nil {
+		return
+	}
+	least, greatest := slices.Min(d.values[1:]), slices.Max(d.values[1:])
+	if least < 0 || greatest-least >= 2*int64(len(d.values)) {
+		return
+	}
+	for row, code := range codes {
+		if code != Null {
+			codes[row] = uint32(d.values[code]-least) + 1
+		}
+	}
+	*d = intDictionary{values: make([]int64, greatest-least+2), dense: uint64(greatest-least) + 1}
+	for code := range d.values[1:] {
+		d.values[code+1] = least + int64(code)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/codec"
 )
@@ -122,7 +123,7 @@ func (c *Column) patch(ctx context.Context, edits []edit, ordinal int, sameRows 
 		return nil, nil
 	}
 	patched := *c
-	patched.Exact, patched.id = &patched, lastID.Add(1)
+	patched.Exact, patched.id, patched.scans = &patched, lastID.Add(1), new(atomic.Int32)
 	codes := make([]uint32, len(edits))
 	same := sameRows
 	for i, e := range edits {
@@ -138,7 +139,9 @@ func (c *Column) patch(ctx context.Context, edits []edit, ordinal int, sameRows 
 	if same {
 		return c, nil
 	}
-	patched.dictionary = patched.id
+	if patched.Domain() != c.Domain() {
+		patched.dictionary = patched.id
+	}
 	patched.Codes = splice(c.Codes, 1, edits, func(to []uint32, i int) []uint32 { return append(to, codes[i]) })
 	patched.bytes += 4 * int64(cap(patched.Codes)-cap(c.Codes))
 	return &patched, nil
@@ -154,7 +157,7 @@ func (c *Column) intern(ctx context.Context, payload []byte, original *Column) (
 	shared := c.Domain() == original.Domain()
 	if c.codec.IsInt() {
 		n, err := codec.DecodeInt(payload)
-		if code = *c.ints.slot(n); code != Null || err != nil {
+		if code = c.ints.find(n); code != Null || err != nil {
 			return code, err == nil, err
 		}
 		if shared {

@@ -23,12 +23,20 @@ type Table interface {
 // Readiness is the state of some columns in the cache.
 type Readiness int
 
+// FewProbes is how many rows are always worth reading by index.
+const FewProbes = 16
+
+// RowsPerProbe is how many rows a pass over a table reads for the cost of one by index.
+const RowsPerProbe = 32
+
 // The states of columns in the cache.
 const (
 	// Absent columns need a pass over the table.
 	Absent Readiness = iota
 	// Stale columns need the latest changes applied, and their tries built again.
 	Stale
+	// Due columns are absent, but probes have by now cost as much as a pass.
+	Due
 	Ready
 )
 

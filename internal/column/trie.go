@@ -50,28 +50,6 @@ type Term struct {
 	KeepNull bool
 }
 
-// Selection is a set of rows: all of the first Total, or the ascending Rows if that is not nil.
-type Selection struct {
-	Total int
-	Rows  []uint32
-}
-
-// Len returns the number of rows selected.
-func (s Selection) Len() int {
-	if s.Rows == nil {
-		return s.Total
-	}
-	return len(s.Rows)
-}
-
-// Row returns the i'th row selected.
-func (s Selection) Row(i int) uint32 {
-	if s.Rows == nil {
-		return uint32(i)
-	}
-	return s.Rows[i]
-}
-
 // coder reads one term of a row.
 type coder struct {
 	codes, to []uint32

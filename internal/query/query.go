@@ -118,6 +118,16 @@ func (t *Tally) Encloses(inner *Tally) bool {
 	return inner == t
 }
 
+// IsTruthValue reports whether an expression can only be true, false or NULL.
+func IsTruthValue(e sql.Expression) bool {
+	switch e.(type) {
+	case expression.Comparer, *expression.And, *expression.Or, *expression.Not, *expression.Like,
+		*expression.IsNull, *expression.IsTrue, *expression.Between:
+		return true
+	}
+	return false
+}
+
 // Fields returns the fields that an expression reads, each slot once.
 func Fields(e sql.Expression) []*expression.GetField { return appendFields(nil, e) }
 

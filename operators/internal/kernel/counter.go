@@ -146,6 +146,10 @@ func (w *worker) countAmong(c *counter, values []uint32, position uint32) (total
 		for counts := c.factors[0].swept; read < len(values) && total < c.cap; read++ {
 			total += counts[values[read]]
 		}
+	case c.copies == nil && len(c.factors)+len(c.n.checks) == 0 && len(c.n.heads) == 1:
+		for start := c.n.heads[0].Levels[0].Start; read < len(values) && total < c.cap; read++ {
+			total += uint64(one(start[values[read]] != start[values[read]+1]))
+		}
 	default:
 		for ; read < len(values) && total < c.cap; read++ {
 			total += w.weigh(c.n, &c.weights, values[read], position+uint32(read), c.cap)

@@ -3,6 +3,7 @@ package kernel
 import (
 	"context"
 	"math/bits"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -69,9 +70,34 @@ func (p *program) combinations(vars query.VarSet, limit uint64) uint64 {
 				values = min(values, len(atom.Trie.Levels[0].Values))
 			}
 		}
+		if values <= smallDomain && uint64(values) <= 2*limit {
+			values = min(values, p.valuesOf(v))
+		}
 		n = times(n, uint64(values), limit)
 	}
 	return max(n, 1)
+}
+
+// smallDomain is the most codes among which it is worth finding those in use.
+const smallDomain = 1 << 10
+
+// valuesOf counts the values that a variable has in the atom with the fewest entries for it.
+func (p *program) valuesOf(v query.Var) (values int) {
+	var fewest []uint32
+	for _, atom := range p.Atoms {
+		if at := slices.Index(atom.Vars, v); at >= 0 && (fewest == nil || len(atom.Trie.Levels[at].Values) < len(fewest)) {
+			fewest = atom.Trie.Levels[at].Values
+		}
+	}
+	if fewest == nil || len(fewest) > 64*smallDomain {
+		return p.Domains[v]
+	}
+	seen := make([]bool, p.Domains[v])
+	for _, code := range fewest {
+		values += one(!seen[code])
+		seen[code] = true
+	}
+	return values
 }
 
 // times is multiplication that stops at limit.

@@ -39,6 +39,7 @@ func (p *program) size(n *node, limit uint64) *summary {
 // someRows returns a summary of up to limit distinct combinations of keyed.
 func (p *program) someRows(n *node, keyed query.VarSet, limit uint64) *summary {
 	keyed, carried := keyed.And(n.below), p.Carried.And(n.below)
+	limit = p.combinations(keyed, limit)
 	s := &summary{shape: shapeOf(keyed, carried), cap: limit}
 	// A set a key only pays while the sets are small.
 	const collectUpTo = 1 << 12

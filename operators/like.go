@@ -1,0 +1,105 @@
+package operators
+
+import (
+	"unicode/utf8"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// The wildcards of a pattern. Every other byte stands for the ASCII characters that
+// the collation takes to be the same.
+const (
+	anyOne  = utf8.RuneSelf
+	anyMany = utf8.RuneSelf + 1
+)
+
+// likeMatcher is LIKE for ASCII text, which is many times quicker than go-mysql-server's.
+type likeMatcher struct {
+	pattern []byte
+	classes [utf8.RuneSelf]byte
+}
+
+// newLikeMatcher returns nil unless an expression is a text column LIKE an ASCII literal.
+func newLikeMatcher(ctx *sql.Context, e sql.Expression) *likeMatcher {
+	like, ok := e.(*expression.Like)
+	if !ok {
+		return nil
+	}
+	field, isField := like.LeftChild.(*expression.GetField)
+	pattern, isText := textOf(like.RightChild)
+	escape, hasEscape := textOf(like.Escape)
+	if like.Escape == nil {
+		escape, hasEscape = `\`, true
+	}
+	if !isField || !types.IsTextOnly(field.Type(ctx)) || !isText || !hasEscape || len(escape) != 1 || !isASCII(pattern) {
+		return nil
+	}
+	collation, _ := sql.GetCoercibility(ctx, field)
+	weigh, m := collation.Sorter(), &likeMatcher{}
+	if weigh == nil {
+		return nil
+	}
+	firstWith := map[int32]byte{}
+	for c := byte(utf8.RuneSelf); c > 0; c-- {
+		firstWith[weigh(rune(c-1))] = c - 1
+	}
+	for c := range m.classes {
+		m.classes[c] = firstWith[weigh(rune(c))]
+	}
+	for i := 0; i < len(pattern); i++ {
+		switch c := pattern[i]; {
+		case c == escape[0] && i+1 < len(pattern):
+			i++
+			m.pattern = append(m.pattern, m.classes[pattern[i]])
+		case c == '%':
+			m.pattern = append(m.pattern, anyMany)
+		case c == '_':
+			m.pattern = append(m.pattern, anyOne)
+		default:
+			m.pattern = append(m.pattern, m.classes[c])
+		}
+	}
+	return m
+}
+
+func textOf(e sql.Expression) (text string, ok bool) {
+	if literal, isLiteral := e.(*expression.Literal); isLiteral {
+		text, ok = literal.Value().(string)
+	}
+	return text, ok
+}
+
+func isASCII(text string) bool {
+	var all byte
+	for i := range len(text) {
+		all |= text[i]
+	}
+	return all < utf8.RuneSelf
+}
+
+// matches takes ASCII text. On a mismatch it lets the latest % take one more character.
+func (m *likeMatcher) matches(text string) bool {
+	p, t, resumeP, resumeT := 0, 0, -1, 0
+	for t < len(text) {
+		switch more := p < len(m.pattern); {
+		case more && m.pattern[p] == anyMany:
+			if p++; p == len(m.pattern) {
+				return true
+			}
+			resumeP, resumeT = p, t
+		case more && (m.pattern[p] == m.classes[text[t]%utf8.RuneSelf] || m.pattern[p] == anyOne):
+			p, t = p+1, t+1
+		case resumeP < 0:
+			return false
+		default:
+			resumeT++
+			p, t = resumeP, resumeT
+		}
+	}
+	for p < len(m.pattern) && m.pattern[p] == anyMany {
+		p++
+	}
+	return p == len(m.pattern)
+}
