@@ -111,6 +111,9 @@ func (p *planner) padBlock(optional, outer *block, nested bool) error {
 	root, anchor := optional.atoms[0], outer.atoms[0]
 	var pending []sql.Expression
 	for _, condition := range optional.conditions {
+		if p.readsSubquery(condition) {
+			return standAside(isAbsorbable, "an outer join has a subquery")
+		}
 		atoms := p.atomsOf(condition)
 		if len(atoms) == 0 || (len(atoms) == 1 && isOwn(atoms[0])) {
 			atom := append(atoms, optional.atoms[0])[0]
