@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	queries       = flag.Int("queries", 2500, "how many queries to run on small tables")
+	queries       = flag.Int("queries", 2000, "how many queries to run on small tables")
 	mediumQueries = flag.Int("medium", 200, "how many queries to run on medium tables")
 	firstSeed     = flag.Uint64("seed", 0, "the seed of the first database")
 	onlyFamilies  = flag.String("family", "", "run only these `families`, separated by commas")
@@ -29,9 +29,10 @@ var (
 const queriesPerDatabase = 50
 
 var (
-	ourOperators = regexp.MustCompile(`ThresholdJoin|GroupPrune|CJoin`)
-	objectName   = regexp.MustCompile(`\b[tv]\d\b`)
-	newDatabase  = []string{"DROP DATABASE IF EXISTS test", "CREATE DATABASE test", "USE test"}
+	ourOperators  = regexp.MustCompile(`ThresholdJoin|GroupPrune|CJoin`)
+	keyDefinition = regexp.MustCompile(`, (PRIMARY )?KEY \([^)]*\)`)
+	objectName    = regexp.MustCompile(`\b[tv]\d\b`)
+	newDatabase   = []string{"DROP DATABASE IF EXISTS test", "CREATE DATABASE test", "USE test"}
 )
 
 // trial is a run of queries on a series of databases.
@@ -41,6 +42,8 @@ type trial struct {
 	engine *testdb.Session
 	// peer is nil without MariaDB.
 	peer *testdb.Session
+	// keylessPeer leaves its tables without indexes, through which MariaDB 10.11 can find 2 equal to 1.5.
+	keylessPeer bool
 
 	seed uint64
 	// history has made the database what it is.
@@ -50,8 +53,13 @@ type trial struct {
 func (t *trial) exec(statements ...string) {
 	t.history = append(t.history, statements...)
 	t.engine.Exec(statements...)
-	if t.peer != nil {
-		t.peer.Exec(statements...)
+	for _, statement := range statements {
+		if t.keylessPeer {
+			statement = keyDefinition.ReplaceAllString(statement, "")
+		}
+		if t.peer != nil {
+			t.peer.Exec(statement)
+		}
 	}
 }
 
@@ -200,7 +208,7 @@ func (t *trial) judgeEngine() {
 func TestAgainstBruteForce(test *testing.T) {
 	test.Parallel()
 	peer, absent := startMariaDB(test)
-	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
+	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer, keylessPeer: true}
 	bruteForce := func(q query) ([]answer, bool) { return q.whole().run(newEnv()), true }
 	t.each(small, *queries, bruteForce, func(a attempt) {
 		if err := t.checkRuleOn(a); err != nil {

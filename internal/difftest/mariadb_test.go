@@ -20,8 +20,9 @@ func startMariaDB(t *testing.T) (_ *testdb.Session, absent error) {
 		return nil, errors.New("MariaDB was left out with -mariadb=false")
 	}
 	// An oracle had better be plain than fast, so its cleverer rewrites are off.
-	server, err := daemon.MariaDB(t.Context(), "--default-storage-engine=MyISAM", "--skip-sync-frm", "--join-cache-level=0",
-		"--optimizer-switch=semijoin=off,exists_to_in=off,subquery_cache=off,split_materialized=off,derived_merge=off,table_elimination=off,"+
+	server, err := daemon.MariaDB(t.Context(), "--innodb-flush-log-at-trx-commit=0", "--skip-innodb-file-per-table", "--skip-sync-frm", "--join-cache-level=0",
+		"--optimizer-switch=semijoin=off,materialization=off,derived_with_keys=off,"+
+			"exists_to_in=off,subquery_cache=off,split_materialized=off,derived_merge=off,table_elimination=off,"+
 			"condition_pushdown_for_derived=off,condition_pushdown_for_subquery=off,condition_pushdown_from_having=off")
 	if errors.Is(err, daemon.ErrNotInstalled) {
 		return nil, err

@@ -72,8 +72,11 @@ func (all tallies) judge(t *testing.T, v verdict) {
 		slices.SortStableFunc(failures, func(a, b failure) int {
 			return cmp.Compare(len(strings.Join(a.script, "")), len(strings.Join(b.script, "")))
 		})
+		if len(failures) > 0 {
+			t.Errorf("%s: %d of %d queries failed", f.name, len(failures), f.run)
+		}
 		for _, failed := range failures[:min(len(failures), *shown)] {
-			t.Errorf("%s, seed %d, one of %d:\n%s", f.name, failed.seed, len(failures), failed.pasteable(t))
+			t.Logf("%s, seed %d:\n%s", f.name, failed.seed, failed.pasteable(t))
 		}
 	}
 }
