@@ -25,9 +25,7 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	before(a, "engineOverrides", dropHavingColumns)
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
 	before(a, "simplifyFilters", everywhere(spellOutEscape))
-	replace(a, "replaceCrossJoins", joinOnComparisons)
-	before(a, "pushFilters", shieldJoinKeys)
-	before(a, "optimizeJoins", recheckJoins)
+	correctPlans(a)
 	before(a, "assignRoutines", correctIns)
 	before(a, "assignExecIndexes", correctInSubqueries)
 	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder}
