@@ -34,8 +34,38 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 		image = cache.Use(column.Entry{Table: t.Table.ID, Version: version, AsOf: uint64(txn.Generation()), Image: image})
 	}
 	return image, image.Load(ctx, ordinals, func(lacking []int) (column.Loaded, error) {
+		cache.Probed(t.Table.ID, math.MinInt32)
 		return t.readColumns(ctx, lacking, budget)
 	})
+}
+
+func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, error) {
+	cache := t.db.catalog.columns
+	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
+	if known := cache.Newest(t.Table.ID); err != nil {
+		return column.Absent, err
+	} else if known.Image != nil && known.Image.Has(ordinals) {
+		if !written && known.Version == version {
+			return column.Ready, nil
+		}
+		if _, ok, err := t.changedKeys(ctx, known); ok || err != nil {
+			return column.Stale, err
+		}
+	}
+	rows, _, err := t.RowCount(ctx)
+	if cache.Probed(t.Table.ID, 0) > int(rows)/column.RowsPerProbe {
+		return column.Due, err
+	}
+	return column.Absent, err
+}
+
+// changedKeys returns the rows written since an image was made, unless they are too many to patch in.
+func (t *table) changedKeys(ctx *sql.Context, earlier column.Entry) (keys [][]byte, ok bool, err error) {
+	limit, err := earlier.Image.Patchable(ctx)
+	if limit > 0 {
+		keys, ok = txnOf(ctx).WrittenSince(kv.Generation(earlier.AsOf), t.rowSpan(), limit)
+	}
+	return keys, ok, err
 }
 
 // imageFrom brings an earlier image up to date, or returns an empty one if too much has changed.
@@ -44,13 +74,9 @@ func (t *table) imageFrom(ctx *sql.Context, earlier column.Entry) (*column.Image
 	if earlier.Image == nil {
 		return empty, nil
 	}
-	limit, err := earlier.Image.Patchable(ctx)
-	if limit == 0 {
-		return empty, err
-	}
-	keys, ok := txnOf(ctx).WrittenSince(kv.Generation(earlier.AsOf), t.rowSpan(), limit)
+	keys, ok, err := t.changedKeys(ctx, earlier)
 	if !ok {
-		return empty, nil
+		return empty, err
 	}
 	changes := make([]column.Change, len(keys))
 	for i, key := range keys {
@@ -74,31 +100,48 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 	if expected >= math.MaxInt32 {
 		return loaded, errors.New("table has too many rows for a threshold plan; SET tqdb_threshold = OFF")
 	}
-	codecs := make([]codec.Codec, len(ordinals))
-	for i, ordinal := range ordinals {
-		codecs[i] = t.codecs[ordinal]
-	}
-	loader, err := column.NewLoader(codecs, int(expected), budget)
+	reader, err := t.newColumnReader(ordinals, int(expected), budget)
 	if err != nil {
 		return loaded, err
 	}
-	payloads := make([][]byte, slices.Max(append([]int{-1}, ordinals...))+1)
 	span, locators := t.rowSpan(), &column.Locators{}
 	iter := txnOf(ctx).Scan(span, kv.Forward)
 	for err == nil && iter.Next() {
 		locators.Add(iter.Key()[len(span.Start):])
-		err = codec.SplitRow(iter.Value(), payloads)
-		for i := 0; i < len(ordinals) && err == nil; i++ {
-			err = loader.Builders[i].AddPayload(ctx, payloads[ordinals[i]])
-		}
-		if err == nil {
-			err = loader.EndRow(ctx)
-		}
+		err = reader.add(ctx, iter.Value())
 	}
 	if err = cmp.Or(err, iter.Close()); err != nil {
 		return loaded, err
 	}
-	loaded, err = loader.Finish(ctx)
+	loaded, err = reader.Finish(ctx)
 	loaded.Locators = locators
 	return loaded, err
+}
+
+// columnReader makes columns of stored rows.
+type columnReader struct {
+	*column.Loader
+	ordinals []int
+	payloads [][]byte
+}
+
+func (t *table) newColumnReader(ordinals []int, rows int, budget *column.Budget) (*columnReader, error) {
+	codecs := make([]codec.Codec, len(ordinals))
+	for i, ordinal := range ordinals {
+		codecs[i] = t.codecs[ordinal]
+	}
+	loader, err := column.NewLoader(codecs, rows, budget)
+	return &columnReader{loader, ordinals, make([][]byte, slices.Max(append([]int{-1}, ordinals...))+1)}, err
+}
+
+func (r *columnReader) add(ctx *sql.Context, row []byte) error {
+	if err := codec.SplitRow(row, r.payloads); err != nil {
+		return err
+	}
+	for i, ordinal := range r.ordinals {
+		if err := r.Builders[i].AddPayload(ctx, r.payloads[ordinal]); err != nil {
+			return err
+		}
+	}
+	return r.EndRow(ctx)
 }

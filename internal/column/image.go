@@ -3,18 +3,8 @@ package column
 import (
 	"context"
 	"slices"
-
-	"github.com/dolthub/go-mysql-server/sql"
+	"sync/atomic"
 )
-
-// Table is a stored table that can be read as columns.
-type Table interface {
-	sql.StatisticsTable
-	sql.PrimaryKeyTable
-	// Columns returns the table as the context's transaction sees it, with at
-	// least the given columns loaded. Memory that it takes is charged to budget.
-	Columns(ctx *sql.Context, ordinals []int, budget *Budget) (*Image, error)
-}
 
 // maxTries bounds the tries of one image. Those made for a join are useless
 // once the other table has changed, and nothing else would remove them.
@@ -29,8 +19,11 @@ type Image struct {
 	rows     int
 	locators *Locators
 	columns  []*Column
+	// loaded is a copy of columns that can be read without the lock.
+	loaded atomic.Pointer[[]*Column]
 	// tries has the most recently used last.
-	tries []keptTrie
+	tries  []keptTrie
+	padded []*Padded
 	// patched counts the rows changed since the table was read.
 	patched int
 
@@ -105,7 +98,19 @@ func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []i
 		m.columns[ordinal] = loaded.Columns[i]
 		m.grow(loaded.Columns[i].Bytes())
 	}
+	m.publish()
 	return nil
+}
+
+// Has reports whether some columns are loaded. It does not wait for a load in progress.
+func (m *Image) Has(ordinals []int) bool {
+	loaded := m.loaded.Load()
+	return loaded != nil && !slices.ContainsFunc(ordinals, func(ordinal int) bool { return (*loaded)[ordinal] == nil })
+}
+
+func (m *Image) publish() {
+	columns := slices.Clone(m.columns)
+	m.loaded.Store(&columns)
 }
 
 // Rows returns the number of rows, after a Load.
@@ -114,8 +119,8 @@ func (m *Image) Rows() int { return m.rows }
 // Column returns a column that the caller has loaded.
 func (m *Image) Column(ordinal int) *Column { return m.columns[ordinal] }
 
-// Trie returns the trie over all the image's rows, and builds it if need be.
-func (m *Image) Trie(ctx context.Context, terms []Term, budget *Budget) (*Trie, error) {
+// Trie returns the trie over all the rows of some columns that the image keeps, and builds it if need be.
+func (m *Image) Trie(ctx context.Context, rows int, terms []Term, budget *Budget) (*Trie, error) {
 	if err := m.lock(ctx); err != nil {
 		return nil, err
 	}
@@ -131,7 +136,7 @@ func (m *Image) Trie(ctx context.Context, terms []Term, budget *Budget) (*Trie, 
 		m.tries = append(slices.Delete(m.tries, at, at+1), kept)
 		return kept.Trie, nil
 	}
-	trie, err := BuildTrie(ctx, Selection{Total: m.rows}, terms)
+	trie, err := BuildTrie(ctx, Selection{Total: rows}, terms)
 	if err != nil {
 		return nil, err
 	}

@@ -1,138 +1,247 @@
 package difftest
 
 import (
-	"context"
+	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"regexp"
-	"strconv"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/tqdb/tqdb/internal/testdb"
 )
 
 var (
-	queries   = flag.Int("queries", 3000, "how many queries to generate")
-	firstSeed = flag.Uint64("seed", 0, "the seed of the first database")
+	queries       = flag.Int("queries", 2000, "how many queries to run on small tables")
+	mediumQueries = flag.Int("medium", 200, "how many queries to run on medium tables")
+	firstSeed     = flag.Uint64("seed", 0, "the seed of the first database")
+	onlyFamilies  = flag.String("family", "", "run only these `families`, separated by commas")
+	useStock      = flag.Bool("stock", true, "check small tables with the rule off too")
+	useMariaDB    = flag.Bool("mariadb", true, "compare with MariaDB, if it is installed")
+	shown         = flag.Int("show", 2, "how many failures to print for each family, the shortest first")
+	showAside     = flag.Bool("aside", false, "log each query that the rule leaves alone, with the reason")
 )
 
 const queriesPerDatabase = 50
 
-var parameters = regexp.MustCompile(`\{([^}]*)\}`)
+var (
+	ourOperators  = regexp.MustCompile(`ThresholdJoin|GroupPrune|CJoin`)
+	keyDefinition = regexp.MustCompile(`, (PRIMARY )?KEY \([^)]*\)`)
+	objectName    = regexp.MustCompile(`\b[tv]\d\b`)
+	newDatabase   = []string{"DROP DATABASE IF EXISTS test", "CREATE DATABASE test", "USE test"}
+)
 
-// render returns SQL with its parameters written out, or else bound.
-func render(text string, bind bool) (sql string, args []any) {
-	return parameters.ReplaceAllStringFunc(text, func(marked string) string {
-		number := marked[1 : len(marked)-1]
-		if !bind {
-			return number
-		}
-		if n, err := strconv.ParseInt(number, 10, 64); err == nil {
-			args = append(args, n)
-		} else {
-			args = append(args, parse(number, numbers).number)
-		}
-		return "?"
-	}), args
+// trial is a run of queries on a series of databases.
+type trial struct {
+	*testing.T
+	tallies
+	engine *testdb.Session
+	// peer is nil without MariaDB.
+	peer *testdb.Session
+	// keylessPeer leaves its tables without indexes, through which MariaDB 10.11 can find 2 equal to 1.5.
+	keylessPeer bool
+
+	seed uint64
+	// history has made the database what it is.
+	history []string
 }
 
-// verify checks that the rows are as many as the query allows, and that each is
-// an answer that no other row has used up.
-func (q query) verify(got [][]string, answers []answer) error {
-	want := max(len(answers)-q.offset, 0)
-	if q.limit >= 0 {
-		want = min(want, q.limit)
-	}
-	if len(got) != want {
-		return fmt.Errorf("got %d rows, want %d", len(got), want)
-	}
-	left, spellings := map[string]int{}, map[string]bool{}
-	for _, a := range answers {
-		left[a[0].key()]++
-		for _, r := range a {
-			spellings[r.spelling()] = true
+func (t *trial) exec(statements ...string) {
+	t.history = append(t.history, statements...)
+	t.engine.Exec(statements...)
+	for _, statement := range statements {
+		if t.keylessPeer {
+			statement = keyDefinition.ReplaceAllString(statement, "")
+		}
+		if t.peer != nil {
+			t.peer.Exec(statement)
 		}
 	}
-	for _, texts := range got {
-		r := make(row, len(texts))
-		for i, text := range texts {
-			r[i] = parse(text, q.list[i].family)
-		}
-		if left[r.key()]--; left[r.key()] < 0 {
-			return fmt.Errorf("row %v is not an answer, or comes too often", texts)
-		}
-		if !q.respells && !spellings[r.spelling()] {
-			return fmt.Errorf("row %v is not spelled as any answer is", texts)
-		}
-	}
-	return nil
 }
 
-func (q query) check(ctx context.Context, s *testdb.Session, bind bool, answers []answer) error {
-	sql, args := render(q.sql(), bind)
-	got, err := s.Query(ctx, sql, args...)
-	if err != nil {
-		return err
-	}
-	if err := q.verify(got, answers); err != nil {
-		return fmt.Errorf("%w\n got: %v\n all: %v", err, got[:min(len(got), 20)], answers[:min(len(answers), 20)])
-	}
-	return nil
-}
-
-// randomDatabase returns a generator for a new database, and the statements that make it.
-func randomDatabase(seed uint64) (g generator, setUp []string) {
-	g.Rand = rand.New(rand.NewPCG(seed, 3))
-	setUp = []string{"DROP DATABASE IF EXISTS test", "CREATE DATABASE test", "USE test"}
-	for i := range 3 {
-		t, statements := randomTable(g.Rand, fmt.Sprint("t", i))
-		g.tables, setUp = append(g.tables, t), append(setUp, statements...)
+// randomDatabase makes a new database, and returns a generator for it.
+func (t *trial) randomDatabase(sc *scale) generator {
+	g := generator{Rand: rand.New(rand.NewPCG(t.seed, 3)), scale: sc}
+	t.exec(newDatabase...)
+	t.history = nil
+	for i, ints := range []int{2, 1, 1} {
+		added, statements := randomTable(g.Rand, sc, fmt.Sprint("t", i), ints)
+		g.tables = append(g.tables, added)
+		t.exec(statements...)
 	}
 	for i := range 2 {
-		view := g.derived(fmt.Sprint("v", i))
-		g.views, setUp = append(g.views, view), append(setUp, fmt.Sprintf("CREATE VIEW %s AS %s", view.name, view.sql()))
+		s := g.derived()
+		view := s.asRelation()
+		// Its rows change with the tables.
+		view.sql, view.rows = fmt.Sprint("v", i), func() []row { return s.rows(newEnv()) }
+		g.views = append(g.views, view)
+		t.exec(fmt.Sprintf("CREATE VIEW %s AS %s", view.sql, s.sql()))
 	}
-	return g, setUp
+	return g
 }
 
-func TestAgainstBruteForce(t *testing.T) {
-	s := testdb.New(t)
-	failures, withRows := 0, 0
-	for seed := *firstSeed; seed < *firstSeed+uint64(*queries/queriesPerDatabase); seed++ {
-		base, setUp := randomDatabase(seed)
-		s.Exec(setUp...)
-		for range queriesPerDatabase {
-			g := base
-			if g.oneIn(4) {
-				// Queries must see these whether or not they are committed.
-				writes := append([]string{pick(g.Rand, "BEGIN", "COMMIT")}, pick(g.Rand, g.tables...).change(g.Rand)...)
-				s.Exec(writes...)
-				setUp = append(setUp, writes...)
-			}
-			q, bind := g.query(), g.oneIn(3)
-			answers := q.run(newEnv())
-			withRows += min(len(answers), 1)
-			sql, _ := render(q.sql(), false)
-			report := func(mode string, err error) {
-				if err != nil {
-					failures++
-					t.Errorf("seed %d, %s: %v\n%s;\n%s;", seed, mode, err, strings.Join(setUp[3:], ";\n"), sql)
-				}
-			}
-			if plan, err := s.Query(t.Context(), "EXPLAIN "+sql); err != nil || !strings.Contains(fmt.Sprint(plan), "ThresholdJoin") {
-				report("plan", fmt.Errorf("the rule did not fire: %w", err))
-			}
-			report("rule on", q.check(t.Context(), s, bind, answers))
-			s.Exec("SET tqdb_threshold = OFF")
-			report("rule off", q.check(t.Context(), s, bind, answers))
-			s.Exec("SET tqdb_threshold = ON")
-			require.Less(t, failures, 20)
+// oracle returns the answers of a query's whole selection, unless they take too much work.
+type oracle func(query) (answers []answer, ok bool)
+
+// attempt is a query that is ready to be checked.
+type attempt struct {
+	query
+	tally   *tally
+	answers []answer
+	// bind sends its thresholds and limits as parameters.
+	bind bool
+}
+
+// generate tries more than once for a query that has answers, as one without shows little.
+func generate(base generator, f *tally, ask oracle) (a attempt, ok bool) {
+	for tries := pick(base.Rand, 1, 3, 3); tries > 0 && len(a.answers) == 0; tries-- {
+		g := base
+		g.views = slices.Clone(g.views)
+		for i := range g.views {
+			g.views[i].rows = sync.OnceValue(g.views[i].rows)
+		}
+		q := f.generate(&g)
+		if answers, answered := ask(q); answered {
+			a, ok = attempt{q, f, answers, g.oneIn(3)}, true
 		}
 	}
-	t.Logf("%d queries, %d with answers, %d failures", *queries, withRows, failures)
-	require.Greater(t, withRows, *queries/4)
+	return a, ok
+}
+
+// each generates n queries, of each family in turn, with writes between them.
+func (t *trial) each(sc *scale, n int, ask oracle, try func(attempt)) {
+	for t.seed = *firstSeed; n > 0; t.seed++ {
+		g := t.randomDatabase(sc)
+		for i := uint64(0); i < queriesPerDatabase && n > 0; i, n = i+1, n-1 {
+			if g.Float64() < sc.written {
+				// Queries must see these whether or not they are committed.
+				t.exec(append([]string{pick(g.Rand, "BEGIN", "COMMIT")}, pick(g.Rand, g.tables...).change(g.Rand)...)...)
+			}
+			f := t.tallies[(t.seed*queriesPerDatabase+i)%uint64(len(t.tallies))]
+			if a, ok := generate(g, f, ask); ok {
+				f.run, f.withRows = f.run+1, f.withRows+min(len(a.answers), 1)
+				try(a)
+			} else {
+				f.tooLarge++
+			}
+		}
+	}
+	t.Log("\n" + t.String())
+}
+
+// record keeps a failure, with the part of the history that concerns it.
+func (t *trial) record(a attempt, v verdict, err error, settings ...string) {
+	if err == nil {
+		return
+	}
+	if a.bind {
+		err = fmt.Errorf("%w\nthe thresholds and limits were bound as parameters", err)
+	}
+	f, script := a.tally, append(settings, a.script()...)
+	used, setUp := objectName.FindAllString(strings.Join(script, " "), -1), []string{}
+	for _, statement := range t.history {
+		if names := objectName.FindAllString(statement, -1); strings.HasPrefix(statement, "CREATE VIEW") && slices.Contains(used, names[0]) {
+			used = append(used, names...)
+		}
+	}
+	for i, statement := range t.history {
+		if slices.Contains(used, objectName.FindString(statement)) {
+			// A write follows the BEGIN or COMMIT that goes with it.
+			if i > 0 && !objectName.MatchString(t.history[i-1]) {
+				setUp = append(setUp, t.history[i-1])
+			}
+			setUp = append(setUp, statement)
+		}
+	}
+	f.failures[v] = append(f.failures[v], failure{t.seed, err, slices.Concat([]string{strings.Join(newDatabase, "; ")}, setUp), script})
+}
+
+func (t *trial) run(a attempt, s *testdb.Session) error {
+	return a.around(t.Context(), s, func() error { return a.check(t.Context(), s, a.bind, a.answers) })
+}
+
+// checkRuleOn records a failure that is the rule's. It returns one that is the stock engine's:
+// the rule did not fire, or the statement ends in the same error without it.
+func (t *trial) checkRuleOn(a attempt) (stockErr error) {
+	leftAlone := false
+	err := a.around(t.Context(), t.engine, func() error {
+		// The statement comes first, to find the cache as the writes left it.
+		wrong := a.check(t.Context(), t.engine, a.bind, a.answers)
+		plan, err := t.engine.Query(t.Context(), "EXPLAIN "+plain(a.explained))
+		switch {
+		case err != nil:
+			return cmp.Or(wrong, fmt.Errorf("EXPLAIN: %w", err))
+		case ourOperators.MatchString(fmt.Sprint(plan)):
+			a.tally.fired++
+		default:
+			if leftAlone = true; *showAside {
+				t.Logf("%s: %s\n%s", a.tally.name, plain(a.explained), t.engine.Text("SHOW WARNINGS"))
+			}
+		}
+		return wrong
+	})
+	if err == nil || leftAlone || !errors.Is(err, errWrongAnswer) && fmt.Sprint(t.checkRuleOff(a)) == err.Error() {
+		return err
+	}
+	t.record(a, rule, err)
+	return nil
+}
+
+const ruleOff = "SET tqdb_threshold = OFF"
+
+func (t *trial) checkRuleOff(a attempt) error {
+	t.engine.Exec(ruleOff)
+	defer t.engine.Exec("SET tqdb_threshold = ON")
+	return t.run(a, t.engine)
+}
+
+func (t *trial) judgeEngine() {
+	t.Run("fired", t.judgeFiring)
+	t.Run("rule", func(sub *testing.T) { t.judge(sub, rule) })
+	t.Run("stock", func(sub *testing.T) { t.judge(sub, stock) })
+}
+
+func TestAgainstBruteForce(test *testing.T) {
+	test.Parallel()
+	peer, absent := startMariaDB(test)
+	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer, keylessPeer: true}
+	bruteForce := func(q query) ([]answer, bool) { return q.whole().run(newEnv()), true }
+	t.each(small, *queries, bruteForce, func(a attempt) {
+		if err := t.checkRuleOn(a); err != nil {
+			t.record(a, stock, err)
+		} else if *useStock {
+			t.record(a, stock, t.checkRuleOff(a), ruleOff)
+		}
+		if a.bind = false; peer != nil {
+			t.record(a, evaluator, t.run(a, peer))
+		}
+	})
+	t.judgeEngine()
+	t.Run("evaluator", func(sub *testing.T) {
+		if absent != nil {
+			sub.Skip(absent)
+		}
+		t.judge(sub, evaluator)
+	})
+}
+
+// TestMediumTablesAgainstMariaDB reaches what small tables cannot: index probes, windows and sweeps.
+func TestMediumTablesAgainstMariaDB(test *testing.T) {
+	test.Parallel()
+	peer, absent := startMariaDB(test)
+	if absent != nil {
+		test.Skip(absent)
+	}
+	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
+	ask := func(q query) ([]answer, bool) { return askMariaDB(test, peer, q) }
+	t.each(medium, *mediumQueries, ask, func(a attempt) {
+		// MariaDB gives only one of the spellings.
+		a.respells = true
+		t.record(a, stock, t.checkRuleOn(a))
+	})
+	t.judgeEngine()
 }

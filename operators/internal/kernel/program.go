@@ -3,6 +3,7 @@ package kernel
 import (
 	"context"
 	"math/bits"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -19,6 +20,7 @@ type program struct {
 	// sweeps lists the summaries that can be made beforehand, children first.
 	sweeps   []func(*program)
 	counters map[counterKey]*counter
+	tallies  map[*Tally]*tally
 	// sets has the shape of each tupleSet that a worker needs.
 	sets []shape
 
@@ -31,13 +33,15 @@ type program struct {
 }
 
 func newProgram(ctx context.Context, p *Problem) *program {
-	return &program{
+	ready := &program{
 		Problem:  p,
 		ctx:      ctx,
-		root:     newNode(p, p.Tree, query.VarSet{}, query.VarSet{}),
 		counters: map[counterKey]*counter{},
+		tallies:  map[*Tally]*tally{},
 		work:     make([]Work, len(p.Domains)),
 	}
+	ready.root = ready.newNode(&p.Join, p.Tree, query.VarSet{}, query.VarSet{})
+	return ready
 }
 
 // setID names one of each worker's tuple sets.
@@ -66,9 +70,34 @@ func (p *program) combinations(vars query.VarSet, limit uint64) uint64 {
 				values = min(values, len(atom.Trie.Levels[0].Values))
 			}
 		}
+		if values <= smallDomain && uint64(values) <= 2*limit {
+			values = min(values, p.valuesOf(v))
+		}
 		n = times(n, uint64(values), limit)
 	}
 	return max(n, 1)
+}
+
+// smallDomain is the most codes among which it is worth finding those in use.
+const smallDomain = 1 << 10
+
+// valuesOf counts the values that a variable has in the atom with the fewest entries for it.
+func (p *program) valuesOf(v query.Var) (values int) {
+	var fewest []uint32
+	for _, atom := range p.Atoms {
+		if at := slices.Index(atom.Vars, v); at >= 0 && (fewest == nil || len(atom.Trie.Levels[at].Values) < len(fewest)) {
+			fewest = atom.Trie.Levels[at].Values
+		}
+	}
+	if fewest == nil || len(fewest) > 64*smallDomain {
+		return p.Domains[v]
+	}
+	seen := make([]bool, p.Domains[v])
+	for _, code := range fewest {
+		values += one(!seen[code])
+		seen[code] = true
+	}
+	return values
 }
 
 // times is multiplication that stops at limit.
