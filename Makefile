@@ -33,3 +33,5 @@ lint: bin/golangci-lint
 
 bench: build
 	cd bench && go run . -imdb '$(abspath $(IMDB))' $(BENCHFLAGS)
+
+-include dist.mk
