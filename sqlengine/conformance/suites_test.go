@@ -2,106 +2,65 @@ package conformance
 
 import (
 	"os"
+	"reflect"
+	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/dolthub/go-mysql-server/enginetest"
+	"github.com/dolthub/go-mysql-server/enginetest/queries"
 	"github.com/stretchr/testify/require"
 )
 
-var suites = map[string]func(*testing.T, enginetest.Harness){
-	"Queries":                          enginetest.TestQueries,
-	"QueriesPrepared":                  enginetest.TestQueriesPrepared,
-	"JoinQueries":                      enginetest.TestJoinQueries,
-	"JoinQueriesPrepared":              enginetest.TestJoinQueriesPrepared,
-	"LateralJoinQueries":               enginetest.TestLateralJoinQueries,
-	"JSONTableQueries":                 enginetest.TestJSONTableQueries,
-	"JSONTableScripts":                 enginetest.TestJSONTableScripts,
-	"QueryErrors":                      enginetest.TestQueryErrors,
-	"Scripts":                          enginetest.TestScripts,
-	"ScriptsPrepared":                  enginetest.TestScriptsPrepared,
-	"NumericErrorScripts":              enginetest.TestNumericErrorScripts,
-	"WindowFunctions":                  enginetest.TestWindowFunctions,
-	"WindowRowFrames":                  enginetest.TestWindowRowFrames,
-	"WindowRangeFrames":                enginetest.TestWindowRangeFrames,
-	"NamedWindows":                     enginetest.TestNamedWindows,
-	"TupleQueries":                     enginetest.TestTupleQueries,
-	"SQLLogicTests":                    enginetest.TestSQLLogicTests,
-	"TimeQueries":                      enginetest.TestTimeQueries,
-	"OrderByGroupBy":                   enginetest.TestOrderByGroupBy,
-	"ColumnAliases":                    enginetest.TestColumnAliases,
-	"DerivedTableOuterScopeVisibility": enginetest.TestDerivedTableOuterScopeVisibility,
-	"AmbiguousColumnResolution":        enginetest.TestAmbiguousColumnResolution,
-	"NaturalJoin":                      enginetest.TestNaturalJoin,
-	"Convert":                          enginetest.TestConvert,
-	"DateParse":                        enginetest.TestDateParse,
-	"SpatialQueries":                   enginetest.TestSpatialQueries,
-	"AnsiQuotesSqlMode":                enginetest.TestAnsiQuotesSqlMode,
-	"ComplexIndexQueries":              enginetest.TestComplexIndexQueries,
-	"NullRanges":                       enginetest.TestNullRanges,
-	"Indexes":                          enginetest.TestIndexes,
-	"IndexedExpressions":               enginetest.TestIndexedExpressions,
-	"IndexPrefix":                      enginetest.TestIndexPrefix,
-	"InsertInto":                       enginetest.TestInsertInto,
-	"InsertDuplicateKeyKeyless":        enginetest.TestInsertDuplicateKeyKeyless,
-	"InsertIgnoreInto":                 enginetest.TestInsertIgnoreInto,
-	"IgnoreIntoWithDuplicateUniqueKeyKeyless": enginetest.TestIgnoreIntoWithDuplicateUniqueKeyKeyless,
-	"InsertIntoErrors":                        enginetest.TestInsertIntoErrors,
-	"LoadData":                                enginetest.TestLoadData,
-	"LoadDataErrors":                          enginetest.TestLoadDataErrors,
-	"ReplaceInto":                             enginetest.TestReplaceInto,
-	"ReplaceIntoErrors":                       enginetest.TestReplaceIntoErrors,
-	"Update":                                  enginetest.TestUpdate,
-	"UpdateIgnore":                            enginetest.TestUpdateIgnore,
-	"UpdateErrors":                            enginetest.TestUpdateErrors,
-	"Delete":                                  enginetest.TestDelete,
-	"DeleteErrors":                            enginetest.TestDeleteErrors,
-	"Truncate":                                enginetest.TestTruncate,
-	"OnUpdateExprScripts":                     enginetest.TestOnUpdateExprScripts,
-	"Blobs":                                   enginetest.TestBlobs,
-	"GeneratedColumns":                        enginetest.TestGeneratedColumns,
-	"CreateTable":                             enginetest.TestCreateTable,
-	"DropTable":                               enginetest.TestDropTable,
-	"RenameTable":                             enginetest.TestRenameTable,
-	"RenameColumn":                            enginetest.TestRenameColumn,
-	"AddColumn":                               enginetest.TestAddColumn,
-	"ModifyColumn":                            enginetest.TestModifyColumn,
-	"DropColumn":                              enginetest.TestDropColumn,
-	"DropColumnKeylessTables":                 enginetest.TestDropColumnKeylessTables,
-	"CreateDatabase":                          enginetest.TestCreateDatabase,
-	"PkOrdinalsDDL":                           enginetest.TestPkOrdinalsDDL,
-	"PkOrdinalsDML":                           enginetest.TestPkOrdinalsDML,
-	"DropDatabase":                            enginetest.TestDropDatabase,
-	"AddDropPks":                              enginetest.TestAddDropPks,
-	"AlterTable":                              enginetest.TestAlterTable,
-	"ColumnDefaults":                          enginetest.TestColumnDefaults,
-	"InfoSchema":                              enginetest.TestInfoSchema,
-	"ShowTableStatus":                         enginetest.TestShowTableStatus,
-	"CreateForeignKeys":                       enginetest.TestCreateForeignKeys,
-	"DropForeignKeys":                         enginetest.TestDropForeignKeys,
-	"ForeignKeys":                             enginetest.TestForeignKeys,
-	"CreateCheckConstraints":                  enginetest.TestCreateCheckConstraints,
-	"ChecksOnInsert":                          enginetest.TestChecksOnInsert,
-	"ChecksOnUpdate":                          enginetest.TestChecksOnUpdate,
-	"DisallowedCheckConstraints":              enginetest.TestDisallowedCheckConstraints,
-	"DropCheckConstraints":                    enginetest.TestDropCheckConstraints,
-	"Triggers":                                enginetest.TestTriggers,
-	"RollbackTriggers":                        enginetest.TestRollbackTriggers,
-	"ShowTriggers":                            enginetest.TestShowTriggers,
-	"TriggerErrors":                           enginetest.TestTriggerErrors,
-	"StoredProcedures":                        enginetest.TestStoredProcedures,
-	"Views":                                   enginetest.TestViews,
-	"RecursiveViewDefinition":                 enginetest.TestRecursiveViewDefinition,
-	"TransactionScripts":                      enginetest.TestTransactionScripts,
-	"PreparedStatements":                      enginetest.TestPreparedStatements,
-	"PreparedInsert":                          enginetest.TestPreparedInsert,
-	"CharsetCollationEngine":                  enginetest.TestCharsetCollationEngine,
-	"Variables":                               enginetest.TestVariables,
-	"JoinOps":                                 func(t *testing.T, h enginetest.Harness) { enginetest.TestJoinOps(t, h, enginetest.DefaultJoinOpTests) },
-	"JsonScripts":                             func(t *testing.T, h enginetest.Harness) { enginetest.TestJsonScripts(t, h, nil) },
-	"UserPrivileges": func(t *testing.T, h enginetest.Harness) {
-		enginetest.TestUserPrivileges(t, h.(enginetest.ClientHarness))
-	},
-}
+type suite func(*testing.T, enginetest.Harness)
+
+// suites has them by name. The file of skips says why the others are not here.
+var suites = func() map[string]suite {
+	all := map[string]suite{
+		"JoinOps":     func(t *testing.T, h enginetest.Harness) { enginetest.TestJoinOps(t, h, enginetest.DefaultJoinOpTests) },
+		"JsonScripts": func(t *testing.T, h enginetest.Harness) { enginetest.TestJsonScripts(t, h, nil) },
+		"UserPrivileges": func(t *testing.T, h enginetest.Harness) {
+			enginetest.TestUserPrivileges(t, h.(enginetest.ClientHarness))
+		},
+		"TypesOverWire":         typesOverWire,
+		"CharsetCollationWire":  collationsOverWire(queries.CharsetCollationWireTests),
+		"DatabaseCollationWire": collationsOverWire(queries.DatabaseCollationWireTests),
+	}
+	for _, plain := range []suite{
+		enginetest.TestAddColumn, enginetest.TestAddDropPks, enginetest.TestAlterTable, enginetest.TestAmbiguousColumnResolution,
+		enginetest.TestAnsiQuotesSqlMode, enginetest.TestBlobs, enginetest.TestCharsetCollationEngine, enginetest.TestChecksOnInsert,
+		enginetest.TestChecksOnUpdate, enginetest.TestClearWarnings, enginetest.TestColumnAliases, enginetest.TestColumnDefaults,
+		enginetest.TestComplexIndexQueries, enginetest.TestConvert, enginetest.TestCreateCheckConstraints, enginetest.TestCreateDatabase,
+		enginetest.TestCreateForeignKeys, enginetest.TestCreateTable, enginetest.TestCurrentTimestamp, enginetest.TestDateParse,
+		enginetest.TestDelete, enginetest.TestDeleteErrors, enginetest.TestDeleteQueriesPrepared, enginetest.TestDerivedTableOuterScopeVisibility,
+		enginetest.TestDisallowedCheckConstraints, enginetest.TestDropCheckConstraints, enginetest.TestDropColumn, enginetest.TestDropColumnKeylessTables,
+		enginetest.TestDropDatabase, enginetest.TestDropForeignKeys, enginetest.TestDropTable, enginetest.TestForeignKeys,
+		enginetest.TestGeneratedColumns, enginetest.TestIgnoreIntoWithDuplicateUniqueKeyKeyless, enginetest.TestIndexPrefix, enginetest.TestIndexedExpressions,
+		enginetest.TestIndexes, enginetest.TestInfoSchema, enginetest.TestInnerNestedInNaturalJoins, enginetest.TestInsertDuplicateKeyKeyless,
+		enginetest.TestInsertIgnoreInto, enginetest.TestInsertInto, enginetest.TestInsertIntoErrors, enginetest.TestInsertQueriesPrepared,
+		enginetest.TestInsertScriptsPrepared, enginetest.TestJSONTableQueries, enginetest.TestJSONTableScripts, enginetest.TestJoinQueries,
+		enginetest.TestJoinQueriesPrepared, enginetest.TestLargeGeometryScripts, enginetest.TestLateralJoinQueries, enginetest.TestLoadData,
+		enginetest.TestLoadDataErrors, enginetest.TestModifyColumn, enginetest.TestMySqlDb, enginetest.TestNamedWindows,
+		enginetest.TestNaturalJoin, enginetest.TestNaturalJoinDisjoint, enginetest.TestNaturalJoinEqual, enginetest.TestNoDatabaseSelected,
+		enginetest.TestNullRanges, enginetest.TestNumericErrorScripts, enginetest.TestOnUpdateExprScripts, enginetest.TestOrderByGroupBy,
+		enginetest.TestPkOrdinalsDDL, enginetest.TestPkOrdinalsDML, enginetest.TestPrepared, enginetest.TestPreparedInsert,
+		enginetest.TestPreparedStatements, enginetest.TestPrivilegePersistence, enginetest.TestQueries, enginetest.TestQueriesPrepared,
+		enginetest.TestQueryErrors, enginetest.TestRecursiveViewDefinition, enginetest.TestRenameColumn, enginetest.TestRenameTable,
+		enginetest.TestReplaceInto, enginetest.TestReplaceIntoErrors, enginetest.TestReplaceQueriesPrepared, enginetest.TestRollbackTriggers,
+		enginetest.TestRowLimit, enginetest.TestSQLLogicTests, enginetest.TestScripts, enginetest.TestScriptsPrepared,
+		enginetest.TestSessionSelectLimit, enginetest.TestShowTableStatus, enginetest.TestShowTriggers, enginetest.TestSpatialDelete,
+		enginetest.TestSpatialInsertInto, enginetest.TestSpatialQueries, enginetest.TestSpatialScripts, enginetest.TestSpatialUpdate,
+		enginetest.TestStoredProcedures, enginetest.TestTimeQueries, enginetest.TestTransactionScripts, enginetest.TestTriggerErrors,
+		enginetest.TestTriggers, enginetest.TestTruncate, enginetest.TestTupleQueries, enginetest.TestUpdate,
+		enginetest.TestUpdateErrors, enginetest.TestUpdateIgnore, enginetest.TestUpdateQueriesPrepared, enginetest.TestUse,
+		enginetest.TestVariableErrors, enginetest.TestVariables, enginetest.TestViews, enginetest.TestViewsPrepared,
+		enginetest.TestWarnings, enginetest.TestWindowFunctions, enginetest.TestWindowRangeFrames, enginetest.TestWindowRowFrames,
+	} {
+		_, name, _ := strings.Cut(runtime.FuncForPC(reflect.ValueOf(plain).Pointer()).Name(), "enginetest.Test")
+		all[name] = plain
+	}
+	return all
+}()
 
 // suiteVariable names the suite that TestOneSuite runs.
 const suiteVariable = "TQDB_SUITE"
