@@ -1,4 +1,4 @@
-// Package sysvar defines tqdb's own system variables.
+// Package sysvar defines tqdb's own system variables, and reads MySQL's.
 package sysvar
 
 import (
@@ -7,6 +7,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	_ "github.com/dolthub/go-mysql-server/sql/variables" // It makes sql.SystemVariables.
 
 	"github.com/tqdb/tqdb/internal/codec"
 )
@@ -18,26 +19,49 @@ type Name string
 const (
 	// Threshold turns the optimizer rule on.
 	Threshold Name = "tqdb_threshold"
-	// QueryMemory is the most bytes that one threshold operator may take.
+	// QueryMemory is the most bytes that one threshold operator may take, and the
+	// most that the other operators of a statement may take together.
 	QueryMemory Name = "tqdb_query_memory"
 	// LockWaitTimeout is in seconds.
 	LockWaitTimeout Name = "innodb_lock_wait_timeout"
+
+	// These mean what they do in MySQL.
+	ConnectTimeout         Name = "connect_timeout"
+	CTEMaxRecursionDepth   Name = "cte_max_recursion_depth"
+	MaxAllowedPacket       Name = "max_allowed_packet"
+	MaxConnections         Name = "max_connections"
+	MaxExecutionTime       Name = "max_execution_time"
+	MaxPreparedStmtCount   Name = "max_prepared_stmt_count"
+	MaxSPRecursionDepth    Name = "max_sp_recursion_depth"
+	NetWriteTimeout        Name = "net_write_timeout"
+	ReadOnly               Name = "read_only"
+	RequireSecureTransport Name = "require_secure_transport"
+	SlowQueryLog           Name = "slow_query_log"
+	SuperReadOnly          Name = "super_read_only"
+	WaitTimeout            Name = "wait_timeout"
+
+	cacheMemory Name = "tqdb_cache_memory"
 )
 
-// Register adds the variables to go-mysql-server's, which belong to the process.
-func Register() {
-	define := func(name Name, typ sql.Type, initial any) sql.SystemVariable {
-		return &sql.MysqlSystemVariable{
-			Name: string(name), Scope: sql.GetMysqlScope(sql.SystemVariableScope_Both), Dynamic: true, Type: typ, Default: initial,
-		}
+// The variables belong to the process, and go-mysql-server reads their table without a lock.
+func init() {
+	const global, both = sql.SystemVariableScope_Global, sql.SystemVariableScope_Both
+	define := func(name Name, scope sql.MysqlSVScopeType, typ sql.Type, initial any) sql.SystemVariable {
+		return &sql.MysqlSystemVariable{Name: string(name), Scope: sql.GetMysqlScope(scope), Dynamic: true, Type: typ, Default: initial}
 	}
-	integer := func(name Name, least, most, initial int64) sql.SystemVariable {
-		return define(name, types.NewSystemIntType(string(name), least, most, false), initial)
+	integer := func(name Name, scope sql.MysqlSVScopeType, least, most, initial int64) sql.SystemVariable {
+		return define(name, scope, types.NewSystemIntType(string(name), least, most, false), initial)
 	}
 	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{
-		define(Threshold, types.NewSystemBoolType(string(Threshold)), int8(1)),
-		integer(QueryMemory, 1<<16, math.MaxInt64, 4<<30),
-		integer(LockWaitTimeout, 1, 1<<30, 50),
+		define(Threshold, both, types.NewSystemBoolType(string(Threshold)), int8(1)),
+		integer(QueryMemory, both, 1<<16, math.MaxInt64, 4<<30),
+		integer(cacheMemory, global, 0, math.MaxInt64, 1<<30),
+		integer(LockWaitTimeout, both, 1, 1<<30, 50),
+		integer(MaxConnections, global, 1, 100000, 1000),
+		integer(MaxExecutionTime, both, 0, math.MaxUint32, 0),
+		integer(MaxSPRecursionDepth, both, 0, 255, 0),
+		integer(NetWriteTimeout, both, 1, 31536000, 60),
+		define(MaxAllowedPacket, both, types.NewSystemUintType(string(MaxAllowedPacket), 1024, 1<<30), uint64(64<<20)),
 	})
 }
 
@@ -49,3 +73,13 @@ func (n Name) Get(ctx *sql.Context) (int64, error) {
 	}
 	return 0, fmt.Errorf("%s has the value %v, which is not an integer", n, value)
 }
+
+// Global returns the value that SET GLOBAL changes.
+func (n Name) Global() int64 {
+	_, value, _ := sql.SystemVariables.GetGlobal(string(n))
+	number, _ := codec.Integer(value)
+	return number
+}
+
+// CacheMemory returns the most bytes that the column cache may hold.
+func CacheMemory() int64 { return cacheMemory.Global() }

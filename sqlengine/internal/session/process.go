@@ -11,7 +11,6 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/tqdb/tqdb/catalog"
-	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
 // Version is the server's, in the handshake, VERSION() and @@version.
@@ -27,7 +26,6 @@ var configureProcess = sync.OnceValue(func() error {
 	sessionLog.SetOutput(io.Discard)
 	logrus.SetLevel(min(logrus.GetLevel(), logrus.WarnLevel))
 
-	sysvar.Register()
 	return sql.SystemVariables.AssignValues(map[string]any{
 		"collation_server":     catalog.DefaultCollation.Name(),
 		"collation_connection": catalog.DefaultCollation.Name(),
