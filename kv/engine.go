@@ -2,13 +2,25 @@ package kv
 
 import "bytes"
 
+// reserved starts the keys that are this package's own.
+const reserved = 0xFF
+
 // engine is all that a storage system must offer. Values are never empty.
 type engine interface {
 	snapshot() (snapshot, error)
 	// commit applies the writes and then clears the dead spans, atomically.
 	// It returns once they are durable.
 	commit(writes []write, dead []Span) error
+	load() bulk
 	close() error
+}
+
+// bulk stores ascending keys that nobody reads yet. They are durable once finish
+// succeeds. After a failure or abort, any of them may be stored.
+type bulk interface {
+	add(key, value []byte) error
+	finish() error
+	abort()
 }
 
 // snapshot is an unchanging view of an engine, safe for concurrent use.

@@ -13,6 +13,8 @@ var (
 	ErrLockTimeout = errors.New("lock wait timeout")
 )
 
+var errEmptyValue = errors.New("kv: empty value")
+
 // Errors from [Open]. The directory's contents are as they were.
 var (
 	// ErrInUse means that another process has the directory open.

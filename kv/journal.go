@@ -29,6 +29,9 @@ type journalEntry struct {
 	bytes int
 }
 
+// unknownKeys makes the journal forget all that came before.
+var unknownKeys = journalEntry{bytes: journalBytes + 1}
+
 func newJournalEntry(writes []write) (entry journalEntry) {
 	const sliceHeader = 24
 	for _, w := range writes {

@@ -50,7 +50,14 @@ func openOn(files vfs.FS, dir string, check func(*Txn) error) (*Store, error) {
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
-	return newStore(&pebbleEngine{db: db, lock: lock})
+	store, err := newStore(&pebbleEngine{db: db, lock: lock, opts: opts, dir: dir})
+	if err != nil {
+		return nil, errors.Join(err, db.Close(), lock.Close())
+	}
+	if err := errors.Join(files.RemoveAll(files.PathJoin(dir, loadDir)), store.clearMarked(Prefix(loadMarks))); err != nil {
+		return nil, errors.Join(err, store.Close())
+	}
+	return store, nil
 }
 
 // prepareDir reports whether dir holds a store, and otherwise makes it ready for one.

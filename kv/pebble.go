@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"sync/atomic"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/bloom"
@@ -25,12 +26,17 @@ func pebbleOptions(fs vfs.FS) *pebble.Options {
 		FormatMajorVersion: pebble.FormatWALSyncChunks,
 	}
 	opts.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
+	opts.EnsureDefaults()
 	return opts
 }
 
 type pebbleEngine struct {
 	db   *pebble.DB
 	lock *pebble.Lock
+	opts *pebble.Options
+	dir  string
+	// lastLoad numbers the tables in loadDir.
+	lastLoad atomic.Uint64
 }
 
 func (e *pebbleEngine) snapshot() (snapshot, error) {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -46,12 +47,14 @@ type commitRequest struct {
 	writes   []write
 	dead     []Span
 	counters map[string]counterChange
-	done     chan error
+	// loaded says that keys have reached the engine by another way.
+	loaded bool
+	done   chan error
 }
 
 func newStore(e engine) (*Store, error) {
 	s := &Store{engine: e, leader: make(chan struct{}, 1), locks: lockTable{queues: map[string][]*lockRequest{}}}
-	return s, s.publish(nil)
+	return s, s.publish(journalEntry{})
 }
 
 // Close closes the store. Every transaction must have ended.
@@ -67,12 +70,11 @@ func (s *Store) acquire() *version {
 }
 
 // publish makes the engine's present state the one that new readers see.
-func (s *Store) publish(writes []write) error {
+func (s *Store) publish(entry journalEntry) error {
 	snap, err := s.engine.snapshot()
 	if err != nil {
 		return err
 	}
-	entry := newJournalEntry(writes)
 	s.mu.Lock()
 	old := s.latest
 	s.latest = (&version{snapshot: snap, generation: s.journal.add(entry)}).retain()
@@ -133,5 +135,8 @@ func (s *Store) commitGroup(group []*commitRequest) error {
 	if err := s.engine.commit(writes, dead); err != nil {
 		return fmt.Errorf("commit: %w", err)
 	}
-	return s.publish(writes)
+	if slices.ContainsFunc(group, func(req *commitRequest) bool { return req.loaded }) {
+		return s.publish(unknownKeys)
+	}
+	return s.publish(newJournalEntry(writes))
 }

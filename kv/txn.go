@@ -24,6 +24,7 @@ type Txn struct {
 	dead     []Span
 	counters map[string]counterChange
 	locks    lockOwner
+	loaders  []*Loader
 
 	// pinned is the snapshot of plain reads, once Pin has chosen one.
 	pinned *version
@@ -125,7 +126,7 @@ func (t *Txn) GetAt(key []byte, at Moment) ([]byte, error) {
 // caller locks the key first, unless no other transaction can write it.
 func (t *Txn) Set(key, value []byte) error {
 	if len(value) == 0 {
-		return errors.New("kv: empty value")
+		return errEmptyValue
 	}
 	return t.write(key, value)
 }
@@ -222,6 +223,9 @@ func (t *Txn) Commit() error {
 	if !t.HasWrites() {
 		return nil
 	}
+	if t.loading() {
+		return errors.New("kv: commit before a load has finished")
+	}
 	return t.store.commit(&commitRequest{writes: t.writes.final(), dead: t.dead, counters: t.counters})
 }
 
@@ -232,5 +236,6 @@ func (t *Txn) Rollback() {
 	t.EndStatement()
 	t.pinned.release()
 	t.pinned = nil
+	t.endLoads()
 	t.store.locks.releaseAll(&t.locks)
 }
