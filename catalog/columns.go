@@ -10,6 +10,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -23,6 +24,7 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 	if err != nil {
 		return nil, err
 	}
+	cache.SetLimit(sysvar.CacheMemory())
 	known := cache.Newest(t.Table.ID)
 	image := known.Image
 	if image == nil || known.Version != version || written {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/metrics"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -44,6 +45,7 @@ func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, li
 	for i := 0; i < len(prefixes) && err == nil && len(p.found) <= limit; i++ {
 		err = cmp.Or(p.find(prefixes[i], lookup), ctx.Err())
 	}
+	metrics.RowsProbed.Add(int64(len(p.found)))
 	if err != nil || len(p.found) > limit {
 		return nil, err
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/metrics"
 )
 
 // precondition numbers what must hold for the rule to apply. They are listed on [Install].
@@ -62,7 +64,15 @@ func explainAside(ctx *sql.Context, n sql.Node, reason error) {
 	// MySQL gives this number to the notes of EXPLAIN.
 	const erYes = 1003
 	isSaid := func(w *sql.Warning) bool { return strings.HasPrefix(w.Message, asidePrefix) }
-	if ctx.Value(explainingKey{}) != nil && !hasNode(n, is[operator]) && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
+	aside, _ := errors.AsType[asideError](reason)
+	isExplaining := ctx.Value(explainingKey{}) != nil
+	if (aside.failed == hasThreshold && !isExplaining) || hasNode(n, is[operator]) {
+		return
+	}
+	if aside.failed != hasThreshold {
+		metrics.RuleStoodAside.Add(1)
+	}
+	if isExplaining && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
 		ctx.Session.Warn(&sql.Warning{Level: "Note", Code: erYes, Message: reason.Error()})
 	}
 }

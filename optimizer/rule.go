@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
+	"github.com/tqdb/tqdb/internal/metrics"
 	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
@@ -69,6 +70,9 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 		if replaced != nil {
 			n, same = replaced, transform.NewTree
 		}
+	}
+	if same == transform.NewTree {
+		metrics.RuleApplied.Add(1)
 	}
 	if scope.IsEmpty() && scope.RecursionDepth() == 0 && !r.hasSubqueries() {
 		explainAside(ctx, n, standAside(hasThreshold, "the query has no LIMIT or count"))

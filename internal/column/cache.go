@@ -3,6 +3,8 @@ package column
 import (
 	"container/list"
 	"sync"
+
+	"github.com/tqdb/tqdb/internal/metrics"
 )
 
 // Cache keeps the newest known image of each table, up to a total size. Past
@@ -102,12 +104,26 @@ func (c *Cache) resize(element *list.Element, bytes int64) {
 	if c.tables[entry.Table] != element {
 		return
 	}
+	metrics.CacheBytes.Add(bytes - entry.bytes)
 	c.bytes, entry.bytes = c.bytes+bytes-entry.bytes, bytes
 	if bytes > c.limit {
-		c.remove(element)
+		c.recent.MoveToBack(element)
 	}
+	c.evict()
+}
+
+// SetLimit changes how many bytes the cache may hold.
+func (c *Cache) SetLimit(limit int64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.limit = limit
+	c.evict()
+}
+
+func (c *Cache) evict() {
 	for c.bytes > c.limit {
 		c.remove(c.recent.Back())
+		metrics.CacheEvictions.Add(1)
 	}
 }
 
@@ -115,4 +131,5 @@ func (c *Cache) remove(element *list.Element) {
 	entry := c.recent.Remove(element).(*cached)
 	delete(c.tables, entry.Table)
 	c.bytes -= entry.bytes
+	metrics.CacheBytes.Add(-entry.bytes)
 }

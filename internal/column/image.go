@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 	"sync/atomic"
+
+	"github.com/tqdb/tqdb/internal/metrics"
 )
 
 // maxTries bounds the tries of one image. Those made for a join are useless
@@ -83,12 +85,15 @@ func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []i
 	defer m.unlock()
 	lacking := slices.DeleteFunc(slices.Clone(ordinals), func(ordinal int) bool { return m.columns[ordinal] != nil })
 	if len(lacking) == 0 && m.rows >= 0 {
+		metrics.CacheHits.Add(1)
 		return nil
 	}
+	metrics.CacheMisses.Add(1)
 	loaded, err := read(lacking)
 	if err != nil {
 		return err
 	}
+	metrics.RowsScanned.Add(int64(loaded.Rows))
 	if m.rows < 0 {
 		if m.rows, m.locators = loaded.Rows, loaded.Locators; m.locators != nil {
 			m.grow(int64(cap(m.locators.data)))

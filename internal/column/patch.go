@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/metrics"
 )
 
 // Change is the present state of one row.
@@ -75,6 +76,7 @@ func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 		}
 	}
 	patched.publish()
+	metrics.CachePatches.Add(1)
 	return patched, nil
 }
 
