@@ -1,0 +1,192 @@
+package catalog
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/extsort"
+	"github.com/tqdb/tqdb/kv"
+)
+
+const bulkSortBytes = 32 << 20
+
+// bulkWriter fills a table that has a new id. Rows without a primary key are numbered in
+// order, and so go straight to the loader. All other keys sort after those, and wait in the sorter.
+type bulkWriter struct {
+	*table
+	loader *kv.Loader
+	// sorter has keys less the table's prefix, and values after their line, which is 0 for an old row.
+	sorter *extsort.Sorter
+	prefix []byte
+	// ordinals has the column of each value that is given.
+	ordinals []int
+
+	rows, lastRowID, lastAutoIncrement uint64
+
+	row                sql.Row
+	key, value, tagged []byte
+}
+
+func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
+	old, txn := *t, txnOf(ctx)
+	err = t.alter(ctx, func(def *tableDef) (err error) {
+		def.ID, err = t.db.catalog.newID(ctx)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	span := tableSpan(t.Table.ID)
+	w := &bulkWriter{table: t, sorter: extsort.New(bulkSortBytes), prefix: span.Start, row: make(sql.Row, len(t.codecs))}
+	defer func() { err = errors.Join(err, w.sorter.Close()) }()
+	for _, name := range bulk.Columns {
+		if w.ordinals = append(w.ordinals, t.schema.IndexOfColName(name)); slices.Contains(w.ordinals, -1) {
+			return sql.ErrTableColumnNotFound.New(t.Name(), name)
+		}
+	}
+	if w.loader, err = txn.Load(kv.Span{Start: t.rowSpan().Start, End: span.End}); err != nil {
+		return err
+	}
+	if err := w.copyFrom(ctx, &old); err != nil {
+		return err
+	}
+	err = bulk.Rows(func(line int, values sql.Row) error {
+		if err := w.add(ctx, line, values); err != nil {
+			return fmt.Errorf("line %d: %w", line, err)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if err := w.flush(ctx); err != nil {
+		return err
+	}
+	txn.Add(t.counter(versionCounter), 1)
+	txn.Add(t.counter(rowCounter), int64(w.rows))
+	txn.Raise(t.counter(rowIDCounter), w.lastRowID)
+	txn.Raise(t.counter(autoIncrementCounter), w.lastAutoIncrement)
+	t.db.catalog.dropRows(txn, old.Table.ID)
+	return nil
+}
+
+func (w *bulkWriter) copyFrom(ctx *sql.Context, old *table) (err error) {
+	txn := txnOf(ctx)
+	for name, value := range map[byte]*uint64{rowCounter: &w.rows, rowIDCounter: &w.lastRowID, autoIncrementCounter: &w.lastAutoIncrement} {
+		if *value, _, err = txn.Counter(old.counter(name)); err != nil {
+			return err
+		}
+	}
+	span, rows := tableSpan(old.Table.ID), old.rowSpan().Start
+	iter := txn.Scan(kv.Span{Start: rows, End: span.End}, kv.Forward)
+	for err == nil && iter.Next() {
+		w.key = append(append(w.key[:0], w.prefix...), iter.Key()[len(span.Start):]...)
+		if w.primary == nil && bytes.HasPrefix(iter.Key(), rows) {
+			err = w.loader.Add(w.key, iter.Value())
+		} else {
+			err = w.sort(0, w.key, iter.Value())
+		}
+		err = cmp.Or(err, ctx.Err())
+	}
+	return cmp.Or(err, iter.Close())
+}
+
+func (w *bulkWriter) sort(line int, key, value []byte) error {
+	w.tagged = append(binary.AppendUvarint(w.tagged[:0], uint64(line)), value...)
+	return w.sorter.Add(key[len(w.prefix):], w.tagged)
+}
+
+func (w *bulkWriter) add(ctx *sql.Context, line int, values sql.Row) (err error) {
+	if err := w.fillRow(ctx, values); err != nil {
+		return err
+	}
+	if w.value, err = codec.AppendRow(ctx, w.value[:0], w.codecs, w.row); err != nil {
+		return err
+	}
+	if w.rows++; w.primary == nil {
+		w.lastRowID++
+		w.key = codec.AppendUint(codec.AppendUint(append(w.key[:0], w.prefix...), rowsID), w.lastRowID)
+		err = w.loader.Add(w.key, w.value)
+	} else if w.key, _, err = w.indexKey(ctx, w.primary, w.row, nil); err == nil {
+		err = w.sort(line, w.key, w.value)
+	}
+	for i := 0; i < len(w.secondary) && err == nil; i++ {
+		var e entry
+		if e, err = w.indexEntry(ctx, &w.secondary[i], w.row, w.locator(w.key)); err == nil {
+			err = w.sort(line, e.key, e.value)
+		}
+	}
+	return err
+}
+
+// fillRow makes the checks and conversions of a strict INSERT.
+func (w *bulkWriter) fillRow(ctx *sql.Context, values sql.Row) (err error) {
+	clear(w.row)
+	for i, value := range values {
+		w.row[w.ordinals[i]] = value
+	}
+	if at := w.autoIncrement; at >= 0 && w.row[at] == nil {
+		w.row[at] = max(w.lastAutoIncrement+1, w.lastAutoIncrement)
+	}
+	for i, col := range w.schema.Schema {
+		if w.row[i] == nil && !col.Nullable {
+			return fmt.Errorf("column %q cannot be NULL", col.Name)
+		}
+		if w.row[i], err = convertStrictly(ctx, col.Type, w.row[i]); err != nil {
+			return fmt.Errorf("column %q: %w", col.Name, err)
+		}
+	}
+	if at := w.autoIncrement; at >= 0 {
+		w.lastAutoIncrement = max(w.lastAutoIncrement, w.autoIncrementNumber(ctx, w.row[at]))
+	}
+	return nil
+}
+
+func convertStrictly(ctx *sql.Context, typ sql.Type, value any) (any, error) {
+	if _, isInt := value.(int64); value == nil || (isInt && typ == types.Int64) {
+		return value, nil
+	}
+	if text, ok := value.(string); ok && types.IsJSON(typ) {
+		return codec.ParseJSON(ctx, []byte(text))
+	}
+	converted, inRange, err := typ.Convert(ctx, value)
+	if err == nil && inRange != sql.InRange {
+		err = sql.ErrValueOutOfRange.New(value, typ)
+	}
+	return converted, err
+}
+
+// flush loads the sorted keys. Only those of a unique index can be equal.
+func (w *bulkWriter) flush(ctx *sql.Context) error {
+	var lastLine uint64
+	w.key = append(w.key[:0], w.prefix...)
+	err := w.sorter.Each(func(key, tagged []byte) error {
+		line, size := binary.Uvarint(tagged)
+		if bytes.Equal(key, w.key[len(w.prefix):]) {
+			return w.duplicate(key, lastLine, line)
+		}
+		w.key, lastLine = append(w.key[:len(w.prefix)], key...), line
+		return cmp.Or(w.loader.Add(w.key, tagged[size:]), ctx.Err())
+	})
+	if err != nil {
+		return err
+	}
+	return w.loader.Finish()
+}
+
+func (w *bulkWriter) duplicate(key []byte, first, second uint64) error {
+	at := slices.IndexFunc(w.Table.Indexes, func(index indexDef) bool { return bytes.HasPrefix(key, codec.AppendUint(nil, index.ID)) })
+	other := "a row of the table"
+	if first > 0 {
+		other = fmt.Sprint("line ", first)
+	}
+	return fmt.Errorf("line %d: Duplicate entry for key '%s.%s', which %s has too", second, w.Name(), w.Table.Indexes[at].Name, other)
+}

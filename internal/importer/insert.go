@@ -1,0 +1,188 @@
+package importer
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/tqdb/tqdb/internal/client"
+)
+
+// batchBytes keeps a statement well within a server's max_allowed_packet.
+const batchBytes = 256 << 10
+
+// insert adds the rows by SQL. An existing table gets them in one transaction. A new one is
+// filled under another name and then renamed, so no transaction bounds its size.
+func (j *job) insert(ctx context.Context, c *client.Client) (err error) {
+	// appendLiteral relies on the first two.
+	err = c.Exec(ctx, "SET NAMES utf8mb4")
+	if err == nil {
+		err = c.Exec(ctx, "SET sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO', autocommit = 1")
+	}
+	if err != nil {
+		return err
+	}
+	database := client.Quote(c.Database)
+	table := database + "." + client.Quote(j.Table)
+	if !j.isNew {
+		if err := c.Exec(ctx, "BEGIN"); err != nil {
+			return err
+		}
+		if err := j.insertInto(ctx, c, table); err != nil {
+			return err
+		}
+		return finish(ctx, c, "COMMIT")
+	}
+
+	// What follows is not cut short by ctx, which would close the connection that must clean up.
+	steady := context.WithoutCancel(ctx)
+	undo := func(statement string) {
+		if err != nil && !errors.Is(err, errUnknownOutcome) {
+			if failure := c.Exec(steady, statement); failure != nil {
+				err = fmt.Errorf("%w; to clean up, run %s", err, statement)
+			}
+		}
+	}
+	if client.ErrorNumber(c.Exec(steady, "USE "+database)) == client.UnknownDatabase {
+		if err := c.Exec(steady, "CREATE DATABASE IF NOT EXISTS "+database); err != nil {
+			return err
+		}
+	}
+	staging := database + ".tqdb_import_" + strings.ToLower(rand.Text()[:8])
+	definitions := make([]string, len(j.columns))
+	for i, col := range j.columns {
+		definitions[i] = client.Quote(col.name) + " " + col.sqlType
+	}
+	if err := c.Exec(steady, "CREATE TABLE "+staging+" ("+strings.Join(definitions, ", ")+")"); err != nil {
+		return err
+	}
+	defer undo("DROP TABLE " + staging)
+	if err := j.insertInto(ctx, c, staging); err != nil {
+		return err
+	}
+	return finish(ctx, c, "RENAME TABLE "+staging+" TO "+table)
+}
+
+var errUnknownOutcome = errors.New("the connection was lost at the last step, so check whether the rows arrived")
+
+// finish runs the statement that makes the rows appear.
+func finish(ctx context.Context, c *client.Client, statement string) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	err := c.Exec(context.WithoutCancel(ctx), statement)
+	if err != nil && client.ErrorNumber(err) == 0 {
+		return fmt.Errorf("%w: %w", errUnknownOutcome, err)
+	}
+	return err
+}
+
+func (j *job) insertInto(ctx context.Context, c *client.Client, table string) error {
+	names := j.names()
+	for i, name := range names {
+		names[i] = client.Quote(name)
+	}
+	b := &batch{client: c, head: "INSERT INTO " + table + " (" + strings.Join(names, ", ") + ") VALUES "}
+	// A new table's connection must last, to drop it. Any other is better closed, since it may be waiting for a lock.
+	sending := ctx
+	if j.isNew {
+		sending = context.WithoutCancel(ctx)
+	}
+	err := j.values(ctx, func(line int, row []value) error {
+		if b.add(line, row); len(b.tuples) < batchBytes {
+			return nil
+		}
+		return b.send(sending)
+	})
+	if err != nil {
+		return err
+	}
+	return b.send(sending)
+}
+
+// batch is the rows of one INSERT.
+type batch struct {
+	client *client.Client
+	head   string
+	// tuples has a comma after each.
+	tuples []byte
+	// ends and lines say, for each row, where it ends in tuples and starts in the file.
+	ends, lines []int
+}
+
+func (b *batch) add(line int, row []value) {
+	separator := byte('(')
+	for _, v := range row {
+		b.tuples, separator = v.appendLiteral(append(b.tuples, separator)), ','
+	}
+	b.tuples = append(b.tuples, "),"...)
+	b.ends, b.lines = append(b.ends, len(b.tuples)), append(b.lines, line)
+}
+
+func (b *batch) send(ctx context.Context) error {
+	if len(b.ends) == 0 {
+		return nil
+	}
+	if err := b.exec(ctx, 0, len(b.ends)); err != nil {
+		return b.blame(ctx, err)
+	}
+	b.tuples, b.ends, b.lines = b.tuples[:0], b.ends[:0], b.lines[:0]
+	return nil
+}
+
+func (b *batch) exec(ctx context.Context, from, to int) error {
+	start := 0
+	if from > 0 {
+		start = b.ends[from-1]
+	}
+	return b.client.Exec(ctx, b.head+string(b.tuples[start:b.ends[to-1]-1]))
+}
+
+// blame finds the row at fault by halves. The rows that it inserts on the way are never kept:
+// a failure that has ended the transaction, such as a deadlock, leaves them in another.
+func (b *batch) blame(ctx context.Context, err error) error {
+	const lockTimeout, deadlock = 1205, 1213
+	number := client.ErrorNumber(err)
+	if number == 0 || number == lockTimeout || number == deadlock || b.client.Exec(ctx, "SET autocommit = 0") != nil {
+		return err
+	}
+	from, to := 0, len(b.ends)
+	for to-from > 1 {
+		if middle := (from + to) / 2; b.exec(ctx, from, middle) == nil {
+			from = middle
+		} else {
+			to = middle
+		}
+	}
+	if alone := b.exec(ctx, from, to); client.ErrorNumber(alone) == number {
+		return fmt.Errorf("line %d: %w", b.lines[from], alone)
+	}
+	return fmt.Errorf("lines %d to %d: %w", b.lines[0], b.lines[len(b.lines)-1], err)
+}
+
+func (v value) appendLiteral(sql []byte) []byte {
+	switch v.form {
+	case formNull:
+		return append(sql, "NULL"...)
+	case formInteger:
+		return strconv.AppendInt(sql, v.integer, 10)
+	case formTime:
+		return v.time.AppendFormat(sql, "'2006-01-02 15:04:05.999999'")
+	}
+	// A decimal is quoted too: a parser may take a long one for a float.
+	sql = append(sql, '\'')
+	for _, c := range v.text {
+		switch c {
+		case '\'', '\\':
+			sql = append(sql, c, c)
+		case 0:
+			sql = append(sql, `\0`...)
+		default:
+			sql = append(sql, c)
+		}
+	}
+	return append(sql, '\'')
+}
