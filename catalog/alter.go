@@ -132,17 +132,40 @@ type builtIndex struct{ *editor }
 
 func (builtIndex) Insert(*sql.Context, sql.Row) error { return nil }
 
+// fillIndex writes the entries in key order, which is much the quickest.
 func (t *table) fillIndex(ctx *sql.Context, index indexDef) error {
-	return t.eachRow(ctx, func(key []byte, row sql.Row) error {
+	var entries []entry
+	err := t.eachRow(ctx, func(key []byte, row sql.Row) error {
 		added, err := t.indexEntry(ctx, &index, row, bytes.Clone(t.locator(key)))
-		if err != nil {
-			return err
-		}
-		if err := t.claimEntry(ctx, added, row); err != nil {
-			return err
-		}
-		return txnOf(ctx).Set(added.key, added.value)
+		entries = append(entries, added)
+		return err
 	})
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return bytes.Compare(a.key, b.key) })
+	for i, added := range entries {
+		if i > 0 && bytes.Equal(added.key, entries[i-1].key) {
+			return t.duplicateOf(ctx, added)
+		}
+		if err := txnOf(ctx).Set(added.key, added.value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// duplicateOf returns the error for a stored row whose entry's key is taken.
+func (t *table) duplicateOf(ctx *sql.Context, added entry) error {
+	value, err := txnOf(ctx).Get(t.rowKey(added.value))
+	if err != nil {
+		return err
+	}
+	row, err := t.decodeRow(ctx, value, nil)
+	if err != nil {
+		return err
+	}
+	return t.claimEntry(ctx, added, row)
 }
 
 // alterIndex changes the secondary index with a name.

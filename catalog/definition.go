@@ -57,6 +57,9 @@ type columnDef struct {
 	Extra         string  `json:"extra,omitempty"`
 	// Hidden columns hold the expressions of functional indexes.
 	Hidden bool `json:"hidden,omitempty"`
+	// computed lets go-mysql-server treat the column as virtual. The wrapper with which
+	// it computes the values would hide a table's CHECKs, so a table with those has none.
+	computed bool
 }
 
 // typeDef is a type's SQL. For "enum" and "set" the members stand apart, since

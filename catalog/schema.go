@@ -10,8 +10,7 @@ import (
 	"github.com/tqdb/tqdb/internal/codec"
 )
 
-// VirtualExtra is the Extra of a virtual column. We store its values, and never tell
-// go-mysql-server that it is virtual: the wrapper that would compute them hides a table's CHECKs.
+// VirtualExtra is the Extra of a virtual column. Its values are stored like any other's.
 const VirtualExtra = "VIRTUAL GENERATED"
 
 func defineColumn(col *sql.Column) (columnDef, error) {
@@ -19,8 +18,11 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 		return columnDef{}, sql.ErrUnsupportedFeature.New(fmt.Sprintf("column %s of type %s", col.Name, col.Type))
 	}
 	extra := col.Extra
-	if col.Virtual && col.Generated != nil {
+	if col.Virtual && !col.HiddenSystem {
 		extra = VirtualExtra
+	}
+	if extra == VirtualExtra && col.Generated == nil {
+		extra = ""
 	}
 	return columnDef{
 		Name:          col.Name,
@@ -64,6 +66,7 @@ func (c *columnDef) column(typ sql.Type) *sql.Column {
 		OnUpdate:      expression(c.OnUpdate),
 		Comment:       c.Comment,
 		Extra:         c.Extra,
+		Virtual:       c.computed,
 		HiddenSystem:  c.Hidden,
 	}
 }

@@ -13,12 +13,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // NewAnalyzer returns go-mysql-server's analyzer with every correction in place.
 func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	overrides := sql.EngineOverrides{
-		Builder:         sql.BuilderOverrides{Parser: parser{sql.NewMysqlParser()}},
+		Builder:         sql.BuilderOverrides{Parser: parser{limit.Parser{}}},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 	}
 	a := analyzer.NewBuilder(provider{databases, function.NewRegistry()}).AddOverrides(overrides).Build()
@@ -135,8 +137,22 @@ func replaceExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Nod
 
 func (b builder) withExpressions(ctx *sql.Context, n sql.Node, row sql.Row, replace replacer) (sql.RowIter, error) {
 	n, same, err := replaceExpressions(ctx, n, replace)
-	if same || err != nil {
+	if err != nil {
 		return nil, err
+	}
+	if _, aggregates := n.(*plan.GroupBy); !aggregates {
+		holder := n.(sql.Expressioner)
+		compiled, uncompiled, err := compileEach(ctx, holder.Expressions())
+		if err == nil && uncompiled == transform.NewTree {
+			same = transform.NewTree
+			n, err = holder.WithExpressions(ctx, compiled...)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if same {
+		return nil, nil
 	}
 	return b.stock.Build(ctx, n, row)
 }

@@ -19,8 +19,7 @@ var convertTo = regexp.MustCompile(`(?i)\bCONVERT\s+TO\s+CHAR`)
 func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
 	whole := stmt.Parsed.(*ast.AlterTable)
 	clauses := slices.Clone(whole.Statements)
-	// RENAME TO comes last.
-	slices.SortStableFunc(clauses, func(a, b *ast.DDL) int { return cmp.Compare(len(a.ToTables), len(b.ToTables)) })
+	slices.SortStableFunc(clauses, func(a, b *ast.DDL) int { return cmp.Compare(phase(a), phase(b)) })
 	s.nested++
 	s.converts = convertTo.MatchString(stmt.Text)
 	defer func() { s.nested, s.converts = s.nested-1, false }()
@@ -43,6 +42,18 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 		}
 	}
 	return checkAutoKey(ctx, engine, whole.Table)
+}
+
+// phase orders clauses as MySQL applies them, wherever they are written.
+func phase(clause *ast.DDL) int {
+	return slices.Index([]bool{
+		clause.ConstraintAction == ast.DropStr,
+		clause.IndexSpec != nil && clause.IndexSpec.Action == ast.DropStr,
+		clause.IndexSpec == nil && clause.ConstraintAction == "" && len(clause.ToTables) == 0,
+		clause.IndexSpec != nil,
+		clause.ConstraintAction != "",
+		true,
+	}, true)
 }
 
 // groupSize keeps a new AUTO_INCREMENT column with the clauses up to the key that it must have,
