@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -76,6 +77,29 @@ func (b *bench) with(name string, f func(*engine) error) (err error) {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil
+}
+
+// restart stops tqdb, gives its data directory to meanwhile if that is set, and connects anew.
+func (e *engine) restart(environment []string, meanwhile func(data string) error) error {
+	e.db.SetMaxIdleConns(0)
+	if err := e.conn.Close(); err != nil {
+		return err
+	}
+	err := e.server.Restart(e.ctx, environment, func() error {
+		if meanwhile == nil {
+			return nil
+		}
+		return meanwhile(filepath.Join(e.server.Dir, "data"))
+	})
+	if err != nil {
+		return err
+	}
+	conn, err := e.db.Conn(e.ctx)
+	if err != nil {
+		return err
+	}
+	e.conn = conn
+	return e.exec("USE bench")
 }
 
 func (e *engine) exec(statements ...string) error {

@@ -13,7 +13,7 @@ func (b *bench) growth() error {
 		heading("Growth of q2 (ms)", "Graph", "Edges", "3 hops", "10 hops", "30 hops")
 		var times [][]float64
 		for _, nodes := range []int{10000, 30000, 100000} {
-			g := generated(nodes)
+			g := generated(nodes, 10)
 			if err := e.load(g); err != nil {
 				return err
 			}

@@ -19,13 +19,21 @@ type suite struct {
 	run  func(*bench) error
 }
 
-var suites = []suite{{"paths", (*bench).paths}, {"growth", (*bench).growth}}
+var suites = []suite{
+	{"paths", (*bench).paths},
+	{"growth", (*bench).growth},
+	{"general", (*bench).general},
+	{"app", (*bench).app},
+	{"cores", (*bench).cores},
+	{"scale", (*bench).scale},
+}
 
 // bench is one run.
 type bench struct {
 	ctx     context.Context
 	binary  string
 	imdb    string
+	charts  string
 	peers   []string
 	timeout time.Duration
 	// missed counts the targets that were not met.
@@ -36,6 +44,7 @@ func main() {
 	b := &bench{}
 	flag.StringVar(&b.binary, "tqdb", "../bin/tqdb", "the tqdb `binary`")
 	flag.StringVar(&b.imdb, "imdb", "", "the Join Order Benchmark's movie_link.csv `file`")
+	flag.StringVar(&b.charts, "charts", "../docs", "the `directory` for charts, or empty for none")
 	flag.DurationVar(&b.timeout, "timeout", 15*time.Second, "how long a query may run")
 	peers := flag.String("peers", "DuckDB,PostgreSQL,MariaDB", "the peers to run")
 	only := flag.String("only", "", "run only this `suite`")

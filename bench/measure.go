@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -24,8 +27,6 @@ type answer struct {
 	first  [][]int64
 }
 
-func (a answer) agrees(b answer) bool { return a.rows == b.rows && a.digest == b.digest }
-
 // timing is the median time of a query in milliseconds, or infinity if it gave no answer.
 type timing struct {
 	ms float64
@@ -37,31 +38,31 @@ var noAnswer = timing{ms: math.Inf(1)}
 func (t timing) answered() bool { return t.ms > 0 && !math.IsInf(t.ms, 1) }
 
 // measure runs a query once to warm up, unless that is slow, and then several times.
-// before, if set, runs ahead of each timed run.
+// before, if set, runs ahead of each run.
 func (e *engine) measure(query string, before func() error) (timing, error) {
-	var times []float64
-	var last timing
-	for start := time.Now(); len(times) <= mostRuns && time.Since(start) < enoughTime; {
-		var err error
+	var runs []timing
+	for start := time.Now(); len(runs) <= mostRuns && (time.Since(start) < enoughTime || (e.name == tqdb && len(runs) < 2)); {
 		if before != nil {
-			err = before()
+			if err := before(); err != nil {
+				return noAnswer, err
+			}
 		}
-		if err == nil {
-			last, err = e.once(query)
+		run, err := e.once(query)
+		if err != nil || !run.answered() {
+			return run, err
 		}
-		if err != nil || !last.answered() {
-			return last, err
-		}
-		times = append(times, last.ms)
+		runs = append(runs, run)
 	}
-	times = times[min(1, len(times)-1):]
-	slices.Sort(times)
-	last.ms = times[len(times)/2]
-	return last, nil
+	return median(runs[min(1, len(runs)-1):]), nil
+}
+
+func median(runs []timing) timing {
+	slices.SortFunc(runs, func(a, b timing) int { return cmp.Compare(a.ms, b.ms) })
+	return runs[len(runs)/2]
 }
 
 func (e *engine) once(query string) (timing, error) {
-	ctx := e.ctx
+	ctx, query := e.ctx, e.dialect(query)
 	// Cancelling a query from the client would cost a server's connection.
 	switch e.name {
 	case mariaDB:
@@ -77,7 +78,12 @@ func (e *engine) once(query string) (timing, error) {
 		defer cancel()
 	}
 	start := time.Now()
-	result, err := e.drain(ctx, query)
+	var result answer
+	err := e.eachRow(ctx, query, func(row []int64) {
+		if result.rows, result.digest = result.rows+1, result.digest+hash(row); result.rows <= keptRows {
+			result.first = append(result.first, slices.Clone(row))
+		}
+	})
 	took := time.Since(start)
 	if err != nil && e.name != tqdb && (took >= e.timeout || ranOutOfRoom(err)) {
 		return noAnswer, e.ctx.Err()
@@ -94,10 +100,11 @@ func ranOutOfRoom(err error) bool {
 	})
 }
 
-func (e *engine) drain(ctx context.Context, query string) (a answer, err error) {
+// eachRow reuses the row that it gives to visit.
+func (e *engine) eachRow(ctx context.Context, query string, visit func(row []int64)) (err error) {
 	rows, err := e.conn.QueryContext(ctx, query)
 	if err != nil {
-		return a, err
+		return err
 	}
 	defer func() { err = errors.Join(err, rows.Close()) }()
 	names, err := rows.Columns()
@@ -106,23 +113,26 @@ func (e *engine) drain(ctx context.Context, query string) (a answer, err error) 
 		targets[i] = &values[i]
 	}
 	row := make([]int64, len(names))
-	for ; err == nil && rows.Next(); a.rows++ {
+	for err == nil && rows.Next() {
 		err = rows.Scan(targets...)
-		var hash uint64
 		for i, value := range values {
 			row[i] = asInteger(value)
-			hash = (hash ^ uint64(row[i])) * 0x9E3779B97F4A7C15
-			hash ^= hash >> 29
 		}
-		if a.digest += hash; a.rows < keptRows {
-			a.first = append(a.first, slices.Clone(row))
-		}
+		visit(row)
 	}
-	return a, errors.Join(err, rows.Err())
+	return errors.Join(err, rows.Err())
 }
 
-// asInteger gives each driver's form of a value the same number. Text is hashed.
-func asInteger(value any) (n int64) {
+func hash(row []int64) (h uint64) {
+	for _, n := range row {
+		h = (h ^ uint64(n)) * 0x9E3779B97F4A7C15
+		h ^= h >> 29
+	}
+	return h
+}
+
+// asInteger gives each driver's form of a value the same number. Text is hashed, unless it is a number.
+func asInteger(value any) int64 {
 	var text string
 	switch v := value.(type) {
 	case int32:
@@ -131,11 +141,15 @@ func asInteger(value any) (n int64) {
 		return v
 	case []byte:
 		text = string(v)
+	case string:
+		text = v
 	default:
 		text = fmt.Sprint(v)
 	}
-	for _, c := range []byte(text) {
-		n = n*131 + int64(c)
+	if text != "" && text[0] <= '9' {
+		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+			return n
+		}
 	}
-	return n
+	return int64(crc32.ChecksumIEEE([]byte(text)))
 }

@@ -79,8 +79,11 @@ func Q1(hops int) string {
 }
 
 // Q2 asks for the nodes from which paths lead to many nodes.
-func Q2(hops int) string {
-	return fmt.Sprintf("SELECT r1.a FROM %s GROUP BY r1.a HAVING COUNT(DISTINCT r%d.b) >= %d", From(hops), hops, Threshold)
+func Q2(hops int) string { return Reaching(hops, Threshold) }
+
+// Reaching is Q2 with another threshold.
+func Reaching(hops int, k int64) string {
+	return fmt.Sprintf("SELECT r1.a FROM %s GROUP BY r1.a HAVING COUNT(DISTINCT r%d.b) >= %d", From(hops), hops, k)
 }
 
 // Q3 asks for the pairs of nodes with many paths between them.
