@@ -26,6 +26,10 @@ type Session interface {
 	Txn() *kv.Txn
 	// InDDL reports whether the running statement is one that commits by itself.
 	InDDL() bool
+	// ReadOnly reports whether the transaction may write only to temporary tables.
+	ReadOnly() bool
+	// LockingClause returns what the running statement's FOR UPDATE or FOR SHARE asks of a table.
+	LockingClause(table string) Locking
 }
 
 func txnOf(ctx *sql.Context) *kv.Txn { return ctx.Session.(Session).Txn() }

@@ -6,20 +6,17 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/kv"
 )
-
-const erTableDefChanged = 1412
 
 // editor changes rows and their index entries in the session's transaction.
 // A row's change is checked in full before any of it is written. Undoing a
 // statement is the session's work, so the statement hooks have nothing to do.
 type editor struct {
 	table *table
-	// joined says that the editor holds its share of the table's lock.
+	// joined says that the table needs no lock, since nobody else knows of it.
 	joined bool
 	// keyless finds rows by value in a table without a primary key.
 	keyless map[string][][]byte
@@ -83,8 +80,8 @@ func (e *editor) change(ctx *sql.Context, old, row sql.Row) error {
 		}
 	}
 	for i, removed := range before {
-		if moved(i) && removed.unique {
-			if err := txnOf(ctx).Lock(ctx, removed.key, kv.Exclusive); err != nil {
+		if removed.unique && (moved(i) || moved(0)) {
+			if err := txnOf(ctx).Announce(ctx, removed.key); err != nil {
 				return err
 			}
 		}
@@ -116,27 +113,11 @@ func (e *editor) write(ctx *sql.Context, before, after []entry, row sql.Row) err
 	return t.useAutoIncrement(ctx, row[t.autoIncrement])
 }
 
-// join keeps the table's definition from changing until the transaction ends.
 func (e *editor) join(ctx *sql.Context) error {
 	if e.joined {
 		return nil
 	}
-	txn, key := txnOf(ctx), e.table.db.key(e.table.Name())
-	if err := txn.Lock(ctx, key, kv.Shared); err != nil {
-		return err
-	}
-	// The statement's plan holds the foreign keys that refer to the table.
-	if err := txn.Lock(ctx, referencesKey(e.table.db.nameOf(e.table.Name())), kv.Shared); err != nil {
-		return err
-	}
-	// Plain reads would go on using the old definition, and miss these writes.
-	if changed, err := txn.ChangedSincePin(key); err != nil {
-		return err
-	} else if changed {
-		return mysql.NewSQLError(erTableDefChanged, mysql.SSUnknownSQLState, "Table definition has changed, please retry transaction")
-	}
-	e.joined = true
-	return nil
+	return e.table.Join(ctx, kv.Exclusive)
 }
 
 // storedEntries locks a row and returns its entries, or nil if it is not there.
@@ -155,7 +136,7 @@ func (e *editor) storedEntries(ctx *sql.Context, row sql.Row) ([]entry, error) {
 	if err := txnOf(ctx).Lock(ctx, key, kv.Exclusive); err != nil {
 		return nil, err
 	}
-	value, err := txnOf(ctx).Get(key)
+	value, err := latest(ctx, key)
 	if err != nil || value == nil {
 		return nil, err
 	}
@@ -208,23 +189,33 @@ func (t *table) indexEntry(ctx *sql.Context, index *indexDef, row sql.Row, locat
 	return entry{index: index, key: key, value: locator, unique: unique}, err
 }
 
-// claimEntry locks a unique key, and fails if another row has it.
-func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
-	if !added.unique {
-		return nil
-	}
+// latest locks a key for update and returns its value.
+func latest(ctx *sql.Context, key []byte) ([]byte, error) {
 	txn := txnOf(ctx)
-	if err := txn.Lock(ctx, added.key, kv.Exclusive); err != nil {
-		return err
+	return txn.GetLocked(ctx, key, txn.Now(), exclusive)
+}
+
+// claimEntry locks a new key, and fails if it is unique and another row has it.
+func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
+	txn := txnOf(ctx)
+	var value []byte
+	var err error
+	// A statement that changes a definition has the table to itself.
+	switch alone := ctx.Session.(Session).InDDL(); {
+	case added.unique && alone:
+		value, err = txn.Get(added.key)
+	case added.unique:
+		value, err = latest(ctx, added.key)
+	case !alone:
+		err = txn.Announce(ctx, added.key)
 	}
-	value, err := txn.Get(added.key)
 	if err != nil || value == nil {
 		return err
 	}
 	if added.index != t.primary {
 		// REPLACE and ON DUPLICATE KEY go on to change this row, as if they had read it.
 		*t.lastRead = t.rowKey(value)
-		if value, err = txn.Get(*t.lastRead); err != nil {
+		if value, err = latest(ctx, *t.lastRead); err != nil {
 			return err
 		}
 	}

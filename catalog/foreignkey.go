@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/kv"
 )
 
 // go-mysql-server enforces foreign keys. We keep each with the table that declares it,
@@ -155,11 +157,21 @@ func (e *editor) GetIndexes(ctx *sql.Context) ([]sql.Index, error) { return e.ta
 func (*editor) PreciseMatch() bool { return false }
 
 // IndexedAccess finds parents and children, among them those that the statement has written.
+// It locks them, and the places where they would be, so that no race leaves an orphan.
 func (e *editor) IndexedAccess(_ *sql.Context, lookup sql.IndexLookup) sql.IndexedTable {
 	if x, ok := lookup.Index.(*index); ok {
 		x.exact = true
 	}
 	whole := *e.table
 	whole.projection, whole.projected, whole.current = nil, whole.schema.Schema, true
+	whole.locking = Locking{Claim: exclusive, Extent: Ranges}
 	return &whole
+}
+
+var _ sql.ReferenceChecker = (*table)(nil)
+
+// SetReferenceCheck says that the search is for a parent, which need only stay as it is.
+func (t *table) SetReferenceCheck() error {
+	t.locking.Mode = kv.Shared
+	return nil
 }

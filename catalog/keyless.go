@@ -20,7 +20,10 @@ func (e *editor) findKeyless(ctx *sql.Context, row sql.Row) ([]byte, error) {
 		return nil, err
 	}
 	holds := func(key []byte) (bool, error) {
-		value, err := txn.Get(key)
+		if err := txn.Lock(ctx, key, kv.Exclusive); err != nil {
+			return false, err
+		}
+		value, err := latest(ctx, key)
 		return bytes.Equal(value, want), err
 	}
 	if key := bytes.Clone(*t.lastRead); key != nil {

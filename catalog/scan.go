@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 
@@ -29,16 +30,47 @@ func (t *table) PartitionRows(ctx *sql.Context, partition sql.Partition) (sql.Ro
 	if !ok {
 		return nil, sql.ErrPartitionNotFound.New(partition.Key())
 	}
-	return &rowIter{table: t, scan: *s, at: t.moment(ctx)}, nil
+	r := &rowIter{table: t, scan: *s, at: t.moment(ctx), locking: t.ScanLocking(ctx)}
+	if r.locking.Extent != Nothing {
+		return r, t.Join(ctx, r.locking.Mode)
+	}
+	return r, nil
 }
 
-// rowIter returns rows as they were at one moment.
+// rowIter returns rows as they were at one moment among the transaction's writes.
 type rowIter struct {
 	table *table
 	scan
-	at kv.Moment
+	at      kv.Moment
+	locking Locking
 	// entries is open while ranges[0] is being read.
-	entries *kv.Iterator
+	entries entryIter
+}
+
+type entryIter interface {
+	Next(context.Context) bool
+	Key() []byte
+	Value() []byte
+	Close() error
+}
+
+// snapshotIter never waits, and so has no use for a context.
+type snapshotIter struct{ *kv.Iterator }
+
+func (it snapshotIter) Next(context.Context) bool { return it.Iterator.Next() }
+
+func (r *rowIter) get(ctx *sql.Context, key []byte) ([]byte, error) {
+	if r.locking.Extent == Ranges {
+		return txnOf(ctx).GetLocked(ctx, key, r.at, r.locking.Claim)
+	}
+	return txnOf(ctx).GetAt(key, r.at)
+}
+
+func (r *rowIter) open(ctx *sql.Context, span kv.Span) entryIter {
+	if r.locking.Extent == Ranges {
+		return txnOf(ctx).ScanLocked(span, r.direction, r.at, r.locking.Claim)
+	}
+	return snapshotIter{txnOf(ctx).ScanAt(span, r.direction, r.at)}
 }
 
 func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
@@ -67,12 +99,12 @@ func (r *rowIter) nextEntry(ctx *sql.Context) (key, value []byte, err error) {
 		current := r.ranges[0]
 		if current.single {
 			r.ranges = r.ranges[1:]
-			value, err = txnOf(ctx).GetAt(current.span.Start, r.at)
+			value, err = r.get(ctx, current.span.Start)
 			return current.span.Start, value, err
 		}
-		r.entries = txnOf(ctx).ScanAt(current.span, r.direction, r.at)
+		r.entries = r.open(ctx, current.span)
 	}
-	if r.entries.Next() {
+	if r.entries.Next(ctx) {
 		return r.entries.Key(), r.entries.Value(), nil
 	}
 	r.ranges = r.ranges[1:]
@@ -84,13 +116,13 @@ func (r *rowIter) rowOf(ctx *sql.Context, key, value []byte, bounds sql.MySQLRan
 	t := r.table
 	secondary := r.index != nil && r.index.ID != rowsID
 	// A transaction that overwrote a row newer than its snapshot still sees the
-	// index entries of the snapshot's version.
-	suspect := secondary && txnOf(ctx).HasWrites()
+	// index entries of the snapshot's version. A row may also change while we wait to lock it.
+	suspect := secondary && (txnOf(ctx).HasWrites() || r.locking.Extent == Ranges)
 	rowKey := key
 	if secondary {
 		var err error
 		rowKey = t.rowKey(value)
-		if value, err = txnOf(ctx).GetAt(rowKey, r.at); err != nil || (value == nil && suspect) {
+		if value, err = r.get(ctx, rowKey); err != nil || (value == nil && suspect) {
 			return nil, err
 		} else if value == nil {
 			return nil, fmt.Errorf("index %s of table %s is corrupt: an entry has no row", r.index.Name, t)
@@ -101,7 +133,7 @@ func (r *rowIter) rowOf(ctx *sql.Context, key, value []byte, bounds sql.MySQLRan
 			return nil, err
 		}
 	}
-	if t.primary == nil {
+	if t.primary == nil || r.locking.Extent == Matches {
 		*t.lastRead = append((*t.lastRead)[:0], rowKey...)
 	}
 	return t.decodeRow(ctx, value, t.projection)

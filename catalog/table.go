@@ -18,10 +18,13 @@ type table struct {
 	projection []int
 	projected  sql.Schema
 	// lastRead is the key of the row that a scan returned last, shared by all copies
-	// of the handle. Without a primary key, it is the quick way back to that row.
+	// of the handle. It is kept where there is no primary key, or the row may be locked later.
 	lastRead *[]byte
 	// current makes scans see the running statement's writes.
 	current bool
+	locking Locking
+	// writable says that the transaction has joined the table's writers.
+	writable bool
 }
 
 var (
@@ -66,15 +69,6 @@ func (t *table) moment(ctx *sql.Context) kv.Moment {
 		return txnOf(ctx).Now()
 	}
 	return txnOf(ctx).StatementStart()
-}
-
-// LockWhole takes the lock of LOCK TABLES, which keeps other sessions from writing.
-func (t *table) LockWhole(ctx *sql.Context, write bool) error {
-	mode := kv.Frozen
-	if write {
-		mode = kv.Exclusive
-	}
-	return txnOf(ctx).Lock(ctx, t.db.key(t.Name()), mode)
 }
 
 func (t *table) WithProjections(_ *sql.Context, names []string) (sql.Table, error) {

@@ -17,7 +17,7 @@ func (c counterChange) apply(value uint64) uint64 {
 }
 
 // Add adds delta to the counter at key when the transaction commits. An absent
-// counter is zero.
+// counter is zero. A counter's key must not be given to Set or Delete.
 func (t *Txn) Add(key []byte, delta int64) {
 	change := t.counters[string(key)]
 	change.delta += delta
@@ -37,6 +37,35 @@ func (t *Txn) Counter(key []byte) (value uint64, changed bool, err error) {
 	value, err = readCounter(t.view(), key)
 	change, changed := t.counters[string(key)]
 	return change.apply(value), changed, err
+}
+
+// rememberedCounters bounds the counters whose values the store keeps at hand.
+const rememberedCounters = 1 << 12
+
+// settleCounters returns the writes that a group's changes to counters come to.
+func (s *Store) settleCounters(group []*commitRequest) (writes []write, err error) {
+	before := map[string]uint64{}
+	for _, req := range group {
+		for key, change := range req.counters {
+			value, known := s.counters[key]
+			if !known {
+				// Only the leader replaces latest, so it needs no reference.
+				if value, err = readCounter(s.latest, []byte(key)); err != nil {
+					return nil, err
+				}
+			}
+			if _, seen := before[key]; !seen {
+				before[key] = value
+			}
+			s.counters[key] = change.apply(value)
+		}
+	}
+	for key, value := range before {
+		if s.counters[key] != value {
+			writes = append(writes, write{[]byte(key), binary.BigEndian.AppendUint64(nil, s.counters[key])})
+		}
+	}
+	return writes, nil
 }
 
 func readCounter(snap snapshot, key []byte) (uint64, error) {

@@ -6,8 +6,9 @@
 //
 //   - A [Txn] buffers its writes with sequence numbers. That gives savepoints,
 //     statement rollback, and scans that do not see their own statement's writes.
-//   - Writers lock the keys they change. A statement that locks a key newer than
-//     its snapshot gets [ErrStale], and is undone and run again by its caller.
+//   - Writers lock the keys they change, and locking scans the spans they pass. A
+//     locked read gets the latest value. A statement that has relied on an older one
+//     gets [ErrStale], and is undone and run again by its caller.
 //   - The [Store] commits waiting transactions as one synced batch, and only then
 //     takes the snapshot that later readers use. Nobody reads what a crash could undo.
 package kv

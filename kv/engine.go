@@ -69,6 +69,14 @@ func Prefix(prefix []byte) Span {
 	return Span{Start: prefix, End: end}
 }
 
+// only returns the span of one key.
+func only(key []byte) Span {
+	end := append(append(make([]byte, 0, len(key)+1), key...), 0)
+	return Span{end[:len(key):len(key)], end}
+}
+
+func (s Span) empty() bool { return bytes.Compare(s.Start, s.End) >= 0 }
+
 func (s Span) contains(key []byte) bool {
 	return bytes.Compare(s.Start, key) <= 0 && bytes.Compare(key, s.End) < 0
 }

@@ -9,8 +9,16 @@ var (
 	ErrStale = errors.New("key changed after the statement's snapshot")
 	// ErrDeadlock asks the caller to roll the transaction back.
 	ErrDeadlock = errors.New("deadlock")
+
 	// ErrLockTimeout fails the statement and leaves the transaction usable.
 	ErrLockTimeout = errors.New("lock wait timeout")
+	// ErrLocked does too. It answers a claim that would not wait.
+	ErrLocked = errors.New("locked by another transaction")
+	// ErrTooLarge does too. It answers a write.
+	ErrTooLarge = errors.New("the transaction is too large")
+
+	// ErrDiskFull means that a commit was refused, and changed nothing.
+	ErrDiskFull = errors.New("the disk is nearly full")
 )
 
 var errEmptyValue = errors.New("kv: empty value")

@@ -30,14 +30,19 @@ func (t *Txn) Scan(span Span, direction Direction) *Iterator {
 
 // ScanAt is like Scan, at a given moment.
 func (t *Txn) ScanAt(span Span, direction Direction, at Moment) *Iterator {
+	t.usedSnapshot = true
+	return t.scan(t.view(), span, direction, at)
+}
+
+func (t *Txn) scan(from *version, span Span, direction Direction, at Moment) *Iterator {
 	iter := &Iterator{txn: t, span: span, direction: direction, visible: int(at), storedUsed: true}
-	if bytes.Compare(span.Start, span.End) >= 0 {
+	if span.empty() {
 		return iter
 	}
-	if iter.stored, iter.err = t.view().scan(span, direction); iter.err != nil {
+	if iter.stored, iter.err = from.scan(span, direction); iter.err != nil {
 		return iter
 	}
-	iter.version = t.view().retain()
+	iter.version = from.retain()
 	iter.own = t.writes.next(span, direction, iter.visible, nil)
 	t.iterators[iter] = struct{}{}
 	return iter

@@ -56,7 +56,29 @@ func (j *journal) add(entry journalEntry) Generation {
 }
 
 // Generation returns that of the running statement's snapshot.
-func (t *Txn) Generation() Generation { return t.view().generation }
+func (t *Txn) Generation() Generation {
+	t.usedSnapshot = true
+	return t.view().generation
+}
+
+// written returns the latest generation, and whether a live span may have changed since an earlier one.
+func (s *Store) written(earlier Generation, span Span) (now Generation, written bool) {
+	// Past this many commits, it is quicker for the caller to read again.
+	const worthSearching = 128
+	s.mu.Lock()
+	j := s.journal
+	s.mu.Unlock()
+	if now = j.first + Generation(len(j.commits)); earlier < j.first || now-earlier > worthSearching {
+		return now, true
+	}
+	return now, slices.ContainsFunc(j.commits[earlier-j.first:], func(entry journalEntry) bool { return len(entry.within(span)) > 0 })
+}
+
+func (e journalEntry) within(span Span) [][]byte {
+	start, _ := slices.BinarySearchFunc(e.keys, span.Start, bytes.Compare)
+	length, _ := slices.BinarySearchFunc(e.keys[start:], span.End, bytes.Compare)
+	return e.keys[start : start+length]
+}
 
 // WrittenSince returns, in order, the keys in a live span at which Scan may differ from
 // an earlier generation. It fails if there are more than limit, or they are forgotten.
@@ -69,10 +91,7 @@ func (t *Txn) WrittenSince(earlier Generation, span Span, limit int) (keys [][]b
 		return nil, false
 	}
 	for generation := earlier; generation < now && len(keys) <= limit; generation++ {
-		written := j.commits[generation-j.first].keys
-		start, _ := slices.BinarySearchFunc(written, span.Start, bytes.Compare)
-		end, _ := slices.BinarySearchFunc(written, span.End, bytes.Compare)
-		keys = append(keys, written[start:end]...)
+		keys = append(keys, j.commits[generation-j.first].within(span)...)
 	}
 	for own := t.writes.next(span, Forward, t.visible, nil); own != nil && len(keys) <= limit; own = t.writes.next(span, Forward, t.visible, own) {
 		keys = append(keys, own.key)

@@ -90,7 +90,7 @@ func (t *Txn) endLoads() {
 			l.bulk.abort()
 			l.bulk, l.err = nil, errLoadEnded
 		}
-		if err := t.store.clearMarked(Span{l.mark, append(slices.Clip(l.mark), 0)}); err != nil {
+		if err := t.store.clearMarked(only(l.mark)); err != nil {
 			slog.Error("an abandoned load stays on disk until the next start", "error", err)
 		}
 	}

@@ -1,143 +1,181 @@
 package kv
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"slices"
-	"sync"
-	"time"
 )
 
 // LockMode says whether other transactions may hold a lock at the same time.
 type LockMode int
 
-// The modes of a lock. Locks in different modes always conflict.
+// The modes of a lock. Exclusive conflicts with every mode. The last two are for
+// keys that stand for many others, such as a table's definition.
 const (
 	Shared LockMode = iota
 	Exclusive
-	// Frozen is shared among those who keep the holders of Shared out.
+	// Frozen keeps the holders of Shared out.
 	Frozen
+	// Passive keeps out only Exclusive.
+	Passive
 )
 
-// lockTable grants each key's locks in order of arrival. A request that would
-// close a cycle of waiting transactions fails at once.
-type lockTable struct {
-	mu     sync.Mutex
-	queues map[string][]*lockRequest
+func (m LockMode) conflicts(other LockMode) bool {
+	return m == Exclusive || other == Exclusive || (m != other && m != Passive && other != Passive)
 }
 
-// lockOwner is a transaction's part in the table, guarded by the table's mutex.
-type lockOwner struct {
-	held    []*lockRequest
-	waiting *lockRequest
-	// kept is how many of held outlast the transaction. Only the owner uses it.
-	kept int
+func (m LockMode) includes(other LockMode) bool {
+	return m == other || m == Exclusive || other == Passive
 }
 
-type lockRequest struct {
-	key     string
-	owner   *lockOwner
-	mode    LockMode
-	granted bool
-	// upgrade requests pass the queue, which is waiting for their owner anyway.
-	upgrade bool
-	wake    chan struct{}
+// Claim says how a read locks what it finds.
+type Claim struct {
+	// Mode is Shared or Exclusive.
+	Mode LockMode
+	// NoWait gives [ErrLocked] in place of a wait.
+	NoWait bool
 }
 
-// acquire reports whether the owner held no lock on the key before.
-func (l *lockTable) acquire(ctx context.Context, owner *lockOwner, key string, mode LockMode, timeout time.Duration) (isNew bool, err error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	upgrade := false
-	for _, other := range l.queues[key] {
-		if other.owner == owner && (other.mode == mode || other.mode == Exclusive) {
-			return false, nil
-		}
-		upgrade = upgrade || other.owner == owner
+// OnWait sets a function that is told when a wait for a lock begins and ends. It must be quick.
+func (t *Txn) OnWait(report func(waiting bool)) { t.locks.onWait = report }
+
+// acquire reports whether the transaction held no lock on the key before.
+func (t *Txn) acquire(ctx context.Context, key string, claim Claim) (isNew bool, err error) {
+	timeout := t.LockTimeout
+	if claim.NoWait {
+		timeout = 0
 	}
-	req := &lockRequest{key: key, owner: owner, mode: mode, upgrade: upgrade}
-	l.queues[key] = append(l.queues[key], req)
-	if len(l.blockers(req)) > 0 {
-		if err := l.wait(ctx, req, timeout); err != nil {
-			l.remove(req)
-			return false, err
-		}
+	isNew, err = t.store.locks.acquire(ctx, &t.locks, key, claim.Mode, timeout)
+	if t.conflict == nil && !errors.Is(err, ErrLocked) {
+		t.conflict = err
 	}
-	req.granted = true
-	owner.held = append(owner.held, req)
-	return !upgrade, nil
+	return isNew, err
 }
 
-// wait releases the table's mutex until the request is granted or must give up.
-func (l *lockTable) wait(ctx context.Context, req *lockRequest, timeout time.Duration) (err error) {
-	if l.waitsFor(req, req.owner, map[*lockOwner]bool{}) {
-		return ErrDeadlock
+// Lock waits for a lock on key and holds it until the transaction ends. It
+// returns [ErrStale] if the key was changed after the statement's snapshot.
+func (t *Txn) Lock(ctx context.Context, key []byte, mode LockMode) error {
+	return t.Confirm(ctx, key, Claim{Mode: mode})
+}
+
+// Confirm is like Lock, for any claim.
+func (t *Txn) Confirm(ctx context.Context, key []byte, claim Claim) error {
+	isNew, err := t.acquire(ctx, string(key), claim)
+	if err != nil || !isNew {
+		return err
 	}
-	req.wake = make(chan struct{})
-	req.owner.waiting = req
-	l.mu.Unlock()
-	select {
-	case <-req.wake:
-	case <-time.After(timeout):
-		err = ErrLockTimeout
-	case <-ctx.Done():
-		err = context.Cause(ctx)
+	changed, err := t.changedSince(t.current, key)
+	if changed {
+		t.conflict = ErrStale
+		return ErrStale
 	}
-	l.mu.Lock()
-	req.owner.waiting = nil
 	return err
 }
 
-// blockers returns the owners of the conflicting requests that are granted or ahead of req.
-func (l *lockTable) blockers(req *lockRequest) []*lockOwner {
-	var owners []*lockOwner
-	ahead := !req.upgrade
-	for _, other := range l.queues[req.key] {
-		ahead = ahead && other != req
-		conflicts := other.owner != req.owner && (other.mode != req.mode || req.mode == Exclusive)
-		if conflicts && (other.granted || ahead) {
-			owners = append(owners, other.owner)
-		}
-	}
-	return owners
+// Announce locks a key that is about to be written, and whose value does not matter.
+// Like any lock, it waits for the locking scans that have passed the key's place.
+func (t *Txn) Announce(ctx context.Context, key []byte) error {
+	_, err := t.acquire(ctx, string(key), Claim{Mode: Exclusive})
+	return err
 }
 
-func (l *lockTable) waitsFor(req *lockRequest, target *lockOwner, seen map[*lockOwner]bool) bool {
-	return slices.ContainsFunc(l.blockers(req), func(owner *lockOwner) bool {
-		if owner == target {
-			return true
-		}
-		if seen[owner] || owner.waiting == nil || owner.waiting.granted {
-			return false
-		}
-		seen[owner] = true
-		return l.waitsFor(owner.waiting, target, seen)
-	})
+// GetLocked locks a key, present or not, and returns its value at the given moment. That
+// is the latest committed value unless the transaction has written one, and so may be
+// newer than the statement's snapshot: see [Txn.Conflict].
+func (t *Txn) GetLocked(ctx context.Context, key []byte, at Moment, claim Claim) ([]byte, error) {
+	isNew, err := t.acquire(ctx, string(key), claim)
+	if err != nil {
+		return nil, err
+	}
+	if e := t.writes.get(key, int(at)); e != nil {
+		return e.value, nil
+	}
+	earlier, latest := t.view(), t.store.acquire()
+	defer latest.release()
+	if isNew && !t.outran && earlier != latest {
+		_, t.outran = t.store.written(earlier.generation, only(key))
+	}
+	return latest.get(key)
 }
 
-// remove takes a request out of its queue, and grants those that it held up.
-func (l *lockTable) remove(req *lockRequest) {
-	queue := slices.DeleteFunc(l.queues[req.key], func(other *lockRequest) bool { return other == req })
-	if len(queue) == 0 {
-		delete(l.queues, req.key)
-		return
+// Conflict returns, once, why the running statement must not stand even if its caller
+// has lost the error: a lock that it failed to get, or [ErrStale].
+//
+// With whole set, it also returns ErrStale if the statement has mixed two states, by reading
+// a locked key that is newer than its snapshot and other keys from that snapshot. Since the
+// locks are kept, running it again gives it one state.
+func (t *Txn) Conflict(whole bool) (err error) {
+	if err = t.conflict; err == nil && whole && t.outran && t.usedSnapshot {
+		err = ErrStale
 	}
-	l.queues[req.key] = queue
-	for _, other := range queue {
-		if !other.granted && len(l.blockers(other)) == 0 {
-			other.granted = true
-			close(other.wake)
-		}
-	}
+	t.conflict, t.outran, t.usedSnapshot = nil, false, false
+	return err
 }
 
-func (l *lockTable) releaseAll(owner *lockOwner) {
-	if len(owner.held) == owner.kept {
-		return
+// KeepLocks makes the locks now held outlast this transaction and later ones, until Unlock.
+func (t *Txn) KeepLocks() {
+	if !t.KeepsLocks() && len(t.locks.held) > 0 {
+		t.store.keepers.Add(1)
 	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for _, req := range owner.held[owner.kept:] {
-		l.remove(req)
+	t.locks.kept = len(t.locks.held)
+}
+
+// KeepsLocks reports whether Unlock has anything to release.
+func (t *Txn) KeepsLocks() bool { return t.locks.kept > 0 }
+
+// Keeps reports whether one of the kept locks is on key, in a mode that includes the given one.
+func (t *Txn) Keeps(key []byte, mode LockMode) bool {
+	return slices.ContainsFunc(t.locks.held[:t.locks.kept], func(req *lockRequest) bool { return req.key == string(key) && req.mode.includes(mode) })
+}
+
+// AnyKeepsLocks reports whether any transaction of the store keeps locks.
+func (t *Txn) AnyKeepsLocks() bool { return t.store.keepers.Load() > 0 }
+
+// Unlock rolls the transaction back, and releases the kept locks too.
+func (t *Txn) Unlock() {
+	if t.KeepsLocks() {
+		t.store.keepers.Add(-1)
 	}
-	owner.held = append([]*lockRequest(nil), owner.held[:owner.kept]...)
+	t.locks.kept = 0
+	t.Rollback()
+}
+
+// Await waits until no other transaction holds key exclusively, and takes no lock. If it had
+// to wait it returns [ErrStale], and gives up a snapshot that the running statement has pinned.
+func (t *Txn) Await(ctx context.Context, key []byte) error {
+	defer t.store.locks.release(&t.locks, len(t.locks.held))
+	if _, err := t.acquire(ctx, string(key), Claim{Mode: Passive, NoWait: true}); !errors.Is(err, ErrLocked) {
+		return err
+	}
+	if _, err := t.acquire(ctx, string(key), Claim{Mode: Passive}); err != nil {
+		return err
+	}
+	if t.justPinned {
+		t.pinned.release()
+		t.pinned = nil
+	}
+	t.conflict = ErrStale
+	return ErrStale
+}
+
+// ChangedSincePin reports whether the committed value of key differs from the
+// one that plain reads see.
+func (t *Txn) ChangedSincePin(key []byte) (bool, error) { return t.changedSince(t.pinned, key) }
+
+func (t *Txn) changedSince(old *version, key []byte) (bool, error) {
+	if old == nil || old.generation == t.store.generation() {
+		return false, nil
+	}
+	if _, written := t.store.written(old.generation, only(key)); !written {
+		return false, nil
+	}
+	latest := t.store.acquire()
+	defer latest.release()
+	before, err := old.get(key)
+	if err != nil {
+		return false, err
+	}
+	now, err := latest.get(key)
+	return err == nil && !bytes.Equal(before, now), err
 }

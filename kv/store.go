@@ -1,10 +1,8 @@
 package kv
 
 import (
-	"encoding/binary"
 	"fmt"
 	"log/slog"
-	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -15,6 +13,12 @@ type Store struct {
 	locks  lockTable
 	// leader holds a token while one transaction commits on behalf of all that wait.
 	leader chan struct{}
+	// counters has the committed values of counters lately used. It is the leader's.
+	counters map[string]uint64
+	// keepers counts the transactions that keep locks.
+	keepers atomic.Int64
+	// published is latest's generation.
+	published atomic.Uint64
 
 	mu      sync.Mutex
 	latest  *version
@@ -53,7 +57,7 @@ type commitRequest struct {
 }
 
 func newStore(e engine) (*Store, error) {
-	s := &Store{engine: e, leader: make(chan struct{}, 1), locks: lockTable{queues: map[string][]*lockRequest{}}}
+	s := &Store{engine: e, leader: make(chan struct{}, 1), counters: map[string]uint64{}}
 	return s, s.publish(journalEntry{})
 }
 
@@ -78,10 +82,13 @@ func (s *Store) publish(entry journalEntry) error {
 	s.mu.Lock()
 	old := s.latest
 	s.latest = (&version{snapshot: snap, generation: s.journal.add(entry)}).retain()
+	s.published.Store(uint64(s.latest.generation))
 	s.mu.Unlock()
 	old.release()
 	return nil
 }
+
+func (s *Store) generation() Generation { return Generation(s.published.Load()) }
 
 // commit returns once the request is durable and visible. Requests that arrive
 // during one sync share the next.
@@ -113,29 +120,22 @@ func (s *Store) commit(req *commitRequest) error {
 func (s *Store) commitGroup(group []*commitRequest) error {
 	var writes []write
 	var dead []Span
-	counters := map[string]uint64{}
+	loaded := false
 	for _, req := range group {
-		writes = append(writes, req.writes...)
-		dead = append(dead, req.dead...)
-		for key, change := range req.counters {
-			value, seen := counters[key]
-			if !seen {
-				var err error
-				// Only the leader replaces latest, so it needs no reference.
-				if value, err = readCounter(s.latest, []byte(key)); err != nil {
-					return err
-				}
-			}
-			counters[key] = change.apply(value)
-		}
+		writes, dead, loaded = append(writes, req.writes...), append(dead, req.dead...), loaded || req.loaded
 	}
-	for key, value := range counters {
-		writes = append(writes, write{[]byte(key), binary.BigEndian.AppendUint64(nil, value)})
+	counters, err := s.settleCounters(group)
+	if err == nil {
+		writes = append(writes, counters...)
+		err = s.engine.commit(writes, dead)
 	}
-	if err := s.engine.commit(writes, dead); err != nil {
+	if err != nil || loaded || len(dead) > 0 || len(s.counters) > rememberedCounters {
+		clear(s.counters)
+	}
+	switch {
+	case err != nil:
 		return fmt.Errorf("commit: %w", err)
-	}
-	if slices.ContainsFunc(group, func(req *commitRequest) bool { return req.loaded }) {
+	case loaded:
 		return s.publish(unknownKeys)
 	}
 	return s.publish(newJournalEntry(writes))

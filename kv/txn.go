@@ -1,8 +1,6 @@
 package kv
 
 import (
-	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -18,6 +16,8 @@ const maxTxnBytes = 1 << 30
 type Txn struct {
 	// LockTimeout bounds each wait for a lock.
 	LockTimeout time.Duration
+	// ReadCommitted gives each statement a snapshot of its own.
+	ReadCommitted bool
 
 	store    *Store
 	writes   writeSet
@@ -34,6 +34,12 @@ type Txn struct {
 	visible   int
 	writing   bool
 	iterators map[*Iterator]struct{}
+
+	// started and justPinned say that Pin has been called, and that it took effect in this statement.
+	started, justPinned bool
+	// conflict, outran and usedSnapshot are the running statement's. See Conflict.
+	conflict             error
+	outran, usedSnapshot bool
 }
 
 // Begin returns a new transaction, in a writing statement.
@@ -52,7 +58,8 @@ func (s *Store) Begin() *Txn {
 // snapshot, if there is one. Both see the transaction's earlier writes.
 func (t *Txn) BeginStatement(writing bool) {
 	t.EndStatement()
-	t.writing = writing
+	t.writing, t.justPinned = writing, false
+	t.conflict, t.outran, t.usedSnapshot = nil, false, false
 }
 
 // EndStatement closes the statement's iterators and releases its snapshot.
@@ -66,10 +73,13 @@ func (t *Txn) EndStatement() {
 // Pin makes the running statement's snapshot that of all later plain reads in
 // the transaction. It does nothing in a writing statement, or a second time.
 func (t *Txn) Pin() {
-	if !t.writing && t.pinned == nil {
-		t.pinned = t.view().retain()
+	if t.started = true; !t.writing && !t.ReadCommitted && t.pinned == nil {
+		t.pinned, t.justPinned = t.view().retain(), true
 	}
 }
+
+// Started reports whether Pin has been called in the transaction, to any effect or none.
+func (t *Txn) Started() bool { return t.started }
 
 // Refresh moves a writing statement to the latest committed state, and lets its
 // later scans see its writes so far. Open iterators are not affected.
@@ -99,8 +109,9 @@ func (t *Txn) view() *version {
 }
 
 // Get returns the value at key, or nil. It sees all the transaction's writes.
-// The caller must not modify the result.
-func (t *Txn) Get(key []byte) ([]byte, error) { return t.GetAt(key, t.Now()) }
+// The caller must not modify the result. It is for keys that the caller locks if they
+// matter, such as definitions, so [Txn.Conflict] takes no account of it.
+func (t *Txn) Get(key []byte) ([]byte, error) { return t.get(key, t.Now()) }
 
 // GetPrior is like Get, but does not see the running statement's writes.
 func (t *Txn) GetPrior(key []byte) ([]byte, error) { return t.GetAt(key, t.StatementStart()) }
@@ -116,6 +127,11 @@ func (t *Txn) StatementStart() Moment { return Moment(t.visible) }
 
 // GetAt is like Get, at a given moment.
 func (t *Txn) GetAt(key []byte, at Moment) ([]byte, error) {
+	t.usedSnapshot = true
+	return t.get(key, at)
+}
+
+func (t *Txn) get(key []byte, at Moment) ([]byte, error) {
 	if e := t.writes.get(key, int(at)); e != nil {
 		return e.value, nil
 	}
@@ -136,7 +152,7 @@ func (t *Txn) Delete(key []byte) error { return t.write(key, nil) }
 
 func (t *Txn) write(key, value []byte) error {
 	if t.writes.size+len(key)+len(value) > maxTxnBytes {
-		return fmt.Errorf("transaction writes more than %d MiB; commit in smaller parts", maxTxnBytes>>20)
+		return fmt.Errorf("%w: it writes more than %d MiB; commit in smaller parts", ErrTooLarge, maxTxnBytes>>20)
 	}
 	t.writes.add(key, value)
 	return nil
@@ -149,50 +165,6 @@ func (t *Txn) Drop(span Span) { t.dead = append(t.dead, span) }
 // HasWrites reports whether committing would change anything.
 func (t *Txn) HasWrites() bool {
 	return len(t.writes.log) > 0 || len(t.dead) > 0 || len(t.counters) > 0
-}
-
-// Lock waits for a lock on key and holds it until the transaction ends. It
-// returns [ErrStale] if the key was changed after the statement's snapshot.
-func (t *Txn) Lock(ctx context.Context, key []byte, mode LockMode) error {
-	isNew, err := t.store.locks.acquire(ctx, &t.locks, string(key), mode, t.LockTimeout)
-	if err != nil || !isNew {
-		return err
-	}
-	changed, err := t.changedSince(t.current, key)
-	if changed {
-		return ErrStale
-	}
-	return err
-}
-
-// KeepLocks makes the locks now held outlast this transaction and later ones, until Unlock.
-func (t *Txn) KeepLocks() { t.locks.kept = len(t.locks.held) }
-
-// KeepsLocks reports whether Unlock has anything to release.
-func (t *Txn) KeepsLocks() bool { return t.locks.kept > 0 }
-
-// Unlock rolls the transaction back, and releases the kept locks too.
-func (t *Txn) Unlock() {
-	t.locks.kept = 0
-	t.Rollback()
-}
-
-// ChangedSincePin reports whether the committed value of key differs from the
-// one that plain reads see.
-func (t *Txn) ChangedSincePin(key []byte) (bool, error) { return t.changedSince(t.pinned, key) }
-
-func (t *Txn) changedSince(old *version, key []byte) (bool, error) {
-	latest := t.store.acquire()
-	defer latest.release()
-	if old == nil || old == latest {
-		return false, nil
-	}
-	before, err := old.get(key)
-	if err != nil {
-		return false, err
-	}
-	now, err := latest.get(key)
-	return err == nil && !bytes.Equal(before, now), err
 }
 
 // Savepoint marks a point in a transaction's writes.
@@ -235,7 +207,8 @@ func (t *Txn) Rollback() {
 	clear(t.counters)
 	t.EndStatement()
 	t.pinned.release()
-	t.pinned = nil
+	t.pinned, t.started = nil, false
 	t.endLoads()
-	t.store.locks.releaseAll(&t.locks)
+	t.store.locks.releaseSpans(&t.locks)
+	t.store.locks.release(&t.locks, t.locks.kept)
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 	"github.com/sirupsen/logrus"
 
 	"github.com/tqdb/tqdb/catalog"
@@ -15,26 +15,35 @@ import (
 // sessionLog takes what go-mysql-server would log of each statement.
 var sessionLog = logrus.New()
 
-// Session holds a connection's transaction. go-mysql-server drops and replaces
-// its own handle on a transaction in several places, so no state lives in that.
+// Session holds a connection's transaction.
 type Session struct {
 	*sql.BaseSession
 	catalog    *catalog.Catalog
 	txn        *kv.Txn
 	savepoints []savepoint
+	// explicit says that the transaction was begun by a statement, and so outlasts autocommit.
+	explicit bool
+	characteristics
+	// usual are the session's characteristics, once read. once are those of SET TRANSACTION.
+	usual, once *characteristics
 
 	// running says that a statement of the given kind is under way.
 	running bool
 	kind    Kind
-	// nested counts the statements that are running as parts of another, and so must not commit.
+	// nested counts the statements that are running as parts of another.
 	nested int
 	// converts says that the running ALTER TABLE has CONVERT TO.
 	converts bool
-	// undo marks where the running statement began.
-	undo kv.Savepoint
-	// failed says that the running statement must not be committed. go-mysql-server
-	// commits when a statement's iterator is closed, whatever became of it.
-	failed bool
+	// altered is the table of the running ALTER TABLE, until it is locked.
+	altered ast.TableName
+	clauses lockClauses
+	// awaits says that the running query has yet to look for LOCK TABLES on its tables.
+	awaits bool
+	// matching says that the plan under a lockedRows is being built.
+	matching bool
+	// undo marks where the running statement began, and overwritten has the user variables as they were then.
+	undo        kv.Savepoint
+	overwritten map[string]userVariable
 }
 
 type savepoint struct {
@@ -47,12 +56,21 @@ var (
 	_ catalog.Session        = (*Session)(nil)
 )
 
-var errCommitInTrigger = mysql.NewSQLError(1422, mysql.SSUnknownSQLState, "Explicit or implicit commit is not allowed in stored function or trigger")
-
 // New returns a session on a catalog. It must be closed.
 func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	base.SetLogger(logrus.NewEntry(sessionLog))
-	return &Session{BaseSession: base, catalog: c, txn: c.Begin()}
+	s := &Session{BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{}}
+	s.txn.OnWait(countWait)
+	return s
+}
+
+func countWait(waiting bool) {
+	change := -1
+	if waiting {
+		change = 1
+		sql.StatusVariables.IncrementGlobal("Innodb_row_lock_waits", 1)
+	}
+	sql.StatusVariables.IncrementGlobal("Innodb_row_lock_current_waits", change)
 }
 
 // Close rolls back, releases every lock and drops the temporary tables.
@@ -66,48 +84,6 @@ func (s *Session) Txn() *kv.Txn { return s.txn }
 
 // InDDL implements [catalog.Session].
 func (s *Session) InDDL() bool { return s.kind == changesSchema }
-
-// transaction is go-mysql-server's handle.
-type transaction struct {
-	readOnly bool
-}
-
-func (transaction) String() string     { return "transaction" }
-func (t transaction) IsReadOnly() bool { return t.readOnly }
-
-// StartTransaction implements [sql.TransactionSession].
-func (s *Session) StartTransaction(_ *sql.Context, mode sql.TransactionCharacteristic) (sql.Transaction, error) {
-	return transaction{readOnly: mode == sql.ReadOnly}, nil
-}
-
-// CommitTransaction implements [sql.TransactionSession].
-func (s *Session) CommitTransaction(*sql.Context, sql.Transaction) error {
-	if s.failed || s.nested > 0 {
-		return nil
-	}
-	return s.commit()
-}
-
-// Rollback implements [sql.TransactionSession].
-func (s *Session) Rollback(*sql.Context, sql.Transaction) error {
-	if s.nested > 0 {
-		return errCommitInTrigger
-	}
-	s.rollback()
-	return nil
-}
-
-func (s *Session) commit() error {
-	defer s.rollback()
-	return s.txn.Commit()
-}
-
-func (s *Session) rollback() {
-	s.txn.Rollback()
-	s.savepoints, s.undo = nil, kv.Savepoint{}
-	s.SetTransaction(nil)
-	s.SetIgnoreAutoCommit(false)
-}
 
 func (s *Session) findSavepoint(name string) int {
 	return slices.IndexFunc(s.savepoints, func(p savepoint) bool { return strings.EqualFold(p.name, name) })

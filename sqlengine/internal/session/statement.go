@@ -2,11 +2,11 @@ package session
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
-	"regexp"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -14,8 +14,10 @@ import (
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/optimizer"
@@ -31,6 +33,8 @@ const (
 	Reads Kind = iota
 	// Writes uses the latest committed state.
 	Writes
+	// locksRows does too, for a query with a locking clause.
+	locksRows
 	// calls is made of statements that each have their own boundary.
 	calls
 	// changesSchema commits what came before it, and then itself.
@@ -41,7 +45,7 @@ const (
 
 // Classify returns a statement's kind.
 func (s *Session) Classify(stmt ast.Statement) Kind {
-	switch stmt := stmt.(type) {
+	switch stmt := s.resolve(stmt).(type) {
 	case *ast.Insert, *ast.Update, *ast.Delete, *ast.Load:
 		return Writes
 	case *ast.Call:
@@ -56,13 +60,18 @@ func (s *Session) Classify(stmt ast.Statement) Kind {
 	case *ast.AlterTable, *ast.DBDDL, *ast.Analyze, *ast.CreateUser, *ast.DropUser, *ast.RenameUser, *ast.CreateRole,
 		*ast.DropRole, *ast.GrantPrivilege, *ast.GrantRole, *ast.RevokePrivilege, *ast.RevokeRole:
 		return changesSchema
-	case *ast.Execute:
-		prepared, _ := s.GetPreparedQuery(stmt.Name)
-		if _, nested := prepared.(*ast.Execute); !nested {
-			return s.Classify(prepared)
-		}
 	}
 	return Reads
+}
+
+// resolve returns the statement that an EXECUTE stands for, or any other itself.
+func (s *Session) resolve(stmt ast.Statement) ast.Statement {
+	if execute, ok := stmt.(*ast.Execute); ok {
+		if prepared, found := s.GetPreparedQuery(execute.Name); found {
+			return prepared
+		}
+	}
+	return stmt
 }
 
 // Statement is one parsed statement and the values of its parameters.
@@ -91,47 +100,72 @@ type Output interface {
 	Add(ctx *sql.Context, row sql.Row) error
 }
 
-// consistentSnapshot finds what the parser drops from START TRANSACTION.
-var consistentSnapshot = regexp.MustCompile(`(?i)\bCONSISTENT\s+SNAPSHOT\b`)
-
 // Execute runs a statement within its boundary.
 func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
-	switch stmt.Parsed.(type) {
-	case *ast.Explain:
-		ctx = optimizer.Explaining(ctx)
-	case *ast.Begin, *ast.LockTables, *ast.UnlockTables:
-		if s.txn.KeepsLocks() {
-			err := s.commit()
-			if s.txn.Unlock(); err != nil {
-				return err
-			}
-		}
+	begins, err := s.control(ctx, stmt)
+	if err != nil {
+		return err
+	}
+	if err := s.characterize(ctx); err != nil {
+		return err
 	}
 	if len(stmt.Bindings) > 0 {
 		correct.KeepLikeEscapes(stmt.Parsed, stmt.Bindings)
 	}
-	err := s.Run(ctx, s.Classify(stmt.Parsed), func() error {
-		switch parsed := stmt.Parsed.(type) {
-		case *ast.AlterTable:
-			return s.alter(ctx, engine, stmt, out)
-		case *ast.DDL:
-			if len(parsed.ToTables) > 0 {
-				return s.rename(ctx, engine, stmt, parsed, out)
-			}
-		case *ast.Insert:
-			return s.insert(ctx, engine, stmt, out)
-		case *ast.Flush:
-			if parsed.Option != nil && parsed.Option.ReadLock {
-				return sql.ErrUnsupportedFeature.New("FLUSH TABLES WITH READ LOCK; use LOCK TABLES or a transaction")
-			}
-		}
-		return s.drain(ctx, engine, stmt, out)
-	})
-	if _, begins := stmt.Parsed.(*ast.Begin); begins && err == nil && consistentSnapshot.MatchString(stmt.Text) {
-		s.txn.Pin()
-		s.txn.EndStatement()
+	defer func(outer lockClauses) { s.clauses = outer }(s.clauses)
+	s.clauses = readLockClauses(s.resolve(stmt.Parsed), s.extent())
+	kind := s.Classify(stmt.Parsed)
+	if _, explains := stmt.Parsed.(*ast.Explain); explains {
+		ctx = optimizer.Explaining(ctx)
+	} else if kind == Reads && s.clauses != nil {
+		kind = locksRows
+	}
+	if kind == changesSchema && s.readOnly {
+		return catalog.ErrReadOnly
+	}
+	err = s.Run(ctx, kind, func() error { return s.dispatch(ctx, engine, stmt, out) })
+	if begins != nil && err == nil {
+		s.begin(*begins, stmt.Text)
 	}
 	return err
+}
+
+// characterize gives a transaction that has yet to begin the characteristics that now hold.
+func (s *Session) characterize(ctx *sql.Context) error {
+	if s.inTransaction() {
+		return nil
+	}
+	next, err := s.nextCharacteristics(ctx)
+	s.adopt(next)
+	return err
+}
+
+// dispatch makes one attempt at a statement.
+func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	if err := s.requireLocked(ctx, engine, stmt.Parsed); err != nil {
+		return err
+	}
+	switch parsed := stmt.Parsed.(type) {
+	case *ast.AlterTable:
+		s.altered = parsed.Table
+		defer func() { s.altered = ast.TableName{} }()
+		return s.alter(ctx, engine, stmt, out)
+	case *ast.DDL:
+		if len(parsed.ToTables) > 0 {
+			return s.rename(ctx, engine, stmt, parsed, out)
+		}
+	case *ast.Insert:
+		return s.insert(ctx, engine, stmt, out)
+	case *ast.Set:
+		if setsNextTransaction(parsed) {
+			return s.setNextTransaction(ctx, parsed, out)
+		}
+	case *ast.Flush:
+		if parsed.Option != nil && parsed.Option.ReadLock {
+			return sql.ErrUnsupportedFeature.New("FLUSH TABLES WITH READ LOCK; use LOCK TABLES or a transaction")
+		}
+	}
+	return s.drain(ctx, engine, stmt, out)
 }
 
 func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
@@ -139,14 +173,12 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	if err != nil {
 		return err
 	}
-	s.failed = true
 	defer func() { err = cmp.Or(err, rows.Close(ctx)) }()
 	// A write may have to run again, so its rows are held back.
 	out.Begin(ctx, schema, s.kind == Reads)
 	for {
 		row, err := rows.Next(ctx)
 		if errors.Is(err, io.EOF) {
-			s.failed = false
 			return nil
 		}
 		if err == nil {
@@ -158,10 +190,10 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	}
 }
 
-// Run is the statement boundary. It calls attempt until that meets no row newer
-// than its snapshot, undoes whatever fails, and ends an autocommit transaction.
+// Run is the statement boundary. It calls attempt until that has relied on no row that has
+// since changed, undoes whatever fails, and ends an autocommit transaction.
 func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
-	if s.running && s.kind != calls {
+	if s.inTrigger() {
 		return s.runNested(kind, attempt)
 	}
 	if kind >= changesSchema {
@@ -169,7 +201,14 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 			return err
 		}
 	}
+	if err := s.characterize(ctx); err != nil {
+		return err
+	}
 	timeout, err := sysvar.LockWaitTimeout.Get(ctx)
+	if err != nil {
+		return err
+	}
+	autocommit, err := plan.IsSessionAutocommit(ctx)
 	if err != nil {
 		return err
 	}
@@ -180,31 +219,50 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 		}
 	}(s.running, s.kind)
 	s.running, s.kind, s.txn.LockTimeout = true, kind, time.Duration(timeout)*time.Second
-	for retry := true; retry; {
-		s.txn.BeginStatement(kind != Reads)
-		s.undo, s.failed = s.txn.Savepoint(), false
-		if err = Cause(recovering(attempt)); err != nil {
-			s.txn.RollbackTo(s.undo)
-		}
-		retry = errors.Is(err, kv.ErrStale)
-		// LOCK TABLES has nothing to lose, so it gives way in a deadlock and queues again.
-		if kind == locksTables && err != nil {
-			s.txn.Unlock()
-			retry = retry || errors.Is(err, kv.ErrDeadlock)
+	for err = s.try(ctx, attempt); errors.Is(err, kv.ErrStale); {
+		if err = s.restoreUserVariables(ctx); err == nil {
+			err = s.try(ctx, attempt)
 		}
 	}
-	s.txn.EndStatement()
-	s.failed = false
+	return cmp.Or(storageError(err), s.endStatement(ctx, kind, autocommit, err))
+}
 
-	autocommit, autocommitErr := plan.IsSessionAutocommit(ctx)
-	ends := kind >= changesSchema || (autocommit && !s.GetIgnoreAutoCommit())
-	switch {
-	case errors.Is(err, kv.ErrDeadlock), err != nil && ends:
-		s.rollback()
-	case ends:
-		err = s.commit()
+// try makes one attempt, and undoes it if it fails.
+func (s *Session) try(ctx *sql.Context, attempt func() error) error {
+	s.txn.BeginStatement(s.kind != Reads)
+	s.undo = s.txn.Savepoint()
+	clear(s.overwritten)
+	s.awaits = s.kind == Reads && s.txn.AnyKeepsLocks()
+	err := Cause(recovering(attempt))
+	// go-mysql-server wraps some errors beyond recognition, and loses others.
+	err = cmp.Or(s.txn.Conflict(s.kind == Writes), err)
+	if err == nil && s.kind != Reads {
+		err = context.Cause(ctx)
 	}
-	return cmp.Or(err, autocommitErr)
+	if err == nil {
+		return nil
+	}
+	s.txn.RollbackTo(s.undo)
+	// LOCK TABLES has nothing to lose, so it gives way in a deadlock and queues again.
+	if s.kind == locksTables {
+		if s.txn.Unlock(); isDeadlock(err) {
+			return kv.ErrStale
+		}
+	}
+	return err
+}
+
+func isDeadlock(err error) bool { return errors.Is(err, kv.ErrDeadlock) }
+
+// storageError gives MySQL's number to an error of kv's that asks nothing more of the session.
+func storageError(err error) error {
+	switch {
+	case errors.Is(err, kv.ErrLocked):
+		return mysql.NewSQLError(3572, mysql.SSUnknownSQLState, "Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set.")
+	case errors.Is(err, kv.ErrDiskFull):
+		return mysql.NewSQLError(mysql.ERDiskFull, mysql.SSUnknownSQLState, "%v", err)
+	}
+	return err
 }
 
 // runNested runs a statement of a procedure that a trigger has called, as part of the
@@ -213,12 +271,12 @@ func (s *Session) runNested(kind Kind, attempt func() error) error {
 	if kind >= changesSchema {
 		return errCommitInTrigger
 	}
-	mark, failed := s.txn.Savepoint(), s.failed
-	s.nested++
+	mark := s.txn.Savepoint()
 	defer s.txn.Nest()()
+	s.nested++
+	defer func() { s.nested-- }()
 	err := Cause(attempt())
-	s.nested--
-	if s.failed = failed; err != nil {
+	if err != nil {
 		s.txn.RollbackTo(mark)
 	}
 	return err

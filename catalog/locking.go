@@ -1,0 +1,145 @@
+package catalog
+
+import (
+	"bytes"
+	"errors"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/kv"
+)
+
+// Locking says how a statement locks the rows that it reads from a table.
+type Locking struct {
+	kv.Claim
+	Extent Extent
+	// Skip passes over rows that others have locked. It goes with Matches and NoWait.
+	Skip bool
+}
+
+// Extent is how much of what a statement reads it locks.
+type Extent int
+
+// The extents of a Locking.
+const (
+	// Nothing is for a read from the statement's snapshot.
+	Nothing Extent = iota
+	// Matches reads the snapshot too. The caller gives LockRow the rows that it wants.
+	Matches
+	// Ranges reads the latest rows, and locks all that it scans, with the gaps between.
+	Ranges
+)
+
+var (
+	// ErrReadOnly is MySQL's answer to a write in a read-only transaction.
+	ErrReadOnly = mysql.NewSQLError(1792, "25006", "Cannot execute statement in a READ ONLY transaction.")
+
+	errDefinitionChanged = mysql.NewSQLError(1412, mysql.SSUnknownSQLState, "Table definition has changed, please retry transaction")
+
+	exclusive = kv.Claim{Mode: kv.Exclusive}
+)
+
+// LockScans sets how the handle's scans lock, unless the statement has a locking clause for the table.
+func (t *table) LockScans(locking Locking) { t.locking = locking }
+
+// ScanLocking returns how the handle's scans lock.
+func (t *table) ScanLocking(ctx *sql.Context) Locking {
+	if t.current && t.locking.Extent != Nothing {
+		return t.locking
+	}
+	locking := ctx.Session.(Session).LockingClause(t.Name())
+	switch {
+	case locking.Extent == Nothing:
+		return t.locking
+	case t.locking.Mode == kv.Exclusive:
+		locking.Mode = kv.Exclusive
+	}
+	return locking
+}
+
+// LastRow returns the key of the row that a scan which locks Matches has just returned.
+func (t *table) LastRow() []byte { return bytes.Clone(*t.lastRead) }
+
+// LockRow locks a row that was read from the snapshot, or reports that it is to be skipped.
+func (t *table) LockRow(ctx *sql.Context, key []byte, locking Locking) (locked bool, err error) {
+	*t.lastRead = append((*t.lastRead)[:0], key...)
+	if err = txnOf(ctx).Confirm(ctx, key, locking.Claim); locking.Skip && errors.Is(err, kv.ErrLocked) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// LockAllRows takes the locks of a DELETE without WHERE.
+func (t *table) LockAllRows(ctx *sql.Context) error {
+	if err := t.Join(ctx, kv.Exclusive); err != nil {
+		return err
+	}
+	txn := txnOf(ctx)
+	iter := txn.ScanLocked(t.rowSpan(), kv.Forward, txn.Now(), exclusive)
+	for iter.Next(ctx) && ctx.Err() == nil {
+	}
+	return iter.Close()
+}
+
+// Join keeps the table's definition from changing until the transaction ends.
+// It comes before any lock on rows in the given mode.
+func (t *table) Join(ctx *sql.Context, mode kv.LockMode) error {
+	if t.writable {
+		return nil
+	}
+	txn, key := txnOf(ctx), t.db.key(t.Name())
+	switch {
+	case mode == kv.Shared:
+		return txn.Lock(ctx, key, kv.Passive)
+	case !t.IsTemporary() && ctx.Session.(Session).ReadOnly():
+		return ErrReadOnly
+	case txn.Keeps(key, kv.Frozen) && !txn.Keeps(key, kv.Exclusive):
+		return mysql.NewSQLError(mysql.ERTableNotLockedForWrite, mysql.SSUnknownSQLState, "Table '%s' was locked with a READ lock and can't be updated", t)
+	}
+	if err := txn.Lock(ctx, key, kv.Shared); err != nil {
+		return err
+	}
+	if err := t.keepReferences(ctx); err != nil {
+		return err
+	}
+	// Plain reads would go on using the old definition, and miss these writes.
+	changed, err := txn.ChangedSincePin(key)
+	if changed {
+		return errDefinitionChanged
+	}
+	t.writable = err == nil
+	return err
+}
+
+// keepReferences keeps new foreign keys from referring to the table: the statement's plan holds those there are.
+func (t *table) keepReferences(ctx *sql.Context) error {
+	return txnOf(ctx).Lock(ctx, referencesKey(t.db.nameOf(t.Name())), kv.Shared)
+}
+
+// LockWhole takes the lock of LOCK TABLES. Other sessions cannot then write, nor with write set read.
+func (t *table) LockWhole(ctx *sql.Context, write bool) error {
+	txn, key := txnOf(ctx), t.db.key(t.Name())
+	if !write {
+		return txn.Lock(ctx, key, kv.Frozen)
+	}
+	if err := txn.Lock(ctx, key, kv.Exclusive); err != nil {
+		return err
+	}
+	if err := txn.Lock(ctx, t.gateKey(), kv.Exclusive); err != nil {
+		return err
+	}
+	return t.keepReferences(ctx)
+}
+
+// gateKey is never stored. Readers look at its lock and not the definition's, so that they
+// need not wait for a schema change.
+func (t *table) gateKey() []byte { return append(t.db.key(t.Name()), 0) }
+
+// AwaitUnlock waits while another session has the table under LOCK TABLES ... WRITE.
+func (t *table) AwaitUnlock(ctx *sql.Context) error { return txnOf(ctx).Await(ctx, t.gateKey()) }
+
+// LockedHere reports whether a session that is under LOCK TABLES may use the table.
+func (t *table) LockedHere(ctx *sql.Context) bool {
+	return t.IsTemporary() || txnOf(ctx).Keeps(t.db.key(t.Name()), kv.Frozen)
+}

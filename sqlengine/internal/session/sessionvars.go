@@ -1,0 +1,54 @@
+package session
+
+import (
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/sysvar"
+)
+
+// SetSessionVariable implements [sql.Session].
+func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) error {
+	if done, err := s.setCharacteristic(ctx, name, value); done {
+		return err
+	}
+	return s.BaseSession.SetSessionVariable(ctx, name, value)
+}
+
+// GetSessionVariable turns the threshold rule off for a statement with a locking
+// clause, since the rule's operators take no locks.
+func (s *Session) GetSessionVariable(ctx *sql.Context, name string) (any, error) {
+	if s.clauses != nil && name == string(sysvar.Threshold) {
+		return int8(0), nil
+	}
+	return s.BaseSession.GetSessionVariable(ctx, name)
+}
+
+// userVariable is a value that a user variable had.
+type userVariable struct {
+	typ   sql.Type
+	value any
+}
+
+// SetUserVariable remembers what a statement that may be run again has overwritten.
+func (s *Session) SetUserVariable(ctx *sql.Context, name string, value any, typ sql.Type) error {
+	name = strings.ToLower(name)
+	if _, known := s.overwritten[name]; !known && s.inTrigger() && s.kind != Reads {
+		typ, value, err := s.GetUserVariable(ctx, name)
+		if err != nil {
+			return err
+		}
+		s.overwritten[name] = userVariable{typ, value}
+	}
+	return s.BaseSession.SetUserVariable(ctx, name, value, typ)
+}
+
+func (s *Session) restoreUserVariables(ctx *sql.Context) error {
+	for name, old := range s.overwritten {
+		if err := s.BaseSession.SetUserVariable(ctx, name, old.value, old.typ); err != nil {
+			return err
+		}
+	}
+	return nil
+}
