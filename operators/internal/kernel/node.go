@@ -71,6 +71,14 @@ func (n *node) checked() bool { return len(n.heads)+len(n.checks) > 0 }
 // plain reports whether the subtree is just one run of a trie, which needs no summary.
 func (n *node) plain() bool { return len(n.children) == 0 && len(n.runs) <= 1 && !n.checked() }
 
+// level returns the values among which a plain node's candidates have their positions.
+func (n *node) level() []uint32 {
+	if len(n.runs) == 0 {
+		return n.all
+	}
+	return n.runs[0].trie.Levels[len(n.runs[0].prefix)].Values
+}
+
 // adjacency returns the offsets and values of a node whose candidates are the
 // second level of one trie, and the variable of the first.
 func (n *node) adjacency() (from query.Var, start, values []uint32, ok bool) {

@@ -109,21 +109,23 @@ func (p *program) enumerateTogether(plan *enumeration, send func(Batch), cancel 
 
 // runRecords answers a problem that has spanning predicates, or is to be sampled.
 func (p *program) runRecords(send func(Batch)) {
-	states := p.newStates()
-	root := p.recordNode(p.root, states, query.VarSet{})
+	spans := p.newSpanning()
+	root := p.recordNode(p.root, spans, query.VarSet{})
 	plan := p.emptyEnumeration()
 	p.sweep()
 	e := p.newEnumerator(plan, send)
 	defer e.finish()
-	r := &records{worker: e.worker, states: states, keepsWays: !p.Output.Empty()}
-	switch answers := r.answers(root); {
-	case r.all[answers].count == 0:
-	case !r.keepsWays:
-		e.give(min(r.all[answers].count, p.Cap))
+	give := func() { e.give(1) }
+	switch r := e.newRecords(root, spans, true); {
+	case p.Output.Empty():
+		if count := p.countAnswers(root, spans, p.Cap, nil); count > 0 {
+			e.give(count)
+		}
 	case p.Random != nil:
-		r.sample(answers, p.Limit, func() { e.give(1) })
+		weights := make([]float64, len(p.root.all))
+		r.sample(p.countAnswers(root, spans, query.Uncapped, weights), weights, give)
 	default:
-		r.each(answers, nil, func() { e.give(1) })
+		r.eachAnswer(give)
 	}
 	e.flush()
 }

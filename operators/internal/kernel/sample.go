@@ -11,8 +11,11 @@ type aliasColumn struct {
 	alias uint32
 }
 
-func newAliasTable(n int, total float64, weight func(i int) float64) aliasTable {
-	table := make(aliasTable, n)
+func newAliasTable(n int, weight func(i int) float64) aliasTable {
+	table, total := make(aliasTable, n), 0.0
+	for i := range n {
+		total += weight(i)
+	}
 	var short, tall []uint32
 	for i := range uint32(n) {
 		if table[i] = (aliasColumn{weight(int(i)) * float64(n) / total, i}); table[i].keep < 1 {
@@ -39,23 +42,34 @@ func (t aliasTable) draw(rng *rand.Rand) int {
 	return int(t[i].alias)
 }
 
-// sample calls visit with each of n different answers in the registers, all sequences
-// being equally likely. If there are no more than n, it gives them all.
-func (r *records) sample(answers recordID, n uint64, visit func()) {
+// sample calls visit with each of Limit different answers in the registers, all sequences
+// being equally likely. If there are no more, it gives them all. total is the number of
+// answers, and weights has that under each of the root's values.
+func (r *records) sample(total uint64, weights []float64, visit func()) {
 	drawn := tupleSet{shape: shapeOf(r.Output, r.Carried)}
 	// Rejecting repeats is slow when most answers are wanted, and there are then few.
-	if r.all[answers].count/2 <= n {
-		r.each(answers, nil, func() { drawn.add(r.worker, r.regs) })
+	if total/2 <= r.Limit {
+		r.eachAnswer(func() { drawn.add(r.worker, r.regs) })
 		order := r.Random.Perm(drawn.len())
-		for _, i := range order[:min(uint64(len(order)), n)] {
+		for _, i := range order[:min(uint64(len(order)), r.Limit)] {
 			drawn.load(r.regs, drawn.tuples, i)
 			visit()
 		}
 		return
 	}
-	tables := map[recordID]aliasTable{}
-	for uint64(drawn.len()) < n {
-		r.draw(answers, tables)
+	r.charge(16 * len(weights))
+	roots := newAliasTable(len(weights), func(i int) float64 { return weights[i] })
+	answers, tables := map[int]recordID{}, map[recordID]aliasTable{}
+	for uint64(drawn.len()) < r.Limit {
+		i := roots.draw(r.Random)
+		if weights[i] == 0 {
+			// Rounding can leave it a chance.
+			continue
+		}
+		if answers[i] == 0 {
+			answers[i] = r.answers(i)
+		}
+		r.draw(answers[i], tables)
 		if _, isNew := drawn.add(r.worker, r.regs); isNew {
 			visit()
 		}
@@ -68,12 +82,16 @@ func (r *records) draw(id recordID, tables map[recordID]aliasTable) {
 		return
 	}
 	rec := r.all[id]
+	if rec.isRun {
+		r.regs[rec.v] = r.runs[rec.v][rec.first+r.Random.Uint32N(rec.end-rec.first)]
+		return
+	}
 	ways := r.ways[rec.first:rec.end]
 	chosen := ways[0]
 	if len(ways) > 1 {
 		if tables[id] == nil {
 			r.charge(16 * len(ways))
-			tables[id] = newAliasTable(len(ways), rec.weight, func(i int) float64 { return r.all[ways[i].left].weight * r.all[ways[i].right].weight })
+			tables[id] = newAliasTable(len(ways), func(i int) float64 { return r.all[ways[i].left].weight * r.all[ways[i].right].weight })
 		}
 		chosen = ways[tables[id].draw(r.Random)]
 	}

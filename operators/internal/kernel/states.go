@@ -7,21 +7,38 @@ import (
 	"github.com/tqdb/tqdb/internal/query"
 )
 
+// spanning is the predicates that span the tree, and what they read.
+type spanning struct {
+	tests   []*test
+	tallies []*tally
+	inputs  []query.Var
+	// caps has one for each tally, and then for each input.
+	caps []uint64
+}
+
 // states numbers what the spanning predicates need to know of a partial binding. A
 // state has a factor of each of their tallies, and one more than the code of each of
 // their inputs. Unknown values are 1 too, so two states join by multiplying.
 type states struct {
-	tests   []*test
-	tallies []*tally
-	inputs  []query.Var
-	caps    []uint64
-
-	values  [][]uint64
-	ids     map[string]stateID
+	*spanning
+	values [][]uint64
+	ids    map[string]stateID
+	// singles has, by place and small factor, the states that know only that.
+	singles [][]stateID
 	joins   tupleSet
-	scratch []uint64
-	key     []byte
+	// verdicts has what the predicates have said of each state.
+	verdicts []verdict
+	scratch  []uint64
+	key      []byte
 }
+
+type verdict uint8
+
+const (
+	unasked verdict = iota
+	rejected
+	accepted
+)
 
 type stateID = uint32
 
@@ -35,8 +52,8 @@ type part struct {
 	v       query.Var
 }
 
-func (p *program) newStates() *states {
-	s := &states{ids: map[string]stateID{}, joins: tupleSet{shape: shapeOf(query.SetOf(0, 1), query.VarSet{})}}
+func (p *program) newSpanning() *spanning {
+	s := &spanning{}
 	var inputs query.VarSet
 	for _, predicate := range p.Predicates {
 		if !predicate.Spans {
@@ -52,13 +69,23 @@ func (p *program) newStates() *states {
 	}
 	s.inputs = inputs.Slice()
 	s.caps = append(s.caps, slices.Repeat([]uint64{query.Uncapped}, len(s.inputs))...)
-	s.scratch = slices.Repeat([]uint64{1}, len(s.caps))
+	return s
+}
+
+func newStates(spans *spanning) *states {
+	s := &states{
+		spanning: spans,
+		ids:      map[string]stateID{},
+		singles:  make([][]stateID, len(spans.caps)),
+		joins:    tupleSet{shape: shapeOf(query.SetOf(0, 1), query.VarSet{})},
+		scratch:  slices.Repeat([]uint64{1}, len(spans.caps)),
+	}
 	s.intern()
 	return s
 }
 
 // partsAt returns the parts that are first known at a node.
-func (s *states) partsAt(n *node, above query.VarSet) (parts []part) {
+func (s *spanning) partsAt(n *node, above query.VarSet) (parts []part) {
 	for place, tally := range s.tallies {
 		for _, c := range tally.parts {
 			if key := c.n.key; key.Within(above.With(n.v)) && (key.Has(n.v) || above.Empty()) {
@@ -82,23 +109,41 @@ func (s *states) intern() stateID {
 	if !known {
 		id = stateID(len(s.values))
 		s.ids[string(s.key)], s.values = id, append(s.values, slices.Clone(s.scratch))
+		s.verdicts = append(s.verdicts, unasked)
 	}
 	return id
 }
 
+// own returns the state in which only some parts are known, from the registers.
 func (s *states) own(w *worker, parts []part) stateID {
-	if len(parts) == 0 {
-		return neutral
-	}
-	copy(s.scratch, s.values[neutral])
+	id := neutral
 	for _, p := range parts {
 		factor := uint64(w.regs[p.v]) + 1
 		if p.counter != nil {
 			factor = w.count(p.counter)
 		}
-		s.scratch[p.place] = times(s.scratch[p.place], factor, s.caps[p.place])
+		id = s.join(w, id, s.single(w, p.place, factor))
 	}
-	return s.intern()
+	return id
+}
+
+func (s *states) single(w *worker, place int, factor uint64) stateID {
+	const smallFactor = 1 << 12
+	known := &s.singles[place]
+	if factor < uint64(len(*known)) && (*known)[factor] != neutral {
+		return (*known)[factor]
+	} else if factor == 1 {
+		return neutral
+	}
+	before := len(s.values)
+	copy(s.scratch, s.values[neutral])
+	s.scratch[place] = factor
+	id := s.intern()
+	if w.charge((len(s.values) - before) * (64 + 16*len(s.caps))); factor < smallFactor {
+		*known = append(*known, make([]stateID, max(int(factor)+1-len(*known), 0))...)
+		(*known)[factor] = id
+	}
+	return id
 }
 
 func (s *states) join(w *worker, a, b stateID) stateID {
@@ -119,7 +164,13 @@ func (s *states) join(w *worker, a, b stateID) stateID {
 
 // accepts reports whether the predicates hold of a state in which all is known.
 func (s *states) accepts(w *worker, id stateID) bool {
-	values := s.values[id]
+	if s.verdicts[id] == unasked {
+		s.verdicts[id] = rejected + verdict(one(s.hold(w, s.values[id])))
+	}
+	return s.verdicts[id] == accepted
+}
+
+func (s *states) hold(w *worker, values []uint64) bool {
 	for i, v := range s.inputs {
 		w.regs[v] = uint32(values[len(s.tallies)+i] - 1)
 	}

@@ -50,12 +50,15 @@ func (c *counter) sweepRoot(p *program) {
 		if total.Load() >= c.cap {
 			return
 		}
-		count := w.countAmong(c, c.n.all[first:end], uint32(first))
-		for old := total.Load(); !total.CompareAndSwap(old, min(old+count, c.cap)); {
-			old = total.Load()
-		}
+		addUpTo(&total, w.countAmong(c, c.n.all[first:end], uint32(first)), c.cap)
 	})
 	c.total, c.hasTotal = total.Load(), true
+}
+
+func addUpTo(total *atomic.Uint64, n, limit uint64) {
+	for old := total.Load(); n > 0 && !total.CompareAndSwap(old, min(old+n, limit)); {
+		old = total.Load()
+	}
 }
 
 func (c *counter) sweep(p *program) {

@@ -24,6 +24,8 @@ type worker struct {
 	seen    []uint32
 	stamp   uint32
 	touched []uint32
+	// records is made when first needed.
+	records *records
 
 	work    []Work
 	steps   int
