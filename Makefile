@@ -8,8 +8,9 @@ export CGO_ENABLED ?= $(shell command -v "$$(go env CC)" >/dev/null && go env CG
 
 LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 IMDB ?= ../shared/data/movie_link.csv
+CORPUS ?= ../shared/sqllogictest
 
-.PHONY: build install demo test lint bench
+.PHONY: build install demo test corpus conformance lint bench
 
 build:
 	go build -tags '$(TAGS)' -o bin/tqdb ./cmd/tqdb
@@ -23,12 +24,22 @@ demo: build
 test:
 	TQDB_IMDB='$(abspath $(IMDB))' go test -tags '$(TAGS)' ./...
 
+# These two show only failures, skips and totals.
+BRIEF := 2>&1 | awk '/^ *(=== |--- PASS)/ {next} {print} /^ok / {ok = 1} END {exit !ok}'
+
+corpus:
+	@TQDB_CORPUS='$(abspath $(CORPUS))' go test -tags '$(TAGS)' -v -timeout 30m -run TestCorpus ./sqllogictest $(BRIEF)
+
+conformance:
+	@cd sqlengine/conformance && go test -tags '$(TAGS)' -v -timeout 30m . $(BRIEF)
+
 bin/golangci-lint:
 	GOBIN='$(abspath bin)' go install $(LINT)
 
 lint: bin/golangci-lint
 	go vet -tags '$(TAGS)' ./...
 	bin/golangci-lint run --build-tags '$(TAGS)' ./...
+	cd sqlengine/conformance && go vet -tags '$(TAGS)' . && ../../bin/golangci-lint run --build-tags '$(TAGS)' .
 	cd bench && go vet ./... && ../bin/golangci-lint run ./...
 
 bench: build

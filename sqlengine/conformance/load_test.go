@@ -1,26 +1,15 @@
 package conformance
 
 import (
-	"os"
-	"path/filepath"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 )
 
-// sharedPath returns a file or directory under TQDB_SHARED, which holds what this repository may not.
-func sharedPath(t testing.TB, name string) string {
-	path := filepath.Join(os.Getenv("TQDB_SHARED"), name)
-	if _, err := os.Stat(path); err != nil {
-		t.Skipf("needs %s in the directory that TQDB_SHARED names", name)
-	}
-	return path
-}
-
 // BenchmarkLoad times the same script on both servers, each syncing its commits.
 func BenchmarkLoad(b *testing.B) {
-	script := read(b, sharedPath(b, "workloads/app-data.sql"))
+	script := read(b, "../../bench/workloads/app-data.sql")
 	load := func(s server) float64 {
 		s.run("mariadb", "DROP DATABASE test; CREATE DATABASE test")
 		start := time.Now()

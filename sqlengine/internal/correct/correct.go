@@ -20,7 +20,7 @@ import (
 // NewAnalyzer returns go-mysql-server's analyzer with every correction in place.
 func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	overrides := sql.EngineOverrides{
-		Builder:         sql.BuilderOverrides{Parser: parser{limit.Parser{}}},
+		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{limit.Parser{}}}},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 	}
 	a := analyzer.NewBuilder(provider{databases, function.NewRegistry()}).AddOverrides(overrides).Build()

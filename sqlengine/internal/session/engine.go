@@ -32,6 +32,7 @@ func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
 	}
 	a.Catalog.StatsProvider = catalog.Statistics()
 	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder.PriorityBuilder}
+	installLocking(a)
 	engine := gms.New(a, nil)
 	a.Runner = Runner{engine}
 	return engine, nil
