@@ -82,9 +82,17 @@ type keyedRows struct {
 	all, some [][]string
 }
 
+// Children shows no row value, since an enclosing query's validation allows those only to stock expressions.
+func (in *inSubquery) Children() []sql.Expression {
+	return append([]sql.Expression{plan.NewExistsSubquery(in.RightChild.(*plan.Subquery))}, partsOf(in.LeftChild)...)
+}
+
 func (in *inSubquery) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
 	stock := *in.InSubquery
-	stock.LeftChild, stock.RightChild = children[0], children[1]
+	stock.RightChild, stock.LeftChild = children[0].Children()[0], children[1]
+	if len(children) > 2 {
+		stock.LeftChild = expression.Tuple(children[1:])
+	}
 	return &inSubquery{InSubquery: &stock, left: in.left, right: in.right}, nil
 }
 

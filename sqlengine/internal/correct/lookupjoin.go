@@ -36,13 +36,18 @@ func shieldEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, transfo
 	if nullSafe {
 		return retyped{e, e.Type(ctx)}, transform.NewTree, nil
 	}
-	leftCodec, leftOK := codec.ForExpression(ctx, left)
-	rightCodec, rightOK := codec.ForExpression(ctx, right)
 	_, leftIsField := left.(*expression.GetField)
 	_, rightIsField := right.(*expression.GetField)
-	if (!leftIsField && !rightIsField) || (leftOK && rightOK && leftCodec.Comparable(rightCodec)) {
+	if (!leftIsField && !rightIsField) || areComparable(ctx, left, right) {
 		return e, transform.SameTree, nil
 	}
 	// It stays an equality, which a hash join can use.
 	return expression.NewEquals(retyped{left, left.Type(ctx)}, retyped{right, right.Type(ctx)}), transform.NewTree, nil
+}
+
+// areComparable reports whether two expressions are equal exactly where their index keys are.
+func areComparable(ctx *sql.Context, left, right sql.Expression) bool {
+	leftCodec, leftOK := codec.ForExpression(ctx, left)
+	rightCodec, rightOK := codec.ForExpression(ctx, right)
+	return leftOK && rightOK && leftCodec.Comparable(rightCodec)
 }

@@ -9,6 +9,17 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
+// planJoins keeps the stock planner from losing conditions.
+func planJoins(stock rule) rule {
+	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		n, _, err := recheckJoins(ctx, root)
+		if err != nil {
+			return nil, transform.SameTree, err
+		}
+		return stock(ctx, n)
+	}
+}
+
 // recheckJoins repeats a join's conditions in a filter above it. Reordering three or
 // more tables can lose a condition, unless each join has just one equality of columns.
 func recheckJoins(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {

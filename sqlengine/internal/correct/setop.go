@@ -5,10 +5,10 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 )
 
-// setOp respects collations in UNION, INTERSECT and EXCEPT. It leaves their ORDER BY
-// and LIMIT to the stock builder, as those of a UNION ALL with nothing.
+// setOp respects collations in UNION, INTERSECT and EXCEPT, and skips an OFFSET's rows
+// after sorting them rather than before.
 func (b builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIter, error) {
-	if n.SetOpType == plan.UnionType && !n.Distinct {
+	if n.SetOpType == plan.UnionType && !n.Distinct && n.Offset == nil {
 		return nil, nil
 	}
 	outputs := outputsOf(ctx, n)
@@ -25,8 +25,16 @@ func (b builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIte
 	if n.Distinct {
 		rows = &filterIter{rows, newSeen(ctx, outputs).add}
 	}
-	nothing := started{n, sql.RowsToRowIter()}
-	return b.stock.Build(ctx, plan.NewSetOp(plan.UnionType, started{n, rows}, nothing, false, n.Limit, n.Offset, n.SortConditions), row)
+	end := n.Limit
+	if n.Offset != nil && end != nil {
+		end = pageEnd(ctx, end, n.Offset)
+	}
+	// The stock builder does the rest, as for a UNION ALL with nothing.
+	var page sql.Node = plan.NewSetOp(plan.UnionType, started{n, rows}, started{n, sql.RowsToRowIter()}, false, end, nil, n.SortConditions)
+	if n.Offset != nil {
+		page = plan.NewOffset(n.Offset, page)
+	}
+	return b.stock.Build(ctx, page, row)
 }
 
 func (b builder) compareArms(ctx *sql.Context, n *plan.SetOp, row sql.Row, k *keyer) (sql.RowIter, error) {

@@ -1,0 +1,38 @@
+package correct
+
+import (
+	"math"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/iters"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// countSkippedRows puts OFFSET above the LIMIT of SQL_CALC_FOUND_ROWS, which counts only the rows that reach it.
+func countSkippedRows(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		limit, ok := n.(*plan.Limit)
+		if !ok || !limit.CalcFoundRows {
+			return n, transform.SameTree, nil
+		}
+		offset, ok := limit.Child.(*plan.Offset)
+		if !ok {
+			return n, transform.SameTree, nil
+		}
+		counting := plan.NewLimit(pageEnd(ctx, limit.Limit, offset.Offset), offset.Child).WithCalcFoundRows(true)
+		return plan.NewOffset(offset.Offset, counting), transform.NewTree, nil
+	})
+}
+
+// pageEnd adds a limit to an offset, without overflow where they are known.
+func pageEnd(ctx *sql.Context, limit, offset sql.Expression) sql.Expression {
+	n, limitErr := iters.GetInt64Value(ctx, limit)
+	skipped, offsetErr := iters.GetInt64Value(ctx, offset)
+	if limitErr != nil || offsetErr != nil {
+		return expression.NewPlus(limit, offset)
+	}
+	return expression.NewLiteral(min(n, math.MaxInt64-skipped)+skipped, types.Int64)
+}
