@@ -56,6 +56,10 @@ func (g *generator) insertSelect() query {
 
 func (g *generator) createAs() query {
 	q, readBack := g.storable()
+	// The protocol library parses a prepared statement before tqdb does, and rejects AS WITH.
+	if q.with != "" {
+		q.statement = plain(q.statement)
+	}
 	q.statement, q.readBack, q.after = "CREATE TABLE sink AS "+q.statement, readBack, []string{"DROP TABLE IF EXISTS sink"}
 	return q
 }

@@ -1,9 +1,12 @@
 package correct
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -74,4 +77,51 @@ func (h *hashKey) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		}
 	}
 	return key, nil
+}
+
+// hashLoop gives a hash table to a nested loop with an equality among its conditions. The stock
+// planner uses one only if all of them are equalities, and otherwise reads the inner side for each row.
+func hashLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	join, ok := n.(*plan.JoinNode)
+	if !ok || !slices.Contains([]plan.JoinType{plan.JoinTypeInner, plan.JoinTypeLeftOuter, plan.JoinTypeSemi, plan.JoinTypeAntiIncludeNulls}, join.Op) || hasNode(join.Right(), mayVary) {
+		return n, transform.SameTree, nil
+	}
+	within := func(e sql.Expression, side sql.Node) bool {
+		read := columnsRead(ctx, e)
+		return !read.Empty() && read.SubsetOf(columnsOfTables(side)) && !is[expression.Tuple](e)
+	}
+	var probe, entry expression.Tuple
+	for _, e := range expression.SplitConjunction(ctx, join.Filter) {
+		if !is[*expression.Equals](e) || isUnrepeatable(e) {
+			continue
+		}
+		sides := slices.Clone(e.Children())
+		for i, side := range sides {
+			if row, ok := side.(expression.Tuple); ok && len(row) == 1 {
+				sides[i] = row[0]
+			}
+		}
+		if !within(sides[0], join.Left()) {
+			slices.Reverse(sides)
+		}
+		if within(sides[0], join.Left()) && within(sides[1], join.Right()) {
+			probe, entry = append(probe, sides[0]), append(entry, sides[1])
+		}
+	}
+	if len(probe) == 0 {
+		return n, transform.SameTree, nil
+	}
+	n, err := join.WithChildren(ctx, join.Left(), plan.NewHashLookup(ctx, join.Right(), entry, probe, join.Op))
+	return n, transform.NewTree, err
+}
+
+// mayVary reports whether a node's rows can depend on the row that it is joined to.
+func mayVary(n sql.Node) bool {
+	switch n := n.(type) {
+	case *plan.SubqueryAlias:
+		return n.IsLateral || n.Volatile
+	case *plan.JSONTable, *plan.RecursiveTable, sql.TableFunction:
+		return true
+	}
+	return false
 }

@@ -1,6 +1,8 @@
 package correct
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
@@ -10,26 +12,65 @@ import (
 // markPadded lets the selected columns that an outer join pads be NULL. They keep their
 // tables' NOT NULL, which misleads clients and makes CREATE TABLE ... AS fail.
 func markPadded(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	if create, ok := root.(*plan.CreateTable); ok && create.Select() != nil {
+		return root, transform.SameTree, markCopied(ctx, create)
+	}
 	if !hasNode(root, pads) {
 		return root, transform.SameTree, nil
 	}
 	return eachNode(func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if _, ok := n.(sql.Projector); !ok || len(n.Children()) != 1 {
+		projector, ok := n.(sql.Projector)
+		if !ok || len(n.Children()) != 1 {
 			return n, transform.SameTree, nil
 		}
-		input := n.Children()[0].Schema(ctx)
-		return replaceExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			field, ok := e.(*expression.GetField)
-			if !ok || field.IsNullable(ctx) {
-				return nil
+		input, exprs := n.Children()[0].Schema(ctx), slices.Clone(n.(sql.Expressioner).Expressions())
+		for i, e := range projector.ProjectedExprs() {
+			marked, same, err := transform.Expr(ctx, e, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+				field, ok := e.(*expression.GetField)
+				if !ok || field.IsNullable(ctx) {
+					return e, transform.SameTree, nil
+				}
+				if at := input.IndexOf(field.Name(), field.Table()); at < 0 || !input[at].Nullable {
+					return e, transform.SameTree, nil
+				}
+				nullable := expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), field.Type(ctx), field.Database(), field.Table(), field.Name(), true)
+				return nullable.WithId(field.Id()), transform.NewTree, nil
+			})
+			if err != nil {
+				return nil, same, err
 			}
-			if at := input.IndexOf(field.Name(), field.Table()); at < 0 || !input[at].Nullable {
-				return nil
-			}
-			nullable := expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), field.Type(ctx), field.Database(), field.Table(), field.Name(), true)
-			return nullable.WithId(field.Id())
-		})
+			exprs[i] = keepIdentity(e, marked)
+		}
+		n, err := n.(sql.Expressioner).WithExpressions(ctx, exprs...)
+		return n, transform.NewTree, err
 	})(ctx, root)
+}
+
+// markCopied corrects, in place, the columns of a new table that the binder has copied from its query.
+func markCopied(ctx *sql.Context, create *plan.CreateTable) error {
+	columns := create.PkSchema().Schema
+	isCopied := slices.EqualFunc(columns, create.Select().Schema(ctx), func(a, b *sql.Column) bool {
+		return a.Name == b.Name && a.Type.Equals(b.Type) && a.Nullable == b.Nullable
+	})
+	marked, _, err := markPadded(ctx, create.Select())
+	if err != nil || !isCopied || len(create.Indexes()) > 0 {
+		return err
+	}
+	for i, col := range marked.Schema(ctx) {
+		columns[i].Nullable = col.Nullable
+	}
+	return nil
+}
+
+// keepIdentity gives a rewritten expression what an alias or an aggregate forgets when its children change.
+func keepIdentity(old, rewritten sql.Expression) sql.Expression {
+	if alias, ok := old.(*expression.Alias); ok && alias.Unreferencable() {
+		rewritten = rewritten.(*expression.Alias).AsUnreferencable()
+	}
+	if identified, ok := old.(sql.IdExpression); ok {
+		return rewritten.(sql.IdExpression).WithId(identified.Id())
+	}
+	return rewritten
 }
 
 func pads(n sql.Node) bool {

@@ -21,6 +21,7 @@ func correctPlans(a *analyzer.Analyzer) {
 	around(a, "unnestExistsSubqueries", unnestPlainExists)
 	before(a, "pushFilters", shieldJoinKeys)
 	around(a, "optimizeJoins", planJoins)
+	around(a, "replaceIdxSort", sortOneTableByIndex)
 	before(a, "applyHashIn", countSkippedRows)
 }
 
@@ -59,10 +60,7 @@ func hasNode(n sql.Node, test func(sql.Node) bool) bool {
 }
 
 func hasSubquery(ctx *sql.Context, e sql.Expression) bool {
-	return e != nil && transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool {
-		_, ok := e.(*plan.Subquery)
-		return ok
-	})
+	return e != nil && transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool { return is[*plan.Subquery](e) })
 }
 
 // columnsRead returns the columns that an expression reads, in its subqueries too.
@@ -92,6 +90,13 @@ func columnsOfTables(n sql.Node) (columns sql.ColSet) {
 	}
 	return columns
 }
+
+func is[T any](value any) bool {
+	_, ok := value.(T)
+	return ok
+}
+
+func isNode[T sql.Node](n sql.Node) bool { return is[T](n) }
 
 func unaliased(e sql.Expression) sql.Expression {
 	if alias, ok := e.(*expression.Alias); ok {

@@ -3,6 +3,7 @@ package correct
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
 // setOp respects collations in UNION, INTERSECT and EXCEPT, and skips an OFFSET's rows
@@ -68,3 +69,16 @@ type started struct {
 }
 
 func (s started) RowIter(*sql.Context, sql.Row) (sql.RowIter, error) { return s.rows, nil }
+
+// encloseFirstArm makes a derived table of a first arm that is a UNION with its own LIMIT or
+// ORDER BY, which the binder would apply to the whole.
+func encloseFirstArm(s *ast.SetOp) {
+	arm := s.Left
+	for parens, ok := arm.(*ast.ParenSelect); ok; parens, ok = arm.(*ast.ParenSelect) {
+		arm = parens.Select
+	}
+	if inner, ok := arm.(*ast.SetOp); ok && (inner.Limit != nil || len(inner.OrderBy) > 0) {
+		derived := &ast.AliasedTableExpr{Expr: &ast.Subquery{Select: inner}, As: ast.NewTableIdent("arm"), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
+		s.Left = &ast.Select{SelectExprs: ast.SelectExprs{&ast.StarExpr{}}, From: ast.TableExprs{derived}}
+	}
+}

@@ -1,0 +1,80 @@
+package correct_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testdb"
+)
+
+const paddedCopy = "CREATE TABLE c AS SELECT u.id AS k FROM w LEFT JOIN u ON u.id = w.id; "
+
+// Each fault in planning is some statements, and the rows that the last must give, separated by commas.
+var planFaults = map[string]struct {
+	statements string
+	want       string
+}{
+	"distinct by position":   {"SELECT DISTINCT b AS k FROM n ORDER BY 1 DESC LIMIT 2", "3, 1"},
+	"distinct by expression": {"SELECT DISTINCT a - b FROM n WHERE a - b < 9 ORDER BY a - b DESC", "0, -1"},
+	"union offset":           {"SELECT id FROM w UNION ALL SELECT id FROM u ORDER BY 1 DESC LIMIT 2 OFFSET 1", "4, 3"},
+	"found rows":             {"SELECT SQL_CALC_FOUND_ROWS id FROM w LIMIT 1 OFFSET 2; SELECT FOUND_ROWS()", "5"},
+	"padded copy":            {paddedCopy + "SELECT COUNT(*) - COUNT(k) FROM c", "3"},
+	"hoisted past a count":   {"SELECT COUNT(*) FROM w WHERE EXISTS (SELECT COUNT(*) FROM u WHERE w.id > 3)", "5"},
+	"hoisted out of not in":  {"SELECT COUNT(*) FROM n WHERE a NOT IN (SELECT id FROM u WHERE n.b = 3 UNION SELECT 9 FROM u WHERE n.b = 3)", "4"},
+	"exists of limit 0":      {"SELECT COUNT(*) FROM w WHERE EXISTS (SELECT 1 FROM u WHERE u.id = w.id LIMIT 0)", "0"},
+	"exists over outer join": {"SELECT COUNT(*) FROM w WHERE EXISTS (SELECT 1 FROM u LEFT JOIN n ON n.a = w.id WHERE n.a IS NULL AND u.id < w.id)", "2"},
+	"delete not exists":      {"DELETE FROM w WHERE NOT EXISTS (SELECT 1 FROM u WHERE id = 1); SELECT COUNT(*) FROM w", "5"},
+	"not of no row":          {"SELECT COUNT(*) FROM w WHERE NOT (id = (SELECT id FROM u WHERE id > 9))", "0"},
+	"anti-join equalities": {`SELECT /*+ JOIN_ORDER(x, y, u) */ COUNT(*) FROM w x JOIN w y ON x.s = y.s
+		WHERE NOT EXISTS (SELECT 1 FROM u WHERE u.id = x.id AND u.id = y.id)`, "6"},
+	"condition on a padded table": {"SELECT /*+ JOIN_ORDER(x, y, u) */ COUNT(*) FROM n x LEFT JOIN u ON u.id = x.a JOIN n y ON y.b = x.b AND y.a = u.id + 1", "0"},
+	"index under a limit":         {"SELECT id FROM (SELECT id FROM w LIMIT 2) d ORDER BY id DESC", "2, 1"},
+	"grouped alias":               {"SELECT a % 2 AS k, COUNT(*) FROM n WHERE a >= 0 GROUP BY a % 2 ORDER BY k", "0 3, 1 1"},
+	"grouped subquery":            {"SELECT (SELECT COUNT(*) FROM u WHERE u.id = n.b) AS k FROM n WHERE b > 0 GROUP BY b ORDER BY b", "1, 0"},
+}
+
+func TestEachPlanFaultIsCorrectedAndStillUpstream(t *testing.T) {
+	for name, fault := range planFaults {
+		t.Run(name, func(t *testing.T) {
+			statements := strings.Split(fault.statements, "; ")
+			last := len(statements) - 1
+			for _, threshold := range []string{"OFF", "ON"} {
+				s := testdb.New(t)
+				s.Exec(setUp...)
+				s.Exec("SET tqdb_threshold = " + threshold)
+				s.Exec(statements[:last]...)
+				require.Equal(t, fault.want, strings.Join(s.Rows(statements[last]), ", "), "with the rule %s", threshold)
+			}
+			require.NotEqual(t, fault.want, stockRows(t, statements), "go-mysql-server no longer has this fault")
+		})
+	}
+}
+
+// stockRows takes a panic for one more wrong answer.
+func stockRows(t *testing.T, statements []string) string {
+	defer func() { _ = recover() }()
+	return strings.ReplaceAll(stockAnswer(t, statements), "] [", ", ")
+}
+
+func TestRowInSubqueryPassesAnEnclosingValidation(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	s.Exec("SET tqdb_threshold = OFF")
+	require.Equal(t, "2", s.Text("SELECT COUNT(*) FROM (SELECT id FROM w WHERE (id, s) NOT IN (SELECT id, s FROM u) AND id BETWEEN 1 AND 3) d"))
+}
+
+func TestColumnsThatVaryInAGroupAreStillRejected(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	for _, query := range []string{
+		"SELECT a FROM n GROUP BY b",
+		"SELECT b FROM n GROUP BY b ORDER BY a",
+		"SELECT a + 1 AS k FROM n GROUP BY a % 2 ORDER BY k",
+		"SELECT (SELECT COUNT(*) FROM u WHERE u.id = n.a) FROM n GROUP BY b",
+		"SELECT d.a FROM (SELECT a, b FROM n) d GROUP BY d.b",
+	} {
+		require.Contains(t, s.Fails(query), "nonaggregated column", query)
+	}
+}
