@@ -16,22 +16,21 @@ var planFaults = map[string]struct {
 	statements string
 	want       string
 }{
-	"distinct by position":   {"SELECT DISTINCT b AS k FROM n ORDER BY 1 DESC LIMIT 2", "3, 1"},
-	"distinct by expression": {"SELECT DISTINCT a - b FROM n WHERE a - b < 9 ORDER BY a - b DESC", "0, -1"},
+	"distinct by position":   {"SELECT DISTINCT a - b AS k FROM n WHERE a - b < 9 ORDER BY 1 DESC", "0, -1"},
 	"union offset":           {"SELECT id FROM w UNION ALL SELECT id FROM u ORDER BY 1 DESC LIMIT 2 OFFSET 1", "4, 3"},
 	"found rows":             {"SELECT SQL_CALC_FOUND_ROWS id FROM w LIMIT 1 OFFSET 2; SELECT FOUND_ROWS()", "5"},
 	"padded copy":            {paddedCopy + "SELECT COUNT(*) - COUNT(k) FROM c", "3"},
 	"hoisted past a count":   {"SELECT COUNT(*) FROM w WHERE EXISTS (SELECT COUNT(*) FROM u WHERE w.id > 3)", "5"},
-	"hoisted out of not in":  {"SELECT COUNT(*) FROM n WHERE a NOT IN (SELECT id FROM u WHERE n.b = 3 UNION SELECT 9 FROM u WHERE n.b = 3)", "4"},
+	"hoisted out of in":      {"SELECT COUNT(*) FROM n WHERE a IN (SELECT COUNT(*) FROM u WHERE n.b = 3)", "2"},
 	"exists of limit 0":      {"SELECT COUNT(*) FROM w WHERE EXISTS (SELECT 1 FROM u WHERE u.id = w.id LIMIT 0)", "0"},
-	"exists over outer join": {"SELECT COUNT(*) FROM w WHERE EXISTS (SELECT 1 FROM u LEFT JOIN n ON n.a = w.id WHERE n.a IS NULL AND u.id < w.id)", "2"},
-	"delete not exists":      {"DELETE FROM w WHERE NOT EXISTS (SELECT 1 FROM u WHERE id = 1); SELECT COUNT(*) FROM w", "5"},
+	"exists of an aggregate": {"SELECT COUNT(*) FROM w WHERE EXISTS (SELECT MAX(u.id) FROM u WHERE u.id = w.id)", "5"},
 	"not of no row":          {"SELECT COUNT(*) FROM w WHERE NOT (id = (SELECT id FROM u WHERE id > 9))", "0"},
-	"anti-join equalities": {`SELECT /*+ JOIN_ORDER(x, y, u) */ COUNT(*) FROM w x JOIN w y ON x.s = y.s
-		WHERE NOT EXISTS (SELECT 1 FROM u WHERE u.id = x.id AND u.id = y.id)`, "6"},
+	"anti-join equalities":   {"SELECT COUNT(*) FROM w, n WHERE NOT EXISTS (SELECT 1 FROM u WHERE u.id = w.id AND u.id = n.a)", "23"},
+	"lost outer join": {`SELECT /*+ JOIN_ORDER(y, z, x, u) */ COUNT(*) FROM n x LEFT JOIN u ON u.id = x.a
+		LEFT JOIN n y ON y.b = x.b AND y.a > 0 JOIN n z ON z.b = y.b AND z.b = x.b`, "10"},
 	"condition on a padded table": {"SELECT /*+ JOIN_ORDER(x, y, u) */ COUNT(*) FROM n x LEFT JOIN u ON u.id = x.a JOIN n y ON y.b = x.b AND y.a = u.id + 1", "0"},
 	"index under a limit":         {"SELECT id FROM (SELECT id FROM w LIMIT 2) d ORDER BY id DESC", "2, 1"},
-	"grouped alias":               {"SELECT a % 2 AS k, COUNT(*) FROM n WHERE a >= 0 GROUP BY a % 2 ORDER BY k", "0 3, 1 1"},
+	"grouped alias":               {"SELECT a % 2 AS k, COUNT(*) FROM n WHERE a >= 0 GROUP BY a % 2 HAVING COUNT(*) > 0 ORDER BY k", "0 3, 1 1"},
 	"grouped subquery":            {"SELECT (SELECT COUNT(*) FROM u WHERE u.id = n.b) AS k FROM n WHERE b > 0 GROUP BY b ORDER BY b", "1, 0"},
 }
 
@@ -63,6 +62,15 @@ func TestRowInSubqueryPassesAnEnclosingValidation(t *testing.T) {
 	s.Exec(setUp...)
 	s.Exec("SET tqdb_threshold = OFF")
 	require.Equal(t, "2", s.Text("SELECT COUNT(*) FROM (SELECT id FROM w WHERE (id, s) NOT IN (SELECT id, s FROM u) AND id BETWEEN 1 AND 3) d"))
+}
+
+func TestDeleteWithAnUncorrelatedNotExists(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	s.Exec("SET tqdb_threshold = OFF", "DELETE FROM w WHERE NOT EXISTS (SELECT 1 FROM u WHERE s = 'e')")
+	require.Equal(t, "5", s.Text("SELECT COUNT(*) FROM w"))
+	s.Exec("DELETE FROM w WHERE id > 1 AND NOT EXISTS (SELECT 1 FROM u WHERE s = 'q')")
+	require.Equal(t, "1", s.Text("SELECT COUNT(*) FROM w"))
 }
 
 func TestColumnsThatVaryInAGroupAreStillRejected(t *testing.T) {
