@@ -3,12 +3,13 @@ package correct
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// setOp respects collations in UNION, INTERSECT and EXCEPT. It leaves their ORDER BY
-// and LIMIT to the stock builder, as those of a UNION ALL with nothing.
+// setOp respects collations in UNION, INTERSECT and EXCEPT, and skips an OFFSET's rows
+// after sorting them rather than before.
 func (b builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIter, error) {
-	if n.SetOpType == plan.UnionType && !n.Distinct {
+	if n.SetOpType == plan.UnionType && !n.Distinct && n.Offset == nil {
 		return nil, nil
 	}
 	outputs := outputsOf(ctx, n)
@@ -25,8 +26,16 @@ func (b builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIte
 	if n.Distinct {
 		rows = &filterIter{rows, newSeen(ctx, outputs).add}
 	}
-	nothing := started{n, sql.RowsToRowIter()}
-	return b.stock.Build(ctx, plan.NewSetOp(plan.UnionType, started{n, rows}, nothing, false, n.Limit, n.Offset, n.SortConditions), row)
+	end := n.Limit
+	if n.Offset != nil && end != nil {
+		end = pageEnd(ctx, end, n.Offset)
+	}
+	// The stock builder does the rest, as for a UNION ALL with nothing.
+	var page sql.Node = plan.NewSetOp(plan.UnionType, started{n, rows}, started{n, sql.RowsToRowIter()}, false, end, nil, n.SortConditions)
+	if n.Offset != nil {
+		page = plan.NewOffset(n.Offset, page)
+	}
+	return b.stock.Build(ctx, page, row)
 }
 
 func (b builder) compareArms(ctx *sql.Context, n *plan.SetOp, row sql.Row, k *keyer) (sql.RowIter, error) {
@@ -60,3 +69,16 @@ type started struct {
 }
 
 func (s started) RowIter(*sql.Context, sql.Row) (sql.RowIter, error) { return s.rows, nil }
+
+// encloseFirstArm makes a derived table of a first arm that is a UNION with its own LIMIT or
+// ORDER BY, which the binder would apply to the whole.
+func encloseFirstArm(s *ast.SetOp) {
+	arm := s.Left
+	for parens, ok := arm.(*ast.ParenSelect); ok; parens, ok = arm.(*ast.ParenSelect) {
+		arm = parens.Select
+	}
+	if inner, ok := arm.(*ast.SetOp); ok && (inner.Limit != nil || len(inner.OrderBy) > 0) {
+		derived := &ast.AliasedTableExpr{Expr: &ast.Subquery{Select: inner}, As: ast.NewTableIdent("arm"), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
+		s.Left = &ast.Select{SelectExprs: ast.SelectExprs{&ast.StarExpr{}}, From: ast.TableExprs{derived}}
+	}
+}
