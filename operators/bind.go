@@ -69,7 +69,7 @@ func preorder(trees ...*query.Node) (order []query.Var) {
 // join binds the atoms and predicates of a tally, or of the query itself.
 func (b *binder) join(in *query.Tally, predicates []*query.Predicate, order []query.Var, notNull query.VarSet) (join kernel.Join, err error) {
 	for _, atom := range b.plan.Atoms {
-		if atom.In != in {
+		if atom.In != in || b.isLeftOut(atom, order) {
 			continue
 		}
 		bound, err := b.atom(atom, order, notNull)
@@ -90,6 +90,12 @@ func (b *binder) join(in *query.Tally, predicates []*query.Predicate, order []qu
 	return join, nil
 }
 
+// isLeftOut reports whether an outer join that has no padding is of no concern to some variables.
+func (b *binder) isLeftOut(atom *query.Atom, order []query.Var) bool {
+	isRead := func(term *query.Term) bool { return term.Copies == nil && slices.Contains(order, term.Var) }
+	return atom.Padding != nil && !b.atoms[atom].isPadded && !slices.ContainsFunc(atom.Terms, isRead)
+}
+
 func (b *binder) atom(atom *query.Atom, order []query.Var, notNull query.VarSet) (bound kernel.Atom, err error) {
 	r := b.atoms[atom]
 	var levels []column.Term
@@ -100,7 +106,8 @@ func (b *binder) atom(atom *query.Atom, order []query.Var, notNull query.VarSet)
 			continue
 		}
 		bound.Vars = append(bound.Vars, v)
-		levels = append(levels, column.Term{Column: b.columns[term], Home: b.columns[home], KeepNull: !term.NotNull && !notNull.Has(v)})
+		keepNull := !term.NotNull && !notNull.Has(v) && (term.Copies == nil || r.isPadded)
+		levels = append(levels, column.Term{Column: b.columns[term], Home: b.columns[home], KeepNull: keepNull})
 		lasting = lasting && b.isKept(term) && b.isKept(home)
 	}
 	if lasting {

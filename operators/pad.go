@@ -33,6 +33,10 @@ func (e *execution) dependents(anchor *relation) (dependents []*relation) {
 
 func (e *execution) padDependents(anchor *relation) error {
 	for _, r := range e.dependents(anchor) {
+		if copied := r.needsNoPadding(); copied != nil {
+			e.columns[copied] = r.column(r.atom.Padding.Keys[0].Right.(*expression.GetField))
+			continue
+		}
 		if !r.atom.Padding.Required {
 			if err := e.dropUnmatched(r); err != nil {
 				return err
@@ -49,6 +53,37 @@ func (e *execution) padDependents(anchor *relation) error {
 		}
 	}
 	return nil
+}
+
+// needsNoPadding returns the term for the join's one key if no question would see the
+// padding: each either leaves the atom out, or skips the rows in which it is NULL.
+func (r *relation) needsNoPadding() (copied *query.Term) {
+	padding := r.atom.Padding
+	if len(padding.Keys) != 1 || padding.Keys[0].NullSafe || len(padding.Residual)+len(padding.Filters) > 0 ||
+		padding.Required || r.atom.In != nil || len(r.dependents(r)) > 0 {
+		return nil
+	}
+	if key, isField := padding.Keys[0].Right.(*expression.GetField); !isField || key.Index() == r.atom.Present().Index() {
+		return nil
+	}
+	var own, stored query.VarSet
+	for _, term := range r.atom.Terms {
+		switch {
+		case term.Copies == nil:
+			if own = own.With(term.Var); term.Expr != nil && isBare(term) {
+				stored = stored.With(term.Var)
+			}
+		case copied != nil || term.Copies.Exact:
+			return nil
+		default:
+			copied = term
+		}
+	}
+	seesPadding := func(q *query.Question) bool { return q.Tree.Vars().Meets(own) && !q.NotNull.Meets(stored) }
+	if slices.ContainsFunc(r.plan.Questions, seesPadding) || len(r.plan.Order) > 0 {
+		return nil
+	}
+	return copied
 }
 
 // dropUnmatched keeps only the rows that extend to a row of all that the atom requires.

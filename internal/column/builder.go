@@ -2,6 +2,7 @@ package column
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -28,7 +29,7 @@ func NewBuilder(c codec.Codec, rows int) *Builder {
 
 func newColumn(c codec.Codec, codes []uint32) *Column {
 	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32)}
-	col.Exact, col.dictionary = col, col.id
+	col.Exact, col.origin, col.dictionary, col.dictionaryRoom = col, col.id, col.id, newSpare()
 	return col
 }
 
@@ -91,27 +92,43 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 	col := newColumn(exact.codec, exact.Codes)
 	col.bytes, col.hasNull = exact.bytes, exact.hasNull
 	col.values, col.keys = []any{Null: nil}, []string{Null: ""}
-	col.codes = make(map[string]uint32, len(exact.values))
+	codes := make(map[string]uint32, len(exact.values))
+	col.codes.settled = codes
 	merged := make([]uint32, len(exact.values))
 	for spelling := 1; spelling < len(merged); spelling++ {
 		var err error
 		if b.scratch, err = exact.codec.AppendKey(ctx, b.scratch[:0], exact.values[spelling]); err != nil {
 			return nil, err
 		}
-		if merged[spelling] = col.codes[string(b.scratch)]; merged[spelling] == Null {
+		if merged[spelling] = codes[string(b.scratch)]; merged[spelling] == Null {
 			key := string(b.scratch)
 			merged[spelling] = uint32(len(col.values))
-			col.codes[key] = merged[spelling]
+			codes[key] = merged[spelling]
 			col.values, col.keys = append(col.values, exact.values[spelling]), append(col.keys, key)
 			col.bytes += int64(len(key)) + 56
 		}
 	}
 	if len(col.values) < len(exact.values) {
-		col.Exact, col.Codes = exact, make([]uint32, len(exact.Codes))
-		for row, spelling := range exact.Codes {
-			col.Codes[row] = merged[spelling]
-		}
-		col.bytes += int64(4 * len(col.Codes))
+		b.keepSpellings(col, merged)
 	}
 	return col, ctx.Err()
+}
+
+// keepSpellings gives a column an Exact. merged has the column's code for each spelling.
+func (b *Builder) keepSpellings(col *Column, merged []uint32) {
+	exact := b.exact
+	col.Exact, col.Codes, col.firstSpellings = exact, make([]uint32, len(exact.Codes)), make([]uint32, len(col.values))
+	for row, spelling := range exact.Codes {
+		col.Codes[row] = merged[spelling]
+	}
+	for spelling, code := range slices.Backward(merged) {
+		col.firstSpellings[code] = uint32(spelling)
+	}
+	exact.codes.settled = map[string]uint32{}
+	for payload, spelling := range b.payloads {
+		if col.firstSpellings[merged[spelling]] != spelling {
+			exact.codes.settled[payload] = spelling
+		}
+	}
+	col.bytes += int64(4*len(col.Codes) + 4*len(col.values) + 48*len(exact.codes.settled))
 }

@@ -24,9 +24,11 @@ type Column struct {
 	// 'A'. It is the column itself if it has no such values.
 	Exact *Column
 
-	id uint64
-	// dictionary is the same for columns that share one.
+	// origin is the same for every version of a table's column.
+	id, origin uint64
+	// dictionary is the same for columns that share one. forebears are the latest that it grew from.
 	dictionary uint64
+	forebears  []uint64
 	codec      codec.Codec
 	bytes      int64
 	hasNull    bool
@@ -38,7 +40,11 @@ type Column struct {
 	// or, indexed by code, the first spelling of each value and its key:
 	values []any
 	keys   []string
-	codes  map[string]uint32
+	codes  keyIndex
+	// firstSpellings has Exact's code for each of values. Exact's codes has the other spellings, by payload.
+	firstSpellings []uint32
+
+	codesRoom, dictionaryRoom spare
 }
 
 var lastID atomic.Uint64
@@ -63,7 +69,7 @@ func (c *Column) ValueOf(home *Column, code uint32) any {
 	case c == home:
 		return c.values[code]
 	default:
-		return c.values[c.codes[home.keys[code]]]
+		return c.values[c.codes.find(home.keys[code])]
 	}
 }
 
@@ -98,7 +104,7 @@ func (c *Column) Find(other *Column, code uint32) uint32 {
 	case c.dictionary == other.dictionary || code == Null:
 		return code
 	case !c.codec.IsInt():
-		return c.codes[other.keys[code]]
+		return c.codes.find(other.keys[code])
 	case other.ints.values[code] < 0 && c.codec.Unsigned() != other.codec.Unsigned():
 		return Null
 	default:

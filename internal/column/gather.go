@@ -24,8 +24,8 @@ func (c *Column) Gather(rows []uint32) *Column {
 }
 
 func (c *Column) gather(rows []uint32) *Column {
-	g := *c
-	g.Exact, g.id, g.Codes, g.bytes = &g, lastID.Add(1), make([]uint32, len(rows)), 4*int64(len(rows))
+	g := c.WithCodes(make([]uint32, len(rows)))
+	g.hasNull, g.bytes = c.hasNull, 4*int64(len(rows))
 	for i, row := range rows {
 		if row == Padding {
 			g.hasNull = true
@@ -36,12 +36,12 @@ func (c *Column) gather(rows []uint32) *Column {
 	if len(rows) < c.Domain()/16 {
 		g.compact(c)
 	}
-	return &g
+	return g
 }
 
 // compact gives the column a dictionary of only the values that it has of from's.
 func (c *Column) compact(from *Column) {
-	c.dictionary = c.id
+	c.dictionary, c.forebears = c.id, nil
 	c.bytes += 48 * int64(len(c.Codes))
 	if c.codec.IsInt() {
 		c.ints = newIntDictionary()
@@ -63,18 +63,18 @@ func (c *Column) compact(from *Column) {
 		c.values[code] = from.values[old]
 	}
 	if from.keys != nil {
-		c.keys, c.codes = make([]string, len(c.values)), make(map[string]uint32, len(c.values))
+		c.keys, c.codes = make([]string, len(c.values)), keyIndex{settled: make(map[string]uint32, len(c.values))}
 		for code, old := range renumbered.values {
-			c.keys[code], c.codes[from.keys[old]] = from.keys[old], uint32(code)
+			c.keys[code], c.codes.settled[from.keys[old]] = from.keys[old], uint32(code)
 		}
 	}
 }
 
 // WithCodes returns a column of other rows in the same dictionary. It must not have spellings.
 func (c *Column) WithCodes(codes []uint32) *Column {
-	other := *c
-	other.Exact, other.id, other.Codes, other.hasNull = &other, lastID.Add(1), codes, true
-	return &other
+	other := c.successor()
+	other.origin, other.Codes, other.hasNull = other.id, codes, true
+	return other
 }
 
 // Compare orders two codes as SQL orders their values, with NULL first.
@@ -144,5 +144,5 @@ func (c *Column) Lookup(ctx context.Context, value any) (uint32, error) {
 		return c.ints.find(n), err
 	}
 	key, err := c.codec.AppendKey(ctx, nil, value)
-	return c.codes[string(key)], err
+	return c.codes.find(string(key)), err
 }

@@ -8,10 +8,6 @@ import (
 	"github.com/tqdb/tqdb/internal/metrics"
 )
 
-// maxTries bounds the tries of one image. Those made for a join are useless
-// once the other table has changed, and nothing else would remove them.
-const maxTries = 32
-
 // Image is one version of a table: those of its columns that queries have
 // needed, and tries over them. It is safe for concurrent use.
 type Image struct {
@@ -34,17 +30,6 @@ type Image struct {
 	resized func(bytes int64)
 	// offered is guarded by the cache.
 	offered bool
-}
-
-type keptTrie struct {
-	*Trie
-	terms []termID
-}
-
-// termID stands for a Term without keeping its columns alive.
-type termID struct {
-	column, home uint64
-	keepsNull    bool
 }
 
 // NewImage returns an image, outside any cache, of a table with that many columns.
@@ -123,33 +108,3 @@ func (m *Image) Rows() int { return m.rows }
 
 // Column returns a column that the caller has loaded.
 func (m *Image) Column(ordinal int) *Column { return m.columns[ordinal] }
-
-// Trie returns the trie over all the rows of some columns that the image keeps, and builds it if need be.
-func (m *Image) Trie(ctx context.Context, rows int, terms []Term, budget *Budget) (*Trie, error) {
-	if err := m.lock(ctx); err != nil {
-		return nil, err
-	}
-	defer m.unlock()
-	ids := make([]termID, len(terms))
-	for i, term := range terms {
-		if term.Column != nil {
-			ids[i] = termID{term.Column.id, term.Home.id, term.KeepNull && term.Column.hasNull}
-		}
-	}
-	if at := slices.IndexFunc(m.tries, func(kept keptTrie) bool { return slices.Equal(kept.terms, ids) }); at >= 0 {
-		kept := m.tries[at]
-		m.tries = append(slices.Delete(m.tries, at, at+1), kept)
-		return kept.Trie, nil
-	}
-	trie, err := BuildTrie(ctx, Selection{Total: rows}, terms)
-	if err != nil {
-		return nil, err
-	}
-	if len(m.tries) == maxTries {
-		m.grow(-m.tries[0].Bytes())
-		m.tries = slices.Delete(m.tries, 0, 1)
-	}
-	m.tries = append(m.tries, keptTrie{trie, ids})
-	m.grow(trie.Bytes())
-	return trie, budget.Charge(trie.Bytes())
-}

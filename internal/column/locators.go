@@ -13,6 +13,7 @@ const maxLocator = 32
 type Locators struct {
 	data         []byte
 	stride, rows int
+	room         spare
 }
 
 // Add appends a key, which must sort after the others.

@@ -1,13 +1,9 @@
 package column
 
 import (
-	"bytes"
 	"context"
-	"maps"
-	"slices"
 	"sync/atomic"
 
-	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/metrics"
 )
 
@@ -39,8 +35,7 @@ func (m *Image) Patchable(ctx context.Context) (int, error) {
 }
 
 // Patch returns a new image with changes, which are in order, applied. It shares the
-// columns that they leave alone, and their tries. A column that would need more
-// than a new dictionary entry is left to be loaded again.
+// columns that they leave alone. Its tries are mended when they are next used.
 func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 	if err := m.lock(ctx); err != nil {
 		return nil, err
@@ -71,7 +66,7 @@ func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 		}
 	}
 	for _, kept := range m.tries {
-		if sameRows && !slices.ContainsFunc(kept.terms, func(term termID) bool { return !patched.holds(term) }) {
+		if kept.fallBehind(m, patched, edits) {
 			patched.tries, patched.bytes = append(patched.tries, kept), patched.bytes+kept.Bytes()
 		}
 	}
@@ -80,15 +75,25 @@ func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 	return patched, nil
 }
 
-func (m *Image) holds(term termID) bool {
-	return term.column == 0 || slices.ContainsFunc(m.columns, func(c *Column) bool {
-		return c != nil && (c.id == term.column || c.Exact.id == term.column)
-	})
+// spare guards the unused capacity of slices that several versions share. Only the
+// first version to grow may write there, so that appending a row copies nothing.
+type spare struct{ taken *atomic.Bool }
+
+func newSpare() spare { return spare{new(atomic.Bool)} }
+
+// take reports whether the caller got the capacity, and then stands for that of the caller's own slices.
+func (s *spare) take() bool {
+	won := s.taken != nil && s.taken.CompareAndSwap(false, true)
+	*s = newSpare()
+	return won
 }
 
 // splice applies edits to an array with stride elements a row. added appends an edit's row.
-func splice[T any](old []T, stride int, edits []edit, added func(to []T, i int) []T) []T {
-	result, next := make([]T, 0, len(old)+len(edits)*stride), 0
+func splice[T any](old []T, room *spare, stride int, edits []edit, added func(to []T, i int) []T) []T {
+	result, next := old, edits[0].row
+	if size := len(old) + len(edits)*stride; next*stride < len(old) || size > cap(old) || !room.take() {
+		*room, result, next = newSpare(), make([]T, 0, size+size/64), 0
+	}
 	for i, e := range edits {
 		result, next = append(result, old[next*stride:e.row*stride]...), e.row
 		if e.replaces {
@@ -112,7 +117,7 @@ func (l Locators) patch(edits []edit) *Locators {
 		}
 	}
 	if l.rows = rows; l.usable() {
-		l.data = splice(l.data, l.stride, edits, func(to []byte, i int) []byte {
+		l.data = splice(l.data, &l.room, l.stride, edits, func(to []byte, i int) []byte {
 			return append(append(to, edits[i].Locator...), make([]byte, l.stride-len(edits[i].Locator))...)
 		})
 	}
@@ -121,71 +126,45 @@ func (l Locators) patch(edits []edit) *Locators {
 
 // patch returns nil if the column must be loaded again.
 func (c *Column) patch(ctx context.Context, edits []edit, ordinal int, sameRows bool) (*Column, error) {
-	if c.Exact != c || !c.codec.HasKey() {
+	if !c.codec.HasKey() {
 		return nil, nil
 	}
-	patched := *c
-	patched.Exact, patched.id, patched.scans = &patched, lastID.Add(1), new(atomic.Int32)
-	codes := make([]uint32, len(edits))
+	patched := c.successor()
+	if c.Exact != c {
+		patched.Exact = c.Exact.successor()
+	}
+	codes, spellings := make([]uint32, len(edits)), make([]uint32, len(edits))
 	same := sameRows
 	for i, e := range edits {
 		if e.Payloads == nil {
 			continue
 		}
-		code, ok, err := patched.intern(ctx, e.Payloads[ordinal], c)
-		if !ok {
+		var ok bool
+		var err error
+		if codes[i], spellings[i], ok, err = patched.intern(ctx, e.Payloads[ordinal]); !ok {
 			return nil, err
 		}
-		codes[i], same = code, same && code == c.Codes[e.row]
+		same = same && spellings[i] == c.Exact.Codes[e.row]
 	}
 	if same {
 		return c, nil
 	}
-	if patched.Domain() != c.Domain() {
-		patched.dictionary = patched.id
+	if patched.spliceCodes(edits, codes); c.Exact != c {
+		patched.Exact.spliceCodes(edits, spellings)
+		patched.bytes += patched.Exact.bytes - c.Exact.bytes
 	}
-	patched.Codes = splice(c.Codes, 1, edits, func(to []uint32, i int) []uint32 { return append(to, codes[i]) })
-	patched.bytes += 4 * int64(cap(patched.Codes)-cap(c.Codes))
-	return &patched, nil
+	return patched, nil
 }
 
-// intern returns a payload's code. The dictionary is shared with original until it
-// must grow. It fails if the value is known under another spelling.
-func (c *Column) intern(ctx context.Context, payload []byte, original *Column) (code uint32, ok bool, err error) {
-	if payload == nil {
-		c.hasNull = true
-		return Null, true, nil
-	}
-	shared := c.Domain() == original.Domain()
-	if c.codec.IsInt() {
-		n, err := codec.DecodeInt(payload)
-		if code = c.ints.find(n); code != Null || err != nil {
-			return code, err == nil, err
-		}
-		if shared {
-			c.ints.values, c.ints.slots = slices.Clip(c.ints.values), slices.Clone(c.ints.slots)
-		}
-		c.bytes += 24
-		return c.ints.add(n), true, nil
-	}
-	value, err := c.codec.Decode(ctx, payload)
-	if err != nil {
-		return Null, false, err
-	}
-	key, err := c.codec.AppendKey(ctx, nil, value)
-	if err != nil {
-		return Null, false, err
-	}
-	if code = c.codes[string(key)]; code != Null {
-		known, err := c.codec.AppendPayload(ctx, nil, c.values[code])
-		return code, err == nil && bytes.Equal(known, payload), err
-	}
-	if shared {
-		c.values, c.keys, c.codes = slices.Clip(c.values), slices.Clip(c.keys), maps.Clone(c.codes)
-	}
-	code = uint32(len(c.values))
-	c.values, c.keys = append(c.values, value), append(c.keys, string(key))
-	c.codes[c.keys[code]] = code
-	c.bytes += int64(len(payload)+len(key)) + 96
-	return code, true, nil
+// successor returns a later version of the column, which shares all its memory for now.
+func (c *Column) successor() *Column {
+	next := *c
+	next.Exact, next.id = &next, lastID.Add(1)
+	return &next
+}
+
+func (c *Column) spliceCodes(edits []edit, codes []uint32) {
+	before := cap(c.Codes)
+	c.Codes = splice(c.Codes, &c.codesRoom, 1, edits, func(to []uint32, i int) []uint32 { return append(to, codes[i]) })
+	c.bytes += 4 * int64(cap(c.Codes)-before)
 }

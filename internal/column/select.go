@@ -120,6 +120,15 @@ func (b bitmap) appendTo(members []uint32) []uint32 {
 	return members
 }
 
+// Codes returns each selected row's code.
+func (s Selection) Codes(col *Column) []uint32 {
+	codes := make([]uint32, s.Len())
+	for i := range codes {
+		codes[i] = col.Codes[s.Row(i)]
+	}
+	return codes
+}
+
 // Distinct returns the codes other than Null that the selected rows have, in order.
 func (s Selection) Distinct(col *Column) []uint32 {
 	seen := make(bitmap, col.Domain()/64+1)

@@ -50,16 +50,40 @@ type Term struct {
 	KeepNull bool
 }
 
-// coder reads one term of a row.
+// coder reads one term of a row: its number, or its code, translated if to is set.
 type coder struct {
 	codes, to []uint32
 }
 
+// newCoder spares a dictionary's translation where there is nothing to translate, or the rows need little of it.
+func newCoder(term Term, rows Selection) coder {
+	col := term.Column
+	switch {
+	case col == nil:
+		return coder{}
+	case col.dictionary == term.Home.dictionary && (term.KeepNull || !col.hasNull):
+		return coder{codes: col.Codes}
+	case rows.Len() > col.Domain()/16:
+		return coder{col.Codes, col.translation(term.Home, term.KeepNull)}
+	}
+	to := make([]uint32, col.Domain())
+	for _, code := range rows.Codes(col) {
+		if to[code] = term.Home.Find(col, code); to[code] == Null && (code != Null || !term.KeepNull) {
+			to[code] = missing
+		}
+	}
+	return coder{col.Codes, to}
+}
+
 func (c coder) code(row uint32) uint32 {
-	if c.to == nil {
+	switch {
+	case c.to != nil:
+		return c.to[c.codes[row]]
+	case c.codes != nil:
+		return c.codes[row]
+	default:
 		return row
 	}
-	return c.to[c.codes[row]]
 }
 
 // BuildTrie sorts the selected rows by counting on the first term, and then
@@ -67,9 +91,7 @@ func (c coder) code(row uint32) uint32 {
 func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error) {
 	coders := make([]coder, len(terms))
 	for i, term := range terms {
-		if term.Column != nil {
-			coders[i] = coder{term.Column.Codes, term.Column.translation(term.Home, term.KeepNull)}
-		}
+		coders[i] = newCoder(term, rows)
 	}
 	domain := rows.Total
 	if terms[0].Column != nil {
@@ -134,10 +156,14 @@ func bucket(rows Selection, coders []coder, domain int) (sorted []uint64, runs [
 func refine(ctx context.Context, sorted []uint64, runs []uint32, c coder, last bool) (values, start, finer []uint32, err error) {
 	values, start = make([]uint32, 0, len(sorted)), make([]uint32, len(runs))
 	for r := range len(runs) - 1 {
-		if r%4096 == 0 && ctx.Err() != nil {
+		run := sorted[runs[r]:runs[r+1]]
+		if len(run) == 0 {
+			start[r+1] = uint32(len(values))
+			continue
+		}
+		if runs[r]>>14 != runs[r+1]>>14 && ctx.Err() != nil {
 			return nil, nil, nil, ctx.Err()
 		}
-		run := sorted[runs[r]:runs[r+1]]
 		for i, entry := range run {
 			run[i] = uint64(c.code(uint32(entry)))<<32 | uint64(uint32(entry))
 		}

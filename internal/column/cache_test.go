@@ -1,0 +1,37 @@
+package column
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestCacheStaysWithinItsLimit(t *testing.T) {
+	cache := NewCache(100)
+	use := func(table, version uint64, bytes int64) *Image {
+		image := cache.Use(Entry{Table: table, Version: version, Image: NewImage(1)})
+		image.grow(bytes)
+		return image
+	}
+	held := func() (tables []uint64) {
+		for table := range uint64(5) {
+			if cache.Newest(table).Image != nil {
+				tables = append(tables, table)
+			}
+		}
+		return tables
+	}
+	first := use(1, 1, 40)
+	use(2, 1, 40)
+	require.Same(t, first, use(1, 1, 0))
+	use(3, 1, 40)
+	require.Equal(t, []uint64{1, 3}, held(), "the least recently used goes")
+	use(4, 1, 101)
+	require.Equal(t, []uint64{1, 3}, held(), "one that can never fit evicts no other")
+
+	newer := use(1, 5, 40)
+	require.NotSame(t, newer, use(1, 4, 40))
+	require.Same(t, newer, cache.Newest(1).Image, "an older snapshot's image stays out")
+	cache.SetLimit(50)
+	require.Equal(t, []uint64{1}, held())
+}

@@ -1,0 +1,204 @@
+package column
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/sqltypes"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/codec"
+)
+
+// version is a table of two integers and a string, and its image.
+type version struct {
+	rows  map[uint16][]any
+	image *Image
+}
+
+type history struct {
+	*testing.T
+	*rand.Rand
+	codecs []codec.Codec
+	budget *Budget
+}
+
+func newHistory(t *testing.T, seed uint64) history {
+	ints, _ := codec.For(types.Int64)
+	text, _ := codec.For(types.MustCreateString(sqltypes.VarChar, 9, sql.Collation_utf8mb4_0900_ai_ci))
+	return history{t, rand.New(rand.NewPCG(seed, 0)), []codec.Codec{ints, ints, text}, &Budget{Limit: math.MaxInt64}}
+}
+
+func (h history) row(values int) []any {
+	row := []any{int64(h.IntN(values)), int64(h.IntN(values) * (1 + 99*h.IntN(2))), fmt.Sprint("aaaaaaaA"[h.IntN(8):][:1], h.IntN(values))}
+	if h.IntN(20) == 0 {
+		row[h.IntN(3)] = nil
+	}
+	return row
+}
+
+func locator(key uint16) []byte { return []byte{byte(key >> 8), byte(key)} }
+
+func (h history) load(v version) {
+	require.NoError(h, v.image.Load(h.Context(), []int{0, 1, 2}, func(ordinals []int) (Loaded, error) {
+		loaded := Loaded{Rows: len(v.rows), Locators: &Locators{}}
+		keys := slices.Sorted(maps.Keys(v.rows))
+		for _, key := range keys {
+			loaded.Locators.Add(locator(key))
+		}
+		for _, ordinal := range ordinals {
+			b := NewBuilder(h.codecs[ordinal], len(keys))
+			for _, key := range keys {
+				require.NoError(h, b.AddValue(h.Context(), v.rows[key][ordinal]))
+			}
+			col, err := b.Finish(h.Context())
+			require.NoError(h, err)
+			loaded.Columns = append(loaded.Columns, col)
+		}
+		return loaded, nil
+	}))
+}
+
+func (h history) start() version {
+	v := version{map[uint16][]any{}, NewImage(3)}
+	for range h.IntN(200) {
+		v.rows[uint16(h.IntN(300))] = h.row(30)
+	}
+	h.load(v)
+	return v
+}
+
+// change appends, inserts, updates or deletes a few rows.
+func (h history) change(v version, step int) version {
+	next, changed := version{rows: maps.Clone(v.rows)}, map[uint16]bool{}
+	for i := range 1 + h.IntN(3) {
+		key := uint16(h.IntN(300))
+		if step%3 > 0 {
+			key = uint16(300 + 4*step + i)
+		}
+		if changed[key], next.rows[key] = true, h.row(30+step); h.IntN(4) == 0 {
+			delete(next.rows, key)
+		}
+	}
+	var changes []Change
+	for _, key := range slices.Sorted(maps.Keys(changed)) {
+		change := Change{Locator: locator(key)}
+		for i, value := range next.rows[key] {
+			var payload []byte
+			if value != nil {
+				var err error
+				payload, err = h.codecs[i].AppendPayload(h.Context(), nil, value)
+				require.NoError(h, err)
+			}
+			change.Payloads = append(change.Payloads, payload)
+		}
+		changes = append(changes, change)
+	}
+	var err error
+	next.image, err = v.image.Patch(h.Context(), changes)
+	require.NoError(h, err)
+	h.load(next)
+	return next
+}
+
+func (h history) checkValues(v version) {
+	codes := map[string]uint32{}
+	for row, key := range slices.Sorted(maps.Keys(v.rows)) {
+		for ordinal, want := range v.rows[key] {
+			exact := v.image.Column(ordinal).Exact
+			if got := exact.Value(exact.Codes[row]); got != want {
+				require.Equal(h, want, got)
+			}
+		}
+		text, code := strings.ToLower(fmt.Sprint(v.rows[key][2])), v.image.Column(2).Codes[row]
+		if known, ok := codes[text]; ok && known != code {
+			require.Fail(h, "two codes", text)
+		}
+		codes[text] = code
+	}
+	require.Len(h, slices.Compact(slices.Sorted(maps.Values(codes))), len(codes))
+}
+
+// tuples lists a trie, and checks that its first level's two parts agree.
+func (h history) tuples(trie *Trie) (all [][]uint32) {
+	var walk func(depth int, position uint32, prefix []uint32)
+	walk = func(depth int, position uint32, prefix []uint32) {
+		if depth == len(trie.Levels) {
+			all = append(all, slices.Clone(prefix))
+			return
+		}
+		for start, at := trie.Levels[depth-1].Start, trie.Levels[depth-1].Start[position]; at < start[position+1]; at++ {
+			walk(depth+1, at, append(prefix, trie.Levels[depth].Values[at]))
+		}
+	}
+	var firsts []uint32
+	for code := range uint32(len(trie.Levels[0].Start) - 1) {
+		if trie.Has(code) {
+			firsts = append(firsts, code)
+			walk(1, code, []uint32{code})
+		}
+	}
+	require.True(h, slices.Equal(firsts, trie.Levels[0].Values))
+	return all
+}
+
+func (h history) checkTries(v, other *Image) {
+	own := func(ordinal int) Term {
+		return Term{Column: v.Column(ordinal), Home: v.Column(ordinal), KeepNull: true}
+	}
+	joined := func(ordinal, to int) Term { return Term{Column: v.Column(ordinal), Home: other.Column(to)} }
+	exact := v.Column(2).Exact
+	for _, terms := range [][]Term{
+		{own(0)}, {own(0), {}}, {own(2), own(0), own(1)}, {{}, own(1)}, {{Column: exact, Home: exact}, own(0)},
+		{joined(0, 1), joined(1, 0), {}}, {own(1), {}, joined(2, 2)}, {joined(2, 2)},
+	} {
+		if h.IntN(3) == 0 {
+			continue
+		}
+		got, err := v.Trie(h.Context(), v.Rows(), terms, h.budget)
+		require.NoError(h, err)
+		want, err := BuildTrie(h.Context(), Selection{Total: v.Rows()}, terms)
+		require.NoError(h, err)
+		require.Len(h, got.Levels[0].Start, len(want.Levels[0].Start))
+		if got, want := h.tuples(got), h.tuples(want); !slices.EqualFunc(got, want, slices.Equal) {
+			require.Equal(h, want, got)
+		}
+	}
+}
+
+// Two tables change, sometimes from an older version as a transaction's own writes do.
+func TestPatchedImagesMatchFreshOnes(t *testing.T) {
+	for seed := range uint64(30) {
+		h := newHistory(t, seed)
+		tables := [][]version{{h.start()}, {h.start()}}
+		pick := func(versions []version) version { return versions[max(len(versions)-1-h.IntN(8)/6, 0)] }
+		for step := range 100 {
+			changing := &tables[h.IntN(2)]
+			*changing = append(*changing, h.change(pick(*changing), step))
+			h.checkTries(pick(tables[0]).image, pick(tables[1]).image)
+		}
+		for _, v := range slices.Concat(tables...) {
+			h.checkValues(v)
+		}
+	}
+}
+
+func TestAppendingCopiesNoColumn(t *testing.T) {
+	h := newHistory(t, 1)
+	v := version{map[uint16][]any{}, NewImage(3)}
+	for key := range uint16(300) {
+		v.rows[key] = h.row(30)
+	}
+	h.load(v)
+	second := h.change(h.change(v, 1), 2)
+	third := h.change(second, 4)
+	require.Greater(t, third.image.Rows(), second.image.Rows())
+	require.Same(t, &second.image.Column(0).Codes[0], &third.image.Column(0).Codes[0])
+}
