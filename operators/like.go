@@ -1,6 +1,8 @@
 package operators
 
 import (
+	"bytes"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -19,6 +21,8 @@ const (
 type likeMatcher struct {
 	pattern []byte
 	classes [utf8.RuneSelf]byte
+	// needle is a part of the pattern whose characters have no equals, and so is in every match.
+	needle string
 }
 
 // newLikeMatcher returns nil unless an expression is a text column LIKE an ASCII literal.
@@ -61,6 +65,12 @@ func newLikeMatcher(ctx *sql.Context, e sql.Expression) *likeMatcher {
 			m.pattern = append(m.pattern, m.classes[c])
 		}
 	}
+	hasEquals := func(c rune) bool { return c >= anyOne || bytes.Count(m.classes[:], []byte{byte(c)}) > 1 }
+	for _, part := range bytes.FieldsFunc(m.pattern, hasEquals) {
+		if len(part) > len(m.needle) {
+			m.needle = string(part)
+		}
+	}
 	return m
 }
 
@@ -81,6 +91,9 @@ func isASCII(text string) bool {
 
 // matches takes ASCII text. On a mismatch it lets the latest % take one more character.
 func (m *likeMatcher) matches(text string) bool {
+	if !strings.Contains(text, m.needle) {
+		return false
+	}
 	p, t, resumeP, resumeT := 0, 0, -1, 0
 	for t < len(text) {
 		switch more := p < len(m.pattern); {

@@ -6,15 +6,16 @@ import (
 )
 
 // rowsPerProbe is how many rows can be had as columns for the cost of one by index.
-var rowsPerProbe = [...]int{column.Absent: column.RowsPerProbe, column.Stale: 600, column.Due: 2000, column.Ready: 2000}
+var rowsPerProbe = [...]int{column.Absent: column.RowsPerProbe, column.Stale: 1200, column.Due: 2000, column.Ready: 2000}
 
 // probeLimit returns how many rows are worth fetching from an atom by index.
-func (r *run) probeLimit(atom *query.Atom) (int, error) {
-	readiness, err := column.Ready, error(nil)
+// isCached says that the other way is cheap too.
+func (r *run) probeLimit(atom *query.Atom) (limit int, isCached bool, err error) {
+	readiness := column.Ready
 	if r.tables[atom.Source] == nil {
 		readiness, err = atom.Table.Readiness(r.ctx, r.needed[atom])
 	}
-	return atom.Rows/rowsPerProbe[readiness] + column.FewProbes, err
+	return atom.Rows/rowsPerProbe[readiness] + column.FewProbes, readiness == column.Ready || readiness == column.Stale, err
 }
 
 // findSeeds fetches the atoms whose own filters pick few rows from an index.
@@ -34,14 +35,16 @@ func (r *run) probe(atom *query.Atom, links []link) (*column.Loaded, error) {
 	if len(indexes) == 0 {
 		return nil, nil
 	}
-	limit, err := r.probeLimit(atom)
+	limit, isCached, err := r.probeLimit(atom)
 	if err != nil {
 		return nil, err
 	}
 	known, linked := r.restrictions(atom), map[int]bool{}
 	for _, l := range links {
 		ordinal := atom.Ordinal(l.field.Index())
-		if l.from.rows.Len() > 8*limit {
+		// Were every row linked to one of the other table's, so many would be found.
+		expected := l.from.rows.Len() * (atom.Rows / max(l.from.atom.Rows, 1))
+		if l.from.rows.Len() > 8*limit || (isCached && expected > limit && l.from.rows.Len() > column.FewProbes) {
 			continue
 		}
 		if from, codes := l.codes(); known[ordinal].equal == nil || len(codes) < len(known[ordinal].equal) {

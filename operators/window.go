@@ -109,7 +109,7 @@ func (w *window) probe(r *run) (*column.Loaded, error) {
 			return nil, nil
 		}
 	}
-	limit, err := r.probeLimit(w.atom)
+	limit, _, err := r.probeLimit(w.atom)
 	if err != nil || w.size > limit {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ func (c *Column) gather(rows []uint32) *Column {
 			g.Codes[i] = c.Codes[row]
 		}
 	}
-	if len(rows) < c.Domain()/16 {
+	if len(rows) < c.Domain()/64 {
 		g.compact(c)
 	}
 	return g

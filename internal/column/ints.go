@@ -1,6 +1,7 @@
 package column
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 )
@@ -64,22 +65,42 @@ func (d *intDictionary) resize(slots int) {
 	}
 }
 
-// makeDense renumbers some codes by value, if the values fill at least half of their range.
+// makeDense renumbers some codes so that the range has most of the values, if they
+// fill half of one. Outliers stay in the table.
 func (d *intDictionary) makeDense(codes []uint32) {
-	if d.slots == nil {
+	const sampled = 63
+	n := int64(len(d.values))
+	if d.slots == nil || 64*(n-1-int64(d.dense)) <= n {
 		return
 	}
-	least, greatest := slices.Min(d.values[1:]), slices.Max(d.values[1:])
-	if least < 0 || greatest-least >= 2*int64(len(d.values)) {
+	values := d.values[1:]
+	var sample []int64
+	for i := 0; i < len(values); i += len(values)/sampled + 1 {
+		sample = append(sample, values[i])
+	}
+	slices.Sort(sample)
+	middle := sample[len(sample)/2]
+	if middle < 0 || middle > math.MaxInt64-2*n {
 		return
 	}
-	for row, code := range codes {
-		if code != Null {
-			codes[row] = uint32(d.values[code]-least) + 1
+	least, greatest, within := middle, middle, int64(0)
+	for _, value := range values {
+		if value >= max(middle-2*n, 0) && value <= middle+2*n {
+			least, greatest, within = min(least, value), max(greatest, value), within+1
 		}
 	}
-	*d = intDictionary{values: make([]int64, greatest-least+2), dense: uint64(greatest-least) + 1}
+	if 2*within < n || greatest-least >= 2*within {
+		return
+	}
+	*d = intDictionary{values: make([]int64, greatest-least+2, greatest-least+2+n-within), dense: uint64(greatest-least) + 1}
 	for code := range d.values[1:] {
 		d.values[code+1] = least + int64(code)
+	}
+	renumbered := make([]uint32, n)
+	for code, value := range values {
+		renumbered[code+1] = d.add(value)
+	}
+	for row, code := range codes {
+		codes[row] = renumbered[code]
 	}
 }

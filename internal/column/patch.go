@@ -166,5 +166,5 @@ func (c *Column) successor() *Column {
 func (c *Column) spliceCodes(edits []edit, codes []uint32) {
 	before := cap(c.Codes)
 	c.Codes = splice(c.Codes, &c.codesRoom, 1, edits, func(to []uint32, i int) []uint32 { return append(to, codes[i]) })
-	c.bytes += 4 * int64(cap(c.Codes)-before)
+	c.bytes, c.scans = c.bytes+4*int64(cap(c.Codes)-before), new(atomic.Int32)
 }
