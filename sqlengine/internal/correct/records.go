@@ -2,7 +2,7 @@ package correct
 
 import (
 	"bufio"
-	"cmp"
+	"database/sql"
 	"errors"
 	"io"
 	"strings"
@@ -10,10 +10,22 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 )
 
-// recordReader splits a file into lines of fields, which are strings or nil.
+// maxField is the largest value that MySQL can hold.
+const maxField = 1 << 30
+
+// recordReader splits a file into lines of fields, as the clauses of LOAD DATA say.
 type recordReader struct {
 	*bufio.Reader
-	format *plan.LoadData
+	quote, escape, fieldEnd, lineStart, lineEnd string
+}
+
+func newRecordReader(file io.Reader, n *plan.LoadData) recordReader {
+	r := recordReader{bufio.NewReaderSize(file, 1<<16), n.FieldsEnclosedBy, n.FieldsEscapedBy, n.FieldsTerminatedBy, n.LinesStartingBy, n.LinesTerminatedBy}
+	if r.lineEnd == r.fieldEnd {
+		// Then a line ends when it has all its fields.
+		r.lineEnd = ""
+	}
+	return r
 }
 
 func (r recordReader) sees(text string) bool {
@@ -29,62 +41,79 @@ func (r recordReader) takes(text string) bool {
 	return true
 }
 
-// next reads a line, from just after the next prefix.
-func (r recordReader) next(prefix string) (fields []any, err error) {
-	for prefix != "" && !r.takes(prefix) {
+// next reads a line of at most width fields, and reports whether it had more text.
+func (r recordReader) next(width int) (fields []sql.NullString, cut bool, err error) {
+	for r.lineStart != "" && !r.takes(r.lineStart) {
 		if _, err := r.ReadByte(); err != nil {
-			return nil, err
+			return nil, false, err
 		}
 	}
-	if _, err := r.Peek(1); err != nil {
-		return nil, err
-	}
-	for more := true; more; {
-		var field any
+	more := true
+	for more && len(fields) < width {
+		if _, err := r.Peek(1); errors.Is(err, io.EOF) && fields != nil {
+			return fields, false, nil
+		} else if err != nil {
+			return nil, false, err
+		}
+		var field sql.NullString
 		if field, more, err = r.field(); err != nil {
-			return nil, err
+			return nil, false, err
 		}
 		fields = append(fields, field)
 	}
-	return fields, nil
+	if more {
+		cut, err = r.skipLine()
+	}
+	return fields, cut, err
+}
+
+// skipLine pays no heed to quotes, as MySQL's does not. It reports whether it passed any text,
+// which at the end of a file MySQL does not count.
+func (r recordReader) skipLine() (passed bool, err error) {
+	for err == nil && r.lineEnd != "" && !r.takes(r.lineEnd) {
+		r.takes(r.escape)
+		_, err = r.ReadByte()
+		passed = true
+	}
+	if errors.Is(err, io.EOF) {
+		return false, nil
+	}
+	return passed, err
 }
 
 var escapes = map[byte]byte{'0': 0, 'b': '\b', 'n': '\n', 'r': '\r', 't': '\t', 'Z': 26}
 
-// field also reports whether its line has another.
-func (r recordReader) field() (value any, more bool, err error) {
-	quote, escape := r.format.FieldsEnclosedBy, r.format.FieldsEscapedBy
-	fieldEnd, lineEnd := r.format.FieldsTerminatedBy, cmp.Or(r.format.LinesTerminatedBy, r.format.FieldsTerminatedBy)
+// field also reports whether its line goes on.
+func (r recordReader) field() (value sql.NullString, more bool, err error) {
 	var text strings.Builder
-	quoted := r.takes(quote)
+	quoted := r.takes(r.quote)
 	open, escapedN := quoted, false
-	for {
-		if open && r.takes(quote) {
+	for text.Len() <= maxField {
+		if open && r.takes(r.quote) {
 			_, err := r.Peek(1)
-			if r.takes(quote) || (err == nil && !r.sees(fieldEnd) && !r.sees(lineEnd)) {
-				text.WriteString(quote)
-			} else {
-				open = false
+			if open = r.takes(r.quote) || (err == nil && !r.sees(r.fieldEnd) && !r.sees(r.lineEnd)); open {
+				text.WriteString(r.quote)
 			}
 			continue
 		}
 		if !open {
-			if r.takes(lineEnd) {
+			if r.takes(r.lineEnd) {
 				break
 			}
-			if more = r.takes(fieldEnd); more {
+			if more = r.takes(r.fieldEnd); more {
 				break
 			}
 		}
-		escaped := escape != quote && r.takes(escape)
+		// A quote that is also the escape only escapes itself.
+		escaped := (r.escape != r.quote || r.sees(r.quote+r.quote)) && r.takes(r.escape)
 		c, err := r.ReadByte()
 		if errors.Is(err, io.EOF) {
 			if escaped {
-				text.WriteString(escape)
+				text.WriteString(r.escape)
 			}
 			break
 		} else if err != nil {
-			return nil, false, err
+			return value, false, err
 		}
 		if meaning, ok := escapes[c]; ok && escaped {
 			c = meaning
@@ -93,11 +122,13 @@ func (r recordReader) field() (value any, more bool, err error) {
 		text.WriteByte(c)
 	}
 	switch {
+	case text.Len() > maxField:
+		return value, false, errors.New("a field of the file is longer than 1 GiB; check the FIELDS and LINES clauses")
 	case open:
-		return quote + text.String(), more, nil
-	case escapedN && text.Len() == 1, quote != "" && !quoted && text.String() == "NULL":
-		return nil, more, nil
+		return sql.NullString{String: r.quote + text.String(), Valid: true}, more, nil
+	case escapedN && text.Len() == 1, r.quote != "" && !quoted && text.String() == "NULL":
+		return sql.NullString{}, more, nil
 	default:
-		return text.String(), more, nil
+		return sql.NullString{String: text.String(), Valid: true}, more, nil
 	}
 }
