@@ -35,8 +35,12 @@ type bulkSession struct {
 	txn *kv.Txn
 }
 
-func (s bulkSession) Txn() *kv.Txn { return s.txn }
-func (bulkSession) InDDL() bool    { return true }
+var _ Session = bulkSession{}
+
+func (s bulkSession) Txn() *kv.Txn               { return s.txn }
+func (bulkSession) InDDL() bool                  { return true }
+func (bulkSession) ReadOnly() bool               { return false }
+func (bulkSession) LockingClause(string) Locking { return Locking{} }
 
 // Load adds all the rows to a table or none, in memory that does not grow with their number.
 // It writes the table anew under another id, with the rows that it had. It creates the

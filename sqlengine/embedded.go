@@ -4,6 +4,7 @@ import (
 	"context"
 	dbsql "database/sql"
 	"net"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
@@ -12,8 +13,12 @@ import (
 
 // DB returns a pool of connections from this process, as root. They use no
 // socket and need no password. database is the default database, or empty for none.
-func (e *Engine) DB(database string) (*dbsql.DB, error) {
-	config := driver.NewConfig()
+// Each parameter is one of go-sql-driver/mysql's, such as "parseTime=true".
+func (e *Engine) DB(database string, parameters ...string) (*dbsql.DB, error) {
+	config, err := driver.ParseDSN("/?" + strings.Join(parameters, "&"))
+	if err != nil {
+		return nil, err
+	}
 	config.User, config.DBName, config.DialFunc = rootUser, database, e.embedded.dial
 	config.Logger = &driver.NopLogger{}
 	connector, err := driver.NewConnector(config)

@@ -98,6 +98,17 @@ func (c *Client) Exec(ctx context.Context, statement string) error {
 	return err
 }
 
+// UseOrCreate starts to use the database, and creates it if there is none.
+func (c *Client) UseOrCreate(ctx context.Context) error {
+	if err := c.Exec(ctx, "USE "+Quote(c.Database)); ErrorNumber(err) != UnknownDatabase {
+		return err
+	}
+	if err := c.Exec(ctx, "CREATE DATABASE IF NOT EXISTS "+Quote(c.Database)); err != nil {
+		return err
+	}
+	return c.Exec(ctx, "USE "+Quote(c.Database))
+}
+
 // Interrupt stops the running statement, if any, and keeps the session and its transaction.
 func (c *Client) Interrupt(ctx context.Context) error {
 	_, err := c.pool.ExecContext(ctx, fmt.Sprint("KILL QUERY ", c.id))

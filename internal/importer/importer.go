@@ -96,10 +96,8 @@ func Import(ctx context.Context, source *delimited.Source, options Options) (Res
 		return Result{}, fmt.Errorf("%s: %w; nothing was imported", source.Name, err)
 	}
 	result := Result{Database: c.Database, Rows: j.rows, Notes: append(j.file.Notes, j.notes...)}
-	for _, col := range j.columns {
-		if j.isNew {
-			result.Created = append(result.Created, client.Quote(col.name)+" "+col.sqlType)
-		}
+	if j.isNew {
+		result.Created = j.definitions()
 	}
 	return result, nil
 }

@@ -14,56 +14,52 @@ import (
 // batchBytes keeps a statement well within a server's max_allowed_packet.
 const batchBytes = 256 << 10
 
-// insert adds the rows by SQL. An existing table gets them in one transaction. A new one is
-// filled under another name and then renamed, so no transaction bounds its size.
-func (j *job) insert(ctx context.Context, c *client.Client) (err error) {
-	// appendLiteral relies on the first two.
-	err = c.Exec(ctx, "SET NAMES utf8mb4")
-	if err == nil {
-		err = c.Exec(ctx, "SET sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO', autocommit = 1")
+// insert adds the rows by SQL. An existing table gets them in one transaction.
+func (j *job) insert(ctx context.Context, c *client.Client) error {
+	// appendLiteral relies on the character set, and on a mode in which backslashes escape.
+	for _, setting := range []string{"NAMES utf8mb4", "sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO'", "autocommit = 1"} {
+		if err := c.Exec(ctx, "SET "+setting); err != nil {
+			return err
+		}
 	}
-	if err != nil {
+	if err := c.UseOrCreate(ctx); err != nil {
 		return err
 	}
-	database := client.Quote(c.Database)
-	table := database + "." + client.Quote(j.Table)
-	if !j.isNew {
-		if err := c.Exec(ctx, "BEGIN"); err != nil {
-			return err
-		}
-		if err := j.insertInto(ctx, c, table); err != nil {
-			return err
-		}
-		return finish(ctx, c, "COMMIT")
+	if j.isNew {
+		return j.insertNew(ctx, c)
 	}
+	if err := c.Exec(ctx, "BEGIN"); err != nil {
+		return err
+	}
+	if err := j.insertInto(ctx, c, client.Quote(j.Table)); err != nil {
+		return err
+	}
+	return finish(ctx, c, "COMMIT")
+}
 
-	// What follows is not cut short by ctx, which would close the connection that must clean up.
+// insertNew fills a table under another name and then renames it, so no transaction bounds its size.
+func (j *job) insertNew(ctx context.Context, c *client.Client) error {
+	// The end of ctx would close the connection that must clean up.
 	steady := context.WithoutCancel(ctx)
-	undo := func(statement string) {
-		if err != nil && !errors.Is(err, errUnknownOutcome) {
-			if failure := c.Exec(steady, statement); failure != nil {
-				err = fmt.Errorf("%w; to clean up, run %s", err, statement)
-			}
-		}
-	}
-	if client.ErrorNumber(c.Exec(steady, "USE "+database)) == client.UnknownDatabase {
-		if err := c.Exec(steady, "CREATE DATABASE IF NOT EXISTS "+database); err != nil {
-			return err
-		}
-	}
-	staging := database + ".tqdb_import_" + strings.ToLower(rand.Text()[:8])
-	definitions := make([]string, len(j.columns))
-	for i, col := range j.columns {
-		definitions[i] = client.Quote(col.name) + " " + col.sqlType
-	}
-	if err := c.Exec(steady, "CREATE TABLE "+staging+" ("+strings.Join(definitions, ", ")+")"); err != nil {
+	staging := "tqdb_import_" + strings.ToLower(rand.Text()[:8])
+	if err := c.Exec(steady, "CREATE TABLE "+staging+" ("+strings.Join(j.definitions(), ", ")+")"); err != nil {
 		return err
 	}
-	defer undo("DROP TABLE " + staging)
-	if err := j.insertInto(ctx, c, staging); err != nil {
-		return err
+	err := j.insertInto(ctx, c, staging)
+	if err == nil {
+		err = finish(ctx, c, "RENAME TABLE "+staging+" TO "+client.Quote(j.Table))
 	}
-	return finish(ctx, c, "RENAME TABLE "+staging+" TO "+table)
+	if err != nil && c.Exec(steady, "DROP TABLE "+staging) != nil {
+		return fmt.Errorf("%w; drop the table %s if it is left", err, staging)
+	}
+	return err
+}
+
+func (j *job) definitions() (sql []string) {
+	for _, c := range j.columns {
+		sql = append(sql, client.Quote(c.name)+" "+c.sqlType)
+	}
+	return sql
 }
 
 var errUnknownOutcome = errors.New("the connection was lost at the last step, so check whether the rows arrived")
@@ -141,8 +137,8 @@ func (b *batch) exec(ctx context.Context, from, to int) error {
 	return b.client.Exec(ctx, b.head+string(b.tuples[start:b.ends[to-1]-1]))
 }
 
-// blame finds the row at fault by halves. The rows that it inserts on the way are never kept:
-// a failure that has ended the transaction, such as a deadlock, leaves them in another.
+// blame finds the row at fault by halves. Autocommit goes off so that the rows inserted on
+// the way are not kept, even if the failure has ended the transaction.
 func (b *batch) blame(ctx context.Context, err error) error {
 	const lockTimeout, deadlock = 1205, 1213
 	number := client.ErrorNumber(err)

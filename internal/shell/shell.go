@@ -52,10 +52,9 @@ func with(ctx context.Context, options Options, f func(*shell) error) (err error
 }
 
 func (s *shell) start(ctx context.Context) error {
-	database := client.Quote(s.client.Database)
 	if s.Target.DSN != "" {
 		// A server need not have the default database, nor let this user see it.
-		if err := s.client.Exec(ctx, "USE "+database); s.client.Database != client.DefaultDatabase {
+		if err := s.client.Exec(ctx, "USE "+client.Quote(s.client.Database)); s.client.Database != client.DefaultDatabase {
 			return err
 		}
 		return nil
@@ -64,13 +63,7 @@ func (s *shell) start(ctx context.Context) error {
 	if err := s.client.Exec(ctx, "SET GLOBAL local_infile = 1"); err != nil {
 		return err
 	}
-	if err := s.client.Exec(ctx, "USE "+database); client.ErrorNumber(err) != client.UnknownDatabase {
-		return err
-	}
-	if err := s.client.Exec(ctx, "CREATE DATABASE "+database); err != nil {
-		return err
-	}
-	return s.client.Exec(ctx, "USE "+database)
+	return s.client.UseOrCreate(ctx)
 }
 
 // Script runs the statements of a script, and fails if one of them does.

@@ -49,6 +49,7 @@ func takeSample(s *scanner) sample {
 func isFilled(f Field) bool { return len(f.Text) > 0 }
 func isTyped(f Field) bool  { return cell.IsTyped(f.Text) }
 func isNumber(f Field) bool { return cell.IsNumber(f.Text) }
+func isDate(f Field) bool   { return new(cell.Date).Parse(f.Text) }
 func isQuoted(f Field) bool { return f.Quoted }
 
 func (r row) count(is func(Field) bool) (n int) {
@@ -109,9 +110,12 @@ func bestSample(samples []sample, fileName string) sample {
 	name := strings.TrimSuffix(strings.ToLower(fileName), ".gz")
 	namedDelimited := strings.HasSuffix(name, ".csv") || strings.HasSuffix(name, ".tsv")
 	best := samples[len(samples)-1]
+	if share(best.body(), isDate) == 1 {
+		return best
+	}
 	for _, s := range samples {
 		// Spaces divide most text, so they need more in their favour.
-		if s.delimiter == spaces && share(s.body(), isNumber) < 0.5 && (namedDelimited || best.fit() > 0 || s.fit() < 0.6) {
+		if s.delimiter == spaces && share(s.body(), isNumber) < 0.5 && (namedDelimited || best.fit() > 0 || s.fit() < 0.6 || len(s.rows[0].fields) == 1) {
 			continue
 		}
 		if s.fit() > 0 && cmp.Or(cmp.Compare(s.fit(), best.fit()), cmp.Compare(share(s.rows, isTyped), share(best.rows, isTyped))) > 0 {
