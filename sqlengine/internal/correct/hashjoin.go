@@ -79,8 +79,12 @@ func (h *hashKey) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	return key, nil
 }
 
-// hashLoop gives a hash table to a nested loop with an equality among its conditions. The stock
+// hashLoops gives a hash table to each nested loop with an equality among its conditions. The stock
 // planner uses one only if all of them are equalities, and otherwise reads the inner side for each row.
+func hashLoops(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return transform.Node(ctx, root, hashLoop)
+}
+
 func hashLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	join, ok := n.(*plan.JoinNode)
 	if !ok || !slices.Contains([]plan.JoinType{plan.JoinTypeInner, plan.JoinTypeLeftOuter, plan.JoinTypeSemi, plan.JoinTypeAntiIncludeNulls}, join.Op) || hasNode(join.Right(), mayVary) {
@@ -92,7 +96,7 @@ func hashLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, e
 	}
 	var probe, entry expression.Tuple
 	for _, e := range expression.SplitConjunction(ctx, join.Filter) {
-		if !is[*expression.Equals](e) || isUnrepeatable(e) {
+		if !is[*expression.Equals](e) || isVolatile(e) {
 			continue
 		}
 		sides := slices.Clone(e.Children())
@@ -104,7 +108,7 @@ func hashLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, e
 		if !within(sides[0], join.Left()) {
 			slices.Reverse(sides)
 		}
-		if within(sides[0], join.Left()) && within(sides[1], join.Right()) {
+		if within(sides[0], join.Left()) && within(sides[1], join.Right()) && !hasSubquery(ctx, sides[1]) {
 			probe, entry = append(probe, sides[0]), append(entry, sides[1])
 		}
 	}

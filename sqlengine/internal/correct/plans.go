@@ -1,6 +1,8 @@
 package correct
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -12,7 +14,13 @@ import (
 func correctPlans(a *analyzer.Analyzer) {
 	before(a, "replaceCountStar", eachNode(sortOnResults))
 	before(a, "replaceCountStar", markPadded)
+	before(a, "replaceCountStar", eachNode(drawOnce))
+	before(a, "replaceCountStar", eachNode(unifyArms))
+	before(a, "replaceCountStar", eachNode(correctRangeFrames))
+	before(a, "simplifyFilters", everywhere(compareNames))
 	around(a, "validateGroupBy", acceptDependentColumns)
+	batch, at := find(a, "validateGroupBy")
+	batch.Rules = slices.Insert(batch.Rules, at+1, analyzer.Rule{Id: batch.Rules[at].Id, Apply: evaluateScalars})
 	// The threshold rule runs here.
 	replace(a, "hoistOutOfScopeFilters", leaveOuterConditions)
 	around(a, "unnestInSubqueries", shielding(isUnsafeIn))
@@ -22,7 +30,8 @@ func correctPlans(a *analyzer.Analyzer) {
 	before(a, "pushFilters", shieldJoinKeys)
 	around(a, "optimizeJoins", planJoins)
 	around(a, "replaceIdxSort", sortOneTableByIndex)
-	before(a, "applyHashIn", countSkippedRows)
+	before(a, "applyHashIn", correctPages)
+	before(a, "applyHashIn", hashLoops)
 }
 
 // around replaces a stock rule by one that may call it.

@@ -9,7 +9,10 @@ import (
 	"github.com/tqdb/tqdb/internal/testdb"
 )
 
-const paddedCopy = "CREATE TABLE c AS SELECT u.id AS k FROM w LEFT JOIN u ON u.id = w.id; "
+const (
+	paddedCopy = "CREATE TABLE c AS SELECT u.id AS k FROM w LEFT JOIN u ON u.id = w.id; "
+	enums      = "CREATE TABLE e (id INT, x ENUM('z', 'a') COLLATE utf8mb4_0900_ai_ci, y ENUM('q', 'z') COLLATE utf8mb4_0900_ai_ci); INSERT INTO e VALUES (1, 'z', 'q'), (2, 'a', 'z'), (3, 'a', 'z'); "
+)
 
 // Each fault in planning is some statements, and the rows that the last must give, separated by commas.
 var planFaults = map[string]struct {
@@ -30,6 +33,15 @@ var planFaults = map[string]struct {
 		LEFT JOIN n y ON y.b = x.b AND y.a > 0 JOIN n z ON z.b = y.b AND z.b = x.b`, "10"},
 	"condition on a padded table": {"SELECT /*+ JOIN_ORDER(x, y, u) */ COUNT(*) FROM n x LEFT JOIN u ON u.id = x.a JOIN n y ON y.b = x.b AND y.a = u.id + 1", "0"},
 	"index under a limit":         {"SELECT id FROM (SELECT id FROM w LIMIT 2) d ORDER BY id DESC", "2, 1"},
+	"huge page":                   {"SELECT id FROM w ORDER BY s, id LIMIT 4, 9223372036854775807", "2"},
+	"not above no row":            {"SELECT COUNT(*) FROM w WHERE NOT (id > (SELECT MAX(id) FROM u WHERE id > 9))", "0"},
+	"union of signs":              {"SELECT CAST(18446744073709551615 AS UNSIGNED) UNION SELECT -1 ORDER BY 1", "-1, 18446744073709551615"},
+	"union with a double":         {"SELECT 9 AS k UNION SELECT 10e0 UNION SELECT NULL ORDER BY k LIMIT 2 OFFSET 1", "9, 10"},
+	"range frame":                 {"SELECT SUM(b) OVER (ORDER BY b DESC, a) FROM n WHERE b > 0 ORDER BY 1", "3, 4, 5, 6"},
+	"range offset":                {"SELECT COUNT(*) OVER (ORDER BY a DESC RANGE 1 PRECEDING) FROM n ORDER BY a", "1, 2, 2, 1, 1"},
+	"volatile alias":              {"SELECT COUNT(*) FROM (SELECT RAND() AS r FROM w, n, w x HAVING r < 0.5) d WHERE r >= 0.5", "0"},
+	"enum with enum":              {enums + "SELECT COUNT(*) FROM e WHERE x IN (SELECT y FROM e WHERE id = 1)", "0"},
+	"enum in order":               {enums + "SELECT COUNT(*) FROM e, u WHERE x < u.s", "4"},
 	"grouped alias":               {"SELECT a % 2 AS k, COUNT(*) FROM n WHERE a >= 0 GROUP BY a % 2 HAVING COUNT(*) > 0 ORDER BY k", "0 3, 1 1"},
 	"grouped subquery":            {"SELECT (SELECT COUNT(*) FROM u WHERE u.id = n.b) AS k FROM n WHERE b > 0 GROUP BY b ORDER BY b", "1, 0"},
 }
@@ -71,6 +83,23 @@ func TestDeleteWithAnUncorrelatedNotExists(t *testing.T) {
 	require.Equal(t, "5", s.Text("SELECT COUNT(*) FROM w"))
 	s.Exec("DELETE FROM w WHERE id > 1 AND NOT EXISTS (SELECT 1 FROM u WHERE s = 'q')")
 	require.Equal(t, "1", s.Text("SELECT COUNT(*) FROM w"))
+}
+
+func TestAScalarSubqueryIsAnIndexKeyAndHasOneRow(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	const query = "SELECT s FROM w WHERE id = (SELECT MAX(id) FROM u)"
+	require.Equal(t, "X", s.Text(query))
+	require.Contains(t, s.Text("EXPLAIN "+query), "[2, 2]")
+	require.Contains(t, s.Fails("SELECT s FROM w WHERE id = (SELECT id FROM u)"), "Error 1242")
+}
+
+func TestAJoinWithAnEqualityAmongItsConditionsIsHashed(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	const query = "SELECT w.id, n.a FROM w LEFT JOIN n ON n.a = w.id + 0 AND n.d > 1 WHERE w.id < 3 ORDER BY w.id"
+	require.Equal(t, []string{"1 NULL", "2 2"}, s.Rows(query))
+	require.Contains(t, s.Text("EXPLAIN "+query), "HashLookup")
 }
 
 func TestColumnsThatVaryInAGroupAreStillRejected(t *testing.T) {

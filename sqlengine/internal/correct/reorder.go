@@ -16,9 +16,6 @@ func planJoins(stock rule) rule {
 			return stock(ctx, root)
 		}
 		n, err := planInParts(ctx, root, stock)
-		if err == nil {
-			n, _, err = transform.Node(ctx, n, hashLoop)
-		}
 		return n, transform.NewTree, err
 	}
 }
@@ -158,6 +155,14 @@ func hasUnrepeatable(n sql.Node) bool {
 }
 
 func isUnrepeatable(e sql.Expression) bool {
+	return is[*plan.Subquery](e) || isVolatile(e) || slices.ContainsFunc(e.Children(), isUnrepeatable)
+}
+
+// isVolatile reports whether an expression can change between two looks at the same row.
+func isVolatile(e sql.Expression) bool {
+	if subquery, ok := e.(*plan.Subquery); ok {
+		return subquery.Volatile()
+	}
 	volatile, ok := e.(sql.NonDeterministicExpression)
-	return is[*plan.Subquery](e) || (ok && volatile.IsNonDeterministic()) || slices.ContainsFunc(e.Children(), isUnrepeatable)
+	return (ok && volatile.IsNonDeterministic()) || slices.ContainsFunc(e.Children(), isVolatile)
 }

@@ -78,7 +78,6 @@ func encloseFirstArm(s *ast.SetOp) {
 		arm = parens.Select
 	}
 	if inner, ok := arm.(*ast.SetOp); ok && (inner.Limit != nil || len(inner.OrderBy) > 0) {
-		derived := &ast.AliasedTableExpr{Expr: &ast.Subquery{Select: inner}, As: ast.NewTableIdent("arm"), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
-		s.Left = &ast.Select{SelectExprs: ast.SelectExprs{&ast.StarExpr{}}, From: ast.TableExprs{derived}}
+		s.Left = &ast.Select{SelectExprs: ast.SelectExprs{&ast.StarExpr{}}, From: ast.TableExprs{derivedTable(inner, "arm")}}
 	}
 }

@@ -6,9 +6,55 @@ import ast "github.com/dolthub/vitess/go/vt/sqlparser"
 func correctQuerySyntax(node ast.SQLNode) {
 	switch node := node.(type) {
 	case *ast.Select:
+		groupBeneath(node)
+		preferHavingAliases(node)
 		hideHavingVariables(node)
 		addHavingColumns(node)
 	case *ast.SetOp:
 		encloseFirstArm(node)
+	case *ast.ParenTableExpr:
+		joinTableList(node)
 	}
+}
+
+// joinTableList makes a join of (a, b), which the binder rejects.
+func joinTableList(list *ast.ParenTableExpr) {
+	for len(list.Exprs) > 1 {
+		list.Exprs[1] = &ast.JoinTableExpr{LeftExpr: list.Exprs[0], Join: ast.JoinStr, RightExpr: list.Exprs[1]}
+		list.Exprs = list.Exprs[1:]
+	}
+}
+
+func derivedTable(query ast.SelectStatement, name string) ast.TableExpr {
+	return &ast.AliasedTableExpr{Expr: &ast.Subquery{Select: query}, As: ast.NewTableIdent(name), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
+}
+
+// hasSyntax reports whether any node passes a test, outside subqueries.
+func hasSyntax(test func(ast.SQLNode) bool, roots ...ast.SQLNode) (found bool) {
+	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+		found = found || test(node)
+		return !found && !is[*ast.Subquery](node), nil
+	}, roots...)
+	return found
+}
+
+func isSyntax[T ast.SQLNode](node ast.SQLNode) bool { return is[T](node) }
+
+// mentions reports whether a column of the same name, of any table, is read outside subqueries.
+func mentions(root ast.SQLNode, name *ast.ColName) bool {
+	return hasSyntax(func(node ast.SQLNode) bool {
+		column, ok := node.(*ast.ColName)
+		return ok && column != name && column.Name.Equal(name.Name)
+	}, root)
+}
+
+// aliasesOf returns the expressions of a select list that have names, by those names in lower case.
+func aliasesOf(s *ast.Select) map[string]ast.Expr {
+	aliases := map[string]ast.Expr{}
+	for _, item := range s.SelectExprs {
+		if item, ok := item.(*ast.AliasedExpr); ok && !item.As.IsEmpty() {
+			aliases[item.As.Lowered()] = item.Expr
+		}
+	}
+	return aliases
 }

@@ -7,17 +7,12 @@ import (
 )
 
 // isUnsafeIn reports whether a test against an uncorrelated subquery must not become a join.
-// The stock rule makes one of any comparison, even under NOT, where NULL and an empty subquery
+// The stock rule makes one of any comparison, even under NOT, where NULL, no row or several
 // then give the wrong answer. It also has a subquery that groups run again for every row.
 // What is left alone is evaluated once and looked up in a set.
 func isUnsafeIn(ctx *sql.Context, filter *plan.Filter, condition sql.Expression) bool {
-	if !hasSubquery(ctx, condition) {
-		return false
-	}
-	switch condition.(type) {
-	case *plan.InSubquery, *expression.Equals:
-	default:
-		return true
+	if !is[*plan.InSubquery](condition) {
+		return hasSubquery(ctx, condition)
 	}
 	left := condition.Children()[0]
 	subquery, ok := condition.Children()[1].(*plan.Subquery)

@@ -11,9 +11,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// countSkippedRows puts OFFSET above the LIMIT of SQL_CALC_FOUND_ROWS, which counts only the rows that reach it.
-func countSkippedRows(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+// correctPages puts OFFSET above the LIMIT of SQL_CALC_FOUND_ROWS, which counts only the rows that
+// reach it. It also keeps the rows that a sort is to hold, offset and limit, from overflowing.
+func correctPages(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if top, ok := n.(*plan.TopN); ok && is[*expression.Arithmetic](top.Limit) {
+			end := pageEnd(ctx, top.Limit.Children()[0], top.Limit.Children()[1])
+			return plan.NewTopN(top.SortConditions, end, top.Child).WithCalcFoundRows(top.CalcFoundRows), transform.NewTree, nil
+		}
 		limit, ok := n.(*plan.Limit)
 		if !ok || !limit.CalcFoundRows {
 			return n, transform.SameTree, nil
