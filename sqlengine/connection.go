@@ -2,15 +2,20 @@ package sqlengine
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
+	"runtime/debug"
 	"sync"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
 
+	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
 )
@@ -24,21 +29,53 @@ type connection struct {
 	conn *mysql.Conn
 	// socket can be closed from any goroutine.
 	socket net.Conn
-	// wire and session are set once the client has logged in.
-	wire    *wire.Conn
-	session *session.Session
+	// embedded says that the client is this process, which has no timeouts and is not counted.
+	embedded bool
+	login    *wire.Login
+
+	// These are set once the client has logged in.
+	wire       *wire.Conn
+	session    *session.Session
+	encryption tls.ConnectionState
+
 	// busy is held during a command. One that opens a cursor runs on beside later ones.
 	busy sync.Mutex
+
+	// mu guards what other goroutines see of the connection.
+	mu       sync.Mutex
+	activity sql.Process
+	account  sql.Client
+	// stop ends the running command, and is nil if there is none.
+	stop                      context.CancelCauseFunc
+	idleTimeout, writeTimeout time.Duration
+}
+
+func newConnection(h *handler, c *mysql.Conn) *connection {
+	conn := &connection{handler: h, conn: c, socket: c.Conn, embedded: c.Conn.LocalAddr().Network() == "pipe"}
+	conn.activity = sql.Process{Command: sql.ProcessCommandConnect, User: "unauthenticated user", Host: "localhost", StartedAt: time.Now()}
+	if address, ok := c.RemoteAddr().(*net.TCPAddr); ok {
+		conn.activity.Host = address.String()
+	}
+	conn.login = wire.LimitLogin(c)
+	return conn
+}
+
+func (c *connection) attach() {
+	if encrypted, ok := c.conn.Conn.(*tls.Conn); ok {
+		c.encryption = encrypted.ConnectionState()
+	}
+	c.wire = c.login.Attach(int(sysvar.MaxAllowedPacket.Global()))
 }
 
 func (c *connection) startSession() error {
-	base, err := sql.BaseSessionFromConnection(c.ctx, c.conn, c.socket.LocalAddr().String())
+	base, err := sql.BaseSessionFromConnection(context.Background(), c.conn, c.socket.LocalAddr().String())
 	if err != nil {
 		return err
 	}
 	c.session = session.New(base, c.engine.catalog)
-	c.engine.sql.ProcessList.ConnectionReady(c.session)
-	c.reportStatus(c.newContext(c.ctx, ""))
+	ctx := c.newContext(context.Background(), "")
+	c.reportStatus(ctx)
+	c.rest(ctx)
 	return nil
 }
 
@@ -51,56 +88,99 @@ func (c *connection) endSession() {
 	if err := c.session.Close(); err != nil {
 		slog.Error("dropping temporary tables", "error", err)
 	}
-	_, _ = c.engine.sql.LS.ReleaseAll(c.newContext(c.ctx, "")) // It fails only for locks that are not ours.
+	_, _ = c.engine.sql.LS.ReleaseAll(c.newContext(context.Background(), "")) // It fails only for locks that are not ours.
 }
 
 func (c *connection) newContext(parent context.Context, text string) *sql.Context {
-	engine := c.engine.sql
 	return sql.NewContext(parent,
 		sql.WithSession(c.session),
 		sql.WithPid(c.lastQueryID.Add(1)),
 		sql.WithQuery(text),
-		sql.WithMemoryManager(engine.MemoryManager),
-		sql.WithProcessList(processList{engine.ProcessList}),
-		sql.WithServices(sql.Services{KillConnection: c.kill, LoadInfile: c.conn.LoadInfile}),
+		sql.WithMemoryManager(c.engine.sql.MemoryManager),
+		sql.WithProcessList(processList{viewer: c}),
+		sql.WithServices(sql.Services{LoadInfile: c.wire.LoadInfile}),
 	)
 }
 
-// processList keeps go-mysql-server from ending a command, and cancelling its context,
-// when it closes a statement's rows. The statement may have to run again.
-type processList struct {
-	sql.ProcessList
-}
-
-func (processList) EndQuery(*sql.Context) {}
-
-// command runs f with a context that ends at KILL, or when the client or the engine goes.
-func (c *connection) command(text string, f func(*sql.Context) error) error {
+// command runs f with a context that ends at KILL or a limit, or when the client or the engine goes.
+func (c *connection) command(text string, f func(*sql.Context) error) (err error) {
 	if !c.busy.TryLock() {
 		return errors.New("a cursor is open on this connection; read it to its end or close it first")
 	}
 	defer c.busy.Unlock()
-	parent, cancel := context.WithCancel(c.ctx)
+	parent, stop := limit.Begin(context.Background())
+	ctx := c.newContext(parent, text)
+	defer c.rest(ctx)
+	if c.work(text, stop); c.isDraining() {
+		return errShutdown
+	}
+
 	watched := make(chan struct{})
 	watch := time.AfterFunc(watchAfter, func() {
 		defer close(watched)
 		if err := c.conn.WaitForClientActivity(parent); err != nil && !errors.Is(err, mysql.ErrClientWroteWhileBusy) {
-			cancel()
+			stop(nil)
 		}
 	})
 	defer func() {
-		if cancel(); !watch.Stop() {
+		if cause := recover(); cause != nil {
+			slog.Error("command failed", "cause", cause, "stack", string(debug.Stack()))
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+		// go-mysql-server reports a cancellation in many ways, and never with its cause.
+		if err != nil && parent.Err() != nil {
+			err = context.Cause(parent)
+		}
+		if stop(nil); !watch.Stop() {
 			<-watched
 		}
 	}()
-
-	processes := c.engine.sql.ProcessList
-	ctx, err := processes.BeginQuery(c.newContext(parent, text), text)
-	if err != nil {
-		return err
-	}
-	defer processes.EndQuery(ctx)
 	return f(ctx)
+}
+
+func (c *connection) work(text string, stop context.CancelCauseFunc) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.activity.Command, c.activity.Query, c.activity.StartedAt, c.stop = sql.ProcessCommandQuery, text, time.Now(), stop
+}
+
+// rest publishes what a command may have changed, and ends the connection if the engine is draining.
+func (c *connection) rest(ctx *sql.Context) {
+	// The variables exist, and are integers.
+	idle, _ := sysvar.WaitTimeout.Get(ctx)
+	write, _ := sysvar.NetWriteTimeout.Get(ctx)
+	c.mu.Lock()
+	c.activity.Command, c.activity.Query, c.activity.StartedAt, c.stop = sql.ProcessCommandSleep, "", time.Now(), nil
+	c.account, c.activity.User, c.activity.Database = ctx.Client(), ctx.Client().User, ctx.GetCurrentDatabase()
+	c.idleTimeout, c.writeTimeout = seconds(idle), seconds(write)
+	c.mu.Unlock()
+	if c.isDraining() {
+		c.hangUpIfIdle()
+	}
+}
+
+// hangUpIfIdle fails the wait for the next command, and leaves alone a reply that is on its way.
+func (c *connection) hangUpIfIdle() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.stop == nil {
+		_ = c.socket.SetReadDeadline(time.Unix(1, 0)) // It may have closed by itself.
+	}
+}
+
+// interrupt ends the running command, if any, with cause for its error.
+func (c *connection) interrupt(cause error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.stop != nil {
+		c.stop(cause)
+	}
+}
+
+// disconnect ends the connection at once. Its own goroutine then cleans up.
+func (c *connection) disconnect() {
+	c.interrupt(context.Canceled)
+	_ = c.socket.Close() // It may have closed by itself.
 }
 
 func (c *connection) use(database string) error {
@@ -112,7 +192,6 @@ func (c *connection) use(database string) error {
 			db, err := c.engine.sql.Analyzer.Catalog.Database(ctx, database)
 			if err == nil {
 				c.session.SetCurrentDatabase(db.Name())
-				c.engine.sql.ProcessList.ConnectionReady(c.session)
 			}
 			return err
 		})

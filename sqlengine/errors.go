@@ -3,6 +3,7 @@ package sqlengine
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"slices"
 	"strings"
 
@@ -21,11 +22,16 @@ func clientError(err error) error {
 		return nil
 	}
 	code, message := describe(session.Cause(err))
+	// go-mysql-server puts the stack of a panic on one of its own goroutines in the error.
+	if cause, stack, found := strings.Cut(message, "\ngoroutine "); found && strings.HasPrefix(cause, "panic recovered") {
+		slog.Error("statement failed", "cause", cause, "stack", stack)
+		message = "internal error: " + cause
+	}
 	return mysql.NewSQLError(code.number, code.state, "%s", message)
 }
 
 func describe(err error) (code errorCode, message string) {
-	const erCapacityExceeded = 3170
+	const erTransCacheFull, erCapacityExceeded = 1197, 3170
 	if known, ok := errors.AsType[*mysql.SQLError](err); ok {
 		return errorCode{known.Num, known.State}, known.Message
 	}
@@ -36,6 +42,8 @@ func describe(err error) (code errorCode, message string) {
 		return errorCode{mysql.ERLockDeadlock, "40001"}, "Deadlock found when trying to get lock; try restarting transaction"
 	case errors.Is(err, kv.ErrLockTimeout):
 		return errorCode{mysql.ERLockWaitTimeout, "HY000"}, "Lock wait timeout exceeded; try restarting transaction"
+	case errors.Is(err, kv.ErrTooLarge):
+		return errorCode{erTransCacheFull, "HY000"}, message
 	case errors.As(err, new(column.BudgetError)):
 		return errorCode{erCapacityExceeded, "HY000"}, message
 	case sql.ErrPrimaryKeyViolation.Is(err), sql.ErrUniqueKeyViolation.Is(err):

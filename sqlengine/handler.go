@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
@@ -11,89 +12,125 @@ import (
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
 )
+
+var errTooManyConnections = mysql.NewSQLError(mysql.ERConCount, "08004", "Too many connections")
 
 // handler keeps track of connections, and passes each command to its own. It
 // takes the place of go-mysql-server's, which commits failed statements.
 type handler struct {
-	engine *Engine
-	// ctx ends when the engine closes.
-	ctx         context.Context
-	cancel      context.CancelFunc
+	engine      *Engine
 	lastQueryID atomic.Uint64
+	counts      counts
+	// draining is closed when the engine takes no more connections or statements, and
+	// drained when every connection has then ended.
+	draining, drained chan struct{}
 
 	mu          sync.Mutex
 	lastID      uint32
 	connections map[uint32]*connection
-	open        sync.WaitGroup
+	// clients counts the connections from outside the process.
+	clients int64
 }
 
 var _ mysql.Handler = (*handler)(nil)
 
 func newHandler(e *Engine) *handler {
-	ctx, cancel := context.WithCancel(context.Background())
-	return &handler{engine: e, ctx: ctx, cancel: cancel, connections: map[uint32]*connection{}}
+	return &handler{
+		engine: e, counts: counts{since: time.Now()}, connections: map[uint32]*connection{},
+		draining: make(chan struct{}), drained: make(chan struct{}),
+	}
 }
 
 func connectionOf(c *mysql.Conn) *connection { return c.ClientData.(*connection) }
 
 func (h *handler) NewConnection(c *mysql.Conn) {
-	conn := &connection{handler: h, conn: c, socket: c.Conn}
+	conn := newConnection(h, c)
 	c.ClientData = conn
 	c.StatusFlags |= mysql.ServerStatusAutocommit
+	if refusal := h.admit(conn); refusal != nil {
+		wire.Refuse(c, refusal)
+	}
+}
+
+// admit lets one client past max_connections, which may turn out to be an administrator.
+func (h *handler) admit(c *connection) *mysql.SQLError {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if h.ctx.Err() != nil {
-		c.Close()
-		return
+	if h.isDraining() {
+		return errShutdown
+	}
+	if !c.embedded {
+		if h.clients > sysvar.MaxConnections.Global() {
+			h.counts.tooMany.Add(1)
+			return errTooManyConnections
+		}
+		h.clients++
 	}
 	// Each of vitess's listeners would number its connections from 1.
-	h.lastID++
-	c.ConnectionID = h.lastID
-	h.connections[c.ConnectionID] = conn
-	h.open.Add(1)
-	h.engine.sql.ProcessList.AddConnection(c.ConnectionID, c.RemoteAddr().String())
+	for h.lastID++; h.lastID == 0 || h.connections[h.lastID] != nil; {
+		h.lastID++
+	}
+	c.conn.ConnectionID = h.lastID
+	h.connections[h.lastID] = c
+	h.counts.connections.Add(1)
+	return nil
 }
 
 func (h *handler) ConnectionAuthenticated(c *mysql.Conn) error {
 	conn := connectionOf(c)
-	conn.wire = wire.Attach(c)
-	return clientError(conn.startSession())
+	conn.attach()
+	if err := conn.startSession(); err != nil {
+		return clientError(err)
+	}
+	h.mu.Lock()
+	isExtra := !conn.embedded && h.clients > sysvar.MaxConnections.Global()
+	h.mu.Unlock()
+	if isExtra && !h.engine.accounts.Has(conn.newContext(context.Background(), ""), sql.PrivilegeType_Super) {
+		h.counts.tooMany.Add(1)
+		return errTooManyConnections
+	}
+	return nil
 }
 
 func (h *handler) ConnectionAborted(*mysql.Conn, string) error { return nil }
 
 func (h *handler) ConnectionClosed(c *mysql.Conn) {
 	conn := connectionOf(c)
+	defer h.forget(conn)
 	conn.endSession()
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if h.connections[c.ConnectionID] == conn {
-		delete(h.connections, c.ConnectionID)
-		h.engine.sql.ProcessList.RemoveConnection(c.ConnectionID)
-		h.open.Done()
+	if conn.wire != nil {
+		conn.wire.Explain()
+	} else {
+		h.counts.failedLogins.Add(1)
+		conn.login.Explain()
 	}
 }
 
-// kill closes a connection's socket. Its own goroutine then cleans up.
-func (h *handler) kill(id uint32) error {
+func (h *handler) forget(c *connection) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if conn := h.connections[id]; conn != nil {
-		_ = conn.socket.Close() // It may have closed by itself.
+	if h.connections[c.conn.ConnectionID] != c {
+		return
 	}
-	return nil
+	delete(h.connections, c.conn.ConnectionID)
+	if !c.embedded {
+		h.clients--
+	}
+	if len(h.connections) == 0 && h.isDraining() {
+		close(h.drained)
+	}
 }
 
-func (h *handler) closeAll() {
+// each calls f with every connection. f must not block.
+func (h *handler) each(f func(*connection)) {
 	h.mu.Lock()
-	h.cancel()
-	for _, conn := range h.connections {
-		_ = conn.socket.Close() // It may have closed by itself.
+	defer h.mu.Unlock()
+	for _, c := range h.connections {
+		f(c)
 	}
-	h.mu.Unlock()
-	h.open.Wait()
 }
 
 func (h *handler) ComInitDB(c *mysql.Conn, name string) error {
@@ -119,8 +156,11 @@ func (h *handler) ComMultiQuery(_ context.Context, c *mysql.Conn, text string, s
 	return connectionOf(c).query(text, true, send)
 }
 
-func (h *handler) ComPrepare(_ context.Context, c *mysql.Conn, text string, _ *mysql.PrepareData) ([]*querypb.Field, error) {
-	fields, err := connectionOf(c).prepare(text)
+func (h *handler) ComPrepare(_ context.Context, c *mysql.Conn, _ string, prepared *mysql.PrepareData) ([]*querypb.Field, error) {
+	fields, err := connectionOf(c).prepare(prepared)
+	if err != nil {
+		delete(c.PrepareData, prepared.StatementID)
+	}
 	return fields, clientError(err)
 }
 
@@ -130,6 +170,7 @@ func (h *handler) ComStmtExecute(_ context.Context, c *mysql.Conn, prepared *mys
 
 func (h *handler) WarningCount(c *mysql.Conn) uint16 { return connectionOf(c).session.WarningCount() }
 
-func (h *handler) ParserOptionsForConnection(c *mysql.Conn) (ast.ParserOptions, error) {
-	return sql.LoadSqlMode(connectionOf(c).newContext(h.ctx, "")).ParserOptions(), nil
+// ParserOptionsForConnection is for the text of a COM_STMT_PREPARE, which vitess is not shown.
+func (h *handler) ParserOptionsForConnection(*mysql.Conn) (ast.ParserOptions, error) {
+	return ast.ParserOptions{}, nil
 }

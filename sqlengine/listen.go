@@ -3,13 +3,57 @@ package sqlengine
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
 	"net"
+	"os"
+	"syscall"
 	"time"
 )
 
-func listen(address string) (net.Listener, error) {
-	l, err := net.Listen("tcp", address)
+func (e *Engine) listen(config Config) (err error) {
+	if config.Listen != "" {
+		if e.network, err = listen("tcp", config.Listen); err != nil {
+			return err
+		}
+	}
+	if config.Metrics != "" {
+		if e.metrics, err = listen("tcp", config.Metrics); err != nil {
+			return err
+		}
+		if !isLoopback(e.metrics) {
+			return fmt.Errorf("refusing to serve metrics on %s, which is not a loopback address", config.Metrics)
+		}
+	}
+	if config.Socket == "" {
+		return nil
+	}
+	if isAbandoned(config.Socket) {
+		if err := os.Remove(config.Socket); err != nil {
+			return err
+		}
+	}
+	if e.socket, err = listen("unix", config.Socket); err != nil {
+		return err
+	}
+	// As over loopback, anyone may connect, and the accounts decide who gets in.
+	return os.Chmod(config.Socket, 0o777)
+}
+
+// isAbandoned reports whether path is a socket that a killed server left behind.
+func isAbandoned(path string) bool {
+	if info, err := os.Lstat(path); err != nil || info.Mode().Type() != fs.ModeSocket {
+		return false
+	}
+	conn, err := net.Dial("unix", path)
+	if err == nil {
+		_ = conn.Close() // Nothing was sent.
+	}
+	return errors.Is(err, syscall.ECONNREFUSED)
+}
+
+func listen(network, address string) (net.Listener, error) {
+	l, err := net.Listen(network, address)
 	if failure := new(net.OpError); errors.As(err, &failure) {
 		err = failure.Err
 	}
@@ -17,6 +61,13 @@ func listen(address string) (net.Listener, error) {
 		return nil, fmt.Errorf("cannot listen on %s: %w", address, err)
 	}
 	return patientListener{l}, nil
+}
+
+func addrOf(l net.Listener) net.Addr {
+	if l == nil {
+		return nil
+	}
+	return l.Addr()
 }
 
 func isLoopback(l net.Listener) bool {

@@ -1,13 +1,19 @@
 package sqlengine
 
 import (
+	"time"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
 )
@@ -15,24 +21,54 @@ import (
 // query runs the first statement of text, and returns the rest unless it failed.
 func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) (rest string, err error) {
 	out := c.wire.TextResult(func(result *sqltypes.Result) error { return send(result, rest != "") })
-	err = c.command(text, func(ctx *sql.Context) error {
-		var stmt session.Statement
-		if stmt, rest, err = session.Parse(ctx, c.engine.sql, text, several); err != nil {
+	var stmt session.Statement
+	started := time.Now()
+	err = clientError(c.command(text, func(ctx *sql.Context) error {
+		parsed, after, err := c.parse(ctx, text, several)
+		if err != nil {
 			return err
 		}
+		stmt, rest = parsed, after
 		return c.execute(ctx, stmt, out)
-	})
-	if err != nil {
+	}))
+	if c.record(stmt.Text, started, err); err != nil {
 		rest = ""
 	}
-	return rest, out.End(clientError(err))
+	return rest, out.End(err)
+}
+
+// alterUser is an ALTER USER or SET PASSWORD, in the form of a CREATE USER.
+type alterUser struct {
+	*ast.CreateUser
+}
+
+func (c *connection) parse(ctx *sql.Context, text string, several bool) (stmt session.Statement, rest string, err error) {
+	respelled, alters := access.RespellAlteration(ctx, text)
+	if !alters {
+		return session.Parse(ctx, c.engine.sql, text, several)
+	}
+	if stmt, rest, err = session.Parse(ctx, c.engine.sql, respelled, several); err == nil {
+		stmt.Parsed = alterUser{stmt.Parsed.(*ast.CreateUser)}
+	}
+	return stmt, rest, err
 }
 
 // prepare checks a statement and returns its columns.
-func (c *connection) prepare(text string) (fields []*querypb.Field, err error) {
+func (c *connection) prepare(prepared *mysql.PrepareData) (fields []*querypb.Field, err error) {
+	const erMaxPreparedStmtCount = 1461
+	text := c.wire.StatementToPrepare()
+	if most := sysvar.MaxPreparedStmtCount.Global(); int64(len(c.conn.PrepareData)) > most {
+		return nil, mysql.NewSQLError(erMaxPreparedStmtCount, "42000", "Can't create more than max_prepared_stmt_count statements (current value: %d)", most)
+	}
 	err = c.command(text, func(ctx *sql.Context) error {
-		stmt, _, err := session.Parse(ctx, c.engine.sql, text, false)
-		if err != nil || stmt.Parsed == nil {
+		defer func() { prepared.PrepareStmt = text }()
+		stmt, _, err := c.parse(ctx, text, false)
+		if _, alters := stmt.Parsed.(alterUser); err != nil || stmt.Parsed == nil || alters {
+			return err
+		}
+		// The parser's text has lost the comments that are meant for other versions.
+		prepared.PrepareStmt = stmt.Text
+		if err := countParameters(prepared); err != nil {
 			return err
 		}
 		// As a write, it takes no snapshot for the transaction.
@@ -57,8 +93,9 @@ func (c *connection) prepare(text string) (fields []*querypb.Field, err error) {
 // executePrepared parses the text again: binding may change a syntax tree.
 func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sqltypes.Result) error) error {
 	out := c.wire.BinaryResult(send)
-	return out.End(clientError(c.command(prepared.PrepareStmt, func(ctx *sql.Context) error {
-		stmt, _, err := session.Parse(ctx, c.engine.sql, prepared.PrepareStmt, false)
+	started := time.Now()
+	err := clientError(c.command(prepared.PrepareStmt, func(ctx *sql.Context) error {
+		stmt, _, err := c.parse(ctx, prepared.PrepareStmt, false)
 		if err != nil {
 			return err
 		}
@@ -69,14 +106,32 @@ func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sql
 		c.session.PrepareQuery(stmt.Text, stmt.Parsed)
 		defer c.session.UnprepareQuery(stmt.Text)
 		return c.execute(ctx, stmt, out)
-	})))
+	}))
+	c.record(prepared.PrepareStmt, started, err)
+	return out.End(err)
 }
 
 // execute leaves the end of the result unsent, so that it can follow the commit.
 func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire.Result) error {
-	if stmt.Parsed == nil {
-		return nil
-	}
 	defer c.reportStatus(ctx)
+	accounts, effective := c.engine.accounts, stmt.Parsed
+	switch parsed := stmt.Parsed.(type) {
+	case nil:
+		return nil
+	case alterUser:
+		return c.session.Run(ctx, c.session.Classify(parsed.CreateUser), func() error { return accounts.Alter(ctx, stmt.Text, parsed.CreateUser) })
+	case *ast.Execute:
+		effective, _ = c.session.GetPreparedQuery(parsed.Name)
+	}
+	ctx, err := accounts.Check(ctx, stmt.Parsed)
+	if err != nil {
+		return err
+	}
+	if most, err := executionTime(ctx, effective); err != nil {
+		return err
+	} else if most > 0 {
+		timer := time.AfterFunc(most, func() { limit.Stop(ctx, errQueryTimeout) })
+		defer timer.Stop()
+	}
 	return c.session.Execute(ctx, c.engine.sql, stmt, out)
 }

@@ -22,6 +22,8 @@ const (
 	// QueryMemory is the most bytes that one threshold operator may take, and the
 	// most that the other operators of a statement may take together.
 	QueryMemory Name = "tqdb_query_memory"
+	// TransactionSize is the most bytes that a transaction may write.
+	TransactionSize Name = "tqdb_transaction_size"
 	// LockWaitTimeout is in seconds.
 	LockWaitTimeout Name = "innodb_lock_wait_timeout"
 
@@ -55,6 +57,7 @@ func init() {
 	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{
 		define(Threshold, both, types.NewSystemBoolType(string(Threshold)), int8(1)),
 		integer(QueryMemory, both, 1<<16, math.MaxInt64, 4<<30),
+		integer(TransactionSize, both, 1<<10, 1<<30, 1<<30),
 		integer(cacheMemory, global, 0, math.MaxInt64, 1<<30),
 		integer(LockWaitTimeout, both, 1, 1<<30, 50),
 		integer(MaxConnections, global, 1, 100000, 1000),

@@ -20,6 +20,9 @@ type statement struct {
 	stop context.CancelCauseFunc
 
 	definitions atomic.Int64
+	// calls names the procedures that are running, the outermost first.
+	calls  []string
+	memory memory
 }
 
 type statementKey struct{}
@@ -53,3 +56,6 @@ func (s *statement) enterDefinition() error {
 	}
 	return context.Cause(s)
 }
+
+// Stop ends the statement that ctx belongs to, with cause for its error.
+func Stop(ctx context.Context, cause error) { statementOf(ctx).stop(cause) }

@@ -11,13 +11,16 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/version"
 )
 
 // Version is the server's, in the handshake, VERSION() and @@version.
-const Version = "8.0.31-tqdb"
+const Version = version.Server
 
-// configureProcess sets what go-mysql-server and vitess keep in globals, and so
-// share between all the engines of a process.
+// Configure sets what go-mysql-server and vitess keep in globals, and so share
+// between all the engines of a process. It does so once.
+func Configure() error { return configureProcess() }
+
 var configureProcess = sync.OnceValue(func() error {
 	// These would log every client's mistakes, with the text of its statements.
 	silent := func(string, ...any) {}
@@ -30,9 +33,11 @@ var configureProcess = sync.OnceValue(func() error {
 		"collation_server":     catalog.DefaultCollation.Name(),
 		"collation_connection": catalog.DefaultCollation.Name(),
 		// Merge joins on several columns lose rows after a NULL.
-		sql.DisableMergeJoin: int8(1),
-		"version":            Version,
-		"version_comment":    "tqdb",
+		sql.DisableMergeJoin:            int8(1),
+		"version":                       Version,
+		"default_authentication_plugin": "mysql_native_password",
+		"socket":                        "",
+		"version_comment":               "tqdb",
 		// go-mysql-server lets any user read and write files under this directory, and
 		// anywhere if there is none. This one cannot exist.
 		"secure_file_priv": filepath.Join(os.DevNull, "disabled"),

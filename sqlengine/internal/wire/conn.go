@@ -1,14 +1,15 @@
-// Package wire turns go-mysql-server's rows and parameters into vitess's, and
-// fills the gaps in what vitess can tell a client.
+// Package wire turns go-mysql-server's rows and parameters into vitess's, bounds what
+// a client can send, and fills the gaps in what vitess can tell a client.
 package wire
 
 import (
+	"bufio"
 	"bytes"
-	"encoding/binary"
 	"errors"
+	"io"
 	"net"
-	"reflect"
-	"slices"
+	"sync/atomic"
+	"time"
 
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
@@ -21,37 +22,63 @@ const headerSize = 4
 // connection at an error that follows some, where MySQL sends the error.
 type Conn struct {
 	net.Conn
-	vitess *mysql.Conn
+	vitess   *mysql.Conn
+	socket   net.Conn
+	requests requests
 	// intercept, if set, takes what vitess writes in place of the socket.
 	intercept func(data []byte) error
-	// replyStarts says that the last write was just the header of a reply's first packet.
-	replyStarts bool
+
+	// lastUse is when bytes last moved, or began to. writing says that they have yet to.
+	lastUse          atomic.Int64
+	reading, writing atomic.Bool
 }
 
-// Attach puts a Conn beneath a connection that has logged in.
-func Attach(c *mysql.Conn) *Conn {
-	conn := &Conn{Conn: c.Conn, vitess: c}
-	c.Conn = conn
-	return conn
+// Attach ends a login, and puts a Conn that takes messages of up to most bytes beneath vitess.
+func (l *Login) Attach(most int) *Conn {
+	l.lifted = true
+	c := &Conn{vitess: l.vitess, socket: l.Conn}
+	c.Conn = timed{l.vitess.Conn, c}
+	c.touch()
+	reader := readerOf(l.vitess)
+	early, _ := reader.Peek(reader.Buffered()) // They are there.
+	c.requests.in, c.requests.most = bufio.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(early)), c.Conn)), most
+	l.vitess.Conn = c
+	reader.Reset(c)
+	return c
 }
+
+func (c *Conn) Read(data []byte) (int, error) { return c.requests.Read(data) }
 
 func (c *Conn) Write(data []byte) (int, error) {
 	if c.intercept != nil {
 		return len(data), c.intercept(data)
 	}
-	if c.replyStarts && bytes.HasPrefix(data, unknownSyntaxError) {
-		data = slices.Concat(parseError, data[len(parseError):])
-	}
-	c.replyStarts = len(data) == headerSize && data[headerSize-1] == 1
 	return c.Conn.Write(data)
 }
 
-// vitess parses a statement to be prepared by itself, and answers a mistake in it as
-// error 1105. We make that packet start as error 1064 does.
-var (
-	unknownSyntaxError = []byte("\xff\x51\x04#HY000unknown error: Code: INVALID_ARGUMENT\nsyntax error")
-	parseError         = []byte("\xff\x28\x04#42000")
-)
+// StatementToPrepare returns the text of the COM_STMT_PREPARE that vitess is handling.
+func (c *Conn) StatementToPrepare() string {
+	text := string(c.requests.prepared[1:])
+	c.requests.prepared = nil
+	return text
+}
+
+// LoadInfile asks the client for a file.
+func (c *Conn) LoadInfile(name string) (io.ReadCloser, error) {
+	c.requests.inFile.Store(true)
+	return c.vitess.LoadInfile(name)
+}
+
+// Explain tells a client why its connection ends, if that is for the size of a message.
+func (c *Conn) Explain() {
+	if !c.requests.exceeded {
+		return
+	}
+	sequence := c.requests.skipRequest(func() { _ = c.SetReadDeadline(time.Now().Add(lingerTime)) })
+	if _, err := c.Conn.Write(frame(sequence, errorPayload(errPacketTooLarge))); err == nil {
+		linger(c.socket)
+	}
+}
 
 // skipPackets has vitess write n empty rows that go nowhere, which moves its
 // sequence number on. It returns the number of the first.
@@ -75,19 +102,8 @@ func (c *Conn) endRowsWith(failure *mysql.SQLError) error {
 	}
 	c.intercept = func(data []byte) error {
 		c.intercept = nil
-		out := packets{sequence: data[headerSize-1]}
-		out.begin()
-		out.buf = binary.LittleEndian.AppendUint16(append(out.buf, mysql.ErrPacket), uint16(failure.Num))
-		out.buf = append(out.buf, "#"+failure.State+failure.Message...)
-		out.end()
-		_, err := c.Conn.Write(out.buf)
+		_, err := c.Conn.Write(frame(data[headerSize-1], errorPayload(failure)))
 		return err
 	}
 	return nil
-}
-
-// hasCursor reports whether rows go to a cursor, whose packets another goroutine
-// writes. vitess does not tell its handler. It is valid after a second batch.
-func (c *Conn) hasCursor() bool {
-	return !reflect.ValueOf(c.vitess).Elem().FieldByName("cs").IsNil()
 }

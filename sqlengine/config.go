@@ -1,0 +1,64 @@
+package sqlengine
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/dolthub/go-mysql-server/sql"
+)
+
+// Config says what an Engine stores and serves.
+type Config struct {
+	// DataDir is the data directory. It is created if it does not exist, and made private.
+	DataDir string
+	// InMemory keeps everything in memory until Close, in place of DataDir.
+	InMemory bool
+	// Listen, if set, is the HOST:PORT on which to serve MySQL clients. Unless it is a
+	// loopback address, root must have a password.
+	Listen string
+	// Socket, if set, is the path of a unix socket on which to serve them.
+	Socket string
+	// Metrics, if set, is a loopback HOST:PORT on which to serve /metrics and /health over HTTP.
+	Metrics string
+	// RootPassword is used only on the first start. With it, root may log in from any
+	// host. Without it, root logs in over loopback with no password.
+	RootPassword string
+	// TLSCert and TLSKey name the PEM files of the server's certificate. Without them,
+	// a self-signed one is kept in the data directory.
+	TLSCert, TLSKey string
+	// SecureFilePriv, if set, is the one directory whose files SQL may read and write.
+	SecureFilePriv string
+	// Variables has values for system variables, as SET GLOBAL would give. Those
+	// belong to the process, and so to all its engines.
+	Variables map[string]string
+}
+
+func (c Config) check() error {
+	switch {
+	case c.DataDir == "" && !c.InMemory:
+		return errors.New("no data directory is given")
+	case (c.TLSCert == "") != (c.TLSKey == ""):
+		return errors.New("a TLS certificate and its key must be given together")
+	}
+	return nil
+}
+
+func (c Config) hasClients() bool { return c.Listen != "" || c.Socket != "" }
+
+func setVariables(values map[string]string) error {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		var value any = values[name]
+		if n, err := strconv.ParseInt(values[name], 10, 64); err == nil {
+			value = n
+		} else if n, err := strconv.ParseFloat(values[name], 64); err == nil {
+			value = n
+		}
+		if err := sql.SystemVariables.SetGlobal(sql.NewEmptyContext(), name, value); err != nil {
+			return fmt.Errorf("cannot set %s: %w", name, err)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,123 @@
+// Package files is SQL's only way to the server's files: LOAD_FILE, LOAD DATA INFILE and
+// SELECT INTO OUTFILE. Each needs the FILE privilege, and stays within one directory.
+package files
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/rowexec"
+	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
+)
+
+var errOutside = mysql.NewSQLError(mysql.EROptionPreventsStatement, mysql.SSUnknownSQLState,
+	"The MySQL server is running with the --secure-file-priv option so it cannot execute this statement")
+
+// Dir is the directory that SQL may use.
+type Dir struct {
+	// path is absolute, or empty if SQL may use no files.
+	path     string
+	accounts *access.Accounts
+}
+
+// Resolve returns the absolute path of a directory for SQL, which must exist and lie
+// apart from the data directory.
+func Resolve(path, dataDir string) (string, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return "", err
+	}
+	root, err := os.OpenRoot(path)
+	if err != nil {
+		return "", err
+	}
+	if dataDir != "" {
+		files, data := realPath(path), realPath(dataDir)
+		if _, inside := within(files, data); inside {
+			err = fmt.Errorf("%s holds the data directory", path)
+		} else if _, inside := within(data, files); inside {
+			err = fmt.Errorf("%s is within the data directory", path)
+		}
+	}
+	return path, errors.Join(err, root.Close())
+}
+
+// realPath follows the links in as much of a path as exists.
+func realPath(path string) string {
+	path, _ = filepath.Abs(path) // Without a working directory, nothing else could be opened either.
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
+	}
+	if parent := filepath.Dir(path); parent != path {
+		return filepath.Join(realPath(parent), filepath.Base(path))
+	}
+	return path
+}
+
+func within(dir, path string) (relative string, inside bool) {
+	relative, err := filepath.Rel(dir, path)
+	return relative, err == nil && filepath.IsLocal(relative)
+}
+
+// Install confines a builder's statements to the directory at path, which is from [Resolve] or empty.
+func Install(base *rowexec.BaseBuilder, path string, accounts *access.Accounts) Dir {
+	dir := Dir{path, accounts}
+	base.PriorityBuilder = builder{dir, base, base.PriorityBuilder}
+	return dir
+}
+
+// locate returns the absolute path that a name in SQL stands for.
+func (d Dir) locate(ctx *sql.Context, name string) (string, error) {
+	if err := d.accounts.Need(ctx, sql.PrivilegeType_File); err != nil {
+		return "", err
+	}
+	if !filepath.IsAbs(name) {
+		name = filepath.Join(d.path, name)
+	}
+	if d.path == "" {
+		return "", errOutside
+	}
+	relative, inside := within(realPath(d.path), realPath(name))
+	if !inside {
+		return "", errOutside
+	}
+	return filepath.Join(d.path, relative), nil
+}
+
+// inRoot gives f a path from locate relative to a root, which holds even if a link has appeared since.
+func (d Dir) inRoot(path string, f func(root *os.Root, name string) error) error {
+	root, err := os.OpenRoot(d.path)
+	if err != nil {
+		return err
+	}
+	name, _ := within(d.path, path)
+	return errors.Join(f(root, name), root.Close())
+}
+
+type builder struct {
+	dir        Dir
+	base, next sql.NodeExecBuilder
+}
+
+// Build returns nil for a node that the stock builder should run.
+func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (_ sql.RowIter, err error) {
+	switch n := n.(type) {
+	case *plan.Into:
+		if n.Outfile != "" || n.Dumpfile != "" {
+			return b.into(ctx, n, row)
+		}
+	case *plan.LoadData:
+		if !n.Local {
+			if n.File, err = b.dir.locate(ctx, n.File); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return b.next.Build(ctx, n, row)
+}

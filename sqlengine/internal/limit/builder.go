@@ -1,0 +1,114 @@
+package limit
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/rowexec"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+)
+
+// Install makes an analyzer's rules, operators and procedures obey the limits.
+func Install(a *analyzer.Analyzer) {
+	a.ExecBuilder.PriorityBuilder = builder{base: a.ExecBuilder, next: a.ExecBuilder.PriorityBuilder}
+	a.Runner = runner{a.Runner}
+	for _, batch := range a.Batches {
+		if len(batch.Rules) > 0 {
+			first := &batch.Rules[0]
+			batch.Rules = append([]analyzer.Rule{{Id: first.Id, Apply: interruptible(first.Apply)}}, batch.Rules[1:]...)
+		}
+	}
+}
+
+func interruptible(rule analyzer.RuleFunc) analyzer.RuleFunc {
+	return func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+		if err := ctx.Err(); err != nil {
+			return nil, transform.SameTree, err
+		}
+		return rule(ctx, a, n, scope, selector, flags)
+	}
+}
+
+// builder puts meters on the stock operators, which neither count their memory nor look
+// for cancellation.
+type builder struct {
+	base *rowexec.BaseBuilder
+	next sql.NodeExecBuilder
+}
+
+// Build returns nil for a node that the stock builder should run.
+func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
+	switch n := n.(type) {
+	case *plan.Sort:
+		if !isMetered(n.Child) {
+			return b.base.Build(ctx, plan.NewSort(interruptibleOrder(n.SortConditions), meter(n.Child, untilClosed)), row)
+		}
+	case *plan.Window:
+		if !isMetered(n.Child) {
+			return b.base.Build(ctx, plan.NewWindow(n.SelectExprs, meter(n.Child, untilClosed)), row)
+		}
+	case *plan.HashLookup:
+		// These two keep their rows in the node, so a copy would not do.
+		n.Child = meter(n.Child, forGood)
+	case *plan.CachedResults:
+		n.Child = meter(n.Child, forGood)
+	case *plan.GroupBy:
+		return b.groupBy(ctx, n, row)
+	case *plan.Distinct:
+		return b.meterOutput(ctx, n, row, untilClosed)
+	case *plan.SetOp:
+		if n.Distinct || len(n.SortConditions) > 0 {
+			return b.meterOutput(ctx, n, row, untilClosed)
+		}
+	case *plan.JoinNode:
+		return b.join(ctx, n, row)
+	case *plan.RecursiveCte:
+		return b.recursiveCTE(ctx, n, row)
+	case *plan.Call:
+		return b.call(ctx, n, row)
+	}
+	return b.next.Build(ctx, n, row)
+}
+
+func (b builder) meterOutput(ctx *sql.Context, n sql.Node, row sql.Row, held holding) (sql.RowIter, error) {
+	rows, err := b.next.Build(ctx, n, row)
+	if rows == nil || err != nil {
+		return nil, err
+	}
+	return newMeter(ctx, rows, held), nil
+}
+
+// join polls at each row on the left. That leads to one pass over the right, which is in
+// memory or polls for itself.
+func (b builder) join(ctx *sql.Context, n *plan.JoinNode, row sql.Row) (sql.RowIter, error) {
+	if isMetered(n.Left()) {
+		return nil, nil
+	}
+	if rows, err := b.meterOutput(ctx, n, row, notHeld); rows != nil || err != nil {
+		return rows, err
+	}
+	polling, err := n.WithChildren(ctx, meter(n.Left(), notHeld), n.Right())
+	if err != nil {
+		return nil, err
+	}
+	return b.base.Build(ctx, polling, row)
+}
+
+// past runs a node as if this builder did not know its kind.
+func (b builder) past(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
+	base := *b.base
+	base.PriorityBuilder = &switchAfterOne{b.next, b.base.PriorityBuilder}
+	return base.Build(ctx, n, row)
+}
+
+type switchAfterOne struct {
+	first, rest sql.NodeExecBuilder
+}
+
+func (s *switchAfterOne) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
+	if first := s.first; first != nil {
+		s.first = nil
+		return first.Build(ctx, n, row)
+	}
+	return s.rest.Build(ctx, n, row)
+}

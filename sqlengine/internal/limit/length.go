@@ -1,0 +1,157 @@
+package limit
+
+import (
+	"math"
+	"strings"
+	"sync"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/sysvar"
+)
+
+// estimate returns about how long a function's result will be, given its arguments.
+type estimate func(ctx *sql.Context, args sql.Row) float64
+
+// growers are the functions whose result can be longer than any of their arguments.
+var growers = map[string]estimate{
+	"repeat": func(ctx *sql.Context, args sql.Row) float64 { return textLength(ctx, args[0]) * count(ctx, args[1]) },
+	"space":  func(ctx *sql.Context, args sql.Row) float64 { return count(ctx, args[0]) },
+	"lpad":   padded,
+	"rpad":   padded,
+	"replace": func(ctx *sql.Context, args sql.Row) float64 {
+		whole, old := text(ctx, args[0]), text(ctx, args[1])
+		if old == "" {
+			return 0
+		}
+		return float64(len(whole)) + float64(strings.Count(whole, old))*(textLength(ctx, args[2])-float64(len(old)))
+	},
+	// This guesses at a match in every 64 bytes. The result is measured afterwards.
+	"regexp_replace": func(ctx *sql.Context, args sql.Row) float64 {
+		return textLength(ctx, args[0]) * textLength(ctx, args[2]) / 64
+	},
+	"concat_ws": func(ctx *sql.Context, args sql.Row) float64 {
+		return float64(valueBytes(args[0]))*float64(len(args)-2) + joined(ctx, args[1:])
+	},
+	"concat": joined, "export_set": joined, "hex": joined, "insert": joined, "make_set": joined, "quote": joined, "to_base64": joined,
+	"json_array": joined, "json_array_append": joined, "json_array_insert": joined, "json_insert": joined, "json_merge": joined,
+	"json_merge_preserve": joined, "json_object": joined, "json_quote": joined, "json_replace": joined, "json_set": joined,
+}
+
+func padded(ctx *sql.Context, args sql.Row) float64 { return count(ctx, args[1]) }
+
+func joined(_ *sql.Context, args sql.Row) (length float64) {
+	for _, arg := range args {
+		length += float64(valueBytes(arg))
+	}
+	return length
+}
+
+// text and count leave it to the function to complain of an argument.
+func text(ctx *sql.Context, value any) string {
+	if bytes, ok := value.([]byte); ok {
+		return string(bytes)
+	}
+	converted, _, _ := types.LongText.Convert(ctx, value)
+	s, _ := converted.(string)
+	return s
+}
+
+func textLength(ctx *sql.Context, value any) float64 { return float64(len(text(ctx, value))) }
+
+func count(ctx *sql.Context, value any) float64 {
+	converted, _, _ := types.Float64.Convert(ctx, value)
+	n, _ := converted.(float64)
+	return math.Round(n)
+}
+
+// Grows reports whether a function needs [BoundLength].
+func Grows(name string) bool { return growers[name] != nil }
+
+// BoundLength makes a function give NULL and a warning in place of a result that is
+// longer than max_allowed_packet, as MySQL does.
+func BoundLength(name string, f sql.Function) sql.Function {
+	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+		return (&bounded{name: name, function: f}).WithChildren(ctx, args...)
+	}}
+}
+
+// bounded evaluates the arguments itself, and then a copy of the call that reads their values.
+type bounded struct {
+	sql.Expression
+	name     string
+	function sql.Function
+	args     []sql.Expression
+
+	once     sync.Once
+	onValues sql.Expression
+	most     int64
+	err      error
+}
+
+func (b *bounded) Children() []sql.Expression { return b.args }
+
+func (b *bounded) WithChildren(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	call, err := b.function.NewInstance(ctx, args)
+	if err != nil {
+		return nil, err
+	}
+	return &bounded{Expression: call, name: b.name, function: b.function, args: args}, nil
+}
+
+func (b *bounded) FunctionName() string { return b.name }
+func (b *bounded) Description() string  { return b.name }
+
+func (b *bounded) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
+	return sql.GetCoercibility(ctx, b.Expression)
+}
+
+// Dispose frees a compiled regular expression.
+func (b *bounded) Dispose(ctx *sql.Context) { sql.Dispose(ctx, b.onValues) }
+
+func (b *bounded) prepare(ctx *sql.Context) {
+	fields := make([]sql.Expression, len(b.args))
+	for i, arg := range b.args {
+		if _, isLiteral := arg.(*expression.Literal); isLiteral {
+			fields[i] = arg
+		} else {
+			fields[i] = argument{arg, i}
+		}
+	}
+	b.onValues, b.err = b.function.NewInstance(ctx, fields)
+	b.most = sysvar.MaxAllowedPacket.Global()
+}
+
+func (b *bounded) Eval(ctx *sql.Context, row sql.Row) (result any, err error) {
+	const erWarnAllowedPacketOverflowed = 1301
+	if b.once.Do(func() { b.prepare(ctx) }); b.err != nil {
+		return nil, b.err
+	}
+	values := make(sql.Row, len(b.args))
+	for i, arg := range b.args {
+		if values[i], err = arg.Eval(ctx, row); err != nil {
+			return nil, err
+		}
+	}
+	if growers[b.name](ctx, values) <= float64(b.most) {
+		if result, err = b.onValues.Eval(ctx, values); err != nil || valueBytes(result) <= b.most {
+			return result, err
+		}
+	}
+	ctx.Warn(erWarnAllowedPacketOverflowed, "Result of %s() was larger than max_allowed_packet (%d) - truncated", b.name, b.most)
+	return nil, nil
+}
+
+// argument is an expression whose value is already in the row.
+type argument struct {
+	sql.Expression
+	position int
+}
+
+func (a argument) Eval(_ *sql.Context, values sql.Row) (any, error) { return values[a.position], nil }
+
+func (a argument) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
+	return sql.GetCoercibility(ctx, a.Expression)
+}

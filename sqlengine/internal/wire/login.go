@@ -1,0 +1,73 @@
+package wire
+
+import (
+	"encoding/binary"
+	"io"
+	"net"
+	"time"
+
+	"github.com/dolthub/vitess/go/mysql"
+)
+
+// maxLoginBytes has room for a TLS handshake and MySQL's 64 KiB of connection attributes.
+const maxLoginBytes = 128 << 10
+
+// Login bounds what a client may send before it has logged in.
+type Login struct {
+	net.Conn
+	vitess *mysql.Conn
+	// header is that of the first packet, which is never encrypted.
+	header           []byte
+	bytes            int
+	lifted, exceeded bool
+}
+
+// LimitLogin puts a Login beneath a new connection.
+func LimitLogin(c *mysql.Conn) *Login {
+	l := &Login{Conn: c.Conn, vitess: c}
+	c.Conn = l
+	readerOf(c).Reset(l)
+	return l
+}
+
+func (l *Login) Read(data []byte) (int, error) {
+	n, err := l.Conn.Read(data)
+	if l.lifted {
+		return n, err
+	}
+	if missing := headerSize - len(l.header); missing > 0 {
+		if l.header = append(l.header, data[:min(n, missing)]...); n >= missing && payloadSize(l.header) > maxLoginBytes {
+			l.exceeded = true
+			*sequenceOf(l.vitess)++
+		}
+	}
+	if l.bytes += n; l.exceeded || l.bytes > maxLoginBytes {
+		l.exceeded = true
+		return 0, errPacketTooLarge
+	}
+	return n, err
+}
+
+// Explain tells a client why its login ended, if that was for its size.
+func (l *Login) Explain() {
+	if l.exceeded && WritePacket(l.vitess, errorPayload(errPacketTooLarge)) == nil {
+		linger(l.Conn)
+	}
+}
+
+// Refuse answers a new connection with an error in place of the greeting. The client
+// has not yet said that it understands an SQLSTATE.
+func Refuse(c *mysql.Conn, failure *mysql.SQLError) {
+	payload := binary.LittleEndian.AppendUint16([]byte{mysql.ErrPacket}, uint16(failure.Num))
+	_ = WritePacket(c, append(payload, failure.Message...)) // The client may have left.
+	c.Close()
+}
+
+// linger lets a client finish writing. Closing on unread bytes would reset the
+// connection, and lose the error that was sent.
+func linger(socket net.Conn) {
+	if half, ok := socket.(interface{ CloseWrite() error }); ok && half.CloseWrite() == nil {
+		_ = socket.SetReadDeadline(time.Now().Add(lingerTime))
+		_, _ = io.Copy(io.Discard, socket)
+	}
+}

@@ -1,0 +1,149 @@
+package wire
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/dolthub/vitess/go/mysql"
+)
+
+// lingerTime is how long a refused client may go on sending.
+const lingerTime = 2 * time.Second
+
+var (
+	errPacketTooLarge = mysql.NewSQLError(mysql.ERNetPacketTooLarge, "08S01", "Got a packet bigger than 'max_allowed_packet' bytes")
+	errFileCutShort   = errors.New("the client did not send the end of the file")
+)
+
+// standIn, followed by spaces, is what vitess sees of a statement to be prepared. It
+// would parse the text with no limit on depth, and none of our corrections.
+const standIn = "USE"
+
+// requests passes a client's packets to vitess one at a time, and stops at a message that
+// is too long, which vitess would read whatever its size.
+type requests struct {
+	in   *bufio.Reader
+	most int
+	// inFile is set while messages are the parts of a local file, and not commands.
+	inFile atomic.Bool
+
+	// passed and size count the bytes of the current packet, with its header.
+	passed, size int
+	// continued says that the message has another packet to come.
+	continued bool
+	command   byte
+	// message counts the bytes of this message, and parameters those sent ahead of a COM_STMT_EXECUTE.
+	message, parameters int
+	// prepared is the latest message, if it is a COM_STMT_PREPARE.
+	prepared []byte
+	exceeded bool
+}
+
+func payloadSize(header []byte) int {
+	return int(binary.LittleEndian.Uint32(header) & mysql.MaxPacketSize)
+}
+
+func (r *requests) Read(data []byte) (n int, err error) {
+	if r.passed == r.size {
+		err = r.nextPacket()
+	}
+	if err == nil {
+		n, err = r.in.Read(data[:min(len(data), r.size-r.passed)])
+	}
+	if r.command == mysql.ComPrepare {
+		r.hide(data[min(n, max(0, headerSize-r.passed)):n])
+	}
+	r.passed += n
+	// vitess would take the end of the connection for the end of the file. A timeout is
+	// only its way of waking a reader.
+	if err != nil && r.inFile.Load() && !isTimeout(err) {
+		err = errFileCutShort
+	}
+	return n, err
+}
+
+func isTimeout(err error) bool {
+	var failure interface{ Timeout() bool }
+	return errors.As(err, &failure) && failure.Timeout()
+}
+
+// nextPacket changes nothing if it fails to read.
+func (r *requests) nextPacket() error {
+	if r.exceeded {
+		return errPacketTooLarge
+	}
+	header, err := r.in.Peek(headerSize)
+	if err != nil {
+		return err
+	}
+	size, message := payloadSize(header), 0
+	if r.continued {
+		message = r.message
+	}
+	if r.exceeded = message+size > r.most; r.exceeded {
+		return errPacketTooLarge
+	}
+	switch {
+	case r.continued:
+	case r.inFile.Load() || size == 0:
+		r.command = 0
+		if size == 0 {
+			r.inFile.Store(false)
+		}
+	default:
+		start, err := r.in.Peek(headerSize + 1)
+		if err != nil {
+			return err
+		}
+		r.command, r.prepared = start[headerSize], nil
+	}
+	switch r.command {
+	case mysql.ComStmtSendLongData:
+		r.parameters += size
+	case mysql.ComStmtExecute, mysql.ComStmtReset, mysql.ComStmtClose:
+		r.parameters = 0
+	}
+	if r.exceeded = r.parameters > r.most; r.exceeded {
+		return errPacketTooLarge
+	}
+	r.passed, r.size, r.message, r.continued = 0, headerSize+size, message+size, size == mysql.MaxPacketSize
+	return nil
+}
+
+func (r *requests) hide(payload []byte) {
+	at := len(r.prepared)
+	r.prepared = append(r.prepared, payload...)
+	for i := range payload {
+		switch position := at + i - 1; {
+		case position >= len(standIn):
+			payload[i] = ' '
+		case position >= 0:
+			payload[i] = standIn[position]
+		}
+	}
+}
+
+// skipRequest discards what the client sends before it reads, all but the last payload.
+// It returns the sequence number that the client then expects.
+func (r *requests) skipRequest(progress func()) (sequence byte) {
+	for starts := !r.continued; ; {
+		progress()
+		start, err := r.in.Peek(headerSize + 1)
+		if len(start) < headerSize {
+			return sequence
+		}
+		size := payloadSize(start)
+		if sequence = start[headerSize-1] + 1; starts && err == nil {
+			r.command = start[headerSize]
+		}
+		if starts = size < mysql.MaxPacketSize; starts && r.command != mysql.ComStmtSendLongData {
+			return sequence
+		}
+		if _, err := r.in.Discard(headerSize + size); err != nil {
+			return sequence
+		}
+	}
+}

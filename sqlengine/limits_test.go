@@ -1,0 +1,166 @@
+package sqlengine_test
+
+import (
+	"fmt"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
+)
+
+func client(t *testing.T) *testdb.Session {
+	engine, _ := served(t, sqlengine.Config{})
+	return testdb.Dial(t, engine, "root")
+}
+
+func TestMaxExecutionTime(t *testing.T) {
+	s := client(t)
+	numbers(s, "n", 2000)
+	threshold := endless(t, s, "> 100000000")
+	require.Contains(t, s.Fails("SELECT /*+ MAX_EXECUTION_TIME(20) */ SLEEP(600)"), "Error 3024")
+	s.Exec("SET max_execution_time = 30", "PREPARE sleeps FROM 'SELECT SLEEP(600)'")
+	const product = " FROM n a, n b, n c, n d WHERE a.i + b.i + c.i + d.i < 0"
+	for _, query := range []string{
+		threshold, "EXECUTE sleeps", "SELECT SLEEP(600) UNION SELECT 1", "SELECT SUM(a.i)" + product, "SELECT a.i" + product + " ORDER BY b.i",
+		"WITH RECURSIVE c (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM c, (SELECT 1 UNION SELECT 2) two) SELECT COUNT(*) FROM c",
+	} {
+		require.Contains(t, s.Fails(query), "Error 3024 (HY000)", query)
+	}
+	require.Contains(t, s.Fails("SELECT SLEEP(?)", 600), "Error 3024")
+	s.Exec("INSERT INTO n VALUES (SLEEP(0.1))")
+}
+
+func TestStockOperatorsChargeMemory(t *testing.T) {
+	s := client(t)
+	numbers(s, "n", 10000)
+	s.Exec("SET tqdb_threshold = OFF")
+	for _, query := range []string{
+		"SELECT i FROM n ORDER BY -i",
+		"SELECT DISTINCT i + 1 FROM n",
+		"SELECT i + 1, COUNT(*) FROM n GROUP BY i + 1",
+		"SELECT COUNT(DISTINCT i + 1) FROM n",
+		"SELECT JSON_LENGTH(JSON_ARRAYAGG(i)) FROM n",
+		"SELECT i FROM n UNION SELECT -i FROM n",
+		"SELECT RANK() OVER (ORDER BY i) FROM n",
+		"SELECT COUNT(*) FROM (SELECT i + 1 AS j FROM n) a JOIN (SELECT i + 2 AS j FROM n) b USING (j)",
+		"WITH RECURSIVE c (i) AS (SELECT i FROM n UNION ALL SELECT i FROM c WHERE i < 0) SELECT COUNT(*) FROM c",
+	} {
+		s.Exec("SET tqdb_query_memory = 100000")
+		require.Contains(t, s.Fails(query), "Error 3170 (HY000): query needs more than 100000 bytes", query)
+		s.Exec("SET tqdb_query_memory = 10000000")
+		require.NotEmpty(t, s.Rows(query))
+	}
+	// These hold little, however much they read.
+	s.Exec("SET tqdb_query_memory = 100000")
+	require.Len(t, s.Rows("SELECT i % 3, SUM(i) FROM n GROUP BY i % 3"), 3)
+	require.Len(t, s.Rows("SELECT DISTINCT i % 3 FROM n"), 3)
+	require.Len(t, s.Rows("SELECT i FROM n ORDER BY -i LIMIT 3"), 3)
+	require.Len(t, s.Rows("SELECT (SELECT COUNT(DISTINCT b.i) FROM n b WHERE b.i <= 100 AND b.i <> a.i) FROM n a WHERE a.i <= 100"), 100)
+}
+
+func TestDeepStatements(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE TABLE t (a INT)", "INSERT INTO t VALUES (7)")
+	require.Equal(t, "7", s.Text("SELECT a FROM t WHERE a = 7"+strings.Repeat(" OR a = 0", 2000)))
+	for _, deep := range []string{"SELECT 1" + strings.Repeat("+1", 5_000_000), "SELECT " + strings.Repeat("NOT ", 3_000_000) + "1"} {
+		require.Contains(t, s.Fails(deep), "Error 1436")
+		require.Contains(t, s.Fails(deep+" + ?", 1), "Error 1436")
+	}
+	s.Exec("SET @deep = CONCAT('SELECT 1', REPEAT('+1', 5000000))")
+	require.Contains(t, s.Fails("PREPARE s FROM @deep"), "Error 1436")
+}
+
+func TestViewThatReadsItself(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE VIEW a AS SELECT 1 AS i", "CREATE VIEW b AS SELECT i FROM a", "CREATE OR REPLACE VIEW a AS SELECT i FROM b")
+	require.Contains(t, s.Fails("SELECT * FROM a"), "Error 1436")
+	s.Exec("DROP VIEW a, b")
+}
+
+func TestCTERecursion(t *testing.T) {
+	s := client(t)
+	count := func(n int) string {
+		return fmt.Sprintf("WITH RECURSIVE c (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM c WHERE i < %d) SELECT COUNT(*) FROM c", n)
+	}
+	require.Equal(t, "1000", s.Text(count(1000)))
+	require.Contains(t, s.Fails(count(1001)), "Error 3636 (HY000): Recursive query aborted after 1001 iterations")
+	require.Contains(t, s.Fails("WITH RECURSIVE c (i) AS (SELECT 1 UNION SELECT i + 1 FROM c) SELECT COUNT(*) FROM c"), "Error 3636")
+	require.Equal(t, "1\n2\n3", s.Text("WITH RECURSIVE c (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM c LIMIT 3) SELECT i FROM c"))
+	s.Exec("SET cte_max_recursion_depth = 20000, tqdb_query_memory = 100000")
+	require.Equal(t, "20000", s.Text(count(20000)))
+}
+
+func TestProcedureRecursion(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE PROCEDURE down(n INT) BEGIN SET @calls = @calls + 1; IF n > 0 THEN CALL down(n - 1); END IF; END",
+		"CREATE PROCEDURE ping() CALL pong()", "CREATE PROCEDURE pong() CALL ping()", "CALL down(0)")
+	require.Contains(t, s.Fails("CALL down(1)"), "Error 1456 (HY000): Recursive limit 0")
+	s.Exec("SET max_sp_recursion_depth = 255, @calls = 0", "CALL down(255)")
+	require.Equal(t, "256", s.Text("SELECT @calls"))
+	require.Contains(t, s.Fails("CALL down(256)"), "Error 1456")
+	require.Contains(t, s.Fails("CALL ping()"), "Error 1456")
+}
+
+func TestEndlessProceduresCanBeKilled(t *testing.T) {
+	engine, root := served(t, sqlengine.Config{})
+	s := testdb.Dial(t, engine, "root")
+	for _, body := range []string{
+		"again: LOOP ITERATE again; END LOOP",
+		"BEGIN DECLARE CONTINUE HANDLER FOR SQLEXCEPTION BEGIN END; WHILE 1 DO SET @a = 1; END WHILE; END",
+	} {
+		s.Exec("DROP PROCEDURE IF EXISTS p", "CREATE PROCEDURE p() "+body)
+		id, outcome := inBackground(t, s, root, "CALL p()")
+		root.Exec("SELECT SLEEP(0.05)", "KILL QUERY "+id)
+		require.ErrorContains(t, <-outcome, "Error 1317", body)
+	}
+	s.Exec(`CREATE PROCEDURE sums() BEGIN DECLARE i, total INT DEFAULT 0;
+		l: WHILE i < 10 DO SET i = i + 1; IF i % 2 THEN ITERATE l; ELSEIF i = 8 THEN LEAVE l; END IF; SET total = total + i; END WHILE;
+		REPEAT SET total = total + 100; UNTIL total > 300 END REPEAT; SELECT total; END`)
+	require.Equal(t, "312", s.Text("CALL sums()"))
+}
+
+func TestLongStringsAreNull(t *testing.T) {
+	s := client(t)
+	setGlobal(t, s, "max_allowed_packet", 1<<20)
+	s.Exec("SET @s = REPEAT('x', 1000000)")
+	for _, call := range []string{
+		"REPEAT('x', 1e12)", "REPEAT(12, '1000000000000')", "SPACE(1 << 40)", "LPAD('x', 1 << 40, 'y')", "RPAD('x', 1 << 40, 'y')", "REPLACE(@s, 'x', @s)",
+		"REGEXP_REPLACE(@s, 'x', @s)", "CONCAT(@s, @s)", "CONCAT_WS(@s, 1, 2, 3)", strings.Repeat("HEX(", 50) + "'x'" + strings.Repeat(")", 50), "JSON_ARRAY(@s, @s)",
+	} {
+		require.Equal(t, "1", s.Text("SELECT "+call+" IS NULL"), call)
+		require.Contains(t, s.Text("SHOW WARNINGS"), "1301", call)
+	}
+	require.Equal(t, "1000001 0", s.Text("SELECT LENGTH(CONCAT(@s, 1)), LENGTH(REPLACE(@s, 'x', ''))"))
+}
+
+func liveHeap() uint64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return stats.HeapAlloc
+}
+
+func TestTenMillionRowsStreamInConstantMemory(t *testing.T) {
+	s := client(t)
+	numbers(s, "a", 10000)
+	numbers(s, "b", 1000)
+	stream := func(want int, query string, args ...any) {
+		before := liveHeap()
+		rows, err := s.QueryContext(t.Context(), query, args...)
+		require.NoError(t, err)
+		n := 0
+		for ; rows.Next(); n++ {
+			if n%(want/4) == want/5 {
+				require.Less(t, liveHeap(), before+16<<20, "after %d rows", n)
+			}
+		}
+		require.NoError(t, rows.Err())
+		require.Equal(t, want, n)
+	}
+	stream(10_000_000, "SELECT a.i, b.i FROM a, b")
+	stream(1_000_000, "SELECT a.i, b.i, ? FROM a, b WHERE b.i <= 100", strings.Repeat("x", 50))
+}

@@ -1,0 +1,69 @@
+package sqlengine
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
+)
+
+// processList shows one connection the others. go-mysql-server's shows every user all
+// statements, and takes a lock of the whole server as each makes progress.
+type processList struct {
+	sql.EmptyProcessList
+	viewer *connection
+}
+
+func (l processList) Processes() (processes []sql.Process) {
+	ctx := l.viewer.newContext(context.Background(), "")
+	seesAll := l.viewer.engine.accounts.Has(ctx, sql.PrivilegeType_Process)
+	l.viewer.each(func(c *connection) {
+		if process, account := c.process(); seesAll || sameAccount(account, ctx.Client()) {
+			processes = append(processes, process)
+		}
+	})
+	for i := range processes {
+		processes[i].Query = access.HidePasswords(processes[i].Query)
+	}
+	slices.SortFunc(processes, func(a, b sql.Process) int { return cmp.Compare(a.Connection, b.Connection) })
+	return processes
+}
+
+func sameAccount(a, b sql.Client) bool { return a.User == b.User && a.Address == b.Address }
+
+func (c *connection) process() (sql.Process, sql.Client) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	process := c.activity
+	process.Connection = c.conn.ConnectionID
+	return process, c.account
+}
+
+// connection returns nil if there is none with that id.
+func (h *handler) connection(id uint32) *connection {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h.connections[id]
+}
+
+func (h *handler) kill(ctx *sql.Context, n *plan.Kill) (sql.RowIter, error) {
+	victim := h.connection(n.ConnID)
+	if victim == nil {
+		return nil, mysql.NewSQLError(mysql.ERNoSuchThread, mysql.SSUnknownSQLState, "Unknown thread id: %d", n.ConnID)
+	}
+	if _, account := victim.process(); !sameAccount(account, ctx.Client()) && !h.engine.accounts.Has(ctx, sql.PrivilegeType_Super) {
+		return nil, mysql.NewSQLError(mysql.ERKillDenied, mysql.SSUnknownSQLState, "You are not owner of thread %d", n.ConnID)
+	}
+	if n.Kt == plan.KillType_Connection {
+		victim.disconnect()
+	} else {
+		victim.interrupt(context.Canceled)
+	}
+	return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), ctx.Err()
+}

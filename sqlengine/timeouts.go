@@ -1,0 +1,69 @@
+package sqlengine
+
+import (
+	"regexp"
+	"strconv"
+	"time"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/sysvar"
+)
+
+var errQueryTimeout = mysql.NewSQLError(3024, mysql.SSUnknownSQLState, "Query execution was interrupted, maximum statement execution time exceeded")
+
+// enforceTimeouts closes the connections of clients that are too slow, until the engine
+// drains. One look at them all costs less than a timer for each statement.
+func (h *handler) enforceTimeouts() {
+	ticker := time.NewTicker(500 * time.Millisecond)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-h.draining:
+			return
+		case <-ticker.C:
+			h.each(func(c *connection) {
+				if !c.embedded && c.isOverdue() {
+					c.disconnect()
+				}
+			})
+		}
+	}
+}
+
+func seconds(n int64) time.Duration { return time.Duration(n) * time.Second }
+
+func (c *connection) isOverdue() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	inState := time.Since(c.activity.StartedAt)
+	if c.activity.Command == sql.ProcessCommandConnect {
+		return inState > seconds(sysvar.ConnectTimeout.Global())
+	}
+	quiet, midway := c.wire.Quiet()
+	if midway {
+		return quiet > c.writeTimeout
+	}
+	return c.stop == nil && min(quiet, inState) > c.idleTimeout
+}
+
+var executionTimeHint = regexp.MustCompile(`(?is)^/\*\+.*\bMAX_EXECUTION_TIME\s*\(\s*(\d{1,9})\s*\)`)
+
+// executionTime returns how long a statement may run, or 0. As in MySQL, only a SELECT has a limit.
+func executionTime(ctx *sql.Context, stmt ast.Statement) (time.Duration, error) {
+	if _, isSelect := stmt.(ast.SelectStatement); !isSelect {
+		return 0, nil
+	}
+	milliseconds, err := sysvar.MaxExecutionTime.Get(ctx)
+	for union, ok := stmt.(*ast.SetOp); ok; union, ok = stmt.(*ast.SetOp) {
+		stmt = union.Left
+	}
+	if first, ok := stmt.(*ast.Select); ok && len(first.Comments) > 0 {
+		if hint := executionTimeHint.FindSubmatch(first.Comments[0]); hint != nil {
+			milliseconds, err = strconv.ParseInt(string(hint[1]), 10, 64)
+		}
+	}
+	return time.Duration(milliseconds) * time.Millisecond, err
+}
