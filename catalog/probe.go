@@ -66,6 +66,18 @@ func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, li
 	return &loaded, err
 }
 
+func (t *table) Fetch(ctx *sql.Context, locator []byte, ordinals []int) (row sql.Row, err error) {
+	span := t.rowSpan()
+	span.Start = slices.Concat(span.Start, locator)
+	iter := txnOf(ctx).Scan(span, kv.Forward)
+	if err = codec.ErrCorrupt; iter.Next() {
+		row, err = t.decodeRow(ctx, iter.Value(), ordinals)
+	}
+	t.db.catalog.columns.Probed(t.Table.ID, 1)
+	metrics.RowsProbed.Add(1)
+	return row, cmp.Or(iter.Close(), err)
+}
+
 // prefixes returns the key of every combination of values, in order.
 func (p *probe) prefixes(equal [][]any) ([][]byte, error) {
 	prefixes := [][]byte{indexPrefix(p.Table.ID, p.index.ID)}

@@ -11,4 +11,5 @@
 //  4. Run the kernels, which see only codes, and turn their codes back into values (output.go).
 //
 // A plan with a limit first tries all that on the first rows of one table (window.go).
+// Columns that are only shown are read for the rows that survive (late.go).
 package operators

@@ -101,7 +101,7 @@ func (e *execution) fetch(atom *query.Atom) (*relation, error) {
 	}
 	if loaded != nil {
 		e.report.reads[atom] = fmt.Sprintf("%d rows by index", loaded.Rows)
-		return e.relationOf(atom, loaded), nil
+		return e.relationOf(atom, e.probed(atom), loaded), nil
 	}
 	r, err := e.readWhole(atom)
 	if err != nil {
@@ -142,8 +142,11 @@ func (e *execution) readWhole(atom *query.Atom) (r *relation, err error) {
 	for _, ordinal := range e.needed[atom] {
 		loaded.Columns = append(loaded.Columns, image.Column(ordinal))
 	}
-	if r = e.relationOf(atom, loaded); atom.Table != nil {
+	if r = e.relationOf(atom, e.needed[atom], loaded); atom.Table != nil {
 		r.image = image
+	}
+	if ordinals := e.shownOnly[atom]; len(ordinals) > 0 {
+		r.late = &lateColumns{ordinals: ordinals, image: image}
 	}
 	return r, nil
 }

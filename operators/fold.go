@@ -42,9 +42,9 @@ func (e *execution) newFolder(fold *query.Fold, groups int) *folder {
 		f.seen = map[string]struct{}{}
 	case fold.Kind == query.Min || fold.Kind == query.Max:
 		f.best, f.bestKeys = make([]any, groups), make([][]byte, groups)
-	case fold.Kind == query.Sum && types.IsFloat(f.codecs[0].Type()):
+	case fold.Kind != query.Count && types.IsFloat(f.codecs[0].Type()):
 		f.inexact = make([]float64, groups)
-	case fold.Kind == query.Sum:
+	case fold.Kind != query.Count:
 		f.exact = make([]apd.Decimal, groups)
 	}
 	return f
@@ -60,8 +60,8 @@ func (f *folder) add(group int, registers []uint32, rows uint64) (counted uint64
 	switch f.kind {
 	case query.Count:
 		return rows, nil
-	case query.Sum:
-		return 1, f.addToSum(group, rows)
+	case query.Sum, query.Average:
+		return rows, f.addToSum(group, rows)
 	}
 	f.key = binary.AppendUvarint(f.key[:0], uint64(group))
 	for i, c := range f.codecs {
@@ -108,19 +108,39 @@ func (f *folder) addToSum(group int, rows uint64) error {
 }
 
 // result returns a group's aggregate, given the sum of what add returned for it.
-func (f *folder) result(group int, counted uint64) any {
+func (f *folder) result(group int, counted uint64) (any, error) {
 	switch {
 	case f.kind == query.Count || f.kind == query.CountDistinct:
-		return int64(counted)
+		return int64(counted), nil
 	case counted == 0:
-		return nil
+		return nil, nil
 	case f.best != nil:
-		return f.best[group]
+		return f.best[group], nil
+	case f.kind == query.Average:
+		return f.average(group, counted)
 	case f.inexact != nil:
-		return f.inexact[group]
+		return f.inexact[group], nil
 	default:
-		return &f.exact[group]
+		return &f.exact[group], nil
 	}
+}
+
+// average has four more decimal places than an exact argument, as in MySQL.
+func (f *folder) average(group int, rows uint64) (any, error) {
+	if _, err := exactCount("AVG", rows); err != nil {
+		return nil, err
+	}
+	if f.inexact != nil {
+		return f.inexact[group] / float64(rows), nil
+	}
+	arithmetic, sum, result := apd.BaseContext.WithPrecision(3*types.DecimalTypeMaxPrecision), &f.exact[group], new(apd.Decimal)
+	arithmetic.Rounding = apd.RoundHalfUp
+	if _, err := arithmetic.Quo(result, sum, apd.New(int64(rows), 0)); err != nil {
+		return nil, err
+	}
+	_, err := arithmetic.Quantize(result, result, max(min(sum.Exponent, 0)-4, -types.DecimalTypeMaxScale))
+	result.Negative = result.Negative && !result.IsZero()
+	return result, err
 }
 
 // convertFold gives a sum the type that the aggregate was declared with.

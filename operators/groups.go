@@ -23,19 +23,22 @@ func (o *output) groups(yield sink) error {
 		}
 	}
 	group := -1
-	wanted := func() bool {
+	wanted := func() (_ bool, err error) {
 		group++
 		for i := range others {
 			if o.counts[i+1] = counts[i][group]; folds[i] != nil {
-				o.folds[i+1] = folds[i].result(group, counts[i][group])
+				o.folds[i+1], err = folds[i].result(group, counts[i][group])
+			}
+			if err != nil {
+				return false, err
 			}
 		}
 		for i, q := range o.plan.Questions {
 			if o.counts[i] < q.Min || o.counts[i] > q.Max {
-				return false
+				return false, nil
 			}
 		}
-		return true
+		return true, nil
 	}
 	for _, batch := range batches {
 		if rows, err := o.decodeIf(batch, wanted); err != nil || !yield(rows) {

@@ -10,7 +10,7 @@ import (
 
 // findNeededColumns notes every stored column that the plan reads.
 func (r *run) findNeededColumns() {
-	r.needed, r.shared = map[*query.Atom][]int{}, map[string][]int{}
+	r.needed, r.shownOnly, r.shared = map[*query.Atom][]int{}, map[*query.Atom][]int{}, map[string][]int{}
 	for _, atom := range r.plan.Atoms {
 		r.need(atom.Filters...)
 		for _, term := range atom.Terms {
@@ -23,21 +23,35 @@ func (r *run) findNeededColumns() {
 			}
 		}
 	}
-	for _, col := range r.plan.Columns {
-		r.need(col.Expr)
-	}
 	for _, key := range r.plan.Order {
 		r.need(key.Expr)
 	}
+	for _, col := range r.plan.Columns {
+		if col.Expr == nil {
+			continue
+		}
+		for _, field := range query.Fields(col.Expr) {
+			// Integers cost little to load beside the others.
+			if atom := r.plan.AtomOf(field.Index()); atom == nil || atom.Table == nil || r.codecOf(field).IsInt() {
+				r.need(field)
+			} else if ordinal := atom.Ordinal(field.Index()); !slices.Contains(r.needed[atom], ordinal) {
+				r.shownOnly[atom] = including(r.shownOnly[atom], ordinal)
+			}
+		}
+	}
+}
+
+// probed returns the columns that a probe reads, since it has each whole row in hand.
+func (r *run) probed(atom *query.Atom) []int { return slices.Concat(r.needed[atom], r.shownOnly[atom]) }
+
+func including(ordinals []int, ordinal int) []int {
+	if slices.Contains(ordinals, ordinal) {
+		return ordinals
+	}
+	return append(ordinals, ordinal)
 }
 
 func (r *run) need(exprs ...sql.Expression) {
-	add := func(ordinals []int, ordinal int) []int {
-		if slices.Contains(ordinals, ordinal) {
-			return ordinals
-		}
-		return append(ordinals, ordinal)
-	}
 	for _, expr := range exprs {
 		if expr == nil {
 			continue
@@ -45,7 +59,7 @@ func (r *run) need(exprs ...sql.Expression) {
 		for _, field := range query.Fields(expr) {
 			if atom := r.plan.AtomOf(field.Index()); atom != nil && field.Index() != atom.Present().Index() {
 				ordinal := atom.Ordinal(field.Index())
-				r.needed[atom], r.shared[atom.Source] = add(r.needed[atom], ordinal), add(r.shared[atom.Source], ordinal)
+				r.needed[atom], r.shared[atom.Source] = including(r.needed[atom], ordinal), including(r.shared[atom.Source], ordinal)
 			}
 		}
 	}

@@ -85,10 +85,7 @@ func (o *output) reader(col query.Column) reader {
 		if atom := o.plan.AtomOf(field.Index()); atom != nil {
 			r, row := o.atoms[atom], o.plan.Rows[atom]
 			o.carried = o.carried.With(row)
-			fills = append(fills, func() error {
-				r.fill(field, o.registers[row])
-				return nil
-			})
+			fills = append(fills, func() error { return r.show(field, o.registers[row]) })
 		}
 	}
 	return func() (any, error) {
@@ -136,12 +133,16 @@ func setRegisters(registers []uint32, vars []query.Var, batch kernel.Batch, i in
 func (o *output) decode(batch kernel.Batch) ([]sql.Row, error) { return o.decodeIf(batch, nil) }
 
 // decodeIf gives the rows for which wanted, if set, is true once they are loaded.
-func (o *output) decodeIf(batch kernel.Batch, wanted func() bool) ([]sql.Row, error) {
+func (o *output) decodeIf(batch kernel.Batch, wanted func() (bool, error)) ([]sql.Row, error) {
 	width := len(o.readers)
 	rows, values := make([]sql.Row, 0, len(batch.Counts)), make([]any, len(batch.Counts)*width)
 	for i := range batch.Counts {
-		if o.load(batch, i); wanted != nil && !wanted() {
-			continue
+		if o.load(batch, i); wanted != nil {
+			if ok, err := wanted(); err != nil {
+				return nil, err
+			} else if !ok {
+				continue
+			}
 		}
 		row := values[:width:width]
 		for j, read := range o.readers {

@@ -169,7 +169,9 @@ func (r *relation) padByKey(copied *query.Term, anchorKeys *column.Column) error
 		if padded, err = r.image.Pad(r.ctx, key, anchorKeys, r.stored); err != nil {
 			return err
 		}
-		r.rows = column.Selection{Total: len(padded.Rows)}
+		if r.rows = (column.Selection{Total: len(padded.Rows)}); r.late != nil {
+			r.late.origins = padded.Rows
+		}
 	} else {
 		padded = column.Pad(r.rows, key, anchorKeys)
 		err = cmp.Or(r.budget.Charge(padded.Bytes()), r.gather(padded.Rows))

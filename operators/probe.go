@@ -80,7 +80,7 @@ func (r *run) probe(atom *query.Atom, links []link) (*column.Loaded, error) {
 	if bestScore == 0 {
 		return nil, nil
 	}
-	return atom.Table.Probe(r.ctx, best, r.needed[atom], limit, r.budget)
+	return atom.Table.Probe(r.ctx, best, r.probed(atom), limit, r.budget)
 }
 
 // linkScore is more than any index can score by filters.

@@ -21,11 +21,13 @@ type relation struct {
 	// sources has, once the atom is padded, the row that each came from, or column.Padding.
 	isPadded bool
 	sources  []uint32
+	// late is nil if stored has every column.
+	late *lateColumns
 }
 
-func (e *execution) relationOf(atom *query.Atom, loaded *column.Loaded) *relation {
+func (e *execution) relationOf(atom *query.Atom, ordinals []int, loaded *column.Loaded) *relation {
 	r := &relation{execution: e, atom: atom, stored: make([]*column.Column, len(atom.Fields)), rows: column.Selection{Total: loaded.Rows}}
-	for i, ordinal := range e.needed[atom] {
+	for i, ordinal := range ordinals {
 		r.stored[ordinal] = loaded.Columns[i]
 	}
 	return r
@@ -55,6 +57,7 @@ func (r *relation) fill(field *expression.GetField, row uint32) {
 // gather replaces the columns with some of their rows, which may be column.Padding.
 func (r *relation) gather(rows []uint32) error {
 	r.stored[len(r.stored)-1] = nil
+	r.late.follow(rows)
 	r.image, r.rows = nil, column.Selection{Total: len(rows)}
 	for ordinal, col := range r.stored {
 		if col == nil {

@@ -16,8 +16,9 @@ type run struct {
 	budget  *column.Budget
 
 	// needed lists the columns that each atom reads, and shared those of all the atoms of a table.
-	needed map[*query.Atom][]int
-	shared map[string][]int
+	// Neither has those that are shownOnly.
+	needed, shownOnly map[*query.Atom][]int
+	shared            map[string][]int
 	// tables and subplans are those read whole so far, and seeds the atoms that their own filters find by index.
 	tables   map[string]*column.Image
 	subplans map[*query.Atom]*column.Image

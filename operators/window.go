@@ -113,7 +113,7 @@ func (w *window) probe(r *run) (*column.Loaded, error) {
 	if err != nil || w.size > limit {
 		return nil, err
 	}
-	return w.atom.Table.Probe(r.ctx, lookup, r.needed[w.atom], limit, r.budget)
+	return w.atom.Table.Probe(r.ctx, lookup, r.probed(w.atom), limit, r.budget)
 }
 
 // narrow selects the window from whole columns. It finds where to end from a

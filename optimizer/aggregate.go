@@ -47,7 +47,7 @@ func countsRows(ctx *sql.Context, e sql.Expression) bool {
 	return is[*expression.Star](c.Child) || (isConstant && value != nil)
 }
 
-var foldKinds = map[string]query.FoldKind{"min": query.Min, "max": query.Max, "sum": query.Sum}
+var foldKinds = map[string]query.FoldKind{"min": query.Min, "max": query.Max, "sum": query.Sum, "avg": query.Average}
 
 // aggregate says what an aggregate counts. COUNT(*) counts the identities of a relation's rows.
 func (f flattener) aggregate(e sql.Expression, rel *relation) (*count, error) {
@@ -64,7 +64,7 @@ func (f flattener) aggregate(e sql.Expression, rel *relation) (*count, error) {
 		kind, isKnown = foldKinds[name]
 	}
 	if !isKnown || slices.ContainsFunc(e.Children(), func(arg sql.Expression) bool { return is[*expression.DistinctExpression](arg) }) {
-		return nil, standAside(hasKnownAggregates, "%s is not COUNT, MIN, MAX or SUM", e)
+		return nil, standAside(hasKnownAggregates, "%s is not COUNT, MIN, MAX, SUM or AVG", e)
 	}
 	var err error
 	if c.args, err = f.substituteAll(e.Children(), rel); err != nil {
@@ -94,12 +94,13 @@ func (f flattener) fold(c *count, kind query.FoldKind) error {
 	if f.readsSubquery(expression.Tuple(c.args)) {
 		return standAside(hasKnownAggregates, "%s has a subquery", c.Label)
 	}
-	if kind != query.Count && kind != query.Sum {
+	adds := kind == query.Sum || kind == query.Average
+	if kind != query.Count && !adds {
 		c.of = identity{}
 		return nil
 	}
 	c.Cap = query.Uncapped
-	if typ := c.args[0].Type(f.ctx); kind == query.Sum && !types.IsInteger(typ) && !types.IsDecimal(typ) && !types.IsFloat(typ) {
+	if typ := c.args[0].Type(f.ctx); adds && !types.IsInteger(typ) && !types.IsDecimal(typ) && !types.IsFloat(typ) {
 		return standAside(hasKnownAggregates, "%s is not of numbers", c.Label)
 	}
 	// Spellings would tell apart rows that DISTINCT has made one.

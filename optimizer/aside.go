@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/metrics"
 )
@@ -58,6 +59,12 @@ func Explaining(ctx *sql.Context) *sql.Context {
 	return ctx.WithContext(context.WithValue(ctx.Context, explainingKey{}, true))
 }
 
+// isDual reports whether a node is the table of a query with no FROM, whose subqueries are planned by themselves.
+func isDual(n sql.Node) bool {
+	table, ok := n.(*plan.ResolvedTable)
+	return ok && plan.IsDualTable(table.Table)
+}
+
 // explainAside gives a statement one reason at most, and none for a node that has one
 // of our operators beneath it after all.
 func explainAside(ctx *sql.Context, n sql.Node, reason error) {
@@ -66,7 +73,7 @@ func explainAside(ctx *sql.Context, n sql.Node, reason error) {
 	isSaid := func(w *sql.Warning) bool { return strings.HasPrefix(w.Message, asidePrefix) }
 	aside, _ := errors.AsType[asideError](reason)
 	isExplaining := ctx.Value(explainingKey{}) != nil
-	if (aside.failed == hasThreshold && !isExplaining) || hasNode(n, is[operator]) {
+	if (aside.failed == hasThreshold && !isExplaining) || hasNode(n, is[operator]) || hasNode(n, isDual) {
 		return
 	}
 	if aside.failed != hasThreshold {

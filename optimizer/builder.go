@@ -121,7 +121,7 @@ func (b *builder) checkType(e sql.Expression) error {
 	return nil
 }
 
-// checkKeyed makes sure that an expression is a constant or can be a term.
+// checkKeyed makes sure that an expression is a constant or is of one atom.
 func (b *builder) checkKeyed(e sql.Expression) error {
 	if _, err := usable(e); err != nil || len(query.Fields(e)) == 0 {
 		return err
@@ -129,7 +129,7 @@ func (b *builder) checkKeyed(e sql.Expression) error {
 	if b.soleAtom(e) == nil {
 		return standAside(hasKeys, "%s mixes several tables", e)
 	}
-	return b.checkType(e)
+	return nil
 }
 
 func (b *builder) newVar(name string) (query.Var, error) {

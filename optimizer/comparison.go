@@ -4,6 +4,7 @@ import (
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -72,8 +73,8 @@ func visitUses(ctx *sql.Context, e sql.Expression, visit func(field *expression.
 		return
 	}
 	subject, t, ok := comparison(ctx, e)
-	if field, isField := unwrap(subject).(*expression.GetField); ok && isField {
-		visit(field, t.decidedAt, nil)
+	if ok {
+		visitCompared(ctx, subject, t.decidedAt, visit)
 		return
 	}
 	if op, ok := e.(expression.Comparer); ok {
@@ -87,6 +88,26 @@ func visitUses(ctx *sql.Context, e sql.Expression, visit func(field *expression.
 	}
 	for _, child := range e.Children() {
 		visitUses(ctx, child, visit)
+	}
+}
+
+// visitCompared is visitUses for what is compared with constants. It sees through the choice between a value and NULL.
+func visitCompared(ctx *sql.Context, e sql.Expression, decidedAt uint64, visit func(*expression.GetField, uint64, *expression.GetField)) {
+	switch e := unwrap(e).(type) {
+	case *expression.GetField:
+		visit(e, decidedAt, nil)
+	case *orNull:
+		visitUses(ctx, e.LeftChild, visit)
+		visitCompared(ctx, e.RightChild, decidedAt, visit)
+	case *function.Coalesce, *function.IfNull:
+		if !types.IsInteger(e.Type(ctx)) {
+			decidedAt = query.Uncapped
+		}
+		for _, child := range e.Children() {
+			visitCompared(ctx, child, decidedAt, visit)
+		}
+	default:
+		visitUses(ctx, e, visit)
 	}
 }
 

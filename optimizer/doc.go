@@ -12,11 +12,11 @@
 //		SELECT r1.a FROM r r1, r r2 WHERE r1.b = r2.a
 //		GROUP BY r1.a HAVING COUNT(DISTINCT r2.b) >= 10
 //
-//	 1. Recognise (group.go, limit.go): the count is only compared with 10, so the cap is 10.
+//	 1. Recognise (group.go, rows.go): the count is only compared with 10, so the cap is 10.
 //	 2. Flatten (flatten.go): the atoms are r1 and r2, with one condition.
 //	 3. Unify (unify.go): the variables are x = {r1.a}, y = {r1.b, r2.a} and z = {r2.b}.
-//	 4. Decompose (plan.go): x is wanted, so the bags are {x}, then {x, y}, then {y, z}.
-//	 5. Replace (rule.go): a GroupPrune takes the place of the HAVING and all beneath it.
+//	 4. Decompose (tree.go): x is wanted, so the bags are {x}, then {x, y}, then {y, z}.
+//	 5. Replace (replace.go): a GroupPrune takes the place of the HAVING and all beneath it.
 //
 // Only the last changes the plan. Any earlier pass may stand aside.
 package optimizer

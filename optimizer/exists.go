@@ -20,8 +20,7 @@ func soleExists(n sql.Node) *plan.Subquery {
 	if inner, ok := source.(*plan.Project); ok {
 		source = inner.Child
 	}
-	table, isTable := source.(*plan.ResolvedTable)
-	if exists, ok := unwrap(project.Projections[0]).(*plan.ExistsSubquery); ok && isTable && plan.IsDualTable(table.Table) {
+	if exists, ok := unwrap(project.Projections[0]).(*plan.ExistsSubquery); ok && isDual(source) {
 		return exists.Query
 	}
 	return nil

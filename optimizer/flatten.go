@@ -21,6 +21,10 @@ type flattener struct {
 	outer []*relation
 	// optional says that an outer join may pad the node's rows.
 	optional bool
+	// asked is what is wanted of the present subquery.
+	asked asked
+	// filtered is the relation whose conditions are being rewritten, and may gain atoms.
+	filtered *relation
 	// mostKeys is how many keys a GROUP BY with counts may have in a subquery.
 	mostKeys int
 	// known has the subqueries of the present SELECT that were met before.
@@ -80,7 +84,11 @@ func (f flattener) flattenTable(n sql.Node, named plan.TableIdNode) (*relation, 
 	}
 	resolved, ok := n.(*plan.ResolvedTable)
 	if ok {
-		atom.Table, ok = resolved.Table.(column.Table)
+		table := resolved.Table
+		if virtual, isVirtual := table.(*plan.VirtualColumnTable); isVirtual {
+			table = virtual.Table
+		}
+		atom.Table, ok = table.(column.Table)
 	}
 	if !ok {
 		return nil, standAside(isJoin, "%s is not a stored table", named.Name())
@@ -100,6 +108,11 @@ func (f flattener) flattenTable(n sql.Node, named plan.TableIdNode) (*relation, 
 	}
 	for _, ordinal := range schema.PkOrdinals {
 		f.facts[atom].key = append(f.facts[atom].key, atom.Fields[ordinal])
+	}
+	for i, col := range schema.Schema {
+		if col.Virtual {
+			rel.columns[i] = newUnusable(standAside(isAbsorbable, "%s is a virtual column", atom.Fields[i]))
+		}
 	}
 	return rel, nil
 }
@@ -185,7 +198,7 @@ func (f flattener) flattenJoin(n *plan.JoinNode) (*relation, error) {
 	joined.block = left.block.and(block{optionals: []*block{&optional}})
 	f.setOptional(optional.allAtoms(), true)
 	for i, col := range right.columns {
-		if !is[*expression.GetField](col) {
+		if !is[*expression.GetField](col) && !is[unusable](col) {
 			joined.columns[len(left.columns)+i] = newOrNull(optional.atoms[0].Present(), col)
 		}
 	}
@@ -204,6 +217,9 @@ func (b *builder) identifyBy(rel *relation, values []sql.Expression) error {
 }
 
 func (f flattener) require(condition sql.Expression, rel *relation) error {
+	if len(rel.atoms) > 0 {
+		f.filtered = rel
+	}
 	for _, part := range conjuncts(condition) {
 		if isSemiJoin(part) && !f.optional {
 			if err := f.semiJoin(part, rel); err != nil {

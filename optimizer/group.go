@@ -28,7 +28,7 @@ func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) 
 		return nil, err
 	}
 	isStored := rel.atoms[0].Table != nil || rel.atoms[0].Closure != nil
-	worthwhile, counts := f.isJoin(rel) || (isStored && len(rel.identity.rows) == 0), false
+	worthwhile := f.isJoin(rel)
 	for i, schema := range groupBy.Schema(r.ctx) {
 		e := groupBy.SelectDeps[i]
 		col := query.Column{Schema: schema, ID: idOf(e), Expr: expression.NewLiteral(nil, schema.Type)}
@@ -40,9 +40,7 @@ func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) 
 			if err != nil {
 				return nil, err
 			}
-			if c.isCount {
-				counts, worthwhile = true, worthwhile || u.compared || (isStored && c.distinct)
-			}
+			worthwhile = worthwhile || (c.isCount && (u.compared || (isStored && (c.distinct || len(rel.identity.rows) == 0))))
 			c.settle(u, most)
 			req.counts, col.Answer, col.Expr = append(req.counts, c), c.Question, nil
 		case req.total:
@@ -55,8 +53,8 @@ func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) 
 		}
 		req.columns = append(req.columns, col)
 	}
-	if !counts || !worthwhile {
-		return nil, standAside(hasThreshold, "no count is compared with a constant or is over a join")
+	if !worthwhile {
+		return nil, standAside(hasThreshold, "no count is compared with a constant, and nothing is joined")
 	}
 	p, err := f.plan(req)
 	if err == nil {
@@ -105,6 +103,10 @@ func (f flattener) flattenGroups(n *plan.GroupBy) (*relation, error) {
 		return nil, err
 	}
 	grouped := &relation{block: rel.block}
+	if f.asked == firstValue && len(keys) > 0 && hasAggregate(n) && f.isPinned(keys, rel) {
+		// There is one group, or none.
+		grouped, rel, keys = &relation{block: block{conditions: []sql.Expression{f.exists(rel.block)}}}, &relation{}, nil
+	}
 	for _, e := range n.SelectDeps {
 		var col sql.Expression
 		if is[sql.Aggregation](e) {

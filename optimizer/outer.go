@@ -110,7 +110,7 @@ func (p *planner) padBlock(optional, outer *block, nested bool) error {
 	isOwn := func(atom *query.Atom) bool { return slices.Contains(optional.atoms, atom) }
 	root, anchor := optional.atoms[0], outer.atoms[0]
 	var pending []sql.Expression
-	for _, condition := range optional.conditions {
+	for _, condition := range p.narrowToOneAnchor(optional, outer) {
 		if p.readsSubquery(condition) {
 			return standAside(isAbsorbable, "an outer join has a subquery")
 		}
@@ -157,6 +157,36 @@ func (p *planner) padBlock(optional, outer *block, nested bool) error {
 		return standAside(isJoin, "the outer join of %s reads more than one table on a side", root.Name)
 	}
 	return nil
+}
+
+// narrowToOneAnchor returns an optional block's conditions. If they read several atoms
+// outside it, it tries to respell them with one, by the equalities that hold out there.
+func (p *planner) narrowToOneAnchor(optional, outer *block) []sql.Expression {
+	own := optional.allAtoms()
+	outside := slices.DeleteFunc(p.atomsOf(expression.Tuple(optional.conditions)), func(atom *query.Atom) bool { return slices.Contains(own, atom) })
+	for i := 0; i < len(outside) && len(outside) > 1; i++ {
+		keys, _ := p.splitKeys(outside[i], outer.conditions)
+		var respell func(sql.Expression) (sql.Expression, error)
+		respell = func(e sql.Expression) (sql.Expression, error) {
+			field, isField := e.(*expression.GetField)
+			if !isField {
+				return mapChildren(p.ctx, e, respell)
+			}
+			if atom := p.soleAtom(field); atom == outside[i] || slices.Contains(own, atom) {
+				return e, nil
+			}
+			for _, key := range keys {
+				if sameExpression(key.Left, field) && !p.hasSpellings(field) && key.Right.Type(p.ctx).Equals(field.Type(p.ctx)) {
+					return key.Right, nil
+				}
+			}
+			return nil, standAside(isJoin, "%s has no equal", field)
+		}
+		if respelled, err := respell(expression.Tuple(optional.conditions)); err == nil {
+			return respelled.Children()
+		}
+	}
+	return optional.conditions
 }
 
 func hasStrictKey(keys []query.Equality) bool {

@@ -63,6 +63,10 @@ type unusable struct {
 	reason error
 }
 
+func newUnusable(reason error) unusable {
+	return unusable{expression.NewLiteral(nil, types.Null), reason}
+}
+
 func usable(e sql.Expression) (sql.Expression, error) {
 	if col, ok := e.(unusable); ok {
 		return nil, col.reason
@@ -73,7 +77,7 @@ func usable(e sql.Expression) (sql.Expression, error) {
 // addColumn takes a column or the reason for having none, and returns any other error.
 func (rel *relation) addColumn(id sql.ColumnId, col sql.Expression, err error) error {
 	if isAside(err) {
-		col, err = unusable{expression.NewLiteral(nil, types.Null), err}, nil
+		col, err = newUnusable(err), nil
 	}
 	rel.columns, rel.ids = append(rel.columns, col), append(rel.ids, id)
 	return err
@@ -95,6 +99,10 @@ func (f flattener) substitute(e sql.Expression, rel *relation) (sql.Expression, 
 		return f.resolve(e, rel)
 	case *plan.Subquery, *plan.ExistsSubquery, *plan.InSubquery:
 		return f.subquery(e, rel)
+	case *expression.IsNull:
+		if test, err := f.noFirstValue(e, rel); test != nil || err != nil {
+			return test, err
+		}
 	}
 	if err := checkAbsorbable(e); err != nil {
 		return nil, err

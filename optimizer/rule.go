@@ -20,16 +20,17 @@ const ruleID analyzer.RuleId = 10000
 //
 // The rule applies where all of these hold:
 //
-//  1. There is a threshold: a LIMIT over a join or DISTINCT, a count that is compared
-//     or is over a join, or a subquery that counts or joins.
+//  1. There is a threshold: a LIMIT over a join or DISTINCT, a count that is compared,
+//     an aggregate over a join, or a subquery that counts or joins.
 //  2. Beneath it are joins of stored tables, views and derived tables. The ON of
 //     an outer join reads one table on each side.
 //  3. No expression that it would absorb is volatile. Any subquery in one is
-//     EXISTS, IN or a count.
+//     EXISTS, IN, a count, or in a condition an uncorrelated total.
 //  4. Nothing refers to a query that encloses the threshold.
 //  5. Whatever is grouped by or made distinct comes from one table at a time, and
-//     has a type with keys: not JSON or geometry. Each row has one value of each sort key.
-//  6. Every aggregate is COUNT, MIN, MAX or SUM.
+//     has a type with keys (not JSON or geometry) unless a primary key decides it. Each
+//     row has one value of each sort key.
+//  6. Every aggregate is COUNT, MIN, MAX, SUM or AVG.
 //  7. There are at most maxAtoms tables and query.MaxVars variables, and the width
 //     is at most decompose.MaxWidth.
 //  8. go-mysql-server's later validations would accept the plan.

@@ -2,6 +2,7 @@ package optimizer_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -16,6 +17,7 @@ import (
 //
 //	exec   runs statements, one a line
 //	plan   shows a query's plan
+//	rows   shows a query's sorted rows, having checked that the rule fired and changed none
 //	aside  shows why the rule stood aside, having checked that the plan is the stock one
 func TestGoldenPlans(t *testing.T) {
 	datadriven.Walk(t, "testdata", func(t *testing.T, path string) {
@@ -27,12 +29,24 @@ func TestGoldenPlans(t *testing.T) {
 				return ""
 			case "plan":
 				return s.Text("EXPLAIN " + d.Input)
+			case "rows":
+				return rows(t, s, d.Input)
 			default:
 				require.Equal(t, "aside", d.Cmd)
 				return aside(t, s, d.Input)
 			}
 		})
 	})
+}
+
+func rows(t *testing.T, s *testdb.Session, query string) string {
+	s.Exec("SET tqdb_threshold = OFF")
+	stock := s.Rows(query)
+	s.Exec("SET tqdb_threshold = ON")
+	require.Regexp(t, "ThresholdJoin|CJoin", s.Text("EXPLAIN "+query), query+s.Text("SHOW WARNINGS"))
+	require.ElementsMatch(t, stock, s.Rows(query), query)
+	slices.Sort(stock)
+	return strings.Join(stock, "\n")
 }
 
 func aside(t *testing.T, s *testdb.Session, query string) (notes string) {

@@ -41,7 +41,7 @@ func (f flattener) subquery(e sql.Expression, rel *relation) (result sql.Express
 		result, err = f.scalar(e, rel)
 	case *plan.ExistsSubquery:
 		var body *relation
-		if body, err = f.flattenSubquery(e.Query, rel, true); err == nil {
+		if body, err = f.flattenSubquery(e.Query, rel, anyRow); err == nil {
 			result = f.exists(body.block)
 		}
 	case *plan.InSubquery:
@@ -53,9 +53,17 @@ func (f flattener) subquery(e sql.Expression, rel *relation) (result sql.Express
 	return result, err
 }
 
+// asked is what is wanted of a subquery.
+type asked int
+
+const (
+	everyRow asked = iota
+	anyRow
+	firstValue
+)
+
 // flattenSubquery makes an atom of an uncorrelated subquery that it cannot flatten.
-// oneRow says that no row after the first matters.
-func (f flattener) flattenSubquery(subquery *plan.Subquery, rel *relation, oneRow bool) (*relation, error) {
+func (f flattener) flattenSubquery(subquery *plan.Subquery, rel *relation, asked asked) (*relation, error) {
 	if subquery.Volatile() {
 		return nil, standAside(isAbsorbable, "a subquery is volatile")
 	}
@@ -63,18 +71,27 @@ func (f flattener) flattenSubquery(subquery *plan.Subquery, rel *relation, oneRo
 	if err != nil {
 		return nil, err
 	}
-	if limit, ok := n.(*plan.Limit); ok && oneRow && f.rowCount(limit.Limit) > 0 {
+	if limit, ok := n.(*plan.Limit); ok && asked != everyRow && f.rowCount(limit.Limit) > 0 {
 		n = limit.Child
+	}
+	source, skipped := n, uint64(0)
+	if offset, ok := n.(*plan.Offset); ok && asked == anyRow && f.rowCount(offset.Offset) > 0 {
+		source, skipped = offset.Child, min(f.rowCount(offset.Offset), query.Uncapped-2)
 	}
 	isCorrelated := !subquery.Correlated().Empty()
 	f.outer, f.known, f.recursion = append(slices.Clip(f.outer), rel), map[sql.Expression]sql.Expression{}, nil
 	// GroupPrune is better at groups with several keys, but cannot be correlated.
-	if f.mostKeys = 1; isCorrelated {
+	if f.asked, f.mostKeys = asked, 1; isCorrelated {
 		f.mostKeys = math.MaxInt
 	}
-	body, err := f.flatten(n)
-	if err == nil && !oneRow {
+	body, err := f.flatten(source)
+	if err == nil && (asked == everyRow || skipped > 0) {
 		err = body.allUsable()
+	}
+	if err == nil && skipped > 0 && len(body.atoms) > 0 {
+		return f.beyond(skipped, body), nil
+	} else if err == nil && skipped > 0 {
+		err = standAside(isAbsorbable, "a subquery skips its only row")
 	}
 	if err == nil {
 		f.hasThreshold = f.hasThreshold || len(body.atoms) > 1
@@ -82,25 +99,10 @@ func (f flattener) flattenSubquery(subquery *plan.Subquery, rel *relation, oneRo
 	if !isAside(err) || isCorrelated || readsEnclosingRecursion(n) {
 		return body, err
 	}
-	if oneRow {
+	if asked != everyRow {
 		n = firstRow(n)
 	}
 	return f.addSubplan(plan.NewSubqueryAlias("subquery", "", n), make([]sql.ColumnId, len(n.Schema(f.ctx))))
-}
-
-func (f flattener) scalar(subquery *plan.Subquery, rel *relation) (sql.Expression, error) {
-	body, err := f.flattenSubquery(subquery, rel, true)
-	if err != nil {
-		return nil, err
-	}
-	if len(body.atoms) > 0 || len(body.columns) != 1 {
-		return nil, standAside(isAbsorbable, "a subquery is not EXISTS, IN or a count")
-	}
-	value, err := usable(body.columns[0])
-	if err != nil || len(body.conditions) == 0 {
-		return value, err
-	}
-	return newOrNull(expression.JoinAnd(body.conditions...), value), nil
 }
 
 func (f flattener) exists(body block, conditions ...sql.Expression) sql.Expression {
@@ -129,7 +131,7 @@ func (f flattener) flattenIn(in *plan.InSubquery, rel *relation) (c comparands, 
 	if !ok || f.readsSubquery(expression.Tuple(c.left)) {
 		return c, standAside(isAbsorbable, "IN has a subquery on its left")
 	}
-	if c.relation, err = f.flattenSubquery(subquery, rel, false); err == nil && len(c.columns) != len(left) {
+	if c.relation, err = f.flattenSubquery(subquery, rel, everyRow); err == nil && len(c.columns) != len(left) {
 		err = standAside(isValid, "the sides of IN differ in their number of columns")
 	}
 	return c, err
@@ -189,7 +191,7 @@ func (f flattener) semiJoin(condition sql.Expression, rel *relation) error {
 		}
 		return err
 	}
-	body, err := f.flattenSubquery(condition.(*plan.ExistsSubquery).Query, rel, true)
+	body, err := f.flattenSubquery(condition.(*plan.ExistsSubquery).Query, rel, anyRow)
 	if err == nil {
 		rel.block = rel.and(body.block)
 	}

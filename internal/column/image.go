@@ -1,6 +1,7 @@
 package column
 
 import (
+	"bytes"
 	"context"
 	"slices"
 	"sync/atomic"
@@ -105,6 +106,14 @@ func (m *Image) publish() {
 
 // Rows returns the number of rows, after a Load.
 func (m *Image) Rows() int { return m.rows }
+
+// Locator returns a prefix of a row's key, from which the row is the first. It is nil if keys are not kept.
+func (m *Image) Locator(row int) []byte {
+	if m.locators == nil || !m.locators.usable() {
+		return nil
+	}
+	return append([]byte{}, bytes.TrimRight(m.locators.at(row), "\x00")...)
+}
 
 // Column returns a column that the caller has loaded.
 func (m *Image) Column(ordinal int) *Column { return m.columns[ordinal] }

@@ -75,6 +75,10 @@ func (c *Column) intern(ctx context.Context, payload []byte) (code, spelling uin
 	if err != nil {
 		return Null, Null, false, err
 	}
+	if !c.codec.HasKey() {
+		code, c.bytes = c.addSpelling(value), c.bytes+int64(len(payload))
+		return code, code, true, nil
+	}
 	key, err := c.codec.AppendKey(ctx, nil, value)
 	if err != nil {
 		return Null, Null, false, err

@@ -126,9 +126,6 @@ func (l Locators) patch(edits []edit) *Locators {
 
 // patch returns nil if the column must be loaded again.
 func (c *Column) patch(ctx context.Context, edits []edit, ordinal int, sameRows bool) (*Column, error) {
-	if !c.codec.HasKey() {
-		return nil, nil
-	}
 	patched := c.successor()
 	if c.Exact != c {
 		patched.Exact = c.Exact.successor()

@@ -18,6 +18,8 @@ type Table interface {
 	// Probe reads the rows that a look-up finds, and perhaps a few more. It gives up,
 	// and returns nil, on finding more than limit.
 	Probe(ctx *sql.Context, lookup Lookup, ordinals []int, limit int, budget *Budget) (*Loaded, error)
+	// Fetch reads some columns of the row that has an image's locator.
+	Fetch(ctx *sql.Context, locator []byte, ordinals []int) (sql.Row, error)
 }
 
 // Readiness is the state of some columns in the cache.

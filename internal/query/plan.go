@@ -88,6 +88,7 @@ const (
 	Count FoldKind = iota
 	CountDistinct
 	Sum
+	Average
 	Min
 	Max
 )

@@ -61,10 +61,10 @@ func (p *program) counter(n *node, limit uint64) *counter {
 	}
 	if c.remembers = n.revisited && !n.plain(); c.remembers {
 		c.memo = p.newSet(shapeOf(n.key, query.VarSet{}))
-		if v, ok := p.sweepKey(n); ok {
-			c.sweptBy = v
-			p.sweeps = append(p.sweeps, c.sweep)
-		}
+	}
+	if _, ok := p.sweepKey(n); (ok && c.remembers) || (c.distinct != nil && c.distinct.waves) {
+		c.sweptBy = n.key.Slice()[0]
+		p.sweeps = append(p.sweeps, c.sweep)
 	}
 	if n == p.root && p.Sweep && c.distinct == nil {
 		p.sweeps = append(p.sweeps, c.sweepRoot)

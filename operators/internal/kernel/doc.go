@@ -21,4 +21,5 @@
 // The schedules differ in when a summary is made. Pull makes it on demand and
 // remembers it. Sweep makes it for every key beforehand, bottom-up and on every
 // core. A pusher is the pinned sweep: it remembers nothing from key to key.
+// Along a chain of edges, a wave does a pusher's work for many keys at once.
 package kernel

@@ -15,6 +15,8 @@ type enumeration struct {
 	tables  []*summary
 	shown   []query.Var
 	tallies []*tally
+	// chain is set if the only table can be made for many root values at once.
+	chain *pusher
 }
 
 // loop ranges over one variable, and sums up those children that are not loops themselves.
@@ -67,6 +69,7 @@ func (p *program) enumeration() *enumeration {
 			l.memo = p.newSet(shapeOf(l.n.key, query.VarSet{}))
 		}
 	}
+	e.chain = p.chainOf(e)
 	return e
 }
 
@@ -134,6 +137,10 @@ func (e *enumerator) descend(depth int, count uint64) {
 
 func (e *enumerator) iterate(depth int, values []uint32, count uint64) {
 	l := e.loops[depth]
+	if e.chain != nil && len(values) > 1 {
+		e.iterateInWaves(values, count)
+		return
+	}
 	if e.Carried.Has(l.n.v) {
 		values = values[:min(len(values), 1)]
 	}

@@ -69,7 +69,8 @@ func (p *program) pusher(n *node, push push) *pusher {
 		if s.prunes {
 			s.quota = p.newSet(shapeOf(needed, query.VarSet{}))
 		}
-		s.spreads = s.canSpread()
+		from, follows := s.followsEdges()
+		s.spreads = follows && slices.Equal(in.vars, []query.Var{from})
 		in = s.out
 	}
 	return result
@@ -103,13 +104,14 @@ func (p *program) addStages(to *pusher, n *node, push push) {
 	}
 }
 
-func (s *stage) canSpread() bool {
-	from, _, _, ok := s.n.adjacency()
-	if !ok || s.source != nil || !slices.Equal(s.in.vars, []query.Var{from}) || !slices.Equal(s.out.vars, []query.Var{s.n.v}) || s.out.keyed != 1 {
-		return false
+// followsEdges reports whether the stage gives only the codes that follow those of one variable in one trie.
+func (s *stage) followsEdges() (from query.Var, ok bool) {
+	from, _, _, ok = s.n.adjacency()
+	if !ok || s.source != nil || !slices.Equal(s.out.vars, []query.Var{s.n.v}) || s.out.keyed != 1 {
+		return 0, false
 	}
 	// Checks are made once for each new code, so they cannot depend on the old.
-	return !slices.ContainsFunc(s.n.checks, func(t *test) bool { return t.Vars.Has(from) }) &&
+	return from, !slices.ContainsFunc(s.n.checks, func(t *test) bool { return t.Vars.Has(from) }) &&
 		!slices.ContainsFunc(s.factors, func(factor *counter) bool { return factor.n.key.Has(from) })
 }
 

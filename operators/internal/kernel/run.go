@@ -65,16 +65,19 @@ func (p *program) enumerateTogether(plan *enumeration, send func(Batch), cancel 
 	p.sweep()
 	values := p.root.all
 	size := min(max(len(values)/(p.Workers*sharesEach), 1), blockKeys)
-	lanes := make([]chan message, p.Workers)
+	if plan.chain != nil {
+		size = (size + byteLanes - 1) / byteLanes * byteLanes
+	}
+	queues := make([]chan message, p.Workers)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer cancel()
-	for i := range lanes {
-		lanes[i] = make(chan message, lookahead)
+	for i := range queues {
+		queues[i] = make(chan message, lookahead)
 		running.Go(func() {
 			post := func(m message) {
 				select {
-				case lanes[i] <- m:
+				case queues[i] <- m:
 				case <-p.ctx.Done():
 					check(p.ctx.Err())
 				}
@@ -95,7 +98,7 @@ func (p *program) enumerateTogether(plan *enumeration, send func(Batch), cancel 
 	}
 	for share := 0; share*size < len(values); {
 		select {
-		case m := <-lanes[share%p.Workers]:
+		case m := <-queues[share%p.Workers]:
 			if check(m.err); m.Counts == nil {
 				share++
 			} else {

@@ -14,6 +14,8 @@ type summary struct {
 	pusher    *pusher
 
 	fallback *pusher
+	// waves says that the fallback can be swept for many keys at once.
+	waves bool
 	// folds says that a pusher's result has witnesses, which groups is to count.
 	folds  bool
 	groups setID
@@ -29,11 +31,13 @@ func (p *program) size(n *node, limit uint64) *summary {
 	counted := p.Counted.And(n.below)
 	// A set that has every combination is full, whatever the cap.
 	limit = p.combinations(counted, limit)
-	return &summary{
-		collector: p.collector(n, want{keyed: counted, cap: limit, sizeOnly: true}, false),
-		fallback:  p.pusher(n, push{witness: counted, cap: limit}),
-		cap:       limit,
+	s := &summary{fallback: p.pusher(n, push{witness: counted, cap: limit}), cap: limit}
+	s.waves = p.Sweep && p.suitsWaves(s.fallback)
+	// Witnesses cost up to limit for each edge, and waves some for each 512 keys.
+	if !s.waves || limit < uint64(max(len(p.waveKeys(n))/16, bitLanes)) {
+		s.collector = p.collector(n, want{keyed: counted, cap: limit, sizeOnly: true}, false)
 	}
+	return s
 }
 
 // someRows returns a summary of up to limit distinct combinations of keyed.
@@ -96,7 +100,7 @@ func (w *worker) withRoom(f func()) bool {
 }
 
 func (w *worker) size(s *summary) (size uint64) {
-	if !w.withRoom(func() { size = w.witnesses(s.collector).size }) {
+	if s.collector == nil || !w.withRoom(func() { size = w.witnesses(s.collector).size }) {
 		size = uint64(len(w.push(s.fallback).counts))
 	}
 	return min(size, s.cap)

@@ -62,6 +62,13 @@ func addUpTo(total *atomic.Uint64, n, limit uint64) {
 }
 
 func (c *counter) sweep(p *program) {
+	if s := c.distinct; s != nil && s.waves && (s.collector == nil || p.spilled.Load()) {
+		c.sweepInWaves(p)
+		return
+	}
+	if !c.remembers {
+		return
+	}
 	keys := p.Domains[c.sweptBy]
 	check(p.Budget.Charge(8 * int64(keys)))
 	counts := make([]uint64, keys)

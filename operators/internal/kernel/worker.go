@@ -19,11 +19,13 @@ type worker struct {
 	// common holds each variable's last intersection.
 	common [][]uint32
 	sets   []workerSet
-	// sums and seen are indexed by code. sums is all zero between uses.
+	// sums, slots and seen are indexed by code. The first two are all zero between uses.
 	sums    []uint64
+	slots   []uint32
 	seen    []uint32
 	stamp   uint32
 	touched []uint32
+	waves   [2]wave
 	// records is made when first needed.
 	records *records
 

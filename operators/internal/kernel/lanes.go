@@ -1,0 +1,44 @@
+package kernel
+
+// lanes has a place for each of many sources: a count that stops at 255 for each of 64, or
+// a bit for each of 512. It fills one cache line.
+type lanes [8]uint64
+
+const (
+	byteLanes = 64
+	bitLanes  = 512
+)
+
+// multiply is for counts.
+func (l *lanes) multiply(by uint64) {
+	for i, word := range l {
+		l[i] = 0
+		for shift := 0; word>>shift != 0; shift += 8 {
+			l[i] |= min(word>>shift&0xFF*by, 0xFF) << shift
+		}
+	}
+}
+
+// addToEachPortably adds counts to the rows at some places.
+func addToEachPortably(rows []lanes, places []uint32, from *lanes) {
+	const highBits = 0x8080808080808080
+	for _, at := range places {
+		row := &rows[at]
+		for i, b := range from {
+			a := row[i]
+			low := a&^highBits + b&^highBits
+			carries := (a&b | (a|b)&low) & highBits
+			row[i] = low | (a|b)&highBits | carries>>7*0xFF
+		}
+	}
+}
+
+// orIntoEachPortably sets bits in the rows at some places.
+func orIntoEachPortably(rows []lanes, places []uint32, from *lanes) {
+	for _, at := range places {
+		row := &rows[at]
+		for i, b := range from {
+			row[i] |= b
+		}
+	}
+}
