@@ -8,6 +8,8 @@ const reserved = 0xFF
 // engine is all that a storage system must offer. Values are never empty.
 type engine interface {
 	snapshot() (snapshot, error)
+	// admit refuses a transaction that commit could not take, before it joins a group.
+	admit(writes []write, dead []Span) error
 	// commit applies the writes and then clears the dead spans, atomically.
 	// It returns once they are durable.
 	commit(writes []write, dead []Span) error

@@ -13,7 +13,10 @@ import (
 // the mark, so a mark that outlives its transaction names garbage.
 var loadMarks = []byte{reserved, reserved, 'l'}
 
-var errLoadEnded = errors.New("kv: the load has ended")
+var (
+	errLoadEnded = errors.New("kv: the load has ended")
+	errOccupied  = errors.New("kv: cannot load a span that already has keys")
+)
 
 // Loader fills a span in constant memory, and outside the bound on a transaction's size.
 // Add may run on any one goroutine, beside its transaction and other loaders.
@@ -97,18 +100,25 @@ func (t *Txn) endLoads() {
 	t.loaders = nil
 }
 
+func (t *Txn) markedSpans(marks Span) (spans []Span, err error) {
+	iter := t.Scan(marks, Forward)
+	for iter.Next() {
+		spans = append(spans, Span{bytes.Clone(iter.Key()[len(loadMarks):]), bytes.Clone(iter.Value())})
+	}
+	return spans, iter.Close()
+}
+
 // clearMarked clears the spans that the given marks name.
 func (s *Store) clearMarked(marks Span) error {
 	txn := s.Begin()
 	defer txn.Rollback()
-	iter := txn.Scan(marks, Forward)
-	for iter.Next() {
-		mark := bytes.Clone(iter.Key())
-		txn.Drop(Span{mark[len(loadMarks):], bytes.Clone(iter.Value())})
-		txn.writes.add(mark, nil)
-	}
-	if err := iter.Close(); err != nil {
+	spans, err := txn.markedSpans(marks)
+	if err != nil {
 		return err
+	}
+	for _, span := range spans {
+		txn.Drop(span)
+		txn.writes.add(slices.Concat(loadMarks, span.Start), nil)
 	}
 	return txn.Commit()
 }
@@ -118,7 +128,7 @@ func (s *Store) requireEmpty(span Span) error {
 	defer txn.Rollback()
 	iter := txn.Scan(span, Forward)
 	if iter.Next() {
-		return fmt.Errorf("kv: cannot load a span that already has the key %x", iter.Key())
+		return errOccupied
 	}
 	return iter.Close()
 }

@@ -7,6 +7,8 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/disk"
 )
 
 var loadedSpan = Prefix([]byte("t"))
@@ -71,11 +73,11 @@ func TestLoadRefusesMisuse(t *testing.T) {
 func TestPowerLossKeepsAllOfALoadOrNone(t *testing.T) {
 	const keys = loadTableBytes/4000 + 500
 	files := vfs.NewCrashableMem()
-	store, err := openOn(files, "data", nil)
+	store, err := openOn(disk.On(files), "data", nil)
 	require.NoError(t, err)
 	survivors := func() int {
 		crashed := files.CrashClone(vfs.CrashCloneCfg{})
-		store, err := openOn(crashed, "data", nil)
+		store, err := openOn(disk.On(crashed), "data", nil)
 		require.NoError(t, err)
 		defer func() { require.NoError(t, store.Close()) }()
 		_, err = crashed.Stat("data/" + loadDir)

@@ -139,6 +139,10 @@ func (l *lockTable) blockers(queue []*lockRequest, req *lockRequest) (owners []*
 
 func (l *lockTable) waitsFor(req *lockRequest, target *lockOwner, seen map[*lockOwner]bool) bool {
 	queue, _ := l.queues.Get(req.key)
+	if req.mode == Exclusive {
+		// Those ahead wait only for holders, for whom req waits too.
+		queue = slices.DeleteFunc(slices.Clone(queue), func(other *lockRequest) bool { return !other.granted })
+	}
 	return slices.ContainsFunc(l.blockers(queue, req), func(owner *lockOwner) bool {
 		if owner == target {
 			return true

@@ -9,6 +9,8 @@ import (
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/tqdb/tqdb/internal/disk"
 )
 
 // Options says which store to open.
@@ -22,15 +24,19 @@ type Options struct {
 	Check func(*Txn) error
 }
 
+// String names the store.
+func (o Options) String() string { return "data directory " + o.Dir }
+
 // Open opens a store on Pebble, and holds the directory's lock until it is closed.
 func Open(opts Options) (*Store, error) {
 	if opts.InMemory {
-		return openOn(vfs.NewMem(), "memory", nil)
+		return openOn(disk.On(vfs.NewMem()), "memory", nil)
 	}
-	return openOn(vfs.Default, opts.Dir, opts.Check)
+	return openOn(disk.Of(opts.Dir), opts.Dir, opts.Check)
 }
 
-func openOn(files vfs.FS, dir string, check func(*Txn) error) (*Store, error) {
+func openOn(volume disk.Volume, dir string, check func(*Txn) error) (*Store, error) {
+	files := volume.FS
 	exists, err := prepareDir(files, dir)
 	if err != nil {
 		return nil, err
@@ -39,8 +45,9 @@ func openOn(files vfs.FS, dir string, check func(*Txn) error) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts := pebbleOptions(files)
-	opts.Lock = lock
+	opts := pebbleOptions(volume)
+	guard := &logGuard{FS: files, logger: opts.Logger}
+	opts.Lock, opts.FS = lock, guard
 	if exists && check != nil {
 		if err := checkReadOnly(dir, opts.Clone(), check); err != nil {
 			return nil, errors.Join(err, lock.Close())
@@ -50,6 +57,7 @@ func openOn(files vfs.FS, dir string, check func(*Txn) error) (*Store, error) {
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
+	guard.armed.Store(true)
 	store, err := newStore(&pebbleEngine{db: db, lock: lock, opts: opts, dir: dir})
 	if err != nil {
 		return nil, errors.Join(err, db.Close(), lock.Close())

@@ -5,21 +5,24 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
+	"strings"
 	"sync/atomic"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/bloom"
-	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/tqdb/tqdb/internal/disk"
 )
 
-func pebbleOptions(fs vfs.FS) *pebble.Options {
+func pebbleOptions(volume disk.Volume) *pebble.Options {
+	logger := pebbleLogger{volume.Halt}
 	opts := &pebble.Options{
-		FS:     fs,
-		Logger: pebbleLogger{},
+		FS:            volume.FS,
+		Logger:        logger,
+		EventListener: logger.listener(),
 		// Memtables are charged to the cache, so it must be well above their sum.
 		CacheSize:                   128 << 20,
-		MemTableSize:                16 << 20,
+		MemTableSize:                volume.MemTableBytes,
 		MemTableStopWritesThreshold: 4,
 		L0StopWritesThreshold:       64,
 		// Raising this is a one-way change to users' directories.
@@ -43,14 +46,16 @@ func (e *pebbleEngine) snapshot() (snapshot, error) {
 	return pebbleSnapshot{e.db.NewSnapshot()}, nil
 }
 
+// haltOnPanic is deferred around writes. Pebble panics on some log failures with its commit
+// mutex held. Were the panic recovered further up, every later write would hang.
+func (e *pebbleEngine) haltOnPanic() {
+	if cause := recover(); cause != nil {
+		e.opts.Logger.Fatalf("write failed: %v", cause)
+	}
+}
+
 func (e *pebbleEngine) commit(writes []write, dead []Span) (err error) {
-	// Pebble panics on some log failures with its commit mutex held. Were the
-	// panic recovered further up, every later write would hang.
-	defer func() {
-		if cause := recover(); cause != nil {
-			pebbleLogger{}.Fatalf("commit failed: %v", cause)
-		}
-	}()
+	defer e.haltOnPanic()
 	batch := e.db.NewBatch()
 	defer func() { err = errors.Join(err, batch.Close()) }()
 	for _, w := range writes {
@@ -68,7 +73,14 @@ func (e *pebbleEngine) commit(writes []write, dead []Span) (err error) {
 			return err
 		}
 	}
-	return batch.Commit(pebble.Sync)
+	if err := batch.Commit(pebble.Sync); err != nil || len(dead) == 0 || e.requireRoom(0, false) == nil {
+		return err
+	}
+	// Files within a dead span are removed only once its tombstone has been flushed.
+	if _, err := e.db.AsyncFlush(); err != nil {
+		slog.Error("freeing disk space", "error", err)
+	}
+	return nil
 }
 
 func (e *pebbleEngine) close() error {
@@ -134,14 +146,33 @@ func (c *pebbleCursor) step() bool {
 
 func (c *pebbleCursor) close() error { return errors.Join(c.err, c.iter.Close()) }
 
-type pebbleLogger struct{}
+type pebbleLogger struct {
+	halt func()
+}
+
+func (l pebbleLogger) listener() *pebble.EventListener {
+	// Pebble tries a flush again at once and for ever, while commits pile up behind it.
+	const patience = 50
+	var failures atomic.Int64
+	return &pebble.EventListener{
+		FlushEnd: func(info pebble.FlushInfo) {
+			if info.Err == nil || strings.Contains(info.Err.Error(), "empty table") {
+				failures.Store(0)
+			} else if failures.Add(1) >= patience {
+				l.Fatalf("cannot write a table: %v", info.Err)
+			}
+		},
+		// The read fails, and what is sound can still be served and saved.
+		DataCorruption: func(info pebble.DataCorruptionInfo) { l.Errorf("%s is corrupt: %v", info.Path, info.Details) },
+	}
+}
 
 func (pebbleLogger) Infof(format string, args ...any) { slog.Debug(fmt.Sprintf(format, args...)) }
 
 func (pebbleLogger) Errorf(format string, args ...any) { slog.Error(fmt.Sprintf(format, args...)) }
 
 // Fatalf must not return: Pebble would then report a failed commit as durable.
-func (pebbleLogger) Fatalf(format string, args ...any) {
+func (l pebbleLogger) Fatalf(format string, args ...any) {
 	slog.Error("storage failed, stopping", "cause", fmt.Sprintf(format, args...))
-	os.Exit(1)
+	l.halt()
 }

@@ -44,6 +44,9 @@ func (b *pebbleBulk) add(key, value []byte) error {
 }
 
 func (b *pebbleBulk) startTable() error {
+	if err := b.requireRoom(loadTableBytes/2, false); err != nil {
+		return err
+	}
 	files := b.opts.FS
 	dir := files.PathJoin(b.dir, loadDir)
 	if err := files.MkdirAll(dir, 0o700); err != nil {
@@ -67,6 +70,7 @@ func (b *pebbleBulk) finish() error {
 	if err := table.Close(); err != nil {
 		return err
 	}
+	defer b.haltOnPanic()
 	return b.db.Ingest(context.Background(), []string{b.path})
 }
 

@@ -93,6 +93,9 @@ func (s *Store) generation() Generation { return Generation(s.published.Load()) 
 // commit returns once the request is durable and visible. Requests that arrive
 // during one sync share the next.
 func (s *Store) commit(req *commitRequest) error {
+	if err := s.engine.admit(req.writes, req.dead); err != nil {
+		return err
+	}
 	req.done = make(chan error, 1)
 	s.mu.Lock()
 	s.waiting = append(s.waiting, req)

@@ -1,8 +1,11 @@
 package sqlengine_test
 
 import (
+	"context"
 	"fmt"
+	"io"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
@@ -99,5 +102,43 @@ func TestErrorsCarryMySQLsNumbers(t *testing.T) {
 		"SELECT * FROM missing":    "Error 1146 (42S02)",
 	} {
 		require.Contains(t, s.Fails(statement), want)
+	}
+}
+
+func TestKilledStatementLeavesNothing(t *testing.T) {
+	a, b := twoSessions(t)
+	a.Exec(jobs)
+	id := b.Text("SELECT CONNECTION_ID()")
+	for _, start := range []string{"COMMIT", "BEGIN; DELETE FROM bare"} {
+		for _, statement := range []string{"UPDATE job SET n = 1", "INSERT IGNORE INTO job VALUES (1, 1, 1, 1), (30, 0, 0, 0)", "DELETE FROM job ORDER BY id"} {
+			a.Exec("BEGIN", "SELECT * FROM job WHERE id = 30 FOR UPDATE")
+			b.Exec(start)
+			p := blocked(t, b, a, statement)
+			a.Exec("KILL QUERY " + id)
+			require.ErrorContains(t, p.failure(), "Error 1317")
+			a.Exec("ROLLBACK")
+			b.Exec("COMMIT")
+			require.Equal(t, "3 0", a.Text("SELECT COUNT(*), SUM(n) FROM job"), statement)
+		}
+	}
+	require.Empty(t, a.Text("SELECT * FROM bare"), "earlier statements stay")
+}
+
+func TestClientThatLeavesFreesItsLocks(t *testing.T) {
+	engine := testdb.Open(t, sqlengine.Config{Listen: "127.0.0.1:0"})
+	s := testdb.Dial(t, engine, "root")
+	s.Exec(jobs)
+	for _, last := range []string{"SELECT 1", "SELECT SLEEP(1000)"} {
+		for _, holds := range []string{"BEGIN", "SET autocommit = 0; LOCK TABLES job WRITE"} {
+			leaver := testdb.Dial(t, engine, "root")
+			leaver.Exec(holds, "UPDATE job SET n = 100")
+			// The driver closes its socket when a context ends.
+			ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+			if _, err := leaver.ExecContext(ctx, last); err == nil {
+				require.NoError(t, leaver.Raw(func(conn any) error { return conn.(io.Closer).Close() }))
+			}
+			cancel()
+			require.Equal(t, "0", s.Text("SELECT MAX(n) FROM job FOR UPDATE"))
+		}
 	}
 }

@@ -156,6 +156,10 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 		}
 	case *ast.Insert:
 		return s.insert(ctx, engine, stmt, out)
+	case *ast.Call:
+		if procedure := findBuiltIn(parsed); procedure != nil {
+			return s.callBuiltIn(ctx, engine, procedure, out)
+		}
 	case *ast.Set:
 		if setsNextTransaction(parsed) {
 			return s.setNextTransaction(ctx, parsed, out)

@@ -1,0 +1,39 @@
+package kv
+
+import (
+	"fmt"
+	"slices"
+)
+
+// reserveBytes is the free space that commits leave alone, or half of a smaller disk.
+// Pebble cannot survive a full one: it needs room to log, flush and compact.
+const reserveBytes = 256 << 20
+
+// requireRoom fails if writing so much would eat into the reserve. A change that only
+// deletes may use most of it, since that is the way out.
+func (e *pebbleEngine) requireRoom(bytes int, frees bool) error {
+	usage, err := e.opts.FS.GetDiskUsage(e.dir)
+	if err != nil || usage.TotalBytes == 0 {
+		return nil //nolint:nilerr // Not every file system tells.
+	}
+	reserve := min(reserveBytes, usage.TotalBytes/2)
+	if frees {
+		reserve /= 4
+	}
+	// What is logged is written again as a table.
+	if needed := reserve + 2*uint64(bytes); usage.AvailBytes < needed {
+		return fmt.Errorf("%w: %d MiB are free, and this write needs %d MiB to be", ErrDiskFull, usage.AvailBytes>>20, (needed+1<<20-1)>>20)
+	}
+	return nil
+}
+
+// admit implements engine.
+func (e *pebbleEngine) admit(writes []write, dead []Span) error {
+	bytes := 0
+	for _, w := range writes {
+		bytes += len(w.key) + len(w.value)
+	}
+	onlyDeletes := !slices.ContainsFunc(writes, func(w write) bool { return w.value != nil })
+	// Dropping a span may rewrite a definition, but no more than that.
+	return e.requireRoom(bytes, onlyDeletes || (len(dead) > 0 && bytes < 1<<16))
+}

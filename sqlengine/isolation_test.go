@@ -1,0 +1,104 @@
+package sqlengine_test
+
+import (
+	"database/sql"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestIsolationLevels(t *testing.T) {
+	a, b := twoSessions(t)
+	a.Exec("CREATE TABLE t (n INT)", "INSERT INTO t VALUES (0)")
+	seesCommits := func() bool {
+		before := a.Text("SELECT n FROM t")
+		b.Exec("UPDATE t SET n = n + 1")
+		return a.Text("SELECT n FROM t") != before
+	}
+	for _, test := range []struct {
+		start string
+		want  bool
+	}{
+		{"BEGIN", false},
+		{"COMMIT; " + readCommitted + "BEGIN", true},
+		{"COMMIT AND CHAIN", true},
+		{"COMMIT; BEGIN", false},
+		{"SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED", false},
+		{"ROLLBACK; BEGIN", true},
+		{"COMMIT; SET autocommit = 0; SET tx_isolation = 'REPEATABLE-READ'", false},
+		{"COMMIT; SET transaction_isolation = 'read-committed'", true},
+		{"COMMIT; SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SET @a = 1", false},
+		{"COMMIT", true},
+	} {
+		a.Exec(test.start)
+		require.Equal(t, test.want, seesCommits(), test.start)
+	}
+	require.Equal(t, "READ-COMMITTED READ-COMMITTED", a.Text("SELECT @@transaction_isolation, @@tx_isolation"))
+	require.Contains(t, a.Fails(readCommitted), "Error 1568")
+
+	for _, statement := range []string{
+		"SET TRANSACTION ISOLATION LEVEL SERIALIZABLE", "SET SESSION TRANSACTION ISOLATION LEVEL READ UNCOMMITTED",
+		"SET GLOBAL TRANSACTION ISOLATION LEVEL SERIALIZABLE", "SET tx_isolation = 'serializable'", "SET GLOBAL transaction_isolation = 0",
+	} {
+		require.Contains(t, b.Fails(statement), "Error 1235", statement)
+	}
+	_, err := b.BeginTx(t.Context(), &sql.TxOptions{Isolation: sql.LevelSerializable})
+	require.ErrorContains(t, err, "SERIALIZABLE is not supported")
+	require.Equal(t, "REPEATABLE-READ", b.Text("SELECT @@transaction_isolation"))
+}
+
+func TestSnapshotIsTakenAtFirstReadUnlessAskedFor(t *testing.T) {
+	a, b := twoSessions(t)
+	a.Exec("CREATE TABLE t (n INT)", "INSERT INTO t VALUES (0)")
+	for start, want := range map[string]string{
+		"BEGIN": "1", "START TRANSACTION WITH CONSISTENT SNAPSHOT": "0",
+		"START TRANSACTION READ ONLY, WITH CONSISTENT SNAPSHOT": "0", "START TRANSACTION WITH CONSISTENT SNAPSHOT, READ WRITE": "0",
+	} {
+		b.Exec("UPDATE t SET n = 0")
+		a.Exec(start)
+		b.Exec("UPDATE t SET n = 1")
+		require.Equal(t, want, a.Text("SELECT n FROM t"), start)
+		require.Equal(t, "1", a.Text("SELECT n FROM t FOR SHARE"), start)
+		require.Equal(t, want, a.Text("SELECT n FROM t"), start)
+		a.Exec("COMMIT")
+	}
+}
+
+func TestReadOnlyTransaction(t *testing.T) {
+	s, _ := twoSessions(t)
+	s.Exec("CREATE TABLE t (n INT)", "CREATE TEMPORARY TABLE scratch (n INT)")
+	for _, start := range []string{"START TRANSACTION READ ONLY", "SET TRANSACTION READ ONLY; BEGIN", "SET SESSION TRANSACTION READ ONLY"} {
+		s.Exec(start, "INSERT INTO scratch SELECT n FROM t")
+		for _, statement := range []string{"INSERT INTO t VALUES (1)", "UPDATE t SET n = 1", "DELETE FROM t", "SELECT * FROM t FOR UPDATE", "DROP TABLE t"} {
+			require.Contains(t, s.Fails(statement), "Error 1792 (25006)", statement)
+		}
+		s.Exec("COMMIT")
+	}
+	s.Exec("START TRANSACTION READ WRITE", "INSERT INTO t VALUES (1)")
+}
+
+func TestSavepoints(t *testing.T) {
+	a, b := twoSessions(t)
+	a.Exec("CREATE TABLE t (n INT, KEY (n))", "SET autocommit = 0", "SAVEPOINT zero", "INSERT INTO t VALUES (1)", "SAVEPOINT one",
+		"INSERT INTO t VALUES (2)", "SAVEPOINT two", "DELETE FROM t", "ROLLBACK TO one")
+	require.Contains(t, a.Fails("ROLLBACK TO two"), "Error 1305")
+	a.Exec("INSERT INTO t VALUES (3)", "ROLLBACK TO ONE", "RELEASE SAVEPOINT one", "INSERT INTO t VALUES (4)")
+	require.Contains(t, a.Fails("ROLLBACK TO one"), "Error 1305")
+	require.Empty(t, b.Text("SELECT n FROM t"))
+	a.Exec("SET autocommit = 1")
+	require.Equal(t, "1\n4", b.Text("SELECT n FROM t WHERE n > 0"))
+	require.Contains(t, a.Fails("ROLLBACK TO zero"), "Error 1305")
+}
+
+func TestProceduresJoinTheTransaction(t *testing.T) {
+	a, b := twoSessions(t)
+	a.Exec("CREATE TABLE t (n INT PRIMARY KEY)", "CREATE TABLE fires (n INT)",
+		"CREATE PROCEDURE one(x INT) INSERT INTO t VALUES (x)",
+		"CREATE PROCEDURE own() BEGIN START TRANSACTION; INSERT INTO t VALUES (2); ROLLBACK; START TRANSACTION; INSERT INTO t VALUES (3); COMMIT; END",
+		"CREATE TRIGGER ends AFTER INSERT ON fires FOR EACH ROW CALL own()",
+		"BEGIN", "CALL one(1)", "ROLLBACK", "CALL own()", "BEGIN", "CALL one(4)")
+	require.Contains(t, a.Fails("INSERT INTO fires VALUES (1)"), "Error 1422")
+	require.Equal(t, "3", b.Text("SELECT n FROM t"))
+	a.Exec("PREPARE p FROM 'COMMIT'", "EXECUTE p")
+	require.Equal(t, "3\n4", b.Text("SELECT n FROM t UNION SELECT n FROM fires"))
+}
