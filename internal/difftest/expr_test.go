@@ -3,6 +3,7 @@ package difftest
 import (
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
 	"strings"
 )
@@ -131,6 +132,16 @@ func contains(e expr, letter string) expr {
 	})
 }
 
+// startsWith takes its pattern from a column, whose values have no wildcards.
+func startsWith(e, prefix expr) expr {
+	return condition(fmt.Sprintf("(%s LIKE CONCAT(%s, '%%'))", e.sql, prefix.sql), func(in *env) value {
+		if v, start := e.eval(in), prefix.eval(in); !v.null && !start.null {
+			return truth(strings.HasPrefix(v.canonical().text, start.canonical().text))
+		}
+		return null
+	})
+}
+
 // arithmetic applies f to integers, and is NULL if either is.
 func arithmetic(left expr, op string, right expr, f func(a, b float64) float64) expr {
 	return expr{fmt.Sprintf("(%s %s %s)", left.sql, op, right.sql), numbers, true, func(in *env) value {
@@ -204,6 +215,17 @@ func fold(name string, arg expr) expr {
 			}
 		}
 		return result
+	}}
+}
+
+// average takes integers, and rounds to four places.
+func average(arg expr) expr {
+	return expr{"AVG(" + arg.sql + ")", numbers, false, func(in *env) value {
+		sum := fold("SUM", arg).eval(in)
+		if sum.null {
+			return null
+		}
+		return parse(big.NewRat(int64(sum.number), int64(count(false, arg).eval(in).number)).FloatString(4), numbers)
 	}}
 }
 

@@ -135,6 +135,16 @@ func (g *generator) count(f from) expr {
 	}
 }
 
+// folded returns an aggregate other than a count.
+func (g *generator) folded(f from) expr {
+	g.respells = true
+	arg, added := pick(g.Rand, f.columns()...), pick(g.Rand, g.numeric(f), g.numeric(f), g.computed(f))
+	if added.integral && g.oneIn(4) {
+		return average(added)
+	}
+	return pick(g.Rand, fold("MIN", arg), fold("MAX", arg), fold("SUM", added))
+}
+
 func (g *generator) bound() expr {
 	return parameter(pick(g.Rand, numbersOf(0, 1, 1, 2, 2, 2, 3, 3, 4, 6, 15, 1.5, -1, 1e16)...))
 }
@@ -159,6 +169,9 @@ func (g *generator) threshold(counted expr) expr {
 // across returns a predicate on two FROM clauses that is not an equality.
 func (g *generator) across(left, right from) expr {
 	a, b := g.pair(left.columns(), right.columns())
+	if (a.kind == foldedText || a.kind == exactText) && g.oneIn(2) {
+		return startsWith(a, b)
+	}
 	switch g.IntN(6) {
 	case 0, 1:
 		return or(g.filter(left), g.filter(right))

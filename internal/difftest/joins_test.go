@@ -6,6 +6,16 @@ func (g *generator) inner() *selection { return g.join(2+g.IntN(3), g.source) }
 
 func (g *generator) narrow() *selection { return g.join(2+g.IntN(2), g.table) }
 
+func (g *generator) snowflake() *selection {
+	f := g.table()
+	for range 3 + g.upTo(2) {
+		added := g.table()
+		a, b := g.pair(pick(g.Rand, f.sources...).columns, added.columns())
+		f = join(f, innerJoin, added, append(g.link(f, added), compared(a, "=", b)))
+	}
+	return g.filtered(&selection{prefix: "k", from: f})
+}
+
 // anyJoin favours the plainer kinds.
 func (g *generator) anyJoin() *selection {
 	return pick(g.Rand, g.inner, g.narrow, g.narrow, g.outer, g.outer, g.predicated, g.counting(g.countTest))()

@@ -217,15 +217,28 @@ func (g *generator) siblingCounts(s *selection) *selection {
 
 func (g *generator) folds(s *selection) *selection {
 	g.having(g.groupedBy(s, pick(g.Rand, 0, 1, 1, 1, 2)))
-	g.respells = true
 	for range g.upTo(2) {
-		arg := pick(g.Rand, s.from.columns()...)
-		folded := pick(g.Rand, fold("MIN", arg), fold("MAX", arg), fold("SUM", g.numeric(s.from)))
+		folded := g.folded(s.from)
 		if alias := selectAliased(s, folded); g.oneIn(4) {
 			s.having = append(s.having, compared(pick(g.Rand, alias, folded), g.operator(), g.constantLike(folded)))
 		}
 	}
 	return s
+}
+
+// foldedPage sorts groups by an aggregate, and counts nothing.
+func (g *generator) foldedPage(s *selection) *selection {
+	folded := g.folded(g.groupedBy(s, 1).from)
+	if g.oneIn(2) {
+		s.list = append(s.list, folded)
+	}
+	return g.limit(g.sorted(g.sortedBy(s, []expr{folded}, 1), s.groupBy))
+}
+
+// isAny asks whether there is an answer.
+func (g *generator) isAny(s *selection) *selection {
+	dual := from{sql: "DUAL", each: func(_ *env, visit func()) { visit() }}
+	return &selection{prefix: outermost, from: dual, list: []expr{exists(pick(g.Rand, g.all, g.all, g.groups)(s))}}
 }
 
 // expressions has outputs, keys and counts that are computed from several sources.

@@ -70,6 +70,39 @@ func (g *generator) columnBoundTest(outer from) expr {
 	}
 }
 
+// groupedCountTest groups by the column that is correlated, so that no match gives NULL and not 0.
+func (g *generator) groupedCountTest(outer from) expr {
+	s := g.join(g.upTo(2), g.table)
+	theirs, own := g.pair(outer.columns(), s.from.columns())
+	s.where, s.groupBy = append(s.where, compared(own, "=", theirs)), []expr{own}
+	if g.oneIn(4) {
+		s.having = []expr{g.threshold(g.count(s.from))}
+	}
+	counted := g.countOf(s)
+	return g.threshold(pick(g.Rand, counted, coalesce(counted, literal(number(g.IntN(3))))))
+}
+
+// firstValueTest is EXISTS as some ORMs spell it.
+func (g *generator) firstValueTest(outer from) expr {
+	s := g.correlated(outer, 2)
+	s.list, s.limited, s.limit = g.terms(s.from, 1), true, 1
+	s.where = append(s.where, not(isNull(s.list[0])))
+	return g.perhapsNot(isNull(scalar(s)))
+}
+
+// totalTest compares a column with an aggregate of other tables.
+func (g *generator) totalTest(outer from) expr {
+	for {
+		s := g.join(g.upTo(2), g.table)
+		s.grouped, s.list = true, []expr{pick(g.Rand, g.folded, g.folded, g.count)(s.from)}
+		if col := pick(g.Rand, outer.columns()...); col.kind == s.list[0].kind {
+			test := compared(col, g.operator(), scalar(s))
+			return pick(g.Rand, test, not(test), or(test, g.filter(outer)))
+		}
+		g.sources -= len(s.from.sources)
+	}
+}
+
 // spanning has a count that is correlated with two outer tables.
 func (g *generator) spanning() *selection {
 	s, inner := g.narrow(), g.join(g.upTo(2), g.table)
