@@ -112,6 +112,12 @@ func truncate(value any, length int) any {
 }
 
 func (l *layout) encodeRow(ctx context.Context, row sql.Row) ([]byte, error) {
+	// go-mysql-server lets a NULL through from ON DUPLICATE KEY UPDATE and from triggers.
+	for i := range l.Table.Columns {
+		if col := &l.Table.Columns[i]; row[i] == nil && !col.Nullable {
+			return nil, sql.ErrInsertIntoNonNullableProvidedNull.New(col.Name)
+		}
+	}
 	return codec.AppendRow(ctx, make([]byte, 0, 4*len(row)), l.codecs, row)
 }
 

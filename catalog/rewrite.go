@@ -206,14 +206,11 @@ func bindGenerated(ctx *sql.Context, schema sql.Schema) (exprs []sql.Expression,
 }
 
 func (r *rewriter) Insert(ctx *sql.Context, row sql.Row) (err error) {
-	for i, col := range r.table.schema.Schema {
+	for i := range r.generated {
 		if r.generated[i] != nil {
 			if row[i], err = r.generated[i].Eval(ctx, row); err != nil {
 				return err
 			}
-		}
-		if row[i] == nil && !col.Nullable {
-			return sql.ErrInsertIntoNonNullableProvidedNull.New(col.Name)
 		}
 	}
 	if at := r.table.autoIncrement; at >= 0 {

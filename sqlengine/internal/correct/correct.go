@@ -10,7 +10,6 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
-	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
@@ -23,14 +22,15 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{limit.Parser{}}}},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 	}
-	a := analyzer.NewBuilder(provider{databases, function.NewRegistry()}).AddOverrides(overrides).Build()
+	a := analyzer.NewBuilder(provider{databases}).AddOverrides(overrides).Build()
 	before(a, "engineOverrides", dropHavingColumns)
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
 	before(a, "simplifyFilters", everywhere(spellOutEscape))
 	correctPlans(a)
+	around(a, "pruneTables", keepSelected)
 	before(a, "assignRoutines", correctIns)
 	before(a, "assignExecIndexes", correctInSubqueries)
-	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder}
+	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder, a}
 	return a
 }
 
@@ -78,7 +78,8 @@ func everywhere(replace replacer) rule {
 // builder makes the corrections that can wait until a node is run. Those reach even
 // the simple statements for which the analyzer skips added rules.
 type builder struct {
-	stock sql.NodeExecBuilder
+	stock    sql.NodeExecBuilder
+	analyzer *analyzer.Analyzer
 }
 
 // Build returns nil for a node that the stock builder should run.
@@ -89,9 +90,7 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.SetOp:
 		return b.setOp(ctx, n, row)
 	case *plan.GroupBy:
-		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctDistinctAggregate(ctx, e), correctDistinctConcat(ctx, e), correctCast(ctx, e))
-		})
+		return b.groupBy(ctx, n, row)
 	case *plan.RecursiveCte:
 		return b.recursiveUnion(ctx, n, row)
 	case *plan.LoadData:
@@ -109,14 +108,24 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.Update:
 		return nil, noticeRespelling(ctx, n.Child)
 	case *plan.UpdateSource:
-		return b.withExpressions(ctx, n, row, assignExactJSON)
+		correctAssignments(ctx, n.Expressions(), n.Ignore)
+		return b.withExpressions(ctx, n, row, func(*sql.Context, sql.Expression) sql.Expression { return nil })
+	case *plan.Set:
+		correctAssignments(ctx, n.Exprs, false)
+	case *plan.TriggerExecutor:
+		return b.upsert(ctx, n, row)
 	case *plan.InsertInto:
-		if insertExactJSON(ctx, n); n.OnDupExprs.HasUpdates() {
-			if _, _, err := replaceExpressions(ctx, n, assignExactJSON); err != nil {
-				return nil, err
-			}
-			return nil, noticeRespelling(ctx, n.Destination)
+		if err := correctInsert(ctx, n); err != nil {
+			return nil, err
 		}
+		return b.upsert(ctx, n, row)
+	case *plan.Truncate:
+		if view, ok := n.Child.(*plan.SubqueryAlias); ok {
+			// The stock builder would empty the table behind it.
+			return nil, sql.ErrExpectedTableFoundView.New(view.Name())
+		}
+	case *plan.ShowColumns:
+		return b.showColumns(ctx, n, row)
 	case *plan.HashLookup:
 		correctHashKeys(ctx, n)
 	}
@@ -140,19 +149,14 @@ func (b builder) withExpressions(ctx *sql.Context, n sql.Node, row sql.Row, repl
 	if err != nil {
 		return nil, err
 	}
-	if _, aggregates := n.(*plan.GroupBy); !aggregates {
-		holder := n.(sql.Expressioner)
-		compiled, uncompiled, err := compileEach(ctx, holder.Expressions())
-		if err == nil && uncompiled == transform.NewTree {
-			same = transform.NewTree
-			n, err = holder.WithExpressions(ctx, compiled...)
-		}
-		if err != nil {
-			return nil, err
-		}
+	holder := n.(sql.Expressioner)
+	compiled, identity, err := compileEach(ctx, holder.Expressions())
+	if err == nil && identity == transform.NewTree {
+		same = identity
+		n, err = holder.WithExpressions(ctx, compiled...)
 	}
-	if same {
-		return nil, nil
+	if same || err != nil {
+		return nil, err
 	}
 	return b.stock.Build(ctx, n, row)
 }

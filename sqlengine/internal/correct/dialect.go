@@ -17,11 +17,16 @@ type respeller struct {
 	// copied is how much of text is accounted for in out.
 	copied int
 	// recent is the last three words or marks, the latest first. first is the statement's
-	// first word, or TABLE in CREATE TABLE.
+	// first word, or TABLE or INDEX where one is created or dropped.
 	recent [3]string
 	first  string
 	// inComment is set within an executable comment, and inWith within CREATE TABLE ... AS WITH.
 	inComment, inWith bool
+	// depth counts the open parentheses. closeAt has the depths at which we owe one more.
+	depth   int
+	closeAt []int
+	// inAdd is set within ALTER TABLE ... ADD (...).
+	inAdd bool
 }
 
 func respell(text string, ansiQuotes bool) string {
@@ -45,6 +50,7 @@ func respell(text string, ansiQuotes bool) string {
 			r.endStatement(at)
 			at++
 		default:
+			r.mark(at)
 			if at++; c > ' ' {
 				r.note(rest[:1])
 			}
@@ -72,7 +78,7 @@ func (r *respeller) endStatement(at int) {
 	if r.inWith {
 		r.replace(at, at, "\n) AS `with`")
 	}
-	r.first, r.inWith = "", false
+	r.first, r.inWith, r.depth = "", false, 0
 }
 
 // quoted keeps the backslash of \% and \_ in a string, which vitess drops.
@@ -120,22 +126,9 @@ func (r *respeller) word(start int) (end int) {
 	for end = start; end < len(r.text) && isWordByte(r.text[end]); {
 		end++
 	}
-	word, is := r.text[start:end], strings.EqualFold
-	switch {
-	case r.first == "":
-		r.first = word
-	case mariaDBCollations[word] != "":
-		r.replace(start, end, mariaDBCollations[word])
-	case is(word, "COLLATE") && is(r.recent[1], "NAMES") && is(r.recent[2], "SET"):
-		r.replace(start, end, ", collation_connection =")
-	case is(word, "TABLE") && is(r.first, "CREATE") && (is(r.recent[0], "CREATE") || is(r.recent[1], "CREATE")):
-		r.first = word
-	case is(word, "YEAR") && strings.HasPrefix(r.text[end:], "(4)") && (is(r.first, "TABLE") || is(r.first, "ALTER")):
-		end = r.replace(end, end+len("(4)"), " ")
-	case is(word, "WITH") && is(r.first, "TABLE") && is(r.recent[0], "AS") && !r.inWith:
-		r.replace(start, start, "SELECT * FROM (")
-		r.inWith = true
+	defer r.note(r.text[start:end])
+	if r.first == "" {
+		return r.firstWord(start, end)
 	}
-	r.note(word)
-	return end
+	return r.laterWord(start, end)
 }

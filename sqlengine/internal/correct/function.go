@@ -5,73 +5,79 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
-	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
 // provider is where go-mysql-server looks for a function before it takes its own.
 type provider struct {
 	sql.CollatedDatabaseProvider
-	stock function.Registry
 }
 
-// textFunctions declare a type in the stock default collation, whatever that of their arguments.
-var textFunctions = strings.Fields(`coalesce concat concat_ws elt greatest if ifnull insert lcase least left lower lpad ltrim
-	mid nullif repeat replace reverse right rpad rtrim substr substring substring_index trim ucase upper`)
+// binder binds a call to a function. It is given the stock one of that name, or nil.
+type binder func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error)
 
-func (p provider) Function(ctx *sql.Context, schema, name string) (sql.Function, bool) {
+// binders has the functions that we correct or add.
+var binders = func() map[string]binder {
+	all := map[string]binder{}
+	for _, group := range []map[string]binder{textBinders, numberBinders, timeBinders, syntaxBinders} {
+		for names, bind := range group {
+			for name := range strings.SplitSeq(names, ", ") {
+				all[name] = bind
+			}
+		}
+	}
+	return all
+}()
+
+var stockFunctions = function.NewRegistry()
+
+// Some DDL binds generated columns and indexed expressions without a provider. They must
+// mean there what they mean in an INSERT.
+func init() {
+	for name := range binders {
+		if name != "sum" && name != "avg" {
+			function.BuiltIns = slices.DeleteFunc(function.BuiltIns, func(f sql.Function) bool { return f.FunctionName() == name })
+			function.BuiltIns = append(function.BuiltIns, bound(name, stockFunctions[name], binders[name]))
+		}
+	}
+}
+
+func bound(name string, stock sql.Function, bind binder) sql.Function {
+	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) { return bind(ctx, stock, args) }}
+}
+
+func (provider) Function(ctx *sql.Context, schema, name string) (sql.Function, bool) {
 	plain, isVolatile := strings.CutPrefix(name, volatilePrefix)
-	var wrap func(*sql.Context, sql.Expression) sql.Expression
-	switch {
-	case isVolatile:
-		wrap = keepVolatile
-	case name == "sum", name == "avg":
-		wrap = makeExact
-	case slices.Contains(textFunctions, name):
-		wrap = collated
-	default:
+	bind := binders[name]
+	if isVolatile {
+		bind = after(keepVolatile)
+	}
+	if bind == nil {
 		return nil, false
 	}
-	stock, ok := p.stock.Function(ctx, schema, plain)
-	return sql.FunctionN{Name: plain, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	return bound(plain, stockFunctions[plain], bind), true
+}
+
+// after corrects a stock call.
+func after(correct func(*sql.Context, sql.Expression) sql.Expression) binder {
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
 		e, err := stock.NewInstance(ctx, args)
 		if err != nil {
 			return nil, err
 		}
-		return wrap(ctx, e), nil
-	}}, ok
+		return correct(ctx, e), nil
+	}
 }
 
-// collated gives text the type of its own collation. GROUP BY, ORDER BY, windows, MIN, MAX
-// and the columns of derived tables go by the type alone.
-func collated(ctx *sql.Context, e sql.Expression) sql.Expression {
-	text, ok := e.Type(ctx).(types.StringType)
-	if !ok || !types.IsTextOnly(text) {
-		return e
-	}
-	collation, _ := sql.GetCoercibility(ctx, e)
-	if collation == text.Collation() || collation == sql.Collation_binary || collation == sql.Collation_Unspecified {
-		return e
-	}
-	return retyped{e, types.CreateLongText(collation)}
-}
-
-// correctCast is for CAST, which is no function. Its text has the connection's collation.
-func correctCast(ctx *sql.Context, e sql.Expression) sql.Expression {
-	if cast, ok := e.(*expression.Convert); ok {
-		if fixed, changed := collated(ctx, cast).(retyped); changed {
-			return castText{fixed}
+// added is a function whose arguments are converted to the given types.
+func added(name string, result sql.Type, compute computation, params ...sql.Type) binder {
+	return func(_ *sql.Context, _ sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) != len(params) {
+			return nil, sql.ErrInvalidArgumentNumber.New(name, len(params), len(args))
 		}
+		for i, typ := range params {
+			args[i] = converted(args[i], typ)
+		}
+		return call(name, args, result, compute), nil
 	}
-	return nil
-}
-
-// castText hides its CAST from a second correction.
-type castText struct{ retyped }
-
-func (castText) Children() []sql.Expression { return nil }
-
-func (c castText) WithChildren(*sql.Context, ...sql.Expression) (sql.Expression, error) {
-	return c, nil
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/codec"
 )
@@ -22,7 +21,7 @@ import (
 type outcome int
 
 const (
-	computed outcome = iota
+	known outcome = iota
 	// unusual leaves a NULL, a zero divisor or a huge unsigned value to the stock expression.
 	unusual
 	overflowed
@@ -43,15 +42,11 @@ func compileInteger(ctx *sql.Context, e sql.Expression) integerFunc {
 			}
 		}
 	case *expression.Literal:
-		if n, state := signed(e.Value()); state == computed && types.IsInteger(e.Type(ctx)) {
-			return func(sql.Row) (int64, outcome) { return n, computed }
+		if n, state := signed(e.Value()); state == known && types.IsInteger(e.Type(ctx)) {
+			return func(sql.Row) (int64, outcome) { return n, known }
 		}
 	case expression.ArithmeticOp:
-		operate := integerOperators[e.Operator()]
-		if _, wraps := e.(*expression.Arithmetic); operate != nil && wraps && (isWide(ctx, e) || slices.ContainsFunc(e.Children(), func(side sql.Expression) bool { return isWide(ctx, side) })) {
-			operate = leavingOverflow(operate)
-		}
-		return compileOperator(ctx, e, operate)
+		return compileOperator(ctx, e, integerOperators[e.Operator()])
 	}
 	return nil
 }
@@ -63,7 +58,7 @@ func signed(value any) (int64, outcome) {
 	if _, isUnsigned := value.(uint64); !ok || (isUnsigned && n < 0) {
 		return 0, unusual
 	}
-	return n, computed
+	return n, known
 }
 
 type operator func(a, b int64) (int64, outcome)
@@ -79,7 +74,7 @@ func compileOperator(ctx *sql.Context, e expression.BinaryExpression, operate op
 	return func(row sql.Row) (int64, outcome) {
 		a, aState := left(row)
 		b, bState := right(row)
-		if state := max(aState, bState); state != computed {
+		if state := max(aState, bState); state != known {
 			return 0, state
 		}
 		return operate(a, b)
@@ -90,15 +85,7 @@ func checked(n int64, overflow bool) (int64, outcome) {
 	if overflow {
 		return 0, overflowed
 	}
-	return n, computed
-}
-
-// leavingOverflow is for unsigned results, which have room beyond ours.
-func leavingOverflow(operate operator) operator {
-	return func(a, b int64) (int64, outcome) {
-		n, state := operate(a, b)
-		return n, min(state, unusual)
-	}
+	return n, known
 }
 
 var integerOperators = map[string]operator{
@@ -112,7 +99,7 @@ var integerOperators = map[string]operator{
 		if b == 0 {
 			return 0, unusual
 		}
-		return a % b, computed
+		return a % b, known
 	},
 	"div": func(a, b int64) (int64, outcome) {
 		if b == 0 {
@@ -140,11 +127,11 @@ func comparisonOf(e sql.Expression) operator {
 	}
 	return func(a, b int64) (int64, outcome) {
 		if a < b {
-			return less, computed
+			return less, known
 		} else if a > b {
-			return greater, computed
+			return greater, known
 		}
-		return equal, computed
+		return equal, known
 	}
 }
 
@@ -169,9 +156,9 @@ func (*integral) CollationCoercibility(*sql.Context) (sql.CollationID, byte) {
 
 func (e *integral) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	switch n, state := e.compute(row); {
-	case state == overflowed:
-		return nil, mysql.NewSQLError(mysql.ERDataOutOfRange, "22003", "BIGINT value is out of range in '%s'", e.Expression)
-	case state == unusual:
+	case state == overflowed && e.typ != types.Uint64:
+		return nil, outOfRange("BIGINT", e.Expression)
+	case state != known:
 	case e.typ == types.Boolean:
 		return n != 0, nil
 	case e.typ == types.Int64:
@@ -180,6 +167,8 @@ func (e *integral) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		return apd.New(n, 0), nil
 	case e.typ == types.Uint64 && n >= 0:
 		return uint64(n), nil
+	case e.typ == types.Uint64:
+		return nil, outOfRange("BIGINT UNSIGNED", e.Expression)
 	}
 	return e.Expression.Eval(ctx, row)
 }

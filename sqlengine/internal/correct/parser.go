@@ -2,6 +2,7 @@ package correct
 
 import (
 	"context"
+	"reflect"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -13,8 +14,11 @@ type parser struct {
 	stock sql.Parser
 }
 
-func (p parser) ParseSimple(query string) (ast.Statement, error) {
-	stmt, err := p.stock.ParseSimple(respell(query, false))
+func (p parser) ParseSimple(query string) (stmt ast.Statement, err error) {
+	err = quotingNames(respell(query, false), func(text string) (err error) {
+		stmt, err = p.stock.ParseSimple(text)
+		return err
+	})
 	return corrected(stmt, err), err
 }
 
@@ -22,15 +26,21 @@ func (p parser) Parse(ctx *sql.Context, query string, multi bool) (ast.Statement
 	return p.ParseWithOptions(ctx, query, ';', multi, sql.LoadSqlMode(ctx).ParserOptions())
 }
 
-func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter rune, multi bool, options ast.ParserOptions) (ast.Statement, string, string, error) {
-	stmt, parsed, rest, err := p.stock.ParseWithOptions(ctx, respell(query, options.AnsiQuotes), delimiter, multi, options)
-	return corrected(stmt, err), parsed, rest, err
+func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter rune, multi bool, options ast.ParserOptions) (stmt ast.Statement, parsed, rest string, err error) {
+	err = quotingNames(respell(query, options.AnsiQuotes), func(text string) (err error) {
+		stmt, parsed, rest, err = p.stock.ParseWithOptions(ctx, text, delimiter, multi, options)
+		return err
+	})
+	return corrected(stmt, err), parsed, rest, explainFailure(query, err)
 }
 
-// ParseOneWithOptions does not respell, since it returns a position in the text.
-func (p parser) ParseOneWithOptions(ctx context.Context, query string, options ast.ParserOptions) (ast.Statement, int, error) {
-	stmt, end, err := p.stock.ParseOneWithOptions(ctx, query, options)
-	return corrected(stmt, err), end, err
+// ParseOneWithOptions serves PREPARE, whose text is one statement.
+func (p parser) ParseOneWithOptions(ctx context.Context, query string, options ast.ParserOptions) (stmt ast.Statement, end int, err error) {
+	err = quotingNames(respell(query, options.AnsiQuotes), func(text string) (err error) {
+		stmt, end, err = p.stock.ParseOneWithOptions(ctx, text, options)
+		return err
+	})
+	return corrected(stmt, err), min(end, len(query)), explainFailure(query, err)
 }
 
 func corrected(stmt ast.Statement, err error) ast.Statement {
@@ -45,14 +55,14 @@ func correctSyntax(stmt ast.Statement) {
 	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil {
 		return
 	}
+	changes := substitutes{}
 	walk(stmt, func(node ast.SQLNode) {
+		correctQuerySyntax(node)
+		changes.consider(node)
 		switch node := node.(type) {
 		case *ast.Explain:
 			// The tabular EXPLAIN is a placeholder.
 			node.Plan = true
-		case *ast.Select:
-			hideHavingVariables(node)
-			addHavingColumns(node)
 		case *ast.Where:
 			if node != nil {
 				markVolatile(node)
@@ -67,6 +77,9 @@ func correctSyntax(stmt ast.Statement) {
 			dropTimePrecision(node.TableSpec)
 		}
 	})
+	if len(changes) > 0 {
+		changes.apply(reflect.ValueOf(stmt))
+	}
 }
 
 // dropTimePrecision lets TIME(0) to TIME(5) stand for the one TIME there is, which has microseconds.
@@ -104,6 +117,7 @@ func walk(root ast.SQLNode, visit func(ast.SQLNode)) {
 			}
 		case *ast.SetOp:
 			walk(node.With, visit)
+			walk(node.OrderBy, visit)
 			return true, nil
 		case ast.InjectedExpr:
 			walk(node.SelectExprChildren, visit)

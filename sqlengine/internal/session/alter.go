@@ -26,18 +26,14 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	for first := true; first || len(clauses) > 0; first = false {
 		part, size := *whole, groupSize(clauses)
 		part.Statements, clauses = clauses[:size], clauses[size:]
-		s.txn.Refresh()
-		// go-mysql-server prefers the tree that it finds under a prepared text.
-		if _, prepared := s.GetPreparedQuery(stmt.Text); prepared {
-			s.PrepareQuery(stmt.Text, &part)
-		}
 		if size == 1 && len(part.Statements[0].ToTables) > 0 {
+			s.txn.Refresh()
 			if err := checkAutoKey(ctx, engine, whole.Table); err != nil {
 				return err
 			}
 			return s.rename(ctx, engine, Statement{Text: stmt.Text, Parsed: &part}, part.Statements[0], out)
 		}
-		if err := s.drain(ctx, engine, Statement{stmt.Text, &part, stmt.Bindings}, out); err != nil {
+		if err := s.drainPart(ctx, engine, stmt, &part, out); err != nil {
 			return err
 		}
 	}
@@ -49,6 +45,7 @@ func phase(clause *ast.DDL) int {
 	return slices.Index([]bool{
 		clause.ConstraintAction == ast.DropStr,
 		clause.IndexSpec != nil && clause.IndexSpec.Action == ast.DropStr,
+		clause.ColumnAction == ast.DropStr,
 		clause.IndexSpec == nil && clause.ConstraintAction == "" && len(clause.ToTables) == 0,
 		clause.IndexSpec != nil,
 		clause.ConstraintAction != "",
@@ -110,5 +107,5 @@ func (s *Session) rename(ctx *sql.Context, engine *gms.Engine, stmt Statement, n
 	}
 	defer s.SetCurrentDatabase(s.GetCurrentDatabase())
 	s.SetCurrentDatabase(database)
-	return s.drain(ctx, engine, stmt, out)
+	return s.drainPart(ctx, engine, stmt, stmt.Parsed, out)
 }

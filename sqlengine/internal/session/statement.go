@@ -88,6 +88,8 @@ func Parse(ctx *sql.Context, engine *gms.Engine, text string, several bool) (stm
 	case errors.Is(err, ast.ErrEmpty):
 		// Only a comment.
 		return Statement{}, strings.TrimSpace(rest), nil
+	case sql.ErrUnsupportedFeature.Is(err):
+		return stmt, "", err
 	case err != nil:
 		return stmt, "", sql.ErrSyntaxError.New(err.Error())
 	}
@@ -151,9 +153,7 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 		defer func() { s.altered = ast.TableName{} }()
 		return s.alter(ctx, engine, stmt, out)
 	case *ast.DDL:
-		if len(parsed.ToTables) > 0 {
-			return s.rename(ctx, engine, stmt, parsed, out)
-		}
+		return s.define(ctx, engine, stmt, out)
 	case *ast.Insert:
 		return s.insert(ctx, engine, stmt, out)
 	case *ast.Call:

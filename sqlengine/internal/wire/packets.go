@@ -10,6 +10,8 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
+
+	"github.com/tqdb/tqdb/internal/codec"
 )
 
 // packets is a buffer of protocol packets.
@@ -58,11 +60,15 @@ func (p *packets) addTextRow(ctx *sql.Context, schema sql.Schema, fields []*quer
 	return nil
 }
 
-// format returns a value as text. go-mysql-server keeps every TIME as a TIME(6).
+// format returns a value as text. go-mysql-server keeps every TIME as a TIME(6), and gives 1000000 an exponent.
 func format(ctx *sql.Context, typ sql.Type, value any) (sqltypes.Value, error) {
 	text, err := typ.SQL(ctx, nil, value)
-	if text.Type() == sqltypes.Time {
+	switch {
+	case text.Type() == sqltypes.Time:
 		text = sqltypes.MakeTrusted(sqltypes.Time, bytes.TrimSuffix(text.Raw(), []byte(".000000")))
+	case text.IsFloat() && bytes.ContainsRune(text.Raw(), 'e'):
+		f, err := strconv.ParseFloat(text.ToString(), 64)
+		return sqltypes.MakeTrusted(text.Type(), codec.AppendFloat(nil, f, 64)), err
 	}
 	return text, err
 }

@@ -1,0 +1,91 @@
+package correct
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+)
+
+// computed takes its place from an expression, and its value from a function of its arguments.
+// It is NULL if any of them is.
+type computed struct {
+	// describe spells the expression, given its arguments.
+	describe func(args []sql.Expression) string
+	args     []sql.Expression
+	typ      sql.Type
+	compute  computation
+}
+
+type computation func(ctx *sql.Context, values []any) (any, error)
+
+var _ sql.CollationCoercible = (*computed)(nil)
+
+func (c *computed) String() string             { return c.describe(c.args) }
+func (c *computed) Type(*sql.Context) sql.Type { return c.typ }
+func (c *computed) Children() []sql.Expression { return c.args }
+func (*computed) IsNullable(*sql.Context) bool { return true }
+
+func (c *computed) Resolved() bool {
+	return !slices.ContainsFunc(c.args, func(arg sql.Expression) bool { return !arg.Resolved() })
+}
+
+func (c *computed) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return &computed{c.describe, children, c.typ, c.compute}, nil
+}
+
+func (c *computed) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
+	collation, _ := c.typ.CollationCoercibility(ctx)
+	_, rank := strongestCollation(ctx, c.args)
+	return collation, rank
+}
+
+func (c *computed) Eval(ctx *sql.Context, row sql.Row) (_ any, err error) {
+	values := make([]any, len(c.args))
+	for i, arg := range c.args {
+		if values[i], err = arg.Eval(ctx, row); values[i] == nil || err != nil {
+			return nil, err
+		}
+	}
+	return c.compute(ctx, values)
+}
+
+func strongestCollation(ctx *sql.Context, args []sql.Expression) (collation sql.CollationID, rank byte) {
+	collation, rank = ctx.GetCollation(), 4
+	for _, arg := range args {
+		if own, ownRank := sql.GetCoercibility(ctx, arg); ownRank < rank {
+			collation, rank = own, ownRank
+		}
+	}
+	return collation, rank
+}
+
+// call returns a function of MySQL's.
+func call(name string, args []sql.Expression, typ sql.Type, compute computation) sql.Expression {
+	return &computed{func(args []sql.Expression) string {
+		text := name + "("
+		for i, arg := range args {
+			if i > 0 {
+				text += ","
+			}
+			text += arg.String()
+		}
+		return text + ")"
+	}, args, typ, compute}
+}
+
+// adjusted changes an expression's values, and shows no sign of it.
+func adjusted(e sql.Expression, typ sql.Type, adjust func(*sql.Context, any) (any, error)) sql.Expression {
+	return &computed{func(args []sql.Expression) string { return args[0].String() }, []sql.Expression{e}, typ,
+		func(ctx *sql.Context, values []any) (any, error) { return adjust(ctx, values[0]) }}
+}
+
+// converted gives an expression another type.
+func converted(e sql.Expression, typ sql.Type) sql.Expression {
+	return adjusted(e, typ, func(ctx *sql.Context, value any) (any, error) {
+		value, _, err := typ.Convert(ctx, value)
+		if sql.ErrTruncatedIncorrect.Is(err) {
+			return value, nil
+		}
+		return value, err
+	})
+}

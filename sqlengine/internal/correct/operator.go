@@ -1,0 +1,117 @@
+package correct
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// The binder has a hook for functions alone. So an operator that needs correcting is put
+// in a call to one of these, whose names no user would write.
+const (
+	arithmetic    = "corrected arithmetic"
+	inversion     = "inverted bits"
+	textCast      = "text cast"
+	wholeCast     = "whole cast"
+	insertedValue = "inserted value"
+)
+
+var syntaxBinders = map[string]binder{
+	arithmetic: unwrapping(correctArithmetic),
+	inversion:  unwrapping(invert),
+	textCast:   unwrapping(castToText),
+	// The stock cast takes a scale of 0 for any scale.
+	wholeCast: unwrapping(func(_ *sql.Context, cast *expression.Convert) (sql.Expression, error) {
+		return converted(cast, types.MustCreateColumnDecimalType(types.DecimalTypeMaxPrecision, 0)), nil
+	}),
+	insertedValue: unwrapping(func(_ *sql.Context, column *expression.GetField) (sql.Expression, error) {
+		return inserted{column}, nil
+	}),
+}
+
+func unwrapping[T sql.Expression](correct func(*sql.Context, T) (sql.Expression, error)) binder {
+	return func(ctx *sql.Context, _ sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) != 1 {
+			return nil, sql.ErrInvalidArgumentNumber.New("operator", 1, len(args))
+		}
+		if e, ok := args[0].(T); ok {
+			return correct(ctx, e)
+		}
+		return args[0], nil
+	}
+}
+
+func callOf(name string, args ...ast.Expr) *ast.FuncExpr {
+	call := &ast.FuncExpr{Name: ast.NewColIdent(name)}
+	for _, arg := range args {
+		call.Exprs = append(call.Exprs, &ast.AliasedExpr{Expr: arg})
+	}
+	return call
+}
+
+// substitutes gathers what is to take the place of a statement's expressions.
+type substitutes map[ast.Expr]ast.Expr
+
+func (s substitutes) consider(node ast.SQLNode) {
+	switch node := node.(type) {
+	case *ast.BinaryExpr:
+		if slices.Contains([]string{ast.PlusStr, ast.MinusStr, ast.MultStr, ast.IntDivStr}, node.Operator) {
+			s[node] = callOf(arithmetic, node)
+		}
+	case *ast.UnaryExpr:
+		if node.Operator == ast.TildaStr {
+			s[node] = callOf(inversion, node.Expr)
+		}
+	case *ast.ConvertExpr:
+		switch to := node.Type; strings.ToLower(to.Type) {
+		case "char", "nchar":
+			s[node] = callOf(textCast, node)
+		case "decimal":
+			if to.Scale == nil || string(to.Scale.Val) == "0" {
+				s[node] = callOf(wholeCast, node)
+			}
+		}
+	case *ast.ComparisonExpr:
+		if spelledOut := spellOutQuantifier(node); spelledOut != nil {
+			s[node] = spelledOut
+		}
+	case *ast.Insert:
+		s.considerInserted(node)
+	}
+}
+
+// apply puts them in place. vitess has no means to, in most clauses.
+func (s substitutes) apply(v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Interface:
+		if v.IsNil() || !v.CanSet() {
+			return
+		}
+		if e, ok := v.Interface().(ast.Expr); ok && v.Elem().Kind() == reflect.Pointer && s[e] != nil {
+			v.Set(reflect.ValueOf(s[e]))
+		}
+		// A node may be met again, in a shared subtree or a procedure's loop. Its call is not wrapped twice.
+		if call, ok := v.Interface().(*ast.FuncExpr); ok && call != nil && len(call.Exprs) == 1 {
+			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, textCast, wholeCast}, call.Name.String()) {
+				s.apply(reflect.ValueOf(arg.Expr))
+				return
+			}
+		}
+		s.apply(v.Elem())
+	case reflect.Pointer:
+		s.apply(v.Elem())
+	case reflect.Slice:
+		for i := 0; i < v.Len() && v.Type().Elem().Kind() != reflect.Uint8; i++ {
+			s.apply(v.Index(i))
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			s.apply(v.Field(i))
+		}
+	}
+}

@@ -1,0 +1,128 @@
+package correct
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/codec"
+)
+
+var textBinders = map[string]binder{
+	"concat, concat_ws, replace": spelling(0, -1, after(collated)),
+	"char_length, character_length, insert, lcase, left, length, lower, ltrim, md5, mid, repeat, reverse, right, rtrim, " +
+		"substr, substring, substring_index, ucase, upper": spelling(0, 1, after(collated)),
+	"elt, nullif, trim": after(collated),
+	"coalesce, ifnull":  choosing(0),
+	"if":                choosing(1),
+	"lpad":              spelling(0, 1, padding("lpad", func(text, pad []rune) []rune { return append(pad, text...) })),
+	"rpad":              spelling(0, 1, padding("rpad", func(text, pad []rune) []rune { return append(text, pad...) })),
+	"locate, position":  spelling(0, 2, locating("locate", 0, 1)),
+	"instr":             spelling(0, 2, locating("instr", 1, 0)),
+}
+
+// collated gives text the type of its own collation. GROUP BY, ORDER BY, windows, MIN, MAX
+// and the columns of derived tables go by the type alone.
+func collated(ctx *sql.Context, e sql.Expression) sql.Expression {
+	text, ok := e.Type(ctx).(types.StringType)
+	if !ok || !types.IsTextOnly(text) {
+		return e
+	}
+	collation, _ := sql.GetCoercibility(ctx, e)
+	if collation == text.Collation() || collation == sql.Collation_binary || collation == sql.Collation_Unspecified {
+		return e
+	}
+	return retyped{e, types.CreateLongText(collation)}
+}
+
+// spelled makes text of a float, date or time. Stock functions would give a date a time
+// of day, and fail on a TIME.
+func spelled(ctx *sql.Context, e sql.Expression) sql.Expression {
+	typ := e.Type(ctx)
+	if !types.IsFloat(typ) && !types.IsTime(typ) && !types.IsTimespan(typ) {
+		return e
+	}
+	return adjusted(e, types.CreateLongText(ctx.GetCollation()), func(_ *sql.Context, value any) (any, error) { return codec.Spell(typ, value), nil })
+}
+
+// spelling spells out a function's arguments from first up to end, or all the rest if that is negative.
+func spelling(first, end int, bind binder) binder {
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		for i := first; i < len(args) && (i < end || end < 0); i++ {
+			args[i] = spelled(ctx, args[i])
+		}
+		return bind(ctx, stock, args)
+	}
+}
+
+func isText(ctx *sql.Context) func(sql.Expression) bool {
+	return func(e sql.Expression) bool { return types.IsTextOnly(e.Type(ctx)) }
+}
+
+// choosing is for a function that returns one of its arguments from first on. If any is text, all are.
+func choosing(first int) binder {
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) > first && slices.ContainsFunc(args[first:], isText(ctx)) {
+			return spelling(first, -1, after(collated))(ctx, stock, args)
+		}
+		return after(collated)(ctx, stock, args)
+	}
+}
+
+// padding counts characters, where the stock functions count bytes.
+func padding(name string, join func(text, pad []rune) []rune) binder {
+	const longest = 1 << 26
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) != 3 || types.IsBinaryType(args[0].Type(ctx)) {
+			return stock.NewInstance(ctx, args)
+		}
+		collation, _ := strongestCollation(ctx, args[:1])
+		return added(name, types.CreateLongText(collation), func(_ *sql.Context, values []any) (any, error) {
+			text, length, pad := []rune(values[0].(string)), int(values[1].(int64)), []rune(values[2].(string))
+			switch {
+			case length < 0, length > longest:
+				return nil, nil
+			case length <= len(text):
+				return string(text[:length]), nil
+			case len(pad) == 0:
+				return "", nil
+			}
+			return string(join(text, slices.Repeat(pad, length/len(pad)+1)[:length-len(text)])), nil
+		}, types.CreateLongText(collation), types.Int64, types.LongText)(ctx, stock, args)
+	}
+}
+
+// locating searches by collation, and counts characters.
+func locating(name string, needle, haystack int) binder {
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		e, err := stock.NewInstance(ctx, args)
+		if err != nil || !isText(ctx)(args[0]) || !isText(ctx)(args[1]) {
+			return e, err
+		}
+		collation, _ := strongestCollation(ctx, args[:2])
+		weigh := collation.Sorter()
+		return added(name, types.Int64, func(_ *sql.Context, values []any) (any, error) {
+			sought, text, from := []rune(values[needle].(string)), []rune(values[haystack].(string)), int64(1)
+			if len(values) > 2 {
+				from = values[2].(int64)
+			}
+			for at := from - 1; at >= 0 && at <= int64(len(text)-len(sought)); at++ {
+				if slices.EqualFunc(sought, text[at:][:len(sought)], func(a, b rune) bool { return weigh(a) == weigh(b) }) {
+					return at + 1, nil
+				}
+			}
+			return int64(0), nil
+		}, []sql.Type{types.LongText, types.LongText, types.Int64}[:len(args)]...)(ctx, stock, args)
+	}
+}
+
+// castToText is for CAST, which is no function. Its text has the connection's collation.
+func castToText(ctx *sql.Context, cast *expression.Convert) (sql.Expression, error) {
+	e, err := cast.WithChildren(ctx, spelled(ctx, cast.Child))
+	if err != nil {
+		return nil, err
+	}
+	return collated(ctx, e), nil
+}

@@ -1,0 +1,104 @@
+package correct
+
+import (
+	"strings"
+	"time"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+var timeBinders = map[string]binder{
+	"addtime": shifting("addtime", 1),
+	"subtime": shifting("subtime", -1),
+	"sec_to_time": added("sec_to_time", types.Time, func(_ *sql.Context, values []any) (any, error) {
+		return timespan(values[0].(float64)), nil
+	}, types.Float64),
+	"maketime": added("maketime", types.Time, func(_ *sql.Context, values []any) (any, error) {
+		hours, minutes, seconds := values[0].(int64), values[1].(int64), values[2].(float64)
+		if minutes < 0 || minutes >= 60 || seconds < 0 || seconds >= 60 {
+			return nil, nil
+		}
+		if seconds += float64(minutes * 60); hours < 0 {
+			seconds = -seconds
+		}
+		return timespan(float64(hours)*3600 + seconds), nil
+	}, types.Int64, types.Int64, types.Float64),
+	"makedate": added("makedate", types.Date, func(_ *sql.Context, values []any) (any, error) {
+		year, day := values[0].(int32), values[1].(int32)
+		if year >= 0 && year < 100 {
+			year = 1970 + (year+30)%100
+		}
+		if date := time.Date(int(year), time.January, int(day), 0, 0, 0, 0, time.UTC); year >= 0 && day > 0 && date.Year() <= 9999 {
+			return date, nil
+		}
+		return nil, nil
+	}, types.Int32, types.Int32),
+	"time_to_sec": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) != 1 || types.IsTime(args[0].Type(ctx)) {
+			return stock.NewInstance(ctx, args)
+		}
+		return call("time_to_sec", args, types.Int64, func(ctx *sql.Context, values []any) (any, error) {
+			if span, err := types.Time.ConvertToTimespan(values[0]); err == nil {
+				return span.AsMicroseconds() / 1e6, nil
+			}
+			ofDay, err := stock.NewInstance(ctx, []sql.Expression{expression.NewLiteral(values[0], types.LongText)})
+			if err != nil {
+				return nil, err
+			}
+			return ofDay.Eval(ctx, nil)
+		}), nil
+	},
+	// These two claim six places that they do not have.
+	"utc_timestamp": after(func(_ *sql.Context, e sql.Expression) sql.Expression {
+		if call := e.String(); !strings.HasSuffix(call, "()") && !strings.HasSuffix(call, "(0)") {
+			return e
+		}
+		return adjusted(e, types.Datetime, func(_ *sql.Context, value any) (any, error) { return value.(time.Time).Truncate(time.Second), nil })
+	}),
+	"from_unixtime": after(func(ctx *sql.Context, e sql.Expression) sql.Expression {
+		if args := e.Children(); len(args) == 1 && types.IsInteger(args[0].Type(ctx)) {
+			return retyped{e, types.Datetime}
+		}
+		return e
+	}),
+}
+
+// timespan stops at the ends of TIME's range.
+func timespan(seconds float64) types.Timespan {
+	const most = 839*3600 - 1
+	return types.Timespan(time.Duration(max(-most, min(seconds, most)) * float64(time.Second)).Round(time.Microsecond).Microseconds())
+}
+
+// shifting adds a TIME to a date, a TIME, or the text of either.
+func shifting(name string, sign time.Duration) binder {
+	return func(ctx *sql.Context, _ sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) != 2 {
+			return nil, sql.ErrInvalidArgumentNumber.New(name, 2, len(args))
+		}
+		shifted := call(name, args, types.DatetimeMaxPrecision, func(ctx *sql.Context, values []any) (any, error) {
+			by, err := types.Time.ConvertToTimeDuration(values[1])
+			if err != nil {
+				return nil, err
+			}
+			if text, isText := values[0].(string); isText && strings.LastIndexByte(text, '-') > 0 {
+				if values[0], _, err = types.DatetimeMaxPrecision.Convert(ctx, text); err != nil {
+					return nil, err
+				}
+			}
+			if at, ok := values[0].(time.Time); ok {
+				return at.Add(sign * by), nil
+			}
+			from, err := types.Time.ConvertToTimeDuration(values[0])
+			return timespan((from + sign*by).Seconds()), err
+		})
+		switch typ := args[0].Type(ctx); {
+		case types.IsDateType(typ):
+			return retyped{shifted, types.Datetime}, nil
+		case types.IsTime(typ), types.IsTimespan(typ):
+			return retyped{shifted, typ}, nil
+		}
+		return spelled(ctx, shifted), nil
+	}
+}

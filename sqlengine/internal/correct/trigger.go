@@ -1,0 +1,38 @@
+package correct
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+)
+
+// The stock rule reads a table's triggers in the current database, and passes over those
+// that make no sense there. Simple statements take it from this list, not from an analyzer.
+func init() {
+	at := slices.IndexFunc(analyzer.OnceAfterAll, func(rule analyzer.Rule) bool { return rule.Id.String() == "applyTriggers" })
+	stock := analyzer.OnceAfterAll[at].Apply
+	analyzer.OnceAfterAll[at].Apply = func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+		if written, current := databaseWritten(n), ctx.GetCurrentDatabase(); written != "" && written != current {
+			defer ctx.SetCurrentDatabase(current)
+			ctx.SetCurrentDatabase(written)
+		}
+		return stock(ctx, a, n, scope, selector, flags)
+	}
+}
+
+func databaseWritten(n sql.Node) string {
+	switch n := n.(type) {
+	case *plan.InsertInto:
+		if n.Database() != nil {
+			return n.Database().Name()
+		}
+	case *plan.Update:
+		return n.Database()
+	case *plan.DeleteFrom:
+		return n.Database()
+	}
+	return ""
+}

@@ -1,0 +1,66 @@
+package session
+
+import (
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+)
+
+// define runs any DDL but ALTER TABLE.
+func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	switch ddl := stmt.Parsed.(*ast.DDL); {
+	case len(ddl.ToTables) > 0:
+		return s.rename(ctx, engine, stmt, ddl, out)
+	case ddl.OptSelect != nil && ddl.TableSpec != nil && len(ddl.TableSpec.Columns) > 0:
+		return s.createAndFill(ctx, engine, stmt, out)
+	case ddl.Action == ast.DropStr && !ddl.IfExists:
+		for _, name := range ddl.FromTables {
+			if _, _, err := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, name), name.Name.String()); sql.ErrTableNotFound.Is(err) {
+				return mysql.NewSQLError(mysql.ERBadTable, "42S02", "Unknown table '%s.%s'", databaseOf(ctx, name), name.Name)
+			}
+		}
+	}
+	return s.drain(ctx, engine, stmt, out)
+}
+
+// createAndFill runs CREATE TABLE (columns) SELECT in two steps. go-mysql-server would
+// fill the columns by position, with no defaults or constraints.
+func (s *Session) createAndFill(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	ddl := *stmt.Parsed.(*ast.DDL)
+	if _, _, err := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, ddl.Table), ddl.Table.Name.String()); err == nil && ddl.IfNotExists {
+		return s.drain(ctx, engine, stmt, out)
+	}
+	query := ddl.OptSelect.Select
+	nothing := &ast.Select{
+		SelectExprs: ast.SelectExprs{&ast.StarExpr{}}, Limit: &ast.Limit{Rowcount: ast.NewIntVal([]byte("0"))},
+		From: ast.TableExprs{correct.Derived("selected", query)},
+	}
+	var selected collector
+	if err := s.drainPart(ctx, engine, stmt, nothing, &selected); err != nil {
+		return err
+	}
+	ddl.OptSelect = &ast.OptSelect{Select: nothing}
+	if err := s.drainPart(ctx, engine, stmt, &ddl, &collector{}); err != nil {
+		return err
+	}
+	insert := &ast.Insert{Action: ast.InsertStr, Table: ddl.Table, Rows: query, Auth: ast.AuthInformation{
+		AuthType: ast.AuthType_INSERT, TargetType: ast.AuthTargetType_SingleTableIdentifier, TargetNames: []string{ddl.Table.DbQualifier.String(), ddl.Table.Name.String()},
+	}}
+	for _, col := range selected.schema {
+		insert.Columns = append(insert.Columns, ast.NewColIdent(col.Name))
+	}
+	return s.drainPart(ctx, engine, stmt, insert, out)
+}
+
+// drainPart runs one step of a statement, which sees the steps before it.
+func (s *Session) drainPart(ctx *sql.Context, engine *gms.Engine, whole Statement, part ast.Statement, out Output) error {
+	s.txn.Refresh()
+	// go-mysql-server prefers the tree that it finds under a prepared text.
+	if _, prepared := s.GetPreparedQuery(whole.Text); prepared {
+		s.PrepareQuery(whole.Text, part)
+	}
+	return s.drain(ctx, engine, Statement{whole.Text, part, whole.Bindings}, out)
+}
