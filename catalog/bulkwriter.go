@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -158,7 +159,9 @@ func convertStrictly(ctx *sql.Context, typ sql.Type, value any) (any, error) {
 		return codec.ParseJSON(ctx, []byte(text))
 	}
 	converted, inRange, err := typ.Convert(ctx, value)
-	if err == nil && inRange != sql.InRange {
+	if types.ErrLengthBeyondLimit.Is(err) {
+		err = fmt.Errorf("the value is too long for %s; widen the column with ALTER TABLE", strings.Fields(typ.String())[0])
+	} else if err == nil && inRange != sql.InRange {
 		err = sql.ErrValueOutOfRange.New(value, typ)
 	}
 	return converted, err

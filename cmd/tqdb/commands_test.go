@@ -54,6 +54,7 @@ func TestFromFileToAnswer(t *testing.T) {
 	require.Contains(t, u.fail("sql", "-e", "SELECT 1", "-e", "SELECT * FROM nowhere"), "ERROR 1146")
 	require.Contains(t, u.fail("import", "--table", "link", "missing.csv"), "missing.csv: no such file")
 	require.Contains(t, u.fail("import", "links.csv"), "--table")
+	require.Contains(t, u.fail("sql", "SELECT 1"), "give statements with -e")
 
 	_, port, _ := serve(t, filepath.Join(u.dir, "tqdb-data"))
 	require.Contains(t, u.fail("import", "--table", "link", "links.csv"), "--dsn")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 
@@ -18,6 +19,16 @@ func targetFlags(cmd *cobra.Command, target *client.Target) {
 	cmd.Flags().StringVar(&target.DSN, "dsn", "", "running `server`, such as 'user:password@tcp(127.0.0.1:3306)/'")
 	cmd.Flags().StringVar(&target.Database, "database", "", "`name` of the database (default: that in --dsn, or \"tqdb\")")
 	cmd.MarkFlagsMutuallyExclusive("data", "dsn")
+}
+
+// atMost refuses further arguments, and says what to do instead.
+func atMost(n int, remedy string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) > n {
+			return fmt.Errorf("unexpected argument %q; %s", args[n], remedy)
+		}
+		return nil
+	}
 }
 
 // complete offers a flag's values to the shell.

@@ -27,7 +27,7 @@ from the file. Where that would be a guess, the error names the flag that settle
 		Example: `  tqdb import --table orders orders.csv
   tqdb import --table link --columns a,b edges.txt.gz
   xzcat log.tsv.xz | tqdb import --dsn 'root@tcp(127.0.0.1:3306)/shop' --table log`,
-		Args: cobra.MaximumNArgs(1),
+		Args: atMost(1, "import one file at a time, or join them with cat"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("skip") {
 				options.Skip = &skip

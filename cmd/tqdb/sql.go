@@ -23,11 +23,11 @@ line editing, history and timings. A script stops at its first error, with exit 
 		Example: `  tqdb sql
   tqdb sql -e 'SELECT * FROM link LIMIT 10' --format csv
   tqdb sql --data /srv/shop < dump.sql`,
-		Args: cobra.NoArgs,
+		Args: atMost(0, "give statements with -e, a script on standard input, and a directory with --data"),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			switch ctx := cmd.Context(); {
 			case cmd.Flags().Changed("execute"):
-				return shell.Script(ctx, options, strings.NewReader(strings.Join(statements, "\n\\g")))
+				return shell.Script(ctx, options, strings.NewReader(strings.Join(statements, "\n\\g\n")))
 			case isTerminal(os.Stdin) && isTerminal(os.Stdout):
 				if home, err := os.UserHomeDir(); err == nil && !cmd.Flags().Changed("history") {
 					options.History = filepath.Join(home, ".tqdb_history")

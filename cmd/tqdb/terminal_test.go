@@ -57,6 +57,8 @@ func TestShellOnATerminal(t *testing.T) {
 	sh.press("CREATE TABLE t (a INT); BEGIN; INSERT INTO t\r", "   -> ")
 	sh.press("VALUES (42);\r", "OK, 1 row affected (", prompt)
 	sh.press("SELECT 'unfinished\r", "   '> ")
+	// The editor prints its prompt before it takes over Ctrl-C, but echoes only after.
+	sh.press("Z", "Z")
 	sh.press(ctrlC, "^C", prompt)
 	sh.press("SELECT 6 * 9; SELECT SLEEP(600);\r", "54", "1 row (")
 	time.Sleep(200 * time.Millisecond)

@@ -134,8 +134,10 @@ func Quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``"
 
 // The server's error numbers that the commands act on.
 const (
-	UnknownDatabase = 1049
-	UnknownTable    = 1146
+	UnknownDatabase   = 1049
+	TableAccessDenied = 1142
+	UnknownTable      = 1146
+	OptionPrevents    = 1290
 )
 
 // ErrorNumber returns 0 for an error that is not the server's.

@@ -63,6 +63,8 @@ func (o Options) Check() error {
 	_, isMark := markFlags[o.Decimal]
 	_, isOrder := orderFlags[o.DateOrder]
 	switch {
+	case o.Table == "":
+		return errors.New("name the table to fill with --table")
 	case !isName(o.Table):
 		return fmt.Errorf("--table needs a name of 1 to %d characters that does not end in a space", maxNameLength)
 	case o.Target.Database != "" && !isName(o.Target.Database):

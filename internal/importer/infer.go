@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/tqdb/tqdb/internal/importer/cell"
 )
@@ -58,9 +59,9 @@ func (j *job) infer(c *column) (err error) {
 	case c.dates == c.values:
 		j.note("column %q is text, since DATETIME would drop its nanoseconds", c.name)
 	case 2*c.numbers >= c.values || c.looksLikeAmounts():
-		j.noteText(c, c.notNumber, "; if that stands for no value, use --null "+shellWord(c.notNumber.text))
+		j.noteText(c, c.notNumber, nullAdvice(c.notNumber.text))
 	case 2*c.dates >= c.values:
-		j.noteText(c, c.notDate, "; if that stands for no value, use --null "+shellWord(c.notDate.text))
+		j.noteText(c, c.notDate, nullAdvice(c.notDate.text))
 	}
 	return err
 }
@@ -69,10 +70,15 @@ func (c *column) looksLikeAmounts() bool {
 	return cell.IsNumber([]byte(strings.Trim(c.notNumber.text, "$€£¥%() ")))
 }
 
-func (j *job) noteText(c *column, cause place, remedy string) {
-	if c.looksLikeAmounts() && cause == c.notNumber {
-		remedy = ""
+// nullAdvice offers --null for a text such as n/a or 0000-00-00, but not for one that has a value in it.
+func nullAdvice(text string) string {
+	if text != "#DIV/0!" && !strings.HasPrefix(text, "0000") && strings.ContainsFunc(text, unicode.IsDigit) {
+		return ""
 	}
+	return "; if that stands for no value, use --null " + shellWord(text)
+}
+
+func (j *job) noteText(c *column, cause place, remedy string) {
 	j.note("column %q is text, since line %d has %q%s", c.name, cause.line, cause.text, remedy)
 }
 

@@ -28,10 +28,15 @@ func (j *job) insert(ctx context.Context, c *client.Client) error {
 	if j.isNew {
 		return j.insertNew(ctx, c)
 	}
+	return j.insertAtOnce(ctx, c)
+}
+
+func (j *job) insertAtOnce(ctx context.Context, c *client.Client) error {
 	if err := c.Exec(ctx, "BEGIN"); err != nil {
 		return err
 	}
-	if err := j.insertInto(ctx, c, client.Quote(j.Table)); err != nil {
+	// The end of ctx closes the connection, which may be waiting for a lock.
+	if err := j.insertInto(ctx, ctx, c, client.Quote(j.Table)); err != nil {
 		return err
 	}
 	return finish(ctx, c, "COMMIT")
@@ -42,12 +47,23 @@ func (j *job) insertNew(ctx context.Context, c *client.Client) error {
 	// The end of ctx would close the connection that must clean up.
 	steady := context.WithoutCancel(ctx)
 	staging := "tqdb_import_" + strings.ToLower(rand.Text()[:8])
-	if err := c.Exec(steady, "CREATE TABLE "+staging+" ("+strings.Join(j.definitions(), ", ")+")"); err != nil {
+	columns, rename := " ("+strings.Join(j.definitions(), ", ")+")", "RENAME TABLE "+staging+" TO "+client.Quote(j.Table)
+	// With no such table yet, this only shows whether the user may rename and drop it.
+	if client.ErrorNumber(c.Exec(ctx, rename)) == client.TableAccessDenied {
+		if err := c.Exec(ctx, "CREATE TABLE "+client.Quote(j.Table)+columns); err != nil {
+			return err
+		}
+		if err := j.insertAtOnce(ctx, c); err != nil {
+			return fmt.Errorf("%w; the table was created", err)
+		}
+		return nil
+	}
+	if err := c.Exec(steady, "CREATE TABLE "+staging+columns); err != nil {
 		return err
 	}
-	err := j.insertInto(ctx, c, staging)
+	err := j.insertInto(ctx, steady, c, staging)
 	if err == nil {
-		err = finish(ctx, c, "RENAME TABLE "+staging+" TO "+client.Quote(j.Table))
+		err = finish(ctx, c, rename)
 	}
 	if err != nil && c.Exec(steady, "DROP TABLE "+staging) != nil {
 		return fmt.Errorf("%w; drop the table %s if it is left", err, staging)
@@ -76,17 +92,13 @@ func finish(ctx context.Context, c *client.Client, statement string) error {
 	return err
 }
 
-func (j *job) insertInto(ctx context.Context, c *client.Client, table string) error {
+// insertInto reads the file until ctx ends, and abandons a statement when sending does.
+func (j *job) insertInto(ctx, sending context.Context, c *client.Client, table string) error {
 	names := j.names()
 	for i, name := range names {
 		names[i] = client.Quote(name)
 	}
 	b := &batch{client: c, head: "INSERT INTO " + table + " (" + strings.Join(names, ", ") + ") VALUES "}
-	// A new table's connection must last, to drop it. Any other is better closed, since it may be waiting for a lock.
-	sending := ctx
-	if j.isNew {
-		sending = context.WithoutCancel(ctx)
-	}
 	err := j.values(ctx, func(line int, row []value) error {
 		if b.add(line, row); len(b.tuples) < batchBytes {
 			return nil

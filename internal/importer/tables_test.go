@@ -40,10 +40,10 @@ func TestAddsToATableWithoutAKey(t *testing.T) {
 func TestEveryKindOfColumn(t *testing.T) {
 	bothWays(t, func(d destination) {
 		d.sql(`CREATE TABLE t (a TINYINT UNSIGNED, b DECIMAL(5,2), c FLOAT, d TIMESTAMP(1), e TIME, f YEAR, g ENUM('x', 'y'), h SET('p', 'q'),
-			i JSON, j BLOB, k CHAR(3), l BIGINT UNSIGNED, m BOOLEAN)`)
-		d.mustLoad(`255,1.5,0.25,1/31/2024 10:00:00.5,01:02:03,2024,y,"p,q","{""n"": 9007199254740993}",z,007,18446744073709551615,true`, options{})
-		require.Equal(d, "a,b,c,d,e,f,g,h,i,j,k,l,m\n"+
-			`255,1.50,0.25,2024-01-31 10:00:00.5,01:02:03,2024,y,"p,q","{""n"": 9007199254740993}",z,007,18446744073709551615,1`+"\n", d.sql("SELECT * FROM t"))
+			i JSON, j BLOB, k CHAR(3), l BIGINT UNSIGNED, m BOOLEAN, n BIT(3))`)
+		d.mustLoad(`255,1.5,0.25,1/31/2024 10:00:00.5,01:02:03,2024,y,"p,q","{""n"": 9007199254740993}",z,007,18446744073709551615,true,5.0`, options{})
+		require.Equal(d, "a,b,c,d,e,f,g,h,i,j,k,l,m,n\n"+
+			`255,1.50,0.25,2024-01-31 10:00:00.5,01:02:03,2024,y,"p,q","{""n"": 9007199254740993}",z,007,18446744073709551615,1,0x05`+"\n", d.sql("SELECT * FROM t"))
 	})
 }
 
@@ -120,6 +120,17 @@ func TestCreatesTheDatabase(t *testing.T) {
 		d.mustLoad("a\n1\n", options{})
 		require.Equal(d, "a\n1\n", d.sql("SELECT * FROM `new ``one```.t"))
 	})
+}
+
+func TestNeedsOnlyTheRightsToCreateAndInsert(t *testing.T) {
+	root := server(t)
+	for i, grant := range []string{"CREATE, INSERT ON test.*", "CREATE, INSERT, DROP ON test.*", "CREATE, INSERT, ALTER ON test.*"} {
+		name, user := fmt.Sprint("user", i), root
+		root.sql(fmt.Sprintf("CREATE USER %s; GRANT %s TO %[1]s", name, grant))
+		user.target.DSN = strings.Replace(root.target.DSN, "root", name, 1)
+		user.mustLoad("a\n1\n", options{})
+		require.Equal(t, "a\n1\nTables_in_test\n", root.sql("SELECT * FROM t; DROP TABLE t; SHOW TABLES"), grant)
+	}
 }
 
 func TestWideTable(t *testing.T) {

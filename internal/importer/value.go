@@ -92,18 +92,22 @@ func (c *column) number(text []byte, digits *[]byte) (_ value, problem string) {
 	case !n.Parse(text, c.mark) && cell.IsNumber(text):
 		return value{}, "has another decimal mark than the column is read with; name the right one with --decimal"
 	case !n.Parse(text, c.mark):
-		return value{}, "is not a number; if it stands for no value, use --null " + shellWord(excerpt(text))
+		return value{}, "is not a number" + nullAdvice(excerpt(text))
 	case n.Fraction() > c.scale:
 		return value{}, fmt.Sprintf("would be rounded to fit %s; widen the column with ALTER TABLE", c.sqlType)
 	default:
 		*digits = n.Append((*digits)[:0])
+		// A BIT column would take the text of 5.0 for bytes.
+		if whole, ok := cell.Integer(*digits); ok {
+			return value{form: formInteger, integer: whole}, ""
+		}
 		return value{form: formDecimal, text: *digits}, ""
 	}
 }
 
 func (c *column) time(text []byte) (_ value, problem string) {
 	if !c.parsedDate.Parse(text) {
-		return value{}, "is not a date; if it stands for no value, use --null " + shellWord(excerpt(text))
+		return value{}, "is not a date" + nullAdvice(excerpt(text))
 	}
 	t, _ := c.parsedDate.In(c.order)
 	if c.parsedDate.Precision > c.scale || (!c.hasTime && !t.Equal(t.Truncate(24*time.Hour))) {

@@ -10,12 +10,14 @@ import (
 	"time"
 
 	"github.com/go-sql-driver/mysql"
+
+	"github.com/tqdb/tqdb/internal/client"
 )
 
 var (
 	// The driver tells either a statement's rows or how many it changed, so we must choose first.
 	changesRows = regexp.MustCompile(`(?i)^(INSERT|REPLACE|UPDATE|DELETE|LOAD)\b`)
-	returnsRows = regexp.MustCompile(`(?i)\bRETURNING\b`)
+	serverFile  = regexp.MustCompile(`(?i)^LOAD\s+DATA\s+INFILE\b`)
 	localFile   = regexp.MustCompile(`(?is)^LOAD\s+DATA\s+(?:\w+\s+)?LOCAL\s+INFILE\s*(?:'((?:[^']|'')*)'|"([^"]*)")`)
 )
 
@@ -30,7 +32,6 @@ func (s *shell) run(ctx context.Context, stmt statement) error {
 	started := time.Now()
 	var outcome string
 	var err error
-	changes := changesRows.MatchString(stmt.text)
 	file := localFile.FindStringSubmatch(stmt.text)
 	if file != nil {
 		// A server may ask for any file. It gets only the one that the statement names.
@@ -38,10 +39,13 @@ func (s *shell) run(ctx context.Context, stmt statement) error {
 		mysql.RegisterLocalFile(path)
 		defer mysql.DeregisterLocalFile(path)
 	}
-	if changes && !returnsRows.MatchString(stmt.text) {
+	if changesRows.MatchString(stmt.text) && !strings.Contains(strings.ToUpper(stmt.text), "RETURNING") {
 		outcome, err = s.exec(context.WithoutCancel(ctx), stmt)
 	} else {
 		outcome, err = s.query(ctx, stmt)
+	}
+	if client.ErrorNumber(err) == client.OptionPrevents && serverFile.MatchString(stmt.text) {
+		s.say("LOAD DATA LOCAL INFILE reads a file of your own")
 	}
 	if err = cmp.Or(s.out.Flush(), err); err != nil {
 		return err

@@ -9,6 +9,8 @@ import (
 	"io"
 
 	"github.com/go-sql-driver/mysql"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/tqdb/tqdb/internal/client"
 )
@@ -69,7 +71,8 @@ func (s *shell) start(ctx context.Context) error {
 // Script runs the statements of a script, and fails if one of them does.
 func Script(ctx context.Context, options Options, script io.Reader) error {
 	return with(ctx, options, func(s *shell) error {
-		lines, split, failures := bufio.NewReader(script), newSplitter(), 0
+		// Windows PowerShell saves a dump in UTF-16.
+		lines, split, failures := bufio.NewReader(transform.NewReader(script, unicode.BOMOverride(transform.Nop))), newSplitter(), 0
 		for more := true; more; {
 			line, err := lines.ReadString('\n')
 			if more = err == nil; !more && !errors.Is(err, io.EOF) {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tqdb/tqdb/internal/client"
 )
@@ -24,8 +25,8 @@ func inNewDirectory(t *testing.T, format string) Options {
 }
 
 func TestSplitting(t *testing.T) {
-	const script = "\uFEFF-- a; b\nSELECT ';', \"\\\";\", `;\\` /* ; */; # c;\n/* lead;\n */ SELECT 1--1,\n 'a\n-- b'\\G;;\n" +
-		"delimiter //\nBEGIN x; y; END// /*!40101 SET a */ //\nDELIMITER ;\nlast -- no delimiter"
+	const script = "-- a; b\nSELECT ';', \"\\\";\", `;\\` /* ; */; # c;\n/* lead;\n */ SELECT 1--1,\n 'a\n-- b'\\G;;\n" +
+		"delimiter //\nBEGIN x; y; END// /*!40101 SET a */ //\nDELIMITER ;\nuse db\nlast -- no delimiter"
 	split := newSplitter()
 	var got []statement
 	for line := range strings.Lines(script) {
@@ -36,7 +37,8 @@ func TestSplitting(t *testing.T) {
 		{"SELECT 1--1,\n 'a\n-- b'", 4, true},
 		{"BEGIN x; y; END", 8, false},
 		{"/*!40101 SET a */", 8, false},
-		{"last", 10, false},
+		{"use db", 10, false},
+		{"last", 11, false},
 	}, append(got, split.finish(false)...))
 }
 
@@ -80,6 +82,17 @@ func TestErrorsInScripts(t *testing.T) {
 	for _, unfinished := range []string{"SELECT 'a; SELECT 1;", "SELECT 1; /* SELECT 2;"} {
 		_, _, err = runScript(t.Context(), options, unfinished)
 		require.Error(t, err, unfinished)
+	}
+}
+
+func TestScriptsWithAByteOrderMark(t *testing.T) {
+	const script = "SELECT 'é' a;\r\n"
+	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(script)
+	require.NoError(t, err)
+	for _, marked := range []string{"\uFEFF" + script, wide} {
+		out, _, err := runScript(t.Context(), inNewDirectory(t, "csv"), marked)
+		require.NoError(t, err)
+		require.Equal(t, "a\né\n", out)
 	}
 }
 

@@ -24,7 +24,11 @@ type splitter struct {
 	closer string
 }
 
-var delimiterCommand = regexp.MustCompile(`(?i)^\s*delimiter\s+(\S+)\s*$`)
+// These need no delimiter, if they have a line to themselves.
+var (
+	delimiterCommand = regexp.MustCompile(`(?i)^\s*delimiter\s+(\S+)\s*$`)
+	useCommand       = regexp.MustCompile("(?i)^\\s*use\\s+(\\w+|`[^`]+`)\\s*$")
+)
 
 func newSplitter() *splitter { return &splitter{delimiter: ";"} }
 
@@ -33,13 +37,14 @@ func (s *splitter) pending() bool { return s.text.Len() > 0 || s.closer != "" }
 
 // add takes a line with its line end, and returns the statements that it completes.
 func (s *splitter) add(line string) (done []statement) {
-	if s.line++; s.line == 1 {
-		line = strings.TrimPrefix(line, "\uFEFF")
-	}
+	s.line++
 	if !s.pending() {
 		if match := delimiterCommand.FindStringSubmatch(line); match != nil {
 			s.delimiter = match[1]
 			return nil
+		}
+		if useCommand.MatchString(line) {
+			return []statement{{text: strings.TrimSpace(line), line: s.line}}
 		}
 	}
 	for line != "" {
@@ -60,7 +65,7 @@ func (s *splitter) add(line string) (done []statement) {
 			}
 			s.closer, line = "*/", line[2:]
 		default:
-			if strings.Contains("'\"`", line[:1]) {
+			if c := line[0]; c == '\'' || c == '"' || c == '`' {
 				s.closer = line[:1]
 			}
 			s.keep(line[:1])

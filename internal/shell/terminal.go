@@ -65,7 +65,7 @@ func (t *terminal) converse(ctx context.Context) error {
 		switch starts := !t.split.pending(); {
 		case errors.Is(err, liner.ErrPromptAborted):
 			t.split.finish(false)
-		case errors.Is(err, io.EOF), ctx.Err() != nil:
+		case errors.Is(err, io.EOF), errors.Is(err, context.Canceled):
 			t.say("")
 			return nil
 		case err != nil:

@@ -48,6 +48,7 @@ func (d *Date) Parse(text []byte) bool {
 	if len(text) < len("1/2/03") || len(text) > 50 {
 		return false
 	}
+	text = cutWeekday(text)
 	var parts [3]part
 	var separators [2]string
 	for i := range parts {
@@ -105,18 +106,41 @@ func day(year, month, day part, clock time.Duration) time.Time {
 
 func cutPart(text []byte) (p part, rest []byte, ok bool) {
 	if p, rest = cutNumber(text); p.digits > 0 {
+		if p.digits <= 2 && len(rest) > 0 && isLetter(rest[0]) {
+			rest, _ = cutAny(rest, "st", "nd", "rd", "th")
+		}
 		return p, rest, p.digits <= 4
 	}
-	n := 0
-	for n < len(text) && (text[n]|' ')-'a' < 26 {
-		n++
-	}
-	for month := time.January; n >= 3 && month <= time.December; month++ {
-		if name := month.String(); n <= len(name) && strings.EqualFold(name[:n], string(text[:n])) {
-			return part{value: int(month)}, text[n:], true
+	month, rest, ok := cutName(text, time.January, time.December)
+	return part{value: int(month)}, rest, ok
+}
+
+func cutWeekday(text []byte) []byte {
+	if _, rest, ok := cutName(text, time.Sunday, time.Saturday); ok {
+		if rest, separator := cutAny(rest, ", ", " "); separator != "" {
+			return rest
 		}
 	}
-	return part{}, nil, false
+	return text
+}
+
+func isLetter(c byte) bool { return (c|' ')-'a' < 26 }
+
+// cutName reads the English name of a month or weekday, or its first three letters or more.
+func cutName[T interface {
+	~int
+	String() string
+}](text []byte, first, last T) (value T, rest []byte, ok bool) {
+	n := 0
+	for n < len(text) && isLetter(text[n]) {
+		n++
+	}
+	for value = first; n >= 3 && value <= last; value++ {
+		if name := value.String(); n <= len(name) && strings.EqualFold(name[:n], string(text[:n])) {
+			return value, text[n:], true
+		}
+	}
+	return 0, nil, false
 }
 
 func cutNumber(text []byte) (p part, rest []byte) {

@@ -63,7 +63,7 @@ var markText = [...]string{Point: ".", Comma: ","}
 type Number struct {
 	// Scale is how many of the digits follow the mark. An exponent can make it negative.
 	Scale int
-	// Code says that it is spelt as a postcode or telephone number is: 007, or +4930123456.
+	// Code says that it is spelt as a postcode, telephone number or part number is: 007, +4930123456 or 12E3.
 	Code bool
 	// Marked, Grouped and Exponent say that it has a fraction, groups of thousands, and an exponent.
 	Marked, Grouped, Exponent bool
@@ -77,8 +77,12 @@ type Number struct {
 func (n *Number) Parse(text []byte, mark Mark) bool {
 	const phoneDigits, maxExponent = 7, 330
 	text, sign := cutAny(text, "-", "+", "\u2212")
+	var owed bool
+	if sign == "" {
+		text, owed = cutAccountingMinus(text)
+	}
 	whole, text := cutDigits(text)
-	*n = Number{negative: sign != "" && sign != "+", digits: append(n.digits[:0], whole...)}
+	*n = Number{negative: owed || (sign != "" && sign != "+"), digits: append(n.digits[:0], whole...)}
 	n.Code = (len(whole) > 1 && whole[0] == '0') || (sign == "+" && len(whole) >= phoneDigits && len(text) == 0)
 	var separator string
 	if len(whole) > 0 && len(whole) <= 3 && whole[0] != '0' {
@@ -101,17 +105,26 @@ func (n *Number) Parse(text []byte, mark Mark) bool {
 		}
 		n.digits, n.Scale, n.Marked = append(n.digits, fraction...), len(fraction), true
 	}
-	// Digits with plain spaces among them are more often an id.
-	if len(n.digits) == 0 || (separator == " " && !n.Marked) {
+	// Without a fraction, digits with plain spaces among them are more often an id, and (1) a footnote.
+	if len(n.digits) == 0 || ((separator == " " || owed) && !n.Marked) {
 		return false
 	}
 	n.digits = append(n.digits[:0], bytes.TrimLeft(n.digits, "0")...)
 	if rest, found := cutAny(text, "e", "E"); found != "" {
 		exponent, err := strconv.Atoi(string(rest))
 		n.Scale, n.Exponent = n.Scale-exponent, true
+		n.Code = n.Code || (len(whole) > 1 && !n.Marked && err == nil && isDigit(rest[0]))
 		return err == nil && exponent >= -maxExponent && exponent <= maxExponent
 	}
 	return len(text) == 0
+}
+
+// cutAccountingMinus removes the sign from (12.50) or 12.50-.
+func cutAccountingMinus(text []byte) (rest []byte, found bool) {
+	if last := len(text) - 1; last > 0 && text[0] == '(' && text[last] == ')' {
+		return text[1:last], true
+	}
+	return bytes.CutSuffix(text, []byte("-"))
 }
 
 // Whole returns how many digits come before the mark.

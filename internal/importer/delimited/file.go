@@ -49,6 +49,9 @@ type File struct {
 	dialect dialect
 	// top is the line that gives the width, and the header if there is one.
 	top int
+	// names is the header's row. Where it comes again it is left out, if no row of values could look like it.
+	names    row
+	distinct bool
 	// needed is the width less any nameless columns at the end.
 	needed int
 	// rows is how many come before the footer, or -1 for all.
@@ -188,6 +191,12 @@ func (f *File) findTop(s sample, known []string) (err error) {
 	if !sure {
 		f.note("read line %d as names; --no-header reads it as values", f.top)
 	}
+	if len(rows) > 1 && !f.options.Header && !first.isRepeatedBy(rows[1].fields) && headsEveryType(rows[1:]) {
+		return fmt.Errorf("line %d: it looks like a second header, or a row of units; start at it with --skip %d, "+
+			"or leave out both with --skip %d and name the --columns, or keep it as values with --header", rows[1].line, rows[1].line-1, rows[1].line)
+	}
+	values := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.line > f.top && first.isRepeatedBy(r.fields) })
+	f.names, f.distinct = first, headsTypes(values)
 	for i, field := range first.fields {
 		if f.Header = append(f.Header, string(field.Text)); isFilled(field) {
 			f.needed = i + 1
@@ -202,12 +211,27 @@ func (f *File) each(ctx context.Context, progress func(bytes int), visit func(*s
 	for rows := int64(0); err == nil && rows != f.rows; {
 		if err = s.next(); errors.Is(err, io.EOF) {
 			return s, nil
-		} else if err == nil && (s.line > f.top || (s.line == f.top && f.Header == nil)) {
+		} else if err == nil && f.hasValues(s) {
 			err = visit(s)
 			rows++
 		}
 	}
 	return s, err
+}
+
+// hasValues tells the table's rows from its title and its header, which files that were joined end to end repeat.
+func (f *File) hasValues(s *scanner) bool {
+	switch {
+	case s.line <= f.top:
+		return s.line == f.top && f.Header == nil
+	case !f.names.isRepeatedBy(s.fields):
+		return true
+	case f.distinct:
+		f.note("rows that repeat the header were skipped")
+		return false
+	}
+	f.note("rows that repeat the header were kept, since they could be values")
+	return true
 }
 
 // Rows visits each row, which has Width fields and is valid during the call.

@@ -143,6 +143,9 @@ func (s *scanner) isComment(data []byte) bool {
 	switch {
 	case starts("```"):
 		return alone
+	case !s.started && !alone && s.delimiter != '\t' && (starts("# of ") || starts("% ")):
+		// Such are the names "# of items" and "% change".
+		return false
 	case !s.started:
 		return starts("# ") || starts("##") || starts("% ") || (alone && (starts("#") || starts("%")))
 	case starts("#N/A"), starts("#DIV/0!"), starts("#VALUE!"), starts("#REF!"), starts("#NAME?"), starts("#NUM!"):

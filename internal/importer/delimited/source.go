@@ -33,6 +33,8 @@ func OpenSource(path string) (*Source, error) {
 	defer file.Close() //nolint:errcheck // It was only read.
 	if err != nil {
 		return nil, err
+	} else if info.IsDir() {
+		return nil, fmt.Errorf("%s is a directory; name one file in it", path)
 	}
 	return Spool(path, file)
 }
