@@ -102,7 +102,7 @@ func (f flattener) flattenGroups(n *plan.GroupBy) (*relation, error) {
 	if err != nil {
 		return nil, err
 	}
-	grouped := &relation{block: rel.block}
+	grouped := &relation{block: rel.block, grouping: &grouping{rel, keys}}
 	if f.asked == firstValue && len(keys) > 0 && hasAggregate(n) && f.isPinned(keys, rel) {
 		// There is one group, or none.
 		grouped, rel, keys = &relation{block: block{conditions: []sql.Expression{f.exists(rel.block)}}}, &relation{}, nil
@@ -120,6 +120,23 @@ func (f flattener) flattenGroups(n *plan.GroupBy) (*relation, error) {
 		}
 	}
 	return grouped, f.identifyBy(grouped, keys)
+}
+
+// grouping is the rows that are grouped, and by what.
+type grouping struct {
+	rows *relation
+	keys []sql.Expression
+}
+
+// asGroupKey rewrites an expression that is grouped by, although its columns are not. It returns nil for any other.
+func (f flattener) asGroupKey(e sql.Expression, g *grouping) sql.Expression {
+	if contains(e, is[*plan.Subquery]) {
+		return nil
+	}
+	if key, err := f.substitute(e, g.rows); err == nil && f.isDecidedBy(key, g.keys) {
+		return key
+	}
+	return nil
 }
 
 // isDecidedBy reports whether an expression is a key, or is of a table whose primary key is among them.

@@ -41,6 +41,8 @@ type relation struct {
 	ids      []sql.ColumnId
 	identity identity
 	order    ordering
+	// grouping is nil unless the rows are groups.
+	grouping *grouping
 }
 
 // identity is what tells the rows of a relation apart. Treating it as so many
@@ -107,7 +109,13 @@ func (f flattener) substitute(e sql.Expression, rel *relation) (sql.Expression, 
 	if err := checkAbsorbable(e); err != nil {
 		return nil, err
 	}
-	return mapChildren(f.ctx, e, func(child sql.Expression) (sql.Expression, error) { return f.substitute(child, rel) })
+	result, err := mapChildren(f.ctx, e, func(child sql.Expression) (sql.Expression, error) { return f.substitute(child, rel) })
+	if isAside(err) && rel.grouping != nil {
+		if key := f.asGroupKey(e, rel.grouping); key != nil {
+			return key, nil
+		}
+	}
+	return result, err
 }
 
 func (f flattener) resolve(field *expression.GetField, rel *relation) (sql.Expression, error) {

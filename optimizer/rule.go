@@ -75,7 +75,7 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 	if same == transform.NewTree {
 		metrics.RuleApplied.Add(1)
 	}
-	if scope.IsEmpty() && scope.RecursionDepth() == 0 && !r.hasSubqueries() {
+	if scope.IsEmpty() && scope.RecursionDepth() == 0 && !r.hasSubqueries() && !is[*plan.InsertInto](n) {
 		explainAside(ctx, n, standAside(hasThreshold, "the query has no LIMIT or count"))
 	}
 	return n, same, nil

@@ -1,11 +1,15 @@
 package optimizer
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/codec"
 )
 
 // replaceWritten has an operator find the keys of the rows that an UPDATE or DELETE
@@ -15,23 +19,8 @@ func (r *rule) replaceWritten(filter *plan.Filter) (sql.Node, error) {
 	if !isTable {
 		return nil, standAside(isJoin, "the statement changes a join")
 	}
-	var d demand
-	var key expression.Tuple
-	ids := columnIDs(table)
-	for i, col := range table.Schema(r.ctx) {
-		if col.PrimaryKey && i < len(ids) {
-			field := expression.NewGetFieldWithTable(int(ids[i]), int(table.Id()), col.Type, col.DatabaseSource, table.Name(), col.Name, false)
-			d.add(field, shown)
-			key = append(key, field)
-		}
-	}
-	if len(key) == 0 {
-		return nil, standAside(hasKeys, "%s has no primary key", table.Name())
-	}
-	found, err := r.replaceRows(filter, d)
-	if err == nil {
-		found, err = r.stack(plan.NewProject(r.ctx, key, found), []sql.Node{found})
-	}
+	key := r.keyOf(table, filter.Expression)
+	found, err := r.replaceRows(plan.NewProject(r.ctx, key, filter), demand{all: true})
 	if err != nil {
 		return nil, err
 	}
@@ -44,4 +33,70 @@ func (r *rule) replaceWritten(filter *plan.Filter) (sql.Node, error) {
 	// IS TRUE keeps the analyzer from making the statement a join.
 	conditions = append(conditions, expression.NewIsTrue(plan.NewInSubquery(r.ctx, left, plan.NewSubquery(found, ""))))
 	return plan.NewFilter(r.ctx, expression.JoinAnd(conditions...), table), nil
+}
+
+// keyOf returns values that two rows of a table share only if a condition treats them alike:
+// the primary key, or failing that all that the condition reads.
+func (r *rule) keyOf(table plan.TableIdNode, condition sql.Expression) expression.Tuple {
+	var key, read expression.Tuple
+	ids, schema := columnIDs(table), table.Schema(r.ctx)
+	for i, col := range schema[:min(len(schema), len(ids))] {
+		field := expression.NewGetFieldWithTable(int(ids[i]), int(table.Id()), col.Type, col.DatabaseSource, table.Name(), col.Name, col.Nullable)
+		if col.PrimaryKey {
+			key = append(key, field)
+		}
+		if readsColumn(condition, ids[i]) {
+			read = append(read, field)
+		}
+	}
+	if len(key) > 0 {
+		return key
+	}
+	return expression.Tuple{exactRow{read}}
+}
+
+func readsColumn(e sql.Expression, id sql.ColumnId) bool {
+	return contains(e, func(e sql.Expression) bool {
+		subquery, ok := e.(*plan.Subquery)
+		return (ok && subquery.Correlated().Contains(id)) || (is[*expression.GetField](e) && idOf(e) == id)
+	})
+}
+
+// exactRow is some values as one binary string. Unlike a row of them, it equals itself
+// though it has a NULL, and tells 'a' from 'A'.
+type exactRow struct {
+	expression.Tuple
+}
+
+func (exactRow) Type(*sql.Context) sql.Type   { return types.LongBlob }
+func (exactRow) IsNullable(*sql.Context) bool { return false }
+func (e exactRow) String() string             { return "exact" + e.Tuple.String() }
+
+func (exactRow) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
+	return types.LongBlob.CollationCoercibility(ctx)
+}
+
+func (exactRow) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return exactRow{children}, nil
+}
+
+func (e exactRow) Eval(ctx *sql.Context, row sql.Row) (any, error) {
+	encoded := []byte{}
+	for _, part := range e.Tuple {
+		value, err := part.Eval(ctx, row)
+		if err != nil {
+			return nil, err
+		}
+		if value == nil {
+			encoded = append(encoded, 0)
+			continue
+		}
+		c, _ := codec.ForExpression(ctx, part) // A table is no atom unless each column has one.
+		payload, err := c.AppendPayload(ctx, nil, value)
+		if err != nil {
+			return nil, err
+		}
+		encoded = append(binary.AppendUvarint(encoded, uint64(len(payload))+1), payload...)
+	}
+	return encoded, nil
 }

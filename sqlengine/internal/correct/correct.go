@@ -24,6 +24,7 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	}
 	a := analyzer.NewBuilder(provider{databases}).AddOverrides(overrides).Build()
 	before(a, "engineOverrides", dropHavingColumns)
+	before(a, "simplifyFilters", everywhere(correctRows))
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
 	before(a, "simplifyFilters", everywhere(spellOutEscape))
 	correctPlans(a)
@@ -70,7 +71,11 @@ func everywhere(replace replacer) rule {
 			return root, transform.SameTree, nil
 		}
 		return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-			return replaceExpressions(ctx, n, replace)
+			rewritten, same, err := replaceExpressions(ctx, n, replace)
+			if same == transform.NewTree && err == nil {
+				rewritten, err = keepIDs(ctx, n, rewritten)
+			}
+			return rewritten, same, err
 		})
 	}
 }
@@ -99,11 +104,11 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		addCarriers(n)
 	case *plan.Filter:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctIn(ctx, e), correctTupleIn(ctx, e), correctNullSafe(ctx, e))
+			return cmp.Or(correctIn(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e))
 		})
 	case *plan.Project:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctTupleIn(ctx, e), correctNullSafe(ctx, e))
+			return cmp.Or(correctRows(ctx, e), correctNullSafe(ctx, e))
 		})
 	case *plan.Update:
 		return nil, noticeRespelling(ctx, n.Child)

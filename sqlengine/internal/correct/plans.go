@@ -32,6 +32,7 @@ func correctPlans(a *analyzer.Analyzer) {
 	around(a, "replaceIdxSort", sortOneTableByIndex)
 	before(a, "applyHashIn", correctPages)
 	before(a, "applyHashIn", hashLoops)
+	around(a, "assignExecIndexes", keepInsertSource)
 }
 
 // around replaces a stock rule by one that may call it.

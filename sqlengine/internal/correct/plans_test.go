@@ -42,6 +42,8 @@ var planFaults = map[string]struct {
 	"volatile alias":              {"SELECT COUNT(*) FROM (SELECT RAND() AS r FROM w, n, w x HAVING r < 0.5) d WHERE r >= 0.5", "0"},
 	"enum with enum":              {enums + "SELECT COUNT(*) FROM e WHERE x IN (SELECT y FROM e WHERE id = 1)", "0"},
 	"enum in order":               {enums + "SELECT COUNT(*) FROM e, u WHERE x < u.s", "4"},
+	"row order":              {"SELECT id FROM w WHERE (s, id) > ('X', 1) ORDER BY id", "2"},
+	"row in a join":          {"SELECT COUNT(*) FROM w, u WHERE (w.s, u.id) IN (('x', 1), ('E', 2))", "4"},
 	"grouped alias":               {"SELECT a % 2 AS k, COUNT(*) FROM n WHERE a >= 0 GROUP BY a % 2 HAVING COUNT(*) > 0 ORDER BY k", "0 3, 1 1"},
 	"grouped subquery":            {"SELECT (SELECT COUNT(*) FROM u WHERE u.id = n.b) AS k FROM n WHERE b > 0 GROUP BY b ORDER BY b", "1, 0"},
 }
@@ -113,5 +115,17 @@ func TestColumnsThatVaryInAGroupAreStillRejected(t *testing.T) {
 		"SELECT d.a FROM (SELECT a, b FROM n) d GROUP BY d.b",
 	} {
 		require.Contains(t, s.Fails(query), "nonaggregated column", query)
+	}
+}
+
+func TestRewritesLeaveTheRuleItsColumns(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	for _, statement := range []string{
+		"INSERT INTO n (a) SELECT w.id AS k FROM w JOIN u ON u.s = w.s GROUP BY w.id ORDER BY k LIMIT 1",
+		"INSERT INTO n (a) SELECT id FROM w WHERE (SELECT COUNT(DISTINCT u.id) FROM u WHERE u.s = w.s) > 0",
+		"SELECT id FROM w WHERE (SELECT COUNT(DISTINCT u.s <=> 'x') FROM u WHERE u.id >= w.id) > 1",
+	} {
+		require.Regexp(t, "ThresholdJoin", s.Text("EXPLAIN "+statement), statement)
 	}
 }

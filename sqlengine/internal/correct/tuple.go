@@ -1,6 +1,7 @@
 package correct
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -19,8 +20,8 @@ func correctTupleIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 	default:
 		return nil
 	}
-	left, isTuple := e.Children()[0].(expression.Tuple)
-	if !isTuple || len(left) < 2 || !slices.ContainsFunc(left, func(part sql.Expression) bool { return types.IsTextOnly(part.Type(ctx)) }) {
+	left, _ := e.Children()[0].(expression.Tuple)
+	if !isRowWithText(ctx, left) {
 		return nil
 	}
 	var choices []sql.Expression
@@ -36,4 +37,41 @@ func correctTupleIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 		choices = append(choices, expression.JoinAnd(equalities...))
 	}
 	return expression.JoinOr(choices...)
+}
+
+// correctRowOrder does the same for the other comparisons of rows, which pages use to go on from their last row.
+func correctRowOrder(ctx *sql.Context, e sql.Expression) sql.Expression {
+	comparison, ok := e.(expression.Comparer)
+	if !ok {
+		return nil
+	}
+	left, _ := comparison.Left().(expression.Tuple)
+	right, _ := comparison.Right().(expression.Tuple)
+	if len(left) != len(right) || !isRowWithText(ctx, left) {
+		return nil
+	}
+	last := len(left) - 1
+	result, _ := e.WithChildren(ctx, left[last], right[last]) // It fails only on a wrong number of them.
+	for i := last - 1; i >= 0; i-- {
+		tied := expression.NewAnd(expression.NewEquals(left[i], right[i]), result)
+		switch e.(type) {
+		case *expression.LessThan, *expression.LessThanOrEqual:
+			result = expression.NewOr(expression.NewLessThan(left[i], right[i]), tied)
+		case *expression.GreaterThan, *expression.GreaterThanOrEqual:
+			result = expression.NewOr(expression.NewGreaterThan(left[i], right[i]), tied)
+		case *expression.NullSafeEquals:
+			result = expression.NewAnd(expression.NewNullSafeEquals(left[i], right[i]), result)
+		default:
+			return nil
+		}
+	}
+	return result
+}
+
+func isRowWithText(ctx *sql.Context, row expression.Tuple) bool {
+	return len(row) > 1 && slices.ContainsFunc(row, func(part sql.Expression) bool { return types.IsTextOnly(part.Type(ctx)) || hasNames(part.Type(ctx)) })
+}
+
+func correctRows(ctx *sql.Context, e sql.Expression) sql.Expression {
+	return cmp.Or(correctTupleIn(ctx, e), correctRowOrder(ctx, e))
 }
