@@ -1,6 +1,7 @@
 package optimizer
 
 import (
+	"context"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -40,6 +41,13 @@ func Install(a *analyzer.Analyzer) {
 	})
 }
 
+type suspendedKey struct{}
+
+// Suspended returns a context in which the rule leaves every plan alone.
+func Suspended(ctx *sql.Context) *sql.Context {
+	return ctx.WithContext(context.WithValue(ctx.Context, suspendedKey{}, true))
+}
+
 func batchAt(a *analyzer.Analyzer, name string) int {
 	return slices.IndexFunc(a.Batches, func(batch *analyzer.Batch) bool { return batch.Desc == name })
 }
@@ -58,7 +66,7 @@ type rule struct {
 type pass func(sql.Node, demand) (sql.Node, error)
 
 func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, _ analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-	if on, err := sysvar.Threshold.Get(ctx); on == 0 || err != nil {
+	if on, err := sysvar.Threshold.Get(ctx); on == 0 || err != nil || ctx.Value(suspendedKey{}) != nil {
 		return n, transform.SameTree, err
 	}
 	r, same := &rule{ctx, a, scope, flags, n}, transform.SameTree

@@ -104,11 +104,11 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		addCarriers(n)
 	case *plan.Filter:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctIn(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e))
+			return cmp.Or(correctIn(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))
 		})
 	case *plan.Project:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctRows(ctx, e), correctNullSafe(ctx, e))
+			return cmp.Or(correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))
 		})
 	case *plan.Update:
 		return nil, noticeRespelling(ctx, n.Child)
@@ -120,6 +120,7 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.TriggerExecutor:
 		return b.upsert(ctx, n, row)
 	case *plan.InsertInto:
+		skipTriggerRow(ctx, n)
 		if err := correctInsert(ctx, n); err != nil {
 			return nil, err
 		}

@@ -12,6 +12,7 @@ import (
 const (
 	paddedCopy = "CREATE TABLE c AS SELECT u.id AS k FROM w LEFT JOIN u ON u.id = w.id; "
 	enums      = "CREATE TABLE e (id INT, x ENUM('z', 'a') COLLATE utf8mb4_0900_ai_ci, y ENUM('q', 'z') COLLATE utf8mb4_0900_ai_ci); INSERT INTO e VALUES (1, 'z', 'q'), (2, 'a', 'z'), (3, 'a', 'z'); "
+	logging    = "CREATE TABLE log (a INT); CREATE TRIGGER logs BEFORE INSERT ON u FOR EACH ROW INSERT INTO log "
 )
 
 // Each fault in planning is some statements, and the rows that the last must give, separated by commas.
@@ -34,16 +35,14 @@ var planFaults = map[string]struct {
 	"condition on a padded table": {"SELECT /*+ JOIN_ORDER(x, y, u) */ COUNT(*) FROM n x LEFT JOIN u ON u.id = x.a JOIN n y ON y.b = x.b AND y.a = u.id + 1", "0"},
 	"index under a limit":         {"SELECT id FROM (SELECT id FROM w LIMIT 2) d ORDER BY id DESC", "2, 1"},
 	"huge page":                   {"SELECT id FROM w ORDER BY s, id LIMIT 4, 9223372036854775807", "2"},
-	"not above no row":            {"SELECT COUNT(*) FROM w WHERE NOT (id > (SELECT MAX(id) FROM u WHERE id > 9))", "0"},
 	"union of signs":              {"SELECT CAST(18446744073709551615 AS UNSIGNED) UNION SELECT -1 ORDER BY 1", "-1, 18446744073709551615"},
 	"union with a double":         {"SELECT 9 AS k UNION SELECT 10e0 UNION SELECT NULL ORDER BY k LIMIT 2 OFFSET 1", "9, 10"},
 	"range frame":                 {"SELECT SUM(b) OVER (ORDER BY b DESC, a) FROM n WHERE b > 0 ORDER BY 1", "3, 4, 5, 6"},
 	"range offset":                {"SELECT COUNT(*) OVER (ORDER BY a DESC RANGE 1 PRECEDING) FROM n ORDER BY a", "1, 2, 2, 1, 1"},
 	"volatile alias":              {"SELECT COUNT(*) FROM (SELECT RAND() AS r FROM w, n, w x HAVING r < 0.5) d WHERE r >= 0.5", "0"},
-	"enum with enum":              {enums + "SELECT COUNT(*) FROM e WHERE x IN (SELECT y FROM e WHERE id = 1)", "0"},
-	"enum in order":               {enums + "SELECT COUNT(*) FROM e, u WHERE x < u.s", "4"},
-	"row order":              {"SELECT id FROM w WHERE (s, id) > ('X', 1) ORDER BY id", "2"},
-	"row in a join":          {"SELECT COUNT(*) FROM w, u WHERE (w.s, u.id) IN (('x', 1), ('E', 2))", "4"},
+	"enum in order":               {enums + "SELECT id FROM e WHERE x > 'a'", "1"},
+	"row order":                   {"SELECT id FROM w WHERE (s, id) > ('X', 1) ORDER BY id", "2"},
+	"page in a trigger":           {logging + "SELECT DISTINCT b FROM n ORDER BY b DESC LIMIT 2; INSERT INTO u VALUES (9, ''); SELECT a FROM log ORDER BY a", "1, 3"},
 	"grouped alias":               {"SELECT a % 2 AS k, COUNT(*) FROM n WHERE a >= 0 GROUP BY a % 2 HAVING COUNT(*) > 0 ORDER BY k", "0 3, 1 1"},
 	"grouped subquery":            {"SELECT (SELECT COUNT(*) FROM u WHERE u.id = n.b) AS k FROM n WHERE b > 0 GROUP BY b ORDER BY b", "1, 0"},
 }
@@ -127,5 +126,31 @@ func TestRewritesLeaveTheRuleItsColumns(t *testing.T) {
 		"SELECT id FROM w WHERE (SELECT COUNT(DISTINCT u.s <=> 'x') FROM u WHERE u.id >= w.id) > 1",
 	} {
 		require.Regexp(t, "ThresholdJoin", s.Text("EXPLAIN "+statement), statement)
+	}
+}
+
+func TestATriggerMayCountInADerivedTable(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	s.Exec(strings.Split(logging+"SELECT NEW.id + d.k FROM (SELECT COUNT(*) AS k FROM n GROUP BY b HAVING k > 1) d; INSERT INTO u VALUES (9, '')", "; ")...)
+	require.Equal(t, "12", s.Text("SELECT a FROM log"))
+}
+
+// The stock engine gets these right, by ways that our rewrites replace.
+func TestRewritesKeepRightAnswers(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	s.Exec(strings.Split(strings.TrimSuffix(enums, "; "), "; ")...)
+	for _, threshold := range []string{"OFF", "ON"} {
+		s.Exec("SET tqdb_threshold = " + threshold)
+		for query, want := range map[string]string{
+			"SELECT COUNT(*) FROM w WHERE NOT (id > (SELECT MAX(id) FROM u WHERE id > 9))": "0",
+			"SELECT COUNT(*) FROM e WHERE x IN (SELECT y FROM e WHERE id = 1)":             "0",
+			"SELECT COUNT(*) FROM e, u WHERE x < u.s":                                      "4",
+			"SELECT COUNT(*) FROM w, u WHERE (w.s, u.id) IN (('x', 1), ('E', 2))":          "4",
+			"SELECT COUNT(*) FROM w, u WHERE (w.s, w.id) >= (u.s, u.id)":                   "6",
+		} {
+			require.Equal(t, want, s.Text(query), "%s, with the rule %s", query, threshold)
+		}
 	}
 }
