@@ -14,6 +14,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/extsort"
+	"github.com/tqdb/tqdb/internal/relay"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -24,7 +25,9 @@ const bulkSortBytes = 32 << 20
 type bulkWriter struct {
 	*table
 	loader *kv.Loader
-	// sorter has keys less the table's prefix, and values after their line, which is 0 for an old row.
+	// out takes keys, and values after their line, which is 0 for an old row.
+	out relay.Sink
+	// sorter has the same, but keys less the table's prefix.
 	sorter *extsort.Sorter
 	prefix []byte
 	// ordinals has the column of each value that is given.
@@ -56,15 +59,18 @@ func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
 	if w.loader, err = txn.Load(kv.Span{Start: t.rowSpan().Start, End: span.End}); err != nil {
 		return err
 	}
-	if err := w.copyFrom(ctx, &old); err != nil {
-		return err
-	}
-	err = bulk.Rows(func(line int, values sql.Row) error {
-		if err := w.add(ctx, line, values); err != nil {
-			return fmt.Errorf("line %d: %w", line, err)
+	err = relay.Run(func(out relay.Sink) error {
+		w.out = out
+		if err := w.copyFrom(ctx, &old); err != nil {
+			return err
 		}
-		return nil
-	})
+		return bulk.Rows(func(line int, values sql.Row) error {
+			if err := w.add(ctx, line, values); err != nil {
+				return fmt.Errorf("line %d: %w", line, err)
+			}
+			return nil
+		})
+	}, w.loadOrSort())
 	if err != nil {
 		return err
 	}
@@ -90,19 +96,26 @@ func (w *bulkWriter) copyFrom(ctx *sql.Context, old *table) (err error) {
 	iter := txn.Scan(kv.Span{Start: rows, End: span.End}, kv.Forward)
 	for err == nil && iter.Next() {
 		w.key = append(append(w.key[:0], w.prefix...), iter.Key()[len(span.Start):]...)
-		if w.primary == nil && bytes.HasPrefix(iter.Key(), rows) {
-			err = w.loader.Add(w.key, iter.Value())
-		} else {
-			err = w.sort(0, w.key, iter.Value())
-		}
-		err = cmp.Or(err, ctx.Err())
+		err = cmp.Or(w.put(0, w.key, iter.Value()), ctx.Err())
 	}
 	return cmp.Or(err, iter.Close())
 }
 
-func (w *bulkWriter) sort(line int, key, value []byte) error {
+func (w *bulkWriter) put(line int, key, value []byte) error {
 	w.tagged = append(binary.AppendUvarint(w.tagged[:0], uint64(line)), value...)
-	return w.sorter.Add(key[len(w.prefix):], w.tagged)
+	return w.out(key, w.tagged)
+}
+
+// loadOrSort returns a sink that reads nothing of w, which another core is writing.
+func (w *bulkWriter) loadOrSort() relay.Sink {
+	loader, sorter, shared, keyless, rows := w.loader, w.sorter, len(w.prefix), w.primary == nil, w.rowSpan().Start
+	return func(key, tagged []byte) error {
+		if keyless && bytes.HasPrefix(key, rows) {
+			_, size := binary.Uvarint(tagged)
+			return loader.Add(key, tagged[size:])
+		}
+		return sorter.Add(key[shared:], tagged)
+	}
 }
 
 func (w *bulkWriter) add(ctx *sql.Context, line int, values sql.Row) (err error) {
@@ -115,14 +128,14 @@ func (w *bulkWriter) add(ctx *sql.Context, line int, values sql.Row) (err error)
 	if w.rows++; w.primary == nil {
 		w.lastRowID++
 		w.key = codec.AppendUint(codec.AppendUint(append(w.key[:0], w.prefix...), rowsID), w.lastRowID)
-		err = w.loader.Add(w.key, w.value)
+		err = w.put(line, w.key, w.value)
 	} else if w.key, _, err = w.indexKey(ctx, w.primary, w.row, nil); err == nil {
-		err = w.sort(line, w.key, w.value)
+		err = w.put(line, w.key, w.value)
 	}
 	for i := 0; i < len(w.secondary) && err == nil; i++ {
 		var e entry
 		if e, err = w.indexEntry(ctx, &w.secondary[i], w.row, w.locator(w.key)); err == nil {
-			err = w.sort(line, e.key, e.value)
+			err = w.put(line, e.key, e.value)
 		}
 	}
 	return err
@@ -171,7 +184,7 @@ func convertStrictly(ctx *sql.Context, typ sql.Type, value any) (any, error) {
 func (w *bulkWriter) flush(ctx *sql.Context) error {
 	var lastLine uint64
 	w.key = append(w.key[:0], w.prefix...)
-	err := w.sorter.Each(func(key, tagged []byte) error {
+	err := relay.Run(w.sorter.Each, func(key, tagged []byte) error {
 		line, size := binary.Uvarint(tagged)
 		if bytes.Equal(key, w.key[len(w.prefix):]) {
 			return w.duplicate(key, lastLine, line)

@@ -11,6 +11,7 @@ import (
 	"github.com/tqdb/tqdb/internal/client"
 	"github.com/tqdb/tqdb/internal/importer"
 	"github.com/tqdb/tqdb/internal/importer/delimited"
+	"github.com/tqdb/tqdb/internal/shell"
 )
 
 func TestAddsToRowsAndIndexes(t *testing.T) {
@@ -145,14 +146,20 @@ func BenchmarkEdges(b *testing.B) {
 	const rows = 2_000_000
 	var file strings.Builder
 	for i := range rows {
-		fmt.Fprintf(&file, "%d,%d\n", i*7919%1_000_003, i*104729%1_000_003)
+		fmt.Fprintf(&file, "%d,%d\n", i*7919%1_000_003, i*104729%1_000_033)
 	}
 	source, err := delimited.Spool("file", strings.NewReader(file.String()))
 	require.NoError(b, err)
-	for b.Loop() {
-		_, err := importer.Import(b.Context(), source, options{Target: client.Target{DataDir: b.TempDir()}, Table: "t"})
-		require.NoError(b, err)
+	for name, setup := range map[string]string{"new": "", "keyed": "CREATE TABLE t (a INT, b INT, PRIMARY KEY (a, b))"} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				target := client.Target{DataDir: b.TempDir()}
+				require.NoError(b, shell.Script(b.Context(), shell.Options{Target: target, Format: "csv"}, strings.NewReader(setup)))
+				_, err := importer.Import(b.Context(), source, options{Target: target, Table: "t"})
+				require.NoError(b, err)
+			}
+			b.ReportMetric(rows*float64(b.N)/b.Elapsed().Seconds(), "rows/s")
+		})
 	}
-	b.ReportMetric(rows*float64(b.N)/b.Elapsed().Seconds(), "rows/s")
 	require.NoError(b, source.Close())
 }
