@@ -21,6 +21,7 @@ const (
 	duckDB   = "DuckDB"
 	postgres = "PostgreSQL"
 	mariaDB  = "MariaDB"
+	stock    = "go-mysql-server"
 )
 
 // engine is one connection to an empty database.
@@ -31,11 +32,13 @@ type engine struct {
 	conn *sql.Conn
 	// server is nil for DuckDB, which runs in this process.
 	server *daemon.Server
+	// prepares says that queries are to use the binary protocol.
+	prepares bool
 }
 
 // with calls f with a new engine. A peer that is not chosen or not installed is passed over.
 func (b *bench) with(name string, f func(*engine) error) (err error) {
-	if name != tqdb && !slices.Contains(b.peers, name) {
+	if name != tqdb && name != stock && !slices.Contains(b.peers, name) {
 		return nil
 	}
 	e := &engine{bench: b, name: name}
@@ -43,6 +46,9 @@ func (b *bench) with(name string, f func(*engine) error) (err error) {
 	switch name {
 	case tqdb:
 		e.server, err = daemon.TQDB(b.ctx, b.binary)
+	case stock:
+		e.server, err = daemon.TQDB(b.ctx, b.self)
+		setUp = setUp[1:]
 	case mariaDB:
 		e.server, err = daemon.MariaDB(b.ctx, "--innodb-buffer-pool-size=2G", "--tmp-table-size=1G", "--max-heap-table-size=1G")
 	case postgres:

@@ -24,6 +24,7 @@ var suites = []suite{
 	{"growth", (*bench).growth},
 	{"general", (*bench).general},
 	{"app", (*bench).app},
+	{"results", (*bench).results},
 	{"cores", (*bench).cores},
 	{"scale", (*bench).scale},
 }
@@ -32,6 +33,7 @@ var suites = []suite{
 type bench struct {
 	ctx     context.Context
 	binary  string
+	self    string
 	imdb    string
 	charts  string
 	peers   []string
@@ -53,7 +55,13 @@ func main() {
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	b.ctx = ctx
-	err := b.run(*only)
+	var err error
+	if flag.Arg(0) == "serve" {
+		// The results suite starts this program as it would tqdb.
+		err = serveStock(ctx, flag.Arg(flag.NArg()-1))
+	} else if b.self, err = os.Executable(); err == nil {
+		err = b.run(*only)
+	}
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)

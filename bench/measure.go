@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -102,7 +103,16 @@ func ranOutOfRoom(err error) bool {
 
 // eachRow reuses the row that it gives to visit.
 func (e *engine) eachRow(ctx context.Context, query string, visit func(row []int64)) (err error) {
-	rows, err := e.conn.QueryContext(ctx, query)
+	run := func() (*sql.Rows, error) { return e.conn.QueryContext(ctx, query) }
+	if e.prepares {
+		statement, err := e.conn.PrepareContext(ctx, query)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = statement.Close() }() // The server does not answer this.
+		run = func() (*sql.Rows, error) { return statement.QueryContext(ctx) }
+	}
+	rows, err := run()
 	if err != nil {
 		return err
 	}

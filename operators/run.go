@@ -24,6 +24,9 @@ type run struct {
 	subplans map[*query.Atom]*column.Image
 	seeds    map[*query.Atom]*column.Loaded
 
+	// sendIntegers is set by DivertIntegers.
+	sendIntegers func(values []int64) error
+
 	report *report
 	// total is the first count of the latest execution, if the plan has only one row.
 	total uint64
@@ -118,12 +121,21 @@ func (r *run) execute(w *window, yield sink) error {
 	case len(r.plan.Questions) > 1 || r.plan.Total:
 		return out.groups(yield)
 	}
-	problem, err := out.problem(r.plan.Questions[0])
+	return out.stream(yield)
+}
+
+// stream gives the rows of a plan with one question as they are found.
+func (o *output) stream(yield sink) error {
+	problem, err := o.problem(o.plan.Questions[0])
 	if err != nil {
 		return err
 	}
-	return out.solve(r.plan.Questions[0], problem, func(batch kernel.Batch) (bool, error) {
-		rows, err := out.decode(batch)
+	columns, values := o.integerColumns(), []int64(nil)
+	return o.solve(o.plan.Questions[0], problem, func(batch kernel.Batch) (ok bool, _ error) {
+		if values, ok = o.integers(batch, columns, values); ok {
+			return true, o.sendIntegers(values)
+		}
+		rows, err := o.decode(batch)
 		return err == nil && yield(rows), err
 	})
 }

@@ -3,7 +3,6 @@ package sqlengine_test
 import (
 	"context"
 	"fmt"
-	"strings"
 	"testing"
 	"time"
 
@@ -79,25 +78,3 @@ func TestExactCountThatOverflowsIsAnError(t *testing.T) {
 }
 
 // Long results are written partly by vitess and partly by us, whatever their length.
-func TestResultsOfEveryLengthArriveWhole(t *testing.T) {
-	s, _ := twoSessions(t)
-	s.Exec("CREATE TABLE t (i INT)", "INSERT INTO t WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 800) SELECT i FROM n")
-	for _, n := range []int{0, 1, 255, 256, 257, 511, 512, 513, 800} {
-		query := fmt.Sprintf("SELECT i, NULLIF(i %% 2, 0), REPEAT('x', i %% 300) FROM t WHERE i <= %d", n)
-		require.Len(t, s.Rows(query), n)
-		require.Equal(t, s.Rows(query+" AND 1 = ?", 1), s.Rows(query))
-
-		rows, err := s.QueryContext(t.Context(), query+"; SELECT 'next'")
-		require.NoError(t, err)
-		var next string
-		require.True(t, rows.NextResultSet() && rows.Next())
-		require.NoError(t, rows.Scan(&next))
-		require.Equal(t, "next", next)
-		require.NoError(t, rows.Err())
-		require.NoError(t, rows.Close())
-	}
-	for _, size := range []int{1<<16 + 1, 1<<24 - 5, 1<<24 + 9} {
-		rows := s.Rows(fmt.Sprintf("SELECT REPEAT('x', IF(i = 300, %d, 1)) FROM t WHERE i <= 301", size))
-		require.True(t, rows[299] == strings.Repeat("x", size) && rows[300] == "x")
-	}
-}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"runtime/debug"
 	"strings"
@@ -94,12 +93,6 @@ func Parse(ctx *sql.Context, engine *gms.Engine, text string, several bool) (stm
 	return stmt, strings.TrimSpace(rest), nil
 }
 
-// Output takes a statement's rows. Begin starts them again, unless they stream.
-type Output interface {
-	Begin(ctx *sql.Context, schema sql.Schema, streams bool)
-	Add(ctx *sql.Context, row sql.Row) error
-}
-
 // Execute runs a statement within its boundary.
 func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
 	begins, err := s.control(ctx, stmt)
@@ -166,28 +159,6 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 		}
 	}
 	return s.drain(ctx, engine, stmt, out)
-}
-
-func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
-	schema, rows, _, err := engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
-	if err != nil {
-		return err
-	}
-	defer func() { err = cmp.Or(err, rows.Close(ctx)) }()
-	// A write may have to run again, so its rows are held back.
-	out.Begin(ctx, schema, s.kind == Reads)
-	for {
-		row, err := rows.Next(ctx)
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err == nil {
-			err = out.Add(ctx, row)
-		}
-		if err != nil {
-			return err
-		}
-	}
 }
 
 // Run is the statement boundary. It calls attempt until that has relied on no row that has

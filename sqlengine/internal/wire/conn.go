@@ -5,14 +5,12 @@ package wire
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"io"
 	"net"
 	"sync/atomic"
 	"time"
 
 	"github.com/dolthub/vitess/go/mysql"
-	"github.com/dolthub/vitess/go/sqltypes"
 )
 
 const headerSize = 4
@@ -78,21 +76,6 @@ func (c *Conn) Explain() {
 	if _, err := c.Conn.Write(frame(sequence, errorPayload(errPacketTooLarge))); err == nil {
 		linger(c.socket)
 	}
-}
-
-// skipPackets has vitess write n empty rows that go nowhere, which moves its
-// sequence number on. It returns the number of the first.
-func (c *Conn) skipPackets(n int, send func(*sqltypes.Result) error) (sequence byte, err error) {
-	if err := c.vitess.FlushBuffer(); err != nil {
-		return 0, err
-	}
-	c.intercept = func(data []byte) error {
-		sequence = data[headerSize-1]
-		return nil
-	}
-	defer func() { c.intercept = nil }()
-	err = errors.Join(send(&sqltypes.Result{Rows: make([][]sqltypes.Value, n)}), c.vitess.FlushBuffer())
-	return sequence, err
 }
 
 // endRowsWith puts an error in place of the next packet, with which vitess will end the rows.

@@ -1,10 +1,8 @@
 package wire
 
 import (
-	"bytes"
 	"encoding/binary"
 	"slices"
-	"strconv"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
@@ -12,16 +10,25 @@ import (
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 )
 
-// packets is a buffer of protocol packets.
+// packets is a buffer of rows, in the text or the binary protocol.
 type packets struct {
+	fields []*querypb.Field
+	binary bool
+
 	buf      []byte
 	start    int
 	sequence byte
 }
 
-func (p *packets) begin() {
-	p.start = len(p.buf)
-	p.buf = append(p.buf, 0, 0, 0, 0)
+// nullsOffset is the bit of a binary row's payload that says whether its first column is NULL.
+const nullsOffset = 10
+
+// prefix returns how many bytes of a packet come before the first value.
+func (p *packets) prefix() int {
+	if p.binary {
+		return headerSize + (nullsOffset+len(p.fields)+7)/8
+	}
+	return headerSize
 }
 
 // end fills in the header, and splits a payload that is too long for one packet.
@@ -37,59 +44,68 @@ func (p *packets) end() {
 	}
 }
 
-// addTextRow adds a row in the text protocol. If it fails, it adds nothing.
-func (p *packets) addTextRow(ctx *sql.Context, schema sql.Schema, fields []*querypb.Field, row sql.Row) error {
-	p.begin()
-	for i, field := range fields {
-		if row[i] == nil {
-			p.buf = append(p.buf, mysql.NullValue)
-		} else if n, ok := plainInteger(field.Type, row[i]); ok {
-			length := len(p.buf)
-			p.buf = strconv.AppendInt(append(p.buf, 0), n, 10)
-			p.buf[length] = byte(len(p.buf) - length - 1)
-		} else if value, err := format(ctx, schema[i].Type, row[i]); err != nil {
+// renumber makes the packets' numbers start at first.
+func (p *packets) renumber(first byte) {
+	p.sequence = first
+	for rest := p.buf; len(rest) > 0; rest = rest[headerSize+payloadSize(rest):] {
+		rest[headerSize-1] = p.sequence
+		p.sequence++
+	}
+}
+
+// addRow adds nothing if it fails.
+func (p *packets) addRow(ctx *sql.Context, schema sql.Schema, row sql.Row) (err error) {
+	p.start, p.buf = len(p.buf), append(p.buf, make([]byte, p.prefix())...)
+	for i, field := range p.fields {
+		value := sqltypes.NULL
+		n, isInteger := plainInteger(field.Type, row[i])
+		if !isInteger && row[i] != nil {
+			value, err = format(ctx, schema[i].Type, row[i])
+			if isInteger = err == nil && p.binary && !value.IsNull() && binaryWidth(field.Type) > 0; isInteger {
+				n, err = parseInteger(value)
+			}
+		}
+		switch {
+		case err != nil:
 			p.buf = p.buf[:p.start]
 			return err
-		} else {
-			p.addValue(value)
+		case isInteger && p.binary:
+			p.buf = appendBinary(p.buf, n, binaryWidth(field.Type))
+		case isInteger:
+			p.buf = appendDecimal(p.buf, n)
+		case !value.IsNull():
+			p.buf = appendText(p.buf, value.Raw())
+		case p.binary:
+			p.buf[p.start+headerSize+(nullsOffset+i)/8] |= 1 << ((nullsOffset + i) % 8)
+		default:
+			p.buf = append(p.buf, mysql.NullValue)
 		}
 	}
 	p.end()
 	return nil
 }
 
-// format returns a value as text. go-mysql-server keeps every TIME as a TIME(6).
-func format(ctx *sql.Context, typ sql.Type, value any) (sqltypes.Value, error) {
-	text, err := typ.SQL(ctx, nil, value)
-	if text.Type() == sqltypes.Time {
-		text = sqltypes.MakeTrusted(sqltypes.Time, bytes.TrimSuffix(text.Raw(), []byte(".000000")))
+// addIntegers adds rows, one after the other, that have no NULL.
+func (p *packets) addIntegers(values []int64) {
+	widths := make([]int, len(p.fields))
+	for i, field := range p.fields {
+		widths[i] = binaryWidth(field.Type)
 	}
-	return text, err
-}
-
-// plainInteger returns the commonest values, which need no conversion.
-func plainInteger(typ querypb.Type, value any) (int64, bool) {
-	switch v := value.(type) {
-	case int32:
-		return int64(v), typ == sqltypes.Int32 || typ == sqltypes.Int64
-	case int64:
-		return v, typ == sqltypes.Int64
+	buf, prefix := slices.Grow(p.buf, 10*len(values)), p.prefix()
+	for ; len(values) > 0; values = values[len(widths):] {
+		start := len(buf)
+		for zeros := prefix; zeros > 0; zeros -= 8 {
+			buf = appendBinary(buf, 0, min(zeros, 8))
+		}
+		for i, n := range values[:len(widths)] {
+			if p.binary {
+				buf = appendBinary(buf, n, widths[i])
+			} else {
+				buf = appendDecimal(buf, n)
+			}
+		}
+		binary.LittleEndian.PutUint32(buf[start:], uint32(len(buf)-start-headerSize)|uint32(p.sequence)<<24)
+		p.sequence++
 	}
-	return 0, false
-}
-
-func (p *packets) addValue(value sqltypes.Value) {
-	switch n := uint64(value.Len()); {
-	case value.IsNull():
-		p.buf = append(p.buf, mysql.NullValue)
-	case n < mysql.NullValue:
-		p.buf = append(p.buf, byte(n))
-	case n < 1<<16:
-		p.buf = binary.LittleEndian.AppendUint16(append(p.buf, 0xFC), uint16(n))
-	case n < 1<<24:
-		p.buf = append(p.buf, 0xFD, byte(n), byte(n>>8), byte(n>>16))
-	default:
-		p.buf = binary.LittleEndian.AppendUint64(append(p.buf, 0xFE), n)
-	}
-	p.buf = append(p.buf, value.Raw()...)
+	p.buf = buf
 }

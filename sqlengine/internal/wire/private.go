@@ -3,6 +3,7 @@ package wire
 import (
 	"bufio"
 	"encoding/binary"
+	"io"
 	"reflect"
 
 	"github.com/dolthub/vitess/go/mysql"
@@ -10,19 +11,26 @@ import (
 
 // These reach the fields of a connection that vitess does not export.
 
-func field(c *mysql.Conn, name string) reflect.Value {
-	return reflect.ValueOf(c).Elem().FieldByName(name)
+var readerField, writerField, sequenceField = fieldNamed("bufferedReader"), fieldNamed("bufferedWriter"), fieldNamed("sequence")
+
+func fieldNamed(name string) func(*mysql.Conn) reflect.Value {
+	field, _ := reflect.TypeFor[mysql.Conn]().FieldByName(name) // The tests would fail.
+	return func(c *mysql.Conn) reflect.Value { return reflect.ValueOf(c).Elem().Field(field.Index[0]) }
 }
 
 func readerOf(c *mysql.Conn) *bufio.Reader {
-	return (*bufio.Reader)(field(c, "bufferedReader").UnsafePointer())
+	return (*bufio.Reader)(readerField(c).UnsafePointer())
 }
 
-func sequenceOf(c *mysql.Conn) *uint8 { return (*uint8)(field(c, "sequence").Addr().UnsafePointer()) }
+func sequenceOf(c *mysql.Conn) *uint8 { return (*uint8)(sequenceField(c).Addr().UnsafePointer()) }
 
-// hasCursor reports whether rows go to a cursor, whose packets another goroutine
-// writes. It is valid after a second batch.
-func (c *Conn) hasCursor() bool { return !field(c.vitess, "cs").IsNil() }
+// writerOf returns what vitess writes packets to.
+func writerOf(c *mysql.Conn) io.Writer {
+	if buffered := (*bufio.Writer)(writerField(c).UnsafePointer()); buffered != nil {
+		return buffered
+	}
+	return c.Conn
+}
 
 // WritePacket sends the next packet of an exchange, at a time when vitess is not writing.
 func WritePacket(c *mysql.Conn, payload []byte) error {

@@ -39,7 +39,9 @@ type requests struct {
 	message, parameters int
 	// prepared is the latest message, if it is a COM_STMT_PREPARE.
 	prepared []byte
-	exceeded bool
+	// opensCursor says that the latest message is a COM_STMT_EXECUTE that asks for one.
+	opensCursor bool
+	exceeded    bool
 }
 
 func payloadSize(header []byte) int {
@@ -94,11 +96,14 @@ func (r *requests) nextPacket() error {
 			r.inFile.Store(false)
 		}
 	default:
-		start, err := r.in.Peek(headerSize + 1)
+		const flagsAt = headerSize + 5
+		start, err := r.in.Peek(min(flagsAt+1, headerSize+size))
 		if err != nil {
 			return err
 		}
 		r.command, r.prepared = start[headerSize], nil
+		r.opensCursor = r.command == mysql.ComStmtExecute && len(start) > flagsAt &&
+			start[flagsAt] != mysql.NoCursor && start[flagsAt] != mysql.ParameterCountAvailable
 	}
 	switch r.command {
 	case mysql.ComStmtSendLongData:

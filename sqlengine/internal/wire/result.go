@@ -2,40 +2,33 @@ package wire
 
 import (
 	"errors"
-	"strconv"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
+	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 )
 
-// Rows are sent when they reach either size.
-const (
-	batchRows  = 256
-	batchBytes = 1 << 16
-)
+// batchBytes is the size at which rows are sent.
+const batchBytes = 1 << 15
 
-// Result sends one statement's outcome. The first batch of rows goes through
-// vitess, and so do the rest unless the protocol is text.
+// Result sends one statement's outcome. We encode the rows ourselves, apart from those of a
+// cursor, and binary rows with times or floats, which go through vitess.
 type Result struct {
-	conn   *Conn
-	send   func(*sqltypes.Result) error
-	binary bool
+	conn           *Conn
+	send           func(*sqltypes.Result) error
+	binary, cursor bool
 
 	schema  sql.Schema
 	streams bool
 	sent    bool
 
+	// own has the rows that are yet to be sent. If it is nil, batch has them, and bytes their size.
+	own   *packets
 	batch sqltypes.Result
-	// values and text are the memory of the batch's rows.
-	values []sqltypes.Value
-	text   []byte
-	bytes  int
-
-	// own is set once we write the packets ourselves, the first numbered firstOwn.
-	own      *packets
-	firstOwn byte
+	bytes int
 }
 
 // TextResult returns a Result for a query.
@@ -45,76 +38,88 @@ func (c *Conn) TextResult(send func(*sqltypes.Result) error) *Result {
 
 // BinaryResult returns a Result for a prepared statement.
 func (c *Conn) BinaryResult(send func(*sqltypes.Result) error) *Result {
-	return &Result{conn: c, send: send, binary: true}
+	return &Result{conn: c, send: send, binary: true, cursor: c.requests.opensCursor}
 }
 
 // Begin starts the result, or starts it again if nothing has been sent. Unless it
 // streams, nothing is sent before End.
 func (r *Result) Begin(ctx *sql.Context, schema sql.Schema, streams bool) {
-	r.schema, r.streams, r.batch = schema, streams, sqltypes.Result{}
-	if !types.IsOkResultSchema(schema) {
-		r.batch.Fields = Fields(ctx, schema)
+	r.schema, r.streams, r.batch, r.bytes, r.own = schema, streams, sqltypes.Result{}, 0, nil
+	if types.IsOkResultSchema(schema) {
+		return
+	}
+	r.batch.Fields = Fields(ctx, schema)
+	needsVitess := func(f *querypb.Field) bool { return binaryWidth(f.Type) == 0 && !isLengthEncoded(f.Type) }
+	if !r.binary || (!r.cursor && !slices.ContainsFunc(r.batch.Fields, needsVitess)) {
+		r.own = &packets{fields: r.batch.Fields, binary: r.binary}
 	}
 }
 
 // Add adds a row, or a count of affected rows.
-func (r *Result) Add(ctx *sql.Context, row sql.Row) error {
-	if r.own != nil {
-		if err := r.own.addTextRow(ctx, r.schema, r.batch.Fields, row); err != nil || len(r.own.buf) < batchBytes {
-			return err
-		}
-		return errors.Join(r.writeOwn(), ctx.Err())
-	}
-	if types.IsOkResult(row) {
+func (r *Result) Add(ctx *sql.Context, row sql.Row) (err error) {
+	switch {
+	case types.IsOkResult(row):
 		ok := types.GetOkResult(row)
-		r.batch = sqltypes.Result{RowsAffected: ok.RowsAffected, InsertID: ok.InsertID}
+		r.batch, r.own = sqltypes.Result{RowsAffected: ok.RowsAffected, InsertID: ok.InsertID}, nil
 		if ok.Info != nil {
 			r.batch.Info = ok.Info.String()
 		}
 		return nil
+	case r.own != nil:
+		err = r.own.addRow(ctx, r.schema, row)
+		r.bytes = len(r.own.buf)
+	default:
+		err = r.addToBatch(ctx, row)
 	}
-	if err := r.addToBatch(ctx, row); err != nil || !r.streams || (len(r.batch.Rows) < batchRows && r.bytes < batchBytes) {
+	if err != nil {
 		return err
 	}
-	if err := r.flush(); err != nil || r.binary {
-		return errors.Join(err, ctx.Err())
-	}
-	var err error
-	r.firstOwn, err = r.conn.skipPackets(1, r.send)
-	r.own = &packets{sequence: r.firstOwn}
-	return err
+	return r.flushIfFull(ctx)
+}
+
+// TakesIntegers reports whether the result that has begun can be given AddIntegers.
+func (r *Result) TakesIntegers() bool { return r.own != nil }
+
+// AddIntegers adds rows, one after the other, whose columns all have integer types.
+func (r *Result) AddIntegers(ctx *sql.Context, values []int64) error {
+	r.own.addIntegers(values)
+	r.bytes = len(r.own.buf)
+	return r.flushIfFull(ctx)
 }
 
 func (r *Result) addToBatch(ctx *sql.Context, row sql.Row) (err error) {
-	first := len(r.values)
-	for i, field := range r.batch.Fields {
-		value := sqltypes.NULL
-		if n, ok := plainInteger(field.Type, row[i]); ok {
-			start := len(r.text)
-			r.text = strconv.AppendInt(r.text, n, 10)
-			value = sqltypes.MakeTrusted(field.Type, r.text[start:])
-		} else if row[i] != nil {
-			if value, err = format(ctx, r.schema[i].Type, row[i]); err != nil {
+	values := make([]sqltypes.Value, len(r.schema))
+	for i := range values {
+		if row[i] != nil {
+			if values[i], err = format(ctx, r.schema[i].Type, row[i]); err != nil {
 				return err
 			}
 		}
-		r.values, r.bytes = append(r.values, value), r.bytes+value.Len()
+		r.bytes += 1 + values[i].Len()
 	}
-	r.batch.Rows = append(r.batch.Rows, r.values[first:])
+	r.batch.Rows = append(r.batch.Rows, values)
 	return nil
 }
 
-// flush hands the batch over for good: a cursor keeps it.
-func (r *Result) flush() error {
-	batch := r.batch
-	r.sent, r.bytes = true, 0
-	r.batch.Rows, r.values, r.text = nil, nil, nil
-	return r.send(&batch)
+func (r *Result) flushIfFull(ctx *sql.Context) error {
+	if !r.streams || r.bytes < batchBytes {
+		return nil
+	}
+	return errors.Join(r.flush(), ctx.Err())
 }
 
-func (r *Result) writeOwn() error {
-	_, err := r.conn.Conn.Write(r.own.buf)
-	r.own.buf = r.own.buf[:0]
+func (r *Result) flush() error {
+	// A cursor keeps the batch that it is given.
+	batch, isFirst := r.batch, !r.sent
+	r.sent, r.bytes, r.batch.Rows = true, 0, nil
+	if isFirst || r.own == nil {
+		if err := r.send(&batch); err != nil || r.own == nil {
+			return err
+		}
+		r.own.renumber(*sequenceOf(r.conn.vitess))
+	}
+	_, err := writerOf(r.conn.vitess).Write(r.own.buf)
+	r.own.buf, *sequenceOf(r.conn.vitess) = r.own.buf[:0], r.own.sequence
 	return err
 }
 
@@ -127,16 +132,7 @@ func (r *Result) End(err error) error {
 	if err := r.flush(); err != nil {
 		return err
 	}
-	if r.own != nil {
-		if err := r.writeOwn(); err != nil {
-			return err
-		}
-		// vitess has counted one packet of ours, and sequence numbers wrap at 256.
-		if _, err := r.conn.skipPackets(int(r.own.sequence-r.firstOwn-1), r.send); err != nil {
-			return err
-		}
-	}
-	if failure, ok := errors.AsType[*mysql.SQLError](err); ok && !r.conn.hasCursor() {
+	if failure, ok := errors.AsType[*mysql.SQLError](err); ok && !r.cursor {
 		return r.conn.endRowsWith(failure)
 	}
 	return err

@@ -1,0 +1,56 @@
+package session
+
+import (
+	"cmp"
+	"errors"
+	"io"
+
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/operators"
+)
+
+// Output takes a statement's rows. Begin starts them again, unless they stream.
+type Output interface {
+	Begin(ctx *sql.Context, schema sql.Schema, streams bool)
+	Add(ctx *sql.Context, row sql.Row) error
+}
+
+// integerOutput may also take many rows of integers at once.
+type integerOutput interface {
+	TakesIntegers() bool
+	AddIntegers(ctx *sql.Context, values []int64) error
+}
+
+func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
+	schema, rows, _, err := engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
+	if err != nil {
+		return err
+	}
+	diverted := 0
+	defer func() {
+		err = cmp.Or(err, rows.Close(ctx))
+		ctx.GetLastQueryInfo().FoundRows.Add(int64(diverted))
+	}()
+	// A write may have to run again, so its rows are held back.
+	out.Begin(ctx, schema, s.kind == Reads)
+	if out, ok := out.(integerOutput); ok && out.TakesIntegers() {
+		operators.DivertIntegers(rows, func(values []int64) error {
+			diverted += len(values) / len(schema)
+			return out.AddIntegers(ctx, values)
+		})
+	}
+	for {
+		row, err := rows.Next(ctx)
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = out.Add(ctx, row)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
