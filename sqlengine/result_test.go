@@ -82,4 +82,10 @@ func TestCursorGivesRowsWhenAsked(t *testing.T) {
 		}
 	}
 	require.EqualValues(t, rows*(rows+1)/2, sum)
+
+	// A cursor can be left unread.
+	c.send(0, execute+id+readOnlyCursor+"\x01\x00\x00\x00")
+	untilEOF()
+	c.send(0, "\x03SET @a = 1")
+	require.Zero(t, c.receive()[0])
 }

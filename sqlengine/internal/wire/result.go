@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -24,6 +25,8 @@ type Result struct {
 	schema  sql.Schema
 	streams bool
 	sent    bool
+	// refused is why send failed. A cursor that was closed would block another.
+	refused error
 
 	// own has the rows that are yet to be sent. If it is nil, batch has them, and bytes their size.
 	own   *packets
@@ -113,8 +116,8 @@ func (r *Result) flush() error {
 	batch, isFirst := r.batch, !r.sent
 	r.sent, r.bytes, r.batch.Rows = true, 0, nil
 	if isFirst || r.own == nil {
-		if err := r.send(&batch); err != nil || r.own == nil {
-			return err
+		if r.refused = r.send(&batch); r.refused != nil || r.own == nil {
+			return r.refused
 		}
 		r.own.renumber(*sequenceOf(r.conn.vitess))
 	}
@@ -126,8 +129,8 @@ func (r *Result) flush() error {
 // End sends what is left, and then the statement's error, if any. It returns what
 // vitess should be told.
 func (r *Result) End(err error) error {
-	if err != nil && !r.sent {
-		return err
+	if r.refused != nil || (err != nil && !r.sent) {
+		return cmp.Or(r.refused, err)
 	}
 	if err := r.flush(); err != nil {
 		return err
