@@ -115,9 +115,13 @@ func (c *connection) command(text string, f func(*sql.Context) error) (err error
 		return errShutdown
 	}
 
-	watched := make(chan struct{})
+	watched, hasCursor := make(chan struct{}), c.wire != nil && c.wire.OpensCursor()
 	watch := time.AfterFunc(watchAfter, func() {
 		defer close(watched)
+		// vitess goes on reading commands beside a cursor.
+		if hasCursor {
+			return
+		}
 		if err := c.conn.WaitForClientActivity(parent); err != nil && !errors.Is(err, mysql.ErrClientWroteWhileBusy) {
 			stop(nil)
 		}

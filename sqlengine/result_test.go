@@ -58,12 +58,13 @@ func TestBatchesOfIntegers(t *testing.T) {
 }
 
 func TestCursorGivesRowsWhenAsked(t *testing.T) {
-	const prepare, execute, fetch, readOnlyCursor, rows = "\x16", "\x17", "\x1c", "\x01", 30000
+	const prepare, execute, closeStatement, fetch, readOnlyCursor, rows = "\x16", "\x17", "\x19", "\x1c", "\x01", 30000
 	engine, s := served(t, sqlengine.Config{})
 	numbers(s, "n", rows)
 	database, c := s.Text("SELECT DATABASE()"), rawRoot(t, engine)
 	untilEOF := func() (packets []string) {
 		for packet := c.receive(); packet[0] != 0xFE; packet = c.receive() {
+			require.NotEqualValues(t, 0xFF, packet[0], packet)
 			packets = append(packets, packet)
 		}
 		return packets
@@ -86,6 +87,7 @@ func TestCursorGivesRowsWhenAsked(t *testing.T) {
 	// A cursor can be left unread.
 	c.send(0, execute+id+readOnlyCursor+"\x01\x00\x00\x00")
 	untilEOF()
+	c.send(0, closeStatement+id)
 	c.send(0, "\x03SET @a = 1")
 	require.Zero(t, c.receive()[0])
 }

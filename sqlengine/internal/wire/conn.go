@@ -61,6 +61,9 @@ func (c *Conn) StatementToPrepare() string {
 	return text
 }
 
+// OpensCursor reports whether the command that vitess has just read asks for one.
+func (c *Conn) OpensCursor() bool { return c.requests.opensCursor }
+
 // LoadInfile asks the client for a file.
 func (c *Conn) LoadInfile(name string) (io.ReadCloser, error) {
 	c.requests.inFile.Store(true)

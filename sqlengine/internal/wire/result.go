@@ -41,7 +41,7 @@ func (c *Conn) TextResult(send func(*sqltypes.Result) error) *Result {
 
 // BinaryResult returns a Result for a prepared statement.
 func (c *Conn) BinaryResult(send func(*sqltypes.Result) error) *Result {
-	return &Result{conn: c, send: send, binary: true, cursor: c.requests.opensCursor}
+	return &Result{conn: c, send: send, binary: true, cursor: c.OpensCursor()}
 }
 
 // Begin starts the result, or starts it again if nothing has been sent. Unless it
