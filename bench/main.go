@@ -26,6 +26,7 @@ var suites = []suite{
 	{"app", (*bench).app},
 	{"cores", (*bench).cores},
 	{"scale", (*bench).scale},
+	{"soak", (*bench).soak},
 }
 
 // bench is one run.
