@@ -99,12 +99,29 @@ func TestPreparedStatements(t *testing.T) {
 	require.Contains(t, s.Fails("SELEC ?", 1), "Error 1064")
 	require.Contains(t, s.Fails("SELECT ?; SELECT 2", 1), "Error 1064")
 
+	s.Exec("PREPARE a FROM 'SELECT 1'", "PREPARE b FROM 'EXECUTE a'")
+	require.Contains(t, s.Fails("EXECUTE b"), "Error 1295")
+
 	setGlobal(t, root, "max_prepared_stmt_count", 1)
 	first, err := s.PrepareContext(t.Context(), "SELECT 1")
 	require.NoError(t, err)
 	require.Contains(t, s.Fails("SELECT ?", 1), "Error 1461")
 	require.NoError(t, first.Close())
 	require.Equal(t, "1", s.Text("SELECT ?", 1))
+}
+
+// The C clients read the length of the text that ends an OK packet.
+func TestTextOfOKPacket(t *testing.T) {
+	engine, root := served(t, sqlengine.Config{})
+	root.Exec("CREATE TABLE t (a INT)", "INSERT INTO t VALUES (1)")
+	c := rawRoot(t, engine)
+	for statement, text := range map[string]string{
+		"PREPARE s FROM 'SELECT 1'": "Statement prepared",
+		"UPDATE test.t SET a = 2":   "Rows matched: 1  Changed: 1  Warnings: 0",
+	} {
+		c.send(0, "\x03"+statement)
+		require.Equal(t, string(rune(len(text)))+text, c.receive()[7:])
+	}
 }
 
 func TestShutdownLetsStatementsFinish(t *testing.T) {

@@ -16,6 +16,8 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
+const maxMessage = 2048
+
 // clientError gives an error MySQL's number and SQLSTATE.
 func clientError(err error) error {
 	if err == nil {
@@ -26,6 +28,10 @@ func clientError(err error) error {
 	if cause, stack, found := strings.Cut(message, "\ngoroutine "); found && strings.HasPrefix(cause, "panic recovered") {
 		slog.Error("statement failed", "cause", cause, "stack", stack)
 		message = "internal error: " + cause
+	}
+	// A message may quote a value of any length.
+	if len(message) > maxMessage {
+		message = strings.ToValidUTF8(message[:maxMessage], "") + "..."
 	}
 	return mysql.NewSQLError(code.number, code.state, "%s", message)
 }

@@ -40,7 +40,7 @@ func (g guardedFunctions) Function(ctx *sql.Context, schema, name string) (sql.F
 		return g.dir.LoadFile(), true
 	}
 	f, found := g.provider.Function(ctx, schema, name)
-	if !limit.Grows(name) {
+	if !limit.IsUnbounded(name) {
 		return f, found
 	}
 	if !found {
@@ -48,7 +48,7 @@ func (g guardedFunctions) Function(ctx *sql.Context, schema, name string) (sql.F
 			return nil, false
 		}
 	}
-	return limit.BoundLength(name, f), true
+	return limit.Bound(name, f), true
 }
 
 // serverBuilder runs the statements that concern the server and not its data.

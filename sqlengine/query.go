@@ -20,7 +20,7 @@ import (
 
 // query runs the first statement of text, and returns the rest unless it failed.
 func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) (rest string, err error) {
-	out := c.wire.TextResult(func(result *sqltypes.Result) error { return send(result, rest != "") })
+	out := c.wire.TextResult(func(result *sqltypes.Result) error { return c.wire.Send(send, result, rest != "") })
 	var stmt session.Statement
 	started := time.Now()
 	err = clientError(c.command(text, func(ctx *sql.Context) error {

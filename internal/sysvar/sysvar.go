@@ -56,9 +56,9 @@ func init() {
 	}
 	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{
 		define(Threshold, both, types.NewSystemBoolType(string(Threshold)), int8(1)),
-		integer(QueryMemory, both, 1<<16, math.MaxInt64, 4<<30),
+		integer(QueryMemory, both, 1<<16, math.MaxInt64, min(4<<30, MachineMemory()/3)),
 		integer(TransactionSize, both, 1<<10, 1<<30, 1<<30),
-		integer(cacheMemory, global, 0, math.MaxInt64, 1<<30),
+		integer(cacheMemory, global, 0, math.MaxInt64, min(1<<30, MachineMemory()/4)),
 		integer(LockWaitTimeout, both, 1, 1<<30, 50),
 		integer(MaxConnections, global, 1, 100000, 1000),
 		integer(MaxExecutionTime, both, 0, math.MaxUint32, 0),

@@ -89,6 +89,9 @@ func (a *Accounts) Check(ctx *sql.Context, stmt ast.Statement) (_ *sql.Context, 
 	}
 	rows := false
 	switch stmt := stmt.(type) {
+	case *ast.Execute:
+		// Only the first level has been looked at, here and in the session.
+		err = mysql.NewSQLError(1295, mysql.SSUnknownSQLState, "This command is not supported in the prepared statement protocol yet")
 	case *ast.Kill:
 		// Whose connection it is gets checked when it runs.
 		stmt.Auth = unchecked

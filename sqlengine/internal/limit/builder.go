@@ -22,8 +22,10 @@ func Install(a *analyzer.Analyzer) {
 
 func interruptible(rule analyzer.RuleFunc) analyzer.RuleFunc {
 	return func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-		if err := ctx.Err(); err != nil {
-			return nil, transform.SameTree, err
+		if s := statementOf(ctx); s != nil {
+			if err := s.poll(ctx); err != nil {
+				return nil, transform.SameTree, err
+			}
 		}
 		return rule(ctx, a, n, scope, selector, flags)
 	}
@@ -38,6 +40,9 @@ type builder struct {
 
 // Build returns nil for a node that the stock builder should run.
 func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
+	if err := guardGeometry(ctx, n); err != nil {
+		return nil, err
+	}
 	switch n := n.(type) {
 	case *plan.Sort:
 		if !isMetered(n.Child) {
@@ -64,6 +69,8 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		return b.join(ctx, n, row)
 	case *plan.RecursiveCte:
 		return b.recursiveCTE(ctx, n, row)
+	case *plan.Project:
+		return b.project(ctx, n, row)
 	case *plan.Call:
 		return b.call(ctx, n, row)
 	}

@@ -8,9 +8,17 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
 )
+
+const (
+	erAllowedPacketOverflowed = 1301
+	tooLong                   = "Result of %s() was larger than max_allowed_packet (%d) - truncated"
+)
+
+var errJSONTooDeep = mysql.NewSQLError(3157, "22032", "The JSON document exceeds the maximum depth.")
 
 // estimate returns about how long a function's result will be, given its arguments.
 type estimate func(ctx *sql.Context, args sql.Row) float64
@@ -35,9 +43,16 @@ var growers = map[string]estimate{
 	"concat_ws": func(ctx *sql.Context, args sql.Row) float64 {
 		return float64(valueBytes(args[0]))*float64(len(args)-2) + joined(ctx, args[1:])
 	},
+	"json_pretty": func(ctx *sql.Context, args sql.Row) float64 {
+		converted, _, _ := types.JSON.Convert(ctx, args[0])
+		document, _ := converted.(types.JSONDocument)
+		shape := shapeOf(document.Val)
+		return float64(shape.bytes + 2*shape.levels)
+	},
 	"concat": joined, "export_set": joined, "hex": joined, "insert": joined, "make_set": joined, "quote": joined, "to_base64": joined,
 	"json_array": joined, "json_array_append": joined, "json_array_insert": joined, "json_insert": joined, "json_merge": joined,
-	"json_merge_preserve": joined, "json_object": joined, "json_quote": joined, "json_replace": joined, "json_set": joined,
+	"json_merge_preserve": joined, "json_object": joined, "json_quote": joined, "json_replace": joined, "json_set": joined, "json_merge_patch": joined,
+	"polygon": joined, "multilinestring": joined, "multipolygon": joined, "geometrycollection": joined, "geomcollection": joined,
 }
 
 func padded(ctx *sql.Context, args sql.Row) float64 { return count(ctx, args[1]) }
@@ -67,12 +82,12 @@ func count(ctx *sql.Context, value any) float64 {
 	return math.Round(n)
 }
 
-// Grows reports whether a function needs [BoundLength].
-func Grows(name string) bool { return growers[name] != nil }
+// IsUnbounded reports whether a function needs [Bound].
+func IsUnbounded(name string) bool { return growers[name] != nil || geometryReader(name) != nil }
 
-// BoundLength makes a function give NULL and a warning in place of a result that is
-// longer than max_allowed_packet, as MySQL does.
-func BoundLength(name string, f sql.Function) sql.Function {
+// Bound makes a function give NULL and a warning in place of a result that is longer
+// than max_allowed_packet, as MySQL does, and refuse geometries and JSON that nest too deeply.
+func Bound(name string, f sql.Function) sql.Function {
 	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 		return (&bounded{name: name, function: f}).WithChildren(ctx, args...)
 	}}
@@ -87,6 +102,8 @@ type bounded struct {
 
 	once     sync.Once
 	onValues sql.Expression
+	estimate estimate
+	accepts  func(*sql.Context, any) bool
 	most     int64
 	err      error
 }
@@ -121,26 +138,37 @@ func (b *bounded) prepare(ctx *sql.Context) {
 		}
 	}
 	b.onValues, b.err = b.function.NewInstance(ctx, fields)
-	b.most = sysvar.MaxAllowedPacket.Global()
+	b.estimate, b.accepts, b.most = growers[b.name], geometryReader(b.name), sysvar.MaxAllowedPacket.Global()
 }
 
 func (b *bounded) Eval(ctx *sql.Context, row sql.Row) (result any, err error) {
-	const erWarnAllowedPacketOverflowed = 1301
 	if b.once.Do(func() { b.prepare(ctx) }); b.err != nil {
 		return nil, b.err
 	}
 	values := make(sql.Row, len(b.args))
 	for i, arg := range b.args {
-		if values[i], err = arg.Eval(ctx, row); err != nil {
+		if values[i], err = arg.Eval(ctx, row); err == nil {
+			err = made(ctx, valueBytes(values[i]))
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	if growers[b.name](ctx, values) <= float64(b.most) {
-		if result, err = b.onValues.Eval(ctx, values); err != nil || valueBytes(result) <= b.most {
-			return result, err
+	if b.accepts != nil && !b.accepts(ctx, values[0]) {
+		return nil, sql.ErrInvalidGISData.New(b.name)
+	}
+	if b.estimate == nil || b.estimate(ctx, values) <= float64(b.most) {
+		if result, err = b.onValues.Eval(ctx, values); err != nil {
+			return nil, err
+		}
+		if document, ok := result.(types.JSONDocument); ok && shapeOf(document.Val).depth > maxNesting {
+			return nil, errJSONTooDeep
+		}
+		if bytes := valueBytes(result); bytes <= b.most {
+			return result, made(ctx, bytes)
 		}
 	}
-	ctx.Warn(erWarnAllowedPacketOverflowed, "Result of %s() was larger than max_allowed_packet (%d) - truncated", b.name, b.most)
+	ctx.Warn(erAllowedPacketOverflowed, tooLong, b.name, b.most)
 	return nil, nil
 }
 

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/sysvar"
@@ -17,10 +17,18 @@ const (
 	pollsPerLook = 256
 	// leastGrowth is the least growth of the heap that a statement is blamed for.
 	leastGrowth = 1 << 30
+	// longValue is the length of a value for which the heap is looked at at once.
+	longValue = 1 << 20
+	// largeHolding is what a statement must hold to be stopped when all together hold too much.
+	largeHolding = 32 << 20
+
+	erCapacityExceeded = 3170
 
 	liveHeap  = "/gc/heap/live:bytes"
 	wholeHeap = "/memory/classes/heap/objects:bytes"
 )
+
+var errShortOfMemory = mysql.NewSQLError(erCapacityExceeded, mysql.SSUnknownSQLState, "The server is short of memory; try the statement again when fewer are running")
 
 // memory is an estimate of what a statement's stock operators hold. GROUP BY reads its
 // input on another goroutine.
@@ -38,11 +46,26 @@ func heapBytes(metric string) int64 {
 
 // poll returns an error if the statement must stop.
 func (s *statement) poll(ctx *sql.Context) error {
+	return s.check(ctx, s.memory.polls.Add(1)%pollsPerLook == 0)
+}
+
+// made polls the statement of ctx, if any, that has made a value of so many bytes.
+func made(ctx *sql.Context, bytes int64) error {
+	if bytes < longValue {
+		return nil
+	}
+	if s := statementOf(ctx); s != nil {
+		return s.check(ctx, true)
+	}
+	return nil
+}
+
+func (s *statement) check(ctx *sql.Context, looksAtHeap bool) error {
 	if s.Err() != nil {
 		return context.Cause(s)
 	}
 	m := &s.memory
-	limit := m.limit.Load()
+	limit, held := m.limit.Load(), m.held.Load()
 	if limit == 0 {
 		var err error
 		if limit, err = sysvar.QueryMemory.Get(ctx); err != nil {
@@ -50,57 +73,22 @@ func (s *statement) poll(ctx *sql.Context) error {
 		}
 		m.limit.Store(limit)
 	}
-	looks := m.polls.Add(1)%pollsPerLook == 0
 	// The estimate errs on the high side, and cannot be right if it exceeds the heap.
-	if m.held.Load() > limit && heapBytes(wholeHeap) > limit || looks && m.growth() > max(limit, leastGrowth) {
+	if held > limit && heapBytes(wholeHeap) > limit {
 		return column.BudgetError{Limit: limit}
 	}
-	return nil
-}
-
-// growth catches what no meter sees, such as the values of an IN subquery. It counts
-// other statements' memory too.
-func (m *memory) growth() int64 {
+	if !looksAtHeap {
+		return nil
+	}
 	live := heapBytes(liveHeap)
 	m.firstHeap.CompareAndSwap(0, live)
-	return live - m.firstHeap.Load()
-}
-
-func rowBytes(row sql.Row) int64 {
-	const perRow, perValue = 48, 24
-	bytes := perRow + perValue*int64(len(row))
-	for _, value := range row {
-		bytes += valueBytes(value)
+	switch {
+	case live-m.firstHeap.Load() > max(limit, leastGrowth):
+		// This catches what no meter sees, such as the values of an IN subquery. It counts
+		// other statements' memory too.
+		return column.BudgetError{Limit: limit}
+	case held > largeHolding && live > sysvar.MachineMemory()/3*2:
+		return errShortOfMemory
 	}
-	return bytes
-}
-
-// valueBytes is 0 for the values of fixed size.
-func valueBytes(value any) int64 {
-	switch value := value.(type) {
-	case string:
-		return int64(len(value))
-	case []byte:
-		return int64(len(value))
-	case types.JSONDocument:
-		return jsonBytes(value.Val)
-	}
-	return 0
-}
-
-func jsonBytes(value any) int64 {
-	bytes := int64(2)
-	switch value := value.(type) {
-	case []any:
-		for _, element := range value {
-			bytes += jsonBytes(element)
-		}
-	case map[string]any:
-		for key, element := range value {
-			bytes += int64(len(key)) + jsonBytes(element)
-		}
-	default:
-		bytes += valueBytes(value)
-	}
-	return bytes
+	return nil
 }

@@ -7,8 +7,8 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// Parser is the stock parser, behind a check of how deeply the text nests. Nothing
-// may rewrite the text between the two.
+// Parser is the stock parser, between checks of how deeply the text nests and of how much
+// the tree stands for. Nothing may rewrite the text after the first.
 type Parser struct {
 	stock sql.MysqlParser
 }
@@ -16,17 +16,28 @@ type Parser struct {
 var _ sql.Parser = Parser{}
 
 func admit(ctx context.Context, text string, options ast.ParserOptions) error {
-	s := statementOf(ctx)
 	if tooDeep(text, options.AnsiQuotes) {
-		if s != nil {
-			s.stop(errTooDeep)
-		}
-		return errTooDeep
+		return refuse(ctx, errTooDeep)
 	}
+	s := statementOf(ctx)
 	if s == nil {
 		return nil
 	}
+	// Views that each read the last one twice take memory as they are bound.
+	if session, ok := ctx.(*sql.Context); ok {
+		if err := s.poll(session); err != nil {
+			return refuse(ctx, err)
+		}
+	}
 	return s.enterDefinition()
+}
+
+// refuse ends the statement if err is set, since callers take any error for one of syntax.
+func refuse(ctx context.Context, err error) error {
+	if s := statementOf(ctx); s != nil && err != nil {
+		s.stop(err)
+	}
+	return err
 }
 
 // ParseSimple implements [sql.Parser].
@@ -47,7 +58,11 @@ func (p Parser) ParseWithOptions(ctx context.Context, text string, delimiter run
 	if err := admit(ctx, text, options); err != nil {
 		return nil, "", "", err
 	}
-	return p.stock.ParseWithOptions(ctx, text, delimiter, several, options)
+	stmt, parsed, rest, err := p.stock.ParseWithOptions(ctx, text, delimiter, several, options)
+	if err == nil {
+		err = refuse(ctx, checkSize(stmt))
+	}
+	return stmt, parsed, rest, err
 }
 
 // ParseOneWithOptions implements [sql.Parser].
@@ -55,5 +70,9 @@ func (p Parser) ParseOneWithOptions(ctx context.Context, text string, options as
 	if err := admit(ctx, text, options); err != nil {
 		return nil, 0, err
 	}
-	return p.stock.ParseOneWithOptions(ctx, text, options)
+	stmt, end, err := p.stock.ParseOneWithOptions(ctx, text, options)
+	if err == nil {
+		err = refuse(ctx, checkSize(stmt))
+	}
+	return stmt, end, err
 }

@@ -104,6 +104,9 @@ func (r runner) QueryWithBindings(ctx *sql.Context, text string, parsed ast.Stat
 		if isPoll(parsed) {
 			return nil, sql.RowsToRowIter(sql.Row{true}), flags, nil
 		}
+		if err := checkSize(parsed); err != nil {
+			return nil, nil, nil, err
+		}
 	}
 	return r.next.QueryWithBindings(ctx, text, parsed, bindings, flags)
 }

@@ -1,0 +1,147 @@
+package limit
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/sysvar"
+)
+
+const (
+	// maxCopies is the most syntax nodes that binding may add to a statement by copying.
+	maxCopies = 1_000_000
+	// maxColumns is MySQL's.
+	maxColumns = 4096
+)
+
+var (
+	errTooLarge = mysql.NewSQLError(erStackOverrun, mysql.SSUnknownSQLState,
+		"The statement is too large once its CTEs and nested comparisons are written out; keep a part of it in a table")
+	errTooManyColumns = mysql.NewSQLError(mysql.ERTooManyFields, "42000", "Too many columns")
+)
+
+// checkSize refuses a short statement that stands for a huge one. go-mysql-server treats
+// each use of a CTE as a copy, so that forty which each join the last to itself are a
+// trillion, and nothing interrupts a walk over them.
+func checkSize(stmt ast.Statement) error {
+	var m measure
+	if m.size(stmt); m.err == nil && m.copies > maxCopies {
+		return errTooLarge
+	}
+	return m.err
+}
+
+// measure counts in floats, which do not wrap around.
+type measure struct {
+	// ctes ignores scopes, and has the largest size for a name.
+	ctes          map[string]float64
+	nodes, copies float64
+	err           error
+}
+
+// size returns how many nodes there are in a tree, with their copies.
+func (m *measure) size(root ast.SQLNode) float64 {
+	before := m.nodes + m.copies
+	_ = ast.Walk(m.visit, root) // Only the visitor could fail.
+	return m.nodes + m.copies - before
+}
+
+// repeat counts a tree that is used so many times, and others that are used once.
+func (m *measure) repeat(times int, repeated ast.SQLNode, others ...ast.SQLNode) (descend bool, err error) {
+	size := m.size(repeated)
+	m.copies += size * float64(max(times-1, 0))
+	return false, ast.Walk(m.visit, others...)
+}
+
+func (m *measure) define(with *ast.With) {
+	if with == nil {
+		return
+	}
+	if m.ctes == nil {
+		m.ctes = map[string]float64{}
+	}
+	for _, cte := range with.Ctes {
+		name, size := strings.ToLower(cte.As.String()), m.size(cte.Expr)
+		m.ctes[name] = max(m.ctes[name], size)
+	}
+}
+
+func (m *measure) visit(node ast.SQLNode) (descend bool, err error) {
+	m.nodes++
+	switch node := node.(type) {
+	case *ast.With, *ast.Declare, *ast.ColName:
+		return false, nil
+	case *ast.Explain:
+		m.size(node.Statement)
+	case *ast.DDL:
+		if node.TriggerSpec != nil {
+			m.size(node.TriggerSpec.Body)
+		}
+	case *ast.SetOp:
+		m.define(node.With)
+	case *ast.Insert:
+		m.define(node.With)
+	case *ast.Update:
+		m.define(node.With)
+	case *ast.Delete:
+		m.define(node.With)
+	case *ast.Select:
+		if m.define(node.With); len(node.SelectExprs) > maxColumns {
+			m.err = errTooManyColumns
+		}
+		return m.repeat(repeatedStars(node.SelectExprs), node.From, node.SelectExprs, node.Where, node.GroupBy, node.Having, node.OrderBy)
+	case *ast.AliasedTableExpr:
+		if name, ok := node.Expr.(ast.TableName); ok && m.ctes != nil {
+			m.copies += m.ctes[strings.ToLower(name.Name.String())]
+		}
+	case *ast.RangeCond:
+		return m.repeat(2, node.Left, node.From, node.To)
+	case *ast.CaseExpr:
+		for _, when := range node.Whens {
+			m.size(when)
+		}
+		return m.repeat(len(node.Whens), node.Expr, node.Else)
+	case *ast.FuncExpr:
+		if node.Name.EqualString("nullif") && len(node.Exprs) > 0 {
+			return m.repeat(2, node.Exprs[0], node.Exprs[1:])
+		}
+	case *ast.ConvertExpr:
+		m.checkPadding(node.Type)
+	}
+	return true, nil
+}
+
+// repeatedStars returns how often a select list can name one column by a star.
+func repeatedStars(list ast.SelectExprs) (times int) {
+	var tables []string
+	for _, item := range list {
+		if star, ok := item.(*ast.StarExpr); ok {
+			tables = append(tables, strings.ToLower(star.TableName.Name.String()))
+		}
+	}
+	if len(tables) < 2 {
+		return 1
+	}
+	counts := map[string]int{}
+	for _, table := range tables {
+		if counts[table]++; table != "" {
+			times = max(times, counts[table])
+		}
+	}
+	return times + counts[""]
+}
+
+// checkPadding is for CAST(x AS BINARY(n)), which pads its result to n bytes.
+func (m *measure) checkPadding(to *ast.ConvertType) {
+	if to == nil || to.Length == nil || !strings.EqualFold(to.Type, "binary") {
+		return
+	}
+	// What is not a number is for the binder to refuse.
+	length, _ := strconv.ParseFloat(string(to.Length.Val), 64)
+	if most := sysvar.MaxAllowedPacket.Global(); length > float64(most) {
+		m.err = mysql.NewSQLError(erAllowedPacketOverflowed, mysql.SSUnknownSQLState, tooLong, "cast_as_binary", most)
+	}
+}
