@@ -27,6 +27,7 @@ var suites = []suite{
 	{"cores", (*bench).cores},
 	{"scale", (*bench).scale},
 	{"soak", (*bench).soak},
+	{"oltp", (*bench).oltp},
 }
 
 // bench is one run.
