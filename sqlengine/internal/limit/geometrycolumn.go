@@ -112,7 +112,12 @@ func CheckGeometry(value any) error {
 }
 
 func checkedFor(typ sql.Type, e sql.Expression) sql.Expression {
-	if _, done := e.(soundGeometry); done || !types.IsGeometry(typ) {
+	isChecked := func(e sql.Expression) bool {
+		_, is := e.(soundGeometry)
+		return is
+	}
+	// A trigger's nodes are built for each row, and another builder may have wrapped the check.
+	if !types.IsGeometry(typ) || isChecked(e) || len(e.Children()) == 1 && isChecked(e.Children()[0]) {
 		return e
 	}
 	return soundGeometry{e}
