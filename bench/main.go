@@ -27,6 +27,7 @@ var suites = []suite{
 	{"results", (*bench).results},
 	{"cores", (*bench).cores},
 	{"scale", (*bench).scale},
+	{"soak", (*bench).soak},
 	{"oltp", (*bench).oltp},
 }
 
