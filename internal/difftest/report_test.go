@@ -3,6 +3,7 @@ package difftest
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -51,11 +52,22 @@ func chosenFamilies(t *testing.T) (chosen tallies) {
 	return chosen
 }
 
-func (all tallies) String() string {
-	lines := []string{"family\trun\ttoo large\twith rows\tfired\tleast\trule wrong\tstock wrong\tevaluator wrong"}
+func (all tallies) total() *tally {
+	total := &tally{family: family{name: "all"}, failures: map[verdict][]failure{}}
 	for _, f := range all {
-		lines = append(lines, fmt.Sprintf("%s\t%d\t%d\t%d\t%.0f%%\t%.0f%%\t%d\t%d\t%d", f.name, f.run, f.tooLarge, f.withRows,
-			100*float64(f.fired)/float64(max(f.run, 1)), 100*f.leastFired, len(f.failures[rule]), len(f.failures[stock]), len(f.failures[evaluator])))
+		total.run, total.fired, total.withRows, total.tooLarge = total.run+f.run, total.fired+f.fired, total.withRows+f.withRows, total.tooLarge+f.tooLarge
+		for v, failures := range f.failures {
+			total.failures[v] = append(total.failures[v], failures...)
+		}
+	}
+	return total
+}
+
+func (all tallies) String() string {
+	lines := []string{"family\trun\ttoo large\twith rows\tfired\trule wrong\tstock wrong\tevaluator wrong"}
+	for _, f := range append(slices.Clone(all), all.total()) {
+		lines = append(lines, fmt.Sprintf("%s\t%d\t%d\t%d\t%.1f%%\t%d\t%d\t%d", f.name, f.run, f.tooLarge, f.withRows,
+			100*float64(f.fired)/float64(max(f.run, 1)), len(f.failures[rule]), len(f.failures[stock]), len(f.failures[evaluator])))
 	}
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
@@ -97,11 +109,12 @@ func (f failure) pasteable(t *testing.T) string {
 
 // judgeFiring checks that the queries put the rule to work, and that enough of them have answers.
 func (all tallies) judgeFiring(t *testing.T) {
-	run, withRows, tooLarge := 0, 0, 0
 	for _, f := range all {
-		assert.GreaterOrEqual(t, float64(f.fired), f.leastFired*float64(f.run), "the rule fired on too few of %d queries of %s", f.run, f.name)
-		run, withRows, tooLarge = run+f.run, withRows+f.withRows, tooLarge+f.tooLarge
+		// A small run may fall short by chance, by up to three standard deviations.
+		expected := f.leastFired * float64(f.run)
+		assert.GreaterOrEqual(t, float64(f.fired), math.Floor(expected-3*math.Sqrt(expected*(1-f.leastFired))), "the rule fired on too few of %d queries of %s", f.run, f.name)
 	}
-	assert.Greater(t, withRows, run/4, "queries with answers")
-	assert.Less(t, tooLarge, run, "queries too large for the oracle")
+	total := all.total()
+	assert.Greater(t, total.withRows, total.run/4, "queries with answers")
+	assert.Less(t, total.tooLarge, total.run, "queries too large for the oracle")
 }

@@ -2,6 +2,7 @@ package correct
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
@@ -35,6 +36,26 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 	}
 	n, err := n.WithChildren(ctx, plan.NewProject(ctx, left, arms[0]), plan.NewProject(ctx, right, arms[1]))
 	return n, transform.NewTree, err
+}
+
+// sortOnUnifiedTypes gives the same types to a UNION's sort keys, which have those of its first arm.
+func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	union, ok := n.(*plan.SetOp)
+	if !ok || len(union.SortConditions) == 0 {
+		return n, transform.SameTree, nil
+	}
+	schema := union.Left().Schema(ctx)
+	return replaceExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) sql.Expression {
+		key, ok := e.(*expression.GetField)
+		if !ok {
+			return nil
+		}
+		named := slices.DeleteFunc(slices.Clone(schema), func(col *sql.Column) bool { return !strings.EqualFold(col.Name, key.Name()) })
+		if len(named) != 1 || named[0].Type.Equals(key.Type(ctx)) {
+			return nil
+		}
+		return expression.NewGetFieldWithTable(key.Index(), int(key.TableId()), named[0].Type, key.Database(), key.Table(), key.Name(), true).WithId(key.Id())
+	})
 }
 
 // resultsOf returns references to a query's columns. Those without an id are found by name.

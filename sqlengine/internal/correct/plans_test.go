@@ -37,6 +37,7 @@ var planFaults = map[string]struct {
 	"huge page":                   {"SELECT id FROM w ORDER BY s, id LIMIT 4, 9223372036854775807", "2"},
 	"union of signs":              {"SELECT CAST(18446744073709551615 AS UNSIGNED) UNION SELECT -1 ORDER BY 1", "-1, 18446744073709551615"},
 	"union with a double":         {"SELECT 9 AS k UNION SELECT 10e0 UNION SELECT NULL ORDER BY k LIMIT 2 OFFSET 1", "9, 10"},
+	"union order":                 {"SELECT id FROM u UNION ALL SELECT d FROM n WHERE d < 2 ORDER BY 1", "0.5, 1.0, 1.5, 2.0"},
 	"range frame":                 {"SELECT SUM(b) OVER (ORDER BY b DESC, a) FROM n WHERE b > 0 ORDER BY 1", "3, 4, 5, 6"},
 	"range offset":                {"SELECT COUNT(*) OVER (ORDER BY a DESC RANGE 1 PRECEDING) FROM n ORDER BY a", "1, 2, 2, 1, 1"},
 	"volatile alias":              {"SELECT COUNT(*) FROM (SELECT RAND() AS r FROM w, n, w x HAVING r < 0.5) d WHERE r >= 0.5", "0"},

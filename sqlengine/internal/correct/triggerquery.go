@@ -29,6 +29,9 @@ func init() {
 // its select list comes after OLD and NEW, which would be inserted in its place.
 func skipTriggerRow(ctx *sql.Context, insert *plan.InsertInto) {
 	_, source := peel(insert.Source)
+	if prepend, ok := source.(*plan.PrependNode); ok {
+		source = prepend.Child
+	}
 	wrapper, ok := source.(*plan.Project)
 	if !ok {
 		return
