@@ -6,8 +6,11 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
 )
 
 // Config says what an Engine stores and serves.
@@ -56,7 +59,15 @@ func setVariables(values map[string]string) error {
 		} else if n, err := strconv.ParseFloat(values[name], 64); err == nil {
 			value = n
 		}
-		if err := sql.SystemVariables.SetGlobal(sql.NewEmptyContext(), name, value); err != nil {
+		var err error
+		ctx := sql.NewEmptyContext()
+		if strings.EqualFold(name, "sql_mode") {
+			err = access.CheckMode(ctx, value)
+		}
+		if err == nil {
+			err = sql.SystemVariables.SetGlobal(ctx, name, value)
+		}
+		if err != nil {
 			return fmt.Errorf("cannot set %s: %w", name, err)
 		}
 	}

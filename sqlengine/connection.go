@@ -15,6 +15,7 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
@@ -37,6 +38,7 @@ type connection struct {
 	wire       *wire.Conn
 	session    *session.Session
 	encryption tls.ConnectionState
+	accounts   access.Version
 
 	// busy is held during a command. One that opens a cursor runs on beside later ones.
 	busy sync.Mutex
@@ -72,7 +74,7 @@ func (c *connection) startSession() error {
 	if err != nil {
 		return err
 	}
-	c.session = session.New(base, c.engine.catalog)
+	c.session, c.accounts = session.New(base, c.engine.catalog), 0
 	ctx := c.newContext(context.Background(), "")
 	c.reportStatus(ctx)
 	c.rest(ctx)
@@ -111,8 +113,14 @@ func (c *connection) command(text string, f func(*sql.Context) error) (err error
 	parent, stop := limit.Begin(context.Background())
 	ctx := c.newContext(parent, text)
 	defer c.rest(ctx)
+	defer stop(nil)
 	if c.work(text, stop); c.isDraining() {
 		return errShutdown
+	}
+	if !c.embedded {
+		if err := c.engine.accounts.Refresh(ctx, &c.accounts); err != nil {
+			return err
+		}
 	}
 
 	watched, hasCursor := make(chan struct{}), c.wire != nil && c.wire.OpensCursor()

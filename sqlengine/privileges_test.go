@@ -182,3 +182,70 @@ func TestConstraintsHoldForTablesThatTheUserCannotSee(t *testing.T) {
 	require.Equal(t, "1", root.Text("SELECT * FROM audit"))
 	require.Contains(t, bob.Fails("INSERT INTO audit VALUES (1)"), "Error 1142")
 }
+
+func TestRolesOfRoles(t *testing.T) {
+	engine, root := served(t, sqlengine.Config{})
+	root.Exec("CREATE TABLE t (a INT)", "INSERT INTO t VALUES (1)", "CREATE USER ann", "CREATE ROLE reader, staff",
+		"GRANT SELECT ON test.* TO reader", "GRANT reader TO staff", "GRANT staff TO ann, reader", "SET DEFAULT ROLE staff TO ann", "SET DEFAULT ROLE ALL TO 'ann'@'%'")
+	require.Contains(t, root.Fails("SET DEFAULT ROLE staff TO nobody"), "Error 1396")
+	ann := testdb.Dial(t, engine, "ann")
+	require.Equal(t, "1", ann.Text("SELECT a FROM t"))
+	root.Exec("REVOKE reader FROM staff")
+	require.Contains(t, ann.Fails("SELECT a FROM t"), "denied")
+}
+
+func TestUsersSeeOnlyTheirOwnGrants(t *testing.T) {
+	engine, root := served(t, sqlengine.Config{})
+	root.Exec("CREATE USER ann", "GRANT SELECT ON test.* TO ann")
+	ann := testdb.Dial(t, engine, "ann")
+	for _, statement := range []string{"SHOW GRANTS", "SHOW GRANTS FOR CURRENT_USER()", "SHOW GRANTS FOR ann"} {
+		require.Contains(t, ann.Rows(statement), "GRANT SELECT ON `test`.* TO `ann`@`%`")
+	}
+	require.Contains(t, ann.Fails("SHOW GRANTS FOR root@localhost"), "Error 1044")
+}
+
+func TestDroppedAccountDoesNotBecomeAnother(t *testing.T) {
+	engine, root := served(t, sqlengine.Config{})
+	root.Exec("CREATE USER ann@localhost, ann IDENTIFIED BY 'pw'", "GRANT SELECT ON test.* TO ann@localhost", "GRANT ALL ON *.* TO ann")
+	local := testdb.Dial(t, engine, "ann")
+	root.Exec("DROP USER ann@localhost")
+	require.Contains(t, local.Fails("CREATE TABLE t (a INT)"), "Error 1045")
+}
+
+func TestRenameUser(t *testing.T) {
+	config := sqlengine.Config{DataDir: t.TempDir()}
+	engine, root := served(t, config)
+	root.Exec("CREATE TABLE t (a INT)", "CREATE USER ann IDENTIFIED BY 'pw'", "CREATE ROLE reader",
+		"GRANT INSERT ON test.t TO ann", "GRANT SELECT ON test.t TO reader", "GRANT reader TO ann")
+	require.Contains(t, testdb.Dial(t, engine, "ann:pw").Fails("RENAME USER root@localhost TO mine"), "denied")
+	require.Contains(t, root.Fails("RENAME USER ann TO bob, reader TO bob"), "Error 1396")
+	root.Exec("RENAME USER ann TO bob@localhost, reader TO viewer")
+	require.NoError(t, engine.Close())
+
+	engine, _ = served(t, config)
+	require.ErrorContains(t, tryLogin(t, engine, "ann:pw", ""), "1045")
+	testdb.Dial(t, engine, "bob:pw").Exec("INSERT INTO t VALUES (1)", "SELECT * FROM t")
+}
+
+func TestOnlySuperRaisesItsLimits(t *testing.T) {
+	engine, root := served(t, sqlengine.Config{})
+	root.Exec("CREATE USER ann", "GRANT ALL ON test.* TO ann")
+	ann := testdb.Dial(t, engine, "ann")
+	for _, name := range []string{"tqdb_query_memory", "tqdb_transaction_size"} {
+		setGlobal(t, root, name, 200000)
+		ann.Exec("SET "+name+" = 100000", "SET "+name+" = 200000")
+		require.Contains(t, ann.Fails("SET "+name+" = @@"+name+" + 1"), "Error 1227")
+		root.Exec("SET " + name + " = 200001")
+	}
+}
+
+func TestModeThatChangesQuotingIsRefused(t *testing.T) {
+	s := client(t)
+	before := s.Text("SELECT @@sql_mode")
+	for _, value := range []string{"'no_backslash_escapes'", "NO_BACKSLASH_ESCAPES", "CONCAT(@@sql_mode, ',NO_BACKSLASH_ESCAPES')"} {
+		require.Contains(t, s.Fails("SET sql_mode = "+value), "Error 1235")
+	}
+	require.Equal(t, before, s.Text("SELECT @@sql_mode"))
+	_, err := sqlengine.Open(sqlengine.Config{InMemory: true, Variables: map[string]string{"sql_mode": "NO_BACKSLASH_ESCAPES"}})
+	require.ErrorContains(t, err, "cannot set sql_mode")
+}

@@ -37,7 +37,7 @@ func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) 
 	return rest, out.End(err)
 }
 
-// alterUser is an ALTER USER or SET PASSWORD, in the form of a CREATE USER.
+// alterUser is an ALTER USER or the like, in the form of a CREATE USER.
 type alterUser struct {
 	*ast.CreateUser
 }

@@ -60,6 +60,8 @@ func init() {
 		integer(TransactionSize, both, 1<<10, 1<<30, 1<<30),
 		integer(cacheMemory, global, 0, math.MaxInt64, min(1<<30, MachineMemory()/4)),
 		integer(LockWaitTimeout, both, 1, 1<<30, 50),
+		define("have_ssl", global, types.NewSystemEnumType("have_ssl", "YES"), "YES"),
+		define("activate_all_roles_on_login", global, types.NewSystemIntType("activate_all_roles_on_login", 1, 1, false), int64(1)),
 		integer(MaxConnections, global, 1, 100000, 1000),
 		integer(MaxExecutionTime, both, 0, math.MaxUint32, 0),
 		integer(MaxSPRecursionDepth, both, 0, 255, 0),

@@ -13,20 +13,22 @@ import (
 )
 
 // vitess's ALTER USER has one account, and no REQUIRE or ACCOUNT LOCK, and it has no SET
-// PASSWORD. Both are read as the CREATE USER that has the same clauses.
+// PASSWORD or SET DEFAULT ROLE. Each is read as the CREATE USER that has the same clauses.
 const (
 	leadingComments = `(?is)^(?:\s|/\*[^!](?:[^*]|\*[^/])*\*/|(?:#|--\s)[^\n]*\n)*`
 	currentUser     = `(?:CURRENT_)?USER\s*\(\s*\)|CURRENT_USER\b`
 	namePart        = `(?:'[^']*'|"[^"]*"|` + "`[^`]*`" + `|[\w.$]+)`
+	accountName     = namePart + `(?:@` + namePart + `)?`
 )
 
 var (
 	alterUser       = regexp.MustCompile(leadingComments + `ALTER\s+USER\b\s*(IF\s+EXISTS\b\s*)?(` + currentUser + `)?`)
-	setUserPassword = regexp.MustCompile(leadingComments + `SET\s+PASSWORD\s*(?:FOR\s*(?:` + currentUser + `|(` + namePart + `(?:@` + namePart + `)?))\s*)?=`)
+	setUserPassword = regexp.MustCompile(leadingComments + `SET\s+PASSWORD\s*(?:FOR\s*(?:` + currentUser + `|(` + accountName + `))\s*)?=`)
+	setDefaultRole  = regexp.MustCompile(leadingComments + `SET\s+DEFAULT\s+ROLE\s+` + accountName + `(?:\s*,\s*` + accountName + `)*\s+TO\b`)
 )
 
 // RespellAlteration returns the CREATE USER to parse in place of text, if text starts
-// with ALTER USER or SET PASSWORD. The result is for [Accounts.Alter].
+// with ALTER USER, SET PASSWORD or SET DEFAULT ROLE. The result is for [Accounts.Alter].
 func RespellAlteration(ctx *sql.Context, text string) (_ string, ok bool) {
 	// This is asked of every statement, and the first word nearly always tells.
 	if start := strings.ToLower(text[:min(len(text), 3)]); start != "alt" && start != "set" && (start == "" || start[0] >= 'a') {
@@ -36,6 +38,10 @@ func RespellAlteration(ctx *sql.Context, text string) (_ string, ok bool) {
 	self := func() string { return quote(ctx.Client().User) + "@" + quote(ctx.Client().Address) }
 	if parts := setUserPassword.FindStringSubmatch(text); parts != nil {
 		return "CREATE USER " + cmp.Or(parts[1], self()) + " IDENTIFIED BY " + text[len(parts[0]):], true
+	}
+	// Every role is active, as under MySQL's activate_all_roles_on_login, so this changes nothing.
+	if start := setDefaultRole.FindString(text); start != "" {
+		return "CREATE USER " + text[len(start):], true
 	}
 	parts := alterUser.FindStringSubmatch(text)
 	if parts == nil {

@@ -1,16 +1,10 @@
 package access
 
 import (
-	"strings"
-
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/rowexec"
 	"github.com/dolthub/go-mysql-server/sql/types"
-	"github.com/dolthub/vitess/go/mysql"
-
-	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
 // builder runs the statements that change accounts, and checks those that set variables.
@@ -36,31 +30,13 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (rows sql.RowI
 		})
 		return rows, err
 	case *plan.RenameUser:
-		return nil, sql.ErrUnsupportedFeature.New("RENAME USER")
+		return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), b.accounts.renameUser(ctx, n)
 	case *plan.Set:
 		for _, assignment := range n.Exprs {
-			if err := b.checkAssignment(ctx, assignment); err != nil {
+			if err := b.accounts.checkAssignment(ctx, assignment); err != nil {
 				return nil, err
 			}
 		}
 	}
 	return b.next.Build(ctx, n, row)
-}
-
-func (b builder) checkAssignment(ctx *sql.Context, e sql.Expression) error {
-	const erVariableIsReadOnly = 1621
-	assignment, ok := e.(*expression.SetField)
-	if !ok {
-		return nil
-	}
-	variable, ok := assignment.LeftChild.(*expression.SystemVar)
-	switch {
-	case !ok:
-	case !variable.Scope.IsSessionOnly() && !b.accounts.Has(ctx, sql.PrivilegeType_Super):
-		return errNeeds("SUPER")
-	case variable.Scope.IsSessionOnly() && strings.EqualFold(variable.Name, string(sysvar.MaxAllowedPacket)):
-		return mysql.NewSQLError(erVariableIsReadOnly, mysql.SSUnknownSQLState,
-			"SESSION variable '%s' is read-only. Use SET GLOBAL to assign the value", sysvar.MaxAllowedPacket)
-	}
-	return nil
 }

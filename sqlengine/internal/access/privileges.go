@@ -95,11 +95,15 @@ func (a *Accounts) Check(ctx *sql.Context, stmt ast.Statement) (_ *sql.Context, 
 	case *ast.Kill:
 		// Whose connection it is gets checked when it runs.
 		stmt.Auth = unchecked
+	case *ast.ShowGrants:
+		if stmt.For == nil || isSelf(ctx, keyOfName(plan.UserName(*stmt.For))) {
+			stmt.Auth = unchecked
+		}
 	case *ast.Show:
 		err = a.checkShow(ctx, stmt)
 	case *ast.Insert, *ast.Update, *ast.Delete, *ast.Load:
 		rows, err = true, a.checkChange(ctx, stmt)
-	case *ast.DDL, *ast.AlterTable, *ast.DBDDL, *ast.Analyze, *ast.CreateUser, *ast.DropUser,
+	case *ast.DDL, *ast.AlterTable, *ast.DBDDL, *ast.Analyze, *ast.CreateUser, *ast.DropUser, *ast.RenameUser,
 		*ast.CreateRole, *ast.DropRole, *ast.GrantPrivilege, *ast.GrantRole, *ast.RevokePrivilege, *ast.RevokeRole:
 		err = a.checkChange(ctx, stmt)
 	}

@@ -105,3 +105,26 @@ func (a *Accounts) createUser(ctx *sql.Context, n *plan.CreateUser) error {
 		return nil
 	})
 }
+
+// renameUser moves accounts, with their grants and roles. go-mysql-server only parses it.
+func (a *Accounts) renameUser(ctx *sql.Context, n *plan.RenameUser) error {
+	const erCannotUser = 1396
+	return a.edit(ctx, func(editor *mysql_db.Editor) error {
+		for i, name := range n.OldName {
+			from, to := keyOfName(name), keyOfName(n.NewName[i])
+			old, exists := editor.GetUser(from)
+			if _, taken := editor.GetUser(to); taken || !exists {
+				return mysql.NewSQLError(erCannotUser, mysql.SSUnknownSQLState, "Operation RENAME USER failed for %s", name.String("'"))
+			}
+			if err := checkName(n.NewName[i]); err != nil {
+				return err
+			}
+			renamed := *old
+			renamed.User, renamed.Host = to.User, to.Host
+			editor.RemoveUser(from)
+			editor.PutUser(&renamed)
+			renameInRoles(editor, from, to)
+		}
+		return nil
+	})
+}
