@@ -3,6 +3,7 @@ package sqlengine_test
 import (
 	"encoding/binary"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -55,6 +56,18 @@ func TestBatchesOfIntegers(t *testing.T) {
 	require.Equal(t, want, slices.Sorted(slices.Values(s.Rows(query+"1"))))
 	require.Equal(t, "5000", s.Text("SELECT FOUND_ROWS()"))
 	require.Equal(t, want, slices.Sorted(slices.Values(s.Rows(query+"?", 1))))
+}
+
+func TestLongResultsOfIntegersAreNotBoxed(t *testing.T) {
+	const side = 500
+	_, s := served(t, sqlengine.Config{})
+	numbers(s, "n", side)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	s.Exec("SELECT x.i, y.i FROM n x, n y GROUP BY x.i, y.i HAVING COUNT(*) >= 1")
+	runtime.ReadMemStats(&after)
+	require.Equal(t, fmt.Sprint(side*side), s.Text("SELECT FOUND_ROWS()"))
+	require.Less(t, (after.TotalAlloc-before.TotalAlloc)/(side*side), uint64(40), "bytes a row")
 }
 
 func TestCursorGivesRowsWhenAsked(t *testing.T) {

@@ -1,6 +1,10 @@
 package kernel
 
-import "github.com/tqdb/tqdb/internal/query"
+import (
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/query"
+)
 
 // collector gives distinct combinations of some variables in a subtree: all of
 // them, or at least cap. That is enough for the parent, whose own variable either
@@ -123,7 +127,8 @@ func (w *worker) witnessesAfresh(c *collector) witnesses {
 	out.reset()
 	var full bool
 	if source := c.soleSweptSource(); source != nil {
-		full = w.unite(c, source, out)
+		values, _ := w.candidates(c.n)
+		out.tuples, full = w.unite(c, source, values, out.tuples)
 	} else {
 		full = w.collect(c, c.cap, &out.tupleSet)
 	}
@@ -197,31 +202,38 @@ func (c *collector) soleSweptSource() *sweptSets {
 	return nil
 }
 
-// unite is collect for a soleSweptSource.
-func (w *worker) unite(c *collector, source *sweptSets, out *workerSet) (full bool) {
-	values, _ := w.candidates(c.n)
-	if c.sizeOnly {
-		for i, v := range values {
-			if (source.full != nil && source.full[v]) || uint64(source.start[v+1]-source.start[v]) >= c.cap {
-				w.account(c.n, i+1, len(values)-i-1, 0)
-				return true
-			}
+// unite is collect for a soleSweptSource. It appends to tuples, unless a flag will do.
+func (w *worker) unite(c *collector, source *sweptSets, values, tuples []uint32) (_ []uint32, full bool) {
+	start, most := source.start, 0
+	for i := 0; i < len(values) && (c.sizeOnly || uint64(most) < c.cap); i++ {
+		v := values[i]
+		size := int(start[v+1] - start[v])
+		if most += size; c.sizeOnly && (uint64(size) >= c.cap || (source.full != nil && source.full[v])) {
+			w.account(c.n, i+1, len(values)-i-1, 0)
+			return tuples, true
 		}
+	}
+	if most == 0 {
+		w.account(c.n, len(values), 0, 0)
+		return tuples, false
 	}
 	seen, stamp := w.newStamp(c.vars[0])
-	tuples, read, copied := out.tuples, 0, 0
-	for ; read < len(values) && uint64(len(tuples)) < c.cap; read++ {
-		set := source.tuples[source.start[values[read]]:source.start[values[read]+1]]
-		set = set[:min(uint64(len(set)), c.cap)]
-		copied += len(set)
+	first, limit := len(tuples), int(min(c.cap, uint64(len(seen))))
+	n, read, copied := first, 0, 0
+	for ; read < len(values) && n-first < limit; read++ {
+		set := source.tuples[start[values[read]]:start[values[read]+1]]
+		set = set[:min(len(set), limit)]
+		tuples = slices.Grow(tuples[:n], len(set))[:n+len(set)]
 		for _, witness := range set {
-			if seen[witness] != stamp {
-				seen[witness] = stamp
-				tuples = append(tuples, witness)
-			}
+			tuples[n] = witness
+			n += one(seen[witness] != stamp)
+			seen[witness] = stamp
 		}
+		copied += len(set)
 	}
-	out.tuples = tuples
 	w.account(c.n, read+copied, len(values)-read, 0)
-	return uint64(len(tuples)) >= c.cap
+	if full = uint64(n-first) >= c.cap; full && c.sizeOnly {
+		return tuples[:first], true
+	}
+	return tuples[:min(n, first+limit)], full
 }

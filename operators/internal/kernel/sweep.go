@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"slices"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -98,11 +99,7 @@ func (c *collector) sweep(p *program, by query.Var) {
 	for key := range keys {
 		sets.start[key+1] += sets.start[key]
 	}
-	sets.tuples = make([]uint32, 0, sets.start[keys])
-	for _, part := range parts {
-		sets.tuples = append(sets.tuples, part...)
-	}
-	c.swept = sets
+	sets.tuples, c.swept = slices.Concat(parts...), sets
 	// Every key that the sources could be asked for has now been asked.
 	for _, source := range c.sources {
 		if source.remembers && source.swept != nil {
@@ -113,18 +110,29 @@ func (c *collector) sweep(p *program, by query.Var) {
 }
 
 // sweepBlock returns the witnesses of some keys, and notes how many each has.
-func (w *worker) sweepBlock(c *collector, sets *sweptSets, first, end int) (tuples []uint32) {
+func (w *worker) sweepBlock(c *collector, sets *sweptSets, first, end int) []uint32 {
 	const chargeEvery = 1 << 16
-	charged := 0
+	source := c.soleSweptSource()
+	_, start, values, isAdjacency := c.n.adjacency()
+	tuples, charged := w.block[:0], 0
 	for key := first; key < end; key++ {
-		w.regs[sets.by] = uint32(key)
-		found := w.witnessesAfresh(c)
-		sets.full[key] = c.sizeOnly && found.size == c.cap
-		sets.start[key+1] = uint32(len(found.tuples))
-		if tuples = append(tuples, found.tuples...); len(tuples)-charged > chargeEvery || key == end-1 {
+		before, full := len(tuples), false
+		switch {
+		case isAdjacency && start[key] == start[key+1]:
+		case isAdjacency && source != nil:
+			tuples, full = w.unite(c, source, values[start[key]:start[key+1]], tuples)
+			w.work[c.n.v].Kept += uint64(len(tuples) - before)
+		default:
+			w.regs[sets.by] = uint32(key)
+			found := w.witnessesAfresh(c)
+			tuples, full = append(tuples, found.tuples...), found.size == c.cap
+		}
+		sets.full[key], sets.start[key+1] = c.sizeOnly && full, uint32(len(tuples)-before)
+		if len(tuples)-charged > chargeEvery || key == end-1 {
 			w.chargeWitnesses(len(tuples) - charged)
 			charged = len(tuples)
 		}
 	}
-	return tuples
+	w.block = tuples
+	return slices.Clone(tuples)
 }

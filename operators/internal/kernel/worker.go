@@ -26,6 +26,8 @@ type worker struct {
 	stamp   uint32
 	touched []uint32
 	waves   [2]wave
+	// block has the witnesses of the keys that are being swept.
+	block []uint32
 	// records is made when first needed.
 	records *records
 
