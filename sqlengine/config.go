@@ -52,15 +52,10 @@ func (c Config) check() error {
 func (c Config) hasClients() bool { return c.Listen != "" || c.Socket != "" }
 
 func setVariables(values map[string]string) error {
+	ctx := sql.NewEmptyContext()
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		var value any = values[name]
-		if n, err := strconv.ParseInt(values[name], 10, 64); err == nil {
-			value = n
-		} else if n, err := strconv.ParseFloat(values[name], 64); err == nil {
-			value = n
-		}
 		var err error
-		ctx := sql.NewEmptyContext()
+		value := parseValue(values[name])
 		if strings.EqualFold(name, "sql_mode") {
 			err = access.CheckMode(ctx, value)
 		}
@@ -72,4 +67,18 @@ func setVariables(values map[string]string) error {
 		}
 	}
 	return nil
+}
+
+// parseValue reads a number, which as for mysqld may end in K, M, G or T, or else text.
+func parseValue(text string) any {
+	for power, suffix := range []string{"", "K", "M", "G", "T"} {
+		digits, found := strings.CutSuffix(strings.ToUpper(text), suffix)
+		if n, err := strconv.ParseInt(digits, 10, 64-10*power); found && err == nil {
+			return n << (10 * power)
+		}
+	}
+	if n, err := strconv.ParseFloat(text, 64); err == nil {
+		return n
+	}
+	return text
 }

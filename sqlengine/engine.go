@@ -84,6 +84,11 @@ func (e *Engine) start(config Config) (err error) {
 	if err := e.openStore(config); err != nil {
 		return err
 	}
+	if config.Socket != "" && e.socket == nil {
+		if err := e.listenOnSocket(config.Socket); err != nil {
+			return err
+		}
+	}
 	if config.Listen != "" && config.TLSCert == "" {
 		if certificate, err = ownCertificate(config.DataDir, config.Listen); err != nil {
 			return fmt.Errorf("cannot make a TLS certificate: %w", err)

@@ -2,6 +2,7 @@ package sqlengine
 
 import (
 	"context"
+	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -92,6 +93,8 @@ func (h *handler) ConnectionAuthenticated(c *mysql.Conn) error {
 		h.counts.tooMany.Add(1)
 		return errTooManyConnections
 	}
+	process, _ := conn.process()
+	slog.Debug("logged in", "connection", process.Connection, "user", process.User, "from", process.Host, "tls", c.TLSEnabled())
 	return nil
 }
 
@@ -102,6 +105,7 @@ func (h *handler) ConnectionClosed(c *mysql.Conn) {
 	defer h.forget(conn)
 	conn.endSession()
 	if conn.wire != nil {
+		slog.Debug("disconnected", "connection", c.ConnectionID)
 		conn.wire.Explain()
 	} else {
 		h.counts.failedLogins.Add(1)

@@ -9,6 +9,8 @@ import (
 	"os"
 	"syscall"
 	"time"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/files"
 )
 
 func (e *Engine) listen(config Config) (err error) {
@@ -25,26 +27,33 @@ func (e *Engine) listen(config Config) (err error) {
 			return fmt.Errorf("refusing to serve metrics on %s, which is not a loopback address", config.Metrics)
 		}
 	}
-	if config.Socket == "" {
+	// One in the data directory must wait for the store, which needs to find that empty.
+	if config.Socket == "" || config.DataDir != "" && files.Holds(config.DataDir, config.Socket) {
 		return nil
 	}
-	if isAbandoned(config.Socket) {
-		if err := os.Remove(config.Socket); err != nil {
+	return e.listenOnSocket(config.Socket)
+}
+
+func (e *Engine) listenOnSocket(path string) (err error) {
+	if most := len(syscall.RawSockaddrUnix{}.Path) - 1; len(path) > most {
+		return fmt.Errorf("cannot listen on %s: the path of a socket can have at most %d bytes", path, most)
+	}
+	if info, err := os.Lstat(path); err == nil && info.Mode().Type() != fs.ModeSocket {
+		return fmt.Errorf("cannot listen on %s: it exists, and is not a socket", path)
+	} else if err == nil && isAbandoned(path) {
+		if err := os.Remove(path); err != nil {
 			return err
 		}
 	}
-	if e.socket, err = listen("unix", config.Socket); err != nil {
+	if e.socket, err = listen("unix", path); err != nil {
 		return err
 	}
 	// As over loopback, anyone may connect, and the accounts decide who gets in.
-	return os.Chmod(config.Socket, 0o777)
+	return os.Chmod(path, 0o777)
 }
 
-// isAbandoned reports whether path is a socket that a killed server left behind.
+// isAbandoned reports whether a socket is one that a killed server left behind.
 func isAbandoned(path string) bool {
-	if info, err := os.Lstat(path); err != nil || info.Mode().Type() != fs.ModeSocket {
-		return false
-	}
 	conn, err := net.Dial("unix", path)
 	if err == nil {
 		_ = conn.Close() // Nothing was sent.
@@ -56,6 +65,9 @@ func listen(network, address string) (net.Listener, error) {
 	l, err := net.Listen(network, address)
 	if failure := new(net.OpError); errors.As(err, &failure) {
 		err = failure.Err
+	}
+	if malformed, ok := errors.AsType[*net.AddrError](err); ok {
+		err = fmt.Errorf("%s; write HOST:PORT, such as 127.0.0.1:3306", malformed.Err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot listen on %s: %w", address, err)

@@ -153,8 +153,13 @@ func TestUnixSocket(t *testing.T) {
 
 	require.NoError(t, os.WriteFile(config.Socket, []byte("mine"), 0o600))
 	_, err = sqlengine.Open(config)
-	require.Error(t, err)
+	require.ErrorContains(t, err, "is not a socket")
 	require.FileExists(t, config.Socket)
+
+	config = sqlengine.Config{Socket: socketPath(t)}
+	config.DataDir = filepath.Dir(config.Socket)
+	testdb.Open(t, config)
+	require.Equal(t, "1", overSocket(t, config.Socket, "root").Text("SELECT 1"))
 }
 
 func TestLocksAndRequirementsSurviveRestart(t *testing.T) {

@@ -56,12 +56,18 @@ Without one, root has no password and only loopback addresses are served.`,
 	flags.StringVar(&o.logFormat, "log-format", "text", "`format` of the log on standard error: text or json")
 	flags.StringVar(&o.logLevel, "log-level", "info", "least `level` to log: debug, info, warn or error")
 	flags.DurationVar(&o.shutdownTimeout, "shutdown-timeout", 5*time.Second, "`duration` for which running statements may go on after SIGTERM")
+	complete(cmd, "log-format", "text", "json")
+	complete(cmd, "log-level", "debug", "info", "warn", "error")
+	cobra.CheckErr(cmd.MarkFlagDirname("secure-file-priv"))
 	return cmd
 }
 
 func (o serveOptions) serve(cmd *cobra.Command) error {
 	if o.Listen == "" && o.Socket == "" {
 		return errors.New("--listen needs a HOST:PORT, unless there is a --socket")
+	}
+	if o.slowQuery < 0 || o.shutdownTimeout < 0 {
+		return errors.New("--slow-query and --shutdown-timeout cannot be negative")
 	}
 	if err := o.startLog(cmd); err != nil {
 		return err

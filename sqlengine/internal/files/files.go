@@ -37,15 +37,20 @@ func Resolve(path, dataDir string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if dataDir != "" {
-		files, data := realPath(path), realPath(dataDir)
-		if _, inside := within(files, data); inside {
-			err = fmt.Errorf("%s holds the data directory", path)
-		} else if _, inside := within(data, files); inside {
-			err = fmt.Errorf("%s is within the data directory", path)
-		}
+	switch {
+	case dataDir == "":
+	case Holds(path, dataDir):
+		err = fmt.Errorf("%s holds the data directory", path)
+	case Holds(dataDir, path):
+		err = fmt.Errorf("%s is within the data directory", path)
 	}
 	return path, errors.Join(err, root.Close())
+}
+
+// Holds reports whether a path leads into a directory. Neither need exist.
+func Holds(dir, path string) bool {
+	_, inside := within(realPath(dir), realPath(path))
+	return inside
 }
 
 // realPath follows the links in as much of a path as exists.
