@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
 )
 
 // serveStock runs an unchanged go-mysql-server, whose one table has the rows of the results suite.
@@ -19,7 +20,10 @@ func serveStock(ctx context.Context, address string) error {
 		}
 	}
 	engine := gms.NewDefault(sql.NewDatabaseProvider(oneTable{&table}))
-	s, err := server.NewServer(server.Config{Protocol: "tcp", Address: address}, engine, sql.NewContext, server.DefaultSessionBuilder, nil)
+	newSession := func(ctx context.Context, c *mysql.Conn, address string) (sql.Session, error) {
+		return sql.BaseSessionFromConnection(ctx, c, address)
+	}
+	s, err := server.NewServer(server.Config{Protocol: "tcp", Address: address}, engine, sql.NewContext, newSession, nil)
 	if err != nil {
 		return err
 	}

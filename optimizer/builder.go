@@ -14,6 +14,9 @@ import (
 // maxAtoms is MySQL's own limit on the tables of a join.
 const maxAtoms = 61
 
+// maxExpressionBytes stops an expression from doubling at each level of nested derived tables.
+const maxExpressionBytes = 1 << 16
+
 // builder gathers a conjunctive query.
 type builder struct {
 	*rule

@@ -1,6 +1,8 @@
 package optimizer
 
 import (
+	"regexp"
+
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -137,7 +139,9 @@ func compare(op expression.Comparer, k constant, flipped bool) (test, bool) {
 	return between(0, edge), true
 }
 
-// constantOf fails for NULL, and for numbers so large that a count could overflow
+var plainNumber = regexp.MustCompile(`^-?\d{1,15}(\.\d{1,6})?$`)
+
+// constantOf fails for NULL, for text that is no plain number, and for numbers so large that a count could overflow
 // before it reached them. The count is then exact, and the comparison left as it is.
 func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
 	value, ok := constantValue(ctx, e)
@@ -146,6 +150,10 @@ func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
 	}
 	if n, isInt := codec.Integer(value); isInt && n >= 0 && n < query.Uncapped-1 {
 		return constant{uint64(n), uint64(n) + 1}, true
+	}
+	// Whether bytes are digits or a hexadecimal number depends on how they were written.
+	if text, isText := value.(string); is[[]byte](value) || (isText && !plainNumber.MatchString(text)) {
+		return k, false
 	}
 	converted, _, err := types.InternalDecimalType.Convert(ctx, value)
 	number, ok := converted.(*apd.Decimal)

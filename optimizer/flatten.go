@@ -242,7 +242,10 @@ func (f flattener) project(exprs []sql.Expression, rel *relation) error {
 		col, err := f.substitute(e, rel)
 		// The alias keeps a comparison further up from changing how a division rounds.
 		if col = unwrap(col); err == nil && len(col.Children()) > 0 {
-			col = expression.NewAlias(f.ctx, col.String(), col)
+			text := col.String()
+			if col = expression.NewAlias(f.ctx, text, col); len(text) > maxExpressionBytes {
+				err = standAside(isSmallEnough, "an expression grows past %d bytes", maxExpressionBytes)
+			}
 		}
 		if err := projected.addColumn(idOf(e), col, err); err != nil {
 			return err

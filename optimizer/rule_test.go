@@ -85,3 +85,13 @@ func TestSizeLimits(t *testing.T) {
 	clique := "SELECT DISTINCT e1_0.a FROM " + strings.Join(tables, ", ") + " WHERE " + strings.Join(conditions, " AND ") + " LIMIT 1"
 	require.Contains(t, aside(t, s, clique), "(precondition 7): the join's width is more than 4")
 }
+
+func TestDoublingExpressionsStayWhereTheyAre(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec("CREATE TABLE r (a BIGINT)", "INSERT INTO r VALUES (1)")
+	nested := "r"
+	for range 60 {
+		nested = "(SELECT a + a AS a FROM " + nested + " t)"
+	}
+	require.Equal(t, fmt.Sprint(1<<60), s.Text("SELECT DISTINCT t.a FROM r, "+nested+" t LIMIT 1"))
+}
