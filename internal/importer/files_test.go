@@ -65,6 +65,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"header spelling":   " ID , Name,BORN,Price ,zip,NOTE\n" + body,
 		"title":             "Members, by id\n\n" + clean,
 		"joined files":      "\uFEFF" + edit("\n2,", "\n\uFEFF"+header+"2,"),
+		"underlined":        header + "--,----,----,-----,---,----\n" + body,
 		"weekdays":          edit("1990-03-25", `"Sunday, March 25th, 1990"`, "1985-11-02", "Sat 2nd Nov 1985"),
 		"brackets":          edit("-0.75", "(0.75)"),
 		"minus last":        edit("-0.75", "0.75-"),

@@ -52,6 +52,8 @@ type File struct {
 	// names is the header's row. Where it comes again it is left out, if no row of values could look like it.
 	names    row
 	distinct bool
+	// underline is the line of dashes below the header, or 0.
+	underline int
 	// needed is the width less any nameless columns at the end.
 	needed int
 	// rows is how many come before the footer, or -1 for all.
@@ -191,6 +193,11 @@ func (f *File) findTop(s sample, known []string) (err error) {
 	if !sure {
 		f.note("read line %d as names; --no-header reads it as values", f.top)
 	}
+	if len(rows) > 1 && f.Width > 1 && rows[1].count(isDashes) == f.Width {
+		f.underline = rows[1].line
+		rows = slices.Delete(rows, 1, 2)
+		f.note("skipped the dashes on line %d", f.underline)
+	}
 	if len(rows) > 1 && !f.options.Header && !first.isRepeatedBy(rows[1].fields) && headsEveryType(rows[1:]) {
 		return fmt.Errorf("line %d: it looks like a second header, or a row of units; start at it with --skip %d, "+
 			"or leave out both with --skip %d and name the --columns, or keep it as values with --header", rows[1].line, rows[1].line-1, rows[1].line)
@@ -224,6 +231,8 @@ func (f *File) hasValues(s *scanner) bool {
 	switch {
 	case s.line <= f.top:
 		return s.line == f.top && f.Header == nil
+	case s.line == f.underline:
+		return false
 	case !f.names.isRepeatedBy(s.fields):
 		return true
 	case f.distinct:

@@ -50,6 +50,7 @@ func isFilled(f Field) bool { return len(f.Text) > 0 }
 func isTyped(f Field) bool  { return cell.IsTyped(f.Text) }
 func isNumber(f Field) bool { return cell.IsNumber(f.Text) }
 func isDate(f Field) bool   { return new(cell.Date).Parse(f.Text) }
+func isDashes(f Field) bool { return isFilled(f) && len(bytes.Trim(f.Text, "-")) == 0 }
 func isQuoted(f Field) bool { return f.Quoted }
 
 func (r row) count(is func(Field) bool) (n int) {
