@@ -3,6 +3,7 @@ package sqlengine
 import (
 	"context"
 	dbsql "database/sql"
+	"errors"
 	"net"
 	"strings"
 
@@ -12,9 +13,33 @@ import (
 )
 
 // DB returns a pool of connections from this process, as root. They use no
-// socket and need no password. database is the default database, or empty for none.
-// Each parameter is one of go-sql-driver/mysql's, such as "parseTime=true".
+// socket and need no password. database is the default database, which is created if it does
+// not exist, or empty for none. Each parameter is one of go-sql-driver/mysql's, such as "parseTime=true".
 func (e *Engine) DB(database string, parameters ...string) (*dbsql.DB, error) {
+	db, err := e.pool(database, parameters)
+	if err != nil || database == "" {
+		return db, err
+	}
+	err = db.Ping()
+	if failure, ok := errors.AsType[*driver.MySQLError](err); ok && failure.Number == mysql.ERBadDb {
+		err = e.createDatabase(database)
+	}
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return db, nil
+}
+
+func (e *Engine) createDatabase(name string) error {
+	db, err := e.pool("", nil)
+	if err != nil {
+		return err
+	}
+	_, err = db.Exec("CREATE DATABASE IF NOT EXISTS " + sql.DefaultMySQLSchemaFormatter.QuoteIdentifier(name))
+	return errors.Join(err, db.Close())
+}
+
+func (e *Engine) pool(database string, parameters []string) (*dbsql.DB, error) {
 	config, err := driver.ParseDSN("/?" + strings.Join(parameters, "&"))
 	if err != nil {
 		return nil, err

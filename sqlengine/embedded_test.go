@@ -34,3 +34,15 @@ func TestEmbeddedKeepsTheServersGuarantees(t *testing.T) {
 	require.Error(t, db.Ping())
 	require.Equal(t, "1", testdb.Connect(t, testdb.Open(t, config)).Text("SELECT a FROM t"))
 }
+
+func TestEmbeddedCreatesItsDatabase(t *testing.T) {
+	const name = "new `one`; --"
+	engine := testdb.Open(t, sqlengine.Config{})
+	for _, want := range []string{"1", "2"} {
+		db, err := engine.DB(name)
+		require.NoError(t, err)
+		s := testdb.NewSession(t, db)
+		s.Exec("CREATE TABLE IF NOT EXISTS t (a INT)", "INSERT INTO t VALUES (1)")
+		require.Equal(t, name+" "+want, s.Text("SELECT DATABASE(), COUNT(*) FROM t"))
+	}
+}

@@ -28,16 +28,15 @@ func run(dir string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, engine.Close()) }()
-	db, err := engine.DB("")
+	db, err := engine.DB("graph")
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
 
 	for _, statement := range []string{
-		"CREATE DATABASE IF NOT EXISTS graph",
-		"CREATE TABLE IF NOT EXISTS graph.link (a INT, b INT, PRIMARY KEY (a, b))",
-		"INSERT IGNORE INTO graph.link VALUES (1, 2), (2, 3), (2, 4), (3, 4)",
+		"CREATE TABLE IF NOT EXISTS link (a INT, b INT, PRIMARY KEY (a, b))",
+		"INSERT IGNORE INTO link VALUES (1, 2), (2, 3), (2, 4), (3, 4)",
 	} {
 		if _, err := db.Exec(statement); err != nil {
 			return err
@@ -49,7 +48,7 @@ func run(dir string) (err error) {
 func printHubs(db *sql.DB, least int) error {
 	var hubs int
 	err := db.QueryRow(`SELECT COUNT(*) FROM (
-		SELECT x.a FROM graph.link x JOIN graph.link y ON x.b = y.a
+		SELECT x.a FROM link x JOIN link y ON x.b = y.a
 		GROUP BY x.a HAVING COUNT(DISTINCT y.b) >= ?) hubs`, least).Scan(&hubs)
 	if err == nil {
 		fmt.Printf("nodes that reach at least %d others in two hops: %d\n", least, hubs)
