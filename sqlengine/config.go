@@ -6,8 +6,11 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
 )
 
 // Config says what an Engine stores and serves.
@@ -49,16 +52,33 @@ func (c Config) check() error {
 func (c Config) hasClients() bool { return c.Listen != "" || c.Socket != "" }
 
 func setVariables(values map[string]string) error {
+	ctx := sql.NewEmptyContext()
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		var value any = values[name]
-		if n, err := strconv.ParseInt(values[name], 10, 64); err == nil {
-			value = n
-		} else if n, err := strconv.ParseFloat(values[name], 64); err == nil {
-			value = n
+		var err error
+		value := parseValue(values[name])
+		if strings.EqualFold(name, "sql_mode") {
+			err = access.CheckMode(ctx, value)
 		}
-		if err := sql.SystemVariables.SetGlobal(sql.NewEmptyContext(), name, value); err != nil {
+		if err == nil {
+			err = sql.SystemVariables.SetGlobal(ctx, name, value)
+		}
+		if err != nil {
 			return fmt.Errorf("cannot set %s: %w", name, err)
 		}
 	}
 	return nil
+}
+
+// parseValue reads a number, which as for mysqld may end in K, M, G or T, or else text.
+func parseValue(text string) any {
+	for power, suffix := range []string{"", "K", "M", "G", "T"} {
+		digits, found := strings.CutSuffix(strings.ToUpper(text), suffix)
+		if n, err := strconv.ParseInt(digits, 10, 64-10*power); found && err == nil {
+			return n << (10 * power)
+		}
+	}
+	if n, err := strconv.ParseFloat(text, 64); err == nil {
+		return n
+	}
+	return text
 }
