@@ -19,13 +19,14 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 	if !is[*plan.SetOp](n) {
 		return n, transform.SameTree, nil
 	}
-	arms := slices.Clone(n.Children())
+	arms, identity := slices.Clone(n.Children()), transform.SameTree
 	if isConversion(arms[0]) && isConversion(arms[1]) {
-		arms[0], arms[1] = arms[0].Children()[0], arms[1].Children()[0]
+		arms[0], arms[1], identity = arms[0].Children()[0], arms[1].Children()[0], transform.NewTree
 	}
 	left, right := resultsOf(ctx, arms[0]), resultsOf(ctx, arms[1])
 	if slices.EqualFunc(left, right, func(a, b sql.Expression) bool { return a.Type(ctx).Equals(b.Type(ctx)) }) {
-		return n, transform.SameTree, nil
+		n, err := n.WithChildren(ctx, arms...)
+		return n, identity, err
 	}
 	sources := [][]sql.Expression{outputsOf(ctx, arms[0]), outputsOf(ctx, arms[1])}
 	for i := range left {
@@ -54,7 +55,7 @@ func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeI
 		if len(named) != 1 || named[0].Type.Equals(key.Type(ctx)) {
 			return nil
 		}
-		return expression.NewGetFieldWithTable(key.Index(), int(key.TableId()), named[0].Type, key.Database(), key.Table(), key.Name(), true).WithId(key.Id())
+		return withType(key, named[0].Type)
 	})
 }
 

@@ -32,15 +32,20 @@ func isSelect(n sql.Node) bool {
 	return false
 }
 
-// keepIDs gives a rewritten node's expressions the ids that they had.
-func keepIDs(ctx *sql.Context, original, rewritten sql.Node) (sql.Node, error) {
+// rewriteExpressions is replaceExpressions that keeps their ids.
+func rewriteExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Node, transform.TreeIdentity, error) {
+	rewritten, same, err := replaceExpressions(ctx, n, replace)
+	if same == transform.SameTree || err != nil {
+		return rewritten, same, err
+	}
 	holder := rewritten.(sql.Expressioner)
 	exprs := slices.Clone(holder.Expressions())
-	for i, e := range original.(sql.Expressioner).Expressions() {
+	for i, e := range n.(sql.Expressioner).Expressions() {
 		was, hadID := e.(sql.IdExpression)
 		if now, hasID := exprs[i].(sql.IdExpression); hadID && hasID && now.Id() == 0 {
 			exprs[i] = now.WithId(was.Id())
 		}
 	}
-	return holder.WithExpressions(ctx, exprs...)
+	rewritten, err = holder.WithExpressions(ctx, exprs...)
+	return rewritten, same, err
 }

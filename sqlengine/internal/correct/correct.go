@@ -71,11 +71,7 @@ func everywhere(replace replacer) rule {
 			return root, transform.SameTree, nil
 		}
 		return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-			rewritten, same, err := replaceExpressions(ctx, n, replace)
-			if same == transform.NewTree && err == nil {
-				rewritten, err = keepIDs(ctx, n, rewritten)
-			}
-			return rewritten, same, err
+			return rewriteExpressions(ctx, n, replace)
 		})
 	}
 }

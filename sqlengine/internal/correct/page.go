@@ -15,9 +15,8 @@ import (
 // reach it. It also keeps the rows that a sort is to hold, offset and limit, from overflowing.
 func correctPages(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if top, ok := n.(*plan.TopN); ok && is[*expression.Arithmetic](top.Limit) {
-			end := pageEnd(ctx, top.Limit.Children()[0], top.Limit.Children()[1])
-			return plan.NewTopN(top.SortConditions, end, top.Child).WithCalcFoundRows(top.CalcFoundRows), transform.NewTree, nil
+		if top, ok := n.(*plan.TopN); ok && (top.CalcFoundRows || is[*expression.Arithmetic](top.Limit)) {
+			return correctTop(ctx, top), transform.NewTree, nil
 		}
 		limit, ok := n.(*plan.Limit)
 		if !ok || !limit.CalcFoundRows {
@@ -30,6 +29,18 @@ func correctPages(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIden
 		counting := plan.NewLimit(pageEnd(ctx, limit.Limit, offset.Offset), offset.Child).WithCalcFoundRows(true)
 		return plan.NewOffset(offset.Offset, counting), transform.NewTree, nil
 	})
+}
+
+func correctTop(ctx *sql.Context, top *plan.TopN) sql.Node {
+	end := top.Limit
+	if is[*expression.Arithmetic](end) {
+		end = pageEnd(ctx, end.Children()[0], end.Children()[1])
+	}
+	// The sort for a single row counts one too few.
+	if n, err := iters.GetInt64Value(ctx, end); err == nil && n == 1 && top.CalcFoundRows {
+		return plan.NewLimit(end, plan.NewTopN(top.SortConditions, expression.NewLiteral(int64(2), types.Int64), top.Child).WithCalcFoundRows(true))
+	}
+	return plan.NewTopN(top.SortConditions, end, top.Child).WithCalcFoundRows(top.CalcFoundRows)
 }
 
 // pageEnd adds a limit to an offset, without overflow where they are known.
