@@ -4,6 +4,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer/analyzererrors"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	kinds "gopkg.in/src-d/go-errors.v1"
 )
@@ -50,7 +51,7 @@ var errorCodes = map[errorCode][]*kinds.Kind{
 	{1170, "42000"}: {sql.ErrInvalidBlobTextKey},
 	{1172, "42000"}: {sql.ErrMoreThanOneRow},
 	{1193, "HY000"}: {sql.ErrUnknownSystemVariable},
-	{1222, "21000"}: {sql.ErrColumnNumberDoesNotMatch},
+	{1222, "21000"}: {sql.ErrColumnNumberDoesNotMatch, planbuilder.ErrUnionSchemasDifferentLength},
 	{1231, "42000"}: {sql.ErrInvalidSystemVariableValue},
 	{1235, "42000"}: {sql.ErrUnsupportedFeature, sql.ErrUnsupportedSyntax, sql.ErrFullTextNotSupported, sql.ErrForeignKeySetDefault},
 	{1238, "HY000"}: {sql.ErrSystemVariableReadOnly},
@@ -62,6 +63,7 @@ var errorCodes = map[errorCode][]*kinds.Kind{
 	{1265, "01000"}: {types.ErrDataTruncatedForColumn, types.ErrDataTruncatedForColumnAtRow, types.ErrConvertingToEnum},
 	{1267, "HY000"}: {sql.ErrCollationIllegalMix},
 	{1273, "HY000"}: {sql.ErrCollationUnknown},
+	{1288, "HY000"}: {plan.ErrUpdateNotSupported, plan.ErrDeleteFromNotSupported},
 	{1290, "HY000"}: {sql.ErrSecureFilePriv},
 	{1292, "22007"}: {types.ErrConvertingToTime, types.ErrConvertingToTimeOutOfRange, types.ErrConvertingToTimeType, sql.ErrTruncatedIncorrect},
 	{1304, "42000"}: {sql.ErrStoredProcedureAlreadyExists},

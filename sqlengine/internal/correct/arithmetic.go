@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/big"
 	"strings"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -48,6 +49,10 @@ func asNumber(ctx *sql.Context, operand, other sql.Expression) sql.Expression {
 		return converted(adjusted(operand, types.LongText, func(_ *sql.Context, value any) (any, error) {
 			return strings.ReplaceAll(fmt.Sprint(codec.Spell(typ, value)), "-", ""), nil
 		}), types.Int64)
+	case types.IsTimespan(typ):
+		return converted(adjusted(operand, types.LongText, func(_ *sql.Context, value any) (any, error) {
+			return strings.ReplaceAll(fmt.Sprint(codec.Spell(typ, value)), ":", ""), nil
+		}), types.Float64)
 	case typ == types.Uint8, typ == types.Uint16, typ == types.Uint32:
 		if literal, ok := operand.(*expression.Literal); ok {
 			if n, ok := codec.Integer(literal.Value()); ok {
@@ -87,6 +92,17 @@ func outOfRange(typ string, e sql.Expression) error {
 	return mysql.NewSQLError(mysql.ERDataOutOfRange, "22003", "%s value is out of range in '%s'", typ, e)
 }
 
+// negate widens an integer first. The stock result has the operand's type, in which -30 may be 255.
+func negate(ctx *sql.Context, minus *expression.UnaryMinus) (sql.Expression, error) {
+	switch typ := minus.Child.Type(ctx); {
+	case typ == types.Uint64:
+		return expression.NewUnaryMinus(converted(minus.Child, types.MustCreateDecimalType(types.DecimalTypeMaxPrecision, 0))), nil
+	case types.IsInteger(typ) && typ != types.Int64:
+		return expression.NewUnaryMinus(converted(minus.Child, types.Int64)), nil
+	}
+	return minus, nil
+}
+
 // invert is ~, which the stock binder refuses.
 func invert(_ *sql.Context, e sql.Expression) (sql.Expression, error) {
 	describe := func(args []sql.Expression) string { return fmt.Sprintf("~(%s)", args[0]) }
@@ -106,11 +122,20 @@ func keepDate(ctx *sql.Context, sum *expression.Arithmetic) sql.Expression {
 	if _, swapped := date.(*expression.Interval); swapped {
 		date, other = other, date
 	}
-	if interval, ok := other.(*expression.Interval); ok && types.IsDateType(date.Type(ctx)) {
+	if interval, ok := other.(*expression.Interval); ok && (types.IsDateType(date.Type(ctx)) || isDateLiteral(date)) {
 		switch interval.Unit {
 		case "DAY", "WEEK", "MONTH", "QUARTER", "YEAR", "YEAR_MONTH":
 			return retyped{sum, types.Date}
 		}
 	}
 	return sum
+}
+
+func isDateLiteral(e sql.Expression) bool {
+	literal, ok := e.(*expression.Literal)
+	if !ok {
+		return false
+	}
+	_, err := time.Parse(time.DateOnly, fmt.Sprint(literal.Value()))
+	return err == nil
 }

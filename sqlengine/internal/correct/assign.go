@@ -52,6 +52,8 @@ func (a assigned) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		if text, ok := value.(string); ok && (typ.Type() == sqltypes.Char || typ.Type() == sqltypes.VarChar) {
 			return a.fitText(ctx, typ, text), nil
 		}
+	case sql.DatetimeType:
+		value = dateOfNumber(value)
 	case sql.RoundingNumberType:
 		return a.fitNumber(ctx, typ, value)
 	}

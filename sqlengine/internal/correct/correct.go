@@ -26,6 +26,7 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	before(a, "engineOverrides", dropHavingColumns)
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
 	before(a, "simplifyFilters", everywhere(spellOutEscape))
+	before(a, "pushNotFilters", everywhere(compareWithNumericDate))
 	correctPlans(a)
 	around(a, "pruneTables", keepSelected)
 	before(a, "assignRoutines", correctIns)
@@ -99,7 +100,7 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		addCarriers(n)
 	case *plan.Filter:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctIn(ctx, e), correctTupleIn(ctx, e), correctNullSafe(ctx, e))
+			return cmp.Or(correctIn(ctx, e), correctTupleIn(ctx, e), correctNullSafe(ctx, e), compareWithNumericDate(ctx, e))
 		})
 	case *plan.Project:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {

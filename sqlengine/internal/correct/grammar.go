@@ -23,6 +23,7 @@ var (
 	definesView  = regexp.MustCompile(`(?i)^\s+(VIEW\s|ALGORITHM\s*=|SQL\s+SECURITY\s)`)
 	indexOption  = regexp.MustCompile(`(?i)^\s*=?\s*(DEFAULT|INPLACE|COPY|NONE|SHARED|EXCLUSIVE)\b`)
 	startsDelete = regexp.MustCompile(`(?i)^\s+(FROM|IGNORE)\b`)
+	hintScope    = regexp.MustCompile(`(?i)^\s+(JOIN|(ORDER|GROUP)\s+BY)\b`)
 	lengthInType = regexp.MustCompile(`^\s*\(\s*(\d{1,10})\s*\)`)
 )
 
@@ -66,6 +67,8 @@ func (r *respeller) laterWord(start, end int) int {
 		isWord(word, "QUICK") && isWord(last, "DELETE", "LOW_PRIORITY") && startsDelete.MatchString(rest),
 		isWord(word, "N") && strings.HasPrefix(rest, "'"):
 		r.replace(start, end, "")
+	case isWord(word, "FOR") && isWord(last, "INDEX", "KEY") && hintScope.MatchString(rest):
+		return r.replace(start, end+len(hintScope.FindString(rest)), "")
 	case isWord(word, "UNKNOWN") && (isWord(last, "IS") || isWord(last, "NOT") && isWord(r.recent[1], "IS")):
 		r.replace(start, end, "NULL")
 	case isWord(word, "PRIMARY") && isWord(last, "(", ",") && !defines && !isWord(r.first, "CREATE") && strings.IndexAny(strings.TrimSpace(rest), ",)") == 0:

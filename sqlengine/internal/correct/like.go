@@ -40,3 +40,11 @@ func spellOutEscape(_ *sql.Context, e sql.Expression) sql.Expression {
 	}
 	return nil
 }
+
+// likeBytes makes LIKE BINARY heed case. The stock one goes by the column's collation.
+func likeBytes(like *ast.ComparisonExpr) {
+	isBinary := func(e ast.Expr) bool { unary, ok := e.(*ast.UnaryExpr); return ok && unary.Operator == ast.BinaryStr }
+	if (like.Operator == ast.LikeStr || like.Operator == ast.NotLikeStr) && isBinary(like.Right) && !isBinary(like.Left) {
+		like.Left = &ast.UnaryExpr{Operator: ast.BinaryStr, Expr: like.Left}
+	}
+}

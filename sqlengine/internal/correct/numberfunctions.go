@@ -15,10 +15,25 @@ var numberBinders = map[string]binder{
 	"sum, avg":             after(makeExact),
 	"floor, ceil, ceiling": onCopy,
 	"round, truncate":      after(withScale),
+	"min, max":             byLabel,
 	"greatest":             extreme("greatest", 1),
 	"least":                extreme("least", -1),
 
 	"std, stddev, stddev_pop, stddev_samp, variance, var_pop, var_samp": onDoubles,
+}
+
+// byLabel compares the values of an ENUM or a SET as text, and not by their places in the type.
+func byLabel(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	if len(args) == 1 {
+		if typ := args[0].Type(ctx); types.IsEnum(typ) || types.IsSet(typ) {
+			text := types.CreateLongText(typ.(sql.TypeWithCollation).Collation())
+			args[0] = adjusted(args[0], text, func(ctx *sql.Context, value any) (any, error) {
+				label, _, err := types.ConvertToCollatedString(ctx, value, typ)
+				return label, err
+			})
+		}
+	}
+	return stock.NewInstance(ctx, args)
 }
 
 // onCopy keeps a function from rounding a DECIMAL where it lies, in the row.

@@ -16,6 +16,8 @@ import (
 const (
 	arithmetic    = "corrected arithmetic"
 	inversion     = "inverted bits"
+	negation      = "negated number"
+	asText        = "spelled out"
 	textCast      = "text cast"
 	wholeCast     = "whole cast"
 	insertedValue = "inserted value"
@@ -24,6 +26,8 @@ const (
 var syntaxBinders = map[string]binder{
 	arithmetic: unwrapping(correctArithmetic),
 	inversion:  unwrapping(invert),
+	negation:   unwrapping(negate),
+	asText:     unwrapping(func(ctx *sql.Context, e sql.Expression) (sql.Expression, error) { return spelled(ctx, e), nil }),
 	textCast:   unwrapping(castToText),
 	// The stock cast takes a scale of 0 for any scale.
 	wholeCast: unwrapping(func(_ *sql.Context, cast *expression.Convert) (sql.Expression, error) {
@@ -66,6 +70,8 @@ func (s substitutes) consider(node ast.SQLNode) {
 	case *ast.UnaryExpr:
 		if node.Operator == ast.TildaStr {
 			s[node] = callOf(inversion, node.Expr)
+		} else if _, isLiteral := node.Expr.(*ast.SQLVal); node.Operator == ast.UMinusStr && !isLiteral {
+			s[node] = callOf(negation, node)
 		}
 	case *ast.ConvertExpr:
 		switch to := node.Type; strings.ToLower(to.Type) {
@@ -97,7 +103,7 @@ func (s substitutes) apply(v reflect.Value) {
 		}
 		// A node may be met again, in a shared subtree or a procedure's loop. Its call is not wrapped twice.
 		if call, ok := v.Interface().(*ast.FuncExpr); ok && call != nil && len(call.Exprs) == 1 {
-			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, textCast, wholeCast}, call.Name.String()) {
+			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, negation, textCast, wholeCast}, call.Name.String()) {
 				s.apply(reflect.ValueOf(arg.Expr))
 				return
 			}

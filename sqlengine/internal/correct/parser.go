@@ -53,6 +53,7 @@ func corrected(stmt ast.Statement, err error) ast.Statement {
 func correctSyntax(stmt ast.Statement) {
 	// A procedure's statements come here as they are run.
 	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil {
+		correctSets(ddl.ProcedureSpec)
 		return
 	}
 	changes := substitutes{}
@@ -73,6 +74,7 @@ func correctSyntax(stmt ast.Statement) {
 			joinConcatArguments(node)
 		case *ast.ComparisonExpr:
 			keepLikeEscape(node, nil)
+			likeBytes(node)
 		case *ast.DDL:
 			dropTimePrecision(node.TableSpec)
 		}

@@ -12,7 +12,7 @@ import (
 
 var textBinders = map[string]binder{
 	"concat, concat_ws, replace": spelling(0, -1, after(collated)),
-	"char_length, character_length, insert, lcase, left, length, lower, ltrim, md5, mid, repeat, reverse, right, rtrim, " +
+	"char_length, character_length, lcase, left, length, lower, ltrim, md5, mid, repeat, reverse, right, rtrim, " +
 		"substr, substring, substring_index, ucase, upper": spelling(0, 1, after(collated)),
 	"elt, nullif, trim": after(collated),
 	"coalesce, ifnull":  choosing(0),
@@ -20,7 +20,16 @@ var textBinders = map[string]binder{
 	"lpad":              spelling(0, 1, padding("lpad", func(text, pad []rune) []rune { return append(pad, text...) })),
 	"rpad":              spelling(0, 1, padding("rpad", func(text, pad []rune) []rune { return append(text, pad...) })),
 	"locate, position":  spelling(0, 2, locating("locate", 0, 1)),
-	"instr":             spelling(0, 2, locating("instr", 1, 0)),
+	"insert":            spelling(0, 1, inserting),
+	"json_object, json_array": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		for i, arg := range args {
+			if types.IsDateType(arg.Type(ctx)) {
+				args[i] = spelled(ctx, arg)
+			}
+		}
+		return stock.NewInstance(ctx, args)
+	},
+	"instr": spelling(0, 2, locating("instr", 1, 0)),
 }
 
 // collated gives text the type of its own collation. GROUP BY, ORDER BY, windows, MIN, MAX
@@ -92,6 +101,26 @@ func padding(name string, join func(text, pad []rune) []rune) binder {
 			return string(join(text, slices.Repeat(pad, length/len(pad)+1)[:length-len(text)])), nil
 		}, types.CreateLongText(collation), types.Int64, types.LongText)(ctx, stock, args)
 	}
+}
+
+// inserting counts characters too.
+func inserting(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	if len(args) != 4 || !isText(ctx)(args[0]) {
+		return stock.NewInstance(ctx, args)
+	}
+	collation, _ := strongestCollation(ctx, args[:1])
+	typ := types.CreateLongText(collation)
+	return added("insert", typ, func(_ *sql.Context, values []any) (any, error) {
+		text, at, length := []rune(values[0].(string)), values[1].(int64), values[2].(int64)
+		if at < 1 || at > int64(len(text)) {
+			return values[0], nil
+		}
+		rest := text[at-1:]
+		if length < 0 || length > int64(len(rest)) {
+			length = int64(len(rest))
+		}
+		return string(text[:at-1]) + values[3].(string) + string(rest[length:]), nil
+	}, typ, types.Int64, types.Int64, types.LongText)(ctx, stock, args)
 }
 
 // locating searches by collation, and counts characters.

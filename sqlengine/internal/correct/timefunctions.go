@@ -6,6 +6,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
@@ -50,6 +51,25 @@ var timeBinders = map[string]binder{
 			return ofDay.Eval(ctx, nil)
 		}), nil
 	},
+	"timestamp": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) != 2 {
+			return stock.NewInstance(ctx, args)
+		}
+		return shifting("timestamp", 1)(ctx, stock, args)
+	},
+	"to_seconds": added("to_seconds", types.Int64, func(_ *sql.Context, values []any) (any, error) {
+		const daysTo1970 = 719528
+		return values[0].(time.Time).Unix() + daysTo1970*24*3600, nil
+	}, types.DatetimeMaxPrecision),
+	"period_add": added("period_add", types.Int64, func(_ *sql.Context, values []any) (any, error) {
+		month := monthOf(values[0].(int64)) + values[1].(int64)
+		return month/12*100 + month%12 + 1, nil
+	}, types.Int64, types.Int64),
+	"period_diff": added("period_diff", types.Int64, func(_ *sql.Context, values []any) (any, error) {
+		return monthOf(values[0].(int64)) - monthOf(values[1].(int64)), nil
+	}, types.Int64, types.Int64),
+	"utc_date": partOfUTC("utc_date", types.Date, time.DateOnly),
+	"utc_time": partOfUTC("utc_time", types.Time, time.TimeOnly),
 	// These two claim six places that they do not have.
 	"utc_timestamp": after(func(_ *sql.Context, e sql.Expression) sql.Expression {
 		if call := e.String(); !strings.HasSuffix(call, "()") && !strings.HasSuffix(call, "(0)") {
@@ -63,6 +83,25 @@ var timeBinders = map[string]binder{
 		}
 		return e
 	}),
+}
+
+// monthOf counts the months up to a period, which is YYMM or YYYYMM.
+func monthOf(period int64) int64 {
+	year := period / 100
+	if year < 100 {
+		year = 1970 + (year+30)%100
+	}
+	return year*12 + period%100 - 1
+}
+
+func partOfUTC(name string, typ sql.Type, layout string) binder {
+	return func(ctx *sql.Context, _ sql.Function, _ []sql.Expression) (sql.Expression, error) {
+		now, err := function.NewUTCTimestamp(ctx)
+		return &computed{func([]sql.Expression) string { return name + "()" }, []sql.Expression{now}, typ, func(ctx *sql.Context, values []any) (any, error) {
+			part, _, err := typ.Convert(ctx, values[0].(time.Time).Format(layout))
+			return part, err
+		}}, err
+	}
 }
 
 // timespan stops at the ends of TIME's range.

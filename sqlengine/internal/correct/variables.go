@@ -157,5 +157,5 @@ func BindVariables(stmt ast.Statement) ast.Statement {
 	stmt = plain.(ast.Statement)
 	names(stmt, func(name *ast.ColName) { name.StoredProcVal = values[name.Name.Lowered()] })
 	correctSyntax(stmt)
-	return stmt
+	return withSessionVariable(stmt)
 }

@@ -11,7 +11,13 @@ import (
 
 // define runs any DDL but ALTER TABLE.
 func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
-	switch ddl := stmt.Parsed.(*ast.DDL); {
+	ddl := stmt.Parsed.(*ast.DDL)
+	if ctx.GetCurrentDatabase() == "" {
+		// go-mysql-server asks for the current database even where a definition names its own.
+		defer s.SetCurrentDatabase("")
+		s.SetCurrentDatabase(homeOf(ddl))
+	}
+	switch {
 	case len(ddl.ToTables) > 0:
 		return s.rename(ctx, engine, stmt, ddl, out)
 	case ddl.OptSelect != nil && ddl.TableSpec != nil && len(ddl.TableSpec.Columns) > 0:
@@ -24,6 +30,20 @@ func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 		}
 	}
 	return s.drain(ctx, engine, stmt, out)
+}
+
+// homeOf returns the database named with a view, trigger or procedure that is being created, if any.
+func homeOf(ddl *ast.DDL) string {
+	switch {
+	case ddl.Action != ast.CreateStr:
+	case ddl.ViewSpec != nil:
+		return ddl.ViewSpec.ViewName.DbQualifier.String()
+	case ddl.TriggerSpec != nil:
+		return ddl.TriggerSpec.TrigName.Qualifier.String()
+	case ddl.ProcedureSpec != nil:
+		return ddl.ProcedureSpec.ProcName.Qualifier.String()
+	}
+	return ""
 }
 
 // createAndFill runs CREATE TABLE (columns) SELECT in two steps. go-mysql-server would

@@ -3,9 +3,11 @@ package session
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
@@ -20,6 +22,10 @@ func (s *Session) insert(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 		defer last.CompareAndSwap(0, last.Swap(0))
 	}
 	err := s.drain(ctx, engine, stmt, out)
+	if err != nil && strings.HasPrefix(err.Error(), "expected insert destination") {
+		const erNonInsertableTable = 1471
+		return mysql.NewSQLError(erNonInsertableTable, mysql.SSUnknownSQLState, "The target table %s of the INSERT is not insertable-into: views are read-only", insert.Table.Name)
+	}
 	if sql.ErrGeneratedColumnValue.Is(err) && len(stmt.Bindings) == 0 && !sql.LoadSqlMode(ctx).Strict() && dropGeneratedValues(ctx, engine, insert) {
 		return s.drain(ctx, engine, stmt, out)
 	}
