@@ -10,7 +10,7 @@ LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 IMDB ?= ../shared/data/movie_link.csv
 CORPUS ?= ../shared/sqllogictest
 
-.PHONY: build install demo test corpus conformance lint bench
+.PHONY: build install demo test race fuzz corpus conformance lint bench
 
 build:
 	go build -tags '$(TAGS)' -o bin/tqdb ./cmd/tqdb
@@ -23,6 +23,12 @@ demo: build
 
 test:
 	TQDB_IMDB='$(abspath $(IMDB))' go test -tags '$(TAGS)' ./...
+
+race:
+	go test -tags '$(TAGS)' -race -short ./kv ./sqlengine
+
+fuzz:
+	for f in FuzzRow FuzzKeyOrder; do go test -tags '$(TAGS)' -run '^$$' -fuzz $$f -fuzztime 30s ./internal/codec || exit 1; done
 
 # These two show only failures, skips and totals.
 BRIEF := 2>&1 | awk '/^ *(=== |--- PASS)/ {next} {print} /^ok / {ok = 1} END {exit !ok}'

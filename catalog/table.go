@@ -58,6 +58,12 @@ func (t *table) Collation() sql.CollationID                         { return t.T
 func (t *table) Schema(*sql.Context) sql.Schema                     { return t.projected }
 func (t *table) PrimaryKeySchema(*sql.Context) sql.PrimaryKeySchema { return t.schema }
 
+// SameDefinition reports whether another handle is on this table, with no DDL between the two.
+func (t *table) SameDefinition(other sql.Table) bool {
+	o, ok := other.(*table)
+	return ok && o.layout == t.layout
+}
+
 func (t *table) IsTemporary() bool { return t.db.owner != 0 }
 
 // SeeOwnWrites is for the tables of a trigger's body, whose statements each see all that came before.

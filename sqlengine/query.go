@@ -94,10 +94,12 @@ func (c *connection) prepare(prepared *mysql.PrepareData) (fields []*querypb.Fie
 func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sqltypes.Result) error) error {
 	out := c.wire.BinaryResult(send)
 	started := time.Now()
-	err := clientError(c.command(prepared.PrepareStmt, func(ctx *sql.Context) error {
-		stmt, _, err := c.parse(ctx, prepared.PrepareStmt, false)
-		if err != nil {
-			return err
+	err := clientError(c.command(prepared.PrepareStmt, func(ctx *sql.Context) (err error) {
+		stmt, known := c.session.Recall(prepared.PrepareStmt)
+		if !known {
+			if stmt, _, err = c.parse(ctx, prepared.PrepareStmt, false); err != nil {
+				return err
+			}
 		}
 		if stmt.Bindings, err = wire.Bindings(prepared.BindVars); err != nil {
 			return err

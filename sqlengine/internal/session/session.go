@@ -44,6 +44,8 @@ type Session struct {
 	// undo marks where the running statement began, and overwritten has the user variables as they were then.
 	undo        kv.Savepoint
 	overwritten map[string]userVariable
+	// plans goes by the text of prepared statements.
+	plans map[string]*keptPlan
 }
 
 type savepoint struct {
@@ -59,7 +61,7 @@ var (
 // New returns a session on a catalog. It must be closed.
 func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	base.SetLogger(logrus.NewEntry(sessionLog))
-	s := &Session{BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{}}
+	s := &Session{BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{}, plans: map[string]*keptPlan{}}
 	s.txn.OnWait(countWait)
 	return s
 }

@@ -10,6 +10,8 @@ import (
 
 // SetSessionVariable implements [sql.Session].
 func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) error {
+	// A variable such as sql_mode may bear on them.
+	clear(s.plans)
 	if done, err := s.setCharacteristic(ctx, name, value); done {
 		return err
 	}

@@ -173,7 +173,7 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 }
 
 func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
-	schema, rows, _, err := engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
+	schema, rows, err := s.start(ctx, engine, stmt)
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,129 @@
+package session
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// keyQuery is a query of one table whose parameters only bound one column, from below, above or both.
+// It selects and sorts by nothing but columns and their aggregates, so no other part of its
+// plan depends on them, or on the session.
+type keyQuery struct {
+	parsed       *ast.Select
+	from         *ast.AliasedTableExpr
+	table        ast.TableName
+	column       ast.ColIdent
+	lower, upper bound
+}
+
+// bound names a parameter, or is zero.
+type bound struct {
+	parameter string
+	strict    bool
+}
+
+// asKeyQuery returns nil for any other statement.
+func asKeyQuery(stmt ast.Statement) *keyQuery {
+	query, ok := stmt.(*ast.Select)
+	if !ok || len(query.From) != 1 || query.Where == nil || query.With != nil || query.Having != nil || query.Into != nil || query.Limit != nil ||
+		len(query.GroupBy)+len(query.Window)+len(query.Comments) > 0 || query.QueryOpts.SQLCalcFoundRows {
+		return nil
+	}
+	q := &keyQuery{parsed: query}
+	if q.from, ok = query.From[0].(*ast.AliasedTableExpr); !ok || q.from.AsOf != nil {
+		return nil
+	}
+	if _, lock := lockOf(query); lock != nil {
+		return nil
+	}
+	if q.table, ok = q.from.Expr.(ast.TableName); !ok || !q.addCondition(query.Where.Expr) ||
+		slices.ContainsFunc(query.SelectExprs, isComputed) || slices.ContainsFunc(query.OrderBy, func(order *ast.Order) bool { return !isColumn(order.Expr) }) {
+		return nil
+	}
+	return q
+}
+
+func isColumn(e ast.Expr) bool {
+	name, ok := e.(*ast.ColName)
+	return ok && name.Name.String() != "" && name.Name.String()[0] != '@' && name.StoredProcVal == nil
+}
+
+func isComputed(selected ast.SelectExpr) bool {
+	aliased, ok := selected.(*ast.AliasedExpr)
+	if !ok {
+		_, isStar := selected.(*ast.StarExpr)
+		return !isStar
+	}
+	if call, ok := aliased.Expr.(*ast.FuncExpr); ok && call.Over == nil && slices.Contains([]string{"count", "sum", "avg"}, call.Name.Lowered()) {
+		return slices.ContainsFunc(call.Exprs, isComputed)
+	}
+	return !isColumn(aliased.Expr)
+}
+
+func (q *keyQuery) addCondition(e ast.Expr) bool {
+	switch e := e.(type) {
+	case *ast.AndExpr:
+		return q.addCondition(e.Left) && q.addCondition(e.Right)
+	case *ast.RangeCond:
+		return e.Operator == ast.BetweenStr && q.addBound(&q.lower, e.Left, e.From, false) && q.addBound(&q.upper, e.Left, e.To, false)
+	case *ast.ComparisonExpr:
+		switch e.Operator {
+		case ast.EqualStr:
+			return q.addBound(&q.lower, e.Left, e.Right, false) && q.addBound(&q.upper, e.Left, e.Right, false)
+		case ast.GreaterThanStr, ast.GreaterEqualStr:
+			return q.addBound(&q.lower, e.Left, e.Right, e.Operator == ast.GreaterThanStr)
+		case ast.LessThanStr, ast.LessEqualStr:
+			return q.addBound(&q.upper, e.Left, e.Right, e.Operator == ast.LessThanStr)
+		}
+	}
+	return false
+}
+
+func (q *keyQuery) addBound(side *bound, column, value ast.Expr, strict bool) bool {
+	parameter, ok := value.(*ast.SQLVal)
+	if !ok || parameter.Type != ast.ValArg || side.parameter != "" || !isColumn(column) {
+		return false
+	}
+	name := column.(*ast.ColName).Name
+	if !q.column.IsEmpty() && !q.column.Equal(name) {
+		return false
+	}
+	q.column, *side = name, bound{string(parameter.Val[1:]), strict}
+	return true
+}
+
+// standIns are the values to plan with. Real ones might make a range that is empty or a
+// point, and so a plan that is right for no other.
+func (q *keyQuery) standIns() map[string]ast.Expr {
+	values := map[string]ast.Expr{q.lower.parameter: ast.NewIntVal([]byte("10"))}
+	values[q.upper.parameter] = ast.NewIntVal([]byte("20"))
+	delete(values, "")
+	return values
+}
+
+// keyRange fails unless the parameters are integers of the column's type, in ascending order.
+func (q *keyQuery) keyRange(ctx *sql.Context, typ sql.Type, bindings map[string]ast.Expr) (_ sql.MySQLRangeColumnExpr, ok bool) {
+	cuts := [2]sql.MySQLRangeCut{sql.AboveNull{}, sql.AboveAll{}}
+	for i, side := range [2]bound{q.lower, q.upper} {
+		if side.parameter == "" {
+			continue
+		}
+		literal, ok := bindings[side.parameter].(*ast.SQLVal)
+		if !ok || literal.Type != ast.IntVal {
+			return sql.MySQLRangeColumnExpr{}, false
+		}
+		n, err := strconv.ParseInt(string(literal.Val), 10, 64)
+		key, inRange, _ := typ.Convert(ctx, n) // The range is all that can be wrong.
+		if err != nil || inRange != sql.InRange {
+			return sql.MySQLRangeColumnExpr{}, false
+		}
+		if cuts[i] = (sql.Below{Key: key, Typ: typ}); side.strict == (i == 0) {
+			cuts[i] = sql.Above{Key: key, Typ: typ}
+		}
+	}
+	order, err := cuts[0].Compare(ctx, cuts[1], typ)
+	return sql.MySQLRangeColumnExpr{LowerBound: cuts[0], UpperBound: cuts[1], Typ: typ}, err == nil && order < 0
+}

@@ -1,0 +1,145 @@
+package session
+
+import (
+	"slices"
+	"strings"
+
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// keptPlans bounds the plans that a session keeps.
+const keptPlans = 128
+
+// keptPlan spares a prepared look-up by key its parsing, binding and planning, which cost more
+// than running it. It holds no rows. Each run checks the privileges and the table's definition.
+type keptPlan struct {
+	*keyQuery
+	// scan read an index when the plan was made, or is nil if the plan cannot be kept.
+	scan   *plan.IndexedTableAccess
+	lookup sql.IndexLookup
+	// above has the nodes over it, from the bottom up.
+	above []sql.Node
+}
+
+// reusableTable is what the catalog's tables offer for that.
+type reusableTable interface {
+	sql.ProjectedTable
+	SameDefinition(sql.Table) bool
+}
+
+// Recall returns a prepared statement that need not be parsed again.
+func (s *Session) Recall(text string) (_ Statement, ok bool) {
+	if kept := s.plans[text]; kept != nil && kept.scan != nil {
+		return Statement{Text: text, Parsed: kept.parsed}, true
+	}
+	return Statement{}, false
+}
+
+// reusePlan returns nil for a statement that must be planned as usual. That is also how any error gets reported.
+func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement) sql.Node {
+	if len(stmt.Bindings) == 0 || s.kind != Reads {
+		return nil
+	}
+	kept := s.plans[stmt.Text]
+	if kept == nil {
+		query := asKeyQuery(stmt.Parsed)
+		if query == nil {
+			return nil
+		}
+		if len(s.plans) >= keptPlans {
+			clear(s.plans)
+		}
+		kept = &keptPlan{keyQuery: query}
+		s.plans[stmt.Text] = kept
+		if n, err := engine.BoundQueryPlan(ctx, stmt.Text, query.parsed, query.standIns()); err == nil {
+			kept.takeApart(ctx, n)
+		}
+	}
+	if kept.scan == nil {
+		return nil
+	}
+	table := kept.findTable(ctx, engine)
+	if table == nil {
+		delete(s.plans, stmt.Text)
+		return nil
+	}
+	return kept.assemble(ctx, table, stmt)
+}
+
+// takeApart keeps a plan that reads one range of an index that starts with the query's column.
+// It leaves out the filter, since the range of an integer is exact.
+func (k *keptPlan) takeApart(ctx *sql.Context, n sql.Node) {
+	for ; len(n.Children()) == 1; n = n.Children()[0] {
+		switch n.(type) {
+		case *plan.Filter:
+		case *plan.Project, *plan.Distinct, *plan.OrderedDistinct, *plan.GroupBy, *plan.Sort, *plan.TableAlias:
+			k.above = slices.Insert(k.above, 0, n)
+		default:
+			return
+		}
+	}
+	scan, ok := n.(*plan.IndexedTableAccess)
+	if !ok || !scan.IsStatic() {
+		return
+	}
+	lookup, _, err := scan.GetLookup(ctx, nil)
+	boxes, ok := lookup.Ranges.(sql.MySQLRangeCollection)
+	if _, stored := scan.Table.(reusableTable); err != nil || !ok || !stored || len(boxes) != 1 {
+		return
+	}
+	if first := lookup.Index.Expressions()[0]; strings.EqualFold(first, scan.Table.Name()+"."+k.column.String()) && types.IsInteger(boxes[0][0].Typ) {
+		k.scan, k.lookup = scan, lookup
+	}
+}
+
+// findTable returns nil if the table has changed, or the user may no longer read it.
+func (k *keptPlan) findTable(ctx *sql.Context, engine *gms.Engine) *plan.ResolvedTable {
+	auth := engine.Analyzer.Catalog.AuthorizationHandler()
+	if auth.HandleAuth(ctx, auth.NewQueryState(ctx), k.from.Auth) != nil {
+		return nil
+	}
+	found, database, _ := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, k.table), k.table.Name.String())
+	table, ok := found.(reusableTable)
+	if !ok || !table.SameDefinition(k.scan.Table) {
+		return nil
+	}
+	if columns := k.scan.Table.(reusableTable).Projections(); columns != nil {
+		found, _ = table.WithProjections(ctx, columns) // The same definition has the same columns.
+	}
+	return plan.NewResolvedTable(found, database, nil)
+}
+
+func (k *keptPlan) assemble(ctx *sql.Context, table *plan.ResolvedTable, stmt Statement) (n sql.Node) {
+	lookup, box := k.lookup, slices.Clone(k.lookup.Ranges.(sql.MySQLRangeCollection)[0])
+	var ok bool
+	if box[0], ok = k.keyRange(ctx, box[0].Typ, stmt.Bindings); !ok {
+		return nil
+	}
+	lookup.Ranges = sql.MySQLRangeCollection{box}
+	n, err := plan.NewStaticIndexedAccessForTableNode(ctx, table, lookup)
+	for i := 0; i < len(k.above) && err == nil; i++ {
+		n, err = k.above[i].WithChildren(ctx, n)
+	}
+	if err != nil {
+		return nil
+	}
+	return n
+}
+
+// start runs a statement up to its first row.
+func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (schema sql.Schema, rows sql.RowIter, err error) {
+	n := s.reusePlan(ctx, engine, stmt)
+	if n == nil {
+		schema, rows, _, err = engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
+		return schema, rows, err
+	}
+	ctx.ClearWarnings()
+	for _, counter := range [...]string{"Questions", "Com_select"} {
+		sql.IncrementStatusVariable(ctx, counter, 1)
+	}
+	schema, rows, _, err = engine.PrepQueryPlanForExecution(ctx, stmt.Text, n, &sql.QueryFlags{})
+	return schema, rows, err
+}

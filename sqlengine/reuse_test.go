@@ -1,0 +1,90 @@
+package sqlengine_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
+)
+
+func literal(value any) string {
+	switch value := value.(type) {
+	case nil:
+		return "NULL"
+	case string:
+		return "'" + value + "'"
+	}
+	return fmt.Sprint(value)
+}
+
+func TestPreparedLookUpsAgreeWithPlainQueries(t *testing.T) {
+	s := testdb.Dial(t, testdb.Open(t, sqlengine.Config{Listen: "127.0.0.1:0"}), "root")
+	s.Exec("CREATE TABLE t (id TINYINT UNSIGNED PRIMARY KEY, k INT, s VARCHAR(2), other INT, KEY (k, s))",
+		"INSERT INTO t VALUES (0, -1, 'b', 1), (1, 2, 'B', 2), (2, 2, 'a', 0), (3, NULL, NULL, 1), (10, 3, 'A', 2), (255, 1, 'c', 0)")
+	values := []any{2, 2, 3, 0, -1, 255, 256, 1.5, "2", "x", nil, uint64(1 << 63)}
+	for _, query := range []string{
+		"SELECT s FROM t WHERE id = ?",
+		"SELECT * FROM t a WHERE a.k = ? ORDER BY s, id",
+		"SELECT id FROM t WHERE k < ? ORDER BY id",
+		"SELECT id AS n FROM t WHERE id >= ? ORDER BY n DESC",
+		"SELECT id FROM t WHERE other = ? ORDER BY id",
+		"SELECT id FROM t WHERE k BETWEEN ? AND ? ORDER BY s, id",
+		"SELECT COUNT(*), SUM(k), COUNT(DISTINCT s) FROM t WHERE id > ? AND id <= ?",
+		"SELECT DISTINCT k FROM t WHERE id BETWEEN ? AND ? ORDER BY k",
+	} {
+		for i := range len(values) * len(values) {
+			args, plain := []any{values[i%len(values)], values[i/len(values)]}[:strings.Count(query, "?")], query
+			for _, arg := range args {
+				plain = strings.Replace(plain, "?", literal(arg), 1)
+			}
+			require.Equal(t, s.Rows(plain), s.Rows(query, args...), plain)
+			if len(args) == 1 && i == len(values) {
+				break
+			}
+		}
+	}
+}
+
+func TestPreparedLookUpFollowsEveryChange(t *testing.T) {
+	engine := testdb.Open(t, sqlengine.Config{Listen: "127.0.0.1:0"})
+	root := testdb.Dial(t, engine, "root")
+	root.Exec("CREATE TABLE t (id INT PRIMARY KEY, a INT)", "INSERT INTO t VALUES (1, 10), (2, 20)",
+		"CREATE DATABASE other", "CREATE TABLE other.t (id INT PRIMARY KEY)", "INSERT INTO other.t VALUES (2)",
+		"CREATE USER reader", "GRANT ALL ON other.* TO reader", "GRANT SELECT, INSERT, CREATE, CREATE TEMPORARY TABLES ON test.* TO reader")
+	s := testdb.Dial(t, engine, "reader")
+	const query = "SELECT * FROM t WHERE id >= ?"
+	expect := func(want string) {
+		t.Helper()
+		for range 2 {
+			require.Equal(t, want, s.Text(query, 1))
+		}
+	}
+	expect("1 10\n2 20")
+	s.Exec("BEGIN")
+	expect("1 10\n2 20")
+	root.Exec("UPDATE t SET a = a + 1")
+	s.Exec("INSERT INTO t VALUES (3, 30)")
+	expect("1 10\n2 20\n3 30")
+	s.Exec("ROLLBACK")
+	root.Exec("ALTER TABLE t ADD b INT DEFAULT 7 FIRST")
+	expect("7 1 11\n7 2 21")
+	s.Exec("SET sql_select_limit = 1")
+	expect("7 1 11")
+	s.Exec("SET sql_select_limit = DEFAULT", "USE other")
+	expect("2")
+	s.Exec("CREATE TEMPORARY TABLE t (id INT PRIMARY KEY)", "INSERT INTO t VALUES (9)")
+	expect("9")
+	s.Exec("USE test")
+	expect("7 1 11\n7 2 21")
+
+	statement, err := s.PrepareContext(t.Context(), query)
+	require.NoError(t, err)
+	root.Exec("REVOKE SELECT ON test.* FROM reader")
+	_, err = statement.ExecContext(t.Context(), 1)
+	require.ErrorContains(t, err, "denied")
+	require.NoError(t, statement.Close())
+}
