@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
 	"time"
 
@@ -116,17 +117,26 @@ func invert(_ *sql.Context, e sql.Expression) (sql.Expression, error) {
 	}}, nil
 }
 
-// keepDate makes a DATE of a DATE plus or minus whole days.
-func keepDate(ctx *sql.Context, sum *expression.Arithmetic) sql.Expression {
-	date, other := sum.LeftChild, sum.RightChild
-	if _, swapped := date.(*expression.Interval); swapped {
+// keepDate gives a date plus or minus an interval no finer a type than the two call for.
+func keepDate(ctx *sql.Context, sum sql.Expression) sql.Expression {
+	date, other := sum.Children()[0], sum.Children()[1]
+	if is[*expression.Interval](date) {
 		date, other = other, date
 	}
-	if interval, ok := other.(*expression.Interval); ok && (types.IsDateType(date.Type(ctx)) || isDateLiteral(date)) {
-		switch interval.Unit {
-		case "DAY", "WEEK", "MONTH", "QUARTER", "YEAR", "YEAR_MONTH":
-			return retyped{sum, types.Date}
-		}
+	interval, ok := other.(*expression.Interval)
+	if !ok {
+		return sum
+	}
+	typ := date.Type(ctx)
+	isDay := types.IsDateType(typ) || isDateLiteral(date)
+	switch unit := interval.Unit; {
+	case isDay && slices.Contains([]string{"DAY", "WEEK", "MONTH", "QUARTER", "YEAR", "YEAR_MONTH"}, unit):
+		return retyped{sum, types.Date}
+	case strings.HasSuffix(unit, "MICROSECOND"), unit == "SECOND" && !types.IsInteger(interval.Child.Type(ctx)):
+	case isDay:
+		return retyped{sum, types.Datetime}
+	case types.IsTime(typ):
+		return retyped{sum, typ}
 	}
 	return sum
 }

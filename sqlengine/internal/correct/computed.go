@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
 // computed takes its place from an expression, and its value from a function of its arguments.
@@ -52,12 +53,14 @@ func (c *computed) Eval(ctx *sql.Context, row sql.Row) (_ any, err error) {
 func strongestCollation(ctx *sql.Context, args []sql.Expression) (collation sql.CollationID, rank byte) {
 	collation, rank = ctx.GetCollation(), 4
 	for _, arg := range args {
-		if own, ownRank := sql.GetCoercibility(ctx, arg); ownRank < rank {
+		if own, ownRank := sql.GetCoercibility(ctx, arg); ownRank < rank && isCollated(arg.Type(ctx)) {
 			collation, rank = own, ownRank
 		}
 	}
 	return collation, rank
 }
+
+func isCollated(typ sql.Type) bool { return types.IsText(typ) || hasNames(typ) }
 
 // call returns a function of MySQL's.
 func call(name string, args []sql.Expression, typ sql.Type, compute computation) sql.Expression {

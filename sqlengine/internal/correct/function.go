@@ -58,6 +58,10 @@ func (provider) Function(ctx *sql.Context, schema, name string) (sql.Function, b
 	return bound(plain, stockFunctions[plain], bind), true
 }
 
+func unchanged(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	return stock.NewInstance(ctx, args)
+}
+
 // after corrects a stock call.
 func after(correct func(*sql.Context, sql.Expression) sql.Expression) binder {
 	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
 )
@@ -45,6 +46,10 @@ func (r *respeller) laterWord(start, end int) int {
 	word, rest, last := r.text[start:end], r.text[end:], r.recent[0]
 	defines := isWord(r.first, "TABLE", "ALTER")
 	switch {
+	case strings.ContainsFunc(word, func(c rune) bool { return c >= utf8.RuneSelf }):
+		// vitess takes only ASCII in a name without quotes.
+		name := strings.TrimLeft(word, "@")
+		r.replace(end-len(name), end, "`"+name+"`")
 	case mariaDBCollations[word] != "":
 		r.replace(start, end, mariaDBCollations[word])
 	case isWord(word, "COLLATE") && isWord(r.recent[1], "NAMES") && isWord(r.recent[2], "SET"):

@@ -11,18 +11,11 @@ import (
 // joinConcatArguments keeps GROUP_CONCAT from ignoring all its arguments but the first, and
 // from giving a date a time of day.
 func joinConcatArguments(call *ast.GroupConcatExpr) {
-	name := "concat"
-	if len(call.Exprs) == 1 {
-		arg, ok := call.Exprs[0].(*ast.AliasedExpr)
-		if !ok {
-			return
-		}
-		if inner, ok := arg.Expr.(*ast.FuncExpr); ok && inner.Name.EqualString(asText) {
-			return
-		}
-		name = asText
+	if len(call.Exprs) > 1 {
+		call.Exprs = ast.SelectExprs{&ast.AliasedExpr{Expr: &ast.FuncExpr{Name: ast.NewColIdent("concat"), Exprs: call.Exprs}}}
+	} else if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok {
+		spellOut(&arg.Expr)
 	}
-	call.Exprs = ast.SelectExprs{&ast.AliasedExpr{Expr: &ast.FuncExpr{Name: ast.NewColIdent(name), Exprs: call.Exprs}}}
 }
 
 // correctDistinctConcat makes GROUP_CONCAT(DISTINCT) respect collations.

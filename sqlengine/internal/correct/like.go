@@ -11,10 +11,15 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// KeepLikeEscapes spells out ESCAPE for each pattern with a backslash, given as a literal
-// or among the bindings. The analyzer would search for such a pattern's prefix as it stands.
+// KeepLikeEscapes spells out ESCAPE for each pattern with a backslash among the bindings, as
+// the parser does for literals. The analyzer would search for such a pattern's prefix as it stands.
 func KeepLikeEscapes(stmt ast.Statement, bindings map[string]ast.Expr) {
-	walk(stmt, func(node ast.SQLNode) { keepLikeEscape(node, bindings) })
+	for _, value := range bindings {
+		if text, ok := value.(*ast.SQLVal); ok && bytes.ContainsRune(text.Val, '\\') {
+			walk(stmt, func(node ast.SQLNode) { keepLikeEscape(node, bindings) })
+			return
+		}
+	}
 }
 
 func keepLikeEscape(node ast.SQLNode, bindings map[string]ast.Expr) {

@@ -15,23 +15,18 @@ var numberBinders = map[string]binder{
 	"sum, avg":             after(makeExact),
 	"floor, ceil, ceiling": onCopy,
 	"round, truncate":      after(withScale),
-	"min, max":             byLabel,
-	"greatest":             extreme("greatest", 1),
-	"least":                extreme("least", -1),
+	"min, max":             naming(unchanged),
+	"abs":                  absolute,
+	"greatest":             naming(extreme("greatest", 1)),
+	"least":                naming(extreme("least", -1)),
 
 	"std, stddev, stddev_pop, stddev_samp, variance, var_pop, var_samp": onDoubles,
 }
 
-// byLabel compares the values of an ENUM or a SET as text, and not by their places in the type.
-func byLabel(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-	if len(args) == 1 {
-		if typ := args[0].Type(ctx); types.IsEnum(typ) || types.IsSet(typ) {
-			text := types.CreateLongText(typ.(sql.TypeWithCollation).Collation())
-			args[0] = adjusted(args[0], text, func(ctx *sql.Context, value any) (any, error) {
-				label, _, err := types.ConvertToCollatedString(ctx, value, typ)
-				return label, err
-			})
-		}
+// absolute widens an integer first, since -128 has no opposite among TINYINTs.
+func absolute(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	if len(args) == 1 && types.IsSigned(args[0].Type(ctx)) && args[0].Type(ctx) != types.Int64 && !is[*expression.Literal](args[0]) {
+		args[0] = converted(args[0], types.Int64)
 	}
 	return stock.NewInstance(ctx, args)
 }
@@ -98,7 +93,7 @@ func extreme(name string, sign int) binder {
 
 // comparedAs returns nil for the mixtures that are left to the stock functions.
 func comparedAs(ctx *sql.Context, args []sql.Expression) sql.Type {
-	var texts, integers, decimals, times int
+	var texts, integers, decimals, floats, times int
 	var scale uint8
 	var widest sql.DatetimeType
 	for _, arg := range args {
@@ -107,6 +102,8 @@ func comparedAs(ctx *sql.Context, args []sql.Expression) sql.Type {
 			texts++
 		case types.IsInteger(typ):
 			integers++
+		case types.IsFloat(typ):
+			floats++
 		case types.IsDecimal(typ):
 			decimals, scale = decimals+1, max(scale, typ.(sql.DecimalType).Scale())
 		case types.IsTime(typ):
@@ -122,6 +119,8 @@ func comparedAs(ctx *sql.Context, args []sql.Expression) sql.Type {
 		return types.CreateLongText(collation)
 	case times > 0 && times+texts == n:
 		return widest
+	case floats > 0 && floats+decimals+integers == n:
+		return types.Float64
 	case decimals > 0 && decimals+integers == n:
 		return types.MustCreateColumnDecimalType(types.DecimalTypeMaxPrecision, scale)
 	}

@@ -18,6 +18,7 @@ const (
 	inversion     = "inverted bits"
 	negation      = "negated number"
 	asText        = "spelled out"
+	choice        = "unified case"
 	textCast      = "text cast"
 	wholeCast     = "whole cast"
 	insertedValue = "inserted value"
@@ -26,6 +27,7 @@ const (
 var syntaxBinders = map[string]binder{
 	arithmetic: unwrapping(correctArithmetic),
 	inversion:  unwrapping(invert),
+	choice:     unwrapping(correctCase),
 	negation:   unwrapping(negate),
 	asText:     unwrapping(func(ctx *sql.Context, e sql.Expression) (sql.Expression, error) { return spelled(ctx, e), nil }),
 	textCast:   unwrapping(castToText),
@@ -58,6 +60,13 @@ func callOf(name string, args ...ast.Expr) *ast.FuncExpr {
 	return call
 }
 
+// spellOut has an operand taken as text, once.
+func spellOut(e *ast.Expr) {
+	if call, ok := (*e).(*ast.FuncExpr); !ok || !call.Name.EqualString(asText) {
+		*e = callOf(asText, *e)
+	}
+}
+
 // substitutes gathers what is to take the place of a statement's expressions.
 type substitutes map[ast.Expr]ast.Expr
 
@@ -82,7 +91,14 @@ func (s substitutes) consider(node ast.SQLNode) {
 				s[node] = callOf(wholeCast, node)
 			}
 		}
+	case *ast.CaseExpr:
+		s[node] = callOf(choice, node)
+	case *ast.TrimExpr:
+		spellOut(&node.Str)
 	case *ast.ComparisonExpr:
+		if node.Operator == ast.RegexpStr || node.Operator == ast.NotRegexpStr {
+			spellOut(&node.Left)
+		}
 		if spelledOut := spellOutQuantifier(node); spelledOut != nil {
 			s[node] = spelledOut
 		}
@@ -103,7 +119,7 @@ func (s substitutes) apply(v reflect.Value) {
 		}
 		// A node may be met again, in a shared subtree or a procedure's loop. Its call is not wrapped twice.
 		if call, ok := v.Interface().(*ast.FuncExpr); ok && call != nil && len(call.Exprs) == 1 {
-			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, negation, textCast, wholeCast}, call.Name.String()) {
+			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, choice, negation, textCast, wholeCast}, call.Name.String()) {
 				s.apply(reflect.ValueOf(arg.Expr))
 				return
 			}

@@ -35,6 +35,9 @@ func (b builder) showColumns(ctx *sql.Context, n *plan.ShowColumns, row sql.Row)
 			set("Type", text.StringWithTableCollation(text.Collation()))
 			set("Collation", text.Collation().Name())
 		}
+		if types.IsTimespan(col.Type) {
+			set("Type", "time")
+		}
 		if col.Default != nil && col.Default.IsLiteral() && !types.IsBit(col.Type) {
 			set("Default", unquote(col.Default.String()))
 		}

@@ -1,8 +1,10 @@
 package correct
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -14,7 +16,15 @@ var textBinders = map[string]binder{
 	"concat, concat_ws, replace": spelling(0, -1, after(collated)),
 	"char_length, character_length, lcase, left, length, lower, ltrim, md5, mid, repeat, reverse, right, rtrim, " +
 		"substr, substring, substring_index, ucase, upper": spelling(0, 1, after(collated)),
-	"elt, nullif, trim": after(collated),
+	"field, hex, regexp_instr, regexp_like, regexp_replace, regexp_substr, strcmp": naming(unchanged),
+	"crc32": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) == 1 && types.IsBinaryType(args[0].Type(ctx)) {
+			args[0] = adjusted(args[0], types.LongText, func(_ *sql.Context, value any) (any, error) { return fmt.Sprintf("%s", value), nil })
+		}
+		return stock.NewInstance(ctx, args)
+	},
+	"find_in_set":       spelling(0, 1, unchanged),
+	"elt, nullif, trim": naming(after(collated)),
 	"coalesce, ifnull":  choosing(0),
 	"if":                choosing(1),
 	"lpad":              spelling(0, 1, padding("lpad", func(text, pad []rune) []rune { return append(pad, text...) })),
@@ -46,14 +56,33 @@ func collated(ctx *sql.Context, e sql.Expression) sql.Expression {
 	return retyped{e, types.CreateLongText(collation)}
 }
 
-// spelled makes text of a float, date or time. Stock functions would give a date a time
-// of day, and fail on a TIME.
+// spelled makes text of an ENUM, a SET, a number, a date or a time. Stock functions would take a name's
+// place for it, give text made from a number the binary collation, add a time of day to a date, and fail on a TIME.
 func spelled(ctx *sql.Context, e sql.Expression) sql.Expression {
-	typ := e.Type(ctx)
-	if !types.IsFloat(typ) && !types.IsTime(typ) && !types.IsTimespan(typ) {
-		return e
+	typ, text := e.Type(ctx), types.CreateLongText(ctx.GetCollation())
+	switch {
+	case types.IsFloat(typ), types.IsTime(typ), types.IsTimespan(typ):
+		return adjusted(e, text, func(_ *sql.Context, value any) (any, error) { return codec.Spell(typ, value), nil })
+	case (isInteger(ctx, e) || types.IsDecimal(typ)) && !is[*expression.Literal](e):
+		return adjusted(e, text, func(ctx *sql.Context, value any) (any, error) {
+			if d, ok := value.(*apd.Decimal); ok && !is[*expression.GetField](e) {
+				return d.Text('f'), nil
+			}
+			digits, err := typ.SQL(ctx, nil, value)
+			return digits.ToString(), err
+		})
 	}
-	return adjusted(e, types.CreateLongText(ctx.GetCollation()), func(_ *sql.Context, value any) (any, error) { return codec.Spell(typ, value), nil })
+	return byName(ctx, e)
+}
+
+// naming gives a function the names in its ENUMs and SETs.
+func naming(bind binder) binder {
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		for i, arg := range args {
+			args[i] = byName(ctx, arg)
+		}
+		return bind(ctx, stock, args)
+	}
 }
 
 // spelling spells out a function's arguments from first up to end, or all the rest if that is negative.
@@ -68,16 +97,6 @@ func spelling(first, end int, bind binder) binder {
 
 func isText(ctx *sql.Context) func(sql.Expression) bool {
 	return func(e sql.Expression) bool { return types.IsTextOnly(e.Type(ctx)) }
-}
-
-// choosing is for a function that returns one of its arguments from first on. If any is text, all are.
-func choosing(first int) binder {
-	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-		if len(args) > first && slices.ContainsFunc(args[first:], isText(ctx)) {
-			return spelling(first, -1, after(collated))(ctx, stock, args)
-		}
-		return after(collated)(ctx, stock, args)
-	}
 }
 
 // padding counts characters, where the stock functions count bytes.

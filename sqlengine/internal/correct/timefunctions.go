@@ -1,6 +1,8 @@
 package correct
 
 import (
+	"fmt"
+	"regexp"
 	"strings"
 	"time"
 
@@ -8,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
 )
 
 var timeBinders = map[string]binder{
@@ -57,6 +60,32 @@ var timeBinders = map[string]binder{
 		}
 		return shifting("timestamp", 1)(ctx, stock, args)
 	},
+	"date_add, date_sub, adddate, subdate": after(func(ctx *sql.Context, e sql.Expression) sql.Expression {
+		if types.IsTime(e.Children()[0].Type(ctx)) {
+			return keepDate(ctx, e)
+		}
+		return e
+	}),
+	// The stock one counts in a time.Duration, which ends at 292 years.
+	"datediff": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) != 2 {
+			return stock.NewInstance(ctx, args)
+		}
+		return call("datediff", args, types.Int64, func(ctx *sql.Context, values []any) (any, error) {
+			var days [2]int64
+			for i, value := range values {
+				day, _, err := types.Date.Convert(ctx, value)
+				at, ok := day.(time.Time)
+				if !ok || err != nil || at.Equal(types.ZeroTime) {
+					ctx.Warn(mysql.ERTruncatedWrongValue, "Incorrect datetime value: '%v'", value)
+					return nil, nil
+				}
+				days[i] = at.Unix() / (24 * 3600)
+			}
+			return days[0] - days[1], nil
+		}), nil
+	},
+	"str_to_date": after(parsedType),
 	"to_seconds": added("to_seconds", types.Int64, func(_ *sql.Context, values []any) (any, error) {
 		const daysTo1970 = 719528
 		return values[0].(time.Time).Unix() + daysTo1970*24*3600, nil
@@ -84,6 +113,28 @@ var timeBinders = map[string]binder{
 		return e
 	}),
 }
+
+// parsedType gives STR_TO_DATE the type that its format calls for. The stock one has none to sort by.
+func parsedType(_ *sql.Context, e sql.Expression) sql.Expression {
+	literal, ok := e.Children()[1].(*expression.Literal)
+	if !ok {
+		return e
+	}
+	switch format := fmt.Sprint(literal.Value()); {
+	case !yearField.MatchString(format):
+		return e
+	case strings.Contains(format, "%f"):
+		return retyped{e, types.DatetimeMaxPrecision}
+	case clockField.MatchString(format):
+		return retyped{e, types.Datetime}
+	}
+	return retyped{e, types.Date}
+}
+
+var (
+	yearField  = regexp.MustCompile(`%[Yy]`)
+	clockField = regexp.MustCompile(`%[HhIiklrSsT]`)
+)
 
 // monthOf counts the months up to a period, which is YYMM or YYYYMM.
 func monthOf(period int64) int64 {

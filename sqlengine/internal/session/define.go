@@ -1,6 +1,8 @@
 package session
 
 import (
+	"cmp"
+
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
@@ -11,13 +13,7 @@ import (
 
 // define runs any DDL but ALTER TABLE.
 func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
-	ddl := stmt.Parsed.(*ast.DDL)
-	if ctx.GetCurrentDatabase() == "" {
-		// go-mysql-server asks for the current database even where a definition names its own.
-		defer s.SetCurrentDatabase("")
-		s.SetCurrentDatabase(homeOf(ddl))
-	}
-	switch {
+	switch ddl := stmt.Parsed.(*ast.DDL); {
 	case len(ddl.ToTables) > 0:
 		return s.rename(ctx, engine, stmt, ddl, out)
 	case ddl.OptSelect != nil && ddl.TableSpec != nil && len(ddl.TableSpec.Columns) > 0:
@@ -32,10 +28,13 @@ func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 	return s.drain(ctx, engine, stmt, out)
 }
 
-// homeOf returns the database named with a view, trigger or procedure that is being created, if any.
-func homeOf(ddl *ast.DDL) string {
-	switch {
-	case ddl.Action != ast.CreateStr:
+// homeOf returns the database of a view that a statement reads, or of a view, trigger or procedure that
+// it creates, if no database is current. go-mysql-server asks for one, even where every name has its own.
+func homeOf(ctx *sql.Context, engine *gms.Engine, stmt ast.Statement) (home string) {
+	switch ddl, ok := stmt.(*ast.DDL); {
+	case ctx.GetCurrentDatabase() != "":
+		return ""
+	case !ok || ddl.Action != ast.CreateStr:
 	case ddl.ViewSpec != nil:
 		return ddl.ViewSpec.ViewName.DbQualifier.String()
 	case ddl.TriggerSpec != nil:
@@ -43,7 +42,24 @@ func homeOf(ddl *ast.DDL) string {
 	case ddl.ProcedureSpec != nil:
 		return ddl.ProcedureSpec.ProcName.Qualifier.String()
 	}
-	return ""
+	if show, ok := stmt.(*ast.Show); ok {
+		return cmp.Or(show.Table.DbQualifier.String(), show.Database)
+	}
+	qualified := true
+	eachTable(stmt, func(name ast.TableName, _ string) {
+		qualified = qualified && !name.DbQualifier.IsEmpty()
+		// Running the statement will tell why there is no view.
+		database, _ := engine.Analyzer.Catalog.Database(ctx, name.DbQualifier.String())
+		if views, ok := database.(sql.ViewDatabase); ok {
+			if _, found, _ := views.GetViewDefinition(ctx, name.Name.String()); found {
+				home = name.DbQualifier.String()
+			}
+		}
+	})
+	if !qualified {
+		return ""
+	}
+	return home
 }
 
 // createAndFill runs CREATE TABLE (columns) SELECT in two steps. go-mysql-server would
