@@ -87,7 +87,7 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 	// the same goroutine runs another would never be released.
 	require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{
 		"collation_server": sql.Collation_Default.Name(), "collation_connection": sql.Collation_Default.Name(), "innodb_lock_wait_timeout": 1,
-		"max_allowed_packet": int64(1 << 30),
+		"max_allowed_packet": 1 << 30,
 	}))
 	stock.Analyzer.Catalog.MySQLDb.SetPersister(&mysql_db.NoopPersister{})
 	stock.Analyzer.Catalog.MySQLDb.AddRootAccount()

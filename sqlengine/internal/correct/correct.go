@@ -28,7 +28,6 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	before(a, "simplifyFilters", everywhere(spellOutEscape))
 	before(a, "pushNotFilters", everywhere(compareWithNumericDate))
 	correctPlans(a)
-	around(a, "applyDefaultSelectLimit", limitAnyQuery)
 	around(a, "pruneTables", keepSelected)
 	before(a, "assignRoutines", correctIns)
 	before(a, "assignExecIndexes", correctInSubqueries)

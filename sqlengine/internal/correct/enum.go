@@ -48,7 +48,10 @@ func inNames(ctx *sql.Context, in *plan.InSubquery) sql.Expression {
 	return plan.NewInSubquery(ctx, byName(ctx, in.LeftChild), subquery)
 }
 
-func hasNames(typ sql.Type) bool { return types.IsEnum(typ) || types.IsSet(typ) }
+// hasNames is false of system variables, whose values are text already.
+func hasNames(typ sql.Type) bool {
+	return (types.IsEnum(typ) || types.IsSet(typ)) && !is[sql.SystemVariableType](typ)
+}
 
 func areNamesAndText(ctx *sql.Context, operands ...sql.Expression) (found bool) {
 	for _, e := range operands {

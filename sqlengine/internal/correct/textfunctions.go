@@ -61,6 +61,7 @@ func collated(ctx *sql.Context, e sql.Expression) sql.Expression {
 func spelled(ctx *sql.Context, e sql.Expression) sql.Expression {
 	typ, text := e.Type(ctx), types.CreateLongText(ctx.GetCollation())
 	switch {
+	case is[sql.SystemVariableType](typ):
 	case types.IsFloat(typ), types.IsTime(typ), types.IsTimespan(typ):
 		return adjusted(e, text, func(_ *sql.Context, value any) (any, error) { return codec.Spell(typ, value), nil })
 	case (isInteger(ctx, e) || types.IsDecimal(typ)) && !is[*expression.Literal](e):

@@ -1,8 +1,6 @@
 package correct
 
 import (
-	"fmt"
-	"regexp"
 	"strings"
 	"time"
 
@@ -85,7 +83,13 @@ var timeBinders = map[string]binder{
 			return days[0] - days[1], nil
 		}), nil
 	},
-	"str_to_date": after(parsedType),
+	"str_to_date": after(func(ctx *sql.Context, e sql.Expression) sql.Expression {
+		// The stock one fails on NULL, and on anything but text.
+		args := []sql.Expression{converted(spelled(ctx, e.Children()[0]), types.LongText), e.Children()[1]}
+		return call("str_to_date", args, e.Type(ctx), func(ctx *sql.Context, values []any) (any, error) {
+			return function.NewStrToDate(ctx, expression.NewLiteral(values[0], types.LongText), expression.NewLiteral(values[1], types.LongText)).Eval(ctx, nil)
+		})
+	}),
 	"to_seconds": added("to_seconds", types.Int64, func(_ *sql.Context, values []any) (any, error) {
 		const daysTo1970 = 719528
 		return values[0].(time.Time).Unix() + daysTo1970*24*3600, nil
@@ -113,28 +117,6 @@ var timeBinders = map[string]binder{
 		return e
 	}),
 }
-
-// parsedType gives STR_TO_DATE the type that its format calls for. The stock one has none to sort by.
-func parsedType(_ *sql.Context, e sql.Expression) sql.Expression {
-	literal, ok := e.Children()[1].(*expression.Literal)
-	if !ok {
-		return e
-	}
-	switch format := fmt.Sprint(literal.Value()); {
-	case !yearField.MatchString(format):
-		return e
-	case strings.Contains(format, "%f"):
-		return retyped{e, types.DatetimeMaxPrecision}
-	case clockField.MatchString(format):
-		return retyped{e, types.Datetime}
-	}
-	return retyped{e, types.Date}
-}
-
-var (
-	yearField  = regexp.MustCompile(`%[Yy]`)
-	clockField = regexp.MustCompile(`%[HhIiklrSsT]`)
-)
 
 // monthOf counts the months up to a period, which is YYMM or YYYYMM.
 func monthOf(period int64) int64 {

@@ -1,8 +1,6 @@
 package session
 
 import (
-	"cmp"
-
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
@@ -26,40 +24,6 @@ func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 		}
 	}
 	return s.drain(ctx, engine, stmt, out)
-}
-
-// homeOf returns the database of a view that a statement reads, or of a view, trigger or procedure that
-// it creates, if no database is current. go-mysql-server asks for one, even where every name has its own.
-func homeOf(ctx *sql.Context, engine *gms.Engine, stmt ast.Statement) (home string) {
-	switch ddl, ok := stmt.(*ast.DDL); {
-	case ctx.GetCurrentDatabase() != "":
-		return ""
-	case !ok || ddl.Action != ast.CreateStr:
-	case ddl.ViewSpec != nil:
-		return ddl.ViewSpec.ViewName.DbQualifier.String()
-	case ddl.TriggerSpec != nil:
-		return ddl.TriggerSpec.TrigName.Qualifier.String()
-	case ddl.ProcedureSpec != nil:
-		return ddl.ProcedureSpec.ProcName.Qualifier.String()
-	}
-	if show, ok := stmt.(*ast.Show); ok {
-		return cmp.Or(show.Table.DbQualifier.String(), show.Database)
-	}
-	qualified := true
-	eachTable(stmt, func(name ast.TableName, _ string) {
-		qualified = qualified && !name.DbQualifier.IsEmpty()
-		// Running the statement will tell why there is no view.
-		database, _ := engine.Analyzer.Catalog.Database(ctx, name.DbQualifier.String())
-		if views, ok := database.(sql.ViewDatabase); ok {
-			if _, found, _ := views.GetViewDefinition(ctx, name.Name.String()); found {
-				home = name.DbQualifier.String()
-			}
-		}
-	})
-	if !qualified {
-		return ""
-	}
-	return home
 }
 
 // createAndFill runs CREATE TABLE (columns) SELECT in two steps. go-mysql-server would

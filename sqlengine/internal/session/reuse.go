@@ -128,22 +128,3 @@ func (k *keptPlan) assemble(ctx *sql.Context, table *plan.ResolvedTable, stmt St
 	}
 	return n
 }
-
-// start runs a statement up to its first row.
-func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (schema sql.Schema, rows sql.RowIter, err error) {
-	n := s.reusePlan(ctx, engine, stmt)
-	if n == nil {
-		if home := homeOf(ctx, engine, s.resolve(stmt.Parsed)); home != "" {
-			defer s.SetCurrentDatabase("")
-			s.SetCurrentDatabase(home)
-		}
-		schema, rows, _, err = engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
-		return schema, rows, err
-	}
-	ctx.ClearWarnings()
-	for _, counter := range [...]string{"Questions", "Com_select"} {
-		sql.IncrementStatusVariable(ctx, counter, 1)
-	}
-	schema, rows, _, err = engine.PrepQueryPlanForExecution(ctx, stmt.Text, n, &sql.QueryFlags{})
-	return schema, rows, err
-}
