@@ -1,6 +1,9 @@
 package optimizer
 
 import (
+	"strconv"
+	"strings"
+
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -146,6 +149,12 @@ func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
 	}
 	if n, isInt := codec.Integer(value); isInt && n >= 0 && n < query.Uncapped-1 {
 		return constant{uint64(n), uint64(n) + 1}, true
+	}
+	if text, isText := value.(string); isText {
+		// The conversion panics on an exponent that is far too large, as a UUID may seem to have.
+		if _, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err != nil {
+			return k, false
+		}
 	}
 	converted, _, err := types.InternalDecimalType.Convert(ctx, value)
 	number, ok := converted.(*apd.Decimal)
