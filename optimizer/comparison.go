@@ -1,8 +1,7 @@
 package optimizer
 
 import (
-	"strconv"
-	"strings"
+	"regexp"
 
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
@@ -140,7 +139,9 @@ func compare(op expression.Comparer, k constant, flipped bool) (test, bool) {
 	return between(0, edge), true
 }
 
-// constantOf fails for NULL, and for numbers so large that a count could overflow
+var plainNumber = regexp.MustCompile(`^-?\d{1,15}(\.\d{1,6})?$`)
+
+// constantOf fails for NULL, for text that is no plain number, and for numbers so large that a count could overflow
 // before it reached them. The count is then exact, and the comparison left as it is.
 func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
 	value, ok := constantValue(ctx, e)
@@ -150,11 +151,9 @@ func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
 	if n, isInt := codec.Integer(value); isInt && n >= 0 && n < query.Uncapped-1 {
 		return constant{uint64(n), uint64(n) + 1}, true
 	}
-	if text, isText := value.(string); isText {
-		// The conversion panics on an exponent that is far too large, as a UUID may seem to have.
-		if _, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err != nil {
-			return k, false
-		}
+	// Whether bytes are digits or a hexadecimal number depends on how they were written.
+	if text, isText := value.(string); is[[]byte](value) || (isText && !plainNumber.MatchString(text)) {
+		return k, false
 	}
 	converted, _, err := types.InternalDecimalType.Convert(ctx, value)
 	number, ok := converted.(*apd.Decimal)
