@@ -112,10 +112,20 @@ func (b *binder) atom(atom *query.Atom, order []query.Var, notNull query.VarSet)
 	}
 	if lasting {
 		bound.Trie, err = r.image.Trie(b.ctx, r.rows.Total, levels, b.budget)
-	} else if bound.Trie, err = column.BuildTrie(b.ctx, r.rows, levels); err == nil {
-		err = b.budget.Charge(bound.Trie.Bytes())
+	} else {
+		bound.Trie, err = r.trie(levels)
 	}
 	return bound, err
+}
+
+// trie lasts only as long as the execution, whose next question often wants the same one.
+func (r *relation) trie(levels []column.Term) (_ *column.Trie, err error) {
+	if r.lastTrie == nil || !slices.Equal(levels, r.lastLevels) {
+		if r.lastTrie, err = column.BuildTrie(r.ctx, r.rows, levels); err == nil {
+			r.lastLevels, err = levels, r.budget.Charge(r.lastTrie.Bytes())
+		}
+	}
+	return r.lastTrie, err
 }
 
 func (b *binder) condition(f query.Formula) func([]uint32, []uint64) (bool, error) {

@@ -49,7 +49,7 @@ func (o *output) integerColumns() (columns []integerColumn) {
 		case col.Answer != nil && col.Answer.Fold == nil:
 			columns = append(columns, integerColumn{})
 		case col.Answer == nil && codes != nil && fitsInt64(col.Term.Codec.Type()):
-			columns = append(columns, integerColumn{slices.Index(o.vars, col.Term.Var), o.columns[o.homes[col.Term.Var]].Integers()})
+			columns = append(columns, integerColumn{slices.Index(o.vars, col.Term.Var), o.columns[o.homes[col.Term.Var]].Ints()})
 		default:
 			return nil
 		}

@@ -13,18 +13,11 @@ import (
 type tuples struct {
 	columns []*column.Column
 	codes   []uint32
-	// Either index, or for one column numbers, which has one more than each code's number.
 	index   *kernel.Index
-	numbers []uint32
-	count   uint32
 }
 
 func newTuples(columns []*column.Column, budget *column.Budget) *tuples {
 	t := &tuples{columns: columns, codes: make([]uint32, len(columns))}
-	if len(columns) == 1 {
-		t.numbers = make([]uint32, columns[0].Domain())
-		return t
-	}
 	var vars query.VarSet
 	for v := range query.Var(len(columns)) {
 		vars = vars.With(v)
@@ -37,23 +30,12 @@ func (t *tuples) add(row uint32) (number int, isNew bool, err error) {
 	for i, col := range t.columns {
 		t.codes[i] = col.Codes[row]
 	}
-	if t.index != nil {
-		return t.index.Add(t.codes)
-	}
-	known := &t.numbers[t.codes[0]]
-	if isNew = *known == 0; isNew {
-		t.count++
-		*known = t.count
-	}
-	return int(*known) - 1, isNew, nil
+	return t.index.Add(t.codes)
 }
 
 // find returns the number of the combination in codes, or -1.
 func (t *tuples) find() int {
-	if t.index != nil {
-		return t.index.Find(t.codes)
-	}
-	return int(t.numbers[t.codes[0]]) - 1
+	return t.index.Find(t.codes)
 }
 
 // matcher finds the rows of an atom that match a row of its anchor.

@@ -23,6 +23,9 @@ type relation struct {
 	sources  []uint32
 	// late is nil if stored has every column.
 	late *lateColumns
+
+	lastTrie   *column.Trie
+	lastLevels []column.Term
 }
 
 func (e *execution) relationOf(atom *query.Atom, ordinals []int, loaded *column.Loaded) *relation {

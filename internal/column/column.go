@@ -58,9 +58,6 @@ func (c *Column) Bytes() int64 { return c.bytes }
 // Value returns the value of a code.
 func (c *Column) Value(code uint32) any { return c.ValueOf(c, code) }
 
-// Integers returns the value of each code but Null, in a column of integers.
-func (c *Column) Integers() []int64 { return c.ints.values }
-
 // ValueOf returns this column's spelling of the value that home gives a code.
 // The column must hold that value.
 func (c *Column) ValueOf(home *Column, code uint32) any {

@@ -100,25 +100,52 @@ func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error)
 	sorted, runs := bucket(rows, coders, domain)
 
 	trie := &Trie{Levels: make([]Level, len(terms))}
-	first := &trie.Levels[0]
-	for code := range domain {
-		if runs[code] != runs[code+1] {
-			first.Values = append(first.Values, uint32(code))
-		}
-	}
-	first.Start = runs
+	codes, starts := occupied(runs, rows.Len())
+	trie.Levels[0].Values = codes
 	for i := 1; i < len(terms); i++ {
 		var err error
-		trie.Levels[i].Values, trie.Levels[i-1].Start, runs, err = refine(ctx, sorted, runs, coders[i], i == len(terms)-1)
+		trie.Levels[i].Values, trie.Levels[i-1].Start, starts, err = refine(ctx, sorted, starts, coders[i], i == len(terms)-1)
 		if err != nil {
 			return nil, err
 		}
 	}
+	// The first level's offsets go by code. They are still right if it has a row for each entry below.
+	if byPosition := trie.Levels[0].Start; len(terms) > 1 && len(trie.Levels[1].Values) < len(sorted) {
+		position, before := 0, uint32(0)
+		for code, run := range runs {
+			position += one(run != before)
+			runs[code], before = byPosition[position], run
+		}
+	}
+	trie.Levels[0].Start = runs
 	return trie, ctx.Err()
 }
 
+// one compiles to no branch.
+func one(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// occupied returns the codes whose runs are not empty, and where those runs start and end.
+func occupied(runs []uint32, most int) (codes, starts []uint32) {
+	most = min(most, len(runs)-1)
+	codes, starts = make([]uint32, most+1), make([]uint32, most+2)
+	n := 0
+	for code, end := range runs[1:] {
+		codes[n], starts[n+1] = uint32(code), end
+		n += one(end != runs[code])
+	}
+	if n < most/2 {
+		codes = slices.Clone(codes[:n])
+	}
+	return codes[:n], starts[:n+1]
+}
+
 // bucket orders the rows that have every term by their first. The rows with
-// code c are sorted[runs[c]:runs[c+1]].
+// code c are sorted[runs[c]:runs[c+1]]. With only one term, it gives only runs.
 func bucket(rows Selection, coders []coder, domain int) (sorted []uint64, runs []uint32) {
 	firsts := make([]uint32, rows.Len())
 	for i := range firsts {
@@ -141,6 +168,9 @@ func bucket(rows Selection, coders []coder, domain int) (sorted []uint64, runs [
 	for code := range domain {
 		runs[code+2] += runs[code+1]
 	}
+	if len(coders) == 1 {
+		return nil, runs[1 : domain+2]
+	}
 	sorted = make([]uint64, len(firsts))
 	for i, code := range firsts {
 		next := &runs[min(code, uint32(domain))+1]
@@ -155,20 +185,19 @@ func bucket(rows Selection, coders []coder, domain int) (sorted []uint64, runs [
 // and the finer runs that they make.
 func refine(ctx context.Context, sorted []uint64, runs []uint32, c coder, last bool) (values, start, finer []uint32, err error) {
 	values, start = make([]uint32, 0, len(sorted)), make([]uint32, len(runs))
+	for i, entry := range sorted {
+		sorted[i] = uint64(c.code(uint32(entry)))<<32 | uint64(uint32(entry))
+	}
 	for r := range len(runs) - 1 {
 		run := sorted[runs[r]:runs[r+1]]
-		if len(run) == 0 {
-			start[r+1] = uint32(len(values))
-			continue
-		}
 		if runs[r]>>14 != runs[r+1]>>14 && ctx.Err() != nil {
 			return nil, nil, nil, ctx.Err()
 		}
-		for i, entry := range run {
-			run[i] = uint64(c.code(uint32(entry)))<<32 | uint64(uint32(entry))
-		}
-		if len(run) > 1 {
-			slices.Sort(run)
+		for i := 1; i < len(run); i++ {
+			if run[i] < run[i-1] {
+				slices.Sort(run)
+				break
+			}
 		}
 		for i, entry := range run {
 			if i > 0 && entry>>32 == run[i-1]>>32 {
