@@ -30,15 +30,13 @@ func smallTasks() []*task {
 
 // timeOnAndOff runs each query many times, with the rule on and off by turns, so that noise hits both alike.
 func (e *engine) timeOnAndOff(tasks []*task) error {
-	const rounds, runs = 20, 10
+	const mostPairs = 500
 	for _, t := range tasks {
 		var results [2][]timing
-		for i, start := 0, time.Now(); i < 2*rounds*runs && (i < 2*runs || time.Since(start) < enoughTime); i++ {
-			off := i / runs % 2
-			if i%runs == 0 {
-				if err := e.exec(fmt.Sprint("SET tqdb_threshold = ", 1-off)); err != nil {
-					return err
-				}
+		for i, start := 0, time.Now(); i < 2*mostPairs && (i < 2 || time.Since(start) < enoughTime); i++ {
+			off := i % 2
+			if err := e.exec(fmt.Sprint("SET tqdb_threshold = ", 1-off)); err != nil {
+				return err
 			}
 			result, err := e.once(t.plain)
 			if results[off] = append(results[off], result); err != nil {
