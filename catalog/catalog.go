@@ -72,6 +72,9 @@ func Open(opts kv.Options) (*Catalog, error) {
 		histograms: histograms,
 	}
 	if err := c.update(func(txn *kv.Txn) error {
+		if opts.ReadOnly {
+			return requireFormat(txn)
+		}
 		return errors.Join(stampFormat(txn), c.dropTemporaries(txn, []byte{temporarySpace}))
 	}); err != nil {
 		return nil, errors.Join(err, store.Close())

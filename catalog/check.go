@@ -45,7 +45,9 @@ func (c *Catalog) Check(ctx *sql.Context, report func(TableReport) error) error 
 				check.table, check.Table = newTable(db, l), l.Name
 				err = check.run()
 			}
-			if err != nil && !errors.Is(err, errEnough) {
+			if errors.Is(err, kv.ErrUnavailable) {
+				return err
+			} else if err != nil && !errors.Is(err, errEnough) {
 				check.Problems = append(check.Problems, err.Error())
 			}
 			if err := cmp.Or(ctx.Err(), report(check.TableReport)); err != nil {
@@ -157,7 +159,7 @@ func (c *checker) checkIndex(position int, sum uint64) error {
 		if unreadable != nil {
 			return nil //nolint:nilerr // It has been reported.
 		}
-		locator, err := c.txn.Get(entries[position].key)
+		locator, err := c.txn.GetPrior(entries[position].key)
 		if err == nil && !bytes.Equal(locator, t.locator(key)) {
 			return c.problem("index %s lacks row %x", index.Name, t.locator(key))
 		}
@@ -167,7 +169,7 @@ func (c *checker) checkIndex(position int, sum uint64) error {
 		return err
 	}
 	return c.scan(index.ID, func(key, locator []byte) error {
-		value, err := c.txn.Get(t.rowKey(locator))
+		value, err := c.txn.GetPrior(t.rowKey(locator))
 		if err != nil {
 			return err
 		} else if value == nil {

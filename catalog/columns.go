@@ -80,6 +80,7 @@ func (t *table) imageFrom(ctx *sql.Context, earlier column.Entry) (*column.Image
 	if !ok {
 		return empty, err
 	}
+	txnOf(ctx).Expect(slices.Values(keys))
 	changes := make([]column.Change, len(keys))
 	for i, key := range keys {
 		value, err := txnOf(ctx).GetPrior(key)

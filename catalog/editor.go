@@ -203,7 +203,7 @@ func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
 	// A statement that changes a definition has the table to itself.
 	switch alone := ctx.Session.(Session).InDDL(); {
 	case added.unique && alone:
-		value, err = txn.Get(added.key)
+		value, err = txn.GetAt(added.key, txn.Now())
 	case added.unique:
 		value, err = latest(ctx, added.key)
 	case !alone:

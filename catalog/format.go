@@ -39,6 +39,13 @@ func checkFormat(txn *kv.Txn) error {
 	return err
 }
 
+func requireFormat(txn *kv.Txn) error {
+	if version, err := readFormat(txn); err != nil || version != 0 {
+		return err
+	}
+	return kv.ErrNoStore
+}
+
 // stampFormat marks an empty store as ours.
 func stampFormat(txn *kv.Txn) error {
 	if version, err := readFormat(txn); err != nil || version != 0 {

@@ -77,7 +77,8 @@ func (t *table) LockAllRows(ctx *sql.Context) error {
 	}
 	txn := txnOf(ctx)
 	iter := txn.ScanLocked(t.rowSpan(), kv.Forward, txn.Now(), exclusive)
-	for iter.Next(ctx) && ctx.Err() == nil {
+	for more := true; more && ctx.Err() == nil; {
+		more = iter.Next(ctx)
 	}
 	return iter.Close()
 }

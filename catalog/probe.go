@@ -42,8 +42,12 @@ func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, li
 		p.index = &t.Table.Indexes[lookup.Index]
 	}
 	prefixes, err := p.prefixes(lookup.Equal)
-	for i := 0; i < len(prefixes) && err == nil && len(p.found) <= limit; i++ {
-		err = cmp.Or(p.find(prefixes[i], lookup), ctx.Err())
+	switch {
+	case err != nil:
+	case p.index.Unique && len(lookup.Equal) == len(p.index.Parts):
+		err = p.get(prefixes)
+	case len(prefixes) > 0:
+		err = p.scan(prefixes, lookup)
 	}
 	metrics.RowsProbed.Add(int64(len(p.found)))
 	if err != nil || len(p.found) > limit {
@@ -51,6 +55,9 @@ func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, li
 	}
 	if work := len(prefixes) + len(p.found); work > column.FewProbes {
 		t.db.catalog.columns.Probed(t.Table.ID, work)
+	}
+	if p.index.ID != rowsID {
+		txnOf(ctx).Expect(p.rowKeys)
 	}
 	reader, err := t.newColumnReader(ordinals, len(p.found), budget)
 	for i := 0; i < len(p.found) && err == nil; i++ {
@@ -78,6 +85,8 @@ func (t *table) Fetch(ctx *sql.Context, locator []byte, ordinals []int) (row sql
 	return row, cmp.Or(iter.Close(), err)
 }
 
+func (*table) FetchCost(ctx *sql.Context) int { return txnOf(ctx).GetCost() * column.RowsPerProbe }
+
 // prefixes returns the key of every combination of values, in order.
 func (p *probe) prefixes(equal [][]any) ([][]byte, error) {
 	prefixes := [][]byte{indexPrefix(p.Table.ID, p.index.ID)}
@@ -98,39 +107,57 @@ func (p *probe) prefixes(equal [][]any) ([][]byte, error) {
 	return slices.CompactFunc(prefixes, bytes.Equal), nil
 }
 
-func (p *probe) find(prefix []byte, lookup column.Lookup) error {
+func (p *probe) get(keys [][]byte) error {
 	txn := txnOf(p.ctx)
-	if p.index.Unique && len(lookup.Equal) == len(p.index.Parts) {
-		value, err := txn.GetPrior(prefix)
-		if value != nil {
-			p.found = append(p.found, entry{key: prefix, value: value})
+	txn.Expect(slices.Values(keys))
+	for i := 0; i < len(keys) && len(p.found) <= p.limit; i++ {
+		value, err := txn.GetPrior(keys[i])
+		if err = cmp.Or(err, p.ctx.Err()); err != nil {
+			return err
+		} else if value != nil {
+			p.found = append(p.found, entry{key: keys[i], value: value})
 		}
-		return err
 	}
-	span, direction := kv.Prefix(prefix), kv.Forward
-	if lookup.Low != nil {
-		span.Start, _ = p.cutKey(p.ctx, prefix, p.index.Parts[len(lookup.Equal)], sql.Below{Key: lookup.Low}, false)
-	}
-	if lookup.High != nil {
-		span.End, _ = p.cutKey(p.ctx, prefix, p.index.Parts[len(lookup.Equal)], sql.Above{Key: lookup.High}, true)
+	return nil
+}
+
+func (p *probe) open(prefixes [][]byte, lookup column.Lookup) *kv.Iterator {
+	spans := make([]kv.Span, len(prefixes))
+	for i, prefix := range prefixes {
+		if spans[i] = kv.Prefix(prefix); lookup.Low != nil {
+			spans[i].Start, _ = p.cutKey(p.ctx, prefix, p.index.Parts[len(lookup.Equal)], sql.Below{Key: lookup.Low}, false)
+		}
+		if lookup.High != nil {
+			spans[i].End, _ = p.cutKey(p.ctx, prefix, p.index.Parts[len(lookup.Equal)], sql.Above{Key: lookup.High}, true)
+		}
 	}
 	if lookup.Descending {
-		direction = kv.Backward
+		return txnOf(p.ctx).Scan(spans[0], kv.Backward)
 	}
+	return txnOf(p.ctx).ScanEach(spans)
+}
+
+// scan takes only one prefix if the look-up is from an end.
+func (p *probe) scan(prefixes [][]byte, lookup column.Lookup) error {
 	var tie []byte
-	iter := txn.Scan(span, direction)
-	for len(p.found) <= p.limit && iter.Next() && bytes.HasPrefix(iter.Key(), tie) {
+	iter := p.open(prefixes, lookup)
+	for len(p.found) <= p.limit && p.ctx.Err() == nil && iter.Next() && bytes.HasPrefix(iter.Key(), tie) {
 		both := append(append(make([]byte, 0, len(iter.Key())+len(iter.Value())), iter.Key()...), iter.Value()...)
 		last := entry{key: both[:len(iter.Key())], value: both[len(iter.Key()):]}
 		if p.found = append(p.found, last); len(p.found) != lookup.First {
 			continue
 		}
 		var err error
-		if tie, err = p.tie(prefix, last); err != nil {
+		if tie, err = p.tie(prefixes[0], last); err != nil {
 			return err
 		}
 	}
-	return iter.Close()
+	return cmp.Or(iter.Close(), p.ctx.Err())
+}
+
+func (p *probe) rowKeys(yield func([]byte) bool) {
+	for i := 0; i < len(p.found) && yield(p.rowKey(p.found[i].value)); i++ {
+	}
 }
 
 // tie returns the start of the keys that have the same first column as an entry.

@@ -21,6 +21,15 @@ type scan struct {
 
 func (*scan) Key() []byte { return []byte("scan") }
 
+// singles yields the keys of the ranges that have only one.
+func (s *scan) singles(yield func([]byte) bool) {
+	for _, r := range s.ranges {
+		if r.single && !yield(r.span.Start) {
+			return
+		}
+	}
+}
+
 func (t *table) Partitions(*sql.Context) (sql.PartitionIter, error) {
 	return sql.PartitionsToPartitionIter(&scan{ranges: []keyRange{{span: t.rowSpan()}}}), nil
 }
@@ -33,6 +42,9 @@ func (t *table) PartitionRows(ctx *sql.Context, partition sql.Partition) (sql.Ro
 	r := &rowIter{table: t, scan: *s, at: t.moment(ctx), locking: t.ScanLocking(ctx)}
 	if r.locking.Extent != Nothing {
 		return r, t.Join(ctx, r.locking.Mode)
+	}
+	if len(s.ranges) > 1 {
+		txnOf(ctx).Expect(s.singles)
 	}
 	return r, nil
 }
@@ -70,7 +82,11 @@ func (r *rowIter) open(ctx *sql.Context, span kv.Span) entryIter {
 	if r.locking.Extent == Ranges {
 		return txnOf(ctx).ScanLocked(span, r.direction, r.at, r.locking.Claim)
 	}
-	return snapshotIter{txnOf(ctx).ScanAt(span, r.direction, r.at)}
+	iter := txnOf(ctx).ScanAt(span, r.direction, r.at)
+	if r.index != nil && r.index.ID != rowsID {
+		iter.Follow(r.table.rowKey)
+	}
+	return snapshotIter{iter}
 }
 
 func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {

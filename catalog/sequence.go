@@ -21,7 +21,8 @@ func (s *sequences) update(key []byte, change func(last uint64) uint64) (uint64,
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	last, known := s.last[string(key)]
-	if !known {
+	// Where the store takes no writes, another server may be moving the number on.
+	if !known || s.store.Writable() != nil {
 		txn := s.store.Begin()
 		defer txn.Rollback()
 		var err error

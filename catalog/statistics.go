@@ -82,7 +82,7 @@ func (t *table) histogram(ctx *sql.Context, index *indexDef) (histogramDef, erro
 
 // partsOf returns a stored row with only an index's columns left in it.
 func (t *table) partsOf(ctx *sql.Context, index *indexDef, locator []byte) ([]byte, error) {
-	value, err := txnOf(ctx).Get(t.rowKey(locator))
+	value, err := txnOf(ctx).GetPrior(t.rowKey(locator))
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,7 @@ var everything = Span{Start: []byte{}, End: []byte{reserved}}
 func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 	txn := s.Begin()
 	defer txn.Rollback()
-	loading, err := txn.markedSpans(Prefix(loadMarks))
+	live, err := txn.liveSpans()
 	if err != nil {
 		return err
 	}
@@ -37,12 +37,10 @@ func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	var record []byte
-	iter := txn.Scan(everything, Forward)
+	iter := txn.ScanEach(live)
 	for err == nil && iter.Next() {
-		if !slices.ContainsFunc(loading, func(span Span) bool { return span.contains(iter.Key()) }) {
-			record = appendField(appendField(record[:0], iter.Key()), iter.Value())
-			_, err = packer.Write(record)
-		}
+		record = appendField(appendField(record[:0], iter.Key()), iter.Value())
+		_, err = packer.Write(record)
 		err = cmp.Or(err, ctx.Err())
 	}
 	if err = cmp.Or(err, iter.Close()); err != nil {
@@ -52,6 +50,19 @@ func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	return packer.Close()
+}
+
+// liveSpans returns everything but what is dead or still being loaded.
+func (t *Txn) liveSpans() (live []Span, err error) {
+	loading, loadErr := t.markedSpans(Prefix(loadMarks))
+	dead, deadErr := t.markedSpans(Prefix(deadMarks))
+	rest := everything
+	for _, gap := range slices.SortedFunc(slices.Values(append(loading, dead...)), func(a, b Span) int { return bytes.Compare(a.Start, b.Start) }) {
+		if live = append(live, Span{rest.Start, gap.Start}); bytes.Compare(gap.End, rest.Start) > 0 {
+			rest.Start = gap.End
+		}
+	}
+	return append(live, rest), cmp.Or(loadErr, deadErr)
 }
 
 func appendField(record, field []byte) []byte {

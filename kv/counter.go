@@ -34,42 +34,37 @@ func (t *Txn) Raise(key []byte, floor uint64) {
 // Counter returns the counter at key as the transaction sees it, and whether
 // that includes changes of its own.
 func (t *Txn) Counter(key []byte) (value uint64, changed bool, err error) {
-	value, err = readCounter(t.view(), key)
+	value, err = readCounter(t.readable(t.view()), key)
 	change, changed := t.counters[string(key)]
-	return change.apply(value), changed, err
+	return change.apply(value), changed, t.note(err)
 }
-
-// rememberedCounters bounds the counters whose values the store keeps at hand.
-const rememberedCounters = 1 << 12
 
 // settleCounters returns the writes that a group's changes to counters come to.
 func (s *Store) settleCounters(group []*commitRequest) (writes []write, err error) {
-	before := map[string]uint64{}
+	type settled struct{ before, after uint64 }
+	counters := map[string]settled{}
 	for _, req := range group {
 		for key, change := range req.counters {
-			value, known := s.counters[key]
+			counter, known := counters[key]
 			if !known {
-				// Only the leader replaces latest, so it needs no reference.
-				if value, err = readCounter(s.latest, []byte(key)); err != nil {
+				if counter.before, err = readCounter(s.latest, []byte(key)); err != nil {
 					return nil, err
 				}
+				counter.after = counter.before
 			}
-			if _, seen := before[key]; !seen {
-				before[key] = value
-			}
-			s.counters[key] = change.apply(value)
+			counters[key] = settled{counter.before, change.apply(counter.after)}
 		}
 	}
-	for key, value := range before {
-		if s.counters[key] != value {
-			writes = append(writes, write{[]byte(key), binary.BigEndian.AppendUint64(nil, s.counters[key])})
+	for key, counter := range counters {
+		if counter.after != counter.before {
+			writes = append(writes, write{[]byte(key), binary.BigEndian.AppendUint64(nil, counter.after)})
 		}
 	}
 	return writes, nil
 }
 
-func readCounter(snap snapshot, key []byte) (uint64, error) {
-	value, err := snap.get(key)
+func readCounter(from *version, key []byte) (uint64, error) {
+	value, err := from.recall(key)
 	if err != nil || value == nil {
 		return 0, err
 	}

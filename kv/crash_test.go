@@ -92,7 +92,7 @@ func headOf(txn *Txn, w int) (int64, error) {
 
 // run ends early at any error: a commit that reports one may or may not have happened.
 func (h *history) run(volume disk.Volume) {
-	store, err := openOn(volume, "data", nil)
+	store, err := openOn(volume, Options{Dir: "data"})
 	if err != nil {
 		return
 	}
@@ -114,7 +114,7 @@ func (h *history) run(volume disk.Volume) {
 }
 
 func (h *history) verify() (err error) {
-	store, err := openOn(disk.On(h.image), "data", func(*Txn) error { return nil })
+	store, err := openOn(disk.On(h.image), Options{Dir: "data", Check: accept})
 	if err != nil {
 		return err
 	}
@@ -229,7 +229,7 @@ func TestCommitsShareASyncAndAreNotSeenBeforeIt(t *testing.T) {
 			<-resume
 		}
 		return nil
-	}))), "data", nil)
+	}))), Options{Dir: "data"})
 	require.NoError(t, err)
 	holding.Store(true)
 	var group errgroup.Group
@@ -259,7 +259,7 @@ func TestTablesThatCannotBeWrittenHaltTheStore(t *testing.T) {
 	volume := disk.On(errorfs.Wrap(vfs.NewMem(), errorfs.ErrInjected.If(errorfs.PathMatch("data/*.sst"))))
 	halted, halt := context.WithTimeout(t.Context(), time.Minute)
 	volume.MemTableBytes, volume.Halt = 32<<10, func() { halt(); select {} }
-	store, err := openOn(volume, "data", nil)
+	store, err := openOn(volume, Options{Dir: "data"})
 	require.NoError(t, err)
 	go func() {
 		for txn := store.Begin(); commitNumber(txn, 0, 1) == nil; {

@@ -11,4 +11,7 @@
 //     gets [ErrStale], and is undone and run again by its caller.
 //   - The [Store] commits waiting transactions as one synced batch, and only then
 //     takes the snapshot that later readers use. Nobody reads what a crash could undo.
+//
+// The engines are Pebble, in a directory, and TiKV. On TiKV one store writes, under a lease,
+// and any number of others follow it: each of their snapshots starts with a look at the cluster.
 package kv

@@ -1,20 +1,47 @@
 package kv
 
-import "bytes"
+import (
+	"bytes"
+	"fmt"
+)
 
 // reserved starts the keys that are this package's own.
 const reserved = 0xFF
 
 // engine is all that a storage system must offer. Values are never empty.
+// Only the store's leader calls snapshot, commit and catchUp.
 type engine interface {
-	snapshot() (snapshot, error)
+	// snapshot returns the state after the last commit or catchUp.
+	snapshot() snapshot
+	// catchUp moves on to the latest state, and returns what it has passed.
+	catchUp() (journalEntry, error)
+	// refusal returns why the engine takes no writes, or nil.
+	refusal() error
+	limits() limits
 	// admit refuses a transaction that commit could not take, before it joins a group.
 	admit(writes []write, dead []Span) error
-	// commit applies the writes and then clears the dead spans, atomically.
-	// It returns once they are durable.
+	// commit applies the writes atomically, and returns once they are durable.
+	// It clears the dead spans, then or later.
 	commit(writes []write, dead []Span) error
 	load() bulk
+	// discard clears a span that nobody reads, so that it can be used again.
+	discard(Span) error
 	close() error
+}
+
+// limits are the most bytes in one key and in one value.
+type limits struct {
+	key, value int
+}
+
+func (l limits) check(key, value []byte) error {
+	switch {
+	case len(key) > l.key:
+		return fmt.Errorf("%w: it takes %d bytes, and the store allows %d", ErrKeyTooLong, len(key), l.key)
+	case len(value) > l.value:
+		return fmt.Errorf("%w: it takes %d bytes, and the store allows %d", ErrValueTooLarge, len(value), l.value)
+	}
+	return nil
 }
 
 // bulk stores ascending keys that nobody reads yet. They are durable once finish
@@ -27,9 +54,12 @@ type bulk interface {
 
 // snapshot is an unchanging view of an engine, safe for concurrent use.
 type snapshot interface {
+	// current reports whether every commit but the store's own is sure to be in the snapshot.
+	current() bool
 	// get returns nil if the key is absent. The caller owns the result.
 	get(key []byte) ([]byte, error)
-	scan(span Span, direction Direction) (cursor, error)
+	// scan takes spans that are in order, apart and not empty, and only one if it goes backward.
+	scan(spans []Span, direction Direction) (cursor, error)
 	close() error
 }
 

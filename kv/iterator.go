@@ -1,13 +1,17 @@
 package kv
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+)
 
 // Iterator merges a snapshot with the writes that a transaction made before its
 // running statement. A statement can therefore write to the span that it scans.
 type Iterator struct {
-	txn       *Txn
-	version   *version
-	span      Span
+	txn     *Txn
+	version *version
+	// spans are those that may have more of the transaction's own writes.
+	spans     []Span
 	direction Direction
 	visible   int
 
@@ -17,6 +21,9 @@ type Iterator struct {
 	// on only in the following call, since that invalidates the entry.
 	storedUsed bool
 	own        *entry
+	// follow is set by Follow, and has been applied to so many of the entries to come.
+	follow   func(value []byte) []byte
+	followed int
 
 	key, value []byte
 	err        error
@@ -31,19 +38,26 @@ func (t *Txn) Scan(span Span, direction Direction) *Iterator {
 // ScanAt is like Scan, at a given moment.
 func (t *Txn) ScanAt(span Span, direction Direction, at Moment) *Iterator {
 	t.usedSnapshot = true
-	return t.scan(t.view(), span, direction, at)
+	return t.scan(t.view(), direction, at, span)
 }
 
-func (t *Txn) scan(from *version, span Span, direction Direction, at Moment) *Iterator {
-	iter := &Iterator{txn: t, span: span, direction: direction, visible: int(at), storedUsed: true}
-	if span.empty() {
+// ScanEach is like Scan going forward, over spans that are in order and do not overlap.
+// It is much quicker than a scan of each.
+func (t *Txn) ScanEach(spans []Span) *Iterator {
+	t.usedSnapshot = true
+	return t.scan(t.view(), Forward, t.StatementStart(), slices.Clone(spans)...)
+}
+
+func (t *Txn) scan(from *version, direction Direction, at Moment, spans ...Span) *Iterator {
+	iter := &Iterator{txn: t, spans: slices.DeleteFunc(spans, Span.empty), direction: direction, visible: int(at), storedUsed: true}
+	if len(iter.spans) == 0 {
 		return iter
 	}
-	if iter.stored, iter.err = from.scan(span, direction); iter.err != nil {
+	if iter.stored, iter.err = t.readable(from).scan(iter.spans, direction); t.note(iter.err) != nil {
 		return iter
 	}
 	iter.version = from.retain()
-	iter.own = t.writes.next(span, direction, iter.visible, nil)
+	iter.nextOwn()
 	t.iterators[iter] = struct{}{}
 	return iter
 }
@@ -53,6 +67,9 @@ func (it *Iterator) Next() bool {
 	for it.stored != nil {
 		if it.storedUsed {
 			it.storedKey, it.storedValue = it.stored.next()
+			if it.follow != nil {
+				it.expectFollowed()
+			}
 		}
 		order := it.compareOwn()
 		if order > 0 {
@@ -62,12 +79,20 @@ func (it *Iterator) Next() bool {
 		}
 		it.storedUsed = order == 0
 		it.key, it.value = it.own.key, it.own.value
-		it.own = it.txn.writes.next(it.span, it.direction, it.visible, it.own)
+		it.nextOwn()
 		if it.value != nil {
 			return true
 		}
 	}
 	return false
+}
+
+func (it *Iterator) nextOwn() {
+	for ; len(it.spans) > 0; it.spans = it.spans[1:] {
+		if it.own = it.txn.writes.next(it.spans[0], it.direction, it.visible, it.own); it.own != nil {
+			return
+		}
+	}
 }
 
 // compareOwn orders the next own write against the next stored key. Whichever
@@ -95,7 +120,7 @@ func (it *Iterator) Value() []byte { return it.value }
 // It may be called more than once.
 func (it *Iterator) Close() error {
 	if it.stored != nil {
-		it.err = it.stored.close()
+		it.err = it.txn.note(it.stored.close())
 		it.stored = nil
 		it.version.release()
 		delete(it.txn.iterators, it)

@@ -46,13 +46,11 @@ func newJournalEntry(writes []write) (entry journalEntry) {
 	return entry
 }
 
-// add returns the generation that the commit leads to.
-func (j *journal) add(entry journalEntry) Generation {
+func (j *journal) add(entry journalEntry) {
 	j.commits, j.bytes = append(j.commits, entry), j.bytes+entry.bytes
 	for len(j.commits) > journalCommits || j.bytes > journalBytes {
 		j.first, j.bytes, j.commits = j.first+1, j.bytes-j.commits[0].bytes, j.commits[1:]
 	}
-	return j.first + Generation(len(j.commits))
 }
 
 // Generation returns that of the running statement's snapshot.

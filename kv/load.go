@@ -13,6 +13,9 @@ import (
 // the mark, so a mark that outlives its transaction names garbage.
 var loadMarks = []byte{reserved, reserved, 'l'}
 
+// deadMarks does the same for the spans that an engine has yet to clear.
+var deadMarks = []byte{reserved, reserved, 'd'}
+
 var (
 	errLoadEnded = errors.New("kv: the load has ended")
 	errOccupied  = errors.New("kv: cannot load a span that already has keys")
@@ -61,7 +64,9 @@ func (l *Loader) Add(key, value []byte) error {
 		return fmt.Errorf("kv: key %x is out of order", key)
 	}
 	l.last = append(l.last[:0], key...)
-	l.err = l.bulk.add(key, value)
+	if l.err = l.txn.store.limits.check(key, value); l.err == nil {
+		l.err = l.bulk.add(key, value)
+	}
 	return l.err
 }
 
@@ -94,7 +99,7 @@ func (t *Txn) endLoads() {
 			l.bulk, l.err = nil, errLoadEnded
 		}
 		if err := t.store.clearMarked(only(l.mark)); err != nil {
-			slog.Error("an abandoned load stays on disk until the next start", "error", err)
+			slog.Error("an abandoned load stays in the store until the next start", "error", err)
 		}
 	}
 	t.loaders = nil
@@ -117,10 +122,14 @@ func (s *Store) clearMarked(marks Span) error {
 		return err
 	}
 	for _, span := range spans {
-		txn.Drop(span)
-		txn.writes.add(slices.Concat(loadMarks, span.Start), nil)
+		if err := s.engine.discard(span); err != nil {
+			return err
+		}
+		if err := s.commit(&commitRequest{writes: []write{{key: slices.Concat(loadMarks, span.Start)}}, loaded: true}); err != nil {
+			return err
+		}
 	}
-	return txn.Commit()
+	return nil
 }
 
 func (s *Store) requireEmpty(span Span) error {

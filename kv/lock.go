@@ -2,6 +2,7 @@ package kv
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -42,6 +43,10 @@ func (t *Txn) OnWait(report func(waiting bool)) { t.locks.onWait = report }
 
 // acquire reports whether the transaction held no lock on the key before.
 func (t *Txn) acquire(ctx context.Context, key string, claim Claim) (isNew bool, err error) {
+	// Locks here would not keep out the writer.
+	if err := t.store.Writable(); err != nil {
+		return false, err
+	}
 	timeout := t.LockTimeout
 	if claim.NoWait {
 		timeout = 0
@@ -91,25 +96,25 @@ func (t *Txn) GetLocked(ctx context.Context, key []byte, at Moment, claim Claim)
 	if e := t.writes.get(key, int(at)); e != nil {
 		return e.value, nil
 	}
-	earlier, latest := t.view(), t.store.acquire()
+	earlier, latest := t.view(), t.latest()
 	defer latest.release()
 	if isNew && !t.outran && earlier != latest {
 		_, t.outran = t.store.written(earlier.generation, only(key))
 	}
-	return latest.get(key)
+	return t.read(latest, key)
 }
 
 // Conflict returns, once, why the running statement must not stand even if its caller
-// has lost the error: a lock that it failed to get, or [ErrStale].
+// has lost the error: a lock that it failed to get, a read that failed, or [ErrStale].
 //
 // With whole set, it also returns ErrStale if the statement has mixed two states, by reading
 // a locked key that is newer than its snapshot and other keys from that snapshot. Since the
 // locks are kept, running it again gives it one state.
 func (t *Txn) Conflict(whole bool) (err error) {
-	if err = t.conflict; err == nil && whole && t.outran && t.usedSnapshot {
+	if err = cmp.Or(t.conflict, t.failure); err == nil && whole && t.outran && t.usedSnapshot {
 		err = ErrStale
 	}
-	t.conflict, t.outran, t.usedSnapshot = nil, false, false
+	t.conflict, t.failure, t.outran, t.usedSnapshot = nil, nil, false, false
 	return err
 }
 
@@ -170,12 +175,12 @@ func (t *Txn) changedSince(old *version, key []byte) (bool, error) {
 	if _, written := t.store.written(old.generation, only(key)); !written {
 		return false, nil
 	}
-	latest := t.store.acquire()
+	latest := t.latest()
 	defer latest.release()
-	before, err := old.get(key)
+	before, err := t.read(old, key)
 	if err != nil {
 		return false, err
 	}
-	now, err := latest.get(key)
+	now, err := t.read(latest, key)
 	return err == nil && !bytes.Equal(before, now), err
 }

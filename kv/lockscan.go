@@ -28,7 +28,7 @@ type LockingIterator struct {
 
 // ScanLocked is to ScanAt as GetLocked is to GetAt.
 func (t *Txn) ScanLocked(span Span, direction Direction, at Moment, claim Claim) *LockingIterator {
-	return &LockingIterator{txn: t, claim: claim, at: at, rest: span, direction: direction, done: span.empty()}
+	return &LockingIterator{txn: t, claim: claim, at: at, rest: span, direction: direction, done: span.empty(), err: t.store.Writable()}
 }
 
 // Next moves to the next key. When it returns false, Close tells whether the scan failed.
@@ -57,8 +57,8 @@ func (it *LockingIterator) peek() bool {
 		return false
 	}
 	if t := it.txn; it.source == nil {
-		earlier, latest := t.view(), t.store.acquire()
-		it.source, it.asOf, it.peeked = t.scan(latest, it.rest, it.direction, it.at), latest.generation, false
+		earlier, latest := t.view(), t.latest()
+		it.source, it.asOf, it.peeked = t.scan(latest, it.direction, it.at, it.rest), latest.generation, false
 		latest.release()
 		if !it.newer && earlier != latest {
 			_, it.newer = t.store.written(earlier.generation, it.rest)

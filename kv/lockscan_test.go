@@ -51,58 +51,64 @@ func addCount(ctx context.Context, txn *Txn, rng *rand.Rand) error {
 
 // Two transactions would store the same count if either could miss the other's insert.
 func TestLockingScansSeeNoPhantoms(t *testing.T) {
-	const workers, each = 4, 25
-	store := newTestStore(t)
-	var group errgroup.Group
-	for worker := range uint64(workers) {
-		group.Go(func() error {
-			rng, txn := rand.New(rand.NewPCG(worker, 2)), store.Begin()
-			for done := 0; done < each; {
-				if err := addCount(t.Context(), txn, rng); err == nil {
-					done++
-				} else if !errors.Is(err, ErrDeadlock) {
-					return err
+	onEachEngine(t, func(t *testing.T, open opener) {
+		const workers, each = 4, 25
+		store := open(t)
+		var group errgroup.Group
+		for worker := range uint64(workers) {
+			group.Go(func() error {
+				rng, txn := rand.New(rand.NewPCG(worker, 2)), store.Begin()
+				for done := 0; done < each; {
+					if err := addCount(t.Context(), txn, rng); err == nil {
+						done++
+					} else if !errors.Is(err, ErrDeadlock) {
+						return err
+					}
 				}
-			}
-			return nil
-		})
-	}
-	require.NoError(t, group.Wait())
-	counts := map[string]bool{}
-	for iter := begin(t, store).Scan(loadedSpan, Forward); iter.Next(); {
-		counts[string(iter.Value())] = true
-	}
-	require.Len(t, counts, workers*each)
-	require.Zero(t, store.locks.queues.Len()+len(store.locks.scanners)+len(store.locks.waiters))
+				return nil
+			})
+		}
+		require.NoError(t, group.Wait())
+		counts := map[string]bool{}
+		for iter := begin(t, store).Scan(loadedSpan, Forward); iter.Next(); {
+			counts[string(iter.Value())] = true
+		}
+		require.Len(t, counts, workers*each)
+		require.Zero(t, store.locks.queues.Len()+len(store.locks.scanners)+len(store.locks.waiters))
+	})
 }
 
 func TestLongScanHoldsOneSpan(t *testing.T) {
-	store := newTestStore(t)
-	txn := begin(t, store)
-	require.NoError(t, errors.Join(startLoad(t, txn, 1000, 1).Finish(), txn.Commit()))
-	iter := txn.ScanLocked(loadedSpan, Backward, txn.Now(), Claim{Mode: Exclusive})
-	for range 500 {
-		require.True(t, iter.Next(t.Context()))
-	}
-	require.Equal(t, 1, txn.locks.spans[Exclusive].parts.Len()+len(txn.locks.held))
-	other := begin(t, store)
-	require.ErrorIs(t, other.Confirm(t.Context(), []byte("t00000500"), Claim{NoWait: true}), ErrLocked)
-	require.NoError(t, other.Confirm(t.Context(), []byte("t00000499"), Claim{NoWait: true}))
+	onEachEngine(t, func(t *testing.T, open opener) {
+		store := open(t)
+		txn := begin(t, store)
+		require.NoError(t, errors.Join(startLoad(t, txn, 1000, 1).Finish(), txn.Commit()))
+		iter := txn.ScanLocked(loadedSpan, Backward, txn.Now(), Claim{Mode: Exclusive})
+		for range 500 {
+			require.True(t, iter.Next(t.Context()))
+		}
+		require.Equal(t, 1, txn.locks.spans[Exclusive].parts.Len()+len(txn.locks.held))
+		other := begin(t, store)
+		require.ErrorIs(t, other.Confirm(t.Context(), []byte("t00000500"), Claim{NoWait: true}), ErrLocked)
+		require.NoError(t, other.Confirm(t.Context(), []byte("t00000499"), Claim{NoWait: true}))
+	})
 }
 
 func TestStatementThatMixesTwoStatesIsStaleOnce(t *testing.T) {
-	store := newTestStore(t)
-	txn := begin(t, store)
-	for _, want := range []error{ErrStale, nil} {
-		txn.BeginStatement(true)
-		_, err := txn.GetPrior([]byte("unlocked"))
-		require.NoError(t, err)
-		if want != nil {
-			put(t, store, "locked", "new")
+	onEachEngine(t, func(t *testing.T, open opener) {
+		store := open(t)
+		txn := begin(t, store)
+		for _, want := range []error{ErrStale, nil} {
+			txn.BeginStatement(true)
+			_, err := txn.GetPrior([]byte("unlocked"))
+			require.NoError(t, err)
+			if want != nil {
+				put(t, store, "locked", "new")
+			}
+			value, err := txn.GetLocked(t.Context(), []byte("locked"), txn.Now(), Claim{})
+			require.NoError(t, err)
+			require.Equal(t, "new", string(value))
+			require.Equal(t, want, txn.Conflict(true))
 		}
-		value, err := txn.GetLocked(t.Context(), []byte("locked"), txn.Now(), Claim{})
-		require.NoError(t, err)
-		require.Equal(t, "new", string(value))
-		require.Equal(t, want, txn.Conflict(true))
-	}
+	})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
 
+	"github.com/tqdb/tqdb/internal/cluster"
 	"github.com/tqdb/tqdb/internal/disk"
 )
 
@@ -19,27 +20,46 @@ type Options struct {
 	Dir string
 	// InMemory makes a new store that lasts until it is closed. Dir is ignored.
 	InMemory bool
-	// Check, if set, reads an existing store before anything in its directory is
-	// rewritten. Open fails with the error that it returns.
+	// TiKV takes the place of both, if it names a cluster.
+	TiKV cluster.Config
+	// ReadOnly opens a store that exists, and refuses writes and locks. On TiKV,
+	// any number of such servers follow the one that writes.
+	ReadOnly bool
+	// Check, if set, reads an existing store before anything in it is rewritten.
+	// Open fails with the error that it returns.
 	Check func(*Txn) error
 }
 
 // String names the store.
-func (o Options) String() string { return "data directory " + o.Dir }
-
-// Open opens a store on Pebble, and holds the directory's lock until it is closed.
-func Open(opts Options) (*Store, error) {
-	if opts.InMemory {
-		return openOn(disk.On(vfs.NewMem()), "memory", nil)
+func (o Options) String() string {
+	if len(o.TiKV.PD) > 0 {
+		return o.TiKV.String()
 	}
-	return openOn(disk.Of(opts.Dir), opts.Dir, opts.Check)
+	return "data directory " + o.Dir
 }
 
-func openOn(volume disk.Volume, dir string, check func(*Txn) error) (*Store, error) {
-	files := volume.FS
+// Open opens a store. Until it is closed, it holds its directory's lock or its cluster's lease.
+func Open(opts Options) (*Store, error) {
+	switch {
+	case len(opts.TiKV.PD) > 0:
+		return openTiKV(opts)
+	case opts.InMemory:
+		opts.Dir = "memory"
+		return openOn(disk.On(vfs.NewMem()), opts)
+	}
+	return openOn(disk.Of(opts.Dir), opts)
+}
+
+func openOn(volume disk.Volume, o Options) (*Store, error) {
+	files, dir := volume.FS, o.Dir
+	if _, err := files.Stat(dir); o.ReadOnly && errors.Is(err, fs.ErrNotExist) {
+		return nil, ErrNoStore
+	}
 	exists, err := prepareDir(files, dir)
 	if err != nil {
 		return nil, err
+	} else if o.ReadOnly && !exists {
+		return nil, ErrNoStore
 	}
 	lock, err := lockDir(files, dir)
 	if err != nil {
@@ -47,9 +67,9 @@ func openOn(volume disk.Volume, dir string, check func(*Txn) error) (*Store, err
 	}
 	opts := pebbleOptions(volume)
 	guard := &logGuard{FS: files, logger: opts.Logger}
-	opts.Lock, opts.FS = lock, guard
-	if exists && check != nil {
-		if err := checkReadOnly(dir, opts.Clone(), check); err != nil {
+	opts.Lock, opts.FS, opts.ReadOnly = lock, guard, o.ReadOnly
+	if exists && o.Check != nil {
+		if err := checkReadOnly(dir, opts.Clone(), o.Check); err != nil {
 			return nil, errors.Join(err, lock.Close())
 		}
 	}
@@ -58,9 +78,9 @@ func openOn(volume disk.Volume, dir string, check func(*Txn) error) (*Store, err
 		return nil, errors.Join(err, lock.Close())
 	}
 	guard.armed.Store(true)
-	store, err := newStore(&pebbleEngine{db: db, lock: lock, opts: opts, dir: dir})
-	if err != nil {
-		return nil, errors.Join(err, db.Close(), lock.Close())
+	store := newStore(&pebbleEngine{db: db, lock: lock, opts: opts, dir: dir})
+	if o.ReadOnly {
+		return store, nil
 	}
 	if err := errors.Join(files.RemoveAll(files.PathJoin(dir, loadDir)), store.clearMarked(Prefix(loadMarks))); err != nil {
 		return nil, errors.Join(err, store.Close())
@@ -116,13 +136,8 @@ func checkReadOnly(dir string, opts *pebble.Options, check func(*Txn) error) err
 	if err != nil {
 		return err
 	}
-	store, err := newStore(&pebbleEngine{db: db})
-	if err != nil {
-		return errors.Join(err, db.Close())
-	}
-	txn := store.Begin()
-	err = check(txn)
-	txn.Rollback()
+	store := newStore(&pebbleEngine{db: db, opts: opts})
+	err = store.inspect(check)
 	store.latest.release()
 	return errors.Join(err, db.Close())
 }

@@ -42,9 +42,20 @@ type pebbleEngine struct {
 	lastLoad atomic.Uint64
 }
 
-func (e *pebbleEngine) snapshot() (snapshot, error) {
-	return pebbleSnapshot{e.db.NewSnapshot()}, nil
+func (e *pebbleEngine) snapshot() snapshot { return pebbleSnapshot{e.db.NewSnapshot()} }
+
+func (*pebbleEngine) catchUp() (journalEntry, error) { return journalEntry{}, nil }
+
+func (e *pebbleEngine) refusal() error {
+	if e.opts.ReadOnly {
+		return ErrReadOnly
+	}
+	return nil
 }
+
+func (*pebbleEngine) limits() limits { return limits{key: maxTxnBytes, value: maxTxnBytes} }
+
+func (e *pebbleEngine) discard(span Span) error { return e.commit(nil, []Span{span}) }
 
 // haltOnPanic is deferred around writes. Pebble panics on some log failures with its commit
 // mutex held. Were the panic recovered further up, every later write would hang.
@@ -91,6 +102,8 @@ type pebbleSnapshot struct {
 	pebble.Reader
 }
 
+func (pebbleSnapshot) current() bool { return true }
+
 func (s pebbleSnapshot) get(key []byte) ([]byte, error) {
 	value, closer, err := s.Get(key)
 	if errors.Is(err, pebble.ErrNotFound) {
@@ -103,26 +116,32 @@ func (s pebbleSnapshot) get(key []byte) ([]byte, error) {
 	return value, closer.Close()
 }
 
-func (s pebbleSnapshot) scan(span Span, direction Direction) (cursor, error) {
-	iter, err := s.NewIter(&pebble.IterOptions{LowerBound: span.Start, UpperBound: span.End})
+func (s pebbleSnapshot) scan(spans []Span, direction Direction) (cursor, error) {
+	iter, err := s.NewIter(&pebble.IterOptions{LowerBound: spans[0].Start, UpperBound: spans[0].End})
 	if err != nil {
 		return nil, err
 	}
-	return &pebbleCursor{iter: iter, direction: direction}, nil
+	return &pebbleCursor{iter: iter, later: spans[1:], direction: direction}, nil
 }
 
 func (s pebbleSnapshot) close() error { return s.Close() }
 
 type pebbleCursor struct {
-	iter      *pebble.Iterator
+	iter *pebble.Iterator
+	// later are the spans after the iterator's own.
+	later     []Span
 	direction Direction
 	started   bool
 	err       error
 }
 
 func (c *pebbleCursor) next() (key, value []byte) {
-	if !c.step() {
-		return nil, nil
+	for !c.step() {
+		if len(c.later) == 0 || c.iter.Error() != nil {
+			return nil, nil
+		}
+		c.iter.SetBounds(c.later[0].Start, c.later[0].End)
+		c.later, c.started = c.later[1:], false
 	}
 	if value, c.err = c.iter.ValueAndErr(); c.err != nil {
 		return nil, nil

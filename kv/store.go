@@ -1,24 +1,30 @@
 package kv
 
 import (
-	"fmt"
+	"context"
 	"log/slog"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Store hands out transactions over one engine. It is safe for concurrent use.
 type Store struct {
 	engine engine
+	limits limits
 	locks  lockTable
+	memo   memo
 	// leader holds a token while one transaction commits on behalf of all that wait.
 	leader chan struct{}
-	// counters has the committed values of counters lately used. It is the leader's.
-	counters map[string]uint64
 	// keepers counts the transactions that keep locks.
 	keepers atomic.Int64
 	// published is latest's generation.
 	published atomic.Uint64
+
+	// duties run until closing ends.
+	duties  sync.WaitGroup
+	closing context.Context
+	stop    context.CancelFunc
 
 	mu      sync.Mutex
 	latest  *version
@@ -30,6 +36,7 @@ type Store struct {
 type version struct {
 	snapshot
 	generation Generation
+	memo       *memo
 	refs       atomic.Int64
 }
 
@@ -47,99 +54,104 @@ func (v *version) release() {
 	}
 }
 
-type commitRequest struct {
-	writes   []write
-	dead     []Span
-	counters map[string]counterChange
-	// loaded says that keys have reached the engine by another way.
-	loaded bool
-	done   chan error
+// failedVersion stands in for one that could not be had, and tells whoever reads it why.
+func failedVersion(err error, generation Generation) *version {
+	return (&version{snapshot: failedSnapshot{err}, generation: generation}).retain()
 }
 
-func newStore(e engine) (*Store, error) {
-	s := &Store{engine: e, leader: make(chan struct{}, 1), counters: map[string]uint64{}}
-	return s, s.publish(journalEntry{})
+func (v *version) failed() bool { return v.memo == nil }
+
+type failedSnapshot struct{ err error }
+
+func (failedSnapshot) current() bool                            { return false }
+func (s failedSnapshot) get([]byte) ([]byte, error)             { return nil, s.err }
+func (s failedSnapshot) scan([]Span, Direction) (cursor, error) { return nil, s.err }
+func (failedSnapshot) close() error                             { return nil }
+
+func newStore(e engine) *Store {
+	s := &Store{engine: e, limits: e.limits(), leader: make(chan struct{}, 1)}
+	s.closing, s.stop = context.WithCancel(context.Background())
+	s.publish(journalEntry{}, nil)
+	return s
 }
 
 // Close closes the store. Every transaction must have ended.
 func (s *Store) Close() error {
+	s.stop()
+	s.duties.Wait()
 	s.latest.release()
 	return s.engine.close()
 }
 
+// Writable returns nil, or else why the store takes no writes: an error that is [ErrReadOnly].
+// Such a store may be following another's commits.
+func (s *Store) Writable() error { return s.engine.refusal() }
+
+// every runs a duty at intervals, and logs when it starts to fail.
+func (s *Store) every(interval time.Duration, what string, duty func(context.Context) error) {
+	s.duties.Go(func() {
+		for failing := false; ; {
+			select {
+			case <-s.closing.Done():
+				return
+			case <-time.After(interval):
+			}
+			err := duty(s.closing)
+			if err != nil && !failing && s.closing.Err() == nil {
+				slog.Error("cannot "+what, "error", err)
+			} else if err == nil && failing {
+				slog.Info("can again " + what)
+			}
+			failing = err != nil
+		}
+	})
+}
+
+// inspect runs a function, if there is one, in a transaction that it rolls back.
+func (s *Store) inspect(read func(*Txn) error) error {
+	if read == nil {
+		return nil
+	}
+	txn := s.Begin()
+	defer txn.Rollback()
+	return read(txn)
+}
+
+// acquire returns a version that has every commit acknowledged so far, by any server.
 func (s *Store) acquire() *version {
+	v := s.retainLatest()
+	if v.current() {
+		return v
+	}
+	v.release()
+	if err := s.commit(&commitRequest{}); err != nil {
+		return failedVersion(err, s.generation())
+	}
+	return s.retainLatest()
+}
+
+func (s *Store) retainLatest() *version {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.latest.retain()
 }
 
-// publish makes the engine's present state the one that new readers see.
-func (s *Store) publish(entry journalEntry) error {
-	snap, err := s.engine.snapshot()
-	if err != nil {
-		return err
+// publish makes the engine's present state the one that new readers see. It is the leader's
+// to call. The generation stays if nothing has changed. See memo.advance for known.
+func (s *Store) publish(changed journalEntry, known []write) {
+	next := (&version{snapshot: s.engine.snapshot(), generation: s.generation(), memo: &s.memo}).retain()
+	if changed.bytes > 0 {
+		next.generation++
+		s.memo.advance(next.generation, changed, known)
 	}
 	s.mu.Lock()
 	old := s.latest
-	s.latest = (&version{snapshot: snap, generation: s.journal.add(entry)}).retain()
-	s.published.Store(uint64(s.latest.generation))
+	if s.latest = next; changed.bytes > 0 {
+		s.journal.add(changed)
+	}
+	s.published.Store(uint64(next.generation))
 	s.mu.Unlock()
 	old.release()
-	return nil
 }
 
 func (s *Store) generation() Generation { return Generation(s.published.Load()) }
-
-// commit returns once the request is durable and visible. Requests that arrive
-// during one sync share the next.
-func (s *Store) commit(req *commitRequest) error {
-	if err := s.engine.admit(req.writes, req.dead); err != nil {
-		return err
-	}
-	req.done = make(chan error, 1)
-	s.mu.Lock()
-	s.waiting = append(s.waiting, req)
-	s.mu.Unlock()
-
-	select {
-	case err := <-req.done:
-		return err
-	case s.leader <- struct{}{}:
-	}
-	s.mu.Lock()
-	group := s.waiting
-	s.waiting = nil
-	s.mu.Unlock()
-	if len(group) > 0 {
-		err := s.commitGroup(group)
-		for _, member := range group {
-			member.done <- err
-		}
-	}
-	<-s.leader
-	return <-req.done
-}
-
-func (s *Store) commitGroup(group []*commitRequest) error {
-	var writes []write
-	var dead []Span
-	loaded := false
-	for _, req := range group {
-		writes, dead, loaded = append(writes, req.writes...), append(dead, req.dead...), loaded || req.loaded
-	}
-	counters, err := s.settleCounters(group)
-	if err == nil {
-		writes = append(writes, counters...)
-		err = s.engine.commit(writes, dead)
-	}
-	if err != nil || loaded || len(dead) > 0 || len(s.counters) > rememberedCounters {
-		clear(s.counters)
-	}
-	switch {
-	case err != nil:
-		return fmt.Errorf("commit: %w", err)
-	case loaded:
-		return s.publish(unknownKeys)
-	}
-	return s.publish(newJournalEntry(writes))
-}

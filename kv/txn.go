@@ -1,13 +1,14 @@
 package kv
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"time"
 )
 
-// maxTxnBytes keeps a group of commits well below the 4 GiB at which Pebble panics.
+// maxTxnBytes keeps a commit well below the 4 GiB at which Pebble panics.
 const maxTxnBytes = 1 << 30
 
 // Txn is a sequence of transactions: after Commit or Rollback it is ready for
@@ -18,6 +19,8 @@ type Txn struct {
 	LockTimeout time.Duration
 	// ReadCommitted gives each statement a snapshot of its own.
 	ReadCommitted bool
+	// MaxBytes bounds the keys and values that a transaction writes, up to 1 GiB.
+	MaxBytes int
 
 	store    *Store
 	writes   writeSet
@@ -34,6 +37,9 @@ type Txn struct {
 	visible   int
 	writing   bool
 	iterators map[*Iterator]struct{}
+	expected  expectations
+	// failure is the running statement's first failure to read.
+	failure error
 
 	// started and justPinned say that Pin has been called, and that it took effect in this statement.
 	started, justPinned bool
@@ -46,6 +52,7 @@ type Txn struct {
 func (s *Store) Begin() *Txn {
 	return &Txn{
 		LockTimeout: 50 * time.Second,
+		MaxBytes:    maxTxnBytes,
 		store:       s,
 		counters:    map[string]counterChange{},
 		iterators:   map[*Iterator]struct{}{},
@@ -68,12 +75,13 @@ func (t *Txn) EndStatement() {
 		_ = iter.Close() // An abandoned scan has nobody to report to.
 	}
 	t.Refresh()
+	t.failure = nil
 }
 
 // Pin makes the running statement's snapshot that of all later plain reads in
 // the transaction. It does nothing in a writing statement, or a second time.
 func (t *Txn) Pin() {
-	if t.started = true; !t.writing && !t.ReadCommitted && t.pinned == nil {
+	if t.started = true; !t.writing && !t.ReadCommitted && t.pinned == nil && !t.view().failed() {
 		t.pinned, t.justPinned = t.view().retain(), true
 	}
 }
@@ -85,7 +93,7 @@ func (t *Txn) Started() bool { return t.started }
 // later scans see its writes so far. Open iterators are not affected.
 func (t *Txn) Refresh() {
 	t.current.release()
-	t.current = nil
+	t.current, t.expected = nil, expectations{}
 	t.visible = len(t.writes.log)
 }
 
@@ -108,12 +116,44 @@ func (t *Txn) view() *version {
 	return t.current
 }
 
-// Get returns the value at key, or nil. It sees all the transaction's writes.
-// The caller must not modify the result. It is for keys that the caller locks if they
-// matter, such as definitions, so [Txn.Conflict] takes no account of it.
-func (t *Txn) Get(key []byte) ([]byte, error) { return t.get(key, t.Now()) }
+// readable returns a version to read from. Once the statement has waited in vain for its
+// engine, that is one which fails at once.
+func (t *Txn) readable(v *version) *version {
+	if t.failure != nil && errors.Is(t.failure, ErrUnavailable) {
+		return failedVersion(t.failure, v.generation)
+	}
+	return v
+}
 
-// GetPrior is like Get, but does not see the running statement's writes.
+// latest returns the store's latest version, which the caller releases.
+func (t *Txn) latest() *version {
+	if v := t.readable(t.view()); v.failed() {
+		return v.retain()
+	}
+	return t.store.acquire()
+}
+
+// note keeps a read's error for [Txn.Conflict].
+func (t *Txn) note(err error) error {
+	if t.failure == nil {
+		t.failure = err
+	}
+	return err
+}
+
+// Get returns the value at key, or nil. It sees all the transaction's writes. The caller must
+// not modify the result. It is for the keys that many statements read, such as definitions, and
+// the store keeps their values at hand. The caller locks them if they matter, so
+// [Txn.Conflict] takes no account of their age.
+func (t *Txn) Get(key []byte) ([]byte, error) {
+	if e := t.writes.get(key, len(t.writes.log)); e != nil {
+		return e.value, nil
+	}
+	value, err := t.readable(t.view()).recall(key)
+	return value, t.note(err)
+}
+
+// GetPrior is like GetAt, and does not see the running statement's writes.
 func (t *Txn) GetPrior(key []byte) ([]byte, error) { return t.GetAt(key, t.StatementStart()) }
 
 // Moment is a point among a transaction's writes. A read at one sees only those before it.
@@ -125,17 +165,23 @@ func (t *Txn) Now() Moment { return Moment(len(t.writes.log)) }
 // StatementStart returns the moment before the running statement's writes.
 func (t *Txn) StatementStart() Moment { return Moment(t.visible) }
 
-// GetAt is like Get, at a given moment.
+// GetAt is like Get, for any key and at a given moment.
 func (t *Txn) GetAt(key []byte, at Moment) ([]byte, error) {
 	t.usedSnapshot = true
-	return t.get(key, at)
-}
-
-func (t *Txn) get(key []byte, at Moment) ([]byte, error) {
 	if e := t.writes.get(key, int(at)); e != nil {
 		return e.value, nil
 	}
-	return t.view().get(key)
+	return t.read(t.view(), key)
+}
+
+func (t *Txn) read(from *version, key []byte) (value []byte, err error) {
+	from = t.readable(from)
+	if place, expected := t.expected.places[string(key)]; expected && from == t.current {
+		value, err = t.expected.get(from.snapshot.(remoteSnapshot), place)
+	} else {
+		value, err = from.get(key)
+	}
+	return value, t.note(err)
 }
 
 // Set buffers a write and keeps both slices. The value must not be empty. The
@@ -151,8 +197,11 @@ func (t *Txn) Set(key, value []byte) error {
 func (t *Txn) Delete(key []byte) error { return t.write(key, nil) }
 
 func (t *Txn) write(key, value []byte) error {
-	if t.writes.size+len(key)+len(value) > maxTxnBytes {
-		return fmt.Errorf("%w: it writes more than %d MiB; commit in smaller parts", ErrTooLarge, maxTxnBytes>>20)
+	if err := cmp.Or(t.store.Writable(), t.store.limits.check(key, value)); err != nil {
+		return err
+	}
+	if most := min(t.MaxBytes, maxTxnBytes); t.writes.size+len(key)+len(value) > most {
+		return fmt.Errorf("%w: it writes more than %d bytes; commit in smaller parts", ErrTooLarge, most)
 	}
 	t.writes.add(key, value)
 	return nil
@@ -198,7 +247,7 @@ func (t *Txn) Commit() error {
 	if t.loading() {
 		return errors.New("kv: commit before a load has finished")
 	}
-	return t.store.commit(&commitRequest{writes: t.writes.final(), dead: t.dead, counters: t.counters})
+	return t.store.commit(&commitRequest{writes: t.writes.final(), dead: t.dead, counters: t.counters, bytes: t.writes.size})
 }
 
 // Rollback ends the transaction, discarding its writes.

@@ -74,7 +74,7 @@ func (r *relation) fetchLate(row uint32) (err error) {
 		}
 	}
 	locator := l.image.Locator(int(row))
-	if l.fetches++; locator == nil || readiness == column.Due || l.fetches > l.image.Rows()/column.RowsPerProbe+column.FewProbes {
+	if l.fetches++; locator == nil || readiness == column.Due || l.fetches > l.image.Rows()/r.atom.Table.FetchCost(r.ctx)+column.FewProbes {
 		l.image, err = r.atom.Table.Columns(r.ctx, l.ordinals, r.budget)
 		return err
 	}

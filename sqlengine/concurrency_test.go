@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -16,6 +17,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/testtikv"
 	"github.com/tqdb/tqdb/sqlengine"
 )
 
@@ -52,14 +54,19 @@ const (
 	deadlock = 1213
 )
 
-// race runs steps on several connections, at each isolation level, and then verify. It fails on a damaged
+// race runs steps on several connections, at each isolation level and on TiKV, and then verify. It fails on a damaged
 // index or a leaked goroutine. Closing the engine fails on a leaked iterator or snapshot.
 func race(t *testing.T, schema string, steps int, step func(racer) error, verify func(*testing.T, *testdb.Session)) {
-	for _, level := range []string{"REPEATABLE READ", "READ COMMITTED"} {
-		t.Run(level, func(t *testing.T) {
+	for _, name := range []string{"REPEATABLE READ", "READ COMMITTED", "REPEATABLE READ on TiKV"} {
+		t.Run(name, func(t *testing.T) {
 			before := goleak.IgnoreCurrent()
-			t.Cleanup(func() { goleak.VerifyNone(t, before) })
-			engine := testdb.Open(t, sqlengine.Config{Listen: "127.0.0.1:0"})
+			t.Cleanup(func() { goleak.VerifyNone(t, before, testtikv.Lingering) })
+			config := sqlengine.Config{Listen: "127.0.0.1:0"}
+			level, onTiKV := strings.CutSuffix(name, " on TiKV")
+			if onTiKV {
+				config.TiKV = testtikv.Database(t)
+			}
+			engine := testdb.Open(t, config)
 			s := testdb.Dial(t, engine, "root")
 			s.Exec(schema)
 			var group errgroup.Group

@@ -10,6 +10,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/cluster"
+	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 )
 
@@ -19,6 +21,11 @@ type Config struct {
 	DataDir string
 	// InMemory keeps everything in memory until Close, in place of DataDir.
 	InMemory bool
+	// TiKV, if it names a cluster, keeps everything there, in place of DataDir. It is experimental.
+	TiKV TiKV
+	// ReadOnly serves a database that exists, and refuses writes and locks. On TiKV,
+	// any number of such engines run beside the one that writes.
+	ReadOnly bool
 	// Listen, if set, is the HOST:PORT on which to serve MySQL clients. Unless it is a
 	// loopback address, root must have a password.
 	Listen string
@@ -39,9 +46,18 @@ type Config struct {
 	Variables map[string]string
 }
 
+// TiKV says how to reach a database on a cluster.
+type TiKV = cluster.Config
+
+func (c Config) store() kv.Options {
+	return kv.Options{Dir: c.DataDir, InMemory: c.InMemory, TiKV: c.TiKV, ReadOnly: c.ReadOnly}
+}
+
+func (c Config) usesDir() bool { return !c.InMemory && len(c.TiKV.PD) == 0 }
+
 func (c Config) check() error {
 	switch {
-	case c.DataDir == "" && !c.InMemory:
+	case c.DataDir == "" && c.usesDir():
 		return errors.New("no data directory is given")
 	case (c.TLSCert == "") != (c.TLSKey == ""):
 		return errors.New("a TLS certificate and its key must be given together")

@@ -16,7 +16,6 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/catalog"
-	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
@@ -58,7 +57,7 @@ func (e *Engine) start(config Config) (err error) {
 	if err := config.check(); err != nil {
 		return err
 	}
-	if config.InMemory {
+	if !config.usesDir() {
 		config.DataDir = ""
 	}
 	var certificate tls.Certificate
@@ -98,8 +97,8 @@ func (e *Engine) start(config Config) (err error) {
 }
 
 func (e *Engine) openStore(config Config) (err error) {
-	if e.catalog, err = catalog.Open(kv.Options{Dir: config.DataDir, InMemory: config.InMemory}); err != nil {
-		return fmt.Errorf("cannot open data directory %s: %w", config.DataDir, err)
+	if e.catalog, err = catalog.Open(config.store()); err != nil {
+		return fmt.Errorf("cannot open %s: %w", config.store(), err)
 	}
 	makePrivate(config.DataDir)
 	if e.sql, err = session.NewEngine(e.catalog); err != nil {

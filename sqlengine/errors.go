@@ -16,6 +16,17 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
+var storageCodes = map[error]errorCode{
+	kv.ErrDiskFull:      {1021, "HY000"},
+	kv.ErrKeyTooLong:    {1071, "42000"},
+	kv.ErrValueTooLarge: {1118, "42000"},
+	kv.ErrTooLarge:      {1197, "HY000"},
+	kv.ErrReadOnly:      {1290, "HY000"},
+	kv.ErrUnavailable:   {1297, "HY000"},
+	// The standard's state for "transaction resolution unknown".
+	kv.ErrInDoubt: {1180, "08007"},
+}
+
 const maxMessage = 2048
 
 // clientError gives an error MySQL's number and SQLSTATE.
@@ -37,7 +48,7 @@ func clientError(err error) error {
 }
 
 func describe(err error) (code errorCode, message string) {
-	const erTransCacheFull, erCapacityExceeded = 1197, 3170
+	const erCapacityExceeded, erLockNoWait = 3170, 3572
 	if known, ok := errors.AsType[*mysql.SQLError](err); ok {
 		return errorCode{known.Num, known.State}, known.Message
 	}
@@ -48,13 +59,18 @@ func describe(err error) (code errorCode, message string) {
 		return errorCode{mysql.ERLockDeadlock, "40001"}, "Deadlock found when trying to get lock; try restarting transaction"
 	case errors.Is(err, kv.ErrLockTimeout):
 		return errorCode{mysql.ERLockWaitTimeout, "HY000"}, "Lock wait timeout exceeded; try restarting transaction"
-	case errors.Is(err, kv.ErrTooLarge):
-		return errorCode{erTransCacheFull, "HY000"}, message
+	case errors.Is(err, kv.ErrLocked):
+		return errorCode{erLockNoWait, "HY000"}, "Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set."
 	case errors.As(err, new(column.BudgetError)):
 		return errorCode{erCapacityExceeded, "HY000"}, message
 	case sql.ErrPrimaryKeyViolation.Is(err), sql.ErrUniqueKeyViolation.Is(err):
 		_, entry, _ := strings.Cut(message, ": ")
 		message = "Duplicate entry " + entry
+	}
+	for cause, code := range storageCodes {
+		if errors.Is(err, cause) {
+			return code, message
+		}
 	}
 	// An error that wraps another goes by its own kind.
 	if own, ok := errors.AsType[*kinds.Error](err); ok {

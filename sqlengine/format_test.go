@@ -29,8 +29,10 @@ func fill(t *testing.T) (dir string) {
 	return dir
 }
 
-func requireWhole(t *testing.T, dir string) {
-	engine := testdb.Open(t, sqlengine.Config{DataDir: dir, Listen: "127.0.0.1:0"})
+// requireWhole also writes to the database, so it holds only once.
+func requireWhole(t *testing.T, config sqlengine.Config) {
+	config.Listen = "127.0.0.1:0"
+	engine := testdb.Open(t, config)
 	s := testdb.Connect(t, engine)
 	for query, want := range map[string]string{
 		"SELECT tiny, big, single, dbl = -2.25e100, price, bits + 0, yr, twice FROM kinds WHERE id = 7": "-64 18446744073709551615 1.5 1 -12345.6789 5 2024 -128",
@@ -53,6 +55,12 @@ func requireWhole(t *testing.T, dir string) {
 	require.Equal(t, "10", s.Text("SELECT id FROM kinds WHERE name = 'new'"))
 	require.Empty(t, s.Rows("SELECT * FROM fresh"))
 	require.Equal(t, "5", testdb.Dial(t, engine, "ann:pw").Text("SELECT COUNT(*) FROM edge"))
+
+	s.Exec("INSERT INTO child (kind) VALUES (7)", "DELETE FROM kinds WHERE id = 7", "CALL note('by hand')")
+	require.Equal(t, "added 8\nadded 7\nby hand", s.Text("SELECT what FROM log"))
+	require.Equal(t, "8", s.Text("SELECT kind FROM child WHERE kind + 1 = 9 OR kind = 7"))
+	require.Contains(t, s.Fails("INSERT INTO child (kind) VALUES (1000)"), "Error 1452")
+	testdb.Check(t, s)
 }
 
 func TestEverythingSurvivesRestart(t *testing.T) {
@@ -65,7 +73,7 @@ func TestEverythingSurvivesRestart(t *testing.T) {
 		require.NoError(t, archive.Close())
 		require.NoError(t, file.Close())
 	}
-	requireWhole(t, dir)
+	requireWhole(t, sqlengine.Config{DataDir: dir})
 }
 
 // A fixture is never written again: it stands for users' directories.
@@ -75,5 +83,5 @@ func TestOpensFormat1(t *testing.T) {
 	dir := t.TempDir()
 	require.NoError(t, os.CopyFS(dir, archive))
 	require.NoError(t, archive.Close())
-	requireWhole(t, dir)
+	requireWhole(t, sqlengine.Config{DataDir: dir})
 }

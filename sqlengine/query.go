@@ -111,10 +111,22 @@ func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sql
 	return out.End(err)
 }
 
+// followAccounts leaves a transaction free to end while the store cannot be read.
+func (c *connection) followAccounts(stmt ast.Statement) error {
+	switch stmt.(type) {
+	case nil, *ast.Commit, *ast.Rollback:
+		return nil
+	}
+	return c.engine.accounts.Follow()
+}
+
 // execute leaves the end of the result unsent, so that it can follow the commit.
 func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire.Result) error {
 	defer c.reportStatus(ctx)
 	accounts, effective := c.engine.accounts, stmt.Parsed
+	if err := c.followAccounts(stmt.Parsed); err != nil {
+		return err
+	}
 	switch parsed := stmt.Parsed.(type) {
 	case nil:
 		return nil

@@ -58,12 +58,13 @@ func restoreCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "restore FILE",
 		Short:   "Make a new database from a backup",
-		Example: "  tqdb restore --data ./restored monday.tqdb",
+		Example: "  tqdb restore --data ./restored monday.tqdb\n  tqdb restore --tikv pd1:2379,pd2:2379 monday.tqdb",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return admin.Restore(cmd.Context(), args[0], target)
 		},
 	}
 	cmd.Flags().StringVar(&target.Dir, "data", "./tqdb-data", "new or empty data `directory`")
+	tikvFlags(cmd, &target.TiKV)
 	return cmd
 }

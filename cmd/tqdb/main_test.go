@@ -35,7 +35,11 @@ func tqdb(t *testing.T, args ...string) *exec.Cmd {
 }
 
 func serve(t *testing.T, dir string) (server *exec.Cmd, port string, s *testdb.Session) {
-	server = tqdb(t, "serve", "--data", dir, "--listen", "127.0.0.1:0")
+	return serveWith(t, "--data", dir)
+}
+
+func serveWith(t *testing.T, flags ...string) (server *exec.Cmd, port string, s *testdb.Session) {
+	server = tqdb(t, append([]string{"serve", "--listen", "127.0.0.1:0"}, flags...)...)
 	stderr, err := server.StderrPipe()
 	require.NoError(t, err)
 	require.NoError(t, server.Start())

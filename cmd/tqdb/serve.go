@@ -56,6 +56,8 @@ Without one, root has no password and only loopback addresses are served.`,
 	flags.StringVar(&o.logFormat, "log-format", "text", "`format` of the log on standard error: text or json")
 	flags.StringVar(&o.logLevel, "log-level", "info", "least `level` to log: debug, info, warn or error")
 	flags.DurationVar(&o.shutdownTimeout, "shutdown-timeout", 5*time.Second, "`duration` for which running statements may go on after SIGTERM")
+	flags.BoolVar(&o.ReadOnly, "read-only", false, "refuse writes; on TiKV, follow the server that writes")
+	tikvFlags(cmd, &o.TiKV)
 	complete(cmd, "log-format", "text", "json")
 	complete(cmd, "log-level", "debug", "info", "warn", "error")
 	cobra.CheckErr(cmd.MarkFlagDirname("secure-file-priv"))
@@ -75,6 +77,9 @@ func (o serveOptions) serve(cmd *cobra.Command) error {
 	engine, err := sqlengine.Open(o.config())
 	if err != nil {
 		return err
+	}
+	if len(o.TiKV.PD) > 0 {
+		o.DataDir = o.TiKV.String()
 	}
 	address := o.Socket
 	if engine.Addr() != nil {

@@ -20,6 +20,8 @@ type Table interface {
 	Probe(ctx *sql.Context, lookup Lookup, ordinals []int, limit int, budget *Budget) (*Loaded, error)
 	// Fetch reads some columns of the row that has an image's locator.
 	Fetch(ctx *sql.Context, locator []byte, ordinals []int) (sql.Row, error)
+	// FetchCost returns how many rows a pass over the table reads for the cost of one Fetch.
+	FetchCost(ctx *sql.Context) int
 }
 
 // Readiness is the state of some columns in the cache.

@@ -19,10 +19,13 @@ const Null = "NULL"
 
 // Open starts an engine that has the database "test", and is closed when the test ends.
 func Open(t testing.TB, config sqlengine.Config) *sqlengine.Engine {
-	config.InMemory = config.DataDir == ""
+	config.InMemory = config.DataDir == "" && len(config.TiKV.PD) == 0
 	engine, err := sqlengine.Open(config)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, engine.Close()) })
+	if config.ReadOnly {
+		return engine
+	}
 	db, err := engine.DB("")
 	require.NoError(t, err)
 	NewSession(t, db).Exec("CREATE DATABASE IF NOT EXISTS test")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
@@ -30,6 +31,8 @@ type Accounts struct {
 	// they are only in memory.
 	saved  []byte
 	stored bool
+	// followed is what Follow last found in the catalog.
+	followed atomic.Pointer[[]byte]
 }
 
 // Load turns authentication on in an analyzer. If the catalog has no accounts it makes

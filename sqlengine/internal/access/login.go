@@ -70,6 +70,10 @@ func (m method) HandleAuthPluginData(c *mysql.Conn, name string, salt, reply []b
 		return nil, mysql.NewSQLError(erSecureTransportRequired, mysql.SSUnknownSQLState,
 			"Connections using insecure transport are prohibited while --require_secure_transport=ON.")
 	}
+	if err := m.accounts.Follow(); err != nil {
+		slog.Error("login refused", "from", host, "error", err)
+		return nil, mysql.NewSQLError(mysql.ERUnknownError, mysql.SSUnknownSQLState, "The server cannot read its accounts; its log says why")
+	}
 	account, exists := m.accounts.find(name, address)
 	if !exists {
 		// The dialogue goes as for a wrong password, so that it does not tell who has an account.

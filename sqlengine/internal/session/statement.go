@@ -13,7 +13,6 @@ import (
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/catalog"
@@ -183,6 +182,11 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 	if err != nil {
 		return err
 	}
+	size, err := sysvar.TransactionSize.Get(ctx)
+	if err != nil {
+		return err
+	}
+	s.txn.MaxBytes = int(size)
 	autocommit, err := plan.IsSessionAutocommit(ctx)
 	if err != nil {
 		return err
@@ -199,7 +203,7 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 			err = s.try(ctx, attempt)
 		}
 	}
-	return cmp.Or(storageError(err), s.endStatement(ctx, kind, autocommit, err))
+	return cmp.Or(err, s.endStatement(ctx, kind, autocommit, err))
 }
 
 // try makes one attempt, and undoes it if it fails.
@@ -228,17 +232,6 @@ func (s *Session) try(ctx *sql.Context, attempt func() error) error {
 }
 
 func isDeadlock(err error) bool { return errors.Is(err, kv.ErrDeadlock) }
-
-// storageError gives MySQL's number to an error of kv's that asks nothing more of the session.
-func storageError(err error) error {
-	switch {
-	case errors.Is(err, kv.ErrLocked):
-		return mysql.NewSQLError(3572, mysql.SSUnknownSQLState, "Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set.")
-	case errors.Is(err, kv.ErrDiskFull):
-		return mysql.NewSQLError(mysql.ERDiskFull, mysql.SSUnknownSQLState, "%v", err)
-	}
-	return err
-}
 
 // runNested runs a statement of a procedure that a trigger has called, as part of the
 // statement that fired the trigger.

@@ -127,7 +127,7 @@ func (s *Session) endStatement(ctx *sql.Context, kind Kind, wasAutocommit bool, 
 
 func (s *Session) commit() error {
 	defer s.forget(s.inTransaction())
-	return storageError(s.txn.Commit())
+	return s.txn.Commit()
 }
 
 func (s *Session) rollback() {

@@ -1,0 +1,88 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/pingcap/kvproto/pkg/errorpb"
+	"github.com/tikv/client-go/v2/kv"
+	"github.com/tikv/client-go/v2/tikvrpc"
+	"github.com/tikv/client-go/v2/tikvrpc/interceptor"
+)
+
+// ErrUnavailable wraps the failure of a call that changed nothing.
+var ErrUnavailable = errors.New("the TiKV cluster is unavailable")
+
+// attempt is one call into the library, which finds regions, retries and resolves locks by
+// itself. It would do so for minutes, so we end it once no request has succeeded for the timeout.
+type attempt struct {
+	ctx  context.Context
+	vars *kv.Variables
+	// watch must see the call's requests.
+	watch interceptor.RPCInterceptor
+}
+
+// call does not wait for a function that it gives up on: the library's scans take no context.
+func call[T any](ctx context.Context, c *Conn, f func(attempt) (T, error)) (none T, err error) {
+	var killed uint32
+	var lastFailure atomic.Pointer[string]
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	silence := time.NewTimer(c.Timeout)
+	defer silence.Stop()
+	watch := interceptor.NewRPCInterceptor("timeout", func(next interceptor.RPCInterceptorFunc) interceptor.RPCInterceptorFunc {
+		return func(target string, req *tikvrpc.Request) (*tikvrpc.Response, error) {
+			resp, err := next(target, req)
+			if err != nil {
+				lastFailure.Store(new(fmt.Sprintf("; %s: %v", target, err)))
+			} else if refusal, _ := resp.GetRegionError(); refusal != nil {
+				lastFailure.Store(new(fmt.Sprintf("; %s: %s", target, describe(refusal))))
+			} else {
+				silence.Reset(c.Timeout)
+			}
+			return resp, err
+		}
+	})
+
+	var result T
+	done := make(chan error, 1)
+	c.calls.Go(func() {
+		var err error
+		result, err = f(attempt{ctx, kv.NewVariables(&killed), watch})
+		done <- err
+	})
+	select {
+	case err = <-done:
+		if err == nil {
+			return result, nil
+		}
+	case <-ctx.Done():
+		atomic.StoreUint32(&killed, 1)
+		return none, ctx.Err()
+	case <-silence.C:
+		atomic.StoreUint32(&killed, 1)
+		err = fmt.Errorf("no answer for %v", c.Timeout)
+	}
+	if detail := lastFailure.Load(); detail != nil {
+		err = fmt.Errorf("%w%s", err, *detail)
+	}
+	return none, fmt.Errorf("%w: %w", ErrUnavailable, err)
+}
+
+// describe leaves out a refusal's message, which may quote a key.
+func describe(refusal *errorpb.Error) string {
+	switch {
+	case refusal.DiskFull != nil:
+		return "its disk is full"
+	case refusal.ServerIsBusy != nil:
+		return "it is busy"
+	case refusal.NotLeader != nil:
+		return "the region's leader is elsewhere, or there is none"
+	case refusal.RaftEntryTooLarge != nil:
+		return "the write exceeds its raft-entry-max-size"
+	}
+	return "it cannot serve the region"
+}

@@ -1,0 +1,162 @@
+// Package cluster is a connection to TiKV. It confines the client library to one key
+// prefix, and gives up on a cluster that has stopped answering.
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/tikv/client-go/v2/config"
+	"github.com/tikv/client-go/v2/tikv"
+	pd "github.com/tikv/pd/client"
+	"github.com/tikv/pd/client/opt"
+)
+
+// The defaults of a Config.
+const (
+	DefaultPrefix  = "tqdb"
+	DefaultTimeout = 5 * time.Second
+)
+
+// Config says how to reach a database on a TiKV cluster.
+type Config struct {
+	// PD lists the HOST:PORT of the placement driver's members.
+	PD []string
+	// Prefix names the database among those of the cluster. The default is "tqdb".
+	Prefix string
+	// CA, Cert and Key are PEM files. With all three, every connection uses TLS.
+	CA, Cert, Key string
+	// Timeout is how long the cluster may go without answering. The default is five seconds.
+	Timeout time.Duration
+	// ExternalGC leaves it to another of the cluster's users to advance garbage collection.
+	ExternalGC bool
+}
+
+// String names the database.
+func (c Config) String() string {
+	return fmt.Sprintf("prefix %q of the TiKV cluster at %s", cmp.Or(c.Prefix, DefaultPrefix), strings.Join(c.PD, ","))
+}
+
+var validPrefix = regexp.MustCompile(`^[\w.-]{1,64}$`)
+
+func (c Config) validate() error {
+	for _, address := range c.PD {
+		if host, port, err := net.SplitHostPort(address); err != nil || host == "" || port == "" {
+			return fmt.Errorf("%q is not a HOST:PORT", address)
+		}
+	}
+	switch files := []string{c.CA, c.Cert, c.Key}; {
+	case !validPrefix.MatchString(c.Prefix):
+		return errors.New("a prefix has up to 64 letters, digits, dots, dashes and underscores")
+	case c.Timeout < 0:
+		return errors.New("the timeout is negative")
+	case slices.Contains(files, "") && strings.Join(files, "") != "":
+		// The library would talk to PD in the clear.
+		return errors.New("TLS needs a CA, a certificate and a key, all three")
+	}
+	return nil
+}
+
+// Timing is the pace of a server's duties.
+type Timing struct {
+	// Lease is how long a writer keeps its place without renewing it.
+	Lease time.Duration
+	// Beat is the time between renewals, of the lease and of the hold on old versions.
+	Beat time.Duration
+	// Hold is how long PD keeps old versions for a server that it does not hear from.
+	Hold time.Duration
+	// Collect is the time between garbage collections, and Retain the age of what they spare.
+	Collect, Retain time.Duration
+}
+
+// Usual is the timing of a real cluster.
+var Usual = Timing{Lease: 10 * time.Second, Beat: 2 * time.Second, Hold: 10 * time.Minute, Collect: 10 * time.Minute, Retain: 10 * time.Minute}
+
+// Conn is safe for concurrent use. Its keys are given and returned without the prefix.
+type Conn struct {
+	Config
+	Timing
+	store *tikv.KVStore
+	// root starts every key. It is outside TiDB's keys, and no root starts another.
+	root []byte
+	// calls counts those still in the library, whose callers may have given up.
+	calls sync.WaitGroup
+}
+
+var mounts sync.Map
+
+type mount struct {
+	timing Timing
+	open   func() (*tikv.KVStore, error)
+}
+
+// Mount puts a cluster in this process at an address, until unmount is called. It is for tests.
+func Mount(address string, timing Timing, open func() (*tikv.KVStore, error)) (unmount func()) {
+	mounts.Store(address, mount{timing, open})
+	return func() { mounts.Delete(address) }
+}
+
+// Dial connects to a cluster. The config must name a member.
+func Dial(c Config) (conn *Conn, err error) {
+	c.Prefix, c.Timeout = cmp.Or(c.Prefix, DefaultPrefix), cmp.Or(c.Timeout, DefaultTimeout)
+	if err := c.validate(); err != nil {
+		return nil, err
+	}
+	redirectLog()
+	m := mount{Usual, c.open}
+	if mounted, ok := mounts.Load(c.PD[0]); ok {
+		m = mounted.(mount)
+	}
+	store, err := m.open()
+	if err != nil {
+		return nil, err
+	}
+	return &Conn{Config: c, Timing: m.timing, store: store, root: []byte("/" + c.Prefix + "/")}, nil
+}
+
+// open does what txnkv.NewClient does, but without its minutes of retries.
+func (c Config) open() (*tikv.KVStore, error) {
+	security := config.NewSecurity(c.CA, c.Cert, c.Key, nil)
+	tlsConfig, err := security.ToTLSConfig()
+	if err != nil {
+		return nil, err
+	}
+	// The client takes these from its global settings when it asks whether a store is alive.
+	config.UpdateGlobal(func(global *config.Config) { global.Security = security })
+	ctx, cancel := context.WithCancel(context.Background())
+	defer time.AfterFunc(c.Timeout, cancel).Stop()
+	driver, err := pd.NewClientWithContext(ctx, c.PD, pd.SecurityOption{CAPath: c.CA, CertPath: c.Cert, KeyPath: c.Key},
+		opt.WithCustomTimeoutOption(c.Timeout/time.Duration(len(c.PD)+1)), opt.WithMaxErrorRetry(2))
+	if err != nil {
+		return nil, fmt.Errorf("%w: PD does not answer; check its address and TLS settings: %w", ErrUnavailable, err)
+	}
+	safePoints, err := tikv.NewEtcdSafePointKV(c.PD, tlsConfig)
+	if err != nil {
+		driver.Close()
+		return nil, err
+	}
+	coded := tikv.NewCodecPDClient(tikv.ModeTxn, driver)
+	client := tikv.NewRPCClient(tikv.WithSecurity(security), tikv.WithCodec(coded.GetCodec()))
+	store, err := tikv.NewKVStore(c.String(), coded, safePoints, client)
+	if err != nil {
+		driver.Close()
+		return nil, errors.Join(fmt.Errorf("%w: %w", ErrUnavailable, err), safePoints.Close(), client.Close())
+	}
+	return store, nil
+}
+
+// Close must follow every other call.
+func (c *Conn) Close() error {
+	defer c.calls.Wait()
+	return c.store.Close()
+}
+
+func (c *Conn) rooted(key []byte) []byte { return slices.Concat(c.root, key) }
