@@ -55,7 +55,7 @@ func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeI
 		if len(named) != 1 || named[0].Type.Equals(key.Type(ctx)) {
 			return nil
 		}
-		return withType(key, named[0].Type)
+		return fieldOfType(key, named[0].Type)
 	})
 }
 

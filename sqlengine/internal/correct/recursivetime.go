@@ -20,7 +20,7 @@ func keepAnchorTimes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeI
 	times := map[sql.ColumnId]sql.Type{}
 	retype := func(ctx *sql.Context, e sql.Expression) sql.Expression {
 		if field, ok := e.(*expression.GetField); ok && times[field.Id()] != nil && field.Type(ctx).Equals(types.DatetimeMaxPrecision) {
-			return withType(field, times[field.Id()])
+			return fieldOfType(field, times[field.Id()])
 		}
 		return nil
 	}
@@ -48,6 +48,6 @@ func keepAnchorTimes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeI
 	})(ctx, root)
 }
 
-func withType(field *expression.GetField, typ sql.Type) sql.Expression {
+func fieldOfType(field *expression.GetField, typ sql.Type) sql.Expression {
 	return expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), typ, field.Database(), field.Table(), field.Name(), true).WithId(field.Id())
 }
