@@ -23,6 +23,7 @@ var suites = []suite{
 	{"paths", (*bench).paths},
 	{"growth", (*bench).growth},
 	{"general", (*bench).general},
+	{"planning", (*bench).planning},
 	{"app", (*bench).app},
 	{"results", (*bench).results},
 	{"cores", (*bench).cores},

@@ -188,14 +188,14 @@ func (f flattener) flattenJoin(n *plan.JoinNode) (*relation, error) {
 		identity: identity{rows: slices.Concat(left.identity.rows, right.identity.rows), values: slices.Concat(left.identity.values, right.identity.values)},
 	}
 	if isInner(n) {
-		joined.block = left.block.and(right.block)
+		joined.block = left.and(right.block)
 		return joined, f.require(n.Filter, joined)
 	}
 	if err := f.require(n.Filter, joined); err != nil {
 		return nil, err
 	}
 	optional := joined.block
-	joined.block = left.block.and(block{optionals: []*block{&optional}})
+	joined.block = left.and(block{optionals: []*block{&optional}})
 	f.setOptional(optional.allAtoms(), true)
 	for i, col := range right.columns {
 		if !is[*expression.GetField](col) && !is[unusable](col) {

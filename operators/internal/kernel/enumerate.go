@@ -12,9 +12,9 @@ type enumeration struct {
 	start loop
 	loops []*loop
 	// tables are the summaries of all the loops. A row takes one tuple from each.
-	tables  []*summary
-	shown   []query.Var
-	tallies []*tally
+	tables       []*summary
+	shown        []query.Var
+	shownTallies []*tally
 	// chain is set if the only table can be made for many root values at once.
 	chain *pusher
 }
@@ -36,7 +36,7 @@ const fewValues = 16
 func (p *program) emptyEnumeration() *enumeration {
 	e := &enumeration{shown: p.Output.Or(p.Carried).Slice()}
 	for _, t := range p.Shown {
-		e.tallies = append(e.tallies, p.tally(t))
+		e.shownTallies = append(e.shownTallies, p.tally(t))
 	}
 	return e
 }
@@ -208,7 +208,7 @@ func (e *enumerator) give(count uint64) {
 		e.batch.Codes = append(e.batch.Codes, e.regs[v])
 	}
 	e.batch.Counts = append(e.batch.Counts, count)
-	for _, t := range e.enumeration.tallies {
+	for _, t := range e.shownTallies {
 		e.batch.Tallies = append(e.batch.Tallies, e.product(t.parts, t.cap))
 	}
 	if e.given++; e.given == e.Limit {
