@@ -59,6 +59,8 @@ func Explaining(ctx *sql.Context) *sql.Context {
 	return ctx.WithContext(context.WithValue(ctx.Context, explainingKey{}, true))
 }
 
+func isExplaining(ctx *sql.Context) bool { return ctx.Value(explainingKey{}) != nil }
+
 // isDual reports whether a node is the table of a query with no FROM, whose subqueries are planned by themselves.
 func isDual(n sql.Node) bool {
 	table, ok := n.(*plan.ResolvedTable)
@@ -72,14 +74,13 @@ func explainAside(ctx *sql.Context, n sql.Node, reason error) {
 	const erYes = 1003
 	isSaid := func(w *sql.Warning) bool { return strings.HasPrefix(w.Message, asidePrefix) }
 	aside, _ := errors.AsType[asideError](reason)
-	isExplaining := ctx.Value(explainingKey{}) != nil
-	if (aside.failed == hasThreshold && !isExplaining) || hasNode(n, is[operator]) || hasNode(n, isDual) {
+	if (aside.failed == hasThreshold && !isExplaining(ctx)) || hasNode(n, is[operator]) || hasNode(n, isDual) {
 		return
 	}
 	if aside.failed != hasThreshold {
 		metrics.RuleStoodAside.Add(1)
 	}
-	if isExplaining && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
+	if isExplaining(ctx) && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
 		ctx.Session.Warn(&sql.Warning{Level: "Note", Code: erYes, Message: reason.Error()})
 	}
 }

@@ -63,7 +63,11 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 	}
 	r, same := &rule{ctx, a, scope, flags, n}, transform.SameTree
 	// Counts go first, so that a grouped derived table has its cap before a join absorbs it.
-	for _, rewrite := range []pass{r.rewriteGroups, r.rewriteRows} {
+	passes, why := []pass{r.rewriteGroups, r.rewriteRows}, "the query has no LIMIT or count"
+	if isPlainRead(ctx, n) && !r.hasSubqueries() {
+		passes, why = nil, "the query only lists or counts the rows of one table"
+	}
+	for _, rewrite := range passes {
 		replaced, err := rewrite(n, demand{all: true})
 		if err != nil {
 			return nil, same, err
@@ -75,10 +79,29 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 	if same == transform.NewTree {
 		metrics.RuleApplied.Add(1)
 	}
-	if scope.IsEmpty() && scope.RecursionDepth() == 0 && !r.hasSubqueries() {
-		explainAside(ctx, n, standAside(hasThreshold, "the query has no LIMIT or count"))
+	if isExplaining(ctx) && scope.IsEmpty() && scope.RecursionDepth() == 0 && !r.hasSubqueries() {
+		explainAside(ctx, n, standAside(hasThreshold, "%s", why))
 	}
 	return n, same, nil
+}
+
+// isPlainRead reports whether a plan only lists or counts the rows of one table. That is most
+// of what applications send, so it is told apart before any other work.
+func isPlainRead(ctx *sql.Context, n sql.Node) bool {
+	switch n := n.(type) {
+	case *plan.ResolvedTable:
+		return true
+	case *plan.Limit:
+		return !n.CalcFoundRows && isPlainRead(ctx, n.Child)
+	case *plan.GroupBy:
+		return len(n.GroupByExprs) == 0 && len(n.SelectDeps) == 1 && countsRows(ctx, n.SelectDeps[0]) && isPlainRead(ctx, n.Child)
+	case *plan.Project:
+		mayCompare := is[*plan.GroupBy](n.Child) && (len(n.Projections) > 1 || len(unwrap(n.Projections[0]).Children()) > 0)
+		return !mayCompare && isPlainRead(ctx, n.Child)
+	case *plan.Offset, *plan.Sort, *plan.Filter, *plan.TableAlias:
+		return isPlainRead(ctx, n.Children()[0])
+	}
+	return false
 }
 
 // rewriteGroups replaces each GROUP BY that has aggregates, from the bottom up.
