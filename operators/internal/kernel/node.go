@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/column"
@@ -32,11 +33,15 @@ type run struct {
 	prefix []query.Var
 }
 
-func (p *program) newNode(join *Join, tree *query.Node, above, parentBag query.VarSet) *node {
+func (p *program) newNode(join *Join, tree, parent *query.Node, above query.VarSet) *node {
+	var parentBag query.VarSet
+	if parent != nil {
+		parentBag = parent.Bag()
+	}
 	n := &node{v: tree.Var, key: tree.Key, below: query.SetOf(tree.Var), revisited: tree.Key != parentBag}
 	path := above.With(n.v)
 	for _, child := range tree.Children {
-		c := p.newNode(join, child, path, tree.Bag())
+		c := p.newNode(join, child, tree, path)
 		n.children, n.below = append(n.children, c), n.below.Or(c.below)
 	}
 	var starting []Atom
@@ -47,6 +52,9 @@ func (p *program) newNode(join *Join, tree *query.Node, above, parentBag query.V
 			n.runs = append(n.runs, run{atom.Trie, atom.Vars[:depth]})
 		}
 	}
+	// A run that the parent's variable does not narrow is the steadiest.
+	changes := func(r run) int { return one(parent != nil && slices.Contains(r.prefix, parent.Var)) }
+	slices.SortStableFunc(n.runs, func(a, b run) int { return changes(a) - changes(b) })
 	if len(n.runs) == 0 {
 		slices.SortStableFunc(starting, func(a, b Atom) int { return len(a.Trie.Levels[0].Values) - len(b.Trie.Levels[0].Values) })
 		n.all, starting = starting[0].Trie.Levels[0].Values, starting[1:]
@@ -135,19 +143,13 @@ func (w *worker) candidates(n *node) (values []uint32, position uint32) {
 	}
 	var few [4][]uint32
 	lists := few[:0]
+	shortest := math.MaxInt
 	for _, r := range n.runs {
 		list, _ := r.find(w.regs)
-		if lists = append(lists, list); len(list) < len(lists[0]) {
-			lists[0], lists[len(lists)-1] = list, lists[0]
-		}
+		lists, shortest = append(lists, list), min(shortest, len(list))
 	}
-	w.account(n, len(lists[0]), 0, 0)
-	values = lists[0]
-	for _, list := range lists[1:] {
-		values = intersect(w.common[n.v][:0], values, list)
-		w.common[n.v] = values
-	}
-	return values, 0
+	w.account(n, shortest, 0, 0)
+	return w.meet(n.v, lists), 0
 }
 
 func (r run) find(regs []uint32) (values []uint32, position uint32) {
@@ -165,29 +167,6 @@ func (r run) find(regs []uint32) (values []uint32, position uint32) {
 		}
 		position += uint32(i)
 	}
-}
-
-// intersect appends the values common to two sorted lists, in time bounded by
-// the shorter. out may share memory with short.
-func intersect(out, short, long []uint32) []uint32 {
-	if len(long) > 16*len(short) {
-		for _, v := range short {
-			i, found := slices.BinarySearch(long, v)
-			if long = long[i:]; found {
-				out = append(out, v)
-			}
-		}
-		return out
-	}
-	for i, j := 0, 0; i < len(short) && j < len(long); {
-		a, b := short[i], long[j]
-		if a == b {
-			out = append(out, a)
-		}
-		i += one(a <= b)
-		j += one(b <= a)
-	}
-	return out
 }
 
 // one compiles to no branch.

@@ -40,7 +40,7 @@ func newProgram(ctx context.Context, p *Problem) *program {
 		tallies:  map[*Tally]*tally{},
 		work:     make([]Work, len(p.Domains)),
 	}
-	ready.root = ready.newNode(&p.Join, p.Tree, query.VarSet{}, query.VarSet{})
+	ready.root = ready.newNode(&p.Join, p.Tree, nil, query.VarSet{})
 	return ready
 }
 

@@ -1,7 +1,5 @@
 package kernel
 
-import "github.com/tqdb/tqdb/internal/query"
-
 // tally is a Tally made ready: a counter for each of its trees, keyed by outer variables.
 type tally struct {
 	cap   uint64
@@ -23,7 +21,7 @@ func (p *program) tally(t *Tally) *tally {
 	ready := &tally{cap: t.Cap}
 	p.tallies[t] = ready
 	for _, tree := range t.Trees {
-		root := p.newNode(&t.Join, tree, t.Outer, query.VarSet{})
+		root := p.newNode(&t.Join, tree, nil, t.Outer)
 		root.revisited = true
 		ready.parts = append(ready.parts, p.counter(root, t.Cap))
 	}

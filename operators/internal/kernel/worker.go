@@ -15,10 +15,9 @@ const pollEvery = 1 << 14
 // worker is one goroutine's registers and scratch space.
 type worker struct {
 	*program
-	regs []uint32
-	// common holds each variable's last intersection.
-	common [][]uint32
-	sets   []workerSet
+	regs     []uint32
+	meetings []meeting
+	sets     []workerSet
 	// sums, slots and seen are indexed by code. The first two are all zero between uses.
 	sums    []uint64
 	slots   []uint32
@@ -49,11 +48,11 @@ type workerSet struct {
 
 func (p *program) newWorker() *worker {
 	w := &worker{
-		program: p,
-		regs:    make([]uint32, len(p.Domains)),
-		common:  make([][]uint32, len(p.Domains)),
-		sets:    make([]workerSet, len(p.sets)),
-		work:    make([]Work, len(p.Domains)),
+		program:  p,
+		regs:     make([]uint32, len(p.Domains)),
+		meetings: make([]meeting, len(p.Domains)),
+		sets:     make([]workerSet, len(p.sets)),
+		work:     make([]Work, len(p.Domains)),
 	}
 	for i, s := range p.sets {
 		w.sets[i].shape = s
