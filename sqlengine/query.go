@@ -94,10 +94,12 @@ func (c *connection) prepare(prepared *mysql.PrepareData) (fields []*querypb.Fie
 func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sqltypes.Result) error) error {
 	out := c.wire.BinaryResult(send)
 	started := time.Now()
-	err := clientError(c.command(prepared.PrepareStmt, func(ctx *sql.Context) error {
-		stmt, _, err := c.parse(ctx, prepared.PrepareStmt, false)
-		if err != nil {
-			return err
+	err := clientError(c.command(prepared.PrepareStmt, func(ctx *sql.Context) (err error) {
+		stmt, known := c.session.Recall(prepared.PrepareStmt)
+		if !known {
+			if stmt, _, err = c.parse(ctx, prepared.PrepareStmt, false); err != nil {
+				return err
+			}
 		}
 		if stmt.Bindings, err = wire.Bindings(prepared.BindVars); err != nil {
 			return err
@@ -111,10 +113,22 @@ func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sql
 	return out.End(err)
 }
 
+// followAccounts leaves a transaction free to end while the store cannot be read.
+func (c *connection) followAccounts(stmt ast.Statement) error {
+	switch stmt.(type) {
+	case nil, *ast.Commit, *ast.Rollback:
+		return nil
+	}
+	return c.engine.accounts.Follow()
+}
+
 // execute leaves the end of the result unsent, so that it can follow the commit.
 func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire.Result) error {
 	defer c.reportStatus(ctx)
 	accounts, effective := c.engine.accounts, stmt.Parsed
+	if err := c.followAccounts(stmt.Parsed); err != nil {
+		return err
+	}
 	switch parsed := stmt.Parsed.(type) {
 	case nil:
 		return nil

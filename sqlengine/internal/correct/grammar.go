@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
 )
@@ -23,6 +24,7 @@ var (
 	definesView  = regexp.MustCompile(`(?i)^\s+(VIEW\s|ALGORITHM\s*=|SQL\s+SECURITY\s)`)
 	indexOption  = regexp.MustCompile(`(?i)^\s*=?\s*(DEFAULT|INPLACE|COPY|NONE|SHARED|EXCLUSIVE)\b`)
 	startsDelete = regexp.MustCompile(`(?i)^\s+(FROM|IGNORE)\b`)
+	hintScope    = regexp.MustCompile(`(?i)^\s+(JOIN|(ORDER|GROUP)\s+BY)\b`)
 	lengthInType = regexp.MustCompile(`^\s*\(\s*(\d{1,10})\s*\)`)
 )
 
@@ -44,6 +46,10 @@ func (r *respeller) laterWord(start, end int) int {
 	word, rest, last := r.text[start:end], r.text[end:], r.recent[0]
 	defines := isWord(r.first, "TABLE", "ALTER")
 	switch {
+	case strings.ContainsFunc(word, func(c rune) bool { return c >= utf8.RuneSelf }):
+		// vitess takes only ASCII in a name without quotes.
+		name := strings.TrimLeft(word, "@")
+		r.replace(end-len(name), end, "`"+name+"`")
 	case mariaDBCollations[word] != "":
 		r.replace(start, end, mariaDBCollations[word])
 	case isWord(word, "COLLATE") && isWord(r.recent[1], "NAMES") && isWord(r.recent[2], "SET"):
@@ -66,6 +72,8 @@ func (r *respeller) laterWord(start, end int) int {
 		isWord(word, "QUICK") && isWord(last, "DELETE", "LOW_PRIORITY") && startsDelete.MatchString(rest),
 		isWord(word, "N") && strings.HasPrefix(rest, "'"):
 		r.replace(start, end, "")
+	case isWord(word, "FOR") && isWord(last, "INDEX", "KEY") && hintScope.MatchString(rest):
+		return r.replace(start, end+len(hintScope.FindString(rest)), "")
 	case isWord(word, "UNKNOWN") && (isWord(last, "IS") || isWord(last, "NOT") && isWord(r.recent[1], "IS")):
 		r.replace(start, end, "NULL")
 	case isWord(word, "PRIMARY") && isWord(last, "(", ",") && !defines && !isWord(r.first, "CREATE") && strings.IndexAny(strings.TrimSpace(rest), ",)") == 0:
