@@ -41,6 +41,8 @@ type Catalog struct {
 	columns   *column.Cache
 	// layouts is keyed by a table's stored definition, so it is never stale.
 	layouts *lru.Cache[string, *layout]
+	// databases is too.
+	databases *lru.Cache[string, databaseDef]
 	// histograms is keyed by their stored form.
 	histograms *lru.Cache[string, []histogramDef]
 	// owners maps the *kv.Txn of each session that has made a temporary table to its id.
@@ -59,6 +61,10 @@ func Open(opts kv.Options) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
+	databases, err := lru.New[string, databaseDef](parsedTables)
+	if err != nil {
+		return nil, err
+	}
 	opts.Check = checkFormat
 	store, err := kv.Open(opts)
 	if err != nil {
@@ -69,6 +75,7 @@ func Open(opts kv.Options) (*Catalog, error) {
 		sequences:  sequences{store: store, last: map[string]uint64{}},
 		columns:    column.NewCache(columnCacheBytes),
 		layouts:    layouts,
+		databases:  databases,
 		histograms: histograms,
 	}
 	if err := c.update(func(txn *kv.Txn) error {
@@ -119,13 +126,21 @@ func (c *Catalog) Database(ctx *sql.Context, name string) (sql.Database, error) 
 }
 
 func (c *Catalog) database(ctx *sql.Context, name string) (*database, error) {
-	def, err := load[databaseDef](txnOf(ctx), databaseKey(name))
+	stored, err := txnOf(ctx).Get(databaseKey(name))
 	if err != nil {
 		return nil, err
 	}
-	if def == nil {
+	if stored == nil {
 		return nil, sql.ErrDatabaseNotFound.New(name)
 	}
+	if def, ok := c.databases.Get(string(stored)); ok {
+		return &database{catalog: c, def: def}, nil
+	}
+	def, err := decode[databaseDef](stored)
+	if err != nil {
+		return nil, err
+	}
+	c.databases.Add(string(stored), *def)
 	return &database{catalog: c, def: *def}, nil
 }
 

@@ -64,7 +64,7 @@ func (t *table) ModifyDefaultCollation(ctx *sql.Context, collation sql.Collation
 
 // ModifyStoredCollation serves CONVERT TO CHARACTER SET.
 func (t *table) ModifyStoredCollation(ctx *sql.Context, collation sql.CollationID) error {
-	schema := t.schema.Schema.Copy()
+	schema := t.schema.Copy()
 	for _, col := range schema {
 		if text, ok := col.Type.(sql.TypeWithCollation); ok && text.Collation() != sql.Collation_binary {
 			var err error

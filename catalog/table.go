@@ -108,10 +108,19 @@ func (t *table) RowCount(ctx *sql.Context) (uint64, bool, error) {
 	return uint64(max(int64(rows), 0)), false, err
 }
 
+// DataLength is an estimate from the columns' types.
 func (t *table) DataLength(ctx *sql.Context) (uint64, error) {
-	const bytesPerValue = 8
+	const bytesPerNumber, mostPerText = 8, 256
+	var width int64
+	for _, col := range t.schema.Schema {
+		if text, ok := col.Type.(sql.StringType); ok {
+			width += min(text.MaxByteLength(), mostPerText)
+		} else {
+			width += bytesPerNumber
+		}
+	}
 	rows, _, err := t.RowCount(ctx)
-	return rows * uint64(len(t.codecs)) * bytesPerValue, err
+	return rows * uint64(width), err
 }
 
 func (t *table) GetChecks(*sql.Context) ([]sql.CheckDefinition, error) {

@@ -18,5 +18,7 @@ func TestQualifiedNamesNeedNoCurrentDatabase(t *testing.T) {
 	require.Equal(t, "2 NULL", s.Text("SELECT n, DATABASE() FROM test.v"))
 	require.Len(t, s.Rows("SHOW COLUMNS FROM v FROM test"), 1)
 	require.Contains(t, s.Fails("DELETE FROM t WHERE n IN (SELECT n FROM test.v)"), "Error 1046")
+	s.Exec("CREATE TRIGGER test.counted AFTER DELETE ON test.t FOR EACH ROW SET @deleted = OLD.n", "DELETE FROM test.t")
+	require.Equal(t, "2", s.Text("SELECT @deleted"))
 	require.Contains(t, s.Fails("INSERT INTO test.v VALUES (1)"), "Error 1471")
 }

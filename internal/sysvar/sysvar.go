@@ -45,6 +45,18 @@ const (
 	cacheMemory Name = "tqdb_cache_memory"
 )
 
+func alwaysOn(name string) sql.SystemVariable {
+	return &sql.MysqlSystemVariable{
+		Name: name, Scope: sql.GetMysqlScope(sql.SystemVariableScope_Global), Dynamic: true, Type: types.NewSystemBoolType(name), Default: int8(1),
+		NotifyChanged: func(_ *sql.Context, _ sql.SystemVariableScope, value sql.SystemVarValue) error {
+			if value.Val != int8(1) {
+				return sql.ErrInvalidSystemVariableValue.New(name, "OFF")
+			}
+			return nil
+		},
+	}
+}
+
 // The variables belong to the process, and go-mysql-server reads their table without a lock.
 func init() {
 	const global, both = sql.SystemVariableScope_Global, sql.SystemVariableScope_Both
@@ -61,7 +73,7 @@ func init() {
 		integer(cacheMemory, global, 0, math.MaxInt64, min(1<<30, MachineMemory()/4)),
 		integer(LockWaitTimeout, both, 1, 1<<30, 50),
 		define("have_ssl", global, types.NewSystemEnumType("have_ssl", "YES"), "YES"),
-		define("activate_all_roles_on_login", global, types.NewSystemIntType("activate_all_roles_on_login", 1, 1, false), int64(1)),
+		alwaysOn("activate_all_roles_on_login"),
 		integer(MaxConnections, global, 1, 100000, 1000),
 		integer(MaxExecutionTime, both, 0, math.MaxUint32, 0),
 		integer(MaxSPRecursionDepth, both, 0, 255, 0),

@@ -54,6 +54,10 @@ var suites = func() map[string]suite {
 		enginetest.TestTriggers, enginetest.TestTruncate, enginetest.TestTupleQueries, enginetest.TestUpdate,
 		enginetest.TestUpdateErrors, enginetest.TestUpdateIgnore, enginetest.TestUpdateQueriesPrepared, enginetest.TestUse,
 		enginetest.TestVariableErrors, enginetest.TestVariables, enginetest.TestViews, enginetest.TestViewsPrepared,
+		enginetest.TestAnsiQuotesSqlModePrepared, enginetest.TestComplexIndexQueriesPrepared, enginetest.TestConvertPrepared, enginetest.TestCreateCheckConstraintsScriptsPrepared,
+		enginetest.TestIgnoreIntoWithDuplicateUniqueKeyKeylessPrepared, enginetest.TestInfoSchemaPrepared, enginetest.TestInsertDuplicateKeyKeylessPrepared, enginetest.TestInsertErrorScriptsPrepared,
+		enginetest.TestInsertIgnoreScriptsPrepared, enginetest.TestJSONTableQueriesPrepared, enginetest.TestJSONTableScriptsPrepared, enginetest.TestMySqlDbPrepared,
+		enginetest.TestShowTableStatusPrepared, enginetest.TestSpatialQueriesPrepared, enginetest.TestSpatialScriptsPrepared, enginetest.TestConcurrentTransactions,
 		enginetest.TestWarnings, enginetest.TestWindowFunctions, enginetest.TestWindowRangeFrames, enginetest.TestWindowRowFrames,
 	} {
 		_, name, _ := strings.Cut(runtime.FuncForPC(reflect.ValueOf(plain).Pointer()).Name(), "enginetest.Test")

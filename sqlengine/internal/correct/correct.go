@@ -21,6 +21,8 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	overrides := sql.EngineOverrides{
 		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{limit.Parser{}}}},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
+
+		CostedIndexScanExpressionFilter: limit.IndexRanges{},
 	}
 	a := analyzer.NewBuilder(provider{databases}).AddOverrides(overrides).Build()
 	before(a, "engineOverrides", dropHavingColumns)

@@ -1,6 +1,8 @@
 package session
 
 import (
+	"slices"
+
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
@@ -14,6 +16,8 @@ func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 	switch ddl := stmt.Parsed.(*ast.DDL); {
 	case len(ddl.ToTables) > 0:
 		return s.rename(ctx, engine, stmt, ddl, out)
+	case ddl.Action == ast.CreateStr && ddl.TableSpec != nil && slices.ContainsFunc(ddl.TableSpec.Indexes, hasExpression):
+		return s.createThenIndex(ctx, engine, stmt, out)
 	case ddl.OptSelect != nil && ddl.TableSpec != nil && len(ddl.TableSpec.Columns) > 0:
 		return s.createAndFill(ctx, engine, stmt, out)
 	case ddl.Action == ast.DropStr && !ddl.IfExists:
@@ -24,6 +28,41 @@ func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 		}
 	}
 	return s.drain(ctx, engine, stmt, out)
+}
+
+func hasExpression(index *ast.IndexDefinition) bool {
+	return slices.ContainsFunc(index.Fields, func(field *ast.IndexField) bool { return field.Expression != nil })
+}
+
+// createThenIndex adds the indexes on expressions afterwards, since go-mysql-server takes none in CREATE TABLE.
+func (s *Session) createThenIndex(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	ddl := *stmt.Parsed.(*ast.DDL)
+	_, _, missing := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, ddl.Table), ddl.Table.Name.String())
+	spec, indexes := *ddl.TableSpec, ddl.TableSpec.Indexes
+	spec.Indexes, ddl.TableSpec = slices.DeleteFunc(slices.Clone(indexes), hasExpression), &spec
+	if _, prepared := s.GetPreparedQuery(stmt.Text); prepared {
+		s.PrepareQuery(stmt.Text, &ddl)
+	}
+	if err := s.define(ctx, engine, Statement{stmt.Text, &ddl, stmt.Bindings}, out); err != nil || missing == nil && ddl.IfNotExists {
+		return err
+	}
+	unchecked := ast.AuthInformation{AuthType: ast.AuthType_IGNORE}
+	for _, index := range indexes {
+		if !hasExpression(index) {
+			continue
+		}
+		added := &ast.IndexSpec{Action: ast.CreateStr, ToName: index.Info.Name, Fields: index.Fields, Options: index.Options}
+		if index.Info.Primary {
+			return sql.ErrUnsupportedFeature.New("a primary key on an expression")
+		} else if index.Info.Unique {
+			added.Type = ast.UniqueStr
+		}
+		clause := &ast.DDL{Action: ast.AlterStr, Table: ddl.Table, IndexSpec: added, Auth: unchecked}
+		if err := s.drainPart(ctx, engine, stmt, &ast.AlterTable{Table: ddl.Table, Statements: []*ast.DDL{clause}, Auth: unchecked}, &collector{}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // createAndFill runs CREATE TABLE (columns) SELECT in two steps. go-mysql-server would

@@ -20,7 +20,7 @@ func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (s
 		return schema, rows, err
 	}
 	if home := homeOf(ctx, engine, s.resolve(stmt.Parsed)); home != "" {
-		defer s.SetCurrentDatabase("")
+		defer s.SetCurrentDatabase(ctx.GetCurrentDatabase())
 		s.SetCurrentDatabase(home)
 	}
 	schema, rows, _, err = engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
@@ -40,6 +40,11 @@ func applySelectLimit(ctx *sql.Context, stmt Statement) {
 // homeOf returns the database of a view that a statement reads, or of a view, trigger or procedure that
 // it creates, if no database is current. go-mysql-server asks for one, even where every name has its own.
 func homeOf(ctx *sql.Context, engine *gms.Engine, stmt ast.Statement) (home string) {
+	// It also looks there for the triggers and foreign keys that keep a DELETE from being a TRUNCATE.
+	if all, ok := stmt.(*ast.Delete); ok && all.Where == nil && all.With == nil && len(all.TableExprs) == 1 && len(all.Targets)+len(all.OrderBy)+len(all.Returning) == 0 {
+		visitTable(all.TableExprs[0], func(name ast.TableName, _ string) { home = name.DbQualifier.String() })
+		return home
+	}
 	switch ddl, ok := stmt.(*ast.DDL); {
 	case ctx.GetCurrentDatabase() != "":
 		return ""
