@@ -59,9 +59,11 @@ func TestEachStatementNeedsItsPrivileges(t *testing.T) {
 		"INSERT INTO t VALUES (2, 1) RETURNING b":                           {"INSERT", "SELECT"},
 		"LOAD DATA LOCAL INFILE 'Reader::row' INTO TABLE t":                 {"INSERT"},
 		"LOAD DATA LOCAL INFILE 'Reader::row' REPLACE INTO TABLE t":         {"INSERT", "DELETE"},
-		"ANALYZE TABLE t":       {"INSERT", "SELECT"},
-		"SHOW CREATE VIEW v":    {"SHOW VIEW", "SELECT"},
-		"SHOW CREATE TRIGGER g": {"TRIGGER"},
+		"CREATE VIEW w AS SELECT 1":                                         {"CREATE VIEW"},
+		"CREATE OR REPLACE VIEW v AS SELECT 2":                              {"CREATE VIEW", "DROP"},
+		"ANALYZE TABLE t":                                                   {"INSERT", "SELECT"},
+		"SHOW CREATE VIEW v":                                                {"SHOW VIEW", "SELECT"},
+		"SHOW CREATE TRIGGER g":                                             {"TRIGGER"},
 	} {
 		root.Exec("GRANT INDEX, " + strings.Join(needs, ", ") + " ON test.* TO ann")
 		for _, privilege := range needs {

@@ -47,6 +47,10 @@ func (z authorizer) HandleAuth(ctx *sql.Context, state sql.AuthorizationQuerySta
 	case ast.AuthType_FILE:
 		// FILE is checked where a file is opened, so LOAD DATA LOCAL goes without.
 		return nil
+	case ast.AuthType_CREATE_VIEW:
+		// checkWrite has this. It is also asked of whoever reads a view, who is lent the
+		// privilege only until the accounts next change.
+		return nil
 	case ast.AuthType_ALTER_USER:
 		if !isSelf(ctx, keyOfName(plan.UserName{Name: auth.TargetNames[0], Host: auth.TargetNames[1]})) && !z.accounts.managesUsers(ctx) {
 			return errNeeds("CREATE USER")
@@ -161,6 +165,10 @@ func (a *Accounts) checkWrite(ctx *sql.Context, node ast.SQLNode) (err error) {
 		needIf(true, sql.PrivilegeType_Select, stmt.Tables...)
 		needIf(true, sql.PrivilegeType_Insert, stmt.Tables...)
 	case *ast.DDL:
+		if stmt.ViewSpec != nil {
+			needIf(true, sql.PrivilegeType_CreateView, stmt.ViewSpec.ViewName)
+			needIf(stmt.OrReplace, sql.PrivilegeType_Drop, stmt.ViewSpec.ViewName)
+		}
 		if stmt.TriggerSpec != nil && stmt.TriggerSpec.Body != nil {
 			return a.checkTrigger(ctx, stmt)
 		}
