@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -48,6 +50,10 @@ func asNumber(ctx *sql.Context, operand, other sql.Expression) sql.Expression {
 		return converted(adjusted(operand, types.LongText, func(_ *sql.Context, value any) (any, error) {
 			return strings.ReplaceAll(fmt.Sprint(codec.Spell(typ, value)), "-", ""), nil
 		}), types.Int64)
+	case types.IsTimespan(typ):
+		return converted(adjusted(operand, types.LongText, func(_ *sql.Context, value any) (any, error) {
+			return strings.ReplaceAll(fmt.Sprint(codec.Spell(typ, value)), ":", ""), nil
+		}), types.Float64)
 	case typ == types.Uint8, typ == types.Uint16, typ == types.Uint32:
 		if literal, ok := operand.(*expression.Literal); ok {
 			if n, ok := codec.Integer(literal.Value()); ok {
@@ -87,6 +93,17 @@ func outOfRange(typ string, e sql.Expression) error {
 	return mysql.NewSQLError(mysql.ERDataOutOfRange, "22003", "%s value is out of range in '%s'", typ, e)
 }
 
+// negate widens an integer first. The stock result has the operand's type, in which -30 may be 255.
+func negate(ctx *sql.Context, minus *expression.UnaryMinus) (sql.Expression, error) {
+	switch typ := minus.Child.Type(ctx); {
+	case typ == types.Uint64:
+		return expression.NewUnaryMinus(converted(minus.Child, types.MustCreateDecimalType(types.DecimalTypeMaxPrecision, 0))), nil
+	case types.IsInteger(typ) && typ != types.Int64:
+		return expression.NewUnaryMinus(converted(minus.Child, types.Int64)), nil
+	}
+	return minus, nil
+}
+
 // invert is ~, which the stock binder refuses.
 func invert(_ *sql.Context, e sql.Expression) (sql.Expression, error) {
 	describe := func(args []sql.Expression) string { return fmt.Sprintf("~(%s)", args[0]) }
@@ -100,17 +117,35 @@ func invert(_ *sql.Context, e sql.Expression) (sql.Expression, error) {
 	}}, nil
 }
 
-// keepDate makes a DATE of a DATE plus or minus whole days.
-func keepDate(ctx *sql.Context, sum *expression.Arithmetic) sql.Expression {
-	date, other := sum.LeftChild, sum.RightChild
-	if _, swapped := date.(*expression.Interval); swapped {
+// keepDate gives a date plus or minus an interval no finer a type than the two call for.
+func keepDate(ctx *sql.Context, sum sql.Expression) sql.Expression {
+	date, other := sum.Children()[0], sum.Children()[1]
+	if is[*expression.Interval](date) {
 		date, other = other, date
 	}
-	if interval, ok := other.(*expression.Interval); ok && types.IsDateType(date.Type(ctx)) {
-		switch interval.Unit {
-		case "DAY", "WEEK", "MONTH", "QUARTER", "YEAR", "YEAR_MONTH":
-			return retyped{sum, types.Date}
-		}
+	interval, ok := other.(*expression.Interval)
+	if !ok {
+		return sum
+	}
+	typ := date.Type(ctx)
+	isDay := types.IsDateType(typ) || isDateLiteral(date)
+	switch unit := interval.Unit; {
+	case isDay && slices.Contains([]string{"DAY", "WEEK", "MONTH", "QUARTER", "YEAR", "YEAR_MONTH"}, unit):
+		return retyped{sum, types.Date}
+	case strings.HasSuffix(unit, "MICROSECOND"), unit == "SECOND" && !types.IsInteger(interval.Child.Type(ctx)):
+	case isDay:
+		return retyped{sum, types.Datetime}
+	case types.IsTime(typ):
+		return retyped{sum, typ}
 	}
 	return sum
+}
+
+func isDateLiteral(e sql.Expression) bool {
+	literal, ok := e.(*expression.Literal)
+	if !ok {
+		return false
+	}
+	_, err := time.Parse(time.DateOnly, fmt.Sprint(literal.Value()))
+	return err == nil
 }

@@ -1,8 +1,10 @@
 package correct
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -12,15 +14,32 @@ import (
 
 var textBinders = map[string]binder{
 	"concat, concat_ws, replace": spelling(0, -1, after(collated)),
-	"char_length, character_length, insert, lcase, left, length, lower, ltrim, md5, mid, repeat, reverse, right, rtrim, " +
+	"char_length, character_length, lcase, left, length, lower, ltrim, md5, mid, repeat, reverse, right, rtrim, " +
 		"substr, substring, substring_index, ucase, upper": spelling(0, 1, after(collated)),
-	"elt, nullif, trim": after(collated),
+	"field, hex, regexp_instr, regexp_like, regexp_replace, regexp_substr, strcmp": naming(unchanged),
+	"crc32": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) == 1 && types.IsBinaryType(args[0].Type(ctx)) {
+			args[0] = adjusted(args[0], types.LongText, func(_ *sql.Context, value any) (any, error) { return fmt.Sprintf("%s", value), nil })
+		}
+		return stock.NewInstance(ctx, args)
+	},
+	"find_in_set":       spelling(0, 1, unchanged),
+	"elt, nullif, trim": naming(after(collated)),
 	"coalesce, ifnull":  choosing(0),
 	"if":                choosing(1),
 	"lpad":              spelling(0, 1, padding("lpad", func(text, pad []rune) []rune { return append(pad, text...) })),
 	"rpad":              spelling(0, 1, padding("rpad", func(text, pad []rune) []rune { return append(text, pad...) })),
 	"locate, position":  spelling(0, 2, locating("locate", 0, 1)),
-	"instr":             spelling(0, 2, locating("instr", 1, 0)),
+	"insert":            spelling(0, 1, inserting),
+	"json_object, json_array": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		for i, arg := range args {
+			if types.IsDateType(arg.Type(ctx)) {
+				args[i] = spelled(ctx, arg)
+			}
+		}
+		return stock.NewInstance(ctx, args)
+	},
+	"instr": spelling(0, 2, locating("instr", 1, 0)),
 }
 
 // collated gives text the type of its own collation. GROUP BY, ORDER BY, windows, MIN, MAX
@@ -37,14 +56,34 @@ func collated(ctx *sql.Context, e sql.Expression) sql.Expression {
 	return retyped{e, types.CreateLongText(collation)}
 }
 
-// spelled makes text of a float, date or time. Stock functions would give a date a time
-// of day, and fail on a TIME.
+// spelled makes text of an ENUM, a SET, a number, a date or a time. Stock functions would take a name's
+// place for it, give text made from a number the binary collation, add a time of day to a date, and fail on a TIME.
 func spelled(ctx *sql.Context, e sql.Expression) sql.Expression {
-	typ := e.Type(ctx)
-	if !types.IsFloat(typ) && !types.IsTime(typ) && !types.IsTimespan(typ) {
-		return e
+	typ, text := e.Type(ctx), types.CreateLongText(ctx.GetCollation())
+	switch {
+	case is[sql.SystemVariableType](typ):
+	case types.IsFloat(typ), types.IsTime(typ), types.IsTimespan(typ):
+		return adjusted(e, text, func(_ *sql.Context, value any) (any, error) { return codec.Spell(typ, value), nil })
+	case (isInteger(ctx, e) || types.IsDecimal(typ)) && !is[*expression.Literal](e):
+		return adjusted(e, text, func(ctx *sql.Context, value any) (any, error) {
+			if d, ok := value.(*apd.Decimal); ok && !is[*expression.GetField](e) {
+				return d.Text('f'), nil
+			}
+			digits, err := typ.SQL(ctx, nil, value)
+			return digits.ToString(), err
+		})
 	}
-	return adjusted(e, types.CreateLongText(ctx.GetCollation()), func(_ *sql.Context, value any) (any, error) { return codec.Spell(typ, value), nil })
+	return byName(ctx, e)
+}
+
+// naming gives a function the names in its ENUMs and SETs.
+func naming(bind binder) binder {
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		for i, arg := range args {
+			args[i] = byName(ctx, arg)
+		}
+		return bind(ctx, stock, args)
+	}
 }
 
 // spelling spells out a function's arguments from first up to end, or all the rest if that is negative.
@@ -59,16 +98,6 @@ func spelling(first, end int, bind binder) binder {
 
 func isText(ctx *sql.Context) func(sql.Expression) bool {
 	return func(e sql.Expression) bool { return types.IsTextOnly(e.Type(ctx)) }
-}
-
-// choosing is for a function that returns one of its arguments from first on. If any is text, all are.
-func choosing(first int) binder {
-	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-		if len(args) > first && slices.ContainsFunc(args[first:], isText(ctx)) {
-			return spelling(first, -1, after(collated))(ctx, stock, args)
-		}
-		return after(collated)(ctx, stock, args)
-	}
 }
 
 // padding counts characters, where the stock functions count bytes.
@@ -92,6 +121,26 @@ func padding(name string, join func(text, pad []rune) []rune) binder {
 			return string(join(text, slices.Repeat(pad, length/len(pad)+1)[:length-len(text)])), nil
 		}, types.CreateLongText(collation), types.Int64, types.LongText)(ctx, stock, args)
 	}
+}
+
+// inserting counts characters too.
+func inserting(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	if len(args) != 4 || !isText(ctx)(args[0]) {
+		return stock.NewInstance(ctx, args)
+	}
+	collation, _ := strongestCollation(ctx, args[:1])
+	typ := types.CreateLongText(collation)
+	return added("insert", typ, func(_ *sql.Context, values []any) (any, error) {
+		text, at, length := []rune(values[0].(string)), values[1].(int64), values[2].(int64)
+		if at < 1 || at > int64(len(text)) {
+			return values[0], nil
+		}
+		rest := text[at-1:]
+		if length < 0 || length > int64(len(rest)) {
+			length = int64(len(rest))
+		}
+		return string(text[:at-1]) + values[3].(string) + string(rest[length:]), nil
+	}, typ, types.Int64, types.Int64, types.LongText)(ctx, stock, args)
 }
 
 // locating searches by collation, and counts characters.
