@@ -164,3 +164,25 @@ func TestTenMillionRowsStreamInConstantMemory(t *testing.T) {
 	stream(10_000_000, "SELECT a.i, b.i FROM a, b")
 	stream(1_000_000, "SELECT a.i, b.i, ? FROM a, b WHERE b.i <= 100", strings.Repeat("x", 50))
 }
+
+func TestTransactionSize(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE TABLE t (s TEXT)", "SET tqdb_transaction_size = 10000", "BEGIN", "INSERT INTO t VALUES (REPEAT('x', 6000))")
+	require.Contains(t, s.Fails("INSERT INTO t VALUES ('y'), (REPEAT('z', 6000))"), "Error 1197")
+	s.Exec("COMMIT", "INSERT INTO t VALUES (REPEAT('z', 6000))")
+	require.Equal(t, "2", s.Text("SELECT COUNT(*) FROM t"))
+}
+
+func TestCacheStaysWithinItsMemory(t *testing.T) {
+	s := client(t)
+	const most = 200_000
+	setGlobal(t, s, "tqdb_cache_memory", most)
+	others, evictions := status(t, s, "Tqdb_cache_bytes"), status(t, s, "Tqdb_cache_evictions")
+	numbers(s, "n", 3000)
+	for i := range 10 {
+		s.Exec(fmt.Sprintf("CREATE TABLE t%d AS SELECT i %% 100 AS a, i AS b FROM n", i))
+		require.Len(t, s.Rows(fmt.Sprintf("SELECT x.a FROM t%d x JOIN t%[1]d y USING (a) GROUP BY x.a HAVING COUNT(DISTINCT y.b) >= 30", i)), 100)
+	}
+	require.Greater(t, status(t, s, "Tqdb_cache_evictions"), evictions)
+	require.LessOrEqual(t, status(t, s, "Tqdb_cache_bytes")-others, most)
+}
