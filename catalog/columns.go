@@ -107,7 +107,7 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 	if err != nil {
 		return loaded, err
 	}
-	span, locators := t.rowSpan(), &column.Locators{}
+	span, locators := t.rowSpan(), column.NewLocators(int(expected))
 	iter := txnOf(ctx).Scan(span, kv.Forward)
 	for err == nil && iter.Next() {
 		locators.Add(iter.Key()[len(span.Start):])

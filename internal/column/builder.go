@@ -2,6 +2,7 @@ package column
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -14,13 +15,16 @@ type Builder struct {
 	exact    *Column
 	payloads map[string]uint32
 	scratch  []byte
+	// uncoded says that each integer so far stands in Codes as itself plus one. Looking them
+	// up all at once is several times quicker than between the reads of rows.
+	uncoded bool
 }
 
 // NewBuilder returns a builder with room for the expected number of rows.
 func NewBuilder(c codec.Codec, rows int) *Builder {
 	b := &Builder{exact: newColumn(c, make([]uint32, 0, rows))}
 	if c.IsInt() {
-		b.exact.ints = newIntDictionary()
+		b.exact.ints, b.uncoded = newIntDictionary(), true
 	} else {
 		b.exact.values, b.payloads = []any{Null: nil}, map[string]uint32{}
 	}
@@ -44,7 +48,12 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 		if err != nil {
 			return err
 		}
-		code = col.ints.add(n)
+		if b.uncoded && uint64(n) < math.MaxUint32 {
+			code = uint32(n) + 1
+		} else {
+			b.codeIntegers()
+			code = col.ints.add(n)
+		}
 	default:
 		if code = b.payloads[string(payload)]; code != Null {
 			break
@@ -60,6 +69,32 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 	}
 	col.Codes = append(col.Codes, code)
 	return nil
+}
+
+// codeIntegers ends the time in which integers are uncoded.
+func (b *Builder) codeIntegers() {
+	if !b.uncoded {
+		return
+	}
+	b.uncoded = false
+	// known has the codes of the integers that are small beside the number of rows.
+	col, greatest := b.exact, uint32(0)
+	for _, n := range col.Codes {
+		greatest = max(greatest, n)
+	}
+	known := make([]uint32, min(int(greatest)+1, len(col.Codes)))
+	for row, n := range col.Codes {
+		switch {
+		case n == Null:
+		case int(n) >= len(known):
+			col.Codes[row] = col.ints.add(int64(n) - 1)
+		default:
+			if known[n] == Null {
+				known[n] = col.ints.add(int64(n) - 1)
+			}
+			col.Codes[row] = known[n]
+		}
+	}
 }
 
 // AddValue adds a row, given its value.
@@ -83,6 +118,7 @@ func (b *Builder) Bytes() int64 {
 // Finish returns the column. The builder must not be used again.
 func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 	exact := b.exact
+	b.codeIntegers()
 	exact.ints.makeDense(exact.Codes)
 	exact.bytes = b.Bytes()
 	if exact.codec.IsInt() || !exact.codec.HasKey() {

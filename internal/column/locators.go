@@ -14,7 +14,12 @@ type Locators struct {
 	data         []byte
 	stride, rows int
 	room         spare
+	// expected is how many rows to make room for.
+	expected int
 }
+
+// NewLocators returns no keys, with room for about so many.
+func NewLocators(rows int) *Locators { return &Locators{expected: rows} }
 
 // Add appends a key, which must sort after the others.
 func (l *Locators) Add(key []byte) {
@@ -32,9 +37,9 @@ func (l *Locators) widen(stride int) {
 	if stride <= l.stride {
 		return
 	}
-	wide := Locators{stride: stride, rows: l.rows}
+	wide := Locators{stride: stride, rows: l.rows, expected: l.expected}
 	if wide.usable() {
-		wide.data = make([]byte, l.rows*stride)
+		wide.data = make([]byte, l.rows*stride, max(l.rows, l.expected)*stride)
 		for row := range l.rows {
 			copy(wide.at(row), l.at(row))
 		}
