@@ -12,6 +12,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/go-sql-driver/mysql"
+
 	"github.com/tqdb/tqdb/internal/testdb"
 )
 
@@ -21,6 +23,7 @@ var (
 	firstSeed     = flag.Uint64("seed", 0, "the seed of the first database")
 	onlyFamilies  = flag.String("family", "", "run only these `families`, separated by commas")
 	useStock      = flag.Bool("stock", true, "check small tables with the rule off too")
+	stockPatience = flag.Duration("medium-stock", 0, "check medium tables with the rule off too, giving each query this long")
 	useMariaDB    = flag.Bool("mariadb", true, "compare with MariaDB, if it is installed")
 	shown         = flag.Int("show", 2, "how many failures to print for each family, the shortest first")
 	showAside     = flag.Bool("aside", false, "log each query that the rule leaves alone, with the reason")
@@ -191,6 +194,8 @@ func (t *trial) checkRuleOn(a attempt) (stockErr error) {
 	return nil
 }
 
+var errTimedOut = &mysql.MySQLError{Number: 3024}
+
 const ruleOff = "SET tqdb_threshold = OFF"
 
 func (t *trial) checkRuleOff(a attempt) error {
@@ -241,7 +246,17 @@ func TestMediumTablesAgainstMariaDB(test *testing.T) {
 	t.each(medium, *mediumQueries, ask, func(a attempt) {
 		// MariaDB gives only one of the spellings.
 		a.respells = true
-		t.record(a, stock, t.checkRuleOn(a))
+		if err := t.checkRuleOn(a); err != nil || *stockPatience == 0 {
+			t.record(a, stock, err)
+			return
+		}
+		t.engine.Exec(fmt.Sprint("SET max_execution_time = ", stockPatience.Milliseconds()))
+		defer t.engine.Exec("SET max_execution_time = 0")
+		if err := t.checkRuleOff(a); !errors.Is(err, errTimedOut) {
+			t.record(a, stock, err, ruleOff)
+		} else {
+			a.tally.tooLarge++
+		}
 	})
 	t.judgeEngine()
 }

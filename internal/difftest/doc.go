@@ -10,7 +10,7 @@
 // input for a client, under the subtest of what it is held against: "rule", "stock"
 // or "evaluator". With -v there is a tally for each family.
 //
-//	go test ./internal/difftest -v -timeout 0 -queries 100000 -medium 5000
+//	go test ./internal/difftest -v -timeout 0 -queries 100000 -medium 5000 -medium-stock 2s
 //	go test ./internal/difftest -v -run Brute -family count,page -stock=false -aside
 //
 // To see a failure again, give its -seed and -queries 50, with the same -family.

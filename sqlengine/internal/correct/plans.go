@@ -12,6 +12,7 @@ import (
 
 // correctPlans adds the corrections to how queries are planned, in the order in which they run.
 func correctPlans(a *analyzer.Analyzer) {
+	a.Coster = coster{a.Coster}
 	before(a, "replaceCountStar", eachNode(sortOnResults))
 	before(a, "replaceCountStar", markPadded)
 	before(a, "replaceCountStar", eachNode(drawOnce))
