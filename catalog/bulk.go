@@ -9,6 +9,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/kv"
 )
@@ -113,7 +114,9 @@ func (t *table) checkLoadable(ctx *sql.Context, bulk Bulk) error {
 		given := slices.ContainsFunc(bulk.Columns, func(name string) bool { return strings.EqualFold(name, col.Name) })
 		return len(col.Generated) > 0 || (!given && (hasDefault || (!col.Nullable && !col.AutoIncrement)))
 	}
-	if len(t.Table.Checks) > 0 || len(t.Table.ForeignKeys) > 0 || slices.ContainsFunc(t.Table.Columns, computed) ||
+	// Only INSERT checks a geometry's bytes before it allocates by the counts in them.
+	isGeometry := func(col *sql.Column) bool { return types.IsGeometry(col.Type) }
+	if slices.ContainsFunc(t.schema.Schema, isGeometry) || len(t.Table.Checks) > 0 || len(t.Table.ForeignKeys) > 0 || slices.ContainsFunc(t.Table.Columns, computed) ||
 		slices.ContainsFunc(triggers, mayFire) || (bulk.Count < mostInserts && bulk.Count*copiesPerInsert < int64(stored)) {
 		return ErrNeedsInsert
 	}

@@ -93,6 +93,14 @@ func TestATablesRulesHold(t *testing.T) {
 	})
 }
 
+func TestADamagedGeometryIsRefused(t *testing.T) {
+	d := destination{t, client.Target{DataDir: t.TempDir()}}
+	d.sql("CREATE TABLE t (a INT, g GEOMETRY)")
+	// A line that claims two billion points, and has none.
+	_, err := d.load("a,g\n"+strings.Repeat("1,\n", 30)+"2,\x00\x00\x00\x00\x01\x02\x00\x00\x00\x7f\x7f\x7f\x7f\n", options{})
+	require.ErrorContains(t, err, "line 32: Error 1416")
+}
+
 // interrupter cancels an import when its progress bar shows the second reading.
 type interrupter struct{ cancel func() }
 

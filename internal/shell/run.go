@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"os"
 	"regexp"
 	"strings"
 	"time"
@@ -36,6 +37,10 @@ func (s *shell) run(ctx context.Context, stmt statement) error {
 	if file != nil {
 		// A server may ask for any file. It gets only the one that the statement names.
 		path := strings.ReplaceAll(file[1], "''", "'") + file[2]
+		// The driver closes the session over a load that fails, so a mistyped name must not reach it.
+		if _, err := os.Stat(path); err != nil {
+			return &mysql.MySQLError{Number: 29, SQLState: [5]byte([]byte("HY000")), Message: err.Error()}
+		}
 		mysql.RegisterLocalFile(path)
 		defer mysql.DeregisterLocalFile(path)
 	}
@@ -46,6 +51,9 @@ func (s *shell) run(ctx context.Context, stmt statement) error {
 	}
 	if client.ErrorNumber(err) == client.OptionPrevents && serverFile.MatchString(stmt.text) {
 		s.say("LOAD DATA LOCAL INFILE reads a file of your own")
+	}
+	if file != nil && err != nil && s.client.PingContext(context.WithoutCancel(ctx)) != nil {
+		return errors.New(describe(err) + "; a failed LOAD DATA LOCAL ends the session, and rolls back its transaction")
 	}
 	if err = cmp.Or(s.out.Flush(), err); err != nil {
 		return err

@@ -91,7 +91,7 @@ func Script(ctx context.Context, options Options, script io.Reader) error {
 					continue
 				}
 				if client.ErrorNumber(err) == 0 {
-					return err
+					return fmt.Errorf("line %d: %w", stmt.line, err)
 				}
 				if err = fmt.Errorf("line %d: %s", stmt.line, describe(err)); !s.Force {
 					return err

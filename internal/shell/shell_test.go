@@ -105,3 +105,15 @@ func TestLoadsLocalFilesAndShowsTheirFaults(t *testing.T) {
 	require.Equal(t, "a,b\n1,2\n3,\n", out)
 	require.Equal(t, "Warning 1261: Row 2 doesn't contain data for all columns\n", messages)
 }
+
+func TestALocalFileThatFails(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "rows")
+	require.NoError(t, os.WriteFile(path, []byte("not JSON\n"), 0o600))
+	options := inNewDirectory(t, "csv")
+	options.Force = true
+	out, messages, err := runScript(t.Context(), options, "CREATE TABLE t (j JSON); LOAD DATA LOCAL INFILE '"+path+".missing' INTO TABLE t; SELECT 1;\n"+
+		"LOAD DATA LOCAL INFILE '"+path+"' INTO TABLE t; SELECT 2")
+	require.Contains(t, messages, "no such file")
+	require.Equal(t, "1\n1\n", out)
+	require.Regexp(t, "^line 2: ERROR 3140 .* ends the session", err.Error())
+}

@@ -13,7 +13,6 @@ import (
 	"strings"
 	"testing"
 
-	gmssql "github.com/dolthub/go-mysql-server/sql"
 	"github.com/go-sql-driver/mysql"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -117,6 +116,19 @@ func TestLoadData(t *testing.T) {
 	require.Contains(t, s.Fails("LOAD DATA LOCAL INFILE 'Reader::file' INTO TABLE t CHARACTER SET utf16"), "tqdb import")
 }
 
+func TestLoadDataChecksGeometry(t *testing.T) {
+	line := func(points string) string {
+		return "\x00\x00\x00\x00\x01\x02\x00\x00\x00" + points + strings.Repeat("\x00", 32)
+	}
+	engine := testdb.Open(t, sqlengine.Config{})
+	s := loadingSession(t, engine)
+	loadInto(t, s, "g GEOMETRY", "", line("\x02\x00\x00\x00"))
+	mysql.RegisterReaderHandler("damaged", func() io.Reader { return strings.NewReader(line("\xff\xff\xff\xff")) })
+	// The driver closes a connection on which a local file has failed.
+	require.Contains(t, testdb.Connect(t, engine).Fails("LOAD DATA LOCAL INFILE 'Reader::damaged' INTO TABLE t"), "Error 1416")
+	require.Equal(t, "LINESTRING(0 0,0 0)", s.Text("SELECT ST_AsText(g) FROM t"))
+}
+
 func TestLoadDataAgainstMariaDB(t *testing.T) {
 	server, err := daemon.MariaDB(t.Context(), "--innodb-flush-log-at-trx-commit=0", "--default-storage-engine=MyISAM")
 	if errors.Is(err, daemon.ErrNotInstalled) {
@@ -151,12 +163,7 @@ func TestLoadDataAgainstMariaDB(t *testing.T) {
 
 func TestLoadDataIsStrictWithoutLocal(t *testing.T) {
 	dir := t.TempDir()
-	s := testdb.New(t)
-	_, before, _ := gmssql.SystemVariables.GetGlobal("secure_file_priv")
-	require.NoError(t, gmssql.SystemVariables.AssignValues(map[string]any{"secure_file_priv": dir}))
-	defer func() {
-		require.NoError(t, gmssql.SystemVariables.AssignValues(map[string]any{"secure_file_priv": before}))
-	}()
+	s := testdb.Connect(t, testdb.Open(t, sqlengine.Config{SecureFilePriv: dir}))
 	s.Exec("CREATE TABLE t (a INT PRIMARY KEY, b VARCHAR(2) NOT NULL, c DATE)")
 	path := filepath.Join(dir, "file")
 	for second, number := range map[string]string{

@@ -12,6 +12,7 @@ import (
 	"github.com/dolthub/vitess/go/vt/proto/query"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // fileCharset returns the character set that the statement names, or else the database's.
@@ -54,7 +55,7 @@ func (l *loader) null(ctx *sql.Context, col *sql.Column) (any, error) {
 
 // store returns the value of a field. A column of bytes gets those of the file.
 func (l *loader) store(ctx *sql.Context, col *sql.Column, field string) (any, error) {
-	if !types.IsBinaryType(col.Type) && !types.IsBit(col.Type) || types.IsJSON(col.Type) {
+	if !types.IsBinaryType(col.Type) && !types.IsBit(col.Type) && !types.IsGeometry(col.Type) || types.IsJSON(col.Type) {
 		field = l.decode(field)
 	}
 	return l.convert(ctx, col, field)
@@ -70,6 +71,10 @@ func (l *loader) convert(ctx *sql.Context, col *sql.Column, text string) (any, e
 		return l.fitString(ctx, col.Name, typ, text)
 	case types.IsInteger(col.Type), types.IsFloat(col.Type), types.IsDecimal(col.Type):
 		return l.fitNumber(ctx, col, text)
+	case types.IsGeometry(col.Type):
+		if err := limit.CheckGeometry(text); err != nil {
+			return nil, err
+		}
 	}
 	value, _, err := col.Type.Convert(ctx, text)
 	switch {
