@@ -19,6 +19,7 @@ func (e *Engine) installGuards(config Config) (err error) {
 	dir := files.Install(a.ExecBuilder, config.SecureFilePriv, e.accounts)
 	a.Catalog.DbProvider = guardedFunctions{a.Catalog.DbProvider.(provider), function.NewRegistry(), dir}
 	a.ExecBuilder.PriorityBuilder = serverBuilder{e.handler, a.ExecBuilder.PriorityBuilder}
+	a.Catalog.InfoSchema = unsharedTables{a.Catalog.InfoSchema}
 	limit.Install(a)
 	return nil
 }
