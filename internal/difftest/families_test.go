@@ -4,6 +4,7 @@ package difftest
 type family struct {
 	name string
 	// leastFired is the share of its queries whose plans must have one of our operators.
+	// The rest have what docs/accelerated-sql.md excepts, mostly an outer join's ON that reads two tables on a side.
 	leastFired float64
 	generate   func(*generator) query
 }
@@ -12,59 +13,65 @@ var families = []family{
 	// Inner joins.
 	{"limit", 1, asking((*generator).inner, (*generator).some)},
 	{"having", 1, asking((*generator).inner, (*generator).groups)},
-	{"duplicates", 0.5, asking(single, (*generator).groups)},
-	{"one-group", 0.5, asking((*generator).inner, (*generator).oneGroup)},
-	{"cycle", 0.5, asking((*generator).cycle, (*generator).anyQuestion)},
-	{"predicate", 0.5, asking((*generator).predicated, (*generator).anyQuestion)},
-	{"expression", 0.5, asking((*generator).anyJoin, (*generator).expressions)},
+	{"duplicates", 1, asking(single, (*generator).groups)},
+	{"one-group", 1, asking((*generator).inner, (*generator).oneGroup)},
+	{"snowflake", 0.95, asking((*generator).snowflake, (*generator).anyQuestion)},
+	{"cycle", 0.95, asking((*generator).cycle, (*generator).anyQuestion)},
+	{"predicate", 0.95, asking((*generator).predicated, (*generator).anyQuestion)},
+	{"expression", 0.85, asking((*generator).anyJoin, (*generator).expressions)},
 
 	// Subqueries.
-	{"count", 0.5, filteredBy((*generator).countTest)},
-	{"count-join", 0.5, filteredBy((*generator).joinCountTest)},
-	{"count-several", 0.5, filteredBy((*generator).severalTests)},
-	{"count-or-not", 0.5, filteredBy((*generator).formulaTest)},
-	{"count-column", 0.5, filteredBy((*generator).columnBoundTest)},
-	{"count-nested", 0.5, filteredBy((*generator).nestedTest)},
-	{"count-spanning", 0.5, asking((*generator).spanning, (*generator).allOrAnyQuestion)},
-	{"count-selected", 0.5, selected((*generator).selectedCounts)},
-	{"exists", 0.5, asking(where((*generator).existsTest), (*generator).anyQuestion)},
-	{"in", 0.5, asking(where((*generator).inTest), (*generator).anyQuestion)},
-	{"exists-having", 0.5, filteredBy((*generator).existsHavingTest)},
-	{"in-having", 0.5, filteredBy((*generator).inHavingTest)},
-	{"grouped-join", 0.5, asking((*generator).groupedJoin, (*generator).allOrAnyQuestion)},
+	{"count", 1, filteredBy((*generator).countTest)},
+	{"count-join", 1, filteredBy((*generator).joinCountTest)},
+	{"count-several", 1, filteredBy((*generator).severalTests)},
+	{"count-or-not", 1, filteredBy((*generator).formulaTest)},
+	{"count-column", 0.9, filteredBy((*generator).columnBoundTest)},
+	{"count-nested", 0.95, filteredBy((*generator).nestedTest)},
+	{"count-spanning", 1, asking((*generator).spanning, (*generator).allOrAnyQuestion)},
+	{"count-selected", 1, selected((*generator).selectedCounts)},
+	{"count-grouped", 0.8, filteredBy((*generator).groupedCountTest)},
+	{"first-value", 0.8, asking(where((*generator).firstValueTest), (*generator).anyQuestion)},
+	{"scalar-total", 0.95, asking(where((*generator).totalTest), (*generator).groups)},
+	{"exists", 0.95, asking(where((*generator).existsTest), (*generator).anyQuestion)},
+	{"in", 0.95, asking(where((*generator).inTest), (*generator).anyQuestion)},
+	{"exists-having", 1, filteredBy((*generator).existsHavingTest)},
+	{"in-having", 1, filteredBy((*generator).inHavingTest)},
+	{"grouped-join", 0.95, asking((*generator).groupedJoin, (*generator).allOrAnyQuestion)},
 
 	// Unions and recursion.
-	{"union-atom", 0.5, asking((*generator).unionAtom, (*generator).anyQuestion)},
-	{"recursive-atom", 0.5, asking((*generator).recursiveAtom, (*generator).anyQuestion)},
-	{"reachability", 0.5, selected((*generator).reachability)},
+	{"union-atom", 0.95, asking((*generator).unionAtom, (*generator).anyQuestion)},
+	{"recursive-atom", 0.95, asking((*generator).recursiveAtom, (*generator).anyQuestion)},
+	{"reachability", 1, selected((*generator).reachability)},
 
 	// Outer joins.
-	{"left-join", 0.5, asking((*generator).outer, (*generator).anyQuestion)},
-	{"right-join", 0.5, asking((*generator).rightOuter, (*generator).anyQuestion)},
-	{"nested-join", 0.5, asking((*generator).nestedOuter, (*generator).anyQuestion)},
-	{"made-inner", 0.5, asking((*generator).madeInner, (*generator).anyQuestion)},
-	{"anti-join", 0.5, asking((*generator).antiJoin, (*generator).anyQuestion)},
-	{"unused-join", 0.5, asking((*generator).unusedJoin, (*generator).anyQuestion)},
+	{"left-join", 0.85, asking((*generator).outer, (*generator).anyQuestion)},
+	{"right-join", 0.85, asking((*generator).rightOuter, (*generator).anyQuestion)},
+	{"nested-join", 0.8, asking((*generator).nestedOuter, (*generator).anyQuestion)},
+	{"made-inner", 0.9, asking((*generator).madeInner, (*generator).anyQuestion)},
+	{"anti-join", 0.8, asking((*generator).antiJoin, (*generator).anyQuestion)},
+	{"unused-join", 0.9, asking((*generator).unusedJoin, (*generator).anyQuestion)},
 
 	// Pages, samples and counts.
-	{"page", 0.5, asking((*generator).anyJoin, (*generator).page)},
-	{"page-derived", 0.5, asking((*generator).anyJoin, (*generator).derivedPage)},
-	{"wide", 0.5, asking((*generator).anyJoin, (*generator).wide)},
-	{"sample", 0.5, asking((*generator).anyJoin, (*generator).sample)},
-	{"row-total", 0.5, asking((*generator).anyJoin, (*generator).rowTotal)},
-	{"distinct-total", 0.5, asking((*generator).anyJoin, (*generator).distinctTotal)},
-	{"found-rows", 0.5, asking((*generator).anyJoin, (*generator).foundRows)},
-	{"exact-count", 0.5, asking((*generator).anyJoin, (*generator).exactCounts)},
-	{"sibling-counts", 0.5, asking((*generator).anyJoin, (*generator).siblingCounts)},
-	{"folds", 0.5, asking((*generator).anyJoin, (*generator).folds)},
+	{"page", 0.95, asking((*generator).anyJoin, (*generator).page)},
+	{"page-derived", 0.95, asking((*generator).anyJoin, (*generator).derivedPage)},
+	{"wide", 0.95, asking((*generator).anyJoin, (*generator).wide)},
+	{"sample", 0.95, asking((*generator).anyJoin, (*generator).sample)},
+	{"is-any", 0.6, asking((*generator).anyJoin, (*generator).isAny)},
+	{"row-total", 0.95, asking((*generator).anyJoin, (*generator).rowTotal)},
+	{"distinct-total", 0.95, asking((*generator).anyJoin, (*generator).distinctTotal)},
+	{"found-rows", 0.95, asking((*generator).anyJoin, (*generator).foundRows)},
+	{"exact-count", 0.95, asking((*generator).anyJoin, (*generator).exactCounts)},
+	{"sibling-counts", 0.95, asking((*generator).anyJoin, (*generator).siblingCounts)},
+	{"folds", 0.9, asking((*generator).anyJoin, (*generator).folds)},
+	{"folded-page", 0.95, asking((*generator).anyJoin, (*generator).foldedPage)},
 
 	// Other statements.
-	{"union-arm", 0.5, selected((*generator).unionArms)},
-	{"view", 0.5, (*generator).view},
-	{"insert-select", 0.5, (*generator).insertSelect},
-	{"create-as", 0.5, (*generator).createAs},
-	{"update", 0.5, (*generator).update},
-	{"delete", 0.5, (*generator).delete},
+	{"union-arm", 1, selected((*generator).unionArms)},
+	{"view", 0.95, (*generator).view},
+	{"insert-select", 0.95, (*generator).insertSelect},
+	{"create-as", 0.95, (*generator).createAs},
+	{"update", 1, (*generator).update},
+	{"delete", 1, (*generator).delete},
 }
 
 func selected(generate func(*generator) *selection) func(*generator) query {
