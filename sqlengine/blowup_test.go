@@ -93,3 +93,16 @@ func TestDamagedGeometry(t *testing.T) {
 	require.Equal(t, collection, s.Text("SELECT ST_AsText(ST_GeomFromWKB(ST_AsWKB(ST_GeomFromText(?))))", collection))
 	require.Equal(t, "LINESTRING(0 0,0 0)", s.Text("SELECT ST_AsText(g) FROM t"))
 }
+
+func TestProductOfLists(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE TABLE t (a INT, b INT, c INT, KEY (a, b, c))", "INSERT INTO t VALUES (1, 2, 3), (1, 2, -3), (1, -2, 3), (-1, 2, 3), (1, NULL, 3)")
+	list := "0"
+	for i := range 1000 {
+		list += fmt.Sprint(", ", i+1)
+	}
+	where := strings.ReplaceAll(" WHERE a IN (#) AND b IN (#) AND c IN (#)", "#", list)
+	require.Equal(t, "1 2 3", s.Text("SELECT * FROM t"+where))
+	s.Exec("DELETE FROM t" + where)
+	require.Equal(t, "4", s.Text("SELECT COUNT(*) FROM t"))
+}

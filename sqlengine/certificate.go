@@ -15,11 +15,29 @@ import (
 	"path/filepath"
 	"regexp"
 	"time"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 const certificateFile, keyFile = "server-cert.pem", "server-key.pem"
 
 var hostName = regexp.MustCompile(`^[\w-]+(\.[\w-]+)*$`)
+
+// givenCertificate also reads PEM files that Windows has saved with a byte-order mark.
+func givenCertificate(certificatePath, keyPath string) (tls.Certificate, error) {
+	var texts [2][]byte
+	for i, path := range []string{certificatePath, keyPath} {
+		data, err := os.ReadFile(path)
+		if err == nil {
+			texts[i], _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+		}
+		if err != nil {
+			return tls.Certificate{}, err
+		}
+	}
+	return tls.X509KeyPair(texts[0], texts[1])
+}
 
 // ownCertificate returns the self-signed certificate in dir, and makes one if none there
 // can be used. With no dir, it keeps none.

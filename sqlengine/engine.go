@@ -62,7 +62,7 @@ func (e *Engine) start(config Config) (err error) {
 	}
 	var certificate tls.Certificate
 	if config.TLSCert != "" {
-		if certificate, err = tls.LoadX509KeyPair(config.TLSCert, config.TLSKey); err != nil {
+		if certificate, err = givenCertificate(config.TLSCert, config.TLSKey); err != nil {
 			return fmt.Errorf("cannot load the TLS certificate %s with the key %s: %w", config.TLSCert, config.TLSKey, err)
 		}
 	}

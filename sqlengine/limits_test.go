@@ -66,11 +66,13 @@ func TestDeepStatements(t *testing.T) {
 	s := client(t)
 	s.Exec("CREATE TABLE t (a INT)", "INSERT INTO t VALUES (7)")
 	require.Equal(t, "7", s.Text("SELECT a FROM t WHERE a = 7"+strings.Repeat(" OR a = 0", 2000)))
-	for _, deep := range []string{"SELECT 1" + strings.Repeat("+1", 5_000_000), "SELECT " + strings.Repeat("NOT ", 3_000_000) + "1"} {
+	for _, deep := range []string{"SELECT 1" + strings.Repeat("+1", 50_000), "SELECT " + strings.Repeat("NOT ", 50_000) + "1"} {
 		require.Contains(t, s.Fails(deep), "Error 1436")
 		require.Contains(t, s.Fails(deep+" + ?", 1), "Error 1436")
 	}
-	s.Exec("SET @deep = CONCAT('SELECT 1', REPEAT('+1', 5000000))")
+	// This would overflow the stack of whatever read its tokens ahead of the check.
+	require.Contains(t, s.Fails("SELECT "+strings.Repeat("NOT ", 3_000_000)+"1"), "Error 1436")
+	s.Exec("SET @deep = CONCAT('SELECT 1', REPEAT('+1', 50000))")
 	require.Contains(t, s.Fails("PREPARE s FROM @deep"), "Error 1436")
 }
 

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/go-sql-driver/mysql"
@@ -96,11 +97,14 @@ func TestCertificates(t *testing.T) {
 	require.NoError(t, tryLogin(t, engine, "root", verified))
 	engine, _ = served(t, sqlengine.Config{})
 	require.ErrorContains(t, tryLogin(t, engine, "root", verified), "certificate")
+	text, err := os.ReadFile(key)
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(key, []byte("\uFEFF"+strings.ReplaceAll(string(text), "\n", "\r\n")), 0o600))
 	engine, _ = served(t, sqlengine.Config{TLSCert: certificate, TLSKey: key})
 	require.NoError(t, tryLogin(t, engine, "root", verified))
 
 	fresh := filepath.Join(dir, "fresh")
-	_, err := sqlengine.Open(sqlengine.Config{DataDir: fresh, Listen: "127.0.0.1:0", TLSCert: key, TLSKey: certificate})
+	_, err = sqlengine.Open(sqlengine.Config{DataDir: fresh, Listen: "127.0.0.1:0", TLSCert: key, TLSKey: certificate})
 	require.ErrorContains(t, err, "cannot load the TLS certificate "+key)
 	_, err = sqlengine.Open(sqlengine.Config{DataDir: fresh, Listen: "127.0.0.1:0", TLSCert: certificate})
 	require.ErrorContains(t, err, "must be given together")
