@@ -69,6 +69,15 @@ func appendField(record, field []byte) []byte {
 	return append(binary.AppendUvarint(record, uint64(len(field))), field...)
 }
 
+// requireRestored is for a store that is only read. One that writes clears a restore that was cut short.
+func requireRestored(txn *Txn) error {
+	mark, err := txn.Get(slices.Concat(loadMarks, everything.Start))
+	if mark != nil {
+		return errors.New("a restore into it has not finished")
+	}
+	return err
+}
+
 // VerifyBackup reads a backup to its end, and fails unless it is whole.
 func VerifyBackup(r io.Reader) error { return readBackup(r, func(_, _ []byte) error { return nil }) }
 

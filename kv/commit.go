@@ -27,10 +27,11 @@ func (r *commitRequest) changes() bool {
 // commit returns once the request is durable and visible. Requests that arrive
 // during one sync share the next.
 func (s *Store) commit(req *commitRequest) error {
-	if req.changes() {
-		if err := s.engine.refusal(); err != nil {
-			return err
-		}
+	if err := s.engine.refusal(); err != nil && req.changes() {
+		return err
+	}
+	// The end of a load takes no room, and a start on a full disk may need one.
+	if req.changes() && !req.loaded {
 		if err := s.engine.admit(req.writes, req.dead); err != nil {
 			return err
 		}

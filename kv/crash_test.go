@@ -190,6 +190,10 @@ func fault(step int64, powerLoss bool) (steps int64, halted bool, err error) {
 
 func TestNothingIsLostOrTornByAFaultAtAnyStep(t *testing.T) {
 	const points = 1000
+	stride := int64(1)
+	if testing.Short() {
+		stride = 21
+	}
 	defer slog.SetDefault(slog.Default())
 	slog.SetDefault(slog.New(slog.DiscardHandler))
 	steps, _, err := fault(-1, false)
@@ -199,7 +203,7 @@ func TestNothingIsLostOrTornByAFaultAtAnyStep(t *testing.T) {
 	var group errgroup.Group
 	var halts atomic.Int64
 	group.SetLimit(2)
-	for point := range int64(2 * points) {
+	for point := int64(0); point < 2*points; point += stride {
 		group.Go(func() error {
 			// Writers race, so going round again meets other states.
 			step, powerLoss := point/2%steps+1, point%2 == 0
@@ -215,7 +219,7 @@ func TestNothingIsLostOrTornByAFaultAtAnyStep(t *testing.T) {
 	}
 	require.NoError(t, group.Wait())
 	require.Positive(t, halts.Load())
-	t.Logf("%d steps; %d of %d errors halted the store", steps, halts.Load(), points)
+	t.Logf("%d steps; %d of %d errors halted the store", steps, halts.Load(), points/stride)
 }
 
 func TestCommitsShareASyncAndAreNotSeenBeforeIt(t *testing.T) {

@@ -149,6 +149,9 @@ func (t *Txn) Unlock() {
 // Await waits until no other transaction holds key exclusively, and takes no lock. If it had
 // to wait it returns [ErrStale], and gives up a snapshot that the running statement has pinned.
 func (t *Txn) Await(ctx context.Context, key []byte) error {
+	if t.store.Writable() != nil {
+		return nil //nolint:nilerr // No holder can write either.
+	}
 	defer t.store.locks.release(&t.locks, len(t.locks.held))
 	if _, err := t.acquire(ctx, string(key), Claim{Mode: Passive, NoWait: true}); !errors.Is(err, ErrLocked) {
 		return err

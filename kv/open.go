@@ -40,6 +40,17 @@ func (o Options) String() string {
 
 // Open opens a store. Until it is closed, it holds its directory's lock or its cluster's lease.
 func Open(opts Options) (*Store, error) {
+	store, err := openEngine(opts)
+	if err != nil || !opts.ReadOnly {
+		return store, err
+	}
+	if err := store.inspect(requireRestored); err != nil {
+		return nil, errors.Join(err, store.Close())
+	}
+	return store, nil
+}
+
+func openEngine(opts Options) (*Store, error) {
 	switch {
 	case len(opts.TiKV.PD) > 0:
 		return openTiKV(opts)

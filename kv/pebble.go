@@ -117,7 +117,12 @@ func (s pebbleSnapshot) get(key []byte) ([]byte, error) {
 }
 
 func (s pebbleSnapshot) scan(spans []Span, direction Direction) (cursor, error) {
-	iter, err := s.NewIter(&pebble.IterOptions{LowerBound: spans[0].Start, UpperBound: spans[0].End})
+	bounds := &pebble.IterOptions{UpperBound: spans[0].End}
+	// Pebble's self-checks panic on a bound that is empty and not nil.
+	if len(spans[0].Start) > 0 {
+		bounds.LowerBound = spans[0].Start
+	}
+	iter, err := s.NewIter(bounds)
 	if err != nil {
 		return nil, err
 	}

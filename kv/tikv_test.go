@@ -83,6 +83,29 @@ func TestFollowerSeesEachCommitAndItsKeys(t *testing.T) {
 	require.False(t, ok, "a commit was too large to list")
 }
 
+func TestFollowerRefusesHalfARestore(t *testing.T) {
+	c := testtikv.New(t)
+	backup := backUp(t, openStore(t, Options{InMemory: true}))
+	require.NoError(t, join(t, c, false).Restore(t.Context(), bytes.NewReader(backup), func(*Txn) error {
+		_, err := Open(Options{TiKV: c.Link().Config, ReadOnly: true})
+		require.ErrorContains(t, err, "a restore into it has not finished")
+		return nil
+	}))
+	join(t, c, true)
+}
+
+func TestNeighbouringAbsentKeysShareARequest(t *testing.T) {
+	s := join(t, testtikv.New(t), false)
+	fill(t, s, 3)
+	txn := begin(t, s.Store)
+	require.Less(t, s.Trips(func() {
+		for i := range 1000 {
+			require.Empty(t, get(t, txn, fmt.Sprintf("s%03d", i))+get(t, txn, fmt.Sprintf("u%03d", i)))
+		}
+	}), 10)
+	require.Equal(t, "vv", get(t, txn, "t00000000")+get(t, txn, "t00000002"))
+}
+
 func TestPrefixesAreApart(t *testing.T) {
 	c := testtikv.New(t)
 	for _, prefix := range []string{"a", "ab", "a.b", "a-"} {
