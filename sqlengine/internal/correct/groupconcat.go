@@ -8,10 +8,13 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// joinConcatArguments keeps GROUP_CONCAT from ignoring all its arguments but the first.
+// joinConcatArguments keeps GROUP_CONCAT from ignoring all its arguments but the first, and
+// from giving a date a time of day.
 func joinConcatArguments(call *ast.GroupConcatExpr) {
 	if len(call.Exprs) > 1 {
 		call.Exprs = ast.SelectExprs{&ast.AliasedExpr{Expr: &ast.FuncExpr{Name: ast.NewColIdent("concat"), Exprs: call.Exprs}}}
+	} else if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok {
+		spellOut(&arg.Expr)
 	}
 }
 

@@ -15,10 +15,20 @@ var numberBinders = map[string]binder{
 	"sum, avg":             after(makeExact),
 	"floor, ceil, ceiling": onCopy,
 	"round, truncate":      after(withScale),
-	"greatest":             extreme("greatest", 1),
-	"least":                extreme("least", -1),
+	"min, max":             naming(unchanged),
+	"abs":                  absolute,
+	"greatest":             naming(extreme("greatest", 1)),
+	"least":                naming(extreme("least", -1)),
 
 	"std, stddev, stddev_pop, stddev_samp, variance, var_pop, var_samp": onDoubles,
+}
+
+// absolute widens an integer first, since -128 has no opposite among TINYINTs.
+func absolute(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	if len(args) == 1 && types.IsSigned(args[0].Type(ctx)) && args[0].Type(ctx) != types.Int64 && !is[*expression.Literal](args[0]) {
+		args[0] = converted(args[0], types.Int64)
+	}
+	return stock.NewInstance(ctx, args)
 }
 
 // onCopy keeps a function from rounding a DECIMAL where it lies, in the row.
@@ -83,7 +93,7 @@ func extreme(name string, sign int) binder {
 
 // comparedAs returns nil for the mixtures that are left to the stock functions.
 func comparedAs(ctx *sql.Context, args []sql.Expression) sql.Type {
-	var texts, integers, decimals, times int
+	var texts, integers, decimals, floats, times int
 	var scale uint8
 	var widest sql.DatetimeType
 	for _, arg := range args {
@@ -92,6 +102,8 @@ func comparedAs(ctx *sql.Context, args []sql.Expression) sql.Type {
 			texts++
 		case types.IsInteger(typ):
 			integers++
+		case types.IsFloat(typ):
+			floats++
 		case types.IsDecimal(typ):
 			decimals, scale = decimals+1, max(scale, typ.(sql.DecimalType).Scale())
 		case types.IsTime(typ):
@@ -107,6 +119,8 @@ func comparedAs(ctx *sql.Context, args []sql.Expression) sql.Type {
 		return types.CreateLongText(collation)
 	case times > 0 && times+texts == n:
 		return widest
+	case floats > 0 && floats+decimals+integers == n:
+		return types.Float64
 	case decimals > 0 && decimals+integers == n:
 		return types.MustCreateColumnDecimalType(types.DecimalTypeMaxPrecision, scale)
 	}
