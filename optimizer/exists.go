@@ -33,10 +33,17 @@ func (r *rule) replaceExists(project *plan.Project, subquery *plan.Subquery) (sq
 		return nil, err
 	}
 	p, err := r.planTotal(n, "EXISTS", 1)
+	if isAside(err) && hasNode(n, is[*plan.Having]) && !is[*plan.Limit](n) && subquery.Correlated().Empty() && !readsEnclosingRecursion(n) {
+		// The groups are planned by themselves. go-mysql-server's EXISTS would keep their plan out of EXPLAIN.
+		f, rel := r.newFlattener(n), (*relation)(nil)
+		if rel, err = f.addSubplan(plan.NewSubqueryAlias("subquery", "", firstRow(n)), make([]sql.ColumnId, len(n.Schema(r.ctx)))); err == nil {
+			p, err = f.planTotalOf(rel, "EXISTS", 1)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
-	if len(p.Atoms) == 1 {
+	if len(p.Atoms) == 1 && p.Atoms[0].Table != nil {
 		return nil, standAside(hasThreshold, "EXISTS on one table needs no join")
 	}
 	p.Columns[0].ID, p.Columns[0].Schema = idOf(project.Projections[0]), project.Schema(r.ctx)[0]

@@ -128,6 +128,10 @@ func (r *rule) planTotal(n sql.Node, label string, limit uint64) (*query.Plan, e
 	if err != nil {
 		return nil, err
 	}
+	return f.planTotalOf(rel, label, limit)
+}
+
+func (f flattener) planTotalOf(rel *relation, label string, limit uint64) (*query.Plan, error) {
 	c := newCount(label, rel.identity)
 	c.Cap = limit
 	col := query.Column{Schema: &sql.Column{Type: types.Int64}, Answer: c.Question}

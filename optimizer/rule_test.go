@@ -95,3 +95,10 @@ func TestDoublingExpressionsStayWhereTheyAre(t *testing.T) {
 	}
 	require.Equal(t, fmt.Sprint(1<<60), s.Text("SELECT DISTINCT t.a FROM r, "+nested+" t LIMIT 1"))
 }
+
+func TestCorrelatedExistsOverGroupsIsAskedForEachRow(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec("CREATE TABLE r (a INT, b INT)", "INSERT INTO r VALUES (1, 2), (1, 3), (2, 3)")
+	require.Equal(t, []string{"1 1", "1 1", "2 0"},
+		s.Rows("SELECT a, (SELECT EXISTS (SELECT 1 FROM r WHERE a = o.a GROUP BY a HAVING SUM(b) > 3)) FROM r o ORDER BY a"))
+}
