@@ -15,7 +15,9 @@ func correctPlans(a *analyzer.Analyzer) {
 	before(a, "replaceCountStar", eachNode(sortOnResults))
 	before(a, "replaceCountStar", markPadded)
 	before(a, "replaceCountStar", eachNode(drawOnce))
+	before(a, "replaceCountStar", keepAnchorTimes)
 	before(a, "replaceCountStar", eachNode(unifyArms))
+	before(a, "replaceCountStar", eachNode(sortOnUnifiedTypes))
 	before(a, "replaceCountStar", eachNode(correctRangeFrames))
 	before(a, "simplifyFilters", everywhere(compareNames))
 	around(a, "validateGroupBy", acceptDependentColumns)
@@ -32,6 +34,7 @@ func correctPlans(a *analyzer.Analyzer) {
 	around(a, "replaceIdxSort", sortOneTableByIndex)
 	before(a, "applyHashIn", correctPages)
 	before(a, "applyHashIn", hashLoops)
+	around(a, "assignExecIndexes", keepInsertSource)
 }
 
 // around replaces a stock rule by one that may call it.
