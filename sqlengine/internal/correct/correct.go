@@ -26,6 +26,7 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	}
 	a := analyzer.NewBuilder(provider{databases}).AddOverrides(overrides).Build()
 	before(a, "engineOverrides", dropHavingColumns)
+	before(a, "simplifyFilters", everywhere(correctRows))
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
 	before(a, "simplifyFilters", everywhere(spellOutEscape))
 	before(a, "pushNotFilters", everywhere(compareWithNumericDate))
@@ -73,7 +74,7 @@ func everywhere(replace replacer) rule {
 			return root, transform.SameTree, nil
 		}
 		return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-			return replaceExpressions(ctx, n, replace)
+			return rewriteExpressions(ctx, n, replace)
 		})
 	}
 }
@@ -102,11 +103,11 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		addCarriers(n)
 	case *plan.Filter:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctIn(ctx, e), correctTupleIn(ctx, e), correctNullSafe(ctx, e), compareWithNumericDate(ctx, e))
+			return cmp.Or(correctIn(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e), compareWithNumericDate(ctx, e))
 		})
 	case *plan.Project:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctTupleIn(ctx, e), correctNullSafe(ctx, e))
+			return cmp.Or(correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))
 		})
 	case *plan.Update:
 		return nil, noticeRespelling(ctx, n.Child)
@@ -118,6 +119,7 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.TriggerExecutor:
 		return b.upsert(ctx, n, row)
 	case *plan.InsertInto:
+		skipTriggerRow(ctx, n)
 		if err := correctInsert(ctx, n); err != nil {
 			return nil, err
 		}
