@@ -2,6 +2,7 @@ package correct
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
@@ -18,13 +19,14 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 	if !is[*plan.SetOp](n) {
 		return n, transform.SameTree, nil
 	}
-	arms := slices.Clone(n.Children())
+	arms, identity := slices.Clone(n.Children()), transform.SameTree
 	if isConversion(arms[0]) && isConversion(arms[1]) {
-		arms[0], arms[1] = arms[0].Children()[0], arms[1].Children()[0]
+		arms[0], arms[1], identity = arms[0].Children()[0], arms[1].Children()[0], transform.NewTree
 	}
 	left, right := resultsOf(ctx, arms[0]), resultsOf(ctx, arms[1])
 	if slices.EqualFunc(left, right, func(a, b sql.Expression) bool { return a.Type(ctx).Equals(b.Type(ctx)) }) {
-		return n, transform.SameTree, nil
+		n, err := n.WithChildren(ctx, arms...)
+		return n, identity, err
 	}
 	sources := [][]sql.Expression{outputsOf(ctx, arms[0]), outputsOf(ctx, arms[1])}
 	for i := range left {
@@ -35,6 +37,26 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 	}
 	n, err := n.WithChildren(ctx, plan.NewProject(ctx, left, arms[0]), plan.NewProject(ctx, right, arms[1]))
 	return n, transform.NewTree, err
+}
+
+// sortOnUnifiedTypes gives the same types to a UNION's sort keys, which have those of its first arm.
+func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	union, ok := n.(*plan.SetOp)
+	if !ok || len(union.SortConditions) == 0 {
+		return n, transform.SameTree, nil
+	}
+	schema := union.Left().Schema(ctx)
+	return replaceExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) sql.Expression {
+		key, ok := e.(*expression.GetField)
+		if !ok {
+			return nil
+		}
+		named := slices.DeleteFunc(slices.Clone(schema), func(col *sql.Column) bool { return !strings.EqualFold(col.Name, key.Name()) })
+		if len(named) != 1 || named[0].Type.Equals(key.Type(ctx)) {
+			return nil
+		}
+		return fieldOfType(key, named[0].Type)
+	})
 }
 
 // resultsOf returns references to a query's columns. Those without an id are found by name.
