@@ -144,7 +144,7 @@ func (t *trial) record(a attempt, v verdict, err error, settings ...string) {
 	if a.bind {
 		err = fmt.Errorf("%w\nthe thresholds and limits were bound as parameters", err)
 	}
-	f, script := a.tally, append(settings, a.script()...)
+	f, script := a.tally, slices.Concat(settings, a.script())
 	used, setUp := objectName.FindAllString(strings.Join(script, " "), -1), []string{}
 	for _, statement := range t.history {
 		if names := objectName.FindAllString(statement, -1); strings.HasPrefix(statement, "CREATE VIEW") && slices.Contains(used, names[0]) {
