@@ -156,7 +156,10 @@ func (p *probe) scan(prefixes [][]byte, lookup column.Lookup) error {
 }
 
 func (p *probe) rowKeys(yield func([]byte) bool) {
-	for i := 0; i < len(p.found) && yield(p.rowKey(p.found[i].value)); i++ {
+	for _, e := range p.found {
+		if !yield(p.rowKey(e.value)) {
+			return
+		}
 	}
 }
 

@@ -266,7 +266,8 @@ func TestTablesThatCannotBeWrittenHaltTheStore(t *testing.T) {
 	store, err := openOn(volume, Options{Dir: "data"})
 	require.NoError(t, err)
 	go func() {
-		for txn := store.Begin(); commitNumber(txn, 0, 1) == nil; {
+		for txn, err := store.Begin(), error(nil); err == nil; {
+			err = commitNumber(txn, 0, 1)
 		}
 	}()
 	<-halted.Done()

@@ -260,7 +260,7 @@ func TestScansSurviveSplitsAndLostRequests(t *testing.T) {
 	fill(t, s, keys)
 	var mu sync.Mutex
 	rng, lost := rand.New(rand.NewPCG(1, 1)), 0
-	s.Intercept(func(req *tikvrpc.Request, send testtikv.Send) (*tikvrpc.Response, error) {
+	s.Intercept(func(_ *tikvrpc.Request, send testtikv.Send) (*tikvrpc.Response, error) {
 		mu.Lock()
 		defer mu.Unlock()
 		switch rng.IntN(6) {

@@ -145,7 +145,10 @@ func (c *tikvCursor) startRegion() (err error) {
 
 func (c *tikvCursor) fetched() (n int, values iter.Seq[[]byte]) {
 	return len(c.pairs), func(yield func([]byte) bool) {
-		for i := 0; i < len(c.pairs) && yield(c.pairs[i].Value); i++ {
+		for _, pair := range c.pairs {
+			if !yield(pair.Value) {
+				return
+			}
 		}
 	}
 }
