@@ -2,6 +2,7 @@ package sqlengine_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -35,7 +36,7 @@ func TestSharedStateUnderConcurrentClients(t *testing.T) {
 	for i, login := range []string{"root", "root", "ann:pw", "ann:pw"} {
 		s, statements := testdb.Dial(t, engine, login), reads
 		if login == "root" {
-			statements = append(changes[:len(changes):len(changes)], reads...)
+			statements = slices.Concat(changes, reads)
 		}
 		clients.Go(func() {
 			for range 10 {
