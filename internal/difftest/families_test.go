@@ -22,13 +22,13 @@ var families = []family{
 
 	// Subqueries.
 	{"count", 1, filteredBy((*generator).countTest)},
-	{"count-join", 1, filteredBy((*generator).joinCountTest)},
-	{"count-several", 1, filteredBy((*generator).severalTests)},
-	{"count-or-not", 1, filteredBy((*generator).formulaTest)},
+	{"count-join", 0.95, filteredBy((*generator).joinCountTest)},
+	{"count-several", 0.95, filteredBy((*generator).severalTests)},
+	{"count-or-not", 0.95, filteredBy((*generator).formulaTest)},
 	{"count-column", 0.9, filteredBy((*generator).columnBoundTest)},
 	{"count-nested", 0.95, filteredBy((*generator).nestedTest)},
 	{"count-spanning", 1, asking((*generator).spanning, (*generator).allOrAnyQuestion)},
-	{"count-selected", 1, selected((*generator).selectedCounts)},
+	{"count-selected", 0.95, selected((*generator).selectedCounts)},
 	{"count-grouped", 0.8, filteredBy((*generator).groupedCountTest)},
 	{"first-value", 0.8, asking(where((*generator).firstValueTest), (*generator).anyQuestion)},
 	{"scalar-total", 0.95, asking(where((*generator).totalTest), (*generator).groups)},

@@ -31,6 +31,7 @@ func correctPlans(a *analyzer.Analyzer) {
 	replace(a, "replaceCrossJoins", joinOnComparisons)
 	around(a, "unnestExistsSubqueries", unnestPlainExists)
 	before(a, "pushFilters", shieldJoinKeys)
+	before(a, "optimizeJoins", shieldOuterConditions)
 	around(a, "optimizeJoins", planJoins)
 	around(a, "replaceIdxSort", sortOneTableByIndex)
 	before(a, "applyHashIn", correctPages)

@@ -121,6 +121,16 @@ func TestColumnsThatVaryInAGroupAreStillRejected(t *testing.T) {
 	}
 }
 
+func TestAnOuterColumnIsNotTakenForAnIndexedOneOfItsName(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	s.Exec("SET tqdb_threshold = OFF")
+	for _, condition := range []string{"w.id > 2", "w.id IN (3, 4, 5)", "w.id BETWEEN 3 AND 9", "NOT w.id < 3"} {
+		require.Equal(t, []string{"0", "0", "2", "2", "2"}, s.Rows("SELECT (SELECT COUNT(*) FROM u WHERE "+condition+") FROM w ORDER BY id"), condition)
+	}
+	require.Equal(t, "5", s.Text("SELECT (SELECT COUNT(*) FROM n x WHERE n.b IS NULL) FROM n WHERE a = 4"))
+}
+
 func TestRewritesLeaveTheRuleItsColumns(t *testing.T) {
 	s := testdb.New(t)
 	s.Exec(setUp...)
