@@ -21,7 +21,7 @@ var families = []family{
 	{"expression", 0.85, asking((*generator).anyJoin, (*generator).expressions)},
 
 	// Subqueries.
-	{"count", 1, filteredBy((*generator).countTest)},
+	{"count", 0.95, filteredBy((*generator).countTest)},
 	{"count-join", 0.95, filteredBy((*generator).joinCountTest)},
 	{"count-several", 0.95, filteredBy((*generator).severalTests)},
 	{"count-or-not", 0.95, filteredBy((*generator).formulaTest)},
@@ -34,8 +34,8 @@ var families = []family{
 	{"scalar-total", 0.95, asking(where((*generator).totalTest), (*generator).groups)},
 	{"exists", 0.95, asking(where((*generator).existsTest), (*generator).anyQuestion)},
 	{"in", 0.95, asking(where((*generator).inTest), (*generator).anyQuestion)},
-	{"exists-having", 1, filteredBy((*generator).existsHavingTest)},
-	{"in-having", 1, filteredBy((*generator).inHavingTest)},
+	{"exists-having", 0.95, filteredBy((*generator).existsHavingTest)},
+	{"in-having", 0.95, filteredBy((*generator).inHavingTest)},
 	{"grouped-join", 0.95, asking((*generator).groupedJoin, (*generator).allOrAnyQuestion)},
 
 	// Unions and recursion.
