@@ -127,7 +127,9 @@ func (r *respeller) word(start int) (end int) {
 		end++
 	}
 	defer r.note(r.text[start:end])
-	if r.first == "" {
+	if isWord(r.first, "LOAD") {
+		return r.loadWord(start, end)
+	} else if r.first == "" {
 		return r.firstWord(start, end)
 	}
 	return r.laterWord(start, end)

@@ -33,6 +33,7 @@ var loads = map[string]struct{ columns, clauses, file, want string }{
 	"quotes":             {twoTexts, asCSV, "\"a \"\"b\"\"\",\"x,\ny\"\n\"NULL\",NULL\n", `"a \"b\"" "x,\ny"; "NULL" NULL`},
 	"stray quotes":       {twoTexts, asCSV, "a\"b,\"c\"d\"\n", `"a\"b" "c\"d"`},
 	"quote as escape":    {twoTexts, asCSV + ` ESCAPED BY '"'`, "\"a\"\"b\",c\\d\n", `"a\"b" "c\\d"`},
+	"any order, hex":     {twoTexts, `FIELDS ENCLOSED BY 0x27 TERMINATED BY X'2c' LINES TERMINATED BY ';' STARTING BY '>'`, ">'a,b',c;", `"a,b" "c"`},
 	"no escape":          {twoTexts, asCSV + ` ESCAPED BY ''`, "\\N,c\\\n", `"\\N" "c\\"`},
 	"header and CRLF":    {twoTexts, asCSV + ` LINES TERMINATED BY '\r\n' IGNORE 1 LINES`, "a,b\r\n1,\"2\"\r\n3,4", `"1" "2"; "3" "4"`},
 	"ignore rows":        {twoTexts, asCSV + ` IGNORE 5 ROWS`, "a,b\n", ``},
@@ -114,6 +115,9 @@ func TestLoadData(t *testing.T) {
 	checkLoads(t, s)
 	require.Equal(t, `"2" "4"`, loadInto(t, s, "a INT, b INT AS (a * 2) STORED", "", "2\t99\n"))
 	require.Contains(t, s.Fails("LOAD DATA LOCAL INFILE 'Reader::file' INTO TABLE t CHARACTER SET utf16"), "tqdb import")
+	s.Exec("CREATE TABLE größe (a INT, b INT)", "LOAD DATA LOW_PRIORITY LOCAL INFILE 'Reader::file' INTO TABLE größe")
+	require.Equal(t, "2 99", s.Text("SELECT * FROM größe"))
+	require.Contains(t, s.Fails("LOAD DATA LOCAL INFILE 'Reader::file' INTO TABLE t FIELDS TERMINATED BY ''"), "SUBSTRING")
 }
 
 func TestLoadDataChecksGeometry(t *testing.T) {

@@ -15,31 +15,21 @@ const (
 )
 
 var (
-	// loadStart matches from after LOAD to where the FIELDS and LINES clauses would start.
-	loadStart = regexp.MustCompile(`(?is)^\s+DATA\s+((?:LOW_PRIORITY|CONCURRENT)\s)?\s*(?:LOCAL\s+)?INFILE\s*(?:` + stringPattern +
-		`)[\w\s]*?\bTABLE\s*(?:\x60[^\x60]*\x60|[^\s\x60;(])+(?:\s+(?:CHARACTER\s+SET|CHARSET)\s+['"]?\w+['"]?)?`)
-	loadClause    = regexp.MustCompile(`(?is)^\s*(FIELDS|COLUMNS|LINES)\b((?:` + separatorPattern + `)+)`)
+	loadClause    = regexp.MustCompile(`(?is)^(FIELDS|COLUMNS|LINES)\b((?:` + separatorPattern + `)+)`)
 	loadSeparator = regexp.MustCompile(`(?is)` + separatorPattern)
 	sqlEscaper    = strings.NewReplacer(`\`, `\\`, `'`, `''`, "\x00", `\0`)
 )
 
-// load takes the text after LOAD, and returns how far it has read. vitess has no LOW_PRIORITY,
-// and takes separators only as quoted strings and in one order.
-func (r *respeller) load(start int) (end int) {
-	head := loadStart.FindStringSubmatchIndex(r.text[start:])
-	if head == nil {
-		return start
+// loadWord takes a later word of LOAD DATA, and returns how far it has read. vitess has no
+// LOW_PRIORITY, and takes separators only as quoted strings and in one order.
+func (r *respeller) loadWord(start, end int) int {
+	if isWord(r.text[start:end], "LOW_PRIORITY", "CONCURRENT") && isWord(r.recent[0], "DATA") {
+		return r.replace(start, end, "")
 	}
-	if head[2] >= 0 {
-		r.replace(start+head[2], start+head[3], "")
+	if clause := loadClause.FindStringSubmatch(r.text[start:]); clause != nil {
+		return r.replace(start, start+len(clause[0]), clause[1]+separators(clause[1], clause[2]))
 	}
-	for end = start + head[1]; ; {
-		clause := loadClause.FindStringSubmatch(r.text[end:])
-		if clause == nil {
-			return end
-		}
-		end = r.replace(end, end+len(clause[0]), " "+clause[1]+separators(clause[1], clause[2]))
-	}
+	return r.laterWord(start, end)
 }
 
 func separators(clause, text string) (ordered string) {
