@@ -5,12 +5,15 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"testing"
 	"time"
 
 	"github.com/go-sql-driver/mysql"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
+
+	"github.com/tqdb/tqdb/internal/version"
 )
 
 func TestCommandLineClient(t *testing.T) {
@@ -24,8 +27,8 @@ func TestCommandLineClient(t *testing.T) {
 		LOAD DATA LOCAL INFILE '%s' INTO TABLE note FIELDS TERMINATED BY ',' ENCLOSED BY '"' LINES TERMINATED BY '\r\n' IGNORE 1 LINES;
 		SELECT IFNULL(body, 'none') FROM note ORDER BY id;
 		SELECT DATABASE(), VERSION(), @@version, @@version_comment;`, csv), "--skip-column-names", "--local-infile")
-	require.Equal(t, "a \"b\"\nNULL\nnone\nx,\\ny 😀\nnone\ntest\t8.0.31-tqdb\t8.0.31-tqdb\ttqdb\n", output)
-	require.Regexp(t, `Server version:\s+8\.0\.31-tqdb tqdb`, s.run("mariadb", "", "--execute=status"))
+	require.Equal(t, "a \"b\"\nNULL\nnone\nx,\\ny 😀\nnone\ntest\t"+version.Server+"\t"+version.Server+"\ttqdb\n", output)
+	require.Regexp(t, `Server version:\s+`+regexp.QuoteMeta(version.Server)+" tqdb", s.run("mariadb", "", "--execute=status"))
 
 	failure, err := s.command("mariadb", "SELECT nothing FROM note", "test").CombinedOutput()
 	require.Error(t, err)

@@ -23,6 +23,8 @@ type Conn struct {
 	vitess   *mysql.Conn
 	socket   net.Conn
 	requests requests
+	// spare is the memory of the last result's rows, if it was small.
+	spare []byte
 	// intercept, if set, takes what vitess writes in place of the socket.
 	intercept func(data []byte) error
 

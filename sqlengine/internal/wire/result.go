@@ -54,7 +54,7 @@ func (r *Result) Begin(ctx *sql.Context, schema sql.Schema, streams bool) {
 	r.batch.Fields = Fields(ctx, schema)
 	needsVitess := func(f *querypb.Field) bool { return binaryWidth(f.Type) == 0 && !isLengthEncoded(f.Type) }
 	if !r.binary || (!r.cursor && !slices.ContainsFunc(r.batch.Fields, needsVitess)) {
-		r.own = &packets{fields: r.batch.Fields, binary: r.binary}
+		r.own = &packets{buf: r.conn.spare[:0], fields: r.batch.Fields, binary: r.binary}
 	}
 }
 
@@ -134,6 +134,9 @@ func (r *Result) End(err error) error {
 	}
 	if err := r.flush(); err != nil {
 		return err
+	}
+	if r.own != nil && cap(r.own.buf) <= batchBytes {
+		r.conn.spare = r.own.buf
 	}
 	if failure, ok := errors.AsType[*mysql.SQLError](err); ok && !r.cursor {
 		return r.conn.endRowsWith(failure)
