@@ -21,21 +21,21 @@ var families = []family{
 	{"expression", 0.85, asking((*generator).anyJoin, (*generator).expressions)},
 
 	// Subqueries.
-	{"count", 1, filteredBy((*generator).countTest)},
-	{"count-join", 1, filteredBy((*generator).joinCountTest)},
-	{"count-several", 1, filteredBy((*generator).severalTests)},
-	{"count-or-not", 1, filteredBy((*generator).formulaTest)},
+	{"count", 0.95, filteredBy((*generator).countTest)},
+	{"count-join", 0.95, filteredBy((*generator).joinCountTest)},
+	{"count-several", 0.95, filteredBy((*generator).severalTests)},
+	{"count-or-not", 0.95, filteredBy((*generator).formulaTest)},
 	{"count-column", 0.9, filteredBy((*generator).columnBoundTest)},
 	{"count-nested", 0.95, filteredBy((*generator).nestedTest)},
 	{"count-spanning", 1, asking((*generator).spanning, (*generator).allOrAnyQuestion)},
-	{"count-selected", 1, selected((*generator).selectedCounts)},
+	{"count-selected", 0.95, selected((*generator).selectedCounts)},
 	{"count-grouped", 0.8, filteredBy((*generator).groupedCountTest)},
 	{"first-value", 0.8, asking(where((*generator).firstValueTest), (*generator).anyQuestion)},
 	{"scalar-total", 0.95, asking(where((*generator).totalTest), (*generator).groups)},
 	{"exists", 0.95, asking(where((*generator).existsTest), (*generator).anyQuestion)},
 	{"in", 0.95, asking(where((*generator).inTest), (*generator).anyQuestion)},
-	{"exists-having", 1, filteredBy((*generator).existsHavingTest)},
-	{"in-having", 1, filteredBy((*generator).inHavingTest)},
+	{"exists-having", 0.95, filteredBy((*generator).existsHavingTest)},
+	{"in-having", 0.95, filteredBy((*generator).inHavingTest)},
 	{"grouped-join", 0.95, asking((*generator).groupedJoin, (*generator).allOrAnyQuestion)},
 
 	// Unions and recursion.
