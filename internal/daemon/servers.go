@@ -45,10 +45,12 @@ func MariaDB(ctx context.Context, options ...string) (*Server, error) {
 	}
 	s.speakMySQL()
 	data := "--datadir=" + filepath.Join(s.Dir, "data")
+	// Servers that share a directory for temporary tables clear each other's.
+	temporary := "--tmpdir=" + s.Dir
 	return s.start(ctx,
-		s.command(install, "--no-defaults", data, "--auth-root-authentication-method=normal", "--skip-test-db"),
+		s.command(install, "--no-defaults", data, temporary, "--auth-root-authentication-method=normal", "--skip-test-db"),
 		s.command(server, append([]string{
-			"--no-defaults", data, "--bind-address=127.0.0.1", fmt.Sprint("--port=", s.Port),
+			"--no-defaults", data, temporary, "--bind-address=127.0.0.1", fmt.Sprint("--port=", s.Port),
 			"--socket=" + filepath.Join(s.Dir, "socket"), "--character-set-server=utf8mb4",
 		}, options...)...))
 }

@@ -42,6 +42,15 @@ func Run(ctx context.Context, out io.Writer, patience time.Duration) (err error)
 	if err != nil {
 		return err
 	}
+	// The first threshold query on a table reads its columns.
+	err = d.session(ctx, "SET tqdb_threshold = ON", func(conn *sql.Conn) error {
+		first, err := fetch(ctx, conn, paths.Q1(2), 0)
+		d.printf("Reading it into the column cache took %s.\n", first.took.Round(10*time.Microsecond))
+		return err
+	})
+	if err != nil {
+		return err
+	}
 	for _, q := range []struct{ title, text string }{
 		{"Ten pairs of nodes %d hops apart", paths.Q1(hops)},
 		{"Nodes that reach at least ten nodes in %d hops", paths.Q2(hops)},
