@@ -8,12 +8,27 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tqdb/tqdb/internal/codec"
 )
+
+// text is a value as the server wrote it. The driver parses floats, which database/sql would spell in Go's way.
+type text struct{ sql.NullString }
+
+func (t *text) Scan(value any) error {
+	switch f := value.(type) {
+	case float32:
+		value = codec.AppendFloat(nil, float64(f), 32)
+	case float64:
+		value = codec.AppendFloat(nil, f, 64)
+	}
+	return t.NullString.Scan(value)
+}
 
 // read returns a query's values in the form and order in which a file gives them.
 func (r record) read(rows *sql.Rows) (values []string, err error) {
 	defer func() { err = errors.Join(err, rows.Err(), rows.Close()) }()
-	raw, targets := make([]sql.NullString, len(r.types)), make([]any, len(r.types))
+	raw, targets := make([]text, len(r.types)), make([]any, len(r.types))
 	for i := range raw {
 		targets[i] = &raw[i]
 	}
@@ -24,7 +39,7 @@ func (r record) read(rows *sql.Rows) (values []string, err error) {
 		}
 		row := make([]string, len(raw))
 		for i, value := range raw {
-			row[i] = format(value, r.types[i])
+			row[i] = format(value.NullString, r.types[i])
 		}
 		table = append(table, row)
 	}

@@ -47,7 +47,7 @@ func (a assigned) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		}
 	case sql.StringType:
 		if _, isText := value.(string); !isText {
-			value = codec.Spell(a.Expression.Type(ctx), value)
+			value = codec.Spell(a.Type(ctx), value)
 		}
 		if text, ok := value.(string); ok && (typ.Type() == sqltypes.Char || typ.Type() == sqltypes.VarChar) {
 			return a.fitText(ctx, typ, text), nil

@@ -13,9 +13,9 @@ import (
 )
 
 var textBinders = map[string]binder{
-	"concat, concat_ws, replace": spelling(0, -1, after(collated)),
+	"concat, concat_ws, replace": spelling(-1, after(collated)),
 	"char_length, character_length, lcase, left, length, lower, ltrim, md5, mid, repeat, reverse, right, rtrim, " +
-		"substr, substring, substring_index, ucase, upper": spelling(0, 1, after(collated)),
+		"substr, substring, substring_index, ucase, upper": spelling(1, after(collated)),
 	"field, hex, regexp_instr, regexp_like, regexp_replace, regexp_substr, strcmp": naming(unchanged),
 	"crc32": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
 		if len(args) == 1 && types.IsBinaryType(args[0].Type(ctx)) {
@@ -23,14 +23,14 @@ var textBinders = map[string]binder{
 		}
 		return stock.NewInstance(ctx, args)
 	},
-	"find_in_set":       spelling(0, 1, unchanged),
+	"find_in_set":       spelling(1, unchanged),
 	"elt, nullif, trim": naming(after(collated)),
 	"coalesce, ifnull":  choosing(0),
 	"if":                choosing(1),
-	"lpad":              spelling(0, 1, padding("lpad", func(text, pad []rune) []rune { return append(pad, text...) })),
-	"rpad":              spelling(0, 1, padding("rpad", func(text, pad []rune) []rune { return append(text, pad...) })),
-	"locate, position":  spelling(0, 2, locating("locate", 0, 1)),
-	"insert":            spelling(0, 1, inserting),
+	"lpad":              spelling(1, padding("lpad", func(text, pad []rune) []rune { return append(pad, text...) })),
+	"rpad":              spelling(1, padding("rpad", func(text, pad []rune) []rune { return append(text, pad...) })),
+	"locate, position":  spelling(2, locating("locate", 0, 1)),
+	"insert":            spelling(1, inserting),
 	"json_object, json_array": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
 		for i, arg := range args {
 			if types.IsDateType(arg.Type(ctx)) {
@@ -39,7 +39,7 @@ var textBinders = map[string]binder{
 		}
 		return stock.NewInstance(ctx, args)
 	},
-	"instr": spelling(0, 2, locating("instr", 1, 0)),
+	"instr": spelling(2, locating("instr", 1, 0)),
 }
 
 // collated gives text the type of its own collation. GROUP BY, ORDER BY, windows, MIN, MAX
@@ -86,10 +86,10 @@ func naming(bind binder) binder {
 	}
 }
 
-// spelling spells out a function's arguments from first up to end, or all the rest if that is negative.
-func spelling(first, end int, bind binder) binder {
+// spelling spells out a function's arguments up to end, or all of them if that is negative.
+func spelling(end int, bind binder) binder {
 	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-		for i := first; i < len(args) && (i < end || end < 0); i++ {
+		for i := 0; i < len(args) && (i < end || end < 0); i++ {
 			args[i] = spelled(ctx, args[i])
 		}
 		return bind(ctx, stock, args)
