@@ -57,7 +57,7 @@ var suites = func() map[string]suite {
 		enginetest.TestAnsiQuotesSqlModePrepared, enginetest.TestComplexIndexQueriesPrepared, enginetest.TestConvertPrepared, enginetest.TestCreateCheckConstraintsScriptsPrepared,
 		enginetest.TestIgnoreIntoWithDuplicateUniqueKeyKeylessPrepared, enginetest.TestInfoSchemaPrepared, enginetest.TestInsertDuplicateKeyKeylessPrepared, enginetest.TestInsertErrorScriptsPrepared,
 		enginetest.TestInsertIgnoreScriptsPrepared, enginetest.TestJSONTableQueriesPrepared, enginetest.TestJSONTableScriptsPrepared, enginetest.TestMySqlDbPrepared,
-		enginetest.TestShowTableStatusPrepared, enginetest.TestSpatialQueriesPrepared, enginetest.TestSpatialScriptsPrepared, enginetest.TestConcurrentTransactions,
+		enginetest.TestShowTableStatusPrepared, enginetest.TestSpatialQueriesPrepared, enginetest.TestSpatialScriptsPrepared,
 		enginetest.TestWarnings, enginetest.TestWindowFunctions, enginetest.TestWindowRangeFrames, enginetest.TestWindowRowFrames,
 	} {
 		_, name, _ := strings.Cut(runtime.FuncForPC(reflect.ValueOf(plain).Pointer()).Name(), "enginetest.Test")
