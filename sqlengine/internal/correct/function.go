@@ -46,7 +46,7 @@ func bound(name string, stock sql.Function, bind binder) sql.Function {
 	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) { return bind(ctx, stock, args) }}
 }
 
-func (provider) Function(_ *sql.Context, schema, name string) (sql.Function, bool) {
+func (provider) Function(_ *sql.Context, _, name string) (sql.Function, bool) {
 	plain, isVolatile := strings.CutPrefix(name, volatilePrefix)
 	bind := binders[name]
 	if isVolatile {
