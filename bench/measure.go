@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	mostRuns = 9
+	mostRuns = 201
 	// No run is started once a query has taken this long in all.
-	enoughTime = 2 * time.Second
+	enoughTime = time.Second
 	keptRows   = 1000
 )
 

@@ -36,7 +36,7 @@ func (r *run) tryWindows(yield sink) (done bool, err error) {
 		return false, nil
 	}
 	w, err := r.firstWindow(4 * int(need))
-	for w != nil && err == nil && w.size <= w.atom.Rows/16+4 {
+	for large := false; w != nil && err == nil && (large || w.isSmall()); {
 		var rows []sql.Row
 		err = r.execute(w, func(batch []sql.Row) bool {
 			rows = append(rows, batch...)
@@ -51,10 +51,18 @@ func (r *run) tryWindows(yield sink) (done bool, err error) {
 			return true, nil
 		}
 		// Aim a little past where the rate so far would be enough.
-		w.size = max(2*w.size, min(32*w.size, int(1.3*float64(w.size)*float64(need)/(float64(found)+0.1))))
+		aim := int(1.3 * float64(w.size) * float64(need) / (float64(found) + 0.1))
+		w.size = max(2*w.size, min(32*w.size, aim))
+		// A large window spares only its own table's work, so there is at most one.
+		if large = !large && !w.isSmall() && aim <= w.atom.Rows/2; large {
+			w.size = w.atom.Rows / 3
+		}
 	}
 	return false, err
 }
+
+// isSmall reports whether narrowing the other atoms to match is cheaper than using their cached tries.
+func (w *window) isSmall() bool { return w.size <= w.atom.Rows/16+4 }
 
 // firstWindow returns nil if windows would not help.
 func (r *run) firstWindow(size int) (*window, error) {

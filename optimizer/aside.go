@@ -33,6 +33,8 @@ const asidePrefix = "threshold rule stood aside"
 type asideError struct {
 	failed precondition
 	detail string
+	// final says that the reason holds at the node's child too.
+	final bool
 }
 
 func (e asideError) Error() string {
@@ -40,7 +42,7 @@ func (e asideError) Error() string {
 }
 
 func standAside(failed precondition, format string, args ...any) error {
-	return asideError{failed, fmt.Sprintf(format, args...)}
+	return asideError{failed, fmt.Sprintf(format, args...), failed == isSmallEnough || failed == isValid}
 }
 
 func isAside(err error) bool { return errors.As(err, new(asideError)) }
@@ -48,7 +50,7 @@ func isAside(err error) bool { return errors.As(err, new(asideError)) }
 // isFinal reports whether a reason for standing aside at a node holds at its child too.
 func isFinal(err error) bool {
 	var aside asideError
-	return errors.As(err, &aside) && (aside.failed == isSmallEnough || aside.failed == isValid)
+	return errors.As(err, &aside) && aside.final
 }
 
 type explainingKey struct{}
