@@ -34,7 +34,7 @@ fuzz:
 BRIEF := 2>&1 | awk '/^ *(=== |--- PASS)/ {next} {print} /^ok / {ok = 1} END {exit !ok}'
 
 corpus:
-	@TQDB_CORPUS='$(abspath $(CORPUS))' go test -tags '$(TAGS)' -v -timeout 30m -run TestCorpus ./sqllogictest $(BRIEF)
+	@TQDB_CORPUS='$(abspath $(CORPUS))' go test -tags '$(TAGS)' -v -timeout 30m -run 'TestCorpus/$(MODE)' ./sqllogictest $(BRIEF)
 
 conformance:
 	@cd sqlengine/conformance && go test -tags '$(TAGS)' -v -timeout 30m . $(BRIEF)

@@ -42,7 +42,7 @@ func (b *bench) scale() (err error) {
 		})
 		if err == nil {
 			err = b.with(duckDB, func(e *engine) error {
-				return errors.Join(e.exec("CREATE TABLE r (a INT, b INT)", "COPY r FROM '"+strings.ReplaceAll(file, "'", "''")+"'"), e.time(t, rewritten, nil))
+				return errors.Join(e.exec("SET memory_limit = '16GB'", "CREATE TABLE r (a INT, b INT)", "COPY r FROM '"+strings.ReplaceAll(file, "'", "''")+"'"), e.time(t, rewritten, nil))
 			})
 		}
 		if err != nil {
@@ -53,6 +53,10 @@ func (b *bench) scale() (err error) {
 	columns := []string{tqdb, tqdb + afterRestart, duckDB + rewritten}
 	table("q2 at 3 hops, on large graphs", tasks, columns...)
 	largest := tasks[len(tasks)-1]
+	if !largest.times[duckDB+rewritten].answered() {
+		// It may have run out of memory long before its time was up, so there is no ratio.
+		delete(largest.times, duckDB+rewritten)
+	}
 	targets("Targets for large graphs")
 	b.atLeast("Times faster than rewritten DuckDB on "+largest.name, b.speedUp(largest, tqdb, duckDB+rewritten), 35)
 	b.atLeast("The same, after a restart", b.speedUp(largest, tqdb+afterRestart, duckDB+rewritten), 7)
