@@ -96,8 +96,10 @@ func (c *collector) sweep(p *program, by query.Var) {
 	if p.spilled.Load() {
 		return
 	}
-	sets.join(p, parts)
-	c.swept = sets
+	for key := range keys {
+		sets.start[key+1] += sets.start[key]
+	}
+	sets.tuples, c.swept = slices.Concat(parts...), sets
 	// Every key that the sources could be asked for has now been asked.
 	for _, source := range c.sources {
 		if source.remembers && source.swept != nil {
@@ -107,32 +109,7 @@ func (c *collector) sweep(p *program, by query.Var) {
 	}
 }
 
-// join puts the blocks' witnesses into one array.
-func (s *sweptSets) join(p *program, parts [][]uint32) {
-	// Below this many codes, starting the workers again costs more than they save.
-	const worthSharing = 1 << 16
-	offsets := make([]uint32, len(parts)+1)
-	for i, part := range parts {
-		offsets[i+1] = offsets[i] + uint32(len(part))
-	}
-	s.tuples = make([]uint32, offsets[len(parts)])
-	move := func(_ *worker, first, end int) {
-		offset := offsets[first/blockKeys]
-		copy(s.tuples[offset:], parts[first/blockKeys])
-		for key := first; key < end; key++ {
-			s.start[key+1] += offset
-		}
-	}
-	if len(s.tuples) >= worthSharing {
-		p.eachBlock(len(s.full), move)
-		return
-	}
-	for first := 0; first < len(s.full); first += blockKeys {
-		move(nil, first, min(first+blockKeys, len(s.full)))
-	}
-}
-
-// sweepBlock returns the witnesses of some keys, and notes where each key's end among them.
+// sweepBlock returns the witnesses of some keys, and notes how many each has.
 func (w *worker) sweepBlock(c *collector, sets *sweptSets, first, end int) []uint32 {
 	const chargeEvery = 1 << 16
 	source := c.soleSweptSource()
@@ -150,7 +127,7 @@ func (w *worker) sweepBlock(c *collector, sets *sweptSets, first, end int) []uin
 			found := w.witnessesAfresh(c)
 			tuples, full = append(tuples, found.tuples...), found.size == c.cap
 		}
-		sets.full[key], sets.start[key+1] = c.sizeOnly && full, uint32(len(tuples))
+		sets.full[key], sets.start[key+1] = c.sizeOnly && full, uint32(len(tuples)-before)
 		if len(tuples)-charged > chargeEvery || key == end-1 {
 			w.chargeWitnesses(len(tuples) - charged)
 			charged = len(tuples)
