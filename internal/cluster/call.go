@@ -1,8 +1,9 @@
+//go:build cgo || !darwin
+
 package cluster
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync/atomic"
 	"time"
@@ -12,9 +13,6 @@ import (
 	"github.com/tikv/client-go/v2/tikvrpc"
 	"github.com/tikv/client-go/v2/tikvrpc/interceptor"
 )
-
-// ErrUnavailable wraps the failure of a call that changed nothing.
-var ErrUnavailable = errors.New("the TiKV cluster is unavailable")
 
 // attempt is one call into the library, which finds regions, retries and resolves locks by
 // itself. It would do so for minutes, so we end it once no request has succeeded for the timeout.

@@ -1,3 +1,5 @@
+//go:build cgo || !darwin
+
 package cluster
 
 import (
@@ -10,14 +12,6 @@ import (
 	tikverr "github.com/tikv/client-go/v2/error"
 	"github.com/tikv/client-go/v2/tikv"
 	"github.com/tikv/client-go/v2/txnkv/transaction"
-)
-
-// These errors from Commit are not [ErrUnavailable].
-var (
-	// ErrConflict means that another commit wrote one of the keys first. This one changed nothing.
-	ErrConflict = errors.New("another server has written the same key")
-	// ErrInDoubt means that the commit has happened, or may yet, or never will.
-	ErrInDoubt = errors.New("the outcome of the commit is unknown")
 )
 
 // Commit writes pairs atomically, unless any of their keys has been written since a

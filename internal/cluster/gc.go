@@ -1,3 +1,5 @@
+//go:build cgo || !darwin
+
 package cluster
 
 import (

@@ -1,3 +1,5 @@
+//go:build cgo || !darwin
+
 package cluster
 
 import (
@@ -13,19 +15,6 @@ import (
 	"github.com/tikv/client-go/v2/tikvrpc/interceptor"
 	"github.com/tikv/client-go/v2/txnkv/txnsnapshot"
 )
-
-// Timestamp is a moment on PD's clock, which orders all the cluster's commits.
-type Timestamp uint64
-
-// Add returns the moment that much later.
-func (t Timestamp) Add(d time.Duration) Timestamp {
-	return Timestamp(oracle.GoTimeToTS(oracle.GetTimeFromTS(uint64(t)).Add(d)))
-}
-
-// Pair sets a key, or in a commit deletes it if the value is nil.
-type Pair struct {
-	Key, Value []byte
-}
 
 // backoff allows more retries than the timeout does.
 func (a attempt) backoff() *tikv.Backoffer {
@@ -74,12 +63,6 @@ func (c *Conn) GetMany(ctx context.Context, at Timestamp, keys [][]byte) ([][]by
 		}
 		return values, err
 	})
-}
-
-// Range is the keys from Start up to, but not including, End, in either order.
-type Range struct {
-	Start, End []byte
-	Backward   bool
 }
 
 // Scan returns a range's first pairs. If they are fewer than limit, there are no more.
