@@ -36,7 +36,7 @@ func (r *rule) replaceExists(project *plan.Project, subquery *plan.Subquery) (sq
 	if isAside(err) && hasNode(n, is[*plan.Having]) && !is[*plan.Limit](n) && subquery.Correlated().Empty() && !readsEnclosingRecursion(n) {
 		// The groups are planned by themselves. go-mysql-server's EXISTS would keep their plan out of EXPLAIN.
 		f, rel := r.newFlattener(n), (*relation)(nil)
-		if rel, err = f.addSubplan(plan.NewSubqueryAlias("subquery", "", firstRow(n)), make([]sql.ColumnId, len(n.Schema(r.ctx)))); err == nil {
+		if rel, err = f.addUnnamedSubplan(firstRow(n)); err == nil {
 			p, err = f.planTotalOf(rel, "EXISTS", 1)
 		}
 	}

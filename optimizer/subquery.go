@@ -102,7 +102,12 @@ func (f flattener) flattenSubquery(subquery *plan.Subquery, rel *relation, asked
 	if asked != everyRow {
 		n = firstRow(n)
 	}
-	return f.addSubplan(plan.NewSubqueryAlias("subquery", "", n), make([]sql.ColumnId, len(n.Schema(f.ctx))))
+	return f.addUnnamedSubplan(n)
+}
+
+// addUnnamedSubplan makes an atom of a subquery, whose columns nothing refers to by id.
+func (b *builder) addUnnamedSubplan(n sql.Node) (*relation, error) {
+	return b.addSubplan(plan.NewSubqueryAlias("subquery", "", n), make([]sql.ColumnId, len(n.Schema(b.ctx))))
 }
 
 func (f flattener) exists(body block, conditions ...sql.Expression) sql.Expression {
