@@ -4,7 +4,9 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/parallel"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/operators/internal/kernel"
 )
@@ -68,26 +70,36 @@ func preorder(trees ...*query.Node) (order []query.Var) {
 
 // join binds the atoms and predicates of a tally, or of the query itself.
 func (b *binder) join(in *query.Tally, predicates []*query.Predicate, order []query.Var, notNull query.VarSet) (join kernel.Join, err error) {
-	for _, atom := range b.plan.Atoms {
-		if atom.In != in || b.isLeftOut(atom, order) {
-			continue
-		}
-		bound, err := b.atom(atom, order, notNull)
-		if err != nil {
-			return join, err
-		}
+	atoms := slices.DeleteFunc(slices.Clone(b.plan.Atoms), func(atom *query.Atom) bool { return atom.In != in || b.isLeftOut(atom, order) })
+	join.Atoms = make([]kernel.Atom, len(atoms))
+	err = parallel.Each(len(atoms), b.builders(atoms), func(i int) (err error) {
+		join.Atoms[i], err = b.atom(atoms[i], order, notNull)
+		return err
+	})
+	if err != nil {
+		return join, err
+	}
+	for _, bound := range join.Atoms {
 		levels := bound.Trie.Levels
-		join.Atoms = append(join.Atoms, bound)
 		b.tuples, b.mostKeys = b.tuples+len(levels[len(levels)-1].Values), max(b.mostKeys, len(levels[0].Values))
 	}
 	for _, predicate := range predicates {
-		bound := kernel.Predicate{Vars: predicate.At, Spans: predicate.Spans, Holds: b.condition(predicate.Formula)}
+		bound := kernel.Predicate{Vars: predicate.At, Spans: predicate.Spans, OnlyTallies: len(predicate.Inputs) == 0, Holds: b.condition(predicate.Formula)}
 		if bound.Tallies, err = b.bindTallies(predicate.Tallies); err != nil {
 			return join, err
 		}
 		join.Predicates = append(join.Predicates, bound)
 	}
 	return join, nil
+}
+
+// builders returns how many of some atoms are likely to need a large trie built.
+func (b *binder) builders(atoms []*query.Atom) (n int) {
+	for _, atom := range atoms {
+		r := b.atoms[atom]
+		n += bit.Of(r.rows.Len() >= parallelTuples && (r.image == nil || r.rows.Rows != nil || r.image.IsBehind()))
+	}
+	return parallel.Parts(n, 1)
 }
 
 // isLeftOut reports whether an outer join that has no padding is of no concern to some variables.

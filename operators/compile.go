@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
 )
@@ -109,12 +110,7 @@ func combinerOf(e sql.Expression) func([]*operand) *operand {
 	return nil
 }
 
-func truth(holds bool) int64 {
-	if holds {
-		return 1
-	}
-	return 0
-}
+func truth(holds bool) int64 { return int64(bit.Of(holds)) }
 
 // logic is AND or OR, named by the value of one side that decides it.
 func logic(decisive bool) func([]*operand) *operand {

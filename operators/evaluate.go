@@ -64,7 +64,7 @@ func (j *judge) poll(i int) error {
 func (j *judge) condition(e sql.Expression) func(row uint32) verdict {
 	if fields := query.Fields(e); len(fields) == 1 {
 		col := j.column(fields[0]).Exact
-		byCode, _ := j.byCode(e, fields[0])
+		byCode := j.byCode(e, fields[0])
 		if col.Domain() > 4*j.rows.Len() {
 			return func(row uint32) verdict { return byCode(col.Codes[row]) }
 		}
@@ -114,21 +114,42 @@ func (j *judge) slowly(e sql.Expression) verdict {
 	return verdictOf(j.ctx, value)
 }
 
-// byCode returns the verdict of each spelling of the one field that a condition
-// reads. isQuick says that it is cheap, and cannot fail.
-func (j *judge) byCode(e sql.Expression, field *expression.GetField) (_ func(code uint32) verdict, isQuick bool) {
-	col, code := j.column(field).Exact, make([]uint32, 1)
-	quick := compile(j.ctx, e, func(part sql.Expression) *operand {
-		if _, isField := part.(*expression.GetField); !isField {
-			return nil
+// allCodes returns the codes of the one column that a condition reads, and the verdict of at least
+// those that the rows have. It returns none if the rows are too few for that to pay.
+func (j *judge) allCodes(e sql.Expression) (codes []uint32, verdicts []verdict) {
+	fields := query.Fields(e)
+	if len(fields) != 1 {
+		return nil, nil
+	}
+	col := j.column(fields[0]).Exact
+	if col.Domain() > 16*j.rows.Len() {
+		return nil, nil
+	}
+	if s := stepsOf(j.ctx, e); s != nil && col.IsInt() {
+		return col.Codes, s.verdicts(col.Ints())
+	}
+	// Values lie in memory in the order of their codes.
+	byCode, verdicts := j.byCode(e, fields[0]), make([]verdict, col.Domain())
+	for i, code := range j.rows.Distinct(col) {
+		if j.err = j.poll(i); j.err != nil {
+			break
 		}
-		return operandOf(col, col, func(code []uint32) uint32 { return code[0] })
-	})
-	if quick != nil {
-		return func(c uint32) verdict {
-			code[0] = c
-			return quick.verdict(code)
-		}, true
+		verdicts[code] = byCode(code)
+	}
+	return col.Codes, verdicts
+}
+
+// byCode returns the verdict of each spelling of the one field that a condition reads.
+func (j *judge) byCode(e sql.Expression, field *expression.GetField) func(code uint32) verdict {
+	col := j.column(field).Exact
+	if s := stepsOf(j.ctx, e); s != nil && col.IsInt() {
+		values := col.Ints()
+		return func(code uint32) verdict {
+			if code == column.Null {
+				return s.ofNull
+			}
+			return s.at(values[code])
+		}
 	}
 	var like *likeMatcher
 	if j.rows.Len() > 32 {
@@ -141,7 +162,7 @@ func (j *judge) byCode(e sql.Expression, field *expression.GetField) (_ func(cod
 		}
 		j.slots[field.Index()] = value
 		return j.slowly(e)
-	}, false
+	}
 }
 
 // evaluate returns an expression's column. It is NULL in the rows that are filtered out.
@@ -157,6 +178,13 @@ func (r *relation) evaluate(expr sql.Expression) (*column.Column, error) {
 		return r.evaluateValues(expr, c, codes)
 	}
 	j := &judge{relation: r}
+	if own, verdicts := j.allCodes(expr); verdicts != nil {
+		for i := range r.rows.Len() {
+			row := r.rows.Row(i)
+			codes[row] = uint32(verdicts[own[row]])
+		}
+		return column.Truths(c, codes), j.err
+	}
 	condition := j.condition(expr)
 	for i := range r.rows.Len() {
 		if err := j.poll(i); err != nil {

@@ -154,12 +154,23 @@ func (e *execution) readWhole(atom *query.Atom) (r *relation, err error) {
 // codes returns the distinct values of a link, as codes of its source.
 func (l link) codes() (from *column.Column, codes []uint32) {
 	from = l.from.column(l.keys)
-	return from, l.from.rows.Distinct(from)
+	return from, withoutNull(l.from.rows.Distinct(from))
+}
+
+func withoutNull(ascending []uint32) []uint32 {
+	if len(ascending) > 0 && ascending[0] == column.Null {
+		return ascending[1:]
+	}
+	return ascending
 }
 
 func (r *relation) keepJoining(l link) error {
 	own := r.column(l.field)
 	from, codes := l.codes()
+	if 2*len(codes) > own.Domain() && r.rows.Rows == nil {
+		// It would take a pass over the rows to find that most of them stay.
+		return nil
+	}
 	for i, code := range codes {
 		codes[i] = own.Find(from, code)
 	}

@@ -6,7 +6,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/column"
-	"github.com/tqdb/tqdb/internal/query"
 )
 
 // filterAll keeps the rows that pass some filters. If they are few, they become columns of their own.
@@ -49,9 +48,7 @@ func (r *relation) keepEqual(only restriction) (err error) {
 // keepCodes keeps the rows that have one of some codes other than Null.
 func (r *relation) keepCodes(col *column.Column, codes []uint32) (err error) {
 	slices.Sort(codes)
-	if codes = slices.Compact(codes); len(codes) > 0 && codes[0] == column.Null {
-		codes = codes[1:]
-	}
+	codes = withoutNull(slices.Compact(codes))
 	if r.image == nil || r.rows.Rows != nil || r.isPadded {
 		r.rows = r.rows.With(col, codes)
 		return nil
@@ -62,16 +59,12 @@ func (r *relation) keepCodes(col *column.Column, codes []uint32) (err error) {
 
 func (r *relation) filter(e sql.Expression) error {
 	j := &judge{relation: r}
-	if fields := query.Fields(e); len(fields) == 1 {
-		col := r.column(fields[0]).Exact
-		if byCode, isQuick := j.byCode(e, fields[0]); isQuick && col.Domain() <= r.rows.Len()+1 {
-			marks := make([]uint8, col.Domain())
-			for code := range marks {
-				marks[code] = byCode(uint32(code)) / holds
-			}
-			r.rows = r.rows.Marked(col.Codes, marks)
-			return r.ctx.Err()
+	if codes, verdicts := j.allCodes(e); verdicts != nil {
+		for code, v := range verdicts {
+			verdicts[code] = v / holds
 		}
+		r.rows = r.rows.Marked(codes, verdicts)
+		return j.err
 	}
 	condition, kept, n := j.condition(e), make([]uint32, r.rows.Len()), 0
 	for i := range kept {

@@ -32,7 +32,7 @@ type Column struct {
 	codec      codec.Codec
 	bytes      int64
 	hasNull    bool
-	// scans counts the searches of an image's column.
+	// scans counts the searches of an image's column since its rows last moved.
 	scans *atomic.Int32
 
 	// Either, if the codec's values are integers:
@@ -73,29 +73,44 @@ func (c *Column) ValueOf(home *Column, code uint32) any {
 	}
 }
 
-// translation returns, for each of the column's codes, home's code for the same value.
-func (c *Column) translation(home *Column, keepNull bool) []uint32 {
-	to := make([]uint32, c.Domain())
-	if !keepNull {
-		to[Null] = missing
-	}
-	same, first := 0, 1
+// overlap returns how many of the column's first codes stand for a range that home has
+// too, and home's code for the first.
+func (c *Column) overlap(home *Column) (codes, first int) {
 	if c.dictionary == home.dictionary {
-		same = len(to) - 1
-	} else if c.ints.dense > 0 && home.ints.dense > 0 && c.ints.values[1] >= max(home.ints.values[1], 0) {
-		// Ranges overlap at an offset.
-		offset := min(uint64(c.ints.values[1]-home.ints.values[1]), home.ints.dense)
-		same, first = int(min(c.ints.dense, home.ints.dense-offset)), int(offset)+1
+		return c.Domain() - 1, 1
 	}
+	if c.ints.dense == 0 || home.ints.dense == 0 || c.ints.values[1] < max(home.ints.values[1], 0) {
+		return 0, 1
+	}
+	offset := min(uint64(c.ints.values[1]-home.ints.values[1]), home.ints.dense)
+	return int(min(c.ints.dense, home.ints.dense-offset)), int(offset) + 1
+}
+
+// agreesWith reports whether home gives each of the column's values the same code.
+func (c *Column) agreesWith(home *Column) bool {
+	codes, first := c.overlap(home)
+	return first == 1 && codes == c.Domain()-1
+}
+
+// translation returns translate of each of the column's codes.
+func (c *Column) translation(home *Column) []uint32 {
+	to := make([]uint32, c.Domain())
+	same, first := c.overlap(home)
 	for i := range to[1 : same+1] {
 		to[i+1] = uint32(first + i)
 	}
 	for code := same + 1; code < len(to); code++ {
-		if to[code] = home.Find(c, uint32(code)); to[code] == Null {
-			to[code] = missing
-		}
+		to[code] = c.translate(uint32(code), home)
 	}
 	return to
+}
+
+// translate returns home's code for the same value, or missing.
+func (c *Column) translate(code uint32, home *Column) uint32 {
+	if to := home.Find(c, code); to != Null || code == Null {
+		return to
+	}
+	return missing
 }
 
 // Find returns the code of other's value, or Null if the column does not hold it.

@@ -21,7 +21,8 @@ type Image struct {
 	// loaded is a copy of columns that can be read without the lock.
 	loaded atomic.Pointer[[]*Column]
 	// tries has the most recently used last.
-	tries  []keptTrie
+	tries  []*keptTrie
+	asked  atomic.Bool
 	padded []*Padded
 	// patched counts the rows changed since the table was read.
 	patched int

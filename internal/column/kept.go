@@ -19,6 +19,8 @@ type keptTrie struct {
 	terms []termID
 	// dirty has those codes, as the first column's own.
 	dirty []uint32
+	// written has the rows that have been inserted or replaced, as long as there are no moves.
+	written []uint32
 	// moves has, for each patch since, what it did to the numbers of the rows.
 	moves []move
 }
@@ -51,39 +53,69 @@ func (id termID) leadsTo(term Term) bool {
 }
 
 // Trie returns the trie over all the rows of some columns that the image keeps. It builds or mends it if need be.
-func (m *Image) Trie(ctx context.Context, rows int, terms []Term, budget *Budget) (trie *Trie, err error) {
+func (m *Image) Trie(ctx context.Context, rows int, terms []Term, budget *Budget) (*Trie, error) {
 	if err := m.lock(ctx); err != nil {
 		return nil, err
 	}
 	defer m.unlock()
+	m.asked.Store(true)
+	all := Selection{Total: rows}
+	return m.refresh(ctx, all, terms, budget, func(col *Column, codes []uint32) (Selection, error) {
+		// A padded column is not the table's own.
+		if m.columnFrom(col.origin) != col {
+			return all.With(col, codes), nil
+		}
+		return m.rowsWith(ctx, col, codes, budget)
+	})
+}
+
+// recall returns the trie that some terms have or had, or nil. It counts as a use.
+func (m *Image) recall(terms []Term) *keptTrie {
+	at := slices.IndexFunc(m.tries, func(kept *keptTrie) bool { return slices.EqualFunc(kept.terms, terms, termID.leadsTo) })
+	if at < 0 {
+		return nil
+	}
+	kept := m.tries[at]
+	m.tries = append(slices.Delete(m.tries, at, at+1), kept)
+	return kept
+}
+
+// finder returns the rows that have one of some ascending codes.
+type finder func(col *Column, codes []uint32) (Selection, error)
+
+func (m *Image) refresh(ctx context.Context, all Selection, terms []Term, budget *Budget, find finder) (trie *Trie, err error) {
 	ids := make([]termID, len(terms))
 	for i, term := range terms {
 		ids[i] = idOf(term)
 	}
-	at := slices.IndexFunc(m.tries, func(kept keptTrie) bool { return slices.EqualFunc(kept.terms, terms, termID.leadsTo) })
-	switch {
-	case at < 0:
-		if trie, err = BuildTrie(ctx, Selection{Total: rows}, terms); len(m.tries) == maxTries {
-			at = 0
-		}
-	case len(m.tries[at].dirty) == 0 && slices.Equal(m.tries[at].terms, ids):
-		kept := m.tries[at]
-		m.tries = append(slices.Delete(m.tries, at, at+1), kept)
+	switch kept := m.recall(terms); {
+	case kept != nil && len(kept.dirty) == 0 && slices.Equal(kept.terms, ids):
 		return kept.Trie, nil
+	case kept != nil && terms[0].Column != nil:
+		trie, err = kept.mend(ctx, terms, find)
 	default:
-		trie, err = m.tries[at].mend(ctx, Selection{Total: rows}, terms)
+		trie, err = BuildTrie(ctx, all, terms)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if at >= 0 {
-		m.grow(-m.tries[at].Bytes())
-		m.tries = slices.Delete(m.tries, at, at+1)
+	if m.recall(terms) != nil {
+		m.drop(len(m.tries) - 1)
+	} else if len(m.tries) == maxTries {
+		m.drop(0)
 	}
-	m.tries = append(m.tries, keptTrie{Trie: trie, terms: ids})
+	m.tries = append(m.tries, &keptTrie{Trie: trie, terms: ids})
 	m.grow(trie.Bytes())
 	return trie, budget.Charge(trie.Bytes())
 }
+
+func (m *Image) drop(at int) {
+	m.grow(-m.tries[at].Bytes())
+	m.tries = slices.Delete(m.tries, at, at+1)
+}
+
+// IsBehind reports whether no trie has been asked for since the image was made, so that the next will take work.
+func (m *Image) IsBehind() bool { return !m.asked.Load() }
 
 // columnFrom returns the image's version of a column, or nil.
 func (m *Image) columnFrom(origin uint64) *Column {
@@ -111,7 +143,7 @@ func (k *keptTrie) fallBehind(old, patched *Image, edits []edit) bool {
 		return !changed
 	}
 	was, is := old.columnFrom(k.terms[0].origin), patched.columnFrom(k.terms[0].origin)
-	k.dirty = slices.Clip(k.dirty)
+	k.dirty, k.written = slices.Clip(k.dirty), slices.Clip(k.written)
 	moved := move{rows: old.rows}
 	for _, e := range edits {
 		if e.replaces {
@@ -121,127 +153,13 @@ func (k *keptTrie) fallBehind(old, patched *Image, edits []edit) bool {
 			moved.deleted = append(moved.deleted, e.row)
 			continue
 		}
-		if k.dirty = append(k.dirty, is.Codes[e.row+len(moved.inserted)-len(moved.deleted)]); !e.replaces {
+		row := e.row + len(moved.inserted) - len(moved.deleted)
+		if k.dirty, k.written = append(k.dirty, is.Codes[row]), append(k.written, uint32(row)); !e.replaces {
 			moved.inserted = append(moved.inserted, e.row)
 		}
 	}
-	if numbersRows && (len(moved.deleted) > 0 || (len(moved.inserted) > 0 && moved.inserted[0] < old.rows)) {
+	if numbersRows && movesRows(edits, old.rows) {
 		k.moves = append(slices.Clip(k.moves), moved)
 	}
 	return len(k.moves) <= maxMoves && len(k.dirty) <= patched.rows/8+16
-}
-
-// mend builds the runs that are out of date again, and copies the others.
-func (k keptTrie) mend(ctx context.Context, all Selection, terms []Term) (*Trie, error) {
-	first := terms[0]
-	if first.Column == nil {
-		return BuildTrie(ctx, all, terms)
-	}
-	dirty := slices.Clone(k.dirty)
-	for i, term := range terms {
-		if term.Column == nil {
-			continue
-		}
-		// Rows that were left out may have a value that the home has gained.
-		var gained []uint32
-		for code := k.terms[i].domain; code < term.Home.Domain(); code++ {
-			if own := term.Column.Find(term.Home, uint32(code)); own != Null {
-				gained = append(gained, own)
-			}
-		}
-		if i > 0 && len(gained) > 0 {
-			gained = all.With(term.Column, gained).Codes(first.Column)
-		}
-		dirty = append(dirty, gained...)
-	}
-	fresh, err := BuildTrie(ctx, all.With(first.Column, dirty), terms)
-	if err != nil {
-		return nil, err
-	}
-	for i, own := range dirty {
-		if dirty[i] = first.Home.Find(first.Column, own); dirty[i] == Null && own != Null {
-			dirty[i] = missing
-		}
-	}
-	slices.Sort(dirty)
-	return merge(k.renumbered(), fresh, slices.Compact(dirty)), nil
-}
-
-// renumbered returns the trie with the present numbers of the rows that are left.
-func (k keptTrie) renumbered() *Trie {
-	trie := &Trie{Levels: slices.Clone(k.Levels)}
-	for _, moved := range k.moves {
-		// The rows of dirty runs may have any number, so those past the end are taken as the last.
-		to := make([]uint32, moved.rows+1)
-		for _, row := range moved.inserted {
-			to[row]++
-		}
-		for _, row := range moved.deleted {
-			to[row+1]--
-		}
-		for row := range moved.rows {
-			to[row+1] += to[row] + 1
-		}
-		for i, term := range k.terms {
-			if term.origin != 0 {
-				continue
-			}
-			rows := slices.Clone(trie.Levels[i].Values)
-			for j, row := range rows {
-				rows[j] = to[min(row, uint32(moved.rows))]
-			}
-			trie.Levels[i].Values = rows
-		}
-	}
-	return trie
-}
-
-// merge takes the runs of some ascending first codes from fresh, and the others from old.
-func merge(old, fresh *Trie, codes []uint32) *Trie {
-	domain := uint32(len(fresh.Levels[0].Start) - 1)
-	merged := &Trie{Levels: make([]Level, len(old.Levels))}
-	for i, level := range old.Levels {
-		merged.Levels[i].Values = make([]uint32, 0, len(level.Values)+len(fresh.Levels[i].Values))
-		if i == 0 {
-			merged.Levels[i].Start = make([]uint32, 1, domain+1)
-		} else if level.Start != nil {
-			merged.Levels[i].Start = make([]uint32, 1, cap(merged.Levels[i].Values)+1)
-		}
-	}
-	next := uint32(0)
-	for _, code := range codes {
-		if code < domain {
-			merged.appendRuns(old, next, code)
-			merged.appendRuns(fresh, code, code+1)
-			next = code + 1
-		}
-	}
-	merged.appendRuns(old, next, domain)
-	return merged
-}
-
-// appendRuns copies all that another trie has under the first codes from low up to high.
-func (t *Trie) appendRuns(from *Trie, low, high uint32) {
-	top, known := &t.Levels[0], uint32(len(from.Levels[0].Start)-1)
-	first, _ := slices.BinarySearch(from.Levels[0].Values, low)
-	end, _ := slices.BinarySearch(from.Levels[0].Values, high)
-	top.Values = append(top.Values, from.Levels[0].Values[first:end]...)
-	a, b := min(low, known), min(high, known)
-	for i, level := range from.Levels {
-		own := &t.Levels[i]
-		if i > 0 {
-			own.Values = append(own.Values, level.Values[a:b]...)
-		}
-		if level.Start == nil {
-			break
-		}
-		shift := own.Start[len(own.Start)-1] - level.Start[a]
-		for _, start := range level.Start[a+1 : b+1] {
-			own.Start = append(own.Start, start+shift)
-		}
-		a, b = level.Start[a], level.Start[b]
-	}
-	for len(top.Start) <= int(high) {
-		top.Start = append(top.Start, top.Start[len(top.Start)-1])
-	}
 }

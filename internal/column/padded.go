@@ -1,6 +1,7 @@
 package column
 
 import (
+	"bytes"
 	"context"
 	"slices"
 )
@@ -20,17 +21,18 @@ type Padded struct {
 
 // Pad pads some rows, for an outer join of anchor to key.
 func Pad(rows Selection, key, anchor *Column) *Padded {
-	to, matched := key.translation(anchor, false), make([]bool, anchor.Domain())
-	own, keys := make([]uint32, 0, rows.Len()+len(matched)), make([]uint32, 0, rows.Len()+len(matched))
-	for i := range rows.Len() {
-		row := rows.Row(i)
-		if code := to[key.Codes[row]]; code != missing {
-			own, keys, matched[code] = append(own, row), append(keys, code), true
-		}
+	c := newCoder(Term{Column: key, Home: anchor}, rows)
+	rows = c.whole(rows)
+	keys, matched := c.read(rows), make([]uint8, anchor.Domain())
+	for _, code := range keys {
+		matched[code] = 1
 	}
+	unmatched := bytes.Count(matched, []uint8{0})
+	own := slices.Concat(rows.numbers(), slices.Repeat([]uint32{Padding}, unmatched))
+	keys = append(make([]uint32, 0, len(own)), keys...)
 	for code, found := range matched {
-		if !found {
-			own, keys = append(own, Padding), append(keys, uint32(code))
+		if found == 0 {
+			keys = append(keys, uint32(code))
 		}
 	}
 	return &Padded{Rows: own, Keys: anchor.WithCodes(keys), key: key.id, anchor: anchor.id}

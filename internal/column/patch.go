@@ -2,6 +2,7 @@ package column
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/metrics"
@@ -19,6 +20,11 @@ type edit struct {
 	Change
 	row      int
 	replaces bool
+}
+
+// movesRows reports whether some edits do more to so many rows than replace them and add to their end.
+func movesRows(edits []edit, rows int) bool {
+	return slices.ContainsFunc(edits, func(e edit) bool { return e.Payloads == nil || (!e.replaces && e.row < rows) })
 }
 
 // Patchable returns how many changed rows are worth applying, against reading the
@@ -66,8 +72,8 @@ func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 		}
 	}
 	for _, kept := range m.tries {
-		if kept.fallBehind(m, patched, edits) {
-			patched.tries, patched.bytes = append(patched.tries, kept), patched.bytes+kept.Bytes()
+		if kept := *kept; kept.fallBehind(m, patched, edits) {
+			patched.tries, patched.bytes = append(patched.tries, &kept), patched.bytes+kept.Bytes()
 		}
 	}
 	patched.publish()
@@ -162,6 +168,9 @@ func (c *Column) successor() *Column {
 
 func (c *Column) spliceCodes(edits []edit, codes []uint32) {
 	before := cap(c.Codes)
+	if movesRows(edits, len(c.Codes)) {
+		c.scans = new(atomic.Int32)
+	}
 	c.Codes = splice(c.Codes, &c.codesRoom, 1, edits, func(to []uint32, i int) []uint32 { return append(to, codes[i]) })
-	c.bytes, c.scans = c.bytes+4*int64(cap(c.Codes)-before), new(atomic.Int32)
+	c.bytes += 4 * int64(cap(c.Codes)-before)
 }

@@ -83,7 +83,12 @@ func (h history) change(v version, step int) version {
 		if step%3 > 0 {
 			key = uint16(300 + 4*step + i)
 		}
-		if changed[key], next.rows[key] = true, h.row(30+step); h.IntN(4) == 0 {
+		// In some stretches no row moves.
+		calm := step/20%2 == 1
+		if _, exists := v.rows[key]; calm && !exists {
+			key = uint16(300 + 4*step + i)
+		}
+		if changed[key], next.rows[key] = true, h.row(30+step); !calm && h.IntN(4) == 0 {
 			delete(next.rows, key)
 		}
 	}
@@ -173,6 +178,16 @@ func (h history) checkTries(v, other *Image) {
 	}
 }
 
+func (h history) checkFinding(v *Image) {
+	for ordinal := range 3 {
+		col := v.Column(ordinal)
+		codes := ascending([]uint32{h.Uint32N(uint32(col.Domain())), uint32(col.Domain() - 1)}[:1+h.IntN(2)])
+		got, err := v.RowsWith(h.Context(), col, codes, h.budget)
+		require.NoError(h, err)
+		require.Equal(h, Selection{Total: v.Rows()}.With(col, codes).numbers(), got.numbers())
+	}
+}
+
 // Two tables change, sometimes from an older version as a transaction's own writes do.
 func TestPatchedImagesMatchFreshOnes(t *testing.T) {
 	for seed := range uint64(30) {
@@ -183,6 +198,7 @@ func TestPatchedImagesMatchFreshOnes(t *testing.T) {
 			changing := &tables[h.IntN(2)]
 			*changing = append(*changing, h.change(pick(*changing), step))
 			h.checkTries(pick(tables[0]).image, pick(tables[1]).image)
+			h.checkFinding(pick(tables[0]).image)
 		}
 		for _, v := range slices.Concat(tables...) {
 			h.checkValues(v)

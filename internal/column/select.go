@@ -1,7 +1,6 @@
 package column
 
 import (
-	"context"
 	"math/bits"
 	"slices"
 )
@@ -75,41 +74,10 @@ func (s Selection) With(col *Column, codes []uint32) Selection {
 	return s.Marked(col.Codes, marks)
 }
 
-// scansPerTrie is about how many scans of a column cost as much as indexing it.
-const scansPerTrie = 4
-
-// RowsWith returns the rows that have one of some distinct codes in one of the image's
-// columns. It scans the column until the scans have paid for a trie.
-func (m *Image) RowsWith(ctx context.Context, col *Column, codes []uint32, budget *Budget) (Selection, error) {
-	all := Selection{Total: len(col.Codes)}
-	if col.scans.Add(1) <= scansPerTrie {
-		return all.With(col, codes), nil
-	}
-	trie, err := m.Trie(ctx, all.Total, []Term{{Column: col, Home: col}, {}}, budget)
-	if err != nil {
-		return all, err
-	}
-	start, rows, size := trie.Levels[0].Start, trie.Levels[1].Values, 0
-	for _, code := range codes {
-		size += int(start[code+1] - start[code])
-	}
-	switch {
-	case len(codes) == 1:
-		return all.Only(rows[start[codes[0]]:start[codes[0]+1]]), nil
-	case size > all.Total/8:
-		return all.With(col, codes), nil
-	}
-	// A bitmap puts the runs in order.
-	found := make(bitmap, all.Total/64+1)
-	for _, code := range codes {
-		for _, row := range rows[start[code]:start[code+1]] {
-			found[row/64] |= 1 << (row % 64)
-		}
-	}
-	return all.Only(found.appendTo(make([]uint32, 0, size))), nil
-}
-
 type bitmap []uint64
+
+func (b bitmap) add(n uint32)    { b[n/64] |= 1 << (n % 64) }
+func (b bitmap) remove(n uint32) { b[n/64] &^= 1 << (n % 64) }
 
 func (b bitmap) appendTo(members []uint32) []uint32 {
 	for i, word := range b {
@@ -120,22 +88,31 @@ func (b bitmap) appendTo(members []uint32) []uint32 {
 	return members
 }
 
-// Codes returns each selected row's code.
-func (s Selection) Codes(col *Column) []uint32 {
-	codes := make([]uint32, s.Len())
-	for i := range codes {
-		codes[i] = col.Codes[s.Row(i)]
+// numbers returns the rows, and may share them with the selection.
+func (s Selection) numbers() []uint32 {
+	if s.Rows != nil {
+		return s.Rows
 	}
-	return codes
+	rows := make([]uint32, s.Total)
+	for row := range rows {
+		rows[row] = uint32(row)
+	}
+	return rows
 }
 
-// Distinct returns the codes other than Null that the selected rows have, in order.
+// Codes returns each selected row's code. It may share them with the column.
+func (s Selection) Codes(col *Column) []uint32 {
+	if s.Rows == nil {
+		return col.Codes[:s.Total]
+	}
+	return pick(make([]uint32, len(s.Rows)), col.Codes, s.Rows)
+}
+
+// Distinct returns the codes that the selected rows have, in order.
 func (s Selection) Distinct(col *Column) []uint32 {
 	seen := make(bitmap, col.Domain()/64+1)
-	for i := range s.Len() {
-		code := col.Codes[s.Row(i)]
-		seen[code/64] |= 1 << (code % 64)
+	for _, code := range s.Codes(col) {
+		seen.add(code)
 	}
-	seen[0] &^= 1 << Null
-	return seen.appendTo(nil)
+	return seen.appendTo(make([]uint32, 0, min(s.Len(), col.Domain())))
 }

@@ -3,6 +3,7 @@ package kernel
 import (
 	"slices"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -226,7 +227,7 @@ func (w *worker) unite(c *collector, source *sweptSets, values, tuples []uint32)
 		tuples = slices.Grow(tuples[:n], len(set))[:n+len(set)]
 		for _, witness := range set {
 			tuples[n] = witness
-			n += one(seen[witness] != stamp)
+			n += bit.Of(seen[witness] != stamp)
 			seen[witness] = stamp
 		}
 		copied += len(set)

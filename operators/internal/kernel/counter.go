@@ -3,6 +3,7 @@ package kernel
 import (
 	"slices"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -82,7 +83,7 @@ func (p *program) weights(n *node, limit uint64, skip func(*node) bool) (w weigh
 		}
 	}
 	// Mere tests are cheap, and may spare the counting.
-	slices.SortStableFunc(w.factors, func(a, b *counter) int { return one(a.cap > 1) - one(b.cap > 1) })
+	slices.SortStableFunc(w.factors, func(a, b *counter) int { return bit.Of(a.cap > 1) - bit.Of(b.cap > 1) })
 	return w
 }
 
@@ -148,13 +149,13 @@ func (w *worker) countAmong(c *counter, values []uint32, position uint32) (total
 		}
 	case c.copies == nil && len(c.factors)+len(c.n.checks) == 0 && len(c.n.heads) == 1:
 		for start := c.n.heads[0].Levels[0].Start; read < len(values) && total < c.cap; read++ {
-			total += uint64(one(start[values[read]] != start[values[read]+1]))
+			total += uint64(bit.Of(start[values[read]] != start[values[read]+1]))
 		}
 	default:
 		for ; read < len(values) && total < c.cap; read++ {
 			total += w.weigh(c.n, &c.weights, values[read], position+uint32(read), c.cap)
 		}
 	}
-	w.account(c.n, read, len(values)-read, one(total > 0))
+	w.account(c.n, read, len(values)-read, bit.Of(total > 0))
 	return min(total, c.cap)
 }

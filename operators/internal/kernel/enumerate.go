@@ -102,14 +102,20 @@ type enumerator struct {
 	*worker
 	*enumeration
 	current []rows
-	batch   Batch
-	given   uint64
+	// sieves are those of the first loop.
+	sieves []sieve
+	batch  Batch
+	given  uint64
 	// send passes a batch on, and aborts if no more are wanted.
 	send func(Batch)
 }
 
 func (p *program) newEnumerator(e *enumeration, send func(Batch)) *enumerator {
-	return &enumerator{worker: p.newWorker(), enumeration: e, current: make([]rows, len(e.tables)), send: send}
+	ready := &enumerator{worker: p.newWorker(), enumeration: e, current: make([]rows, len(e.tables)), send: send}
+	if p.Sweep && len(e.loops) > 0 {
+		ready.sieves = ready.sievesOf(e)
+	}
+	return ready
 }
 
 // enter makes a loop's summaries under the present registers, and returns their count.
@@ -137,12 +143,14 @@ func (e *enumerator) descend(depth int, count uint64) {
 
 func (e *enumerator) iterate(depth int, values []uint32, count uint64) {
 	l := e.loops[depth]
+	if e.Carried.Has(l.n.v) {
+		values = values[:min(len(values), 1)]
+	} else if depth == 0 {
+		values = e.sift(l.n, e.sieves, values)
+	}
 	if e.chain != nil && len(values) > 1 {
 		e.iterateInWaves(values, count)
 		return
-	}
-	if e.Carried.Has(l.n.v) {
-		values = values[:min(len(values), 1)]
 	}
 	for _, value := range values {
 		e.account(l.n, 1, 0, 0)

@@ -3,6 +3,7 @@ package kernel
 import (
 	"slices"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -99,8 +100,8 @@ func intersect(out, a, b []uint32) []uint32 {
 		if x == y {
 			out = append(out, x)
 		}
-		i += one(x <= y)
-		j += one(y <= x)
+		i += bit.Of(x <= y)
+		j += bit.Of(y <= x)
 	}
 	return out
 }

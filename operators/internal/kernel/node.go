@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
 )
@@ -53,7 +54,7 @@ func (p *program) newNode(join *Join, tree, parent *query.Node, above query.VarS
 		}
 	}
 	// A run that the parent's variable does not narrow is the steadiest.
-	changes := func(r run) int { return one(parent != nil && slices.Contains(r.prefix, parent.Var)) }
+	changes := func(r run) int { return bit.Of(parent != nil && slices.Contains(r.prefix, parent.Var)) }
 	slices.SortStableFunc(n.runs, func(a, b run) int { return changes(a) - changes(b) })
 	if len(n.runs) == 0 {
 		slices.SortStableFunc(starting, func(a, b Atom) int { return len(a.Trie.Levels[0].Values) - len(b.Trie.Levels[0].Values) })
@@ -167,14 +168,6 @@ func (r run) find(regs []uint32) (values []uint32, position uint32) {
 		}
 		position += uint32(i)
 	}
-}
-
-// one compiles to no branch.
-func one(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }
 
 // bind sets the node's variable, and reports whether the node's own checks pass.

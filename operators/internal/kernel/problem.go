@@ -69,7 +69,9 @@ type Predicate struct {
 	Vars    query.VarSet
 	Tallies []*Tally
 	Holds   func(registers []uint32, tallies []uint64) (bool, error)
-	// Spans lifts that rule: Vars is then only what Holds reads, and each tree of a
+	// OnlyTallies says that Holds reads no register.
+	OnlyTallies bool
+	// Spans lifts the rule on Vars, which is then only what Holds reads, and each tree of a
 	// tally has its key on some path. All these variables must be shown or counted,
 	// no hidden variable may be above one that is, and none may be counted if any is shown.
 	Spans bool

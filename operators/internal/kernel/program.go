@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -94,7 +95,7 @@ func (p *program) valuesOf(v query.Var) (values int) {
 	}
 	seen := make([]bool, p.Domains[v])
 	for _, code := range fewest {
-		values += one(!seen[code])
+		values += bit.Of(!seen[code])
 		seen[code] = true
 	}
 	return values

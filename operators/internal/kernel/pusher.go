@@ -3,6 +3,7 @@ package kernel
 import (
 	"slices"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -221,7 +222,7 @@ func (w *worker) spread(s *stage, limit uint64, in table, out *table) {
 		for i, v := range codes {
 			if w.bind(s.n, v) {
 				codes[n], counts[n] = v, times(counts[i], w.product(s.factors, limit), limit)
-				n += one(counts[n] > 0)
+				n += bit.Of(counts[n] > 0)
 			}
 		}
 	}
@@ -234,7 +235,7 @@ func scatter(targets []uint32, count, limit uint64, sums []uint64, touched []uin
 	for _, v := range targets {
 		old := sums[v]
 		touched[n] = v
-		n += one(old == 0)
+		n += bit.Of(old == 0)
 		sums[v] = min(old+count, limit)
 	}
 	return n

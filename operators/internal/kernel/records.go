@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -130,7 +131,7 @@ func (r *records) run(n *node) span {
 	if r.Carried.Has(n.v) {
 		values = values[:min(len(values), 1)]
 	}
-	if r.account(n, 1, 0, one(len(values) > 0)); len(values) == 0 {
+	if r.account(n, 1, 0, bit.Of(len(values) > 0)); len(values) == 0 {
 		return span{}
 	}
 	if r.runs[n.v] == nil {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -165,7 +166,7 @@ func (s *states) join(w *worker, a, b stateID) stateID {
 // accepts reports whether the predicates hold of a state in which all is known.
 func (s *states) accepts(w *worker, id stateID) bool {
 	if s.verdicts[id] == unasked {
-		s.verdicts[id] = rejected + verdict(one(s.hold(w, s.values[id])))
+		s.verdicts[id] = rejected + verdict(bit.Of(s.hold(w, s.values[id])))
 	}
 	return s.verdicts[id] == accepted
 }

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -104,7 +105,7 @@ func (w *worker) weighWave(s *stage, v *wave) {
 		if v.codes[n], v.rows[n] = code, v.rows[i]; weight > 1 {
 			v.rows[n].multiply(weight)
 		}
-		n += one(weight > 0)
+		n += bit.Of(weight > 0)
 	}
 	clear(v.rows[n:len(v.codes)])
 	v.codes = v.codes[:n]
@@ -117,7 +118,7 @@ func place(targets, slots, codes, places []uint32) []uint32 {
 	codes, places = codes[:cap(codes)], places[:len(targets)]
 	for i, code := range targets {
 		slot := slots[code]
-		isNew := uint32(one(slot == 0))
+		isNew := uint32(bit.Of(slot == 0))
 		codes[n] = code
 		n += isNew
 		slot |= n & -isNew
@@ -147,7 +148,7 @@ func (e *enumerator) iterateInWaves(values []uint32, count uint64) {
 		for ; read < len(values) && n < byteLanes; read++ {
 			if e.bind(l.n, values[read]) {
 				sources[n], weights[n] = values[read], times(count, e.product(l.factors, e.Cap), e.Cap)
-				n += one(weights[n] > 0)
+				n += bit.Of(weights[n] > 0)
 			}
 		}
 		values = values[read:]

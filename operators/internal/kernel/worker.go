@@ -24,6 +24,7 @@ type worker struct {
 	seen    []uint32
 	stamp   uint32
 	touched []uint32
+	sifted  []uint32
 	waves   [2]wave
 	// block has the witnesses of the keys that are being swept.
 	block []uint32
