@@ -2,6 +2,7 @@ package operators
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -129,12 +130,15 @@ func (j *judge) allCodes(e sql.Expression) (codes []uint32, verdicts []verdict) 
 		return col.Codes, s.verdicts(col.Ints())
 	}
 	// Values lie in memory in the order of their codes.
-	byCode, verdicts := j.byCode(e, fields[0]), make([]verdict, col.Domain())
-	for i, code := range j.rows.Distinct(col) {
-		if j.err = j.poll(i); j.err != nil {
-			break
-		}
-		verdicts[code] = byCode(code)
+	verdicts, left := make([]verdict, col.Domain()), j.rows.Distinct(col)
+	if like := j.likeMatcher(e); like != nil {
+		j.err = like.judge(j.ctx, col, left, verdicts)
+		left = slices.DeleteFunc(left, func(code uint32) bool { return verdicts[code] != unknown })
+	}
+	for i := 0; i < len(left) && j.err == nil; i++ {
+		j.slots[fields[0].Index()] = col.Value(left[i])
+		verdicts[left[i]] = j.slowly(e)
+		j.err = j.poll(i)
 	}
 	return col.Codes, verdicts
 }
@@ -151,18 +155,23 @@ func (j *judge) byCode(e sql.Expression, field *expression.GetField) func(code u
 			return s.at(values[code])
 		}
 	}
-	var like *likeMatcher
-	if j.rows.Len() > 32 {
-		like = newLikeMatcher(j.ctx, e)
-	}
-	return func(c uint32) verdict {
-		value := col.Value(c)
-		if text, ok := value.(string); ok && like != nil && isASCII(text) {
-			return isFalse + verdict(truth(like.matches(text)))
+	like := j.likeMatcher(e)
+	return func(code uint32) verdict {
+		value := col.Value(code)
+		if v := like.verdict(value); v != unknown {
+			return v
 		}
 		j.slots[field.Index()] = value
 		return j.slowly(e)
 	}
+}
+
+// likeMatcher returns nil if the rows are too few to pay for one.
+func (j *judge) likeMatcher(e sql.Expression) *likeMatcher {
+	if j.rows.Len() <= 32 {
+		return nil
+	}
+	return newLikeMatcher(j.ctx, e)
 }
 
 // evaluate returns an expression's column. It is NULL in the rows that are filtered out.

@@ -12,7 +12,9 @@ import (
 )
 
 // few reports whether so many of a table's rows are worth treating apart from the rest.
-func few(rows, total int) bool { return rows <= total/8+4 }
+func few(rows, total int) bool { return rows <= fewOf(total) }
+
+func fewOf(total int) int { return total/8 + 4 }
 
 // link says that an atom's column need only have the values that a fetched atom's has.
 type link struct {
@@ -30,9 +32,6 @@ func (e *execution) fetchAll() error {
 		})
 		r, err := e.fetch(next)
 		if err != nil {
-			return err
-		}
-		if err := r.filterAll(next.Filters); err != nil {
 			return err
 		}
 		e.report.reads[next] += fmt.Sprintf(", %d kept", r.rows.Len())
@@ -101,7 +100,8 @@ func (e *execution) fetch(atom *query.Atom) (*relation, error) {
 	}
 	if loaded != nil {
 		e.report.reads[atom] = fmt.Sprintf("%d rows by index", loaded.Rows)
-		return e.relationOf(atom, e.probed(atom), loaded), nil
+		r := e.relationOf(atom, e.probed(atom), loaded)
+		return r, r.filterAll(atom.Filters, nil)
 	}
 	r, err := e.readWhole(atom)
 	if err != nil {
@@ -111,17 +111,7 @@ func (e *execution) fetch(atom *query.Atom) (*relation, error) {
 	if e.window != nil && e.window.atom == atom {
 		e.window.narrow(r)
 	}
-	for _, l := range links {
-		before := r.rows
-		if err := r.keepJoining(l); err != nil {
-			return nil, err
-		}
-		if !few(r.rows.Len(), r.rows.Total) && before.Rows == nil && len(atom.Filters) == 0 {
-			// The whole table's tries can be kept from one query to the next.
-			r.rows = before
-		}
-	}
-	return r, nil
+	return r, r.filterAll(atom.Filters, links)
 }
 
 func (e *execution) readWhole(atom *query.Atom) (r *relation, err error) {
@@ -162,17 +152,4 @@ func withoutNull(ascending []uint32) []uint32 {
 		return ascending[1:]
 	}
 	return ascending
-}
-
-func (r *relation) keepJoining(l link) error {
-	own := r.column(l.field)
-	from, codes := l.codes()
-	if 2*len(codes) > own.Domain() && r.rows.Rows == nil {
-		// It would take a pass over the rows to find that most of them stay.
-		return nil
-	}
-	for i, code := range codes {
-		codes[i] = own.Find(from, code)
-	}
-	return r.keepCodes(own, codes)
 }

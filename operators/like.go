@@ -2,12 +2,16 @@ package operators
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/parallel"
 )
 
 // The wildcards of a pattern. Every other byte stands for the ASCII characters that
@@ -87,6 +91,25 @@ func isASCII(text string) bool {
 		all |= text[i]
 	}
 	return all < utf8.RuneSelf
+}
+
+// verdict is unknown unless there is a matcher, and the value is ASCII text.
+func (m *likeMatcher) verdict(value any) verdict {
+	if text, ok := value.(string); ok && m != nil && isASCII(text) {
+		return isFalse + verdict(truth(m.matches(text)))
+	}
+	return unknown
+}
+
+// judge sets the verdicts of some of a column's codes.
+func (m *likeMatcher) judge(ctx *sql.Context, col *column.Column, codes []uint32, verdicts []verdict) error {
+	blocks := slices.Collect(slices.Chunk(codes, pollRows))
+	return parallel.Each(len(blocks), parallel.Parts(len(codes), pollRows), func(i int) error {
+		for _, code := range blocks[i] {
+			verdicts[code] = m.verdict(col.Value(code))
+		}
+		return ctx.Err()
+	})
 }
 
 // matches takes ASCII text. On a mismatch it lets the latest % take one more character.

@@ -45,7 +45,7 @@ func (e *execution) padDependents(anchor *relation) error {
 		if err := r.pad(anchor); err != nil {
 			return err
 		}
-		if err := r.filterAll(r.atom.Padding.Filters); err != nil {
+		if err := r.filterAll(r.atom.Padding.Filters, nil); err != nil {
 			return err
 		}
 		if err := e.padDependents(r); err != nil {

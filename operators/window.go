@@ -55,7 +55,7 @@ func (r *run) tryWindows(yield sink) (done bool, err error) {
 		w.size = max(2*w.size, min(32*w.size, aim))
 		// A large window spares only its own table's work, so there is at most one.
 		if large = !large && !w.isSmall() && aim <= w.atom.Rows/2; large {
-			w.size = w.atom.Rows / 3
+			w.size = min(max(w.size, aim+aim/2), w.atom.Rows/2)
 		}
 	}
 	return false, err

@@ -10,15 +10,16 @@ const scansPerTrie = 4
 
 // RowsWith returns the rows that have one of some ascending codes in one of the image's
 // columns. It scans the column until the scans have paid for an index: a trie of its codes and rows.
-func (m *Image) RowsWith(ctx context.Context, col *Column, codes []uint32, budget *Budget) (Selection, error) {
+// If that shows more than most rows to have them, it gives up and returns all.
+func (m *Image) RowsWith(ctx context.Context, col *Column, codes []uint32, most int, budget *Budget) (Selection, error) {
 	if err := m.lock(ctx); err != nil {
 		return Selection{}, err
 	}
 	defer m.unlock()
-	return m.rowsWith(ctx, col, codes, budget)
+	return m.rowsWith(ctx, col, codes, most, budget)
 }
 
-func (m *Image) rowsWith(ctx context.Context, col *Column, codes []uint32, budget *Budget) (Selection, error) {
+func (m *Image) rowsWith(ctx context.Context, col *Column, codes []uint32, most int, budget *Budget) (Selection, error) {
 	all, terms := Selection{Total: len(col.Codes)}, []Term{{Column: col, Home: col, KeepNull: true}, {}}
 	index := m.recall(terms)
 	// An index that is a little behind need not be mended.
@@ -32,16 +33,18 @@ func (m *Image) rowsWith(ctx context.Context, col *Column, codes []uint32, budge
 		}
 		index = m.recall(terms)
 	}
-	return index.rowsWith(all, col, codes), nil
+	return index.rowsWith(all, col, codes, most), nil
 }
 
-func (k *keptTrie) rowsWith(all Selection, col *Column, codes []uint32) Selection {
+func (k *keptTrie) rowsWith(all Selection, col *Column, codes []uint32, most int) Selection {
 	start, rows, size := k.Levels[0].Start, k.Levels[1].Values, 0
 	known, _ := slices.BinarySearch(codes, uint32(len(start)-1))
 	for _, code := range codes[:known] {
 		size += int(start[code+1] - start[code])
 	}
 	switch {
+	case size > most:
+		return all
 	case len(codes) == 1 && known == 1 && !slices.Contains(k.dirty, codes[0]):
 		return all.Only(slices.Clip(rows[start[codes[0]]:start[codes[0]+1]]))
 	case size > all.Total/8:

@@ -2,6 +2,7 @@ package column
 
 import (
 	"context"
+	"math"
 	"slices"
 )
 
@@ -65,7 +66,7 @@ func (m *Image) Trie(ctx context.Context, rows int, terms []Term, budget *Budget
 		if m.columnFrom(col.origin) != col {
 			return all.With(col, codes), nil
 		}
-		return m.rowsWith(ctx, col, codes, budget)
+		return m.rowsWith(ctx, col, codes, math.MaxInt, budget)
 	})
 }
 

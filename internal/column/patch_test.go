@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -182,7 +183,7 @@ func (h history) checkFinding(v *Image) {
 	for ordinal := range 3 {
 		col := v.Column(ordinal)
 		codes := ascending([]uint32{h.Uint32N(uint32(col.Domain())), uint32(col.Domain() - 1)}[:1+h.IntN(2)])
-		got, err := v.RowsWith(h.Context(), col, codes, h.budget)
+		got, err := v.RowsWith(h.Context(), col, codes, math.MaxInt, h.budget)
 		require.NoError(h, err)
 		require.Equal(h, Selection{Total: v.Rows()}.With(col, codes).numbers(), got.numbers())
 	}

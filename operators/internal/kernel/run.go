@@ -42,7 +42,8 @@ func Run(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work,
 func (p *program) enumerateAlone(plan *enumeration, send func(Batch)) {
 	p.sweep()
 	if p.RootOrder != nil {
-		p.root.all = slices.SortedFunc(slices.Values(p.root.all), p.RootOrder)
+		p.root.all = slices.Clone(p.root.all)
+		slices.SortFunc(p.root.all, p.RootOrder)
 	}
 	e := p.newEnumerator(plan, send)
 	defer e.finish()
