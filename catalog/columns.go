@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -108,12 +107,11 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 		return loaded, err
 	}
 	span, locators := t.rowSpan(), column.NewLocators(int(expected))
-	iter := txnOf(ctx).Scan(span, kv.Forward)
-	for err == nil && iter.Next() {
-		locators.Add(iter.Key()[len(span.Start):])
-		err = reader.add(ctx, iter.Value())
-	}
-	if err = cmp.Or(err, iter.Close()); err != nil {
+	err = txnOf(ctx).Visit(span, func(key, value []byte) error {
+		locators.Add(key[len(span.Start):])
+		return reader.add(ctx, value)
+	})
+	if err != nil {
 		return loaded, err
 	}
 	loaded, err = reader.Finish(ctx)

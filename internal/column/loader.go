@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/parallel"
 )
 
 // Loader builds several columns side by side, within a query's time and memory.
@@ -45,14 +46,17 @@ func (l *Loader) EndRow(ctx context.Context) error {
 
 // Finish returns the columns.
 func (l *Loader) Finish(ctx context.Context) (Loaded, error) {
-	loaded := Loaded{Rows: l.rows}
+	loaded := Loaded{Rows: l.rows, Columns: make([]*Column, len(l.Builders))}
+	err := parallel.Each(len(l.Builders), parallel.Parts(l.rows, 1<<13), func(i int) (err error) {
+		loaded.Columns[i], err = l.Builders[i].Finish(ctx)
+		return err
+	})
+	if err != nil {
+		return loaded, err
+	}
 	var bytes int64
-	for _, b := range l.Builders {
-		col, err := b.Finish(ctx)
-		if err != nil {
-			return loaded, err
-		}
-		loaded.Columns, bytes = append(loaded.Columns, col), bytes+col.Bytes()
+	for _, col := range loaded.Columns {
+		bytes += col.Bytes()
 	}
 	return loaded, l.chargeUpTo(bytes)
 }

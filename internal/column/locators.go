@@ -8,6 +8,8 @@ import (
 // maxLocator is the longest key worth keeping for every row.
 const maxLocator = 32
 
+var padding [maxLocator]byte
+
 // Locators is the keys of a table's rows, in order. None is a prefix of another,
 // so they can be padded to one length. The zero value is empty.
 type Locators struct {
@@ -25,7 +27,7 @@ func NewLocators(rows int) *Locators { return &Locators{expected: rows} }
 func (l *Locators) Add(key []byte) {
 	l.widen(len(key))
 	if l.rows++; l.usable() {
-		l.data = append(append(l.data, key...), make([]byte, l.stride-len(key))...)
+		l.data = append(append(l.data, key...), padding[:l.stride-len(key)]...)
 	}
 }
 

@@ -124,7 +124,7 @@ func (l Locators) patch(edits []edit) *Locators {
 	}
 	if l.rows = rows; l.usable() {
 		l.data = splice(l.data, &l.room, l.stride, edits, func(to []byte, i int) []byte {
-			return append(append(to, edits[i].Locator...), make([]byte, l.stride-len(edits[i].Locator))...)
+			return append(append(to, edits[i].Locator...), padding[:l.stride-len(edits[i].Locator)]...)
 		})
 	}
 	return &l

@@ -22,7 +22,7 @@ func Each(n, workers int, do func(i int) error) error {
 	var next atomic.Int64
 	work := func() {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			if errs[i] = recovering(i, do); errs[i] != nil {
+			if errs[i] = recovering(do, i); errs[i] != nil {
 				next.Store(int64(n))
 			}
 		}
@@ -36,12 +36,44 @@ func Each(n, workers int, do func(i int) error) error {
 	return cmp.Or(errs...)
 }
 
-func recovering(i int, do func(int) error) (err error) {
+// Pipe calls fill on the caller's goroutine until it reports the last batch, and drain on another, for
+// each batch in turn, until that fails. Batches are used again.
+func Pipe[Batch any](fill func(*Batch) (more bool), drain func(*Batch) error) error {
+	var batches [4]Batch
+	empty, full := make(chan *Batch, len(batches)), make(chan *Batch, len(batches))
+	for i := range batches {
+		empty <- &batches[i]
+	}
+	drained := make(chan error, 1)
+	go func() {
+		defer close(empty)
+		defer close(drained)
+		for batch := range full {
+			if err := recovering(drain, batch); err != nil {
+				drained <- err
+				return
+			}
+			empty <- batch
+		}
+	}()
+	func() {
+		defer close(full)
+		for batch := range empty {
+			more := fill(batch)
+			if full <- batch; !more {
+				return
+			}
+		}
+	}()
+	return <-drained
+}
+
+func recovering[T any](do func(T) error, arg T) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			slog.Error("worker failed", "cause", cause, "stack", string(debug.Stack()))
 			err = fmt.Errorf("internal error: %v", cause)
 		}
 	}()
-	return do(i)
+	return do(arg)
 }
