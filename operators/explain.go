@@ -183,7 +183,7 @@ func (x explainer) atom(atom *query.Atom) string {
 		}
 	}
 	if where(" where ", atom.Filters); atom.Padding != nil {
-		text += " or NULLs"
+		text += map[bool]string{false: " or NULLs", true: " and NULLs"}[atom.Padding.Always]
 		where(" then ", atom.Padding.Filters)
 	}
 	if x.report != nil && x.report.reads[atom] != "" {

@@ -60,7 +60,7 @@ func (e *execution) padDependents(anchor *relation) error {
 func (r *relation) needsNoPadding() (copied *query.Term) {
 	padding := r.atom.Padding
 	if len(padding.Keys) != 1 || padding.Keys[0].NullSafe || len(padding.Residual)+len(padding.Filters) > 0 ||
-		padding.Required || r.atom.In != nil || len(r.dependents(r)) > 0 {
+		padding.Required || padding.Always || r.atom.In != nil || len(r.dependents(r)) > 0 {
 		return nil
 	}
 	if key, isField := padding.Keys[0].Right.(*expression.GetField); !isField || key.Index() == r.atom.Present().Index() {
@@ -120,7 +120,7 @@ func (r *relation) pad(anchor *relation) (err error) {
 	r.isPadded = true
 	// Padding every value of a dictionary is only worth it if the anchor has a fair part of them.
 	if keys := r.atom.Padding.Keys; len(keys) == 1 && len(r.atom.Padding.Residual) == 0 && !keys[0].NullSafe &&
-		told[0].Exact == told[0] && told[0].Domain() <= 2*(anchor.rows.Len()+r.rows.Len())+16 {
+		!r.atom.Padding.Always && told[0].Exact == told[0] && told[0].Domain() <= 2*(anchor.rows.Len()+r.rows.Len())+16 {
 		return r.padByKey(copies[0], told[0])
 	}
 	m, err := r.newMatcher(anchor)
@@ -139,7 +139,7 @@ func (r *relation) pad(anchor *relation) (err error) {
 		if own, err = m.appendMatches(own, row); err != nil {
 			return err
 		}
-		if len(own) == before {
+		if len(own) == before || r.atom.Padding.Always {
 			own = append(own, column.Padding)
 		}
 		for len(anchors) < len(own) {

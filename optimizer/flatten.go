@@ -177,6 +177,30 @@ func (f flattener) flattenJoin(n *plan.JoinNode) (*relation, error) {
 		return nil, err
 	}
 	f.optional = f.optional || !isInner(n)
+	joined, err := f.joinTo(left, n)
+	if err != nil || isInner(n) {
+		return joined, err
+	}
+	optional := joined.block
+	optional.again = func() (block, error) {
+		twin, err := f.joinTo(left, n)
+		if err != nil {
+			return block{}, err
+		}
+		return twin.block, nil
+	}
+	joined.block = left.and(block{optionals: []*block{&optional}})
+	f.setOptional(optional.allAtoms(), true)
+	for i := len(left.columns); i < len(joined.columns); i++ {
+		if col := joined.columns[i]; !is[*expression.GetField](col) && !is[unusable](col) {
+			joined.columns[i] = newOrNull(optional.atoms[0].Present(), col)
+		}
+	}
+	return joined, nil
+}
+
+// joinTo flattens the right side of a join and its ON. The block of an outer join leaves out the left side.
+func (f flattener) joinTo(left *relation, n *plan.JoinNode) (*relation, error) {
 	right, err := f.flatten(n.Right())
 	if err != nil {
 		return nil, err
@@ -189,20 +213,8 @@ func (f flattener) flattenJoin(n *plan.JoinNode) (*relation, error) {
 	}
 	if isInner(n) {
 		joined.block = left.and(right.block)
-		return joined, f.require(n.Filter, joined)
 	}
-	if err := f.require(n.Filter, joined); err != nil {
-		return nil, err
-	}
-	optional := joined.block
-	joined.block = left.and(block{optionals: []*block{&optional}})
-	f.setOptional(optional.allAtoms(), true)
-	for i, col := range right.columns {
-		if !is[*expression.GetField](col) && !is[unusable](col) {
-			joined.columns[len(left.columns)+i] = newOrNull(optional.atoms[0].Present(), col)
-		}
-	}
-	return joined, nil
+	return joined, f.require(n.Filter, joined)
 }
 
 func (b *builder) identifyBy(rel *relation, values []sql.Expression) error {

@@ -131,7 +131,7 @@ func (p *planner) decided(atom *query.Atom, known query.VarSet) bool {
 	}
 	return p.hasKey(atom, func(field *expression.GetField) bool {
 		term := p.findTerm(field, false)
-		return (term != nil && known.Has(term.Var)) || (atom.Padding != nil && isKeyed(atom.Padding.Keys, field))
+		return (term != nil && known.Has(term.Var)) || (atom.Padding != nil && !atom.Padding.Always && isKeyed(atom.Padding.Keys, field))
 	})
 }
 

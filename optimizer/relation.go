@@ -18,11 +18,17 @@ type block struct {
 	atoms      []*query.Atom
 	optionals  []*block
 	conditions []sql.Expression
+	// again, in an optional block, flattens it once more, with atoms of its own.
+	again func() (block, error)
 }
 
 // and returns the inner join of two blocks.
 func (b block) and(other block) block {
-	return block{slices.Concat(b.atoms, other.atoms), slices.Concat(b.optionals, other.optionals), slices.Concat(b.conditions, other.conditions)}
+	return block{
+		atoms:      slices.Concat(b.atoms, other.atoms),
+		optionals:  slices.Concat(b.optionals, other.optionals),
+		conditions: slices.Concat(b.conditions, other.conditions),
+	}
 }
 
 func (b block) allAtoms() []*query.Atom {

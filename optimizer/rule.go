@@ -23,8 +23,9 @@ const ruleID analyzer.RuleId = 10000
 //
 //  1. There is a threshold: a LIMIT over a join or DISTINCT, a count that is compared,
 //     an aggregate over a join, or a subquery that counts or joins.
-//  2. Beneath it are joins of stored tables, views and derived tables. The ON of
-//     an outer join reads one table on each side.
+//  2. Beneath it are joins of stored tables, views and derived tables. If the ON of an
+//     outer join reads several tables on a side, it has an equality between two, the
+//     optional side has only stored tables, and no other outer join encloses it.
 //  3. No expression that it would absorb is volatile. Any subquery in one is
 //     EXISTS, IN, a count, or in a condition an uncorrelated total.
 //  4. Nothing refers to a query that encloses the threshold.

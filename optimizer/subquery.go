@@ -110,12 +110,12 @@ func (b *builder) addUnnamedSubplan(n sql.Node) (*relation, error) {
 	return b.addSubplan(plan.NewSubqueryAlias("subquery", "", n), make([]sql.ColumnId, len(n.Schema(b.ctx))))
 }
 
-func (f flattener) exists(body block, conditions ...sql.Expression) sql.Expression {
+func (b *builder) exists(body block, conditions ...sql.Expression) sql.Expression {
 	body.conditions = slices.Concat(body.conditions, conditions)
 	if len(body.atoms) == 0 {
 		return expression.NewIsTrue(expression.JoinAnd(append(body.conditions, expression.NewTrue())...))
 	}
-	return expression.NewGreaterThan(f.addSubquery(body, newCount("EXISTS", identity{})), expression.NewLiteral(int64(0), types.Int64))
+	return expression.NewGreaterThan(b.addSubquery(body, newCount("EXISTS", identity{})), expression.NewLiteral(int64(0), types.Int64))
 }
 
 // comparands is the two sides of IN.

@@ -47,6 +47,7 @@ var families = []family{
 	{"left-join", 0.85, asking((*generator).outer, (*generator).anyQuestion)},
 	{"right-join", 0.85, asking((*generator).rightOuter, (*generator).anyQuestion)},
 	{"nested-join", 0.8, asking((*generator).nestedOuter, (*generator).anyQuestion)},
+	{"wide-on", 0.9, asking((*generator).widelyOuter, (*generator).anyQuestion)},
 	{"made-inner", 0.9, asking((*generator).madeInner, (*generator).anyQuestion)},
 	{"anti-join", 0.8, asking((*generator).antiJoin, (*generator).anyQuestion)},
 	{"unused-join", 0.9, asking((*generator).unusedJoin, (*generator).anyQuestion)},

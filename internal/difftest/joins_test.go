@@ -1,5 +1,7 @@
 package difftest
 
+import "slices"
+
 // This file makes selections that have a FROM and a WHERE, and no select list yet.
 
 func (g *generator) inner() *selection { return g.join(2+g.IntN(3), g.source) }
@@ -83,6 +85,23 @@ func (g *generator) nestedOuter() *selection {
 		}
 		return f
 	}))
+}
+
+// widelyOuter has an ON that reads several tables on a side.
+func (g *generator) widelyOuter() *selection {
+	left, right := g.attach(g.table(), pick(g.Rand, innerJoin, innerJoin, leftJoin), g.table()), g.table()
+	if g.oneIn(3) {
+		right = g.attach(right, pick(g.Rand, innerJoin, leftJoin), g.table())
+	}
+	on := slices.Concat(g.link(left, right), g.link(left, right))
+	if len(on) == 0 || g.oneIn(2) {
+		on = append(on, g.across(left, right))
+	}
+	f := join(left, leftJoin, right, on)
+	if g.oneIn(3) {
+		f = g.attach(f, leftJoin, g.table())
+	}
+	return g.filtered(&selection{prefix: "k", from: f})
 }
 
 // testingOptional has a WHERE on a column of the optional side.

@@ -71,6 +71,8 @@ type Padding struct {
 	// Required says that the two atoms are joined inside an outer join. The anchor's
 	// rows without a match then go, before it is padded itself.
 	Required bool
+	// Always gives the row of NULLs to an anchor that has matches too. Predicates then choose among them.
+	Always bool
 	// Filters apply to the padded rows.
 	Filters []sql.Expression
 }
