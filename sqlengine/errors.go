@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 	kinds "gopkg.in/src-d/go-errors.v1"
 
 	"github.com/tqdb/tqdb/internal/column"
@@ -47,6 +49,33 @@ func clientError(err error) error {
 	return mysql.NewSQLError(code.number, code.state, "%s", message)
 }
 
+// renumber is for the errors whose number depends on the statement.
+func renumber(stmt ast.Statement, err error) error {
+	const erKeyDoesNotExist = 1176
+	if err == nil {
+		return nil
+	}
+	switch cause := session.Cause(err); stmt := stmt.(type) {
+	case *ast.DBDDL:
+		if stmt.Action == ast.DropStr && sql.ErrDatabaseNotFound.Is(cause) {
+			return mysql.NewSQLError(mysql.ERDbDropExists, "HY000", "Can't drop database '%s'; database doesn't exist", stmt.DBName)
+		}
+	case *ast.AlterTable:
+		for _, clause := range stmt.Statements {
+			column, index := clause.Column.String(), clause.IndexSpec
+			switch {
+			case clause.ColumnAction == ast.DropStr && sql.ErrTableColumnNotFound.Is(cause) && strings.HasSuffix(cause.Error(), `"`+column+`"`):
+				return sql.ErrCantDropFieldOrKey.New(column)
+			case len(stmt.Statements) == 1 && index != nil && index.Action == ast.RenameStr && sql.ErrCantDropFieldOrKey.Is(cause):
+				return mysql.NewSQLError(erKeyDoesNotExist, "42000", "Key '%s' doesn't exist in table '%s'", index.FromName, stmt.Table.Name)
+			}
+		}
+	}
+	return err
+}
+
+var forTimeColumn = regexp.MustCompile(`for '(date|datetime|timestamp|time)(\(\d\))?'$`)
+
 func describe(err error) (code errorCode, message string) {
 	const erCapacityExceeded, erLockNoWait = 3170, 3572
 	if known, ok := errors.AsType[*mysql.SQLError](err); ok {
@@ -66,6 +95,8 @@ func describe(err error) (code errorCode, message string) {
 	case sql.ErrPrimaryKeyViolation.Is(err), sql.ErrUniqueKeyViolation.Is(err):
 		_, entry, _ := strings.Cut(message, ": ")
 		message = "Duplicate entry " + entry
+	case sql.ErrInvalidValue.Is(err) && forTimeColumn.MatchString(message):
+		return errorCode{mysql.ERTruncatedWrongValue, "22007"}, message
 	}
 	for cause, code := range storageCodes {
 		if errors.Is(err, cause) {

@@ -147,5 +147,5 @@ func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire
 		timer := time.AfterFunc(most, func() { limit.Stop(ctx, errQueryTimeout) })
 		defer timer.Stop()
 	}
-	return c.session.Execute(ctx, c.engine.sql, stmt, out)
+	return renumber(effective, c.session.Execute(ctx, c.engine.sql, stmt, out))
 }

@@ -94,14 +94,28 @@ func TestConcurrentUpdatesAreNotLost(t *testing.T) {
 
 func TestErrorsCarryMySQLsNumbers(t *testing.T) {
 	s := testdb.New(t)
-	s.Exec("CREATE TABLE t (id INT PRIMARY KEY)", "INSERT INTO t VALUES (1)")
+	s.Exec("CREATE TABLE t (id INT PRIMARY KEY)", "INSERT INTO t VALUES (1)", "CREATE TABLE dates (id INT PRIMARY KEY DEFAULT 1, d DATE, at DATETIME(3))")
 	for statement, want := range map[string]string{
 		"SELEC 1":                  "Error 1064 (42000): syntax error at position 6 near 'SELEC'",
 		"INSERT INTO t VALUES (1)": "Error 1062 (23000): Duplicate entry '1' for key 't.PRIMARY'",
 		"SELECT x FROM t":          "Error 1054 (42S22)",
 		"SELECT * FROM missing":    "Error 1146 (42S02)",
+
+		"DROP DATABASE missing":                                 "Error 1008 (HY000)",
+		"USE missing":                                           "Error 1049 (42000)",
+		"ALTER TABLE t DROP COLUMN x":                           "Error 1091 (42000)",
+		"ALTER TABLE t RENAME INDEX x TO y":                     "Error 1176 (42000)",
+		"INSERT INTO dates (d) VALUES ('2024-02-30')":           "Error 1292 (22007)",
+		"INSERT INTO dates (at) VALUES ('2024-02-01 25:00:00')": "Error 1292 (22007)",
+		"INSERT INTO t VALUES ('x')":                            "Error 1366 (HY000)",
+
+		"CREATE TABLE k (a INT PRIMARY KEY, b INT KEY)":              "Error 1068 (42000)",
+		"CREATE TABLE k (a INT PRIMARY KEY, b INT, PRIMARY KEY (b))": "Error 1068 (42000)",
+		"CREATE TABLE k (a INT, PRIMARY KEY (a), PRIMARY KEY (a))":   "Error 1068 (42000)",
+		"ALTER TABLE t ADD x INT PRIMARY KEY":                        "Error 1068 (42000)",
+		"ALTER TABLE dates MODIFY d DATE PRIMARY KEY":                "Error 1068 (42000)",
 	} {
-		require.Contains(t, s.Fails(statement), want)
+		require.Contains(t, s.Fails(statement), want, statement)
 	}
 }
 

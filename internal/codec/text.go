@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
@@ -19,7 +20,15 @@ func AppendFloat(text []byte, f float64, bits int) []byte {
 	return append(text, bytes.Replace(strconv.AppendFloat(nil, f, 'e', -1, bits), []byte("+"), nil, 1)...)
 }
 
-// Spell returns the text of a float, date or time of some type, which go-mysql-server's
+// UnsignZero returns the text of a DECIMAL, without the sign that go-mysql-server may give a zero.
+func UnsignZero(text []byte) []byte {
+	if len(text) > 0 && text[0] == '-' && len(bytes.Trim(text, "-0.")) == 0 {
+		return text[1:]
+	}
+	return text
+}
+
+// Spell returns the text of a float, DECIMAL, date or time of some type, which go-mysql-server's
 // conversions get wrong. It returns any other value as it is.
 func Spell(typ sql.Type, value any) any {
 	switch v := value.(type) {
@@ -27,6 +36,8 @@ func Spell(typ sql.Type, value any) any {
 		return string(AppendFloat(nil, v, 64))
 	case float32:
 		return string(AppendFloat(nil, float64(v), 32))
+	case *apd.Decimal:
+		return string(UnsignZero(v.Append(nil, 'f')))
 	case types.Timespan:
 		return string(bytes.TrimSuffix([]byte(v.String()), []byte(".000000")))
 	case time.Time:

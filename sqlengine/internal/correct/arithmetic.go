@@ -31,8 +31,16 @@ func correctArithmetic(ctx *sql.Context, stock expression.ArithmeticOp) (e sql.E
 	if (isWide(ctx, sum.LeftChild) || isWide(ctx, sum.RightChild)) && isInteger(ctx, sum.LeftChild) && isInteger(ctx, sum.RightChild) {
 		return unsignedArithmetic(sum), nil
 	}
+	if text, other := sum.LeftChild, sum.RightChild; is[*expression.Interval](other) && types.IsTextOnly(text.Type(ctx)) && !is[*expression.Literal](text) {
+		// The functions give text a time of day only where it needs one.
+		if name := shifts[sum.Op]; name != "" {
+			return stockFunctions[name].NewInstance(ctx, sum.Children())
+		}
+	}
 	return keepDate(ctx, sum), nil
 }
+
+var shifts = map[string]string{"+": "date_add", "-": "date_sub"}
 
 func isInteger(ctx *sql.Context, e sql.Expression) bool {
 	_, isInterval := e.(*expression.Interval)

@@ -13,6 +13,14 @@ import (
 	"github.com/dolthub/vitess/go/sqltypes"
 )
 
+func unifyUnions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	n, same, err := eachNode(unifyArms)(ctx, root)
+	if same == transform.NewTree && err == nil {
+		n, _, err = passTimesUp(ctx, n)
+	}
+	return n, same, err
+}
+
 // unifyArms gives a UNION's arms a type that holds the values of both. The binder makes text
 // of floats, dates and binary strings, forgets collations and scales, and has unsigned numbers overflow.
 func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
@@ -32,7 +40,7 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 	for i := range left {
 		if a, b := left[i], right[i]; !a.Type(ctx).Equals(b.Type(ctx)) {
 			convert := conversion(ctx, sources[0][i], sources[1][i])
-			left[i], right[i] = expression.NewAlias(ctx, a.(sql.Nameable).Name(), convert(a)), expression.NewAlias(ctx, b.(sql.Nameable).Name(), convert(b))
+			left[i], right[i] = expression.NewAlias(ctx, a.(sql.Nameable).Name(), convert(unaliased(a))), expression.NewAlias(ctx, b.(sql.Nameable).Name(), convert(unaliased(b)))
 		}
 	}
 	n, err := n.WithChildren(ctx, plan.NewProject(ctx, left, arms[0]), plan.NewProject(ctx, right, arms[1]))
@@ -59,7 +67,7 @@ func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeI
 	})
 }
 
-// resultsOf returns references to a query's columns. Those without an id are found by name.
+// resultsOf returns references to a query's columns. Those without an id are found by name, or by position if they share it.
 func resultsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
 	var ids []sql.ColumnId
 	source := n
@@ -85,6 +93,9 @@ func resultsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
 	fields := make([]sql.Expression, len(schema))
 	for i, col := range schema {
 		fields[i] = expression.NewGetFieldWithTable(int(ids[i]), 0, col.Type, col.DatabaseSource, col.Source, col.Name, col.Nullable)
+		if ids[i] == 0 && slices.ContainsFunc(schema[i+1:], func(later *sql.Column) bool { return strings.EqualFold(later.Name, col.Name) }) {
+			fields[i] = expression.NewAlias(ctx, col.Name, fromEnd{retyped{fields[i], col.Type}, len(schema) - i})
+		}
 	}
 	return fields
 }
@@ -113,6 +124,10 @@ func conversion(ctx *sql.Context, left, right sql.Expression) func(sql.Expressio
 	left, right = byName(ctx, left), byName(ctx, right)
 	if common := commonType(ctx, left, right); common != nil {
 		return func(e sql.Expression) sql.Expression { return widened{retyped{byName(ctx, e), common}} }
+	}
+	if a, b := left.Type(ctx), right.Type(ctx); types.IsTextOnly(a) && isMisspelled(b) || types.IsTextOnly(b) && isMisspelled(a) {
+		text := types.CreateLongText(commonCollation(ctx, spelled(ctx, left), spelled(ctx, right)))
+		return func(e sql.Expression) sql.Expression { return widened{retyped{spelled(ctx, e), text}} }
 	}
 	target := expression.GetConvertToType(left.Type(ctx), right.Type(ctx))
 	return func(e sql.Expression) sql.Expression {

@@ -92,3 +92,9 @@ func converted(e sql.Expression, typ sql.Type) sql.Expression {
 		return value, err
 	})
 }
+
+// annotated gives an expression a text of its own, by which the binder tells it from others.
+func annotated(ctx *sql.Context, e sql.Expression, note string) sql.Expression {
+	describe := func(args []sql.Expression) string { return args[0].String() + " /* " + note + " */" }
+	return &computed{describe, []sql.Expression{e}, e.Type(ctx), func(_ *sql.Context, values []any) (any, error) { return values[0], nil }}
+}

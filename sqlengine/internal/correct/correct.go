@@ -22,14 +22,14 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{limit.Parser{}}}},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 
-		CostedIndexScanExpressionFilter: limit.IndexRanges{},
+		CostedIndexScanExpressionFilter: indexConditions{ctx: sql.NewEmptyContext()},
 	}
 	a := analyzer.NewBuilder(provider{databases}).AddOverrides(overrides).Build()
 	before(a, "engineOverrides", dropHavingColumns)
 	before(a, "simplifyFilters", everywhere(correctRows))
 	before(a, "simplifyFilters", everywhere(correctNullSafe))
 	before(a, "simplifyFilters", everywhere(spellOutEscape))
-	before(a, "pushNotFilters", everywhere(compareWithNumericDate))
+	before(a, "pushNotFilters", everywhere(compareUnlike))
 	correctPlans(a)
 	around(a, "pruneTables", keepSelected)
 	before(a, "assignRoutines", correctIns)
@@ -103,27 +103,35 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		addCarriers(n)
 	case *plan.Filter:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctIn(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e), compareWithNumericDate(ctx, e))
+			return cmp.Or(compareUnlike(ctx, e), correctIn(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))
 		})
 	case *plan.Project:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))
+			return cmp.Or(compareUnlike(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))
 		})
 	case *plan.Update:
+		correctChecks(ctx, n.Checks())
 		return nil, noticeRespelling(ctx, n.Child)
 	case *plan.UpdateSource:
 		correctAssignments(ctx, n.Expressions(), n.Ignore)
-		return b.withExpressions(ctx, n, row, func(*sql.Context, sql.Expression) sql.Expression { return nil })
+		return b.withExpressions(ctx, n, row, compareUnlike)
 	case *plan.Set:
 		correctAssignments(ctx, n.Exprs, false)
 	case *plan.TriggerExecutor:
 		return b.upsert(ctx, n, row)
 	case *plan.InsertInto:
 		skipTriggerRow(ctx, n)
+		correctChecks(ctx, n.Checks())
 		if err := correctInsert(ctx, n); err != nil {
 			return nil, err
 		}
 		return b.upsert(ctx, n, row)
+	case *plan.Values:
+		return triggerValues(ctx, n, row)
+	case *plan.AddColumn:
+		return nil, checkNewPrimaryKey(n.Table.Schema(ctx), n.Column(), "")
+	case *plan.ModifyColumn:
+		return nil, checkNewPrimaryKey(n.Table.Schema(ctx), n.NewColumn(), n.Column())
 	case *plan.Truncate:
 		if view, ok := n.Child.(*plan.SubqueryAlias); ok {
 			// The stock builder would empty the table behind it.

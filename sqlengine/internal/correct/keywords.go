@@ -18,6 +18,10 @@ var freeWords = strings.Fields(`account attribute audit_abort_exempt avg bit_and
 	show_routine shutdown skip_query_rewrite sql_cache sql_no_cache std stddev stddev_pop stddev_samp substr substring sum super
 	system_time timestampadd timestampdiff transactional trim var_pop var_samp variance vector versions view yes`)
 
+// compoundUnits are taken after INTERVAL only if they are quoted like names.
+var compoundUnits = strings.Fields(`year_month day_hour day_minute day_second day_microsecond hour_minute hour_second hour_microsecond
+	minute_second minute_microsecond second_microsecond`)
+
 // reparseBudget is how many bytes of text may be parsed again for the sake of one statement's names.
 const reparseBudget = 16 << 20
 
@@ -59,7 +63,7 @@ func quotedBefore(text string, position int) (choices []string) {
 		for end < len(text) && isWordByte(text[end]) {
 			end++
 		}
-		if word := strings.ToLower(text[start:end]); slices.Contains(freeWords, word) || strings.HasSuffix(word, "_admin") && word[0] != '@' {
+		if word := strings.ToLower(text[start:end]); slices.Contains(freeWords, word) || slices.Contains(compoundUnits, word) || strings.HasSuffix(word, "_admin") && word[0] != '@' {
 			choices = append(choices, text[:start]+"`"+text[start:end]+"`"+text[end:])
 		}
 	}

@@ -49,5 +49,5 @@ func shieldEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, transfo
 func areComparable(ctx *sql.Context, left, right sql.Expression) bool {
 	leftCodec, leftOK := codec.ForExpression(ctx, left)
 	rightCodec, rightOK := codec.ForExpression(ctx, right)
-	return leftOK && rightOK && leftCodec.Comparable(rightCodec)
+	return leftOK && rightOK && leftCodec.Comparable(rightCodec) && scaleOfType(left.Type(ctx)) == scaleOfType(right.Type(ctx))
 }

@@ -1,24 +1,27 @@
 package correct
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
-	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
-
-	"github.com/tqdb/tqdb/internal/codec"
 )
 
 var numberBinders = map[string]binder{
-	"sum, avg":             after(makeExact),
-	"floor, ceil, ceiling": onCopy,
-	"round, truncate":      after(withScale),
-	"min, max":             naming(unchanged),
-	"abs":                  absolute,
-	"greatest":             naming(extreme("greatest", 1)),
-	"least":                naming(extreme("least", -1)),
+	"sum, avg":      after(makeExact),
+	"floor":         toWhole(exactArithmetic.Floor),
+	"ceil, ceiling": toWhole(exactArithmetic.Ceil),
+	"sign":          signOfFraction,
+	"round":         rounding("round", math.RoundToEven),
+	"truncate":      rounding("truncate", math.Trunc),
+	"pow, power":    after(exactPower),
+	"min, max":      naming(unchanged),
+	"abs":           absolute,
+	"greatest":      naming(extreme("greatest", 1)),
+	"least":         naming(extreme("least", -1)),
 
 	"std, stddev, stddev_pop, stddev_samp, variance, var_pop, var_samp": onDoubles,
 }
@@ -31,14 +34,11 @@ func absolute(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.
 	return stock.NewInstance(ctx, args)
 }
 
-// onCopy keeps a function from rounding a DECIMAL where it lies, in the row.
-func onCopy(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-	if len(args) == 1 && types.IsDecimal(args[0].Type(ctx)) {
-		args[0] = adjusted(args[0], args[0].Type(ctx), func(_ *sql.Context, value any) (any, error) {
-			if d, ok := value.(*apd.Decimal); ok {
-				return new(apd.Decimal).Set(d), nil
-			}
-			return value, nil
+// signOfFraction keeps the stock SIGN from rounding 0.4 to 0 first.
+func signOfFraction(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	if len(args) == 1 && (types.IsDecimal(args[0].Type(ctx)) || types.IsFloat(args[0].Type(ctx))) {
+		args[0] = adjusted(converted(args[0], types.Float64), types.Int64, func(_ *sql.Context, value any) (any, error) {
+			return int64(cmp.Compare(value.(float64), 0)), nil
 		})
 	}
 	return stock.NewInstance(ctx, args)
@@ -50,24 +50,6 @@ func onDoubles(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql
 		args[0] = converted(args[0], types.Float64)
 	}
 	return stock.NewInstance(ctx, args)
-}
-
-// withScale shows a rounded DECIMAL with the places that were asked for.
-func withScale(ctx *sql.Context, e sql.Expression) sql.Expression {
-	args, places := e.Children(), int64(0)
-	if len(args) > 1 && args[1] != nil {
-		literal, ok := args[1].(*expression.Literal)
-		if !ok {
-			return e
-		}
-		if places, ok = codec.Integer(literal.Value()); !ok {
-			return e
-		}
-	}
-	if typ, ok := e.Type(ctx).(sql.DecimalType); ok && places < int64(typ.Scale()) {
-		return retyped{e, types.MustCreateDecimalType(types.DecimalTypeMaxPrecision, uint8(max(places, 0)))}
-	}
-	return e
 }
 
 // extreme compares dates as dates, DECIMALs exactly and text by its collation.

@@ -2,6 +2,7 @@ package correct
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -22,21 +23,26 @@ func dateOfNumber(value any) any {
 	return fmt.Sprintf("%d-%02d-%02d %02d:%02d:%02d", n/1e10, n/1e8%100, n/1e6%100, n/1e4%100, n/100%100, n%100)
 }
 
-// compareWithNumericDate reads such a number as a date beside one. The stock comparison makes it NULL.
-func compareWithNumericDate(ctx *sql.Context, e sql.Expression) sql.Expression {
-	comparison, ok := e.(expression.Comparer)
-	if !ok {
-		return nil
-	}
-	sides := []sql.Expression{comparison.Left(), comparison.Right()}
-	for i, side := range sides {
-		if literal, ok := side.(*expression.Literal); ok && types.IsInteger(literal.Typ) && types.IsTime(sides[1-i].Type(ctx)) {
-			if text, isDate := dateOfNumber(literal.Value()).(string); isDate {
-				sides[i] = expression.NewLiteral(text, types.LongText)
-				corrected, _ := e.WithChildren(ctx, sides...) // A comparison has two.
-				return corrected
-			}
+// numericDate returns the text of such a number, or nil for anything else. The stock comparison makes it NULL beside a date.
+func numericDate(e sql.Expression) sql.Expression {
+	if literal, ok := e.(*expression.Literal); ok && types.IsInteger(literal.Typ) {
+		if text, isDate := dateOfNumber(literal.Value()).(string); isDate {
+			return expression.NewLiteral(text, types.LongText)
 		}
 	}
 	return nil
 }
+
+// castDateToNumber writes a date in that way. The stock cast counts the seconds since 1970.
+func castDateToNumber(ctx *sql.Context, cast *expression.Convert) (sql.Expression, error) {
+	if !types.IsTime(cast.Child.Type(ctx)) {
+		return cast, nil
+	}
+	digits := adjusted(spelled(ctx, cast.Child), types.LongText, func(_ *sql.Context, value any) (any, error) {
+		whole, _, _ := strings.Cut(value.(string), ".")
+		return dateMarks.Replace(whole), nil
+	})
+	return cast.WithChildren(ctx, digits)
+}
+
+var dateMarks = strings.NewReplacer("-", "", " ", "", ":", "")

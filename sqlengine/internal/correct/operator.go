@@ -21,16 +21,26 @@ const (
 	choice        = "unified case"
 	textCast      = "text cast"
 	wholeCast     = "whole cast"
+	numberCast    = "number cast"
 	insertedValue = "inserted value"
+	wideLiteral   = "wide literal"
+	casedLiteral  = "cased literal"
+	anchor        = "anchor value"
+	atDepth       = "argument at depth"
 )
 
 var syntaxBinders = map[string]binder{
-	arithmetic: unwrapping(correctArithmetic),
-	inversion:  unwrapping(invert),
-	choice:     unwrapping(correctCase),
-	negation:   unwrapping(negate),
-	asText:     unwrapping(func(ctx *sql.Context, e sql.Expression) (sql.Expression, error) { return spelled(ctx, e), nil }),
-	textCast:   unwrapping(castToText),
+	arithmetic:   unwrapping(correctArithmetic),
+	inversion:    unwrapping(invert),
+	choice:       unwrapping(correctCase),
+	negation:     unwrapping(negate),
+	asText:       unwrapping(func(ctx *sql.Context, e sql.Expression) (sql.Expression, error) { return spelled(ctx, e), nil }),
+	textCast:     unwrapping(castToText),
+	numberCast:   unwrapping(castDateToNumber),
+	wideLiteral:  unwrapping(widenLiteral),
+	casedLiteral: unwrapping(showCase),
+	anchor:       unwrapping(keepTimeType),
+	atDepth:      showDepth,
 	// The stock cast takes a scale of 0 for any scale.
 	wholeCast: unwrapping(func(_ *sql.Context, cast *expression.Convert) (sql.Expression, error) {
 		return converted(cast, types.MustCreateColumnDecimalType(types.DecimalTypeMaxPrecision, 0)), nil
@@ -86,6 +96,8 @@ func (s substitutes) consider(node ast.SQLNode) {
 		switch to := node.Type; strings.ToLower(to.Type) {
 		case "char", "nchar":
 			s[node] = callOf(textCast, node)
+		case "signed", "unsigned":
+			s[node] = callOf(numberCast, node)
 		case "decimal":
 			if to.Scale == nil || string(to.Scale.Val) == "0" {
 				s[node] = callOf(wholeCast, node)
@@ -119,7 +131,7 @@ func (s substitutes) apply(v reflect.Value) {
 		}
 		// A node may be met again, in a shared subtree or a procedure's loop. Its call is not wrapped twice.
 		if call, ok := v.Interface().(*ast.FuncExpr); ok && call != nil && len(call.Exprs) == 1 {
-			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, choice, negation, textCast, wholeCast}, call.Name.String()) {
+			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, choice, negation, textCast, wholeCast, numberCast, casedLiteral}, call.Name.String()) {
 				s.apply(reflect.ValueOf(arg.Expr))
 				return
 			}

@@ -19,7 +19,7 @@ func (p parser) ParseSimple(query string) (stmt ast.Statement, err error) {
 		stmt, err = p.stock.ParseSimple(text)
 		return err
 	})
-	return corrected(stmt, err), err
+	return stmt, corrected(stmt, err)
 }
 
 func (p parser) Parse(ctx *sql.Context, query string, multi bool) (ast.Statement, string, string, error) {
@@ -31,7 +31,7 @@ func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter ru
 		stmt, parsed, rest, err = p.stock.ParseWithOptions(ctx, text, delimiter, multi, options)
 		return err
 	})
-	return corrected(stmt, err), parsed, rest, explainFailure(query, err)
+	return stmt, parsed, rest, corrected(stmt, explainFailure(query, err))
 }
 
 // ParseOneWithOptions serves PREPARE, whose text is one statement.
@@ -40,14 +40,19 @@ func (p parser) ParseOneWithOptions(ctx context.Context, query string, options a
 		stmt, end, err = p.stock.ParseOneWithOptions(ctx, text, options)
 		return err
 	})
-	return corrected(stmt, err), min(end, len(query)), explainFailure(query, err)
+	if err == nil {
+		walk(stmt, keepPlacesOfParameters)
+	}
+	return stmt, min(end, len(query)), corrected(stmt, explainFailure(query, err))
 }
 
-func corrected(stmt ast.Statement, err error) ast.Statement {
-	if err == nil {
-		correctSyntax(stmt)
+// corrected changes a statement in place, unless parsing it has failed.
+func corrected(stmt ast.Statement, err error) error {
+	if err != nil {
+		return err
 	}
-	return stmt
+	correctSyntax(stmt)
+	return checkPrimaryKeys(stmt)
 }
 
 func correctSyntax(stmt ast.Statement) {
@@ -56,10 +61,11 @@ func correctSyntax(stmt ast.Statement) {
 		correctSets(ddl.ProcedureSpec)
 		return
 	}
-	changes := substitutes{}
+	changes, first := substitutes{}, spellings{}
 	walk(stmt, func(node ast.SQLNode) {
 		correctQuerySyntax(node)
 		changes.consider(node)
+		first.tellApart(node, changes)
 		switch node := node.(type) {
 		case *ast.Explain:
 			// The tabular EXPLAIN is a placeholder.
@@ -75,8 +81,10 @@ func correctSyntax(stmt ast.Statement) {
 		case *ast.ComparisonExpr:
 			keepLikeEscape(node, nil)
 			likeBytes(node)
+			keepPlaces(node)
 		case *ast.DDL:
 			dropTimePrecision(node.TableSpec)
+			keepPlacesInTable(node.TableSpec)
 		}
 	})
 	if len(changes) > 0 {

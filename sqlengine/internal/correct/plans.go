@@ -17,7 +17,7 @@ func correctPlans(a *analyzer.Analyzer) {
 	before(a, "replaceCountStar", markPadded)
 	before(a, "replaceCountStar", eachNode(drawOnce))
 	before(a, "replaceCountStar", keepAnchorTimes)
-	before(a, "replaceCountStar", eachNode(unifyArms))
+	before(a, "replaceCountStar", unifyUnions)
 	before(a, "replaceCountStar", eachNode(sortOnUnifiedTypes))
 	before(a, "replaceCountStar", eachNode(correctRangeFrames))
 	before(a, "simplifyFilters", everywhere(compareNames))

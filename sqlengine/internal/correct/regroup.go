@@ -2,6 +2,7 @@ package correct
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -10,10 +11,10 @@ import (
 )
 
 // groupBeneath moves a query's grouping into a derived table, if the binder cannot take it together
-// with the rest: a window function, or a GROUP_CONCAT in HAVING.
-func groupBeneath(s *ast.Select) {
+// with the rest: a window function, a GROUP_CONCAT in HAVING, or an aggregate of its own in a subquery.
+func groupBeneath(s *ast.Select, inSubquery bool) {
 	windows := hasSyntax(isWindowCall, s.SelectExprs, s.OrderBy) && (len(s.GroupBy) > 0 || hasSyntax(isAggregateCall, s.SelectExprs, s.Having, s.OrderBy))
-	if !windows && !hasSyntax(isSyntax[*ast.GroupConcatExpr], s.Having) {
+	if !windows && !inSubquery && !hasSyntax(isSyntax[*ast.GroupConcatExpr], s.Having) {
 		return
 	}
 	// A star would show the derived table's own columns.
@@ -23,6 +24,9 @@ func groupBeneath(s *ast.Select) {
 	r := regrouper{aliases: aliasesOf(s), inner: &ast.Select{From: s.From, Where: s.Where, Comments: s.Comments, Lock: s.Lock}}
 	for _, e := range s.GroupBy {
 		r.inner.GroupBy = append(r.inner.GroupBy, r.grouping(s, e))
+	}
+	if inSubquery {
+		r.showGrouped()
 	}
 	// What refers to the select list goes by its expressions as they were written.
 	var having ast.Expr
@@ -47,9 +51,11 @@ func groupBeneath(s *ast.Select) {
 	if len(r.inner.SelectExprs) == 0 {
 		r.column(ast.NewIntVal([]byte("1")))
 	}
-	s.From, s.Where, s.GroupBy, s.Having = ast.TableExprs{derivedTable(r.inner, "grouped")}, ast.NewWhere(ast.WhereStr, having), nil, nil
+	s.From, s.Where, s.GroupBy, s.Having = ast.TableExprs{derivedTable(r.inner, groupedTable)}, ast.NewWhere(ast.WhereStr, having), nil, nil
 	s.Comments = nil
 }
+
+const groupedTable = "grouped"
 
 type regrouper struct {
 	inner   *ast.Select
@@ -90,6 +96,8 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 			return !is[*ast.Over](node), nil
 		case isName && seesAliases && r.aliased(name) != nil && !hasSyntax(isWindowCall, r.aliased(name)):
 			replacements = append(replacements, replacement{e, r.column(r.aliased(name))})
+		case r.liftReads(e):
+			return !is[*ast.Subquery](e), nil
 		case isName && name.StoredProcVal == nil, isAggregateCall(e), is[*ast.ExistsExpr](e), is[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
 			replacements = append(replacements, replacement{e, r.column(e)})
 		case isWindowCall(e):
@@ -104,6 +112,32 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 		root = ast.ReplaceExpr(root, replacement.from, replacement.to)
 	}
 	return root
+}
+
+// liftReads reports whether an expression is, or tests, a subquery with an aggregate of ours.
+// Such a subquery stays above the grouping, and is changed to read the derived table.
+func (r *regrouper) liftReads(e ast.Expr) bool {
+	if !is[*ast.Subquery](e) && !is[*ast.ExistsExpr](e) && !isInSubquery(e) {
+		return false
+	}
+	reads := readsOf(tableNames(r.inner.From), e)
+	if len(reads.aggregates) > 0 && is[*ast.Subquery](e) {
+		changes := substitutes{}
+		for _, read := range slices.Concat(reads.aggregates, reads.columns) {
+			changes[read] = r.column(read)
+		}
+		changes.apply(reflect.ValueOf(e))
+	}
+	return len(reads.aggregates) > 0
+}
+
+// showGrouped gives the derived table the grouped columns under their own names, by which a subquery may read them.
+func (r *regrouper) showGrouped() {
+	for _, e := range r.inner.GroupBy {
+		if name, ok := e.(*ast.ColName); ok && !mentions(r.inner.GroupBy, name) {
+			r.inner.SelectExprs = append(r.inner.SelectExprs, &ast.AliasedExpr{Expr: name, As: name.Name})
+		}
+	}
 }
 
 func (r *regrouper) liftWindow(window *ast.WindowDef) {
@@ -126,7 +160,7 @@ func (r *regrouper) column(e ast.Expr) ast.Expr {
 		at = len(r.inner.SelectExprs)
 		r.inner.SelectExprs = append(r.inner.SelectExprs, &ast.AliasedExpr{Expr: e, As: ast.NewColIdent(fmt.Sprint("grouped_", at+1))})
 	}
-	return &ast.ColName{Name: r.inner.SelectExprs[at].(*ast.AliasedExpr).As}
+	return &ast.ColName{Name: r.inner.SelectExprs[at].(*ast.AliasedExpr).As, Qualifier: ast.TableName{Name: ast.NewTableIdent(groupedTable)}}
 }
 
 func isInSubquery(e ast.Expr) bool {

@@ -1,6 +1,8 @@
 package correct
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -9,7 +11,7 @@ import (
 // setOp respects collations in UNION, INTERSECT and EXCEPT, and skips an OFFSET's rows
 // after sorting them rather than before.
 func (b builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIter, error) {
-	if n.SetOpType == plan.UnionType && !n.Distinct && n.Offset == nil {
+	if n.SetOpType == plan.UnionType && !n.Distinct && n.Offset == nil && !slices.ContainsFunc(n.SortConditions, isPosition) {
 		return nil, nil
 	}
 	outputs := outputsOf(ctx, n)
@@ -31,7 +33,7 @@ func (b builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIte
 		end = pageEnd(ctx, end, n.Offset)
 	}
 	// The stock builder does the rest, as for a UNION ALL with nothing.
-	var page sql.Node = plan.NewSetOp(plan.UnionType, started{n, rows}, started{n, sql.RowsToRowIter()}, false, end, nil, n.SortConditions)
+	var page sql.Node = plan.NewSetOp(plan.UnionType, started{n, rows}, started{n, sql.RowsToRowIter()}, false, end, nil, sortByPositions(ctx, n.SortConditions, outputs))
 	if n.Offset != nil {
 		page = plan.NewOffset(n.Offset, page)
 	}

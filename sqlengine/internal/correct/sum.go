@@ -27,10 +27,19 @@ type exactSum struct {
 }
 
 func makeExact(ctx *sql.Context, e sql.Expression) sql.Expression {
-	if typ := e.Children()[0].Type(ctx); types.IsInteger(typ) || types.IsDecimal(typ) {
-		return exactSum{e.(stockAggregate)}
+	arg := e.Children()[0]
+	switch typ := arg.Type(ctx); {
+	case types.IsTextOnly(typ):
+		// The stock ones take '12 kg' for 0.
+		e, _ = e.WithChildren(ctx, converted(arg, types.Float64)) // It fails only on a wrong number of them.
+		return e
+	case !types.IsInteger(typ) && !types.IsDecimal(typ):
+		return e
 	}
-	return e
+	if hasQuotient(arg) {
+		e, _ = e.WithChildren(ctx, keepDigits(ctx, arg)) // It fails only on a wrong number of them.
+	}
+	return exactSum{e.(stockAggregate)}
 }
 
 func (s exactSum) isAverage() bool { return s.FunctionName() == "Avg" }
@@ -104,16 +113,21 @@ func (t *total) Eval(*sql.Context) (any, error) {
 		return nil, nil
 	}
 	result := apd.New(t.small, 0)
-	if _, err := exactArithmetic.Add(result, result, &t.large); err != nil || !t.average {
+	quotient, isQuotient := t.arg.(unrounded)
+	if _, err := exactArithmetic.Add(result, result, &t.large); err != nil || !t.average && !isQuotient {
 		return result, err
 	}
-	exponent := max(min(result.Exponent, 0)-avgDigits, -types.DecimalTypeMaxScale)
-	if _, err := exactArithmetic.Quo(result, result, apd.New(t.count, 0)); err != nil {
-		return nil, err
+	scale := max(-result.Exponent, 0)
+	if isQuotient {
+		scale = int32(scaleOfType(quotient.typ))
 	}
-	_, err := exactArithmetic.Quantize(result, result, exponent)
-	result.Negative = result.Negative && !result.IsZero()
-	return result, err
+	if t.average {
+		if _, err := exactArithmetic.Quo(result, result, apd.New(t.count, 0)); err != nil {
+			return nil, err
+		}
+		scale += avgDigits
+	}
+	return withScale(result, min(scale, types.DecimalTypeMaxScale))
 }
 
 func (t *total) Dispose(ctx *sql.Context) { expression.Dispose(ctx, t.arg) }
@@ -154,7 +168,7 @@ func (r *runningTotals) Compute(ctx *sql.Context, frame sql.WindowInterval, _ sq
 		return nil, nil
 	}
 	first, last := &r.before[frame.Start-r.start], &r.before[frame.End-r.start]
-	within := total{average: r.sum.isAverage(), count: last.count - first.count}
+	within := total{arg: r.sum.Children()[0], average: r.sum.isAverage(), count: last.count - first.count}
 	if _, err := exactArithmetic.Sub(&within.large, &last.large, &first.large); err != nil {
 		return nil, err
 	}

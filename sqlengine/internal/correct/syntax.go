@@ -6,12 +6,18 @@ import ast "github.com/dolthub/vitess/go/vt/sqlparser"
 func correctQuerySyntax(node ast.SQLNode) {
 	switch node := node.(type) {
 	case *ast.Select:
-		groupBeneath(node)
+		hasSubqueries := hasSyntax(isSyntax[*ast.Subquery], node.SelectExprs, node.Having, node.OrderBy)
+		if groupBeneath(node, hasSubqueries && hasOuterAggregate(node)); hasSubqueries {
+			markInnerAggregates(node)
+		}
 		preferHavingAliases(node)
 		hideHavingVariables(node)
 		addHavingColumns(node)
 	case *ast.SetOp:
+		markPositions(node)
 		encloseFirstArm(node)
+	case *ast.With:
+		markAnchors(node)
 	case *ast.ParenTableExpr:
 		joinTableList(node)
 	}

@@ -62,18 +62,23 @@ func spelled(ctx *sql.Context, e sql.Expression) sql.Expression {
 	typ, text := e.Type(ctx), types.CreateLongText(ctx.GetCollation())
 	switch {
 	case is[sql.SystemVariableType](typ):
-	case types.IsFloat(typ), types.IsTime(typ), types.IsTimespan(typ):
+	case isMisspelled(typ):
 		return adjusted(e, text, func(_ *sql.Context, value any) (any, error) { return codec.Spell(typ, value), nil })
 	case (isInteger(ctx, e) || types.IsDecimal(typ)) && !is[*expression.Literal](e):
 		return adjusted(e, text, func(ctx *sql.Context, value any) (any, error) {
 			if d, ok := value.(*apd.Decimal); ok && !is[*expression.GetField](e) {
-				return d.Text('f'), nil
+				return string(codec.UnsignZero(d.Append(nil, 'f'))), nil
 			}
 			digits, err := typ.SQL(ctx, nil, value)
-			return digits.ToString(), err
+			return string(codec.UnsignZero(digits.Raw())), err
 		})
 	}
 	return byName(ctx, e)
+}
+
+// isMisspelled reports whether the stock conversions give a type's values the wrong text.
+func isMisspelled(typ sql.Type) bool {
+	return types.IsFloat(typ) || types.IsTime(typ) || types.IsTimespan(typ)
 }
 
 // naming gives a function the names in its ENUMs and SETs.

@@ -9,7 +9,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// correctTupleIn spells (a, b) IN (...) and (a, b) = (...) out as equalities if it has text, whose collation it would ignore.
+// correctTupleIn spells (a, b) IN (...) and (a, b) = (...) out as equalities if it has text, whose collation
+// it would ignore, or a DECIMAL, whose places it would impose.
 func correctTupleIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 	var items expression.Tuple
 	switch e := e.(type) {
@@ -21,7 +22,7 @@ func correctTupleIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 		return nil
 	}
 	left, _ := e.Children()[0].(expression.Tuple)
-	if !isRowWithText(ctx, left) {
+	if !isMiscompared(ctx, left) {
 		return nil
 	}
 	var choices []sql.Expression
@@ -47,7 +48,7 @@ func correctRowOrder(ctx *sql.Context, e sql.Expression) sql.Expression {
 	}
 	left, _ := comparison.Left().(expression.Tuple)
 	right, _ := comparison.Right().(expression.Tuple)
-	if len(left) != len(right) || !isRowWithText(ctx, left) {
+	if len(left) != len(right) || !isMiscompared(ctx, left) {
 		return nil
 	}
 	last := len(left) - 1
@@ -68,8 +69,11 @@ func correctRowOrder(ctx *sql.Context, e sql.Expression) sql.Expression {
 	return result
 }
 
-func isRowWithText(ctx *sql.Context, row expression.Tuple) bool {
-	return len(row) > 1 && slices.ContainsFunc(row, func(part sql.Expression) bool { return types.IsTextOnly(part.Type(ctx)) || hasNames(part.Type(ctx)) })
+func isMiscompared(ctx *sql.Context, row expression.Tuple) bool {
+	return len(row) > 1 && slices.ContainsFunc(row, func(part sql.Expression) bool {
+		typ := part.Type(ctx)
+		return types.IsTextOnly(typ) || hasNames(typ) || types.IsDecimal(typ)
+	})
 }
 
 func correctRows(ctx *sql.Context, e sql.Expression) sql.Expression {

@@ -86,7 +86,7 @@ func Parse(ctx *sql.Context, engine *gms.Engine, text string, several bool) (stm
 	case errors.Is(err, ast.ErrEmpty):
 		// Only a comment.
 		return Statement{}, strings.TrimSpace(rest), nil
-	case sql.ErrUnsupportedFeature.Is(err):
+	case sql.ErrUnsupportedFeature.Is(err), sql.ErrMultiplePrimaryKeysDefined.Is(err):
 		return stmt, "", err
 	case err != nil:
 		return stmt, "", sql.ErrSyntaxError.New(err.Error())
@@ -105,6 +105,7 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 	}
 	if len(stmt.Bindings) > 0 {
 		correct.KeepLikeEscapes(stmt.Parsed, stmt.Bindings)
+		correct.KeepPlaces(stmt.Parsed, stmt.Bindings)
 	}
 	defer func(outer lockClauses) { s.clauses = outer }(s.clauses)
 	s.clauses = readLockClauses(s.resolve(stmt.Parsed), s.extent())

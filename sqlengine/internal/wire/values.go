@@ -14,12 +14,14 @@ import (
 	"github.com/tqdb/tqdb/internal/codec"
 )
 
-// format returns a value as text. go-mysql-server keeps every TIME as a TIME(6), and gives 1000000 an exponent.
+// format returns a value as text. go-mysql-server keeps every TIME as a TIME(6), and gives 1000000 an exponent and 0.00 a sign.
 func format(ctx *sql.Context, typ sql.Type, value any) (sqltypes.Value, error) {
 	text, err := typ.SQL(ctx, nil, value)
 	switch {
 	case text.Type() == sqltypes.Time:
 		text = sqltypes.MakeTrusted(sqltypes.Time, bytes.TrimSuffix(text.Raw(), []byte(".000000")))
+	case text.Type() == sqltypes.Decimal:
+		text = sqltypes.MakeTrusted(sqltypes.Decimal, codec.UnsignZero(text.Raw()))
 	case text.IsFloat() && bytes.ContainsRune(text.Raw(), 'e'):
 		f, err := strconv.ParseFloat(text.ToString(), 64)
 		return sqltypes.MakeTrusted(text.Type(), codec.AppendFloat(nil, f, 64)), err

@@ -1,0 +1,109 @@
+package correct
+
+import (
+	"math"
+
+	"github.com/cockroachdb/apd/v3"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/codec"
+)
+
+// rounding is ROUND or TRUNCATE. The stock ones make a DECIMAL of a DOUBLE, which fails
+// for a large one and takes 2.5 up to 3, and write a DECIMAL that is rounded to no tens as 00.
+func rounding(name string, round func(float64) float64) binder {
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) > 0 {
+			args[0] = keepDigits(ctx, args[0])
+		}
+		e, err := stock.NewInstance(ctx, args)
+		switch {
+		case err != nil:
+			return nil, err
+		case types.IsFloat(args[0].Type(ctx)):
+			return roundDouble(name, round, args), nil
+		case types.IsDecimal(args[0].Type(ctx)):
+			return plainDecimal(e, roundedType(e.Type(ctx), args)), nil
+		}
+		return e, nil
+	}
+}
+
+func roundDouble(name string, round func(float64) float64, args []sql.Expression) sql.Expression {
+	places := sql.Expression(expression.NewLiteral(int64(0), types.Int64))
+	if len(args) > 1 {
+		places = converted(args[1], types.Int64)
+	}
+	return call(name, []sql.Expression{converted(args[0], types.Float64), places}, types.Float64, func(_ *sql.Context, values []any) (any, error) {
+		x, places := values[0].(float64), float64(values[1].(int64))
+		switch unit := math.Pow10(int(min(math.Abs(places), 400))); {
+		case places < 0 && math.IsInf(unit, 0):
+			return 0.0, nil
+		case places < 0:
+			return round(x/unit) * unit, nil
+		case math.IsInf(unit, 0), math.IsInf(x*unit, 0):
+			return x, nil
+		default:
+			return round(x*unit) / unit, nil
+		}
+	})
+}
+
+// roundedType has the places that were asked for.
+func roundedType(stock sql.Type, args []sql.Expression) sql.Type {
+	var places int64
+	if len(args) > 1 {
+		literal, ok := args[1].(*expression.Literal)
+		if !ok {
+			return stock
+		}
+		if places, ok = codec.Integer(literal.Value()); !ok {
+			return stock
+		}
+	}
+	if places >= int64(scaleOfType(stock)) {
+		return stock
+	}
+	return types.MustCreateDecimalType(types.DecimalTypeMaxPrecision, uint8(max(places, 0)))
+}
+
+// plainDecimal leaves a DECIMAL no exponent above its units, and gives zero its type's places and no sign.
+func plainDecimal(e sql.Expression, typ sql.Type) sql.Expression {
+	return adjusted(e, typ, func(_ *sql.Context, value any) (any, error) {
+		d, ok := value.(*apd.Decimal)
+		switch {
+		case !ok:
+			return value, nil
+		case d.IsZero():
+			return apd.New(0, -int32(scaleOfType(typ))), nil
+		}
+		return withScale(d, max(-d.Exponent, 0))
+	})
+}
+
+// toWhole is FLOOR or CEIL. The stock ones round a DECIMAL where it lies, in the row, and make 0 of any below 0.1.
+func toWhole(round func(result, d *apd.Decimal) (apd.Condition, error)) binder {
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) == 1 && types.IsDecimal(args[0].Type(ctx)) {
+			args[0] = adjusted(keepDigits(ctx, args[0]), args[0].Type(ctx), func(_ *sql.Context, value any) (any, error) {
+				d, ok := value.(*apd.Decimal)
+				if !ok {
+					return value, nil
+				}
+				whole := new(apd.Decimal)
+				_, err := round(whole, d)
+				return whole, err
+			})
+		}
+		return stock.NewInstance(ctx, args)
+	}
+}
+
+func withScale(d *apd.Decimal, scale int32) (*apd.Decimal, error) {
+	result := new(apd.Decimal)
+	_, err := exactArithmetic.Quantize(result, d, -scale)
+	result.Negative = result.Negative && !result.IsZero()
+	return result, err
+}
