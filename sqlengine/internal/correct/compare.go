@@ -104,24 +104,29 @@ type indexConditions struct {
 
 // Next implements [sql.ExpressionTreeFilter].
 func (c indexConditions) Next(e sql.Expression) sql.Expression {
-	switch e := e.(type) {
-	case *expression.Not:
-		if is[expression.Comparer](e.Child) {
-			return expression.NewNot(c.Next(e.Child))
-		}
-	case expression.Comparer:
-		if hasSubquery(c.ctx, e) {
-			break
-		}
-		if types.IsInteger(e.Left().Type(c.ctx)) && hasTextFraction(e.Right()) || types.IsInteger(e.Right().Type(c.ctx)) && hasTextFraction(e.Left()) {
-			// It only filters, since a range would round the text.
-			return expression.NewIsTrue(e)
-		}
-		if compared := compareUnlike(c.ctx, e); compared != nil {
-			return compared
-		}
+	inner := e
+	not, negated := e.(*expression.Not)
+	if negated {
+		inner = not.Child
 	}
-	return c.IndexRanges.Next(e)
+	comparison, ok := inner.(expression.Comparer)
+	if !ok || hasSubquery(c.ctx, inner) {
+		return c.IndexRanges.Next(e)
+	}
+	left, right := comparison.Left(), comparison.Right()
+	roundsText := hasTextFraction(right) && types.IsInteger(left.Type(c.ctx)) || hasTextFraction(left) && types.IsInteger(right.Type(c.ctx))
+	if roundsText && !is[*expression.Equals](e) {
+		// It only filters, since the range of the rounded number would miss rows.
+		return expression.NewIsTrue(e)
+	}
+	switch compared := compareUnlike(c.ctx, inner); {
+	case compared == nil:
+		return e
+	case negated:
+		return expression.NewNot(compared)
+	default:
+		return compared
+	}
 }
 
 func hasTextFraction(e sql.Expression) bool {

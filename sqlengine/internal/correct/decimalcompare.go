@@ -142,7 +142,7 @@ func roundsOthers(typ sql.DecimalType) bool {
 	return err == nil && converted.IsZero()
 }
 
-// mayBeFiner reports whether an expression's values may have more places than scale.
+// mayBeFiner reports whether an expression's values may have more places than scale, or fit no DECIMAL.
 func mayBeFiner(ctx *sql.Context, e sql.Expression, scale uint8) bool {
 	typ := e.Type(ctx)
 	if types.IsInteger(typ) || typ == types.Null {
@@ -154,7 +154,8 @@ func mayBeFiner(ctx *sql.Context, e sql.Expression, scale uint8) bool {
 			return err != nil
 		}
 		reduced, _ := new(apd.Decimal).Reduce(number)
-		return -reduced.Exponent > int32(scale)
+		const wholeDigits = types.DecimalTypeMaxPrecision - types.DecimalTypeMaxScale
+		return -reduced.Exponent > int32(scale) || types.IsFloat(typ) && reduced.NumDigits()+int64(reduced.Exponent) > wholeDigits
 	}
 	return !types.IsDecimal(typ) || scaleOfType(typ) > scale
 }

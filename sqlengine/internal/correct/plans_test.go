@@ -182,3 +182,10 @@ func TestRewritesKeepRightAnswers(t *testing.T) {
 		}
 	}
 }
+
+func TestABoundNumberKeepsItsPlaces(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	require.Equal(t, "3", s.Text("SELECT COUNT(*) FROM n WHERE d > ?", 1.46))
+	require.Empty(t, s.Rows("SELECT a FROM n WHERE d = ?", 1.46))
+}

@@ -25,7 +25,7 @@ func rounding(name string, round func(float64) float64) binder {
 		case types.IsFloat(args[0].Type(ctx)):
 			return roundDouble(name, round, args), nil
 		case types.IsDecimal(args[0].Type(ctx)):
-			return plainDecimal(e, roundedType(e.Type(ctx), args)), nil
+			return plainDecimal(ctx, e, args), nil
 		}
 		return e, nil
 	}
@@ -51,36 +51,29 @@ func roundDouble(name string, round func(float64) float64, args []sql.Expression
 	})
 }
 
-// roundedType has the places that were asked for.
-func roundedType(stock sql.Type, args []sql.Expression) sql.Type {
-	var places int64
-	if len(args) > 1 {
-		literal, ok := args[1].(*expression.Literal)
-		if !ok {
-			return stock
-		}
-		if places, ok = codec.Integer(literal.Value()); !ok {
-			return stock
-		}
+// plainDecimal gives a DECIMAL the places that were asked for, no exponent above its units, and no sign if it is zero.
+func plainDecimal(ctx *sql.Context, e sql.Expression, args []sql.Expression) sql.Expression {
+	typ, least := e.Type(ctx), uint8(0)
+	if places, ok := constantPlaces(args); ok && places < int64(scaleOfType(typ)) {
+		least = uint8(max(places, 0))
+		typ = types.MustCreateDecimalType(types.DecimalTypeMaxPrecision, least)
 	}
-	if places >= int64(scaleOfType(stock)) {
-		return stock
-	}
-	return types.MustCreateDecimalType(types.DecimalTypeMaxPrecision, uint8(max(places, 0)))
+	return adjusted(e, typ, func(_ *sql.Context, value any) (any, error) {
+		if d, ok := value.(*apd.Decimal); ok {
+			return withScale(d, max(-d.Exponent, int32(least)))
+		}
+		return value, nil
+	})
 }
 
-// plainDecimal leaves a DECIMAL no exponent above its units, and gives zero its type's places and no sign.
-func plainDecimal(e sql.Expression, typ sql.Type) sql.Expression {
-	return adjusted(e, typ, func(_ *sql.Context, value any) (any, error) {
-		d, ok := value.(*apd.Decimal)
-		switch {
-		case !ok:
-			return value, nil
-		case d.IsZero():
-			return apd.New(0, -int32(scaleOfType(typ))), nil
-		}
-		return withScale(d, max(-d.Exponent, 0))
-	})
+func constantPlaces(args []sql.Expression) (places int64, ok bool) {
+	if len(args) == 1 {
+		return 0, true
+	}
+	if literal, ok := args[1].(*expression.Literal); ok {
+		return codec.Integer(literal.Value())
+	}
+	return 0, false
 }
 
 // toWhole is FLOOR or CEIL. The stock ones round a DECIMAL where it lies, in the row, and make 0 of any below 0.1.
