@@ -48,6 +48,20 @@ var planFaults = map[string]struct {
 	"row order":                   {"SELECT id FROM w WHERE (s, id) > ('X', 1) ORDER BY id", "2"},
 	"page in a trigger":           {logging + "SELECT DISTINCT b FROM n ORDER BY b DESC LIMIT 2; INSERT INTO u VALUES (9, ''); SELECT a FROM log ORDER BY a", "1, 3"},
 	"grouped alias":               {"SELECT a % 2 AS k, COUNT(*) FROM n WHERE a >= 0 GROUP BY a % 2 HAVING COUNT(*) > 0 ORDER BY k", "0 3, 1 1"},
+	"union of one name":           {"SELECT a k, b k FROM n WHERE a > 0 UNION SELECT 0, 9 ORDER BY 1", "0 9, 1 1, 2 3, 4 NULL"},
+	"union of two ids":            {"SELECT x.id, y.id FROM u x, u y WHERE x.id > y.id UNION SELECT 9.5, 0.5 ORDER BY 1 DESC", "9.5 0.5, 2.0 1.0"},
+	"union of two cases":          {"SELECT 'a', 'A' UNION SELECT 1, 2 ORDER BY 1", "1 2, a A"},
+	"calendar of text":            {"WITH RECURSIVE c (d) AS (SELECT '2024-02-28' UNION ALL SELECT d + INTERVAL 1 DAY FROM c WHERE d < '2024-02-29') SELECT d FROM c", "2024-02-28, 2024-02-29"},
+	"finer literal":               {"SELECT d FROM n WHERE d > 1.46 AND d <> 1.96 ORDER BY d", "1.5, 2.0, 3.0"},
+	"finer parameter":             {"PREPARE p FROM 'SELECT COUNT(*) FROM n WHERE d > ?'; SET @v = 1.46; EXECUTE p USING @v", "3"},
+	"finer column":                {"SELECT COUNT(*) FROM n JOIN (SELECT 1.46 AS k UNION SELECT 2.00) f ON n.d = f.k", "1"},
+	"text among dates":            {"SELECT COUNT(*) FROM (SELECT 'x' AS s UNION SELECT '2024-2-9') d WHERE s = DATE('2024-02-09')", "1"},
+	"text with fraction":          {"SELECT id FROM u WHERE id <> '1.4'", "1, 2"},
+	"sum of thirds":               {"SELECT SUM(1 / 3) FROM w", "1.6667"},
+	"aggregates by case":          {"SELECT MAX(DATE_FORMAT('2024-02-09', '%y')), MAX(DATE_FORMAT('2024-02-09', '%Y')) FROM u", "24 2024"},
+	"inner aggregate":             {"SELECT MAX(a), (SELECT MAX(a) FROM n WHERE b = 3) FROM n", "4 2"},
+	"outer aggregate":             {"SELECT (SELECT s FROM w WHERE w.id = MAX(n.a)) FROM n WHERE b > 0 GROUP BY b ORDER BY b", "x, X"},
+	"values in trigger":           {logging + "VALUES ((SELECT COUNT(*) FROM w JOIN n ON n.b = w.id WHERE w.id < NEW.id)); INSERT INTO u VALUES (3, ''); SELECT a FROM log", "3"},
 	"grouped subquery":            {"SELECT (SELECT COUNT(*) FROM u WHERE u.id = n.b) AS k FROM n WHERE b > 0 GROUP BY b ORDER BY b", "1, 0"},
 }
 
@@ -167,4 +181,11 @@ func TestRewritesKeepRightAnswers(t *testing.T) {
 			require.Equal(t, want, s.Text(query), "%s, with the rule %s", query, threshold)
 		}
 	}
+}
+
+func TestABoundNumberKeepsItsPlaces(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	require.Equal(t, "3", s.Text("SELECT COUNT(*) FROM n WHERE d > ?", 1.46))
+	require.Empty(t, s.Rows("SELECT a FROM n WHERE d = ?", 1.46))
 }
