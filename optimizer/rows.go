@@ -14,6 +14,8 @@ import (
 	"github.com/tqdb/tqdb/operators"
 )
 
+const noCountingSubquery = "the query has no LIMIT, and no subquery that counts or joins"
+
 func (r *rule) hasSubqueries() bool { return r.flags.IsSet(sql.QFlagScalarSubquery) }
 
 // mayHaveThreshold reports whether it is worth trying to replace a node that lists rows.
@@ -93,7 +95,7 @@ func (r *rule) planRows(n sql.Node, d demand) (*query.Plan, error) {
 	switch limited := d.rows > 0 || d.distinct; {
 	case f.hasThreshold || (f.isJoin(rel) && (limited || hasNode(n, is[operator]))):
 	case !limited:
-		return nil, asideError{hasThreshold, "the query has no LIMIT, and no subquery that counts or joins", isPlainRead(r.ctx, n)}
+		return nil, asideError{hasThreshold, noCountingSubquery, isPlainRead(r.ctx, n)}
 	case d.distinct || len(rel.identity.rows) > 0 || (rel.atoms[0].Table == nil && rel.atoms[0].Closure == nil):
 		return nil, standAside(hasThreshold, "a LIMIT on one table needs no join")
 	}

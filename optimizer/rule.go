@@ -6,6 +6,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
@@ -75,6 +76,8 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 	passes, why := []pass{r.rewriteGroups, r.rewriteRows}, "the query has no LIMIT or count"
 	if isPlainRead(ctx, n) && !r.hasSubqueries() {
 		passes, why = nil, "the query only lists or counts the rows of one table"
+	} else if r.hasSubqueries() && onlyLists(n, 1) {
+		passes, why = nil, noCountingSubquery
 	}
 	for _, rewrite := range passes {
 		replaced, err := rewrite(n, demand{all: true})
@@ -88,7 +91,7 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 	if same == transform.NewTree {
 		metrics.RuleApplied.Add(1)
 	}
-	if isExplaining(ctx) && scope.IsEmpty() && scope.RecursionDepth() == 0 && !r.hasSubqueries() && !is[*plan.InsertInto](n) {
+	if isExplaining(ctx) && scope.IsEmpty() && scope.RecursionDepth() == 0 && (passes == nil || !r.hasSubqueries()) && !is[*plan.InsertInto](n) {
 		explainAside(ctx, n, standAside(hasThreshold, "%s", why))
 	}
 	return n, same, nil
@@ -109,6 +112,23 @@ func isPlainRead(ctx *sql.Context, n sql.Node) bool {
 		return !mayCompare && isPlainRead(ctx, n.Child)
 	case *plan.Offset, *plan.Sort, *plan.Filter, *plan.TableAlias:
 		return isPlainRead(ctx, n.Children()[0])
+	}
+	return false
+}
+
+// onlyLists reports whether a plan lists all the rows of one table that pass a filter, as do
+// its subqueries, of which there are no more than so many levels.
+func onlyLists(n sql.Node, levels int) bool {
+	switch n := n.(type) {
+	case *plan.ResolvedTable:
+		return true
+	case *plan.TableAlias:
+		return onlyLists(n.Child, levels)
+	case *plan.Project, *plan.Filter, *plan.Sort:
+		return onlyLists(n.Children()[0], levels) && !contains(expression.Tuple(n.(sql.Expressioner).Expressions()), func(e sql.Expression) bool {
+			subquery, ok := e.(*plan.Subquery)
+			return ok && (levels == 0 || !onlyLists(subquery.Query, levels-1))
+		})
 	}
 	return false
 }
