@@ -16,7 +16,7 @@ const (
 	parallelTuples = 1 << 13
 	// A sweep gives way to pull if the root has this many times fewer values than some other variable.
 	selectiveRoot = 64
-	// Witnesses may take this share of a query's memory. Sweeping holds them up to three times over.
+	// Witnesses may take this share of a query's memory. A sweep holds those of two nodes at once.
 	witnessShare = 32
 )
 

@@ -39,11 +39,21 @@ type witnesses struct {
 
 // sweptSets holds a collector's witnesses for every code of one variable.
 type sweptSets struct {
-	by     query.Var
+	by query.Var
+	// A key's witnesses are from start[key] up to start[key+1], in tuples or else as if blocks were joined.
 	start  []uint32
 	tuples []uint32
+	blocks [][]uint32
 	// full marks the sets that were passed up as a flag. It may be nil.
 	full []bool
+}
+
+func (s *sweptSets) of(key uint32) []uint32 {
+	if s.blocks == nil {
+		return s.tuples[s.start[key]:s.start[key+1]]
+	}
+	before := s.start[key/blockKeys*blockKeys]
+	return s.blocks[key/blockKeys][s.start[key]-before : s.start[key+1]-before]
 }
 
 // want says what a collector is to gather.
@@ -83,7 +93,7 @@ func (w *worker) witnesses(c *collector) witnesses {
 		if s.full != nil && s.full[key] {
 			return witnesses{size: c.cap}
 		}
-		return c.atMostCap(s.tuples[s.start[key]:s.start[key+1]])
+		return c.atMostCap(s.of(key))
 	}
 	if !c.remembers {
 		return w.witnessesAfresh(c)
@@ -222,7 +232,7 @@ func (w *worker) unite(c *collector, source *sweptSets, values, tuples []uint32)
 	first, limit := len(tuples), int(min(c.cap, uint64(len(seen))))
 	n, read, copied := first, 0, 0
 	for ; read < len(values) && n-first < limit; read++ {
-		set := source.tuples[start[values[read]]:start[values[read]+1]]
+		set := source.of(values[read])
 		set = set[:min(len(set), limit)]
 		tuples = slices.Grow(tuples[:n], len(set))[:n+len(set)]
 		for _, witness := range set {

@@ -19,6 +19,16 @@ func (l *lanes) multiply(by uint64) {
 	}
 }
 
+// atLeast has a bit for each count that is no less than n or 128, where n is not zero.
+func (l *lanes) atLeast(n uint64) (found uint64) {
+	const highBits, gather = 0x8080808080808080, 0x0002040810204081
+	lacking := (128 - min(n, 128)) * (highBits >> 7)
+	for i, word := range l {
+		found |= ((word&^highBits + lacking) | word) & highBits * gather >> 56 << (8 * i)
+	}
+	return found
+}
+
 // addToEachPortably adds counts to the rows at some places.
 func addToEachPortably(rows []lanes, places []uint32, from *lanes) {
 	const highBits = 0x8080808080808080

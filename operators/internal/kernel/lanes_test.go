@@ -41,3 +41,15 @@ func TestMergingLanes(t *testing.T) {
 		}
 	}
 }
+
+func TestFindingLanesWithEnough(t *testing.T) {
+	for first := 0; first < 256; first += byteLanes {
+		var row lanes
+		for lane := range byteLanes {
+			row[lane/8] |= uint64(first+lane) << (lane % 8 * 8)
+		}
+		for n := 1; n < 300; n++ {
+			require.Equal(t, ^uint64(0)<<max(min(n, 128)-first, 0), row.atLeast(uint64(n)), "%d from %d", n, first)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -88,22 +89,23 @@ func (c *collector) sweep(p *program, by query.Var) {
 	}
 	keys := p.Domains[by]
 	check(p.Budget.Charge(5 * int64(keys)))
-	sets := &sweptSets{by: by, start: make([]uint32, keys+1), full: make([]bool, keys)}
-	parts := make([][]uint32, blocks(keys))
+	sets := &sweptSets{by: by, start: make([]uint32, keys+1), blocks: make([][]uint32, blocks(keys)), full: make([]bool, keys)}
 	p.eachBlock(keys, func(w *worker, first, end int) {
-		w.withRoom(func() { parts[first/blockKeys] = w.sweepBlock(c, sets, first, end) })
+		w.withRoom(func() { sets.blocks[first/blockKeys] = w.sweepBlock(c, sets, first, end) })
 	})
 	if p.spilled.Load() {
 		return
 	}
-	for key := range keys {
-		sets.start[key+1] += sets.start[key]
+	total := uint32(0)
+	for i, size := range sets.start {
+		total += size
+		sets.start[i] = total
 	}
-	sets.tuples, c.swept = slices.Concat(parts...), sets
+	c.swept = sets
 	// Every key that the sources could be asked for has now been asked.
 	for _, source := range c.sources {
 		if source.remembers && source.swept != nil {
-			p.witnessBytes.Add(-4 * int64(len(source.swept.tuples)))
+			p.witnessBytes.Add(-4 * int64(source.swept.start[p.Domains[source.swept.by]]))
 			source.swept = nil
 		}
 	}
@@ -114,21 +116,25 @@ func (w *worker) sweepBlock(c *collector, sets *sweptSets, first, end int) []uin
 	const chargeEvery = 1 << 16
 	source := c.soleSweptSource()
 	_, start, values, isAdjacency := c.n.adjacency()
-	tuples, charged := w.block[:0], 0
+	var room [blockKeys]uint32
+	keys := 0
 	for key := first; key < end; key++ {
+		room[keys%blockKeys] = uint32(key)
+		keys += bit.Of(!isAdjacency || start[key] != start[key+1])
+	}
+	tuples, charged := w.block[:0], 0
+	for i, key := range room[:keys] {
 		before, full := len(tuples), false
-		switch {
-		case isAdjacency && start[key] == start[key+1]:
-		case isAdjacency && source != nil:
+		if isAdjacency && source != nil {
 			tuples, full = w.unite(c, source, values[start[key]:start[key+1]], tuples)
 			w.work[c.n.v].Kept += uint64(len(tuples) - before)
-		default:
-			w.regs[sets.by] = uint32(key)
+		} else {
+			w.regs[sets.by] = key
 			found := w.witnessesAfresh(c)
 			tuples, full = append(tuples, found.tuples...), found.size == c.cap
 		}
 		sets.full[key], sets.start[key+1] = c.sizeOnly && full, uint32(len(tuples)-before)
-		if len(tuples)-charged > chargeEvery || key == end-1 {
+		if len(tuples)-charged > chargeEvery || i == keys-1 {
 			w.chargeWitnesses(len(tuples) - charged)
 			charged = len(tuples)
 		}

@@ -153,19 +153,19 @@ func (e *enumerator) iterateInWaves(values []uint32, count uint64) {
 		}
 		values = values[read:]
 		e.account(l.n, read, 0, n)
+		if n == 0 {
+			continue
+		}
+		// No source gets to Min with fewer paths than the heaviest needs.
+		least := max(e.Min/slices.Max(weights[:n]), 1)
 		last := e.pushWave(e.chain, sources[:n], 8)
 		for i, code := range last.codes {
 			e.regs[end] = code
-			for j, word := range &last.rows[i] {
-				for word != 0 {
-					shift := bits.TrailingZeros64(word) &^ 7
-					lane, paths := j*8+shift/8, min(word>>shift&0xFF, e.chain.cap)
-					if total := times(weights[lane], paths, e.Cap); total >= e.Min {
-						e.regs[l.n.v] = sources[lane]
-						e.give(total)
-					}
-					word &^= 0xFF << shift
-				}
+			row := &last.rows[i]
+			for found := row.atLeast(least); found != 0; found &= found - 1 {
+				lane := bits.TrailingZeros64(found)
+				e.regs[l.n.v] = sources[lane]
+				e.give(times(weights[lane], min(row[lane/8]>>(lane%8*8)&0xFF, e.chain.cap), e.Cap))
 			}
 		}
 	}
