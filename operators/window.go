@@ -117,8 +117,10 @@ func (w *window) probe(r *run) (*column.Loaded, error) {
 			return nil, nil
 		}
 	}
+	// A window of columns takes a pass over one, however small it is.
+	const rowsPerProbe = 2000
 	limit, _, err := r.probeLimit(w.atom)
-	if err != nil || w.size > limit {
+	if limit = max(limit, w.atom.Rows/rowsPerProbe+column.FewProbes); err != nil || w.size > limit {
 		return nil, err
 	}
 	return w.atom.Table.Probe(r.ctx, lookup, r.probed(w.atom), limit, r.budget)
