@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/query"
 )
 
 // The wildcards of a pattern. Every other byte stands for the ASCII characters that
@@ -27,6 +29,9 @@ type likeMatcher struct {
 
 // newLikeMatcher returns nil unless an expression is a text column LIKE an ASCII literal.
 func newLikeMatcher(ctx *sql.Context, e sql.Expression) *likeMatcher {
+	if wrapped, ok := e.(query.WrappedLike); ok {
+		e = wrapped.Stock()
+	}
 	like, ok := e.(*expression.Like)
 	if !ok {
 		return nil

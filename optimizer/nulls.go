@@ -6,6 +6,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+
+	"github.com/tqdb/tqdb/internal/query"
 )
 
 // rejectsNulls reports whether a condition cannot be true when some fields are NULL.
@@ -31,7 +33,7 @@ func followsNulls(e sql.Expression, isNull func(*expression.GetField) bool) bool
 		return isNull(e)
 	case *expression.And, *expression.Or:
 		return follows(e.Children()[0]) && follows(e.Children()[1])
-	case *expression.InTuple, *expression.Between, *expression.Like:
+	case *expression.InTuple, *expression.Between, *expression.Like, query.WrappedLike:
 		return follows(e.Children()[0])
 	case *expression.Alias, *expression.Not, *expression.Convert, *orNull,
 		*expression.Equals, *expression.LessThan, *expression.LessThanOrEqual, *expression.GreaterThan, *expression.GreaterThanOrEqual,

@@ -39,6 +39,8 @@ type connection struct {
 	session    *session.Session
 	encryption tls.ConnectionState
 	accounts   access.Version
+	// charged is how many prepared statements the session has been charged for.
+	charged int
 
 	// busy is held during a command. One that opens a cursor runs on beside later ones.
 	busy sync.Mutex
@@ -74,7 +76,7 @@ func (c *connection) startSession() error {
 	if err != nil {
 		return err
 	}
-	c.session, c.accounts = session.New(base, c.engine.catalog), 0
+	c.session, c.accounts, c.charged = session.New(base, c.engine.catalog), 0, 0
 	ctx := c.newContext(context.Background(), "")
 	c.reportStatus(ctx)
 	c.rest(ctx)
@@ -111,6 +113,7 @@ func (c *connection) command(text string, f func(*sql.Context) error) (err error
 	}
 	defer c.busy.Unlock()
 	parent, stop := limit.Begin(context.Background())
+	defer limit.End(parent)
 	ctx := c.newContext(parent, text)
 	defer c.rest(ctx)
 	defer stop(nil)

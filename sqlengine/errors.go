@@ -49,6 +49,9 @@ func clientError(err error) error {
 
 func describe(err error) (code errorCode, message string) {
 	const erCapacityExceeded, erLockNoWait = 3170, 3572
+	if own, ok := errors.AsType[*kinds.Error](err); ok && sql.ErrUnableSort.Is(own) && own.Cause() != nil {
+		return describe(own.Cause())
+	}
 	if known, ok := errors.AsType[*mysql.SQLError](err); ok {
 		return errorCode{known.Num, known.State}, known.Message
 	}
@@ -63,6 +66,9 @@ func describe(err error) (code errorCode, message string) {
 		return errorCode{erLockNoWait, "HY000"}, "Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set."
 	case errors.As(err, new(column.BudgetError)):
 		return errorCode{erCapacityExceeded, "HY000"}, message
+	case sql.ErrTableNotFound.Is(err):
+		// The user may not be allowed to know of the table that is suggested.
+		message, _, _ = strings.Cut(message, ", maybe you mean")
 	case sql.ErrPrimaryKeyViolation.Is(err), sql.ErrUniqueKeyViolation.Is(err):
 		_, entry, _ := strings.Cut(message, ": ")
 		message = "Duplicate entry " + entry

@@ -17,7 +17,7 @@ func (e *Engine) installGuards(config Config) (err error) {
 		return err
 	}
 	dir := files.Install(a.ExecBuilder, config.SecureFilePriv, e.accounts)
-	a.Catalog.DbProvider = guardedFunctions{a.Catalog.DbProvider.(provider), function.NewRegistry(), dir}
+	a.Catalog.DbProvider = guardedFunctions{a.Catalog.DbProvider.(provider), function.NewRegistry(), dir, e.sql.LS}
 	a.ExecBuilder.PriorityBuilder = serverBuilder{e.handler, a.ExecBuilder.PriorityBuilder}
 	a.Catalog.InfoSchema = unsharedTables{a.Catalog.InfoSchema}
 	limit.Install(a)
@@ -29,16 +29,20 @@ type provider interface {
 	sql.FunctionProvider
 }
 
-// guardedFunctions replaces the functions that could read any file or take all memory.
+// guardedFunctions replaces the functions that could read any file, take all memory or name the wrong user.
 type guardedFunctions struct {
 	provider
 	stock function.Registry
 	dir   files.Dir
+	locks *sql.LockSubsystem
 }
 
 func (g guardedFunctions) Function(ctx *sql.Context, schema, name string) (sql.Function, bool) {
-	if name == "load_file" {
+	switch name {
+	case "load_file":
 		return g.dir.LoadFile(), true
+	case "get_lock":
+		return limit.GetLock(g.locks), true
 	}
 	f, found := g.provider.Function(ctx, schema, name)
 	if !limit.IsUnbounded(name) {

@@ -11,7 +11,6 @@ import (
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
@@ -24,6 +23,9 @@ func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) 
 	var stmt session.Statement
 	started := time.Now()
 	err = clientError(c.command(text, func(ctx *sql.Context) error {
+		if len(c.conn.PrepareData) < c.charged {
+			_ = c.chargePrepared(ctx) // A refusal leaves the old charge, and this statement may be the one to make room.
+		}
 		parsed, after, err := c.parse(ctx, text, several)
 		if err != nil {
 			return err
@@ -55,13 +57,16 @@ func (c *connection) parse(ctx *sql.Context, text string, several bool) (stmt se
 
 // prepare checks a statement and returns its columns.
 func (c *connection) prepare(prepared *mysql.PrepareData) (fields []*querypb.Field, err error) {
-	const erMaxPreparedStmtCount = 1461
 	text := c.wire.StatementToPrepare()
-	if most := sysvar.MaxPreparedStmtCount.Global(); int64(len(c.conn.PrepareData)) > most {
-		return nil, mysql.NewSQLError(erMaxPreparedStmtCount, "42000", "Can't create more than max_prepared_stmt_count statements (current value: %d)", most)
+	if err := session.CheckPreparedCount(len(c.conn.PrepareData)); err != nil {
+		return nil, err
 	}
 	err = c.command(text, func(ctx *sql.Context) error {
 		defer func() { prepared.PrepareStmt = text }()
+		prepared.PrepareStmt = text
+		if err := c.chargePrepared(ctx); err != nil {
+			return err
+		}
 		stmt, _, err := c.parse(ctx, text, false)
 		if _, alters := stmt.Parsed.(alterUser); err != nil || stmt.Parsed == nil || alters {
 			return err
@@ -88,6 +93,17 @@ func (c *connection) prepare(prepared *mysql.PrepareData) (fields []*querypb.Fie
 		})
 	})
 	return fields, err
+}
+
+// chargePrepared counts them all again, since vitess does not say when one is closed.
+func (c *connection) chargePrepared(ctx *sql.Context) error {
+	const perStatement, perParameter = 256, 64
+	var bytes int64
+	for _, prepared := range c.conn.PrepareData {
+		bytes += perStatement + int64(len(prepared.PrepareStmt)) + perParameter*int64(prepared.ParamsCount)
+	}
+	c.charged = len(c.conn.PrepareData)
+	return c.session.Kept.Set(ctx, limit.Item{Kind: limit.ProtocolStatements}, bytes)
 }
 
 // executePrepared parses the text again: binding may change a syntax tree.

@@ -1,6 +1,7 @@
 package sqlengine
 
 import (
+	"log/slog"
 	"regexp"
 	"strconv"
 	"time"
@@ -10,14 +11,17 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 var errQueryTimeout = mysql.NewSQLError(3024, mysql.SSUnknownSQLState, "Query execution was interrupted, maximum statement execution time exceeded")
 
+const patrolEvery = 500 * time.Millisecond
+
 // enforceTimeouts closes the connections of clients that are too slow, until the engine
 // drains. One look at them all costs less than a timer for each statement.
 func (h *handler) enforceTimeouts() {
-	ticker := time.NewTicker(500 * time.Millisecond)
+	ticker := time.NewTicker(patrolEvery)
 	defer ticker.Stop()
 	for {
 		select {
@@ -29,7 +33,26 @@ func (h *handler) enforceTimeouts() {
 					c.disconnect()
 				}
 			})
+			h.relieveMemory()
 		}
+	}
+}
+
+// relieveMemory is the last resort, for memory that no statement is charged for. It spares the short ones.
+func (h *handler) relieveMemory() {
+	eachLasting := func(f func(*connection)) {
+		h.each(func(c *connection) {
+			c.mu.Lock()
+			defer c.mu.Unlock()
+			if c.stop != nil && time.Since(c.activity.StartedAt) > patrolEvery {
+				f(c)
+			}
+		})
+	}
+	found := false
+	if eachLasting(func(*connection) { found = true }); found && limit.IsExhausted() {
+		slog.Warn("short of memory: stopping the statements that are running")
+		eachLasting(func(c *connection) { c.stop(limit.ErrShortOfMemory) })
 	}
 }
 

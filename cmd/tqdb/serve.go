@@ -74,6 +74,7 @@ func (o serveOptions) serve(cmd *cobra.Command) error {
 	if err := o.startLog(cmd); err != nil {
 		return err
 	}
+	collectInTime()
 	engine, err := sqlengine.Open(o.config())
 	if err != nil {
 		return err

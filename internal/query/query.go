@@ -121,7 +121,7 @@ func (t *Tally) Encloses(inner *Tally) bool {
 // IsTruthValue reports whether an expression can only be true, false or NULL.
 func IsTruthValue(e sql.Expression) bool {
 	switch e.(type) {
-	case expression.Comparer, *expression.And, *expression.Or, *expression.Not, *expression.Like,
+	case expression.Comparer, *expression.And, *expression.Or, *expression.Not, *expression.Like, WrappedLike,
 		*expression.IsNull, *expression.IsTrue, *expression.Between:
 		return true
 	}
@@ -140,4 +140,10 @@ func appendFields(fields []*expression.GetField, e sql.Expression) []*expression
 		fields = appendFields(fields, child)
 	}
 	return fields
+}
+
+// WrappedLike is a LIKE with the stock one's meaning and another way to match.
+type WrappedLike interface {
+	sql.Expression
+	Stock() *expression.Like
 }

@@ -22,6 +22,10 @@ const (
 	// QueryMemory is the most bytes that one threshold operator may take, and the
 	// most that the other operators of a statement may take together.
 	QueryMemory Name = "tqdb_query_memory"
+	// SessionMemory is the most bytes that a session may keep between statements.
+	SessionMemory Name = "tqdb_session_memory"
+	// ServerMemory is the size of the heap at which large statements give way.
+	ServerMemory Name = "tqdb_server_memory"
 	// TransactionSize is the most bytes that a transaction may write.
 	TransactionSize Name = "tqdb_transaction_size"
 	// LockWaitTimeout is in seconds.
@@ -37,6 +41,8 @@ const (
 	MaxSPRecursionDepth    Name = "max_sp_recursion_depth"
 	NetWriteTimeout        Name = "net_write_timeout"
 	ReadOnly               Name = "read_only"
+	RegexpStackLimit       Name = "regexp_stack_limit"
+	RegexpTimeLimit        Name = "regexp_time_limit"
 	RequireSecureTransport Name = "require_secure_transport"
 	SlowQueryLog           Name = "slow_query_log"
 	SuperReadOnly          Name = "super_read_only"
@@ -69,6 +75,8 @@ func init() {
 	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{
 		define(Threshold, both, types.NewSystemBoolType(string(Threshold)), int8(1)),
 		integer(QueryMemory, both, 1<<16, math.MaxInt64, min(4<<30, MachineMemory()/3)),
+		integer(SessionMemory, both, 1<<21, math.MaxInt64, min(1<<30, MachineMemory()/8)),
+		integer(ServerMemory, global, 1<<26, math.MaxInt64/2, min(math.MaxInt64/2, MachineMemory()/3*2)),
 		integer(TransactionSize, both, 1<<10, 1<<30, 1<<30),
 		integer(cacheMemory, global, 0, math.MaxInt64, min(1<<30, MachineMemory()/4)),
 		integer(LockWaitTimeout, both, 1, 1<<30, 50),

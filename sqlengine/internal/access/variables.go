@@ -13,7 +13,7 @@ import (
 )
 
 // ceilings are the variables that only SUPER may set above their global value.
-var ceilings = []sysvar.Name{sysvar.QueryMemory, sysvar.TransactionSize}
+var ceilings = []sysvar.Name{sysvar.QueryMemory, sysvar.SessionMemory, sysvar.TransactionSize}
 
 // checkAssignment checks who sets a system variable, and has its value checked when that is known.
 func (a *Accounts) checkAssignment(ctx *sql.Context, e sql.Expression) error {
@@ -26,7 +26,7 @@ func (a *Accounts) checkAssignment(ctx *sql.Context, e sql.Expression) error {
 	if !ok {
 		return nil
 	}
-	name, isSuper := sysvar.Name(strings.ToLower(variable.Name)), a.Has(ctx, sql.PrivilegeType_Super)
+	name, isSuper := sysvar.Name(strings.ToLower(variable.Name)), a.Need(ctx, sql.PrivilegeType_Super) == nil
 	_, done := assignment.RightChild.(setting)
 	switch {
 	case !variable.Scope.IsSessionOnly() && !isSuper:

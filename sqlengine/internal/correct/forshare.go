@@ -2,12 +2,15 @@ package correct
 
 import (
 	"context"
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // shareMark, as the first table of FOR UPDATE OF, spells the forms of FOR SHARE that have no other spelling.
@@ -46,7 +49,7 @@ func respellLocks(text string) string {
 // parseLocks tries a text that fails to parse again, with its locking clauses respelled.
 func parseLocks(text string, parse func(string) (ast.Statement, error)) (ast.Statement, error) {
 	stmt, err := parse(text)
-	if err != nil {
+	if err != nil && !errors.As(err, new(limit.Refusal)) {
 		if respelled := respellLocks(text); respelled != text {
 			text = respelled
 			stmt, err = parse(text)

@@ -127,8 +127,9 @@ var unsupported = regexp.MustCompile(`(?i)\bWITH\s+ROLLUP\b|:=|^\s*(?:CREATE|DRO
 
 // explainFailure names the feature, if a syntax error comes from one that is left out.
 func explainFailure(text string, err error) error {
-	if err == nil {
-		return nil
+	// The search takes a second for every few MiB.
+	if err == nil || len(text) > 1<<20 {
+		return err
 	}
 	switch feature := strings.ToUpper(strings.TrimSpace(unsupported.FindString(text))); {
 	case feature == "":

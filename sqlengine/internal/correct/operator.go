@@ -9,6 +9,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // The binder has a hook for functions alone. So an operator that needs correcting is put
@@ -35,6 +37,7 @@ var syntaxBinders = map[string]binder{
 	wholeCast: unwrapping(func(_ *sql.Context, cast *expression.Convert) (sql.Expression, error) {
 		return converted(cast, types.MustCreateColumnDecimalType(types.DecimalTypeMaxPrecision, 0)), nil
 	}),
+	limit.MatchFunction: unwrapping(limit.BoundMatch),
 	insertedValue: unwrapping(func(_ *sql.Context, column *expression.GetField) (sql.Expression, error) {
 		return inserted{column}, nil
 	}),

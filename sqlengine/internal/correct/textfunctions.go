@@ -152,12 +152,15 @@ func locating(name string, needle, haystack int) binder {
 		}
 		collation, _ := strongestCollation(ctx, args[:2])
 		weigh := collation.Sorter()
-		return added(name, types.Int64, func(_ *sql.Context, values []any) (any, error) {
+		return added(name, types.Int64, func(ctx *sql.Context, values []any) (any, error) {
 			sought, text, from := []rune(values[needle].(string)), []rune(values[haystack].(string)), int64(1)
 			if len(values) > 2 {
 				from = values[2].(int64)
 			}
 			for at := from - 1; at >= 0 && at <= int64(len(text)-len(sought)); at++ {
+				if err := ctx.Err(); err != nil {
+					return nil, err
+				}
 				if slices.EqualFunc(sought, text[at:][:len(sought)], func(a, b rune) bool { return weigh(a) == weigh(b) }) {
 					return at + 1, nil
 				}

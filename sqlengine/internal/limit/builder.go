@@ -1,34 +1,53 @@
 package limit
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/rowexec"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
 // Install makes an analyzer's rules, operators and procedures obey the limits.
 func Install(a *analyzer.Analyzer) {
 	a.ExecBuilder.PriorityBuilder = builder{base: a.ExecBuilder, next: a.ExecBuilder.PriorityBuilder}
 	a.Runner = runner{a.Runner}
+	a.Catalog.AuthHandler = binder{a.Catalog.AuthHandler}
 	for _, batch := range a.Batches {
-		if len(batch.Rules) > 0 {
-			first := &batch.Rules[0]
-			batch.Rules = append([]analyzer.Rule{{Id: first.Id, Apply: interruptible(first.Apply)}}, batch.Rules[1:]...)
+		batch.Rules = slices.Clone(batch.Rules)
+		for i, rule := range batch.Rules {
+			batch.Rules[i].Apply = interruptible(rule.Apply, i == 0)
 		}
 	}
 }
 
-func interruptible(rule analyzer.RuleFunc) analyzer.RuleFunc {
+// interruptible looks for cancellation before a rule, and at the memory too if it polls.
+func interruptible(rule analyzer.RuleFunc, polls bool) analyzer.RuleFunc {
 	return func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-		if s := statementOf(ctx); s != nil {
-			if err := s.poll(ctx); err != nil {
-				return nil, transform.SameTree, err
-			}
+		err := ctx.Err()
+		if polls {
+			err = Poll(ctx)
+		}
+		if err != nil {
+			return nil, transform.SameTree, err
 		}
 		return rule(ctx, a, n, scope, selector, flags)
 	}
+}
+
+// binder polls at each table that a statement names, since each brings all its columns.
+type binder struct {
+	sql.AuthorizationHandler
+}
+
+func (b binder) HandleAuth(ctx *sql.Context, state sql.AuthorizationQueryState, auth ast.AuthInformation) error {
+	if err := Poll(ctx); err != nil {
+		return err
+	}
+	return b.AuthorizationHandler.HandleAuth(ctx, state, auth)
 }
 
 // builder puts meters on the stock operators, which neither count their memory nor look

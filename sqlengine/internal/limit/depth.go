@@ -19,31 +19,33 @@ const (
 var errTooDeep = mysql.NewSQLError(erStackOverrun, mysql.SSUnknownSQLState,
 	"Thread stack overrun: the statement nests or chains more than %d operators; use IN or a table for a long list", maxDepth)
 
-// tooDeep reports whether the first statement of text may have too deep a syntax tree.
-// It must tell from the text, because vitess walks its tree before returning it.
-func tooDeep(text string, ansiQuotes bool) bool {
-	if len(text) <= maxDepth || !hasManyOperators(text) {
-		return false
+// survey returns the size of the first statement of text, and whether it may have too deep
+// a syntax tree. It must tell from the text, because vitess walks its tree before returning it.
+func survey(text string, ansiQuotes bool) (size extent, tooDeep bool) {
+	if len(text) <= maxDepth {
+		// This is too short to be worth a count.
+		return extent{len(text), len(text) / 2}, false
 	}
 	if tokenizerRecurses(text) {
-		return true
+		return extent{bytes: len(text)}, true
 	}
+	tokens := counted{Tokenizer: ast.NewStringTokenizer(text)}
 	if ansiQuotes {
-		return nestsTooDeeply(ast.NewStringTokenizerForAnsiQuotes(text))
+		tokens.Tokenizer = ast.NewStringTokenizerForAnsiQuotes(text)
 	}
-	return nestsTooDeeply(ast.NewStringTokenizer(text))
+	tooDeep = nestsTooDeeply(&tokens)
+	return extent{len(text), tokens.count}, tooDeep
 }
 
-// hasManyOperators lets long lists of numbers pass without being tokenized.
-func hasManyOperators(text string) bool {
-	isDigit := func(i int) bool { return i < len(text) && text[i] >= '0' && text[i] <= '9' }
-	others := 0
-	for i := 0; i < len(text) && others <= maxDepth; i++ {
-		if c := text[i]; !isDigit(i) && c > ' ' && c != ',' && c != ')' && c != '.' && (c != '(' || !isDigit(i+1)) {
-			others++
-		}
-	}
-	return others > maxDepth
+type counted struct {
+	*ast.Tokenizer
+	count int
+}
+
+func (c *counted) next() int {
+	c.count++
+	token, _ := c.Scan()
+	return token
 }
 
 // tokenizerRecurses looks for what has the tokenizer call itself: a run of NOT or FOR,
@@ -98,13 +100,13 @@ func (l *level) shareItem() {
 	l.shared, l.chain, l.inner = l.shared+l.chain+l.inner+1, 0, 0
 }
 
-func nestsTooDeeply(tokens *ast.Tokenizer) bool {
+func nestsTooDeeply(tokens *counted) bool {
 	var outer []level
 	var l level
 	// around is the part of the enclosing levels that is known to lie above this one.
 	around, hasBody := 0, false
 	for previous := 0; around+l.depth() <= maxDepth; {
-		token, _ := tokens.Scan()
+		token := tokens.next()
 		// Even a keyword is a name after a dot.
 		if previous == '.' && token > 0xFF {
 			token = ast.ID

@@ -26,7 +26,8 @@ func TestDepth(t *testing.T) {
 		"strings":     "SELECT " + strings.Repeat("'' ", 2*maxSplices),
 		"comments":    "SELECT " + strings.Repeat("/*!\x00*/", 2*maxSplices),
 	} {
-		require.True(t, tooDeep(text, false), name)
+		_, tooDeep := survey(text, false)
+		require.True(t, tooDeep, name)
 	}
 	for name, text := range map[string]string{
 		"disjunction": "SELECT 1 FROM t WHERE a = 0" + some(" OR t.a = 1"),
@@ -38,6 +39,7 @@ func TestDepth(t *testing.T) {
 		"quoted":      "SELECT '" + many("1+(") + "'",
 		"script":      many("BEGIN; SELECT 1 + 1; COMMIT;"),
 	} {
-		require.False(t, tooDeep(text, false), name)
+		_, tooDeep := survey(text, false)
+		require.False(t, tooDeep, name)
 	}
 }

@@ -83,12 +83,19 @@ func count(ctx *sql.Context, value any) float64 {
 }
 
 // IsUnbounded reports whether a function needs [Bound].
-func IsUnbounded(name string) bool { return growers[name] != nil || geometryReader(name) != nil }
+func IsUnbounded(name string) bool {
+	return growers[name] != nil || geometryReader(name) != nil || isScanner(name)
+}
 
 // Bound makes a function give NULL and a warning in place of a result that is longer
 // than max_allowed_packet, as MySQL does, and refuse geometries and JSON that nest too deeply.
+// It lets a statement be interrupted between calls.
 func Bound(name string, f sql.Function) sql.Function {
 	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+		if isScanner(name) {
+			call, err := f.NewInstance(ctx, args)
+			return &scanning{call, name}, err
+		}
 		return (&bounded{name: name, function: f}).WithChildren(ctx, args...)
 	}}
 }

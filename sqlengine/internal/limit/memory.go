@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/sysvar"
@@ -19,8 +18,10 @@ const (
 	leastGrowth = 1 << 30
 	// longValue is the length of a value for which the heap is looked at at once.
 	longValue = 1 << 20
-	// largeHolding is what a statement must hold to be stopped when all together hold too much.
-	largeHolding = 32 << 20
+	// smallHolding is what a statement or a session may hold however short the server is.
+	smallHolding = 2 << 20
+	// largeGrowth is the growth of the heap for which a statement gives way when the server is short.
+	largeGrowth = 32 << 20
 
 	erCapacityExceeded = 3170
 
@@ -28,12 +29,12 @@ const (
 	wholeHeap = "/memory/classes/heap/objects:bytes"
 )
 
-var errShortOfMemory = mysql.NewSQLError(erCapacityExceeded, mysql.SSUnknownSQLState, "The server is short of memory; try the statement again when fewer are running")
-
 // memory is an estimate of what a statement's stock operators hold. GROUP BY reads its
 // input on another goroutine.
 type memory struct {
 	held, polls atomic.Int64
+	// text is what the server has promised for parsing and planning.
+	text atomic.Int64
 	// limit and firstHeap are 0 until they are needed.
 	limit, firstHeap atomic.Int64
 }
@@ -47,6 +48,14 @@ func heapBytes(metric string) int64 {
 // poll returns an error if the statement must stop.
 func (s *statement) poll(ctx *sql.Context) error {
 	return s.check(ctx, s.memory.polls.Add(1)%pollsPerLook == 0)
+}
+
+// Poll returns an error if the statement of ctx, if any, must stop.
+func Poll(ctx *sql.Context) error {
+	if s := statementOf(ctx); s != nil {
+		return s.poll(ctx)
+	}
+	return nil
 }
 
 // made polls the statement of ctx, if any, that has made a value of so many bytes.
@@ -87,8 +96,8 @@ func (s *statement) check(ctx *sql.Context, looksAtHeap bool) error {
 		// This catches what no meter sees, such as the values of an IN subquery. It counts
 		// other statements' memory too.
 		return column.BudgetError{Limit: limit}
-	case held > largeHolding && live > sysvar.MachineMemory()/3*2:
-		return errShortOfMemory
+	case (held+m.text.Load() > smallHolding || live-m.firstHeap.Load() > largeGrowth) && heapExceeds(sysvar.ServerMemory.Global()):
+		return ErrShortOfMemory
 	}
 	return nil
 }

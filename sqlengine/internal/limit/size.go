@@ -13,6 +13,10 @@ import (
 const (
 	// maxCopies is the most syntax nodes that binding may add to a statement by copying.
 	maxCopies = 1_000_000
+	// maxRereads is the most visits to nodes that planning may add for chains of operators: a second or two.
+	maxRereads = 10_000_000
+	// emptyRowTerms is a guess at the defaults that VALUES () stands for.
+	emptyRowTerms = 100
 	// maxColumns is MySQL's.
 	maxColumns = 4096
 )
@@ -20,6 +24,8 @@ const (
 var (
 	errTooLarge = mysql.NewSQLError(erStackOverrun, mysql.SSUnknownSQLState,
 		"The statement is too large once its CTEs and nested comparisons are written out; keep a part of it in a table")
+	errLongChains = mysql.NewSQLError(erStackOverrun, mysql.SSUnknownSQLState,
+		"The statement's chains of arithmetic or AND are too long to plan; use IN, an aggregate or a table")
 	errTooManyColumns = mysql.NewSQLError(mysql.ERTooManyFields, "42000", "Too many columns")
 )
 
@@ -31,6 +37,9 @@ func checkSize(stmt ast.Statement) error {
 	if m.size(stmt); m.err == nil && m.copies > maxCopies {
 		return errTooLarge
 	}
+	if m.err == nil && m.rereads > maxRereads {
+		return errLongChains
+	}
 	return m.err
 }
 
@@ -39,7 +48,9 @@ type measure struct {
 	// ctes ignores scopes, and has the largest size for a name.
 	ctes          map[string]float64
 	nodes, copies float64
-	err           error
+	// divisions and ands count those operators, and rereads what they all cost to plan.
+	divisions, ands, rereads float64
+	err                      error
 }
 
 // size returns how many nodes there are in a tree, with their copies.
@@ -97,6 +108,21 @@ func (m *measure) visit(node ast.SQLNode) (descend bool, err error) {
 		if name, ok := node.Expr.(ast.TableName); ok && m.ctes != nil {
 			m.copies += m.ctes[strings.ToLower(name.Name.String())]
 		}
+	case *ast.BinaryExpr:
+		m.arithmetic(node)
+		return false, nil
+	case *ast.AndExpr:
+		// Each conjunct is compared with each other.
+		before := m.ands
+		m.size(node.Left)
+		m.size(node.Right)
+		m.rereads += 8 * (m.ands - before)
+		m.ands++
+		return false, nil
+	case ast.ValTuple:
+		if len(node) == 0 {
+			m.copies += emptyRowTerms
+		}
 	case *ast.RangeCond:
 		return m.repeat(2, node.Left, node.From, node.To)
 	case *ast.CaseExpr:
@@ -112,6 +138,21 @@ func (m *measure) visit(node ast.SQLNode) (descend bool, err error) {
 		m.checkPadding(node.Type)
 	}
 	return true, nil
+}
+
+// arithmetic counts an operator, at which go-mysql-server reads all that is below it: at a
+// division, several times for each division there. Nothing interrupts that.
+func (m *measure) arithmetic(node *ast.BinaryExpr) {
+	const shortChain, perDivision = 64, 4
+	before := m.divisions
+	size, times := m.size(node.Left)+m.size(node.Right), 1.0
+	if node.Operator == ast.DivStr || node.Operator == ast.ModStr {
+		m.divisions++
+		times = perDivision * (m.divisions - before)
+	}
+	if size > shortChain {
+		m.rereads += size * times
+	}
 }
 
 // repeatedStars returns how often a select list can name one column by a star.

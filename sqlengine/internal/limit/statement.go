@@ -28,11 +28,18 @@ type statement struct {
 type statementKey struct{}
 
 // Begin returns the context of a new statement, and the function that ends it. A limit
-// may end it first, and [context.Cause] then gives the error for the client.
+// may end it first, and [context.Cause] then gives the error for the client. [End] must follow.
 func Begin(parent context.Context) (context.Context, context.CancelCauseFunc) {
 	s := &statement{}
 	s.Context, s.stop = context.WithCancelCause(parent)
 	return s, s.stop
+}
+
+// End gives back the memory that was set aside for a statement, once nothing of it runs.
+func End(ctx context.Context) {
+	if bytes := statementOf(ctx).memory.text.Load(); bytes > 0 {
+		promised.Add(-bytes)
+	}
 }
 
 func (s *statement) Value(key any) any {

@@ -16,11 +16,13 @@ type storedTable interface {
 
 // builder runs the nodes that bear on the transaction, and passes the rest on.
 type builder struct {
-	next sql.NodeExecBuilder
+	stock, next sql.NodeExecBuilder
 }
 
 func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
 	switch n := n.(type) {
+	case *plan.Call:
+		return b.call(ctx, n, row)
 	case *plan.TriggerExecutor:
 		for _, table := range tablesUnder(n.Right()) {
 			table.SeeOwnWrites()

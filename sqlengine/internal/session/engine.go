@@ -9,12 +9,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/rowexec"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/optimizer"
 	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // NewEngine returns go-mysql-server over a catalog, with our corrections and the threshold rule.
@@ -31,7 +33,7 @@ func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
 		}
 	}
 	a.Catalog.StatsProvider = catalog.Statistics()
-	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder.PriorityBuilder}
+	a.ExecBuilder.PriorityBuilder = builder{rowexec.NewBuilder(nil, a.ExecBuilder.EngineOverrides), a.ExecBuilder.PriorityBuilder}
 	installLocking(a)
 	engine := gms.New(a, nil)
 	a.Runner = Runner{engine}
@@ -72,7 +74,7 @@ type collector struct {
 
 func (c *collector) Begin(_ *sql.Context, schema sql.Schema, _ bool) { c.schema, c.rows = schema, nil }
 
-func (c *collector) Add(_ *sql.Context, row sql.Row) error {
+func (c *collector) Add(ctx *sql.Context, row sql.Row) error {
 	c.rows = append(c.rows, row)
-	return nil
+	return limit.Poll(ctx)
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// keptPlans bounds the plans that a session keeps.
-const keptPlans = 128
+// keptPlans and keptText bound the plans that a session keeps, and the length of their statements.
+const keptPlans, keptText = 128, 8 << 10
 
 // keptPlan spares a prepared look-up by key its parsing, binding and planning, which cost more
 // than running it. It holds no rows. Each run checks the privileges and the table's definition.
@@ -40,7 +40,7 @@ func (s *Session) Recall(text string) (_ Statement, ok bool) {
 
 // reusePlan returns nil for a statement that must be planned as usual. That is also how any error gets reported.
 func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement) sql.Node {
-	if len(stmt.Bindings) == 0 || s.kind != Reads {
+	if len(stmt.Bindings) == 0 || s.kind != Reads || len(stmt.Text) > keptText {
 		return nil
 	}
 	kept := s.plans[stmt.Text]

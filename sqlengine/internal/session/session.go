@@ -3,6 +3,7 @@ package session
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // sessionLog takes what go-mysql-server would log of each statement.
@@ -44,8 +46,16 @@ type Session struct {
 	// undo marks where the running statement began, and overwritten has the user variables as they were then.
 	undo        kv.Savepoint
 	overwritten map[string]userVariable
+	// params has the names of the parameters that the running procedure can see, or is nil outside one.
+	params map[string]bool
+	// arguments has the parameters that the client's statement has bound.
+	arguments map[*sql.StoredProcParam]bool
 	// plans goes by the text of prepared statements.
 	plans map[string]*keptPlan
+	// named has the names that PREPARE has given.
+	named map[string]bool
+	// Kept counts the memory that outlasts a statement.
+	Kept limit.Kept
 }
 
 type savepoint struct {
@@ -61,7 +71,10 @@ var (
 // New returns a session on a catalog. It must be closed.
 func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	base.SetLogger(logrus.NewEntry(sessionLog))
-	s := &Session{BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{}, plans: map[string]*keptPlan{}}
+	s := &Session{
+		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{}, plans: map[string]*keptPlan{}, named: map[string]bool{},
+		arguments: map[*sql.StoredProcParam]bool{},
+	}
 	s.txn.OnWait(countWait)
 	return s
 }
@@ -93,6 +106,9 @@ func (s *Session) findSavepoint(name string) int {
 
 // CreateSavepoint implements [sql.TransactionSession].
 func (s *Session) CreateSavepoint(_ *sql.Context, _ sql.Transaction, name string) error {
+	if utf8.RuneCountInString(name) > sql.MaxIdentifierLength {
+		return sql.ErrIdentifierIsTooLong.New(name)
+	}
 	if at := s.findSavepoint(name); at >= 0 {
 		s.savepoints = slices.Delete(s.savepoints, at, at+1)
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // SetSessionVariable implements [sql.Session].
@@ -14,6 +15,11 @@ func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) e
 	clear(s.plans)
 	if done, err := s.setCharacteristic(ctx, name, value); done {
 		return err
+	}
+	if _, isText := value.(string); isText {
+		if err := s.Kept.SetValue(ctx, limit.Item{Kind: limit.SystemVariable, Name: strings.ToLower(name)}, value); err != nil {
+			return err
+		}
 	}
 	return s.BaseSession.SetSessionVariable(ctx, name, value)
 }
@@ -33,9 +39,12 @@ type userVariable struct {
 	value any
 }
 
-// SetUserVariable remembers what a statement that may be run again has overwritten.
+// SetUserVariable charges for the value, and remembers what a statement that may be run again has overwritten.
 func (s *Session) SetUserVariable(ctx *sql.Context, name string, value any, typ sql.Type) error {
 	name = strings.ToLower(name)
+	if err := s.Kept.SetValue(ctx, limit.Item{Kind: limit.UserVariable, Name: name}, value); err != nil {
+		return err
+	}
 	if _, known := s.overwritten[name]; !known && s.inTrigger() && s.kind != Reads {
 		typ, value, err := s.GetUserVariable(ctx, name)
 		if err != nil {
@@ -48,7 +57,7 @@ func (s *Session) SetUserVariable(ctx *sql.Context, name string, value any, typ 
 
 func (s *Session) restoreUserVariables(ctx *sql.Context) error {
 	for name, old := range s.overwritten {
-		if err := s.BaseSession.SetUserVariable(ctx, name, old.value, old.typ); err != nil {
+		if err := s.SetUserVariable(ctx, name, old.value, old.typ); err != nil {
 			return err
 		}
 	}

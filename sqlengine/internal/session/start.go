@@ -19,6 +19,12 @@ func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (s
 		schema, rows, _, err = engine.PrepQueryPlanForExecution(ctx, stmt.Text, n, &sql.QueryFlags{})
 		return schema, rows, err
 	}
+	// go-mysql-server would run a statement that PREPARE has named like this text, in place of the one that was checked.
+	key := sql.RemoveSpaceAndDelimiter(stmt.Text, ';')
+	if named, found := s.GetPreparedQuery(key); found && s.named[key] && len(stmt.Bindings) == 0 {
+		s.UnprepareQuery(key)
+		defer s.PrepareQuery(key, named)
+	}
 	if home := homeOf(ctx, engine, s.resolve(stmt.Parsed)); home != "" {
 		defer s.SetCurrentDatabase(ctx.GetCurrentDatabase())
 		s.SetCurrentDatabase(home)

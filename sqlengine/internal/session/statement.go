@@ -152,6 +152,10 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 		if procedure := findBuiltIn(parsed); procedure != nil {
 			return s.callBuiltIn(ctx, engine, procedure, out)
 		}
+	case *ast.Prepare:
+		return s.prepare(ctx, engine, stmt, out)
+	case *ast.Deallocate:
+		defer s.deallocate(parsed.Name)
 	case *ast.Set:
 		if setsNextTransaction(parsed) {
 			return s.setNextTransaction(ctx, parsed, out)
@@ -195,6 +199,8 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 		// What a procedure's statement has done stays, even if a later one fails.
 		if s.running, s.kind = running, outer; running {
 			s.undo = s.txn.Savepoint()
+		} else if len(s.arguments) > 0 {
+			s.forgetArguments()
 		}
 	}(s.running, s.kind)
 	s.running, s.kind, s.txn.LockTimeout = true, kind, time.Duration(timeout)*time.Second

@@ -1,0 +1,56 @@
+package session
+
+import (
+	"fmt"
+	"strings"
+
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+)
+
+// CheckPreparedCount returns MySQL's error if a connection may not have so many prepared statements.
+func CheckPreparedCount(count int) error {
+	const erMaxPreparedStmtCount = 1461
+	if most := sysvar.MaxPreparedStmtCount.Global(); int64(count) > most {
+		return mysql.NewSQLError(erMaxPreparedStmtCount, "42000", "Can't create more than max_prepared_stmt_count statements (current value: %d)", most)
+	}
+	return nil
+}
+
+// prepare runs PREPARE, whose syntax tree the session keeps. As in MySQL, an older
+// statement of that name is gone even if this one fails.
+func (s *Session) prepare(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	prepare := stmt.Parsed.(*ast.Prepare)
+	s.deallocate(prepare.Name)
+	if err := CheckPreparedCount(len(s.named) + 1); err != nil {
+		return err
+	}
+	text := prepare.Expr
+	if strings.HasPrefix(text, "@") {
+		_, value, err := s.GetUserVariable(ctx, strings.Trim(text, "@"))
+		if err != nil {
+			return err
+		}
+		text = fmt.Sprintf("%s", value)
+	}
+	err := s.Kept.Set(ctx, limit.Item{Kind: limit.NamedStatement, Name: prepare.Name}, limit.TreeBytes(ctx, text))
+	if err == nil {
+		s.named[prepare.Name] = true
+		err = s.drain(ctx, engine, stmt, out)
+	}
+	if err != nil {
+		s.deallocate(prepare.Name)
+	}
+	return err
+}
+
+func (s *Session) deallocate(name string) {
+	s.UnprepareQuery(name)
+	s.Kept.Drop(limit.Item{Kind: limit.NamedStatement, Name: name})
+	delete(s.named, name)
+}
