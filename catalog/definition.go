@@ -7,6 +7,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/definer"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -31,6 +32,8 @@ type viewDef struct {
 	Select  []byte `json:"select"`
 	Create  []byte `json:"create"`
 	SQLMode string `json:"sqlMode"`
+	// Definer is nil in a view that runs as its caller because it was stored without one.
+	Definer *definer.Account `json:"definer,omitempty"`
 }
 
 type tableDef struct {
@@ -112,6 +115,8 @@ type routineDef struct {
 	Create  []byte    `json:"create"`
 	SQLMode string    `json:"sqlMode"`
 	Created time.Time `json:"created"`
+	// Definer is as in a view. A trigger has none.
+	Definer *definer.Account `json:"definer,omitempty"`
 }
 
 // histogramDef describes an index when it was last analyzed. Least and each Bound are

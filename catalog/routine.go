@@ -8,6 +8,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/internal/definer"
 )
 
 const erTriggerExists = 1359
@@ -94,25 +96,28 @@ func (d *database) GetStoredProcedures(ctx *sql.Context) ([]sql.StoredProcedureD
 	routines, err := loadList[routineDef](txnOf(ctx), routinesKey(d.def.ID, procedureList))
 	procedures := make([]sql.StoredProcedureDetails, len(routines))
 	for i, r := range routines {
-		procedures[i] = sql.StoredProcedureDetails{
-			Name: r.Name, CreateStatement: string(r.Create), CreatedAt: r.Created, ModifiedAt: r.Created, SqlMode: r.SQLMode,
-		}
+		procedures[i] = r.procedure(string(r.Create))
 	}
 	return procedures, err
 }
 
+func (r routineDef) procedure(text string) sql.StoredProcedureDetails {
+	return sql.StoredProcedureDetails{Name: r.Name, CreateStatement: text, CreatedAt: r.Created, ModifiedAt: r.Created, SqlMode: r.SQLMode}
+}
+
+// GetStoredProcedure serves CALL, and so stamps the text. That of GetStoredProcedures is shown to users.
 func (d *database) GetStoredProcedure(ctx *sql.Context, name string) (sql.StoredProcedureDetails, bool, error) {
-	procedures, err := d.GetStoredProcedures(ctx)
-	for _, procedure := range procedures {
-		if strings.EqualFold(procedure.Name, name) {
-			return procedure, true, nil
-		}
+	routines, err := loadList[routineDef](txnOf(ctx), routinesKey(d.def.ID, procedureList))
+	if at := findRoutine(routines, name); at >= 0 {
+		r := routines[at]
+		return r.procedure(definer.Stamp{Database: d.def.Name, Account: r.Definer}.On(string(r.Create))), true, nil
 	}
 	return sql.StoredProcedureDetails{}, false, err
 }
 
 func (d *database) SaveStoredProcedure(ctx *sql.Context, p sql.StoredProcedureDetails) error {
-	routine := routineDef{Name: p.Name, Create: []byte(p.CreateStatement), SQLMode: p.SqlMode, Created: p.CreatedAt}
+	text, stamp, _ := definer.Cut(p.CreateStatement)
+	routine := routineDef{Name: p.Name, Create: []byte(text), SQLMode: p.SqlMode, Created: p.CreatedAt, Definer: stamp.Account}
 	return d.addRoutine(ctx, procedureList, routine, sql.ErrStoredProcedureAlreadyExists.New(p.Name))
 }
 

@@ -1,11 +1,16 @@
 package catalog
 
-import "github.com/dolthub/go-mysql-server/sql"
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/definer"
+)
 
 var _ sql.ViewDatabase = (*database)(nil)
 
 func (d *database) CreateView(ctx *sql.Context, name, selectText, createText string) error {
-	view := &viewDef{Select: []byte(selectText), Create: []byte(createText), SQLMode: sql.LoadSqlMode(ctx).String()}
+	createText, stamp, _ := definer.Cut(createText)
+	view := &viewDef{Select: []byte(selectText), Create: []byte(createText), SQLMode: sql.LoadSqlMode(ctx).String(), Definer: stamp.Account}
 	err := d.create(ctx, relationDef{Name: name, View: view})
 	if sql.ErrTableAlreadyExists.Is(err) {
 		return sql.ErrExistingView.New(d.def.Name, name)
@@ -29,7 +34,7 @@ func (d *database) GetViewDefinition(ctx *sql.Context, name string) (sql.ViewDef
 	if err != nil || l == nil || l.View == nil {
 		return sql.ViewDefinition{}, false, err
 	}
-	return l.viewDefinition(), true, nil
+	return l.viewDefinition(d.def.Name), true, nil
 }
 
 func (d *database) AllViews(ctx *sql.Context) ([]sql.ViewDefinition, error) {
@@ -37,17 +42,17 @@ func (d *database) AllViews(ctx *sql.Context) ([]sql.ViewDefinition, error) {
 	var views []sql.ViewDefinition
 	for _, relation := range relations {
 		if relation.View != nil {
-			views = append(views, relation.viewDefinition())
+			views = append(views, relation.viewDefinition(d.def.Name))
 		}
 	}
 	return views, err
 }
 
-func (r relationDef) viewDefinition() sql.ViewDefinition {
+func (r relationDef) viewDefinition(database string) sql.ViewDefinition {
 	return sql.ViewDefinition{
 		Name:                r.Name,
 		TextDefinition:      string(r.View.Select),
-		CreateViewStatement: string(r.View.Create),
+		CreateViewStatement: definer.Stamp{Database: database, Account: r.View.Definer}.On(string(r.View.Create)),
 		SqlMode:             r.View.SQLMode,
 	}
 }

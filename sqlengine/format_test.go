@@ -77,11 +77,28 @@ func TestEverythingSurvivesRestart(t *testing.T) {
 }
 
 // A fixture is never written again: it stands for users' directories.
-func TestOpensFormat1(t *testing.T) {
+func format1(t *testing.T) (dir string) {
 	archive, err := zip.OpenReader("testdata/format1.zip")
 	require.NoError(t, err)
-	dir := t.TempDir()
+	dir = t.TempDir()
 	require.NoError(t, os.CopyFS(dir, archive))
 	require.NoError(t, archive.Close())
-	requireWhole(t, sqlengine.Config{DataDir: dir})
+	return dir
+}
+
+func TestOpensFormat1(t *testing.T) { requireWhole(t, sqlengine.Config{DataDir: format1(t)}) }
+
+func TestDefinitionsWithoutADefinerRunAsTheirCaller(t *testing.T) {
+	engine, root := served(t, sqlengine.Config{DataDir: format1(t)})
+	root.Exec("CREATE USER bob", "GRANT SELECT ON test.two_hops TO bob", "GRANT EXECUTE ON test.* TO bob")
+	bob := testdb.Dial(t, engine, "bob")
+	require.Contains(t, bob.Fails("SELECT * FROM two_hops"), "Error 1142")
+	require.Contains(t, bob.Fails("CALL note('x')"), "Error 1142")
+	require.Contains(t, root.Text("SHOW CREATE VIEW two_hops"), "SQL SECURITY INVOKER")
+
+	// So does what a dump makes of them.
+	shown, err := root.Query(t.Context(), "SHOW CREATE PROCEDURE note")
+	require.NoError(t, err)
+	root.Exec("DROP PROCEDURE note", shown[0][2], "CALL note('x')")
+	require.Contains(t, bob.Fails("CALL note('x')"), "Error 1142")
 }

@@ -43,6 +43,8 @@ func (g guardedFunctions) Function(ctx *sql.Context, schema, name string) (sql.F
 		return g.dir.LoadFile(), true
 	case "get_lock":
 		return limit.GetLock(g.locks), true
+	case "user":
+		return access.User, true
 	}
 	f, found := g.provider.Function(ctx, schema, name)
 	if !limit.IsUnbounded(name) {

@@ -251,3 +251,19 @@ func TestModeThatChangesQuotingIsRefused(t *testing.T) {
 	_, err := sqlengine.Open(sqlengine.Config{InMemory: true, Variables: map[string]string{"sql_mode": "NO_BACKSLASH_ESCAPES"}})
 	require.ErrorContains(t, err, "cannot set sql_mode")
 }
+
+func TestPrivilegesAreNeededInTheOtherDatabase(t *testing.T) {
+	_, root, ann, _ := secrets(t, sqlengine.Config{})
+	root.Exec("GRANT INSERT ON test.secret TO ann", "CREATE PROCEDURE p() SELECT 1")
+	ann.Exec("USE own", "CREATE TABLE t (a INT)")
+	for statement, privilege := range map[string]string{
+		"CREATE TABLE child (a INT, FOREIGN KEY (a) REFERENCES test.secret (a))": "REFERENCES",
+		"ALTER TABLE t ADD FOREIGN KEY (a) REFERENCES test.secret (a)":           "REFERENCES",
+		"SHOW CREATE PROCEDURE test.p":                                           "EXECUTE",
+	} {
+		require.Contains(t, ann.Fails(statement), "Error 1142", statement)
+		root.Exec("GRANT " + privilege + " ON test.* TO ann")
+		ann.Exec(statement)
+		root.Exec("REVOKE " + privilege + " ON test.* FROM ann")
+	}
+}

@@ -7,7 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// builder runs the statements that change accounts, and checks those that set variables.
+// builder runs the statements that change accounts, and checks those that set variables,
+// list tables, or concern a definer.
 type builder struct {
 	accounts    *Accounts
 	stock, next sql.NodeExecBuilder
@@ -31,6 +32,26 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (rows sql.RowI
 		return rows, err
 	case *plan.RenameUser:
 		return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), b.accounts.renameUser(ctx, n)
+	case *plan.CreateView:
+		if n.CreateViewString, err = b.accounts.stamp(ctx, n.CreateViewString); err != nil {
+			return nil, err
+		}
+	case *plan.CreateProcedure:
+		if n.StoredProcDetails.CreateStatement, err = b.accounts.stamp(ctx, n.StoredProcDetails.CreateStatement); err != nil {
+			return nil, err
+		}
+	case *plan.Call:
+		b.accounts.enter(n)
+	case *plan.ShowCreateTable:
+		if _, isView := n.Child.(*plan.SubqueryAlias); isView {
+			return b.showCreateView(ctx, n, row)
+		}
+	case *plan.ShowCreateProcedure:
+		if n.ExternalStoredProcedure == nil {
+			return b.showCreateProcedure(ctx, n, row)
+		}
+	case *plan.ShowTables, *plan.ShowTableStatus, *plan.ShowTriggers, *plan.ResolvedTable:
+		return b.list(ctx, n, row)
 	case *plan.Set:
 		for _, assignment := range n.Exprs {
 			if err := b.accounts.checkAssignment(ctx, assignment); err != nil {
@@ -39,4 +60,12 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (rows sql.RowI
 		}
 	}
 	return b.next.Build(ctx, n, row)
+}
+
+func (b builder) stockRows(ctx *sql.Context, n sql.Node, row sql.Row) ([]sql.Row, error) {
+	rows, err := b.stock.Build(ctx, n, row)
+	if err != nil {
+		return nil, err
+	}
+	return sql.RowIterToRows(ctx, rows)
 }

@@ -27,7 +27,7 @@ func errNeeds(privilege string) error {
 
 // Need returns MySQL's error unless the session's user has a global privilege.
 func (a *Accounts) Need(ctx *sql.Context, privilege sql.PrivilegeType) error {
-	if a.Has(ctx, privilege) {
+	if a.Has(ctx, privilege) && (ctx.Value(loggedIn{}) == nil || !mayBeInTrigger(ctx)) {
 		return nil
 	}
 	return errNeeds(privilege.String())
@@ -40,6 +40,14 @@ type authorizer struct {
 }
 
 func (z authorizer) HandleAuth(ctx *sql.Context, state sql.AuthorizationQueryState, auth ast.AuthInformation) error {
+	if mark, ok := auth.Extra.(throughView); ok {
+		if err := z.accounts.checkDefiner(mark, auth.TargetNames[0], auth.TargetNames[1]); err != nil || ctx.Value(explains{}) == nil {
+			return z.accounts.unlessCTE(ctx, auth, err)
+		}
+	}
+	if isExempted(auth) {
+		auth.AuthType = ast.AuthType_SELECT
+	}
 	switch auth.AuthType {
 	case ast.AuthType_PROCESS:
 		// Everyone may see their own connections.
@@ -56,8 +64,19 @@ func (z authorizer) HandleAuth(ctx *sql.Context, state sql.AuthorizationQuerySta
 			return errNeeds("CREATE USER")
 		}
 	}
-	return z.AuthorizationHandler.HandleAuth(ctx, state, auth)
+	switch err := z.AuthorizationHandler.HandleAuth(ctx, state, auth); {
+	case err == nil, ctx.Value(describes{}) != nil:
+		return nil
+	case auth.AuthType == ast.AuthType_SELECT && auth.TargetType == ast.AuthTargetType_SingleTableIdentifier:
+		return z.accounts.unlessCTE(ctx, auth, err)
+	default:
+		return err
+	}
 }
+
+// explains is the key of a context's value that says that its statement is an EXPLAIN. A plan
+// shows what is in a view, so the user needs privileges on the view's tables too.
+type explains struct{}
 
 // changesRows is the key of a context's value that says whether its statement is an INSERT or the like.
 type changesRows struct{}
@@ -65,7 +84,7 @@ type changesRows struct{}
 // CheckTable lets foreign keys and triggers reach tables that the user cannot see. Those
 // that a change of rows names itself have gone through HandleAuth or checkWrite.
 func (z authorizer) CheckTable(ctx *sql.Context, state sql.AuthorizationQueryState, database, schema, table string) error {
-	if ctx.Value(changesRows{}) == true || z.accounts.Has(ctx, sql.PrivilegeType_Super) {
+	if ctx.Value(changesRows{}) == true || z.accounts.Has(ctx, sql.PrivilegeType_Super) || ctx.Value(describes{}) != nil {
 		return nil
 	}
 	return z.AuthorizationHandler.CheckTable(ctx, state, database, schema, table)
@@ -105,9 +124,19 @@ func (a *Accounts) Check(ctx *sql.Context, stmt ast.Statement) (_ *sql.Context, 
 		}
 	case *ast.Show:
 		err = a.checkShow(ctx, stmt)
+		name := qualifiedName{cmp.Or(stmt.Table.DbQualifier.String(), ctx.GetCurrentDatabase()), stmt.Table.Name.String()}
+		ctx = ctx.WithContext(context.WithValue(ctx.Context, shownTable{}, name))
+		if strings.EqualFold(stmt.Type, "triggers") && !hasExpressions(stmt.ShowTablesOpt) {
+			ctx = describing(ctx)
+		}
+	case *ast.Explain:
+		ctx = ctx.WithContext(context.WithValue(ctx.Context, explains{}, true))
 	case *ast.Insert, *ast.Update, *ast.Delete, *ast.Load:
 		rows, err = true, a.checkChange(ctx, stmt)
-	case *ast.DDL, *ast.AlterTable, *ast.DBDDL, *ast.Analyze, *ast.CreateUser, *ast.DropUser, *ast.RenameUser,
+	case *ast.Analyze:
+		// Its error for a view has the view's plan.
+		err, ctx = a.checkChange(ctx, stmt), ctx.WithContext(context.WithValue(ctx.Context, explains{}, true))
+	case *ast.DDL, *ast.AlterTable, *ast.DBDDL, *ast.CreateUser, *ast.DropUser, *ast.RenameUser,
 		*ast.CreateRole, *ast.DropRole, *ast.GrantPrivilege, *ast.GrantRole, *ast.RevokePrivilege, *ast.RevokeRole:
 		err = a.checkChange(ctx, stmt)
 	}
@@ -129,7 +158,7 @@ func (a *Accounts) checkWritable(ctx *sql.Context) error {
 	option := "--read-only"
 	if sysvar.SuperReadOnly.Global() != 0 {
 		option = "--super-read-only"
-	} else if sysvar.ReadOnly.Global() == 0 || a.Has(ctx, sql.PrivilegeType_Super) {
+	} else if sysvar.ReadOnly.Global() == 0 || a.Has(ctx, sql.PrivilegeType_Super) && ctx.Value(loggedIn{}) == nil {
 		return nil
 	}
 	return mysql.NewSQLError(mysql.EROptionPreventsStatement, mysql.SSUnknownSQLState,
@@ -144,17 +173,28 @@ func (a *Accounts) checkWrite(ctx *sql.Context, node ast.SQLNode) (err error) {
 			}
 		}
 	}
+	needOfSources := func(condition bool, privilege sql.PrivilegeType, sources []*ast.AliasedTableExpr) {
+		for _, source := range sources {
+			if condition && err == nil {
+				err = a.unlessCTE(ctx, source.Auth, a.needOn(ctx, source.Expr.(ast.TableName), privilege))
+			}
+		}
+	}
 	switch stmt := node.(type) {
 	case *ast.Insert:
+		needIf(isExempted(stmt.Auth), sql.PrivilegeType_Insert, stmt.Table)
+		needIf(isExempted(stmt.Auth) && stmt.Action == ast.ReplaceStr, sql.PrivilegeType_Delete, stmt.Table)
 		needIf(len(stmt.OnDup) > 0, sql.PrivilegeType_Update, stmt.Table)
 		needIf(len(stmt.Returning) > 0 || readsColumns(ast.AssignmentExprs(stmt.OnDup)), sql.PrivilegeType_Select, stmt.Table)
 	case *ast.Update:
 		tables := tablesOf(stmt.TableExprs)
 		reads := stmt.Where != nil || len(stmt.OrderBy)+len(stmt.Returning) > 0 || len(tables) > 1 || readsColumns(stmt.Exprs)
-		needIf(reads, sql.PrivilegeType_Select, tables...)
+		needOfSources(reads, sql.PrivilegeType_Select, tables)
+		needOfSources(stmt.With != nil, sql.PrivilegeType_Update, tables)
 	case *ast.Delete:
 		tables := tablesOf(stmt.TableExprs)
-		needIf(stmt.Where != nil && stmt.Where != everyRow || len(stmt.OrderBy)+len(stmt.Returning) > 0 || len(tables) > 1, sql.PrivilegeType_Select, tables...)
+		needOfSources(stmt.Where != nil && stmt.Where != everyRow || len(stmt.OrderBy)+len(stmt.Returning) > 0 || len(tables) > 1, sql.PrivilegeType_Select, tables)
+		needOfSources(stmt.With != nil, sql.PrivilegeType_Delete, tables)
 		if stmt.Where == nil {
 			stmt.Where = everyRow
 		}
@@ -164,7 +204,12 @@ func (a *Accounts) checkWrite(ctx *sql.Context, node ast.SQLNode) (err error) {
 	case *ast.Analyze:
 		needIf(true, sql.PrivilegeType_Select, stmt.Tables...)
 		needIf(true, sql.PrivilegeType_Insert, stmt.Tables...)
+	case *ast.AlterTable:
+		for _, clause := range stmt.Statements {
+			needIf(true, sql.PrivilegeType_References, referenced(clause.TableSpec)...)
+		}
 	case *ast.DDL:
+		needIf(true, sql.PrivilegeType_References, referenced(stmt.TableSpec)...)
 		if stmt.ViewSpec != nil {
 			needIf(true, sql.PrivilegeType_CreateView, stmt.ViewSpec.ViewName)
 			needIf(stmt.OrReplace, sql.PrivilegeType_Drop, stmt.ViewSpec.ViewName)
@@ -174,6 +219,26 @@ func (a *Accounts) checkWrite(ctx *sql.Context, node ast.SQLNode) (err error) {
 		}
 	}
 	return err
+}
+
+// referenced returns the parents of the foreign keys that a table is given.
+func referenced(spec *ast.TableSpec) (parents []ast.TableName) {
+	if spec == nil {
+		return nil
+	}
+	add := func(key *ast.ForeignKeyDefinition) {
+		if key != nil && !key.ReferencedTable.IsEmpty() {
+			parents = append(parents, key.ReferencedTable)
+		}
+	}
+	for _, constraint := range spec.Constraints {
+		key, _ := constraint.Details.(*ast.ForeignKeyDefinition)
+		add(key)
+	}
+	for _, column := range spec.Columns {
+		add(column.Type.ForeignKeyDef)
+	}
+	return parents
 }
 
 // checkTrigger is for a new trigger, whose statements will not be checked again.
@@ -200,12 +265,12 @@ func readsColumns(assignments ast.AssignmentExprs) bool {
 	})
 }
 
-func tablesOf(sources ast.TableExprs) (tables []ast.TableName) {
+func tablesOf(sources ast.TableExprs) (tables []*ast.AliasedTableExpr) {
 	for _, source := range sources {
 		switch source := source.(type) {
 		case *ast.AliasedTableExpr:
-			if name, ok := source.Expr.(ast.TableName); ok && source.Auth.AuthType != ast.AuthType_IGNORE {
-				tables = append(tables, name)
+			if _, ok := source.Expr.(ast.TableName); ok && source.Auth.TargetType == ast.AuthTargetType_SingleTableIdentifier {
+				tables = append(tables, source)
 			}
 		case *ast.JoinTableExpr:
 			tables = append(tables, tablesOf(ast.TableExprs{source.LeftExpr, source.RightExpr})...)
@@ -223,6 +288,14 @@ func (a *Accounts) checkShow(ctx *sql.Context, show *ast.Show) error {
 		return cmp.Or(a.needOn(ctx, table, sql.PrivilegeType_ShowView), a.needOn(ctx, table, sql.PrivilegeType_Select))
 	case ast.CreateTriggerStr:
 		return a.needOn(ctx, ast.TableName{DbQualifier: table.DbQualifier}, sql.PrivilegeType_Trigger)
+	case ast.CreateProcedureStr:
+		// go-mysql-server checks the current database, whichever the procedure is in.
+		if !table.DbQualifier.IsEmpty() && !a.Has(ctx, sql.PrivilegeType_Select) {
+			return a.needOn(ctx, ast.TableName{DbQualifier: table.DbQualifier}, sql.PrivilegeType_Execute, sql.PrivilegeType_CreateRoutine, sql.PrivilegeType_AlterRoutine)
+		}
+	case "columns", "fields", "index":
+		table.DbQualifier = ast.NewTableIdent(cmp.Or(shownDatabase(show), table.DbQualifier.String()))
+		return a.needOn(ctx, table, tablePrivileges...)
 	case ast.CreateTableStr:
 		return a.needOn(ctx, table, sql.PrivilegeType_Select, sql.PrivilegeType_Insert, sql.PrivilegeType_Update,
 			sql.PrivilegeType_Delete, sql.PrivilegeType_Create, sql.PrivilegeType_Alter, sql.PrivilegeType_Index)
@@ -230,9 +303,20 @@ func (a *Accounts) checkShow(ctx *sql.Context, show *ast.Show) error {
 	return nil
 }
 
+func hasExpressions(options *ast.ShowTablesOpt) bool {
+	return options != nil && (options.AsOf != nil || options.Filter != nil && options.Filter.Filter != nil)
+}
+
+// shownDatabase returns the database that a SHOW names apart from its table, if any.
+func shownDatabase(show *ast.Show) string {
+	if show.ShowTablesOpt != nil {
+		return cmp.Or(show.ShowTablesOpt.DbName, show.Database)
+	}
+	return show.Database
+}
+
 // needOn returns MySQL's error unless the user has one of some privileges on a table.
 func (a *Accounts) needOn(ctx *sql.Context, table ast.TableName, anyOf ...sql.PrivilegeType) error {
-	const erTableAccessDenied = 1142
 	subject := sql.PrivilegeCheckSubject{Database: table.DbQualifier.String(), Table: table.Name.String()}
 	if strings.EqualFold(cmp.Or(subject.Database, ctx.GetCurrentDatabase()), sql.InformationSchemaDatabaseName) {
 		return nil
@@ -242,6 +326,11 @@ func (a *Accounts) needOn(ctx *sql.Context, table ast.TableName, anyOf ...sql.Pr
 			return nil
 		}
 	}
+	return errDenied(ctx, anyOf[0], subject.Table)
+}
+
+func errDenied(ctx *sql.Context, privilege sql.PrivilegeType, table string) error {
+	const erTableAccessDenied = 1142
 	return mysql.NewSQLError(erTableAccessDenied, "42000", "%s command denied to user '%s'@'%s' for table '%s'",
-		anyOf[0], ctx.Client().User, ctx.Client().Address, subject.Table)
+		privilege, ctx.Client().User, ctx.Client().Address, table)
 }

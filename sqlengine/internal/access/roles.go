@@ -1,6 +1,8 @@
 package access
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/mysql_db"
 	"github.com/dolthub/vitess/go/mysql"
@@ -21,22 +23,34 @@ func (a *Accounts) Refresh(ctx *sql.Context, seen *Version) error {
 	reader := a.db.Reader()
 	defer reader.Close()
 	own := mysql_db.UserPrimaryKey{Host: ctx.Client().Address, User: ctx.Client().User}
-	if _, exists := reader.GetUser(own); !exists {
+	holders := withRoles(reader, own)
+	if holders == nil {
 		return mysql.NewSQLError(mysql.ERAccessDeniedError, mysql.SSAccessDeniedError, "Access denied for user '%s'@'%s'", own.User, own.Host)
 	}
-	reached := map[mysql_db.UserPrimaryKey]bool{own: true}
-	for queue := []mysql_db.UserPrimaryKey{own}; len(queue) > 0; queue = queue[1:] {
-		for _, edge := range reader.GetToUserRoleEdges(mysql_db.RoleEdgesToKey{ToHost: queue[0].Host, ToUser: queue[0].User}) {
-			key := mysql_db.UserPrimaryKey{Host: edge.FromHost, User: edge.FromUser}
-			if role, exists := reader.GetUser(key); exists && !reached[key] {
-				// These are the session's own copy.
-				privileges.UnionWith(role.PrivilegeSet)
-				reached[key], queue = true, append(queue, key)
-			}
-		}
+	for _, role := range holders[1:] {
+		// These are the session's own copy.
+		privileges.UnionWith(role.PrivilegeSet)
 	}
 	*seen = Version(counter)
 	return nil
+}
+
+// withRoles returns an account and then all the roles that it reaches, or nil if there is no such account.
+func withRoles(reader *mysql_db.Reader, key mysql_db.UserPrimaryKey) []*mysql_db.User {
+	account, exists := reader.GetUser(key)
+	if !exists {
+		return nil
+	}
+	reached := []*mysql_db.User{account}
+	for i := 0; i < len(reached); i++ {
+		for _, edge := range reader.GetToUserRoleEdges(mysql_db.RoleEdgesToKey{ToHost: reached[i].Host, ToUser: reached[i].User}) {
+			role, exists := reader.GetUser(mysql_db.UserPrimaryKey{Host: edge.FromHost, User: edge.FromUser})
+			if exists && !slices.Contains(reached, role) {
+				reached = append(reached, role)
+			}
+		}
+	}
+	return reached
 }
 
 func renameInRoles(editor *mysql_db.Editor, from, to mysql_db.UserPrimaryKey) {

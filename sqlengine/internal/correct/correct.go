@@ -13,13 +13,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // NewAnalyzer returns go-mysql-server's analyzer with every correction in place.
 func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	overrides := sql.EngineOverrides{
-		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{limit.Parser{}}}},
+		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{access.ViewParser{Parser: limit.Parser{}}}}},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 
 		CostedIndexScanExpressionFilter: limit.IndexRanges{},

@@ -1,0 +1,87 @@
+package access
+
+import (
+	"context"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression/function"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/definer"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+)
+
+// procedureRunner runs each statement of one procedure in the procedure's database, and
+// as its definer unless that is nil. The next runner has all the rows when it returns.
+type procedureRunner struct {
+	accounts *Accounts
+	database string
+	definer  *definer.Account
+	next     sql.StatementRunner
+}
+
+// enter gives a call its procedureRunner. A trigger's call comes here for each row.
+func (a *Accounts) enter(call *plan.Call) {
+	if _, done := call.Runner.(procedureRunner); done || call.Procedure == nil {
+		return
+	}
+	_, stamp, isStored := definer.Cut(call.Procedure.CreateProcedureString)
+	if call.Procedure.SecurityContext == plan.ProcedureSecurityContext_Invoker {
+		stamp.Account = nil
+	}
+	if isStored {
+		call.Runner = procedureRunner{a, stamp.Database, stamp.Account, call.Runner}
+	}
+}
+
+func (r procedureRunner) QueryWithBindings(ctx *sql.Context, text string, parsed ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
+	defer ctx.SetCurrentDatabase(ctx.GetCurrentDatabase())
+	ctx.SetCurrentDatabase(r.database)
+	current, account := ctx.Client(), r.definer
+	own, isDefiner := ctx.Value(loggedIn{}).(sql.Client)
+	if !isDefiner {
+		own = current
+	} else if account == nil && mayBeInTrigger(ctx) {
+		account = &definer.Account{User: own.User, Host: own.Address}
+	}
+	if account != nil && !isSelf(ctx, keyOfAccount(*account)) {
+		// If the accounts change meanwhile, the counter shows that these are out of date.
+		privileges, counter := ctx.GetPrivilegeSet()
+		defer ctx.SetPrivilegeSet(privileges, counter)
+		defer ctx.SetClient(current)
+		ctx = ctx.WithContext(context.WithValue(ctx.Context, loggedIn{}, own))
+		ctx.SetClient(sql.Client{User: account.User, Address: account.Host, Capabilities: current.Capabilities})
+		ctx.SetPrivilegeSet(nil, 0)
+		if r.accounts.Refresh(ctx, new(Version)) != nil {
+			// The next runner then halts the procedure. An error would go to its handlers, which could loop for ever.
+			limit.Stop(ctx, errNoDefiner(*account))
+		}
+	}
+	return r.next.QueryWithBindings(ctx, text, parsed, bindings, flags)
+}
+
+// mayBeInTrigger reports whether ctx is that of a change of rows. Someone else may have written
+// the table's triggers and defaults, so those are not lent the privileges of a procedure's definer.
+func mayBeInTrigger(ctx *sql.Context) bool { return ctx.Value(changesRows{}) == true }
+
+// loggedIn is the key of a context's value that has the session's own client, while it acts as a definer.
+type loggedIn struct{}
+
+// User is USER(), which unlike CURRENT_USER() names the caller within a procedure.
+var User = sql.NewFunction0("user", func(ctx *sql.Context) sql.Expression { return caller{function.NewUser(ctx).(function.User)} })
+
+type caller struct {
+	function.User
+}
+
+func (c caller) Eval(ctx *sql.Context, row sql.Row) (any, error) {
+	if client, ok := ctx.Value(loggedIn{}).(sql.Client); ok {
+		return client.User + "@" + client.Address, nil
+	}
+	return c.User.Eval(ctx, row)
+}
+
+func (c caller) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return function.NoArgFuncWithChildren(c, children)
+}

@@ -1,0 +1,81 @@
+package access
+
+import (
+	"regexp"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/internal/definer"
+)
+
+// shownTable is the key of a context's value that has the name in its SHOW statement.
+type shownTable struct{}
+
+// showCreateView and showCreateProcedure say whose privileges a definition runs with, unless
+// those are the reader's own. Loading a dump would otherwise give it the loader's.
+func (b builder) showCreateView(ctx *sql.Context, n *plan.ShowCreateTable, row sql.Row) (sql.RowIter, error) {
+	return b.amend(ctx, n, row, 1, func(shown string) (string, error) {
+		name, _ := ctx.Value(shownTable{}).(qualifiedName)
+		if !holds(b.accounts.db.UserActivePrivilegeSet(ctx), name.database, name.table, sql.PrivilegeType_ShowView) {
+			return "", errDenied(ctx, sql.PrivilegeType_ShowView, name.table)
+		}
+		database, err := b.accounts.catalog.Database(ctx, name.database)
+		if err != nil {
+			return "", err
+		}
+		view, _, err := database.(sql.ViewDatabase).GetViewDefinition(ctx, name.table)
+		if err != nil {
+			return "", err
+		}
+		ddl, err := b.accounts.parseDefinition(ctx, view.CreateViewStatement, sql.NewSqlModeFromString(view.SqlMode))
+		if err != nil {
+			return "", err
+		}
+		if _, stamp, _ := definer.Cut(view.CreateViewStatement); !runsAsDefiner(ddl.ViewSpec, stamp) {
+			return afterCreate(shown, "SQL SECURITY INVOKER"), nil
+		} else if ddl.ViewSpec.Definer != quote(b.accounts.own(ctx)) {
+			return afterCreate(shown, "DEFINER="+ddl.ViewSpec.Definer+" SQL SECURITY DEFINER"), nil
+		}
+		return shown, nil
+	})
+}
+
+func (b builder) showCreateProcedure(ctx *sql.Context, n *plan.ShowCreateProcedure, row sql.Row) (sql.RowIter, error) {
+	return b.amend(ctx, n, row, 2, func(shown string) (string, error) {
+		procedure, _, err := n.Database().(sql.StoredProcedureDatabase).GetStoredProcedure(ctx, n.ProcedureName)
+		if err != nil {
+			return "", err
+		}
+		ddl, err := b.accounts.parseDefinition(ctx, shown, sql.NewSqlModeFromString(procedure.SqlMode))
+		if err != nil {
+			return "", err
+		}
+		switch _, stamp, _ := definer.Cut(procedure.CreateStatement); {
+		case stamp.Account == nil:
+			// The last of the characteristics holds.
+			return shown[:ddl.SubStatementPositionStart] + " SQL SECURITY INVOKER " + shown[ddl.SubStatementPositionStart:], nil
+		case ddl.ProcedureSpec.Definer == "" && *stamp.Account != b.accounts.own(ctx):
+			return afterCreate(shown, "DEFINER="+quote(*stamp.Account)), nil
+		}
+		return shown, nil
+	})
+}
+
+// createKeyword finds the first word of a definition, after any comments.
+var createKeyword = regexp.MustCompile(`(?is)^(?:\s|/\*.*?\*/|(?:#|--)[^\n]*\n)*CREATE\b`)
+
+func afterCreate(definition, clause string) string {
+	at := len(createKeyword.FindString(definition))
+	return definition[:at] + " " + clause + definition[at:]
+}
+
+// amend changes one column of a node's one row.
+func (b builder) amend(ctx *sql.Context, n sql.Node, row sql.Row, column int, change func(string) (string, error)) (sql.RowIter, error) {
+	rows, err := b.stockRows(ctx, n, row)
+	if err != nil {
+		return nil, err
+	}
+	rows[0][column], err = change(rows[0][column].(string))
+	return sql.RowsToRowIter(rows...), err
+}
