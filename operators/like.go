@@ -12,6 +12,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/parallel"
+	"github.com/tqdb/tqdb/internal/query"
 )
 
 // The wildcards of a pattern. Every other byte stands for the ASCII characters that
@@ -31,6 +32,9 @@ type likeMatcher struct {
 
 // newLikeMatcher returns nil unless an expression is a text column LIKE an ASCII literal.
 func newLikeMatcher(ctx *sql.Context, e sql.Expression) *likeMatcher {
+	if wrapped, ok := e.(query.WrappedLike); ok {
+		e = wrapped.Stock()
+	}
 	like, ok := e.(*expression.Like)
 	if !ok {
 		return nil
