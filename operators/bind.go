@@ -12,8 +12,10 @@ import (
 )
 
 const (
-	// Below this many tuples, starting workers costs more than they save.
-	parallelTuples = 1 << 13
+	// A trie of fewer rows than this is built before another core could be woken to do it.
+	parallelRows = 1 << 17
+	// Waking another core pays for about a millisecond of the kernels' work.
+	sharedSteps = 1 << 18
 	// A sweep gives way to pull if the root has this many times fewer values than some other variable.
 	selectiveRoot = 64
 	// Witnesses may take this share of a query's memory. A sweep holds those of two nodes at once.
@@ -25,8 +27,8 @@ type binder struct {
 	*execution
 	problem *kernel.Problem
 	tallies map[*query.Tally]*kernel.Tally
-	// tuples and mostKeys are the size of all the atoms, and the most first values of any.
-	tuples, mostKeys int
+	// mostKeys is the most first values of any atom.
+	mostKeys int
 }
 
 // bind carries only the given variables, and has each row show the given tallies.
@@ -36,7 +38,7 @@ func (e *execution) bind(q *query.Question, carry query.VarSet, shown []*query.T
 		Tree: tree, Domains: make([]int, len(e.homes)),
 		Output: e.plan.Output, Counted: q.Counted, Carried: carry,
 		Cap: q.Cap, Min: q.Min, Max: q.Max, Limit: e.plan.Limit,
-		Budget: e.budget, WitnessBytes: min(e.budget.Limit/witnessShare, 1<<33),
+		SharedSteps: sharedSteps, Budget: e.budget, WitnessBytes: min(e.budget.Limit/witnessShare, 1<<33),
 	}
 	for v, home := range e.homes {
 		if home == nil {
@@ -80,8 +82,7 @@ func (b *binder) join(in *query.Tally, predicates []*query.Predicate, order []qu
 		return join, err
 	}
 	for _, bound := range join.Atoms {
-		levels := bound.Trie.Levels
-		b.tuples, b.mostKeys = b.tuples+len(levels[len(levels)-1].Values), max(b.mostKeys, len(levels[0].Values))
+		b.mostKeys = max(b.mostKeys, len(bound.Trie.Levels[0].Values))
 	}
 	for _, predicate := range predicates {
 		bound := kernel.Predicate{Vars: predicate.At, Spans: predicate.Spans, OnlyTallies: len(predicate.Inputs) == 0, Holds: b.condition(predicate.Formula)}
@@ -97,7 +98,7 @@ func (b *binder) join(in *query.Tally, predicates []*query.Predicate, order []qu
 func (b *binder) builders(atoms []*query.Atom) (n int) {
 	for _, atom := range atoms {
 		r := b.atoms[atom]
-		n += bit.Of(r.rows.Len() >= parallelTuples && (r.image == nil || r.rows.Rows != nil || r.image.IsBehind()))
+		n += bit.Of(r.rows.Len() >= parallelRows && (r.image == nil || r.rows.Rows != nil || r.image.IsBehind()))
 	}
 	return parallel.Parts(n, 1)
 }
@@ -196,7 +197,7 @@ func (b *binder) schedule() {
 		}
 	}
 	p.Sweep = !wantsFew(b.plan, p.Cap) && rootKeys*selectiveRoot >= b.mostKeys
-	if p.Workers = 1; b.tuples >= parallelTuples && !b.serial {
+	if p.Workers = 1; !b.serial {
 		p.Workers = runtime.GOMAXPROCS(0)
 	}
 }

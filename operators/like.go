@@ -108,7 +108,7 @@ func (m *likeMatcher) verdict(value any) verdict {
 // judge sets the verdicts of some of a column's codes.
 func (m *likeMatcher) judge(ctx *sql.Context, col *column.Column, codes []uint32, verdicts []verdict) error {
 	blocks := slices.Collect(slices.Chunk(codes, pollRows))
-	return parallel.Each(len(blocks), parallel.Parts(len(codes), pollRows), func(i int) error {
+	return parallel.Each(len(blocks), parallel.Parts(len(codes), 2*pollRows), func(i int) error {
 		for _, code := range blocks[i] {
 			verdicts[code] = m.verdict(col.Value(code))
 		}

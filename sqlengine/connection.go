@@ -21,9 +21,6 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
 )
 
-// watchAfter is how long a command runs before we look out for its client leaving.
-const watchAfter = 100 * time.Millisecond
-
 // connection is one client.
 type connection struct {
 	*handler
@@ -43,7 +40,8 @@ type connection struct {
 	charged int
 
 	// busy is held during a command. One that opens a cursor runs on beside later ones.
-	busy sync.Mutex
+	busy    sync.Mutex
+	watcher watcher
 
 	// mu guards what other goroutines see of the connection.
 	mu       sync.Mutex
@@ -126,17 +124,14 @@ func (c *connection) command(text string, f func(*sql.Context) error) (err error
 		}
 	}
 
-	watched, hasCursor := make(chan struct{}), c.wire != nil && c.wire.OpensCursor()
-	watch := time.AfterFunc(watchAfter, func() {
-		defer close(watched)
-		// vitess goes on reading commands beside a cursor.
-		if hasCursor {
-			return
-		}
-		if err := c.conn.WaitForClientActivity(parent); err != nil && !errors.Is(err, mysql.ErrClientWroteWhileBusy) {
-			stop(nil)
-		}
-	})
+	// vitess goes on reading commands beside a cursor.
+	if c.wire == nil || !c.wire.OpensCursor() {
+		c.watcher.begin(func() {
+			if err := c.conn.WaitForClientActivity(parent); err != nil && !errors.Is(err, mysql.ErrClientWroteWhileBusy) {
+				stop(nil)
+			}
+		})
+	}
 	defer func() {
 		if cause := recover(); cause != nil {
 			slog.Error("command failed", "cause", cause, "stack", string(debug.Stack()))
@@ -146,9 +141,8 @@ func (c *connection) command(text string, f func(*sql.Context) error) (err error
 		if err != nil && parent.Err() != nil {
 			err = context.Cause(parent)
 		}
-		if stop(nil); !watch.Stop() {
-			<-watched
-		}
+		stop(nil)
+		c.watcher.end()
 	}()
 	return f(ctx)
 }

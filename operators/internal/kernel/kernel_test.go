@@ -192,7 +192,7 @@ func (in *instance) ask(rng *rand.Rand, order []query.Var) []query.Var {
 			in.Counted = in.Counted.With(v)
 		}
 	}
-	in.Sweep, in.Workers = rng.IntN(2) == 0, 1+rng.IntN(3)
+	in.Sweep, in.Workers, in.SharedSteps = rng.IntN(2) == 0, 1+rng.IntN(3), 16*rng.IntN(3)
 	in.WitnessBytes = []int64{0, 16, 1 << 20, 1 << 20}[rng.IntN(4)]
 	return order
 }

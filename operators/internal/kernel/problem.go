@@ -35,7 +35,9 @@ type Problem struct {
 	// Sweep chooses that schedule over pull.
 	Sweep   bool
 	Workers int
-	Budget  *column.Budget
+	// SharedSteps is the least work that is worth more than one of them.
+	SharedSteps int
+	Budget      *column.Budget
 	// WitnessBytes is how much collectors may remember. Past that, their work is
 	// done by pushers.
 	WitnessBytes int64

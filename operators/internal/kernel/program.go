@@ -19,7 +19,9 @@ type program struct {
 	root *node
 
 	// sweeps lists the summaries that can be made beforehand, children first.
-	sweeps   []func(*program)
+	sweeps []func(*program)
+	// lead takes part in each of them, so that its scratch space is made once.
+	lead     *worker
 	counters map[counterKey]*counter
 	tallies  map[*Tally]*tally
 	// sets has the shape of each tupleSet that a worker needs.

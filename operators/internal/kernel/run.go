@@ -28,7 +28,11 @@ func Run(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work,
 		case spans || p.Random != nil:
 			p.runRecords(send)
 		case p.Workers > 1 && p.Limit == 0 && p.RootOrder == nil && p.Output.Has(p.root.v):
-			p.enumerateTogether(p.enumeration(), send, cancel)
+			plan := p.enumeration()
+			p.sweep()
+			if rest := p.enumerateFirst(plan, send); len(rest) > 0 {
+				p.enumerateTogether(plan, rest, send, cancel)
+			}
 		default:
 			p.enumerateAlone(p.enumeration(), send)
 		}
@@ -53,22 +57,40 @@ func (p *program) enumerateAlone(plan *enumeration, send func(Batch)) {
 	e.flush()
 }
 
+// enumerateFirst goes through the root's values until the rest prove to be worth sharing, and returns those.
+func (p *program) enumerateFirst(plan *enumeration, send func(Batch)) (rest []uint32) {
+	e := p.newEnumerator(plan, send)
+	defer e.finish()
+	rest = p.root.all
+	for size := plan.leastShare(); len(rest) > 0 && !p.isWorthSharing(e.steps, len(p.root.all)-len(rest), len(rest)); size = min(2*size, blockKeys) {
+		share := rest[:min(size, len(rest))]
+		e.iterate(0, share, 1)
+		rest = rest[len(share):]
+	}
+	e.flush()
+	return rest
+}
+
+// leastShare returns how many of the root's values are worked on at once.
+func (e *enumeration) leastShare() int {
+	if e.chain != nil {
+		return byteLanes
+	}
+	return 1
+}
+
 // message is a batch, or with none the end of a share, or an error.
 type message struct {
 	Batch
 	err error
 }
 
-// enumerateTogether deals the root's values to the workers in shares, and sends
+// enumerateTogether deals some of the root's values to the workers in shares, and sends
 // the shares' rows in order. A worker can get only so far ahead of the consumer.
-func (p *program) enumerateTogether(plan *enumeration, send func(Batch), cancel func()) {
+func (p *program) enumerateTogether(plan *enumeration, values []uint32, send func(Batch), cancel func()) {
 	const sharesEach, lookahead = 32, 64
-	p.sweep()
-	values := p.root.all
-	size := min(max(len(values)/(p.Workers*sharesEach), 1), blockKeys)
-	if plan.chain != nil {
-		size = (size + byteLanes - 1) / byteLanes * byteLanes
-	}
+	least := plan.leastShare()
+	size := (min(max(len(values)/(p.Workers*sharesEach), 1), blockKeys) + least - 1) / least * least
 	queues := make([]chan message, p.Workers)
 	var running sync.WaitGroup
 	defer running.Wait()

@@ -15,12 +15,16 @@ const blockKeys = 512
 
 func blocks(keys int) int { return (keys + blockKeys - 1) / blockKeys }
 
-// eachBlock shares the numbers below n among the workers. It aborts if one does.
+// isWorthSharing guesses from the steps that some keys took whether to have help with the rest.
+func (p *program) isWorthSharing(steps, done, left int) bool {
+	return p.Workers > 1 && left > 0 && steps >= p.SharedSteps/16 && float64(steps)*float64(left) >= float64(p.SharedSteps)*float64(done)
+}
+
+// eachBlock works through the numbers below n, and shares them among the workers
+// once they prove to be worth it. It aborts if one does.
 func (p *program) eachBlock(n int, do func(w *worker, first, end int)) {
 	var next atomic.Int64
-	work := func() error {
-		w := p.newWorker()
-		defer w.finish()
+	work := func(w *worker) error {
 		// Whoever stops, for whatever reason, leaves the others nothing more to take.
 		defer next.Store(int64(n))
 		return guarded(func() {
@@ -29,17 +33,42 @@ func (p *program) eachBlock(n int, do func(w *worker, first, end int)) {
 			}
 		})
 	}
-	var group errgroup.Group
-	for range min(p.Workers, blocks(n)) - 1 {
-		group.Go(work)
+	lead := p.lead
+	if lead == nil {
+		lead = p.newWorker()
+		defer lead.finish()
 	}
-	err := work()
-	check(group.Wait())
+	var helpers errgroup.Group
+	before := lead.steps
+	lead.polled = func() {
+		if taken := max(int(next.Load()), blockKeys); p.isWorthSharing(lead.steps-before, taken, n-taken) {
+			lead.polled = nil
+			for range min(p.Workers-1, blocks(n-taken)) {
+				helpers.Go(func() error {
+					w := p.newWorker()
+					defer w.finish()
+					return work(w)
+				})
+			}
+		}
+	}
+	lead.polled()
+	err := work(lead)
+	lead.polled = nil
+	check(helpers.Wait())
 	check(err)
 }
 
 // sweep makes all the summaries that can be made beforehand.
 func (p *program) sweep() {
+	if len(p.sweeps) == 0 {
+		return
+	}
+	p.lead = p.newWorker()
+	defer func() {
+		p.lead.finish()
+		p.lead = nil
+	}()
 	for _, sweep := range p.sweeps {
 		sweep(p)
 	}

@@ -31,9 +31,11 @@ type worker struct {
 	// records is made when first needed.
 	records *records
 
-	work    []Work
-	steps   int
-	charged int64
+	work []Work
+	// When steps reaches pollAt, the worker looks at its context, and calls polled if that is set.
+	steps, pollAt int
+	polled        func()
+	charged       int64
 }
 
 // workerSet is a tuple set, and what its owner keeps beside it.
@@ -50,6 +52,7 @@ type workerSet struct {
 func (p *program) newWorker() *worker {
 	w := &worker{
 		program:  p,
+		pollAt:   pollEvery,
 		regs:     make([]uint32, len(p.Domains)),
 		meetings: make([]meeting, len(p.Domains)),
 		sets:     make([]workerSet, len(p.sets)),
@@ -103,9 +106,15 @@ func guarded(f func()) (err error) {
 }
 
 func (w *worker) tick(steps int) {
-	if w.steps += steps; w.steps >= pollEvery {
-		w.steps = 0
-		check(w.ctx.Err())
+	if w.steps += steps; w.steps >= w.pollAt {
+		w.poll()
+	}
+}
+
+func (w *worker) poll() {
+	w.pollAt = w.steps + pollEvery
+	if check(w.ctx.Err()); w.polled != nil {
+		w.polled()
 	}
 }
 
