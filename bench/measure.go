@@ -63,8 +63,9 @@ func median(runs []timing) timing {
 }
 
 func (e *engine) once(query string) (timing, error) {
-	ctx, query := e.ctx, e.dialect(query)
-	// Cancelling a query from the client would cost a server's connection.
+	// Cancelling a query from the client would cost a server's connection. A context that could be
+	// cancelled would also add two of the client's goroutines, and their waking, to each time.
+	ctx, query := context.WithoutCancel(e.ctx), e.dialect(query)
 	switch e.name {
 	case mariaDB:
 		query = fmt.Sprintf("SET STATEMENT max_statement_time = %g FOR %s", e.timeout.Seconds(), query)
@@ -75,7 +76,7 @@ func (e *engine) once(query string) (timing, error) {
 		defer func() { _ = e.exec("RESET statement_timeout") }() // The next statement would fail too.
 	case duckDB:
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, e.timeout)
+		ctx, cancel = context.WithTimeout(e.ctx, e.timeout)
 		defer cancel()
 	}
 	start := time.Now()

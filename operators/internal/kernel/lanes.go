@@ -23,8 +23,12 @@ func (l *lanes) multiply(by uint64) {
 func (l *lanes) atLeast(n uint64) (found uint64) {
 	const highBits, gather = 0x8080808080808080, 0x0002040810204081
 	lacking := (128 - min(n, 128)) * (highBits >> 7)
-	for i, word := range l {
-		found |= ((word&^highBits + lacking) | word) & highBits * gather >> 56 << (8 * i)
+	// Most rows have none, and then even all their bits together fall short.
+	if all := l[0] | l[1] | l[2] | l[3] | l[4] | l[5] | l[6] | l[7]; ((all&^highBits+lacking)|all)&highBits == 0 {
+		return 0
+	}
+	for _, word := range l {
+		found = found>>8 | ((word&^highBits+lacking)|word)&highBits*gather&^(1<<56-1)
 	}
 	return found
 }

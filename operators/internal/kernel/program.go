@@ -20,8 +20,8 @@ type program struct {
 
 	// sweeps lists the summaries that can be made beforehand, children first.
 	sweeps []func(*program)
-	// lead takes part in each of them, so that its scratch space is made once.
-	lead     *worker
+	// crew goes from one to the next, so that its scratch space is made once.
+	crew     []*worker
 	counters map[counterKey]*counter
 	tallies  map[*Tally]*tally
 	// sets has the shape of each tupleSet that a worker needs.

@@ -39,6 +39,7 @@ func (r Reach) Run(ctx context.Context) (groups, members []uint32, err error) {
 	type pairs struct{ groups, members []uint32 }
 	parts := make([]pairs, blocks(r.Groups))
 	err = guarded(func() {
+		defer p.disband()
 		p.eachBlock(r.Groups, func(w *worker, first, end int) {
 			part := &parts[first/blockKeys]
 			for group := uint32(first); int(group) < end; group++ {

@@ -259,6 +259,7 @@ func (r *records) drop() { r.all, r.ways = r.all[:r.lasting.all], r.ways[:r.last
 func (p *program) countAnswers(root *recordNode, spans *spanning, limit uint64, weights []float64) uint64 {
 	var total atomic.Uint64
 	check(p.Budget.Charge(8 * int64(len(weights))))
+	defer p.disband()
 	p.eachBlock(len(root.n.all), func(w *worker, first, end int) {
 		if w.records == nil {
 			w.records = w.newRecords(root, spans, false)

@@ -33,22 +33,15 @@ func (p *program) eachBlock(n int, do func(w *worker, first, end int)) {
 			}
 		})
 	}
-	lead := p.lead
-	if lead == nil {
-		lead = p.newWorker()
-		defer lead.finish()
-	}
+	lead := p.member(0)
 	var helpers errgroup.Group
 	before := lead.steps
 	lead.polled = func() {
 		if taken := max(int(next.Load()), blockKeys); p.isWorthSharing(lead.steps-before, taken, n-taken) {
 			lead.polled = nil
-			for range min(p.Workers-1, blocks(n-taken)) {
-				helpers.Go(func() error {
-					w := p.newWorker()
-					defer w.finish()
-					return work(w)
-				})
+			for i := range min(p.Workers-1, blocks(n-taken)) {
+				w := p.member(1 + i)
+				helpers.Go(func() error { return work(w) })
 			}
 		}
 	}
@@ -59,16 +52,24 @@ func (p *program) eachBlock(n int, do func(w *worker, first, end int)) {
 	check(err)
 }
 
+// member returns one of the workers that eachBlock keeps until disband.
+func (p *program) member(i int) *worker {
+	if i == len(p.crew) {
+		p.crew = append(p.crew, p.newWorker())
+	}
+	return p.crew[i]
+}
+
+func (p *program) disband() {
+	for _, w := range p.crew {
+		w.finish()
+	}
+	p.crew = nil
+}
+
 // sweep makes all the summaries that can be made beforehand.
 func (p *program) sweep() {
-	if len(p.sweeps) == 0 {
-		return
-	}
-	p.lead = p.newWorker()
-	defer func() {
-		p.lead.finish()
-		p.lead = nil
-	}()
+	defer p.disband()
 	for _, sweep := range p.sweeps {
 		sweep(p)
 	}
