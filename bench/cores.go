@@ -8,7 +8,7 @@ import (
 
 // cores times large sweeps on all cores, and then on one.
 func (b *bench) cores() error {
-	const oneCore = ", one core"
+	const oneCore, rounds = ", one core", 3
 	g := generated(100000, 10)
 	tasks := []*task{
 		{name: "q2 h4, k = 1000", plain: paths.Reaching(4, 1000)},
@@ -17,12 +17,13 @@ func (b *bench) cores() error {
 	}
 	err := b.with(tqdb, func(e *engine) error {
 		err := e.load(g)
-		for _, variant := range []string{"", oneCore} {
-			if err == nil && variant == oneCore {
-				err = e.restart([]string{"GOMAXPROCS=1"}, nil)
+		for i, variant := range []string{"", oneCore} {
+			if err == nil {
+				err = e.restart([]string{"GOMAXPROCS=1"}[:i], nil)
 			}
-			for i := 0; i < len(tasks) && err == nil; i++ {
-				err = e.time(tasks[i], variant, nil)
+			// A new process is slow until it has touched its heap, so only the last round is kept.
+			for run := 0; run < rounds*len(tasks) && err == nil; run++ {
+				err = e.time(tasks[run%len(tasks)], variant, nil)
 			}
 		}
 		return err

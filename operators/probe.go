@@ -6,7 +6,7 @@ import (
 )
 
 // rowsPerProbe is how many rows can be had as columns for the cost of one by index.
-var rowsPerProbe = [...]int{column.Absent: column.RowsPerProbe, column.Stale: 8000, column.Due: 2000, column.Ready: 20000}
+var rowsPerProbe = [...]int{column.Absent: column.RowsPerProbe, column.Stale: 8000, column.Due: 20000, column.Ready: 20000}
 
 // probeLimit returns how many rows are worth fetching from an atom by index.
 // isCached says that the other way is cheap too.

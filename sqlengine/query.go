@@ -106,7 +106,7 @@ func (c *connection) chargePrepared(ctx *sql.Context) error {
 	return c.session.Kept.Set(ctx, limit.Item{Kind: limit.ProtocolStatements}, bytes)
 }
 
-// executePrepared parses the text again: binding may change a syntax tree.
+// executePrepared parses most texts again: binding may change a syntax tree.
 func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sqltypes.Result) error) error {
 	out := c.wire.BinaryResult(send)
 	started := time.Now()
@@ -116,6 +116,7 @@ func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sql
 			if stmt, _, err = c.parse(ctx, prepared.PrepareStmt, false); err != nil {
 				return err
 			}
+			c.session.Remember(stmt)
 		}
 		if stmt.Bindings, err = wire.Bindings(prepared.BindVars); err != nil {
 			return err

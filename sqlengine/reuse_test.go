@@ -1,6 +1,7 @@
 package sqlengine_test
 
 import (
+	"database/sql"
 	"fmt"
 	"strings"
 	"testing"
@@ -87,4 +88,40 @@ func TestPreparedLookUpFollowsEveryChange(t *testing.T) {
 	_, err = statement.ExecContext(t.Context(), 1)
 	require.ErrorContains(t, err, "denied")
 	require.NoError(t, statement.Close())
+}
+
+func TestPreparedWriteFollowsEveryChange(t *testing.T) {
+	engine := testdb.Open(t, sqlengine.Config{Listen: "127.0.0.1:0"})
+	root := testdb.Dial(t, engine, "root")
+	root.Exec("CREATE TABLE t (id INT PRIMARY KEY, a DECIMAL(5, 2))", "CREATE DATABASE other", "CREATE TABLE other.t LIKE t",
+		"CREATE USER writer", "GRANT ALL ON other.* TO writer", "GRANT SELECT, INSERT, UPDATE, DELETE ON test.* TO writer")
+	s := testdb.Dial(t, engine, "writer")
+	var statements []*sql.Stmt
+	for _, text := range []string{"INSERT INTO t (id, a) VALUES (?, ?)", "UPDATE t SET a = a + 1 WHERE id <= ? AND a > ?", "DELETE FROM t WHERE id < ? AND a < ?"} {
+		statement, err := s.PrepareContext(t.Context(), text)
+		require.NoError(t, err)
+		defer func() { require.NoError(t, statement.Close()) }()
+		statements = append(statements, statement)
+	}
+	expect := func(want string, id int, a any) {
+		t.Helper()
+		for _, statement := range statements {
+			_, err := statement.ExecContext(t.Context(), id, a)
+			require.NoError(t, err)
+		}
+		require.Equal(t, want, s.Text("SELECT * FROM t"))
+	}
+	expect("1 5.00", 1, 5)
+	expect("1 6.00\n2 5.50", 2, 4.499)
+	expect("3 9.00", 3, "9")
+	root.Exec("ALTER TABLE t ADD b INT DEFAULT 7 FIRST")
+	expect("7 3 9.00\n7 4 NULL", 4, nil)
+	s.Exec("USE other")
+	expect("5 1.00", 5, 1)
+	s.Exec("USE test")
+	root.Exec("REVOKE INSERT, UPDATE, DELETE ON test.* FROM writer")
+	for _, statement := range statements {
+		_, err := statement.ExecContext(t.Context(), 6, 1)
+		require.ErrorContains(t, err, "denied")
+	}
 }

@@ -30,14 +30,6 @@ type reusableTable interface {
 	SameDefinition(sql.Table) bool
 }
 
-// Recall returns a prepared statement that need not be parsed again.
-func (s *Session) Recall(text string) (_ Statement, ok bool) {
-	if kept := s.plans[text]; kept != nil && kept.scan != nil {
-		return Statement{Text: text, Parsed: kept.parsed}, true
-	}
-	return Statement{}, false
-}
-
 // reusePlan returns nil for a statement that must be planned as usual. That is also how any error gets reported.
 func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement) sql.Node {
 	if len(stmt.Bindings) == 0 || s.kind != Reads || len(stmt.Text) > keptText {

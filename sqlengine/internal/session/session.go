@@ -50,8 +50,9 @@ type Session struct {
 	params map[string]bool
 	// arguments has the parameters that the client's statement has bound.
 	arguments map[*sql.StoredProcParam]bool
-	// plans goes by the text of prepared statements.
+	// plans and trees go by the text of prepared statements.
 	plans map[string]*keptPlan
+	trees map[string]ast.Statement
 	// named has the names that PREPARE has given.
 	named map[string]bool
 	// Kept counts the memory that outlasts a statement.
@@ -72,7 +73,8 @@ var (
 func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	base.SetLogger(logrus.NewEntry(sessionLog))
 	s := &Session{
-		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{}, plans: map[string]*keptPlan{}, named: map[string]bool{},
+		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{},
+		plans: map[string]*keptPlan{}, trees: map[string]ast.Statement{}, named: map[string]bool{},
 		arguments: map[*sql.StoredProcParam]bool{},
 	}
 	s.txn.OnWait(countWait)

@@ -13,6 +13,7 @@ import (
 func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) error {
 	// A variable such as sql_mode may bear on them.
 	clear(s.plans)
+	clear(s.trees)
 	if done, err := s.setCharacteristic(ctx, name, value); done {
 		return err
 	}
