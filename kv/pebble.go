@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/bloom"
@@ -40,9 +41,11 @@ type pebbleEngine struct {
 	dir  string
 	// lastLoad numbers the tables in loadDir.
 	lastLoad atomic.Uint64
+	// passed counts the outdated entries that scans have stepped over since flushed, a Unix time in milliseconds.
+	passed, flushed atomic.Int64
 }
 
-func (e *pebbleEngine) snapshot() snapshot { return pebbleSnapshot{e.db.NewSnapshot()} }
+func (e *pebbleEngine) snapshot() snapshot { return pebbleSnapshot{e.db.NewSnapshot(), e} }
 
 func (*pebbleEngine) catchUp() (journalEntry, error) { return journalEntry{}, nil }
 
@@ -84,14 +87,29 @@ func (e *pebbleEngine) commit(writes []write, dead []Span) (err error) {
 			return err
 		}
 	}
-	if err := batch.Commit(pebble.Sync); err != nil || len(dead) == 0 || e.requireRoom(0, false) == nil {
+	if err := batch.Commit(pebble.Sync); err != nil {
 		return err
 	}
 	// Files within a dead span are removed only once its tombstone has been flushed.
-	if _, err := e.db.AsyncFlush(); err != nil {
-		slog.Error("freeing disk space", "error", err)
+	if (len(dead) > 0 && e.requireRoom(0, false) != nil) || e.isCluttered() {
+		if _, err := e.db.AsyncFlush(); err != nil {
+			slog.Error("starting a flush", "error", err)
+		}
 	}
 	return nil
+}
+
+// isCluttered reports whether a flush is due for the sake of scans, and takes it that one follows. A memtable
+// keeps every version of a row. Those that a flush cannot remove must not cause one at each commit.
+func (e *pebbleEngine) isCluttered() bool {
+	const passedPerFlush = 1 << 18
+	passed := e.passed.Load()
+	if passed < passedPerFlush || time.Now().UnixMilli()-e.flushed.Load() < 1000 {
+		return false
+	}
+	e.passed.Add(-passed)
+	e.flushed.Store(time.Now().UnixMilli())
+	return true
 }
 
 func (e *pebbleEngine) close() error {
@@ -100,6 +118,7 @@ func (e *pebbleEngine) close() error {
 
 type pebbleSnapshot struct {
 	pebble.Reader
+	engine *pebbleEngine
 }
 
 func (pebbleSnapshot) current() bool { return true }
@@ -126,12 +145,13 @@ func (s pebbleSnapshot) scan(spans []Span, direction Direction) (cursor, error) 
 	if err != nil {
 		return nil, err
 	}
-	return &pebbleCursor{iter: iter, later: spans[1:], direction: direction}, nil
+	return &pebbleCursor{engine: s.engine, iter: iter, later: spans[1:], direction: direction}, nil
 }
 
 func (s pebbleSnapshot) close() error { return s.Close() }
 
 type pebbleCursor struct {
+	engine *pebbleEngine
 	iter *pebble.Iterator
 	// later are the spans after the iterator's own.
 	later     []Span
@@ -168,7 +188,11 @@ func (c *pebbleCursor) step() bool {
 	return c.iter.Last()
 }
 
-func (c *pebbleCursor) close() error { return errors.Join(c.err, c.iter.Close()) }
+func (c *pebbleCursor) close() error {
+	stats := c.iter.Stats()
+	c.engine.passed.Add(int64(stats.ForwardStepCount[pebble.InternalIterCall] - stats.ForwardStepCount[pebble.InterfaceCall]))
+	return errors.Join(c.err, c.iter.Close())
+}
 
 type pebbleLogger struct {
 	halt func()
