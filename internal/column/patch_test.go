@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
