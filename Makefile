@@ -25,7 +25,7 @@ test:
 	TQDB_IMDB='$(abspath $(IMDB))' go test -tags '$(TAGS)' ./...
 
 race:
-	go test -tags '$(TAGS)' -race -short ./kv ./sqlengine
+	go test -tags '$(TAGS)' -race -short ./kv ./sqlengine ./operators/... ./internal/column ./internal/parallel
 
 fuzz:
 	for f in FuzzRow FuzzKeyOrder; do go test -tags '$(TAGS)' -run '^$$' -fuzz $$f -fuzztime 30s ./internal/codec || exit 1; done

@@ -152,7 +152,7 @@ func (s pebbleSnapshot) close() error { return s.Close() }
 
 type pebbleCursor struct {
 	engine *pebbleEngine
-	iter *pebble.Iterator
+	iter   *pebble.Iterator
 	// later are the spans after the iterator's own.
 	later     []Span
 	direction Direction

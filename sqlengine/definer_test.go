@@ -19,14 +19,14 @@ func secrets(t *testing.T, config sqlengine.Config) (engine *sqlengine.Engine, r
 
 func TestViewsRunAsTheirDefiner(t *testing.T) {
 	config := sqlengine.Config{DataDir: t.TempDir()}
-	engine, root, ann, bob := secrets(t, config)
+	engine, root, _, bob := secrets(t, config)
 	bob.Exec("CREATE VIEW inner_view AS SELECT a FROM secret", "CREATE SQL SECURITY INVOKER VIEW as_caller AS SELECT a FROM secret",
 		"CREATE VIEW old AS WITH c AS (SELECT a FROM inner_view) SELECT a FROM c UNION SELECT MIN(a) FROM secret", "RENAME TABLE old TO v")
 	root.Exec("GRANT SELECT ON test.v TO ann", "GRANT SELECT ON test.as_caller TO ann")
 	require.NoError(t, engine.Close())
 
 	engine, root = served(t, config)
-	ann = testdb.Dial(t, engine, "ann")
+	ann := testdb.Dial(t, engine, "ann")
 	require.Equal(t, "1\n2", ann.Text("SELECT a FROM v ORDER BY a"))
 	require.Equal(t, "1\n2", ann.Text("SELECT x.a FROM v x JOIN v y GROUP BY x.a HAVING COUNT(DISTINCT y.a) >= ? ORDER BY 1", 2))
 	require.Len(t, ann.Rows("DESCRIBE v"), 1)

@@ -13,7 +13,7 @@ import (
 
 // exactPower gives the nearest DOUBLE to a whole power. Go's math.Pow rounds at each
 // step, so that the stock POW(10, 100) is 1.0000000000000002e100.
-func exactPower(ctx *sql.Context, e sql.Expression) sql.Expression {
+func exactPower(_ *sql.Context, e sql.Expression) sql.Expression {
 	args := []sql.Expression{converted(e.Children()[0], types.Float64), converted(e.Children()[1], types.Float64)}
 	describe := func(args []sql.Expression) string { return fmt.Sprintf("power(%s, %s)", args[0], args[1]) }
 	return &computed{describe, args, types.Float64, func(ctx *sql.Context, values []any) (any, error) {
