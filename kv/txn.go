@@ -216,6 +216,9 @@ func (t *Txn) HasWrites() bool {
 	return len(t.writes.log) > 0 || len(t.dead) > 0 || len(t.counters) > 0
 }
 
+// Bytes returns the size of the writes so far, as MaxBytes counts it.
+func (t *Txn) Bytes() int { return t.writes.size }
+
 // Savepoint marks a point in a transaction's writes.
 type Savepoint struct {
 	writes, dead int

@@ -66,7 +66,7 @@ func (c *connection) attach() {
 	if encrypted, ok := c.conn.Conn.(*tls.Conn); ok {
 		c.encryption = encrypted.ConnectionState()
 	}
-	c.wire = c.login.Attach(int(sysvar.MaxAllowedPacket.Global()))
+	c.wire = c.login.Attach(int(sysvar.MaxAllowedPacket.Global()), limit.HasRoom)
 }
 
 func (c *connection) startSession() error {
@@ -90,7 +90,7 @@ func (c *connection) endSession() {
 	if err := c.session.Close(); err != nil {
 		slog.Error("dropping temporary tables", "error", err)
 	}
-	_, _ = c.engine.sql.LS.ReleaseAll(c.newContext(context.Background(), "")) // It fails only for locks that are not ours.
+	c.engine.locks.ReleaseAll(c.session.ID())
 }
 
 func (c *connection) newContext(parent context.Context, text string) *sql.Context {

@@ -19,6 +19,7 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
+	"github.com/tqdb/tqdb/sqlengine/internal/userlock"
 )
 
 // Engine is an open database. It is safe for concurrent use.
@@ -26,6 +27,7 @@ type Engine struct {
 	catalog  *catalog.Catalog
 	sql      *gms.Engine
 	accounts *access.Accounts
+	locks    *userlock.Table
 	handler  *handler
 
 	// These are nil unless Config asks for them.
@@ -43,7 +45,7 @@ type Engine struct {
 
 // Open opens a database and starts to serve it.
 func Open(config Config) (*Engine, error) {
-	e := &Engine{embedded: newPipeListener()}
+	e := &Engine{embedded: newPipeListener(), locks: userlock.NewTable()}
 	e.handler = newHandler(e)
 	e.drain, e.close = sync.OnceValue(e.stopServing), sync.OnceValue(e.release)
 	if err := e.start(config); err != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/userlock"
 )
 
 // installGuards puts accounts, file confinement and limits around the SQL engine.
@@ -17,7 +18,7 @@ func (e *Engine) installGuards(config Config) (err error) {
 		return err
 	}
 	dir := files.Install(a.ExecBuilder, config.SecureFilePriv, e.accounts)
-	a.Catalog.DbProvider = guardedFunctions{a.Catalog.DbProvider.(provider), function.NewRegistry(), dir, e.sql.LS}
+	a.Catalog.DbProvider = guardedFunctions{a.Catalog.DbProvider.(provider), function.NewRegistry(), dir, e.locks}
 	a.ExecBuilder.PriorityBuilder = serverBuilder{e.handler, a.ExecBuilder.PriorityBuilder}
 	a.Catalog.InfoSchema = unsharedTables{a.Catalog.InfoSchema}
 	limit.Install(a)
@@ -29,22 +30,23 @@ type provider interface {
 	sql.FunctionProvider
 }
 
-// guardedFunctions replaces the functions that could read any file, take all memory or name the wrong user.
+// guardedFunctions replaces the functions that could read any file, take all memory, wait for ever or name the wrong user.
 type guardedFunctions struct {
 	provider
 	stock function.Registry
 	dir   files.Dir
-	locks *sql.LockSubsystem
+	locks *userlock.Table
 }
 
 func (g guardedFunctions) Function(ctx *sql.Context, schema, name string) (sql.Function, bool) {
 	switch name {
 	case "load_file":
 		return g.dir.LoadFile(), true
-	case "get_lock":
-		return limit.GetLock(g.locks), true
 	case "user":
 		return access.User, true
+	}
+	if f, found := g.locks.Function(name); found {
+		return f, true
 	}
 	f, found := g.provider.Function(ctx, schema, name)
 	if !limit.IsUnbounded(name) {

@@ -86,8 +86,40 @@ func TestLastingStatementsStopWhenMemoryIsExhausted(t *testing.T) {
 	require.Equal(t, "0", s.Text("SELECT SLEEP(1.1)"))
 }
 
+func TestLargeTransactionsAndPacketsStopWhenTheServerIsShort(t *testing.T) {
+	engine, root := served(t, sqlengine.Config{})
+	root.Exec("CREATE TABLE t (b LONGTEXT)")
+	large, long := testdb.Dial(t, engine, "root"), strings.Repeat("x", 3_000_000)
+	whole, inParts := testdb.Dial(t, engine, "root"), testdb.NewSession(t, pool(t, engine, "root", "maxAllowedPacket=100000"))
+	large.Exec("BEGIN", "INSERT INTO t VALUES ('"+long+"')")
+	leaveMemory(t, root, 16)
+	uncharged := make([]byte, liveHeap()+128<<20)
+	runtime.GC()
+	require.Contains(t, large.Fails("INSERT INTO t VALUES ('more')"), shortOfMemory)
+	require.Contains(t, whole.Fails("SELECT '"+long+"'"), "Error 3170 (08S01)")
+	require.Contains(t, inParts.Fails("SELECT LENGTH(?)", long), "Error 3170 (08S01)")
+	runtime.KeepAlive(uncharged)
+	large.Exec("INSERT INTO t VALUES ('more')", "COMMIT")
+	require.Equal(t, "2", root.Text("SELECT COUNT(*) FROM t"))
+}
+
+func TestSavepointsAndLocksAreCharged(t *testing.T) {
+	s := client(t)
+	numbers(s, "n", 20_000)
+	s.Exec("SET tqdb_session_memory = 3000000")
+	require.Contains(t, s.Fails("SELECT SUM(GET_LOCK(i, 0)) FROM n"), "(tqdb_session_memory)")
+	s.Exec("SELECT RELEASE_ALL_LOCKS()", "SET @a = REPEAT('x', 2900000)", "BEGIN")
+	require.Equal(t, "20000", s.Text("SELECT SUM(GET_LOCK(i, 0) AND RELEASE_LOCK(i)) FROM n"))
+	var err error
+	for i := 0; i < 1000 && err == nil; i++ {
+		_, err = s.ExecContext(t.Context(), fmt.Sprintf("SAVEPOINT p%d", i))
+	}
+	require.ErrorContains(t, err, "(tqdb_session_memory)")
+	s.Exec("COMMIT", "SET @b = REPEAT('x', 50000)")
+}
+
 func TestSessionMemory(t *testing.T) {
-	const full = "Error 3170 (HY000): The session's variables and prepared statements would take more than 5000000 bytes"
+	const full = "Error 3170 (HY000): The session's variables, prepared statements, savepoints and named locks would take more than 5000000 bytes"
 	s := client(t)
 	s.Exec("SET tqdb_session_memory = 5000000", "SET @a = REPEAT('x', 3000000)", "SET @A = REPEAT('y', 3000000)")
 	require.Contains(t, s.Fails("SET @b = @a"), full)
@@ -123,8 +155,6 @@ func TestNamedStatementsAreCounted(t *testing.T) {
 
 func TestSessionKeepsNoOtherLongValue(t *testing.T) {
 	s := client(t)
-	require.Equal(t, "1", s.Text("SELECT GET_LOCK(REPEAT('é', 64), 0)"))
-	require.Contains(t, s.Fails("SELECT GET_LOCK(REPEAT('x', 65), 0)"), "Error 3057")
 	require.Contains(t, s.Fails("SAVEPOINT "+strings.Repeat("x", 65)), "Error 1059")
 	s.Exec("SET tqdb_session_memory = 5000000")
 	require.Contains(t, s.Fails("SET lc_messages = REPEAT('x', 6000000)"), "Error 3170")

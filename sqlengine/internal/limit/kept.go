@@ -30,6 +30,10 @@ const (
 	NamedStatement
 	// ProtocolStatements stands for all that the client has prepared by the protocol.
 	ProtocolStatements
+	// Savepoints stands for all those of the transaction.
+	Savepoints
+	// UserLocks stands for all that GET_LOCK has taken.
+	UserLocks
 )
 
 // Set gives an item a new size, or returns an error if the session or the server has no room for it.
@@ -44,9 +48,9 @@ func (k *Kept) Set(ctx *sql.Context, item Item, bytes int64) error {
 		}
 		if total > most {
 			return mysql.NewSQLError(erCapacityExceeded, mysql.SSUnknownSQLState,
-				"The session's variables and prepared statements would take more than %d bytes (tqdb_session_memory)", most)
+				"The session's variables, prepared statements, savepoints and named locks would take more than %d bytes (tqdb_session_memory)", most)
 		}
-		if heapExceeds(sysvar.ServerMemory.Global()) {
+		if !HasRoom(total, 0) {
 			return ErrShortOfMemory
 		}
 	}

@@ -38,6 +38,11 @@ func promise(bytes int64) error {
 	return nil
 }
 
+// HasRoom reports whether the server can let something that holds so many bytes take more.
+func HasRoom(held, more int64) bool {
+	return held+more <= smallHolding || !heapExceeds(sysvar.ServerMemory.Global()-more)
+}
+
 // IsExhausted reports whether the heap has grown well past tqdb_server_memory, although the
 // statements that are known to be large have given way. Then any that lasts must stop.
 func IsExhausted() bool {

@@ -107,12 +107,15 @@ func (s *Session) findSavepoint(name string) int {
 }
 
 // CreateSavepoint implements [sql.TransactionSession].
-func (s *Session) CreateSavepoint(_ *sql.Context, _ sql.Transaction, name string) error {
+func (s *Session) CreateSavepoint(ctx *sql.Context, _ sql.Transaction, name string) error {
 	if utf8.RuneCountInString(name) > sql.MaxIdentifierLength {
 		return sql.ErrIdentifierIsTooLong.New(name)
 	}
+	const perSavepoint = 1024
 	if at := s.findSavepoint(name); at >= 0 {
 		s.savepoints = slices.Delete(s.savepoints, at, at+1)
+	} else if err := s.Kept.Set(ctx, limit.Item{Kind: limit.Savepoints}, perSavepoint*int64(len(s.savepoints)+1)); err != nil {
+		return err
 	}
 	s.savepoints = append(s.savepoints, savepoint{name, s.txn.Savepoint()})
 	return nil

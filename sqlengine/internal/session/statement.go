@@ -20,6 +20,7 @@ import (
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/optimizer"
 	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // Kind decides which snapshot a statement reads, and when it commits.
@@ -192,6 +193,9 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 		return err
 	}
 	s.txn.MaxBytes = int(size)
+	if kind == Writes && !limit.HasRoom(int64(s.txn.Bytes()), 0) {
+		return limit.ErrShortOfMemory
+	}
 	autocommit, err := plan.IsSessionAutocommit(ctx)
 	if err != nil {
 		return err

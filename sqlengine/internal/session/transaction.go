@@ -9,6 +9,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 var (
@@ -139,6 +140,9 @@ func (s *Session) rollback() {
 func (s *Session) forget(hadBegun bool) {
 	if hadBegun {
 		s.once = nil
+	}
+	if s.savepoints != nil {
+		s.Kept.Drop(limit.Item{Kind: limit.Savepoints})
 	}
 	s.explicit, s.savepoints, s.undo = false, nil, s.txn.Savepoint()
 	s.SetTransaction(nil)

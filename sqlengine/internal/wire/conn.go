@@ -34,14 +34,16 @@ type Conn struct {
 }
 
 // Attach ends a login, and puts a Conn that takes messages of up to most bytes beneath vitess.
-func (l *Login) Attach(most int) *Conn {
+// hasRoom says whether the server can read more bytes from a client that has it hold some.
+func (l *Login) Attach(most int, hasRoom func(held, more int64) bool) *Conn {
 	l.lifted = true
 	c := &Conn{vitess: l.vitess, socket: l.Conn}
 	c.Conn = timed{l.vitess.Conn, c}
 	c.touch()
 	reader := readerOf(l.vitess)
 	early, _ := reader.Peek(reader.Buffered()) // They are there.
-	c.requests.in, c.requests.most = bufio.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(early)), c.Conn)), most
+	c.requests.in = bufio.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(early)), c.Conn))
+	c.requests.most, c.requests.hasRoom = most, hasRoom
 	l.vitess.Conn = c
 	reader.Reset(c)
 	return c
@@ -74,11 +76,11 @@ func (c *Conn) LoadInfile(name string) (io.ReadCloser, error) {
 
 // Explain tells a client why its connection ends, if that is for the size of a message.
 func (c *Conn) Explain() {
-	if !c.requests.exceeded {
+	if c.requests.refusal == nil {
 		return
 	}
 	sequence := c.requests.skipRequest(func() { _ = c.SetReadDeadline(time.Now().Add(lingerTime)) })
-	if _, err := c.Conn.Write(frame(sequence, errorPayload(errPacketTooLarge))); err == nil {
+	if _, err := c.Conn.Write(frame(sequence, errorPayload(c.requests.refusal))); err == nil {
 		linger(c.socket)
 	}
 }

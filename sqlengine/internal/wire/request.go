@@ -15,6 +15,7 @@ const lingerTime = 2 * time.Second
 
 var (
 	errPacketTooLarge = mysql.NewSQLError(mysql.ERNetPacketTooLarge, "08S01", "Got a packet bigger than 'max_allowed_packet' bytes")
+	errNoRoom         = mysql.NewSQLError(3170, "08S01", "The server is too short of memory (tqdb_server_memory) to read the packet")
 	errFileCutShort   = errors.New("the client did not send the end of the file")
 )
 
@@ -25,8 +26,9 @@ const standIn = "USE"
 // requests passes a client's packets to vitess one at a time, and stops at a message that
 // is too long, which vitess would read whatever its size.
 type requests struct {
-	in   *bufio.Reader
-	most int
+	in      *bufio.Reader
+	most    int
+	hasRoom func(held, more int64) bool
 	// inFile is set while messages are the parts of a local file, and not commands.
 	inFile atomic.Bool
 
@@ -41,7 +43,10 @@ type requests struct {
 	prepared []byte
 	// opensCursor says that the latest message is a COM_STMT_EXECUTE that asks for one.
 	opensCursor bool
-	exceeded    bool
+	// ahead counts all parameters ever sent ahead. vitess keeps those of each statement until it is run.
+	ahead int
+	// refusal is why no more is read.
+	refusal *mysql.SQLError
 }
 
 func payloadSize(header []byte) int {
@@ -74,8 +79,8 @@ func isTimeout(err error) bool {
 
 // nextPacket changes nothing if it fails to read.
 func (r *requests) nextPacket() error {
-	if r.exceeded {
-		return errPacketTooLarge
+	if r.refusal != nil {
+		return r.refusal
 	}
 	header, err := r.in.Peek(headerSize)
 	if err != nil {
@@ -85,8 +90,8 @@ func (r *requests) nextPacket() error {
 	if r.continued {
 		message = r.message
 	}
-	if r.exceeded = message+size > r.most; r.exceeded {
-		return errPacketTooLarge
+	if err := r.admit(message, message, size); err != nil {
+		return err
 	}
 	switch {
 	case r.continued:
@@ -107,15 +112,28 @@ func (r *requests) nextPacket() error {
 	}
 	switch r.command {
 	case mysql.ComStmtSendLongData:
-		r.parameters += size
+		if err := r.admit(r.parameters, r.ahead, size); err != nil {
+			return err
+		}
+		r.parameters, r.ahead = r.parameters+size, r.ahead+size
 	case mysql.ComStmtExecute, mysql.ComStmtReset, mysql.ComStmtClose:
 		r.parameters = 0
 	}
-	if r.exceeded = r.parameters > r.most; r.exceeded {
-		return errPacketTooLarge
-	}
 	r.passed, r.size, r.message, r.continued = 0, headerSize+size, message+size, size == mysql.MaxPacketSize
 	return nil
+}
+
+// admit checks a packet of size bytes that adds to a message, and to what the server may hold.
+func (r *requests) admit(message, held, size int) error {
+	switch {
+	case message+size > r.most:
+		r.refusal = errPacketTooLarge
+	case !r.hasRoom(int64(held), int64(size)):
+		r.refusal = errNoRoom
+	default:
+		return nil
+	}
+	return r.refusal
 }
 
 func (r *requests) hide(payload []byte) {
