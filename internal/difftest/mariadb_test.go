@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -37,11 +38,17 @@ func startMariaDB(t *testing.T) (_ *testdb.Session, absent error) {
 // mostExamined is how many rows MariaDB may read for one query.
 const mostExamined = 400_000
 
-// askMariaDB returns the answers of the whole selection, unless they take too much work.
+// ignoresOffset finds where MariaDB 10.11 may return the one distinct row of a table that it has read by key, whatever the OFFSET.
+var ignoresOffset = regexp.MustCompile(`SELECT DISTINCT .* = \d+\).* LIMIT (\d+ OFFSET |\d+, )[1-9]`)
+
+// askMariaDB returns the answers of the whole selection, unless they take too much work or may be wrong.
 func askMariaDB(t *testing.T, peer *testdb.Session, q query) (answers []answer, ok bool) {
 	const erExaminedLimit, erSortAborted = "1931", 1028
 	whole := q.whole()
 	text := fmt.Sprintf("%s LIMIT ROWS EXAMINED %d", plain(q.with+whole.sql()), mostExamined)
+	if ignoresOffset.MatchString(text) {
+		return nil, false
+	}
 	rows, err := peer.Query(t.Context(), text)
 	var failure *mysql.MySQLError
 	if errors.As(err, &failure) && failure.Number == erSortAborted {
