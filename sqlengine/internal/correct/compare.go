@@ -104,6 +104,7 @@ type indexConditions struct {
 
 // Next implements [sql.ExpressionTreeFilter].
 func (c indexConditions) Next(e sql.Expression) sql.Expression {
+	e = c.IndexRanges.Next(e)
 	inner := e
 	not, negated := e.(*expression.Not)
 	if negated {
@@ -111,7 +112,7 @@ func (c indexConditions) Next(e sql.Expression) sql.Expression {
 	}
 	comparison, ok := inner.(expression.Comparer)
 	if !ok || hasSubquery(c.ctx, inner) {
-		return c.IndexRanges.Next(e)
+		return e
 	}
 	left, right := comparison.Left(), comparison.Right()
 	roundsText := hasTextFraction(right) && types.IsInteger(left.Type(c.ctx)) || hasTextFraction(left) && types.IsInteger(right.Type(c.ctx))

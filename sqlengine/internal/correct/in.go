@@ -2,6 +2,7 @@ package correct
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -25,29 +26,17 @@ func correctIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 	if spelledOut := correctTupleIn(ctx, plain); spelledOut != nil {
 		return spelledOut
 	}
-	isInteger := types.IsInteger(left.Type(ctx))
-	if _, isField := left.(*expression.GetField); !isField || (!isInteger && !types.IsTextOnly(left.Type(ctx))) {
+	fields := partsOf(left)
+	if slices.ContainsFunc(fields, func(e sql.Expression) bool { return !is[*expression.GetField](e) }) {
 		return plain
 	}
-	codecs := newKeyer(ctx, items).codecs
-	for i, item := range items {
-		literal, isLiteral := item.(*expression.Literal)
-		if typ := item.Type(ctx); !isLiteral || literal.Value() == nil || (isInteger && !types.IsInteger(typ)) || (!isInteger && !types.IsTextOnly(typ)) {
+	keyed := &keyedIn{InTuple: plain, seen: newSeen(ctx, fields)}
+	for _, item := range items {
+		if !keyed.add(ctx, fields, partsOf(item)) {
 			return plain
 		}
-		if !isInteger {
-			codecs[i], _ = codec.ForExpression(ctx, left)
-		}
 	}
-	set := newSeen(ctx, []sql.Expression{left})
-	for i, item := range items {
-		key, err := codecs[i].AppendKey(ctx, nil, item.(*expression.Literal).Value())
-		if err != nil {
-			return plain
-		}
-		set.keys[string(key)] = struct{}{}
-	}
-	return &keyedIn{plain, set}
+	return keyed
 }
 
 // correctIns corrects each form of IN once, in nodes that may run many times.
@@ -63,16 +52,51 @@ func correctIns(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity,
 	})
 }
 
-// keyedIn looks a column up among literals of its own kind.
+// keyedIn looks a column, or a row of them, up among literals of the same kinds.
 type keyedIn struct {
 	*expression.InTuple
-	seen seen
+	seen    seen
+	hasNull bool
 }
 
-func (k *keyedIn) Children() []sql.Expression { return []sql.Expression{k.Left()} }
+// add reports whether an item could be given a key.
+func (k *keyedIn) add(ctx *sql.Context, fields, item []sql.Expression) bool {
+	if len(item) != len(fields) {
+		return false
+	}
+	var key []byte
+	for i, part := range item {
+		literal, ok := part.(*expression.Literal)
+		if !ok {
+			return false
+		}
+		coder, want, given := k.seen.codecs[i], fields[i].Type(ctx), literal.Type(ctx)
+		switch {
+		case literal.Value() == nil:
+			k.hasNull = true
+			return len(item) == 1 && (types.IsInteger(want) || types.IsTextOnly(want))
+		case types.IsInteger(want) && types.IsInteger(given):
+			coder, _ = codec.ForExpression(ctx, literal)
+		case !types.IsTextOnly(want) || !types.IsTextOnly(given):
+			return false
+		}
+		var err error
+		if key, err = coder.AppendKey(ctx, key, literal.Value()); err != nil {
+			return false
+		}
+	}
+	k.seen.keys[string(key)] = struct{}{}
+	return true
+}
+
+func (k *keyedIn) Children() []sql.Expression { return partsOf(k.Left()) }
 
 func (k *keyedIn) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	return &keyedIn{expression.NewInTuple(children[0], k.Right()), k.seen}, nil
+	left := children[0]
+	if len(children) > 1 {
+		left = expression.Tuple(children)
+	}
+	return &keyedIn{expression.NewInTuple(left, k.Right()), k.seen, k.hasNull}, nil
 }
 
 func (k *keyedIn) Eval(ctx *sql.Context, row sql.Row) (any, error) {
@@ -80,6 +104,14 @@ func (k *keyedIn) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	if value == nil || err != nil {
 		return nil, err
 	}
-	_, found := k.seen.keys[string(k.seen.key(ctx, sql.Row{value}))]
-	return found, nil
+	values, isRow := value.([]any)
+	if !isRow {
+		values = []any{value}
+	} else if slices.Contains(values, nil) {
+		return k.InTuple.Eval(ctx, row)
+	}
+	if _, found := k.seen.keys[string(k.seen.key(ctx, values))]; found || !k.hasNull {
+		return found, nil
+	}
+	return nil, nil
 }

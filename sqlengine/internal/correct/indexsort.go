@@ -29,7 +29,14 @@ func hasSort(n sql.Node, test func(sql.Node) bool) bool {
 }
 
 func disturbsOrder(n sql.Node) bool {
-	switch n.(type) {
+	switch n := n.(type) {
+	case *plan.IndexedTableAccess:
+		// The stock rule would compare each of its ranges with every other.
+		const manyRanges = 1000
+		if n.IsStatic() {
+			lookup, _, err := n.GetLookup(nil, nil)
+			return err != nil || lookup.Ranges.Len() > manyRanges
+		}
 	case *plan.JoinNode, *plan.Limit, *plan.Offset, *plan.Sort:
 		return true
 	}

@@ -33,6 +33,7 @@ func correctPlans(a *analyzer.Analyzer) {
 	before(a, "pushFilters", shieldJoinKeys)
 	before(a, "optimizeJoins", shieldOuterConditions)
 	around(a, "optimizeJoins", planJoins)
+	around(a, "optimizeJoins", keepAliases)
 	around(a, "replaceIdxSort", sortOneTableByIndex)
 	before(a, "applyHashIn", correctPages)
 	before(a, "applyHashIn", hashLoops)

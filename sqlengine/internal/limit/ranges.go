@@ -5,30 +5,22 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 )
 
-// A scan may have maxRanges ranges, or rangesPerValue for each value of its longest list.
-const (
-	maxRanges      = 100_000
-	rangesPerValue = 8
-)
+// maxRanges take the planner about a second, since it compares each with every other.
+const maxRanges = 5000
 
-// IndexRanges keeps the planner from listing every combination of some long IN lists as a
-// range of an index: three of a thousand values would be a billion. The lists that come
-// last then only filter rows.
+// IndexRanges keeps the planner from making too many ranges of an index: three IN lists of
+// a thousand values would be a billion. The conditions that come last then only filter rows.
+// A table finds the keys of a long list of integers or strings for itself.
 type IndexRanges struct{}
 
 // Next implements [sql.ExpressionTreeFilter].
 func (IndexRanges) Next(e sql.Expression) sql.Expression {
-	and, ok := e.(*expression.And)
-	if !ok || ranges(and) <= maxRanges {
+	if ranges(e) <= maxRanges {
 		return e
 	}
-	conjuncts, most := appendConjuncts(nil, and), float64(maxRanges)
-	for _, conjunct := range conjuncts {
-		most = max(most, rangesPerValue*values(conjunct))
-	}
-	product := 1.0
+	conjuncts, product := appendConjuncts(nil, e), 1.0
 	for i, conjunct := range conjuncts {
-		if more := product * ranges(conjunct); more <= most {
+		if more := product * ranges(conjunct); more <= maxRanges {
 			product = more
 		} else {
 			conjuncts[i] = expression.NewIsTrue(conjunct)
@@ -51,17 +43,8 @@ func ranges(e sql.Expression) float64 {
 		return ranges(e.LeftChild) * ranges(e.RightChild)
 	case *expression.Or:
 		return ranges(e.LeftChild) + ranges(e.RightChild)
-	}
-	return values(e)
-}
-
-// values returns the length of a list, or of a disjunction.
-func values(e sql.Expression) float64 {
-	switch e := e.(type) {
-	case *expression.Or:
-		return values(e.LeftChild) + values(e.RightChild)
 	case *expression.Not:
-		return values(e.Child)
+		return ranges(e.Child)
 	case expression.Comparer:
 		if list, ok := e.Right().(expression.Tuple); ok {
 			return float64(len(list))
