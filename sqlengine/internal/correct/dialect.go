@@ -31,7 +31,28 @@ type respeller struct {
 
 func respell(text string, ansiQuotes bool) string {
 	r := respeller{text: text}
-	for at := 0; at < len(text); {
+	for at := 0; at <= len(text); at++ {
+		at = r.statement(at, ansiQuotes)
+	}
+	if r.out == nil {
+		return text
+	}
+	return string(r.out) + text[r.copied:]
+}
+
+// cutStatement cuts a text at its first semicolon outside strings and comments.
+func cutStatement(text string, ansiQuotes bool) (first, rest string, ok bool) {
+	r := respeller{text: text}
+	if end := r.statement(0, ansiQuotes); end < len(text) && !r.inComment {
+		return text[:end], text[end+1:], true
+	}
+	return "", "", false
+}
+
+// statement goes on to the next semicolon or the end of the text, and returns where that is.
+func (r *respeller) statement(at int, ansiQuotes bool) (end int) {
+	text := r.text
+	for at < len(text) && text[at] != ';' {
 		c, rest := text[at], text[at:]
 		switch {
 		case isWordByte(c):
@@ -46,9 +67,6 @@ func respell(text string, ansiQuotes bool) string {
 			at = r.comment(at)
 		case r.inComment && strings.HasPrefix(rest, "*/"):
 			at, r.inComment = r.replace(at, at+2, "  "), false
-		case c == ';':
-			r.endStatement(at)
-			at++
 		default:
 			r.mark(at)
 			if at++; c > ' ' {
@@ -56,10 +74,9 @@ func respell(text string, ansiQuotes bool) string {
 			}
 		}
 	}
-	if r.endStatement(len(text)); r.out == nil {
-		return text
-	}
-	return string(r.out) + text[r.copied:]
+	end = min(at, len(text))
+	r.endStatement(end)
+	return end
 }
 
 func isWordByte(c byte) bool {

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/query"
 )
@@ -17,6 +18,14 @@ import (
 // and forgets the subquery's other references to the enclosing query, so that it gets cached.
 func leaveOuterConditions(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return n, transform.SameTree, nil
+}
+
+// blockTrigger puts BEGIN and END round a trigger's lone UPDATE or DELETE. The analyzer would skip
+// shieldOuterConditions for so simple a statement, where NEW and OLD are the enclosing query.
+func blockTrigger(trigger *ast.TriggerSpec) {
+	if trigger != nil && (is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body)) {
+		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
+	}
 }
 
 // shieldOuterConditions hides those conditions from the choice of an index, which goes by

@@ -27,10 +27,23 @@ func (p parser) Parse(ctx *sql.Context, query string, multi bool) (ast.Statement
 }
 
 func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter rune, multi bool, options ast.ParserOptions) (stmt ast.Statement, parsed, rest string, err error) {
+	// Each statement of a long script would have all that follows it read. A compound one fails here, and does.
+	const longScript = 1024
+	if multi && len(query) > longScript {
+		if first, rest, ok := cutStatement(query, options.AnsiQuotes); ok {
+			if stmt, parsed, _, err = p.ParseWithOptions(ctx, first, delimiter, false, options); err == nil {
+				return stmt, parsed, strings.TrimLeft(rest, "; \t\r\n"), nil
+			}
+		}
+	}
 	err = quotingNames(respell(query, options.AnsiQuotes), func(text string) (err error) {
 		stmt, parsed, rest, err = p.stock.ParseWithOptions(ctx, text, delimiter, multi, options)
 		return err
 	})
+	// The body of a view, trigger or procedure is taken to end after the semicolon, which parsed has lost.
+	if ddl, ok := stmt.(*ast.DDL); ok && err == nil {
+		ddl.SubStatementPositionEnd = min(ddl.SubStatementPositionEnd, len(parsed))
+	}
 	return stmt, parsed, rest, corrected(stmt, explainFailure(query, err))
 }
 
@@ -61,7 +74,7 @@ func correctSyntax(stmt ast.Statement) {
 		correctSets(ddl.ProcedureSpec)
 		return
 	}
-	changes, first := substitutes{}, spellings{}
+	changes, first, recurses := substitutes{}, spellings{}, false
 	walk(stmt, func(node ast.SQLNode) {
 		correctQuerySyntax(node)
 		changes.consider(node)
@@ -70,6 +83,12 @@ func correctSyntax(stmt ast.Statement) {
 		case *ast.Explain:
 			// The tabular EXPLAIN is a placeholder.
 			node.Plan = true
+		case *ast.With:
+			recurses = recurses || node != nil && node.Recursive
+		case *ast.SetOp:
+			if !recurses {
+				balanceUnion(node)
+			}
 		case *ast.Where:
 			if node != nil {
 				markVolatile(node)
@@ -83,6 +102,7 @@ func correctSyntax(stmt ast.Statement) {
 			likeBytes(node)
 			keepPlaces(node)
 		case *ast.DDL:
+			blockTrigger(node.TriggerSpec)
 			dropTimePrecision(node.TableSpec)
 			keepPlacesInTable(node.TableSpec)
 		}

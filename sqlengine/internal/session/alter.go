@@ -19,6 +19,9 @@ var convertTo = regexp.MustCompile(`(?i)\bCONVERT\s+TO\s+CHAR`)
 func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
 	whole := stmt.Parsed.(*ast.AlterTable)
 	clauses := slices.Clone(whole.Statements)
+	if stmt.Text == "" && slices.ContainsFunc(clauses, func(clause *ast.DDL) bool { return clause.AlterCollationSpec != nil }) {
+		return sql.ErrUnsupportedFeature.New("changing a table's character set in a procedure, unless by PREPARE and EXECUTE")
+	}
 	slices.SortStableFunc(clauses, func(a, b *ast.DDL) int { return cmp.Compare(phase(a), phase(b)) })
 	s.nested++
 	s.converts = convertTo.MatchString(stmt.Text)

@@ -14,6 +14,8 @@ import (
 // define runs any DDL but ALTER TABLE.
 func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
 	switch ddl := stmt.Parsed.(*ast.DDL); {
+	case ddl.ViewSpec != nil && stmt.Text == "":
+		return sql.ErrUnsupportedFeature.New("defining a view in a procedure, unless by PREPARE and EXECUTE")
 	case len(ddl.ToTables) > 0:
 		return s.rename(ctx, engine, stmt, ddl, out)
 	case ddl.Action == ast.CreateStr && ddl.TableSpec != nil && slices.ContainsFunc(ddl.TableSpec.Indexes, hasExpression):

@@ -38,15 +38,38 @@ func (s *Session) prepare(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 		}
 		text = fmt.Sprintf("%s", value)
 	}
+	// go-mysql-server cuts a view's query out of the text that it is given, at its place in the text that was parsed.
+	// It will report any error itself.
+	if parsed, _, err := Parse(ctx, engine, text, false); err == nil && isDefinition(parsed.Parsed) {
+		text = parsed.Text
+		stmt.Parsed = &ast.Prepare{Name: prepare.Name, Expr: text}
+	}
 	err := s.Kept.Set(ctx, limit.Item{Kind: limit.NamedStatement, Name: prepare.Name}, limit.TreeBytes(ctx, text))
 	if err == nil {
-		s.named[prepare.Name] = true
+		s.named[prepare.Name] = text
 		err = s.drain(ctx, engine, stmt, out)
 	}
 	if err != nil {
 		s.deallocate(prepare.Name)
 	}
 	return err
+}
+
+// executeNamed runs EXECUTE. A definition takes the way that it would if it were sent by itself, since that depends on its text.
+func (s *Session) executeNamed(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	execute := stmt.Parsed.(*ast.Execute)
+	if prepared := s.resolve(execute); isDefinition(prepared) && len(execute.VarList) == 0 {
+		return s.dispatch(ctx, engine, Statement{Text: s.named[execute.Name], Parsed: prepared}, out)
+	}
+	return s.drain(ctx, engine, stmt, out)
+}
+
+func isDefinition(stmt ast.Statement) bool {
+	switch stmt.(type) {
+	case *ast.DDL, *ast.AlterTable:
+		return true
+	}
+	return false
 }
 
 func (s *Session) deallocate(name string) {

@@ -53,8 +53,8 @@ type Session struct {
 	// plans and trees go by the text of prepared statements.
 	plans map[string]*keptPlan
 	trees map[string]ast.Statement
-	// named has the names that PREPARE has given.
-	named map[string]bool
+	// named has the texts that PREPARE has named.
+	named map[string]string
 	// Kept counts the memory that outlasts a statement.
 	Kept limit.Kept
 }
@@ -74,7 +74,7 @@ func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	base.SetLogger(logrus.NewEntry(sessionLog))
 	s := &Session{
 		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{},
-		plans: map[string]*keptPlan{}, trees: map[string]ast.Statement{}, named: map[string]bool{},
+		plans: map[string]*keptPlan{}, trees: map[string]ast.Statement{}, named: map[string]string{},
 		arguments: map[*sql.StoredProcParam]bool{},
 	}
 	s.txn.OnWait(countWait)

@@ -21,7 +21,7 @@ func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (s
 	}
 	// go-mysql-server would run a statement that PREPARE has named like this text, in place of the one that was checked.
 	key := sql.RemoveSpaceAndDelimiter(stmt.Text, ';')
-	if named, found := s.GetPreparedQuery(key); found && s.named[key] && len(stmt.Bindings) == 0 {
+	if named, found := s.GetPreparedQuery(key); found && s.named[key] != "" && len(stmt.Bindings) == 0 {
 		s.UnprepareQuery(key)
 		defer s.PrepareQuery(key, named)
 	}

@@ -156,6 +156,8 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 		}
 	case *ast.Prepare:
 		return s.prepare(ctx, engine, stmt, out)
+	case *ast.Execute:
+		return s.executeNamed(ctx, engine, stmt, out)
 	case *ast.Deallocate:
 		defer s.deallocate(parsed.Name)
 	case *ast.Set:
