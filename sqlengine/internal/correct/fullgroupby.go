@@ -55,6 +55,14 @@ type dependency struct {
 func newGrouping(ctx *sql.Context, n *plan.GroupBy) *grouping {
 	g := &grouping{ctx: ctx, grouped: map[string]bool{}}
 	g.collect(n.Child)
+	// What stands in for a table under WHERE FALSE knows its columns only by name, and has lost its keys.
+	if empty, ok := n.Child.(*plan.EmptyTable); ok && len(n.GroupByExprs) == 0 {
+		for _, e := range n.SelectDeps {
+			if field, ok := e.(*expression.GetField); ok && empty.Schema(ctx).Contains(field.Name(), field.Table()) {
+				g.free.Add(field.Id())
+			}
+		}
+	}
 	for _, e := range n.GroupByExprs {
 		g.grouped[strings.ToLower(unaliased(e).String())] = true
 		if field, ok := unaliased(e).(*expression.GetField); ok {

@@ -2,6 +2,7 @@ package correct
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -70,8 +71,11 @@ func (k *keyedIn) add(ctx *sql.Context, fields, item []sql.Expression) bool {
 		if !ok {
 			return false
 		}
-		coder, want, given := k.seen.codecs[i], fields[i].Type(ctx), literal.Type(ctx)
-		switch {
+		coder, want := k.seen.codecs[i], fields[i].Type(ctx)
+		if types.IsInteger(want) {
+			literal = wholeNumber(ctx, literal)
+		}
+		switch given := literal.Type(ctx); {
 		case literal.Value() == nil:
 			k.hasNull = true
 			return len(item) == 1 && (types.IsInteger(want) || types.IsTextOnly(want))
@@ -87,6 +91,17 @@ func (k *keyedIn) add(ctx *sql.Context, fields, item []sql.Expression) bool {
 	}
 	k.seen.keys[string(key)] = struct{}{}
 	return true
+}
+
+// wholeNumber replaces text that a comparison would take for an exact integer. Hashing the list has warned of any that is cut short.
+func wholeNumber(ctx *sql.Context, literal *expression.Literal) *expression.Literal {
+	if text, ok := literal.Value().(string); ok && types.IsTextOnly(literal.Type(ctx)) {
+		value, _, err := types.Float64.Convert(ctx, text)
+		if number, ok := value.(float64); ok && (err == nil || sql.ErrTruncatedIncorrect.Is(err)) && number == math.Trunc(number) && math.Abs(number) < 1<<53 {
+			return expression.NewLiteral(int64(number), types.Int64)
+		}
+	}
+	return literal
 }
 
 func (k *keyedIn) Children() []sql.Expression { return partsOf(k.Left()) }

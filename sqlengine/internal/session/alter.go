@@ -22,6 +22,9 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	if stmt.Text == "" && slices.ContainsFunc(clauses, func(clause *ast.DDL) bool { return clause.AlterCollationSpec != nil }) {
 		return sql.ErrUnsupportedFeature.New("changing a table's character set in a procedure, unless by PREPARE and EXECUTE")
 	}
+	if err := checkOldNames(ctx, engine, whole); err != nil {
+		return err
+	}
 	slices.SortStableFunc(clauses, func(a, b *ast.DDL) int { return cmp.Compare(phase(a), phase(b)) })
 	s.nested++
 	s.converts = convertTo.MatchString(stmt.Text)
@@ -41,6 +44,27 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 		}
 	}
 	return checkAutoKey(ctx, engine, whole.Table)
+}
+
+// checkOldNames fails if a clause changes a column by a name that only an earlier clause would give it.
+func checkOldNames(ctx *sql.Context, engine *gms.Engine, alter *ast.AlterTable) error {
+	var given []ast.ColIdent
+	for _, clause := range alter.Statements {
+		changes := clause.ColumnAction == ast.ModifyStr || clause.ColumnAction == ast.ChangeStr || clause.ColumnAction == ast.RenameStr
+		if changes && slices.ContainsFunc(given, clause.Column.Equal) {
+			// If there is no table, running the first clause will say so.
+			table, _, _ := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, alter.Table), alter.Table.Name.String())
+			if table != nil && table.Schema(ctx).IndexOfColName(clause.Column.String()) < 0 {
+				return sql.ErrTableColumnNotFound.New(table.Name(), clause.Column.String())
+			}
+		}
+		if given = append(given, clause.ToColumn); clause.TableSpec != nil {
+			for _, column := range clause.TableSpec.Columns {
+				given = append(given, column.Name)
+			}
+		}
+	}
+	return nil
 }
 
 // phase orders clauses as MySQL applies them, wherever they are written.
