@@ -187,7 +187,37 @@ func (e *engine) QueryWithBindings(ctx *sql.Context, text string, _ ast.Statemen
 		s.PrepareQuery(stmt.Text, stmt.Parsed)
 	}
 	defer s.UnprepareQuery(stmt.Text)
-	return session.Runner{Engine: e.stock}.QueryWithBindings(ctx.WithQuery(text), stmt.Text, stmt.Parsed, bindings, flags)
+	var out oneResult
+	stmt.Bindings = bindings
+	if err := s.Execute(ctx.WithQuery(text), e.stock, stmt, &out); err != nil {
+		return nil, nil, nil, err
+	}
+	return out.schema, sql.RowsToRowIter(out.rows...), flags, nil
+}
+
+// oneResult keeps what the suites look at: a procedure's last result, or else the statement's own.
+type oneResult struct {
+	schema sql.Schema
+	rows   []sql.Row
+	ahead  bool
+}
+
+func (r *oneResult) SendAhead(_ *sql.Context, schema sql.Schema, rows []sql.Row) error {
+	*r = oneResult{schema, rows, true}
+	return nil
+}
+
+func (r *oneResult) Begin(_ *sql.Context, schema sql.Schema, _ bool) {
+	if !r.ahead {
+		*r = oneResult{schema: schema}
+	}
+}
+
+func (r *oneResult) Add(_ *sql.Context, row sql.Row) error {
+	if !r.ahead {
+		r.rows = append(r.rows, row)
+	}
+	return nil
 }
 
 func (e *engine) EngineAnalyzer() *analyzer.Analyzer       { return e.stock.Analyzer }

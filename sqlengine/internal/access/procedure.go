@@ -54,7 +54,7 @@ func (r procedureRunner) QueryWithBindings(ctx *sql.Context, text string, parsed
 		ctx.SetClient(sql.Client{User: account.User, Address: account.Host, Capabilities: current.Capabilities})
 		ctx.SetPrivilegeSet(nil, 0)
 		if r.accounts.Refresh(ctx, new(Version)) != nil {
-			// The next runner then halts the procedure. An error would go to its handlers, which could loop for ever.
+			// An error would go to the procedure's handlers, which could loop for ever.
 			limit.Stop(ctx, errNoDefiner(*account))
 		}
 	}

@@ -100,8 +100,6 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		return b.recursiveUnion(ctx, n, row)
 	case *plan.LoadData:
 		return loadData(ctx, n)
-	case *plan.Call:
-		addCarriers(n)
 	case *plan.Filter:
 		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
 			return cmp.Or(compareUnlike(ctx, e), correctIn(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))

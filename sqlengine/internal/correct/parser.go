@@ -40,11 +40,15 @@ func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter ru
 		stmt, parsed, rest, err = p.stock.ParseWithOptions(ctx, text, delimiter, multi, options)
 		return err
 	})
-	// The body of a view, trigger or procedure is taken to end after the semicolon, which parsed has lost.
+	err = corrected(stmt, explainFailure(query, err))
 	if ddl, ok := stmt.(*ast.DDL); ok && err == nil {
+		// The body of a view, trigger or procedure is taken to end after the semicolon, which parsed has lost.
 		ddl.SubStatementPositionEnd = min(ddl.SubStatementPositionEnd, len(parsed))
+		if body := BodyOf(ddl); body != nil {
+			body.Text = parsed
+		}
 	}
-	return stmt, parsed, rest, corrected(stmt, explainFailure(query, err))
+	return stmt, parsed, rest, err
 }
 
 // ParseOneWithOptions serves PREPARE, whose text is one statement.
@@ -69,9 +73,8 @@ func corrected(stmt ast.Statement, err error) error {
 }
 
 func correctSyntax(stmt ast.Statement) {
-	// A procedure's statements come here as they are run.
-	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil {
-		correctSets(ddl.ProcedureSpec)
+	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil && ddl.ProcedureSpec.Body != nil {
+		ddl.ProcedureSpec.Body = &ProcedureBody{Statement: ddl.ProcedureSpec.Body}
 		return
 	}
 	changes, first, recurses := substitutes{}, spellings{}, false

@@ -119,22 +119,3 @@ func (b builder) join(ctx *sql.Context, n *plan.JoinNode, row sql.Row) (sql.RowI
 	}
 	return b.base.Build(ctx, polling, row)
 }
-
-// past runs a node as if this builder did not know its kind.
-func (b builder) past(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-	base := *b.base
-	base.PriorityBuilder = &switchAfterOne{b.next, b.base.PriorityBuilder}
-	return base.Build(ctx, n, row)
-}
-
-type switchAfterOne struct {
-	first, rest sql.NodeExecBuilder
-}
-
-func (s *switchAfterOne) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-	if first := s.first; first != nil {
-		s.first = nil
-		return first.Build(ctx, n, row)
-	}
-	return s.rest.Build(ctx, n, row)
-}

@@ -23,8 +23,6 @@ func guardGeometry(ctx *sql.Context, n sql.Node) error {
 		checkAssignedGeometry(ctx, n.Expressions())
 	case *plan.Set:
 		checkAssignedGeometry(ctx, n.Exprs)
-	case *plan.Call:
-		return checkPassedGeometry(ctx, n)
 	case *plan.JSONTable:
 		if slices.ContainsFunc(n.Schema(ctx), isGeometry) {
 			return errBadGeometry
@@ -61,24 +59,6 @@ func checkDefaults(ctx *sql.Context, columns ...*sql.Column) error {
 			if isGeometry(col) && value != nil && value.Expr.Resolved() && types.IsText(value.Expr.Type(ctx)) {
 				return errBadGeometry
 			}
-		}
-	}
-	return nil
-}
-
-// checkPassedGeometry reads a variable at once, since one that takes a result must stay as it is.
-func checkPassedGeometry(ctx *sql.Context, call *plan.Call) error {
-	for i, e := range call.Params {
-		if call.Procedure == nil || i >= len(call.Procedure.Params) || !types.IsGeometry(call.Procedure.Params[i].Type) {
-			continue
-		}
-		switch e.(type) {
-		case *expression.UserVar, *expression.ProcedureParam:
-			if _, err := (soundGeometry{e}).Eval(ctx, nil); err != nil {
-				return err
-			}
-		default:
-			call.Params[i] = checkedFor(call.Procedure.Params[i].Type, e)
 		}
 	}
 	return nil

@@ -16,7 +16,7 @@ type storedTable interface {
 
 // builder runs the nodes that bear on the transaction, and passes the rest on.
 type builder struct {
-	stock, next sql.NodeExecBuilder
+	next sql.NodeExecBuilder
 }
 
 func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {

@@ -9,6 +9,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/routine"
 )
 
 // define runs any DDL but ALTER TABLE.
@@ -16,6 +17,10 @@ func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 	switch ddl := stmt.Parsed.(*ast.DDL); {
 	case ddl.ViewSpec != nil && stmt.Text == "":
 		return sql.ErrUnsupportedFeature.New("defining a view in a procedure, unless by PREPARE and EXECUTE")
+	case correct.BodyOf(ddl) != nil:
+		if err := routine.Check(ddl.ProcedureSpec); err != nil {
+			return err
+		}
 	case len(ddl.ToTables) > 0:
 		return s.rename(ctx, engine, stmt, ddl, out)
 	case ddl.Action == ast.CreateStr && ddl.TableSpec != nil && slices.ContainsFunc(ddl.TableSpec.Indexes, hasExpression):

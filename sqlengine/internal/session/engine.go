@@ -9,7 +9,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/rowexec"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -33,7 +32,7 @@ func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
 		}
 	}
 	a.Catalog.StatsProvider = catalog.Statistics()
-	a.ExecBuilder.PriorityBuilder = builder{rowexec.NewBuilder(nil, a.ExecBuilder.EngineOverrides), a.ExecBuilder.PriorityBuilder}
+	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder.PriorityBuilder}
 	installLocking(a)
 	engine := gms.New(a, nil)
 	a.Runner = Runner{engine}
@@ -61,7 +60,7 @@ type Runner struct {
 // QueryWithBindings implements [sql.StatementRunner]. The statement must be parsed.
 func (r Runner) QueryWithBindings(ctx *sql.Context, text string, parsed ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
 	var out collector
-	if err := ctx.Session.(*Session).Execute(ctx, r.Engine, Statement{text, correct.BindVariables(parsed), bindings}, &out); err != nil {
+	if err := ctx.Session.(*Session).Execute(ctx, r.Engine, Statement{text, parsed, bindings}, &out); err != nil {
 		return nil, nil, nil, err
 	}
 	return out.schema, sql.RowsToRowIter(out.rows...), flags, nil

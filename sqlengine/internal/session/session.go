@@ -46,10 +46,10 @@ type Session struct {
 	// undo marks where the running statement began, and overwritten has the user variables as they were then.
 	undo        kv.Savepoint
 	overwritten map[string]userVariable
-	// params has the names of the parameters that the running procedure can see, or is nil outside one.
-	params map[string]bool
-	// arguments has the parameters that the client's statement has bound.
-	arguments map[*sql.StoredProcParam]bool
+	// caller takes the results of the client's CALL, while that runs.
+	caller CallOutput
+	// called is the count of the last CALL, which go-mysql-server takes for a query.
+	called uint64
 	// plans and trees go by the text of prepared statements.
 	plans map[string]*keptPlan
 	trees map[string]ast.Statement
@@ -75,7 +75,6 @@ func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	s := &Session{
 		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{},
 		plans: map[string]*keptPlan{}, trees: map[string]ast.Statement{}, named: map[string]string{},
-		arguments: map[*sql.StoredProcParam]bool{},
 	}
 	s.txn.OnWait(countWait)
 	return s

@@ -119,7 +119,14 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 	if kind == changesSchema && s.readOnly {
 		return catalog.ErrReadOnly
 	}
+	if caller, ok := out.(CallOutput); ok && kind == calls {
+		s.caller = caller
+		defer func() { s.caller = nil }()
+	}
 	err = s.Run(ctx, kind, func() error { return s.dispatch(ctx, engine, stmt, out) })
+	if kind == calls && err == nil {
+		ctx.GetLastQueryInfo().RowCount.Store(int64(s.called))
+	}
 	if begins != nil && err == nil {
 		s.begin(*begins, stmt.Text)
 	}
@@ -206,8 +213,6 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 		// What a procedure's statement has done stays, even if a later one fails.
 		if s.running, s.kind = running, outer; running {
 			s.undo = s.txn.Savepoint()
-		} else if len(s.arguments) > 0 {
-			s.forgetArguments()
 		}
 	}(s.running, s.kind)
 	s.running, s.kind, s.txn.LockTimeout = true, kind, time.Duration(timeout)*time.Second

@@ -5,11 +5,22 @@ import (
 	"encoding/binary"
 	"io"
 	"reflect"
+	_ "unsafe" // For go:linkname.
 
 	"github.com/dolthub/vitess/go/mysql"
+	"github.com/dolthub/vitess/go/sqltypes"
 )
 
-// These reach the fields of a connection that vitess does not export.
+// These reach the methods and fields of a connection that vitess does not export.
+
+//go:linkname writeFields github.com/dolthub/vitess/go/mysql.(*Conn).writeFields
+func writeFields(c *mysql.Conn, result *sqltypes.Result) error
+
+//go:linkname writeBinaryRows github.com/dolthub/vitess/go/mysql.(*Conn).writeBinaryRows
+func writeBinaryRows(c *mysql.Conn, result *sqltypes.Result) error
+
+//go:linkname writeEndResult github.com/dolthub/vitess/go/mysql.(*Conn).writeEndResult
+func writeEndResult(c *mysql.Conn, more bool, affectedRows, lastInsertID uint64, warnings uint16) error
 
 var readerField, writerField, sequenceField = fieldNamed("bufferedReader"), fieldNamed("bufferedWriter"), fieldNamed("sequence")
 

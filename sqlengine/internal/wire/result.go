@@ -126,6 +126,28 @@ func (r *Result) flush() error {
 	return err
 }
 
+// SendAhead sends a procedure's result, which comes before the outcome of its CALL.
+func (r *Result) SendAhead(ctx *sql.Context, schema sql.Schema, rows []sql.Row) error {
+	vitess := r.conn.vitess
+	ahead := &Result{conn: r.conn, binary: r.binary, send: func(batch *sqltypes.Result) error {
+		if err := writeFields(vitess, batch); err != nil {
+			return err
+		}
+		return writeBinaryRows(vitess, batch)
+	}}
+	// Nothing is sent until all has been encoded, so an error never falls among the rows.
+	ahead.Begin(ctx, schema, false)
+	for _, row := range rows {
+		if err := ahead.Add(ctx, row); err != nil {
+			return err
+		}
+	}
+	if err := ahead.End(nil); err != nil {
+		return err
+	}
+	return errors.Join(writeEndResult(vitess, true, 0, 0, ctx.WarningCount()), vitess.FlushBuffer())
+}
+
 // End sends what is left, and then the statement's error, if any. It returns what
 // vitess should be told.
 func (r *Result) End(err error) error {

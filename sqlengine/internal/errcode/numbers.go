@@ -1,4 +1,4 @@
-package sqlengine
+package errcode
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
@@ -7,12 +7,20 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	kinds "gopkg.in/src-d/go-errors.v1"
+
+	"github.com/tqdb/tqdb/kv"
 )
 
 type errorCode struct {
 	number int
 	state  string
 }
+
+// go-mysql-server has these errors, but no kinds for them.
+var (
+	NestedDefinition = kinds.NewKind("can't create a %s from within another stored routine")
+	LimitVariable    = kinds.NewKind("the variable '%s' has a non-integer based type: %s")
+)
 
 // errorCodes has MySQL's number and SQLSTATE for go-mysql-server's kinds of error.
 var errorCodes = map[errorCode][]*kinds.Kind{
@@ -31,7 +39,7 @@ var errorCodes = map[errorCode][]*kinds.Kind{
 	{1061, "42000"}: {sql.ErrDuplicateKey},
 	{1062, "23000"}: {sql.ErrDuplicateEntry, sql.ErrPrimaryKeyViolation, sql.ErrUniqueKeyViolation},
 	{1063, "42000"}: {sql.ErrInvalidColumnSpecifier},
-	{1064, "42000"}: {sql.ErrSyntaxError, sql.ErrInvalidSyntax},
+	{1064, "42000"}: {sql.ErrSyntaxError, sql.ErrInvalidSyntax, sql.ErrDeclareHandlerOrderInvalid, sql.ErrDeclareHandlerUndo},
 	{1066, "42000"}: {sql.ErrDuplicateAliasOrTable},
 	{1067, "42000"}: {sql.ErrInvalidColumnDefaultValue, sql.ErrIncompatibleDefaultType},
 	{1068, "42000"}: {sql.ErrMultiplePrimaryKeysDefined},
@@ -66,9 +74,23 @@ var errorCodes = map[errorCode][]*kinds.Kind{
 	{1288, "HY000"}: {plan.ErrUpdateNotSupported, plan.ErrDeleteFromNotSupported},
 	{1290, "HY000"}: {sql.ErrSecureFilePriv},
 	{1292, "22007"}: {types.ErrConvertingToTime, types.ErrConvertingToTimeOutOfRange, types.ErrConvertingToTimeType, sql.ErrTruncatedIncorrect},
+	{1303, "2F003"}: {NestedDefinition},
 	{1304, "42000"}: {sql.ErrStoredProcedureAlreadyExists},
 	{1305, "42000"}: {sql.ErrStoredProcedureDoesNotExist, sql.ErrFunctionNotFound, sql.ErrSavepointDoesNotExist},
+	{1308, "42000"}: {sql.ErrLoopLabelNotFound},
+	{1309, "42000"}: {sql.ErrLoopRedefinition},
 	{1318, "42000"}: {sql.ErrCallIncorrectParameterCount},
+	{1319, "42000"}: {sql.ErrDeclareConditionNotFound},
+	{1324, "42000"}: {sql.ErrCursorNotFound},
+	{1325, "24000"}: {sql.ErrCursorAlreadyOpen},
+	{1326, "24000"}: {sql.ErrCursorNotOpen},
+	{1327, "42000"}: {sql.ErrUndeclaredVariable},
+	{1328, "HY000"}: {sql.ErrFetchIncorrectCount},
+	{1331, "42000"}: {sql.ErrDeclareVariableDuplicate},
+	{1332, "42000"}: {sql.ErrDeclareConditionDuplicate},
+	{1333, "42000"}: {sql.ErrDeclareCursorDuplicate},
+	{1337, "42000"}: {sql.ErrDeclareVariableOrderInvalid, sql.ErrDeclareConditionOrderInvalid},
+	{1338, "42000"}: {sql.ErrDeclareCursorOrderInvalid},
 	{1347, "HY000"}: {sql.ErrExpectedTableFoundView},
 	{1353, "HY000"}: {sql.ErrColumnCountMismatch},
 	{1356, "HY000"}: {sql.ErrInvalidRefInView},
@@ -77,11 +99,14 @@ var errorCodes = map[errorCode][]*kinds.Kind{
 	{1366, "HY000"}: {sql.ErrInvalidValue, types.ErrBadCharsetString, types.ErrConvertingToDecimal},
 	{1396, "HY000"}: {sql.ErrUserCreationFailure, sql.ErrUserDeletionFailure, sql.ErrUserAlterFailure, sql.ErrRoleCreationFailure, sql.ErrRoleDeletionFailure},
 	{1406, "22001"}: {types.ErrLengthBeyondLimit},
+	{1413, "42000"}: {sql.ErrDeclareHandlerDuplicate},
 	{1442, "HY000"}: {sql.ErrTriggerTableInUse},
 	{1451, "23000"}: {sql.ErrForeignKeyParentViolation},
 	{1452, "23000"}: {sql.ErrForeignKeyChildViolation, sql.ErrForeignKeyNotResolved},
 	{1553, "HY000"}: {sql.ErrForeignKeyDropIndex, sql.ErrCantDropIndex},
 	{1582, "42000"}: {sql.ErrInvalidArgumentNumber},
+	{1646, "HY000"}: {sql.ErrSignalOnlySqlState},
+	{1691, "HY000"}: {LimitVariable},
 	{1701, "42000"}: {sql.ErrTruncateReferencedFromForeignKey},
 	{1792, "25006"}: {sql.ErrReadOnlyTransaction},
 	{1822, "HY000"}: {sql.ErrForeignKeyMissingReferenceIndex},
@@ -98,4 +123,15 @@ var errorCodes = map[errorCode][]*kinds.Kind{
 	{3819, "HY000"}: {sql.ErrCheckConstraintViolated},
 	{3822, "HY000"}: {sql.ErrDuplicateCheckName},
 	{3940, "HY000"}: {sql.ErrUnknownConstraint},
+}
+
+var storageCodes = map[error]errorCode{
+	kv.ErrDiskFull:      {1021, "HY000"},
+	kv.ErrKeyTooLong:    {1071, "42000"},
+	kv.ErrValueTooLarge: {1118, "42000"},
+	kv.ErrTooLarge:      {1197, "HY000"},
+	kv.ErrReadOnly:      {1290, "HY000"},
+	kv.ErrUnavailable:   {1297, "HY000"},
+	// The standard's state for "transaction resolution unknown".
+	kv.ErrInDoubt: {1180, "08007"},
 }
