@@ -85,8 +85,14 @@ func (m *machine) aside(s *scope, query ast.Statement) (sql.Schema, []sql.Row, e
 	return m.query(s.bind(query))
 }
 
+// oneRow stands in for DUAL. go-mysql-server makes a whole session each time that it asks whether a table is that.
+var oneRow = ast.TableExprs{&ast.AliasedTableExpr{
+	Expr: &ast.ValuesStatement{Rows: ast.Values{{&ast.NullVal{}}}, Columns: ast.Columns{ast.NewColIdent("procedure row")}},
+	As:   ast.NewTableIdent("procedure row"), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE},
+}}
+
 func (m *machine) evaluate(s *scope, e ast.Expr) (*expression.Literal, error) {
-	schema, rows, err := m.aside(s, &ast.Select{SelectExprs: ast.SelectExprs{&ast.AliasedExpr{Expr: e, As: ast.NewColIdent("procedure value")}}})
+	schema, rows, err := m.aside(s, &ast.Select{SelectExprs: ast.SelectExprs{&ast.AliasedExpr{Expr: e, As: ast.NewColIdent("procedure value")}}, From: oneRow})
 	if err != nil {
 		return nil, err
 	}
