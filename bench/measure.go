@@ -42,7 +42,7 @@ func (t timing) answered() bool { return t.ms > 0 && !math.IsInf(t.ms, 1) }
 // before, if set, runs ahead of each run.
 func (e *engine) measure(query string, before func() error) (timing, error) {
 	var runs []timing
-	for start := time.Now(); len(runs) <= mostRuns && (time.Since(start) < enoughTime || (e.name == tqdb && len(runs) < 2)); {
+	for start := time.Now(); len(runs) <= mostRuns && (time.Since(start) < max(enoughTime, e.sampling) || (e.name == tqdb && len(runs) < 2)); {
 		if before != nil {
 			if err := before(); err != nil {
 				return noAnswer, err

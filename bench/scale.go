@@ -98,6 +98,8 @@ func (e *engine) timeFromDisk(t *task, file string) (peakMB float64, err error) 
 	if t.note(tqdb+afterRestart, first); err != nil {
 		return 0, err
 	}
+	// A second would give only two or three runs on the larger graphs.
+	e.sampling = 10 * time.Second
 	if err := e.time(t, "", nil); err != nil {
 		return 0, err
 	}
