@@ -58,6 +58,7 @@ func TestLongValues(t *testing.T) {
 }
 
 func TestWarningsAreBounded(t *testing.T) {
+	bulky(t)
 	s := client(t)
 	numbers(s, "n", 300)
 	require.Len(t, s.Rows("SELECT a.i / (b.i - b.i) FROM n a, n b"), 90000)

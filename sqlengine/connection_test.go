@@ -13,6 +13,7 @@ import (
 )
 
 func TestPacketSize(t *testing.T) {
+	bulky(t)
 	engine, root := served(t, sqlengine.Config{})
 	require.Equal(t, "67108864", root.Text("SELECT @@max_allowed_packet"))
 	require.Contains(t, root.Fails("SET max_allowed_packet = 1024"), "Error 1621")
@@ -92,6 +93,7 @@ func TestSlowClientsAreDropped(t *testing.T) {
 }
 
 func TestPreparedStatements(t *testing.T) {
+	bulky(t)
 	engine, root := served(t, sqlengine.Config{})
 	s := testdb.Dial(t, engine, "root")
 	require.Equal(t, ":v1 ? 2", s.Text("SELECT ':v1', '?', /*M! ?, */ ? + 1", 1))

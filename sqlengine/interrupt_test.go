@@ -32,6 +32,7 @@ func TestLikeDoesNotTryEveryWay(t *testing.T) {
 }
 
 func TestChainsThatAreSlowToPlan(t *testing.T) {
+	bulky(t)
 	s := client(t)
 	s.Exec("CREATE TABLE t (a INT)", "INSERT INTO t VALUES (1)")
 	for link, most := range map[string]int{" + a": 2000, " | a": 2000, " / a": 100, " % a": 100, " AND a": 2000} {

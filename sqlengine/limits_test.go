@@ -35,6 +35,7 @@ func TestMaxExecutionTime(t *testing.T) {
 }
 
 func TestStockOperatorsChargeMemory(t *testing.T) {
+	bulky(t)
 	s := client(t)
 	numbers(s, "n", 10000)
 	s.Exec("SET tqdb_threshold = OFF")
@@ -63,6 +64,7 @@ func TestStockOperatorsChargeMemory(t *testing.T) {
 }
 
 func TestDeepStatements(t *testing.T) {
+	bulky(t)
 	s := client(t)
 	s.Exec("CREATE TABLE t (a INT)", "INSERT INTO t VALUES (7)")
 	require.Equal(t, "7", s.Text("SELECT a FROM t WHERE a = 7"+strings.Repeat(" OR a = 0", 2000)))
@@ -147,6 +149,7 @@ func liveHeap() uint64 {
 }
 
 func TestTenMillionRowsStreamInConstantMemory(t *testing.T) {
+	bulky(t)
 	s := client(t)
 	numbers(s, "a", 10000)
 	numbers(s, "b", 1000)

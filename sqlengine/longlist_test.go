@@ -32,6 +32,7 @@ func indexedAndNot(t *testing.T) *testdb.Session {
 }
 
 func TestLongListsFindTheSameRowsByIndex(t *testing.T) {
+	bulky(t)
 	s := indexedAndNot(t)
 	numbers := listOf(200, "#", ", ")
 	for _, condition := range []string{
@@ -68,6 +69,7 @@ func TestLongListsFindTheSameRowsByIndex(t *testing.T) {
 }
 
 func TestLongListsInWritesAndSubqueries(t *testing.T) {
+	bulky(t)
 	s := indexedAndNot(t)
 	numbers := listOf(200, "#", ", ")
 	for _, statement := range []string{
@@ -91,6 +93,7 @@ func TestLongListsInWritesAndSubqueries(t *testing.T) {
 
 // Planning any of these took minutes while each range was compared with every other.
 func TestVeryLongLists(t *testing.T) {
+	bulky(t)
 	s := indexedAndNot(t)
 	numbers := listOf(60_000, "#", ",")
 	for condition, want := range map[string]string{

@@ -26,6 +26,7 @@ func allocated() uint64 {
 }
 
 func TestTextIsChargedBeforeItIsParsed(t *testing.T) {
+	bulky(t)
 	s := client(t)
 	list := "SELECT 1 IN (1" + strings.Repeat(",1", 500_000) + ")"
 	s.Exec("CREATE TABLE t (a INT, b LONGTEXT)", "SET @list = '"+list+"'", "SET tqdb_query_memory = 50000000")
@@ -119,6 +120,7 @@ func TestSavepointsAndLocksAreCharged(t *testing.T) {
 }
 
 func TestSessionMemory(t *testing.T) {
+	bulky(t)
 	const full = "Error 3170 (HY000): The session's variables, prepared statements, savepoints and named locks would take more than 5000000 bytes"
 	s := client(t)
 	s.Exec("SET tqdb_session_memory = 5000000", "SET @a = REPEAT('x', 3000000)", "SET @A = REPEAT('y', 3000000)")
@@ -154,6 +156,7 @@ func TestNamedStatementsAreCounted(t *testing.T) {
 }
 
 func TestSessionKeepsNoOtherLongValue(t *testing.T) {
+	bulky(t)
 	s := client(t)
 	require.Contains(t, s.Fails("SAVEPOINT "+strings.Repeat("x", 65)), "Error 1059")
 	s.Exec("SET tqdb_session_memory = 5000000")

@@ -39,6 +39,7 @@ func countRows(t testing.TB, s *testdb.Session, query string) (n int) {
 }
 
 func TestRowCountsOnIMDb(t *testing.T) {
+	bulky(t)
 	s := imdb(t)
 	for hops, want := range map[int][2]int{2: {694, 1325}, 3: {683, 9398}, 4: {738, 56376}, 5: {699, 76608}, 10: {739, 745722}} {
 		require.Equal(t, 10, countRows(t, s, paths.Q1(hops)))

@@ -43,6 +43,7 @@ func TestDefinitionsByExecute(t *testing.T) {
 }
 
 func TestLongUnions(t *testing.T) {
+	bulky(t)
 	s := client(t)
 	before := allocated()
 	require.Equal(t, "1000 1498500", s.Text("SELECT COUNT(*), SUM(a) FROM ("+listOf(1000, "SELECT # AS a", " UNION ALL ")+") d"))

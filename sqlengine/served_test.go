@@ -29,6 +29,13 @@ func served(t *testing.T, config sqlengine.Config) (*sqlengine.Engine, *testdb.S
 	return engine, testdb.Connect(t, engine)
 }
 
+// bulky marks a test of size and not of concurrency, which is slow under the race detector and gives it little to find.
+func bulky(t *testing.T) {
+	if testing.Short() {
+		t.Skip("-short leaves out tests of size")
+	}
+}
+
 func restoreGlobal(t *testing.T, name string) {
 	_, before, _ := gmssql.SystemVariables.GetGlobal(name)
 	t.Cleanup(func() { require.NoError(t, gmssql.SystemVariables.AssignValues(map[string]any{name: before})) })

@@ -151,6 +151,7 @@ func TestReadOnlyServerChangesNothing(t *testing.T) {
 }
 
 func TestRoundTripsGrowWithRegionsAndBatches(t *testing.T) {
+	bulky(t)
 	queries := []string{
 		hubs,
 		// By index probes: a hundredth of the nodes, and their edges.
