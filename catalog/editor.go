@@ -44,6 +44,15 @@ func (e *editor) Delete(ctx *sql.Context, row sql.Row) error { return e.change(c
 
 func (e *editor) Update(ctx *sql.Context, old, row sql.Row) error { return e.change(ctx, old, row) }
 
+// Holds reports whether the table still has a row, and locks it if so.
+func (e *editor) Holds(ctx *sql.Context, row sql.Row) (bool, error) {
+	if err := e.join(ctx); err != nil {
+		return false, err
+	}
+	entries, err := e.storedEntries(ctx, row)
+	return entries != nil, err
+}
+
 // entry is a row or an index entry, as stored.
 type entry struct {
 	index      *indexDef
@@ -60,7 +69,7 @@ func (e *editor) change(ctx *sql.Context, old, row sql.Row) error {
 	var oldKey []byte
 	var err error
 	if old != nil {
-		// A join can offer a row that the statement has already deleted.
+		// A cascade or a trigger may have deleted the row already.
 		if before, err = e.storedEntries(ctx, old); err != nil || before == nil {
 			return err
 		}

@@ -42,10 +42,10 @@ func (e *editor) findKeyless(ctx *sql.Context, row sql.Row) ([]byte, error) {
 		}
 	}
 	for keys := e.keyless[string(want)]; len(keys) > 0; keys = keys[1:] {
-		e.keyless[string(want)] = keys[1:]
 		if ok, err := holds(keys[0]); ok || err != nil {
 			return keys[0], err
 		}
+		e.keyless[string(want)] = keys[1:]
 	}
 	return nil, nil
 }

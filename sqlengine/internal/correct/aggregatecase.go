@@ -15,21 +15,29 @@ import (
 // spellings has the first spelling of each string in a statement's aggregates, by its lower case.
 type spellings map[string]string
 
-// tellApart marks the strings of an aggregate or window function that are spelled otherwise.
+// tellApart marks the strings of an aggregate that are spelled otherwise.
 func (first spellings) tellApart(node ast.SQLNode, changes substitutes) {
-	if !isAggregateCall(node) && !isWindowCall(node) {
+	if !isAggregateCall(node) {
 		return
 	}
 	walk(node, func(node ast.SQLNode) {
-		if text, ok := node.(*ast.SQLVal); ok && text.Type == ast.StrVal {
-			lower := strings.ToLower(string(text.Val))
-			if spelling, found := first[lower]; !found {
-				first[lower] = string(text.Val)
-			} else if spelling != string(text.Val) {
-				changes[text] = callOf(casedLiteral, text)
-			}
+		if text, ok := node.(*ast.SQLVal); ok && text.Type == ast.StrVal && first.differs(string(text.Val)) {
+			changes[text] = callOf(casedLiteral, text)
 		}
 	})
+	// A separator is no expression, so an empty string that bears its mark joins the arguments.
+	if call, ok := node.(*ast.GroupConcatExpr); ok && first.differs(call.Separator.SeparatorString) {
+		mark := callOf("left", ast.NewStrVal(fmt.Appendf(nil, "%x", call.Separator.SeparatorString)), ast.NewIntVal([]byte("0")))
+		call.Exprs = append(call.Exprs, &ast.AliasedExpr{Expr: mark})
+	}
+}
+
+func (first spellings) differs(text string) bool {
+	lower := strings.ToLower(text)
+	if _, found := first[lower]; !found {
+		first[lower] = text
+	}
+	return first[lower] != text
 }
 
 // showCase gives a string a text that is its own even in lower case.

@@ -114,8 +114,13 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.UpdateSource:
 		correctAssignments(ctx, n.Expressions(), n.Ignore)
 		return b.withExpressions(ctx, n, row, compareUnlike)
+	case *plan.DeleteFrom:
+		return b.deleteJoined(ctx, n, row)
 	case *plan.Set:
 		correctAssignments(ctx, n.Exprs, false)
+		spellVariables(ctx, n.Exprs)
+	case *plan.Into:
+		return b.intoText(ctx, n, row)
 	case *plan.TriggerExecutor:
 		return b.upsert(ctx, n, row)
 	case *plan.InsertInto:

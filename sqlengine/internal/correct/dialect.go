@@ -25,8 +25,13 @@ type respeller struct {
 	// depth counts the open parentheses. closeAt has the depths at which we owe one more.
 	depth   int
 	closeAt []int
+	// substrings has the depths of the arguments of the open calls to SUBSTRING.
+	substrings []int
 	// inAdd is set within ALTER TABLE ... ADD (...).
 	inAdd bool
+	// inQuery is set once a query has begun. queryAt is where out has a parenthesis that opens it, or 0.
+	inQuery bool
+	queryAt int
 }
 
 func respell(text string, ansiQuotes bool) string {
@@ -95,7 +100,7 @@ func (r *respeller) endStatement(at int) {
 	if r.inWith {
 		r.replace(at, at, "\n) AS `with`")
 	}
-	r.first, r.inWith, r.depth = "", false, 0
+	r.first, r.inWith, r.inQuery, r.queryAt, r.depth, r.substrings = "", false, false, 0, 0, nil
 }
 
 // quoted keeps the backslash of \% and \_ in a string, which vitess drops.

@@ -19,7 +19,7 @@ type binder func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (s
 // binders has the functions that we correct or add.
 var binders = func() map[string]binder {
 	all := map[string]binder{}
-	for _, group := range []map[string]binder{textBinders, numberBinders, timeBinders, syntaxBinders} {
+	for _, group := range []map[string]binder{textBinders, numberBinders, timeBinders, jsonBinders, syntaxBinders} {
 		for names, bind := range group {
 			for name := range strings.SplitSeq(names, ", ") {
 				all[name] = bind
@@ -46,13 +46,13 @@ func bound(name string, stock sql.Function, bind binder) sql.Function {
 	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) { return bind(ctx, stock, args) }}
 }
 
-func (provider) Function(_ *sql.Context, _, name string) (sql.Function, bool) {
+func (provider) Function(_ *sql.Context, database, name string) (sql.Function, bool) {
 	plain, isVolatile := strings.CutPrefix(name, volatilePrefix)
 	bind := binders[name]
 	if isVolatile {
 		bind = after(keepVolatile)
 	}
-	if bind == nil {
+	if bind = numbering(database, bind); bind == nil {
 		return nil, false
 	}
 	return bound(plain, stockFunctions[plain], bind), true

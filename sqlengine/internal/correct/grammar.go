@@ -2,6 +2,7 @@ package correct
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -19,11 +20,14 @@ func isWord(word string, choices ...string) bool {
 	return false
 }
 
+const namePattern = "(?:[\\w$]+|`[^`]+`)"
+
 var (
 	opensQuery   = regexp.MustCompile(`(?i)^\s*\([\s(]*(SELECT|WITH)\b`)
 	definesView  = regexp.MustCompile(`(?i)^\s+(VIEW\s|ALGORITHM\s*=|SQL\s+SECURITY\s)`)
 	indexOption  = regexp.MustCompile(`(?i)^\s*=?\s*(DEFAULT|INPLACE|COPY|NONE|SHARED|EXCLUSIVE)\b`)
 	startsDelete = regexp.MustCompile(`(?i)^\s+(FROM|IGNORE)\b`)
+	aliasedTable = regexp.MustCompile(`(?i)^\s+FROM\s+(?:` + namePattern + `\.)?` + namePattern + `\s+(?:AS\s+)?(` + namePattern + `)(?:\s+WHERE\b|\s*(?:;|$))`)
 	hintScope    = regexp.MustCompile(`(?i)^\s+(JOIN|(ORDER|GROUP)\s+BY)\b`)
 	lengthInType = regexp.MustCompile(`^\s*\(\s*(\d{1,10})\s*\)`)
 )
@@ -33,6 +37,10 @@ func (r *respeller) firstWord(start, end int) int {
 	switch r.first = r.text[start:end]; {
 	case isWord(r.first, "ALTER") && definesView.MatchString(r.text[end:]):
 		r.replace(start, end, "CREATE OR REPLACE")
+	case isWord(r.first, "DELETE"):
+		if table := aliasedTable.FindStringSubmatch(r.text[end:]); table != nil && !isWord(table[1], "WHERE", "USING") {
+			r.replace(end, end, " "+table[1])
+		}
 	case isWord(r.first, "OPTIMIZE"):
 		r.replace(start, end, "ANALYZE")
 	case isWord(r.first, "DO"):
@@ -63,7 +71,14 @@ func (r *respeller) laterWord(start, end int) int {
 		return r.replace(start, end+len(length[0]), blobFor(length[1])+" ")
 	case isWord(word, "WITH") && isWord(r.first, "TABLE") && isWord(last, "AS") && !r.inWith:
 		r.replace(start, start, "SELECT * FROM (")
-		r.inWith = true
+		r.inWith, r.inQuery = true, true
+	case isWord(word, "FROM", "FOR") && len(r.substrings) > 0 && r.substrings[len(r.substrings)-1] == r.depth:
+		r.replace(start, end, ",")
+	case isWord(word, "SELECT"):
+		r.inQuery = true
+	case isWord(word, "AS") && defines && (r.depth == 1 || r.depth == 0 && isWord(r.first, "ALTER")) && opensExpression(rest):
+		r.replace(end, end, enclosed)
+		r.closeAt = append(r.closeAt, r.depth)
 	case isWord(word, "CHARSET") && isWord(r.first, "ALTER") && r.depth == 0 && (isWord(last, "DEFAULT") || strings.HasPrefix(strings.TrimSpace(rest), "=")):
 		r.replace(start, end, "CHARACTER SET")
 	case isWord(word, "ALGORITHM", "LOCK") && isWord(r.first, "INDEX") && r.depth == 0 && indexOption.MatchString(rest):
@@ -78,10 +93,19 @@ func (r *respeller) laterWord(start, end int) int {
 		r.replace(start, end, "NULL")
 	case isWord(word, "PRIMARY") && isWord(last, "(", ",") && !defines && !isWord(r.first, "CREATE") && strings.IndexAny(strings.TrimSpace(rest), ",)") == 0:
 		r.replace(start, end, "`PRIMARY`")
+	case isWord(word, "DATE", "TIME", "TIMESTAMP") && !isWord(last, ".", "DEFAULT"):
+		return r.timeLiteral(start, end)
 	case isWord(word, "ALL", "ANY", "SOME") && isWord(last, "=", "<", ">") && opensQuery.MatchString(rest):
 		r.quantifier(start, end)
 	}
 	return end
+}
+
+// enclosed opens one more pair of parentheses around a generated column, without which vitess takes no comparison there.
+const enclosed = " (/**/"
+
+func opensExpression(text string) bool {
+	return strings.HasPrefix(strings.TrimSpace(text), "(") && !strings.HasPrefix(text, enclosed) && !opensQuery.MatchString(text)
 }
 
 func blobFor(length string) string {
@@ -97,23 +121,36 @@ func blobFor(length string) string {
 	}
 }
 
-// mark follows the parentheses, and makes an ADD of each column in ADD (a INT, b INT).
+// mark follows the parentheses. It makes an ADD of each column in ADD (a INT, b INT), and drops
+// those around the whole query of a CREATE TABLE.
 func (r *respeller) mark(at int) {
 	switch r.text[at] {
 	case '(':
 		if r.depth == 0 && isWord(r.first, "ALTER") && (isWord(r.recent[0], "ADD") || isWord(r.recent[0], "COLUMN") && isWord(r.recent[1], "ADD")) {
 			r.inAdd = true
 			r.replace(at, at+1, " ")
+		} else if r.depth == 0 && isWord(r.first, "TABLE") && !r.inQuery && opensQuery.MatchString(r.text[at:]) {
+			r.replace(at, at+1, "(")
+			r.queryAt = len(r.out) - 1
 		}
-		r.depth++
+		if r.depth++; isWord(r.recent[0], "SUBSTRING", "SUBSTR") {
+			r.substrings = append(r.substrings, r.depth)
+		}
 	case ',':
 		if r.inAdd && r.depth == 1 {
 			r.replace(at, at+1, ", ADD ")
 		}
 	case ')':
+		r.substrings = slices.DeleteFunc(r.substrings, func(depth int) bool { return depth >= r.depth })
 		if r.depth--; r.inAdd && r.depth == 0 {
 			r.inAdd = false
 			r.replace(at, at+1, " ")
+		} else if r.queryAt > 0 && r.depth == 0 {
+			if rest := strings.TrimSpace(r.text[at+1:]); rest == "" || rest[0] == ';' {
+				r.out[r.queryAt] = ' '
+				r.replace(at, at+1, " ")
+			}
+			r.queryAt = 0
 		} else if last := len(r.closeAt) - 1; last >= 0 && r.closeAt[last] == r.depth {
 			r.closeAt = r.closeAt[:last]
 			r.replace(at, at, ")")

@@ -12,8 +12,9 @@ import (
 
 var numberBinders = map[string]binder{
 	"sum, avg":      after(makeExact),
-	"floor":         toWhole(exactArithmetic.Floor),
-	"ceil, ceiling": toWhole(exactArithmetic.Ceil),
+	"floor":         toWhole("floor", exactArithmetic.Floor, math.Floor),
+	"ceil, ceiling": toWhole("ceil", exactArithmetic.Ceil, math.Ceil),
+	"format":        formatNumber,
 	"sign":          signOfFraction,
 	"round":         rounding("round", math.RoundToEven),
 	"truncate":      rounding("truncate", math.Trunc),

@@ -22,6 +22,7 @@ const (
 	asText        = "spelled out"
 	choice        = "unified case"
 	textCast      = "text cast"
+	timeCast      = "time cast"
 	wholeCast     = "whole cast"
 	numberCast    = "number cast"
 	insertedValue = "inserted value"
@@ -38,6 +39,7 @@ var syntaxBinders = map[string]binder{
 	negation:     unwrapping(negate),
 	asText:       unwrapping(func(ctx *sql.Context, e sql.Expression) (sql.Expression, error) { return spelled(ctx, e), nil }),
 	textCast:     unwrapping(castToText),
+	timeCast:     unwrapping(castToTime),
 	numberCast:   unwrapping(castDateToNumber),
 	wideLiteral:  unwrapping(widenLiteral),
 	casedLiteral: unwrapping(showCase),
@@ -99,6 +101,13 @@ func (s substitutes) consider(node ast.SQLNode) {
 		switch to := node.Type; strings.ToLower(to.Type) {
 		case "char", "nchar":
 			s[node] = callOf(textCast, node)
+			// The stock cast counts bytes.
+			if to.Length != nil {
+				whole := &ast.ConvertExpr{Name: node.Name, Expr: node.Expr, Type: &ast.ConvertType{Type: to.Type, Operator: to.Operator, Charset: to.Charset}}
+				s[node] = callOf("left", callOf(textCast, whole), to.Length)
+			}
+		case "time":
+			s[node] = callOf(timeCast, node)
 		case "signed", "unsigned":
 			s[node] = callOf(numberCast, node)
 		case "decimal":
@@ -134,7 +143,7 @@ func (s substitutes) apply(v reflect.Value) {
 		}
 		// A node may be met again, in a shared subtree or a procedure's loop. Its call is not wrapped twice.
 		if call, ok := v.Interface().(*ast.FuncExpr); ok && call != nil && len(call.Exprs) == 1 {
-			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, choice, negation, textCast, wholeCast, numberCast, casedLiteral}, call.Name.String()) {
+			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, choice, negation, textCast, timeCast, wholeCast, numberCast, casedLiteral}, call.Name.String()) {
 				s.apply(reflect.ValueOf(arg.Expr))
 				return
 			}

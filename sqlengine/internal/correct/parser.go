@@ -81,6 +81,7 @@ func correctSyntax(stmt ast.Statement) {
 	walk(stmt, func(node ast.SQLNode) {
 		correctQuerySyntax(node)
 		changes.consider(node)
+		changes.considerAverages(node)
 		first.tellApart(node, changes)
 		switch node := node.(type) {
 		case *ast.Explain:

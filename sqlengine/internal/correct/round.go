@@ -37,18 +37,21 @@ func roundDouble(name string, round func(float64) float64, args []sql.Expression
 		places = converted(args[1], types.Int64)
 	}
 	return call(name, []sql.Expression{converted(args[0], types.Float64), places}, types.Float64, func(_ *sql.Context, values []any) (any, error) {
-		x, places := values[0].(float64), float64(values[1].(int64))
-		switch unit := math.Pow10(int(min(math.Abs(places), 400))); {
-		case places < 0 && math.IsInf(unit, 0):
-			return 0.0, nil
-		case places < 0:
-			return round(x/unit) * unit, nil
-		case math.IsInf(unit, 0), math.IsInf(x*unit, 0):
-			return x, nil
-		default:
-			return round(x*unit) / unit, nil
-		}
+		return roundPlaces(round, values[0].(float64), float64(values[1].(int64))), nil
 	})
+}
+
+func roundPlaces(round func(float64) float64, x, places float64) float64 {
+	switch unit := math.Pow10(int(min(math.Abs(places), 400))); {
+	case places < 0 && math.IsInf(unit, 0):
+		return 0
+	case places < 0:
+		return round(x/unit) * unit
+	case math.IsInf(unit, 0), math.IsInf(x*unit, 0):
+		return x
+	default:
+		return round(x*unit) / unit
+	}
 }
 
 // plainDecimal gives a DECIMAL the places that were asked for, no exponent above its units, and no sign if it is zero.
@@ -76,9 +79,15 @@ func constantPlaces(args []sql.Expression) (places int64, ok bool) {
 	return 0, false
 }
 
-// toWhole is FLOOR or CEIL. The stock ones round a DECIMAL where it lies, in the row, and make 0 of any below 0.1.
-func toWhole(round func(result, d *apd.Decimal) (apd.Condition, error)) binder {
+// toWhole is FLOOR or CEIL. The stock ones round a DECIMAL where it lies, in the row, make 0 of any
+// below 0.1, and cut a DOUBLE to the range of BIGINT.
+func toWhole(name string, round func(result, d *apd.Decimal) (apd.Condition, error), roundFloat func(float64) float64) binder {
 	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) == 1 && types.IsFloat(args[0].Type(ctx)) {
+			return added(name, types.Float64, func(_ *sql.Context, values []any) (any, error) {
+				return roundFloat(values[0].(float64)), nil
+			}, types.Float64)(ctx, stock, args)
+		}
 		if len(args) == 1 && types.IsDecimal(args[0].Type(ctx)) {
 			args[0] = adjusted(keepDigits(ctx, args[0]), args[0].Type(ctx), func(_ *sql.Context, value any) (any, error) {
 				d, ok := value.(*apd.Decimal)

@@ -31,7 +31,11 @@ func makeExact(ctx *sql.Context, e sql.Expression) sql.Expression {
 	switch typ := arg.Type(ctx); {
 	case types.IsTextOnly(typ):
 		// The stock ones take '12 kg' for 0.
-		e, _ = e.WithChildren(ctx, converted(arg, types.Float64)) // It fails only on a wrong number of them.
+		number := converted(arg, types.Float64)
+		if distinct, ok := arg.(*expression.DistinctExpression); ok {
+			number = expression.NewDistinctExpression(converted(distinct.Child, types.Float64))
+		}
+		e, _ = e.WithChildren(ctx, number) // It fails only on a wrong number of them.
 		return e
 	case !types.IsInteger(typ) && !types.IsDecimal(typ):
 		return e

@@ -13,6 +13,9 @@ func correctQuerySyntax(node ast.SQLNode) {
 		preferHavingAliases(node)
 		hideHavingVariables(node)
 		addHavingColumns(node)
+		numberWindowCalls(node)
+	case *ast.Delete:
+		exposeAliases(node)
 	case *ast.SetOp:
 		markPositions(node)
 		encloseFirstArm(node)

@@ -7,6 +7,7 @@ import (
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -31,14 +32,9 @@ var textBinders = map[string]binder{
 	"rpad":              spelling(1, padding("rpad", func(text, pad []rune) []rune { return append(text, pad...) })),
 	"locate, position":  spelling(2, locating("locate", 0, 1)),
 	"insert":            spelling(1, inserting),
-	"json_object, json_array": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-		for i, arg := range args {
-			if types.IsDateType(arg.Type(ctx)) {
-				args[i] = spelled(ctx, arg)
-			}
-		}
-		return stock.NewInstance(ctx, args)
-	},
+	"quote": spelling(1, after(func(ctx *sql.Context, e sql.Expression) sql.Expression {
+		return function.NewIfNull(ctx, e, expression.NewLiteral("NULL", e.Type(ctx)))
+	})),
 	"instr": spelling(2, locating("instr", 1, 0)),
 }
 

@@ -12,8 +12,9 @@ import (
 )
 
 var timeBinders = map[string]binder{
-	"addtime": shifting("addtime", 1),
-	"subtime": shifting("subtime", -1),
+	"unix_timestamp": unixTimestamp,
+	"addtime":        shifting("addtime", 1),
+	"subtime":        shifting("subtime", -1),
 	"sec_to_time": added("sec_to_time", types.Time, func(_ *sql.Context, values []any) (any, error) {
 		return timespan(values[0].(float64)), nil
 	}, types.Float64),
@@ -51,6 +52,12 @@ var timeBinders = map[string]binder{
 			}
 			return ofDay.Eval(ctx, nil)
 		}), nil
+	},
+	"time_format": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if len(args) > 0 {
+			args[0] = withoutDate(ctx, args[0])
+		}
+		return stock.NewInstance(ctx, args)
 	},
 	"timestamp": func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
 		if len(args) != 2 {
@@ -116,6 +123,27 @@ var timeBinders = map[string]binder{
 		}
 		return e
 	}),
+}
+
+// withoutDate leaves the time of day of a date or its text, which the stock conversion to TIME rejects.
+func withoutDate(ctx *sql.Context, e sql.Expression) sql.Expression {
+	if typ := e.Type(ctx); !types.IsTime(typ) && !types.IsTextOnly(typ) {
+		return e
+	}
+	return adjusted(e, types.LongText, func(ctx *sql.Context, value any) (any, error) {
+		if text, isText := value.(string); isText && strings.LastIndexByte(text, '-') <= 0 {
+			return value, nil
+		}
+		at, _, _ := types.DatetimeMaxPrecision.Convert(ctx, value) // What is no date stays as it is.
+		if at, ok := at.(time.Time); ok {
+			return at.Format("15:04:05.999999"), nil
+		}
+		return value, nil
+	})
+}
+
+func castToTime(ctx *sql.Context, cast *expression.Convert) (sql.Expression, error) {
+	return cast.WithChildren(ctx, withoutDate(ctx, cast.Child))
 }
 
 // monthOf counts the months up to a period, which is YYMM or YYYYMM.

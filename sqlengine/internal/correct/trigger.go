@@ -15,6 +15,10 @@ func init() {
 	at := slices.IndexFunc(analyzer.OnceAfterAll, func(rule analyzer.Rule) bool { return rule.Id.String() == "applyTriggers" })
 	stock := analyzer.OnceAfterAll[at].Apply
 	analyzer.OnceAfterAll[at].Apply = func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+		if remove, ok := n.(*plan.DeleteFrom); ok && remove.HasExplicitTargets() {
+			// It fires its own.
+			return n, transform.SameTree, nil
+		}
 		if written, current := databaseWritten(n), ctx.GetCurrentDatabase(); written != "" && written != current {
 			defer ctx.SetCurrentDatabase(current)
 			ctx.SetCurrentDatabase(written)

@@ -7,6 +7,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 
@@ -118,11 +120,31 @@ type bounded struct {
 func (b *bounded) Children() []sql.Expression { return b.args }
 
 func (b *bounded) WithChildren(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	for _, arg := range args {
+		transform.InspectExpr(ctx, arg, mendPlaceholder)
+	}
 	call, err := b.function.NewInstance(ctx, args)
 	if err != nil {
 		return nil, err
 	}
 	return &bounded{Expression: call, name: b.name, function: b.function, args: args}, nil
+}
+
+// placeholder is what stands for a subquery while a column is named. The stock one panics when asked for its collation.
+type placeholder struct{ *plan.StrExpr }
+
+func (placeholder) CollationCoercibility(*sql.Context) (sql.CollationID, byte) {
+	return sql.Collation_binary, 7
+}
+
+// mendPlaceholder changes such a subquery in place, since it is a copy that was made for the name.
+func mendPlaceholder(_ *sql.Context, e sql.Expression) (stop bool) {
+	if subquery, ok := e.(*plan.Subquery); ok {
+		if stock, ok := subquery.Query.(*plan.StrExpr); ok {
+			subquery.Query = placeholder{stock}
+		}
+	}
+	return false
 }
 
 func (b *bounded) FunctionName() string { return b.name }

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
@@ -52,6 +53,10 @@ func (s *Session) SetUserVariable(ctx *sql.Context, name string, value any, typ 
 			return err
 		}
 		s.overwritten[name] = userVariable{typ, value}
+	}
+	if _, isText := value.(string); isText && types.IsTextOnly(typ) {
+		// The stock type would compare bytes.
+		typ = types.CreateLongText(s.GetCollation())
 	}
 	return s.BaseSession.SetUserVariable(ctx, name, value, typ)
 }

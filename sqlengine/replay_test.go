@@ -15,9 +15,13 @@ import (
 	"github.com/tqdb/tqdb/internal/testdb"
 )
 
-// TestProcedures runs each paragraph of the file on a server of its own. A tab continues a line.
-func TestProcedures(t *testing.T) {
-	file, err := os.ReadFile("testdata/procedures.txt")
+func TestProcedures(t *testing.T) { replay(t, "testdata/procedures.txt") }
+
+func TestStatements(t *testing.T) { replay(t, "testdata/statements.txt") }
+
+// replay runs each paragraph of a file on a server of its own. A tab continues a line.
+func replay(t *testing.T, path string) {
+	file, err := os.ReadFile(path)
 	require.NoError(t, err)
 	paragraphs := strings.Split(strings.ReplaceAll(strings.TrimSpace(string(file)), "\n\t", " "), "\n\n")
 	for _, paragraph := range paragraphs[1:] {
@@ -82,4 +86,14 @@ func TestPreparedCallSendsEveryResult(t *testing.T) {
 	require.Equal(t, []string{"> n: 99999", "> f, d: 99999.5, 2024-02-29", "> s: " + strings.Repeat("x", 99999), "> Error 1054"}, results(t, s, "CALL p(?)", 99999))
 	require.Equal(t, "1", s.Text("SELECT 1"))
 	require.Contains(t, s.Fails("CREATE PROCEDURE q(s TEXT) SELECT 1 LIMIT s"), "Error 1691")
+}
+
+func TestDeleteNeverTakesAnAliasForTheTableOfThatName(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE TABLE t (id INT PRIMARY KEY)")
+	s.Exec("CREATE TABLE u (id INT PRIMARY KEY)")
+	s.Exec("INSERT INTO t VALUES (1)")
+	s.Exec("INSERT INTO u VALUES (1)")
+	require.Contains(t, s.Fails("DELETE u FROM t u NATURAL JOIN u t"), "Error 1288")
+	require.Equal(t, "1", s.Text("SELECT COUNT(*) FROM u"))
 }

@@ -1,0 +1,53 @@
+package correct
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function/json"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+var jsonBinders = map[string]binder{
+	"json_object, json_array": naming(func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		for i, arg := range args {
+			if types.IsDateType(arg.Type(ctx)) {
+				args[i] = spelled(ctx, arg)
+			}
+		}
+		return stock.NewInstance(ctx, args)
+	}),
+	// The stock one gives the same type for NULL and for JSON's null.
+	"json_type":  after(nullOfNull),
+	"json_value": jsonValue,
+}
+
+// nullOfNull makes a call of one argument NULL when that is.
+func nullOfNull(ctx *sql.Context, e sql.Expression) sql.Expression {
+	typ := e.Children()[0].Type(ctx)
+	return call(e.(sql.FunctionExpression).FunctionName(), e.Children(), e.Type(ctx), func(ctx *sql.Context, values []any) (any, error) {
+		ofValue, err := e.WithChildren(ctx, expression.NewLiteral(values[0], typ))
+		if err != nil {
+			return nil, err
+		}
+		return ofValue.Eval(ctx, nil)
+	})
+}
+
+// jsonValue is JSON_VALUE without RETURNING. The stock one leaves a string in quotes, and spells out null.
+func jsonValue(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	if len(args) != 2 {
+		return stock.NewInstance(ctx, args)
+	}
+	member, err := json.NewJSONExtract(ctx, args...)
+	if err != nil {
+		return nil, err
+	}
+	text := types.CreateLongText(sql.Collation_utf8mb4_0900_bin)
+	return call("json_value", []sql.Expression{member}, text, func(ctx *sql.Context, values []any) (any, error) {
+		value, err := values[0].(sql.JSONWrapper).ToInterface(ctx)
+		if _, isString := value.(string); isString || value == nil || err != nil {
+			return value, err
+		}
+		return types.JsonToMySqlString(ctx, values[0].(sql.JSONWrapper))
+	}), nil
+}
