@@ -218,7 +218,7 @@ func (t *table) CreateCheck(ctx *sql.Context, check *sql.CheckDefinition) error 
 			return sql.ErrDuplicateCheckName.New(name)
 		}
 		def.Checks = append(def.Checks, checkDef{Name: name, Expression: []byte(check.CheckExpression), Enforced: check.Enforced})
-		return nil
+		return checkReadable(check.CheckExpression)
 	})
 }
 

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -24,18 +25,20 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 	if extra == VirtualExtra && col.Generated == nil {
 		extra = ""
 	}
+	value, valueErr := storedText(col.Default)
+	generated, generatedErr := storedText(col.Generated)
 	return columnDef{
 		Name:          col.Name,
 		Type:          defineType(col.Type),
 		Nullable:      col.Nullable,
 		AutoIncrement: col.AutoIncrement,
-		Default:       []byte(col.Default.String()),
-		Generated:     []byte(col.Generated.String()),
+		Default:       value,
+		Generated:     generated,
 		OnUpdate:      []byte(col.OnUpdate.String()),
 		Comment:       col.Comment,
 		Extra:         extra,
 		Hidden:        col.HiddenSystem,
-	}, nil
+	}, cmp.Or(valueErr, generatedErr)
 }
 
 func defineColumns(schema sql.Schema) (columns []columnDef, err error) {
@@ -50,7 +53,7 @@ func defineColumns(schema sql.Schema) (columns []columnDef, err error) {
 
 // column returns a new sql.Column each time: go-mysql-server binds its expressions in place.
 func (c *columnDef) column(typ sql.Type) *sql.Column {
-	expression := func(text []byte) *sql.ColumnDefaultValue {
+	unbound := func(text []byte) *sql.ColumnDefaultValue {
 		if len(text) == 0 {
 			return nil
 		}
@@ -61,9 +64,9 @@ func (c *columnDef) column(typ sql.Type) *sql.Column {
 		Type:          typ,
 		Nullable:      c.Nullable,
 		AutoIncrement: c.AutoIncrement,
-		Default:       expression(c.Default),
-		Generated:     expression(c.Generated),
-		OnUpdate:      expression(c.OnUpdate),
+		Default:       unbound(c.Default),
+		Generated:     unbound(c.Generated),
+		OnUpdate:      unbound(c.OnUpdate),
 		Comment:       c.Comment,
 		Extra:         c.Extra,
 		Virtual:       c.computed,

@@ -105,6 +105,9 @@ type indexConditions struct {
 // Next implements [sql.ExpressionTreeFilter].
 func (c indexConditions) Next(e sql.Expression) sql.Expression {
 	e = c.IndexRanges.Next(e)
+	if !is[*expression.And](e) && !is[*expression.Or](e) && mayMatchAmiss(c.ctx, e) {
+		return expression.NewIsTrue(e)
+	}
 	inner := e
 	not, negated := e.(*expression.Not)
 	if negated {

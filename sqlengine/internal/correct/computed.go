@@ -2,8 +2,10 @@ package correct
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
@@ -25,6 +27,11 @@ func (c *computed) String() string             { return c.describe(c.args) }
 func (c *computed) Type(*sql.Context) sql.Type { return c.typ }
 func (c *computed) Children() []sql.Expression { return c.args }
 func (*computed) IsNullable(*sql.Context) bool { return true }
+
+// Operator tells one function from another where an expression is matched with an index, which otherwise goes by Go types.
+func (c *computed) Operator() string {
+	return c.typ.String() + " " + c.describe(slices.Repeat([]sql.Expression{expression.NewNot(expression.NewTrue())}, len(c.args)))
+}
 
 func (c *computed) Resolved() bool {
 	return !slices.ContainsFunc(c.args, func(arg sql.Expression) bool { return !arg.Resolved() })
@@ -64,16 +71,15 @@ func isCollated(typ sql.Type) bool { return types.IsText(typ) || hasNames(typ) }
 
 // call returns a function of MySQL's.
 func call(name string, args []sql.Expression, typ sql.Type, compute computation) sql.Expression {
-	return &computed{func(args []sql.Expression) string {
-		text := name + "("
-		for i, arg := range args {
-			if i > 0 {
-				text += ","
-			}
-			text += arg.String()
-		}
-		return text + ")"
-	}, args, typ, compute}
+	return &computed{func(args []sql.Expression) string { return callText(name, args) }, args, typ, compute}
+}
+
+func callText(name string, args []sql.Expression) string {
+	texts := make([]string, len(args))
+	for i, arg := range args {
+		texts[i] = arg.String()
+	}
+	return name + "(" + strings.Join(texts, ",") + ")"
 }
 
 // adjusted changes an expression's values, and shows no sign of it.
@@ -95,6 +101,5 @@ func converted(e sql.Expression, typ sql.Type) sql.Expression {
 
 // annotated gives an expression a text of its own, by which the binder tells it from others.
 func annotated(ctx *sql.Context, e sql.Expression, note string) sql.Expression {
-	describe := func(args []sql.Expression) string { return args[0].String() + " /* " + note + " */" }
-	return &computed{describe, []sql.Expression{e}, e.Type(ctx), func(_ *sql.Context, values []any) (any, error) { return values[0], nil }}
+	return described(ctx, e, func(e sql.Expression) string { return e.String() + " /* " + note + " */" })
 }

@@ -30,31 +30,6 @@ func withPlacesKept(e ast.Expr) ast.Expr {
 	return e
 }
 
-// keepPlacesInTable is for CHECK constraints and generated columns, which would be stored rounded.
-func keepPlacesInTable(table *ast.TableSpec) {
-	if table == nil {
-		return
-	}
-	var exprs ast.Exprs
-	constraints := slices.Clone(table.Constraints)
-	for _, col := range table.Columns {
-		exprs, constraints = append(exprs, col.Type.GeneratedExpr), append(constraints, col.Type.Constraint)
-	}
-	for _, constraint := range constraints {
-		if constraint == nil {
-			continue
-		}
-		if check, ok := constraint.Details.(*ast.CheckConstraintDefinition); ok {
-			exprs = append(exprs, check.Expr)
-		}
-	}
-	walk(exprs, func(node ast.SQLNode) {
-		if comparison, ok := node.(*ast.ComparisonExpr); ok {
-			keepPlaces(comparison)
-		}
-	})
-}
-
 // KeepPlaces does for a statement's bindings what the parser does for its literals.
 func KeepPlaces(stmt ast.Statement, bindings map[string]ast.Expr) {
 	for _, value := range bindings {

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/tqdb/tqdb/internal/keyword"
 )
 
 // versionID is the server's version as executable comments write it.
@@ -60,7 +62,7 @@ func (r *respeller) statement(at int, ansiQuotes bool) (end int) {
 	for at < len(text) && text[at] != ';' {
 		c, rest := text[at], text[at:]
 		switch {
-		case isWordByte(c):
+		case keyword.IsWordByte(c):
 			at = r.word(at)
 		case c == '\'', c == '"', c == '`':
 			at = r.quoted(at, c == '\'' || (c == '"' && !ansiQuotes))
@@ -82,10 +84,6 @@ func (r *respeller) statement(at int, ansiQuotes bool) (end int) {
 	end = min(at, len(text))
 	r.endStatement(end)
 	return end
-}
-
-func isWordByte(c byte) bool {
-	return c|0x20 >= 'a' && c|0x20 <= 'z' || c >= '0' && c <= '9' || c == '_' || c == '$' || c == '@' || c >= 0x80
 }
 
 func (r *respeller) note(token string) { r.recent = [3]string{token, r.recent[0], r.recent[1]} }
@@ -145,7 +143,7 @@ var mariaDBCollations = map[string]string{
 }
 
 func (r *respeller) word(start int) (end int) {
-	for end = start; end < len(r.text) && isWordByte(r.text[end]); {
+	for end = start; end < len(r.text) && keyword.IsWordByte(r.text[end]); {
 		end++
 	}
 	defer r.note(r.text[start:end])

@@ -19,7 +19,7 @@ type binder func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (s
 // binders has the functions that we correct or add.
 var binders = func() map[string]binder {
 	all := map[string]binder{}
-	for _, group := range []map[string]binder{textBinders, numberBinders, timeBinders, jsonBinders, syntaxBinders} {
+	for _, group := range []map[string]binder{textBinders, numberBinders, timeBinders, jsonBinders, misprintedBinders, syntaxBinders} {
 		for names, bind := range group {
 			for name := range strings.SplitSeq(names, ", ") {
 				all[name] = bind

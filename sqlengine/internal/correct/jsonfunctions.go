@@ -8,7 +8,7 @@ import (
 )
 
 var jsonBinders = map[string]binder{
-	"json_object, json_array": naming(func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+	"json_object, json_array, json_set, json_insert, json_replace, json_array_append, json_array_insert, json_arrayagg, json_objectagg": naming(func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
 		for i, arg := range args {
 			if types.IsDateType(arg.Type(ctx)) {
 				args[i] = spelled(ctx, arg)
@@ -38,16 +38,18 @@ func jsonValue(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql
 	if len(args) != 2 {
 		return stock.NewInstance(ctx, args)
 	}
-	member, err := json.NewJSONExtract(ctx, args...)
-	if err != nil {
-		return nil, err
-	}
 	text := types.CreateLongText(sql.Collation_utf8mb4_0900_bin)
-	return call("json_value", []sql.Expression{member}, text, func(ctx *sql.Context, values []any) (any, error) {
-		value, err := values[0].(sql.JSONWrapper).ToInterface(ctx)
+	return call("json_value", args, text, func(ctx *sql.Context, values []any) (any, error) {
+		extract := json.JSONExtract{JSON: expression.NewLiteral(values[0], types.JSON), Paths: []sql.Expression{expression.NewLiteral(values[1], types.LongText)}}
+		found, err := extract.Eval(ctx, nil)
+		member, ok := found.(sql.JSONWrapper)
+		if !ok || err != nil {
+			return nil, err
+		}
+		value, err := member.ToInterface(ctx)
 		if _, isString := value.(string); isString || value == nil || err != nil {
 			return value, err
 		}
-		return types.JsonToMySqlString(ctx, values[0].(sql.JSONWrapper))
+		return types.JsonToMySqlString(ctx, member)
 	}), nil
 }

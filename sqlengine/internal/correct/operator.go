@@ -25,6 +25,10 @@ const (
 	timeCast      = "time cast"
 	wholeCast     = "whole cast"
 	numberCast    = "number cast"
+	yearCast      = "year cast"
+	otherCast     = "other cast"
+	extraction    = "extracted unit"
+	parenthesized = "in parentheses"
 	insertedValue = "inserted value"
 	wideLiteral   = "wide literal"
 	casedLiteral  = "cased literal"
@@ -33,20 +37,24 @@ const (
 )
 
 var syntaxBinders = map[string]binder{
-	arithmetic:   unwrapping(correctArithmetic),
-	inversion:    unwrapping(invert),
-	choice:       unwrapping(correctCase),
-	negation:     unwrapping(negate),
-	asText:       unwrapping(func(ctx *sql.Context, e sql.Expression) (sql.Expression, error) { return spelled(ctx, e), nil }),
-	textCast:     unwrapping(castToText),
-	timeCast:     unwrapping(castToTime),
-	numberCast:   unwrapping(castDateToNumber),
-	wideLiteral:  unwrapping(widenLiteral),
-	casedLiteral: unwrapping(showCase),
-	anchor:       unwrapping(keepTimeType),
-	atDepth:      showDepth,
+	arithmetic:    unwrapping(correctArithmetic),
+	inversion:     unwrapping(invert),
+	choice:        unwrapping(correctCase),
+	negation:      unwrapping(negate),
+	asText:        unwrapping(func(ctx *sql.Context, e sql.Expression) (sql.Expression, error) { return spelled(ctx, e), nil }),
+	textCast:      casting(castToText),
+	timeCast:      casting(castToTime),
+	numberCast:    casting(castDateToNumber),
+	yearCast:      casting(castToYear),
+	otherCast:     casting(func(_ *sql.Context, cast *expression.Convert) (sql.Expression, error) { return cast, nil }),
+	extraction:    unwrapping(showUnit),
+	parenthesized: unwrapping(showParentheses),
+	wideLiteral:   unwrapping(widenLiteral),
+	casedLiteral:  unwrapping(showCase),
+	anchor:        unwrapping(keepTimeType),
+	atDepth:       showDepth,
 	// The stock cast takes a scale of 0 for any scale.
-	wholeCast: unwrapping(func(_ *sql.Context, cast *expression.Convert) (sql.Expression, error) {
+	wholeCast: casting(func(_ *sql.Context, cast *expression.Convert) (sql.Expression, error) {
 		return converted(cast, types.MustCreateColumnDecimalType(types.DecimalTypeMaxPrecision, 0)), nil
 	}),
 	limit.MatchFunction: unwrapping(limit.BoundMatch),
@@ -98,6 +106,7 @@ func (s substitutes) consider(node ast.SQLNode) {
 			s[node] = callOf(negation, node)
 		}
 	case *ast.ConvertExpr:
+		node.Expr, s[node] = spellOutArrow(node.Expr), callOf(otherCast, node)
 		switch to := node.Type; strings.ToLower(to.Type) {
 		case "char", "nchar":
 			s[node] = callOf(textCast, node)
@@ -106,6 +115,8 @@ func (s substitutes) consider(node ast.SQLNode) {
 				whole := &ast.ConvertExpr{Name: node.Name, Expr: node.Expr, Type: &ast.ConvertType{Type: to.Type, Operator: to.Operator, Charset: to.Charset}}
 				s[node] = callOf("left", callOf(textCast, whole), to.Length)
 			}
+		case "year":
+			s[node] = callOf(yearCast, node)
 		case "time":
 			s[node] = callOf(timeCast, node)
 		case "signed", "unsigned":
@@ -115,6 +126,8 @@ func (s substitutes) consider(node ast.SQLNode) {
 				s[node] = callOf(wholeCast, node)
 			}
 		}
+	case *ast.ExtractFuncExpr:
+		s[node] = callOf(extraction, node)
 	case *ast.CaseExpr:
 		s[node] = callOf(choice, node)
 	case *ast.TrimExpr:
@@ -131,6 +144,9 @@ func (s substitutes) consider(node ast.SQLNode) {
 	}
 }
 
+// substituted are the calls that take the place of their own argument.
+var substituted = []string{arithmetic, choice, negation, textCast, timeCast, yearCast, wholeCast, numberCast, otherCast, extraction, casedLiteral}
+
 // apply puts them in place. vitess has no means to, in most clauses.
 func (s substitutes) apply(v reflect.Value) {
 	switch v.Kind() {
@@ -143,7 +159,7 @@ func (s substitutes) apply(v reflect.Value) {
 		}
 		// A node may be met again, in a shared subtree or a procedure's loop. Its call is not wrapped twice.
 		if call, ok := v.Interface().(*ast.FuncExpr); ok && call != nil && len(call.Exprs) == 1 {
-			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains([]string{arithmetic, choice, negation, textCast, timeCast, wholeCast, numberCast, casedLiteral}, call.Name.String()) {
+			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains(substituted, call.Name.String()) {
 				s.apply(reflect.ValueOf(arg.Expr))
 				return
 			}

@@ -7,6 +7,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/keyword"
 )
 
 // parser makes the corrections that must come before binding.
@@ -15,7 +17,7 @@ type parser struct {
 }
 
 func (p parser) ParseSimple(query string) (stmt ast.Statement, err error) {
-	err = quotingNames(respell(query, false), func(text string) (err error) {
+	err = keyword.Quoting(respell(query, false), func(text string) (err error) {
 		stmt, err = p.stock.ParseSimple(text)
 		return err
 	})
@@ -36,7 +38,7 @@ func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter ru
 			}
 		}
 	}
-	err = quotingNames(respell(query, options.AnsiQuotes), func(text string) (err error) {
+	err = keyword.Quoting(respell(query, options.AnsiQuotes), func(text string) (err error) {
 		stmt, parsed, rest, err = p.stock.ParseWithOptions(ctx, text, delimiter, multi, options)
 		return err
 	})
@@ -53,7 +55,7 @@ func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter ru
 
 // ParseOneWithOptions serves PREPARE, whose text is one statement.
 func (p parser) ParseOneWithOptions(ctx context.Context, query string, options ast.ParserOptions) (stmt ast.Statement, end int, err error) {
-	err = quotingNames(respell(query, options.AnsiQuotes), func(text string) (err error) {
+	err = keyword.Quoting(respell(query, options.AnsiQuotes), func(text string) (err error) {
 		stmt, end, err = p.stock.ParseOneWithOptions(ctx, text, options)
 		return err
 	})
@@ -80,6 +82,7 @@ func correctSyntax(stmt ast.Statement) {
 	changes, first, recurses := substitutes{}, spellings{}, false
 	walk(stmt, func(node ast.SQLNode) {
 		correctQuerySyntax(node)
+		keepParentheses(node)
 		changes.consider(node)
 		changes.considerAverages(node)
 		first.tellApart(node, changes)
@@ -108,7 +111,6 @@ func correctSyntax(stmt ast.Statement) {
 		case *ast.DDL:
 			blockTrigger(node.TriggerSpec)
 			dropTimePrecision(node.TableSpec)
-			keepPlacesInTable(node.TableSpec)
 		}
 	})
 	if len(changes) > 0 {
@@ -137,12 +139,13 @@ func walk(root ast.SQLNode, visit func(ast.SQLNode)) {
 			walk(node.Statement, visit)
 		case *ast.AlterTable:
 			for _, clause := range node.Statements {
-				visit(clause)
+				walk(clause, visit)
 			}
 		case *ast.DDL:
 			if node.ViewSpec != nil {
 				walk(node.ViewSpec.ViewExpr, visit)
 			}
+			walk(storedExpressions(node), visit)
 			if node.OptSelect != nil {
 				walk(node.OptSelect.Select, visit)
 			}

@@ -24,7 +24,7 @@ var textBinders = map[string]binder{
 		}
 		return stock.NewInstance(ctx, args)
 	},
-	"find_in_set":       spelling(1, unchanged),
+	"find_in_set":       spelling(1, asCalled),
 	"elt, nullif, trim": naming(after(collated)),
 	"coalesce, ifnull":  choosing(0),
 	"if":                choosing(1),
@@ -32,10 +32,14 @@ var textBinders = map[string]binder{
 	"rpad":              spelling(1, padding("rpad", func(text, pad []rune) []rune { return append(text, pad...) })),
 	"locate, position":  spelling(2, locating("locate", 0, 1)),
 	"insert":            spelling(1, inserting),
-	"quote": spelling(1, after(func(ctx *sql.Context, e sql.Expression) sql.Expression {
-		return function.NewIfNull(ctx, e, expression.NewLiteral("NULL", e.Type(ctx)))
-	})),
-	"instr": spelling(2, locating("instr", 1, 0)),
+	"quote":             spelling(1, after(quoteNull)),
+	"instr":             spelling(2, locating("instr", 1, 0)),
+}
+
+// quoteNull has QUOTE spell NULL, and keeps the call's text.
+func quoteNull(ctx *sql.Context, quote sql.Expression) sql.Expression {
+	orNull := function.NewIfNull(ctx, quote, expression.NewLiteral("NULL", quote.Type(ctx)))
+	return described(ctx, orNull, func(e sql.Expression) string { return e.Children()[0].String() })
 }
 
 // collated gives text the type of its own collation. GROUP BY, ORDER BY, windows, MIN, MAX

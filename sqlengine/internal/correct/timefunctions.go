@@ -90,13 +90,7 @@ var timeBinders = map[string]binder{
 			return days[0] - days[1], nil
 		}), nil
 	},
-	"str_to_date": after(func(ctx *sql.Context, e sql.Expression) sql.Expression {
-		// The stock one fails on NULL, and on anything but text.
-		args := []sql.Expression{converted(spelled(ctx, e.Children()[0]), types.LongText), e.Children()[1]}
-		return call("str_to_date", args, e.Type(ctx), func(ctx *sql.Context, values []any) (any, error) {
-			return function.NewStrToDate(ctx, expression.NewLiteral(values[0], types.LongText), expression.NewLiteral(values[1], types.LongText)).Eval(ctx, nil)
-		})
-	}),
+	"str_to_date": after(strToDate),
 	"to_seconds": added("to_seconds", types.Int64, func(_ *sql.Context, values []any) (any, error) {
 		const daysTo1970 = 719528
 		return values[0].(time.Time).Unix() + daysTo1970*24*3600, nil
@@ -144,6 +138,13 @@ func withoutDate(ctx *sql.Context, e sql.Expression) sql.Expression {
 
 func castToTime(ctx *sql.Context, cast *expression.Convert) (sql.Expression, error) {
 	return cast.WithChildren(ctx, withoutDate(ctx, cast.Child))
+}
+
+func castToYear(ctx *sql.Context, cast *expression.Convert) (sql.Expression, error) {
+	if types.IsTime(cast.Child.Type(ctx)) {
+		return function.NewYear(ctx, cast.Child), nil
+	}
+	return cast, nil
 }
 
 // monthOf counts the months up to a period, which is YYMM or YYYYMM.

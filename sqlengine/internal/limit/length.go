@@ -147,6 +147,9 @@ func mendPlaceholder(_ *sql.Context, e sql.Expression) (stop bool) {
 	return false
 }
 
+// Operator tells one function from another where an expression is matched with an index.
+func (b *bounded) Operator() string { return b.name }
+
 func (b *bounded) FunctionName() string { return b.name }
 func (b *bounded) Description() string  { return b.name }
 

@@ -26,6 +26,7 @@ func (s *scanning) WithChildren(ctx *sql.Context, children ...sql.Expression) (s
 }
 
 func (s *scanning) FunctionName() string { return s.name }
+func (s *scanning) Operator() string     { return s.name }
 func (s *scanning) Description() string  { return s.name }
 
 func (s *scanning) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {

@@ -45,6 +45,7 @@ func (c *call) WithChildren(ctx *sql.Context, args ...sql.Expression) (sql.Expre
 }
 
 func (c *call) FunctionName() string { return c.function.FunctionName() }
+func (c *call) Operator() string     { return c.function.FunctionName() }
 func (c *call) Description() string  { return c.function.FunctionName() }
 
 func (c *call) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {

@@ -1,4 +1,5 @@
-package correct
+// Package keyword gets the parser past the words that only it reserves.
+package keyword
 
 import (
 	"slices"
@@ -25,8 +26,8 @@ var compoundUnits = strings.Fields(`year_month day_hour day_minute day_second da
 // reparseBudget is how many bytes of text may be parsed again for the sake of one statement's names.
 const reparseBudget = 16 << 20
 
-// quotingNames parses a text. At a syntax error it quotes a free word there, if that gets the parser further.
-func quotingNames(text string, parse func(string) error) error {
+// Quoting parses a text. At a syntax error it quotes a free word there, if that gets the parser further.
+func Quoting(text string, parse func(string) error) error {
 	err := parse(text)
 	for budget := reparseBudget; err != nil && budget > 0; budget -= len(text) {
 		failure, ok := vterrors.AsSyntaxError(err)
@@ -53,14 +54,14 @@ func quotingNames(text string, parse func(string) error) error {
 func quotedBefore(text string, position int) (choices []string) {
 	start := max(0, min(position, len(text)))
 	for range 2 {
-		for start > 0 && !isWordByte(text[start-1]) {
+		for start > 0 && !IsWordByte(text[start-1]) {
 			start--
 		}
-		for start > 0 && isWordByte(text[start-1]) {
+		for start > 0 && IsWordByte(text[start-1]) {
 			start--
 		}
 		end := start
-		for end < len(text) && isWordByte(text[end]) {
+		for end < len(text) && IsWordByte(text[end]) {
 			end++
 		}
 		if word := strings.ToLower(text[start:end]); slices.Contains(freeWords, word) || slices.Contains(compoundUnits, word) || strings.HasSuffix(word, "_admin") && word[0] != '@' {
@@ -68,4 +69,9 @@ func quotedBefore(text string, position int) (choices []string) {
 		}
 	}
 	return choices
+}
+
+// IsWordByte reports whether a byte can be part of a name without quotes, or of a variable.
+func IsWordByte(c byte) bool {
+	return c|0x20 >= 'a' && c|0x20 <= 'z' || c >= '0' && c <= '9' || c == '_' || c == '$' || c == '@' || c >= 0x80
 }

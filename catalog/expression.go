@@ -1,0 +1,40 @@
+package catalog
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/keyword"
+)
+
+// storedText leaves out the table's name, which would not hold once the table is renamed or copied.
+func storedText(value *sql.ColumnDefaultValue) (text []byte, err error) {
+	if value == nil || !value.Resolved() || value.IsLiteral() {
+		return []byte(value.String()), nil
+	}
+	bare := *value
+	bare.Expr, _, err = transform.Expr(sql.NewEmptyContext(), value.Expr, func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+		if field, ok := e.(*expression.GetField); ok {
+			return field.WithTable("").WithQuotedNames(sql.DefaultMySQLSchemaFormatter, true), transform.NewTree, nil
+		}
+		return e, transform.SameTree, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return []byte(bare.String()), checkReadable(bare.String())
+}
+
+// checkReadable refuses an expression whose text does not parse. Every later use of its table would fail, even DROP.
+func checkReadable(text string) error {
+	parse := func(query string) error {
+		_, err := ast.Parse(query)
+		return err
+	}
+	if keyword.Quoting("SELECT "+text, parse) != nil {
+		return sql.ErrUnsupportedFeature.New("storing the expression " + text)
+	}
+	return nil
+}

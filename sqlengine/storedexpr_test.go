@@ -1,0 +1,66 @@
+package sqlengine_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+const (
+	operandColumns = "f DOUBLE, m DECIMAL(5,2), n INT, s VARCHAR(9), d DATETIME, j JSON"
+	operandRow     = `(f, m, n, s, d, j) VALUES (2.6, 2.55, 5, 'abéa', '2024-02-10 10:20:30', '{"a": "x", "b": [1]}')`
+)
+
+func TestStoredExpressionsKeepTheirMeaning(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE TABLE plain ("+operandColumns+")", "INSERT INTO plain "+operandRow)
+	for e := range strings.SplitSeq(`-(-n); ~n; (n IS NULL) + 1; (f IS NULL) <> (n IS NOT NULL); (s LIKE 'a%') + 1; FIND_IN_SET('abéa', s);
+		ATAN(n); ATAN2(n, 2); EXTRACT(DAY FROM d); MINUTE(d); YEARWEEK(d, 3); CAST(d AS YEAR); TIMESTAMPDIFF(DAY, d, '2025-01-01');
+		d + INTERVAL '1:30' HOUR_MINUTE; JSON_LENGTH(j, '$.b'); JSON_SEARCH(j, 'one', 'x'); JSON_VALUE(j, '$.a'); QUOTE(s)`, ";") {
+		e = "CONCAT(" + strings.TrimSpace(e) + ")"
+		want := s.Text("SELECT " + e + " FROM plain")
+		s.Exec(
+			fmt.Sprintf("CREATE TABLE t (%s, g TEXT AS (%[2]s), v TEXT DEFAULT (%[2]s), CHECK (%[2]s = v), KEY ((MD5(%[2]s))))", operandColumns, e),
+			"INSERT INTO t "+operandRow, "ALTER TABLE t ADD z INT FIRST", "RENAME TABLE t TO u", "INSERT INTO u "+operandRow)
+		require.Equal(t, want, s.Text("SELECT g FROM u UNION SELECT v FROM u"), e)
+		s.Exec("DROP TABLE u")
+	}
+}
+
+func TestIndexOnAnExpressionServesNoOther(t *testing.T) {
+	s := client(t)
+	for _, kin := range [][]string{
+		{"FLOOR(f)", "CEIL(f)", "LOG2(n * 8 - 8)", "LOG10(n * 8 - 8)"},
+		{"CAST(m AS SIGNED)", "CAST(m AS DECIMAL(5,1))", "CAST(m AS DECIMAL(5,0))"},
+		{"n & 2", "n | 2"},
+		{"LOWER(s)", "CHAR_LENGTH(s)", "LENGTH(s)", "MD5(s)"},
+		{"TRIM(LEADING 'a' FROM s)", "TRIM(TRAILING 'a' FROM s)"},
+		{"d + INTERVAL 1 DAY", "d + INTERVAL 1 MONTH", "DATE_ADD(d, INTERVAL 1 DAY)", "DATE_ADD(d, INTERVAL 1 YEAR)"},
+		{"EXTRACT(DAY FROM d)", "EXTRACT(MONTH FROM d)"},
+	} {
+		for _, indexed := range kin {
+			s.Exec("CREATE TABLE t ("+operandColumns+")", "INSERT INTO t "+operandRow, "CREATE INDEX i ON t (("+indexed+"))")
+			for _, e := range kin {
+				query := fmt.Sprintf("SELECT COUNT(*) FROM t WHERE (%s) = '%s'", e, s.Text("SELECT "+e+" FROM t"))
+				require.Equal(t, "1", s.Text(query), "%s, with an index on %s", query, indexed)
+			}
+			s.Exec("DROP TABLE t")
+		}
+	}
+}
+
+func TestIndexOnACastServesThatCast(t *testing.T) {
+	const cast = "CAST(j->>'$.a' AS CHAR(3))"
+	s := client(t)
+	s.Exec("CREATE TABLE inline (j JSON, KEY ((" + cast + ")))")
+	s.Exec("CREATE TABLE later (j JSON)")
+	s.Exec("CREATE INDEX a ON later ((" + cast + "))")
+	for _, table := range []string{"inline", "later"} {
+		s.Exec("INSERT INTO " + table + ` VALUES ('{"a": "hél"}'), ('{"a": "x"}'), (NULL)`)
+		query := "SELECT j FROM " + table + " WHERE " + cast + " = 'hél'"
+		require.Equal(t, `{"a": "hél"}`, s.Text(query))
+		require.Contains(t, s.Text("EXPLAIN "+query), "IndexedTableAccess")
+	}
+}
