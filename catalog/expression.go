@@ -17,7 +17,10 @@ func storedText(value *sql.ColumnDefaultValue) (text []byte, err error) {
 	bare := *value
 	bare.Expr, _, err = transform.Expr(sql.NewEmptyContext(), value.Expr, func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		if field, ok := e.(*expression.GetField); ok {
-			return field.WithTable("").WithQuotedNames(sql.DefaultMySQLSchemaFormatter, true), transform.NewTree, nil
+			if field = field.WithTable(""); ast.String(ast.NewColIdent(field.Name())) != field.Name() {
+				field = field.WithQuotedNames(sql.DefaultMySQLSchemaFormatter, true)
+			}
+			return field, transform.NewTree, nil
 		}
 		return e, transform.SameTree, nil
 	})

@@ -16,16 +16,27 @@ var jsonBinders = map[string]binder{
 		}
 		return stock.NewInstance(ctx, args)
 	}),
-	// The stock one gives the same type for NULL and for JSON's null.
-	"json_type":  after(nullOfNull),
+	"json_type":  after(jsonType),
 	"json_value": jsonValue,
 }
 
-// nullOfNull makes a call of one argument NULL when that is.
-func nullOfNull(ctx *sql.Context, e sql.Expression) sql.Expression {
-	typ := e.Children()[0].Type(ctx)
-	return call(e.(sql.FunctionExpression).FunctionName(), e.Children(), e.Type(ctx), func(ctx *sql.Context, values []any) (any, error) {
-		ofValue, err := e.WithChildren(ctx, expression.NewLiteral(values[0], typ))
+// jsonType is NULL for NULL, which the stock JSON_TYPE takes for JSON's null.
+func jsonType(ctx *sql.Context, e sql.Expression) sql.Expression {
+	document := e.Children()[0]
+	if cast, ok := document.(retyped); ok {
+		document = cast.Expression
+	}
+	typ, isCast := document.Type(ctx), is[*expression.Convert](document)
+	if isCast {
+		// The stock one reads a date's type from beneath its cast.
+		typ = document.Children()[0].Type(ctx)
+	}
+	return call("json_type", e.Children(), e.Type(ctx), func(ctx *sql.Context, values []any) (any, error) {
+		var value sql.Expression = expression.NewLiteral(values[0], typ)
+		if isCast {
+			value = expression.NewConvert(value, expression.ConvertToJSON)
+		}
+		ofValue, err := e.WithChildren(ctx, value)
 		if err != nil {
 			return nil, err
 		}

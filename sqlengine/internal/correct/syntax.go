@@ -14,6 +14,8 @@ func correctQuerySyntax(node ast.SQLNode) {
 		hideHavingVariables(node)
 		addHavingColumns(node)
 		numberWindowCalls(node)
+	case *ast.FuncExpr:
+		keepLiterals(node)
 	case *ast.Delete:
 		exposeAliases(node)
 	case *ast.SetOp:
