@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/codec"
 )
@@ -17,6 +18,9 @@ const VirtualExtra = "VIRTUAL GENERATED"
 func defineColumn(col *sql.Column) (columnDef, error) {
 	if _, ok := codec.For(col.Type); !ok {
 		return columnDef{}, sql.ErrUnsupportedFeature.New(fmt.Sprintf("column %s of type %s", col.Name, col.Type))
+	}
+	if col.HiddenSystem && varies(col.Generated) {
+		return columnDef{}, mysql.NewSQLError(3758, mysql.SSUnknownSQLState, "Expression of functional index contains a variable or a disallowed function: %s", col.Generated)
 	}
 	extra := col.Extra
 	if col.Virtual && !col.HiddenSystem {

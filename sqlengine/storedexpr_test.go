@@ -64,3 +64,12 @@ func TestIndexOnACastServesThatCast(t *testing.T) {
 		require.Contains(t, s.Text("EXPLAIN "+query), "IndexedTableAccess")
 	}
 }
+
+func TestIndexOnAValueThatVariesIsRefused(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE TABLE t (n INT, d DATE)", "SET @x = 1")
+	for _, e := range []string{"n + @x", "n + RAND()", "DATEDIFF(d, NOW())"} {
+		require.Contains(t, s.Fails("CREATE INDEX i ON t (("+e+"))"), "Error 3758", e)
+	}
+	s.Exec("CREATE INDEX i ON t ((n + 1))", "ALTER TABLE t ALTER n SET DEFAULT (EXTRACT(DAY FROM d))")
+}

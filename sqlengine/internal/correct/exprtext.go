@@ -89,6 +89,9 @@ func storedExpressions(ddl *ast.DDL) (exprs ast.Exprs) {
 	if ddl.IndexSpec != nil {
 		fields = append(fields, ddl.IndexSpec.Fields...)
 	}
+	if ddl.DefaultSpec != nil && is[*ast.ParenExpr](ddl.DefaultSpec.Value) {
+		exprs = append(exprs, ddl.DefaultSpec.Value)
+	}
 	if table := ddl.TableSpec; table != nil {
 		constraints = append(constraints, table.Constraints...)
 		for _, col := range table.Columns {
