@@ -70,7 +70,9 @@ type exactRow struct {
 
 func (exactRow) Type(*sql.Context) sql.Type   { return types.LongBlob }
 func (exactRow) IsNullable(*sql.Context) bool { return false }
-func (e exactRow) String() string             { return "exact" + e.Tuple.String() }
+
+// String must be no other expression's, since variables are told apart by their text.
+func (e exactRow) String() string { return "stored" + e.Tuple.String() }
 
 func (exactRow) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
 	return types.LongBlob.CollationCoercibility(ctx)
