@@ -103,9 +103,5 @@ func (f flattener) fold(c *count, kind query.FoldKind) error {
 	if typ := c.args[0].Type(f.ctx); adds && !types.IsInteger(typ) && !types.IsDecimal(typ) && !types.IsFloat(typ) {
 		return standAside(hasKnownAggregates, "%s is not of numbers", c.Label)
 	}
-	// Spellings would tell apart rows that DISTINCT has made one.
-	if len(c.of.values) > 0 && slices.ContainsFunc(query.Fields(c.args[0]), f.hasSpellings) {
-		return standAside(hasKnownAggregates, "%s is over DISTINCT text or fractions", c.Label)
-	}
-	return nil
+	return f.checkSameInRow(c.args[0], c.of)
 }

@@ -27,6 +27,8 @@ type builder struct {
 	facts      map[*query.Atom]*facts
 	// small are the variables that stand for truth values.
 	small query.VarSet
+	// mergedText are the text keys of the DISTINCTs and GROUP BYs that were merged into the query.
+	mergedText []sql.Expression
 	// hasThreshold says that some subquery counts or joins.
 	hasThreshold bool
 }
@@ -112,8 +114,8 @@ func (b *builder) mayBeNull(e sql.Expression) bool {
 	return field.IsNullable(b.ctx) || (atom != nil && b.facts[atom].optional)
 }
 
-func (b *builder) hasSpellings(field *expression.GetField) bool {
-	c, _ := codec.ForExpression(b.ctx, field)
+func (b *builder) hasSpellings(e sql.Expression) bool {
+	c, _ := codec.ForExpression(b.ctx, e)
 	return c.HasSpellings()
 }
 

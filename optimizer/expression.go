@@ -110,6 +110,10 @@ func sameExpression(a, b sql.Expression) bool {
 	return slices.EqualFunc(query.Fields(a), query.Fields(b), sameSlot) && a.String() == b.String()
 }
 
+func isAmong(e sql.Expression, exprs []sql.Expression) bool {
+	return slices.ContainsFunc(exprs, func(other sql.Expression) bool { return sameExpression(other, e) })
+}
+
 // is reports whether a node, expression or value has a type.
 func is[T, S any](s S) bool {
 	_, ok := any(s).(T)

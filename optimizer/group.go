@@ -141,13 +141,13 @@ func (f flattener) asGroupKey(e sql.Expression, g *grouping) sql.Expression {
 
 // isDecidedBy reports whether an expression is a key, or is of a table whose primary key is among them.
 func (b *builder) isDecidedBy(e sql.Expression, keys []sql.Expression) bool {
-	isKey := func(e sql.Expression) bool {
-		return slices.ContainsFunc(keys, func(key sql.Expression) bool { return sameExpression(key, e) })
-	}
-	if atom := b.soleAtom(e); atom != nil && b.hasKey(atom, func(field *expression.GetField) bool { return isKey(field) }) {
-		return true
-	}
-	return isKey(e)
+	return isAmong(e, keys) || b.isPickedBy(e, keys)
+}
+
+// isPickedBy reports whether an expression is of a table whose primary key is among some keys.
+func (b *builder) isPickedBy(e sql.Expression, keys []sql.Expression) bool {
+	atom := b.soleAtom(e)
+	return atom != nil && b.hasKey(atom, func(field *expression.GetField) bool { return isAmong(field, keys) })
 }
 
 func (f flattener) countGroup(n *plan.GroupBy, aggregate sql.Expression, keys []sql.Expression) (sql.Expression, error) {

@@ -25,6 +25,9 @@ func (b *builder) newPlanner(body block, tally *query.Tally, reads []sql.Express
 	if len(body.atoms) == 0 {
 		return nil, standAside(isJoin, "an outer join has no table on its left")
 	}
+	if err := b.checkJoinSpellings(&body); err != nil {
+		return nil, err
+	}
 	if len(body.optionals) > 0 {
 		read := map[*query.Atom]bool{}
 		b.markRead(read, reads...)
@@ -78,9 +81,18 @@ func (p *planner) ownVars() (vars query.VarSet) {
 // identify returns known, with variables that tell an identity's rows apart and
 // all that those decide.
 func (p *planner) identify(id identity, known query.VarSet) (query.VarSet, error) {
+	if err := p.checkSpellings(id.values...); err != nil {
+		return known, err
+	}
 	// An unused outer join is gone.
 	rows := slices.DeleteFunc(slices.Clone(id.rows), func(atom *query.Atom) bool { return !slices.Contains(p.atoms, atom) })
 	for _, atom := range rows {
+		// A padded atom's rows are told apart by what its ON reads of the anchor.
+		if atom.Padding != nil {
+			if err := p.checkSameInRow(expression.Tuple(atom.Padding.Residual), id); err != nil {
+				return known, err
+			}
+		}
 		known = known.Or(atom.Vars().And(p.joined))
 	}
 	known = p.closure(known, p.joined)
@@ -152,6 +164,9 @@ func (p *planner) closure(known, among query.VarSet) query.VarSet {
 
 // addCount chooses what to count, for each value of the given variables.
 func (p *planner) addCount(c *count, given query.VarSet) (err error) {
+	if err := p.checkSpellings(c.args...); err != nil {
+		return err
+	}
 	if c.Fold != nil {
 		if c.Fold.Args, err = p.formula(expression.Tuple(c.args)); err != nil {
 			return err

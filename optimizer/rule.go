@@ -32,7 +32,8 @@ const ruleID analyzer.RuleId = 10000
 //  4. Nothing refers to a query that encloses the threshold.
 //  5. Whatever is grouped by or made distinct comes from one table at a time, and
 //     has a type with keys (not JSON or geometry) unless a primary key decides it. Each
-//     row has one value of each sort key.
+//     row has one value of each sort key, and nothing tells apart the rows that a
+//     derived table's DISTINCT or GROUP BY makes one.
 //  6. Every aggregate is COUNT, MIN, MAX, SUM or AVG.
 //  7. There are at most maxAtoms tables and query.MaxVars variables, and the width
 //     is at most decompose.MaxWidth.

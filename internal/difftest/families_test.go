@@ -38,6 +38,11 @@ var families = []family{
 	{"in-having", 0.95, filteredBy((*generator).inHavingTest)},
 	{"grouped-join", 0.95, asking((*generator).groupedJoin, (*generator).allOrAnyQuestion)},
 
+	// Derived tables that make rows one.
+	{"merged", 0.8, asking((*generator).merged, (*generator).anyQuestion)},
+	{"merged-folds", 0.6, asking((*generator).merged, (*generator).folds)},
+	{"merged-total", 0.8, asking((*generator).merged, (*generator).rowTotal)},
+
 	// Unions and recursion.
 	{"union-atom", 0.95, asking((*generator).unionAtom, (*generator).anyQuestion)},
 	{"recursive-atom", 0.95, asking((*generator).recursiveAtom, (*generator).anyQuestion)},

@@ -148,6 +148,29 @@ func (g *generator) joinedTo(r relation) *selection {
 	return g.join(n, g.including(g.alias(r), n))
 }
 
+// merged joins a DISTINCT or GROUP BY whose keys are often computed, and so make unlike rows one.
+func (g *generator) merged() *selection {
+	inner := g.join(g.upTo(2), g.table)
+	inner.list = g.joinable(inner.from, g.upTo(3))
+	for i, e := range inner.list {
+		if e.integral && g.oneIn(2) {
+			inner.list[i] = pick(g.Rand, plus(parity(e), literal(number(1))), coalesce(e, literal(number(2))))
+		}
+	}
+	if inner.distinct = g.oneIn(2); !inner.distinct {
+		inner.grouped, inner.groupBy = true, slices.Clone(inner.list)
+	}
+	keys, table := g.alias(inner.asRelation()), g.table()
+	f := join(keys, pick(g.Rand, innerJoin, leftJoin, leftJoin, rightJoin), table, append(g.link(keys, table), g.across(keys, table)))
+	if g.oneIn(2) {
+		f = g.attach(keys, pick(g.Rand, innerJoin, leftJoin, rightJoin), table)
+	}
+	if g.oneIn(3) {
+		f = g.attach(f, pick(g.Rand, innerJoin, leftJoin), g.source())
+	}
+	return g.filtered(&selection{prefix: "k", from: f})
+}
+
 func (g *generator) unionAtom() *selection {
 	r := g.union(g.arms(1))
 	if g.oneIn(3) {
