@@ -7,7 +7,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -48,29 +47,11 @@ func (b *builder) checkSpellings(exprs ...sql.Expression) error {
 		return nil
 	}
 	for _, e := range exprs {
-		if b.isMergedText(e) {
-			continue
-		}
-		if slices.ContainsFunc(e.Children(), b.isMergedText) && !b.ignoresSpellings(e) {
-			return standAside(hasKeys, "%s may depend on the spelling that DISTINCT or GROUP BY keeps", e)
-		}
-		if err := b.checkSpellings(e.Children()...); err != nil {
-			return err
+		if reader := query.SpellingReader(b.ctx, e, b.isMergedText); reader != nil {
+			return standAside(hasKeys, "%s may depend on the spelling that DISTINCT or GROUP BY keeps", reader)
 		}
 	}
 	return nil
-}
-
-// ignoresSpellings reports whether an expression is a test for NULL, or compares text by its own collation.
-func (b *builder) ignoresSpellings(e sql.Expression) bool {
-	op, isComparison := e.(expression.Comparer)
-	if !isComparison {
-		return is[*expression.IsNull](e)
-	}
-	isText := func(e sql.Expression) bool { return is[*expression.Literal](e) && types.IsTextOnly(e.Type(b.ctx)) }
-	left, leftOK := codec.ForExpression(b.ctx, op.Left())
-	right, rightOK := codec.ForExpression(b.ctx, op.Right())
-	return isText(op.Left()) || isText(op.Right()) || (leftOK && rightOK && left.Comparable(right))
 }
 
 // checkJoinSpellings is checkSpellings for the conditions between a block's atoms. A filter on

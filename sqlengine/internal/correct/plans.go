@@ -26,11 +26,12 @@ func correctPlans(a *analyzer.Analyzer) {
 	batch.Rules = slices.Insert(batch.Rules, at+1, analyzer.Rule{Id: batch.Rules[at].Id, Apply: evaluateScalars})
 	// The threshold rule runs here.
 	replace(a, "hoistOutOfScopeFilters", leaveOuterConditions)
-	around(a, "unnestInSubqueries", shielding(isUnsafeIn))
+	around(a, "unnestInSubqueries", shielding[shielded](isUnsafeIn))
 	around(a, "resolveSubqueries", resolveInArms)
 	replace(a, "replaceCrossJoins", joinOnComparisons)
 	around(a, "unnestExistsSubqueries", unnestPlainExists)
 	around(a, "pushdownSubqueryAliasFilters", asOuterJoins)
+	around(a, "pushdownSubqueryAliasFilters", shielding[sealed](choosesSpelling))
 	before(a, "pushFilters", shieldJoinKeys)
 	around(a, "pushFilters", asOuterJoins)
 	before(a, "optimizeJoins", shieldOuterConditions)

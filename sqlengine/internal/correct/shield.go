@@ -18,13 +18,20 @@ func (shielded) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Ex
 	return shielded{children[0]}, nil
 }
 
+// sealed is a condition whose columns a stock rule cannot see, so that it stays in its filter.
+type sealed struct {
+	sql.Expression
+}
+
+func (sealed) Children() []sql.Expression { return nil }
+
 // shielding hides from a stock rule those conjuncts of WHERE that it would get wrong.
-func shielding(isUnsafe func(*sql.Context, *plan.Filter, sql.Expression) bool) func(rule) rule {
+func shielding[T shielded | sealed](isUnsafe func(*sql.Context, *plan.Filter, sql.Expression) bool) func(rule) rule {
 	return func(stock rule) rule {
 		return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 			n, same, err := replaceConjuncts(ctx, root, func(filter *plan.Filter, e sql.Expression) sql.Expression {
 				if isUnsafe(ctx, filter, e) {
-					return shielded{e}
+					return sql.Expression(T{e})
 				}
 				return nil
 			})
@@ -43,6 +50,9 @@ func shielding(isUnsafe func(*sql.Context, *plan.Filter, sql.Expression) bool) f
 }
 
 func unshield(_ *plan.Filter, e sql.Expression) sql.Expression {
+	if s, ok := e.(sealed); ok {
+		return s.Expression
+	}
 	s, _ := e.(shielded)
 	return s.Expression
 }

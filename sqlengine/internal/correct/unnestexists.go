@@ -20,7 +20,7 @@ func unnestPlainExists(stock rule) rule {
 		if err != nil {
 			return nil, transform.SameTree, err
 		}
-		return shielding(isUnsafeExists)(stock)(ctx, n)
+		return shielding[shielded](isUnsafeExists)(stock)(ctx, n)
 	}
 }
 
