@@ -1,6 +1,7 @@
 package operators
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 
@@ -132,7 +133,9 @@ func (j *judge) allCodes(e sql.Expression) (codes []uint32, verdicts []verdict) 
 	// Values lie in memory in the order of their codes.
 	verdicts, left := make([]verdict, col.Domain()), j.rows.Distinct(col)
 	if like := j.likeMatcher(e); like != nil {
-		j.err = like.judge(j.ctx, col, left, verdicts)
+		if j.err = like.judge(j.ctx, col, left, verdicts); bytes.IndexByte(verdicts, unknown) < 0 {
+			return col.Codes, verdicts
+		}
 		left = slices.DeleteFunc(left, func(code uint32) bool { return verdicts[code] != unknown })
 	}
 	for i := 0; i < len(left) && j.err == nil; i++ {
@@ -188,8 +191,9 @@ func (r *relation) evaluate(expr sql.Expression) (*column.Column, error) {
 	}
 	j := &judge{relation: r}
 	if own, verdicts := j.allCodes(expr); verdicts != nil {
-		for i := range r.rows.Len() {
-			row := r.rows.Row(i)
+		rows := r.rows
+		for i := range rows.Len() {
+			row := rows.Row(i)
 			codes[row] = uint32(verdicts[own[row]])
 		}
 		return column.Truths(c, codes), j.err

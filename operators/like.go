@@ -1,9 +1,7 @@
 package operators
 
 import (
-	"bytes"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -15,22 +13,16 @@ import (
 	"github.com/tqdb/tqdb/internal/query"
 )
 
-// The wildcards of a pattern. Every other byte stands for the ASCII characters that
-// the collation takes to be the same.
-const (
-	anyOne  = utf8.RuneSelf
-	anyMany = utf8.RuneSelf + 1
-)
-
 // likeMatcher is LIKE for ASCII text, which is many times quicker than go-mysql-server's.
+// Bit n of its state says that the text so far can match the pattern up to its n'th character other than %.
 type likeMatcher struct {
-	pattern []byte
-	classes [utf8.RuneSelf]byte
-	// needle is a part of the pattern whose characters have no equals, and so is in every match.
-	needle string
+	// enters has the bits that each byte can set from the one before. stays has those that a % follows.
+	enters      [256]uint64
+	stays, last uint64
 }
 
-// newLikeMatcher returns nil unless an expression is a text column LIKE an ASCII literal.
+// newLikeMatcher returns nil unless an expression is a text column LIKE an ASCII literal
+// of at most 63 characters other than %.
 func newLikeMatcher(ctx *sql.Context, e sql.Expression) *likeMatcher {
 	if wrapped, ok := e.(query.WrappedLike); ok {
 		e = wrapped.Stock()
@@ -49,34 +41,33 @@ func newLikeMatcher(ctx *sql.Context, e sql.Expression) *likeMatcher {
 		return nil
 	}
 	collation, _ := sql.GetCoercibility(ctx, field)
-	weigh, m := collation.Sorter(), &likeMatcher{}
-	if weigh == nil {
-		return nil
+	if weigh := collation.Sorter(); weigh != nil {
+		return compileLike(pattern, escape[0], weigh)
 	}
-	firstWith := map[int32]byte{}
-	for c := byte(utf8.RuneSelf); c > 0; c-- {
-		firstWith[weigh(rune(c-1))] = c - 1
+	return nil
+}
+
+func compileLike(pattern string, escape byte, weigh sql.CollationSorter) *likeMatcher {
+	var weights [utf8.RuneSelf]int32
+	for c := range weights {
+		weights[c] = weigh(rune(c))
 	}
-	for c := range m.classes {
-		m.classes[c] = firstWith[weigh(rune(c))]
-	}
+	m := &likeMatcher{last: 1}
 	for i := 0; i < len(pattern); i++ {
-		switch c := pattern[i]; {
-		case c == escape[0] && i+1 < len(pattern):
+		isEscaped := pattern[i] == escape && i+1 < len(pattern)
+		if isEscaped {
 			i++
-			m.pattern = append(m.pattern, m.classes[pattern[i]])
-		case c == '%':
-			m.pattern = append(m.pattern, anyMany)
-		case c == '_':
-			m.pattern = append(m.pattern, anyOne)
-		default:
-			m.pattern = append(m.pattern, m.classes[c])
+		} else if pattern[i] == '%' {
+			m.stays |= m.last
+			continue
 		}
-	}
-	hasEquals := func(c rune) bool { return c >= anyOne || bytes.Count(m.classes[:], []byte{byte(c)}) > 1 }
-	for _, part := range bytes.FieldsFunc(m.pattern, hasEquals) {
-		if len(part) > len(m.needle) {
-			m.needle = string(part)
+		if m.last <<= 1; m.last == 0 {
+			return nil
+		}
+		for c, weight := range weights {
+			if weight == weights[pattern[i]] || (pattern[i] == '_' && !isEscaped) {
+				m.enters[c] |= m.last
+			}
 		}
 	}
 	return m
@@ -99,10 +90,18 @@ func isASCII(text string) bool {
 
 // verdict is unknown unless there is a matcher, and the value is ASCII text.
 func (m *likeMatcher) verdict(value any) verdict {
-	if text, ok := value.(string); ok && m != nil && isASCII(text) {
-		return isFalse + verdict(truth(m.matches(text)))
+	text, isText := value.(string)
+	if !isText || m == nil {
+		return unknown
 	}
-	return unknown
+	state, stays, all := uint64(1), m.stays, byte(0)
+	for i := range len(text) {
+		state, all = state<<1&m.enters[text[i]]|state&stays, all|text[i]
+	}
+	if all >= utf8.RuneSelf {
+		return unknown
+	}
+	return isFalse + verdict(truth(state&m.last != 0))
 }
 
 // judge sets the verdicts of some of a column's codes.
@@ -114,32 +113,4 @@ func (m *likeMatcher) judge(ctx *sql.Context, col *column.Column, codes []uint32
 		}
 		return ctx.Err()
 	})
-}
-
-// matches takes ASCII text. On a mismatch it lets the latest % take one more character.
-func (m *likeMatcher) matches(text string) bool {
-	if !strings.Contains(text, m.needle) {
-		return false
-	}
-	p, t, resumeP, resumeT := 0, 0, -1, 0
-	for t < len(text) {
-		switch more := p < len(m.pattern); {
-		case more && m.pattern[p] == anyMany:
-			if p++; p == len(m.pattern) {
-				return true
-			}
-			resumeP, resumeT = p, t
-		case more && (m.pattern[p] == m.classes[text[t]%utf8.RuneSelf] || m.pattern[p] == anyOne):
-			p, t = p+1, t+1
-		case resumeP < 0:
-			return false
-		default:
-			resumeT++
-			p, t = resumeP, resumeT
-		}
-	}
-	for p < len(m.pattern) && m.pattern[p] == anyMany {
-		p++
-	}
-	return p == len(m.pattern)
 }
