@@ -25,6 +25,8 @@ type counter struct {
 
 	remembers bool
 	memo      setID
+	// cells is how many keys there can be, or 0 if they are too many for an array.
+	cells int
 	// swept is indexed by the code of sweptBy.
 	swept   []uint64
 	sweptBy query.Var
@@ -61,7 +63,7 @@ func (p *program) counter(n *node, limit uint64) *counter {
 		c.distinct = p.size(n, limit)
 	}
 	if c.remembers = n.revisited && !n.plain(); c.remembers {
-		c.memo = p.newSet(shapeOf(n.key, query.VarSet{}))
+		c.memo, c.cells = p.newSet(shapeOf(n.key, query.VarSet{})), p.cells(n.key)
 	}
 	if _, ok := p.sweepKey(n); (ok && c.remembers) || (c.distinct != nil && c.distinct.waves) {
 		c.sweptBy = n.key.Slice()[0]
@@ -118,6 +120,17 @@ func (w *worker) count(c *counter) uint64 {
 		return w.countAfresh(c)
 	}
 	memo := w.memo(c.memo, c.n.key)
+	cell := memo.cell(w, c.cells)
+	if cell == nil {
+		return w.recall(c, memo)
+	}
+	if *cell == 0 {
+		*cell = w.recall(c, memo) + 1
+	}
+	return *cell - 1
+}
+
+func (w *worker) recall(c *counter, memo *workerSet) uint64 {
 	if _, index := memo.find(w.regs); index >= 0 {
 		return memo.counts[index]
 	}

@@ -47,6 +47,9 @@ type workerSet struct {
 	lists [][]uint32
 	arena []uint32
 	parts []witnesses
+	// cells has one more than a memo's count for every key, or 0. It is made after enough lookups.
+	cells   []uint64
+	lookups int
 }
 
 func (p *program) newWorker() *worker {
@@ -140,6 +143,35 @@ func (w *worker) memo(id setID, key query.VarSet) *workerSet {
 		m.pin, m.lists = pin, m.lists[:0]
 	}
 	return m
+}
+
+// cells returns how many values a key can have, or 0 if an array of them would be too large to be quick.
+func (p *program) cells(key query.VarSet) int {
+	const most = 1 << 16
+	cells := 1
+	for _, v := range key.Slice() {
+		if cells *= p.Domains[v]; cells > most {
+			return 0
+		}
+	}
+	return cells
+}
+
+// cell returns the one for the key in the registers, or nil until hashing has cost as much as clearing so many.
+func (m *workerSet) cell(w *worker, cells int) *uint64 {
+	const cellsPerLookup = 16
+	if m.cells == nil {
+		if m.lookups++; cells == 0 || m.lookups*cellsPerLookup < cells {
+			return nil
+		}
+		w.charge(8 * cells)
+		m.cells = make([]uint64, cells)
+	}
+	at := 0
+	for _, v := range m.vars {
+		at = at*w.Domains[v] + int(w.regs[v])
+	}
+	return &m.cells[at]
 }
 
 // remember stores a copy of list under the key in the registers, and returns the copy.
