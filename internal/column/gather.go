@@ -24,15 +24,16 @@ func (c *Column) Gather(rows []uint32) *Column {
 }
 
 func (c *Column) gather(rows []uint32) *Column {
-	g := c.WithCodes(make([]uint32, len(rows)))
-	g.hasNull, g.bytes = c.hasNull, 4*int64(len(rows))
+	from, codes, hasNull := c.Codes, make([]uint32, len(rows)), c.hasNull
 	for i, row := range rows {
 		if row == Padding {
-			g.hasNull = true
+			hasNull = true
 		} else {
-			g.Codes[i] = c.Codes[row]
+			codes[i] = from[row]
 		}
 	}
+	g := c.WithCodes(codes)
+	g.hasNull, g.bytes = hasNull, 4*int64(len(rows))
 	if len(rows) < c.Domain()/64 {
 		g.compact(c)
 	}

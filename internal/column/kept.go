@@ -60,6 +60,10 @@ func (m *Image) Trie(ctx context.Context, rows int, terms []Term, budget *Budget
 	}
 	defer m.unlock()
 	m.asked.Store(true)
+	return m.trie(ctx, rows, terms, budget)
+}
+
+func (m *Image) trie(ctx context.Context, rows int, terms []Term, budget *Budget) (*Trie, error) {
 	all := Selection{Total: rows}
 	return m.refresh(ctx, all, terms, budget, func(col *Column, codes []uint32) (Selection, error) {
 		// A padded column is not the table's own.
@@ -95,7 +99,7 @@ func (m *Image) refresh(ctx context.Context, all Selection, terms []Term, budget
 	case kept != nil && terms[0].Column != nil:
 		trie, err = kept.mend(ctx, terms, find)
 	default:
-		trie, err = BuildTrie(ctx, all, terms)
+		trie, err = m.build(ctx, all, terms, budget)
 	}
 	if err != nil {
 		return nil, err

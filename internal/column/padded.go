@@ -14,9 +14,12 @@ type Padded struct {
 	// Keys has the key of each row, in the other column's dictionary.
 	Keys *Column
 
-	key, anchor uint64
-	// columns are those gathered so far, by the id of their source. They belong to an image's lock.
-	columns map[uint64]*Column
+	key    *Column
+	anchor uint64
+	// matches is how many rows come before the padding.
+	matches int
+	// columns are those gathered so far, by their source. They belong to an image's lock.
+	columns map[*Column]*Column
 }
 
 // Pad pads some rows, for an outer join of anchor to key.
@@ -27,15 +30,15 @@ func Pad(rows Selection, key, anchor *Column) *Padded {
 	for _, code := range keys {
 		matched[code] = 1
 	}
-	unmatched := bytes.Count(matched, []uint8{0})
-	own := slices.Concat(rows.numbers(), slices.Repeat([]uint32{Padding}, unmatched))
-	keys = append(make([]uint32, 0, len(own)), keys...)
+	size := len(keys) + bytes.Count(matched, []uint8{0})
+	own := rows.appendNumbers(make([]uint32, 0, size))
+	keys = append(make([]uint32, 0, size), keys...)
 	for code, found := range matched {
 		if found == 0 {
-			keys = append(keys, uint32(code))
+			own, keys = append(own, Padding), append(keys, uint32(code))
 		}
 	}
-	return &Padded{Rows: own, Keys: anchor.WithCodes(keys), key: key.id, anchor: anchor.id}
+	return &Padded{Rows: own, Keys: anchor.WithCodes(keys), key: key, anchor: anchor.id, matches: rows.Len()}
 }
 
 // Bytes returns the memory of the rows and keys.
@@ -51,7 +54,7 @@ func (m *Image) Pad(ctx context.Context, key, anchor *Column, columns []*Column)
 		return nil, err
 	}
 	defer m.unlock()
-	at := slices.IndexFunc(m.padded, func(p *Padded) bool { return p.key == key.id && p.anchor == anchor.id })
+	at := slices.IndexFunc(m.padded, func(p *Padded) bool { return p.key == key && p.anchor == anchor.id })
 	if at < 0 {
 		if len(m.padded) == maxPadded {
 			m.grow(-m.padded[0].Bytes())
@@ -61,7 +64,7 @@ func (m *Image) Pad(ctx context.Context, key, anchor *Column, columns []*Column)
 			m.padded = slices.Delete(m.padded, 0, 1)
 		}
 		at, m.padded = len(m.padded), append(m.padded, Pad(Selection{Total: len(key.Codes)}, key, anchor))
-		m.padded[at].columns = map[uint64]*Column{}
+		m.padded[at].columns = map[*Column]*Column{}
 		m.grow(m.padded[at].Bytes())
 	}
 	p := m.padded[at]
@@ -69,11 +72,65 @@ func (m *Image) Pad(ctx context.Context, key, anchor *Column, columns []*Column)
 		if col == nil {
 			continue
 		}
-		if p.columns[col.id] == nil {
-			p.columns[col.id] = col.Gather(p.Rows)
-			m.grow(p.columns[col.id].Bytes())
+		if p.columns[col] == nil {
+			p.columns[col] = col.Gather(p.Rows)
+			m.grow(p.columns[col].Bytes())
 		}
-		columns[i] = p.columns[col.id]
+		columns[i] = p.columns[col]
 	}
 	return p, nil
+}
+
+// build is BuildTrie for all of the image's rows, padded or not. A padding does not outlive a write,
+// so a trie that starts with its keys is made from the one without it, which can be mended.
+func (m *Image) build(ctx context.Context, all Selection, terms []Term, budget *Budget) (*Trie, error) {
+	p, unpadded := m.unpad(terms)
+	if p == nil {
+		return BuildTrie(ctx, all, terms)
+	}
+	matches, err := m.trie(ctx, m.rows, unpadded, budget)
+	if err != nil {
+		return nil, err
+	}
+	rows := make([]uint32, len(p.Rows)-p.matches)
+	for i := range rows {
+		rows[i] = uint32(p.matches + i)
+	}
+	padding, err := BuildTrie(ctx, all.Only(rows), terms)
+	if err != nil {
+		return nil, err
+	}
+	// The kept trie's spare room is left to its own next version.
+	return merge(&Trie{Levels: matches.Levels}, padding, padding.Levels[0].Values), nil
+}
+
+// unpad returns the padding that some terms are of, and those that give its other rows from the table's own columns.
+// It returns nil if there are none.
+func (m *Image) unpad(terms []Term) (*Padded, []Term) {
+	first := terms[0]
+	at := slices.IndexFunc(m.padded, func(p *Padded) bool { return p.Keys == first.Column })
+	if at < 0 || first.Home.dictionary != first.Column.dictionary {
+		return nil, nil
+	}
+	p, unpadded := m.padded[at], slices.Clone(terms)
+	unpadded[0] = Term{Column: p.key, Home: first.Home}
+	for i, term := range terms[1:] {
+		// Rows keep their numbers if none was left out.
+		if term.Column == nil && p.matches == m.rows {
+			continue
+		}
+		if unpadded[i+1].Column = p.sourceOf(term.Column); unpadded[i+1].Column == nil {
+			return nil, nil
+		}
+	}
+	return p, unpadded
+}
+
+func (p *Padded) sourceOf(col *Column) *Column {
+	for source, padded := range p.columns {
+		if padded == col {
+			return source
+		}
+	}
+	return nil
 }

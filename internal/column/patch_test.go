@@ -164,16 +164,35 @@ func (h history) checkTries(v, other *Image) {
 		{own(0)}, {own(0), {}}, {own(2), own(0), own(1)}, {{}, own(1)}, {{Column: exact, Home: exact}, own(0)},
 		{joined(0, 1), joined(1, 0), {}}, {own(1), {}, joined(2, 2)}, {joined(2, 2)},
 	} {
-		if h.IntN(3) == 0 {
-			continue
+		if h.IntN(3) > 0 {
+			h.checkTrie(v, v.Rows(), terms)
 		}
-		got, err := v.Trie(h.Context(), v.Rows(), terms, h.budget)
-		require.NoError(h, err)
-		want, err := BuildTrie(h.Context(), Selection{Total: v.Rows()}, terms)
-		require.NoError(h, err)
-		require.Len(h, got.Levels[0].Start, len(want.Levels[0].Start))
-		if got, want := h.tuples(got), h.tuples(want); !slices.EqualFunc(got, want, slices.Equal) {
-			require.Equal(h, want, got)
+	}
+}
+
+func (h history) checkTrie(v *Image, rows int, terms []Term) {
+	got, err := v.Trie(h.Context(), rows, terms, h.budget)
+	require.NoError(h, err)
+	want, err := BuildTrie(h.Context(), Selection{Total: rows}, terms)
+	require.NoError(h, err)
+	require.Len(h, got.Levels[0].Start, len(want.Levels[0].Start))
+	if got, want := h.tuples(got), h.tuples(want); !slices.EqualFunc(got, want, slices.Equal) {
+		require.Equal(h, want, got)
+	}
+}
+
+func (h history) checkPaddedTries(v, other *Image) {
+	anchor, columns := other.Column(h.IntN(2)), []*Column{v.Column(1), v.Column(2)}
+	p, err := v.Pad(h.Context(), v.Column(0), anchor, columns)
+	require.NoError(h, err)
+	keys := Term{Column: p.Keys, Home: anchor, KeepNull: h.IntN(2) == 0}
+	own := func(col *Column) Term { return Term{Column: col, Home: col, KeepNull: h.IntN(4) > 0} }
+	for _, terms := range [][]Term{
+		{keys}, {keys, {}}, {keys, own(columns[0]), own(columns[1])}, {keys, own(columns[1].Exact)}, {own(columns[0]), keys},
+		{keys, {Column: columns[0], Home: other.Column(1)}, {}}, {{Column: p.Keys, Home: v.Column(1)}, own(columns[0])},
+	} {
+		if h.IntN(3) == 0 {
+			h.checkTrie(v, len(p.Rows), terms)
 		}
 	}
 }
@@ -198,6 +217,7 @@ func TestPatchedImagesMatchFreshOnes(t *testing.T) {
 			changing := &tables[h.IntN(2)]
 			*changing = append(*changing, h.change(pick(*changing), step))
 			h.checkTries(pick(tables[0]).image, pick(tables[1]).image)
+			h.checkPaddedTries(pick(tables[0]).image, pick(tables[1]).image)
 			h.checkFinding(pick(tables[0]).image)
 		}
 		for _, v := range slices.Concat(tables...) {
@@ -217,4 +237,39 @@ func TestAppendingCopiesNoColumn(t *testing.T) {
 	third := h.change(second, 4)
 	require.Greater(t, third.image.Rows(), second.image.Rows())
 	require.Same(t, &second.image.Column(0).Codes[0], &third.image.Column(0).Codes[0])
+}
+
+func TestPaddedTrieLeavesOneThatOutlivesAWrite(t *testing.T) {
+	h := newHistory(t, 1)
+	v, anchor := h.start(), h.start().image.Column(0)
+	columns := []*Column{v.image.Column(1)}
+	p, err := v.image.Pad(h.Context(), v.image.Column(0), anchor, columns)
+	require.NoError(t, err)
+	h.checkTrie(v.image, len(p.Rows), []Term{{Column: p.Keys, Home: anchor}, {Column: columns[0], Home: columns[0], KeepNull: true}})
+	require.Len(t, h.change(v, 1).image.tries, 1)
+}
+
+// The first term is a key in some rounds, the first two in others, and none in the rest.
+func TestTrieHasTheDistinctTuples(t *testing.T) {
+	for seed := range uint64(200) {
+		h := newHistory(t, seed)
+		v := version{map[uint16][]any{}, NewImage(3)}
+		for key := range uint16(h.IntN(12)) {
+			v.rows[key] = h.row(1 << (seed % 8))
+		}
+		h.load(v)
+		var terms []Term
+		want := make([][]uint32, len(v.rows))
+		for _, ordinal := range []int{0, 1, 2, 0} {
+			col := v.image.Column(ordinal)
+			terms = append(terms, Term{Column: col, Home: col, KeepNull: true})
+			for row, code := range col.Codes {
+				want[row] = append(want[row], code)
+			}
+		}
+		slices.SortFunc(want, slices.Compare)
+		trie, err := BuildTrie(h.Context(), Selection{Total: len(want)}, terms)
+		require.NoError(t, err)
+		require.Equal(t, fmt.Sprint(slices.CompactFunc(want, slices.Equal)), fmt.Sprint(h.tuples(trie)))
+	}
 }

@@ -93,9 +93,15 @@ func (s Selection) numbers() []uint32 {
 	if s.Rows != nil {
 		return s.Rows
 	}
-	rows := make([]uint32, s.Total)
-	for row := range rows {
-		rows[row] = uint32(row)
+	return s.appendNumbers(make([]uint32, 0, s.Total))
+}
+
+func (s Selection) appendNumbers(rows []uint32) []uint32 {
+	if s.Rows != nil {
+		return append(rows, s.Rows...)
+	}
+	for row := range uint32(s.Total) {
+		rows = append(rows, row)
 	}
 	return rows
 }

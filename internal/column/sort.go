@@ -3,6 +3,7 @@ package column
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/tqdb/tqdb/internal/bit"
 )
@@ -31,12 +32,20 @@ func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error)
 	if len(terms) > 2 {
 		s.rows = s.scatter(firsts, rows.numbers())
 	}
+	steps := sync.OnceValue(Selection{Total: len(firsts) + 1}.numbers)
 	for i := 1; i < len(terms); i++ {
 		var codes []uint32
 		if s.rows == nil {
 			codes = s.scatter(firsts, coders[i].read(rows))
 		} else if codes = coders[i].read(Selection{Rows: s.rows}); terms[i].Column == nil {
 			codes = slices.Clone(codes)
+		}
+		if s.count == len(codes) {
+			// The terms so far are a key, so each entry has one value here.
+			if trie.Levels[i].Values = codes; i > 1 {
+				trie.Levels[i-1].Start = steps()
+			}
+			continue
 		}
 		if err := s.sortRuns(ctx, codes); err != nil {
 			return nil, err
