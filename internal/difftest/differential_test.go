@@ -181,8 +181,12 @@ func (t *trial) checkRuleOn(a attempt) (stockErr error) {
 		case ourOperators.MatchString(fmt.Sprint(plan)):
 			a.tally.fired++
 		default:
+			reason := t.engine.Text("SHOW WARNINGS")
+			if strings.Contains(reason, "may depend on the spelling") {
+				a.tally.spelled++
+			}
 			if leftAlone = true; *showAside {
-				t.Logf("%s: %s\n%s", a.tally.name, plain(a.explained), t.engine.Text("SHOW WARNINGS"))
+				t.Logf("%s: %s\n%s", a.tally.name, plain(a.explained), reason)
 			}
 		}
 		return wrong

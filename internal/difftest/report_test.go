@@ -35,7 +35,9 @@ type failure struct {
 type tally struct {
 	family
 	run, fired, withRows, tooLarge int
-	failures                       map[verdict][]failure
+	// spelled counts those left alone because a derived table's spelling of some text could show.
+	spelled  int
+	failures map[verdict][]failure
 }
 
 type tallies []*tally
@@ -112,6 +114,10 @@ func (all tallies) judgeFiring(t *testing.T) {
 	for _, f := range all {
 		// A small run may fall short by chance, by up to three standard deviations.
 		expected := f.leastFired * float64(f.run)
+		if f.leastFired == 1 {
+			// The other shares have room for these.
+			expected -= float64(f.spelled)
+		}
 		assert.GreaterOrEqual(t, float64(f.fired), math.Floor(expected-3*math.Sqrt(expected*(1-f.leastFired))), "the rule fired on too few of %d queries of %s", f.run, f.name)
 	}
 	total := all.total()
