@@ -17,7 +17,7 @@ import (
 func (b *builder) checkSameInRow(e sql.Expression, id identity) error {
 	grouped := query.Fields(expression.Tuple(id.values))
 	for _, field := range query.Fields(e) {
-		isGrouped := slices.ContainsFunc(grouped, func(other *expression.GetField) bool { return other.Index() == field.Index() })
+		isGrouped := slices.ContainsFunc(grouped, func(other *expression.GetField) bool { return sameExpression(other, field) })
 		if isGrouped && !b.isPickedBy(field, id.values) && (b.hasSpellings(field) || !isAmong(field, id.values)) {
 			return standAside(hasKeys, "%s may differ among rows that DISTINCT or GROUP BY makes one", field)
 		}

@@ -123,14 +123,13 @@ func addFilter(atom *query.Atom, condition sql.Expression) {
 func merge(classes []*class, notNull bool, sides ...sql.Expression) []*class {
 	merged := &class{notNull: notNull}
 	for _, side := range sides {
-		isSide := func(e sql.Expression) bool { return sameExpression(e, side) }
-		at := slices.IndexFunc(classes, func(c *class) bool { return slices.ContainsFunc(c.members, isSide) })
+		at := slices.IndexFunc(classes, func(c *class) bool { return isAmong(side, c.members) })
 		switch {
 		case at >= 0:
 			c := classes[at]
 			merged.members, merged.notNull, merged.outer = append(merged.members, c.members...), merged.notNull || c.notNull, c.outer
 			classes = slices.Delete(classes, at, at+1)
-		case !slices.ContainsFunc(merged.members, isSide):
+		case !isAmong(side, merged.members):
 			merged.members = append(merged.members, side)
 		}
 	}

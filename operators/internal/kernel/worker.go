@@ -149,7 +149,7 @@ func (w *worker) memo(id setID, key query.VarSet) *workerSet {
 func (p *program) cells(key query.VarSet) int {
 	const most = 1 << 16
 	cells := 1
-	for _, v := range key.Slice() {
+	for v := range key.All() {
 		if cells *= p.Domains[v]; cells > most {
 			return 0
 		}
