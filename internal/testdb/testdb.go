@@ -50,9 +50,7 @@ func Connect(t testing.TB, engine *sqlengine.Engine) *Session {
 
 // Dial is like Connect, but logs in over TCP as "user" or "user:password".
 func Dial(t testing.TB, engine *sqlengine.Engine, login string) *Session {
-	db, err := sql.Open("mysql", login+"@tcp("+engine.Addr().String()+")/test?multiStatements=true")
-	require.NoError(t, err)
-	return NewSession(t, db)
+	return Server{Addr: engine.Addr().String()}.Dial(t, login)
 }
 
 // NewSession takes a connection from a pool, and closes both when the test ends.

@@ -11,6 +11,8 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testdb"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tqdb/tqdb/internal/version"
@@ -97,12 +99,12 @@ func TestPyMySQLAndSQLAlchemy(t *testing.T) {
 			return
 		}
 	}
-	lacks(t, "Python with PyMySQL and SQLAlchemy")
+	testdb.Lacks(t, "Python with PyMySQL and SQLAlchemy")
 }
 
 func TestNodeMySQL2(t *testing.T) {
 	if exec.Command("node", "-e", "require('./testdata/node_modules/mysql2')").Run() != nil {
-		lacks(t, "Node.js, and npm install in testdata")
+		testdb.Lacks(t, "Node.js, and npm install in testdata")
 	}
 	runScript(t, "node", "testdata/client.js")
 }

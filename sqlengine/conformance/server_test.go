@@ -24,15 +24,6 @@ type server struct {
 	port int
 }
 
-// lacks skips a test for want of something, unless TQDB_REQUIRE_TOOLS says that nothing may be missing.
-func lacks(t testing.TB, what string) {
-	t.Helper()
-	if os.Getenv("TQDB_REQUIRE_TOOLS") != "" {
-		t.Fatal("needs " + what)
-	}
-	t.Skip("needs " + what)
-}
-
 func startTQDB(t testing.TB) server {
 	engine := testdb.Open(t, sqlengine.Config{DataDir: t.TempDir(), Listen: "127.0.0.1:0"})
 	return server{t, engine.Addr().(*net.TCPAddr).Port}
@@ -41,7 +32,7 @@ func startTQDB(t testing.TB) server {
 func startMariaDB(t testing.TB, options ...string) server {
 	mariadb, err := daemon.MariaDB(t.Context(), options...)
 	if errors.Is(err, daemon.ErrNotInstalled) {
-		lacks(t, "a MariaDB server")
+		testdb.Lacks(t, "a MariaDB server")
 	}
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, mariadb.Stop()) })
@@ -67,7 +58,7 @@ func (s server) connect(database string) *testdb.Session {
 
 func (s server) command(program, input string, args ...string) *exec.Cmd {
 	if _, err := exec.LookPath(program); err != nil {
-		lacks(s.t, program)
+		testdb.Lacks(s.t, program)
 	}
 	login := []string{"--no-defaults", "--protocol=tcp", "--host=127.0.0.1", fmt.Sprint("--port=", s.port), "--user=root", "--default-character-set=utf8mb4"}
 	cmd := exec.CommandContext(s.t.Context(), program, append(login, args...)...)
