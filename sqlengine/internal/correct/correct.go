@@ -111,7 +111,12 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.Update:
 		correctChecks(ctx, n.Checks())
 		return nil, noticeRespelling(ctx, n.Child)
+	case *plan.UpdateJoin:
+		return b.updateFiltered(ctx, n, row)
 	case *plan.UpdateSource:
+		if rows, err := b.stampJoined(ctx, n, row); rows != nil || err != nil {
+			return rows, err
+		}
 		correctAssignments(ctx, n.Expressions(), n.Ignore)
 		return b.withExpressions(ctx, n, row, compareUnlike)
 	case *plan.DeleteFrom:

@@ -23,7 +23,11 @@ func init() {
 			defer ctx.SetCurrentDatabase(current)
 			ctx.SetCurrentDatabase(written)
 		}
-		return stock(ctx, a, n, scope, selector, flags)
+		n, same, err := stock(ctx, a, n, scope, selector, flags)
+		if same == transform.NewTree && err == nil {
+			_, _, err = transform.Node(ctx, n, regenerate)
+		}
+		return n, same, err
 	}
 }
 
