@@ -236,13 +236,7 @@ func (t *table) DropCheck(ctx *sql.Context, name string) error {
 // Truncate also serves DELETE without WHERE, which must stay an ordinary part of its transaction.
 func (t *table) Truncate(ctx *sql.Context) (removed int, err error) {
 	if !ctx.Session.(Session).InDDL() {
-		e := &editor{table: t}
-		err = t.eachRow(ctx, func(key []byte, row sql.Row) error {
-			removed++
-			*t.lastRead = append((*t.lastRead)[:0], key...)
-			return e.Delete(ctx, row)
-		})
-		return removed, err
+		return t.deleteAll(ctx)
 	}
 	return 0, t.alter(ctx, func(def *tableDef) error {
 		t.db.catalog.dropRows(txnOf(ctx), def.ID)

@@ -18,6 +18,9 @@ var _ column.Table = (*table)(nil)
 // Columns starts from the cached image where it can. Once the transaction has written
 // to the table, no version names the rows that it sees, and its image is its own.
 func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget) (*column.Image, error) {
+	if err := t.share(ctx, t.rowSpan()); err != nil {
+		return nil, err
+	}
 	txn, cache := txnOf(ctx), t.db.catalog.columns
 	version, written, err := txn.Counter(t.counter(versionCounter))
 	if err != nil {
@@ -41,6 +44,10 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 }
 
 func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, error) {
+	// Columns would lock the whole table, so probes are preferred even if it is cached.
+	if t.sharesReads(ctx) {
+		return column.Absent, nil
+	}
 	cache := t.db.catalog.columns
 	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
 	if known := cache.Newest(t.Table.ID); err != nil {

@@ -2,7 +2,10 @@ package catalog
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -80,6 +83,10 @@ func (e *editor) change(ctx *sql.Context, old, row sql.Row) error {
 			return err
 		}
 	}
+	if before != nil && after != nil && bytes.Equal(before[0].value, after[0].value) {
+		// Writing the row would show it to a snapshot that is too old for it.
+		return nil
+	}
 	moved := func(i int) bool { return before == nil || after == nil || !bytes.Equal(before[i].key, after[i].key) }
 	for i, added := range after {
 		if moved(i) {
@@ -107,8 +114,17 @@ func (e *editor) write(ctx *sql.Context, before, after []entry, row sql.Row) err
 			}
 		}
 	}
+	// Plain reads are about to see this row. If their snapshot has another version of it, or
+	// none, they need its index entries too, even those that this change leaves as they are.
+	writesAll := before == nil
+	if !writesAll && len(after) > 1 {
+		var err error
+		if writesAll, err = txn.ChangedSincePin(before[0].key); err != nil {
+			return err
+		}
+	}
 	for i, added := range after {
-		if i == 0 || before == nil || !bytes.Equal(added.key, before[i].key) || !bytes.Equal(added.value, before[i].value) {
+		if i == 0 || writesAll || !bytes.Equal(added.key, before[i].key) || !bytes.Equal(added.value, before[i].value) {
 			if err := txn.Set(added.key, added.value); err != nil {
 				return err
 			}
@@ -223,8 +239,8 @@ func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
 	}
 	if added.index != t.primary {
 		// REPLACE and ON DUPLICATE KEY go on to change this row, as if they had read it.
-		*t.lastRead = t.rowKey(value)
-		if value, err = latest(ctx, *t.lastRead); err != nil {
+		t.lastRead.key = t.rowKey(value)
+		if value, err = latest(ctx, t.lastRead.key); err != nil {
 			return err
 		}
 	}
@@ -242,4 +258,28 @@ func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
 	}
 	description := fmt.Sprintf("'%s' for key '%s.%s'", strings.Join(parts, "-"), t, added.index.Name)
 	return sql.NewUniqueKeyErr(description, added.index == t.primary, existing)
+}
+
+// deleteAll reads and locks rows as any other DELETE does.
+func (t *table) deleteAll(ctx *sql.Context) (removed int, err error) {
+	rows, err := t.openScan(ctx, t.wholeScan())
+	if err != nil {
+		return 0, err
+	}
+	defer func() { err = cmp.Or(err, rows.Close(ctx)) }()
+	for e := (&editor{table: t}); ; removed++ {
+		row, err := rows.Next(ctx)
+		if errors.Is(err, io.EOF) {
+			return removed, nil
+		}
+		if err == nil && rows.locking.Extent == Matches {
+			_, err = t.LockRow(ctx, t.LastRow(), rows.locking)
+		}
+		if err == nil {
+			err = e.Delete(ctx, row)
+		}
+		if err != nil {
+			return removed, err
+		}
+	}
 }

@@ -26,7 +26,7 @@ func (e *editor) findKeyless(ctx *sql.Context, row sql.Row) ([]byte, error) {
 		value, err := latest(ctx, key)
 		return bytes.Equal(value, want), err
 	}
-	if key := bytes.Clone(*t.lastRead); key != nil {
+	if key := bytes.Clone(t.lastRead.key); key != nil {
 		if ok, err := holds(key); ok || err != nil {
 			return key, err
 		}

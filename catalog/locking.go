@@ -16,6 +16,11 @@ type Locking struct {
 	Extent Extent
 	// Skip passes over rows that others have locked. It goes with Matches and NoWait.
 	Skip bool
+	// SemiConsistent lets a scan of the rows in their own order judge a locked row by its committed
+	// version, and so wait only if that matches. It goes with Matches, in an UPDATE of one table.
+	SemiConsistent bool
+	// Pinned reads the transaction's snapshot, though the statement locks other tables. It goes with Nothing.
+	Pinned bool
 }
 
 // Extent is how much of what a statement reads it locks.
@@ -25,7 +30,8 @@ type Extent int
 const (
 	// Nothing is for a read from the statement's snapshot.
 	Nothing Extent = iota
-	// Matches reads the snapshot too. The caller gives LockRow the rows that it wants.
+	// Matches reads the latest rows, and waits for those that others are writing. The caller
+	// gives LockRow the rows that it wants.
 	Matches
 	// Ranges reads the latest rows, and locks all that it scans, with the gaps between.
 	Ranges
@@ -50,7 +56,7 @@ func (t *table) ScanLocking(ctx *sql.Context) Locking {
 	}
 	locking := ctx.Session.(Session).LockingClause(t.Name())
 	switch {
-	case locking.Extent == Nothing:
+	case locking.Extent == Nothing && !locking.Pinned:
 		return t.locking
 	case t.locking.Mode == kv.Exclusive:
 		locking.Mode = kv.Exclusive
@@ -58,29 +64,46 @@ func (t *table) ScanLocking(ctx *sql.Context) Locking {
 	return locking
 }
 
-// LastRow returns the key of the row that a scan which locks Matches has just returned.
-func (t *table) LastRow() []byte { return bytes.Clone(*t.lastRead) }
+// ReadRow is a row as a scan found it stored.
+type ReadRow struct {
+	key, value []byte
+	at         kv.Moment
+}
 
-// LockRow locks a row that was read from the snapshot, or reports that it is to be skipped.
-func (t *table) LockRow(ctx *sql.Context, key []byte, locking Locking) (locked bool, err error) {
-	*t.lastRead = append((*t.lastRead)[:0], key...)
-	if err = txnOf(ctx).Confirm(ctx, key, locking.Claim); locking.Skip && errors.Is(err, kv.ErrLocked) {
+// LastRow returns the row that a scan which locks Matches has just returned.
+func (t *table) LastRow() ReadRow {
+	return ReadRow{bytes.Clone(t.lastRead.key), bytes.Clone(t.lastRead.value), t.lastRead.at}
+}
+
+// LockRow locks a row that a scan has returned, or reports that it is to be skipped.
+func (t *table) LockRow(ctx *sql.Context, row ReadRow, locking Locking) (locked bool, err error) {
+	t.lastRead.key = append(t.lastRead.key[:0], row.key...)
+	if err = txnOf(ctx).Verify(ctx, row.key, row.value, row.at, locking.Claim); locking.Skip && errors.Is(err, kv.ErrLocked) {
 		return false, nil
 	}
 	return err == nil, err
 }
 
-// LockAllRows takes the locks of a DELETE without WHERE.
-func (t *table) LockAllRows(ctx *sql.Context) error {
-	if err := t.Join(ctx, kv.Exclusive); err != nil {
+// sharingSession is a Session whose writes may have to share-lock what they read.
+type sharingSession interface {
+	// SharesReads reports whether the running statement has to, for a table.
+	SharesReads(table string) bool
+}
+
+func (t *table) sharesReads(ctx *sql.Context) bool {
+	s, ok := ctx.Session.(sharingSession)
+	return ok && s.SharesReads(t.Name())
+}
+
+// share locks a span that a threshold operator reads from the snapshot, on behalf of such a write.
+func (t *table) share(ctx *sql.Context, span kv.Span) error {
+	if !t.sharesReads(ctx) {
+		return nil
+	}
+	if err := t.Join(ctx, kv.Shared); err != nil {
 		return err
 	}
-	txn := txnOf(ctx)
-	iter := txn.ScanLocked(t.rowSpan(), kv.Forward, txn.Now(), exclusive)
-	for more := true; more && ctx.Err() == nil; {
-		more = iter.Next(ctx)
-	}
-	return iter.Close()
+	return txnOf(ctx).ShareSpan(ctx, span)
 }
 
 // Join keeps the table's definition from changing until the transaction ends.
@@ -105,11 +128,17 @@ func (t *table) Join(ctx *sql.Context, mode kv.LockMode) error {
 		return err
 	}
 	// Plain reads would go on using the old definition, and miss these writes.
-	changed, err := txn.ChangedSincePin(key)
+	err := t.requirePinnedDefinition(ctx)
+	t.writable = err == nil
+	return err
+}
+
+// requirePinnedDefinition fails if the table was defined otherwise in the snapshot of the transaction's plain reads.
+func (t *table) requirePinnedDefinition(ctx *sql.Context) error {
+	changed, err := txnOf(ctx).ChangedSincePin(t.db.key(t.Name()))
 	if changed {
 		return errDefinitionChanged
 	}
-	t.writable = err == nil
 	return err
 }
 

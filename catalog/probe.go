@@ -44,13 +44,16 @@ func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, li
 	prefixes, err := p.prefixes(lookup.Equal)
 	switch {
 	case err != nil:
-	case p.index.Unique && len(lookup.Equal) == len(p.index.Parts):
+	case p.index.Unique && len(lookup.Equal) == len(p.index.Parts) && !mayRepeat(ctx, p.index):
 		err = p.get(prefixes)
 	case len(prefixes) > 0:
 		err = p.scan(prefixes, lookup)
 	}
 	metrics.RowsProbed.Add(int64(len(p.found)))
 	if err != nil || len(p.found) > limit {
+		return nil, err
+	}
+	if err := p.share(prefixes, lookup); err != nil {
 		return nil, err
 	}
 	if work := len(prefixes) + len(p.found); work > column.FewProbes {
@@ -121,7 +124,26 @@ func (p *probe) get(keys [][]byte) error {
 	return nil
 }
 
-func (p *probe) open(prefixes [][]byte, lookup column.Lookup) *kv.Iterator {
+// share locks the spans that were searched and the rows that were found, if the statement needs that.
+func (p *probe) share(prefixes [][]byte, lookup column.Lookup) error {
+	if !p.sharesReads(p.ctx) {
+		return nil
+	}
+	spans := p.spans(prefixes, lookup)
+	if p.index.ID != rowsID {
+		for key := range p.rowKeys {
+			spans = append(spans, kv.Prefix(key))
+		}
+	}
+	for _, span := range spans {
+		if err := p.table.share(p.ctx, span); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *probe) spans(prefixes [][]byte, lookup column.Lookup) []kv.Span {
 	spans := make([]kv.Span, len(prefixes))
 	for i, prefix := range prefixes {
 		if spans[i] = kv.Prefix(prefix); lookup.Low != nil {
@@ -131,10 +153,19 @@ func (p *probe) open(prefixes [][]byte, lookup column.Lookup) *kv.Iterator {
 			spans[i].End, _ = p.cutKey(p.ctx, prefix, p.index.Parts[len(lookup.Equal)], sql.Above{Key: lookup.High}, true)
 		}
 	}
-	if lookup.Descending {
-		return txnOf(p.ctx).Scan(spans[0], kv.Backward)
+	return spans
+}
+
+func (p *probe) open(prefixes [][]byte, lookup column.Lookup) (iter *kv.Iterator) {
+	if spans := p.spans(prefixes, lookup); lookup.Descending {
+		iter = txnOf(p.ctx).Scan(spans[0], kv.Backward)
+	} else {
+		iter = txnOf(p.ctx).ScanEach(spans)
 	}
-	return txnOf(p.ctx).ScanEach(spans)
+	if mayRepeat(p.ctx, p.index) {
+		iter.ShowOverwritten()
+	}
+	return iter
 }
 
 // scan takes only one prefix if the look-up is from an end.

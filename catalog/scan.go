@@ -30,8 +30,10 @@ func (s *scan) singles(yield func([]byte) bool) {
 	}
 }
 
+func (t *table) wholeScan() *scan { return &scan{ranges: []keyRange{{span: t.rowSpan()}}} }
+
 func (t *table) Partitions(*sql.Context) (sql.PartitionIter, error) {
-	return sql.PartitionsToPartitionIter(&scan{ranges: []keyRange{{span: t.rowSpan()}}}), nil
+	return sql.PartitionsToPartitionIter(t.wholeScan()), nil
 }
 
 func (t *table) PartitionRows(ctx *sql.Context, partition sql.Partition) (sql.RowIter, error) {
@@ -39,22 +41,38 @@ func (t *table) PartitionRows(ctx *sql.Context, partition sql.Partition) (sql.Ro
 	if !ok {
 		return nil, sql.ErrPartitionNotFound.New(partition.Key())
 	}
+	return t.openScan(ctx, s)
+}
+
+func (t *table) openScan(ctx *sql.Context, s *scan) (*rowIter, error) {
 	r := &rowIter{table: t, scan: *s, at: t.moment(ctx), locking: t.ScanLocking(ctx)}
-	if r.locking.Extent != Nothing {
+	r.secondary = s.index != nil && s.index.ID != rowsID
+	r.locking.OnlyContested = r.locking.Extent == Matches
+	switch {
+	case r.locking.Extent != Nothing:
 		return r, t.Join(ctx, r.locking.Mode)
-	}
-	if len(s.ranges) > 1 {
+	case r.locking.Pinned:
+		return r, t.requirePinnedDefinition(ctx)
+	case len(s.ranges) > 1:
 		txnOf(ctx).Expect(s.singles)
 	}
 	return r, nil
+}
+
+// mayRepeat reports whether a snapshot read may find two rows with one value of a unique index. The
+// transaction can give its own row a value that another row has in its snapshot, and has since lost.
+// Their entries have the same key, so the read needs the one that was overwritten too.
+func mayRepeat(ctx *sql.Context, index *indexDef) bool {
+	return index != nil && index.Unique && index.ID != rowsID && txnOf(ctx).WritesAhead()
 }
 
 // rowIter returns rows as they were at one moment among the transaction's writes.
 type rowIter struct {
 	table *table
 	scan
-	at      kv.Moment
-	locking Locking
+	secondary bool
+	at        kv.Moment
+	locking   Locking
 	// entries is open while ranges[0] is being read.
 	entries entryIter
 }
@@ -71,20 +89,41 @@ type snapshotIter struct{ *kv.Iterator }
 
 func (it snapshotIter) Next(context.Context) bool { return it.Iterator.Next() }
 
-func (r *rowIter) get(ctx *sql.Context, key []byte) ([]byte, error) {
-	if r.locking.Extent == Ranges {
-		return txnOf(ctx).GetLocked(ctx, key, r.at, r.locking.Claim)
+// readsLatest reports whether the present range is read as last committed, with a wait for
+// any write that is not yet. single says that it has one key. Other ranges are read from a snapshot.
+func (r *rowIter) readsLatest(single bool) bool {
+	if r.locking.Extent == Matches {
+		return !r.locking.Skip && (!r.locking.SemiConsistent || r.secondary || single)
 	}
-	return txnOf(ctx).GetAt(key, r.at)
+	return r.locking.Extent == Ranges
+}
+
+func (r *rowIter) get(ctx *sql.Context, key []byte) ([]byte, error) {
+	switch txn := txnOf(ctx); {
+	case r.readsLatest(true):
+		return txn.GetLocked(ctx, key, r.at, r.locking.Claim)
+	case r.locking.Pinned:
+		return txn.GetPinned(key, r.at)
+	default:
+		return txn.GetAt(key, r.at)
+	}
 }
 
 func (r *rowIter) open(ctx *sql.Context, span kv.Span) entryIter {
-	if r.locking.Extent == Ranges {
-		return txnOf(ctx).ScanLocked(span, r.direction, r.at, r.locking.Claim)
+	var iter *kv.Iterator
+	switch txn := txnOf(ctx); {
+	case r.readsLatest(false):
+		return txn.ScanLocked(span, r.direction, r.at, r.locking.Claim)
+	case r.locking.Pinned:
+		iter = txn.ScanPinned(span, r.direction, r.at)
+	default:
+		iter = txn.ScanAt(span, r.direction, r.at)
 	}
-	iter := txnOf(ctx).ScanAt(span, r.direction, r.at)
-	if r.index != nil && r.index.ID != rowsID {
+	if r.secondary {
 		iter.Follow(r.table.rowKey)
+	}
+	if mayRepeat(ctx, r.index) {
+		iter.ShowOverwritten()
 	}
 	return snapshotIter{iter}
 }
@@ -113,7 +152,7 @@ func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
 func (r *rowIter) nextEntry(ctx *sql.Context) (key, value []byte, err error) {
 	if r.entries == nil {
 		current := r.ranges[0]
-		if current.single {
+		if current.single && (r.readsLatest(true) || !mayRepeat(ctx, r.index)) {
 			r.ranges = r.ranges[1:]
 			value, err = r.get(ctx, current.span.Start)
 			return current.span.Start, value, err
@@ -130,12 +169,11 @@ func (r *rowIter) nextEntry(ctx *sql.Context) (key, value []byte, err error) {
 // rowOf returns the row of an entry, or nil if it is not wanted after all.
 func (r *rowIter) rowOf(ctx *sql.Context, key, value []byte, bounds sql.MySQLRange) (sql.Row, error) {
 	t := r.table
-	secondary := r.index != nil && r.index.ID != rowsID
 	// A transaction that overwrote a row newer than its snapshot still sees the
 	// index entries of the snapshot's version. A row may also change while we wait to lock it.
-	suspect := secondary && (txnOf(ctx).HasWrites() || r.locking.Extent == Ranges)
+	suspect := r.secondary && (txnOf(ctx).HasWrites() || r.readsLatest(false))
 	rowKey := key
-	if secondary {
+	if r.secondary {
 		var err error
 		rowKey = t.rowKey(value)
 		if value, err = r.get(ctx, rowKey); err != nil || (value == nil && suspect) {
@@ -150,7 +188,7 @@ func (r *rowIter) rowOf(ctx *sql.Context, key, value []byte, bounds sql.MySQLRan
 		}
 	}
 	if t.primary == nil || r.locking.Extent == Matches {
-		*t.lastRead = append((*t.lastRead)[:0], rowKey...)
+		*t.lastRead = ReadRow{append(t.lastRead.key[:0], rowKey...), value, r.at}
 	}
 	return t.decodeRow(ctx, value, t.projection)
 }

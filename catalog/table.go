@@ -17,9 +17,9 @@ type table struct {
 	// projection lists the columns that scans return, or is nil for all.
 	projection []int
 	projected  sql.Schema
-	// lastRead is the key of the row that a scan returned last, shared by all copies
-	// of the handle. It is kept where there is no primary key, or the row may be locked later.
-	lastRead *[]byte
+	// lastRead is the row that a scan returned last, shared by all copies of the
+	// handle. It is kept where there is no primary key, or the row may be locked later.
+	lastRead *ReadRow
 	// current makes scans see the running statement's writes.
 	current bool
 	locking Locking
@@ -48,7 +48,7 @@ func newTable(db *database, l *layout) *table {
 			ordinals = append(ordinals, part.Column)
 		}
 	}
-	return &table{layout: l, db: db, schema: sql.NewPrimaryKeySchema(schema, ordinals...), projected: schema, lastRead: new([]byte)}
+	return &table{layout: l, db: db, schema: sql.NewPrimaryKeySchema(schema, ordinals...), projected: schema, lastRead: new(ReadRow)}
 }
 
 func (t *table) Name() string                                       { return t.layout.Name }

@@ -21,6 +21,8 @@ type Iterator struct {
 	// on only in the following call, since that invalidates the entry.
 	storedUsed bool
 	own        *entry
+	// overwritten is set by ShowOverwritten.
+	overwritten bool
 	// follow is set by Follow, and has been applied to so many of the entries to come.
 	follow   func(value []byte) []byte
 	followed int
@@ -72,7 +74,7 @@ func (it *Iterator) Next() bool {
 			}
 		}
 		order := it.compareOwn()
-		if order > 0 {
+		if order > 0 || (order == 0 && it.overwritten && !bytes.Equal(it.own.value, it.storedValue)) {
 			it.key, it.value = it.storedKey, it.storedValue
 			it.storedUsed = it.key != nil
 			return it.key != nil
@@ -86,6 +88,10 @@ func (it *Iterator) Next() bool {
 	}
 	return false
 }
+
+// ShowOverwritten makes the iterator also return each stored entry that the transaction has
+// changed or deleted, just before what it wrote there.
+func (it *Iterator) ShowOverwritten() { it.overwritten = true }
 
 func (it *Iterator) nextOwn() {
 	for ; len(it.spans) > 0; it.spans = it.spans[1:] {

@@ -36,6 +36,10 @@ type Claim struct {
 	Mode LockMode
 	// NoWait gives [ErrLocked] in place of a wait.
 	NoWait bool
+	// OnlyContested locks only the keys that another transaction holds exclusively, and no gaps.
+	// The read thus waits for writes that are not yet committed, and leaves the rest of what it
+	// passes free. [Txn.Verify] then locks the keys that the reader turns out to want.
+	OnlyContested bool
 }
 
 // OnWait sets a function that is told when a wait for a lock begins and ends. It must be quick.
@@ -78,6 +82,26 @@ func (t *Txn) Confirm(ctx context.Context, key []byte, claim Claim) error {
 	return err
 }
 
+// Verify locks a key at which the running statement has read a value, at the given moment. It
+// returns [ErrStale] if a commit has since changed that.
+func (t *Txn) Verify(ctx context.Context, key, value []byte, at Moment, claim Claim) error {
+	claim.OnlyContested = false
+	isNew, err := t.acquire(ctx, string(key), claim)
+	if err != nil {
+		return err
+	}
+	if _, written := t.store.written(t.view().generation, only(key)); !written {
+		return nil
+	}
+	t.outran = t.outran || isNew
+	now, err := t.GetLocked(ctx, key, at, claim)
+	if err == nil && !bytes.Equal(now, value) {
+		t.conflict = ErrStale
+		return ErrStale
+	}
+	return err
+}
+
 // Announce locks a key that is about to be written, and whose value does not matter.
 // Like any lock, it waits for the locking scans that have passed the key's place.
 func (t *Txn) Announce(ctx context.Context, key []byte) error {
@@ -88,10 +112,12 @@ func (t *Txn) Announce(ctx context.Context, key []byte) error {
 // GetLocked locks a key, present or not, and returns its value at the given moment. That
 // is the latest committed value unless the transaction has written one, and so may be
 // newer than the statement's snapshot: see [Txn.Conflict].
-func (t *Txn) GetLocked(ctx context.Context, key []byte, at Moment, claim Claim) ([]byte, error) {
-	isNew, err := t.acquire(ctx, string(key), claim)
-	if err != nil {
-		return nil, err
+func (t *Txn) GetLocked(ctx context.Context, key []byte, at Moment, claim Claim) (value []byte, err error) {
+	isNew := false
+	if !claim.OnlyContested || t.store.locks.contested(&t.locks, key) {
+		if isNew, err = t.acquire(ctx, string(key), claim); err != nil {
+			return nil, err
+		}
 	}
 	if e := t.writes.get(key, int(at)); e != nil {
 		return e.value, nil

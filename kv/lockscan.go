@@ -43,6 +43,8 @@ func (it *LockingIterator) Next(ctx context.Context) bool {
 			}
 		case obstacle != "":
 			_, it.err = it.txn.acquire(ctx, obstacle, it.claim)
+			// Such a scan holds no span, by which it would learn that it has passed the snapshot.
+			it.txn.outran = it.txn.outran || it.claim.OnlyContested
 		default:
 			it.peeked, it.done = false, !it.found || it.rest.empty()
 			return it.found
@@ -92,8 +94,11 @@ func (it *LockingIterator) extend() (obstacle string, current bool) {
 	if t.store.generation() != it.asOf {
 		return "", false
 	}
+	if it.claim.OnlyContested {
+		key = nil
+	}
 	if obstacle = locks.obstacle(&t.locks, step, key, it.claim.Mode); obstacle == "" {
-		isNew := locks.hold(&t.locks, step, it.claim.Mode)
+		isNew := !it.claim.OnlyContested && locks.hold(&t.locks, step, it.claim.Mode)
 		it.rest, t.outran = rest, t.outran || (isNew && it.newer)
 	}
 	return obstacle, true

@@ -168,13 +168,26 @@ func (l *lockTable) obstacle(owner *lockOwner, span Span, present []byte, mode L
 		if key >= string(span.End) {
 			return false
 		}
-		inserting := slices.ContainsFunc(queue, func(req *lockRequest) bool { return req.granted && req.mode == Exclusive && req.owner != owner })
+		inserting := heldExclusively(queue, owner)
 		if inserting {
 			found = key
 		}
 		return !inserting
 	})
 	return found
+}
+
+// contested reports whether another owner holds a key exclusively.
+func (l *lockTable) contested(owner *lockOwner, key []byte) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	queue, _ := l.queues.Get(string(key))
+	return heldExclusively(queue, owner)
+}
+
+// heldExclusively reports whether an owner other than the given one has a queue's exclusive lock.
+func heldExclusively(queue []*lockRequest, owner *lockOwner) bool {
+	return slices.ContainsFunc(queue, func(req *lockRequest) bool { return req.granted && req.mode == Exclusive && req.owner != owner })
 }
 
 // hold adds a span that has no obstacle, and reports whether any of it is new to the owner.

@@ -81,8 +81,8 @@ func (t *Txn) EndStatement() {
 // Pin makes the running statement's snapshot that of all later plain reads in
 // the transaction. It does nothing in a writing statement, or a second time.
 func (t *Txn) Pin() {
-	if t.started = true; !t.writing && !t.ReadCommitted && t.pinned == nil && !t.view().failed() {
-		t.pinned, t.justPinned = t.view().retain(), true
+	if t.started = true; !t.writing && !t.ReadCommitted && t.pinned == nil {
+		t.plainView()
 	}
 }
 

@@ -2,9 +2,12 @@ package sqlengine_test
 
 import (
 	"database/sql"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testdb"
 )
 
 func TestIsolationLevels(t *testing.T) {
@@ -101,4 +104,29 @@ func TestProceduresJoinTheTransaction(t *testing.T) {
 	require.Equal(t, "3", b.Text("SELECT n FROM t"))
 	a.Exec("PREPARE p FROM 'COMMIT'", "EXECUTE p")
 	require.Equal(t, "3\n4", b.Text("SELECT n FROM t UNION SELECT n FROM fires"))
+}
+
+// A transaction that writes over newer commits sees its own rows among its snapshot's, by whichever way it reads them.
+func TestOwnWritesOverNewerCommits(t *testing.T) {
+	testdb.OnBoth(t, func(t *testing.T, server testdb.Server) {
+		a, b := server.Dial(t, "root"), server.Dial(t, "root")
+		a.Exec("CREATE TABLE o (id INT PRIMARY KEY, st VARCHAR(9), u INT, x INT, KEY (st), UNIQUE (u))", "CREATE TABLE one (a INT)", "INSERT INTO one VALUES (1)")
+		const pay, pass = "UPDATE o SET st = 'paid' WHERE id = 1", "UPDATE o SET u = 9 WHERE id = 1; UPDATE o SET u = 1 WHERE id = 2"
+		for _, test := range []struct{ commit, write, read, want string }{
+			{pay, "UPDATE o SET x = 1 WHERE id = 1", "SELECT id FROM o WHERE st = 'paid'", "1"},
+			{pay, "UPDATE o SET x = 1 WHERE id = 1", "SELECT id FROM o ORDER BY st", "2 1"},
+			{pay, "INSERT INTO o (id) VALUES (1) ON DUPLICATE KEY UPDATE x = x", "SELECT st FROM o WHERE id = 1", "new"},
+			{"INSERT INTO o VALUES (3, 'paid', 3, 0)", "UPDATE o SET x = 1 WHERE id = 3", "SELECT id FROM o WHERE u = 3", "3"},
+			{pass, "UPDATE o SET x = 1 WHERE id = 2", "SELECT id FROM o WHERE u < 5 ORDER BY id", "1 2"},
+			{pass, "DELETE FROM o WHERE id = 2", "SELECT id FROM o WHERE u = 1", "1"},
+			{pass, "DELETE FROM o WHERE id = 2", "SELECT DISTINCT o.id FROM one JOIN o ON o.u = one.a LIMIT 5", "1"},
+			{pay, "DELETE FROM o WHERE id = 2", "SELECT a FROM one WHERE a IN (SELECT id FROM o WHERE st = 'new') FOR UPDATE", "1"},
+		} {
+			a.Exec("DELETE FROM o", "INSERT INTO o VALUES (1, 'new', 1, 0), (2, 'new', 2, 0)", "START TRANSACTION WITH CONSISTENT SNAPSHOT")
+			b.Exec(test.commit)
+			a.Exec(test.write)
+			require.Equal(t, test.want, strings.Join(a.Rows(test.read), " "), test)
+			a.Exec("COMMIT")
+		}
+	})
 }

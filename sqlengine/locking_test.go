@@ -53,7 +53,8 @@ func (p *pending) waits(watcher *testdb.Session) bool {
 		case <-p.done:
 			return false
 		case <-time.After(time.Millisecond):
-			if watcher.Text("SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'") != "Innodb_row_lock_current_waits 0" {
+			if watcher.Text("SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'") != "Innodb_row_lock_current_waits 0" ||
+				strings.Contains(watcher.Text("SHOW PROCESSLIST"), "Waiting for table metadata lock") {
 				return true
 			}
 		}
@@ -76,16 +77,20 @@ func (p *pending) failure() error {
 	return p.err
 }
 
-// Each case is what InnoDB does.
-func TestWhatWaitsForWhat(t *testing.T) {
-	a, b := twoSessions(t)
+func TestWhatWaitsForWhat(t *testing.T) { testdb.OnBoth(t, whatWaitsForWhat) }
+
+func whatWaitsForWhat(t *testing.T, server testdb.Server) {
+	const rc, twoHops = readCommitted + "BEGIN; ", "SELECT 1 FROM job j JOIN job k ON k.u = j.id WHERE j.id = other.id + 5"
+	// This passes on tqdb. InnoDB's gap lock reaches beyond the children that were looked for.
+	const inNextGap = "INSERT INTO child VALUES (1, 20)"
+	a, b := server.Dial(t, "root"), server.Dial(t, "root")
 	a.Exec(jobs)
 	for _, test := range []struct {
 		holder        string
 		waits, passes []string
 	}{
 		{"SELECT * FROM job WHERE id = 10 FOR UPDATE",
-			[]string{"SELECT * FROM job WHERE id = 10 FOR UPDATE", "SELECT * FROM job WHERE u = 10 FOR SHARE", "SELECT COUNT(*) FROM job LOCK IN SHARE MODE",
+			[]string{"SELECT * FROM job WHERE id = 10 FOR UPDATE", "SELECT * FROM job WHERE u = 10 FOR SHARE", "SELECT SUM(n) FROM job LOCK IN SHARE MODE",
 				"UPDATE job SET n = 0 WHERE id = 10", "DELETE FROM job WHERE state = 0", "DELETE FROM job", "REPLACE INTO job VALUES (11, 0, 10, 0)",
 				"INSERT INTO bare SELECT id, n FROM job", "SELECT * FROM jobs FOR UPDATE", "SELECT n INTO @n FROM job WHERE id = 10 FOR UPDATE",
 				"WITH one AS (SELECT * FROM job FOR UPDATE) SELECT * FROM one", "SELECT 1 UNION SELECT id FROM job FOR UPDATE",
@@ -107,13 +112,29 @@ func TestWhatWaitsForWhat(t *testing.T) {
 		{"INSERT INTO job VALUES (15, 7, 15, 0)",
 			[]string{"UPDATE job SET n = 1 WHERE id = 15", "SELECT * FROM job WHERE state = 7 FOR UPDATE", "SELECT * FROM job FOR SHARE", "INSERT INTO job VALUES (16, 0, 15, 0)"},
 			[]string{"INSERT INTO job VALUES (16, 7, 16, 0)"}},
+		// In READ COMMITTED only an UPDATE that scans its one table, and the queries of UPDATE and INSERT, pass a new row.
+		{"INSERT INTO job VALUES (15, 7, 15, 0)",
+			[]string{rc + "UPDATE job SET n = 1 WHERE id = 15", rc + "UPDATE job SET n = 1 WHERE state = 7", rc + "UPDATE job SET n = 1 ORDER BY n LIMIT 1",
+				rc + "DELETE FROM job WHERE id = 15", rc + "DELETE FROM job WHERE n = 9", rc + "DELETE FROM job", rc + "SELECT * FROM job WHERE u = 15 FOR SHARE",
+				rc + "DELETE FROM other WHERE NOT EXISTS (SELECT 1 FROM job WHERE job.id = other.id + 5)",
+				rc + "UPDATE other JOIN job ON job.id = other.id + 5 SET other.n = 1", rc + "INSERT INTO bare VALUES (2, (SELECT SUM(n) FROM job))"},
+			[]string{rc + "UPDATE job SET n = 1 WHERE n = 0", rc + "UPDATE job SET n = 1 WHERE id BETWEEN 10 AND 20", rc + "DELETE FROM job WHERE id = 16",
+				rc + "UPDATE other SET n = 1 WHERE EXISTS (" + twoHops + ")", rc + "INSERT INTO job SELECT id + 100, 0, NULL, 0 FROM job"}},
+		// What a threshold plan reads for a write is locked like anything else.
+		{"INSERT INTO job VALUES (15, 7, 15, 0)",
+			[]string{"DELETE FROM other WHERE NOT EXISTS (" + twoHops + ")", rc + "DELETE FROM other WHERE NOT EXISTS (" + twoHops + ")",
+				"INSERT INTO bare SELECT j.state, 0 FROM job j JOIN job k ON k.state = j.state GROUP BY j.state HAVING COUNT(*) > 1"}, nil},
+		{"INSERT INTO bare SELECT j.state, 0 FROM job j JOIN job k ON k.n = j.n GROUP BY j.state HAVING COUNT(*) > 1",
+			[]string{"INSERT INTO job VALUES (15, 7, 15, 0)", "UPDATE job SET n = 1 WHERE id = 30"}, []string{"SELECT * FROM job FOR SHARE"}},
+		{"INSERT INTO bare SELECT j.id, 0 FROM job j JOIN job k ON k.u = j.u WHERE j.id = 10 GROUP BY j.id HAVING COUNT(*) < 2",
+			[]string{"DELETE FROM job WHERE id = 10"}, []string{"UPDATE job SET n = 1 WHERE id = 30"}},
 		{"UPDATE job SET n = n WHERE id = 10", []string{"UPDATE job SET n = n WHERE id = 10"}, nil},
 		{"UPDATE job JOIN other USING (id) SET job.n = 1", []string{"UPDATE other SET n = 1 WHERE id = 10"}, []string{"SELECT * FROM other FOR SHARE"}},
 		{"UPDATE bare SET n = 1", []string{"DELETE FROM bare WHERE n = 1", "INSERT INTO bare VALUES (2, 0)"}, nil},
 		{"INSERT INTO child VALUES (1, 10)",
 			[]string{"DELETE FROM other WHERE id = 10", readCommitted + "BEGIN; UPDATE other SET id = 11 WHERE id = 10"},
 			[]string{"INSERT INTO child VALUES (2, 10)", "DELETE FROM other WHERE id = 20"}},
-		{"DELETE FROM other WHERE id = 10", []string{"INSERT INTO child VALUES (1, 10)"}, []string{"INSERT INTO child VALUES (1, 20)"}},
+		{"DELETE FROM other WHERE id = 10", []string{"INSERT INTO child VALUES (1, 10)"}, []string{inNextGap}},
 		{"LOCK TABLES job WRITE", []string{"SELECT * FROM job", "SELECT * FROM jobs", "DELETE FROM job WHERE id = 1", "LOCK TABLES job READ",
 			"SELECT j.id FROM job j JOIN job k ON j.state = k.state GROUP BY j.id HAVING COUNT(*) > 1"}, []string{"DELETE FROM bare"}},
 		{"LOCK TABLES job READ", []string{"INSERT INTO job VALUES (1, 1, 1, 1)", "SELECT * FROM job FOR UPDATE", "LOCK TABLES job WRITE"},
@@ -131,7 +152,7 @@ func TestWhatWaitsForWhat(t *testing.T) {
 			for _, statement := range statements {
 				a.Exec(begin(a, test.holder))
 				p := send(t, b, begin(b, statement))
-				if p.waits(a) != want {
+				if want := want || (server.IsMySQL && statement == inNextGap); p.waits(a) != want {
 					t.Errorf("behind %s, %s: waits is not %v", test.holder, statement, want)
 				}
 				a.Exec("ROLLBACK", "UNLOCK TABLES")

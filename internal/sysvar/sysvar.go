@@ -32,6 +32,8 @@ const (
 	LockWaitTimeout Name = "innodb_lock_wait_timeout"
 
 	// These mean what they do in MySQL.
+	AutoIncrementIncrement Name = "auto_increment_increment"
+	AutoIncrementOffset    Name = "auto_increment_offset"
 	ConnectTimeout         Name = "connect_timeout"
 	CTEMaxRecursionDepth   Name = "cte_max_recursion_depth"
 	MaxAllowedPacket       Name = "max_allowed_packet"

@@ -32,7 +32,8 @@ func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
 		}
 	}
 	a.Catalog.StatsProvider = catalog.Statistics()
-	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder.PriorityBuilder}
+	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder, a.ExecBuilder.PriorityBuilder}
+	a.Catalog.DbProvider = sessionFunctions{a.Catalog.DbProvider.(functionProvider)}
 	installLocking(a)
 	engine := gms.New(a, nil)
 	a.Runner = Runner{engine}

@@ -1,7 +1,6 @@
 package session
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -11,16 +10,8 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-var usesInsertID = regexp.MustCompile(`(?i)LAST_INSERT_ID`)
-
 func (s *Session) insert(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
 	insert := stmt.Parsed.(*ast.Insert)
-	// REPLACE and ON DUPLICATE KEY UPDATE report the session's last id even if it is an
-	// earlier statement's, and a client would give that to the row that it has just saved.
-	if (insert.OnDup != nil || insert.Action == ast.ReplaceStr) && !usesInsertID.MatchString(stmt.Text) {
-		last := &s.GetLastQueryInfo().LastInsertId
-		defer last.CompareAndSwap(0, last.Swap(0))
-	}
 	err := s.drain(ctx, engine, stmt, out)
 	if err != nil && strings.HasPrefix(err.Error(), "expected insert destination") {
 		const erNonInsertableTable = 1471

@@ -26,7 +26,11 @@ func readLockClauses(stmt ast.Statement, extent catalog.Extent) lockClauses {
 		}
 		if clauses == nil {
 			clauses = lockClauses{}
-			eachTable(stmt, func(name ast.TableName, _ string) { clauses[strings.ToLower(name.Name.String())] = catalog.Locking{} })
+			// A query reads the tables that it does not lock as it would with no clause at all.
+			_, isQuery := stmt.(ast.SelectStatement)
+			unlocked := catalog.Locking{Pinned: isQuery}
+			clauses[""] = unlocked
+			eachTable(stmt, func(name ast.TableName, _ string) { clauses[strings.ToLower(name.Name.String())] = unlocked })
 		}
 		locking := describeLock(lock, extent)
 		of := lock.Tables

@@ -2,7 +2,6 @@ package session
 
 import (
 	"slices"
-	"strings"
 
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
@@ -21,9 +20,8 @@ type lockedTable interface {
 	storedTable
 	LockScans(catalog.Locking)
 	ScanLocking(*sql.Context) catalog.Locking
-	LastRow() []byte
-	LockRow(ctx *sql.Context, key []byte, locking catalog.Locking) (bool, error)
-	LockAllRows(*sql.Context) error
+	LastRow() catalog.ReadRow
+	LockRow(*sql.Context, catalog.ReadRow, catalog.Locking) (bool, error)
 	Join(*sql.Context, kv.LockMode) error
 	AwaitUnlock(*sql.Context) error
 	LockedHere(*sql.Context) bool
@@ -116,13 +114,11 @@ func (l locker) lock(ctx *sql.Context, s *Session, n sql.Node) error {
 	}
 	switch n := n.(type) {
 	case *plan.Update:
-		s.lockScans(n.Child, updated(n.Child))
+		s.lockUpdate(ctx, n)
 	case *plan.DeleteFrom:
-		s.lockScans(n.Child, n.GetDeleteTargets())
+		s.lockDelete(n.Child, n.GetDeleteTargets())
 	case *plan.InsertInto:
-		if !n.LiteralValueSource {
-			s.lockScans(n.Source, []sql.Node{n.Destination})
-		}
+		s.lockInsert(n)
 		// A change of definition must show before a client is asked for a file, which it sends only once.
 		if table := firstTable(n.Destination); table != nil {
 			return table.Join(ctx, kv.Exclusive)
@@ -130,9 +126,8 @@ func (l locker) lock(ctx *sql.Context, s *Session, n sql.Node) error {
 	case *plan.Truncate:
 		if table := firstTable(n); table != nil && s.InDDL() {
 			return table.LockWhole(ctx, true)
-		} else if table != nil && !s.txn.ReadCommitted {
-			return table.LockAllRows(ctx)
 		}
+		s.lockDelete(n.Child, n.Children())
 	case *plan.DropTable:
 		for _, dropped := range n.Tables {
 			if table := firstTable(dropped); table != nil {
@@ -143,19 +138,6 @@ func (l locker) lock(ctx *sql.Context, s *Session, n sql.Node) error {
 		}
 	}
 	return nil
-}
-
-// updated returns the nodes whose tables an UPDATE changes.
-func updated(n sql.Node) (targets []sql.Node) {
-	for below := n; len(below.Children()) > 0; below = below.Children()[0] {
-		if join, ok := below.(*plan.UpdateJoin); ok {
-			for _, target := range join.UpdateTargets {
-				targets = append(targets, target)
-			}
-			return targets
-		}
-	}
-	return []sql.Node{n}
 }
 
 // firstTable returns the leftmost leaf of a plan, or nil if that is not a stored table.
@@ -172,31 +154,4 @@ func firstTable(n sql.Node) lockedTable {
 	}
 	locked, _ := sql.GetUnderlyingTable(table).(lockedTable)
 	return locked
-}
-
-// lockScans makes a write lock the rows of its targets for update. In REPEATABLE READ, it
-// shares those of its other tables. A trigger's statements come here by themselves.
-func (s *Session) lockScans(source sql.Node, targets []sql.Node) {
-	var names []string
-	for _, target := range targets {
-		if table := firstTable(target); table != nil {
-			names = append(names, strings.ToLower(table.Name()))
-		}
-	}
-	for _, table := range lockedTables(withoutTriggers(source)) {
-		if slices.Contains(names, strings.ToLower(table.Name())) {
-			table.LockScans(catalog.Locking{Claim: kv.Claim{Mode: kv.Exclusive}, Extent: s.extent()})
-		} else if !s.txn.ReadCommitted {
-			table.LockScans(catalog.Locking{Extent: catalog.Ranges})
-		}
-	}
-}
-
-func withoutTriggers(n sql.Node) sql.Node {
-	for below := n; len(below.Children()) > 0; below = below.Children()[0] {
-		if trigger, ok := below.(*plan.TriggerExecutor); ok {
-			n = trigger.Left()
-		}
-	}
-	return n
 }

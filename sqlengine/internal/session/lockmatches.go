@@ -68,7 +68,7 @@ func scannedTable(n sql.Node) lockedTable {
 	return nil
 }
 
-// keyedRows adds to each row its key in the store.
+// keyedRows adds to each row its stored form, by which it can be locked.
 type keyedRows struct {
 	sql.RowIter
 	table lockedTable
@@ -82,7 +82,7 @@ func (r keyedRows) Next(ctx *sql.Context) (sql.Row, error) {
 	return append(slices.Clip(row), r.table.LastRow()), nil
 }
 
-// lockedRows locks keyed rows, and takes their keys off again.
+// lockedRows locks keyed rows, and takes their stored forms off again.
 type lockedRows struct {
 	sql.RowIter
 	table   lockedTable
@@ -98,7 +98,7 @@ func (r *lockedRows) Next(ctx *sql.Context) (sql.Row, error) {
 			return nil, err
 		}
 		last := len(row) - 1
-		if locked, err := r.table.LockRow(ctx, row[last].([]byte), r.locking); err != nil {
+		if locked, err := r.table.LockRow(ctx, row[last].(catalog.ReadRow), r.locking); err != nil {
 			return nil, err
 		} else if locked {
 			r.wanted--

@@ -7,6 +7,9 @@ import (
 
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/operators"
 )
@@ -28,6 +31,7 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	if err != nil {
 		return err
 	}
+	s.built = true
 	diverted := 0
 	defer func() {
 		err = cmp.Or(err, rows.Close(ctx))
@@ -46,6 +50,9 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
+		if err == nil && (s.kind == Writes || s.kind == calls) && types.IsOkResult(row) {
+			row = sql.Row{s.completeOutcome(ctx, types.GetOkResult(row))}
+		}
 		if err == nil {
 			err = out.Add(ctx, row)
 		}
@@ -53,4 +60,15 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 			return err
 		}
 	}
+}
+
+// completeOutcome gives a write's outcome its insert id. It also counts the rows that an UPDATE found, if
+// the client asks for that, which go-mysql-server does not do for a join.
+func (s *Session) completeOutcome(ctx *sql.Context, outcome types.OkResult) types.OkResult {
+	outcome.InsertID = s.ids.reported()
+	if info, ok := outcome.Info.(plan.UpdateInfo); ok && ctx.Client().Capabilities&mysql.CapabilityClientFoundRows != 0 {
+		outcome.RowsAffected = uint64(info.Matched)
+		ctx.GetLastQueryInfo().RowCount.Store(int64(info.Matched))
+	}
+	return outcome
 }

@@ -43,6 +43,15 @@ type Session struct {
 	awaits bool
 	// matching says that the plan under a lockedRows is being built.
 	matching bool
+	// built says that the running statement's plan has been built, so that any write built now is a trigger's.
+	built bool
+	// sharesReads says that the running write locks the rows of the tables that it only reads.
+	sharesReads bool
+	// scanned names, in lower case, the tables that it scans for update.
+	scanned []string
+	// reruns counts the running statement's attempts that relied on a row which then changed.
+	reruns int
+	ids    insertIDs
 	// undo marks where the running statement began, and overwritten has the user variables as they were then.
 	undo        kv.Savepoint
 	overwritten map[string]userVariable

@@ -18,6 +18,9 @@ func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) e
 	if done, err := s.setCharacteristic(ctx, name, value); done {
 		return err
 	}
+	if isInsertIDVariable(name) {
+		return s.ids.setVariable(ctx, name, value)
+	}
 	if _, isText := value.(string); isText {
 		if err := s.Kept.SetValue(ctx, limit.Item{Kind: limit.SystemVariable, Name: strings.ToLower(name)}, value); err != nil {
 			return err
@@ -31,6 +34,9 @@ func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) e
 func (s *Session) GetSessionVariable(ctx *sql.Context, name string) (any, error) {
 	if s.clauses != nil && name == string(sysvar.Threshold) {
 		return int8(0), nil
+	}
+	if isInsertIDVariable(name) {
+		return *s.ids.current(), nil
 	}
 	return s.BaseSession.GetSessionVariable(ctx, name)
 }

@@ -216,11 +216,14 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 		}
 	}(s.running, s.kind)
 	s.running, s.kind, s.txn.LockTimeout = true, kind, time.Duration(timeout)*time.Second
+	lastID := s.ids.last
 	for err = s.try(ctx, attempt); errors.Is(err, kv.ErrStale); {
+		s.reruns, s.ids.last = s.reruns+1, lastID
 		if err = s.restoreUserVariables(ctx); err == nil {
 			err = s.try(ctx, attempt)
 		}
 	}
+	s.reruns = 0
 	return cmp.Or(err, s.endStatement(ctx, kind, autocommit, err))
 }
 
@@ -231,6 +234,7 @@ func (s *Session) try(ctx *sql.Context, attempt func() error) error {
 	clear(s.overwritten)
 	s.awaits = s.kind == Reads && s.txn.AnyKeepsLocks()
 	err := Cause(recovering(attempt))
+	s.ids, s.built, s.sharesReads = insertIDs{last: s.ids.last}, false, false
 	// go-mysql-server wraps some errors beyond recognition, and loses others.
 	err = cmp.Or(s.txn.Conflict(s.kind == Writes), err)
 	if err == nil && s.kind != Reads {

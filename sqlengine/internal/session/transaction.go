@@ -149,9 +149,11 @@ func (s *Session) forget(hadBegun bool) {
 	s.SetIgnoreAutoCommit(false)
 }
 
-// extent is how much a locking read locks at the transaction's level.
+// extent is how much a locking read locks at the transaction's level. In READ COMMITTED, a write
+// that is run again and again locks gaps too, or else a stream of new rows could keep it from ever ending.
 func (s *Session) extent() catalog.Extent {
-	if s.readCommitted {
+	const patience = 16
+	if s.readCommitted && s.reruns < patience {
 		return catalog.Matches
 	}
 	return catalog.Ranges
