@@ -4,11 +4,10 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
-	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -30,6 +29,8 @@ type connection struct {
 	// embedded says that the client is this process, which has no timeouts and is not counted.
 	embedded bool
 	login    *wire.Login
+	// dropped is why the server is ending the connection, if that is known.
+	dropped atomic.Pointer[string]
 
 	// These are set once the client has logged in.
 	wire       *wire.Conn
@@ -134,8 +135,7 @@ func (c *connection) command(text string, f func(*sql.Context) error) (err error
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			slog.Error("command failed", "cause", cause, "stack", string(debug.Stack()))
-			err = fmt.Errorf("internal error: %v", cause)
+			err = internalError(cause)
 		}
 		// go-mysql-server reports a cancellation in many ways, and never with its cause.
 		if err != nil && parent.Err() != nil {
@@ -187,7 +187,8 @@ func (c *connection) interrupt(cause error) {
 }
 
 // disconnect ends the connection at once. Its own goroutine then cleans up.
-func (c *connection) disconnect() {
+func (c *connection) disconnect(reason string) {
+	c.willDrop(reason)
 	c.interrupt(context.Canceled)
 	_ = c.socket.Close() // It may have closed by itself.
 }

@@ -52,6 +52,7 @@ func (h *handler) NewConnection(c *mysql.Conn) {
 	c.ClientData = conn
 	c.StatusFlags |= mysql.ServerStatusAutocommit
 	if refusal := h.admit(conn); refusal != nil {
+		conn.willDrop(refusal.Message)
 		wire.Refuse(c, refusal)
 	}
 }
@@ -91,6 +92,7 @@ func (h *handler) ConnectionAuthenticated(c *mysql.Conn) error {
 	h.mu.Unlock()
 	if isExtra && !h.engine.accounts.Has(conn.newContext(context.Background(), ""), sql.PrivilegeType_Super) {
 		h.counts.tooMany.Add(1)
+		conn.willDrop(errTooManyConnections.Message)
 		return errTooManyConnections
 	}
 	process, _ := conn.process()
@@ -104,8 +106,7 @@ func (h *handler) ConnectionClosed(c *mysql.Conn) {
 	conn := connectionOf(c)
 	defer h.forget(conn)
 	conn.endSession()
-	if conn.wire != nil {
-		slog.Debug("disconnected", "connection", c.ConnectionID)
+	if conn.logEnd(); conn.wire != nil {
 		conn.wire.Explain()
 	} else {
 		h.counts.failedLogins.Add(1)
@@ -168,7 +169,13 @@ func (h *handler) ComPrepare(_ context.Context, c *mysql.Conn, _ string, prepare
 	return fields, clientError(err)
 }
 
-func (h *handler) ComStmtExecute(_ context.Context, c *mysql.Conn, prepared *mysql.PrepareData, send func(*sqltypes.Result) error) error {
+func (h *handler) ComStmtExecute(_ context.Context, c *mysql.Conn, prepared *mysql.PrepareData, send func(*sqltypes.Result) error) (err error) {
+	// vitess would swallow a panic on the goroutine of a cursor.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = internalError(cause)
+		}
+	}()
 	return connectionOf(c).executePrepared(prepared, send)
 }
 

@@ -3,6 +3,7 @@ package sqlengine
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -61,7 +62,7 @@ func (h *handler) kill(ctx *sql.Context, n *plan.Kill) (sql.RowIter, error) {
 		return nil, mysql.NewSQLError(mysql.ERKillDenied, mysql.SSUnknownSQLState, "You are not owner of thread %d", n.ConnID)
 	}
 	if n.Kt == plan.KillType_Connection {
-		victim.disconnect()
+		victim.disconnect(fmt.Sprint("killed by connection ", ctx.Session.ID()))
 	} else {
 		victim.interrupt(context.Canceled)
 	}

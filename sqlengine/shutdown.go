@@ -46,6 +46,6 @@ func (h *handler) closeAll() {
 	ctx, cancel := context.WithTimeout(context.Background(), answerTime)
 	defer cancel()
 	h.await(ctx)
-	h.each((*connection).disconnect)
+	h.each(func(c *connection) { c.disconnect(errShutdown.Message) })
 	<-h.drained
 }

@@ -1,6 +1,7 @@
 package sqlengine
 
 import (
+	"fmt"
 	"log/slog"
 	"regexp"
 	"strconv"
@@ -29,8 +30,8 @@ func (h *handler) enforceTimeouts() {
 			return
 		case <-ticker.C:
 			h.each(func(c *connection) {
-				if !c.embedded && c.isOverdue() {
-					c.disconnect()
+				if timeout, passed := c.isOverdue(); passed {
+					c.disconnect(fmt.Sprint(timeout, " has passed"))
 				}
 			})
 			h.relieveMemory()
@@ -58,18 +59,22 @@ func (h *handler) relieveMemory() {
 
 func seconds(n int64) time.Duration { return time.Duration(n) * time.Second }
 
-func (c *connection) isOverdue() bool {
+// isOverdue returns the timeout that now applies to a connection, and whether it has passed.
+func (c *connection) isOverdue() (timeout sysvar.Name, passed bool) {
+	if c.embedded {
+		return "", false
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	inState := time.Since(c.activity.StartedAt)
 	if c.activity.Command == sql.ProcessCommandConnect {
-		return inState > seconds(sysvar.ConnectTimeout.Global())
+		return sysvar.ConnectTimeout, inState > seconds(sysvar.ConnectTimeout.Global())
 	}
 	quiet, midway := c.wire.Quiet()
 	if midway {
-		return quiet > c.writeTimeout
+		return sysvar.NetWriteTimeout, quiet > c.writeTimeout
 	}
-	return c.stop == nil && min(quiet, inState) > c.idleTimeout
+	return sysvar.WaitTimeout, c.stop == nil && min(quiet, inState) > c.idleTimeout
 }
 
 var executionTimeHint = regexp.MustCompile(`(?is)^/\*\+.*\bMAX_EXECUTION_TIME\s*\(\s*(\d{1,9})\s*\)`)

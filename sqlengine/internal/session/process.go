@@ -1,9 +1,12 @@
 package session
 
 import (
+	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -24,7 +27,7 @@ func Configure() error { return configureProcess() }
 var configureProcess = sync.OnceValue(func() error {
 	// These would log every client's mistakes, with the text of its statements.
 	silent := func(string, ...any) {}
-	vitesslog.Infof, vitesslog.Warningf, vitesslog.Errorf = silent, silent, silent
+	vitesslog.Infof, vitesslog.Warningf, vitesslog.Errorf = silent, silent, logPanic
 	vitesslog.Info, vitesslog.Warning, vitesslog.Error = func(...any) {}, func(...any) {}, func(...any) {}
 	sessionLog.SetOutput(io.Discard)
 	logrus.SetLevel(min(logrus.GetLevel(), logrus.WarnLevel))
@@ -43,3 +46,10 @@ var configureProcess = sync.OnceValue(func() error {
 		"secure_file_priv": filepath.Join(os.DevNull, "disabled"),
 	})
 })
+
+// logPanic passes on, of all the errors that vitess logs, a panic on a connection's goroutine.
+func logPanic(format string, args ...any) {
+	if strings.HasPrefix(format, "mysql_server caught panic") && len(args) == 2 {
+		slog.Error("connection failed", "cause", args[0], "stack", fmt.Sprintf("%s", args[1]))
+	}
+}

@@ -90,6 +90,11 @@ func Parse(ctx *sql.Context, engine *gms.Engine, text string, several bool) (stm
 	case sql.ErrUnsupportedFeature.Is(err), sql.ErrMultiplePrimaryKeysDefined.Is(err):
 		return stmt, "", err
 	case err != nil:
+		// The parser reports a panic of its own as a mistake in the text.
+		if cause, panicked := strings.CutPrefix(err.Error(), "handler caught panic: "); panicked {
+			cause, _, _ = strings.Cut(cause, " at position ")
+			slog.Error("parser failed", "cause", cause)
+		}
 		return stmt, "", sql.ErrSyntaxError.New(err.Error())
 	}
 	return stmt, strings.TrimSpace(rest), nil

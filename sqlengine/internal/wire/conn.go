@@ -38,7 +38,7 @@ type Conn struct {
 func (l *Login) Attach(most int, hasRoom func(held, more int64) bool) *Conn {
 	l.lifted = true
 	c := &Conn{vitess: l.vitess, socket: l.Conn}
-	c.Conn = timed{l.vitess.Conn, c}
+	c.Conn, l.attached = timed{l.vitess.Conn, c, l}, c
 	c.touch()
 	reader := readerOf(l.vitess)
 	early, _ := reader.Peek(reader.Buffered()) // They are there.

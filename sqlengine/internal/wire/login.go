@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"io"
 	"net"
+	"sync/atomic"
 	"time"
 
 	"github.com/dolthub/vitess/go/mysql"
@@ -16,6 +17,10 @@ const maxLoginBytes = 128 << 10
 type Login struct {
 	net.Conn
 	vitess *mysql.Conn
+	// attached is nil until the client has logged in.
+	attached *Conn
+	// gone says that the client has closed its end.
+	gone atomic.Bool
 	// header is that of the first packet, which is never encrypted.
 	header           []byte
 	bytes            int
@@ -31,7 +36,7 @@ func LimitLogin(c *mysql.Conn) *Login {
 }
 
 func (l *Login) Read(data []byte) (int, error) {
-	n, err := l.Conn.Read(data)
+	n, err := l.note(l.Conn.Read(data))
 	if l.lifted {
 		return n, err
 	}

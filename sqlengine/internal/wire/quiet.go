@@ -12,6 +12,7 @@ var epoch = time.Now()
 type timed struct {
 	net.Conn
 	owner *Conn
+	login *Login
 }
 
 func (c *Conn) touch() { c.lastUse.Store(int64(time.Since(epoch))) }
@@ -20,7 +21,7 @@ func (t timed) Read(data []byte) (int, error) {
 	t.owner.touch()
 	t.owner.reading.Store(true)
 	defer t.owner.reading.Store(false)
-	return t.Conn.Read(data)
+	return t.login.note(t.Conn.Read(data))
 }
 
 func (t timed) Write(data []byte) (written int, err error) {
@@ -34,7 +35,7 @@ func (t timed) Write(data []byte) (written int, err error) {
 		written += n
 		t.owner.touch()
 	}
-	return written, err
+	return t.login.note(written, err)
 }
 
 // Quiet returns for how long no bytes have moved, and whether a result or a file is
