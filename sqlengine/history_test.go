@@ -84,8 +84,10 @@ func runHistories(t *testing.T, count int, servers ...testdb.Server) {
 }
 
 func (h *history) play() {
-	for _, text := range h.fill() {
-		h.run(h.admin, statement{text: text, uncounted: true})
+	fill := h.fill()
+	h.log = append(h.log, fill...)
+	for _, s := range h.admin.sessions {
+		s.Exec(fill...)
 	}
 	for _, a := range h.actors {
 		level := "REPEATABLE READ"
