@@ -72,7 +72,7 @@ func TestReadOnlyTransaction(t *testing.T) {
 	s.Exec("CREATE TABLE t (n INT)", "CREATE TEMPORARY TABLE scratch (n INT)")
 	for _, start := range []string{"START TRANSACTION READ ONLY", "SET TRANSACTION READ ONLY; BEGIN", "SET SESSION TRANSACTION READ ONLY"} {
 		s.Exec(start, "INSERT INTO scratch SELECT n FROM t")
-		for _, statement := range []string{"INSERT INTO t VALUES (1)", "UPDATE t SET n = 1", "DELETE FROM t", "SELECT * FROM t FOR UPDATE", "DROP TABLE t"} {
+		for _, statement := range []string{"INSERT INTO t VALUES (1)", "UPDATE t SET n = 1", "DELETE FROM t", "SELECT * FROM t FOR UPDATE", "DROP TEMPORARY TABLE scratch"} {
 			require.Contains(t, s.Fails(statement), "Error 1792 (25006)", statement)
 		}
 		s.Exec("COMMIT")

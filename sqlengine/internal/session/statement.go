@@ -121,7 +121,7 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 	} else if kind == Reads && s.clauses != nil {
 		kind = locksRows
 	}
-	if kind == changesSchema && s.readOnly {
+	if ddl, ok := s.resolve(stmt.Parsed).(*ast.DDL); ok && ddl.Temporary && s.readOnly {
 		return catalog.ErrReadOnly
 	}
 	if caller, ok := out.(CallOutput); ok && kind == calls {
@@ -194,9 +194,14 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 		if err := s.commit(); err != nil {
 			return err
 		}
+		s.once = nil
 	}
 	if err := s.characterize(ctx); err != nil {
 		return err
+	}
+	// A READ ONLY transaction has been committed by now, so only the session's own access mode refuses a definition.
+	if kind == changesSchema && s.readOnly {
+		return catalog.ErrReadOnly
 	}
 	timeout, err := sysvar.LockWaitTimeout.Get(ctx)
 	if err != nil {
