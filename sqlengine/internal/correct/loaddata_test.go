@@ -3,7 +3,6 @@ package correct_test
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -17,7 +16,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/daemon"
 	"github.com/tqdb/tqdb/internal/testdb"
 	"github.com/tqdb/tqdb/sqlengine"
 )
@@ -33,6 +31,7 @@ var loads = map[string]struct{ columns, clauses, file, want string }{
 	"quotes":             {twoTexts, asCSV, "\"a \"\"b\"\"\",\"x,\ny\"\n\"NULL\",NULL\n", `"a \"b\"" "x,\ny"; "NULL" NULL`},
 	"stray quotes":       {twoTexts, asCSV, "a\"b,\"c\"d\"\n", `"a\"b" "c\"d"`},
 	"quote as escape":    {twoTexts, asCSV + ` ESCAPED BY '"'`, "\"a\"\"b\",c\\d\n", `"a\"b" "c\\d"`},
+	"escape at the end":  {twoTexts, asCSV + ` ESCAPED BY '"'`, "\"a\",\"b\"", `"a" "\"b\""`},
 	"any order, hex":     {twoTexts, `FIELDS ENCLOSED BY 0x27 TERMINATED BY X'2c' LINES TERMINATED BY ';' STARTING BY '>'`, ">'a,b',c;", `"a,b" "c"`},
 	"no escape":          {twoTexts, asCSV + ` ESCAPED BY ''`, "\\N,c\\\n", `"\\N" "c\\"`},
 	"header and CRLF":    {twoTexts, asCSV + ` LINES TERMINATED BY '\r\n' IGNORE 1 LINES`, "a,b\r\n1,\"2\"\r\n3,4", `"1" "2"; "3" "4"`},
@@ -133,17 +132,8 @@ func TestLoadDataChecksGeometry(t *testing.T) {
 	require.Equal(t, "LINESTRING(0 0,0 0)", s.Text("SELECT ST_AsText(g) FROM t"))
 }
 
-func TestLoadDataAgainstMariaDB(t *testing.T) {
-	server, err := daemon.MariaDB(t.Context(), "--innodb-flush-log-at-trx-commit=0", "--default-storage-engine=MyISAM")
-	if errors.Is(err, daemon.ErrNotInstalled) {
-		t.Skip(err)
-	}
-	require.NoError(t, err)
-	t.Cleanup(func() { require.NoError(t, server.Stop()) })
-	db, err := sql.Open(server.Driver, server.DSN)
-	require.NoError(t, err)
-	oracle, s := testdb.NewSession(t, db), loadingSession(t, testdb.Open(t, sqlengine.Config{}))
-	oracle.Exec("CREATE DATABASE test", "USE test")
+func TestLoadDataAgainstMySQL(t *testing.T) {
+	oracle, s := testdb.MySQL(t, "--local-infile").Dial(t, "root"), loadingSession(t, testdb.Open(t, sqlengine.Config{}))
 	checkLoads(t, oracle)
 
 	loadInto(t, oracle, "a TEXT, b TEXT", "", "")
@@ -157,10 +147,6 @@ func TestLoadDataAgainstMariaDB(t *testing.T) {
 		}
 		clauses := "FIELDS TERMINATED BY " + pick("','", "',;'") + pick("", ` ENCLOSED BY '"'`, ` ENCLOSED BY '"'`) +
 			pick("", "", ` ESCAPED BY ''`, ` ESCAPED BY '"'`) + pick("", "", ` LINES TERMINATED BY '\r\n'`, " LINES STARTING BY '>'") + pick("", "", " IGNORE 1 LINES")
-		// Where the quote is also the escape, MariaDB does not let it close a field at the very end.
-		if strings.HasSuffix(file, `"`) && strings.Contains(clauses, `ESCAPED BY '"'`) {
-			file += "\r\n"
-		}
 		assert.Equal(t, load(t, oracle, clauses, file), load(t, s, clauses, file), "%q %s", file, clauses)
 	}
 }

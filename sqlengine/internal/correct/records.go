@@ -91,7 +91,12 @@ func (r recordReader) field() (value sql.NullString, more bool, err error) {
 	for text.Len() <= maxField {
 		if open && r.takes(r.quote) {
 			_, err := r.Peek(1)
-			if open = r.takes(r.quote) || (err == nil && !r.sees(r.fieldEnd) && !r.sees(r.lineEnd)); open {
+			ends := r.sees(r.fieldEnd) || r.sees(r.lineEnd)
+			if err != nil {
+				// At the end of the file, MySQL takes a quote that is also the escape for an escape.
+				ends = r.quote != r.escape
+			}
+			if open = r.takes(r.quote) || !ends; open {
 				text.WriteString(r.quote)
 			}
 			continue
