@@ -15,19 +15,30 @@ import (
 	"github.com/tqdb/tqdb/internal/testdb"
 )
 
-func TestProcedures(t *testing.T) { replay(t, "testdata/procedures.txt") }
+func TestProcedures(t *testing.T) { replay(t, "testdata/procedures.txt", client) }
 
-func TestStatements(t *testing.T) { replay(t, "testdata/statements.txt") }
+func TestStatements(t *testing.T) { replay(t, "testdata/statements.txt", client) }
 
-// replay runs each paragraph of a file on a server of its own. A tab continues a line.
-func replay(t *testing.T, path string) {
+func TestMySQLConfirmsProceduresAndStatements(t *testing.T) {
+	server := testdb.MySQL(t)
+	for _, path := range []string{"testdata/procedures.txt", "testdata/statements.txt"} {
+		replay(t, path, func(t *testing.T) *testdb.Session {
+			s := server.Dial(t, "root")
+			s.Exec("DROP DATABASE test", "CREATE DATABASE test", "USE test")
+			return s
+		})
+	}
+}
+
+// replay runs each paragraph of a file on a session with an empty database. A tab continues a line.
+func replay(t *testing.T, path string, connect func(*testing.T) *testdb.Session) {
 	file, err := os.ReadFile(path)
 	require.NoError(t, err)
 	paragraphs := strings.Split(strings.ReplaceAll(strings.TrimSpace(string(file)), "\n\t", " "), "\n\n")
 	for _, paragraph := range paragraphs[1:] {
 		want := strings.Split(paragraph, "\n")
 		t.Run(want[0][2:], func(t *testing.T) {
-			s := client(t)
+			s := connect(t)
 			var got []string
 			for _, line := range want[1:] {
 				if line[0] != '>' {

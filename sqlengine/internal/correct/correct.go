@@ -148,6 +148,8 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		}
 	case *plan.ShowColumns:
 		return b.showColumns(ctx, n, row)
+	case plan.ShowWarnings:
+		return showWarnings(n), nil
 	case *plan.HashLookup:
 		correctHashKeys(ctx, n)
 	}

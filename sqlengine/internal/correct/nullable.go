@@ -5,6 +5,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
@@ -18,6 +19,11 @@ func markPadded(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdenti
 	if !hasNode(root, pads) {
 		return root, transform.SameTree, nil
 	}
+	return markNullable(ctx, root, sql.ColSet{})
+}
+
+// markNullable lets each selected column be NULL that can be in its input, or is among the given ones.
+func markNullable(ctx *sql.Context, root sql.Node, given sql.ColSet) (sql.Node, transform.TreeIdentity, error) {
 	return eachNode(func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		projector, ok := n.(sql.Projector)
 		if !ok || len(n.Children()) != 1 {
@@ -30,7 +36,7 @@ func markPadded(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdenti
 				if !ok || field.IsNullable(ctx) {
 					return e, transform.SameTree, nil
 				}
-				if at := input.IndexOf(field.Name(), field.Table()); at < 0 || !input[at].Nullable {
+				if at := input.IndexOf(field.Name(), field.Table()); !given.Contains(field.Id()) && (at < 0 || !input[at].Nullable) {
 					return e, transform.SameTree, nil
 				}
 				nullable := expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), field.Type(ctx), field.Database(), field.Table(), field.Name(), true)
@@ -52,7 +58,7 @@ func markCopied(ctx *sql.Context, create *plan.CreateTable) error {
 	isCopied := slices.EqualFunc(columns, create.Select().Schema(ctx), func(a, b *sql.Column) bool {
 		return a.Name == b.Name && a.Type.Equals(b.Type) && a.Nullable == b.Nullable
 	})
-	marked, _, err := markPadded(ctx, create.Select())
+	marked, _, err := markNullable(ctx, create.Select(), nullableAggregates(ctx, create.Select()))
 	if err != nil || !isCopied || len(create.Indexes()) > 0 {
 		return err
 	}
@@ -60,6 +66,19 @@ func markCopied(ctx *sql.Context, create *plan.CreateTable) error {
 		columns[i].Nullable = col.Nullable
 	}
 	return nil
+}
+
+// nullableAggregates returns the aggregates that are NULL over no rows. The stock MAX, MIN and others say that they never are.
+func nullableAggregates(ctx *sql.Context, query sql.Node) (ids sql.ColSet) {
+	transform.InspectExpressions(ctx, query, func(_ *sql.Context, e sql.Expression) bool {
+		switch e.(type) {
+		case *aggregation.Count, *aggregation.CountDistinct, countDistinct, *aggregation.BitAnd, *aggregation.BitOr, *aggregation.BitXor:
+		case sql.Aggregation:
+			ids.Add(e.(sql.Aggregation).Id())
+		}
+		return true
+	})
+	return ids
 }
 
 // keepIdentity gives a rewritten expression what an alias or an aggregate forgets when its children change.
