@@ -11,24 +11,42 @@ import (
 	"github.com/tqdb/tqdb/sqllogictest"
 )
 
-func TestOwnFilesWithTheRuleOnAndOff(t *testing.T) {
+// runOwnFiles runs each file of testdata, on a session with an empty database.
+func runOwnFiles(t *testing.T, connect func(*testing.T) *testdb.Session) {
 	files, err := filepath.Glob("testdata/*.test")
 	require.NoError(t, err)
 	require.NotEmpty(t, files)
 	for _, file := range files {
-		for _, setting := range []string{"ON", "OFF"} {
-			t.Run(filepath.Base(file)+"/"+setting, func(t *testing.T) {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			report, err := sqllogictest.RunFile(t.Context(), connect(t).Conn, file)
+			require.NoError(t, err)
+			for _, failure := range report.Failures {
+				t.Error(failure)
+			}
+			require.Positive(t, report.Passed)
+		})
+	}
+}
+
+func TestOwnFilesWithTheRuleOnAndOff(t *testing.T) {
+	for _, setting := range []string{"ON", "OFF"} {
+		t.Run(setting, func(t *testing.T) {
+			runOwnFiles(t, func(t *testing.T) *testdb.Session {
 				s := testdb.New(t)
 				s.Exec("SET tqdb_threshold = " + setting)
-				report, err := sqllogictest.RunFile(t.Context(), s.Conn, file)
-				require.NoError(t, err)
-				for _, failure := range report.Failures {
-					t.Error(failure)
-				}
-				require.Positive(t, report.Passed)
+				return s
 			})
-		}
+		})
 	}
+}
+
+func TestMySQLConfirmsOwnFiles(t *testing.T) {
+	server := testdb.MySQL(t)
+	runOwnFiles(t, func(t *testing.T) *testdb.Session {
+		s := server.Dial(t, "root")
+		s.Exec("DROP DATABASE test", "CREATE DATABASE test", "USE test")
+		return s
+	})
 }
 
 func TestReportsEachFailureByLine(t *testing.T) {
