@@ -11,10 +11,9 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 	"github.com/stretchr/testify/require"
-
-	"github.com/tqdb/tqdb/internal/testdb"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/tqdb/tqdb/internal/testdb"
 	"github.com/tqdb/tqdb/internal/version"
 )
 
@@ -87,7 +86,7 @@ func TestGoDriver(t *testing.T) {
 }
 
 func runScript(t *testing.T, interpreter, script string) {
-	output, err := exec.CommandContext(t.Context(), interpreter, script, fmt.Sprint(startTQDB(t).port)).CombinedOutput()
+	output, err := exec.CommandContext(t.Context(), interpreter, script, startTQDB(t).port()).CombinedOutput()
 	require.NoError(t, err, "%s", output)
 }
 

@@ -14,6 +14,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
 )
 
 const skipsFile = "testdata/enginetest-skips.txt"
@@ -26,11 +29,11 @@ type tally struct {
 	failed                  []string
 }
 
-var outcome = regexp.MustCompile(`(?m)^( *)--- (PASS|FAIL|SKIP): TestOneSuite(\S*) \(`)
+var verdict = regexp.MustCompile(`(?m)^( *)--- (PASS|FAIL|SKIP): TestOneSuite(\S*) \(`)
 
 // count reads verbose test output. A case is a test with none below it, or one that fails by itself.
 func count(suite, output string) (sum tally) {
-	lines := outcome.FindAllStringSubmatch(output, -1)
+	lines := slices.DeleteFunc(verdict.FindAllStringSubmatch(output, -1), func(line []string) bool { return asWrittenSuffix.MatchString(line[3]) })
 	for i, line := range lines {
 		below := lines[i+1:]
 		if end := slices.IndexFunc(below, func(next []string) bool { return len(next[1]) <= len(line[1]) }); end >= 0 {
@@ -58,50 +61,95 @@ func shorten(name string) string {
 	return string(letters[:110]) + "..." + string(letters[len(letters)-47:])
 }
 
-// listed returns the lines of a file that are neither blank nor a reason.
-func listed(t *testing.T, path string) []string {
-	text, err := os.ReadFile(path)
-	require.NoError(t, err)
-	return slices.DeleteFunc(strings.Split(string(text), "\n"), func(line string) bool { return line == "" || line[0] == '#' })
+// isCase reports whether a line of a list is neither blank nor a reason.
+func isCase(line string) bool { return line != "" && line[0] != '#' }
+
+// casesOf returns the names in a list that belong to a suite.
+func casesOf(suite string, names []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name != suite && !strings.HasPrefix(name, suite+"/") })
 }
 
-// TestEnginetest runs the skipped cases too, so that the list stays exact.
-func TestEnginetest(t *testing.T) {
+// runSuite runs a suite in a process of its own, and returns its output.
+func runSuite(t *testing.T, suite, dir string) string {
 	self, err := os.Executable()
 	require.NoError(t, err)
+	cmd := exec.CommandContext(t.Context(), self, "-test.run=^TestOneSuite$", "-test.v", "-test.timeout=5m")
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), suiteVariable+"="+suite, "TZ=UTC")
+	output, err := cmd.CombinedOutput()
+	if *logDir != "" {
+		require.NoError(t, os.WriteFile(filepath.Join(*logDir, suite+".log"), output, 0o600))
+	}
+	require.Contains(t, []int{0, 1}, cmd.ProcessState.ExitCode(), "the suite crashed: %v", err)
+	return string(output)
+}
+
+// TestEnginetest runs every case as written, and requires that exactly the skipped and the held ones fail.
+// Then it puts the held ones to tqdb and to MySQL. For one suite, give -run 'TestEnginetest//^NAME$'.
+func TestEnginetest(t *testing.T) {
 	// LOAD DATA's files are beside the suites.
-	dir, err := exec.Command("go", "list", "-f", "{{.Dir}}", "github.com/dolthub/go-mysql-server/enginetest").Output()
+	found, err := exec.Command("go", "list", "-f", "{{.Dir}}", "github.com/dolthub/go-mysql-server/enginetest").Output()
 	require.NoError(t, err)
-	skips := listed(t, skipsFile)
+	dir := strings.TrimSpace(string(found))
+	listed := slices.DeleteFunc(strings.Split(read(t, skipsFile), "\n"), func(line string) bool { return !isCase(line) })
+	listed = slices.AppendSeq(listed, maps.Keys(held))
+
 	var mu sync.Mutex
 	var total tally
-	ran := 0
+	scripts := map[string][]script{}
 	t.Run("suite", func(t *testing.T) {
-		for _, suite := range slices.Sorted(maps.Keys(suites)) {
-			t.Run(suite, func(t *testing.T) {
-				t.Parallel()
-				cmd := exec.CommandContext(t.Context(), self, "-test.run=^TestOneSuite$", "-test.v", "-test.timeout=5m")
-				cmd.Dir, cmd.Env = strings.TrimSpace(string(dir)), append(os.Environ(), suiteVariable+"="+suite, "TZ=UTC")
-				output, err := cmd.CombinedOutput()
-				sum := count(suite, string(output))
-				if *logDir != "" {
-					require.NoError(t, os.WriteFile(filepath.Join(*logDir, suite+".log"), output, 0o600))
-					require.NoError(t, os.WriteFile(filepath.Join(*logDir, suite+".failed"), []byte(strings.Join(append(sum.failed, ""), "\n")), 0o600))
-				}
-				require.Contains(t, []int{0, 1}, cmd.ProcessState.ExitCode(), "the suite crashed: %v", err)
-				require.Positive(t, sum.passed+len(sum.failed))
-				want := slices.DeleteFunc(slices.Clone(skips), func(name string) bool { return name != suite && !strings.HasPrefix(name, suite+"/") })
-				assert.ElementsMatch(t, want, sum.failed, "A is listed in %s, and B fails; -logs shows why", skipsFile)
-				mu.Lock()
-				defer mu.Unlock()
-				ran++
-				total = tally{total.passed + sum.passed, total.skippedUpstream + sum.skippedUpstream, append(total.failed, sum.failed...)}
-			})
-		}
+		eachSuite(t, suites, func(t *testing.T, suite string) {
+			t.Parallel()
+			output := runSuite(t, suite, dir)
+			sum, traced := count(suite, output), readTrace(t, suite, output)
+			require.Positive(t, sum.passed+len(sum.failed))
+			assert.ElementsMatch(t, casesOf(suite, listed), sum.failed, "A is listed in %s or %s, and B fails; -logs shows why", skipsFile, heldFile)
+			mu.Lock()
+			defer mu.Unlock()
+			scripts[suite] = leadingTo(traced, func(s statement) bool { return s.isAtIssue() || s.check.wasLenient() })
+			total = tally{total.passed + sum.passed, total.skippedUpstream + sum.skippedUpstream, append(total.failed, sum.failed...)}
+		})
 	})
-	share := 100 * float64(total.passed) / float64(total.passed+len(total.failed))
-	t.Logf("%d suites: %d cases pass (%.2f%%), %d are on our list, and upstream skips %d", ran, total.passed, share, len(total.failed), total.skippedUpstream)
-	if ran == len(suites) {
-		require.GreaterOrEqual(t, share, 99.0)
+	t.Run("mysql", func(t *testing.T) { checkOnMySQL(t, dir, scripts) })
+	t.Run("tqdb", func(t *testing.T) {
+		tqdb := replayer{testdb.Serve(t, sqlengine.Config{SecureFilePriv: dir}), dir}
+		eachSuite(t, scripts, func(t *testing.T, suite string) { checkHeld(t, suite, tqdb.answersTo(t, scripts[suite])) })
+	})
+
+	all := total.passed + len(total.failed)
+	skipped := len(slices.DeleteFunc(total.failed, isHeld))
+	share := func(cases int) float64 { return 100 * float64(cases) / float64(all) }
+	t.Logf("%d suites: %d of %d cases pass (%.2f%%), %d as written (%.2f%%). We skip %d, and upstream %d more.",
+		len(scripts), all-skipped, all, share(all-skipped), total.passed, share(total.passed), skipped, total.skippedUpstream)
+	if len(scripts) == len(suites) {
+		require.Len(t, listed, all-total.passed, "a listed case belongs to no suite")
+		require.GreaterOrEqual(t, share(all-skipped), 99.0)
 	}
+}
+
+// eachSuite runs a subtest for each key of a map.
+func eachSuite[V any](t *testing.T, bySuite map[string]V, test func(t *testing.T, suite string)) {
+	for _, suite := range slices.Sorted(maps.Keys(bySuite)) {
+		t.Run(suite, func(t *testing.T) { test(t, suite) })
+	}
+}
+
+// checkOnMySQL checks what the held cases and the harness's leniencies claim about MySQL.
+func checkOnMySQL(t *testing.T, dir string, scripts map[string][]script) {
+	mysql := replayer{testdb.MySQL(t, append(mysqlOptions, "--secure-file-priv="+dir)...), dir}
+	var lenient leniencies
+	fresh := answers{}
+	eachSuite(t, scripts, func(t *testing.T, suite string) {
+		got := mysql.answersTo(t, scripts[suite])
+		if *update {
+			maps.Copy(fresh, got)
+			maps.Copy(held, got)
+		}
+		checkHeld(t, suite, got)
+		lenient.confirm(t, mysql, scripts[suite])
+	})
+	if *update {
+		fresh.write(t)
+	}
+	t.Logf("MySQL has DECIMALs in %d results that were accepted for them, and refuses %d more. It has the wording of %d duplicate keys.",
+		lenient.decimals, lenient.refused, lenient.duplicates)
 }

@@ -3,12 +3,12 @@ package conformance
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
 
-	"github.com/cockroachdb/apd/v3"
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/enginetest"
 	"github.com/dolthub/go-mysql-server/enginetest/queries"
@@ -23,6 +23,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
+	"github.com/tqdb/tqdb/sqlengine/internal/errcode"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
@@ -41,6 +42,8 @@ var (
 
 	lastSessionID atomic.Uint32
 	root          = sql.Client{User: "root", Address: "localhost"}
+	// suitesCollation is go-mysql-server's default, which the suites expect.
+	suitesCollation = sql.Collation_Default.Name()
 )
 
 func (*harness) SupportsNativeIndexCreation() bool { return true }
@@ -86,12 +89,13 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 	// The suites expect go-mysql-server's defaults. A lock that one session holds while
 	// the same goroutine runs another would never be released.
 	require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{
-		"collation_server": sql.Collation_Default.Name(), "collation_connection": sql.Collation_Default.Name(), "innodb_lock_wait_timeout": 1,
+		"collation_server": suitesCollation, "collation_connection": suitesCollation, "innodb_lock_wait_timeout": 1,
 		"max_allowed_packet": 1 << 30,
 	}))
 	stock.Analyzer.Catalog.MySQLDb.SetPersister(&mysql_db.NoopPersister{})
 	stock.Analyzer.Catalog.MySQLDb.AddRootAccount()
-	h.engine = &engine{stock, c, h}
+	h.engine = &engine{stock: stock, catalog: c, harness: h}
+	fmt.Println(newScript)
 	ctx := h.NewSession()
 	if len(h.scripts) == 0 {
 		h.scripts = setup.MydbData
@@ -105,42 +109,30 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 	return h.engine, nil
 }
 
-// EvaluateQueryResults accepts a DECIMAL for an equal DOUBLE in a query with SUM or AVG,
-// to which tqdb gives MySQL's types.
 func (h *harness) EvaluateQueryResults(t *testing.T, want []sql.Row, columns []*sql.Column, schema sql.Schema, got []sql.Row, query string, _ queries.WrapBehavior) {
-	if lower := strings.ToLower(query); strings.Contains(lower, "sum") || strings.Contains(lower, "avg") {
-		for _, row := range got {
-			for i, value := range row {
-				isDouble := func(row sql.Row) bool { _, ok := row[min(i, len(row)-1)].(float64); return ok }
-				if d, ok := value.(*apd.Decimal); ok && slices.ContainsFunc(want, isDouble) {
-					row[i], _ = d.Float64()
-				}
-			}
-		}
-	}
-	for i, col := range columns {
-		if i < len(schema) && types.IsDecimal(schema[i].Type) && col.Type == types.Float64 && strings.Contains(strings.ToLower(query), "sum(") {
-			col.Type = schema[i].Type
-		}
-	}
-	enginetest.CheckResults(h.NewContext(), t, struct{ enginetest.Harness }{h}, want, columns, schema, got, query, h.engine)
+	acceptDecimals(query, want, columns, schema, got)
+	asWritten(t, check{Expected: rowsText(query, want), Columns: columns != nil}, func(t *testing.T) {
+		enginetest.CheckResults(h.NewContext(), t, struct{ enginetest.Harness }{h}, want, columns, schema, got, query, h.engine)
+	})
 }
 
 func (*harness) EvaluateExpectedError(t *testing.T, want string, err error) {
-	// tqdb words the key of a duplicate as MySQL does.
-	want, _, _ = strings.Cut(want, " key given: ")
-	got, _, _ := strings.Cut(err.Error(), " key given: ")
-	require.Equal(t, want, got)
+	got := acceptDuplicate(want, err)
+	asWritten(t, check{Expected: someError}, func(t *testing.T) { require.Equal(t, want, got) })
 }
 
 func (*harness) EvaluateExpectedErrorKind(t *testing.T, want *kinds.Kind, err error) {
-	require.True(t, want.Is(err), "want an error like %q, got %v", want.Message, err)
+	asWritten(t, check{Expected: errorText(errcode.Of(want.New()).Num)}, func(t *testing.T) {
+		require.True(t, want.Is(err), "want an error like %q, got %v", want.Message, err)
+	})
 }
 
 type engine struct {
 	stock   *gms.Engine
 	catalog *catalog.Catalog
 	harness *harness
+	// prepared is the text that was last prepared. The prepared suites then run it with its literals bound as parameters.
+	prepared string
 }
 
 // adopt gives a context from before the engine was made a session on it.
@@ -154,10 +146,14 @@ func (e *engine) adopt(ctx *sql.Context) *session.Session {
 }
 
 func (e *engine) PrepareQuery(ctx *sql.Context, text string) (n sql.Node, err error) {
+	e.prepared = text
 	err = e.adopt(ctx).Run(ctx, session.Writes, func() (err error) {
 		n, err = e.stock.PrepareQuery(ctx, text)
 		return err
 	})
+	if err != nil {
+		trace(newStatement, statementIn(ctx, text))
+	}
 	return n, err
 }
 
@@ -173,8 +169,15 @@ func (e *engine) Query(ctx *sql.Context, text string) (sql.Schema, sql.RowIter, 
 	return e.QueryWithBindings(ctx, text, nil, nil, nil)
 }
 
+// statementIn describes a statement for the trace, as one that has failed.
+func statementIn(ctx *sql.Context, text string) statement {
+	return statement{Session: ctx.ID(), User: ctx.Client().User, Database: ctx.GetCurrentDatabase(), SQL: text, Outcome: failed}
+}
+
 func (e *engine) QueryWithBindings(ctx *sql.Context, text string, _ ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
 	s := e.adopt(ctx)
+	traced := statementIn(ctx, text)
+	defer func() { trace(newStatement, traced) }()
 	stmt, _, err := session.Parse(ctx, e.stock, text, false)
 	// The prepared suites leave a tree with the session, under a text that may not parse.
 	if prepared, ok := s.GetPreparedQuery(text); ok && (len(bindings) > 0 || err != nil) {
@@ -185,6 +188,7 @@ func (e *engine) QueryWithBindings(ctx *sql.Context, text string, _ ast.Statemen
 	}
 	if len(bindings) > 0 {
 		s.PrepareQuery(stmt.Text, stmt.Parsed)
+		traced.SQL = withLiterals(e.prepared, bindings)
 	}
 	defer s.UnprepareQuery(stmt.Text)
 	var out oneResult
@@ -192,7 +196,22 @@ func (e *engine) QueryWithBindings(ctx *sql.Context, text string, _ ast.Statemen
 	if err := s.Execute(ctx.WithQuery(text), e.stock, stmt, &out); err != nil {
 		return nil, nil, nil, err
 	}
+	if traced.Outcome = gaveRows; len(out.schema) == 0 || types.IsOkResultSchema(out.schema) {
+		traced.Outcome = gaveOK
+	}
 	return out.schema, sql.RowsToRowIter(out.rows...), flags, nil
+}
+
+// withLiterals writes the bound values in place of a statement's question marks, if it has one for each.
+func withLiterals(text string, bindings map[string]ast.Expr) string {
+	pieces := strings.Split(text, "?")
+	if len(pieces) != len(bindings)+1 {
+		return text
+	}
+	for i := 1; i < len(pieces); i++ {
+		pieces[i] = ast.String(bindings[fmt.Sprint("v", i)]) + pieces[i]
+	}
+	return strings.Join(pieces, "")
 }
 
 // oneResult keeps what the suites look at: a procedure's last result, or else the statement's own.

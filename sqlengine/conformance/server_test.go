@@ -20,13 +20,12 @@ import (
 
 // server is tqdb or MariaDB on a loopback port, with the database "test".
 type server struct {
-	t    testing.TB
-	port int
+	t testing.TB
+	testdb.Server
 }
 
 func startTQDB(t testing.TB) server {
-	engine := testdb.Open(t, sqlengine.Config{DataDir: t.TempDir(), Listen: "127.0.0.1:0"})
-	return server{t, engine.Addr().(*net.TCPAddr).Port}
+	return server{t, testdb.Serve(t, sqlengine.Config{DataDir: t.TempDir()})}
 }
 
 func startMariaDB(t testing.TB, options ...string) server {
@@ -36,17 +35,19 @@ func startMariaDB(t testing.TB, options ...string) server {
 	}
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, mariadb.Stop()) })
-	s := server{t, mariadb.Port}
+	s := server{t, testdb.Server{Addr: fmt.Sprint("127.0.0.1:", mariadb.Port)}}
 	s.run("mariadb", "CREATE DATABASE test")
 	return s
 }
 
-func (s server) dsn(database string) string {
-	return fmt.Sprintf("root@tcp(127.0.0.1:%d)/%s", s.port, database)
+func (s server) port() string {
+	_, port, err := net.SplitHostPort(s.Addr)
+	require.NoError(s.t, err)
+	return port
 }
 
 func (s server) open(database string) *sql.DB {
-	db, err := sql.Open("mysql", s.dsn(database))
+	db, err := sql.Open("mysql", "root@tcp("+s.Addr+")/"+database)
 	require.NoError(s.t, err)
 	s.t.Cleanup(func() { require.NoError(s.t, db.Close()) })
 	return db
@@ -60,7 +61,7 @@ func (s server) command(program, input string, args ...string) *exec.Cmd {
 	if _, err := exec.LookPath(program); err != nil {
 		testdb.Lacks(s.t, program)
 	}
-	login := []string{"--no-defaults", "--protocol=tcp", "--host=127.0.0.1", fmt.Sprint("--port=", s.port), "--user=root", "--default-character-set=utf8mb4"}
+	login := []string{"--no-defaults", "--protocol=tcp", "--host=127.0.0.1", "--port=" + s.port(), "--user=root", "--default-character-set=utf8mb4"}
 	cmd := exec.CommandContext(s.t.Context(), program, append(login, args...)...)
 	cmd.Stdin = strings.NewReader(input)
 	return cmd

@@ -75,7 +75,6 @@ func TestOneSuite(t *testing.T) {
 	if suite == nil {
 		t.Skip("TestEnginetest runs this once for each suite, named in " + suiteVariable)
 	}
-	amendCases()
 	h := &harness{}
 	suite(t, h)
 	require.NoError(t, h.close())

@@ -17,33 +17,56 @@ import (
 
 func wireSession(t *testing.T, setUp []string) *testdb.Session {
 	s := testdb.New(t)
-	s.Exec("SET collation_server = "+sql.Collation_Default.Name(), "SET collation_connection = "+sql.Collation_Default.Name(), "CREATE DATABASE mydb", "USE mydb")
-	s.Exec(setUp...)
+	s.Exec("SET collation_server = "+suitesCollation, "SET collation_connection = "+suitesCollation)
+	fmt.Println(newScript)
+	for _, text := range append([]string{"CREATE DATABASE mydb", "USE mydb"}, setUp...) {
+		_, err := wireQuery(t, s, text)
+		require.NoError(t, err, text)
+	}
 	return s
 }
 
-func asText(rows []sql.Row) string {
-	lines := make([]string, len(rows))
-	for i, row := range rows {
+// wireQuery runs a statement and traces it.
+func wireQuery(t *testing.T, s *testdb.Session, text string) ([][]string, error) {
+	rows, err := s.Query(t.Context(), text)
+	traced := statement{User: root.User, Database: "mydb", SQL: text, Outcome: gaveRows}
+	if err != nil {
+		traced.Outcome = failed
+	} else if len(rows) == 0 && !strings.HasPrefix(strings.ToUpper(text), "SELECT") {
+		traced.Outcome = gaveOK
+	}
+	trace(newStatement, traced)
+	return rows, err
+}
+
+// checkWireRows compares rows as text, after a change that both get.
+func checkWireRows(t *testing.T, query string, want []sql.Row, got [][]string, change *strings.Replacer) {
+	var wantText, gotText []string
+	for _, row := range want {
 		values := make([]string, len(row))
-		for j, value := range row {
-			if values[j] = fmt.Sprint(value); value == nil {
-				values[j] = testdb.Null
+		for i, value := range row {
+			if values[i] = fmt.Sprint(value); value == nil {
+				values[i] = testdb.Null
 			}
 		}
-		lines[i] = strings.Join(values, " ")
+		wantText = append(wantText, change.Replace(strings.Join(values, " ")))
 	}
-	return strings.Join(lines, "\n")
+	for _, row := range got {
+		gotText = append(gotText, change.Replace(strings.Join(row, " ")))
+	}
+	asWritten(t, check{Expected: rowsText(query, want)}, func(t *testing.T) { require.Equal(t, wantText, gotText, query) })
 }
 
 func typesOverWire(t *testing.T, _ enginetest.Harness) {
 	// The suite leaves the spacing of JSON open.
-	compact := strings.NewReplacer(", ", ",", `": `, `":`).Replace
+	compact := strings.NewReplacer(", ", ",", `": `, `":`)
 	for _, script := range queries.TypeWireTests {
 		t.Run(script.Name, func(t *testing.T) {
 			s := wireSession(t, script.SetUpScript)
 			for i, query := range script.Queries {
-				require.Equal(t, compact(asText(script.Results[i])), compact(s.Text(query)), query)
+				rows, err := wireQuery(t, s, query)
+				require.NoError(t, err, query)
+				checkWireRows(t, query, script.Results[i], rows, compact)
 			}
 		})
 	}
@@ -56,15 +79,11 @@ func collationsOverWire(scripts []queries.CharsetCollationWireTest) func(*testin
 				s := wireSession(t, script.SetUpScript)
 				for _, query := range script.Queries {
 					t.Run(query.Query, func(t *testing.T) {
-						rows, err := s.Query(t.Context(), query.Query)
+						rows, err := wireQuery(t, s, query.Query)
 						require.Equal(t, query.Error, err != nil, "error: %v", err)
-						lines := make([]string, len(rows))
-						for i, row := range rows {
-							lines[i] = strings.Join(row, " ")
-						}
 						// Upstream compares only the rows that come, and no statement without a result has any.
 						if len(rows) > 0 {
-							require.Equal(t, asText(query.Expected), strings.Join(lines, "\n"))
+							checkWireRows(t, query.Query, query.Expected, rows, strings.NewReplacer())
 						}
 					})
 				}

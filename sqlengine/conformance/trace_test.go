@@ -1,0 +1,110 @@
+package conformance
+
+import (
+	"encoding/json"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// A suite's process prints a trace of its statements among its test output. The suites do not tell
+// the harness which case is running, but each failure names its case, and follows the statement that it is about.
+
+// These start the lines of a trace.
+const (
+	newScript    = "trace: new engine"
+	newStatement = "trace: statement "
+	newCheck     = "trace: check "
+)
+
+// outcome is how a statement ended in the suite.
+type outcome string
+
+const (
+	gaveRows outcome = "rows"
+	gaveOK   outcome = "ok"
+	failed   outcome = "error"
+)
+
+// statement is one that a suite ran.
+type statement struct {
+	Session             uint32
+	User, Database, SQL string
+	Outcome             outcome
+
+	check check
+	// failedIn names the case that failed on this statement, if one did.
+	failedIn string
+}
+
+// check is what the harness learned in checking a statement's result.
+type check struct {
+	// Expected is the answer that the case expected and did not get, if the suite showed it to the harness.
+	Expected string `json:",omitempty"`
+	// Columns says that the case checks the names and types of the columns too.
+	Columns bool `json:",omitempty"`
+	// Decimals has the positions of the DECIMAL columns that were accepted for DOUBLEs.
+	Decimals []int `json:",omitempty"`
+	// Duplicate is the message for a duplicate key that was accepted for another wording.
+	Duplicate string `json:",omitempty"`
+}
+
+func (c check) wasLenient() bool { return c.Decimals != nil || c.Duplicate != "" }
+
+// script is the statements that ran on one engine, from its start.
+type script []statement
+
+func trace[T statement | check](prefix string, event T) {
+	line, err := json.Marshal(event)
+	if err != nil {
+		panic(err)
+	}
+	fmt.Printf("\n%s%s\n", prefix, line)
+}
+
+var failureOf = regexp.MustCompile(`^\s+Test: +\tTestOneSuite(\S*)$`)
+
+// readTrace returns the scripts in a suite's output.
+func readTrace(t *testing.T, suite, output string) (scripts []script) {
+	var last *statement
+	for line := range strings.SplitSeq(output, "\n") {
+		if line == newScript {
+			scripts, last = append(scripts, nil), &statement{}
+		} else if event, ok := strings.CutPrefix(line, newStatement); ok {
+			current := append(scripts[len(scripts)-1], statement{})
+			scripts[len(scripts)-1], last = current, &current[len(current)-1]
+			require.NoError(t, json.Unmarshal([]byte(event), last))
+		} else if event, ok := strings.CutPrefix(line, newCheck); ok {
+			require.NoError(t, json.Unmarshal([]byte(event), &last.check))
+		} else if name := failureOf.FindStringSubmatch(line); name != nil && last != nil {
+			last.failedIn = shorten(suite + asWrittenSuffix.ReplaceAllString(name[1], ""))
+		}
+	}
+	return scripts
+}
+
+var mayWriteAndGiveRows = regexp.MustCompile(`(?i)^\s*(call|execute)\b`)
+
+// leadingTo cuts scripts down to the wanted statements, and the earlier ones that may have changed something.
+func leadingTo(scripts []script, wanted func(statement) bool) (cut []script) {
+	for _, whole := range scripts {
+		var kept script
+		end := 0
+		for _, s := range whole {
+			if wanted(s) {
+				end = len(kept) + 1
+			} else if s.Outcome == failed || s.Outcome == gaveRows && !mayWriteAndGiveRows.MatchString(s.SQL) {
+				continue
+			}
+			kept = append(kept, s)
+		}
+		if end > 0 {
+			cut = append(cut, slices.Clip(kept[:end]))
+		}
+	}
+	return cut
+}
