@@ -24,7 +24,7 @@ var (
 	onlyFamilies  = flag.String("family", "", "run only these `families`, separated by commas")
 	useStock      = flag.Bool("stock", true, "check small tables with the rule off too")
 	stockPatience = flag.Duration("medium-stock", 0, "check medium tables with the rule off too, giving each query this long")
-	useMariaDB    = flag.Bool("mariadb", true, "compare with MariaDB, if it is installed")
+	useMySQL      = flag.Bool("mysql", true, "compare with MySQL, if it is installed")
 	shown         = flag.Int("show", 2, "how many failures to print for each family, the shortest first")
 	showAside     = flag.Bool("aside", false, "log each query that the rule leaves alone, with the reason")
 )
@@ -32,10 +32,9 @@ var (
 const queriesPerDatabase = 50
 
 var (
-	ourOperators  = regexp.MustCompile(`ThresholdJoin|GroupPrune|CJoin`)
-	keyDefinition = regexp.MustCompile(`, (PRIMARY )?KEY \([^)]*\)`)
-	objectName    = regexp.MustCompile(`\b[tv]\d\b`)
-	newDatabase   = []string{"DROP DATABASE IF EXISTS test", "CREATE DATABASE test", "USE test"}
+	ourOperators = regexp.MustCompile(`ThresholdJoin|GroupPrune|CJoin`)
+	objectName   = regexp.MustCompile(`\b[tv]\d\b`)
+	newDatabase  = []string{"DROP DATABASE IF EXISTS test", "CREATE DATABASE test", "USE test"}
 )
 
 // trial is a run of queries on a series of databases.
@@ -43,10 +42,8 @@ type trial struct {
 	*testing.T
 	tallies
 	engine *testdb.Session
-	// peer is nil without MariaDB.
+	// peer is nil without MySQL.
 	peer *testdb.Session
-	// keylessPeer leaves its tables without indexes, through which MariaDB 10.11 can find 2 equal to 1.5.
-	keylessPeer bool
 
 	seed uint64
 	// history has made the database what it is.
@@ -56,13 +53,8 @@ type trial struct {
 func (t *trial) exec(statements ...string) {
 	t.history = append(t.history, statements...)
 	t.engine.Exec(statements...)
-	for _, statement := range statements {
-		if t.keylessPeer {
-			statement = keyDefinition.ReplaceAllString(statement, "")
-		}
-		if t.peer != nil {
-			t.peer.Exec(statement)
-		}
+	if t.peer != nil {
+		t.peer.Exec(statements...)
 	}
 }
 
@@ -125,7 +117,10 @@ func (t *trial) each(sc *scale, n int, ask oracle, try func(attempt)) {
 				t.exec(append([]string{pick(g.Rand, "BEGIN", "COMMIT")}, pick(g.Rand, g.tables...).change(g.Rand)...)...)
 			}
 			f := t.tallies[(t.seed*queriesPerDatabase+i)%uint64(len(t.tallies))]
-			if a, ok := generate(g, f, ask); ok {
+			// Each query has its own random numbers, so that one on which the oracle times out changes no other.
+			own := g
+			own.Rand = rand.New(rand.NewPCG(t.seed, g.Uint64()))
+			if a, ok := generate(own, f, ask); ok {
 				f.run, f.withRows = f.run+1, f.withRows+min(len(a.answers), 1)
 				try(a)
 			} else {
@@ -216,8 +211,11 @@ func (t *trial) judgeEngine() {
 
 func TestAgainstBruteForce(test *testing.T) {
 	test.Parallel()
-	peer, absent := startMariaDB(test)
-	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer, keylessPeer: true}
+	var peer *testdb.Session
+	if hasMySQL() {
+		peer = startMySQL(test)
+	}
+	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
 	bruteForce := func(q query) ([]answer, bool) { return q.whole().run(newEnv()), true }
 	t.each(small, *queries, bruteForce, func(a attempt) {
 		if err := t.checkRuleOn(a); err != nil {
@@ -225,30 +223,25 @@ func TestAgainstBruteForce(test *testing.T) {
 		} else if *useStock {
 			t.record(a, stock, t.checkRuleOff(a), ruleOff)
 		}
-		if a.bind = false; peer != nil {
+		if a.bind = false; peer != nil && !misleadsMySQL(strings.Join(a.script(), " ")) {
 			t.record(a, evaluator, t.run(a, peer))
 		}
 	})
 	t.judgeEngine()
 	t.Run("evaluator", func(sub *testing.T) {
-		if absent != nil {
-			sub.Skip(absent)
+		if peer == nil {
+			startMySQL(sub) // It skips the test, and says why.
 		}
 		t.judge(sub, evaluator)
 	})
 }
 
-// TestMediumTablesAgainstMariaDB reaches what small tables cannot: index probes, windows and sweeps.
-func TestMediumTablesAgainstMariaDB(test *testing.T) {
-	test.Parallel()
-	peer, absent := startMariaDB(test)
-	if absent != nil {
-		test.Skip(absent)
-	}
+// mediumTables reaches what small tables cannot: index probes, windows and sweeps.
+func mediumTables(test *testing.T, peer *testdb.Session) {
 	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
-	ask := func(q query) ([]answer, bool) { return askMariaDB(test, peer, q) }
+	ask := func(q query) ([]answer, bool) { return askMySQL(test, peer, q) }
 	t.each(medium, *mediumQueries, ask, func(a attempt) {
-		// MariaDB gives only one of the spellings.
+		// MySQL gives only one of the spellings.
 		a.respells = true
 		if err := t.checkRuleOn(a); err != nil || *stockPatience == 0 {
 			t.record(a, stock, err)

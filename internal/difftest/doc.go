@@ -2,8 +2,8 @@
 //
 // Every expression and query is generated as SQL text together with the function
 // that evaluates it with MySQL's semantics, so this evaluator shares no code with the
-// engine. It judges the engine on small tables, with the rule on and off, and MariaDB
-// judges it. On tables of some thousands of rows, MariaDB is the oracle, and so it is for
+// engine. It judges the engine on small tables, with the rule on and off, and MySQL
+// judges it. On tables of some thousands of rows, MySQL is the oracle, and so it is for
 // a few fixed queries over each column type.
 //
 // Each query is of one of the families in families_test.go. A failure is printed as

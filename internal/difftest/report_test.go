@@ -20,7 +20,7 @@ type verdict string
 const (
 	rule  verdict = "rule"
 	stock verdict = "stock"
-	// evaluator is wrong where MariaDB disagrees with it, or else MariaDB is.
+	// evaluator is wrong where MySQL disagrees with it, or else MySQL is.
 	evaluator verdict = "evaluator"
 )
 

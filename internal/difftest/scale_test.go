@@ -48,8 +48,7 @@ var (
 		types: []columnType{
 			mediumInt, mediumInt, mediumInt, mediumInt,
 			{"BIGINT", numbers, series(1000, func(i int) value { return number(i - 5) }), true},
-			// No fractions: through an index, MariaDB 10.11 can find the INT 19 equal to 18.5.
-			{"DECIMAL(6,1)", numbers, series(2000, number[int]), false},
+			{"DECIMAL(6,1)", numbers, series(2000, func(i int) value { return number(float64(i) / 2) }), false},
 			{"VARCHAR(8)", foldedText, series(3000, word(foldedText, "a", "A", "e", "é")), false},
 			{"VARCHAR(8) COLLATE utf8mb4_bin", exactText, series(2000, word(exactText, "a", "A", "b")), false},
 			{"DATE", dates, series(1500, func(i int) value {

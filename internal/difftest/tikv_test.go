@@ -22,14 +22,9 @@ func TestTiKVAgainstBruteForce(test *testing.T) {
 	t.judgeEngine()
 }
 
-func TestTiKVAgainstMariaDB(test *testing.T) {
-	test.Parallel()
-	peer, absent := startMariaDB(test)
-	if absent != nil {
-		test.Skip(absent)
-	}
+func mediumTablesOnTiKV(test *testing.T, peer *testdb.Session) {
 	t := onTiKV(test, peer)
-	t.each(medium, *mediumQueries/2, func(q query) ([]answer, bool) { return askMariaDB(test, peer, q) }, func(a attempt) {
+	t.each(medium, *mediumQueries/2, func(q query) ([]answer, bool) { return askMySQL(test, peer, q) }, func(a attempt) {
 		a.respells = true
 		t.record(a, stock, t.checkRuleOn(a))
 	})

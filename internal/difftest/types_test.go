@@ -58,12 +58,7 @@ var typeQuestions = []string{
 }
 
 // Long results, prepared statements and each type all have their own code for sending rows.
-func TestEveryTypeAgainstMariaDB(t *testing.T) {
-	t.Parallel()
-	peer, absent := startMariaDB(t)
-	if absent != nil {
-		t.Skip(absent)
-	}
+func columnsOfEveryType(t *testing.T, peer *testdb.Session) {
 	engine := testdb.New(t)
 	for typ, list := range everyType {
 		rng, values, index := rand.New(rand.NewPCG(*firstSeed, 4)), append(strings.Split(list, "|"), "NULL"), ", KEY (v)"
