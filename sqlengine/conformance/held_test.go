@@ -88,6 +88,7 @@ func (r replayer) answersTo(t *testing.T, scripts []script) answers {
 					return
 				}
 				got[s.failedIn] = append(got[s.failedIn], a.line(s.check.Columns))
+				// A case that checks its columns may be contradicted by those alone.
 				if r.server.IsMySQL && !s.check.Columns {
 					agrees := a.result == s.check.Expected || a.err != nil && s.check.Expected == someError
 					assert.False(t, agrees, "MySQL does not contradict %s, which expects %s", s.failedIn, s.check.Expected)

@@ -75,8 +75,9 @@ func readTrace(t *testing.T, suite, output string) (scripts []script) {
 		if line == newScript {
 			scripts, last = append(scripts, nil), &statement{}
 		} else if event, ok := strings.CutPrefix(line, newStatement); ok {
-			current := append(scripts[len(scripts)-1], statement{})
-			scripts[len(scripts)-1], last = current, &current[len(current)-1]
+			current := &scripts[len(scripts)-1]
+			*current = append(*current, statement{})
+			last = &(*current)[len(*current)-1]
 			require.NoError(t, json.Unmarshal([]byte(event), last))
 		} else if event, ok := strings.CutPrefix(line, newCheck); ok {
 			require.NoError(t, json.Unmarshal([]byte(event), &last.check))

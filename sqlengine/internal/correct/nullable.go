@@ -71,10 +71,10 @@ func markCopied(ctx *sql.Context, create *plan.CreateTable) error {
 // nullableAggregates returns the aggregates that are NULL over no rows. The stock MAX, MIN and others say that they never are.
 func nullableAggregates(ctx *sql.Context, query sql.Node) (ids sql.ColSet) {
 	transform.InspectExpressions(ctx, query, func(_ *sql.Context, e sql.Expression) bool {
-		switch e.(type) {
+		switch e := e.(type) {
 		case *aggregation.Count, *aggregation.CountDistinct, countDistinct, *aggregation.BitAnd, *aggregation.BitOr, *aggregation.BitXor:
 		case sql.Aggregation:
-			ids.Add(e.(sql.Aggregation).Id())
+			ids.Add(e.Id())
 		}
 		return true
 	})
