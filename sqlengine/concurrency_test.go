@@ -222,3 +222,22 @@ func TestThresholdWritesLoseNothing(t *testing.T) {
 		require.Equal(t, fmt.Sprint(copies.Swap(0)), s.Text("SELECT COUNT(*) FROM seen WHERE a = 1"))
 	})
 }
+
+// In READ COMMITTED nothing keeps new rows from arriving ahead of a scan, each of which may make its statement run again.
+func TestWritesEndAmidAStreamOfInserts(t *testing.T) {
+	var balance atomic.Int64
+	race(t, "CREATE TABLE queue (id INT AUTO_INCREMENT PRIMARY KEY, st INT, KEY (st)); CREATE TABLE one (a INT); INSERT INTO one VALUES (0)", 80, func(r racer) error {
+		statement, sign := "INSERT INTO queue (st) VALUES (0), (0)", int64(1)
+		if r.id == 0 {
+			statement, sign = []string{"DELETE FROM queue", "DELETE FROM queue WHERE id > 0", "UPDATE queue SET st = (SELECT MAX(a) + 1 FROM one) WHERE st = 0"}[r.IntN(3)], -1
+		}
+		result, err := r.ExecContext(r.ctx, statement)
+		if err == nil && !strings.HasPrefix(statement, "UPDATE") {
+			rows, _ := result.RowsAffected() // The driver has it.
+			balance.Add(sign * rows)
+		}
+		return unless(err, deadlock)
+	}, func(t *testing.T, s *testdb.Session) {
+		require.Equal(t, fmt.Sprint(balance.Swap(0)), s.Text("SELECT COUNT(*) FROM queue"))
+	})
+}

@@ -81,10 +81,14 @@ func TestWhatWaitsForWhat(t *testing.T) { testdb.OnBoth(t, whatWaitsForWhat) }
 
 func whatWaitsForWhat(t *testing.T, server testdb.Server) {
 	const rc, twoHops = readCommitted + "BEGIN; ", "SELECT 1 FROM job j JOIN job k ON k.u = j.id WHERE j.id = other.id + 5"
+	const copyCrowded = "INSERT INTO bare SELECT j.state, 0 FROM job j JOIN job k ON k.n = j.n GROUP BY j.state HAVING COUNT(*) > 1"
 	// This passes on tqdb. InnoDB's gap lock reaches beyond the children that were looked for.
 	const inNextGap = "INSERT INTO child VALUES (1, 20)"
 	a, b := server.Dial(t, "root"), server.Dial(t, "root")
-	a.Exec(jobs)
+	if a.Exec(jobs); !server.IsMySQL {
+		require.Contains(t, a.Text("EXPLAIN "+copyCrowded), "GroupPrune")
+		require.Regexp(t, "ThresholdJoin|CJoin", a.Text("EXPLAIN DELETE FROM other WHERE NOT EXISTS ("+twoHops+")"))
+	}
 	for _, test := range []struct {
 		holder        string
 		waits, passes []string
@@ -124,7 +128,9 @@ func whatWaitsForWhat(t *testing.T, server testdb.Server) {
 		{"INSERT INTO job VALUES (15, 7, 15, 0)",
 			[]string{"DELETE FROM other WHERE NOT EXISTS (" + twoHops + ")", rc + "DELETE FROM other WHERE NOT EXISTS (" + twoHops + ")",
 				"INSERT INTO bare SELECT j.state, 0 FROM job j JOIN job k ON k.state = j.state GROUP BY j.state HAVING COUNT(*) > 1"}, nil},
-		{"INSERT INTO bare SELECT j.state, 0 FROM job j JOIN job k ON k.n = j.n GROUP BY j.state HAVING COUNT(*) > 1",
+		{"SELECT * FROM job WHERE id > 20 FOR UPDATE", []string{copyCrowded}, nil},
+		{"SELECT * FROM job WHERE id > 30 FOR UPDATE", nil, []string{copyCrowded}},
+		{copyCrowded,
 			[]string{"INSERT INTO job VALUES (15, 7, 15, 0)", "UPDATE job SET n = 1 WHERE id = 30"}, []string{"SELECT * FROM job FOR SHARE"}},
 		{"INSERT INTO bare SELECT j.id, 0 FROM job j JOIN job k ON k.u = j.u WHERE j.id = 10 GROUP BY j.id HAVING COUNT(*) < 2",
 			[]string{"DELETE FROM job WHERE id = 10"}, []string{"UPDATE job SET n = 1 WHERE id = 30"}},
