@@ -33,6 +33,9 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	before(a, "pushNotFilters", everywhere(compareUnlike))
 	correctPlans(a)
 	around(a, "pruneTables", keepSelected)
+	before(a, "validateDeleteFrom", deleteFromNamed)
+	around(a, "processTruncate", truncateOnlyPlainDeletes)
+	around(a, "modifyUpdateExprsForJoin", updateAssigned)
 	before(a, "assignRoutines", correctIns)
 	before(a, "assignExecIndexes", correctInSubqueries)
 	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder, a}
