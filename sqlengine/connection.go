@@ -36,7 +36,6 @@ type connection struct {
 	wire       *wire.Conn
 	session    *session.Session
 	encryption tls.ConnectionState
-	accounts   access.Version
 	// charged is how many prepared statements the session has been charged for.
 	charged int
 
@@ -55,10 +54,7 @@ type connection struct {
 
 func newConnection(h *handler, c *mysql.Conn) *connection {
 	conn := &connection{handler: h, conn: c, socket: c.Conn, embedded: c.Conn.LocalAddr().Network() == "pipe"}
-	conn.activity = sql.Process{Command: sql.ProcessCommandConnect, User: "unauthenticated user", Host: "localhost", StartedAt: time.Now()}
-	if address, ok := c.RemoteAddr().(*net.TCPAddr); ok {
-		conn.activity.Host = address.String()
-	}
+	conn.activity = sql.Process{Command: sql.ProcessCommandConnect, User: "unauthenticated user", Host: access.Endpoint(c.RemoteAddr()), StartedAt: time.Now()}
 	conn.login = wire.LimitLogin(c)
 	return conn
 }
@@ -75,7 +71,8 @@ func (c *connection) startSession() error {
 	if err != nil {
 		return err
 	}
-	c.session, c.accounts, c.charged = session.New(base, c.engine.catalog), 0, 0
+	c.session, c.charged = session.New(base, c.engine.catalog), 0
+	c.session.SetPeer(c.engine.accounts.Client(c.conn, c.embedded))
 	ctx := c.newContext(context.Background(), "")
 	c.reportStatus(ctx)
 	c.rest(ctx)
@@ -119,10 +116,8 @@ func (c *connection) command(text string, f func(*sql.Context) error) (err error
 	if c.work(text, stop); c.isDraining() {
 		return errShutdown
 	}
-	if !c.embedded {
-		if err := c.engine.accounts.Refresh(ctx, &c.accounts); err != nil {
-			return err
-		}
+	if err := c.session.Peer().Admit(ctx); err != nil {
+		return err
 	}
 
 	// vitess goes on reading commands beside a cursor.
@@ -160,7 +155,7 @@ func (c *connection) rest(ctx *sql.Context) {
 	write, _ := sysvar.NetWriteTimeout.Get(ctx)
 	c.mu.Lock()
 	c.activity.Command, c.activity.Query, c.activity.StartedAt, c.stop = sql.ProcessCommandSleep, "", time.Now(), nil
-	c.account, c.activity.User, c.activity.Database = ctx.Client(), ctx.Client().User, ctx.GetCurrentDatabase()
+	c.account, c.activity.User, c.activity.Database = ctx.Client(), c.session.Peer().Name(), ctx.GetCurrentDatabase()
 	c.idleTimeout, c.writeTimeout = seconds(idle), seconds(write)
 	c.mu.Unlock()
 	if c.isDraining() {

@@ -33,10 +33,11 @@ func TestViewsRunAsTheirDefiner(t *testing.T) {
 	require.Equal(t, "a", ann.Text("SELECT column_name FROM information_schema.columns WHERE table_name = 'v'"))
 	for _, statement := range []string{
 		"SELECT * FROM inner_view", "SELECT * FROM as_caller", "SELECT * FROM v, secret", "SELECT (SELECT MAX(b) FROM secret) FROM v", "TABLE inner_view",
-		"EXPLAIN SELECT * FROM v", "SHOW CREATE TABLE v", "DESCRIBE inner_view", "SHOW COLUMNS FROM inner_view FROM test",
+		"SHOW CREATE TABLE v", "DESCRIBE inner_view", "SHOW COLUMNS FROM inner_view FROM test",
 	} {
 		require.Contains(t, ann.Fails(statement), "Error 1142", statement)
 	}
+	require.Contains(t, ann.Fails("EXPLAIN SELECT * FROM v"), "Error 1345")
 
 	// A name is checked in the view's database.
 	ann.Exec("USE own", "CREATE TABLE secret (a INT)")
@@ -73,14 +74,14 @@ func TestProceduresRunAsTheirDefiner(t *testing.T) {
 		"CREATE PROCEDURE fails() SELECT * FROM mysql.user")
 	require.Contains(t, ann.Fails("CALL bump(1)"), "denied")
 	root.Exec("GRANT EXECUTE ON test.* TO ann")
-	require.Equal(t, "11 ann@% bob@%", ann.Text("CALL bump(1)"))
+	require.Equal(t, "11 ann@localhost bob@%", ann.Text("CALL bump(1)"))
 	for _, statement := range []string{"CALL as_caller()", "CALL bump((SELECT MAX(b) FROM secret))", "CALL fails()", "SELECT * FROM secret"} {
 		require.Contains(t, ann.Fails(statement), "denied", statement)
 	}
 
 	// Nothing in the caller's session changes what the procedure means.
 	ann.Exec("USE own", "CREATE TABLE secret (a INT, b INT)", "PREPARE `` FROM 'SELECT 0'", "CREATE PROCEDURE plant(a INT) CALL test.bump(a)")
-	require.Equal(t, "12 ann@% bob@%", ann.Text("CALL plant(1)"))
+	require.Equal(t, "12 ann@localhost bob@%", ann.Text("CALL plant(1)"))
 	require.Equal(t, "1 12\n2 20", root.Text("SELECT * FROM secret"))
 	require.Equal(t, "own ann@%", ann.Text("SELECT DATABASE(), CURRENT_USER()"))
 
@@ -112,6 +113,9 @@ func TestOnlySuperNamesAnotherDefiner(t *testing.T) {
 	}
 	root.Exec("CREATE DEFINER = bob VIEW own.v AS SELECT b FROM test.secret")
 	require.Equal(t, "30", ann.Text("SELECT SUM(b) FROM v"))
+	// MySQL would lend this one the privileges of bob@'%'.
+	root.Exec("CREATE DEFINER = bob@localhost VIEW own.w AS SELECT b FROM test.secret")
+	require.Contains(t, ann.Fails("SELECT * FROM w"), "Error 1449")
 }
 
 func TestADumpKeepsDefiners(t *testing.T) {

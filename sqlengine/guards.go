@@ -42,8 +42,8 @@ func (g guardedFunctions) Function(ctx *sql.Context, schema, name string) (sql.F
 	switch name {
 	case "load_file":
 		return g.dir.LoadFile(), true
-	case "user":
-		return access.User, true
+	case "user", "session_user", "system_user":
+		return access.User(name), true
 	}
 	if f, found := g.locks.Function(name); found {
 		return f, true

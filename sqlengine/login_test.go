@@ -28,7 +28,7 @@ func TestBothPluginsWithAndWithoutTLS(t *testing.T) {
 			root.Exec("DROP USER IF EXISTS ann", "CREATE USER ann IDENTIFIED WITH "+plugin+" BY 'a password of more than twenty bytes'")
 			// The second round may find the first one's digest.
 			for range 2 {
-				require.ErrorContains(t, tryLogin(t, engine, "ann:wrong", options), "1045 (28000): Access denied for user 'ann'@'127.0.0.1' (using password: YES)")
+				require.ErrorContains(t, tryLogin(t, engine, "ann:wrong", options), "1045 (28000): Access denied for user 'ann'@'localhost' (using password: YES)")
 				require.ErrorContains(t, tryLogin(t, engine, "ann", options), "(using password: NO)")
 				require.NoError(t, tryLogin(t, engine, "ann:a password of more than twenty bytes", options), plugin, options)
 			}

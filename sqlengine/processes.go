@@ -12,6 +12,7 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
 // processList shows one connection the others. go-mysql-server's shows every user all
@@ -25,7 +26,7 @@ func (l processList) Processes() (processes []sql.Process) {
 	ctx := l.viewer.newContext(context.Background(), "")
 	seesAll := l.viewer.engine.accounts.Has(ctx, sql.PrivilegeType_Process)
 	l.viewer.each(func(c *connection) {
-		if process, account := c.process(); seesAll || sameAccount(account, ctx.Client()) {
+		if process, account := c.process(); seesAll || owns(ctx, process, account) {
 			processes = append(processes, process)
 		}
 	})
@@ -36,7 +37,11 @@ func (l processList) Processes() (processes []sql.Process) {
 	return processes
 }
 
-func sameAccount(a, b sql.Client) bool { return a.User == b.User && a.Address == b.Address }
+// owns reports whether a process is of the session's account. The clients of an anonymous one go by their names.
+func owns(ctx *sql.Context, process sql.Process, account sql.Client) bool {
+	own := ctx.Client()
+	return account.User == own.User && account.Address == own.Address && (own.User != "" || process.User == ctx.Session.(*session.Session).Peer().Name())
+}
 
 func (c *connection) process() (sql.Process, sql.Client) {
 	c.mu.Lock()
@@ -58,7 +63,7 @@ func (h *handler) kill(ctx *sql.Context, n *plan.Kill) (sql.RowIter, error) {
 	if victim == nil {
 		return nil, mysql.NewSQLError(mysql.ERNoSuchThread, mysql.SSUnknownSQLState, "Unknown thread id: %d", n.ConnID)
 	}
-	if _, account := victim.process(); !sameAccount(account, ctx.Client()) && !h.engine.accounts.Has(ctx, sql.PrivilegeType_Super) {
+	if process, account := victim.process(); !owns(ctx, process, account) && !h.engine.accounts.Has(ctx, sql.PrivilegeType_Super) {
 		return nil, mysql.NewSQLError(mysql.ERKillDenied, mysql.SSUnknownSQLState, "You are not owner of thread %d", n.ConnID)
 	}
 	if n.Kt == plan.KillType_Connection {

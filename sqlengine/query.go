@@ -11,7 +11,6 @@ import (
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
@@ -26,7 +25,7 @@ func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) 
 		if len(c.conn.PrepareData) < c.charged {
 			_ = c.chargePrepared(ctx) // A refusal leaves the old charge, and this statement may be the one to make room.
 		}
-		parsed, after, err := c.parse(ctx, text, several)
+		parsed, after, err := session.Parse(ctx, c.engine.sql, text, several)
 		if err != nil {
 			return err
 		}
@@ -37,22 +36,6 @@ func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) 
 		rest = ""
 	}
 	return rest, out.End(err)
-}
-
-// alterUser is an ALTER USER or the like, in the form of a CREATE USER.
-type alterUser struct {
-	*ast.CreateUser
-}
-
-func (c *connection) parse(ctx *sql.Context, text string, several bool) (stmt session.Statement, rest string, err error) {
-	respelled, alters := access.RespellAlteration(ctx, text)
-	if !alters {
-		return session.Parse(ctx, c.engine.sql, text, several)
-	}
-	if stmt, rest, err = session.Parse(ctx, c.engine.sql, respelled, several); err == nil {
-		stmt.Parsed = alterUser{stmt.Parsed.(*ast.CreateUser)}
-	}
-	return stmt, rest, err
 }
 
 // prepare checks a statement and returns its columns.
@@ -67,8 +50,8 @@ func (c *connection) prepare(prepared *mysql.PrepareData) (fields []*querypb.Fie
 		if err := c.chargePrepared(ctx); err != nil {
 			return err
 		}
-		stmt, _, err := c.parse(ctx, text, false)
-		if _, alters := stmt.Parsed.(alterUser); err != nil || stmt.Parsed == nil || alters {
+		stmt, _, err := session.Parse(ctx, c.engine.sql, text, false)
+		if err != nil || stmt.Parsed == nil {
 			return err
 		}
 		// The parser's text has lost the comments that are meant for other versions.
@@ -113,7 +96,7 @@ func (c *connection) executePrepared(prepared *mysql.PrepareData, send func(*sql
 	err := clientError(c.command(prepared.PrepareStmt, func(ctx *sql.Context) (err error) {
 		stmt, known := c.session.Recall(prepared.PrepareStmt)
 		if !known {
-			if stmt, _, err = c.parse(ctx, prepared.PrepareStmt, false); err != nil {
+			if stmt, _, err = session.Parse(ctx, c.engine.sql, prepared.PrepareStmt, false); err != nil {
 				return err
 			}
 			c.session.Remember(stmt)
@@ -149,8 +132,6 @@ func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire
 	switch parsed := stmt.Parsed.(type) {
 	case nil:
 		return nil
-	case alterUser:
-		return c.session.Run(ctx, c.session.Classify(parsed.CreateUser), func() error { return accounts.Alter(ctx, stmt.Text, parsed.CreateUser) })
 	case *ast.Execute:
 		effective, _ = c.session.GetPreparedQuery(parsed.Name)
 	}

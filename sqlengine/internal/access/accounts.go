@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -24,6 +23,8 @@ type Accounts struct {
 	analyzer *analyzer.Analyzer
 	catalog  *catalog.Catalog
 	verifier verifier
+	// published is what logins and checks read. db is what statements edit, and what the database mysql shows.
+	published atomic.Pointer[directory]
 
 	// changing is held by a statement that changes accounts.
 	changing sync.Mutex
@@ -44,13 +45,15 @@ func Load(a *analyzer.Analyzer, c *catalog.Catalog, rootPassword string) (*Accou
 	}
 	accounts := &Accounts{db: a.Catalog.MySQLDb, analyzer: a, catalog: c, saved: saved, stored: saved != nil}
 	accounts.db.SetEnabled(true)
-	if err := accounts.db.LoadData(sql.NewEmptyContext(), saved); err != nil {
-		return nil, fmt.Errorf("cannot read the accounts: %w", err)
-	}
+	editor := accounts.db.Editor()
+	defer editor.Close()
 	if saved == nil {
-		if err := accounts.makeRoot(rootPassword); err != nil {
+		if err := accounts.makeRoot(editor, rootPassword); err != nil {
 			return nil, err
 		}
+	}
+	if err := accounts.restore(editor, accounts.saved); err != nil {
+		return nil, fmt.Errorf("cannot read the accounts: %w", err)
 	}
 	accounts.db.SetPersister(persister(accounts.save))
 	a.Catalog.AuthHandler = authorizer{a.Catalog.AuthHandler, accounts}
@@ -63,13 +66,11 @@ type persister func(data []byte) error
 
 func (p persister) Persist(_ *sql.Context, data []byte) error { return p(bytes.Clone(data)) }
 
-func (a *Accounts) makeRoot(password string) error {
+func (a *Accounts) makeRoot(editor *mysql_db.Editor, password string) error {
 	host := anyHost
 	if password == "" {
 		host = localhost
 	}
-	editor := a.db.Editor()
-	defer editor.Close()
 	a.db.AddSuperUser(editor, Root, host, password)
 	a.db.SetPersister(persister(func(data []byte) error {
 		a.saved = data
@@ -105,42 +106,36 @@ func (a *Accounts) Store() error {
 
 // RootLacksPassword reports whether anyone can log in as root without a password.
 func (a *Accounts) RootLacksPassword() bool {
-	reader := a.db.Reader()
-	defer reader.Close()
-	return slices.ContainsFunc(reader.GetUsersByUsername(Root), func(u *mysql_db.User) bool { return u.AuthString == "" && !u.Locked })
-}
-
-// atomically undoes a change that fails. go-mysql-server would keep in memory what it had
-// done so far, and store it with the next change.
-func (a *Accounts) atomically(ctx *sql.Context, change func() error) error {
-	a.changing.Lock()
-	defer a.changing.Unlock()
-	err := change()
-	if err == nil {
-		return nil
+	for id, u := range a.directory() {
+		if id.User == Root && u.AuthString == "" && !u.Locked && !isExpired(u.User) {
+			return true
+		}
 	}
-	editor := a.db.Editor()
-	defer editor.Close()
-	if undoErr := a.db.OverwriteUsersAndGrantData(ctx, editor, a.saved); undoErr != nil {
-		return errors.Join(err, undoErr)
-	}
-	return err
+	return false
 }
 
 // edit makes and stores a change, or does neither.
-func (a *Accounts) edit(ctx *sql.Context, change func(*mysql_db.Editor) error) error {
-	return a.atomically(ctx, func() error {
-		editor := a.db.Editor()
-		defer editor.Close()
-		if err := change(editor); err != nil {
-			return err
+func (a *Accounts) edit(ctx *sql.Context, c change) error {
+	a.changing.Lock()
+	defer a.changing.Unlock()
+	editor := a.db.Editor()
+	defer editor.Close()
+	err := c.apply(edit{editor, a, ctx})
+	if err == nil {
+		err = a.db.Persist(ctx, editor)
+	}
+	if err != nil {
+		if undoErr := a.restore(editor, a.saved); undoErr != nil {
+			return errors.Join(err, undoErr)
 		}
-		return a.db.Persist(ctx, editor)
-	})
+		return err
+	}
+	a.publish(editor)
+	return nil
 }
 
 // Has reports whether the session's user has a global privilege. SUPER implies all the others.
 func (a *Accounts) Has(ctx *sql.Context, privilege sql.PrivilegeType) bool {
-	privileges := a.db.UserActivePrivilegeSet(ctx)
+	privileges := a.privileges(ctx.Client())
 	return privileges.Has(sql.PrivilegeType_Super) || privileges.Has(privilege)
 }

@@ -19,19 +19,19 @@ func newBuilder(a *Accounts, base *rowexec.BaseBuilder) builder {
 }
 
 // Build returns nil for a node that the stock builder should run.
-func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (rows sql.RowIter, err error) {
+func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (_ sql.RowIter, err error) {
 	switch n := n.(type) {
-	case *plan.CreateUser:
-		return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), b.accounts.createUser(ctx, n)
-	case *plan.AlterUser, *plan.DropUser, *plan.CreateRole, *plan.DropRole, *plan.Grant, *plan.Revoke,
-		*plan.GrantRole, *plan.RevokeRole, *plan.FlushPrivileges:
-		err = b.accounts.atomically(ctx, func() error {
-			rows, err = b.stock.Build(ctx, n, row)
-			return err
-		})
-		return rows, err
-	case *plan.RenameUser:
-		return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), b.accounts.renameUser(ctx, n)
+	case *plan.CreateUser, *plan.AlterUser, *plan.DropUser, *plan.RenameUser, *plan.CreateRole, *plan.DropRole,
+		*plan.Grant, *plan.Revoke, *plan.GrantRole, *plan.RevokeRole, *plan.GrantProxy, *plan.RevokeProxy:
+		c, err := changeOf(ctx, n)
+		if err != nil {
+			return nil, err
+		}
+		return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), b.accounts.edit(ctx, c)
+	case *plan.FlushPrivileges:
+		return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), b.accounts.edit(ctx, flushPrivileges{})
+	case *plan.ShowGrants:
+		return b.accounts.showGrants(ctx, n)
 	case *plan.CreateView:
 		if n.CreateViewString, err = b.accounts.stamp(ctx, n.CreateViewString); err != nil {
 			return nil, err

@@ -1,7 +1,6 @@
 package access
 
 import (
-	"cmp"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -16,28 +15,32 @@ func isExempted(auth ast.AuthInformation) bool {
 
 // unlessCTE drops the error of a failed check if nothing has the name, which can then only mean a CTE.
 // The parser cannot be trusted to tell: it does not exempt the names within a WITH clause.
-func (a *Accounts) unlessCTE(ctx *sql.Context, auth ast.AuthInformation, denied error) error {
+func (a *Accounts) unlessCTE(ctx *sql.Context, name level, denied error) error {
 	if denied == nil {
 		return nil
 	}
-	name := cmp.Or(auth.TargetNames[0], ctx.GetCurrentDatabase())
-	if strings.EqualFold(name, a.db.Name()) {
-		if _, found, _ := a.db.GetTableInsensitive(ctx, auth.TargetNames[1]); found {
-			return denied
-		}
-		return nil
-	}
-	database, err := a.catalog.Database(ctx, name)
-	if sql.ErrDatabaseNotFound.Is(err) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	if _, found, err := database.GetTableInsensitive(ctx, auth.TargetNames[1]); found || err != nil {
-		return denied
-	}
-	if _, found, err := database.(sql.ViewDatabase).GetViewDefinition(ctx, auth.TargetNames[1]); found || err != nil {
+	if table, isView, err := a.lookUp(ctx, name); table != nil || isView || err != nil {
 		return denied
 	}
 	return nil
+}
+
+// lookUp finds what has a name, whether or not the user may see it. A temporary table and a view can share one.
+func (a *Accounts) lookUp(ctx *sql.Context, name level) (table sql.Table, isView bool, err error) {
+	var database sql.Database = a.db
+	if !strings.EqualFold(name.database, a.db.Name()) {
+		if database, err = a.catalog.Database(ctx, name.database); sql.ErrDatabaseNotFound.Is(err) {
+			return nil, false, nil
+		} else if err != nil {
+			return nil, false, err
+		}
+		if _, isView, err = database.(sql.ViewDatabase).GetViewDefinition(ctx, name.object); err != nil {
+			return nil, false, err
+		}
+	}
+	table, found, err := database.GetTableInsensitive(ctx, name.object)
+	if !found {
+		return nil, isView, err
+	}
+	return table, isView, err
 }

@@ -5,17 +5,11 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/mysql_db"
-	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/definer"
 )
-
-func quote(account definer.Account) string {
-	return ast.AccountName{Name: account.User, Host: account.Host}.String()
-}
 
 // quotedAccount is the parser's spelling of a DEFINER.
 var quotedAccount = regexp.MustCompile("^`((?:[^`]|``)*)`@`((?:[^`]|``)*)`$")
@@ -25,20 +19,10 @@ func errNoDefiner(account definer.Account) error {
 	return mysql.NewSQLError(erNoSuchUser, mysql.SSUnknownSQLState, "The user specified as a definer ('%s'@'%s') does not exist", account.User, account.Host)
 }
 
-func keyOfAccount(account definer.Account) mysql_db.UserPrimaryKey {
-	return mysql_db.UserPrimaryKey{Host: account.Host, User: account.User}
-}
+func keyOfDefiner(account definer.Account) key { return key{Host: account.Host, User: account.User} }
 
-// own returns the session's account. An embedded client is root@localhost even where the account is root@%.
-func (a *Accounts) own(ctx *sql.Context) definer.Account {
-	reader := a.db.Reader()
-	defer reader.Close()
-	client := ctx.Client()
-	if user := a.db.GetUser(reader, client.User, client.Address, false); user != nil {
-		return definer.Account{User: user.User, Host: user.Host}
-	}
-	return definer.Account{User: client.User, Host: client.Address}
-}
+// definer returns nil if there is no such account.
+func (d directory) definer(name definer.Account) *account { return d[d.spelling(keyOfDefiner(name))] }
 
 // stamp gives the text of a new view or procedure its definer. Only SUPER may name another account.
 func (a *Accounts) stamp(ctx *sql.Context, text string) (string, error) {
@@ -47,17 +31,16 @@ func (a *Accounts) stamp(ctx *sql.Context, text string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	own := a.own(ctx)
-	account := own
+	own := keyOfClient(ctx.Client())
+	id := own
 	if parts := quotedAccount.FindStringSubmatch(writtenDefiner(ddl)); parts != nil {
 		unquote := strings.NewReplacer("``", "`").Replace
-		key := keyOfName(plan.UserName{Name: unquote(parts[1]), Host: unquote(parts[2])})
-		account = definer.Account{User: key.User, Host: key.Host}
+		id = a.named(ctx, ast.AccountName{Name: unquote(parts[1]), Host: unquote(parts[2])})
 	}
-	if account != own {
+	if id != own {
 		err = a.Need(ctx, sql.PrivilegeType_Super)
 	}
-	return definer.Stamp{Account: &account}.On(text), err
+	return definer.Stamp{Account: &definer.Account{User: id.User, Host: id.Host}}.On(text), err
 }
 
 func (a *Accounts) parseDefinition(ctx *sql.Context, text string, mode *sql.SqlMode) (*ast.DDL, error) {

@@ -1,10 +1,6 @@
 package access
 
-import (
-	"bytes"
-
-	"github.com/dolthub/go-mysql-server/sql"
-)
+import "bytes"
 
 // Follow takes up the stored accounts if they are not the ones in memory. Another server
 // may have changed them, or a change whose outcome was unknown may have been kept.
@@ -22,7 +18,7 @@ func (a *Accounts) Follow() error {
 	if !bytes.Equal(stored, a.saved) {
 		editor := a.db.Editor()
 		defer editor.Close()
-		if err := a.db.OverwriteUsersAndGrantData(sql.NewEmptyContext(), editor, stored); err != nil {
+		if err := a.restore(editor, stored); err != nil {
 			return err
 		}
 	}

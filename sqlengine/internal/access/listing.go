@@ -1,7 +1,6 @@
 package access
 
 import (
-	"context"
 	"slices"
 	"strings"
 
@@ -10,37 +9,26 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 )
 
-// tablePrivileges are those that can be granted on a table. Any of them lets a user see that it exists.
-var tablePrivileges = []sql.PrivilegeType{
-	sql.PrivilegeType_Select, sql.PrivilegeType_Insert, sql.PrivilegeType_Update, sql.PrivilegeType_Delete,
-	sql.PrivilegeType_Create, sql.PrivilegeType_Drop, sql.PrivilegeType_Alter, sql.PrivilegeType_Index,
-	sql.PrivilegeType_References, sql.PrivilegeType_CreateView, sql.PrivilegeType_ShowView, sql.PrivilegeType_Trigger,
-}
-
-type qualifiedName struct {
-	database, table string
-}
-
-// describes is the key of a context's value that says that stored definitions are bound only to be
-// listed. Nothing is checked then, so the context must not bind anything that a user wrote.
+// describes is the key of a context's value that says that stored definitions are bound only to be looked at.
+// Only requirements are checked then, so the context must not bind a query that the user wrote.
 type describes struct{}
 
 func describing(ctx *sql.Context) *sql.Context {
-	return ctx.WithContext(context.WithValue(ctx.Context, describes{}, true))
+	return withValue(ctx, describes{}, true)
 }
 
 // listing says which table each row of a node is about, and what a user needs on it to see the row.
 type listing struct {
-	subject func(sql.Row) qualifiedName
+	subject func(sql.Row) level
 	anyOf   []sql.PrivilegeType
 }
 
 // listingOf returns nil for a node that lists no tables.
 func listingOf(ctx *sql.Context, n sql.Node) *listing {
 	text := func(value any) string { s, _ := value.(string); return s }
-	inColumn := func(column int) func(sql.Row) qualifiedName {
-		return func(row sql.Row) qualifiedName {
-			return qualifiedName{n.(sql.Databaser).Database().Name(), text(row[column])}
+	inColumn := func(column int) func(sql.Row) level {
+		return func(row sql.Row) level {
+			return level{tableLevel, n.(sql.Databaser).Database().Name(), text(row[column])}
 		}
 	}
 	switch n := n.(type) {
@@ -49,7 +37,7 @@ func listingOf(ctx *sql.Context, n sql.Node) *listing {
 	case *plan.ShowTriggers:
 		return &listing{inColumn(2), []sql.PrivilegeType{sql.PrivilegeType_Trigger}}
 	case *plan.ResolvedTable:
-		if n.SqlDatabase == nil || n.SqlDatabase.Name() != sql.InformationSchemaDatabaseName {
+		if !isInformationSchema(n) {
 			return nil
 		}
 		column := func(names ...string) int {
@@ -58,25 +46,34 @@ func listingOf(ctx *sql.Context, n sql.Node) *listing {
 		database, table := column("table_schema", "constraint_schema", "schema_name", "event_object_schema"), column("table_name", "event_object_table")
 		if n.Name() == information_schema.CheckConstraintsTableName {
 			// It does not say which table a row is about, so that takes a privilege on them all.
-			return &listing{func(row sql.Row) qualifiedName { return qualifiedName{database: text(row[database])} }, tablePrivileges}
+			return &listing{func(row sql.Row) level { return level{kind: databaseLevel, database: text(row[database])} }, tablePrivileges}
 		}
 		if database >= 0 && table >= 0 {
-			return &listing{func(row sql.Row) qualifiedName { return qualifiedName{text(row[database]), text(row[table])} }, tablePrivileges}
+			return &listing{func(row sql.Row) level { return level{tableLevel, text(row[database]), text(row[table])} }, tablePrivileges}
 		}
 	}
 	return nil
 }
 
+func isInformationSchema(table *plan.ResolvedTable) bool {
+	return table.SqlDatabase != nil && table.SqlDatabase.Name() == sql.InformationSchemaDatabaseName
+}
+
 // list leaves out the rows about tables that the user may not know of.
 func (b builder) list(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
+	if table, ok := n.(*plan.ResolvedTable); ok && isInformationSchema(table) {
+		switch table.Name() {
+		case information_schema.SchemaPrivilegesTableName:
+			return sql.RowsToRowIter(b.accounts.privilegeRows(ctx, databaseLevel)...), nil
+		case information_schema.TablePrivilegesTableName:
+			return sql.RowsToRowIter(b.accounts.privilegeRows(ctx, tableLevel)...), nil
+		}
+	}
 	l := listingOf(ctx, n)
 	if l == nil || b.accounts.Has(ctx, sql.PrivilegeType_Super) {
 		return b.next.Build(ctx, n, row)
 	}
 	rows, err := b.stockRows(describing(ctx), n, row)
-	privileges := b.accounts.db.UserActivePrivilegeSet(ctx)
-	return sql.RowsToRowIter(slices.DeleteFunc(rows, func(row sql.Row) bool {
-		name := l.subject(row)
-		return !strings.EqualFold(name.database, sql.InformationSchemaDatabaseName) && !holds(privileges, name.database, name.table, l.anyOf...)
-	})...), err
+	own := b.accounts.privileges(ctx.Client())
+	return sql.RowsToRowIter(slices.DeleteFunc(rows, func(row sql.Row) bool { return !l.subject(row).allows(own, l.anyOf...) })...), err
 }

@@ -27,6 +27,7 @@ const (
 	requestPublicKey = "\x02"
 
 	erHandshake               = 1043
+	erMustChangePassword      = 1862
 	erAccountLocked           = 3118
 	erSecureTransportRequired = 3159
 )
@@ -60,11 +61,8 @@ func (method) AuthPluginData() ([]byte, error) {
 }
 
 func (m method) HandleAuthPluginData(c *mysql.Conn, name string, salt, reply []byte, from net.Addr) (mysql.Getter, error) {
-	var address net.IP
-	host := localhost
-	if tcp, ok := from.(*net.TCPAddr); ok {
-		address, host = tcp.IP, tcp.IP.String()
-	}
+	address := addressOf(from)
+	host := hostOf(address)
 	d := dialogue{conn: c, private: c.TLSEnabled() || address == nil, plugin: m.plugin, salt: salt[:saltSize], reply: reply}
 	if !d.private && sysvar.RequireSecureTransport.Global() != 0 {
 		return nil, mysql.NewSQLError(erSecureTransportRequired, mysql.SSUnknownSQLState,
@@ -74,16 +72,16 @@ func (m method) HandleAuthPluginData(c *mysql.Conn, name string, salt, reply []b
 		slog.Error("login refused", "from", host, "error", err)
 		return nil, mysql.NewSQLError(mysql.ERUnknownError, mysql.SSUnknownSQLState, "The server cannot read its accounts; its log says why")
 	}
-	account, exists := m.accounts.find(name, address)
-	if !exists {
-		// The dialogue goes as for a wrong password, so that it does not tell who has an account.
-		account = mysql_db.User{Plugin: native, AuthString: "*"}
+	// Without an account the dialogue goes as for a wrong password, so that it does not tell who has one.
+	account, found := &mysql_db.User{Plugin: native, AuthString: "*"}, m.accounts.directory().match(name, address)
+	if found != nil {
+		account = found.User
 	}
-	proved, err := d.prove(&m.accounts.verifier, &account)
+	proved, err := d.prove(&m.accounts.verifier, account)
 	switch {
 	case err != nil:
 		return nil, mysql.NewSQLError(erHandshake, "08S01", "Bad handshake")
-	case !proved || !exists || account.SslType != "" && (account.SslType != requireSSL || !c.TLSEnabled()):
+	case !proved || found == nil || account.SslType != "" && (account.SslType != requireSSL || !c.TLSEnabled()):
 		// A name that has no account may be a password, typed in the wrong place.
 		slog.Warn("login refused", "user", account.User, "from", host)
 		using := "YES"
@@ -94,6 +92,10 @@ func (m method) HandleAuthPluginData(c *mysql.Conn, name string, salt, reply []b
 	case account.Locked:
 		slog.Warn("login refused", "user", account.User, "from", host, "locked", true)
 		return nil, mysql.NewSQLError(erAccountLocked, mysql.SSUnknownSQLState, "Access denied for user '%s'@'%s'. Account is locked.", name, host)
+	case isExpired(account):
+		// MySQL lets some clients in to set a new password. If the old one is empty, that lets in anyone.
+		slog.Warn("login refused", "user", account.User, "from", host, "expired", true)
+		return nil, mysql.NewSQLError(erMustChangePassword, mysql.SSUnknownSQLState, "Your password has expired. To log in you must have it changed by an administrator.")
 	}
 	return sql.MysqlConnectionUser{User: account.User, Host: account.Host}, nil
 }

@@ -20,7 +20,7 @@ const (
 
 // verifier checks passwords against the stored hashes.
 type verifier struct {
-	// known maps the mysql_db.UserPrimaryKey of an account that has sent its password to a digest.
+	// known maps the key of an account that has sent its password to a digest.
 	known sync.Map
 }
 
@@ -28,10 +28,6 @@ type verifier struct {
 type digest struct {
 	stored string
 	twice  [sha256.Size]byte
-}
-
-func keyOf(u *mysql_db.User) mysql_db.UserPrimaryKey {
-	return mysql_db.UserPrimaryKey{Host: u.Host, User: u.User}
 }
 
 func (v *verifier) nativeScramble(u *mysql_db.User, salt, scramble []byte) bool {

@@ -1,10 +1,7 @@
 package access
 
 import (
-	"context"
-
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -45,15 +42,19 @@ func (r procedureRunner) QueryWithBindings(ctx *sql.Context, text string, parsed
 	} else if account == nil && mayBeInTrigger(ctx) {
 		account = &definer.Account{User: own.User, Host: own.Address}
 	}
-	if account != nil && !isSelf(ctx, keyOfAccount(*account)) {
+	if account == nil {
+		return r.next.QueryWithBindings(ctx, text, parsed, bindings, flags)
+	}
+	d := r.accounts.directory()
+	if id := d.spelling(keyOfDefiner(*account)); id != keyOfClient(current) {
 		// If the accounts change meanwhile, the counter shows that these are out of date.
 		privileges, counter := ctx.GetPrivilegeSet()
 		defer ctx.SetPrivilegeSet(privileges, counter)
 		defer ctx.SetClient(current)
-		ctx = ctx.WithContext(context.WithValue(ctx.Context, loggedIn{}, own))
-		ctx.SetClient(sql.Client{User: account.User, Address: account.Host, Capabilities: current.Capabilities})
+		ctx = withValue(ctx, loggedIn{}, own)
+		ctx.SetClient(sql.Client{User: id.User, Address: id.Host, Capabilities: current.Capabilities})
 		ctx.SetPrivilegeSet(nil, 0)
-		if r.accounts.Refresh(ctx, new(Version)) != nil {
+		if d[id] == nil {
 			// An error would go to the procedure's handlers, which could loop for ever.
 			limit.Stop(ctx, errNoDefiner(*account))
 		}
@@ -67,21 +68,3 @@ func mayBeInTrigger(ctx *sql.Context) bool { return ctx.Value(changesRows{}) == 
 
 // loggedIn is the key of a context's value that has the session's own client, while it acts as a definer.
 type loggedIn struct{}
-
-// User is USER(), which unlike CURRENT_USER() names the caller within a procedure.
-var User = sql.NewFunction0("user", func(ctx *sql.Context) sql.Expression { return caller{function.NewUser(ctx).(function.User)} })
-
-type caller struct {
-	function.User
-}
-
-func (c caller) Eval(ctx *sql.Context, row sql.Row) (any, error) {
-	if client, ok := ctx.Value(loggedIn{}).(sql.Client); ok {
-		return client.User + "@" + client.Address, nil
-	}
-	return c.User.Eval(ctx, row)
-}
-
-func (c caller) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	return function.NoArgFuncWithChildren(c, children)
-}

@@ -6,68 +6,166 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/mysql_db"
 	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// Version counts changes to the accounts. The zero Version is that of a new session.
-type Version uint64
+func roleOf(edge mysql_db.RoleEdge) key { return key{Host: edge.FromHost, User: edge.FromUser} }
 
-// Refresh brings a session's privileges up to date, if the accounts have changed since it
-// saw them. go-mysql-server would leave out the roles of roles, and would give the session
-// of a dropped account the privileges of any other that matches it.
-func (a *Accounts) Refresh(ctx *sql.Context, seen *Version) error {
-	privileges := a.db.UserActivePrivilegeSet(ctx)
-	_, counter := ctx.GetPrivilegeSet()
-	if counter != 0 && Version(counter) == *seen {
-		return nil
+func granteeOf(edge mysql_db.RoleEdge) key { return key{Host: edge.ToHost, User: edge.ToUser} }
+
+// putEdge grants a role, in place of any earlier grant of it to the same account.
+func putEdge(editor *mysql_db.Editor, role, grantee key, admin bool) {
+	removeEdge(editor, role, grantee)
+	editor.PutRoleEdge(&mysql_db.RoleEdge{FromHost: role.Host, FromUser: role.User, ToHost: grantee.Host, ToUser: grantee.User, WithAdminOption: admin})
+}
+
+func removeEdge(editor *mysql_db.Editor, role, grantee key) {
+	editor.RemoveRoleEdge(mysql_db.RoleEdgesPrimaryKey{FromHost: role.Host, FromUser: role.User, ToHost: grantee.Host, ToUser: grantee.User})
+}
+
+// roleGrant returns nil unless a role was granted to the account itself. The account may be nil.
+func (a *account) roleGrant(role key) *mysql_db.RoleEdge {
+	for i := 0; a != nil && i < len(a.roles); i++ {
+		if roleOf(a.roles[i]) == role {
+			return &a.roles[i]
+		}
 	}
-	reader := a.db.Reader()
-	defer reader.Close()
-	own := mysql_db.UserPrimaryKey{Host: ctx.Client().Address, User: ctx.Client().User}
-	holders := withRoles(reader, own)
-	if holders == nil {
-		return mysql.NewSQLError(mysql.ERAccessDeniedError, mysql.SSAccessDeniedError, "Access denied for user '%s'@'%s'", own.User, own.Host)
-	}
-	for _, role := range holders[1:] {
-		// These are the session's own copy.
-		privileges.UnionWith(role.PrivilegeSet)
-	}
-	*seen = Version(counter)
 	return nil
 }
 
-// withRoles returns an account and then all the roles that it reaches, or nil if there is no such account.
-func withRoles(reader *mysql_db.Reader, key mysql_db.UserPrimaryKey) []*mysql_db.User {
-	account, exists := reader.GetUser(key)
-	if !exists {
-		return nil
+func (a *account) administers(role key) bool {
+	edge := a.roleGrant(role)
+	return edge != nil && edge.WithAdminOption
+}
+
+// checkGranted fails unless each of some roles was granted to an account.
+func (a *Accounts) checkGranted(ctx *sql.Context, grantee key, roles []ast.AccountName) error {
+	const erRoleNotGranted = 3530
+	for _, name := range roles {
+		if role := a.named(ctx, name); a.directory()[grantee].roleGrant(role) == nil {
+			return mysql.NewSQLError(erRoleNotGranted, mysql.SSUnknownSQLState, "%s is not granted to %s", quote(role, "`"), quote(grantee, "`"))
+		}
 	}
-	reached := []*mysql_db.User{account}
-	for i := 0; i < len(reached); i++ {
-		for _, edge := range reader.GetToUserRoleEdges(mysql_db.RoleEdgesToKey{ToHost: reached[i].Host, ToUser: reached[i].User}) {
-			role, exists := reader.GetUser(mysql_db.UserPrimaryKey{Host: edge.FromHost, User: edge.FromUser})
-			if exists && !slices.Contains(reached, role) {
-				reached = append(reached, role)
+	return nil
+}
+
+func errUnknownID(id key) *mysql.SQLError {
+	const erUnknownAuthID = 3523
+	return mysql.NewSQLError(erUnknownAuthID, mysql.SSUnknownSQLState, "Unknown authorization ID %s", quote(id, "`"))
+}
+
+type createRoles struct {
+	*ast.CreateRole
+}
+
+func (c createRoles) apply(e edit) error {
+	if err := e.need(sql.PrivilegeType_Insert, sql.PrivilegeType_CreateRole); err != nil {
+		return err
+	}
+	failed := failures{edit: e, excused: c.IfNotExists}
+	for _, name := range c.Roles {
+		id, role := e.find(name)
+		if role != nil {
+			failed.taken(id)
+			continue
+		}
+		if err := checkLength(id); err != nil {
+			return err
+		}
+		role = newUser(id)
+		role.Locked, role.IsRole = true, true
+		// Unlocking it must not let in an empty password.
+		setExpired(role, true)
+		e.PutUser(role)
+	}
+	return failed.err("CREATE ROLE")
+}
+
+// needAdmin fails unless the session may grant and revoke each of some roles.
+func (e edit) needAdmin(roles []ast.AccountName) error {
+	holders := e.accounts.directory().withRoles(keyOfClient(e.ctx.Client()))
+	for _, name := range roles {
+		role := e.accounts.named(e.ctx, name)
+		if !e.accounts.Has(e.ctx, sql.PrivilegeType_Super) && !slices.ContainsFunc(holders, func(holder *account) bool { return holder.administers(role) }) {
+			return errNeeds("WITH ADMIN, ROLE_ADMIN, SUPER")
+		}
+	}
+	return nil
+}
+
+type grantRoles struct {
+	*ast.GrantRole
+}
+
+func (g grantRoles) apply(e edit) error {
+	const erRoleToAnonymous = 3876
+	if err := e.needAdmin(g.Roles); err != nil {
+		return err
+	}
+	for _, name := range g.To {
+		grantee, u := e.find(name)
+		if grantee.User == "" {
+			return mysql.NewSQLError(erRoleToAnonymous, mysql.SSUnknownSQLState, "Cannot grant roles to an anonymous user.")
+		} else if u == nil {
+			return errUnknownID(grantee)
+		}
+		for _, name := range g.Roles {
+			role, u := e.find(name)
+			if u == nil {
+				return errUnknownID(role)
+			}
+			putEdge(e.Editor, role, grantee, g.WithAdminOption || e.accounts.directory()[grantee].administers(role))
+		}
+	}
+	return nil
+}
+
+type revokeRoles struct {
+	*ast.RevokeRole
+}
+
+func (r revokeRoles) apply(e edit) error {
+	if err := e.needAdmin(r.Roles); err != nil {
+		return err
+	}
+	for _, name := range r.From {
+		grantee, u := e.find(name)
+		if u == nil && r.IgnoreUnknownUser {
+			e.warnOfUnknown(grantee)
+			continue
+		} else if u == nil {
+			return errUnknownID(grantee)
+		}
+		for _, name := range r.Roles {
+			if role, u := e.find(name); u != nil {
+				removeEdge(e.Editor, role, grantee)
+			} else if err := e.excuse(r.IfExists, errUnknownID(role)); err != nil {
+				return err
 			}
 		}
 	}
-	return reached
+	return nil
 }
 
-func renameInRoles(editor *mysql_db.Editor, from, to mysql_db.UserPrimaryKey) {
-	var edges []mysql_db.RoleEdge
-	editor.VisitRoleEdges(func(edge *mysql_db.RoleEdge) { edges = append(edges, *edge) })
-	editor.RemoveRoleEdgesFromKey(mysql_db.RoleEdgesFromKey{FromHost: from.Host, FromUser: from.User})
-	editor.RemoveRoleEdgesToKey(mysql_db.RoleEdgesToKey{ToHost: from.Host, ToUser: from.User})
-	for _, edge := range edges {
-		renamed := edge
-		if edge.FromUser == from.User && edge.FromHost == from.Host {
-			renamed.FromUser, renamed.FromHost = to.User, to.Host
+// defaultRoles is SET DEFAULT ROLE. Every role is active, as under MySQL's
+// activate_all_roles_on_login, so it only checks its names.
+type defaultRoles struct {
+	roles, users []ast.AccountName
+	all          bool
+}
+
+func (d defaultRoles) apply(e edit) error {
+	for _, name := range d.users {
+		id, u := e.find(name)
+		if err := e.need(sql.PrivilegeType_Update); err != nil && id != keyOfClient(e.ctx.Client()) {
+			return err
 		}
-		if edge.ToUser == from.User && edge.ToHost == from.Host {
-			renamed.ToUser, renamed.ToHost = to.User, to.Host
+		if u == nil && d.all {
+			return errUnknownID(id)
 		}
-		if renamed != edge {
-			editor.PutRoleEdge(&renamed)
+		if err := e.accounts.checkGranted(e.ctx, id, d.roles); err != nil {
+			return err
 		}
 	}
+	return nil
 }

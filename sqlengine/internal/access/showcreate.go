@@ -16,15 +16,15 @@ type shownTable struct{}
 // those are the reader's own. Loading a dump would otherwise give it the loader's.
 func (b builder) showCreateView(ctx *sql.Context, n *plan.ShowCreateTable, row sql.Row) (sql.RowIter, error) {
 	return b.amend(ctx, n, row, 1, func(shown string) (string, error) {
-		name, _ := ctx.Value(shownTable{}).(qualifiedName)
-		if !holds(b.accounts.db.UserActivePrivilegeSet(ctx), name.database, name.table, sql.PrivilegeType_ShowView) {
-			return "", errDenied(ctx, sql.PrivilegeType_ShowView, name.table)
+		name, _ := ctx.Value(shownTable{}).(level)
+		if err := b.accounts.need(ctx, name, sql.PrivilegeType_ShowView); err != nil {
+			return "", err
 		}
 		database, err := b.accounts.catalog.Database(ctx, name.database)
 		if err != nil {
 			return "", err
 		}
-		view, _, err := database.(sql.ViewDatabase).GetViewDefinition(ctx, name.table)
+		view, _, err := database.(sql.ViewDatabase).GetViewDefinition(ctx, name.object)
 		if err != nil {
 			return "", err
 		}
@@ -34,7 +34,7 @@ func (b builder) showCreateView(ctx *sql.Context, n *plan.ShowCreateTable, row s
 		}
 		if _, stamp, _ := definer.Cut(view.CreateViewStatement); !runsAsDefiner(ddl.ViewSpec, stamp) {
 			return afterCreate(shown, "SQL SECURITY INVOKER"), nil
-		} else if ddl.ViewSpec.Definer != quote(b.accounts.own(ctx)) {
+		} else if ddl.ViewSpec.Definer != quote(keyOfClient(ctx.Client()), "`") {
 			return afterCreate(shown, "DEFINER="+ddl.ViewSpec.Definer+" SQL SECURITY DEFINER"), nil
 		}
 		return shown, nil
@@ -55,8 +55,8 @@ func (b builder) showCreateProcedure(ctx *sql.Context, n *plan.ShowCreateProcedu
 		case stamp.Account == nil:
 			// The last of the characteristics holds.
 			return shown[:ddl.SubStatementPositionStart] + " SQL SECURITY INVOKER " + shown[ddl.SubStatementPositionStart:], nil
-		case ddl.ProcedureSpec.Definer == "" && *stamp.Account != b.accounts.own(ctx):
-			return afterCreate(shown, "DEFINER="+quote(*stamp.Account)), nil
+		case ddl.ProcedureSpec.Definer == "" && keyOfDefiner(*stamp.Account) != keyOfClient(ctx.Client()):
+			return afterCreate(shown, "DEFINER="+quote(keyOfDefiner(*stamp.Account), "`")), nil
 		}
 		return shown, nil
 	})

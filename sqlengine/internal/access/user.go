@@ -2,129 +2,212 @@ package access
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/mysql_db"
-	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
 // requireSSL is how mysql.user says REQUIRE SSL.
 const requireSSL = "ANY"
 
-var (
-	nativeHash = regexp.MustCompile(`^\*[0-9A-F]{40}$`)
-	sha2Hash   = regexp.MustCompile(`(?s)^\$A\$[0-9A-F]{3}\$.{63}$`)
+const erPasswordAnonymous, erPasswordNoMatch = 1131, 1133
 
-	errPasswordFormat = mysql.NewSQLError(1827, mysql.SSUnknownSQLState, "The password hash doesn't have the expected format.")
+type userVerb string
+
+const (
+	createUser  userVerb = "CREATE USER"
+	alterUser   userVerb = "ALTER USER"
+	setPassword userVerb = "SET PASSWORD"
 )
 
-func keyOfName(name plan.UserName) mysql_db.UserPrimaryKey {
-	return mysql_db.UserPrimaryKey{Host: cmp.Or(name.Host, anyHost), User: name.Name}
+// userChange is any of those statements, as the CREATE USER that has the same clauses.
+type userChange struct {
+	*ast.CreateUser
+	verb userVerb
+	// forms has an entry for each IDENTIFIED, or none if the statement's tokens were not seen.
+	forms                      []credentialForm
+	setsLock, setsTLS, expires bool
 }
 
-func checkName(name plan.UserName) error {
-	switch {
-	case len(name.Name) > 32:
-		return sql.ErrUserNameTooLong.New(name.Name)
-	case len(name.Host) > 255:
-		return sql.ErrUserHostTooLong.New(name.Host)
+func newUser(id key) *mysql_db.User {
+	return &mysql_db.User{User: id.User, Host: id.Host, PrivilegeSet: mysql_db.NewPrivilegeSet(), Plugin: native, PasswordLastChanged: time.Now().UTC()}
+}
+
+func (c userChange) apply(e edit) error {
+	failed, forms, creates := failures{edit: e, excused: c.IfNotExists}, c.forms, c.verb == createUser
+	for _, given := range c.Users {
+		id, u := e.find(given.AccountName)
+		form := guessForm(given.Auth1)
+		if given.Auth1 != nil && len(forms) > 0 {
+			form, forms = forms[0], forms[1:]
+		}
+		if err := cmp.Or(c.authorize(e, id, given.Auth1 != nil && !form.namesPlugin), c.checkOptions(given)); err != nil {
+			return err
+		}
+		switch {
+		case creates && u != nil:
+			failed.taken(id)
+			continue
+		case creates:
+			if err := checkLength(id); err != nil {
+				return err
+			}
+			// A new account without a password has an empty one, and the default plugin may go unnamed.
+			u, form = newUser(id), credentialForm{hasPassword: true}
+			e.PutUser(u)
+		case u == nil && c.verb == setPassword:
+			return mysql.NewSQLError(erPasswordNoMatch, "42000", "Can't find any matching row in the user table")
+		case u == nil:
+			failed.missing(id)
+			continue
+		}
+		if err := setCredential(u, given.Auth1, form); err != nil {
+			return err
+		}
+		c.setOptions(u)
 	}
-	return nil
+	return failed.err(string(c.verb))
+}
+
+// authorize lets users change their own password, and nothing else.
+func (c userChange) authorize(e edit, id key, givesOnlyPassword bool) error {
+	own := id == keyOfClient(e.ctx.Client())
+	hasOptions := c.setsLock || c.setsTLS || c.PasswordOptions != nil || c.AccountLimits != nil || c.Attribute != ""
+	switch denied := e.need(sql.PrivilegeType_Update); {
+	case c.verb == createUser:
+		return e.need(sql.PrivilegeType_Insert)
+	case denied == nil, own && id.User != "" && givesOnlyPassword && !hasOptions:
+		return nil
+	case own && id.User == "":
+		return mysql.NewSQLError(erPasswordAnonymous, "42000", "You are using MySQL as an anonymous user and anonymous users are not allowed to change passwords")
+	case c.verb == setPassword:
+		return errDatabaseDenied(e.ctx, e.accounts.db.Name())
+	default:
+		return denied
+	}
 }
 
 // checkOptions refuses the restrictions that nothing would enforce.
-func checkOptions(n *plan.CreateUser) error {
-	anySet := func(values ...*int64) bool {
-		return slices.ContainsFunc(values, func(value *int64) bool { return value != nil && *value != 0 })
+func (c userChange) checkOptions(given ast.AccountWithAuth) error {
+	anySet := func(values ...*ast.SQLVal) bool {
+		return slices.ContainsFunc(values, func(value *ast.SQLVal) bool { return value != nil && strings.Trim(string(value.Val), "0") != "" })
 	}
-	switch tls, use, password := n.TLSOptions, n.AccountLimits, n.PasswordOptions; {
-	case len(n.DefaultRoles) > 0:
+	switch tls, use, password := c.TLSOptions, c.AccountLimits, c.PasswordOptions; {
+	case given.Auth2 != nil || given.AuthInitial != nil:
+		return sql.ErrUnsupportedFeature.New("multi-factor authentication")
+	case given.Auth1 != nil && given.Auth1.RandomPassword:
+		return sql.ErrUnsupportedFeature.New("RANDOM PASSWORD")
+	case len(c.DefaultRoles) > 0:
 		return sql.ErrUnsupportedFeature.New("DEFAULT ROLE; every role that is granted is active")
 	case tls != nil && (tls.X509 || tls.Cipher+tls.Issuer+tls.Subject != ""):
 		return sql.ErrUnsupportedFeature.New("REQUIRE other than SSL or NONE")
 	case use != nil && anySet(use.MaxQueriesPerHour, use.MaxUpdatesPerHour, use.MaxConnectionsPerHour, use.MaxUserConnections):
 		return sql.ErrUnsupportedFeature.New("resource limits for an account")
 	case password != nil && anySet(password.ExpirationTime, password.History, password.ReuseInterval, password.FailedAttempts, password.LockTime):
-		return sql.ErrUnsupportedFeature.New("password expiry, history and failed-login tracking")
+		return sql.ErrUnsupportedFeature.New("password lifetimes, history and failed-login tracking")
 	}
 	return nil
 }
 
-func setPassword(u *mysql_db.User, given plan.Authentication) error {
-	if given == nil {
-		return nil
+func (c userChange) setOptions(u *mysql_db.User) {
+	if c.setsLock || c.verb == createUser {
+		u.Locked = c.Locked
 	}
-	format := map[string]*regexp.Regexp{native: nativeHash, sha2: sha2Hash}[given.Plugin()]
-	if format == nil {
-		return mysql.NewSQLError(1524, mysql.SSUnknownSQLState, "Plugin '%s' is not loaded", given.Plugin())
+	if c.TLSOptions != nil && c.TLSOptions.SSL {
+		u.SslType = requireSSL
+	} else if c.setsTLS {
+		u.SslType = ""
 	}
-	hash, err := given.AuthString()
-	if err != nil {
+	if c.expires {
+		setExpired(u, true)
+	}
+}
+
+// dropAccounts is DROP USER or DROP ROLE.
+type dropAccounts struct {
+	names           []ast.AccountName
+	ifExists, roles bool
+}
+
+func (d dropAccounts) apply(e edit) error {
+	operation, denied := "DROP USER", e.need(sql.PrivilegeType_Delete)
+	if d.roles {
+		operation = "DROP ROLE"
+		if err := e.need(sql.PrivilegeType_Delete, sql.PrivilegeType_DropRole); err != nil {
+			return err
+		}
+	} else if denied != nil {
+		return denied
+	}
+	failed := failures{edit: e, excused: d.ifExists}
+	for _, name := range d.names {
+		switch id, u := e.find(name); {
+		case u == nil:
+			failed.missing(id)
+		case denied != nil && !u.Locked:
+			// DROP ROLE reaches only the accounts that nobody can log in to.
+			return denied
+		default:
+			remove(e.Editor, id)
+		}
+	}
+	return failed.err(operation)
+}
+
+func remove(editor *mysql_db.Editor, id key) {
+	editor.RemoveUser(id)
+	editor.RemoveRoleEdgesFromKey(mysql_db.RoleEdgesFromKey{FromHost: id.Host, FromUser: id.User})
+	editor.RemoveRoleEdgesToKey(mysql_db.RoleEdgesToKey{ToHost: id.Host, ToUser: id.User})
+}
+
+type renameUsers struct {
+	*ast.RenameUser
+}
+
+func (r renameUsers) apply(e edit) error {
+	if err := e.need(sql.PrivilegeType_Update); err != nil {
 		return err
 	}
-	if hash != "" && !format.MatchString(hash) {
-		return errPasswordFormat
-	}
-	u.Plugin, u.AuthString, u.PasswordLastChanged = given.Plugin(), hash, time.Now().UTC()
-	return nil
-}
-
-func sslType(options *plan.TLSOptions) string {
-	if options != nil && options.SSL {
-		return requireSSL
-	}
-	return ""
-}
-
-// createUser takes the place of the stock one, which drops ACCOUNT LOCK.
-func (a *Accounts) createUser(ctx *sql.Context, n *plan.CreateUser) error {
-	if err := checkOptions(n); err != nil {
-		return err
-	}
-	return a.edit(ctx, func(editor *mysql_db.Editor) error {
-		for _, given := range n.Users {
-			key := keyOfName(given.UserName)
-			if _, exists := editor.GetUser(key); exists && n.IfNotExists {
-				continue
-			} else if exists {
-				return sql.ErrUserCreationFailure.New(given.String("'"))
-			}
-			u := &mysql_db.User{
-				User: key.User, Host: key.Host, PrivilegeSet: mysql_db.NewPrivilegeSet(), Plugin: native,
-				PasswordLastChanged: time.Now().UTC(), Locked: n.Locked, SslType: sslType(n.TLSOptions),
-			}
-			if err := cmp.Or(checkName(given.UserName), setPassword(u, given.Auth1)); err != nil {
-				return err
-			}
-			editor.PutUser(u)
+	failed := failures{edit: e}
+	for _, names := range r.Accounts {
+		from, to := e.accounts.named(e.ctx, names.From), folded(e.accounts.named(e.ctx, names.To))
+		if err := checkLength(to); err != nil {
+			return err
 		}
-		return nil
-	})
+		if !move(e.Editor, from, to) {
+			failed.missing(from)
+		}
+	}
+	return failed.err("RENAME USER")
 }
 
-// renameUser moves accounts, with their grants and roles. go-mysql-server only parses it.
-func (a *Accounts) renameUser(ctx *sql.Context, n *plan.RenameUser) error {
-	const erCannotUser = 1396
-	return a.edit(ctx, func(editor *mysql_db.Editor) error {
-		for i, name := range n.OldName {
-			from, to := keyOfName(name), keyOfName(n.NewName[i])
-			old, exists := editor.GetUser(from)
-			if _, taken := editor.GetUser(to); taken || !exists {
-				return mysql.NewSQLError(erCannotUser, mysql.SSUnknownSQLState, "Operation RENAME USER failed for %s", name.String("'"))
-			}
-			if err := checkName(n.NewName[i]); err != nil {
-				return err
-			}
-			renamed := *old
-			renamed.User, renamed.Host = to.User, to.Host
-			editor.RemoveUser(from)
-			editor.PutUser(&renamed)
-			renameInRoles(editor, from, to)
+// move renames an account, with its grants and roles, if it exists and the new name is free.
+func move(editor *mysql_db.Editor, from, to key) (moved bool) {
+	old, exists := editor.GetUser(from)
+	if _, taken := editor.GetUser(to); taken || !exists {
+		return false
+	}
+	var edges []mysql_db.RoleEdge
+	editor.VisitRoleEdges(func(edge *mysql_db.RoleEdge) { edges = append(edges, *edge) })
+	remove(editor, from)
+	renamed := *old
+	renamed.User, renamed.Host = to.User, to.Host
+	editor.PutUser(&renamed)
+	rename := func(id key) key {
+		if id == from {
+			return to
 		}
-		return nil
-	})
+		return id
+	}
+	for _, edge := range edges {
+		if roleOf(edge) == from || granteeOf(edge) == from {
+			putEdge(editor, rename(roleOf(edge)), rename(granteeOf(edge)), edge.WithAdminOption)
+		}
+	}
+	return true
 }

@@ -20,7 +20,7 @@ import (
 // NewAnalyzer returns go-mysql-server's analyzer with every correction in place.
 func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	overrides := sql.EngineOverrides{
-		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{access.ViewParser{Parser: limit.Parser{}}}}},
+		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{access.Parser{Parser: limit.Parser{}}}}},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 
 		CostedIndexScanExpressionFilter: indexConditions{ctx: sql.NewEmptyContext()},

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
@@ -20,6 +21,7 @@ var sessionLog = logrus.New()
 // Session holds a connection's transaction.
 type Session struct {
 	*sql.BaseSession
+	peer       *access.Client
 	catalog    *catalog.Catalog
 	txn        *kv.Txn
 	savepoints []savepoint
