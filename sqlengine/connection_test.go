@@ -56,7 +56,7 @@ func TestMaxConnections(t *testing.T) {
 	setGlobal(t, root, "max_connections", 2)
 	clients := func(n int) {
 		eventually(t, func() bool {
-			return root.Text("SELECT COUNT(*) FROM information_schema.processlist WHERE host LIKE '127%'") == fmt.Sprint(n)
+			return root.Text("SELECT COUNT(*) FROM information_schema.processlist WHERE host LIKE 'localhost:%'") == fmt.Sprint(n)
 		})
 	}
 	first, second := testdb.Dial(t, engine, "ann"), testdb.Dial(t, engine, "ann")
@@ -85,7 +85,7 @@ func TestSlowClientsAreDropped(t *testing.T) {
 
 	silent.requireClosed()
 	eventually(t, func() bool {
-		return root.Text("SELECT COUNT(*) FROM information_schema.processlist WHERE host LIKE '127%'") == "1"
+		return root.Text("SELECT COUNT(*) FROM information_schema.processlist WHERE host LIKE 'localhost:%'") == "1"
 	})
 	require.Error(t, idle.PingContext(t.Context()))
 	busy.Exec("DELETE FROM n WHERE i = 1")

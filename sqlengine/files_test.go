@@ -98,7 +98,7 @@ func TestLocalFileThatIsCutShortLoadsNothing(t *testing.T) {
 		}
 		require.NoError(t, c.Close())
 		eventually(t, func() bool {
-			return root.Text("SELECT COUNT(*) FROM information_schema.processlist WHERE host LIKE '127%'") == "0"
+			return root.Text("SELECT COUNT(*) FROM information_schema.processlist WHERE host LIKE 'localhost:%'") == "0"
 		})
 	}
 	require.Equal(t, "301", root.Text("SELECT COUNT(*) FROM t"))

@@ -105,6 +105,6 @@ func TestDeleteNeverTakesAnAliasForTheTableOfThatName(t *testing.T) {
 	s.Exec("CREATE TABLE u (id INT PRIMARY KEY)")
 	s.Exec("INSERT INTO t VALUES (1)")
 	s.Exec("INSERT INTO u VALUES (1)")
-	require.Contains(t, s.Fails("DELETE u FROM t u NATURAL JOIN u t"), "Error 1288")
-	require.Equal(t, "1", s.Text("SELECT COUNT(*) FROM u"))
+	s.Exec("DELETE u FROM t u NATURAL JOIN u t")
+	require.Equal(t, "0 1", s.Text("SELECT (SELECT COUNT(*) FROM t), COUNT(*) FROM u"))
 }
