@@ -35,6 +35,7 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	around(a, "pruneTables", keepSelected)
 	before(a, "validateDeleteFrom", deleteFromNamed)
 	around(a, "processTruncate", truncateOnlyPlainDeletes)
+	before(a, "modifyUpdateExprsForJoin", spareJoinedTables)
 	around(a, "modifyUpdateExprsForJoin", updateAssigned)
 	before(a, "assignRoutines", correctIns)
 	before(a, "assignExecIndexes", correctInSubqueries)

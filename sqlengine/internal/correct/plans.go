@@ -41,8 +41,6 @@ func correctPlans(a *analyzer.Analyzer) {
 	around(a, "replaceIdxSort", sortOneTableByIndex)
 	before(a, "applyHashIn", correctPages)
 	before(a, "applyHashIn", hashLoops)
-	before(a, "modifyUpdateExprsForJoin", spareJoinedTables)
-	around(a, "modifyUpdateExprsForJoin", nameUpdatedTable)
 	around(a, "assignExecIndexes", keepInsertSource)
 }
 

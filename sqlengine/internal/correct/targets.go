@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
@@ -56,49 +55,30 @@ func truncateOnlyPlainDeletes(stock rule) rule {
 	}
 }
 
-// updateAssigned corrects the targets of an UPDATE. The binder adds the ON UPDATE and generated columns
-// of every table in the join, and the stock rule takes the last table that has a target's name.
+// updateAssigned corrects the targets of an UPDATE whose plan has a join. The stock rule takes the last table that has a target's name.
+// It also marks the join of a subquery as one, or else the triggers that fire would be those of the plan's last table.
 func updateAssigned(stock rule) rule {
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if !is[*plan.Update](n) || !is[*plan.UpdateSource](n.Children()[0]) {
-			return stock(ctx, n)
+		n, same, err := stock(ctx, n)
+		if same == transform.SameTree || err != nil {
+			return n, same, err
 		}
-		source := *n.Children()[0].(*plan.UpdateSource)
-		written, assigned := source.UpdateExprs.ExplicitUpdateExprs(), map[string]sql.TableId{}
-		for _, assignment := range written {
-			if column := assignedBy(assignment); column != nil {
-				assigned[strings.ToLower(column.Table())] = column.TableId()
-			}
-		}
-		derived := slices.DeleteFunc(slices.Clone(source.UpdateExprs.DerivedUpdateExprs()), func(assignment sql.Expression) bool {
-			_, isTarget := assigned[strings.ToLower(assignedBy(assignment).Table())]
-			return !isTarget && n.(*plan.Update).IsJoin
-		})
-		source.UpdateExprs = plan.NewUpdateExprs(slices.Concat(written, derived), len(written))
-		n, err := n.WithChildren(ctx, &source)
-		if err == nil {
-			n, _, err = stock(ctx, n)
-		}
-		if err != nil {
-			return nil, transform.SameTree, err
-		}
-		if join, ok := n.Children()[0].(*plan.UpdateJoin); ok {
-			for _, table := range tablesIn(source.Child) {
-				name := strings.ToLower(table.Name())
-				if id, isTarget := assigned[name]; isTarget && id == table.Id() {
-					if join.UpdateTargets[name] = storedUnder(table); join.UpdateTargets[name] == nil {
-						return nil, transform.SameTree, plan.ErrUpdateNotSupported.New()
-					}
+		update := n.(*plan.Update)
+		join := update.Child.(*plan.UpdateJoin)
+		source := join.Child.(*plan.UpdateSource)
+		update.IsJoin = true
+		for _, table := range tablesIn(source.Child) {
+			name := strings.ToLower(table.Name())
+			if slices.ContainsFunc(source.UpdateExprs.ExplicitUpdateExprs(), func(set sql.Expression) bool {
+				return assignedField(set).TableId() == table.Id() && strings.EqualFold(assignedField(set).Table(), name)
+			}) {
+				if join.UpdateTargets[name] = storedUnder(table); join.UpdateTargets[name] == nil {
+					return nil, transform.SameTree, plan.ErrUpdateNotSupported.New()
 				}
 			}
 		}
-		return n, transform.NewTree, nil
+		return update, transform.NewTree, nil
 	}
-}
-
-func assignedBy(assignment sql.Expression) *expression.GetField {
-	column, _ := assignment.Children()[0].(*expression.GetField)
-	return column
 }
 
 // storedUnder returns the table that an alias or an index reads, or nil for a derived table.

@@ -93,15 +93,9 @@ func (b builder) stampJoined(ctx *sql.Context, n *plan.UpdateSource, row sql.Row
 }
 
 // storedColumns returns the columns of a join's tables as those define them, which a projection does not.
-func storedColumns(ctx *sql.Context, n sql.Node) (columns sql.Schema) {
-	if is[*plan.SubqueryAlias](n) {
-		return nil
-	}
-	if is[*plan.TableAlias](n) || len(n.Children()) == 0 {
-		return n.Schema(ctx)
-	}
-	for _, child := range n.Children() {
-		columns = append(columns, storedColumns(ctx, child)...)
+func storedColumns(ctx *sql.Context, join sql.Node) (columns sql.Schema) {
+	for _, table := range tablesIn(join) {
+		columns = append(columns, table.Schema(ctx)...)
 	}
 	return columns
 }

@@ -6,23 +6,10 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
 // The planner may turn the subquery of an UPDATE of one table into a join. Such a join has only that
-// table's columns, and gives each of its rows once. The stock engine treats it half as an UPDATE of
-// several tables, and half as one of whichever table the plan names last.
-
-// nameUpdatedTable marks the UPDATE as a join, so that the triggers that fire are those of its own table.
-func nameUpdatedTable(stock rule) rule {
-	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		n, same, err := stock(ctx, n)
-		if update, ok := n.(*plan.Update); ok && same == transform.NewTree {
-			update.IsJoin = true
-		}
-		return n, same, err
-	}
-}
+// table's columns, and gives each of its rows once.
 
 // JoinsTables reports whether an UPDATE's join was written as one, and is not a subquery's.
 func JoinsTables(ctx *sql.Context, n *plan.UpdateJoin) bool {
