@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"math/rand/v2"
 	"runtime/debug"
 	"strconv"
@@ -194,8 +193,7 @@ func TestNothingIsLostOrTornByAFaultAtAnyStep(t *testing.T) {
 	if testing.Short() {
 		stride = 21
 	}
-	defer slog.SetDefault(slog.Default())
-	slog.SetDefault(slog.New(slog.DiscardHandler))
+	discardLog(t)
 	steps, _, err := fault(-1, false)
 	require.NoError(t, err)
 	require.Less(t, steps, int64(points), "some steps would never fail")
@@ -258,8 +256,7 @@ func TestCommitsShareASyncAndAreNotSeenBeforeIt(t *testing.T) {
 }
 
 func TestTablesThatCannotBeWrittenHaltTheStore(t *testing.T) {
-	defer slog.SetDefault(slog.Default())
-	slog.SetDefault(slog.New(slog.DiscardHandler))
+	discardLog(t)
 	volume := disk.On(errorfs.Wrap(vfs.NewMem(), errorfs.ErrInjected.If(errorfs.PathMatch("data/*.sst"))))
 	halted, halt := context.WithTimeout(t.Context(), time.Minute)
 	volume.MemTableBytes, volume.Halt = 32<<10, func() { halt(); select {} }
@@ -272,4 +269,28 @@ func TestTablesThatCannotBeWrittenHaltTheStore(t *testing.T) {
 	}()
 	<-halted.Done()
 	require.ErrorIs(t, halted.Err(), context.Canceled)
+}
+
+func TestRecoverySurvivesAPowerLossAtAnyStep(t *testing.T) {
+	discardLog(t)
+	clean, killed, _ := stops(t, endings["flushes"])
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, im := range []image{clean, killed, killed.without(witnessName)} {
+		var mu sync.Mutex
+		var crashes []*vfs.MemFS
+		files := im.mount(t).CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 100, RNG: rng})
+		store := mustOpen(t, errorfs.Wrap(files, errorfs.InjectorFunc(func(op errorfs.Op) error {
+			mu.Lock()
+			defer mu.Unlock()
+			if op.Kind.ReadOrWrite() == errorfs.OpIsWrite {
+				crashes = append(crashes, files.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 50 * rng.IntN(3), RNG: rng}))
+			}
+			return nil
+		})))
+		require.NoError(t, store.Close())
+		require.NotEmpty(t, crashes)
+		for step, crash := range crashes {
+			require.False(t, isRefused(t, imageOf(t, crash), 30, fmt.Sprint("step ", step)), step)
+		}
+	}
 }

@@ -2,6 +2,7 @@ package kv
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 )
 
@@ -26,6 +27,8 @@ type engine interface {
 	load() bulk
 	// discard clears a span that nobody reads, so that it can be used again.
 	discard(Span) error
+	// verify reads all that is stored, and fails if any of it is damaged.
+	verify(context.Context) error
 	close() error
 }
 

@@ -35,6 +35,10 @@ var (
 	ErrInDoubt = cluster.ErrInDoubt
 )
 
+// ErrDamaged means that a file of a data directory is damaged or missing. Its message names the file and
+// says what to do. [Open] returns it without changing the directory, and so may any read.
+var ErrDamaged = errors.New("the store is damaged")
+
 var errEmptyValue = errors.New("kv: empty value")
 
 // Errors from [Open]. The store's contents are as they were.

@@ -3,8 +3,8 @@ package kv
 import (
 	"errors"
 	"io/fs"
+	"log/slog"
 	"slices"
-	"strings"
 	"syscall"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -76,20 +76,11 @@ func openOn(volume disk.Volume, o Options) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts := pebbleOptions(volume)
-	guard := &logGuard{FS: files, logger: opts.Logger}
-	opts.Lock, opts.FS, opts.ReadOnly = lock, guard, o.ReadOnly
-	if exists && o.Check != nil {
-		if err := checkReadOnly(dir, opts.Clone(), o.Check); err != nil {
-			return nil, errors.Join(err, lock.Close())
-		}
-	}
-	db, err := pebble.Open(dir, opts)
+	e, err := openPebble(volume, o, lock)
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
-	guard.armed.Store(true)
-	store := newStore(&pebbleEngine{db: db, lock: lock, opts: opts, dir: dir})
+	store := newStore(e)
 	if o.ReadOnly {
 		return store, nil
 	}
@@ -97,6 +88,50 @@ func openOn(volume disk.Volume, o Options) (*Store, error) {
 		return nil, errors.Join(err, store.Close())
 	}
 	return store, nil
+}
+
+// openPebble writes nothing to a store until it has been opened read-only, and found to be whole.
+func openPebble(volume disk.Volume, o Options, lock *pebble.Lock) (*pebbleEngine, error) {
+	names, err := volume.List(o.Dir)
+	if err != nil {
+		return nil, err
+	}
+	opts := pebbleOptions(volume)
+	guard := &logGuard{FS: footerGuard{volume.FS}, logger: opts.Logger}
+	e := &pebbleEngine{lock: lock, opts: opts, dir: o.Dir, inMemory: o.InMemory, witness: &witness{FS: guard}}
+	e.logs = &logRecycler{FS: e.witness}
+	opts.Lock, opts.FS, opts.ReadOnly, opts.EventListener.WALCreated = lock, e.logs, o.ReadOnly, e.witness.logCreated
+	exists, salvage := hasMarker(names, manifestMarker), slices.Contains(names, salvageName)
+	if salvage {
+		slog.Warn("opening what is left of the data directory, which may lack commits; run tqdb check", "because", volume.PathJoin(o.Dir, salvageName))
+		opts.FS = salvager{opts.FS}
+	} else if exists {
+		err = inspectFiles(opts, o.Dir, names)
+	}
+	if err == nil && exists {
+		err = checkReadOnly(o.Dir, opts.Clone(), o.Check)
+	}
+	if err == nil {
+		e.db, err = pebble.Open(o.Dir, opts)
+	}
+	if err != nil || o.ReadOnly {
+		return e, err
+	}
+	guard.armed.Store(true)
+	// Pebble begins no MANIFEST if it has found no log, and the old one would go on naming a log that is gone.
+	if !slices.ContainsFunc(e.witness.synced(), func(p syncedPrefix) bool { return manifestFiles.number(p.name) > 0 }) {
+		_, err = e.flush()
+	}
+	if err == nil && salvage {
+		err = volume.Remove(volume.PathJoin(o.Dir, salvageName))
+	}
+	if err == nil {
+		err = e.witness.start(o.Dir)
+	}
+	if err != nil {
+		return nil, errors.Join(err, e.db.Close(), e.witness.close())
+	}
+	return e, nil
 }
 
 // prepareDir reports whether dir holds a store, and otherwise makes it ready for one.
@@ -108,8 +143,12 @@ func prepareDir(files vfs.FS, dir string) (exists bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "marker.manifest.") }) {
+	if hasMarker(names, manifestMarker) {
 		return true, nil
+	}
+	if manifest := manifestFiles.newest(names); manifest > 0 && hasMarker(names, formatMarker) {
+		return false, damage("the file "+manifestMarker+"* is missing",
+			"copy the directory, and create an empty file "+manifestMarker+"000001."+manifestFiles.name(manifest)+" in its place")
 	}
 	// A mount point, or a first start that was cut short, leaves only these.
 	harmless := []string{"lost+found", "LOCK", "MANIFEST-000001"}
@@ -124,11 +163,15 @@ func createDir(files vfs.FS, dir string) error {
 	if err := files.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	parent, err := files.OpenDir(files.PathJoin(dir, ".."))
+	return syncDir(files, files.PathJoin(dir, ".."))
+}
+
+func syncDir(files vfs.FS, dir string) error {
+	file, err := files.OpenDir(dir)
 	if err != nil {
 		return err
 	}
-	return errors.Join(parent.Sync(), parent.Close())
+	return errors.Join(file.Sync(), file.Close())
 }
 
 func lockDir(files vfs.FS, dir string) (*pebble.Lock, error) {
@@ -145,10 +188,17 @@ func checkReadOnly(dir string, opts *pebble.Options, check func(*Txn) error) err
 	opts.ReadOnly = true
 	db, err := pebble.Open(dir, opts)
 	if err != nil {
-		return err
+		return explainOpen(err)
 	}
 	store := newStore(&pebbleEngine{db: db, opts: opts})
-	err = store.inspect(check)
+	// A start reads the marks of loads.
+	err = store.inspect(func(txn *Txn) error {
+		_, err := txn.markedSpans(Prefix(loadMarks))
+		return err
+	})
+	if err == nil {
+		err = store.inspect(check)
+	}
 	store.latest.release()
 	return errors.Join(err, db.Close())
 }

@@ -2,10 +2,12 @@ package kv
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -35,10 +37,15 @@ func pebbleOptions(volume disk.Volume) *pebble.Options {
 }
 
 type pebbleEngine struct {
-	db   *pebble.DB
-	lock *pebble.Lock
-	opts *pebble.Options
-	dir  string
+	db       *pebble.DB
+	lock     *pebble.Lock
+	opts     *pebble.Options
+	dir      string
+	inMemory bool
+	witness  *witness
+	logs     *logRecycler
+	// committing keeps the log to one record that is not yet synced. An inspection relies on that.
+	committing sync.Mutex
 	// lastLoad numbers the tables in loadDir.
 	lastLoad atomic.Uint64
 	// passed counts the outdated entries that scans have stepped over since flushed, a Unix time in milliseconds.
@@ -87,6 +94,8 @@ func (e *pebbleEngine) commit(writes []write, dead []Span) (err error) {
 			return err
 		}
 	}
+	e.committing.Lock()
+	defer e.committing.Unlock()
 	if err := batch.Commit(pebble.Sync); err != nil {
 		return err
 	}
@@ -112,8 +121,22 @@ func (e *pebbleEngine) isCluttered() bool {
 	return true
 }
 
-func (e *pebbleEngine) close() error {
-	return errors.Join(e.db.Close(), e.lock.Close())
+// flush moves every commit to a table and removes the logs. It reports false, and does
+// nothing, if there is no room for the table: a flush that keeps failing stops the process.
+func (e *pebbleEngine) flush() (bool, error) {
+	defer e.haltOnPanic()
+	if usage, known := e.diskUsage(); known && usage.AvailBytes < 1<<20+e.db.Metrics().WAL.Size {
+		return false, nil
+	}
+	return true, e.logs.retire(e.dir, e.db.Flush)
+}
+
+// close leaves no commit in a log, so that the loss of one loses nothing.
+func (e *pebbleEngine) close() (err error) {
+	if !e.opts.ReadOnly && !e.inMemory && e.db.Metrics().WAL.BytesIn > 0 {
+		_, err = e.flush()
+	}
+	return errors.Join(err, e.db.Close(), e.witness.close(), e.lock.Close())
 }
 
 type pebbleSnapshot struct {
@@ -129,7 +152,7 @@ func (s pebbleSnapshot) get(key []byte) ([]byte, error) {
 		return nil, nil
 	}
 	if err != nil {
-		return nil, err
+		return nil, explainRead(err)
 	}
 	value = bytes.Clone(value)
 	return value, closer.Close()
@@ -191,7 +214,7 @@ func (c *pebbleCursor) step() bool {
 func (c *pebbleCursor) close() error {
 	stats := c.iter.Stats()
 	c.engine.passed.Add(int64(stats.ForwardStepCount[pebble.InternalIterCall] - stats.ForwardStepCount[pebble.InterfaceCall]))
-	return errors.Join(c.err, c.iter.Close())
+	return explainRead(cmp.Or(c.err, c.iter.Close()))
 }
 
 type pebbleLogger struct {

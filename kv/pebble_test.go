@@ -33,3 +33,13 @@ func TestScansThatPassManyOldVersionsCauseAFlush(t *testing.T) {
 	write()
 	require.Eventually(t, func() bool { return scan(1) < 10 }, time.Minute, time.Millisecond)
 }
+
+// awaitIdle returns once Pebble has no flush, compaction or removal under way.
+func awaitIdle(t *testing.T, store *Store) {
+	db := store.engine.(*pebbleEngine).db
+	require.Eventually(t, func() bool {
+		m := db.Metrics()
+		return m.Table.InitialStatsCollectionComplete && m.Table.PendingStatsCollectionCount+m.Flush.NumInProgress+m.Compact.NumInProgress == 0
+	}, time.Minute, time.Millisecond)
+	db.TestOnlyWaitForCleaning()
+}

@@ -1,7 +1,6 @@
 package kv
 
 import (
-	"strings"
 	"sync/atomic"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -37,7 +36,7 @@ func (g *logGuard) ReuseForWrite(old, name string, category vfs.DiskWriteCategor
 }
 
 func (g *logGuard) guard(name string, file vfs.File, err error) (vfs.File, error) {
-	if !strings.HasSuffix(name, ".log") {
+	if logFiles.number(g.PathBase(name)) == 0 {
 		return file, err
 	}
 	if g.check(err) != nil {

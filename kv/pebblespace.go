@@ -3,18 +3,26 @@ package kv
 import (
 	"fmt"
 	"slices"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
 )
 
 // reserveBytes is the free space that commits leave alone, or half of a smaller disk.
 // Pebble cannot survive a full one: it needs room to log, flush and compact.
 const reserveBytes = 256 << 20
 
+// diskUsage reports false for a file system that does not tell.
+func (e *pebbleEngine) diskUsage() (usage vfs.DiskUsage, known bool) {
+	usage, err := e.opts.FS.GetDiskUsage(e.dir)
+	return usage, err == nil && usage.TotalBytes > 0
+}
+
 // requireRoom fails if writing so much would eat into the reserve. A change that only
 // deletes may use most of it, since that is the way out.
 func (e *pebbleEngine) requireRoom(bytes int, frees bool) error {
-	usage, err := e.opts.FS.GetDiskUsage(e.dir)
-	if err != nil || usage.TotalBytes == 0 {
-		return nil //nolint:nilerr // Not every file system tells.
+	usage, known := e.diskUsage()
+	if !known {
+		return nil
 	}
 	reserve := min(reserveBytes, usage.TotalBytes/2)
 	if frees {

@@ -83,6 +83,10 @@ func (s *Store) Close() error {
 	return s.engine.close()
 }
 
+// Verify checks every file of a data directory against its checksums, including the parts that
+// no scan reads. It holds up no transaction.
+func (s *Store) Verify(ctx context.Context) error { return s.engine.verify(ctx) }
+
 // Writable returns nil, or else why the store takes no writes: an error that is [ErrReadOnly].
 // Such a store may be following another's commits.
 func (s *Store) Writable() error { return s.engine.refusal() }

@@ -88,6 +88,9 @@ func (*tikvEngine) limits() limits { return tikvLimits }
 
 func (*tikvEngine) admit([]write, []Span) error { return nil }
 
+// verify has nothing to do: the stores look after their own files.
+func (*tikvEngine) verify(context.Context) error { return nil }
+
 func (e *tikvEngine) commit(writes []write, dead []Span) error {
 	pairs := make([]cluster.Pair, 0, len(writes)+len(dead)+2)
 	for _, w := range writes {
