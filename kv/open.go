@@ -87,6 +87,7 @@ func openOn(volume disk.Volume, o Options) (*Store, error) {
 	if err := errors.Join(files.RemoveAll(files.PathJoin(dir, loadDir)), store.clearMarked(Prefix(loadMarks))); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
+	store.every(reclaimInterval, "reclaim space", e.reclaimer.tick)
 	return store, nil
 }
 
@@ -98,8 +99,8 @@ func openPebble(volume disk.Volume, o Options, lock *pebble.Lock) (*pebbleEngine
 	}
 	opts := pebbleOptions(volume)
 	guard := &logGuard{FS: footerGuard{volume.FS}, logger: opts.Logger}
-	e := &pebbleEngine{lock: lock, opts: opts, dir: o.Dir, inMemory: o.InMemory, witness: &witness{FS: guard}}
-	e.logs = &logRecycler{FS: e.witness}
+	e := &pebbleEngine{lock: lock, opts: opts, dir: o.Dir, inMemory: o.InMemory, witness: &witness{FS: guard}, garbage: newGarbage()}
+	e.logs, e.reclaimer = &logRecycler{FS: e.witness}, &reclaimer{pebbleEngine: e}
 	opts.Lock, opts.FS, opts.ReadOnly, opts.EventListener.WALCreated = lock, e.logs, o.ReadOnly, e.witness.logCreated
 	exists, salvage := hasMarker(names, manifestMarker), slices.Contains(names, salvageName)
 	if salvage {
@@ -190,7 +191,7 @@ func checkReadOnly(dir string, opts *pebble.Options, check func(*Txn) error) err
 	if err != nil {
 		return explainOpen(err)
 	}
-	store := newStore(&pebbleEngine{db: db, opts: opts})
+	store := newStore(&pebbleEngine{db: db, opts: opts, garbage: newGarbage()})
 	// A start reads the marks of loads.
 	err = store.inspect(func(txn *Txn) error {
 		_, err := txn.markedSpans(Prefix(loadMarks))

@@ -3,6 +3,7 @@ package kv
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -28,6 +29,8 @@ func pebbleOptions(volume disk.Volume) *pebble.Options {
 		MemTableSize:                volume.MemTableBytes,
 		MemTableStopWritesThreshold: 4,
 		L0StopWritesThreshold:       64,
+		// This frees a dead span even while a snapshot from before its keys holds up the reclaimer.
+		FlushDelayDeleteRange: 5 * time.Second,
 		// Raising this is a one-way change to users' directories.
 		FormatMajorVersion: pebble.FormatWALSyncChunks,
 	}
@@ -37,13 +40,17 @@ func pebbleOptions(volume disk.Volume) *pebble.Options {
 }
 
 type pebbleEngine struct {
-	db       *pebble.DB
-	lock     *pebble.Lock
-	opts     *pebble.Options
-	dir      string
-	inMemory bool
-	witness  *witness
-	logs     *logRecycler
+	db        *pebble.DB
+	lock      *pebble.Lock
+	opts      *pebble.Options
+	dir       string
+	inMemory  bool
+	witness   *witness
+	logs      *logRecycler
+	garbage   *garbage
+	reclaimer *reclaimer
+	// refused is set when a write finds no room.
+	refused atomic.Bool
 	// committing keeps the log to one record that is not yet synced. An inspection relies on that.
 	committing sync.Mutex
 	// lastLoad numbers the tables in loadDir.
@@ -52,7 +59,10 @@ type pebbleEngine struct {
 	passed, flushed atomic.Int64
 }
 
-func (e *pebbleEngine) snapshot() snapshot { return pebbleSnapshot{e.db.NewSnapshot(), e} }
+func (e *pebbleEngine) snapshot() snapshot {
+	commit := e.garbage.addReader()
+	return pebbleSnapshot{e.db.NewSnapshot(), e, commit}
+}
 
 func (*pebbleEngine) catchUp() (journalEntry, error) { return journalEntry{}, nil }
 
@@ -99,8 +109,8 @@ func (e *pebbleEngine) commit(writes []write, dead []Span) (err error) {
 	if err := batch.Commit(pebble.Sync); err != nil {
 		return err
 	}
-	// Files within a dead span are removed only once its tombstone has been flushed.
-	if (len(dead) > 0 && e.requireRoom(0, false) != nil) || e.isCluttered() {
+	e.garbage.addCommit(writes, dead)
+	if e.isCluttered() {
 		if _, err := e.db.AsyncFlush(); err != nil {
 			slog.Error("starting a flush", "error", err)
 		}
@@ -131,17 +141,22 @@ func (e *pebbleEngine) flush() (bool, error) {
 	return true, e.logs.retire(e.dir, e.db.Flush)
 }
 
-// close leaves no commit in a log, so that the loss of one loses nothing.
-func (e *pebbleEngine) close() (err error) {
-	if !e.opts.ReadOnly && !e.inMemory && e.db.Metrics().WAL.BytesIn > 0 {
-		_, err = e.flush()
+// close reclaims what space it soon can. It leaves no commit in a log, so that the loss of one loses nothing.
+func (e *pebbleEngine) close() error {
+	if !e.opts.ReadOnly && !e.inMemory {
+		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+		defer cancel()
+		if err := e.reclaimer.reclaim(ctx, e.garbage.lastCommit() != e.reclaimer.trimmed); err != nil {
+			slog.Warn("cannot reclaim space", "error", err)
+		}
 	}
-	return errors.Join(err, e.db.Close(), e.witness.close(), e.lock.Close())
+	return errors.Join(e.db.Close(), e.witness.close(), e.lock.Close())
 }
 
 type pebbleSnapshot struct {
 	pebble.Reader
 	engine *pebbleEngine
+	commit uint64
 }
 
 func (pebbleSnapshot) current() bool { return true }
@@ -171,7 +186,10 @@ func (s pebbleSnapshot) scan(spans []Span, direction Direction) (cursor, error) 
 	return &pebbleCursor{engine: s.engine, iter: iter, later: spans[1:], direction: direction}, nil
 }
 
-func (s pebbleSnapshot) close() error { return s.Close() }
+func (s pebbleSnapshot) close() error {
+	defer s.engine.garbage.removeReader(s.commit)
+	return s.Close()
+}
 
 type pebbleCursor struct {
 	engine *pebbleEngine

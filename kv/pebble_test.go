@@ -36,10 +36,7 @@ func TestScansThatPassManyOldVersionsCauseAFlush(t *testing.T) {
 
 // awaitIdle returns once Pebble has no flush, compaction or removal under way.
 func awaitIdle(t *testing.T, store *Store) {
-	db := store.engine.(*pebbleEngine).db
-	require.Eventually(t, func() bool {
-		m := db.Metrics()
-		return m.Table.InitialStatsCollectionComplete && m.Table.PendingStatsCollectionCount+m.Flush.NumInProgress+m.Compact.NumInProgress == 0
-	}, time.Minute, time.Millisecond)
-	db.TestOnlyWaitForCleaning()
+	engine := store.engine.(*pebbleEngine)
+	require.Eventually(t, engine.idle, time.Minute, time.Millisecond)
+	engine.db.TestOnlyWaitForCleaning()
 }

@@ -30,6 +30,7 @@ func (e *pebbleEngine) requireRoom(bytes int, frees bool) error {
 	}
 	// What is logged is written again as a table.
 	if needed := reserve + 2*uint64(bytes); usage.AvailBytes < needed {
+		e.refused.Store(true)
 		return fmt.Errorf("%w: %d MiB are free, and this write needs %d MiB to be", ErrDiskFull, usage.AvailBytes>>20, (needed+1<<20-1)>>20)
 	}
 	return nil
