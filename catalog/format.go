@@ -34,9 +34,15 @@ func readFormat(txn *kv.Txn) (int, error) {
 	return version, nil
 }
 
+// checkFormat also reads what a start cannot do without, so that a damaged store is refused before it is changed.
 func checkFormat(txn *kv.Txn) error {
-	_, err := readFormat(txn)
-	return err
+	if _, err := readFormat(txn); err != nil {
+		return err
+	}
+	if _, err := txn.Get(accountsKey); err != nil {
+		return err
+	}
+	return txn.Visit(kv.Prefix([]byte{temporarySpace}), func(_, _ []byte) error { return nil })
 }
 
 func requireFormat(txn *kv.Txn) error {
