@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
@@ -59,6 +61,45 @@ func TestAcknowledgedTransfersSurvivePowerLoss(t *testing.T) {
 	}
 	require.NotEmpty(t, promised)
 	bank.Verify(t, testdb.Connect(t, openOn(t, files)), promised)
+}
+
+// bytesIn returns the size of a data directory's files.
+func bytesIn(t *testing.T, files vfs.FS) (bytes int64) {
+	names, err := files.List(t.Name())
+	require.NoError(t, err)
+	for _, name := range names {
+		// The store may have removed it since.
+		if info, err := files.Stat(files.PathJoin(t.Name(), name)); err == nil {
+			bytes += info.Size()
+		}
+	}
+	return bytes
+}
+
+func TestSpaceComesBackOnAQuietServer(t *testing.T) {
+	const tableBytes = 1024 * 1024
+	for _, statement := range []string{
+		"DROP TABLE big.t", "DROP DATABASE big", "TRUNCATE big.t", "DELETE FROM big.t", "ALTER TABLE big.t DROP v", "DROP INDEX by_v ON big.t",
+	} {
+		t.Run(statement, func(t *testing.T) {
+			files := vfs.NewMem()
+			engine := openOn(t, files)
+			s, reader := testdb.Connect(t, engine), testdb.Connect(t, engine)
+			s.Exec("CREATE DATABASE big", "CREATE TABLE big.t (id INT AUTO_INCREMENT PRIMARY KEY, v VARBINARY(1024), KEY by_v (v))",
+				"CREATE TABLE n (a INT)", "INSERT INTO n VALUES (1), (2), (3), (4)", "INSERT INTO big.t (v) SELECT RANDOM_BYTES(1024) FROM n a, n b, n c, n d, n e")
+			require.Greater(t, bytesIn(t, files), int64(2*tableBytes))
+			reader.Exec("START TRANSACTION WITH CONSISTENT SNAPSHOT")
+			s.Exec(statement)
+			require.Equal(t, fmt.Sprint(tableBytes), reader.Text("SELECT SUM(LENGTH(v)) FROM big.t"))
+			reader.Exec("COMMIT")
+			most := int64(tableBytes / 4)
+			if strings.HasPrefix(statement, "DROP INDEX") {
+				most += tableBytes
+			}
+			require.Eventually(t, func() bool { return bytesIn(t, files) < most }, time.Minute, 10*time.Millisecond)
+			testdb.Check(t, s)
+		})
+	}
 }
 
 func TestNearlyFullDiskRefusesWritesAndServesReads(t *testing.T) {

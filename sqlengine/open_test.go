@@ -3,6 +3,7 @@ package sqlengine_test
 import (
 	"database/sql"
 	"io/fs"
+	"maps"
 	"net"
 	"os"
 	"path/filepath"
@@ -59,6 +60,55 @@ func TestRefusesOtherPeoplesDirectories(t *testing.T) {
 
 func TestRefusesNewerFormat(t *testing.T) {
 	requireRefused(t, storeWith(t, "\x00format", "999"), "newer tqdb in format 999")
+}
+
+func TestDamageToAnyFileGivesAllRowsOrAnError(t *testing.T) {
+	sound := t.TempDir()
+	for _, run := range [][]string{
+		{"CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY, v VARBINARY(99), KEY (v))", "CREATE TABLE n (a INT)", "INSERT INTO n VALUES (1), (2), (3), (4)"},
+		{"INSERT INTO t (v) SELECT RANDOM_BYTES(99) FROM n a, n b, n c", "CREATE USER ann", "CREATE PROCEDURE p() SELECT 1"},
+	} {
+		engine := testdb.Open(t, sqlengine.Config{DataDir: sound})
+		testdb.Connect(t, engine).Exec(run...)
+		require.NoError(t, engine.Close())
+	}
+	for path, whole := range contents(t, sound) {
+		const places = 8
+		for place := range min(places, len(whole)) {
+			dir, damaged := t.TempDir(), []byte(whole)
+			damaged[place*len(whole)/places] ^= 0x10
+			require.NoError(t, os.CopyFS(dir, os.DirFS(sound)))
+			require.NoError(t, os.WriteFile(filepath.Join(dir, filepath.Base(path)), damaged, 0o600))
+			requireAllRowsOrAnError(t, dir, filepath.Base(path))
+		}
+	}
+}
+
+func requireAllRowsOrAnError(t *testing.T, dir, damaged string) {
+	before := contents(t, dir)
+	engine, err := sqlengine.Open(sqlengine.Config{DataDir: dir})
+	if err != nil {
+		require.ErrorIs(t, err, kv.ErrDamaged)
+		require.ErrorContains(t, err, damaged)
+		require.True(t, maps.Equal(before, contents(t, dir)), "the directory has changed: %v", err)
+		return
+	}
+	defer func() { require.NoError(t, engine.Close()) }()
+	db, err := engine.DB("")
+	require.NoError(t, err)
+	s := testdb.NewSession(t, db)
+	_, checkErr := s.Query(t.Context(), "CALL mysql.tqdb_check()")
+	require.Equal(t, filepath.Ext(damaged) == ".sst", checkErr != nil, "%s: %v", damaged, checkErr)
+	for query, want := range map[string]int{
+		"SELECT * FROM test.t": 64, "SELECT id FROM test.t WHERE v > ''": 64, "SELECT * FROM test.t WHERE id = 60": 1, "SHOW DATABASES LIKE 'test'": 1,
+		"SHOW TABLES FROM test": 2, "CALL test.p()": 1,
+	} {
+		if rows, err := s.Query(t.Context(), query); err != nil {
+			require.ErrorContains(t, err, damaged)
+		} else {
+			require.Len(t, rows, want, query)
+		}
+	}
 }
 
 func TestRefusesDirectoryInUse(t *testing.T) {
