@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tikv/client-go/v2/tikvrpc"
 	"go.uber.org/goleak"
@@ -230,6 +231,30 @@ func TestLostMessagesOfACommit(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestCommitThatStallsUnderAReaderHappensOnce(t *testing.T) {
+	t.Parallel()
+	c := testtikv.New(t)
+	writer, follower := join(t, c, false), join(t, c, true)
+	put(t, writer.Store, "k", "0")
+	c.Settle()
+	var stalled atomic.Bool
+	writer.Intercept(func(req *tikvrpc.Request, send testtikv.Send) (*tikvrpc.Response, error) {
+		if req.Type == tikvrpc.CmdCommit && !stalled.Swap(true) {
+			// A small commit's locks last for three seconds.
+			time.Sleep(3200 * time.Millisecond)
+			assert.Equal(t, "0", latestOf(t, follower, "k"))
+		}
+		return send()
+	})
+	txn := writer.Begin()
+	txn.Add([]byte("n"), 1)
+	require.NoError(t, increment(t.Context(), txn, []byte("k")))
+	require.Equal(t, "1", latestOf(t, follower, "k"))
+	n, _, err := begin(t, follower.Store).Counter([]byte("n"))
+	require.NoError(t, err)
+	require.EqualValues(t, 1, n)
 }
 
 func TestUnreachableClusterFailsAStatementOnce(t *testing.T) {

@@ -92,7 +92,7 @@ func (e *tikvEngine) commitAsWriter(pairs []cluster.Pair, lease time.Duration) (
 			e.role.Store(deposed)
 			continue
 		}
-		// A conflict is with a new writer, or with a commit of ours that was in doubt.
+		// A conflict is with a new writer, with a commit of ours that was in doubt, or with a reader that found this one stalled.
 		at, err := e.writeHead(now, found.Commits+uint64(min(len(pairs), 1)), lease, pairs)
 		if err == nil {
 			// The margin is for clocks that run at different rates.

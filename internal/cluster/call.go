@@ -10,6 +10,7 @@ import (
 
 	"github.com/pingcap/kvproto/pkg/errorpb"
 	"github.com/tikv/client-go/v2/kv"
+	"github.com/tikv/client-go/v2/tikv"
 	"github.com/tikv/client-go/v2/tikvrpc"
 	"github.com/tikv/client-go/v2/tikvrpc/interceptor"
 )
@@ -21,6 +22,8 @@ type attempt struct {
 	vars *kv.Variables
 	// watch must see the call's requests.
 	watch interceptor.RPCInterceptor
+	// answered reports progress that watch cannot see.
+	answered func()
 }
 
 // call does not wait for a function that it gives up on: the library's scans take no context.
@@ -31,6 +34,7 @@ func call[T any](ctx context.Context, c *Conn, f func(attempt) (T, error)) (none
 	defer cancel()
 	silence := time.NewTimer(c.Timeout)
 	defer silence.Stop()
+	answered := func() { silence.Reset(c.Timeout) }
 	watch := interceptor.NewRPCInterceptor("timeout", func(next interceptor.RPCInterceptorFunc) interceptor.RPCInterceptorFunc {
 		return func(target string, req *tikvrpc.Request) (*tikvrpc.Response, error) {
 			resp, err := next(target, req)
@@ -39,7 +43,7 @@ func call[T any](ctx context.Context, c *Conn, f func(attempt) (T, error)) (none
 			} else if refusal, _ := resp.GetRegionError(); refusal != nil {
 				lastFailure.Store(new(fmt.Sprintf("; %s: %s", target, describe(refusal))))
 			} else {
-				silence.Reset(c.Timeout)
+				answered()
 			}
 			return resp, err
 		}
@@ -49,7 +53,7 @@ func call[T any](ctx context.Context, c *Conn, f func(attempt) (T, error)) (none
 	done := make(chan error, 1)
 	c.calls.Go(func() {
 		var err error
-		result, err = f(attempt{ctx, kv.NewVariables(&killed), watch})
+		result, err = f(attempt{ctx, kv.NewVariables(&killed), watch, answered})
 		done <- err
 	})
 	select {
@@ -68,6 +72,22 @@ func call[T any](ctx context.Context, c *Conn, f func(attempt) (T, error)) (none
 		err = fmt.Errorf("%w%s", err, *detail)
 	}
 	return none, fmt.Errorf("%w: %w", ErrUnavailable, err)
+}
+
+// locate finds the regions of some keys. The library does so before it sends the first request, and
+// it may have to ask PD about so many that their answers must count.
+func (c *Conn) locate(a attempt, keys [][]byte) (err error) {
+	var region *tikv.KeyLocation
+	for _, key := range keys {
+		if region != nil && region.Contains(key) {
+			continue
+		}
+		if region, err = c.store.GetRegionCache().LocateKey(a.backoff(), key); err != nil {
+			return err
+		}
+		a.answered()
+	}
+	return nil
 }
 
 // describe leaves out a refusal's message, which may quote a key.

@@ -4,17 +4,14 @@ package cluster
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"sync"
-	"time"
+	"sync/atomic"
 
 	"github.com/tikv/client-go/v2/config"
 	"github.com/tikv/client-go/v2/tikv"
-	pd "github.com/tikv/pd/client"
-	"github.com/tikv/pd/client/opt"
 )
 
 // Conn is safe for concurrent use. Its keys are given and returned without the prefix.
@@ -26,6 +23,8 @@ type Conn struct {
 	root []byte
 	// calls counts those still in the library, whose callers may have given up.
 	calls sync.WaitGroup
+	// slow says that the last commit was, so that the next needs locks that last longer.
+	slow atomic.Bool
 }
 
 var mounts sync.Map
@@ -68,12 +67,9 @@ func (c Config) open() (*tikv.KVStore, error) {
 	}
 	// The client takes these from its global settings when it asks whether a store is alive.
 	config.UpdateGlobal(func(global *config.Config) { global.Security = security })
-	ctx, cancel := context.WithCancel(context.Background())
-	defer time.AfterFunc(c.Timeout, cancel).Stop()
-	driver, err := pd.NewClientWithContext(ctx, c.PD, pd.SecurityOption{CAPath: c.CA, CertPath: c.Cert, KeyPath: c.Key},
-		opt.WithCustomTimeoutOption(c.Timeout/time.Duration(len(c.PD)+1)), opt.WithMaxErrorRetry(2))
+	driver, err := c.dialDriver()
 	if err != nil {
-		return nil, fmt.Errorf("%w: PD does not answer; check its address and TLS settings: %w", ErrUnavailable, err)
+		return nil, err
 	}
 	safePoints, err := tikv.NewEtcdSafePointKV(c.PD, tlsConfig)
 	if err != nil {

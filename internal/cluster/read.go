@@ -56,6 +56,9 @@ func (c *Conn) GetMany(ctx context.Context, at Timestamp, keys [][]byte) ([][]by
 		rooted[i] = c.rooted(key)
 	}
 	return call(ctx, c, func(a attempt) ([][]byte, error) {
+		if err := c.locate(a, rooted); err != nil {
+			return nil, err
+		}
 		entries, err := c.snapshot(a, at).BatchGet(a.ctx, rooted)
 		values := make([][]byte, len(rooted))
 		for i, key := range rooted {

@@ -31,7 +31,8 @@ var ErrUnavailable = errors.New("the TiKV cluster is unavailable")
 
 // These errors from Commit are not [ErrUnavailable].
 var (
-	// ErrConflict means that another commit wrote one of the keys first. This one changed nothing.
+	// ErrConflict means that another commit wrote one of the keys first, or that a reader rolled this
+	// one back. It changed nothing, and is to be tried again from a new timestamp.
 	ErrConflict = errors.New("another server has written the same key")
 	// ErrInDoubt means that the commit has happened, or may yet, or never will.
 	ErrInDoubt = errors.New("the outcome of the commit is unknown")

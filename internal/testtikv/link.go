@@ -37,7 +37,7 @@ type Link struct {
 func (c *Cluster) Link() *Link {
 	l := &Link{Config: cluster.Config{PD: []string{rand.Text() + ".invalid:2379"}, Timeout: patience}}
 	c.t.Cleanup(cluster.Mount(l.Config.PD[0], c.Timing, func() (*tikv.KVStore, error) {
-		return tikv.NewTestTiKVStore(linkClient{c.client, l}, c.driver, nil, nil, 0)
+		return tikv.NewTestTiKVStore(linkClient{c.client, l}, linkDriver{c.driver, c}, nil, nil, 0)
 	}))
 	return l
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pingcap/kvproto/pkg/kvrpcpb"
@@ -15,16 +16,21 @@ import (
 	"go.etcd.io/etcd/api/v3/etcdserverpb"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
 )
 
-// Listen puts the cluster on a loopback port, over TLS and as both PD and the store,
+// Listen puts the cluster on a loopback port, as both PD and the store and over TLS unless security is nil,
 // for servers in other processes. It has only the calls that a short session makes.
 // stop ends it early.
 func (c *Cluster) Listen(security *tls.Config) (address string, stop func()) {
-	server := grpc.NewServer(grpc.Creds(credentials.NewTLS(security)))
-	pdpb.RegisterPDServer(server, &driverService{cluster: c})
+	driver, transport := &driverService{cluster: c, id: lastClusterID.Add(1), scheme: "http://"}, insecure.NewCredentials()
+	if security != nil {
+		driver.scheme, transport = "https://", credentials.NewTLS(security)
+	}
+	server := grpc.NewServer(grpc.Creds(transport))
+	pdpb.RegisterPDServer(server, driver)
 	tikvpb.RegisterTikvServer(server, &storeService{cluster: c})
 	etcdserverpb.RegisterKVServer(server, &etcdService{})
 	grpc_health_v1.RegisterHealthServer(server, health.NewServer())
@@ -38,17 +44,21 @@ func (c *Cluster) address() string { return c.regions.GetStore(c.store).Address 
 type driverService struct {
 	pdpb.UnimplementedPDServer
 	cluster *Cluster
+	id      uint64
+	scheme  string
 }
 
-func header() *pdpb.ResponseHeader { return &pdpb.ResponseHeader{ClusterId: 1} }
+var lastClusterID atomic.Uint64
+
+func (s *driverService) header() *pdpb.ResponseHeader { return &pdpb.ResponseHeader{ClusterId: s.id} }
 
 func (s *driverService) GetMembers(context.Context, *pdpb.GetMembersRequest) (*pdpb.GetMembersResponse, error) {
-	leader := &pdpb.Member{MemberId: 1, ClientUrls: []string{"https://" + s.cluster.address()}}
-	return &pdpb.GetMembersResponse{Header: header(), Members: []*pdpb.Member{leader}, Leader: leader}, nil
+	leader := &pdpb.Member{MemberId: 1, ClientUrls: []string{s.scheme + s.cluster.address()}}
+	return &pdpb.GetMembersResponse{Header: s.header(), Members: []*pdpb.Member{leader}, Leader: leader}, nil
 }
 
-func (*driverService) GetClusterInfo(context.Context, *pdpb.GetClusterInfoRequest) (*pdpb.GetClusterInfoResponse, error) {
-	return &pdpb.GetClusterInfoResponse{Header: header(), ServiceModes: []pdpb.ServiceMode{pdpb.ServiceMode_PD_SVC_MODE}}, nil
+func (s *driverService) GetClusterInfo(context.Context, *pdpb.GetClusterInfoRequest) (*pdpb.GetClusterInfoResponse, error) {
+	return &pdpb.GetClusterInfoResponse{Header: s.header(), ServiceModes: []pdpb.ServiceMode{pdpb.ServiceMode_PD_SVC_MODE}}, nil
 }
 
 // clock makes a batch of timestamps consecutive.
@@ -57,12 +67,13 @@ var clock struct {
 	physical, logical int64
 }
 
-func (*driverService) Tso(stream pdpb.PD_TsoServer) error {
+func (s *driverService) Tso(stream pdpb.PD_TsoServer) error {
 	for {
 		req, err := stream.Recv()
 		if err != nil {
 			return err
 		}
+		s.cluster.awaitDriver()
 		clock.Lock()
 		if now := time.Now().UnixMilli(); now > clock.physical {
 			clock.physical, clock.logical = now, 0
@@ -70,7 +81,7 @@ func (*driverService) Tso(stream pdpb.PD_TsoServer) error {
 		clock.logical += int64(req.Count)
 		last := &pdpb.Timestamp{Physical: clock.physical, Logical: clock.logical}
 		clock.Unlock()
-		if err := stream.Send(&pdpb.TsoResponse{Header: header(), Count: req.Count, Timestamp: last}); err != nil {
+		if err := stream.Send(&pdpb.TsoResponse{Header: s.header(), Count: req.Count, Timestamp: last}); err != nil {
 			return err
 		}
 	}
@@ -78,16 +89,16 @@ func (*driverService) Tso(stream pdpb.PD_TsoServer) error {
 
 func (s *driverService) GetRegion(_ context.Context, req *pdpb.GetRegionRequest) (*pdpb.GetRegionResponse, error) {
 	region, leader, _, _ := s.cluster.regions.GetRegionByKey(req.RegionKey)
-	return &pdpb.GetRegionResponse{Header: header(), Region: region, Leader: leader}, nil
+	return &pdpb.GetRegionResponse{Header: s.header(), Region: region, Leader: leader}, nil
 }
 
 func (s *driverService) GetStore(_ context.Context, req *pdpb.GetStoreRequest) (*pdpb.GetStoreResponse, error) {
-	return &pdpb.GetStoreResponse{Header: header(), Store: s.cluster.regions.GetStore(req.StoreId)}, nil
+	return &pdpb.GetStoreResponse{Header: s.header(), Store: s.cluster.regions.GetStore(req.StoreId)}, nil
 }
 
 func (s *driverService) UpdateServiceGCSafePoint(ctx context.Context, req *pdpb.UpdateServiceGCSafePointRequest) (*pdpb.UpdateServiceGCSafePointResponse, error) {
 	oldest, err := s.cluster.driver.UpdateServiceGCSafePoint(ctx, string(req.ServiceId), req.TTL, req.SafePoint)
-	return &pdpb.UpdateServiceGCSafePointResponse{Header: header(), MinSafePoint: oldest}, err
+	return &pdpb.UpdateServiceGCSafePointResponse{Header: s.header(), MinSafePoint: oldest}, err
 }
 
 // etcdService has no keys.

@@ -58,6 +58,8 @@ type Cluster struct {
 	store   uint64
 	// splitting makes finding a region and splitting it one step.
 	splitting sync.Mutex
+	// driverDelay is a time.Duration.
+	driverDelay atomic.Int64
 }
 
 // New returns a cluster that lasts as long as the test.
@@ -131,6 +133,25 @@ func (c *Cluster) splitAtWrites() Hook {
 				keys := req.Prewrite().Mutations
 				c.Split(keys[len(keys)/2].Key)
 			}
+		}
+		return send()
+	}
+}
+
+// RollBackBefore returns a hook that rolls each commit back before one of its steps, as a reader does
+// to one that has stalled for longer than its locks last.
+func (c *Cluster) RollBackBefore(step tikvrpc.CmdType) Hook {
+	return func(req *tikvrpc.Request, send Send) (*tikvrpc.Response, error) {
+		var err error
+		switch {
+		case req.Type != step:
+		case step == tikvrpc.CmdPrewrite:
+			err = c.client.MvccStore.Rollback([][]byte{req.Prewrite().PrimaryLock}, req.Prewrite().StartVersion)
+		case step == tikvrpc.CmdCommit:
+			err = c.client.MvccStore.Rollback(req.Commit().Keys, req.Commit().StartVersion)
+		}
+		if err != nil {
+			return nil, err
 		}
 		return send()
 	}
