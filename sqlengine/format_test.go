@@ -19,7 +19,7 @@ func fill(t *testing.T) (dir string) {
 	script, err := os.ReadFile("testdata/format1.sql")
 	require.NoError(t, err)
 	dir = t.TempDir()
-	// The first run ends up in a sorted table, and the second only in the log.
+	// The second run builds on what the first has stored.
 	first, second, _ := strings.Cut(string(script), "CREATE TABLE pair")
 	for _, part := range []string{first, "CREATE TABLE pair" + second} {
 		engine := testdb.Open(t, sqlengine.Config{DataDir: dir})
@@ -77,8 +77,10 @@ func TestEverythingSurvivesRestart(t *testing.T) {
 }
 
 // A fixture is never written again: it stands for users' directories.
-func format1(t *testing.T) (dir string) {
-	archive, err := zip.OpenReader("testdata/format1.zip")
+func format1(t *testing.T) (dir string) { return unzip(t, "testdata/format1.zip") }
+
+func unzip(t *testing.T, fixture string) (dir string) {
+	archive, err := zip.OpenReader(fixture)
 	require.NoError(t, err)
 	dir = t.TempDir()
 	require.NoError(t, os.CopyFS(dir, archive))
