@@ -24,9 +24,10 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check",
 		Short: "Verify every table's indexes against its rows",
-		Long: `Verify every table's indexes and counters against its rows. A running server goes on serving.
+		Long: `Verify every table's indexes and counters against its rows, and every file against its checksums.
+A running server goes on serving.
 
-The exit status is 1 if a table is damaged.`,
+The exit status is 1 if a table or a file is damaged.`,
 		Example: "  tqdb check --dsn 'root@tcp(127.0.0.1:3306)/'",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

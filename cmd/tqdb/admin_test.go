@@ -8,7 +8,9 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/go-sql-driver/mysql"
@@ -66,6 +68,37 @@ func TestTransfersSurviveKill9(t *testing.T) {
 	}
 	_, _, s := serve(t, dir)
 	bank.Verify(t, s, b.Acknowledged())
+}
+
+func TestLossOfTheLogsIsHarmlessOrRefused(t *testing.T) {
+	top := t.TempDir()
+	removeLogs := func(dir string) {
+		logs, err := filepath.Glob(filepath.Join(top, dir, "*.log"))
+		require.NoError(t, err)
+		require.NotEmpty(t, logs)
+		for _, log := range logs {
+			require.NoError(t, os.Remove(log))
+		}
+	}
+	const script = "CREATE DATABASE IF NOT EXISTS tqdb; CREATE TABLE tqdb.t (a INT); INSERT INTO tqdb.t VALUES (1), (2)"
+	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGKILL} {
+		server, _, s := serve(t, filepath.Join(top, signal.String()))
+		s.Exec(strings.Split(script, ";")...)
+		require.NoError(t, server.Process.Signal(signal))
+		require.Equal(t, signal == syscall.SIGKILL, server.Wait() != nil)
+	}
+	require.NoError(t, os.WriteFile(filepath.Join(top, "t.csv"), []byte("a\n1\n2\n"), 0o600))
+	succeeds(t, "import", "--data", filepath.Join(top, "import"), "--table", "t", filepath.Join(top, "t.csv"))
+	succeeds(t, "sql", "--data", filepath.Join(top, "sql"), "-e", script)
+	succeeds(t, "backup", "--data", filepath.Join(top, "sql"), filepath.Join(top, "backup"))
+	succeeds(t, "restore", "--data", filepath.Join(top, "restore"), filepath.Join(top, "backup"))
+	for _, dir := range []string{syscall.SIGTERM.String(), syscall.SIGINT.String(), "import", "sql", "restore"} {
+		removeLogs(dir)
+		require.Contains(t, succeeds(t, "check", "--data", filepath.Join(top, dir)), `"tqdb"."t": 2 rows, ok`, dir)
+	}
+	removeLogs(syscall.SIGKILL.String())
+	require.Regexp(t, `^tqdb: cannot open data directory .*: the store is damaged: \d+\.log is missing; restore a backup`,
+		isRefused(t, "check", "--data", filepath.Join(top, syscall.SIGKILL.String())))
 }
 
 func TestBackupOfABusyServerRestores(t *testing.T) {
