@@ -25,6 +25,8 @@ type Target struct {
 	DataDir string
 	// RootPassword is for a data directory that is new.
 	RootPassword string
+	// ReadOnly leaves the data directory as it is.
+	ReadOnly bool
 	// DSN, in go-sql-driver/mysql's form, takes the place of DataDir.
 	DSN string
 	// Database overrides the one in DSN.
@@ -60,7 +62,7 @@ func Open(ctx context.Context, target Target) (*Client, error) {
 }
 
 func (c *Client) openDirectory(target Target) (err error) {
-	c.engine, err = sqlengine.Open(sqlengine.Config{DataDir: target.DataDir, RootPassword: target.RootPassword})
+	c.engine, err = sqlengine.Open(sqlengine.Config{DataDir: target.DataDir, RootPassword: target.RootPassword, ReadOnly: target.ReadOnly})
 	if errors.Is(err, kv.ErrInUse) {
 		return fmt.Errorf("%w; reach a running server with --dsn", err)
 	} else if err != nil {
