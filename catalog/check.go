@@ -24,7 +24,7 @@ type TableReport struct {
 
 // Check verifies every table as of one snapshot, and holds up no transaction: that each row
 // can be read and is under its own key, that each index has just the rows' entries, and
-// that the counters agree with the rows. It then verifies the store's files.
+// that the counters agree with the rows. Damage to the store's files comes last, in a report with no names.
 func (c *Catalog) Check(ctx *sql.Context, report func(TableReport) error) error {
 	txn := c.store.Begin()
 	defer txn.Rollback()
@@ -58,7 +58,10 @@ func (c *Catalog) Check(ctx *sql.Context, report func(TableReport) error) error 
 			return err
 		}
 	}
-	return c.store.Verify(ctx)
+	if err = c.store.Verify(ctx); errors.Is(err, kv.ErrDamaged) {
+		return report(TableReport{Problems: []string{err.Error()}})
+	}
+	return err
 }
 
 var errEnough = errors.New("enough problems")

@@ -2,11 +2,13 @@ package sqlengine_test
 
 import (
 	"database/sql"
+	"fmt"
 	"io/fs"
 	"maps"
 	"net"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -97,8 +99,8 @@ func requireAllRowsOrAnError(t *testing.T, dir, damaged string) {
 	db, err := engine.DB("")
 	require.NoError(t, err)
 	s := testdb.NewSession(t, db)
-	_, checkErr := s.Query(t.Context(), "CALL mysql.tqdb_check()")
-	require.Equal(t, filepath.Ext(damaged) == ".sst", checkErr != nil, "%s: %v", damaged, checkErr)
+	reports, err := s.Query(t.Context(), "CALL mysql.tqdb_check()")
+	require.Equal(t, filepath.Ext(damaged) == ".sst", strings.Contains(fmt.Sprint(reports, err), damaged), "%s: %v, %v", damaged, reports, err)
 	for query, want := range map[string]int{
 		"SELECT * FROM test.t": 64, "SELECT id FROM test.t WHERE v > ''": 64, "SELECT * FROM test.t WHERE id = 60": 1, "SHOW DATABASES LIKE 'test'": 1,
 		"SHOW TABLES FROM test": 2, "CALL test.p()": 1,
