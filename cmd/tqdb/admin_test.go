@@ -101,6 +101,28 @@ func TestLossOfTheLogsIsHarmlessOrRefused(t *testing.T) {
 		isRefused(t, "check", "--data", filepath.Join(top, syscall.SIGKILL.String())))
 }
 
+func TestCheckLeavesADamagedDirectoryAsItIs(t *testing.T) {
+	dir := t.TempDir()
+	succeeds(t, "sql", "--data", dir, "-e", `CREATE TABLE n (a INT); INSERT INTO n VALUES (1), (2), (3), (4);
+		CREATE TABLE t (v BLOB); INSERT INTO t SELECT RANDOM_BYTES(1000) FROM n a, n b, n c`)
+	tables, err := filepath.Glob(dir + "/*.sst")
+	require.NoError(t, err)
+	contents, err := os.ReadFile(tables[0])
+	require.NoError(t, err)
+	contents[len(contents)/2]++
+	require.NoError(t, os.WriteFile(tables[0], contents, 0o600))
+	before, err := filepath.Glob(dir + "/*")
+	require.NoError(t, err)
+
+	output := isRefused(t, "check", "--data", dir)
+	require.Contains(t, output, `"tqdb"."n": 4 rows, ok`)
+	require.Contains(t, output, "DAMAGED\n  the store is damaged: "+tables[0]+" cannot be read")
+	require.Contains(t, isRefused(t, "backup", "--data", dir, filepath.Join(t.TempDir(), "backup")), tables[0])
+	after, err := filepath.Glob(dir + "/*")
+	require.NoError(t, err)
+	require.Equal(t, before, after)
+}
+
 func TestBackupOfABusyServerRestores(t *testing.T) {
 	var b bank.Bank
 	top := t.TempDir()

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/tqdb/tqdb/internal/client"
+	"github.com/tqdb/tqdb/kv"
 )
 
 // call runs one of the server's own procedures, and visits its rows.
@@ -22,6 +23,7 @@ func call(ctx context.Context, target client.Target, procedure string, visit fun
 		} else if len(entries) == 0 {
 			return fmt.Errorf("%s holds no database", target.DataDir)
 		}
+		target.ReadOnly = hasDamagedFile(ctx, target.DataDir)
 	}
 	c, err := client.Open(ctx, target)
 	if err != nil {
@@ -41,14 +43,25 @@ func call(ctx context.Context, target client.Target, procedure string, visit fun
 	return rows.Err()
 }
 
+// hasDamagedFile reports whether a directory that can be opened had better not be written to.
+// The opening that follows reports why any other cannot be.
+func hasDamagedFile(ctx context.Context, dir string) bool {
+	store, err := kv.Open(kv.Options{Dir: dir, ReadOnly: true})
+	return err == nil && errors.Is(errors.Join(store.Verify(ctx), store.Close()), kv.ErrDamaged)
+}
+
 // Check writes a line for each table and each problem, and fails if there is any problem.
 func Check(ctx context.Context, target client.Target, out io.Writer) error {
-	tables, damaged := 0, 0
+	tables, damaged, files := 0, 0, ""
 	err := call(ctx, target, "tqdb_check", func(rows *sql.Rows) error {
 		var database, table, problems string
 		var count uint64
 		if err := rows.Scan(&database, &table, &count, &problems); err != nil {
 			return err
+		}
+		if table == "" {
+			files = problems
+			return nil
 		}
 		verdict := "ok"
 		if tables++; problems != "" {
@@ -61,7 +74,9 @@ func Check(ctx context.Context, target client.Target, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if damaged > 0 {
+	if files != "" {
+		return errors.New(files)
+	} else if damaged > 0 {
 		return fmt.Errorf("%d of %d tables are damaged", damaged, tables)
 	}
 	_, err = fmt.Fprintf(out, "%d tables, no problems\n", tables)
