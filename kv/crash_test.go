@@ -275,7 +275,7 @@ func TestRecoverySurvivesAPowerLossAtAnyStep(t *testing.T) {
 	discardLog(t)
 	clean, killed, _ := stops(t, endings["flushes"])
 	rng := rand.New(rand.NewPCG(1, 1))
-	for _, im := range []image{clean, killed, killed.without(witnessName)} {
+	for _, im := range []image{clean, clean.without(witnessName), killed, killed.without(witnessName)} {
 		var mu sync.Mutex
 		var crashes []*vfs.MemFS
 		files := im.mount(t).CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 100, RNG: rng})

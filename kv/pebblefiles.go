@@ -120,10 +120,9 @@ func (f recordFile) hasRecordFrom(at int) bool {
 	return false
 }
 
-// hasTrailerAfter reports whether a log ends in its trailer, with other bytes between an offset and that.
-func (f recordFile) hasTrailerAfter(at int) bool {
-	trailer := binary.LittleEndian.AppendUint32([]byte{0, 0, 0, 0, 0, 0, 5}, uint32(f.log+1))
-	return f.log > 0 && at < len(f.contents)-len(trailer) && bytes.HasSuffix(f.contents, trailer)
+// isClosed reports whether the file is a log that ends in its trailer.
+func (f recordFile) isClosed() bool {
+	return f.log > 0 && bytes.HasSuffix(f.contents, binary.LittleEndian.AppendUint32([]byte{0, 0, 0, 0, 0, 0, 5}, uint32(f.log+1)))
 }
 
 // oldestNeededLog returns the number below which a MANIFEST's edits say that all logs have been flushed.

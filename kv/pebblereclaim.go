@@ -73,9 +73,13 @@ func (r *reclaimer) reclaim(ctx context.Context, short bool) error {
 	if flushed, err := r.flush(); !flushed || err != nil {
 		return err
 	}
-	spans := r.spans
-	r.trimmed, r.spans = commit, nil
-	return r.compact(ctx, spans)
+	r.trimmed = commit
+	err := r.compact(ctx, r.spans)
+	// A tick that is cut short leaves its spans for the store's close.
+	if ctx.Err() == nil {
+		r.spans = nil
+	}
+	return err
 }
 
 // countLive stops at limit.

@@ -75,15 +75,26 @@ func inspectFiles(opts *pebble.Options, dir string, names []string) error {
 	} else if !slices.Contains(names, manifest) {
 		return damage(manifest+" is missing", restoreAdvice)
 	}
-	edits, err := in.readRecords(manifest)
+	file, err := in.read(manifest)
 	if err != nil {
 		return err
 	}
+	number := manifestFiles.number(manifest)
+	edits, end, _ := file.records()
 	// Each but a store's first is synced with the state so far and one edit, before the marker names it.
-	if uint64(len(edits)) < min(manifestFiles.number(manifest), 2) {
+	if uint64(len(edits)) < min(number, 2) || (end < len(file.contents) && in.stoppedCleanly(manifest)) {
 		return lostCommits("%s is damaged or cut short", manifest)
 	}
-	return in.checkLogs(manifestFiles.number(manifest), oldestNeededLog(edits))
+	return in.checkLogs(number, oldestNeededLog(edits))
+}
+
+// stoppedCleanly reports whether a run that had no witness wrote a MANIFEST, finished starting, and closed its last log.
+func (in inspection) stoppedCleanly(manifest string) bool {
+	if _, witnessed := in.synced[manifest]; witnessed || optionsFiles.newest(in.names) < manifestFiles.number(manifest) {
+		return false
+	}
+	log, err := in.read(logFiles.name(logFiles.newest(in.names)))
+	return err == nil && log.isClosed()
 }
 
 func (in inspection) checkOptions(opts *pebble.Options) error {
@@ -107,26 +118,25 @@ func (in inspection) checkOptions(opts *pebble.Options) error {
 	return nil
 }
 
-// readRecords returns the start of each record in a log or MANIFEST, unless some have been lost.
-func (in inspection) readRecords(name string) ([][]byte, error) {
-	contents, err := readFile(in.files, in.files.PathJoin(in.dir, name))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, lostCommits("%s is missing", name)
+// read returns a log or MANIFEST, unless it has lost records.
+func (in inspection) read(name string) (file recordFile, err error) {
+	file.log = logFiles.number(name)
+	if file.contents, err = readFile(in.files, in.files.PathJoin(in.dir, name)); errors.Is(err, fs.ErrNotExist) {
+		return file, lostCommits("%s is missing", name)
 	} else if err != nil {
-		return nil, err
+		return file, err
 	}
 	prefix, witnessed := in.synced[name]
-	if err := prefix.verify(contents); err != nil {
-		return nil, err
+	if err := prefix.verify(file.contents); err != nil {
+		return file, err
 	}
 	// A record is synced before the next is written, so only the last can be torn. A flush may
 	// add the trailer while that one is being synced, which is why a witness has the last word.
-	file := recordFile{contents, logFiles.number(name)}
-	starts, _, sound := file.records()
-	if file.hasRecordFrom(sound) || (!witnessed && file.hasTrailerAfter(sound)) {
-		return nil, lostCommits("%s is damaged near byte %d", name, sound)
+	_, _, sound := file.records()
+	if file.hasRecordFrom(sound) || (!witnessed && file.isClosed() && sound < len(file.contents)-logTrailerBytes) {
+		return file, lostCommits("%s is damaged near byte %d", name, sound)
 	}
-	return starts, nil
+	return file, nil
 }
 
 func (in inspection) checkLogs(manifest, oldest uint64) error {
@@ -146,7 +156,7 @@ func (in inspection) checkLogs(manifest, oldest uint64) error {
 		if in.synced[name].length == logTrailerBytes {
 			continue // It was closed with no commit in it, as at a clean stop.
 		}
-		if _, err := in.readRecords(name); err != nil {
+		if _, err := in.read(name); err != nil {
 			return err
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -128,10 +129,11 @@ func isRefused(t *testing.T, im image, want int, fault string) bool {
 		return true
 	}
 	defer func() { require.NoError(t, store.Close()) }()
+	verdict := store.Verify(t.Context())
 	rows, err := rowsIn(store)
 	if err != nil {
 		require.ErrorIs(t, err, ErrDamaged, fault)
-		require.ErrorIs(t, store.Verify(t.Context()), ErrDamaged, fault)
+		require.ErrorIs(t, verdict, ErrDamaged, fault)
 		return true
 	}
 	require.Equal(t, want, rows, fault)
@@ -173,7 +175,8 @@ func stops(t *testing.T, ending func(*testing.T, *Store)) (clean, killed, powerL
 	store = mustOpen(t, files)
 	ending(t, store)
 	awaitIdle(t, store)
-	killed, powerLost = imageOf(t, files), imageOf(t, files.CrashClone(vfs.CrashCloneCfg{}))
+	killed = imageOf(t, files.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 100, RNG: rand.New(rand.NewPCG(1, 1))}))
+	powerLost = imageOf(t, files.CrashClone(vfs.CrashCloneCfg{}))
 	require.NoError(t, store.Close())
 	return imageOf(t, files), killed, powerLost
 }
@@ -302,6 +305,8 @@ func TestDamageIsFoundWithoutAWitness(t *testing.T) {
 			}
 			im := imageOf(t, files)
 			require.False(t, isRefused(t, im, 5*runs, "whole"))
+			manifest := im.newest(manifestFiles)
+			require.True(t, isRefused(t, im.flipped(manifest, len(im[manifest])-1, 1), 5*runs, "the last edit"))
 			for name := range im {
 				for fault, damaged := range im.faults(name, 12) {
 					// A log that is cut short is what a crash leaves.

@@ -8,7 +8,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -100,13 +99,14 @@ func requireAllRowsOrAnError(t *testing.T, dir, damaged string) {
 	require.NoError(t, err)
 	s := testdb.NewSession(t, db)
 	reports, err := s.Query(t.Context(), "CALL mysql.tqdb_check()")
-	require.Equal(t, filepath.Ext(damaged) == ".sst", strings.Contains(fmt.Sprint(reports, err), damaged), "%s: %v, %v", damaged, reports, err)
+	verdict := fmt.Sprint(reports, err)
 	for query, want := range map[string]int{
 		"SELECT * FROM test.t": 64, "SELECT id FROM test.t WHERE v > ''": 64, "SELECT * FROM test.t WHERE id = 60": 1, "SHOW DATABASES LIKE 'test'": 1,
 		"SHOW TABLES FROM test": 2, "CALL test.p()": 1,
 	} {
 		if rows, err := s.Query(t.Context(), query); err != nil {
 			require.ErrorContains(t, err, damaged)
+			require.Contains(t, verdict, damaged)
 		} else {
 			require.Len(t, rows, want, query)
 		}
