@@ -282,7 +282,14 @@ func TestRecoverySurvivesAPowerLossAtAnyStep(t *testing.T) {
 		store := mustOpen(t, errorfs.Wrap(files, errorfs.InjectorFunc(func(op errorfs.Op) error {
 			mu.Lock()
 			defer mu.Unlock()
-			if op.Kind.ReadOrWrite() == errorfs.OpIsWrite {
+			// Which names survive matters most while a marker moves.
+			outcomes := 1
+			if op.Kind.ReadOrWrite() != errorfs.OpIsWrite {
+				outcomes = 0
+			} else if strings.Contains(op.Path, manifestMarker) {
+				outcomes = 20
+			}
+			for range outcomes {
 				crashes = append(crashes, files.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 50 * rng.IntN(3), RNG: rng}))
 			}
 			return nil

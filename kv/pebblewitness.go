@@ -123,6 +123,12 @@ func (w *witness) logCreated(info pebble.WALCreateInfo) {
 
 func (w *witness) Create(path string, category vfs.DiskWriteCategory) (vfs.File, error) {
 	file, err := w.FS.Create(path, category)
+	// Pebble moves the marker to a new MANIFEST before it syncs their directory, so a power loss could keep only the marker.
+	if err == nil && manifestFiles.number(w.PathBase(path)) > 0 {
+		if err := syncDir(w.FS, w.PathDir(path)); err != nil {
+			return nil, errors.Join(err, file.Close())
+		}
+	}
 	return w.watch(path, file, err)
 }
 
