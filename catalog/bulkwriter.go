@@ -158,6 +158,7 @@ func (w *bulkWriter) fillRow(ctx *sql.Context, values sql.Row) (err error) {
 			return fmt.Errorf("column %q: %w", col.Name, err)
 		}
 	}
+	w.Table.round(w.row)
 	if at := w.autoIncrement; at >= 0 {
 		w.lastAutoIncrement = max(w.lastAutoIncrement, w.autoIncrementNumber(ctx, w.row[at]))
 	}

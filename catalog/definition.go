@@ -7,6 +7,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/declared"
 	"github.com/tqdb/tqdb/internal/definer"
 	"github.com/tqdb/tqdb/kv"
 )
@@ -58,6 +59,8 @@ type columnDef struct {
 	OnUpdate      []byte  `json:"onUpdate,omitempty"`
 	Comment       string  `json:"comment,omitempty"`
 	Extra         string  `json:"extra,omitempty"`
+	// Declared has the parts of the type that Type leaves out. A TIME without it keeps microseconds.
+	Declared declared.Type `json:"declared,omitzero"`
 	// Hidden columns hold the expressions of functional indexes.
 	Hidden bool `json:"hidden,omitempty"`
 	// computed lets go-mysql-server treat the column as virtual. The wrapper with which

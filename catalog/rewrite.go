@@ -32,7 +32,7 @@ func (t *table) ShouldRewriteTable(_ *sql.Context, before, after sql.PrimaryKeyS
 		return true
 	}
 	from, to := defineType(old.Type), defineType(changed.Type)
-	return from.SQL != to.SQL || from.Collation != to.Collation || !slices.Equal(from.Members, to.Members) ||
+	return roundsAnew(old, changed) || from.SQL != to.SQL || from.Collation != to.Collation || !slices.Equal(from.Members, to.Members) ||
 		before.IndexOfColName(old.Name) != after.IndexOfColName(changed.Name) || !slices.Equal(before.PkOrdinals, after.PkOrdinals)
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/declared"
 )
 
 // VirtualExtra is the Extra of a virtual column. Its values are stored like any other's.
@@ -31,6 +32,7 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 	}
 	value, valueErr := storedText(col.Default)
 	generated, generatedErr := storedText(col.Generated)
+	parts, comment := declared.Cut(col.Comment)
 	return columnDef{
 		Name:          col.Name,
 		Type:          defineType(col.Type),
@@ -39,7 +41,8 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 		Default:       value,
 		Generated:     generated,
 		OnUpdate:      []byte(col.OnUpdate.String()),
-		Comment:       col.Comment,
+		Comment:       comment,
+		Declared:      parts,
 		Extra:         extra,
 		Hidden:        col.HiddenSystem,
 	}, cmp.Or(valueErr, generatedErr)
@@ -71,11 +74,27 @@ func (c *columnDef) column(typ sql.Type) *sql.Column {
 		Default:       unbound(c.Default),
 		Generated:     unbound(c.Generated),
 		OnUpdate:      unbound(c.OnUpdate),
-		Comment:       c.Comment,
+		Comment:       c.Declared.Stamp(c.Comment),
 		Extra:         c.Extra,
 		Virtual:       c.computed,
 		HiddenSystem:  c.Hidden,
 	}
+}
+
+// round changes a row in place to the values that its columns store.
+func (d *tableDef) round(row sql.Row) {
+	for i := range d.Columns {
+		if parts := &d.Columns[i].Declared; parts.Rounds {
+			row[i] = parts.Round(row[i])
+		}
+	}
+}
+
+// roundsAnew reports whether a change to a column rounds values that it has.
+func roundsAnew(old, changed *sql.Column) bool {
+	from, _ := declared.Cut(old.Comment)
+	to, _ := declared.Cut(changed.Comment)
+	return to.Rounds && (!from.Rounds || to.Places < from.Places)
 }
 
 func defineType(typ sql.Type) typeDef {

@@ -4,6 +4,11 @@ import (
 	"reflect"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/information_schema"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/declared"
 )
 
 // unsharedTables is information_schema, with a copy of a table for each statement: binding writes to it.
@@ -19,5 +24,46 @@ func (d unsharedTables) GetTableInsensitive(ctx *sql.Context, name string) (sql.
 		own.Elem().Set(shared.Elem())
 		table = own.Interface().(sql.Table)
 	}
+	if columns, ok := table.(*information_schema.ColumnsTable); ok {
+		stock := columns.RowIter
+		columns.RowIter = func(ctx *sql.Context, catalog sql.Catalog, all sql.Schema) (sql.RowIter, error) {
+			iter, err := stock(ctx, catalog, all)
+			if err != nil {
+				return nil, err
+			}
+			rows, err := sql.RowIterToRows(ctx, iter)
+			if err == nil {
+				err = showDeclaredTypes(ctx, columns.TableSchema, rows)
+			}
+			return sql.RowsToRowIter(rows...), err
+		}
+	}
 	return table, found, err
+}
+
+// showDeclaredTypes changes the rows of information_schema.columns in place, for the columns whose comments carry parts of their types.
+func showDeclaredTypes(ctx *sql.Context, schema sql.Schema, rows []sql.Row) error {
+	at := schema.IndexOfColName
+	comment, columnType, value := at("column_comment"), at("column_type"), at("column_default")
+	for _, row := range rows {
+		stamped, _ := row[comment].(string)
+		parts, rest := declared.Cut(stamped)
+		if parts == (declared.Type{}) {
+			continue
+		}
+		base, err := planbuilder.ParseColumnTypeString(ctx, row[columnType].(string))
+		if err != nil {
+			return err
+		}
+		row[comment], row[columnType] = rest, parts.SQL(base)
+		if text, ok := row[value].(string); ok {
+			row[value] = parts.Default(base, text)
+		}
+		if types.IsTimespan(base) {
+			row[at("datetime_precision")] = parts.Places
+		} else if parts.Rounds {
+			row[at("numeric_precision")], row[at("numeric_scale")] = parts.Width, parts.Places
+		}
+	}
+	return nil
 }

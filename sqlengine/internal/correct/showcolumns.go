@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/declared"
 )
 
 // stockShowColumns tells the second call of Build for a SHOW COLUMNS from the first.
@@ -35,7 +37,10 @@ func (b builder) showColumns(ctx *sql.Context, n *plan.ShowColumns, row sql.Row)
 			set("Type", text.StringWithTableCollation(text.Collation()))
 			set("Collation", text.Collation().Name())
 		}
-		if types.IsTimespan(col.Type) {
+		if parts, comment := declared.Cut(col.Comment); parts != (declared.Type{}) {
+			set("Type", parts.SQL(col.Type))
+			set("Comment", comment)
+		} else if types.IsTimespan(col.Type) {
 			set("Type", "time")
 		}
 		if col.Default != nil && col.Default.IsLiteral() && !types.IsBit(col.Type) {
