@@ -4,6 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
@@ -50,12 +51,19 @@ func (a assigned) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 			value = codec.Spell(a.Type(ctx), value)
 		}
 		if text, ok := value.(string); ok && (typ.Type() == sqltypes.Char || typ.Type() == sqltypes.VarChar) {
-			return a.fitText(ctx, typ, text), nil
+			return countedInCharacters(typ, a.fitText(ctx, typ, text)), nil
 		}
 	case sql.DatetimeType:
 		value = dateOfNumber(value)
+	case types.TimeType:
+		// The stock conversion drops the fraction of a DECIMAL.
+		if _, isDecimal := value.(*apd.Decimal); isDecimal {
+			value = codec.Spell(nil, value)
+		}
+	case sql.DecimalType:
+		value = numberOfTime(ctx, a, value)
 	case sql.RoundingNumberType:
-		return a.fitNumber(ctx, typ, value)
+		return a.fitNumber(ctx, typ, numberOfTime(ctx, a, value))
 	}
 	return value, nil
 }
@@ -119,6 +127,9 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 	_, source := peel(insert.Source)
 	schema := insert.Destination.Schema(ctx)
 	if project, ok := source.(*plan.Project); ok && len(project.Projections) == len(schema) {
+		if values, ok := project.Child.(*plan.Values); ok {
+			assignDates(ctx, insert, values, schema)
+		}
 		for i, col := range schema {
 			if _, isField := project.Projections[i].(*expression.GetField); isField {
 				project.Projections[i] = assigned{project.Projections[i], col.Name, col.Type, insert.Ignore}

@@ -3,9 +3,11 @@ package correct
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -43,6 +45,36 @@ func castDateToNumber(ctx *sql.Context, cast *expression.Convert) (sql.Expressio
 		return dateMarks.Replace(whole), nil
 	})
 	return cast.WithChildren(ctx, digits)
+}
+
+// numberOfTime does the same for an expression's date or time on its way into a column, and returns any other value as it is.
+func numberOfTime(ctx *sql.Context, e sql.Expression, value any) any {
+	switch value.(type) {
+	case time.Time:
+		return dateMarks.Replace(codec.Spell(e.Type(ctx), value).(string))
+	case types.Timespan:
+		return strings.ReplaceAll(codec.Spell(nil, value).(string), ":", "")
+	}
+	return value
+}
+
+// assignDates converts in place the dates among an INSERT's values. The projection above them
+// takes each value to have its column's type, and so cannot tell a DATE from a DATETIME.
+func assignDates(ctx *sql.Context, insert *plan.InsertInto, values *plan.Values, schema sql.Schema) {
+	for _, tuple := range values.ExpressionTuples {
+		for i, e := range tuple {
+			if is[assigned](e) || is[*expression.Wrapper](e) || !types.IsTime(e.Type(ctx)) {
+				continue
+			}
+			at := i
+			if i < len(insert.ColumnNames) {
+				at = schema.IndexOfColName(insert.ColumnNames[i])
+			}
+			if at >= 0 && at < len(schema) {
+				tuple[i] = assigned{e, schema[at].Name, schema[at].Type, insert.Ignore}
+			}
+		}
+	}
 }
 
 var dateMarks = strings.NewReplacer("-", "", " ", "", ":", "")
