@@ -68,7 +68,7 @@ func (s *scope) enter(node any) *scope {
 		node.Params = slices.Clone(node.Params)
 		for i, argument := range node.Params {
 			if v := s.named(argument); v != nil {
-				node.Params[i] = inject(reference{v.literal(), v})
+				node.Params[i] = Inject(reference{v.literal(), v})
 			}
 		}
 	}
@@ -114,7 +114,7 @@ func (v *variable) syntax() ast.Expr {
 			return &ast.CollateExpr{Expr: ast.NewStrVal([]byte(text)), Collation: typ.Collation().Name()}
 		}
 	}
-	return inject(value)
+	return Inject(value)
 }
 
 // reference is a variable as the argument of a CALL.
@@ -128,7 +128,8 @@ type injected struct {
 	expression sql.Expression
 }
 
-func inject(e sql.Expression) ast.Expr {
+// Inject returns syntax that binds to an expression.
+func Inject(e sql.Expression) ast.Expr {
 	return ast.InjectedExpr{Expression: injected{e}, Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
 }
 
