@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"io"
 	"log/slog"
 	"net"
 	"sync"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
@@ -36,8 +38,10 @@ type connection struct {
 	wire       *wire.Conn
 	session    *session.Session
 	encryption tls.ConnectionState
-	// charged is how many prepared statements the session has been charged for.
-	charged int
+	// prepared has the statements that the session has been charged for, by their ids.
+	prepared map[uint32]*preparedStatement
+	// restDecodedFrom is the character set in which the rest of a query was sent, if that has been converted.
+	restDecodedFrom sql.CharacterSetID
 
 	// busy is held during a command. One that opens a cursor runs on beside later ones.
 	busy    sync.Mutex
@@ -71,7 +75,8 @@ func (c *connection) startSession() error {
 	if err != nil {
 		return err
 	}
-	c.session, c.charged = session.New(base, c.engine.catalog), 0
+	c.session, c.prepared = session.New(base, c.engine.catalog), map[uint32]*preparedStatement{}
+	c.session.Check = c.engine.accounts.Check
 	c.session.SetPeer(c.engine.accounts.Client(c.conn, c.embedded))
 	ctx := c.newContext(context.Background(), "")
 	c.reportStatus(ctx)
@@ -98,8 +103,16 @@ func (c *connection) newContext(parent context.Context, text string) *sql.Contex
 		sql.WithQuery(text),
 		sql.WithMemoryManager(c.engine.sql.MemoryManager),
 		sql.WithProcessList(processList{viewer: c}),
-		sql.WithServices(sql.Services{LoadInfile: c.wire.LoadInfile}),
+		sql.WithServices(sql.Services{LoadInfile: c.loadInfile}),
 	)
+}
+
+// loadInfile asks the client for a file, by the bytes with which it named it.
+func (c *connection) loadInfile(name string) (io.ReadCloser, error) {
+	if client := c.session.Charsets().Client; !charset.IsUTF8(client) {
+		name = string(charset.Encode(client, []byte(name)))
+	}
+	return c.wire.LoadInfile(name)
 }
 
 // command runs f with a context that ends at KILL or a limit, or when the client or the engine goes.
@@ -186,6 +199,15 @@ func (c *connection) disconnect(reason string) {
 	c.willDrop(reason)
 	c.interrupt(context.Canceled)
 	_ = c.socket.Close() // It may have closed by itself.
+}
+
+// useEncoded takes a name in the client's character set.
+func (c *connection) useEncoded(database string) error {
+	name, err := charset.Decode(c.session.Charsets().Client, []byte(database))
+	if err != nil {
+		return err
+	}
+	return c.use(string(name))
 }
 
 func (c *connection) use(database string) error {

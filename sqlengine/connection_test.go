@@ -101,8 +101,8 @@ func TestPreparedStatements(t *testing.T) {
 	require.Contains(t, s.Fails("SELEC ?", 1), "Error 1064")
 	require.Contains(t, s.Fails("SELECT ?; SELECT 2", 1), "Error 1064")
 
-	s.Exec("PREPARE a FROM 'SELECT 1'", "PREPARE b FROM 'EXECUTE a'")
-	require.Contains(t, s.Fails("EXECUTE b"), "Error 1295")
+	s.Exec("PREPARE a FROM 'SELECT 1'")
+	require.Contains(t, s.Fails("PREPARE b FROM 'EXECUTE a'"), "Error 1295")
 
 	setGlobal(t, root, "max_prepared_stmt_count", 1)
 	first, err := s.PrepareContext(t.Context(), "SELECT 1")

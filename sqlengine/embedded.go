@@ -1,15 +1,19 @@
 package sqlengine
 
 import (
+	"cmp"
 	"context"
 	dbsql "database/sql"
 	"errors"
 	"net"
+	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
 	driver "github.com/go-sql-driver/mysql"
+
+	"github.com/tqdb/tqdb/catalog"
 )
 
 // DB returns a pool of connections from this process, as root. They use no
@@ -45,6 +49,10 @@ func (e *Engine) pool(database string, parameters []string) (*dbsql.DB, error) {
 		return nil, err
 	}
 	config.User, config.DBName, config.DialFunc = rootUser, database, e.embedded.dial
+	// The driver's own default is utf8mb4_general_ci.
+	if !slices.ContainsFunc(parameters, func(parameter string) bool { return strings.Contains(parameter, "charset=") }) {
+		config.Collation = cmp.Or(config.Collation, catalog.DefaultCollation.Name())
+	}
 	config.Logger = &driver.NopLogger{}
 	connector, err := driver.NewConnector(config)
 	if err != nil {

@@ -1,6 +1,7 @@
 package sqlengine
 
 import (
+	"errors"
 	"log/slog"
 	"strings"
 
@@ -29,6 +30,16 @@ func clientError(err error) error {
 	if len(failure.Message) > maxMessage {
 		failure.Message = strings.ToValidUTF8(failure.Message[:maxMessage], "") + "..."
 	}
+	return failure
+}
+
+// clientError also puts the message in the character set of the session's results.
+func (c *connection) clientError(err error) error {
+	failure, failed := errors.AsType[*mysql.SQLError](clientError(err))
+	if !failed {
+		return nil
+	}
+	failure.Message = c.session.Charsets().Message(failure.Message)
 	return failure
 }
 

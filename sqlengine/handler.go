@@ -87,6 +87,9 @@ func (h *handler) ConnectionAuthenticated(c *mysql.Conn) error {
 	if err := conn.startSession(); err != nil {
 		return clientError(err)
 	}
+	if err := conn.session.Greet(conn.newContext(context.Background(), ""), sql.CollationID(c.CharacterSet)); err != nil {
+		return clientError(err)
+	}
 	h.mu.Lock()
 	isExtra := !conn.embedded && h.clients > sysvar.MaxConnections.Global()
 	h.mu.Unlock()
@@ -139,7 +142,8 @@ func (h *handler) each(f func(*connection)) {
 }
 
 func (h *handler) ComInitDB(c *mysql.Conn, name string) error {
-	return clientError(connectionOf(c).use(name))
+	conn := connectionOf(c)
+	return conn.clientError(conn.useEncoded(name))
 }
 
 func (h *handler) ComResetConnection(c *mysql.Conn) error {
@@ -166,7 +170,7 @@ func (h *handler) ComPrepare(_ context.Context, c *mysql.Conn, _ string, prepare
 	if err != nil {
 		delete(c.PrepareData, prepared.StatementID)
 	}
-	return fields, clientError(err)
+	return fields, connectionOf(c).clientError(err)
 }
 
 func (h *handler) ComStmtExecute(_ context.Context, c *mysql.Conn, prepared *mysql.PrepareData, send func(*sqltypes.Result) error) (err error) {

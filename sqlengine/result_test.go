@@ -17,7 +17,6 @@ func TestResultsOfEveryLengthArriveWhole(t *testing.T) {
 	s, _ := twoSessions(t)
 	numbers(s, "t", 800)
 	for _, n := range []int{0, 1, 255, 256, 257, 511, 512, 513, 800} {
-		// A float takes a prepared statement's rows another way.
 		for _, more := range []string{"", ", i / 2e0", ", 1, 2, 3, NULLIF(i % 3, 0), i / 4, CAST(-i AS UNSIGNED), NULLIF(i % 5, 0)"} {
 			query := fmt.Sprintf("SELECT i, NULLIF(i %% 2, 0), REPEAT('x', i %% 300) %s FROM t WHERE i <= %d", more, n)
 			require.Len(t, s.Rows(query), n)

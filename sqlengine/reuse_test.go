@@ -117,8 +117,9 @@ func TestPreparedWriteFollowsEveryChange(t *testing.T) {
 	root.Exec("ALTER TABLE t ADD b INT DEFAULT 7 FIRST")
 	expect("7 3 9.00\n7 4 NULL", 4, nil)
 	s.Exec("USE other")
-	expect("5 1.00", 5, 1)
+	expect("", 5, 1)
 	s.Exec("USE test")
+	require.Equal(t, "7 3 10.00\n7 4 NULL\n7 5 1.00", s.Text("SELECT * FROM t"))
 	root.Exec("REVOKE INSERT, UPDATE, DELETE ON test.* FROM writer")
 	for _, statement := range statements {
 		_, err := statement.ExecContext(t.Context(), 6, 1)

@@ -93,24 +93,37 @@ type rawClient struct {
 }
 
 func dialRaw(t *testing.T, engine *sqlengine.Engine) rawClient {
-	conn, err := net.Dial("tcp", engine.Addr().String())
+	return dialAddr(t, engine.Addr().String())
+}
+
+func dialAddr(t *testing.T, addr string) rawClient {
+	conn, err := net.Dial("tcp", addr)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = conn.Close() }) // The test may have closed it.
 	require.NoError(t, conn.SetDeadline(time.Now().Add(time.Minute)))
 	return rawClient{t, conn}
 }
 
-// rawRoot has logged in as a root without a password, by mysql_native_password.
+// rawRoot has logged in as a root without a password.
 func rawRoot(t *testing.T, engine *sqlengine.Engine) rawClient {
-	const localFiles, protocol41, secureConnection, pluginAuth = 1 << 7, 1 << 9, 1 << 15, 1 << 19
 	c := dialRaw(t, engine)
 	c.receive()
-	response := binary.LittleEndian.AppendUint32(nil, localFiles|protocol41|secureConnection|pluginAuth)
-	c.send(1, string(append(response, make([]byte, 28)...))+"root\x00\x00mysql_native_password\x00")
-	require.Contains(t, c.receive(), "\xfemysql_native_password")
-	c.send(3, "")
-	require.Zero(t, c.receive()[0])
+	require.Zero(t, c.logIn(0)[0])
 	return c
+}
+
+// logIn answers the greeting as root, and returns the server's last word.
+func (c rawClient) logIn(collation byte) string {
+	const localFiles, protocol41, secureConnection, multipleStatements, multipleResults, pluginAuth = 1 << 7, 1 << 9, 1 << 15, 1 << 16, 3 << 17, 1 << 19
+	response := binary.LittleEndian.AppendUint32(nil, localFiles|protocol41|secureConnection|multipleStatements|multipleResults|pluginAuth)
+	response = append(append(response, 0, 0, 0, 0, collation), make([]byte, 23)...)
+	c.send(1, string(response)+"root\x00\x00mysql_native_password\x00")
+	answer := c.receive()
+	if answer[0] == 0xFE {
+		c.send(3, "")
+		return c.receive()
+	}
+	return answer
 }
 
 func (c rawClient) sendHeader(sequence byte, size int) {

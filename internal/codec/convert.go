@@ -4,11 +4,23 @@ import (
 	"context"
 	"fmt"
 	"time"
+	"unicode/utf8"
 
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
+
+// Date is a day, where a value has no SQL type to tell it from a DATETIME at midnight.
+type Date time.Time
+
+// TextOrBytes returns a string if the bytes are UTF-8, and otherwise the bytes.
+func TextOrBytes(bytes []byte) any {
+	if utf8.Valid(bytes) {
+		return string(bytes)
+	}
+	return bytes
+}
 
 // Integer returns the bits of any of the Go integer types that SQL values use.
 func Integer(value any) (n int64, ok bool) {

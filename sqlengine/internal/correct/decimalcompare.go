@@ -53,17 +53,6 @@ func keepPlacesOfBinding(e ast.Expr, bindings map[string]ast.Expr) {
 	}
 }
 
-// keepPlacesOfParameters is for PREPARE, whose bindings we never see.
-func keepPlacesOfParameters(node ast.SQLNode) {
-	if comparison, ok := node.(*ast.ComparisonExpr); ok {
-		for _, side := range []*ast.Expr{&comparison.Left, &comparison.Right} {
-			if parameter, ok := (*side).(*ast.SQLVal); ok && parameter.Type == ast.ValArg {
-				*side = callOf(wideLiteral, parameter)
-			}
-		}
-	}
-}
-
 // widenLiteral gives a DECIMAL more digits than a column has. The binder leaves such a literal alone.
 func widenLiteral(_ *sql.Context, literal *expression.Literal) (sql.Expression, error) {
 	if !types.IsDecimal(literal.Typ) || scaleOfType(literal.Typ) > types.DecimalTypeMaxScale {

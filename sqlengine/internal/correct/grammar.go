@@ -20,6 +20,10 @@ func isWord(word string, choices ...string) bool {
 	return false
 }
 
+// NamesCollation is the variable that the COLLATE of SET NAMES is made to set, since vitess drops
+// that clause. Its spelling tells it from a client's own assignment.
+const NamesCollation = "collation_CONNECTION"
+
 const namePattern = "(?:[\\w$]+|`[^`]+`)"
 
 var (
@@ -29,6 +33,7 @@ var (
 	startsDelete = regexp.MustCompile(`(?i)^\s+(FROM|IGNORE)\b`)
 	aliasedTable = regexp.MustCompile(`(?i)^\s+FROM\s+(?:` + namePattern + `\.)?` + namePattern + `\s+(?:AS\s+)?(` + namePattern + `)(?:\s+WHERE\b|\s*(?:;|$))`)
 	hintScope    = regexp.MustCompile(`(?i)^\s+(JOIN|(ORDER|GROUP)\s+BY)\b`)
+	charsetName  = regexp.MustCompile(`(?i)^(@@)?(character_set|collation)_\w+$`)
 	lengthInType = regexp.MustCompile(`^\s*\(\s*(\d{1,10})\s*\)`)
 )
 
@@ -61,7 +66,9 @@ func (r *respeller) laterWord(start, end int) int {
 	case mariaDBCollations[word] != "":
 		r.replace(start, end, mariaDBCollations[word])
 	case isWord(word, "COLLATE") && isWord(r.recent[1], "NAMES") && isWord(r.recent[2], "SET"):
-		r.replace(start, end, ", collation_connection =")
+		r.replace(start, end, ", "+NamesCollation+" =")
+	case isWord(word, "BINARY") && last == "=" && isWord(r.first, "SET") && charsetName.MatchString(r.recent[1]):
+		r.replace(start, end, "'binary'")
 	case isWord(word, "TABLE", "INDEX") && isWord(r.first, "CREATE", "DROP") && (isWord(last, r.first) || isWord(r.recent[1], r.first)):
 		r.first = word
 	case isWord(word, "YEAR") && strings.HasPrefix(rest, "(4)") && defines:

@@ -53,15 +53,11 @@ func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter ru
 	return stmt, parsed, rest, err
 }
 
-// ParseOneWithOptions serves PREPARE, whose text is one statement.
 func (p parser) ParseOneWithOptions(ctx context.Context, query string, options ast.ParserOptions) (stmt ast.Statement, end int, err error) {
 	err = keyword.Quoting(respell(query, options.AnsiQuotes), func(text string) (err error) {
 		stmt, end, err = p.stock.ParseOneWithOptions(ctx, text, options)
 		return err
 	})
-	if err == nil {
-		walk(stmt, keepPlacesOfParameters)
-	}
 	return stmt, min(end, len(query)), corrected(stmt, explainFailure(query, err))
 }
 
@@ -80,6 +76,7 @@ func correctSyntax(stmt ast.Statement) {
 		return
 	}
 	changes, first, recurses := substitutes{}, spellings{}, false
+	var collates []*ast.CollateExpr
 	walk(stmt, func(node ast.SQLNode) {
 		correctQuerySyntax(node)
 		keepParentheses(node)
@@ -102,6 +99,8 @@ func correctSyntax(stmt ast.Statement) {
 			}
 		case *ast.JoinTableExpr:
 			markVolatile(node.Condition.On)
+		case *ast.CollateExpr:
+			collates = append(collates, node)
 		case *ast.GroupConcatExpr:
 			joinConcatArguments(node)
 		case *ast.ComparisonExpr:
@@ -110,23 +109,14 @@ func correctSyntax(stmt ast.Statement) {
 			keepPlaces(node)
 		case *ast.DDL:
 			blockTrigger(node.TriggerSpec)
-			dropTimePrecision(node.TableSpec)
+			keepDeclaredTypes(node.TableSpec)
 		}
 	})
 	if len(changes) > 0 {
 		changes.apply(reflect.ValueOf(stmt))
 	}
-}
-
-// dropTimePrecision lets TIME(0) to TIME(5) stand for the one TIME there is, which has microseconds.
-func dropTimePrecision(table *ast.TableSpec) {
-	if table == nil {
-		return
-	}
-	for _, col := range table.Columns {
-		if length := col.Type.Length; length != nil && strings.EqualFold(col.Type.Type, "time") && len(length.Val) == 1 && length.Val[0] < '6' {
-			col.Type.Length = nil
-		}
+	for _, collate := range collates {
+		introduce(collate)
 	}
 }
 

@@ -1,6 +1,10 @@
 package correct
 
-import ast "github.com/dolthub/vitess/go/vt/sqlparser"
+import (
+	"strings"
+
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
 
 // correctQuerySyntax makes the corrections to a part of a query that must come before binding.
 func correctQuerySyntax(node ast.SQLNode) {
@@ -14,6 +18,11 @@ func correctQuerySyntax(node ast.SQLNode) {
 		hideHavingVariables(node)
 		addHavingColumns(node)
 		numberWindowCalls(node)
+	case *ast.Order:
+		// The binder would take an integer that is bound here for a position.
+		if parameter, ok := node.Expr.(*ast.SQLVal); ok && parameter.Type == ast.ValArg {
+			node.Expr = callOf("coalesce", parameter)
+		}
 	case *ast.FuncExpr:
 		keepLiterals(node)
 	case *ast.Delete:
@@ -28,6 +37,14 @@ func correctQuerySyntax(node ast.SQLNode) {
 	}
 }
 
+// introduce gives a literal the character set of its COLLATE, if that is utf8mb4. A view or a trigger is bound again for each
+// client, whose set the literal would take. It comes last, since nothing but a literal may follow an introducer.
+func introduce(collate *ast.CollateExpr) {
+	if text, ok := collate.Expr.(*ast.SQLVal); ok && text.Type == ast.StrVal && strings.HasPrefix(strings.ToLower(collate.Collation), "utf8mb4_") {
+		collate.Expr = &ast.UnaryExpr{Operator: ast.Utf8mb4Str, Expr: text}
+	}
+}
+
 // joinTableList makes a join of (a, b), which the binder rejects.
 func joinTableList(list *ast.ParenTableExpr) {
 	for len(list.Exprs) > 1 {
@@ -38,6 +55,11 @@ func joinTableList(list *ast.ParenTableExpr) {
 
 func derivedTable(query ast.SelectStatement, name string) ast.TableExpr {
 	return &ast.AliasedTableExpr{Expr: &ast.Subquery{Select: query}, As: ast.NewTableIdent(name), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
+}
+
+// IsRegrouped reports whether a column is one of the derived table into which a correction has moved a query's grouping.
+func IsRegrouped(table, column string) bool {
+	return table == groupedTable && strings.HasPrefix(column, groupedTable+"_")
 }
 
 // hasSyntax reports whether any node passes a test, outside subqueries.

@@ -47,9 +47,6 @@ func (s *Session) createThenIndex(ctx *sql.Context, engine *gms.Engine, stmt Sta
 	_, _, missing := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, ddl.Table), ddl.Table.Name.String())
 	spec, indexes := *ddl.TableSpec, ddl.TableSpec.Indexes
 	spec.Indexes, ddl.TableSpec = slices.DeleteFunc(slices.Clone(indexes), hasExpression), &spec
-	if _, prepared := s.GetPreparedQuery(stmt.Text); prepared {
-		s.PrepareQuery(stmt.Text, &ddl)
-	}
 	if err := s.define(ctx, engine, Statement{stmt.Text, &ddl, stmt.Bindings}, out); err != nil || missing == nil && ddl.IfNotExists {
 		return err
 	}
@@ -104,9 +101,5 @@ func (s *Session) createAndFill(ctx *sql.Context, engine *gms.Engine, stmt State
 // drainPart runs one step of a statement, which sees the steps before it.
 func (s *Session) drainPart(ctx *sql.Context, engine *gms.Engine, whole Statement, part ast.Statement, out Output) error {
 	s.txn.Refresh()
-	// go-mysql-server prefers the tree that it finds under a prepared text.
-	if _, prepared := s.GetPreparedQuery(whole.Text); prepared {
-		s.PrepareQuery(whole.Text, part)
-	}
 	return s.drain(ctx, engine, Statement{whole.Text, part, whole.Bindings}, out)
 }

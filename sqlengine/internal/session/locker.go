@@ -70,7 +70,7 @@ func (s *Session) requireLocked(ctx *sql.Context, engine *gms.Engine, stmt ast.S
 	if !s.txn.KeepsLocks() || s.nested > 0 {
 		return nil
 	}
-	eachTable(s.resolve(stmt), func(name ast.TableName, alias string) {
+	eachTable(stmt, func(name ast.TableName, alias string) {
 		// Running the statement will tell why there is no table.
 		found, _, _ := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, name), name.Name.String())
 		if table, ok := found.(lockedTable); ok && !table.LockedHere(ctx) {

@@ -3,12 +3,17 @@ package session
 import (
 	"fmt"
 	"strings"
+	"time"
 
+	"github.com/cockroachdb/apd/v3"
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
@@ -22,58 +27,132 @@ func CheckPreparedCount(count int) error {
 	return nil
 }
 
-// prepare runs PREPARE, whose syntax tree the session keeps. As in MySQL, an older
-// statement of that name is gone even if this one fails.
-func (s *Session) prepare(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
-	prepare := stmt.Parsed.(*ast.Prepare)
-	s.deallocate(prepare.Name)
+// namedStatement is what PREPARE makes.
+type namedStatement struct {
+	Prepared
+	parameters int
+}
+
+// prepare runs PREPARE. As in MySQL, an older statement of that name is gone even if this one fails.
+func (s *Session) prepare(ctx *sql.Context, engine *gms.Engine, prepare *ast.Prepare, out Output) error {
+	name, text := strings.ToLower(prepare.Name), prepare.Expr
+	s.forgetNamed(name)
 	if err := CheckPreparedCount(len(s.named) + 1); err != nil {
 		return err
 	}
-	text := prepare.Expr
 	if strings.HasPrefix(text, "@") {
-		_, value, err := s.GetUserVariable(ctx, strings.Trim(text, "@"))
+		value, err := s.valueOfVariable(ctx, text)
 		if err != nil {
 			return err
 		}
-		text = fmt.Sprintf("%s", value)
+		if bytes, ok := value.([]byte); ok {
+			text = string(bytes)
+		} else if text = "NULL"; value != nil {
+			text = fmt.Sprint(value)
+		}
 	}
-	// go-mysql-server cuts a view's query out of the text that it is given, at its place in the text that was parsed.
-	// It will report any error itself.
-	if parsed, _, err := Parse(ctx, engine, text, false); err == nil && isDefinition(parsed.Parsed) {
-		text = parsed.Text
-		stmt.Parsed = &ast.Prepare{Name: prepare.Name, Expr: text}
-	}
-	err := s.Kept.Set(ctx, limit.Item{Kind: limit.NamedStatement, Name: prepare.Name}, limit.TreeBytes(ctx, text))
-	if err == nil {
-		s.named[prepare.Name] = text
-		err = s.drain(ctx, engine, stmt, out)
-	}
+	stmt, _, err := Parse(ctx, engine, text, false)
 	if err != nil {
-		s.deallocate(prepare.Name)
+		return err
+	} else if stmt.Parsed == nil {
+		return mysql.NewSQLError(mysql.EREmptyQuery, "42000", "Query was empty")
 	}
-	return err
+	switch stmt.Parsed.(type) {
+	case *ast.Prepare, *ast.Execute, *ast.Deallocate:
+		const erUnsupportedPS = 1295
+		return mysql.NewSQLError(erUnsupportedPS, mysql.SSUnknownSQLState, "This command is not supported in the prepared statement protocol yet")
+	}
+	named := namedStatement{Prepared: NewPrepared(ctx, stmt.Text)}
+	if named.parameters, err = named.CountParameters(); err != nil {
+		return err
+	}
+	defer func(outer literals) { s.literals = outer }(s.literals)
+	s.literals = s.literalsOf(stmt)
+	if _, _, err := s.bind(ctx, engine, Statement{Text: stmt.Text, Parsed: &ast.Prepare{Name: name, Expr: stmt.Text}}); err != nil {
+		return err
+	}
+	if err := s.Kept.Set(ctx, limit.Item{Kind: limit.NamedStatement, Name: name}, limit.TreeBytes(ctx, text)); err != nil {
+		return err
+	}
+	s.named[name] = named
+	return acknowledge(ctx, out, types.OkResult{Info: plan.PrepareInfo{}})
 }
 
-// executeNamed runs EXECUTE. A definition takes the way that it would if it were sent by itself, since that depends on its text.
-func (s *Session) executeNamed(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
-	execute := stmt.Parsed.(*ast.Execute)
-	if prepared := s.resolve(execute); isDefinition(prepared) && len(execute.VarList) == 0 {
-		return s.dispatch(ctx, engine, Statement{Text: s.named[execute.Name], Parsed: prepared}, out)
+// RunNamed calls run with the statement that an EXECUTE stands for, as RunPrepared does.
+func (s *Session) RunNamed(ctx *sql.Context, engine *gms.Engine, execute *ast.Execute, run func(Statement) error) (err error) {
+	named, found := s.named[strings.ToLower(execute.Name)]
+	if !found {
+		return sql.ErrUnknownPreparedStatement.New(execute.Name)
 	}
-	return s.drain(ctx, engine, stmt, out)
+	values := make([]any, len(execute.VarList))
+	for i, name := range execute.VarList {
+		if !strings.HasPrefix(name, "@") {
+			return sql.ErrSyntaxError.New("EXECUTE takes only user variables, and not " + name)
+		}
+		if values[i], err = s.valueOfVariable(ctx, name); err != nil {
+			return err
+		}
+	}
+	if len(values) != named.parameters {
+		return mysql.NewSQLError(mysql.ERWrongArguments, mysql.SSUnknownSQLState, "Incorrect arguments to EXECUTE")
+	}
+	return s.RunPrepared(ctx, engine, named.Prepared, values, run)
 }
 
-func isDefinition(stmt ast.Statement) bool {
-	switch stmt.(type) {
-	case *ast.DDL, *ast.AlterTable:
-		return true
-	}
-	return false
+// executeNamed runs the EXECUTE of a procedure. Its statement is known only now, and so is checked now.
+func (s *Session) executeNamed(ctx *sql.Context, engine *gms.Engine, execute *ast.Execute, out Output) error {
+	return s.RunNamed(ctx, engine, execute, func(stmt Statement) error {
+		ctx, err := s.Check(ctx, stmt.Parsed)
+		if err != nil {
+			return err
+		}
+		return s.Execute(ctx, engine, stmt, out)
+	})
 }
 
-func (s *Session) deallocate(name string) {
-	s.UnprepareQuery(name)
+// valueOfVariable returns a user variable as a parameter.
+func (s *Session) valueOfVariable(ctx *sql.Context, name string) (any, error) {
+	typ, value, err := s.GetUserVariable(ctx, strings.Trim(name, "@`"))
+	if err != nil {
+		return nil, err
+	}
+	switch v := value.(type) {
+	case nil, uint64, float64, *apd.Decimal, string, time.Time, types.Timespan:
+		return v, nil
+	case []byte:
+		return codec.TextOrBytes(v), nil
+	case float32:
+		return float64(v), nil
+	case bool:
+		value, _, err = types.Int64.Convert(ctx, v)
+		return value, err
+	}
+	if n, ok := codec.Integer(value); ok {
+		return n, nil
+	}
+	text, err := typ.SQL(ctx, nil, value)
+	return text.ToString(), err
+}
+
+// deallocate runs DEALLOCATE PREPARE.
+func (s *Session) deallocate(ctx *sql.Context, name string, out Output) error {
+	if _, found := s.named[strings.ToLower(name)]; !found {
+		return sql.ErrUnknownPreparedStatement.New(name)
+	}
+	s.forgetNamed(strings.ToLower(name))
+	return acknowledge(ctx, out, types.OkResult{})
+}
+
+func (s *Session) forgetNamed(name string) {
 	s.Kept.Drop(limit.Item{Kind: limit.NamedStatement, Name: name})
 	delete(s.named, name)
+}
+
+// acknowledge ends a statement that go-mysql-server has not run.
+func acknowledge(ctx *sql.Context, out Output, outcome types.OkResult) error {
+	sql.IncrementStatusVariable(ctx, "Questions", 1)
+	ctx.ClearWarnings()
+	ctx.GetLastQueryInfo().RowCount.Store(0)
+	out.Begin(ctx, types.OkResultSchema, false)
+	return out.Add(ctx, sql.Row{outcome})
 }

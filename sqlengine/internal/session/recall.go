@@ -6,24 +6,24 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// Recall returns a prepared statement that need not be parsed again.
-func (s *Session) Recall(text string) (_ Statement, ok bool) {
-	if kept := s.plans[text]; kept != nil && kept.scan != nil {
-		return Statement{Text: text, Parsed: kept.parsed}, true
+// recall returns a prepared statement that need not be parsed again.
+func (s *Session) recall(p Prepared) (_ Statement, ok bool) {
+	if kept := s.plans[p]; kept != nil && kept.scan != nil {
+		return Statement{Text: p.Text, Parsed: kept.parsed}, true
 	}
-	parsed := s.trees[text]
-	return Statement{Text: text, Parsed: parsed}, parsed != nil
+	parsed := s.trees[p]
+	return Statement{Text: p.Text, Parsed: parsed}, parsed != nil
 }
 
-// Remember keeps a prepared statement for Recall, if running it leaves its syntax tree as it is.
-func (s *Session) Remember(stmt Statement) {
-	if len(stmt.Text) > keptText || !isPlainWrite(stmt.Parsed) {
+// remember keeps a prepared statement's syntax tree for recall, if running it leaves that as it is.
+func (s *Session) remember(p Prepared, parsed ast.Statement) {
+	if len(p.Text) > keptText || !isPlainWrite(parsed) {
 		return
 	}
 	if len(s.trees) >= keptPlans {
 		clear(s.trees)
 	}
-	s.trees[stmt.Text] = stmt.Parsed
+	s.trees[p] = parsed
 }
 
 // isPlainWrite reports whether a statement begins or ends a transaction, or writes with

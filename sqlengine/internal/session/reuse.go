@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
 // keptPlans and keptText bound the plans that a session keeps, and the length of their statements.
@@ -21,7 +23,8 @@ type keptPlan struct {
 	scan   *plan.IndexedTableAccess
 	lookup sql.IndexLookup
 	// above has the nodes over it, from the bottom up.
-	above []sql.Node
+	above   []sql.Node
+	origins []origin.Column
 }
 
 // reusableTable is what the catalog's tables offer for that.
@@ -31,11 +34,12 @@ type reusableTable interface {
 }
 
 // reusePlan returns nil for a statement that must be planned as usual. That is also how any error gets reported.
-func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement) sql.Node {
+func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement) *planned {
 	if len(stmt.Bindings) == 0 || s.kind != Reads || len(stmt.Text) > keptText {
 		return nil
 	}
-	kept := s.plans[stmt.Text]
+	key := Prepared{stmt.Text, ctx.GetCurrentDatabase(), s.prepared.options}
+	kept := s.plans[key]
 	if kept == nil {
 		query := asKeyQuery(stmt.Parsed)
 		if query == nil {
@@ -45,9 +49,10 @@ func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement
 			clear(s.plans)
 		}
 		kept = &keptPlan{keyQuery: query}
-		s.plans[stmt.Text] = kept
-		if n, err := engine.BoundQueryPlan(ctx, stmt.Text, query.parsed, query.standIns()); err == nil {
-			kept.takeApart(ctx, n)
+		s.plans[key] = kept
+		if general, err := s.plan(ctx, engine, Statement{Text: stmt.Text, Parsed: query.parsed, Bindings: query.standIns()}); err == nil {
+			kept.origins = general.origins
+			kept.takeApart(ctx, general.root)
 		}
 	}
 	if kept.scan == nil {
@@ -55,10 +60,13 @@ func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement
 	}
 	table := kept.findTable(ctx, engine)
 	if table == nil {
-		delete(s.plans, stmt.Text)
+		delete(s.plans, key)
 		return nil
 	}
-	return kept.assemble(ctx, table, stmt)
+	if root := kept.assemble(ctx, table, stmt); root != nil {
+		return &planned{root, &sql.QueryFlags{}, kept.origins}
+	}
+	return nil
 }
 
 // takeApart keeps a plan that reads one range of an index that starts with the query's column.

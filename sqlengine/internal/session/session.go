@@ -12,7 +12,9 @@ import (
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
 // sessionLog takes what go-mysql-server would log of each statement.
@@ -61,11 +63,20 @@ type Session struct {
 	caller CallOutput
 	// called is the count of the last CALL, which go-mysql-server takes for a query.
 	called uint64
-	// plans and trees go by the text of prepared statements.
-	plans map[string]*keptPlan
-	trees map[string]ast.Statement
-	// named has the texts that PREPARE has named.
-	named map[string]string
+	// prepared is the running statement, if it is a prepared one.
+	prepared Prepared
+	plans    map[Prepared]*keptPlan
+	trees    map[Prepared]ast.Statement
+	// named has the statements of PREPARE, by their names in lower case.
+	named map[string]namedStatement
+	// Check makes the checks of privileges that binding leaves out, and returns the context in which to run the statement.
+	Check func(*sql.Context, ast.Statement) (*sql.Context, error)
+	// result is the schema of the latest statement, and origins those of its columns.
+	result  sql.Schema
+	origins []origin.Column
+	// charsets follows the variables.
+	charsets charset.Settings
+	literals literals
 	// Kept counts the memory that outlasts a statement.
 	Kept limit.Kept
 }
@@ -85,9 +96,11 @@ func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	base.SetLogger(logrus.NewEntry(sessionLog))
 	s := &Session{
 		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{},
-		plans: map[string]*keptPlan{}, trees: map[string]ast.Statement{}, named: map[string]string{},
+		plans: map[Prepared]*keptPlan{}, trees: map[Prepared]ast.Statement{}, named: map[string]namedStatement{},
+		Check: func(ctx *sql.Context, _ ast.Statement) (*sql.Context, error) { return ctx, nil },
 	}
 	s.txn.OnWait(countWait)
+	s.adoptGlobalCharsets()
 	return s
 }
 

@@ -21,6 +21,9 @@ func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) e
 	if isInsertIDVariable(name) {
 		return s.ids.setVariable(ctx, name, value)
 	}
+	if done, err := s.setCharset(ctx, strings.ToLower(name), value); done {
+		return err
+	}
 	if _, isText := value.(string); isText {
 		if err := s.Kept.SetValue(ctx, limit.Item{Kind: limit.SystemVariable, Name: strings.ToLower(name)}, value); err != nil {
 			return err
@@ -37,6 +40,9 @@ func (s *Session) GetSessionVariable(ctx *sql.Context, name string) (any, error)
 	}
 	if isInsertIDVariable(name) {
 		return *s.ids.current(), nil
+	}
+	if s.charsets.Results == sql.Collation_Unspecified && strings.EqualFold(name, resultsVariable) {
+		return nil, nil
 	}
 	return s.BaseSession.GetSessionVariable(ctx, name)
 }

@@ -3,34 +3,116 @@ package session
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/charset"
+	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
-// start runs a statement up to its first row.
+// planned is a statement that is ready to run.
+type planned struct {
+	root  sql.Node
+	flags *sql.QueryFlags
+	// origins is nil unless the statement is a query.
+	origins []origin.Column
+}
+
+// start runs a statement up to its first row. It takes the place of go-mysql-server's
+// QueryWithBindings, which shows nobody the plan between binding and analysis.
 func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (schema sql.Schema, rows sql.RowIter, err error) {
+	sql.IncrementStatusVariable(ctx, "Questions", 1)
+	clearWarnings(ctx, stmt.Parsed)
 	applySelectLimit(ctx, stmt)
-	if n := s.reusePlan(ctx, engine, stmt); n != nil {
-		ctx.ClearWarnings()
-		sql.IncrementStatusVariable(ctx, "Questions", 1)
+	p := s.reusePlan(ctx, engine, stmt)
+	if p == nil {
+		if home := homeOf(ctx, engine, stmt.Parsed); home != "" {
+			defer s.SetCurrentDatabase(ctx.GetCurrentDatabase())
+			s.SetCurrentDatabase(home)
+		}
+		if p, err = s.plan(ctx, engine, stmt); err != nil {
+			return nil, nil, err
+		}
+	}
+	if p.origins != nil || plan.NodeRepresentsSelect(ctx, p.root) {
 		sql.IncrementStatusVariable(ctx, "Com_select", 1)
-		schema, rows, _, err = engine.PrepQueryPlanForExecution(ctx, stmt.Text, n, &sql.QueryFlags{})
-		return schema, rows, err
 	}
-	// go-mysql-server would run a statement that PREPARE has named like this text, in place of the one that was checked.
-	key := sql.RemoveSpaceAndDelimiter(stmt.Text, ';')
-	if named, found := s.GetPreparedQuery(key); found && s.named[key] != "" && len(stmt.Bindings) == 0 {
-		s.UnprepareQuery(key)
-		defer s.PrepareQuery(key, named)
-	}
-	if home := homeOf(ctx, engine, s.resolve(stmt.Parsed)); home != "" {
-		defer s.SetCurrentDatabase(ctx.GetCurrentDatabase())
-		s.SetCurrentDatabase(home)
-	}
-	schema, rows, _, err = engine.QueryWithBindings(ctx, stmt.Text, stmt.Parsed, stmt.Bindings, &sql.QueryFlags{})
+	schema, rows, _, err = engine.PrepQueryPlanForExecution(ctx, stmt.Text, p.root, p.flags)
+	s.result, s.origins = schema, p.origins
 	return schema, rows, err
+}
+
+// clearWarnings leaves those of the last statement to SHOW WARNINGS, and to a SET that may read their count.
+func clearWarnings(ctx *sql.Context, stmt ast.Statement) {
+	switch stmt := stmt.(type) {
+	case *ast.Set:
+	case *ast.Show:
+		if strings.EqualFold(stmt.Type, "warnings") {
+			ctx.ClearWarningCount()
+		} else {
+			ctx.ClearWarnings()
+		}
+	default:
+		ctx.ClearWarnings()
+	}
+}
+
+func (s *Session) plan(ctx *sql.Context, engine *gms.Engine, stmt Statement) (*planned, error) {
+	bound, flags, err := s.bind(ctx, engine, stmt)
+	if err != nil {
+		return nil, err
+	}
+	p := &planned{flags: flags, origins: traceOrigins(ctx, engine, stmt.Parsed, bound)}
+	if !charset.IsUTF8(s.GetCollation().CharacterSet()) {
+		if bound, err = charset.RestoreBytes(ctx, bound); err != nil {
+			return nil, err
+		}
+	}
+	p.root, err = engine.Analyzer.Analyze(ctx, bound, nil, flags)
+	return p, err
+}
+
+func (s *Session) bind(ctx *sql.Context, engine *gms.Engine, stmt Statement) (sql.Node, *sql.QueryFlags, error) {
+	if s.GetTransaction() == nil {
+		s.SetTransaction(handle{})
+	}
+	nameAfterColumns(stmt.Parsed)
+	binder := planbuilder.New(ctx, engine.Analyzer.Catalog, engine.EventScheduler)
+	if stmt.Bindings != nil {
+		binder.SetBindings(stmt.Bindings)
+	}
+	return binder.BindOnly(stmt.Parsed, sql.RemoveSpaceAndDelimiter(stmt.Text, ';'), &sql.QueryFlags{})
+}
+
+// Describe checks a statement that is being prepared, and returns the columns of its result, if it is known to have one.
+func (s *Session) Describe(ctx *sql.Context, engine *gms.Engine, stmt Statement) (schema sql.Schema, err error) {
+	defer func(outer literals) { s.literals = outer }(s.literals)
+	s.literals = s.literalsOf(stmt)
+	// As a write, it takes no snapshot for the transaction.
+	err = s.Run(ctx, Writes, func() error {
+		if home := homeOf(ctx, engine, stmt.Parsed); home != "" {
+			defer s.SetCurrentDatabase(ctx.GetCurrentDatabase())
+			s.SetCurrentDatabase(home)
+		}
+		bound, _, err := s.bind(ctx, engine, stmt)
+		if err != nil {
+			return err
+		}
+		insert, isInsert := bound.(*plan.InsertInto)
+		if s.Classify(stmt.Parsed) == Reads || isInsert && insert.Returning != nil {
+			if columns := bound.Schema(ctx); !types.IsOkResultSchema(columns) {
+				schema, s.result, s.origins = columns, columns, traceOrigins(ctx, engine, stmt.Parsed, bound)
+			}
+		}
+		return nil
+	})
+	return schema, err
 }
 
 // applySelectLimit gives a client's query its sql_select_limit, which go-mysql-server forgets
@@ -71,12 +153,8 @@ func homeOf(ctx *sql.Context, engine *gms.Engine, stmt ast.Statement) (home stri
 	qualified := true
 	eachTable(stmt, func(name ast.TableName, _ string) {
 		qualified = qualified && !name.DbQualifier.IsEmpty()
-		// Running the statement will tell why there is no view.
-		database, _ := engine.Analyzer.Catalog.Database(ctx, name.DbQualifier.String())
-		if views, ok := database.(sql.ViewDatabase); ok {
-			if _, found, _ := views.GetViewDefinition(ctx, name.Name.String()); found {
-				home = name.DbQualifier.String()
-			}
+		if isView(ctx, engine, name) {
+			home = name.DbQualifier.String()
 		}
 	})
 	if !qualified {

@@ -44,7 +44,7 @@ const (
 
 // Classify returns a statement's kind.
 func (s *Session) Classify(stmt ast.Statement) Kind {
-	switch stmt := s.resolve(stmt).(type) {
+	switch stmt := stmt.(type) {
 	case *ast.Insert, *ast.Update, *ast.Delete, *ast.Load:
 		return Writes
 	case *ast.Call:
@@ -63,16 +63,6 @@ func (s *Session) Classify(stmt ast.Statement) Kind {
 	return Reads
 }
 
-// resolve returns the statement that an EXECUTE stands for, or any other itself.
-func (s *Session) resolve(stmt ast.Statement) ast.Statement {
-	if execute, ok := stmt.(*ast.Execute); ok {
-		if prepared, found := s.GetPreparedQuery(execute.Name); found {
-			return prepared
-		}
-	}
-	return stmt
-}
-
 // Statement is one parsed statement and the values of its parameters.
 type Statement struct {
 	Text     string
@@ -82,7 +72,12 @@ type Statement struct {
 
 // Parse reads the first statement of text. Unless several are allowed, it must be the only one.
 func Parse(ctx *sql.Context, engine *gms.Engine, text string, several bool) (stmt Statement, rest string, err error) {
-	stmt.Parsed, stmt.Text, rest, err = engine.Parser.Parse(ctx, text, several)
+	return parseWith(ctx, engine, text, several, sql.LoadSqlMode(ctx).ParserOptions())
+}
+
+// parseWith is Parse under another sql_mode than the session's.
+func parseWith(ctx *sql.Context, engine *gms.Engine, text string, several bool, options ast.ParserOptions) (stmt Statement, rest string, err error) {
+	stmt.Parsed, stmt.Text, rest, err = engine.Parser.ParseWithOptions(ctx, text, ';', several, options)
 	switch {
 	case errors.Is(err, ast.ErrEmpty):
 		// Only a comment.
@@ -102,6 +97,9 @@ func Parse(ctx *sql.Context, engine *gms.Engine, text string, several bool) (stm
 
 // Execute runs a statement within its boundary.
 func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
+	if execute, ok := stmt.Parsed.(*ast.Execute); ok {
+		return s.executeNamed(ctx, engine, execute, out)
+	}
 	begins, err := s.control(ctx, stmt)
 	if err != nil {
 		return err
@@ -114,14 +112,14 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 		correct.KeepPlaces(stmt.Parsed, stmt.Bindings)
 	}
 	defer func(outer lockClauses) { s.clauses = outer }(s.clauses)
-	s.clauses = readLockClauses(s.resolve(stmt.Parsed), s.extent())
+	s.clauses = readLockClauses(stmt.Parsed, s.extent())
 	kind := s.Classify(stmt.Parsed)
 	if _, explains := stmt.Parsed.(*ast.Explain); explains {
 		ctx = optimizer.Explaining(ctx)
 	} else if kind == Reads && s.clauses != nil {
 		kind = locksRows
 	}
-	if ddl, ok := s.resolve(stmt.Parsed).(*ast.DDL); ok && ddl.Temporary && s.readOnly {
+	if ddl, ok := stmt.Parsed.(*ast.DDL); ok && ddl.Temporary && s.readOnly {
 		return catalog.ErrReadOnly
 	}
 	if caller, ok := out.(CallOutput); ok && kind == calls {
@@ -167,14 +165,15 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 			return s.callBuiltIn(ctx, engine, procedure, out)
 		}
 	case *ast.Prepare:
-		return s.prepare(ctx, engine, stmt, out)
-	case *ast.Execute:
-		return s.executeNamed(ctx, engine, stmt, out)
+		return s.prepare(ctx, engine, parsed, out)
 	case *ast.Deallocate:
-		defer s.deallocate(parsed.Name)
+		return s.deallocate(ctx, parsed.Name, out)
 	case *ast.Set:
 		if setsNextTransaction(parsed) {
 			return s.setNextTransaction(ctx, parsed, out)
+		}
+		if err := s.expandNames(ctx, engine, parsed); err != nil {
+			return err
 		}
 	case *ast.Flush:
 		if parsed.Option != nil && parsed.Option.ReadLock {

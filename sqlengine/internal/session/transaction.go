@@ -47,7 +47,7 @@ func (s *Session) Rollback(*sql.Context, sql.Transaction) error {
 // control does the work of a statement that ends or begins a transaction. It returns
 // the characteristics of the one that is to begin, if any.
 func (s *Session) control(ctx *sql.Context, stmt Statement) (begins *characteristics, err error) {
-	switch parsed := s.resolve(stmt.Parsed).(type) {
+	switch parsed := stmt.Parsed.(type) {
 	case *ast.Begin:
 		if err := s.unlockTables(); err != nil {
 			return nil, err

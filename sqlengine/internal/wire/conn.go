@@ -58,11 +58,10 @@ func (c *Conn) Write(data []byte) (int, error) {
 	return c.Conn.Write(data)
 }
 
-// StatementToPrepare returns the text of the COM_STMT_PREPARE that vitess is handling.
-func (c *Conn) StatementToPrepare() string {
-	text := string(c.requests.prepared[1:])
-	c.requests.prepared = nil
-	return text
+// TakeMessage returns the payload of the COM_STMT_PREPARE or COM_STMT_EXECUTE that vitess is handling.
+func (c *Conn) TakeMessage() (payload []byte) {
+	payload, c.requests.hidden = c.requests.hidden, nil
+	return payload
 }
 
 // OpensCursor reports whether the command that vitess has just read asks for one.

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"io"
 	"net"
@@ -22,9 +23,9 @@ type Login struct {
 	// gone says that the client has closed its end.
 	gone atomic.Bool
 	// header is that of the first packet, which is never encrypted.
-	header           []byte
-	bytes            int
-	lifted, exceeded bool
+	header                    []byte
+	bytes                     int
+	greeted, lifted, exceeded bool
 }
 
 // LimitLogin puts a Login beneath a new connection.
@@ -51,6 +52,21 @@ func (l *Login) Read(data []byte) (int, error) {
 		return 0, errPacketTooLarge
 	}
 	return n, err
+}
+
+// Write names the server's collation in the greeting. vitess names utf8mb3's, and
+// some clients take what they are told for their own.
+func (l *Login) Write(data []byte) (int, error) {
+	// The collation follows the version, the connection's id, a part of the salt and some capabilities.
+	const protocolVersion, afterVersion = 10, 1 + 4 + 9 + 2
+	// vitess writes a packet's header and its payload apart.
+	if !l.greeted && len(data) > headerSize {
+		if l.greeted = true; data[0] == protocolVersion {
+			data = bytes.Clone(data)
+			data[bytes.IndexByte(data, 0)+afterVersion] = mysql.CharacterSetUtf8mb4
+		}
+	}
+	return l.Conn.Write(data)
 }
 
 // Explain tells a client why its login ended, if that was for its size.

@@ -6,14 +6,12 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
-	"github.com/dolthub/vitess/go/sqltypes"
-	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 )
 
 // packets is a buffer of rows, in the text or the binary protocol.
 type packets struct {
-	fields []*querypb.Field
-	binary bool
+	columns []column
+	binary  bool
 
 	buf      []byte
 	start    int
@@ -26,7 +24,7 @@ const nullsOffset = 10
 // prefix returns how many bytes of a packet come before the first value.
 func (p *packets) prefix() int {
 	if p.binary {
-		return headerSize + (nullsOffset+len(p.fields)+7)/8
+		return headerSize + (nullsOffset+len(p.columns)+7)/8
 	}
 	return headerSize
 }
@@ -54,27 +52,18 @@ func (p *packets) renumber(first byte) {
 }
 
 // addRow adds nothing if it fails.
-func (p *packets) addRow(ctx *sql.Context, schema sql.Schema, row sql.Row) (err error) {
+func (p *packets) addRow(ctx *sql.Context, row sql.Row) (err error) {
 	p.start, p.buf = len(p.buf), append(p.buf, make([]byte, p.prefix())...)
-	for i, field := range p.fields {
-		value := sqltypes.NULL
-		n, isInteger := plainInteger(field.Type, row[i])
-		if !isInteger && row[i] != nil {
-			value, err = format(ctx, schema[i].Type, row[i])
-			if isInteger = err == nil && p.binary && !value.IsNull() && binaryWidth(field.Type) > 0; isInteger {
-				n, err = parseInteger(value)
-			}
+	for i := range p.columns {
+		before := len(p.buf)
+		if row[i] != nil {
+			p.buf, err = p.columns[i].appendValue(ctx, p.buf, row[i], p.binary)
 		}
 		switch {
 		case err != nil:
 			p.buf = p.buf[:p.start]
 			return err
-		case isInteger && p.binary:
-			p.buf = appendBinary(p.buf, n, binaryWidth(field.Type))
-		case isInteger:
-			p.buf = appendDecimal(p.buf, n)
-		case !value.IsNull():
-			p.buf = appendText(p.buf, value.Raw())
+		case len(p.buf) > before:
 		case p.binary:
 			p.buf[p.start+headerSize+(nullsOffset+i)/8] |= 1 << ((nullsOffset + i) % 8)
 		default:
@@ -87,9 +76,9 @@ func (p *packets) addRow(ctx *sql.Context, schema sql.Schema, row sql.Row) (err 
 
 // addIntegers adds rows, one after the other, that have no NULL.
 func (p *packets) addIntegers(values []int64) {
-	widths := make([]int, len(p.fields))
-	for i, field := range p.fields {
-		widths[i] = binaryWidth(field.Type)
+	widths := make([]int, len(p.columns))
+	for i := range p.columns {
+		widths[i] = binaryWidth(p.columns[i].Type)
 	}
 	buf, prefix := slices.Grow(p.buf, 10*len(values)), p.prefix()
 	for ; len(values) > 0; values = values[len(widths):] {

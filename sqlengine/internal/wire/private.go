@@ -16,9 +16,6 @@ import (
 //go:linkname writeFields github.com/dolthub/vitess/go/mysql.(*Conn).writeFields
 func writeFields(c *mysql.Conn, result *sqltypes.Result) error
 
-//go:linkname writeBinaryRows github.com/dolthub/vitess/go/mysql.(*Conn).writeBinaryRows
-func writeBinaryRows(c *mysql.Conn, result *sqltypes.Result) error
-
 //go:linkname writeEndResult github.com/dolthub/vitess/go/mysql.(*Conn).writeEndResult
 func writeEndResult(c *mysql.Conn, more bool, affectedRows, lastInsertID uint64, warnings uint16) error
 

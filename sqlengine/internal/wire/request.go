@@ -23,6 +23,9 @@ var (
 // would parse the text with no limit on depth, and none of our corrections.
 const standIn = "USE"
 
+// A COM_STMT_EXECUTE starts with the command, the statement's id, its flags and a count of iterations.
+const cursorFlagsAt, executeHeaderSize = 5, 10
+
 // requests passes a client's packets to vitess one at a time, and stops at a message that
 // is too long, which vitess would read whatever its size.
 type requests struct {
@@ -39,8 +42,8 @@ type requests struct {
 	command   byte
 	// message counts the bytes of this message, and parameters those sent ahead of a COM_STMT_EXECUTE.
 	message, parameters int
-	// prepared is the latest message, if it is a COM_STMT_PREPARE.
-	prepared []byte
+	// hidden is the latest message, if it is a COM_STMT_PREPARE or a COM_STMT_EXECUTE.
+	hidden []byte
 	// opensCursor says that the latest message is a COM_STMT_EXECUTE that asks for one.
 	opensCursor bool
 	// ahead counts all parameters ever sent ahead. vitess keeps those of each statement until it is run.
@@ -60,7 +63,7 @@ func (r *requests) Read(data []byte) (n int, err error) {
 	if err == nil {
 		n, err = r.in.Read(data[:min(len(data), r.size-r.passed)])
 	}
-	if r.command == mysql.ComPrepare {
+	if r.command == mysql.ComPrepare || r.command == mysql.ComStmtExecute {
 		r.hide(data[min(n, max(0, headerSize-r.passed)):n])
 	}
 	r.passed += n
@@ -101,14 +104,12 @@ func (r *requests) nextPacket() error {
 			r.inFile.Store(false)
 		}
 	default:
-		const flagsAt = headerSize + 5
-		start, err := r.in.Peek(min(flagsAt+1, headerSize+size))
+		start, err := r.in.Peek(headerSize + min(cursorFlagsAt+1, size))
 		if err != nil {
 			return err
 		}
-		r.command, r.prepared = start[headerSize], nil
-		r.opensCursor = r.command == mysql.ComStmtExecute && len(start) > flagsAt &&
-			start[flagsAt] != mysql.NoCursor && start[flagsAt] != mysql.ParameterCountAvailable
+		r.command, r.hidden = start[headerSize], nil
+		r.opensCursor = r.command == mysql.ComStmtExecute && size > cursorFlagsAt && start[headerSize+cursorFlagsAt]&mysql.ReadOnly != 0
 	}
 	switch r.command {
 	case mysql.ComStmtSendLongData:
@@ -136,15 +137,23 @@ func (r *requests) admit(message, held, size int) error {
 	return r.refusal
 }
 
+// hide keeps the next part of a message, and changes it to what vitess is to see. That
+// is a stand-in for the text of a statement, and zeros for the parameters of an execution.
 func (r *requests) hide(payload []byte) {
-	at := len(r.prepared)
-	r.prepared = append(r.prepared, payload...)
+	at := len(r.hidden)
+	r.hidden = append(r.hidden, payload...)
 	for i := range payload {
-		switch position := at + i - 1; {
-		case position >= len(standIn):
+		switch position := at + i; {
+		case r.command == mysql.ComPrepare && position > len(standIn):
 			payload[i] = ' '
-		case position >= 0:
-			payload[i] = standIn[position]
+		case r.command == mysql.ComPrepare && position > 0:
+			payload[i] = standIn[position-1]
+		case position == cursorFlagsAt:
+			// vitess would open a cursor for any other flag too.
+			payload[i] &= mysql.ReadOnly
+		case position >= executeHeaderSize:
+			clear(payload[i:])
+			return
 		}
 	}
 }

@@ -15,14 +15,14 @@ import (
 // batchBytes is the size at which rows are sent.
 const batchBytes = 1 << 15
 
-// Result sends one statement's outcome. We encode the rows ourselves, apart from those of a
-// cursor, and binary rows with times or floats, which go through vitess.
+// Result sends one statement's outcome. We write the packets of its rows ourselves, unless they are a cursor's.
 type Result struct {
 	conn           *Conn
+	session        Session
 	send           func(*sqltypes.Result) error
 	binary, cursor bool
 
-	schema  sql.Schema
+	columns []column
 	streams bool
 	sent    bool
 	// refused is why send failed. A cursor that was closed would block another.
@@ -35,26 +35,25 @@ type Result struct {
 }
 
 // TextResult returns a Result for a query.
-func (c *Conn) TextResult(send func(*sqltypes.Result) error) *Result {
-	return &Result{conn: c, send: send}
+func (c *Conn) TextResult(session Session, send func(*sqltypes.Result) error) *Result {
+	return &Result{conn: c, session: session, send: send}
 }
 
 // BinaryResult returns a Result for a prepared statement.
-func (c *Conn) BinaryResult(send func(*sqltypes.Result) error) *Result {
-	return &Result{conn: c, send: send, binary: true, cursor: c.OpensCursor()}
+func (c *Conn) BinaryResult(session Session, send func(*sqltypes.Result) error) *Result {
+	return &Result{conn: c, session: session, send: send, binary: true, cursor: c.OpensCursor()}
 }
 
 // Begin starts the result, or starts it again if nothing has been sent. Unless it
 // streams, nothing is sent before End.
-func (r *Result) Begin(ctx *sql.Context, schema sql.Schema, streams bool) {
-	r.schema, r.streams, r.batch, r.bytes, r.own = schema, streams, sqltypes.Result{}, 0, nil
+func (r *Result) Begin(_ *sql.Context, schema sql.Schema, streams bool) {
+	r.streams, r.batch, r.bytes, r.own = streams, sqltypes.Result{}, 0, nil
 	if types.IsOkResultSchema(schema) {
 		return
 	}
-	r.batch.Fields = Fields(ctx, schema)
-	needsVitess := func(f *querypb.Field) bool { return binaryWidth(f.Type) == 0 && !isLengthEncoded(f.Type) }
-	if !r.binary || (!r.cursor && !slices.ContainsFunc(r.batch.Fields, needsVitess)) {
-		r.own = &packets{buf: r.conn.spare[:0], fields: r.batch.Fields, binary: r.binary}
+	r.columns, r.batch.Fields = describe(schema, r.session)
+	if !r.cursor {
+		r.own = &packets{buf: r.conn.spare[:0], columns: r.columns, binary: r.binary}
 	}
 }
 
@@ -69,7 +68,7 @@ func (r *Result) Add(ctx *sql.Context, row sql.Row) (err error) {
 		}
 		return nil
 	case r.own != nil:
-		err = r.own.addRow(ctx, r.schema, row)
+		err = r.own.addRow(ctx, row)
 		r.bytes = len(r.own.buf)
 	default:
 		err = r.addToBatch(ctx, row)
@@ -81,7 +80,9 @@ func (r *Result) Add(ctx *sql.Context, row sql.Row) (err error) {
 }
 
 // TakesIntegers reports whether the result that has begun can be given AddIntegers.
-func (r *Result) TakesIntegers() bool { return r.own != nil }
+func (r *Result) TakesIntegers() bool {
+	return r.own != nil && !slices.ContainsFunc(r.batch.Fields, func(field *querypb.Field) bool { return field.Flags&flagZerofill != 0 })
+}
 
 // AddIntegers adds rows, one after the other, whose columns all have integer types.
 func (r *Result) AddIntegers(ctx *sql.Context, values []int64) error {
@@ -90,12 +91,17 @@ func (r *Result) AddIntegers(ctx *sql.Context, values []int64) error {
 	return r.flushIfFull(ctx)
 }
 
-func (r *Result) addToBatch(ctx *sql.Context, row sql.Row) (err error) {
-	values := make([]sqltypes.Value, len(r.schema))
+// addToBatch encodes a cursor's row. vitess copies the bytes of a value whose type it does not know.
+func (r *Result) addToBatch(ctx *sql.Context, row sql.Row) error {
+	values := make([]sqltypes.Value, len(r.columns))
 	for i := range values {
 		if row[i] != nil {
-			if values[i], err = format(ctx, r.schema[i].Type, row[i]); err != nil {
+			encoded, err := r.columns[i].appendValue(ctx, nil, row[i], true)
+			if err != nil {
 				return err
+			}
+			if encoded != nil {
+				values[i] = sqltypes.MakeTrusted(sqltypes.Expression, encoded)
 			}
 		}
 		r.bytes += 1 + values[i].Len()
@@ -129,12 +135,7 @@ func (r *Result) flush() error {
 // SendAhead sends a procedure's result, which comes before the outcome of its CALL.
 func (r *Result) SendAhead(ctx *sql.Context, schema sql.Schema, rows []sql.Row) error {
 	vitess := r.conn.vitess
-	ahead := &Result{conn: r.conn, binary: r.binary, send: func(batch *sqltypes.Result) error {
-		if err := writeFields(vitess, batch); err != nil {
-			return err
-		}
-		return writeBinaryRows(vitess, batch)
-	}}
+	ahead := &Result{conn: r.conn, session: r.session, binary: r.binary, send: func(batch *sqltypes.Result) error { return writeFields(vitess, batch) }}
 	// Nothing is sent until all has been encoded, so an error never falls among the rows.
 	ahead.Begin(ctx, schema, false)
 	for _, row := range rows {

@@ -3,6 +3,7 @@ package wire
 import (
 	"bytes"
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"strconv"
 
@@ -12,21 +13,96 @@ import (
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 )
 
-// format returns a value as text. go-mysql-server keeps every TIME as a TIME(6), and gives 1000000 an exponent and 0.00 a sign.
-func format(ctx *sql.Context, typ sql.Type, value any) (sqltypes.Value, error) {
-	text, err := typ.SQL(ctx, nil, value)
-	switch {
-	case text.Type() == sqltypes.Time:
-		text = sqltypes.MakeTrusted(sqltypes.Time, bytes.TrimSuffix(text.Raw(), []byte(".000000")))
-	case text.Type() == sqltypes.Decimal:
-		text = sqltypes.MakeTrusted(sqltypes.Decimal, codec.UnsignZero(text.Raw()))
-	case text.IsFloat() && bytes.ContainsRune(text.Raw(), 'e'):
-		f, err := strconv.ParseFloat(text.ToString(), 64)
-		return sqltypes.MakeTrusted(text.Type(), codec.AppendFloat(nil, f, 64)), err
+// appendValue appends a value that is not nil. It appends nothing if the column's type takes the value for NULL.
+func (c *column) appendValue(ctx *sql.Context, buf []byte, value any, inBinary bool) ([]byte, error) {
+	if n, ok := plainInteger(c.Type, value); ok && inBinary {
+		return appendBinary(buf, n, binaryWidth(c.Type)), nil
+	} else if ok && c.Flags&flagZerofill == 0 {
+		return appendDecimal(buf, n), nil
 	}
-	return text, err
+	switch v := value.(type) {
+	case string:
+		if c.encoding == sql.CharacterSet_utf8mb4 && (c.Type == sqltypes.VarChar || c.Type == sqltypes.Char || c.Type == sqltypes.Text) {
+			return appendText(buf, v), nil
+		}
+	case float64:
+		if inBinary && c.Type == sqltypes.Float64 {
+			return appendBinary(buf, int64(math.Float64bits(v)), 8), nil
+		}
+	}
+	formatted, err := c.typ.SQL(ctx, nil, value)
+	if err != nil || formatted.IsNull() {
+		return buf, err
+	}
+	text, err := c.correctText(formatted.Raw())
+	switch {
+	case err != nil:
+		return buf, err
+	case inBinary:
+		return c.appendInBinary(buf, text)
+	}
+	return appendText(buf, text), nil
+}
+
+// correctText turns go-mysql-server's text of a value into MySQL's. It keeps every TIME as a TIME(6),
+// gives 1000000 an exponent and 0.00 a sign, and writes the year 999 with three digits.
+func (c *column) correctText(text []byte) ([]byte, error) {
+	switch c.Type {
+	case sqltypes.Time:
+		return c.declared.CutTime(text), nil
+	case sqltypes.Date, sqltypes.Datetime, sqltypes.Timestamp:
+		return padWithZeros(text, len(text)+len("2000")-bytes.IndexByte(text, '-')), nil
+	case sqltypes.Decimal:
+		text = codec.UnsignZero(text)
+	case sqltypes.Float32, sqltypes.Float64:
+		if c.declared.Rounds || bytes.ContainsRune(text, 'e') {
+			f, err := strconv.ParseFloat(string(text), 64)
+			if err != nil {
+				return nil, err
+			}
+			if text = codec.AppendFloat(nil, f, 64); c.declared.Rounds {
+				text = strconv.AppendFloat(text[:0], f, 'f', c.declared.Places, 64)
+			}
+		}
+	}
+	if c.Flags&flagZerofill != 0 && !bytes.HasPrefix(text, []byte("-")) {
+		return padWithZeros(text, int(c.ColumnLength)), nil
+	}
+	return charset.Encode(c.encoding, text), nil
+}
+
+func padWithZeros(text []byte, length int) []byte {
+	if len(text) >= length {
+		return text
+	}
+	return append(bytes.Repeat([]byte("0"), length-len(text)), text...)
+}
+
+// appendInBinary appends the binary protocol's form of a value's text.
+func (c *column) appendInBinary(buf, text []byte) ([]byte, error) {
+	switch c.Type {
+	case sqltypes.Date, sqltypes.Datetime, sqltypes.Timestamp:
+		return appendBinaryDate(buf, text), nil
+	case sqltypes.Time:
+		return appendBinaryTime(buf, text), nil
+	case sqltypes.Float32:
+		f, err := strconv.ParseFloat(string(text), 32)
+		return appendBinary(buf, int64(math.Float32bits(float32(f))), 4), err
+	case sqltypes.Float64:
+		f, err := strconv.ParseFloat(string(text), 64)
+		return appendBinary(buf, int64(math.Float64bits(f)), 8), err
+	case sqltypes.Uint64:
+		n, err := strconv.ParseUint(string(text), 10, 64)
+		return appendBinary(buf, int64(n), 8), err
+	}
+	if width := binaryWidth(c.Type); width > 0 {
+		n, err := strconv.ParseInt(string(text), 10, 64)
+		return appendBinary(buf, n, width), err
+	}
+	return appendText(buf, text), nil
 }
 
 // plainInteger returns the commonest values, which need no conversion.
@@ -45,7 +121,7 @@ func binaryWidth(typ querypb.Type) int {
 	switch typ {
 	case sqltypes.Int8, sqltypes.Uint8:
 		return 1
-	case sqltypes.Int16, sqltypes.Uint16:
+	case sqltypes.Int16, sqltypes.Uint16, sqltypes.Year:
 		return 2
 	case sqltypes.Int24, sqltypes.Uint24, sqltypes.Int32, sqltypes.Uint32:
 		return 4
@@ -54,20 +130,6 @@ func binaryWidth(typ querypb.Type) int {
 	default:
 		return 0
 	}
-}
-
-// isLengthEncoded reports whether a type is sent as text in the binary protocol too.
-func isLengthEncoded(typ querypb.Type) bool {
-	return sqltypes.IsText(typ) || sqltypes.IsBinary(typ) || typ == sqltypes.Decimal
-}
-
-// parseInteger returns the bits of a signed or unsigned integer.
-func parseInteger(value sqltypes.Value) (int64, error) {
-	if value.IsUnsigned() {
-		n, err := strconv.ParseUint(value.ToString(), 10, 64)
-		return int64(n), err
-	}
-	return strconv.ParseInt(value.ToString(), 10, 64)
 }
 
 func appendBinary(buf []byte, n int64, width int) []byte {
@@ -93,7 +155,7 @@ func appendDecimal(buf []byte, n int64) []byte {
 	return appendBinary(append(buf, byte(8-zeros)), int64((digits|0x3030303030303030)>>(8*zeros)), 8-zeros)
 }
 
-func appendText(buf, text []byte) []byte {
+func appendText[T string | []byte](buf []byte, text T) []byte {
 	switch n := uint64(len(text)); {
 	case n < mysql.NullValue:
 		buf = append(buf, byte(n))

@@ -1,0 +1,96 @@
+package session
+
+import (
+	"strings"
+
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/origin"
+)
+
+// Origins returns those of the columns of the latest result. It returns nil for any other schema.
+func (s *Session) Origins(schema sql.Schema) []origin.Column {
+	if len(schema) == 0 || len(s.result) == 0 || schema[0] != s.result[0] {
+		return nil
+	}
+	return s.origins
+}
+
+// traceOrigins returns nil for a statement that is no query.
+func traceOrigins(ctx *sql.Context, engine *gms.Engine, stmt ast.Statement, bound sql.Node) []origin.Column {
+	if query, ok := stmt.(ast.SelectStatement); !ok || query.GetInto() != nil {
+		return nil
+	}
+	columns := origin.Trace(ctx, bound, &tracedStatement{ctx: ctx, engine: engine, parsed: stmt})
+	if query, ok := stmt.(*ast.Select); ok {
+		restoreAliases(columns, query.From...)
+	}
+	return columns
+}
+
+// nameAfterColumns has a query's columns keep their names in parentheses, as in SELECT DISTINCT(a). The parser
+// cannot do this, since it also reads stored defaults as queries, and there the parentheses have a meaning.
+func nameAfterColumns(stmt ast.Statement) {
+	query, ok := stmt.(*ast.Select)
+	for i := 0; ok && i < len(query.SelectExprs); i++ {
+		if item, ok := query.SelectExprs[i].(*ast.AliasedExpr); ok {
+			if enclosed, ok := item.Expr.(*ast.ParenExpr); ok && isColumn(enclosed.Expr) {
+				item.Expr, item.InputExpression = enclosed.Expr, ""
+			}
+		}
+	}
+}
+
+// restoreAliases spells the aliases of tables as they were written. The binder has put them in lower case.
+func restoreAliases(columns []origin.Column, from ...ast.TableExpr) {
+	for _, table := range from {
+		switch table := table.(type) {
+		case *ast.JoinTableExpr:
+			restoreAliases(columns, table.LeftExpr, table.RightExpr)
+		case *ast.ParenTableExpr:
+			restoreAliases(columns, table.Exprs...)
+		case *ast.AliasedTableExpr:
+			for i := 0; i < len(columns) && !table.As.IsEmpty(); i++ {
+				if strings.EqualFold(columns[i].Table, table.As.String()) {
+					columns[i].Table = table.As.String()
+				}
+			}
+		}
+	}
+}
+
+// tracedStatement implements [origin.Statement].
+type tracedStatement struct {
+	ctx    *sql.Context
+	engine *gms.Engine
+	parsed ast.Statement
+	// views has those that the statement names, by their aliases in lower case. It is filled when first needed.
+	views map[string]ast.TableName
+}
+
+func (t *tracedStatement) View(alias string) (database, name string) {
+	if t.views == nil {
+		t.views = map[string]ast.TableName{}
+		eachTable(t.parsed, func(name ast.TableName, alias string) {
+			if isView(t.ctx, t.engine, name) {
+				t.views[strings.ToLower(alias)] = name
+			}
+		})
+	}
+	view := t.views[strings.ToLower(alias)]
+	return databaseOf(t.ctx, view), view.Name.String()
+}
+
+func (*tracedStatement) IsAdded(table, column string) bool { return correct.IsRegrouped(table, column) }
+
+// isView hides any error, which running the statement will report.
+func isView(ctx *sql.Context, engine *gms.Engine, name ast.TableName) (found bool) {
+	database, _ := engine.Analyzer.Catalog.Database(ctx, databaseOf(ctx, name))
+	if views, ok := database.(sql.ViewDatabase); ok {
+		_, found, _ = views.GetViewDefinition(ctx, name.Name.String())
+	}
+	return found
+}

@@ -1,0 +1,149 @@
+package session
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/cockroachdb/apd/v3"
+	gms "github.com/dolthub/go-mysql-server"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/sqlengine/internal/routine"
+)
+
+// Prepared is a prepared statement, with the state of the session that gave its text a meaning.
+// As in MySQL, the rest of sql_mode is read when it is run.
+type Prepared struct {
+	Text     string
+	database string
+	options  ast.ParserOptions
+}
+
+// NewPrepared returns a text as it is to be understood from now on.
+func NewPrepared(ctx *sql.Context, text string) Prepared {
+	return Prepared{text, ctx.GetCurrentDatabase(), sql.LoadSqlMode(ctx).ParserOptions()}
+}
+
+// CountParameters returns how many values the statement takes. vitess's own count misses
+// some, such as those in a UNION's LIMIT, and takes ':v' in quotes for one.
+func (p Prepared) CountParameters() (n int, err error) {
+	const erTooManyPlaceholders = 1390
+	tokens := ast.NewStringTokenizer(p.Text)
+	if p.options.AnsiQuotes {
+		tokens = ast.NewStringTokenizerForAnsiQuotes(p.Text)
+	}
+	for token, _ := tokens.Scan(); token != 0 && token != ast.LEX_ERROR; token, _ = tokens.Scan() {
+		if token == ast.VALUE_ARG {
+			n++
+		}
+	}
+	if n > math.MaxUint16 {
+		return 0, mysql.NewSQLError(erTooManyPlaceholders, mysql.SSUnknownSQLState, "Prepared statement contains too many placeholders")
+	}
+	return n, nil
+}
+
+// RunPrepared calls run with a prepared statement and its values, in the database that was current when it was prepared.
+// Most texts are parsed again, since binding may change a syntax tree. Each value is one that [literalOf] takes.
+func (s *Session) RunPrepared(ctx *sql.Context, engine *gms.Engine, p Prepared, values []any, run func(Statement) error) (err error) {
+	stmt, known := s.recall(p)
+	if !known {
+		if stmt, _, err = parseWith(ctx, engine, p.Text, false, p.options); err != nil {
+			return err
+		}
+		s.remember(p, stmt.Parsed)
+	}
+	if len(values) > 0 {
+		stmt.Bindings = make(map[string]ast.Expr, len(values))
+	}
+	for i, value := range values {
+		stmt.Bindings["v"+strconv.Itoa(i+1)] = literalOf(value)
+	}
+	if slices.ContainsFunc(values, func(value any) bool { return value == nil }) {
+		countNullAsZero(stmt)
+	}
+	defer func(outer Prepared) { s.prepared = outer }(s.prepared)
+	s.prepared = p
+	current := s.GetCurrentDatabase()
+	if current == p.database {
+		return run(stmt)
+	}
+	defer func() {
+		if err != nil || !leaves(stmt.Parsed, current) {
+			s.SetCurrentDatabase(current)
+		} else if _, uses := stmt.Parsed.(*ast.Use); !uses {
+			s.SetCurrentDatabase("")
+		}
+	}()
+	s.SetCurrentDatabase(p.database)
+	return run(stmt)
+}
+
+// countNullAsZero changes the bindings that give a LIMIT or an OFFSET a NULL.
+func countNullAsZero(stmt Statement) {
+	walkQueries(stmt.Parsed, func(node ast.SQLNode) {
+		limit, _ := node.(*ast.Limit)
+		if union, ok := node.(*ast.SetOp); ok {
+			limit = union.Limit
+		}
+		if limit == nil {
+			return
+		}
+		for _, e := range []ast.Expr{limit.Rowcount, limit.Offset} {
+			if parameter, ok := e.(*ast.SQLVal); ok && parameter.Type == ast.ValArg {
+				name := string(parameter.Val[1:])
+				if _, isNull := stmt.Bindings[name].(*ast.NullVal); isNull {
+					stmt.Bindings[name] = literalOf(int64(0))
+				}
+			}
+		}
+	})
+}
+
+// leaves reports whether a statement ends a session's use of a database.
+func leaves(stmt ast.Statement, database string) bool {
+	drop, ok := stmt.(*ast.DBDDL)
+	_, uses := stmt.(*ast.Use)
+	return uses || ok && drop.Action == ast.DropStr && strings.EqualFold(drop.DBName, database)
+}
+
+// literalOf spells a parameter as a client would where that keeps its type, so that it
+// is corrected and planned as such a literal is.
+func literalOf(value any) ast.Expr {
+	switch v := value.(type) {
+	case nil:
+		return &ast.NullVal{}
+	case int64:
+		return ast.NewIntVal(strconv.AppendInt(nil, v, 10))
+	case uint64:
+		return ast.NewIntVal(strconv.AppendUint(nil, v, 10))
+	case float64:
+		return ast.NewFloatVal(strconv.AppendFloat(nil, v, 'e', -1, 64))
+	case *apd.Decimal:
+		text := v.Append(nil, 'f')
+		if v.Exponent >= 0 {
+			text = append(text, '.')
+		}
+		return ast.NewFloatVal(text)
+	case string:
+		return ast.NewStrVal([]byte(v))
+	case []byte:
+		return routine.Inject(expression.NewLiteral(string(v), types.LongBlob))
+	case codec.Date:
+		return routine.Inject(expression.NewLiteral(time.Time(v), types.Date))
+	case time.Time:
+		return routine.Inject(expression.NewLiteral(v, types.DatetimeMaxPrecision))
+	case types.Timespan:
+		return routine.Inject(expression.NewLiteral(v, types.Time))
+	}
+	panic(fmt.Sprintf("a parameter cannot be a %T", value))
+}
