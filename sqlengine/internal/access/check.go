@@ -47,16 +47,11 @@ func (r runner) QueryWithBindings(ctx *sql.Context, text string, parsed ast.Stat
 }
 
 // Check gives a statement the checks that go-mysql-server leaves out or gets wrong, and returns the
-// context in which to run it. Most are made later, as the statement is bound.
+// context in which to run it. Most are made later, as the statement is bound. The session
+// comes back here with the statement that an EXECUTE stands for.
 func (a *Accounts) Check(ctx *sql.Context, stmt ast.Statement) (_ *sql.Context, err error) {
-	if execute, ok := stmt.(*ast.Execute); ok {
-		stmt, _ = ctx.GetPreparedQuery(execute.Name)
-	}
 	rows := false
 	switch stmt := stmt.(type) {
-	case *ast.Execute:
-		// Only the first level has been looked at, here and in the session.
-		err = mysql.NewSQLError(1295, mysql.SSUnknownSQLState, "This command is not supported in the prepared statement protocol yet")
 	case *ast.Kill:
 		// Whose connection it is gets checked when it runs.
 		stmt.Auth = ast.AuthInformation{AuthType: ast.AuthType_IGNORE}
