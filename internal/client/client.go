@@ -79,6 +79,10 @@ func (c *Client) openServer(target Target) error {
 	}
 	c.Database = cmp.Or(target.Database, config.DBName, DefaultDatabase)
 	config.DBName, config.ParseTime, config.Logger = "", false, &mysql.NopLogger{}
+	// The driver's own default is utf8mb4_general_ci.
+	if !strings.Contains(target.DSN, "charset=") {
+		config.Collation = cmp.Or(config.Collation, "utf8mb4_0900_ai_ci")
+	}
 	config.Timeout = cmp.Or(config.Timeout, 10*time.Second)
 	connector, err := mysql.NewConnector(config)
 	if err == nil {
