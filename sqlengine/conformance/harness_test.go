@@ -180,14 +180,13 @@ func (e *engine) QueryWithBindings(ctx *sql.Context, text string, _ ast.Statemen
 	defer func() { trace(newStatement, traced) }()
 	stmt, _, err := session.Parse(ctx, e.stock, text, false)
 	// The prepared suites leave a tree with the session, under a text that may not parse.
-	if prepared, ok := s.GetPreparedQuery(text); ok && (len(bindings) > 0 || err != nil) {
+	if prepared, ok := s.GetPreparedQuery(text); ok {
 		stmt, err = session.Statement{Text: text, Parsed: prepared}, nil
 	}
 	if err != nil || stmt.Parsed == nil {
 		return nil, sql.RowsToRowIter(), flags, err
 	}
 	if len(bindings) > 0 {
-		s.PrepareQuery(stmt.Text, stmt.Parsed)
 		traced.SQL = withLiterals(e.prepared, bindings)
 	}
 	defer s.UnprepareQuery(stmt.Text)
