@@ -65,14 +65,28 @@ type derivedTable struct {
 
 // Trace returns the origin of each column of a bound query.
 func Trace(ctx *sql.Context, query sql.Node, statement Statement) []Column {
-	t, schema := &tracer{ctx: ctx, statement: statement}, query.Schema(ctx)
-	columns := make([]Column, len(schema))
+	t, columns := &tracer{ctx: ctx, statement: statement}, make([]Column, width(ctx, query))
+	var schema sql.Schema
 	for i := range columns {
 		if columns[i] = t.output(query, i); columns[i].united {
+			if schema == nil {
+				schema = query.Schema(ctx)
+			}
 			columns[i].OriginalName = schema[i].Name
 		}
 	}
 	return columns
+}
+
+// width counts a query's columns. It avoids a projection's schema, which searches the plan for each column's default.
+func width(ctx *sql.Context, query sql.Node) int {
+	switch n := query.(type) {
+	case *plan.Project:
+		return len(n.Projections)
+	case *plan.Limit, *plan.Offset, *plan.Sort, *plan.Distinct:
+		return width(ctx, n.Children()[0])
+	}
+	return len(query.Schema(ctx))
 }
 
 // output traces a query's column at some position.
