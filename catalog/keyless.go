@@ -2,9 +2,12 @@ package catalog
 
 import (
 	"bytes"
+	"cmp"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -15,7 +18,7 @@ import (
 // those that sort first, cost one more scan in all.
 func (e *editor) findKeyless(ctx *sql.Context, row sql.Row) ([]byte, error) {
 	t, txn := e.table, txnOf(ctx)
-	want, err := t.encodeRow(ctx, row)
+	want, err := t.identity(ctx, row)
 	if err != nil {
 		return nil, err
 	}
@@ -24,7 +27,11 @@ func (e *editor) findKeyless(ctx *sql.Context, row sql.Row) ([]byte, error) {
 			return false, err
 		}
 		value, err := latest(ctx, key)
-		return bytes.Equal(value, want), err
+		if value == nil || err != nil || string(value) == want {
+			return value != nil, err
+		}
+		found, err := t.storedIdentity(ctx, value)
+		return found == want, err
 	}
 	if key := bytes.Clone(t.lastRead.key); key != nil {
 		if ok, err := holds(key); ok || err != nil {
@@ -34,18 +41,41 @@ func (e *editor) findKeyless(ctx *sql.Context, row sql.Row) ([]byte, error) {
 	if e.keyless == nil {
 		e.keyless = map[string][][]byte{}
 		iter := txn.ScanAt(t.rowSpan(), kv.Forward, txn.Now())
-		for iter.Next() {
-			e.keyless[string(iter.Value())] = append(e.keyless[string(iter.Value())], bytes.Clone(iter.Key()))
+		for err == nil && iter.Next() {
+			var found string
+			found, err = t.storedIdentity(ctx, iter.Value())
+			e.keyless[found] = append(e.keyless[found], bytes.Clone(iter.Key()))
 		}
-		if err := iter.Close(); err != nil {
+		if err := cmp.Or(err, iter.Close()); err != nil {
 			return nil, err
 		}
 	}
-	for keys := e.keyless[string(want)]; len(keys) > 0; keys = keys[1:] {
+	for keys := e.keyless[want]; len(keys) > 0; keys = keys[1:] {
 		if ok, err := holds(keys[0]); ok || err != nil {
 			return keys[0], err
 		}
-		e.keyless[string(want)] = keys[1:]
+		e.keyless[want] = keys[1:]
 	}
 	return nil, nil
+}
+
+// identity returns a text that two rows share if SQL cannot tell them apart. That need not be how either is
+// stored: JSON may be spelled otherwise once it has been read, and a virtual column is computed at each read.
+func (t *table) identity(ctx *sql.Context, row sql.Row) (string, error) {
+	row = slices.Clone(row)
+	for i := range t.Table.Columns {
+		if t.Table.Columns[i].computed {
+			row[i] = nil
+		}
+	}
+	encoded, err := codec.AppendRow(ctx, nil, t.codecs, row)
+	return string(encoded), err
+}
+
+func (t *table) storedIdentity(ctx *sql.Context, value []byte) (string, error) {
+	row, err := t.decodeRow(ctx, value, nil)
+	if err != nil {
+		return "", err
+	}
+	return t.identity(ctx, row)
 }
