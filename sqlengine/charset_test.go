@@ -105,18 +105,42 @@ func checkConversions(t *testing.T, server testdb.Server) {
 	assert.Equal(t, "E9", utf8mb3.text("SELECT HEX('\xe9') FROM té WHERE b = '\xe9'"))
 }
 
+// checkForeignCharsets has words in the character sets that only a client can have.
+func checkForeignCharsets(t *testing.T, server testdb.Server) {
+	const cp850 = 4
+	utf8, c := dialPackets(t, server, utf8mb4Default), dialPackets(t, server, cp850)
+	utf8.exec("CREATE TABLE words (s VARCHAR(20), b BLOB)", "INSERT INTO words VALUES ('é', NULL)")
+	assert.Equal(t, "\x82", c.text("SELECT s FROM words"))
+	for _, test := range []struct{ set, encoded, word string }{
+		{"cp1251", "\xe6\xf3\xea", "жук"}, {"latin2", "\xbf\xf3\xb3w", "żółw"}, {"euckr", "\xc7\xd1", "한"}, {"ujis", "\xc9\xbd", "表"},
+		// These end in the byte of a backslash.
+		{"cp932", "\x95\\", "表"}, {"gbk", "\xd5\\", "誠"}, {"big5", "\xa5\\", "功"},
+	} {
+		c.exec("SET NAMES "+test.set, "UPDATE words SET s = '"+test.encoded+"', b = '"+test.encoded+"'")
+		assert.Equal(t, fmt.Sprintf("%s %X", test.word, test.encoded), utf8.text("SELECT s, HEX(b) FROM words"), test.set)
+		assert.Equal(t, test.encoded+" 1", c.text("SELECT s, 'a' = 'A' FROM words WHERE s = '"+test.encoded+"'"), test.set)
+		require.Empty(t, c.run("UPDATE words SET s = CONCAT(?, '!')", counted(varString, test.encoded)))
+		assert.Equal(t, test.word+"!", utf8.text("SELECT s FROM words"), test.set)
+	}
+	c.exec("SET NAMES cp1251 COLLATE cp1251_bin")
+	assert.Equal(t, "0", c.text("SELECT 'a' = 'A'"))
+}
+
 func TestCharacterSetsThatCannotBeConvertedAreRefused(t *testing.T) {
-	const gbk, ascii = 28, 11
+	const hp8, ascii = 6, 11
 	server := testdb.Serve(t, sqlengine.Config{})
 	refused := dialAddr(t, server.Addr)
 	refused.receive()
-	require.Contains(t, refused.logIn(gbk), "the character set gbk")
+	require.Contains(t, refused.logIn(hp8), "the character set hp8")
 
 	c := dialPackets(t, server, ascii)
-	require.Contains(t, c.text("SET NAMES cp1251"), "error 1235")
-	require.Contains(t, c.text("SET character_set_results = sjis"), "error 1235")
+	require.Contains(t, c.text("SET NAMES macce"), "error 1235")
+	require.Contains(t, c.text("SET character_set_results = keybcs2"), "error 1235")
 	require.Contains(t, c.text("SELECT 'é'"), "error 1300")
 	require.Equal(t, "ascii ascii ascii ascii_general_ci", c.text(charsetVariables))
+	c.exec("SET NAMES gbk")
+	require.Contains(t, c.text("SELECT _binary '\xd5\\'"), "error 1235")
+	require.Contains(t, c.text("SELECT '\xd5'"), "error 1300")
 }
 
 func TestLocalFileIsAskedForInTheClientsCharacterSet(t *testing.T) {

@@ -67,7 +67,7 @@ func (h *handler) kill(ctx *sql.Context, n *plan.Kill) (sql.RowIter, error) {
 		return nil, mysql.NewSQLError(mysql.ERKillDenied, mysql.SSUnknownSQLState, "You are not owner of thread %d", n.ConnID)
 	}
 	if n.Kt == plan.KillType_Connection {
-		victim.disconnect(fmt.Sprint("killed by connection ", ctx.Session.ID()))
+		victim.disconnect(fmt.Sprint("killed by connection ", ctx.ID()))
 	} else {
 		victim.interrupt(context.Canceled)
 	}

@@ -13,7 +13,7 @@ func TestProtocol(t *testing.T) {
 			"round trip": checkRoundTrips, "declared types": checkDeclaredTypes, "parameters": checkParameters,
 			"parameter packets": checkParameterPackets, "variables": checkVariablesAsParameters,
 			"origins": checkOrigins, "computed columns": checkComputedColumns, "prepared database": checkPreparedDatabase,
-			"charset variables": checkCharsetVariables, "conversions": checkConversions,
+			"charset variables": checkCharsetVariables, "conversions": checkConversions, "foreign charsets": checkForeignCharsets,
 		} {
 			t.Run(name, func(t *testing.T) {
 				dialPackets(t, server, utf8mb4Default).exec("DROP DATABASE test", "CREATE DATABASE test")

@@ -99,7 +99,16 @@ func asBytes(ctx *sql.Context, e sql.Expression) sql.Expression {
 		// IN takes nothing else in its place.
 		return e
 	}
-	if text, ok := e.Type(ctx).(sql.StringType); ok && !IsUTF8(text.CharacterSet()) && text.CharacterSet().Encoder() != nil {
+	text, ok := e.Type(ctx).(sql.StringType)
+	if !ok || isBytes(text) {
+		return e
+	}
+	if _, isLiteral := e.(*expression.Literal); isLiteral {
+		if client := ctx.Session.(interface{ Charsets() Settings }).Charsets().Client; IsForeign(client) {
+			return encoded{e, client}
+		}
+	}
+	if !IsUTF8(text.CharacterSet()) && text.CharacterSet().Encoder() != nil {
 		return encoded{e, text.CharacterSet()}
 	}
 	return e

@@ -25,25 +25,30 @@ func IsUTF8(set sql.CharacterSetID) bool {
 
 // ExtendsASCII reports whether a character set is one that can be converted, and in which a statement can be written.
 func ExtendsASCII(set sql.CharacterSetID) bool {
-	return IsUTF8(set) || set.Encoder() != nil && set.MaxLength() == 1 && set != sql.CharacterSet_swe7
+	return IsUTF8(set) || IsForeign(set) || set.Encoder() != nil && set.MaxLength() == 1 && set != sql.CharacterSet_swe7
 }
 
-func isASCII(text []byte) bool {
-	return !slices.ContainsFunc(text, func(b byte) bool { return b >= utf8.RuneSelf })
-}
+func isBeyondASCII(b byte) bool { return b >= utf8.RuneSelf }
+
+func isASCII(text []byte) bool { return !slices.ContainsFunc(text, isBeyondASCII) }
 
 // Decode returns a client's text as UTF-8. The result may be the argument.
 func Decode(set sql.CharacterSetID, text []byte) ([]byte, error) {
-	const erInvalidCharacterString = 1300
 	if IsUTF8(set) || isASCII(text) {
 		return text, nil
 	}
-	decoded, ok := set.Encoder().Decode(text)
+	decoded, ok := converterOf(set).Decode(text)
 	if !ok {
-		at := slices.IndexFunc(text, func(b byte) bool { _, ok := set.Encoder().DecodeRune([]byte{b}); return !ok })
-		return nil, mysql.NewSQLError(erInvalidCharacterString, mysql.SSUnknownSQLState, "Invalid %s character string: '%X'", set.Name(), text[at])
+		return nil, errInvalid(set, text)
 	}
 	return decoded, nil
+}
+
+// errInvalid shows only a few bytes, from the first that is not ASCII.
+func errInvalid(set sql.CharacterSetID, text []byte) error {
+	const erInvalidCharacterString, shown = 1300, 6
+	text = text[slices.IndexFunc(text, isBeyondASCII):]
+	return mysql.NewSQLError(erInvalidCharacterString, mysql.SSUnknownSQLState, "Invalid %s character string: '%X'", set.Name(), text[:min(len(text), shown)])
 }
 
 // Encode returns text in a character set, with a question mark for each character that the set lacks.
@@ -52,7 +57,7 @@ func Encode(set sql.CharacterSetID, text []byte) []byte {
 	if IsUTF8(set) && set != sql.CharacterSet_utf8mb3 || ExtendsASCII(set) && isASCII(text) {
 		return text
 	}
-	encoder, encoded := set.Encoder(), make([]byte, 0, len(text))
+	encoder, encoded := converterOf(set), make([]byte, 0, len(text))
 	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
 		character := text[:size]

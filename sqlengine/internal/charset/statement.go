@@ -11,7 +11,24 @@ import (
 // DecodeStatement returns a client's SQL as UTF-8. A string that names its own character
 // set, as in _binary '...' or N'...', keeps its bytes.
 func DecodeStatement(set sql.CharacterSetID, text string, ansiQuotes bool) (string, error) {
+	if IsForeign(set) && set.MaxLength() > 1 {
+		return decodeMultibyte(set, text, ansiQuotes)
+	}
 	return convertStatement(text, ansiQuotes, func(part []byte) ([]byte, error) { return Decode(set, part) })
+}
+
+// decodeMultibyte converts before it looks for strings, since the second byte of a character may be that of a
+// backslash. For the same reason the parser cannot be given the bytes of a string with an introducer.
+func decodeMultibyte(set sql.CharacterSetID, text string, ansiQuotes bool) (string, error) {
+	decoded, err := Decode(set, []byte(text))
+	for rest := string(decoded); rest != "" && err == nil; {
+		start, end := findIntroduced(rest, ansiQuotes)
+		if !isASCII([]byte(rest[start:end])) {
+			err = sql.ErrUnsupportedFeature.New("a string with an introducer and bytes beyond ASCII, from a " + set.Name() + " client; write it in hexadecimal")
+		}
+		rest = rest[end:]
+	}
+	return string(decoded), err
 }
 
 // EncodeStatement undoes DecodeStatement.

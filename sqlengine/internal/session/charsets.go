@@ -174,6 +174,11 @@ func collationFor(variable string, value any) (collation sql.CollationID, err er
 	switch set := collation.CharacterSet(); {
 	case variable == clientVariable && slices.Contains(wide, set):
 		return 0, refusal(set.Name())
+	case charset.IsForeign(set) && (variable == clientVariable || variable == resultsVariable):
+	case charset.IsForeign(set) && strings.HasSuffix(collation.Name(), "_ci"):
+		return sql.Collation_utf8mb4_general_ci, nil
+	case charset.IsForeign(set):
+		return sql.Collation_utf8mb4_bin, nil
 	case set.Encoder() == nil, variable == clientVariable && !charset.ExtendsASCII(set):
 		return 0, sql.ErrUnsupportedFeature.New("the character set " + set.Name() + " for a connection; use utf8mb4")
 	case collation.Sorter() == nil:
@@ -203,12 +208,15 @@ func (s *Session) expandNames(ctx *sql.Context, engine *gms.Engine, set *ast.Set
 		if !names {
 			connection = databaseCollation(ctx, engine)
 		} else if end < len(set.Exprs) && set.Exprs[end].Name.String() == correct.NamesCollation {
-			if connection, err = collationFor(collationVariable, wordOf(set.Exprs[end].Expr)); err != nil {
-				return err
+			if connection, err = sql.ParseCollation("", strings.ToLower(wordOf(set.Exprs[end].Expr)), false); err != nil {
+				return sql.ErrCollationUnknown.New(wordOf(set.Exprs[end].Expr))
 			} else if connection.CharacterSet() != client.CharacterSet() {
 				return mysql.NewSQLError(erCollationCharsetMismatch, "42000", "COLLATION '%s' is not valid for CHARACTER SET '%s'", connection.Name(), client.CharacterSet().Name())
 			}
 			client, end = connection, end+1
+		}
+		if connection, err = collationFor(collationVariable, int64(connection)); err != nil {
+			return err
 		}
 		number := ast.NewIntVal(fmt.Append(nil, int(client)))
 		set.Exprs = slices.Replace(set.Exprs, i, end,

@@ -69,7 +69,7 @@ func (s *Session) plan(ctx *sql.Context, engine *gms.Engine, stmt Statement) (*p
 		return nil, err
 	}
 	p := &planned{flags: flags, origins: traceOrigins(ctx, engine, stmt.Parsed, bound)}
-	if !charset.IsUTF8(s.GetCollation().CharacterSet()) {
+	if !charset.IsUTF8(s.GetCollation().CharacterSet()) || charset.IsForeign(s.charsets.Client) {
 		if bound, err = charset.RestoreBytes(ctx, bound); err != nil {
 			return nil, err
 		}
