@@ -1,6 +1,7 @@
 package correct
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -12,7 +13,9 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/declared"
 )
 
 // assigned converts a value on its way into a column. The stock UPDATE stores whatever is
@@ -24,6 +27,8 @@ type assigned struct {
 	typ  sql.Type
 	// ignore is set by the keyword. It has the effect of an sql_mode that is not strict.
 	ignore bool
+	// declared may round the value.
+	declared declared.Type
 }
 
 func (a assigned) Children() []sql.Expression { return []sql.Expression{a.Expression} }
@@ -33,7 +38,20 @@ func (a assigned) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.
 	return a, nil
 }
 
+// Eval rounds the value as the column will, since generated columns and checks are about to read it.
+// The column is left to refuse one that it cannot take.
 func (a assigned) Eval(ctx *sql.Context, row sql.Row) (any, error) {
+	value, err := a.fit(ctx, row)
+	if value == nil || err != nil || !a.declared.Rounds && !is[sql.DecimalType](a.typ) && !is[sql.DatetimeType](a.typ) {
+		return value, err
+	}
+	if rounded, inRange, err := a.typ.Convert(ctx, value); err == nil && inRange == sql.InRange {
+		value = a.declared.Round(rounded)
+	}
+	return value, nil
+}
+
+func (a assigned) fit(ctx *sql.Context, row sql.Row) (any, error) {
 	value, err := a.Expression.Eval(ctx, row)
 	if value == nil || err != nil {
 		return nil, err
@@ -110,16 +128,28 @@ const (
 	erDataTruncated = 1265
 )
 
-// correctAssignments changes a node's assignments to columns in place.
-func correctAssignments(ctx *sql.Context, exprs []sql.Expression, ignore bool) {
+// correctAssignments changes a node's assignments to the given columns in place.
+func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Schema, ignore bool) {
 	for _, e := range exprs {
 		if set, ok := e.(*expression.SetField); ok {
 			_, done := set.RightChild.(assigned)
 			if column, ok := set.LeftChild.(*expression.GetField); ok && !done {
-				set.RightChild = assigned{set.RightChild, column.Name(), column.Type(ctx), ignore}
+				var parts declared.Type
+				if at := columns.IndexOf(column.Name(), column.Table()); at >= 0 {
+					parts, _ = declared.Cut(columns[at].Comment)
+				}
+				set.RightChild = assigned{set.RightChild, column.Name(), column.Type(ctx), ignore, parts}
 			}
 		}
 	}
+}
+
+// correctUpdates also puts ON UPDATE before the generated columns, which may read what it sets.
+func correctUpdates(ctx *sql.Context, updates *plan.UpdateExprs, columns sql.Schema, ignore bool) {
+	slices.SortStableFunc(updates.DerivedUpdateExprs(), func(a, b sql.Expression) int {
+		return bit.Of(isOnUpdate(ctx, b)) - bit.Of(isOnUpdate(ctx, a))
+	})
+	correctAssignments(ctx, updates.AllExpressions(), columns, ignore)
 }
 
 // correctInsert changes an INSERT's assignments, and the projection that makes its rows, in place.
@@ -132,13 +162,14 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 		}
 		for i, col := range schema {
 			if _, isField := project.Projections[i].(*expression.GetField); isField {
-				project.Projections[i] = assigned{project.Projections[i], col.Name, col.Type, insert.Ignore}
+				parts, _ := declared.Cut(col.Comment)
+				project.Projections[i] = assigned{project.Projections[i], col.Name, col.Type, insert.Ignore, parts}
 			}
 		}
 	}
 	if !insert.OnDupExprs.HasUpdates() {
 		return nil
 	}
-	correctAssignments(ctx, insert.OnDupExprs.AllExpressions(), insert.Ignore)
+	correctUpdates(ctx, insert.OnDupExprs, schema, insert.Ignore)
 	return noticeRespelling(ctx, insert.Destination)
 }

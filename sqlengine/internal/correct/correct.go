@@ -121,12 +121,12 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		if rows, err := b.stampJoined(ctx, n, row); rows != nil || err != nil {
 			return rows, err
 		}
-		correctAssignments(ctx, n.Expressions(), n.Ignore)
+		correctUpdates(ctx, n.UpdateExprs, storedColumns(ctx, n.Child), n.Ignore)
 		return b.withExpressions(ctx, n, row, compareUnlike)
 	case *plan.DeleteFrom:
 		return b.deleteJoined(ctx, n, row)
 	case *plan.Set:
-		correctAssignments(ctx, n.Exprs, false)
+		correctAssignments(ctx, n.Exprs, nil, false)
 		spellVariables(ctx, n.Exprs)
 	case *plan.Into:
 		return b.intoText(ctx, n, row)

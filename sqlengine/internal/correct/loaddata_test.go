@@ -107,6 +107,11 @@ func checkLoads(t *testing.T, s *testdb.Session) {
 	for name, c := range loads {
 		assert.Equal(t, c.want, loadInto(t, s, c.columns, c.clauses, c.file), name)
 	}
+	s.Exec("DROP TABLE t", "CREATE TABLE t (a INT)", "CREATE TABLE log (a INT)",
+		"CREATE TRIGGER raises BEFORE INSERT ON t FOR EACH ROW SET NEW.a = NEW.a + 100",
+		"CREATE TRIGGER notes AFTER INSERT ON t FOR EACH ROW INSERT INTO log VALUES (NEW.a)")
+	assert.Equal(t, `"101"; "102"`, load(t, s, "", "1\n2\n"))
+	assert.Equal(t, "101\n102", s.Text("SELECT a FROM log"))
 }
 
 func TestLoadData(t *testing.T) {

@@ -71,7 +71,7 @@ func assignDates(ctx *sql.Context, insert *plan.InsertInto, values *plan.Values,
 				at = schema.IndexOfColName(insert.ColumnNames[i])
 			}
 			if at >= 0 && at < len(schema) {
-				tuple[i] = assigned{e, schema[at].Name, schema[at].Type, insert.Ignore}
+				tuple[i] = assigned{Expression: e, name: schema[at].Name, typ: schema[at].Type, ignore: insert.Ignore}
 			}
 		}
 	}

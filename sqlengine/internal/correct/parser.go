@@ -78,6 +78,12 @@ func correctSyntax(stmt ast.Statement) {
 	changes, first, recurses := substitutes{}, spellings{}, false
 	var collates []*ast.CollateExpr
 	walk(stmt, func(node ast.SQLNode) {
+		switch write := node.(type) {
+		case *ast.Update:
+			aliasNamesakes(write, write.TableExprs, nil)
+		case *ast.Delete:
+			aliasNamesakes(write, write.TableExprs, write.Targets)
+		}
 		correctQuerySyntax(node)
 		keepParentheses(node)
 		changes.consider(node)

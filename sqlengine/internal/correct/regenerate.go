@@ -11,57 +11,77 @@ import (
 
 // The stock engine computes generated columns before the BEFORE triggers, and so stores and indexes
 // the values of a row that they have since changed. One more trigger, the last, computes them again.
+// It is also needed where an INSERT would compute one before the default of a later column.
 
-// regenerator is that trigger's body. It changes the new row in place.
-type regenerator struct {
-	sql.Node
-	// exprs has an entry for each column of the new row, which is nil unless the column is generated.
-	exprs []sql.Expression
-}
+// generation has an entry for each column of a row, which is nil unless the column is generated.
+type generation []sql.Expression
 
-func (r *regenerator) WithChildren(*sql.Context, ...sql.Node) (sql.Node, error) { return r, nil }
-
-func (r *regenerator) RowIter(ctx *sql.Context, row sql.Row) (_ sql.RowIter, err error) {
-	row = row[len(row)-len(r.exprs):]
-	for i, e := range r.exprs {
+// apply computes the generated columns in place.
+func (g generation) apply(ctx *sql.Context, row sql.Row) (err error) {
+	for i, e := range g {
 		if e != nil && err == nil {
 			row[i], err = e.Eval(ctx, row)
 		}
 	}
-	return sql.RowsToRowIter(), err
+	return err
 }
 
-// regenerate adds the trigger to an INSERT or UPDATE that has BEFORE triggers and generated columns.
+// regenerator is that trigger's body.
+type regenerator struct {
+	sql.Node
+	generation generation
+}
+
+func (r *regenerator) WithChildren(*sql.Context, ...sql.Node) (sql.Node, error) { return r, nil }
+
+func (r *regenerator) RowIter(ctx *sql.Context, row sql.Row) (sql.RowIter, error) {
+	return sql.RowsToRowIter(), r.generation.apply(ctx, row[len(row)-len(r.generation):])
+}
+
+// regenerate adds the trigger, in place, to an INSERT or UPDATE that needs it.
 func regenerate(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	var source *sql.Node
+	event, needed := plan.UpdateTrigger, false
 	switch write := n.(type) {
 	case *plan.InsertInto:
-		source = &write.Source
+		source, event, needed = &write.Source, plan.InsertTrigger, generatesEarly(write.Destination.Schema(ctx))
 	case *plan.Update:
 		source = &write.Child
 	default:
 		return n, transform.SameTree, nil
 	}
-	last, ok := (*source).(*plan.TriggerExecutor)
-	if !ok || is[*regenerator](last.Right()) {
+	if last, ok := (*source).(*plan.TriggerExecutor); ok {
+		needed = !is[*regenerator](last.Right())
+	}
+	if !needed {
 		return n, transform.SameTree, nil
 	}
+	generated, err := generationOf(ctx, n)
+	if slices.ContainsFunc(generated, func(e sql.Expression) bool { return e != nil }) {
+		body := &regenerator{plan.NewEmptyTableWithSchema(nil), generated}
+		*source = plan.NewTriggerExecutor(*source, body, event, plan.BeforeTrigger, sql.TriggerDefinition{CreateStatement: "generated columns"})
+	}
+	return n, transform.SameTree, err
+}
+
+// generatesEarly reports whether a generated column comes before one with a default.
+func generatesEarly(schema sql.Schema) bool {
+	first := slices.IndexFunc(schema, func(col *sql.Column) bool { return col.Generated != nil })
+	return first >= 0 && slices.ContainsFunc(schema[first:], func(col *sql.Column) bool { return col.Generated == nil && col.Default != nil })
+}
+
+// generationOf returns that of the rows which an INSERT or UPDATE writes.
+func generationOf(ctx *sql.Context, n sql.Node) (_ generation, err error) {
 	schema, exprs := generatedColumns(ctx, n)
-	if !slices.ContainsFunc(exprs, func(e sql.Expression) bool { return e != nil }) {
-		return n, transform.SameTree, nil
-	}
 	for i, e := range exprs {
 		if e == nil {
 			continue
 		}
-		var err error
 		if exprs[i], err = bindToRow(ctx, e, schema, schema[i].Source); err != nil {
-			return nil, transform.SameTree, err
+			return nil, err
 		}
 	}
-	body := &regenerator{plan.NewEmptyTableWithSchema(nil), exprs}
-	*source = plan.NewTriggerExecutor(last, body, last.TriggerEvent, last.TriggerTime, last.TriggerDefinition)
-	return n, transform.SameTree, nil
+	return exprs, nil
 }
 
 // generatedColumns returns the schema of the rows that a statement writes, and the expression of each generated column.

@@ -23,8 +23,12 @@ func init() {
 			defer ctx.SetCurrentDatabase(current)
 			ctx.SetCurrentDatabase(written)
 		}
+		if is[*plan.InsertInto](n) && flags != nil {
+			// The binder does not say that LOAD DATA inserts, so it would fire no triggers.
+			flags.Set(sql.QFlagInsert)
+		}
 		n, same, err := stock(ctx, a, n, scope, selector, flags)
-		if same == transform.NewTree && err == nil {
+		if err == nil && (same == transform.NewTree || is[*plan.InsertInto](n)) {
 			_, _, err = transform.Node(ctx, n, regenerate)
 		}
 		return n, same, err

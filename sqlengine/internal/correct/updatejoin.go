@@ -59,6 +59,8 @@ type stampedRows struct {
 	sql.RowIter
 	schema sql.Schema
 	stamps []stamp
+	// generation follows the stamps, which it may read.
+	generation generation
 }
 
 // stamping marks, in a context, that the rows of a stampedRows are being built.
@@ -88,6 +90,9 @@ func (b builder) stampJoined(ctx *sql.Context, n *plan.UpdateSource, row sql.Row
 	if len(rows.stamps) == 0 {
 		return nil, nil
 	}
+	if rows.generation, err = generationOf(ctx, n); err != nil {
+		return nil, err
+	}
 	rows.RowIter, err = b.stock.Build(withValue(ctx, stamping{}, true), n, row)
 	return rows, err
 }
@@ -106,14 +111,19 @@ func (r *stampedRows) Next(ctx *sql.Context) (sql.Row, error) {
 		return nil, err
 	}
 	old, row := both[:len(r.schema)], both[len(r.schema):]
+	stamped := false
 	for _, s := range r.stamps {
 		same, err := old[s.start:s.end].Equals(ctx, row[s.start:s.end], r.schema[s.start:s.end])
 		if !same && err == nil {
 			row[s.at], err = s.now.Eval(ctx, nil)
+			stamped = true
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	return both, nil
+	if stamped {
+		err = r.generation.apply(ctx, row)
+	}
+	return both, err
 }
