@@ -96,6 +96,8 @@ func checkConversions(t *testing.T, server testdb.Server) {
 	assert.Equal(t, "E9 C3A9 2", utf8.text("SET NAMES latin1; SET @a = HEX('\xe9'); SET NAMES utf8mb4; SET @b = HEX('é'); SET NAMES latin1; SELECT @a, @b, CHAR_LENGTH('é')"))
 	utf8.exec("SET NAMES utf8mb4", "CREATE DATABASE é", "CREATE VIEW v AS SELECT 'ж' COLLATE utf8mb4_bin = 'Ж' AS same", "CREATE PROCEDURE p () SELECT HEX('ж')")
 	assert.Equal(t, []string{"0", "D0B6"}, []string{latin1.text("SELECT * FROM v"), latin1.text("CALL p()")})
+	assert.Contains(t, latin1.text("SHOW CREATE PROCEDURE p"), " utf8mb4 utf8mb4_0900_ai_ci ", "a dump has its text read in these")
+	assert.Equal(t, "32", latin1.text("SELECT BIT_LENGTH('caf\xe9')"))
 	latin1.send(0, "\x02\xe9")
 	require.Zero(t, latin1.receive()[0])
 	latin1.exec("DROP DATABASE \xe9")

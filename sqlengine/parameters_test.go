@@ -114,3 +114,13 @@ func checkVariablesAsParameters(t *testing.T, server testdb.Server) {
 	assert.Contains(t, c.text("PREPARE find FROM ''"), "error 1065")
 	assert.Contains(t, c.text("PREPARE find FROM 'SELECT 1; SELECT 2'"), "error 1064")
 }
+
+// checkNumbersAsText sends parameters as PHP's drivers do.
+func checkNumbersAsText(t *testing.T, server testdb.Server) {
+	s := server.Dial(t, "root")
+	s.Exec("CREATE TABLE t (m DECIMAL(19,2), u BIGINT UNSIGNED, s VARCHAR(9))", "INSERT INTO t VALUES (12345678901234567.89, 9007199254740993, '')")
+	_, err := s.ExecContext(t.Context(), "UPDATE t SET m = m + ?, u = ? + u - ?, s = ?", "0.01", "2", "-4", "007.50")
+	require.NoError(t, err)
+	s.Exec("PREPARE p FROM 'UPDATE t SET m = m - ?'", "SET @a = '0.10'", "EXECUTE p USING @a")
+	assert.Equal(t, "12345678901234567.80 9007199254740999 007.50", s.Text("SELECT * FROM t"))
+}

@@ -14,6 +14,7 @@ func TestProtocol(t *testing.T) {
 			"parameter packets": checkParameterPackets, "variables": checkVariablesAsParameters,
 			"origins": checkOrigins, "computed columns": checkComputedColumns, "prepared database": checkPreparedDatabase,
 			"charset variables": checkCharsetVariables, "conversions": checkConversions, "foreign charsets": checkForeignCharsets,
+			"numbers as text": checkNumbersAsText,
 		} {
 			t.Run(name, func(t *testing.T) {
 				dialPackets(t, server, utf8mb4Default).exec("DROP DATABASE test", "CREATE DATABASE test")

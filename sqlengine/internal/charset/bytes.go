@@ -55,7 +55,7 @@ func restoreInserted(ctx *sql.Context, insert *plan.InsertInto, source sql.Node)
 }
 
 // byteFunctions read the bytes of their text. go-mysql-server's HEX and LENGTH convert it themselves.
-var byteFunctions = []string{"md5", "sha", "sha1", "sha2", "crc32", "to_base64", "compress", "aes_encrypt", "aes_decrypt", "ascii"}
+var byteFunctions = []string{"md5", "sha", "sha1", "sha2", "crc32", "to_base64", "compress", "aes_encrypt", "aes_decrypt", "ascii", "bit_length"}
 
 // restoreOperands converts the operands of such a function, and those that stand beside a binary string.
 func restoreOperands(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {

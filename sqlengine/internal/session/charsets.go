@@ -27,6 +27,15 @@ const (
 	collationVariable  = "collation_connection"
 )
 
+// storedCharsets are those of every stored definition's text. go-mysql-server shows the session's
+// beside it, and a dump would then have it read in those.
+var storedCharsets = map[string]string{clientVariable: sql.CharacterSet_utf8mb4.Name(), collationVariable: catalog.DefaultCollation.Name()}
+
+func showsStored(stmt ast.Statement) bool {
+	show, ok := stmt.(*ast.Show)
+	return ok && (strings.EqualFold(show.Type, "triggers") || strings.HasPrefix(strings.ToLower(show.Type), "create "))
+}
+
 // Charsets returns the character sets in which the client writes and reads.
 func (s *Session) Charsets() charset.Settings { return s.charsets }
 

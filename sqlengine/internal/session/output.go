@@ -27,8 +27,8 @@ type integerOutput interface {
 }
 
 func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
-	defer func(outer literals) { s.literals = outer }(s.literals)
-	s.literals = s.literalsOf(stmt)
+	defer func(outer literals) { s.literals, s.showsStored = outer, false }(s.literals)
+	s.literals, s.showsStored = s.literalsOf(stmt), showsStored(stmt.Parsed)
 	schema, rows, err := s.start(ctx, engine, stmt)
 	if err != nil {
 		return err

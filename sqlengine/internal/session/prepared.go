@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -71,6 +72,9 @@ func (s *Session) RunPrepared(ctx *sql.Context, engine *gms.Engine, p Prepared, 
 	if slices.ContainsFunc(values, func(value any) bool { return value == nil }) {
 		countNullAsZero(stmt)
 	}
+	if slices.ContainsFunc(values, func(value any) bool { text, _ := value.(string); return exactNumber(text) != nil }) {
+		keepDigits(stmt)
+	}
 	defer func(outer Prepared) { s.prepared = outer }(s.prepared)
 	s.prepared = p
 	current := s.GetCurrentDatabase()
@@ -99,14 +103,55 @@ func countNullAsZero(stmt Statement) {
 			return
 		}
 		for _, e := range []ast.Expr{limit.Rowcount, limit.Offset} {
-			if parameter, ok := e.(*ast.SQLVal); ok && parameter.Type == ast.ValArg {
-				name := string(parameter.Val[1:])
-				if _, isNull := stmt.Bindings[name].(*ast.NullVal); isNull {
-					stmt.Bindings[name] = literalOf(int64(0))
-				}
+			if _, isNull := stmt.Bindings[parameterName(e)].(*ast.NullVal); isNull {
+				stmt.Bindings[parameterName(e)] = literalOf(int64(0))
 			}
 		}
 	})
+}
+
+// keepDigits changes the bindings that are numbers sent as text, and operands of arithmetic. PHP's drivers send all
+// values so. As text they would make the result a DOUBLE, where MySQL gives them the type of the other operand.
+func keepDigits(stmt Statement) {
+	walkQueries(stmt.Parsed, func(node ast.SQLNode) {
+		operation, ok := node.(*ast.BinaryExpr)
+		if !ok || !slices.Contains([]string{ast.PlusStr, ast.MinusStr, ast.MultStr, ast.DivStr, ast.IntDivStr, ast.ModStr}, operation.Operator) {
+			return
+		}
+		for _, operands := range [][2]ast.Expr{{operation.Left, operation.Right}, {operation.Right, operation.Left}} {
+			if _, isInterval := operands[1].(*ast.IntervalExpr); isInterval || parameterName(operands[1]) != "" {
+				continue
+			}
+			name := parameterName(operands[0])
+			if text, ok := stmt.Bindings[name].(*ast.SQLVal); ok && text.Type == ast.StrVal {
+				stmt.Bindings[name] = cmp.Or(exactNumber(string(text.Val)), stmt.Bindings[name])
+			}
+		}
+	})
+}
+
+// parameterName is empty for any other expression.
+func parameterName(e ast.Expr) string {
+	if parameter, ok := e.(*ast.SQLVal); ok && parameter.Type == ast.ValArg {
+		return string(parameter.Val[1:])
+	}
+	return ""
+}
+
+// exactNumber returns the literal for a text that is a plain integer or decimal, or else nil.
+func exactNumber(text string) ast.Expr {
+	if len(text) > types.DecimalTypeMaxPrecision {
+		return nil
+	}
+	whole, fraction, hasPoint := strings.Cut(strings.TrimPrefix(text, "-"), ".")
+	switch {
+	case whole == "" || strings.Trim(whole, "0123456789") != "" || strings.Trim(fraction, "0123456789") != "":
+		return nil
+	case hasPoint:
+		return ast.NewFloatVal([]byte(text))
+	default:
+		return ast.NewIntVal([]byte(text))
+	}
 }
 
 // leaves reports whether a statement ends a session's use of a database.

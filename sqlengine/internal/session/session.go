@@ -76,7 +76,9 @@ type Session struct {
 	origins []origin.Column
 	// charsets follows the variables.
 	charsets charset.Settings
-	literals literals
+	// showsStored says that the running statement shows the text of views, triggers or procedures.
+	showsStored bool
+	literals    literals
 	// Kept counts the memory that outlasts a statement.
 	Kept limit.Kept
 }

@@ -38,6 +38,9 @@ func (s *Session) GetSessionVariable(ctx *sql.Context, name string) (any, error)
 	if s.clauses != nil && name == string(sysvar.Threshold) {
 		return int8(0), nil
 	}
+	if value, ok := storedCharsets[name]; ok && s.showsStored {
+		return value, nil
+	}
 	if isInsertIDVariable(name) {
 		return *s.ids.current(), nil
 	}
