@@ -27,9 +27,18 @@ const (
 	collationVariable  = "collation_connection"
 )
 
-// storedCharsets are those of every stored definition's text. go-mysql-server shows the session's
-// beside it, and a dump would then have it read in those.
-var storedCharsets = map[string]string{clientVariable: sql.CharacterSet_utf8mb4.Name(), collationVariable: catalog.DefaultCollation.Name()}
+// storedCharset returns what a variable is to say beside a stored definition, whose text is always
+// utf8mb4. go-mysql-server shows the session's value, and a dump would then have the text read in that.
+func (s *Session) storedCharset(variable string) (value string, differs bool) {
+	switch {
+	case variable == clientVariable:
+		return sql.CharacterSet_utf8mb4.Name(), true
+	case variable == collationVariable && s.charsets.Connection.CharacterSet() != sql.CharacterSet_utf8mb4:
+		return catalog.DefaultCollation.Name(), true
+	default:
+		return "", false
+	}
+}
 
 func showsStored(stmt ast.Statement) bool {
 	show, ok := stmt.(*ast.Show)

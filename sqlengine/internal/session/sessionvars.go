@@ -38,8 +38,10 @@ func (s *Session) GetSessionVariable(ctx *sql.Context, name string) (any, error)
 	if s.clauses != nil && name == string(sysvar.Threshold) {
 		return int8(0), nil
 	}
-	if value, ok := storedCharsets[name]; ok && s.showsStored {
-		return value, nil
+	if s.showsStored {
+		if value, differs := s.storedCharset(name); differs {
+			return value, nil
+		}
 	}
 	if isInsertIDVariable(name) {
 		return *s.ids.current(), nil
