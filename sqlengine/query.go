@@ -69,7 +69,11 @@ func (c *connection) followAccounts(stmt ast.Statement) error {
 
 // execute leaves the end of the result unsent, so that it can follow the commit.
 func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire.Result) error {
-	defer c.reportStatus(ctx)
+	defer func() {
+		if !out.IsFetched() {
+			c.reportStatus(ctx)
+		}
+	}()
 	accounts := c.engine.accounts
 	if err := c.followAccounts(stmt.Parsed); err != nil {
 		return err

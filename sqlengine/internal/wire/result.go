@@ -79,6 +79,10 @@ func (r *Result) Add(ctx *sql.Context, row sql.Row) (err error) {
 	return r.flushIfFull(ctx)
 }
 
+// IsFetched reports whether the result is an open cursor's. From then on vitess answers
+// the client on another goroutine, and the connection's status flags are that one's.
+func (r *Result) IsFetched() bool { return r.cursor && r.sent }
+
 // TakesIntegers reports whether the result that has begun can be given AddIntegers.
 func (r *Result) TakesIntegers() bool {
 	return r.own != nil && !slices.ContainsFunc(r.batch.Fields, func(field *querypb.Field) bool { return field.Flags&flagZerofill != 0 })
