@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
 )
 
 const (
@@ -230,6 +231,24 @@ func TestDeadlockRollsBackAndTimeoutDoesNot(t *testing.T) {
 	require.NoError(t, p.failure())
 	a.Exec("COMMIT")
 	require.Equal(t, "1 2", b.Text("SELECT SUM(n), (SELECT SUM(n) FROM other) FROM job"))
+}
+
+func TestAutocommitWriteGivesWayInADeadlock(t *testing.T) {
+	engine := testdb.Open(t, sqlengine.Config{Listen: "127.0.0.1:0"})
+	alone, middle, last := testdb.Dial(t, engine, "root"), testdb.Dial(t, engine, "root"), testdb.Dial(t, engine, "root")
+	middle.Exec(jobs, "BEGIN", "UPDATE job SET n = 1 WHERE id = 20")
+	last.Exec("BEGIN", "UPDATE job SET n = 2 WHERE id = 30")
+	all := blocked(t, alone, middle, "UPDATE job SET n = n * 10 + 5")
+	first := send(t, last, "UPDATE job SET n = 3 WHERE id = 10")
+	require.Eventually(t, func() bool {
+		return middle.Text("SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'") == "Innodb_row_lock_current_waits 2"
+	}, time.Minute, time.Millisecond)
+
+	middle.Exec("COMMIT")
+	require.NoError(t, first.failure())
+	last.Exec("COMMIT")
+	require.NoError(t, all.failure())
+	require.Equal(t, "35\n15\n25", alone.Text("SELECT n FROM job ORDER BY id"))
 }
 
 func TestLockTablesBindsItsOwnSession(t *testing.T) {

@@ -226,10 +226,10 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 	}(s.running, s.kind)
 	s.running, s.kind, s.txn.LockTimeout = true, kind, time.Duration(timeout)*time.Second
 	lastID := s.ids.last
-	for err = s.try(ctx, attempt); errors.Is(err, kv.ErrStale); {
+	for err = s.try(ctx, autocommit, attempt); errors.Is(err, kv.ErrStale); {
 		s.reruns, s.ids.last = s.reruns+1, lastID
 		if err = s.restoreUserVariables(ctx); err == nil {
-			err = s.try(ctx, attempt)
+			err = s.try(ctx, autocommit, attempt)
 		}
 	}
 	s.reruns = 0
@@ -237,7 +237,7 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 }
 
 // try makes one attempt, and undoes it if it fails.
-func (s *Session) try(ctx *sql.Context, attempt func() error) error {
+func (s *Session) try(ctx *sql.Context, autocommit bool, attempt func() error) error {
 	s.txn.BeginStatement(s.kind != Reads)
 	s.undo = s.txn.Savepoint()
 	clear(s.overwritten)
@@ -253,8 +253,9 @@ func (s *Session) try(ctx *sql.Context, attempt func() error) error {
 		return nil
 	}
 	s.txn.RollbackTo(s.undo)
-	// LOCK TABLES has nothing to lose, so it gives way in a deadlock and queues again.
-	if s.kind == locksTables {
+	// A statement that is all of its transaction has nothing to lose, so it gives way in a deadlock and queues
+	// again. That covers the cycles that InnoDB would not have, since a second attempt locks out of order.
+	if s.kind == locksTables || s.kind == Writes && isDeadlock(err) && autocommit && !s.explicit && !s.txn.KeepsLocks() {
 		if s.txn.Unlock(); isDeadlock(err) {
 			return kv.ErrStale
 		}
