@@ -3,11 +3,16 @@ package kv
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/tqdb/tqdb/internal/disk"
@@ -179,6 +184,52 @@ func TestWritesWorkAgainAfterRowsAreRemovedFromAFullDisk(t *testing.T) {
 			require.NoError(t, store.Close())
 		})
 	}
+}
+
+// crowdedDisk has no room the next so many times that it is asked.
+type crowdedDisk struct {
+	vfs.FS
+	times *atomic.Int64
+}
+
+func (d crowdedDisk) GetDiskUsage(string) (vfs.DiskUsage, error) {
+	if d.times.Add(-1) >= 0 {
+		return vfs.DiskUsage{TotalBytes: 1 << 40}, nil
+	}
+	return vfs.DiskUsage{TotalBytes: 1 << 40, AvailBytes: 1 << 39}, nil
+}
+
+func TestOnlyADeletionWaitsForTheRoomThatAFlushHolds(t *testing.T) {
+	var holding atomic.Bool
+	held, resume := make(chan struct{}), make(chan struct{})
+	d := crowdedDisk{errorfs.Wrap(vfs.NewMem(), errorfs.InjectorFunc(func(op errorfs.Op) error {
+		if strings.HasSuffix(op.Path, ".sst") && holding.Swap(false) {
+			close(held)
+			<-resume
+		}
+		return nil
+	})), new(atomic.Int64)}
+	store := mustOpen(t, d)
+	store.stop()
+	store.duties.Wait()
+	commit := func(change func(*Txn, int) error) error {
+		txn := store.Begin()
+		return errors.Join(change(txn, 0), txn.Commit())
+	}
+	require.NoError(t, commit(setBulky))
+	holding.Store(true)
+	_, err := store.engine.(*pebbleEngine).db.AsyncFlush()
+	require.NoError(t, err)
+	<-held
+
+	d.times.Store(5)
+	assert.ErrorIs(t, commit(setBulky), ErrDiskFull)
+	assert.NoError(t, commit(deleteBulky))
+	close(resume)
+	d.times.Store(math.MaxInt64)
+	require.ErrorIs(t, commit(deleteBulky), ErrDiskFull)
+	d.times.Store(0)
+	require.NoError(t, store.Close())
 }
 
 func TestDeletionsAmongLiveKeysAreReclaimedOnlyOnceTheyOutnumberThem(t *testing.T) {

@@ -3,6 +3,7 @@ package kv
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
@@ -10,6 +11,9 @@ import (
 // reserveBytes is the free space that commits leave alone, or half of a smaller disk.
 // Pebble cannot survive a full one: it needs room to log, flush and compact.
 const reserveBytes = 256 << 20
+
+// roomTimeout is how long a deletion waits for the room that flushes and compactions hold until they end.
+const roomTimeout = 10 * time.Second
 
 // diskUsage reports false for a file system that does not tell.
 func (e *pebbleEngine) diskUsage() (usage vfs.DiskUsage, known bool) {
@@ -44,5 +48,15 @@ func (e *pebbleEngine) admit(writes []write, dead []Span) error {
 	}
 	onlyDeletes := !slices.ContainsFunc(writes, func(w write) bool { return w.value != nil })
 	// Dropping a span may rewrite a definition, but no more than that.
-	return e.requireRoom(bytes, onlyDeletes || (len(dead) > 0 && bytes < 1<<16))
+	frees := onlyDeletes || (len(dead) > 0 && bytes < 1<<16)
+	err := e.requireRoom(bytes, frees)
+	if err == nil || !frees {
+		return err
+	}
+	for deadline, settled := time.Now().Add(roomTimeout), false; err != nil && !settled && time.Now().Before(deadline); {
+		time.Sleep(10 * time.Millisecond)
+		settled = e.idle() && e.db.Metrics().Table.ObsoleteCount == 0
+		err = e.requireRoom(bytes, frees)
+	}
+	return err
 }
