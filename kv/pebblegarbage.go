@@ -12,6 +12,8 @@ import (
 // share so much tend to be deleted together, like those of a table.
 const groupPrefixBytes = 4
 
+func groupOf(key []byte) []byte { return key[:min(len(key), groupPrefixBytes)] }
+
 // garbage keeps track of what commits have deleted, and of the snapshots that can still read it.
 type garbage struct {
 	mu sync.Mutex
@@ -73,7 +75,7 @@ func (g *garbage) addCommit(writes []write, dead []Span) {
 }
 
 func (g *garbage) addKey(key []byte) {
-	prefix := key[:min(len(key), groupPrefixBytes)]
+	prefix := groupOf(key)
 	d := g.deleted[string(prefix)]
 	if d == nil {
 		d = &deletion{Span: Span{Start: bytes.Clone(key)}}
@@ -117,7 +119,7 @@ func (g *garbage) postpone(d deletion, live int) {
 	d.due = d.keys + (live-d.keys+1)/2
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	prefix := string(d.Start[:min(len(d.Start), groupPrefixBytes)])
+	prefix := string(groupOf(d.Start))
 	if since := g.deleted[prefix]; since != nil {
 		d.Start = slices.MinFunc([][]byte{d.Start, since.Start}, bytes.Compare)
 		d.End = slices.MaxFunc([][]byte{d.End, since.End}, bytes.Compare)

@@ -15,6 +15,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/sqltypes"
+
+	"github.com/tqdb/tqdb/internal/bit"
 )
 
 // Type is zero for a column that has none of the parts. Its JSON is part of the storage format.
@@ -36,8 +38,7 @@ func (t Type) Stamp(comment string) string {
 	if t == (Type{}) {
 		return comment
 	}
-	digit := map[bool]int{true: 1}
-	return fmt.Sprintf("%s%03d%02d%d%d%d%s", mark, t.Width, t.Places, digit[t.Rounds], digit[t.Unsigned], digit[t.Zerofill], comment)
+	return fmt.Sprintf("%s%03d%02d%d%d%d%s", mark, t.Width, t.Places, bit.Of(t.Rounds), bit.Of(t.Unsigned), bit.Of(t.Zerofill), comment)
 }
 
 // Cut undoes Stamp.

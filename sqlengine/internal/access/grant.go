@@ -24,7 +24,7 @@ type privilegeList struct {
 	isAll bool
 }
 
-// readPrivileges fails for privileges that do not exist at their level, and for those that the session may not pass on.
+// readPrivileges fails for privileges that do not exist at their level.
 func (e edit) readPrivileges(written []plan.Privilege, kind ast.GrantObjectType, on ast.PrivilegeLevel) (list privilegeList, err error) {
 	if list.level, err = levelOf(e.ctx, kind, on); err != nil {
 		return list, err

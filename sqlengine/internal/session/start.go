@@ -32,10 +32,7 @@ func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (s
 	applySelectLimit(ctx, stmt)
 	p := s.reusePlan(ctx, engine, stmt)
 	if p == nil {
-		if home := homeOf(ctx, engine, stmt.Parsed); home != "" {
-			defer s.SetCurrentDatabase(ctx.GetCurrentDatabase())
-			s.SetCurrentDatabase(home)
-		}
+		defer s.enterHome(ctx, engine, stmt.Parsed)()
 		if p, err = s.plan(ctx, engine, stmt); err != nil {
 			return nil, nil, err
 		}
@@ -46,6 +43,17 @@ func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (s
 	schema, rows, _, err = engine.PrepQueryPlanForExecution(ctx, stmt.Text, p.root, p.flags)
 	s.result, s.origins = schema, p.origins
 	return schema, rows, err
+}
+
+// enterHome makes the database that homeOf finds, if any, the current one until leave is called.
+func (s *Session) enterHome(ctx *sql.Context, engine *gms.Engine, stmt ast.Statement) (leave func()) {
+	home := homeOf(ctx, engine, stmt)
+	if home == "" {
+		return func() {}
+	}
+	current := ctx.GetCurrentDatabase()
+	s.SetCurrentDatabase(home)
+	return func() { s.SetCurrentDatabase(current) }
 }
 
 // clearWarnings leaves those of the last statement to SHOW WARNINGS, and to a SET that may read their count.
@@ -96,10 +104,7 @@ func (s *Session) Describe(ctx *sql.Context, engine *gms.Engine, stmt Statement)
 	s.literals = s.literalsOf(stmt)
 	// As a write, it takes no snapshot for the transaction.
 	err = s.Run(ctx, Writes, func() error {
-		if home := homeOf(ctx, engine, stmt.Parsed); home != "" {
-			defer s.SetCurrentDatabase(ctx.GetCurrentDatabase())
-			s.SetCurrentDatabase(home)
-		}
+		defer s.enterHome(ctx, engine, stmt.Parsed)()
 		bound, _, err := s.bind(ctx, engine, stmt)
 		if err != nil {
 			return err
