@@ -23,7 +23,7 @@ demo: build
 
 test:
 	TQDB_IMDB='$(abspath $(IMDB))' go test -tags '$(TAGS)' ./...
-	@go test -tags '$(TAGS)' -v ./internal/testdb | sed -n 's/.*needs the reference\./The tests against MySQL were skipped./p'
+	@go test -tags '$(TAGS)' -v ./internal/testutil/testdb | sed -n 's/.*needs the reference\./The tests against MySQL were skipped./p'
 
 race:
 	go test -tags '$(TAGS)' -race -short ./kv ./sqlengine ./operators/... ./internal/column ./internal/parallel

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"runtime"
 
-	"github.com/tqdb/tqdb/internal/paths"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
 )
 
 const oneCore, besideAnother = ", one core", ", one core, beside another"

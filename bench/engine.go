@@ -14,7 +14,7 @@ import (
 	_ "github.com/duckdb/duckdb-go/v2"
 	_ "github.com/jackc/pgx/v5/stdlib"
 
-	"github.com/tqdb/tqdb/internal/daemon"
+	"github.com/tqdb/tqdb/internal/testutil/daemon"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tqdb/tqdb/internal/paths"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
 )
 
 // stars is a general threshold query: three edges from one node, where the ends of the

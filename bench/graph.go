@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/tqdb/tqdb/internal/paths"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
 )
 
 type graph struct {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tqdb/tqdb/internal/paths"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
 )
 
 var pathHops = []int{2, 4, 10}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tqdb/tqdb/internal/paths"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
 )
 
 // pattern asks for the nodes at which a graph of variables can be matched in several ways.

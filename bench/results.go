@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/tqdb/tqdb/internal/paths"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
 )
 
 const (

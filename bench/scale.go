@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tqdb/tqdb/internal/paths"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
 )
 
 const afterRestart = ", after a restart"

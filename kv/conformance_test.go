@@ -5,7 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/testtikv"
+	"github.com/tqdb/tqdb/internal/testutil/testtikv"
 )
 
 // opener returns a new store.

@@ -15,7 +15,7 @@ import (
 	"github.com/tikv/client-go/v2/tikvrpc"
 	"go.uber.org/goleak"
 
-	"github.com/tqdb/tqdb/internal/testtikv"
+	"github.com/tqdb/tqdb/internal/testutil/testtikv"
 )
 
 // server is a store with a link of its own to a cluster.

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tqdb/tqdb/internal/metrics"
-	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
 )
 
 // family has 4,000 parents, each with five children apart from the first, which has ten.

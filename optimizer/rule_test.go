@@ -9,8 +9,8 @@ import (
 	"github.com/cockroachdb/datadriven"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/paths"
-	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
 )
 
 // Run with -rewrite to regenerate the plans.

@@ -16,8 +16,8 @@ import (
 	"go.uber.org/goleak"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tqdb/tqdb/internal/testdb"
-	"github.com/tqdb/tqdb/internal/testtikv"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
+	"github.com/tqdb/tqdb/internal/testutil/testtikv"
 	"github.com/tqdb/tqdb/sqlengine"
 )
 

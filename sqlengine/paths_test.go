@@ -10,8 +10,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/paths"
-	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
 	"github.com/tqdb/tqdb/sqlengine"
 )
 

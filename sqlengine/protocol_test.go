@@ -3,7 +3,7 @@ package sqlengine_test
 import (
 	"testing"
 
-	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
 )
 
 // TestProtocol holds tqdb and MySQL to the same bytes. Its parts share one start of MySQL.

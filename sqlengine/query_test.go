@@ -8,8 +8,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/paths"
-	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/cli/demo/paths"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
 )
 
 // endless returns a threshold query that would run for hours, with or without giving rows.

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
 )
 
 // boundaries has values by their text. Each is sent in the form in which a binary row is to bring it back.

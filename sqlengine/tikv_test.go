@@ -12,12 +12,12 @@ import (
 	"github.com/tikv/client-go/v2/tikvrpc"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tqdb/tqdb/internal/admin"
-	"github.com/tqdb/tqdb/internal/bank"
-	connect "github.com/tqdb/tqdb/internal/client"
+	"github.com/tqdb/tqdb/internal/cli/admin"
+	connect "github.com/tqdb/tqdb/internal/cli/client"
 	"github.com/tqdb/tqdb/internal/metrics"
-	"github.com/tqdb/tqdb/internal/testdb"
-	"github.com/tqdb/tqdb/internal/testtikv"
+	"github.com/tqdb/tqdb/internal/testutil/bank"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
+	"github.com/tqdb/tqdb/internal/testutil/testtikv"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/sqlengine"
 )

@@ -3,8 +3,8 @@ package sqllogictest_test
 import (
 	"testing"
 
-	"github.com/tqdb/tqdb/internal/testdb"
-	"github.com/tqdb/tqdb/internal/testtikv"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
+	"github.com/tqdb/tqdb/internal/testutil/testtikv"
 	"github.com/tqdb/tqdb/sqlengine"
 )
 

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/tqdb/tqdb/internal/admin"
-	"github.com/tqdb/tqdb/internal/client"
+	"github.com/tqdb/tqdb/internal/cli/admin"
+	"github.com/tqdb/tqdb/internal/cli/client"
 	"github.com/tqdb/tqdb/kv"
 )
 

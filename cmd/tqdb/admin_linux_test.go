@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
-	"github.com/tqdb/tqdb/internal/bank"
+	"github.com/tqdb/tqdb/internal/testutil/bank"
 )
 
 func TestFailedLogWriteStopsTheServer(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/tqdb/tqdb/internal/client"
+	"github.com/tqdb/tqdb/internal/cli/client"
 )
 
 // targetFlags adds the flags that say where to connect.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tqdb/tqdb/internal/importer"
-	"github.com/tqdb/tqdb/internal/importer/delimited"
+	"github.com/tqdb/tqdb/internal/cli/importer"
+	"github.com/tqdb/tqdb/internal/cli/importer/delimited"
 )
 
 func importCommand() *cobra.Command {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tqdb/tqdb/internal/demo"
+	"github.com/tqdb/tqdb/internal/cli/demo"
 	"github.com/tqdb/tqdb/internal/version"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tqdb/tqdb/internal/shell"
+	"github.com/tqdb/tqdb/internal/cli/shell"
 )
 
 func sqlCommand() *cobra.Command {

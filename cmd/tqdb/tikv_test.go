@@ -16,8 +16,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/bank"
-	"github.com/tqdb/tqdb/internal/testtikv"
+	"github.com/tqdb/tqdb/internal/testutil/bank"
+	"github.com/tqdb/tqdb/internal/testutil/testtikv"
 )
 
 // mutualTLS makes one certificate for the authority, the cluster and its clients.

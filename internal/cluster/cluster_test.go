@@ -15,7 +15,7 @@ import (
 	"github.com/tikv/client-go/v2/txnkv/transaction"
 
 	"github.com/tqdb/tqdb/internal/cluster"
-	"github.com/tqdb/tqdb/internal/testtikv"
+	"github.com/tqdb/tqdb/internal/testutil/testtikv"
 )
 
 // timeout is short enough to wait out, and long enough for a busy machine.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/daemon"
-	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/testutil/daemon"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
 	"github.com/tqdb/tqdb/sqlengine"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tqdb/tqdb/internal/testdb"
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
 )
 
 // Upstream's wire suites start go-mysql-server's own listener. These put their cases to ours.
