@@ -9,7 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // Caller is what a procedure knows of whoever has called it.
@@ -33,7 +33,7 @@ type machine struct {
 // Call runs a procedure, and then gives its OUT parameters to their arguments. row is a trigger's.
 func Call(ctx *sql.Context, call *plan.Call, row sql.Row, caller Caller) (outcome types.OkResult, err error) {
 	m := &machine{Caller: caller, ctx: ctx, runner: call.Runner, collation: plan.GetDatabaseCollation(ctx, call.Database())}
-	body, params := call.Procedure.Ops[0].PrimaryData.(*correct.ProcedureBody), call.Procedure.Params
+	body, params := call.Procedure.Ops[0].PrimaryData.(*compile.ProcedureBody), call.Procedure.Params
 	top := newScope(&scope{text: body.Text})
 	variables, targets := make([]*variable, len(params)), make([]target, len(params))
 	for i, param := range params {

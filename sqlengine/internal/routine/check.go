@@ -11,7 +11,7 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/errcode"
 )
 
@@ -23,7 +23,7 @@ func Check(procedure *ast.ProcedureSpec) error {
 			return err
 		}
 	}
-	return c.check(procedure.Body.(*correct.ProcedureBody).Statement)
+	return c.check(procedure.Body.(*compile.ProcedureBody).Statement)
 }
 
 // checker has what can be named at one place in a procedure.

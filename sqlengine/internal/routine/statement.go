@@ -10,7 +10,7 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // perform runs a statement that has no others in it. Its error may be a warning.
@@ -50,7 +50,7 @@ func (m *machine) perform(s *scope, stmt ast.Statement) error {
 
 // query runs a statement that has been bound.
 func (m *machine) query(stmt ast.Statement) (sql.Schema, []sql.Row, error) {
-	if err := correct.Syntax(stmt); err != nil {
+	if err := compile.Syntax(stmt); err != nil {
 		return nil, nil, err
 	}
 	// The end of a statement that had the CALL's process would be taken for the end of the CALL.

@@ -8,7 +8,7 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/routine"
 )
 
@@ -17,7 +17,7 @@ func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 	switch ddl := stmt.Parsed.(*ast.DDL); {
 	case ddl.ViewSpec != nil && stmt.Text == "":
 		return sql.ErrUnsupportedFeature.New("defining a view in a procedure, unless by PREPARE and EXECUTE")
-	case correct.BodyOf(ddl) != nil:
+	case compile.BodyOf(ddl) != nil:
 		if err := routine.Check(ddl.ProcedureSpec); err != nil {
 			return err
 		}
@@ -79,7 +79,7 @@ func (s *Session) createAndFill(ctx *sql.Context, engine *gms.Engine, stmt State
 	query := ddl.OptSelect.Select
 	nothing := &ast.Select{
 		SelectExprs: ast.SelectExprs{&ast.StarExpr{}}, Limit: &ast.Limit{Rowcount: ast.NewIntVal([]byte("0"))},
-		From: ast.TableExprs{correct.Derived("selected", query)},
+		From: ast.TableExprs{compile.Derived("selected", query)},
 	}
 	var selected collector
 	if err := s.drainPart(ctx, engine, stmt, nothing, &selected); err != nil {

@@ -14,7 +14,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/optimizer"
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
@@ -23,7 +23,7 @@ func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
 	if err := configureProcess(); err != nil {
 		return nil, err
 	}
-	a := correct.NewAnalyzer(c)
+	a := compile.NewAnalyzer(c)
 	stock := slices.Clone(a.Batches)
 	optimizer.Install(a)
 	for _, batch := range a.Batches {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // lockClauses is what a statement's FOR UPDATE and FOR SHARE say, which go-mysql-server
@@ -79,7 +79,7 @@ func lockOf(node ast.SQLNode) (ast.SQLNode, *ast.Lock) {
 
 func describeLock(lock *ast.Lock, extent catalog.Extent) catalog.Locking {
 	locking := catalog.Locking{Extent: extent, Skip: strings.HasSuffix(lock.Type, " skip locked")}
-	if !correct.IsShared(lock) {
+	if !compile.IsShared(lock) {
 		locking.Mode = kv.Exclusive
 	}
 	if locking.NoWait = locking.Skip || strings.HasSuffix(lock.Type, " nowait"); locking.Skip {

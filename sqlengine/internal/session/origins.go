@@ -7,7 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
@@ -84,7 +84,7 @@ func (t *tracedStatement) View(alias string) (database, name string) {
 	return databaseOf(t.ctx, view), view.Name.String()
 }
 
-func (*tracedStatement) IsAdded(table, column string) bool { return correct.IsRegrouped(table, column) }
+func (*tracedStatement) IsAdded(table, column string) bool { return compile.IsRegrouped(table, column) }
 
 // isView hides any error, which running the statement will report.
 func isView(ctx *sql.Context, engine *gms.Engine, name ast.TableName) (found bool) {

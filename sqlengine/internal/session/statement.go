@@ -19,7 +19,7 @@ import (
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/optimizer"
-	"github.com/tqdb/tqdb/sqlengine/internal/correct"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
@@ -108,8 +108,8 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 		return err
 	}
 	if len(stmt.Bindings) > 0 {
-		correct.KeepLikeEscapes(stmt.Parsed, stmt.Bindings)
-		correct.KeepPlaces(stmt.Parsed, stmt.Bindings)
+		compile.KeepLikeEscapes(stmt.Parsed, stmt.Bindings)
+		compile.KeepPlaces(stmt.Parsed, stmt.Bindings)
 	}
 	defer func(outer lockClauses) { s.clauses = outer }(s.clauses)
 	s.clauses = readLockClauses(stmt.Parsed, s.extent())

@@ -1,0 +1,32 @@
+package compile
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+)
+
+// distinct respects collations.
+func (b builder) distinct(ctx *sql.Context, n *plan.Distinct, row sql.Row) (sql.RowIter, error) {
+	rows, err := b.stock.Build(ctx, n.Child, row)
+	if err != nil {
+		return nil, err
+	}
+	return &filterIter{rows, newSeen(ctx, outputsOf(ctx, n.Child)).add}, nil
+}
+
+type filterIter struct {
+	sql.RowIter
+	keep func(*sql.Context, sql.Row) bool
+}
+
+func (f *filterIter) Next(ctx *sql.Context) (sql.Row, error) {
+	for {
+		row, err := f.RowIter.Next(ctx)
+		if err != nil || f.keep(ctx, row) {
+			return row, err
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+}

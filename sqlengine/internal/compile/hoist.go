@@ -1,0 +1,53 @@
+package compile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// leaveOuterConditions stands in for the rule that lifts out of a subquery the conditions that
+// read only the enclosing query. That one lifts them across aggregates, outer joins and NOT IN,
+// and forgets the subquery's other references to the enclosing query, so that it gets cached.
+func leaveOuterConditions(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return n, transform.SameTree, nil
+}
+
+// blockTrigger puts BEGIN and END round a trigger's lone UPDATE or DELETE. The analyzer would skip
+// shieldOuterConditions for so simple a statement, where NEW and OLD are the enclosing query.
+func blockTrigger(trigger *ast.TriggerSpec) {
+	if trigger != nil && (is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body)) {
+		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
+	}
+}
+
+// shieldOuterConditions hides those conditions from the choice of an index, which goes by
+// a column's name alone, and so would apply them to the subquery's own column of that name.
+func shieldOuterConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		filter, ok := n.(*plan.Filter)
+		if !ok || (!is[*plan.ResolvedTable](filter.Child) && !is[*plan.TableAlias](filter.Child)) {
+			return n, transform.SameTree, nil
+		}
+		table := filter.Child.(plan.TableIdNode)
+		isOwn := func(field *expression.GetField) bool {
+			return table.Columns().Contains(field.Id()) || strings.EqualFold(field.Table(), table.Name())
+		}
+		return replaceExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) sql.Expression {
+			if !is[expression.Comparer](e) && !is[sql.IsNullExpression](e) && !is[sql.IsNotNullExpression](e) {
+				return nil
+			}
+			if fields := query.Fields(e); len(fields) == 0 || slices.ContainsFunc(fields, isOwn) {
+				return nil
+			}
+			return retyped{e, e.Type(ctx)}
+		})
+	})
+}

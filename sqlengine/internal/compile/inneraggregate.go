@@ -1,0 +1,75 @@
+package compile
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// markInnerAggregates is for SUM(x) / (SELECT SUM(x) FROM t), with t in both queries. The binder knows
+// an aggregate by its text, and takes the subquery's for the enclosing query's. The mark gives it another text.
+func markInnerAggregates(s *ast.Select) {
+	outer, tables := aggregatesOf(s), tableNames(s.From)
+	if len(outer) == 0 {
+		return
+	}
+	var visit func(depth int, roots ...ast.SQLNode)
+	visit = func(depth int, roots ...ast.SQLNode) {
+		_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+			inner, ok := node.(*ast.Select)
+			if !ok {
+				return true, nil
+			}
+			sharesTable := slices.ContainsFunc(tableNames(inner.From), func(name string) bool { return slices.Contains(tables, name) })
+			for _, call := range aggregatesOf(inner) {
+				column := firstColumn(call)
+				isAlike := func(other *ast.FuncExpr) bool { return other.Name.Equal(call.Name) && firstColumn(other) == column }
+				if (sharesTable || column == "") && slices.ContainsFunc(outer, isAlike) {
+					markDepth(call, depth)
+				}
+			}
+			visit(depth+1, inner.SelectExprs, inner.From, inner.Where, inner.Having, inner.OrderBy)
+			return false, nil
+		}, roots...)
+	}
+	visit(1, s.SelectExprs, s.Having, s.OrderBy)
+}
+
+func aggregatesOf(s *ast.Select) (calls []*ast.FuncExpr) {
+	hasSyntax(func(node ast.SQLNode) bool {
+		if call, ok := node.(*ast.FuncExpr); ok && isAggregateCall(call) && len(call.Exprs) > 0 {
+			calls = append(calls, call)
+		}
+		return false
+	}, s.SelectExprs, s.Having, s.OrderBy)
+	return calls
+}
+
+// firstColumn returns its name in lower case, or "" if there is none.
+func firstColumn(root ast.SQLNode) (name string) {
+	hasSyntax(func(node ast.SQLNode) bool {
+		if column, ok := node.(*ast.ColName); ok {
+			name = column.Name.Lowered()
+		}
+		return name != ""
+	}, root)
+	return name
+}
+
+// markDepth passes over COUNT(*), which the binder gets right.
+func markDepth(aggregate *ast.FuncExpr, depth int) {
+	if arg, ok := aggregate.Exprs[0].(*ast.AliasedExpr); ok {
+		if call, ok := arg.Expr.(*ast.FuncExpr); !ok || !call.Name.EqualString(atDepth) {
+			arg.Expr, arg.InputExpression = callOf(atDepth, arg.Expr, ast.NewIntVal(fmt.Append(nil, depth))), ""
+		}
+	}
+}
+
+func showDepth(ctx *sql.Context, _ sql.Function, args []sql.Expression) (sql.Expression, error) {
+	if len(args) != 2 {
+		return nil, sql.ErrInvalidArgumentNumber.New(atDepth, 2, len(args))
+	}
+	return annotated(ctx, args[0], "depth "+args[1].String()), nil
+}

@@ -1,0 +1,83 @@
+package compile
+
+import (
+	"strings"
+
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// vitess's grammar has no ALL, ANY or SOME. They are respelled as calls of these names.
+const (
+	allOf = "all of"
+	anyOf = "any of"
+)
+
+var negatedComparisons = map[string]string{
+	ast.EqualStr: ast.NotEqualStr, ast.NotEqualStr: ast.EqualStr,
+	ast.LessThanStr: ast.GreaterEqualStr, ast.GreaterEqualStr: ast.LessThanStr,
+	ast.GreaterThanStr: ast.LessEqualStr, ast.LessEqualStr: ast.GreaterThanStr,
+}
+
+// quantifier respells ALL (SELECT ...) as a call with the subquery for its argument.
+func (r *respeller) quantifier(start, end int) {
+	name := anyOf
+	if strings.EqualFold(r.text[start:end], "ALL") {
+		name = allOf
+	}
+	r.replace(start, end, "`"+name+"`(")
+	r.closeAt = append(r.closeAt, r.depth)
+}
+
+// spellOutQuantifier returns nil unless a comparison has one.
+func spellOutQuantifier(comparison *ast.ComparisonExpr) ast.Expr {
+	call, ok := comparison.Right.(*ast.FuncExpr)
+	if !ok || len(call.Exprs) != 1 || (!call.Name.EqualString(allOf) && !call.Name.EqualString(anyOf)) {
+		return nil
+	}
+	arg, _ := call.Exprs[0].(*ast.AliasedExpr)
+	if arg == nil || negatedComparisons[comparison.Operator] == "" {
+		return nil
+	}
+	query, ok := arg.Expr.(*ast.Subquery)
+	switch {
+	case !ok:
+		return nil
+	case call.Name.EqualString(anyOf):
+		return holdsForAny(comparison.Left, comparison.Operator, query)
+	default:
+		return &ast.NotExpr{Expr: holdsForAny(comparison.Left, negatedComparisons[comparison.Operator], query)}
+	}
+}
+
+// holdsForAny compares a value with the least or greatest of a subquery's. If that does not
+// hold, a NULL among them leaves the answer unknown.
+func holdsForAny(left ast.Expr, operator string, query *ast.Subquery) ast.Expr {
+	value := ast.NewColName("quantified value")
+	over := func(aggregate ast.Expr) ast.Expr {
+		from := Derived("quantified", query.Select, value.Name)
+		return &ast.Subquery{Select: &ast.Select{SelectExprs: ast.SelectExprs{&ast.AliasedExpr{Expr: aggregate}}, From: ast.TableExprs{from}}}
+	}
+	compare := func(operator, aggregate string) ast.Expr {
+		return &ast.ComparisonExpr{Left: left, Operator: operator, Right: over(callOf(aggregate, value))}
+	}
+	var holds ast.Expr
+	switch operator {
+	case ast.EqualStr:
+		return &ast.ComparisonExpr{Left: left, Operator: ast.InStr, Right: query}
+	case ast.NotEqualStr:
+		holds = &ast.OrExpr{Left: compare(operator, "min"), Right: compare(operator, "max")}
+	case ast.LessThanStr, ast.LessEqualStr:
+		holds = compare(operator, "max")
+	default:
+		holds = compare(operator, "min")
+	}
+	unknown := over(callOf("nullif", callOf("max", &ast.IsExpr{Expr: value, Operator: ast.IsNullStr}), ast.BoolVal(true)))
+	return callOf("if", &ast.ExistsExpr{Subquery: query}, &ast.OrExpr{Left: holds, Right: unknown}, ast.BoolVal(false))
+}
+
+// Derived returns a query as a table with a name.
+func Derived(name string, query ast.SelectStatement, columns ...ast.ColIdent) *ast.AliasedTableExpr {
+	return &ast.AliasedTableExpr{
+		Expr: &ast.Subquery{Select: query, Columns: columns}, As: ast.NewTableIdent(name), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE},
+	}
+}

@@ -1,0 +1,139 @@
+package compile
+
+import (
+	"bufio"
+	"database/sql"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql/plan"
+)
+
+// maxField is the largest value that MySQL can hold.
+const maxField = 1 << 30
+
+// recordReader splits a file into lines of fields, as the clauses of LOAD DATA say.
+type recordReader struct {
+	*bufio.Reader
+	quote, escape, fieldEnd, lineStart, lineEnd string
+}
+
+func newRecordReader(file io.Reader, n *plan.LoadData) recordReader {
+	r := recordReader{bufio.NewReaderSize(file, 1<<16), n.FieldsEnclosedBy, n.FieldsEscapedBy, n.FieldsTerminatedBy, n.LinesStartingBy, n.LinesTerminatedBy}
+	if r.lineEnd == r.fieldEnd {
+		// Then a line ends when it has all its fields.
+		r.lineEnd = ""
+	}
+	return r
+}
+
+func (r recordReader) sees(text string) bool {
+	next, _ := r.Peek(len(text)) // A failure comes again at the next read.
+	return text != "" && string(next) == text
+}
+
+func (r recordReader) takes(text string) bool {
+	if !r.sees(text) {
+		return false
+	}
+	_, _ = r.Discard(len(text)) // These bytes are in the buffer.
+	return true
+}
+
+// next reads a line of at most width fields, and reports whether it had more text.
+func (r recordReader) next(width int) (fields []sql.NullString, cut bool, err error) {
+	for r.lineStart != "" && !r.takes(r.lineStart) {
+		if _, err := r.ReadByte(); err != nil {
+			return nil, false, err
+		}
+	}
+	more := true
+	for more && len(fields) < width {
+		if _, err := r.Peek(1); errors.Is(err, io.EOF) && fields != nil {
+			return fields, false, nil
+		} else if err != nil {
+			return nil, false, err
+		}
+		var field sql.NullString
+		if field, more, err = r.field(); err != nil {
+			return nil, false, err
+		}
+		fields = append(fields, field)
+	}
+	if more {
+		cut, err = r.skipLine()
+	}
+	return fields, cut, err
+}
+
+// skipLine pays no heed to quotes, as MySQL's does not. It reports whether it passed any text,
+// which at the end of a file MySQL does not count.
+func (r recordReader) skipLine() (passed bool, err error) {
+	for err == nil && r.lineEnd != "" && !r.takes(r.lineEnd) {
+		r.takes(r.escape)
+		_, err = r.ReadByte()
+		passed = true
+	}
+	if errors.Is(err, io.EOF) {
+		return false, nil
+	}
+	return passed, err
+}
+
+var escapes = map[byte]byte{'0': 0, 'b': '\b', 'n': '\n', 'r': '\r', 't': '\t', 'Z': 26}
+
+// field also reports whether its line goes on.
+func (r recordReader) field() (value sql.NullString, more bool, err error) {
+	var text strings.Builder
+	quoted := r.takes(r.quote)
+	open, escapedN := quoted, false
+	for text.Len() <= maxField {
+		if open && r.takes(r.quote) {
+			_, err := r.Peek(1)
+			ends := r.sees(r.fieldEnd) || r.sees(r.lineEnd)
+			if err != nil {
+				// At the end of the file, MySQL takes a quote that is also the escape for an escape.
+				ends = r.quote != r.escape
+			}
+			if open = r.takes(r.quote) || !ends; open {
+				text.WriteString(r.quote)
+			}
+			continue
+		}
+		if !open {
+			if r.takes(r.lineEnd) {
+				break
+			}
+			if more = r.takes(r.fieldEnd); more {
+				break
+			}
+		}
+		// A quote that is also the escape only escapes itself.
+		escaped := (r.escape != r.quote || r.sees(r.quote+r.quote)) && r.takes(r.escape)
+		c, err := r.ReadByte()
+		if errors.Is(err, io.EOF) {
+			if escaped {
+				text.WriteString(r.escape)
+			}
+			break
+		} else if err != nil {
+			return value, false, err
+		}
+		if meaning, ok := escapes[c]; ok && escaped {
+			c = meaning
+		}
+		escapedN = escaped && c == 'N'
+		text.WriteByte(c)
+	}
+	switch {
+	case text.Len() > maxField:
+		return value, false, errors.New("a field of the file is longer than 1 GiB; check the FIELDS and LINES clauses")
+	case open:
+		return sql.NullString{String: r.quote + text.String(), Valid: true}, more, nil
+	case escapedN && text.Len() == 1, r.quote != "" && !quoted && text.String() == "NULL":
+		return sql.NullString{}, more, nil
+	default:
+		return sql.NullString{String: text.String(), Valid: true}, more, nil
+	}
+}

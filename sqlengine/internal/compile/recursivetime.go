@@ -1,0 +1,139 @@
+package compile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// A recursive CTE's dates and times have the types of its first arm. The binder promotes
+// them all to DATETIME(6), so that a calendar's days end in 00:00:00.000000.
+
+// markAnchors has keepTimeType bind the values of each first arm.
+func markAnchors(with *ast.With) {
+	if with == nil || !with.Recursive {
+		return
+	}
+	for _, cte := range with.Ctes {
+		for _, item := range anchorOf(cte) {
+			item, ok := item.(*ast.AliasedExpr)
+			if !ok || is[*ast.SQLVal](item.Expr) {
+				continue
+			}
+			if name, ok := item.Expr.(*ast.ColName); ok && item.As.IsEmpty() {
+				item.InputExpression = name.Name.String()
+			}
+			if call, ok := item.Expr.(*ast.FuncExpr); !ok || !call.Name.EqualString(anchor) {
+				item.Expr = callOf(anchor, item.Expr)
+			}
+		}
+	}
+}
+
+// anchorOf returns nil unless a CTE is one plain SELECT and an arm that reads the CTE.
+func anchorOf(cte *ast.CommonTableExpr) ast.SelectExprs {
+	query, ok := cte.Expr.(*ast.Subquery)
+	if !ok {
+		return nil
+	}
+	union, ok := query.Select.(*ast.SetOp)
+	if !ok || !hasSyntax(func(node ast.SQLNode) bool {
+		table, ok := node.(ast.TableName)
+		return ok && strings.EqualFold(table.Name.String(), cte.As.String())
+	}, union.Right) {
+		return nil
+	}
+	if first, ok := union.Left.(*ast.Select); ok {
+		return first.SelectExprs
+	}
+	return nil
+}
+
+func keepTimeType(ctx *sql.Context, e sql.Expression) (sql.Expression, error) {
+	if typ, ok := e.Type(ctx).(sql.DatetimeType); ok {
+		return retyped{e, unpromoted{typ}}, nil
+	}
+	return e, nil
+}
+
+// unpromoted is a type whose promotion is the type within.
+type unpromoted struct {
+	sql.DatetimeType
+}
+
+func (u unpromoted) Promote() sql.Type { return u.DatetimeType }
+
+// dropUnpromoted takes that type away again once the CTE is bound.
+func dropUnpromoted(ctx *sql.Context, e sql.Expression) sql.Expression {
+	switch e := e.(type) {
+	case retyped:
+		if is[unpromoted](e.typ) {
+			return e.Expression
+		}
+	case *expression.GetField:
+		if typ, ok := e.Type(ctx).(unpromoted); ok {
+			return fieldOfType(e, typ.DatetimeType)
+		}
+	}
+	return nil
+}
+
+// keepAnchorTimes restores the types of what was not marked, such as the columns of a star.
+func keepAnchorTimes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	if !hasNode(root, isNode[*plan.RecursiveCte]) {
+		return root, transform.SameTree, nil
+	}
+	return passTimesUp(ctx, root)
+}
+
+// passTimesUp corrects the references to columns that the binder has taken for DATETIME(6).
+func passTimesUp(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	// times has the type of each column beneath that is a date or time.
+	times := map[sql.ColumnId]sql.Type{}
+	retype := func(ctx *sql.Context, e sql.Expression) sql.Expression {
+		if field, ok := e.(*expression.GetField); ok && times[field.Id()] != nil && field.Type(ctx).Equals(types.DatetimeMaxPrecision) {
+			return fieldOfType(field, times[field.Id()])
+		}
+		return dropUnpromoted(ctx, e)
+	}
+	return eachNode(func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		switch n := n.(type) {
+		case *plan.RecursiveCte:
+			schema := slices.Clone(n.Schema(ctx))
+			for i, col := range n.Left().Schema(ctx) {
+				if types.IsTime(col.Type) {
+					schema[i] = schema[i].Copy()
+					schema[i].Type = col.Type
+				}
+			}
+			return n.WithSchema(schema), transform.NewTree, nil
+		case *plan.SubqueryAlias:
+			schema := n.Schema(ctx)
+			n.Columns().ForEach(func(id sql.ColumnId) {
+				if len(schema) > 0 && types.IsTime(schema[0].Type) {
+					times[id] = schema[0].Type
+				}
+				schema = schema[min(1, len(schema)):]
+			})
+		}
+		n, same, err := rewriteExpressions(ctx, n, retype)
+		if projector, ok := n.(sql.Projector); ok {
+			for _, e := range projector.ProjectedExprs() {
+				if named, ok := e.(sql.IdExpression); ok && named.Id() != 0 && types.IsTime(e.Type(ctx)) {
+					times[named.Id()] = e.Type(ctx)
+				}
+			}
+		}
+		return n, same, err
+	})(ctx, root)
+}
+
+func fieldOfType(field *expression.GetField, typ sql.Type) sql.Expression {
+	return expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), typ, field.Database(), field.Table(), field.Name(), true).WithId(field.Id())
+}

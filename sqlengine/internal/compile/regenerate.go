@@ -1,0 +1,128 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+)
+
+// The stock engine computes generated columns before the BEFORE triggers, and so stores and indexes
+// the values of a row that they have since changed. One more trigger, the last, computes them again.
+// It is also needed where an INSERT would compute one before the default of a later column.
+
+// generation has an entry for each column of a row, which is nil unless the column is generated.
+type generation []sql.Expression
+
+// apply computes the generated columns in place.
+func (g generation) apply(ctx *sql.Context, row sql.Row) (err error) {
+	for i, e := range g {
+		if e != nil && err == nil {
+			row[i], err = e.Eval(ctx, row)
+		}
+	}
+	return err
+}
+
+// regenerator is that trigger's body.
+type regenerator struct {
+	sql.Node
+	generation generation
+}
+
+func (r *regenerator) WithChildren(*sql.Context, ...sql.Node) (sql.Node, error) { return r, nil }
+
+func (r *regenerator) RowIter(ctx *sql.Context, row sql.Row) (sql.RowIter, error) {
+	return sql.RowsToRowIter(), r.generation.apply(ctx, row[len(row)-len(r.generation):])
+}
+
+// regenerate adds the trigger, in place, to an INSERT or UPDATE that needs it.
+func regenerate(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	var source *sql.Node
+	event, needed := plan.UpdateTrigger, false
+	switch write := n.(type) {
+	case *plan.InsertInto:
+		source, event, needed = &write.Source, plan.InsertTrigger, generatesEarly(write.Destination.Schema(ctx))
+	case *plan.Update:
+		source = &write.Child
+	default:
+		return n, transform.SameTree, nil
+	}
+	if last, ok := (*source).(*plan.TriggerExecutor); ok {
+		needed = !is[*regenerator](last.Right())
+	}
+	if !needed {
+		return n, transform.SameTree, nil
+	}
+	generated, err := generationOf(ctx, n)
+	if slices.ContainsFunc(generated, func(e sql.Expression) bool { return e != nil }) {
+		body := &regenerator{plan.NewEmptyTableWithSchema(nil), generated}
+		*source = plan.NewTriggerExecutor(*source, body, event, plan.BeforeTrigger, sql.TriggerDefinition{CreateStatement: "generated columns"})
+	}
+	return n, transform.SameTree, err
+}
+
+// generatesEarly reports whether a generated column comes before one with a default.
+func generatesEarly(schema sql.Schema) bool {
+	first := slices.IndexFunc(schema, func(col *sql.Column) bool { return col.Generated != nil })
+	return first >= 0 && slices.ContainsFunc(schema[first:], func(col *sql.Column) bool { return col.Generated == nil && col.Default != nil })
+}
+
+// generationOf returns that of the rows which an INSERT or UPDATE writes.
+func generationOf(ctx *sql.Context, n sql.Node) (_ generation, err error) {
+	schema, exprs := generatedColumns(ctx, n)
+	for i, e := range exprs {
+		if e == nil {
+			continue
+		}
+		if exprs[i], err = bindToRow(ctx, e, schema, schema[i].Source); err != nil {
+			return nil, err
+		}
+	}
+	return exprs, nil
+}
+
+// generatedColumns returns the schema of the rows that a statement writes, and the expression of each generated column.
+func generatedColumns(ctx *sql.Context, n sql.Node) (schema sql.Schema, exprs []sql.Expression) {
+	if insert, ok := n.(*plan.InsertInto); ok {
+		schema = insert.Destination.Schema(ctx)
+		exprs = make([]sql.Expression, len(schema))
+		for i, col := range schema {
+			if col.Generated != nil {
+				exprs[i] = col.Generated
+			}
+		}
+		return schema, exprs
+	}
+	for !is[*plan.UpdateSource](n) {
+		n = n.Children()[0]
+	}
+	source := n.(*plan.UpdateSource)
+	schema = source.Child.Schema(ctx)
+	exprs = make([]sql.Expression, len(schema))
+	for _, e := range source.UpdateExprs.DerivedUpdateExprs() {
+		// A trigger may overrule ON UPDATE.
+		if field := assignedField(e); !isOnUpdate(ctx, e) {
+			exprs[schema.IndexOf(field.Name(), field.Table())] = e.(*expression.SetField).RightChild
+		}
+	}
+	return schema, exprs
+}
+
+// bindToRow points an expression's columns at those of one table in a schema.
+func bindToRow(ctx *sql.Context, e sql.Expression, schema sql.Schema, table string) (sql.Expression, error) {
+	e, _, err := transform.Expr(ctx, e, func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+		field, ok := e.(*expression.GetField)
+		if !ok {
+			return e, transform.SameTree, nil
+		}
+		at := schema.IndexOf(field.Name(), table)
+		if at < 0 {
+			return nil, transform.SameTree, sql.ErrColumnNotFound.New(field.Name())
+		}
+		return field.WithIndex(at), transform.NewTree, nil
+	})
+	return e, err
+}

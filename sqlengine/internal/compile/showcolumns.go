@@ -1,0 +1,64 @@
+package compile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/declared"
+)
+
+// stockShowColumns tells the second call of Build for a SHOW COLUMNS from the first.
+type stockShowColumns struct{}
+
+// showColumns keeps the collation out of Type and puts the right one in Collation, shows
+// defaults without their quotes, and adds ON UPDATE to Extra. ORMs read all of these.
+func (b builder) showColumns(ctx *sql.Context, n *plan.ShowColumns, row sql.Row) (sql.RowIter, error) {
+	if ctx.Value(stockShowColumns{}) != nil {
+		return nil, nil
+	}
+	iter, err := b.stock.Build(withValue(ctx, stockShowColumns{}, true), n, row)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := sql.RowIterToRows(ctx, iter)
+	headings, columns := n.Schema(ctx), n.TargetSchema()
+	for _, row := range rows {
+		col := columns[slices.IndexFunc(columns, func(col *sql.Column) bool { return col.Name == row[0] })]
+		set := func(heading string, value any) {
+			if at := headings.IndexOfColName(heading); at >= 0 {
+				row[at] = value
+			}
+		}
+		if text, ok := col.Type.(sql.TypeWithCollation); ok && text.Collation() != sql.Collation_binary {
+			set("Type", text.StringWithTableCollation(text.Collation()))
+			set("Collation", text.Collation().Name())
+		}
+		if parts, comment := declared.Cut(col.Comment); parts != (declared.Type{}) {
+			set("Type", parts.SQL(col.Type))
+			set("Comment", comment)
+		} else if types.IsTimespan(col.Type) {
+			set("Type", "time")
+		}
+		if col.Default != nil && col.Default.IsLiteral() && !types.IsBit(col.Type) {
+			set("Default", unquote(col.Default.String()))
+		}
+		if col.OnUpdate != nil {
+			set("Extra", strings.TrimSpace(row[headings.IndexOfColName("Extra")].(string)+" on update "+col.OnUpdate.String()))
+		}
+	}
+	return sql.RowsToRowIter(rows...), err
+}
+
+func unquote(literal string) any {
+	if literal == "NULL" {
+		return nil
+	}
+	if len(literal) < 2 || literal[0] != '\'' {
+		return literal
+	}
+	return strings.NewReplacer("''", "'", `\\`, `\`).Replace(literal[1 : len(literal)-1])
+}

@@ -1,0 +1,93 @@
+package compile
+
+import (
+	"strings"
+
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// correctQuerySyntax makes the corrections to a part of a query that must come before binding.
+func correctQuerySyntax(node ast.SQLNode) {
+	switch node := node.(type) {
+	case *ast.Select:
+		hasSubqueries := hasSyntax(isSyntax[*ast.Subquery], node.SelectExprs, node.Having, node.OrderBy)
+		if groupBeneath(node, hasSubqueries && hasOuterAggregate(node)); hasSubqueries {
+			markInnerAggregates(node)
+		}
+		preferHavingAliases(node)
+		hideHavingVariables(node)
+		addHavingColumns(node)
+		numberWindowCalls(node)
+	case *ast.Order:
+		// The binder would take an integer that is bound here for a position.
+		if parameter, ok := node.Expr.(*ast.SQLVal); ok && parameter.Type == ast.ValArg {
+			node.Expr = callOf("coalesce", parameter)
+		}
+	case *ast.FuncExpr:
+		keepLiterals(node)
+	case *ast.Delete:
+		exposeAliases(node)
+	case *ast.SetOp:
+		markPositions(node)
+		encloseFirstArm(node)
+	case *ast.With:
+		markAnchors(node)
+	case *ast.ParenTableExpr:
+		joinTableList(node)
+	}
+}
+
+// introduce gives a literal the character set of its COLLATE, if that is utf8mb4. A view or a trigger is bound again for each
+// client, whose set the literal would take. It comes last, since nothing but a literal may follow an introducer.
+func introduce(collate *ast.CollateExpr) {
+	if text, ok := collate.Expr.(*ast.SQLVal); ok && text.Type == ast.StrVal && strings.HasPrefix(strings.ToLower(collate.Collation), "utf8mb4_") {
+		collate.Expr = &ast.UnaryExpr{Operator: ast.Utf8mb4Str, Expr: text}
+	}
+}
+
+// joinTableList makes a join of (a, b), which the binder rejects.
+func joinTableList(list *ast.ParenTableExpr) {
+	for len(list.Exprs) > 1 {
+		list.Exprs[1] = &ast.JoinTableExpr{LeftExpr: list.Exprs[0], Join: ast.JoinStr, RightExpr: list.Exprs[1]}
+		list.Exprs = list.Exprs[1:]
+	}
+}
+
+func derivedTable(query ast.SelectStatement, name string) ast.TableExpr {
+	return &ast.AliasedTableExpr{Expr: &ast.Subquery{Select: query}, As: ast.NewTableIdent(name), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
+}
+
+// IsRegrouped reports whether a column is one of the derived table into which a correction has moved a query's grouping.
+func IsRegrouped(table, column string) bool {
+	return table == groupedTable && strings.HasPrefix(column, groupedTable+"_")
+}
+
+// hasSyntax reports whether any node passes a test, outside subqueries.
+func hasSyntax(test func(ast.SQLNode) bool, roots ...ast.SQLNode) (found bool) {
+	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+		found = found || test(node)
+		return !found && !is[*ast.Subquery](node), nil
+	}, roots...)
+	return found
+}
+
+func isSyntax[T ast.SQLNode](node ast.SQLNode) bool { return is[T](node) }
+
+// mentions reports whether a column of the same name, of any table, is read outside subqueries.
+func mentions(root ast.SQLNode, name *ast.ColName) bool {
+	return hasSyntax(func(node ast.SQLNode) bool {
+		column, ok := node.(*ast.ColName)
+		return ok && column != name && column.Name.Equal(name.Name)
+	}, root)
+}
+
+// aliasesOf returns the expressions of a select list that have names, by those names in lower case.
+func aliasesOf(s *ast.Select) map[string]ast.Expr {
+	aliases := map[string]ast.Expr{}
+	for _, item := range s.SelectExprs {
+		if item, ok := item.(*ast.AliasedExpr); ok && !item.As.IsEmpty() {
+			aliases[item.As.Lowered()] = item.Expr
+		}
+	}
+	return aliases
+}

@@ -1,0 +1,113 @@
+package compile
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// The binder turns a position in a UNION's ORDER BY into a name, and so may sort by another
+// column of that name. We put a marker before such a key, and go by the marker when the UNION runs.
+
+// position is the marker, both as syntax and as what that is bound to.
+type position struct {
+	*expression.Literal
+	at int
+}
+
+func (p position) String() string { return fmt.Sprint("column ", p.at+1) }
+
+func (p position) WithResolvedChildren(context.Context, []any) (any, error) { return p, nil }
+
+func (p position) WithChildren(*sql.Context, ...sql.Expression) (sql.Expression, error) {
+	return p, nil
+}
+
+func markPositions(s *ast.SetOp) {
+	isMarker := func(order *ast.Order) bool { return is[ast.InjectedExpr](order.Expr) }
+	if len(s.OrderBy) == 0 || slices.ContainsFunc(s.OrderBy, isMarker) || !mayRepeatNames(firstSelect(s)) {
+		return
+	}
+	var marked ast.OrderBy
+	for _, order := range s.OrderBy {
+		if number, ok := order.Expr.(*ast.SQLVal); ok && number.Type == ast.IntVal {
+			if n, err := strconv.Atoi(string(number.Val)); err == nil && n > 0 {
+				marked = append(marked, &ast.Order{Direction: order.Direction, Expr: ast.InjectedExpr{
+					Expression: position{expression.NewLiteral(nil, types.Null), n - 1}, Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE},
+				}})
+			}
+		}
+		marked = append(marked, order)
+	}
+	s.OrderBy = marked
+}
+
+// firstSelect returns nil if the first arm is of another kind, such as VALUES.
+func firstSelect(query ast.SelectStatement) *ast.Select {
+	switch query := query.(type) {
+	case *ast.SetOp:
+		return firstSelect(query.Left)
+	case *ast.ParenSelect:
+		return firstSelect(query.Select)
+	}
+	s, _ := query.(*ast.Select)
+	return s
+}
+
+func mayRepeatNames(s *ast.Select) bool {
+	if s == nil {
+		return false
+	}
+	names := map[string]bool{}
+	for _, item := range s.SelectExprs {
+		item, ok := item.(*ast.AliasedExpr)
+		if !ok {
+			return true
+		}
+		name := item.As.Lowered()
+		if column, ok := item.Expr.(*ast.ColName); ok && name == "" {
+			name = column.Name.Lowered()
+		} else if name == "" {
+			name = strings.ToLower(strings.Trim(ast.String(item.Expr), "'"))
+		}
+		if names[name] {
+			return true
+		}
+		names[name] = true
+	}
+	return false
+}
+
+func isPosition(key sql.SortCondition) bool { return is[position](key.Expr) }
+
+// sortByPositions replaces each marker, and the key after it, by the column that it stands for.
+func sortByPositions(ctx *sql.Context, keys sql.SortConditions, outputs []sql.Expression) (sorted sql.SortConditions) {
+	for i := 0; i < len(keys); i++ {
+		key := keys[i]
+		if marker, ok := key.Expr.(position); ok {
+			key.Expr = fromEnd{retyped{marker, outputs[marker.at].Type(ctx)}, len(outputs) - marker.at}
+			i++
+		}
+		sorted = append(sorted, key)
+	}
+	return sorted
+}
+
+// fromEnd reads a column by its distance from the end of a row, which may start with an enclosing query's.
+type fromEnd struct {
+	retyped
+	distance int
+}
+
+func (f fromEnd) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return fromEnd{retyped{children[0], f.typ}, f.distance}, nil
+}
+
+func (f fromEnd) Eval(_ *sql.Context, row sql.Row) (any, error) { return row[len(row)-f.distance], nil }

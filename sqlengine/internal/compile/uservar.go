@@ -1,0 +1,48 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// A user variable holds a date, a time, an ENUM or a SET as text. The stock one
+// takes any date for a DATETIME(6), and keeps the place of a name.
+
+func becomesText(ctx *sql.Context, target, value sql.Expression) bool {
+	typ := value.Type(ctx)
+	return is[*expression.UserVar](target) && (types.IsTime(typ) || types.IsTimespan(typ) || hasNames(typ))
+}
+
+// spellVariables changes the assignments of SET in place.
+func spellVariables(ctx *sql.Context, exprs []sql.Expression) {
+	for _, e := range exprs {
+		if set, ok := e.(*expression.SetField); ok && becomesText(ctx, set.LeftChild, set.RightChild) {
+			set.RightChild = spelled(ctx, set.RightChild)
+		}
+	}
+}
+
+// intoText does the same for SELECT ... INTO, and returns nil if there is nothing to change.
+func (b builder) intoText(ctx *sql.Context, n *plan.Into, row sql.Row) (sql.RowIter, error) {
+	schema := n.Child.Schema(ctx)
+	if len(schema) != len(n.IntoVars) {
+		return nil, nil
+	}
+	values := make([]sql.Expression, len(schema))
+	for i, col := range schema {
+		values[i] = expression.NewGetField(i, col.Type, col.Name, true)
+		if becomesText(ctx, n.IntoVars[i], values[i]) {
+			values[i] = spelled(ctx, values[i])
+		}
+	}
+	if !slices.ContainsFunc(values, func(e sql.Expression) bool { return !is[*expression.GetField](e) }) {
+		return nil, nil
+	}
+	spelling := *n
+	spelling.Child = plan.NewProject(ctx, values, n.Child)
+	return b.stock.Build(ctx, &spelling, row)
+}

@@ -1,0 +1,81 @@
+package compile
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// The binder keeps one of the window calls that have the same text, and then cannot find the
+// others. That text also leaves out NTILE's argument and the end of some frames. So each
+// further call of a function gets a number, which reaches the provider as the call's database.
+
+const callNumber = "window call "
+
+func numberWindowCalls(s *ast.Select) {
+	calls := map[string]int{}
+	hasSyntax(func(node ast.SQLNode) bool {
+		if call, ok := node.(*ast.FuncExpr); ok && isWindowCall(call) {
+			name := call.Name.Lowered()
+			if calls[name]++; calls[name] > 1 {
+				call.Qualifier = ast.NewTableIdent(fmt.Sprint(callNumber, calls[name]))
+				// COUNT(*) is bound without the provider.
+				if name == "count" && len(call.Exprs) == 1 && is[*ast.StarExpr](call.Exprs[0]) {
+					call.Exprs = callOf(name, ast.NewIntVal([]byte("1"))).Exprs
+				}
+			}
+		}
+		return false
+	}, s.SelectExprs, s.OrderBy)
+}
+
+// numbering returns bind as it is, unless the database is such a number.
+func numbering(database string, bind binder) binder {
+	if !strings.HasPrefix(database, callNumber) {
+		return bind
+	}
+	if bind == nil {
+		bind = unchanged
+	}
+	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
+		if stock == nil {
+			return nil, sql.ErrUnsupportedFeature.New("this function with OVER")
+		}
+		e, err := bind(ctx, stock, args)
+		if call, ok := e.(sql.WindowAdaptableExpression); ok {
+			e = numberedCall{call, database}
+		}
+		return e, err
+	}
+}
+
+type numberedCall struct {
+	sql.WindowAdaptableExpression
+	number string
+}
+
+func (n numberedCall) String() string {
+	return n.WindowAdaptableExpression.String() + " /* " + n.number + " */"
+}
+
+func (n numberedCall) with(e sql.Expression) numberedCall {
+	return numberedCall{e.(sql.WindowAdaptableExpression), n.number}
+}
+
+func (n numberedCall) WithId(id sql.ColumnId) sql.IdExpression { //nolint:revive // The name is go-mysql-server's.
+	return n.with(n.WindowAdaptableExpression.WithId(id))
+}
+
+func (n numberedCall) WithWindow(ctx *sql.Context, window *sql.WindowDefinition) sql.WindowAdaptableExpression {
+	return n.with(n.WindowAdaptableExpression.WithWindow(ctx, window))
+}
+
+func (n numberedCall) WithChildren(ctx *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	e, err := n.WindowAdaptableExpression.WithChildren(ctx, children...)
+	if err != nil {
+		return nil, err
+	}
+	return n.with(e), nil
+}
