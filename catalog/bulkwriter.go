@@ -14,7 +14,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/extsort"
-	"github.com/tqdb/tqdb/internal/testutil/relay"
+	"github.com/tqdb/tqdb/internal/relay"
 	"github.com/tqdb/tqdb/kv"
 )
 
