@@ -12,6 +12,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // loader makes the rows of LOAD DATA. The stock reader splits lines within quotes, keeps
@@ -36,7 +38,7 @@ type loader struct {
 }
 
 func loadData(ctx *sql.Context, n *plan.LoadData) (_ sql.RowIter, err error) {
-	if n.FieldsTerminatedBy == fixedWidth {
+	if n.FieldsTerminatedBy == parse.FixedWidth {
 		return nil, sql.ErrUnsupportedFeature.New("LOAD DATA with FIELDS TERMINATED BY ''; read each line into a variable, and SET the columns with SUBSTRING")
 	}
 	l := &loader{LoadData: n, lenient: n.Local || n.IsIgnore || !sql.LoadSqlMode(ctx).Strict()}

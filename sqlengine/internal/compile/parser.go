@@ -9,6 +9,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/keyword"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // parser makes the corrections that must come before binding.
@@ -17,7 +18,7 @@ type parser struct {
 }
 
 func (p parser) ParseSimple(query string) (stmt ast.Statement, err error) {
-	err = keyword.Quoting(respell(query, false), func(text string) (err error) {
+	err = keyword.Quoting(parse.Respell(query, false), func(text string) (err error) {
 		stmt, err = p.stock.ParseSimple(text)
 		return err
 	})
@@ -32,17 +33,17 @@ func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter ru
 	// Each statement of a long script would have all that follows it read. A compound one fails here, and does.
 	const longScript = 1024
 	if multi && len(query) > longScript {
-		if first, rest, ok := cutStatement(query, options.AnsiQuotes); ok {
+		if first, rest, ok := parse.CutStatement(query, options.AnsiQuotes); ok {
 			if stmt, parsed, _, err = p.ParseWithOptions(ctx, first, delimiter, false, options); err == nil {
 				return stmt, parsed, strings.TrimLeft(rest, "; \t\r\n"), nil
 			}
 		}
 	}
-	err = keyword.Quoting(respell(query, options.AnsiQuotes), func(text string) (err error) {
+	err = keyword.Quoting(parse.Respell(query, options.AnsiQuotes), func(text string) (err error) {
 		stmt, parsed, rest, err = p.stock.ParseWithOptions(ctx, text, delimiter, multi, options)
 		return err
 	})
-	err = corrected(stmt, explainFailure(query, err))
+	err = corrected(stmt, parse.ExplainFailure(query, err))
 	if ddl, ok := stmt.(*ast.DDL); ok && err == nil {
 		// The body of a view, trigger or procedure is taken to end after the semicolon, which parsed has lost.
 		ddl.SubStatementPositionEnd = min(ddl.SubStatementPositionEnd, len(parsed))
@@ -54,11 +55,11 @@ func (p parser) ParseWithOptions(ctx context.Context, query string, delimiter ru
 }
 
 func (p parser) ParseOneWithOptions(ctx context.Context, query string, options ast.ParserOptions) (stmt ast.Statement, end int, err error) {
-	err = keyword.Quoting(respell(query, options.AnsiQuotes), func(text string) (err error) {
+	err = keyword.Quoting(parse.Respell(query, options.AnsiQuotes), func(text string) (err error) {
 		stmt, end, err = p.stock.ParseOneWithOptions(ctx, text, options)
 		return err
 	})
-	return stmt, min(end, len(query)), corrected(stmt, explainFailure(query, err))
+	return stmt, min(end, len(query)), corrected(stmt, parse.ExplainFailure(query, err))
 }
 
 // corrected changes a statement in place, unless parsing it has failed.

@@ -1,15 +1,9 @@
 package compile
 
 import (
-	"strings"
-
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
-)
 
-// vitess's grammar has no ALL, ANY or SOME. They are respelled as calls of these names.
-const (
-	allOf = "all of"
-	anyOf = "any of"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 var negatedComparisons = map[string]string{
@@ -18,20 +12,10 @@ var negatedComparisons = map[string]string{
 	ast.GreaterThanStr: ast.LessEqualStr, ast.LessEqualStr: ast.GreaterThanStr,
 }
 
-// quantifier respells ALL (SELECT ...) as a call with the subquery for its argument.
-func (r *respeller) quantifier(start, end int) {
-	name := anyOf
-	if strings.EqualFold(r.text[start:end], "ALL") {
-		name = allOf
-	}
-	r.replace(start, end, "`"+name+"`(")
-	r.closeAt = append(r.closeAt, r.depth)
-}
-
 // spellOutQuantifier returns nil unless a comparison has one.
 func spellOutQuantifier(comparison *ast.ComparisonExpr) ast.Expr {
 	call, ok := comparison.Right.(*ast.FuncExpr)
-	if !ok || len(call.Exprs) != 1 || (!call.Name.EqualString(allOf) && !call.Name.EqualString(anyOf)) {
+	if !ok || len(call.Exprs) != 1 || (!call.Name.EqualString(parse.AllOf) && !call.Name.EqualString(parse.AnyOf)) {
 		return nil
 	}
 	arg, _ := call.Exprs[0].(*ast.AliasedExpr)
@@ -42,7 +26,7 @@ func spellOutQuantifier(comparison *ast.ComparisonExpr) ast.Expr {
 	switch {
 	case !ok:
 		return nil
-	case call.Name.EqualString(anyOf):
+	case call.Name.EqualString(parse.AnyOf):
 		return holdsForAny(comparison.Left, comparison.Operator, query)
 	default:
 		return &ast.NotExpr{Expr: holdsForAny(comparison.Left, negatedComparisons[comparison.Operator], query)}

@@ -91,3 +91,13 @@ func aliasesOf(s *ast.Select) map[string]ast.Expr {
 	}
 	return aliases
 }
+
+// isWord reports whether a word is among some, which are in upper case.
+func isWord(word string, choices ...string) bool {
+	for _, choice := range choices {
+		if strings.EqualFold(word, choice) {
+			return true
+		}
+	}
+	return false
+}

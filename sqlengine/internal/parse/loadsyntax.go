@@ -1,4 +1,4 @@
-package compile
+package parse
 
 import (
 	"encoding/hex"
@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// fixedWidth stands for the empty field terminator, which the planner would take for a tab.
-const fixedWidth = "(fixed width)"
+// FixedWidth stands for the empty field terminator, which the planner would take for a tab.
+const FixedWidth = "(fixed width)"
 
 const (
 	stringPattern    = `'(?:[^'\\]|\\.|'')*'|"(?:[^"\\]|\\.|"")*"`
@@ -44,7 +44,7 @@ func separators(clause, text string) (ordered string) {
 		literals[strings.ToUpper(option[1])] = literal
 	}
 	if len(literals["TERMINATED"]) == len("''") && !strings.EqualFold(clause, "LINES") {
-		literals["TERMINATED"] = "'" + fixedWidth + "'"
+		literals["TERMINATED"] = "'" + FixedWidth + "'"
 	}
 	for _, option := range []string{"STARTING", "TERMINATED", "ENCLOSED", "ESCAPED"} {
 		if literal, ok := literals[option]; ok {

@@ -1,4 +1,4 @@
-package compile
+package parse
 
 import (
 	"regexp"
@@ -36,7 +36,8 @@ type respeller struct {
 	queryAt int
 }
 
-func respell(text string, ansiQuotes bool) string {
+// Respell rewrites a text so that vitess reads it as MySQL would.
+func Respell(text string, ansiQuotes bool) string {
 	r := respeller{text: text}
 	for at := 0; at <= len(text); at++ {
 		at = r.statement(at, ansiQuotes)
@@ -47,8 +48,8 @@ func respell(text string, ansiQuotes bool) string {
 	return string(r.out) + text[r.copied:]
 }
 
-// cutStatement cuts a text at its first semicolon outside strings and comments.
-func cutStatement(text string, ansiQuotes bool) (first, rest string, ok bool) {
+// CutStatement cuts a text at its first semicolon outside strings and comments.
+func CutStatement(text string, ansiQuotes bool) (first, rest string, ok bool) {
 	r := respeller{text: text}
 	if end := r.statement(0, ansiQuotes); end < len(text) && !r.inComment {
 		return text[:end], text[end+1:], true

@@ -1,4 +1,4 @@
-package compile
+package parse
 
 import (
 	"regexp"
@@ -169,8 +169,8 @@ func (r *respeller) mark(at int) {
 var unsupported = regexp.MustCompile(`(?i)\bWITH\s+ROLLUP\b|:=|^\s*(?:CREATE|DROP|ALTER)\s+(?:DEFINER\s*=\s*\S+\s+)?FUNCTION\b|` +
 	`^\s*(?:XA|HANDLER|INSTALL|(?:CHECK|CHECKSUM|REPAIR)\s+TABLE)\b|\bSOUNDS\s+LIKE\b`)
 
-// explainFailure names the feature, if a syntax error comes from one that is left out.
-func explainFailure(text string, err error) error {
+// ExplainFailure names the feature, if a syntax error comes from one that is left out.
+func ExplainFailure(text string, err error) error {
 	// The search takes a second for every few MiB.
 	if err == nil || len(text) > 1<<20 {
 		return err
