@@ -5,6 +5,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
 
 // correctDistinctAggregate makes COUNT(DISTINCT) respect collations, and tell ('a,', 'b') from ('a', ',b').
@@ -20,12 +22,12 @@ type countDistinct struct {
 }
 
 func (c countDistinct) NewBuffer(ctx *sql.Context) (sql.AggregationBuffer, error) {
-	return &distinctCounter{c.Children(), newSeen(ctx, c.Children()), make(sql.Row, len(c.Children()))}, nil
+	return &distinctCounter{c.Children(), rowkey.NewSet(ctx, c.Children()), make(sql.Row, len(c.Children()))}, nil
 }
 
 type distinctCounter struct {
 	args   []sql.Expression
-	seen   seen
+	seen   rowkey.Set
 	values sql.Row
 }
 
@@ -36,11 +38,11 @@ func (d *distinctCounter) Update(ctx *sql.Context, row sql.Row) (err error) {
 		}
 	}
 	if !slices.ContainsFunc(d.values, func(value any) bool { return value == nil }) {
-		d.seen.add(ctx, d.values)
+		d.seen.Add(ctx, d.values)
 	}
 	return nil
 }
 
-func (d *distinctCounter) Eval(*sql.Context) (any, error) { return int64(len(d.seen.keys)), nil }
+func (d *distinctCounter) Eval(*sql.Context) (any, error) { return int64(d.seen.Len()), nil }
 
 func (*distinctCounter) Dispose(*sql.Context) {}

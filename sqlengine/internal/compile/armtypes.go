@@ -36,7 +36,7 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 		n, err := n.WithChildren(ctx, arms...)
 		return n, identity, err
 	}
-	sources := [][]sql.Expression{outputsOf(ctx, arms[0]), outputsOf(ctx, arms[1])}
+	sources := [][]sql.Expression{OutputsOf(ctx, arms[0]), OutputsOf(ctx, arms[1])}
 	for i := range left {
 		if a, b := left[i], right[i]; !a.Type(ctx).Equals(b.Type(ctx)) {
 			convert := conversion(ctx, sources[0][i], sources[1][i])

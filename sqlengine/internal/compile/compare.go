@@ -81,8 +81,8 @@ func caseAlike(ctx *sql.Context, e *expression.Case) sql.Expression {
 	return expression.NewCase(operands[0], branches, e.Else)
 }
 
-// correctChecks corrects the comparisons in a statement's CHECK constraints, in place.
-func correctChecks(ctx *sql.Context, checks sql.CheckConstraints) {
+// CorrectChecks corrects the comparisons in a statement's CHECK constraints, in place.
+func CorrectChecks(ctx *sql.Context, checks sql.CheckConstraints) {
 	for _, check := range checks {
 		// Only the function could fail.
 		check.Expr, _, _ = transform.Expr(ctx, check.Expr, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
@@ -114,7 +114,7 @@ func (c indexConditions) Next(e sql.Expression) sql.Expression {
 		inner = not.Child
 	}
 	comparison, ok := inner.(expression.Comparer)
-	if !ok || hasSubquery(c.ctx, inner) {
+	if !ok || HasSubquery(c.ctx, inner) {
 		return e
 	}
 	left, right := comparison.Left(), comparison.Right()

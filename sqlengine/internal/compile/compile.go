@@ -5,7 +5,6 @@
 package compile
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -39,7 +38,6 @@ func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
 	around(a, "modifyUpdateExprsForJoin", updateAssigned)
 	before(a, "assignRoutines", correctIns)
 	before(a, "assignExecIndexes", correctInSubqueries)
-	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder, a}
 	return a
 }
 
@@ -84,82 +82,6 @@ func everywhere(replace replacer) rule {
 	}
 }
 
-// builder makes the corrections that can wait until a node is run. Those reach even
-// the simple statements for which the analyzer skips added rules.
-type builder struct {
-	stock    sql.NodeExecBuilder
-	analyzer *analyzer.Analyzer
-}
-
-// Build returns nil for a node that the stock builder should run.
-func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-	switch n := n.(type) {
-	case *plan.Distinct:
-		return b.distinct(ctx, n, row)
-	case *plan.SetOp:
-		return b.setOp(ctx, n, row)
-	case *plan.GroupBy:
-		return b.groupBy(ctx, n, row)
-	case *plan.RecursiveCte:
-		return b.recursiveUnion(ctx, n, row)
-	case *plan.LoadData:
-		return loadData(ctx, n)
-	case *plan.Filter:
-		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(compareUnlike(ctx, e), correctIn(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))
-		})
-	case *plan.Project:
-		return b.withExpressions(ctx, n, row, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-			return cmp.Or(compareUnlike(ctx, e), correctRows(ctx, e), correctNullSafe(ctx, e), compareNames(ctx, e))
-		})
-	case *plan.Update:
-		correctChecks(ctx, n.Checks())
-		return nil, noticeRespelling(ctx, n.Child)
-	case *plan.UpdateJoin:
-		return b.updateFiltered(ctx, n, row)
-	case *plan.UpdateSource:
-		if rows, err := b.stampJoined(ctx, n, row); rows != nil || err != nil {
-			return rows, err
-		}
-		correctUpdates(ctx, n.UpdateExprs, storedColumns(ctx, n.Child), n.Ignore)
-		return b.withExpressions(ctx, n, row, compareUnlike)
-	case *plan.DeleteFrom:
-		return b.deleteJoined(ctx, n, row)
-	case *plan.Set:
-		correctAssignments(ctx, n.Exprs, nil, false)
-		spellVariables(ctx, n.Exprs)
-	case *plan.Into:
-		return b.intoText(ctx, n, row)
-	case *plan.TriggerExecutor:
-		return b.upsert(ctx, n, row)
-	case *plan.InsertInto:
-		skipTriggerRow(ctx, n)
-		correctChecks(ctx, n.Checks())
-		if err := correctInsert(ctx, n); err != nil {
-			return nil, err
-		}
-		return b.upsert(ctx, n, row)
-	case *plan.Values:
-		return triggerValues(ctx, n, row)
-	case *plan.AddColumn:
-		return nil, checkNewPrimaryKey(n.Table.Schema(ctx), n.Column(), "")
-	case *plan.ModifyColumn:
-		return nil, checkNewPrimaryKey(n.Table.Schema(ctx), n.NewColumn(), n.Column())
-	case *plan.Truncate:
-		if view, ok := n.Child.(*plan.SubqueryAlias); ok {
-			// The stock builder would empty the table behind it.
-			return nil, sql.ErrExpectedTableFoundView.New(view.Name())
-		}
-	case *plan.ShowColumns:
-		return b.showColumns(ctx, n, row)
-	case plan.ShowWarnings:
-		return showWarnings(n), nil
-	case *plan.HashLookup:
-		correctHashKeys(ctx, n)
-	}
-	return nil, nil
-}
-
 // replacer returns an expression's replacement, or nil if it stays.
 type replacer func(*sql.Context, sql.Expression) sql.Expression
 
@@ -170,21 +92,4 @@ func replaceExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Nod
 		}
 		return e, transform.SameTree, nil
 	})
-}
-
-func (b builder) withExpressions(ctx *sql.Context, n sql.Node, row sql.Row, replace replacer) (sql.RowIter, error) {
-	n, same, err := replaceExpressions(ctx, n, replace)
-	if err != nil {
-		return nil, err
-	}
-	holder := n.(sql.Expressioner)
-	compiled, identity, err := compileEach(ctx, holder.Expressions())
-	if err == nil && identity == transform.NewTree {
-		same = identity
-		n, err = holder.WithExpressions(ctx, compiled...)
-	}
-	if same || err != nil {
-		return nil, err
-	}
-	return b.stock.Build(ctx, n, row)
 }

@@ -172,7 +172,7 @@ func (g *grouping) collectEqualities(condition sql.Expression, decided sql.ColSe
 
 func (g *grouping) collectDerived(n *plan.SubqueryAlias) {
 	g.free.UnionWith(n.Columns())
-	outer, inner := expression.SchemaToGetFields(n.Schema(g.ctx), n.Columns()), outputsOf(g.ctx, n.Child)
+	outer, inner := expression.SchemaToGetFields(n.Schema(g.ctx), n.Columns()), OutputsOf(g.ctx, n.Child)
 	isOpaque := func(n sql.Node) bool {
 		switch n.(type) {
 		case *plan.SetOp, *plan.RecursiveCte, *plan.Window:
@@ -180,7 +180,7 @@ func (g *grouping) collectDerived(n *plan.SubqueryAlias) {
 		}
 		return false
 	}
-	if len(outer) == len(inner) && hasNode(n, func(n sql.Node) bool { _, ok := n.(*plan.Project); return ok }) && !hasNode(n, isOpaque) {
+	if len(outer) == len(inner) && HasNode(n, func(n sql.Node) bool { _, ok := n.(*plan.Project); return ok }) && !HasNode(n, isOpaque) {
 		for i := range outer {
 			g.equate(outer[i], unaliased(inner[i]))
 		}

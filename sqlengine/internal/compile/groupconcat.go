@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
 
 // joinConcatArguments keeps GROUP_CONCAT from ignoring all its arguments but the first, and
@@ -33,19 +35,19 @@ type distinctConcat struct {
 func (d distinctConcat) NewBuffer(ctx *sql.Context) (sql.AggregationBuffer, error) {
 	stock, err := d.GroupConcat.NewBuffer(ctx)
 	arg := d.Children()[len(d.Children())-1:]
-	return &firstOfEach{stock, arg[0], newSeen(ctx, arg)}, err
+	return &firstOfEach{stock, arg[0], rowkey.NewSet(ctx, arg)}, err
 }
 
 // firstOfEach passes on the first row with each value of an argument.
 type firstOfEach struct {
 	sql.AggregationBuffer
 	arg  sql.Expression
-	seen seen
+	seen rowkey.Set
 }
 
 func (f *firstOfEach) Update(ctx *sql.Context, row sql.Row) error {
 	value, err := f.arg.Eval(ctx, row)
-	if err != nil || !f.seen.add(ctx, sql.Row{value}) {
+	if err != nil || !f.seen.Add(ctx, sql.Row{value}) {
 		return err
 	}
 	return f.AggregationBuffer.Update(ctx, row)

@@ -12,28 +12,7 @@ import (
 	"github.com/tqdb/tqdb/internal/codec"
 )
 
-// correctHashKeys replaces a hash join's keys, which lose the collation of text
-// and fail on numbers beyond the other side's range. The join still checks each
-// match, so it is enough that equal values have equal keys.
-//
-// The node is changed in place, since its join holds it and its table.
-func correctHashKeys(ctx *sql.Context, n *plan.HashLookup) {
-	left, leftOK := n.LeftProbeKey.(expression.Tuple)
-	right, rightOK := n.RightEntryKey.(expression.Tuple)
-	if !leftOK || !rightOK {
-		return
-	}
-	probe, entry := &hashKey{Tuple: left}, &hashKey{Tuple: right}
-	for i := range left {
-		if leftCodec, rightCodec, ok := commonCodecs(ctx, left[i], right[i]); ok {
-			probe.add(left[i], leftCodec)
-			entry.add(right[i], rightCodec)
-		}
-	}
-	n.LeftProbeKey, n.RightEntryKey, n.CompareType = probe, entry, types.LongBlob
-}
-
-func commonCodecs(ctx *sql.Context, left, right sql.Expression) (codec.Codec, codec.Codec, bool) {
+func CommonCodecs(ctx *sql.Context, left, right sql.Expression) (codec.Codec, codec.Codec, bool) {
 	leftCodec, leftOK := codec.ForExpression(ctx, left)
 	rightCodec, rightOK := codec.ForExpression(ctx, right)
 	if !leftOK || !rightOK {
@@ -53,32 +32,6 @@ func commonCodecs(ctx *sql.Context, left, right sql.Expression) (codec.Codec, co
 	})
 }
 
-type hashKey struct {
-	expression.Tuple
-	parts  []sql.Expression
-	codecs []codec.Codec
-}
-
-func (h *hashKey) add(part sql.Expression, c codec.Codec) {
-	h.parts, h.codecs = append(h.parts, part), append(h.codecs, c)
-}
-
-func (*hashKey) Type(*sql.Context) sql.Type { return types.LongBlob }
-
-func (h *hashKey) Eval(ctx *sql.Context, row sql.Row) (any, error) {
-	key := make([]byte, 0, 16)
-	for i, part := range h.parts {
-		value, err := part.Eval(ctx, row)
-		if err != nil {
-			return nil, err
-		}
-		if key, err = h.codecs[i].AppendKey(ctx, key, value); err != nil {
-			return nil, err
-		}
-	}
-	return key, nil
-}
-
 // hashLoops gives a hash table to each nested loop with an equality among its conditions. The stock
 // planner uses one only if all of them are equalities, and otherwise reads the inner side for each row.
 func hashLoops(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
@@ -87,7 +40,7 @@ func hashLoops(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentit
 
 func hashLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	join, ok := n.(*plan.JoinNode)
-	if !ok || !slices.Contains([]plan.JoinType{plan.JoinTypeInner, plan.JoinTypeLeftOuter, plan.JoinTypeSemi, plan.JoinTypeAntiIncludeNulls}, join.Op) || hasNode(join.Right(), mayVary) {
+	if !ok || !slices.Contains([]plan.JoinType{plan.JoinTypeInner, plan.JoinTypeLeftOuter, plan.JoinTypeSemi, plan.JoinTypeAntiIncludeNulls}, join.Op) || HasNode(join.Right(), mayVary) {
 		return n, transform.SameTree, nil
 	}
 	within := func(e sql.Expression, side sql.Node) bool {
@@ -108,7 +61,7 @@ func hashLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, e
 		if !within(sides[0], join.Left()) {
 			slices.Reverse(sides)
 		}
-		if within(sides[0], join.Left()) && within(sides[1], join.Right()) && !hasSubquery(ctx, sides[1]) {
+		if within(sides[0], join.Left()) && within(sides[1], join.Right()) && !HasSubquery(ctx, sides[1]) {
 			probe, entry = append(probe, sides[0]), append(entry, sides[1])
 		}
 	}

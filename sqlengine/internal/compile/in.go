@@ -12,6 +12,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
 
 // correctIn replaces the hashed form of IN, which ignores collations and rounds
@@ -31,7 +32,7 @@ func correctIn(ctx *sql.Context, e sql.Expression) sql.Expression {
 	if slices.ContainsFunc(fields, func(e sql.Expression) bool { return !is[*expression.GetField](e) }) {
 		return plain
 	}
-	keyed := &keyedIn{InTuple: plain, seen: newSeen(ctx, fields)}
+	keyed := &keyedIn{InTuple: plain, seen: rowkey.NewSet(ctx, fields)}
 	for _, item := range items {
 		if !keyed.add(ctx, fields, partsOf(item)) {
 			return plain
@@ -56,7 +57,7 @@ func correctIns(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity,
 // keyedIn looks a column, or a row of them, up among literals of the same kinds.
 type keyedIn struct {
 	*expression.InTuple
-	seen    seen
+	seen    rowkey.Set
 	hasNull bool
 }
 
@@ -71,7 +72,7 @@ func (k *keyedIn) add(ctx *sql.Context, fields, item []sql.Expression) bool {
 		if !ok {
 			return false
 		}
-		coder, want := k.seen.codecs[i], fields[i].Type(ctx)
+		coder, want := k.seen.Codec(i), fields[i].Type(ctx)
 		if types.IsInteger(want) {
 			literal = wholeNumber(ctx, literal)
 		}
@@ -89,7 +90,7 @@ func (k *keyedIn) add(ctx *sql.Context, fields, item []sql.Expression) bool {
 			return false
 		}
 	}
-	k.seen.keys[string(key)] = struct{}{}
+	k.seen.AddKey(key)
 	return true
 }
 
@@ -125,7 +126,7 @@ func (k *keyedIn) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	} else if slices.Contains(values, nil) {
 		return k.InTuple.Eval(ctx, row)
 	}
-	if _, found := k.seen.keys[string(k.seen.key(ctx, values))]; found || !k.hasNull {
+	if found := k.seen.Has(ctx, values); found || !k.hasNull {
 		return found, nil
 	}
 	return nil, nil

@@ -23,7 +23,7 @@ func sortOneTableByIndex(stock rule) rule {
 // hasSort reports whether a query, apart from its derived tables, sorts a node that passes a test.
 func hasSort(n sql.Node, test func(sql.Node) bool) bool {
 	if sort, ok := n.(*plan.Sort); ok {
-		return hasNode(sort.Child, test)
+		return HasNode(sort.Child, test)
 	}
 	return !is[*plan.SubqueryAlias](n) && slices.ContainsFunc(n.Children(), func(child sql.Node) bool { return hasSort(child, test) })
 }

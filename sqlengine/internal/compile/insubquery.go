@@ -42,13 +42,13 @@ func correctInSubquery(ctx *sql.Context, e sql.Expression) sql.Expression {
 	if !ok {
 		return nil
 	}
-	left, right := partsOf(stock.LeftChild), outputsOf(ctx, subquery.Query)
+	left, right := partsOf(stock.LeftChild), OutputsOf(ctx, subquery.Query)
 	if len(left) != len(right) {
 		return nil
 	}
 	in := &inSubquery{InSubquery: stock}
 	for i := range left {
-		leftCodec, rightCodec, ok := commonCodecs(ctx, left[i], right[i])
+		leftCodec, rightCodec, ok := CommonCodecs(ctx, left[i], right[i])
 		// Keys of unlike numbers are doubles, which long ones would not survive.
 		if exact := func(t sql.Type) bool { return types.IsInteger(t) || types.IsDecimal(t) }; exact(left[i].Type(ctx)) && exact(right[i].Type(ctx)) && leftCodec.Type() == types.Float64 {
 			leftCodec, _ = codec.For(types.InternalDecimalType)

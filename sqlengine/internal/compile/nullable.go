@@ -16,7 +16,7 @@ func markPadded(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdenti
 	if create, ok := root.(*plan.CreateTable); ok && create.Select() != nil {
 		return root, transform.SameTree, markCopied(ctx, create)
 	}
-	if !hasNode(root, pads) {
+	if !HasNode(root, pads) {
 		return root, transform.SameTree, nil
 	}
 	return markNullable(ctx, root, sql.ColSet{})

@@ -7,7 +7,6 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -56,25 +55,6 @@ func numberOfTime(ctx *sql.Context, e sql.Expression, value any) any {
 		return strings.ReplaceAll(codec.Spell(nil, value).(string), ":", "")
 	}
 	return value
-}
-
-// assignDates converts in place the dates among an INSERT's values. The projection above them
-// takes each value to have its column's type, and so cannot tell a DATE from a DATETIME.
-func assignDates(ctx *sql.Context, insert *plan.InsertInto, values *plan.Values, schema sql.Schema) {
-	for _, tuple := range values.ExpressionTuples {
-		for i, e := range tuple {
-			if is[assigned](e) || is[*expression.Wrapper](e) || !types.IsTime(e.Type(ctx)) {
-				continue
-			}
-			at := i
-			if i < len(insert.ColumnNames) {
-				at = schema.IndexOfColName(insert.ColumnNames[i])
-			}
-			if at >= 0 && at < len(schema) {
-				tuple[i] = assigned{Expression: e, name: schema[at].Name, typ: schema[at].Type, ignore: insert.Ignore}
-			}
-		}
-	}
 }
 
 var dateMarks = strings.NewReplacer("-", "", " ", "", ":", "")

@@ -26,7 +26,7 @@ func correctPages(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIden
 		if !ok {
 			return n, transform.SameTree, nil
 		}
-		counting := plan.NewLimit(pageEnd(ctx, limit.Limit, offset.Offset), offset.Child).WithCalcFoundRows(true)
+		counting := plan.NewLimit(PageEnd(ctx, limit.Limit, offset.Offset), offset.Child).WithCalcFoundRows(true)
 		return plan.NewOffset(offset.Offset, counting), transform.NewTree, nil
 	})
 }
@@ -34,7 +34,7 @@ func correctPages(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIden
 func correctTop(ctx *sql.Context, top *plan.TopN) sql.Node {
 	end := top.Limit
 	if is[*expression.Arithmetic](end) {
-		end = pageEnd(ctx, end.Children()[0], end.Children()[1])
+		end = PageEnd(ctx, end.Children()[0], end.Children()[1])
 	}
 	// The sort for a single row counts one too few.
 	if n, err := iters.GetInt64Value(ctx, end); err == nil && n == 1 && top.CalcFoundRows {
@@ -43,8 +43,8 @@ func correctTop(ctx *sql.Context, top *plan.TopN) sql.Node {
 	return plan.NewTopN(top.SortConditions, end, top.Child).WithCalcFoundRows(top.CalcFoundRows)
 }
 
-// pageEnd adds a limit to an offset, without overflow where they are known.
-func pageEnd(ctx *sql.Context, limit, offset sql.Expression) sql.Expression {
+// PageEnd adds a limit to an offset, without overflow where they are known.
+func PageEnd(ctx *sql.Context, limit, offset sql.Expression) sql.Expression {
 	n, limitErr := iters.GetInt64Value(ctx, limit)
 	skipped, offsetErr := iters.GetInt64Value(ctx, offset)
 	if limitErr != nil || offsetErr != nil {

@@ -65,20 +65,20 @@ func eachNode(r rule) rule {
 	}
 }
 
-// hasNode reports whether a plan has a node that passes a test, outside its expressions.
-func hasNode(n sql.Node, test func(sql.Node) bool) bool {
+// HasNode reports whether a plan has a node that passes a test, outside its expressions.
+func HasNode(n sql.Node, test func(sql.Node) bool) bool {
 	if test(n) {
 		return true
 	}
 	for _, child := range n.Children() {
-		if hasNode(child, test) {
+		if HasNode(child, test) {
 			return true
 		}
 	}
 	return false
 }
 
-func hasSubquery(ctx *sql.Context, e sql.Expression) bool {
+func HasSubquery(ctx *sql.Context, e sql.Expression) bool {
 	return e != nil && transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool { return is[*plan.Subquery](e) })
 }
 
@@ -122,4 +122,19 @@ func unaliased(e sql.Expression) sql.Expression {
 		return unaliased(alias.Child)
 	}
 	return e
+}
+
+// OutputsOf returns expressions with the types and collations of a node's columns.
+func OutputsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
+	switch n := n.(type) {
+	case sql.Projector:
+		return n.ProjectedExprs()
+	case *plan.Sort, *plan.TopN, *plan.Limit, *plan.Offset, *plan.Distinct, *plan.Having, *plan.Filter, *plan.PrependNode, *plan.SetOp:
+		return OutputsOf(ctx, n.Children()[0])
+	}
+	var fields []sql.Expression
+	for i, col := range n.Schema(ctx) {
+		fields = append(fields, expression.NewGetField(i, col.Type, col.Name, true))
+	}
+	return fields
 }

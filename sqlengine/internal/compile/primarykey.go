@@ -1,9 +1,6 @@
 package compile
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
@@ -32,16 +29,6 @@ func checkPrimaryKeys(stmt ast.Statement) error {
 		}
 	}
 	if keys > 1 {
-		return sql.ErrMultiplePrimaryKeysDefined.New()
-	}
-	return nil
-}
-
-// checkNewPrimaryKey refuses a column that ALTER TABLE would make a second one. It replaces the column named old, if any.
-func checkNewPrimaryKey(table sql.Schema, col *sql.Column, old string) error {
-	isKey := func(col *sql.Column) bool { return col.PrimaryKey }
-	wasKey := func(col *sql.Column) bool { return col.PrimaryKey && strings.EqualFold(col.Name, old) }
-	if col.PrimaryKey && slices.ContainsFunc(table, isKey) && !slices.ContainsFunc(table, wasKey) {
 		return sql.ErrMultiplePrimaryKeysDefined.New()
 	}
 	return nil

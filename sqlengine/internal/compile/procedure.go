@@ -1,10 +1,6 @@
 package compile
 
-import (
-	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
-	ast "github.com/dolthub/vitess/go/vt/sqlparser"
-)
+import ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 // ProcedureBody hides a procedure's statements from go-mysql-server, which takes it for a
 // single one of an unknown kind. They are left as written, for package routine to run.
@@ -24,8 +20,3 @@ func BodyOf(ddl *ast.DDL) (body *ProcedureBody) {
 
 // Syntax corrects one of a procedure's statements in place, once its variables have their values.
 func Syntax(stmt ast.Statement) error { return corrected(stmt, nil) }
-
-// Assign returns a value as it would be on its way into a column of that name and type.
-func Assign(ctx *sql.Context, name string, typ sql.Type, value *expression.Literal) (any, error) {
-	return assigned{Expression: value, name: name, typ: typ}.Eval(ctx, nil)
-}

@@ -25,7 +25,7 @@ func choosesSpelling(ctx *sql.Context, filter *plan.Filter, condition sql.Expres
 // mergedColumns returns the columns of those derived tables in a FROM clause that make rows one.
 func mergedColumns(n sql.Node) (columns sql.ColSet) {
 	if derived, ok := n.(*plan.SubqueryAlias); ok {
-		if hasNode(derived, func(n sql.Node) bool { return is[*plan.Distinct](n) || is[*plan.GroupBy](n) }) {
+		if HasNode(derived, func(n sql.Node) bool { return is[*plan.Distinct](n) || is[*plan.GroupBy](n) }) {
 			return derived.Columns()
 		}
 		return columns

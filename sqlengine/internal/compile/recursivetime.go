@@ -86,7 +86,7 @@ func dropUnpromoted(ctx *sql.Context, e sql.Expression) sql.Expression {
 
 // keepAnchorTimes restores the types of what was not marked, such as the columns of a star.
 func keepAnchorTimes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	if !hasNode(root, isNode[*plan.RecursiveCte]) {
+	if !HasNode(root, isNode[*plan.RecursiveCte]) {
 		return root, transform.SameTree, nil
 	}
 	return passTimesUp(ctx, root)

@@ -13,11 +13,11 @@ import (
 // the values of a row that they have since changed. One more trigger, the last, computes them again.
 // It is also needed where an INSERT would compute one before the default of a later column.
 
-// generation has an entry for each column of a row, which is nil unless the column is generated.
-type generation []sql.Expression
+// Generation has an entry for each column of a row, which is nil unless the column is generated.
+type Generation []sql.Expression
 
-// apply computes the generated columns in place.
-func (g generation) apply(ctx *sql.Context, row sql.Row) (err error) {
+// Apply computes the generated columns in place.
+func (g Generation) Apply(ctx *sql.Context, row sql.Row) (err error) {
 	for i, e := range g {
 		if e != nil && err == nil {
 			row[i], err = e.Eval(ctx, row)
@@ -29,13 +29,13 @@ func (g generation) apply(ctx *sql.Context, row sql.Row) (err error) {
 // regenerator is that trigger's body.
 type regenerator struct {
 	sql.Node
-	generation generation
+	generation Generation
 }
 
 func (r *regenerator) WithChildren(*sql.Context, ...sql.Node) (sql.Node, error) { return r, nil }
 
 func (r *regenerator) RowIter(ctx *sql.Context, row sql.Row) (sql.RowIter, error) {
-	return sql.RowsToRowIter(), r.generation.apply(ctx, row[len(row)-len(r.generation):])
+	return sql.RowsToRowIter(), r.generation.Apply(ctx, row[len(row)-len(r.generation):])
 }
 
 // regenerate adds the trigger, in place, to an INSERT or UPDATE that needs it.
@@ -56,7 +56,7 @@ func regenerate(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity,
 	if !needed {
 		return n, transform.SameTree, nil
 	}
-	generated, err := generationOf(ctx, n)
+	generated, err := GenerationOf(ctx, n)
 	if slices.ContainsFunc(generated, func(e sql.Expression) bool { return e != nil }) {
 		body := &regenerator{plan.NewEmptyTableWithSchema(nil), generated}
 		*source = plan.NewTriggerExecutor(*source, body, event, plan.BeforeTrigger, sql.TriggerDefinition{CreateStatement: "generated columns"})
@@ -70,8 +70,8 @@ func generatesEarly(schema sql.Schema) bool {
 	return first >= 0 && slices.ContainsFunc(schema[first:], func(col *sql.Column) bool { return col.Generated == nil && col.Default != nil })
 }
 
-// generationOf returns that of the rows which an INSERT or UPDATE writes.
-func generationOf(ctx *sql.Context, n sql.Node) (_ generation, err error) {
+// GenerationOf returns that of the rows which an INSERT or UPDATE writes.
+func GenerationOf(ctx *sql.Context, n sql.Node) (_ Generation, err error) {
 	schema, exprs := generatedColumns(ctx, n)
 	for i, e := range exprs {
 		if e == nil {
@@ -104,7 +104,7 @@ func generatedColumns(ctx *sql.Context, n sql.Node) (schema sql.Schema, exprs []
 	exprs = make([]sql.Expression, len(schema))
 	for _, e := range source.UpdateExprs.DerivedUpdateExprs() {
 		// A trigger may overrule ON UPDATE.
-		if field := assignedField(e); !isOnUpdate(ctx, e) {
+		if field := AssignedField(e); !IsOnUpdate(ctx, e) {
 			exprs[schema.IndexOf(field.Name(), field.Table())] = e.(*expression.SetField).RightChild
 		}
 	}

@@ -12,7 +12,7 @@ import (
 // planJoins keeps the stock planner from losing or misplacing conditions as it reorders joins.
 func planJoins(stock rule) rule {
 	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if plan.IsNoRowNode(root) || !hasNode(root, isNode[*plan.JoinNode]) {
+		if plan.IsNoRowNode(root) || !HasNode(root, isNode[*plan.JoinNode]) {
 			return stock(ctx, root)
 		}
 		n, err := planInParts(ctx, root, stock)

@@ -10,7 +10,7 @@ import (
 func keepAliases(stock rule) rule {
 	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		aliases := map[sql.TableId]*plan.TableAlias{}
-		hasNode(root, func(n sql.Node) bool {
+		HasNode(root, func(n sql.Node) bool {
 			if alias, ok := n.(*plan.TableAlias); ok {
 				if table, ok := alias.Child.(*plan.ResolvedTable); ok {
 					aliases[table.Id()] = alias

@@ -11,8 +11,8 @@ import (
 
 // An UPDATE or DELETE of a join must change only the tables that it names, since it needs no more than SELECT on the rest.
 
-// tablesIn returns the tables of a join as its columns name them. It does not look under an alias or into a derived table.
-func tablesIn(join sql.Node) (tables []plan.TableIdNode) {
+// TablesIn returns the tables of a join as its columns name them. It does not look under an alias or into a derived table.
+func TablesIn(join sql.Node) (tables []plan.TableIdNode) {
 	transform.Inspect(join, func(n sql.Node) bool {
 		table, ok := n.(plan.TableIdNode)
 		if ok {
@@ -31,7 +31,7 @@ func deleteFromNamed(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeI
 		if !ok || !remove.HasExplicitTargets() {
 			return n, transform.SameTree, nil
 		}
-		tables, targets := tablesIn(remove.Child), slices.Clone(remove.GetDeleteTargets())
+		tables, targets := TablesIn(remove.Child), slices.Clone(remove.GetDeleteTargets())
 		for i, target := range targets {
 			isNamed := func(table plan.TableIdNode) bool {
 				return is[sql.Nameable](target) && strings.EqualFold(table.Name(), target.(sql.Nameable).Name())
@@ -67,10 +67,10 @@ func updateAssigned(stock rule) rule {
 		join := update.Child.(*plan.UpdateJoin)
 		source := join.Child.(*plan.UpdateSource)
 		update.IsJoin = true
-		for _, table := range tablesIn(source.Child) {
+		for _, table := range TablesIn(source.Child) {
 			name := strings.ToLower(table.Name())
 			if slices.ContainsFunc(source.UpdateExprs.ExplicitUpdateExprs(), func(set sql.Expression) bool {
-				return assignedField(set).TableId() == table.Id() && strings.EqualFold(assignedField(set).Table(), name)
+				return AssignedField(set).TableId() == table.Id() && strings.EqualFold(AssignedField(set).Table(), name)
 			}) {
 				if join.UpdateTargets[name] = storedUnder(table); join.UpdateTargets[name] == nil {
 					return nil, transform.SameTree, plan.ErrUpdateNotSupported.New()

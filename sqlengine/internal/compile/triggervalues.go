@@ -26,22 +26,3 @@ func init() {
 		})
 	}
 }
-
-// triggerValues makes that room after OLD and NEW, where the stock builder makes none.
-func triggerValues(ctx *sql.Context, n *plan.Values, row sql.Row) (sql.RowIter, error) {
-	if len(row) == 0 || !slices.ContainsFunc(n.Expressions(), func(e sql.Expression) bool { return hasSubquery(ctx, e) }) {
-		return nil, nil
-	}
-	row = slices.Concat(row, make(sql.Row, len(n.ExpressionTuples[0])))
-	rows := make([]sql.Row, len(n.ExpressionTuples))
-	for i, tuple := range n.ExpressionTuples {
-		for _, e := range tuple {
-			value, err := e.Eval(ctx, row)
-			if err != nil {
-				return nil, err
-			}
-			rows[i] = append(rows[i], value)
-		}
-	}
-	return sql.RowsToRowIter(rows...), nil
-}

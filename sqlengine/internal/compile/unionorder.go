@@ -85,10 +85,10 @@ func mayRepeatNames(s *ast.Select) bool {
 	return false
 }
 
-func isPosition(key sql.SortCondition) bool { return is[position](key.Expr) }
+func IsPosition(key sql.SortCondition) bool { return is[position](key.Expr) }
 
-// sortByPositions replaces each marker, and the key after it, by the column that it stands for.
-func sortByPositions(ctx *sql.Context, keys sql.SortConditions, outputs []sql.Expression) (sorted sql.SortConditions) {
+// SortByPositions replaces each marker, and the key after it, by the column that it stands for.
+func SortByPositions(ctx *sql.Context, keys sql.SortConditions, outputs []sql.Expression) (sorted sql.SortConditions) {
 	for i := 0; i < len(keys); i++ {
 		key := keys[i]
 		if marker, ok := key.Expr.(position); ok {
@@ -111,3 +111,15 @@ func (f fromEnd) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.E
 }
 
 func (f fromEnd) Eval(_ *sql.Context, row sql.Row) (any, error) { return row[len(row)-f.distance], nil }
+
+// encloseFirstArm makes a derived table of a first arm that is a UNION with its own LIMIT or
+// ORDER BY, which the binder would apply to the whole.
+func encloseFirstArm(s *ast.SetOp) {
+	arm := s.Left
+	for parens, ok := arm.(*ast.ParenSelect); ok; parens, ok = arm.(*ast.ParenSelect) {
+		arm = parens.Select
+	}
+	if inner, ok := arm.(*ast.SetOp); ok && (inner.Limit != nil || len(inner.OrderBy) > 0) {
+		s.Left = &ast.Select{SelectExprs: ast.SelectExprs{&ast.StarExpr{}}, From: ast.TableExprs{derivedTable(inner, "arm")}}
+	}
+}

@@ -30,7 +30,7 @@ func (w withContext) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		return w.Expression.Eval(ctx, row)
 	}
 	// A subquery cannot run before it is planned.
-	if hasSubquery(w.bound, w.Expression) {
+	if HasSubquery(w.bound, w.Expression) {
 		return nil, nil
 	}
 	return w.Expression.Eval(w.bound, row)

@@ -56,7 +56,7 @@ func isUnsafeExists(ctx *sql.Context, filter *plan.Filter, condition sql.Express
 		return false
 	}
 	where, ok := sourceOfRows(ctx, subquery.Query).(*plan.Filter)
-	return !ok || hasSubquery(ctx, where.Expression) || !isPlainFrom(ctx, where.Child) ||
+	return !ok || HasSubquery(ctx, where.Expression) || !isPlainFrom(ctx, where.Child) ||
 		!subquery.Correlated().SubsetOf(columnsOfTables(filter.Child)) ||
 		!slices.ContainsFunc(expression.SplitConjunction(ctx, where.Expression), func(e sql.Expression) bool {
 			read := columnsRead(ctx, e)

@@ -12,11 +12,11 @@ import (
 // What is left alone is evaluated once and looked up in a set.
 func isUnsafeIn(ctx *sql.Context, filter *plan.Filter, condition sql.Expression) bool {
 	if !is[*plan.InSubquery](condition) {
-		return hasSubquery(ctx, condition)
+		return HasSubquery(ctx, condition)
 	}
 	left := condition.Children()[0]
 	subquery, ok := condition.Children()[1].(*plan.Subquery)
-	if !ok || hasSubquery(ctx, left) || !columnsRead(ctx, left).SubsetOf(columnsOfTables(filter.Child)) {
+	if !ok || HasSubquery(ctx, left) || !columnsRead(ctx, left).SubsetOf(columnsOfTables(filter.Child)) {
 		return true
 	}
 	n := subquery.Query
@@ -31,7 +31,7 @@ func isUnsafeIn(ctx *sql.Context, filter *plan.Filter, condition sql.Expression)
 	if n = project.Child; !isColumn || !areComparable(ctx, left, project.Projections[0]) {
 		return true
 	}
-	if where, ok := n.(*plan.Filter); ok && !hasSubquery(ctx, where.Expression) {
+	if where, ok := n.(*plan.Filter); ok && !HasSubquery(ctx, where.Expression) {
 		n = where.Child
 	}
 	return !isPlainFrom(ctx, n)
@@ -45,7 +45,7 @@ func isPlainFrom(ctx *sql.Context, n sql.Node) bool {
 	case *plan.TableAlias:
 		return !n.Columns().Empty() && isPlainFrom(ctx, n.Child)
 	case *plan.JoinNode:
-		return (n.Op == plan.JoinTypeInner || n.Op == plan.JoinTypeCross) && !hasSubquery(ctx, n.Filter) &&
+		return (n.Op == plan.JoinTypeInner || n.Op == plan.JoinTypeCross) && !HasSubquery(ctx, n.Filter) &&
 			columnsRead(ctx, n.Filter).SubsetOf(columnsOfTables(n)) && isPlainFrom(ctx, n.Left()) && isPlainFrom(ctx, n.Right())
 	}
 	return false

@@ -22,7 +22,7 @@ func drawOnce(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, e
 		if !ok || alias.Id() == 0 || !isVolatile(e) {
 			continue
 		}
-		if slices.ContainsFunc(outputsOf(ctx, project.Child), func(below sql.Expression) bool {
+		if slices.ContainsFunc(OutputsOf(ctx, project.Child), func(below sql.Expression) bool {
 			computed, ok := below.(*expression.Alias)
 			return ok && computed.Id() == alias.Id()
 		}) {

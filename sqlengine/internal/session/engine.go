@@ -16,6 +16,7 @@ import (
 	"github.com/tqdb/tqdb/optimizer"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 )
 
 // NewEngine returns go-mysql-server over a catalog, with our corrections and the threshold rule.
@@ -24,6 +25,7 @@ func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
 		return nil, err
 	}
 	a := compile.NewAnalyzer(c)
+	rowexec.Install(a)
 	stock := slices.Clone(a.Batches)
 	optimizer.Install(a)
 	for _, batch := range a.Batches {

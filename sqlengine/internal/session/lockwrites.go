@@ -10,7 +10,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 )
 
 // writeLocks says what a write locks as it reads. The rules are InnoDB's.
@@ -31,7 +31,7 @@ func (s *Session) lockUpdate(ctx *sql.Context, n *plan.Update) {
 		switch below := below.(type) {
 		case *plan.UpdateJoin:
 			locks.targets, locks.semiConsistent = slices.Collect(maps.Values(below.UpdateTargets)), false
-			locks.sharesSources = locks.sharesSources || compile.JoinsTables(ctx, below)
+			locks.sharesSources = locks.sharesSources || rowexec.JoinsTables(ctx, below)
 		case *plan.Sort, *plan.TopN:
 			locks.semiConsistent = false
 		}

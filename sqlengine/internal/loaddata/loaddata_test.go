@@ -1,4 +1,4 @@
-package compile_test
+package loaddata_test
 
 import (
 	"context"

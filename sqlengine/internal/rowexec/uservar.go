@@ -1,4 +1,4 @@
-package compile
+package rowexec
 
 import (
 	"slices"
@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // A user variable holds a date, a time, an ENUM or a SET as text. The stock one
@@ -14,14 +16,14 @@ import (
 
 func becomesText(ctx *sql.Context, target, value sql.Expression) bool {
 	typ := value.Type(ctx)
-	return is[*expression.UserVar](target) && (types.IsTime(typ) || types.IsTimespan(typ) || hasNames(typ))
+	return is[*expression.UserVar](target) && (types.IsTime(typ) || types.IsTimespan(typ) || compile.HasNames(typ))
 }
 
 // spellVariables changes the assignments of SET in place.
 func spellVariables(ctx *sql.Context, exprs []sql.Expression) {
 	for _, e := range exprs {
 		if set, ok := e.(*expression.SetField); ok && becomesText(ctx, set.LeftChild, set.RightChild) {
-			set.RightChild = spelled(ctx, set.RightChild)
+			set.RightChild = compile.AsText(ctx, set.RightChild)
 		}
 	}
 }
@@ -36,7 +38,7 @@ func (b builder) intoText(ctx *sql.Context, n *plan.Into, row sql.Row) (sql.RowI
 	for i, col := range schema {
 		values[i] = expression.NewGetField(i, col.Type, col.Name, true)
 		if becomesText(ctx, n.IntoVars[i], values[i]) {
-			values[i] = spelled(ctx, values[i])
+			values[i] = compile.AsText(ctx, values[i])
 		}
 	}
 	if !slices.ContainsFunc(values, func(e sql.Expression) bool { return !is[*expression.GetField](e) }) {

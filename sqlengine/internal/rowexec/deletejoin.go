@@ -1,4 +1,4 @@
-package compile
+package rowexec
 
 import (
 	"fmt"
@@ -7,6 +7,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // The stock DELETE with a join counts joined rows, fires no triggers, and takes an outer
@@ -74,7 +76,7 @@ func (b builder) deleteTarget(ctx *sql.Context, node, join sql.Node) (target del
 		name = alias.Name()
 	}
 	// An alias that the binder has missed is taken for the table of that name.
-	if !is[*plan.TableAlias](node) && hasNode(join, func(n sql.Node) bool {
+	if !is[*plan.TableAlias](node) && compile.HasNode(join, func(n sql.Node) bool {
 		return (is[*plan.TableAlias](n) || is[*plan.SubqueryAlias](n)) && strings.EqualFold(n.(sql.Nameable).Name(), name) && !isTable(n.Children()[0], table)
 	}) {
 		return target, plan.ErrDeleteFromNotSupported.New()
@@ -85,7 +87,7 @@ func (b builder) deleteTarget(ctx *sql.Context, node, join sql.Node) (target del
 		return target, plan.ErrDeleteFromNotSupported.New()
 	}
 	target.end = target.start + len(table.Schema(ctx))
-	target.padded = hasNode(join, func(n sql.Node) bool {
+	target.padded = compile.HasNode(join, func(n sql.Node) bool {
 		outer, ok := n.(*plan.JoinNode)
 		return ok && outer.Op.IsLeftOuter() && slices.ContainsFunc(outer.Right().Schema(ctx), isOwn)
 	})

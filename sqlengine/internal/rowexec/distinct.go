@@ -1,8 +1,11 @@
-package compile
+package rowexec
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
 
 // distinct respects collations.
@@ -11,7 +14,7 @@ func (b builder) distinct(ctx *sql.Context, n *plan.Distinct, row sql.Row) (sql.
 	if err != nil {
 		return nil, err
 	}
-	return &filterIter{rows, newSeen(ctx, outputsOf(ctx, n.Child)).add}, nil
+	return &filterIter{rows, rowkey.NewSet(ctx, compile.OutputsOf(ctx, n.Child)).Add}, nil
 }
 
 type filterIter struct {

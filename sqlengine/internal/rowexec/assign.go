@@ -1,4 +1,4 @@
-package compile
+package rowexec
 
 import (
 	"slices"
@@ -16,6 +16,7 @@ import (
 	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // assigned converts a value on its way into a column. The stock UPDATE stores whatever is
@@ -72,16 +73,16 @@ func (a assigned) fit(ctx *sql.Context, row sql.Row) (any, error) {
 			return countedInCharacters(typ, a.fitText(ctx, typ, text)), nil
 		}
 	case sql.DatetimeType:
-		value = dateOfNumber(value)
+		value = compile.DateOfNumber(value)
 	case types.TimeType:
 		// The stock conversion drops the fraction of a DECIMAL.
 		if _, isDecimal := value.(*apd.Decimal); isDecimal {
 			value = codec.Spell(nil, value)
 		}
 	case sql.DecimalType:
-		value = numberOfTime(ctx, a, value)
+		value = compile.NumberOfTime(ctx, a, value)
 	case sql.RoundingNumberType:
-		return a.fitNumber(ctx, typ, numberOfTime(ctx, a, value))
+		return a.fitNumber(ctx, typ, compile.NumberOfTime(ctx, a, value))
 	}
 	return value, nil
 }
@@ -147,7 +148,7 @@ func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Sc
 // correctUpdates also puts ON UPDATE before the generated columns, which may read what it sets.
 func correctUpdates(ctx *sql.Context, updates *plan.UpdateExprs, columns sql.Schema, ignore bool) {
 	slices.SortStableFunc(updates.DerivedUpdateExprs(), func(a, b sql.Expression) int {
-		return bit.Of(isOnUpdate(ctx, b)) - bit.Of(isOnUpdate(ctx, a))
+		return bit.Of(compile.IsOnUpdate(ctx, b)) - bit.Of(compile.IsOnUpdate(ctx, a))
 	})
 	correctAssignments(ctx, updates.AllExpressions(), columns, ignore)
 }
@@ -172,4 +173,28 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 	}
 	correctUpdates(ctx, insert.OnDupExprs, schema, insert.Ignore)
 	return noticeRespelling(ctx, insert.Destination)
+}
+
+// Assign returns a value as it would be on its way into a column of that name and type.
+func Assign(ctx *sql.Context, name string, typ sql.Type, value *expression.Literal) (any, error) {
+	return assigned{Expression: value, name: name, typ: typ}.Eval(ctx, nil)
+}
+
+// assignDates converts in place the dates among an INSERT's values. The projection above them
+// takes each value to have its column's type, and so cannot tell a DATE from a DATETIME.
+func assignDates(ctx *sql.Context, insert *plan.InsertInto, values *plan.Values, schema sql.Schema) {
+	for _, tuple := range values.ExpressionTuples {
+		for i, e := range tuple {
+			if is[assigned](e) || is[*expression.Wrapper](e) || !types.IsTime(e.Type(ctx)) {
+				continue
+			}
+			at := i
+			if i < len(insert.ColumnNames) {
+				at = schema.IndexOfColName(insert.ColumnNames[i])
+			}
+			if at >= 0 && at < len(schema) {
+				tuple[i] = assigned{Expression: e, name: schema[at].Name, typ: schema[at].Type, ignore: insert.Ignore}
+			}
+		}
+	}
 }

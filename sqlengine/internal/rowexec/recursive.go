@@ -1,8 +1,11 @@
-package compile
+package rowexec
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
 
 // recursiveUnion respects collations, by passing both arms through one set of rows.
@@ -10,7 +13,7 @@ func (b builder) recursiveUnion(ctx *sql.Context, n *plan.RecursiveCte, row sql.
 	if _, done := n.Left().(unseen); done || !n.Union().Distinct {
 		return nil, nil
 	}
-	rows := newSeen(ctx, outputsOf(ctx, n.Left()))
+	rows := rowkey.NewSet(ctx, compile.OutputsOf(ctx, n.Left()))
 	filtered, err := n.WithChildren(ctx, unseen{n.Left(), b.stock, rows}, unseen{n.Right(), b.stock, rows})
 	if err != nil {
 		return nil, err
@@ -22,10 +25,10 @@ func (b builder) recursiveUnion(ctx *sql.Context, n *plan.RecursiveCte, row sql.
 type unseen struct {
 	sql.Node
 	builder sql.NodeExecBuilder
-	seen    seen
+	seen    rowkey.Set
 }
 
 func (u unseen) RowIter(ctx *sql.Context, row sql.Row) (sql.RowIter, error) {
 	rows, err := u.builder.Build(ctx, u.Node, row)
-	return &filterIter{rows, u.seen.add}, err
+	return &filterIter{rows, u.seen.Add}, err
 }

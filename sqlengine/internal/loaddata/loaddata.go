@@ -1,4 +1,5 @@
-package compile
+// Package loaddata reads the file of a LOAD DATA statement, and makes the rows that it inserts.
+package loaddata
 
 import (
 	"cmp"
@@ -37,7 +38,8 @@ type loader struct {
 	warnings     int
 }
 
-func loadData(ctx *sql.Context, n *plan.LoadData) (_ sql.RowIter, err error) {
+// Rows opens the statement's file and returns its rows.
+func Rows(ctx *sql.Context, n *plan.LoadData) (_ sql.RowIter, err error) {
 	if n.FieldsTerminatedBy == parse.FixedWidth {
 		return nil, sql.ErrUnsupportedFeature.New("LOAD DATA with FIELDS TERMINATED BY ''; read each line into a variable, and SET the columns with SUBSTRING")
 	}

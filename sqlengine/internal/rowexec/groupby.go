@@ -1,32 +1,32 @@
-package compile
+package rowexec
 
 import (
-	"cmp"
 	"errors"
 	"io"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
 
 // groupBy tells groups apart by their keys. The stock iterator goes by a hash, in which 1.0 is
 // not 1.00, and hangs if an expression fails while much of its input is unread.
 func (b builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (sql.RowIter, error) {
-	corrected, same, err := replaceExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) sql.Expression {
-		return cmp.Or(correctDistinctAggregate(ctx, e), correctDistinctConcat(ctx, e))
-	})
-	switch {
-	case err != nil, len(n.GroupByExprs) == 0 && bool(same):
-		return nil, err
-	case len(n.GroupByExprs) == 0:
-		return b.stock.Build(ctx, corrected, row)
+	corrected, err := compile.CorrectAggregates(ctx, n)
+	if err != nil || len(n.GroupByExprs) == 0 {
+		return b.instead(ctx, corrected, row, err)
+	}
+	if corrected != nil {
+		n = corrected.(*plan.GroupBy)
 	}
 	input, err := b.stock.Build(ctx, n.Child, row)
 	if err != nil {
 		return nil, err
 	}
-	return &groupIter{node: corrected.(*plan.GroupBy), input: input}, nil
+	return &groupIter{node: n, input: input}, nil
 }
 
 // groupIter lists groups in the order of their first rows.
@@ -63,7 +63,7 @@ func (g *groupIter) width() int { return max(len(g.node.SelectDeps), 1) }
 
 // read ends with io.EOF if all is well.
 func (g *groupIter) read(ctx *sql.Context) error {
-	keyer, values, places := newKeyer(ctx, g.node.GroupByExprs), make(sql.Row, len(g.node.GroupByExprs)), map[string]int{}
+	keyer, values, places := rowkey.NewKeyer(ctx, g.node.GroupByExprs), make(sql.Row, len(g.node.GroupByExprs)), map[string]int{}
 	for {
 		row, err := g.input.Next(ctx)
 		for i := 0; i < len(values) && err == nil; i++ {
@@ -72,7 +72,7 @@ func (g *groupIter) read(ctx *sql.Context) error {
 		if err != nil {
 			return err
 		}
-		key := keyer.key(ctx, values)
+		key := keyer.Key(ctx, values)
 		at, found := places[string(key)]
 		if !found {
 			at = len(g.groups)

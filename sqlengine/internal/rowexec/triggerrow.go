@@ -1,0 +1,58 @@
+package rowexec
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+)
+
+// skipTriggerRow is for an INSERT ... SELECT in a trigger. Beneath a LIMIT, DISTINCT or ORDER BY
+// its select list comes after OLD and NEW, which would be inserted in its place.
+func skipTriggerRow(ctx *sql.Context, insert *plan.InsertInto) {
+	_, source := peel(insert.Source)
+	if prepend, ok := source.(*plan.PrependNode); ok {
+		source = prepend.Child
+	}
+	wrapper, ok := source.(*plan.Project)
+	if !ok {
+		return
+	}
+	for n := wrapper.Child; ; n = n.Children()[0] {
+		switch n := n.(type) {
+		case *plan.Limit, *plan.Offset, *plan.Distinct, *plan.OrderedDistinct, *plan.Sort, *plan.TopN:
+		case *plan.PrependNode:
+			var own []sql.Expression
+			for i, col := range wrapper.Child.Schema(ctx) {
+				own = append(own, expression.NewGetField(len(n.Row)+i, col.Type, col.Name, col.Nullable))
+			}
+			// The trigger makes these nodes anew for each row.
+			wrapper.Child = plan.NewProject(ctx, own, wrapper.Child)
+			return
+		default:
+			return
+		}
+	}
+}
+
+// triggerValues makes that room after OLD and NEW, where the stock builder makes none.
+func triggerValues(ctx *sql.Context, n *plan.Values, row sql.Row) (sql.RowIter, error) {
+	if len(row) == 0 || !slices.ContainsFunc(n.Expressions(), func(e sql.Expression) bool { return compile.HasSubquery(ctx, e) }) {
+		return nil, nil
+	}
+	row = slices.Concat(row, make(sql.Row, len(n.ExpressionTuples[0])))
+	rows := make([]sql.Row, len(n.ExpressionTuples))
+	for i, tuple := range n.ExpressionTuples {
+		for _, e := range tuple {
+			value, err := e.Eval(ctx, row)
+			if err != nil {
+				return nil, err
+			}
+			rows[i] = append(rows[i], value)
+		}
+	}
+	return sql.RowsToRowIter(rows...), nil
+}
