@@ -1,0 +1,260 @@
+package expr
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"sync"
+	"unicode/utf8"
+
+	"github.com/dolthub/go-mysql-server/sql"
+)
+
+var (
+	errMixOfTwo       = condition{1267, "HY000", "Illegal mix of collations (%s,%s) and (%s,%s) for operation '%s'"}
+	errMixOfThree     = condition{1270, "HY000", "Illegal mix of collations (%s,%s), (%s,%s), (%s,%s) for operation '%s'"}
+	errMixOfMany      = condition{1271, "HY000", "Illegal mix of collations for operation '%s'"}
+	errCannotConvert  = condition{3854, "HY000", "Cannot convert string '%.64s' from %s to %s"}
+	coercibilityNames = [...]string{"EXPLICIT", "NONE", "IMPLICIT", "SYSCONST", "COERCIBLE", "NUMERIC", "IGNORABLE"}
+	collatorsByID     [512]struct {
+		once sync.Once
+		collator
+	}
+)
+
+// collator weighs characters. Two strings compare as the sequences of their weights do.
+type collator struct {
+	ascii [utf8.RuneSelf]int32
+	other sql.CollationSorter
+	// isBytewise says that the order of the weights is that of the bytes.
+	isBytewise bool
+}
+
+func collatorOf(id sql.CollationID) *collator {
+	entry := &collatorsByID[id]
+	entry.once.Do(func() {
+		entry.other = id.Sorter()
+		entry.isBytewise = entry.other == nil || id == sql.Collation_binary || id == sql.Collation_utf8mb4_0900_bin
+		if entry.isBytewise {
+			entry.other = func(c rune) int32 { return c }
+		}
+		for c := range entry.ascii {
+			entry.ascii[c] = entry.other(rune(c))
+		}
+	})
+	return &entry.collator
+}
+
+// Weigher returns the function that gives each character its weight in a collation.
+func Weigher(id sql.CollationID) func(rune) int32 { return collatorOf(id).weigh }
+
+func (c *collator) weigh(char rune) int32 {
+	if char < utf8.RuneSelf {
+		return c.ascii[char]
+	}
+	return c.other(char)
+}
+
+// next returns the weight and the size of the first character of text that is not empty.
+func (c *collator) next(text string) (weight int32, size int) {
+	if text[0] < utf8.RuneSelf {
+		return c.ascii[text[0]], 1
+	}
+	char, size := utf8.DecodeRuneInString(text)
+	return c.other(char), size
+}
+
+func (c *collator) compare(a, b string) int {
+	if c.isBytewise {
+		return strings.Compare(a, b)
+	}
+	for a != "" && b != "" {
+		x, xSize := c.next(a)
+		y, ySize := c.next(b)
+		if x != y {
+			return cmp.Compare(x, y)
+		}
+		a, b = a[xSize:], b[ySize:]
+	}
+	return cmp.Compare(len(a), len(b))
+}
+
+// appendKey appends bytes that are the same exactly for the strings that compare equal.
+func (c *collator) appendKey(key []byte, text string) []byte {
+	if c.isBytewise {
+		return append(key, text...)
+	}
+	for text != "" {
+		weight, size := c.next(text)
+		key, text = append(key, byte(weight>>24), byte(weight>>16), byte(weight>>8), byte(weight)), text[size:]
+	}
+	return key
+}
+
+// claim is an operand's collation, and how strongly it holds to it.
+type claim struct {
+	collation sql.CollationID
+	rank      Coercibility
+}
+
+func claimOf(scope Scope, typ *Type) claim {
+	switch {
+	case typ.Variant == Bit:
+		return claim{sql.Collation_binary, Implicit}
+	case typ.IsString(), typ.Kind == JSON, typ.Kind == Null:
+		return claim{typ.Collation, typ.Coercibility}
+	}
+	return claim{scope.Collation(), Numeric}
+}
+
+// merge returns the claim that wins, or false if neither can.
+func (c claim) merge(other claim) (claim, bool) {
+	if other.rank < c.rank {
+		c, other = other, c
+	}
+	set, otherSet := c.collation.CharacterSet(), other.collation.CharacterSet()
+	switch {
+	case c.rank < other.rank, c.collation == other.collation, set == sql.CharacterSet_binary:
+		return c, true
+	case otherSet == sql.CharacterSet_binary:
+		return other, true
+	case set != otherSet && breadth(set) > breadth(otherSet):
+		return c, true
+	case set != otherSet:
+		return other, breadth(otherSet) > breadth(set)
+	case c.rank == Explicit:
+		return c, false
+	case strings.HasSuffix(c.collation.Name(), "_bin"):
+		return c, true
+	case strings.HasSuffix(other.collation.Name(), "_bin"):
+		return other, true
+	case c.rank > Implicit:
+		// A stored definition's literal may have another connection's collation.
+		return c, true
+	}
+	return claim{set.BinaryCollation(), Conflicted}, true
+}
+
+// breadth orders character sets so that one can hold the text of those below it.
+func breadth(set sql.CharacterSetID) int {
+	switch set {
+	case sql.CharacterSet_ascii:
+		return 0
+	case sql.CharacterSet_utf8mb3, sql.CharacterSet_ucs2:
+		return 2
+	case sql.CharacterSet_utf16, sql.CharacterSet_utf32:
+		return 3
+	case sql.CharacterSet_utf8mb4:
+		return 4
+	}
+	return 1
+}
+
+// textResult returns the type of text of some length that a function makes from some of its arguments.
+func textResult(scope Scope, name string, length int64, args ...*Expr) (Type, error) {
+	winner := claim{sql.Collation_binary, Ignorable}
+	for _, arg := range args {
+		var ok bool
+		if winner, ok = winner.merge(claimOf(scope, &arg.Type)); !ok {
+			return Type{}, illegalMix(scope, name, args)
+		}
+	}
+	if winner.rank == Numeric {
+		winner.rank = Coercible
+	}
+	return TextType(length, winner.collation, winner.rank), nil
+}
+
+// comparisonCollation returns the collation by which a function compares some of its arguments as text.
+func comparisonCollation(scope Scope, name string, args ...*Expr) (sql.CollationID, error) {
+	typ, err := textResult(scope, name, 0, args...)
+	if err == nil && typ.Coercibility == Conflicted {
+		err = illegalMix(scope, name, args)
+	}
+	return typ.Collation, err
+}
+
+func illegalMix(scope Scope, name string, args []*Expr) error {
+	if len(args) < 2 || len(args) > 3 {
+		return errMixOfMany.with(name)
+	}
+	var parts []any
+	for _, arg := range args {
+		c := claimOf(scope, &arg.Type)
+		parts = append(parts, c.collation.Name(), coercibilityNames[c.rank])
+	}
+	return []condition{errMixOfTwo, errMixOfThree}[len(args)-2].with(append(parts, name)...)
+}
+
+func isUTF8(set sql.CharacterSetID) bool {
+	return set == sql.CharacterSet_utf8mb4 || set == sql.CharacterSet_utf8mb3
+}
+
+// isHeldAsIs reports whether text has the same bytes in memory as in a character set.
+func isHeldAsIs(set sql.CharacterSetID) bool {
+	return isUTF8(set) || set == sql.CharacterSet_binary || set.Encoder() == nil
+}
+
+// encode returns the bytes that text has in a character set, with '?' for what that lacks.
+func encode(set sql.CharacterSetID, text string) string {
+	if isHeldAsIs(set) {
+		return text
+	}
+	return string(set.Encoder().EncodeReplaceUnknown([]byte(text)))
+}
+
+// decode reads bytes as text in a character set.
+func decode(set sql.CharacterSetID, bytes string) (text string, ok bool) {
+	if isHeldAsIs(set) {
+		return bytes, set == sql.CharacterSet_binary || encodablePrefix(set, bytes) == len(bytes)
+	}
+	decoded, ok := set.Encoder().Decode([]byte(bytes))
+	return string(decoded), ok
+}
+
+// encodablePrefix returns how many bytes at the start of text are valid UTF-8 that a character set can hold.
+func encodablePrefix(set sql.CharacterSetID, text string) int {
+	for at := 0; at < len(text); {
+		if text[at] < utf8.RuneSelf {
+			at++
+			continue
+		}
+		char, size := utf8.DecodeRuneInString(text[at:])
+		if char == utf8.RuneError && size == 1 || set == sql.CharacterSet_utf8mb3 && size == utf8.UTFMax {
+			return at
+		}
+		if !isHeldAsIs(set) {
+			if _, ok := set.Encoder().EncodeRune([]byte(text[at : at+size])); !ok {
+				return at
+			}
+		}
+		at += size
+	}
+	return len(text)
+}
+
+// decoded reads bytes as text in a character set, and ends the statement if they are not that.
+func (r *row) decoded(bytes string, set sql.CharacterSetID) string {
+	text, ok := decode(set, bytes)
+	if !ok {
+		r.fail(errCannotConvert, printable(bytes), "binary", set.Name())
+	}
+	return text
+}
+
+// printable shows the first few bytes in a message, as MySQL does.
+func printable(bytes string) string {
+	const shown = 6
+	var text strings.Builder
+	for i := range min(len(bytes), shown) {
+		if c := bytes[i]; c >= ' ' && c <= '~' {
+			text.WriteByte(c)
+		} else {
+			fmt.Fprintf(&text, `\x%02X`, c)
+		}
+	}
+	if len(bytes) > shown {
+		text.WriteString("...")
+	}
+	return text.String()
+}

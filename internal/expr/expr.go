@@ -1,0 +1,120 @@
+package expr
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/dolthub/go-mysql-server/sql"
+)
+
+// Expr is a typed expression.
+type Expr struct {
+	Type Type
+	// Source is how the user wrote the expression, for the messages of errors. It may be nil.
+	Source fmt.Stringer
+
+	args []*Expr
+	run  kernel
+	// value is set if the expression is a literal, or has been folded to one.
+	value *Vector
+	// ref is set if the expression is an input.
+	ref Ref
+	// sole is the input beneath if there is just one, and varies says whether there is any.
+	sole   Ref
+	varies bool
+	// op is set for the operators that [Pointwise] knows.
+	op operation
+}
+
+// kernel evaluates a node for some rows, of which there is at least one.
+type kernel func(ev *Evaluator, e *Expr, rows Selection) *Vector
+
+// Ref names an input to a [Source].
+type Ref interface {
+	// SameInput reports whether another names the same values.
+	SameInput(Ref) bool
+}
+
+// Input returns an expression whose values a [Source] supplies.
+func Input(typ Type, ref Ref) *Expr {
+	return &Expr{Type: typ, run: loadInput, ref: ref, sole: ref, varies: true}
+}
+
+// Literal returns the expression for the first value of a vector.
+func Literal(typ Type, v *Vector) *Expr {
+	typ.Nullable = v.IsNull(0)
+	return &Expr{Type: typ, value: constantOf(&typ, v, 0)}
+}
+
+// NullLiteral returns NULL.
+func NullLiteral() *Expr { return &Expr{Type: NullType, value: nothing} }
+
+// IntLiteral returns a signed integer.
+func IntLiteral(n int64) *Expr {
+	digits := len(strings.TrimPrefix(strconv.FormatInt(n, 10), "-"))
+	return &Expr{Type: IntType(int64(digits), false), value: &Vector{kind: Int, size: 1, ints: []int64{n}}}
+}
+
+// TextLiteral returns a string, which is bytes if the collation is binary.
+func TextLiteral(text string, collation sql.CollationID) *Expr {
+	length := len(text)
+	if collation != sql.Collation_binary {
+		length = utf8.RuneCountInString(text)
+	}
+	return &Expr{Type: TextType(int64(length), collation, Coercible), value: &Vector{kind: Text, size: 1, texts: []string{text}}}
+}
+
+// Value returns the expression's one value, at position 0, if it is known without a session. Otherwise it returns nil.
+func (e *Expr) Value() *Vector { return e.value }
+
+// isNullLiteral reports whether the expression is known to be NULL.
+func (e *Expr) isNullLiteral() bool { return e.value != nil && e.value.IsNull(0) }
+
+// describe returns the expression's text for a message.
+func (e *Expr) describe() string {
+	if e.Source == nil {
+		return "an expression"
+	}
+	return e.Source.String()
+}
+
+// node returns an inner node, folded if its arguments are literals. It may be NULL if its type says so, or if an argument may.
+func node(typ Type, args []*Expr, run kernel) *Expr {
+	e := &Expr{Type: typ, args: args, run: run}
+	areLiterals := true
+	for _, arg := range args {
+		e.Type.Nullable = e.Type.Nullable || arg.Type.Nullable
+		areLiterals = areLiterals && arg.value != nil
+		switch {
+		case !arg.varies:
+		case !e.varies:
+			e.sole, e.varies = arg.sole, true
+		case e.sole != nil && (arg.sole == nil || !e.sole.SameInput(arg.sole)):
+			e.sole = nil
+		}
+	}
+	if areLiterals {
+		e.value = fold(e)
+	}
+	return e
+}
+
+// notNull marks a new node that is never NULL, whatever its arguments are.
+func (e *Expr) notNull() *Expr {
+	e.Type.Nullable = false
+	return e
+}
+
+// retyped returns an expression's values under another type that holds them in the same way.
+func retyped(e *Expr, typ Type) *Expr {
+	same := *e
+	same.Type = typ
+	same.Type.Nullable = e.Type.Nullable
+	if e.value == nil {
+		same.args, same.ref, same.op = []*Expr{e}, nil, opSame
+		same.run = func(ev *Evaluator, e *Expr, rows Selection) *Vector { return ev.eval(e.args[0], rows) }
+	}
+	return &same
+}

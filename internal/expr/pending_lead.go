@@ -1,0 +1,3 @@
+package expr
+
+var arithmeticOperators, bitOperators, comparisonOperators, choiceFunctions, castOperators, numberFunctions family

@@ -1,0 +1,95 @@
+package expr
+
+import (
+	"time"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
+)
+
+// Mode is the parts of sql_mode that bear on values.
+type Mode uint8
+
+// The modes have MySQL's names.
+const (
+	NoZeroDate Mode = 1 << iota
+	NoZeroInDate
+	AllowInvalidDates
+	ErrorForDivisionByZero
+	NoUnsignedSubtraction
+	TimeTruncateFractional
+)
+
+// Scope is the settings that decide an expression's type.
+type Scope interface {
+	// Collation is the connection's, which text takes when it is made from a number or a date.
+	Collation() sql.CollationID
+	// DivisionPlaces is div_precision_increment.
+	DivisionPlaces() int
+	Mode() Mode
+}
+
+// Session is what an expression may ask while it runs. Each answer may be slow, so ask only in the rare case that needs it.
+type Session interface {
+	Mode() Mode
+	// Zone is time_zone, and Now the time at which the statement began.
+	Zone() *time.Location
+	Now() time.Time
+	// MaxLength is max_allowed_packet, which bounds the length of a result.
+	MaxLength() int64
+	// Warn records a condition. It returns an error if that ends the statement, as in a write in strict mode.
+	Warn(Level, *mysql.SQLError) error
+	// Err returns an error once the statement has been interrupted. It is told how many bytes have just been allocated.
+	Err(allocated int64) error
+}
+
+// Level is how grave a condition is.
+type Level uint8
+
+// The levels of a condition that does not end a query.
+const (
+	// Note never ends a statement.
+	Note Level = iota
+	// Warning ends a write in strict mode, if its number is one that MySQL does so for.
+	Warning
+)
+
+// absentSession stands in for a session while a constant is folded. Any question shows that folding must wait.
+type absentSession struct{ asked bool }
+
+func (s *absentSession) Mode() Mode           { s.asked = true; return 0 }
+func (s *absentSession) Zone() *time.Location { s.asked = true; return time.UTC }
+func (s *absentSession) Now() time.Time       { s.asked = true; return time.Unix(0, 0) }
+func (s *absentSession) MaxLength() int64     { s.asked = true; return 0 }
+func (s *absentSession) Err(int64) error      { return nil }
+
+func (s *absentSession) Warn(Level, *mysql.SQLError) error { s.asked = true; return nil }
+
+// fold returns the value of a node whose arguments are literals. It returns nil if that depends on
+// the session or raises a condition, which must happen only if some row gets as far as the node.
+func fold(e *Expr) *Vector {
+	var session absentSession
+	ev := NewEvaluator(&session)
+	defer ev.Release()
+	v, err := ev.Eval(e, nil, All(1))
+	if err != nil || session.asked {
+		return nil
+	}
+	return constantOf(&e.Type, v, 0)
+}
+
+// peek gives a constant's value to a function that chooses a type by it, and raises no condition.
+// It reports whether the expression is such a constant, other than NULL.
+func peek(e *Expr, read func(r *row)) (ok bool) {
+	if e.varies {
+		return false
+	}
+	ev := NewEvaluator(new(absentSession))
+	defer ev.Release()
+	probe := &Expr{Type: BooleanType, args: []*Expr{e}, run: rowKernel(nullInNullOut, func(r *row) (int64, bool) {
+		read(r)
+		return 0, true
+	})}
+	v, err := ev.Eval(probe, nil, All(1))
+	return err == nil && !v.IsNull(0)
+}
