@@ -36,7 +36,7 @@ func Serve(t testing.TB, config sqlengine.Config) Server {
 }
 
 // MySQL starts MySQL 8.4, the reference, until the test ends. That takes some seconds.
-// If it is not installed, the test lacks it.
+// It knows the few named time zones in zones.go. If it is not installed, the test lacks it.
 func MySQL(t testing.TB, options ...string) Server {
 	t.Helper()
 	undurable := []string{
@@ -49,9 +49,11 @@ func MySQL(t testing.TB, options ...string) Server {
 	}
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, process.Stop()) })
-	db, err := sql.Open(process.Driver, process.DSN)
+	db, err := sql.Open(process.Driver, process.DSN+"?multiStatements=true")
 	require.NoError(t, err)
-	NewSession(t, db).Exec("CREATE DATABASE test")
+	root := NewSession(t, db)
+	root.Exec("CREATE DATABASE test")
+	loadZones(t, root)
 	return Server{Addr: fmt.Sprint("127.0.0.1:", process.Port), IsMySQL: true}
 }
 
