@@ -1,0 +1,297 @@
+package expr
+
+import "time"
+
+// Timestamp is a date and a time of day packed into 64 bits, which sort as the values do. Any part may be zero.
+// From the top it has the year, 4 bits of month, 5 bits of day, and 37 bits of microseconds since midnight.
+type Timestamp int64
+
+const (
+	dayShift   = 37
+	monthShift = dayShift + 5
+	yearShift  = monthShift + 4
+)
+
+// Lengths of time, in microseconds.
+const (
+	oneSecond = 1_000_000
+	oneMinute = 60 * oneSecond
+	oneHour   = 60 * oneMinute
+	oneDay    = 24 * oneHour
+	// maxTime is 838:59:59, the largest TIME.
+	maxTime = 839*oneHour - oneSecond
+)
+
+// A day number counts days as TO_DAYS does: 0000-01-01 is day 1, and the year 0 is no leap year.
+const (
+	firstMarchDay = 60
+	firstYearDay  = 366
+	unixEpochDay  = 719528
+	lastDay       = 3652424
+	lastYear      = 9999
+	secondsInDay  = oneDay / oneSecond
+)
+
+// zeroTime is how go-mysql-server writes 0000-00-00.
+var zeroTime = time.Date(0, 0, 0, 0, 0, 0, 0, time.UTC)
+
+// TimestampOf packs the date and time of day that t shows. go-mysql-server's zero time gives 0.
+func TimestampOf(t time.Time) Timestamp {
+	seconds := t.Unix() + unixEpochDay*secondsInDay
+	if t.Location() != time.UTC {
+		_, offset := t.Zone()
+		seconds += int64(offset)
+	}
+	if seconds < 0 {
+		return 0
+	}
+	days, clock := uint64(seconds)/secondsInDay, uint64(seconds)%secondsInDay
+	return dateOfDay(int64(days)) | Timestamp(clock*oneSecond+uint64(t.Nanosecond())/1000)
+}
+
+// Time returns the value in UTC. 0 gives go-mysql-server's zero time. ok is false for a date that time.Time cannot hold.
+func (ts Timestamp) Time() (t time.Time, ok bool) {
+	if !ts.isReal() {
+		return zeroTime, ts == 0
+	}
+	days := ts.dayNumber()
+	if days < firstMarchDay {
+		days-- // Go has a leap day in the year 0.
+	}
+	clock := uint64(ts.clock())
+	return time.Unix((days-unixEpochDay)*secondsInDay+int64(clock/oneSecond), int64(clock%oneSecond*1000)).UTC(), true
+}
+
+func dateOf(year, month, day int64) Timestamp {
+	return Timestamp(year<<yearShift | month<<monthShift | day<<dayShift)
+}
+
+// dateOfDay is the inverse of dayNumber from March of the year 0. Before that it follows Go's calendar.
+func dateOfDay(number int64) Timestamp {
+	// Years are counted from March, so that a leap day comes last, and from 400 years early, so that nothing is negative.
+	const daysIn400Years, daysIn4Years = 146097, 1461
+	quarterDays := 4*uint32(number-firstMarchDay+daysIn400Years) + 3
+	century, inCentury := quarterDays/daysIn400Years, quarterDays%daysIn400Years|3
+	year, inYear := 100*century+inCentury/daysIn4Years, inCentury%daysIn4Years/4
+	fifths := 5*inYear + 2
+	month, day := fifths/153+3, fifths%153/5+1
+	if month > 12 {
+		year, month = year+1, month-12
+	}
+	return dateOf(int64(year)-400, int64(month), int64(day))
+}
+
+func (ts Timestamp) year() int64  { return int64(ts >> yearShift) }
+func (ts Timestamp) month() int64 { return int64(ts >> monthShift & 15) }
+func (ts Timestamp) day() int64   { return int64(ts >> dayShift & 31) }
+
+// clock returns the microseconds since midnight.
+func (ts Timestamp) clock() int64 { return int64(ts & (1<<dayShift - 1)) }
+
+func (ts Timestamp) midnight() Timestamp { return ts &^ (1<<dayShift - 1) }
+
+func (ts Timestamp) hasZeroPart() bool { return ts.month() == 0 || ts.day() == 0 }
+
+// isReal reports whether the calendar has the date.
+func (ts Timestamp) isReal() bool {
+	return !ts.hasZeroPart() && (ts.day() <= 28 || ts.day() <= daysInMonth(ts.year(), ts.month()))
+}
+
+// daysBeforeMonth is for a year that has no leap day.
+var daysBeforeMonth = [16]int16{-31, 0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365}
+
+func isLeapYear(year int64) bool { return year%4 == 0 && year != 0 && (year%100 != 0 || year%400 == 0) }
+
+func daysInMonth(year, month int64) int64 {
+	if month == 2 && isLeapYear(year) {
+		return 29
+	}
+	return int64(daysBeforeMonth[month+1] - daysBeforeMonth[month])
+}
+
+func daysInYear(year int64) int64 { return 365 + truthOf(isLeapYear(year)) }
+
+func (ts Timestamp) dayNumber() int64 {
+	year, month := ts.year(), ts.month()
+	if year == 0 && month == 0 {
+		return 0
+	}
+	past := uint32(year)
+	if month <= 2 && year > 0 {
+		past--
+	}
+	return 365*year + int64(past/4-past/100+past/400) + int64(daysBeforeMonth[month]) + ts.day()
+}
+
+// micros returns the microseconds since the start of day number 0.
+func (ts Timestamp) micros() int64 { return ts.dayNumber()*oneDay + ts.clock() }
+
+// timestampOfMicros is the inverse of micros. ok is false outside the years 0 to 9999. As in MySQL, a day of the year 0 is 0000-00-00.
+func timestampOfMicros(micros int64) (ts Timestamp, ok bool) {
+	switch days := micros / oneDay; {
+	case micros < 0 || days > lastDay:
+		return 0, false
+	case days >= firstYearDay:
+		ts = dateOfDay(days)
+	}
+	return ts | Timestamp(micros%oneDay), true
+}
+
+// weekday returns 0 for Monday, up to 6 for Sunday.
+func (ts Timestamp) weekday() int64 { return (ts.dayNumber() + 5) % 7 }
+
+func (ts Timestamp) dayOfYear() int64 {
+	return ts.dayNumber() - dateOf(ts.year(), 1, 1).dayNumber() + 1
+}
+
+// The bits of the mode that WEEK takes.
+const (
+	weekFromMonday = 1 << iota
+	// weekSpansYears gives the days before week 1 to the last week of the year before, and not to a week 0.
+	weekSpansYears
+	// weekOtherStart swaps the rule for week 1. Without it that is the first with four days if weeks start on Monday, and otherwise the first whole one.
+	weekOtherStart
+)
+
+// firstWeekDay returns the number of the day on which a year's week 1 starts.
+func firstWeekDay(newYear, mode int64) int64 {
+	intoWeek := (newYear + 13 - mode&weekFromMonday) % 7
+	needsFourDays := (mode&weekFromMonday != 0) != (mode&weekOtherStart != 0)
+	if intoWeek == 0 || needsFourDays && intoWeek < 4 {
+		return newYear - intoWeek
+	}
+	return newYear - intoWeek + 7
+}
+
+// week returns the week's number, and the year that the week belongs to.
+func (ts Timestamp) week(mode int64) (year, week int64) {
+	year, day := ts.year(), ts.dayNumber()
+	newYear := dateOf(year, 1, 1).dayNumber()
+	start := firstWeekDay(newYear, mode)
+	switch spans := mode&weekSpansYears != 0; {
+	case day < start && !spans:
+		return year, 0
+	case day < start:
+		year, start = year-1, firstWeekDay(newYear-daysInYear(year-1)+7*53, mode)-7*53
+	case spans && day >= firstWeekDay(newYear+daysInYear(year), mode):
+		return year + 1, 1
+	}
+	return year, (day-start)/7 + 1
+}
+
+// fullYear returns the year that two digits stand for.
+func fullYear(year int64) int64 {
+	if year < 70 {
+		return 2000 + year
+	}
+	return 1900 + year
+}
+
+func clockOf(hour, minute, second int64) int64 {
+	return hour*oneHour + minute*oneMinute + second*oneSecond
+}
+
+// splitSign returns the sign of a TIME, which is 1 or -1, and its size.
+func splitSign(micros int64) (sign, size int64) {
+	if micros < 0 {
+		return -1, -micros
+	}
+	return 1, micros
+}
+
+// clockDigits returns a time that is not negative as the number HHMMSS.
+func clockDigits(clock int64) int64 {
+	return clock/oneHour*10000 + clock/oneMinute%60*100 + clock/oneSecond%60
+}
+
+// dateDigits returns the number YYYYMMDD.
+func (ts Timestamp) dateDigits() int64 { return ts.year()*10000 + ts.month()*100 + ts.day() }
+
+// temporalDigits returns the number that a Date, Datetime or Time spells, and its microseconds. Both have its sign.
+func temporalDigits(typ *Type, n int64) (whole, micros int64) {
+	switch ts := Timestamp(n); typ.Kind {
+	case Date:
+		return ts.dateDigits(), 0
+	case Datetime:
+		return ts.dateDigits()*1_000_000 + clockDigits(ts.clock()), ts.clock() % oneSecond
+	}
+	sign, size := splitSign(n)
+	return sign * clockDigits(size), n % oneSecond
+}
+
+// temporalInt returns a Date, Datetime or Time as an integer, rounded to a second.
+func temporalInt(typ *Type, n int64) int64 {
+	if typ.Kind == Time {
+		n = roundMicros(n, 0)
+	} else if rounded, ok := Timestamp(n).withClock(roundMicros(Timestamp(n).clock(), 0)); ok {
+		n = int64(rounded)
+	}
+	whole, _ := temporalDigits(typ, n)
+	return whole
+}
+
+// temporalNumber returns a Date, Datetime or Time as a number with the places of its type.
+func temporalNumber(typ *Type, n int64) Dec {
+	whole, micros := temporalDigits(typ, n)
+	if typ.Scale == 0 {
+		return decOf(whole, 0)
+	}
+	return decOf(whole, 0).add(decOf(micros, MaxFraction)).truncate(typ.fraction())
+}
+
+// roundMicros rounds to so many places of a second, taking halves away from zero.
+func roundMicros(micros int64, places int) int64 {
+	sign, _ := splitSign(micros)
+	return truncateMicros(micros+sign*powersOfTen[MaxFraction-places]/2, places)
+}
+
+func truncateMicros(micros int64, places int) int64 {
+	return micros - micros%powersOfTen[MaxFraction-places]
+}
+
+// withClock replaces the time of day by one that has been rounded, perhaps up to the next midnight.
+// ok is false if that carries into the seconds of a date that is not real, or past the last day.
+func (ts Timestamp) withClock(clock int64) (rounded Timestamp, ok bool) {
+	if clock/oneSecond == ts.clock()/oneSecond {
+		return ts.midnight() | Timestamp(clock), true
+	} else if !ts.isReal() {
+		return 0, false
+	}
+	return timestampOfMicros(ts.dayNumber()*oneDay + clock)
+}
+
+// AppendTemporal appends MySQL's text of a Date, Datetime or Time. A Time whose Scale is Unscaled shows six places, or none if they are zero.
+func AppendTemporal(text []byte, typ *Type, n int64) []byte {
+	if ts := Timestamp(n); typ.Kind != Time {
+		text = append(appendPadded(text, ts.year(), 4), '-')
+		text = append(appendPadded(text, ts.month(), 2), '-')
+		if text = appendPadded(text, ts.day(), 2); typ.Kind == Date {
+			return text
+		}
+		text, n = append(text, ' '), ts.clock()
+	} else if n < 0 {
+		text, n = append(text, '-'), -n
+	}
+	text = append(appendPadded(text, n/oneHour, 2), ':')
+	text = append(appendPadded(text, n/oneMinute%60, 2), ':')
+	text = appendPadded(text, n/oneSecond%60, 2)
+	if typ.Scale == 0 || typ.Scale == Unscaled && n%oneSecond == 0 {
+		return text
+	}
+	text = appendPadded(append(text, '.'), n%oneSecond, MaxFraction)
+	return text[:len(text)-MaxFraction+typ.fraction()]
+}
+
+// appendPadded appends a number that is not negative, with zeros before it up to a width.
+func appendPadded(text []byte, n int64, width int) []byte {
+	if width == 2 && n < 100 {
+		return append(text, '0'+byte(n)/10, '0'+byte(n)%10)
+	}
+	var digits [20]byte
+	at := len(digits)
+	for ; n > 0 || at > len(digits)-width; n /= 10 {
+		at--
+		digits[at] = '0' + byte(n%10)
+	}
+	return append(text, digits[at:]...)
+}

@@ -1,0 +1,133 @@
+package expr
+
+import "math"
+
+var errTemporalForColumn = condition{1292, "22007", "Incorrect %s value: '%.128s' for column '%s' at row %d"}
+
+// storeTemporal stores argument 0 in a DATE, DATETIME, TIMESTAMP, TIME or YEAR column.
+func (c *Column) storeTemporal(r *row) int64 {
+	if c.Type.Variant == Year {
+		return c.storeYear(r)
+	}
+	t := r.parseTemporal(0, c.Type.Kind)
+	if r.settle(0, &t); c.Type.Kind == Time {
+		return c.storeTime(r, t)
+	}
+	return int64(c.storeDate(r, t))
+}
+
+// temporalName returns what messages call the column's type.
+func (c *Column) temporalName() string {
+	switch c.Type.Kind {
+	case Date:
+		return "date"
+	case Time:
+		return "time"
+	}
+	return "datetime"
+}
+
+func (c *Column) rejectTemporal(r *row, flaw timeFlaw) {
+	switch {
+	case flaw == 0:
+	case c.Strict:
+		c.reject(r, errTemporalForColumn, c.temporalName(), r.text(0))
+	case flaw&flawMalformed != 0:
+		c.reject(r, errDataTruncated)
+	default:
+		c.reject(r, errColumnOutOfRange)
+	}
+}
+
+func (c *Column) storeTime(r *row, t temporal) int64 {
+	if t.kind == Null {
+		c.rejectTemporal(r, t.flaw)
+		return t.n
+	}
+	micros := r.toPlaces(t.time(), c.Type.Scale)
+	if micros > maxTime || micros < -maxTime {
+		micros, t.flaw = max(-maxTime, min(micros, maxTime)), t.flaw|flawOutOfRange
+	}
+	c.rejectTemporal(r, t.flaw)
+	return micros
+}
+
+// storeDate takes no date with a zero part or an impossible day, whatever sql_mode is, because a table holds a time.Time.
+func (c *Column) storeDate(r *row, t temporal) Timestamp {
+	ts := t.timestamp()
+	switch {
+	case t.kind == Null:
+		c.rejectTemporal(r, t.flaw)
+		return 0
+	case t.kind == Time:
+		ts = r.onToday(t.n)
+	case ts == 0 && r.session().Mode()&NoZeroDate == 0:
+		c.rejectTemporal(r, t.flaw)
+		return 0
+	case !ts.isReal() && r.typ(0).IsNumber() && ts != 0:
+		c.rejectTemporal(r, flawMalformed)
+		return 0
+	case !ts.isReal():
+		c.rejectTemporal(r, flawOutOfRange)
+		return 0
+	}
+	ts, ok := ts.withClock(r.toPlaces(ts.clock(), c.Type.Scale))
+	if !ok || c.Type.Variant == Instant && !r.isInstant(ts) {
+		c.rejectTemporal(r, flawOutOfRange)
+		return 0
+	}
+	c.rejectTemporal(r, t.flaw)
+	switch {
+	case c.Type.Kind != Date:
+		return ts
+	case ts.clock() == 0 || t.flaw != 0:
+	case c.Strict:
+		c.note(r, errTemporalForColumn, c.temporalName(), r.text(0))
+	default:
+		c.note(r, errDataTruncated)
+	}
+	return ts.midnight()
+}
+
+// isInstant reports whether a time in the session's zone is in the range of TIMESTAMP.
+func (r *row) isInstant(ts Timestamp) bool {
+	if ts.year() > 1970 && ts.year() < 2038 {
+		return true
+	}
+	seconds := ts.unixMicros(r.session().Zone()) / oneSecond
+	return seconds >= 1 && seconds <= math.MaxInt32
+}
+
+func (c *Column) storeYear(r *row) int64 {
+	var n int64
+	truncated := false
+	switch typ := r.typ(0); {
+	case typ.IsTemporal():
+		ts, _ := r.date(0, partialDates)
+		n = ts.year()
+	case isWritten(typ):
+		d, rest, ok := parseDec(r.text(0))
+		if !ok {
+			c.reject(r, errValueForColumn, "integer", r.text(0))
+			return 0
+		}
+		if n, _ = d.int(false); n == 0 && len(r.text(0)) != len("0000") {
+			n = fullYear(0)
+		}
+		truncated = !isBlank(rest)
+	case typ.Kind == Double && r.float(0) < 0:
+		n = -1
+	case typ.Kind == Decimal:
+		n, _ = r.decimal(0).int(false)
+	default:
+		n = r.int(0)
+	}
+	year, ok := yearOfNumber(n)
+	if !ok {
+		c.reject(r, errColumnOutOfRange)
+		return 0
+	} else if truncated {
+		c.reject(r, errDataTruncated)
+	}
+	return year
+}
