@@ -32,6 +32,11 @@ type Evaluator struct {
 	// err is the first error. Nothing more is evaluated once it is set.
 	err error
 
+	bindings []binding
+	// state is the group whose result is being made, and key is room for one key.
+	state *State
+	key   []byte
+
 	vectors    stock[Vector]
 	selections stock[Selection]
 	frames     stock[row]
@@ -49,6 +54,16 @@ func (s *stock[T]) take() *T {
 	}
 	s.used++
 	return s.all[s.used-1]
+}
+
+// mark is how much of each stock is in use.
+type mark struct{ vectors, selections, frames int }
+
+func (ev *Evaluator) mark() mark { return mark{ev.vectors.used, ev.selections.used, ev.frames.used} }
+
+// reuseFrom takes back all that was lent since a mark, so that a long list of operands does not hold a vector for each.
+func (ev *Evaluator) reuseFrom(m mark) {
+	ev.vectors.used, ev.selections.used, ev.frames.used = m.vectors, m.selections, m.frames
 }
 
 var idleEvaluators = sync.Pool{New: func() any { return new(Evaluator) }}
@@ -84,7 +99,7 @@ func (ev *Evaluator) Filter(condition *Expr, source Source, rows, kept Selection
 
 func (ev *Evaluator) begin(source Source, rows Selection) {
 	ev.source, ev.err, ev.size = source, nil, 0
-	ev.vectors.used, ev.selections.used, ev.frames.used = 0, 0, 0
+	ev.reuseFrom(mark{})
 	if ev.coded = nil; len(rows) > 0 {
 		ev.size = int(rows[len(rows)-1]) + 1
 	}

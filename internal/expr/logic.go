@@ -108,8 +108,7 @@ func connective(op operation, operands []*Expr) *Expr {
 		}
 		sawNull := false
 		for _, arg := range e.args {
-			// Long lists of operands would otherwise hold a vector for each.
-			vectors, selections, n := ev.vectors.used, ev.selections.used, 0
+			mark, n := ev.mark(), 0
 			in := ev.eval(arg, open)
 			for _, i := range open {
 				if in.IsNull(i) {
@@ -121,7 +120,7 @@ func connective(op operation, operands []*Expr) *Expr {
 				open[n] = i
 				n++
 			}
-			ev.vectors.used, ev.selections.used = vectors, selections
+			ev.reuseFrom(mark)
 			if open = open[:n]; n == 0 {
 				break
 			}

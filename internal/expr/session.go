@@ -78,18 +78,29 @@ func fold(e *Expr) *Vector {
 	return constantOf(&e.Type, v, 0)
 }
 
+// quietValue returns the value of a constant, or nil if that is an error. It ignores the session and any warning.
+func quietValue(e *Expr) *Vector {
+	if e.value != nil {
+		return e.value
+	}
+	ev := NewEvaluator(new(absentSession))
+	defer ev.Release()
+	v, err := ev.Eval(e, nil, All(1))
+	if err != nil {
+		return nil
+	}
+	return constantOf(&e.Type, v, 0)
+}
+
 // peek gives a constant's value to a function that chooses a type by it, and raises no condition.
 // It reports whether the expression is such a constant, other than NULL.
 func peek(e *Expr, read func(r *row)) (ok bool) {
 	if e.varies {
 		return false
 	}
-	ev := NewEvaluator(new(absentSession))
-	defer ev.Release()
-	probe := &Expr{Type: BooleanType, args: []*Expr{e}, run: rowKernel(nullInNullOut, func(r *row) (int64, bool) {
+	v := quietValue(&Expr{Type: BooleanType, args: []*Expr{e}, run: rowKernel(nullInNullOut, func(r *row) (int64, bool) {
 		read(r)
 		return 0, true
-	})}
-	v, err := ev.Eval(probe, nil, All(1))
-	return err == nil && !v.IsNull(0)
+	})})
+	return v != nil && !v.IsNull(0)
 }

@@ -1,0 +1,281 @@
+package expr
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+)
+
+// Aggregate is a call of an aggregate function. It is immutable: what it has seen of a group is in a [State].
+type Aggregate struct {
+	Type Type
+	// Reversible says that Add may be given a negative count, to take back rows that it was given.
+	Reversible bool
+
+	args []*Expr
+	// A row is passed over if any of its first required arguments is NULL. DISTINCT looks at the same ones.
+	required int
+	distinct bool
+	add      func(s *State, args []*Vector, rows Selection, times int64)
+	// result has no inputs, and reads the evaluator's state.
+	result *Expr
+}
+
+// State is what an aggregate has seen of one group. Its zero value is a group without rows.
+type State struct {
+	count int64
+	// An exact sum is narrow, in units of its last place, plus wide.
+	narrow int64
+	wide   Dec
+	// sum is also a mean, and squares the sum of the squared distances from it.
+	sum, squares float64
+	// kept has the arguments of the rows that the result is made from.
+	kept [][]*Vector
+	seen map[string]struct{}
+}
+
+// aggregators complete an aggregate that has its arguments.
+var aggregators = map[string]func(Scope, *Aggregate) error{
+	"count": countRows, "sum": summing(false), "avg": summing(true), "min": keeping(-1), "max": keeping(1),
+	"variance": spreading(0, false), "var_pop": spreading(0, false), "var_samp": spreading(1, false),
+	"std": spreading(0, true), "stddev": spreading(0, true), "stddev_pop": spreading(0, true), "stddev_samp": spreading(1, true),
+	"bit_and":       combining(math.MaxUint64, func(a, b uint64) uint64 { return a & b }),
+	"bit_or":        combining(0, func(a, b uint64) uint64 { return a | b }),
+	"bit_xor":       combining(0, func(a, b uint64) uint64 { return a ^ b }),
+	"json_arrayagg": collectArray, "json_objectagg": collectObject,
+}
+
+// HasAggregate reports whether a name, in lower case, is one that [NewAggregate] takes.
+func HasAggregate(name string) bool { return aggregators[name] != nil }
+
+// NewAggregate returns a call of an aggregate function other than GROUP_CONCAT.
+func NewAggregate(scope Scope, name string, distinct bool, args ...*Expr) (*Aggregate, error) {
+	wanted := 1
+	if name == "json_objectagg" {
+		wanted = 2
+	}
+	if len(args) != wanted && (name != "count" || len(args) == 0) {
+		return nil, sql.ErrInvalidArgumentNumber.New(name, wanted, len(args))
+	}
+	a := &Aggregate{args: slices.Clone(args), required: len(args), distinct: distinct}
+	err := aggregators[name](scope, a)
+	a.Reversible = a.Reversible && !distinct
+	return a, err
+}
+
+// resultOf sets the function that gives a group's result.
+func resultOf[T value](a *Aggregate, typ Type, result func(r *row, s *State) (T, bool)) {
+	a.Type = typ
+	a.result = &Expr{Type: typ, run: rowKernel(seesNull, func(r *row) (T, bool) { return result(r, r.ev.state) })}
+}
+
+// Add gives an aggregate some rows of one group, each so many times.
+func (ev *Evaluator) Add(a *Aggregate, s *State, source Source, rows Selection, times int64) error {
+	ev.begin(source, rows)
+	r := ev.frames.take()
+	r.args = r.args[:0]
+	for k, arg := range a.args {
+		values := ev.eval(arg, rows)
+		if r.args = append(r.args, values); k < a.required && values.hasNull {
+			rows = slices.DeleteFunc(append(ev.selection(), rows...), values.IsNull)
+		}
+	}
+	if ev.err != nil {
+		return ev.err
+	}
+	if a.distinct {
+		rows, times = ev.unseen(a, s, r.args, rows), 1
+	}
+	a.add(s, r.args, rows, times)
+	s.count += times * int64(len(rows))
+	return nil
+}
+
+func (ev *Evaluator) unseen(a *Aggregate, s *State, args []*Vector, rows Selection) Selection {
+	if s.seen == nil {
+		s.seen = map[string]struct{}{}
+	}
+	fresh := ev.selection()
+	for _, i := range rows {
+		ev.key = ev.key[:0]
+		for k, arg := range args[:a.required] {
+			ev.key = arg.AppendKey(ev.key, &a.args[k].Type, i)
+		}
+		if _, found := s.seen[string(ev.key)]; !found {
+			s.seen[string(ev.key)], fresh = struct{}{}, append(fresh, i)
+		}
+	}
+	return fresh
+}
+
+// Count returns how many rows have counted: those that were not passed over for a NULL or as duplicates.
+func (s *State) Count() int64 { return s.count }
+
+// Result returns a group's value, at position 0.
+func (ev *Evaluator) Result(a *Aggregate, s *State) (*Vector, error) {
+	ev.state = s
+	defer func() { ev.state = nil }()
+	return ev.Eval(a.result, nil, All(1))
+}
+
+func countRows(_ Scope, a *Aggregate) error {
+	a.add, a.Reversible = func(*State, []*Vector, Selection, int64) {}, true
+	resultOf(a, BigintType, func(_ *row, s *State) (int64, bool) { return s.count, true })
+	return nil
+}
+
+func summing(averages bool) func(Scope, *Aggregate) error {
+	return func(scope Scope, a *Aggregate) error {
+		term := a.args[0].Type.numeric()
+		if term.Kind == Double {
+			sumDoubles(scope, a, averages)
+			return nil
+		}
+		// MySQL leaves room for the sum of as many rows as a BIGINT can count.
+		const countDigits = 22
+		a.args[0], a.Reversible = convert(a.args[0], term), true
+		typ := DecimalType(term.Length+countDigits, term.Scale).orNull()
+		if typ.Held = term.Held; averages {
+			typ = quotientType(scope, term, BigintType)
+		}
+		a.add = func(s *State, args []*Vector, rows Selection, times int64) { s.addExact(&term, args[0], rows, times) }
+		resultOf(a, typ, func(_ *row, s *State) (Dec, bool) {
+			sum := s.wide.add(decOf(s.narrow, term.Held))
+			if averages && s.count > 0 {
+				sum = sum.quo(decOf(s.count, 0), typ.Held)
+			}
+			return sum, s.count > 0
+		})
+		return nil
+	}
+}
+
+func (s *State) addExact(typ *Type, terms *Vector, rows Selection, times int64) {
+	if isNarrow(typ, terms, rows) {
+		// A batch is summed in 128 bits, which cannot overflow.
+		var high int64
+		var low, carry uint64
+		values, mask := terms.ints, terms.mask
+		for _, i := range rows {
+			n := values[i&mask]
+			low, carry = bits.Add64(low, uint64(n), 0)
+			high += n>>63 + int64(carry)
+		}
+		if product, ok := multiplyInt(int64(low), times); ok && high == int64(low)>>63 {
+			if sum := s.narrow + product; (sum^s.narrow)&(sum^product) >= 0 {
+				s.narrow = sum
+			} else {
+				s.narrow, s.wide = product, s.wide.add(decOf(s.narrow, typ.Held))
+			}
+			return
+		}
+	}
+	for _, i := range rows {
+		s.wide = s.wide.add(terms.exact(typ, i).mul(decOf(times, 0)))
+	}
+}
+
+func sumDoubles(scope Scope, a *Aggregate, averages bool) {
+	typ := doubleType(0, a.args[0])
+	if averages {
+		typ = doubleType(scope.DivisionPlaces(), a.args[0])
+	}
+	a.args[0] = convert(a.args[0], DoubleType)
+	a.add = func(s *State, args []*Vector, rows Selection, times int64) {
+		for _, i := range rows {
+			s.sum += args[0].Float(i) * float64(times)
+		}
+	}
+	resultOf(a, typ.orNull(), func(r *row, s *State) (float64, bool) {
+		if s.count == 0 {
+			return 0, false
+		} else if averages {
+			return r.finite(s.sum / float64(s.count))
+		}
+		return r.finite(s.sum)
+	})
+}
+
+// spreading is a variance or a standard deviation, by Welford's recurrence as in MySQL. That of a sample divides by one less.
+func spreading(lost int64, isRoot bool) func(Scope, *Aggregate) error {
+	return func(_ Scope, a *Aggregate) error {
+		a.args[0] = convert(a.args[0], DoubleType)
+		a.add = func(s *State, args []*Vector, rows Selection, times int64) {
+			for j, i := range rows {
+				x, before := args[0].Float(i), s.sum
+				s.sum += (x - before) * float64(times) / float64(s.count+int64(j+1)*times)
+				s.squares += float64((x - before) * (x - s.sum) * float64(times))
+			}
+		}
+		resultOf(a, DoubleType.orNull(), func(r *row, s *State) (float64, bool) {
+			if s.count <= lost {
+				return 0, false
+			} else if isRoot {
+				return r.finite(math.Sqrt(s.squares / float64(s.count-lost)))
+			}
+			return r.finite(s.squares / float64(s.count-lost))
+		})
+		return nil
+	}
+}
+
+// keeping is MIN or MAX. An ENUM or a SET goes by its text.
+func keeping(sign int) func(Scope, *Aggregate) error {
+	return func(scope Scope, a *Aggregate) (err error) {
+		typ := a.args[0].Type
+		if typ.Kind == Enum || typ.Kind == Set {
+			typ, err = CommonType(scope, "min", a.args[0])
+			a.args[0] = convert(a.args[0], typ)
+		}
+		order := OrderOf(&typ, &typ)
+		a.add = func(s *State, args []*Vector, rows Selection, _ int64) {
+			for _, i := range rows {
+				if s.kept == nil {
+					s.keep(a, args, i)
+				} else if best := s.kept[0][0]; order(args[0], i, best, 0) == sign {
+					best.set(0, args[0], i)
+				}
+			}
+		}
+		a.Type = typ.orNull()
+		a.result = &Expr{Type: a.Type, run: func(ev *Evaluator, _ *Expr, _ Selection) *Vector {
+			if ev.state.kept == nil {
+				return nothing
+			}
+			return ev.state.kept[0][0]
+		}}
+		return err
+	}
+}
+
+// keep copies a row's arguments.
+func (s *State) keep(a *Aggregate, args []*Vector, i int32) {
+	values := make([]*Vector, len(args))
+	for k, arg := range args {
+		values[k] = constantOf(&a.args[k].Type, arg, i)
+	}
+	s.kept = append(s.kept, values)
+}
+
+// combining is BIT_AND, BIT_OR or BIT_XOR.
+func combining(neutral uint64, combine func(a, b uint64) uint64) func(Scope, *Aggregate) error {
+	return func(_ Scope, a *Aggregate) error {
+		if isBitString(a.args[0]) {
+			combineStrings(a, neutral, combine)
+			return nil
+		}
+		a.args[0] = convert(a.args[0], BigintType)
+		// The state holds its difference from the neutral value, so that it can start at zero.
+		a.add = func(s *State, args []*Vector, rows Selection, times int64) {
+			for _, i := range rows {
+				for range 2 - times%2 {
+					s.narrow = int64(combine(uint64(s.narrow)^neutral, uint64(args[0].Int(i))) ^ neutral)
+				}
+			}
+		}
+		resultOf(a, UnsignedType, func(_ *row, s *State) (int64, bool) { return s.narrow ^ int64(neutral), true })
+		return nil
+	}
+}

@@ -1,0 +1,180 @@
+package expr
+
+import "slices"
+
+// choiceFunctions return one of their arguments.
+var choiceFunctions = family{
+	// The arguments of "case" are a condition and a result for each WHEN, and then any ELSE. Those of "case of" start with its subject.
+	"case":     {2, variadic, func(scope Scope, args []*Expr) (*Expr, error) { return searchedCase(scope, "case", args) }},
+	"case of":  {3, variadic, simpleCase},
+	"if":       {3, 3, func(scope Scope, args []*Expr) (*Expr, error) { return searchedCase(scope, "if", args) }},
+	"coalesce": {1, variadic, coalesce("coalesce")},
+	"ifnull":   {2, 2, coalesce("ifnull")},
+	"nullif":   {2, 2, nullIf},
+	"greatest": {2, variadic, extreme("greatest", 1)},
+	"least":    {2, variadic, extreme("least", -1)},
+	"interval": {2, variadic, func(_ Scope, args []*Expr) (*Expr, error) {
+		return functionWith(seesNull, IntType(2, false), args, func(r *row) (int64, bool) {
+			if r.isNull(0) {
+				return -1, true
+			}
+			subject, k := r.float(0), 1
+			for k < len(r.args) && (r.isNull(k) || r.float(k) <= subject) {
+				k++
+			}
+			return int64(k - 1), true
+		}).notNull(), nil
+	}},
+}
+
+func searchedCase(scope Scope, name string, args []*Expr) (*Expr, error) {
+	if len(args)%2 == 0 {
+		args = append(slices.Clip(args), NullLiteral())
+	}
+	isCondition := func(k int) bool { return k%2 == 0 && k < len(args)-1 }
+	var results []*Expr
+	for k, arg := range args {
+		if !isCondition(k) {
+			results = append(results, arg)
+		}
+	}
+	typ, err := CommonType(scope, name, results...)
+	if err != nil {
+		return nil, err
+	}
+	arms := make([]*Expr, len(args))
+	for k, arg := range args {
+		if isCondition(k) {
+			arms[k] = Truth(arg)
+		} else {
+			arms[k] = convert(arg, typ)
+		}
+	}
+	e := node(typ, arms, runCase)
+	e.Type.Nullable = slices.ContainsFunc(results, func(e *Expr) bool { return e.Type.Nullable })
+	return e, nil
+}
+
+func runCase(ev *Evaluator, e *Expr, rows Selection) *Vector {
+	out, open, taken := ev.vector(e), append(ev.selection(), rows...), ev.selection()
+	for k := 0; len(open) > 0; k += 2 {
+		if k == len(e.args)-1 {
+			ev.copyInto(out, e.args[k], open)
+			break
+		}
+		mark := ev.mark()
+		if taken = appendTrue(taken[:0], ev.eval(e.args[k], open), open); len(taken) > 0 {
+			ev.copyInto(out, e.args[k+1], taken)
+			open = open.without(taken, open[:0])
+		}
+		ev.reuseFrom(mark)
+	}
+	return out
+}
+
+func (ev *Evaluator) copyInto(out *Vector, e *Expr, rows Selection) {
+	values := ev.eval(e, rows)
+	for _, i := range rows {
+		out.set(i, values, i)
+	}
+}
+
+func simpleCase(scope Scope, args []*Expr) (*Expr, error) {
+	return let(args[0], func(subject *Expr) (_ *Expr, err error) {
+		arms := slices.Clone(args[1:])
+		for k := 0; k < len(arms)-1; k += 2 {
+			if arms[k], err = comparing("case", equal)(scope, []*Expr{subject, arms[k]}); err != nil {
+				return nil, err
+			}
+		}
+		return searchedCase(scope, "case", arms)
+	})
+}
+
+func coalesce(name string) binder {
+	return func(scope Scope, args []*Expr) (*Expr, error) {
+		typ, err := CommonType(scope, name, args...)
+		if err != nil {
+			return nil, err
+		}
+		return firstNotNull(typ, converted(typ, args...)), nil
+	}
+}
+
+func firstNotNull(typ Type, args []*Expr) *Expr {
+	e := node(typ, args, func(ev *Evaluator, e *Expr, rows Selection) *Vector {
+		out, open := ev.vector(e), append(ev.selection(), rows...)
+		for _, arg := range e.args {
+			mark, n := ev.mark(), 0
+			values := ev.eval(arg, open)
+			for _, i := range open {
+				if values.IsNull(i) {
+					open[n] = i
+					n++
+				} else {
+					out.set(i, values, i)
+				}
+			}
+			ev.reuseFrom(mark)
+			open = open[:n]
+		}
+		for _, i := range open {
+			out.SetNull(i)
+		}
+		return out
+	})
+	e.Type.Nullable = !slices.ContainsFunc(args, func(e *Expr) bool { return !e.Type.Nullable })
+	return e
+}
+
+func nullIf(scope Scope, args []*Expr) (*Expr, error) {
+	return let(args[0], func(subject *Expr) (*Expr, error) {
+		same, err := comparing("nullif", equal)(scope, []*Expr{subject, args[1]})
+		if err != nil {
+			return nil, err
+		}
+		return searchedCase(scope, "nullif", []*Expr{same, NullLiteral(), subject})
+	})
+}
+
+// extreme is GREATEST or LEAST. It compares in the type of its result, except that text beside a date is read as a date.
+func extreme(name string, sign int) binder {
+	return func(scope Scope, args []*Expr) (*Expr, error) {
+		typ, err := CommonType(scope, name, args...)
+		if err != nil {
+			return nil, err
+		}
+		if typ.Kind == JSON {
+			typ = TextType(LongLength, typ.Collation, typ.Coercibility)
+		} else if typ.Variant == Boolean {
+			typ.Variant = Plain
+		}
+		compared, operands := typ, converted(typ, args...)
+		if dates := slices.DeleteFunc(slices.Clone(args), func(e *Expr) bool { return !e.Type.HasDate() }); len(dates) > 0 && !typ.IsTemporal() {
+			if compared, err = CommonType(scope, name, dates...); err != nil {
+				return nil, err
+			}
+			for k, arg := range args {
+				if operands[k] = comparedAs(arg, DatetimeType(MaxFraction)); compared.Kind == Datetime {
+					compared.Scale = max(compared.Scale, arg.Type.fraction())
+				}
+			}
+		}
+		order := OrderOf(&compared, &compared)
+		best := node(compared, operands, func(ev *Evaluator, e *Expr, rows Selection) *Vector {
+			out := ev.vector(e)
+			for k, arg := range e.args {
+				values := ev.eval(arg, rows)
+				rows = ev.present(out, values, rows)
+				for _, i := range rows {
+					// Of equal strings, GREATEST takes the last and LEAST the first.
+					if k == 0 || (order(values, i, out, i) >= 0) == (sign > 0) {
+						out.set(i, values, i)
+					}
+				}
+			}
+			return out
+		})
+		return convert(best, typ), nil
+	}
+}

@@ -1,0 +1,243 @@
+package expr
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/bit"
+)
+
+var comparisonOperators = family{
+	"=":       {2, 2, comparing("=", equal)},
+	"<>":      {2, 2, comparing("<>", less|greater)},
+	"<":       {2, 2, comparing("<", less)},
+	"<=":      {2, 2, comparing("<=", less|equal)},
+	">":       {2, 2, comparing(">", greater)},
+	">=":      {2, 2, comparing(">=", greater|equal)},
+	"<=>":     {2, 2, nullSafeEquals},
+	"between": {3, 3, between},
+	"in":      {2, variadic, func(scope Scope, args []*Expr) (*Expr, error) { return in(scope, args[0], args[1:]) }},
+	"row in":  {3, variadic, rowIn},
+}
+
+// Comparable converts the operands of a comparison to the one kind of value in which MySQL compares them all.
+// Integers keep their own signedness. It is the only function that chooses that kind.
+func Comparable(scope Scope, name string, operands ...*Expr) ([]*Expr, error) {
+	operands = slices.Clone(operands)
+	if len(operands) == 2 {
+		operands[0] = inTypeOf(operands[1], operands[0])
+	}
+	for i := 1; i < len(operands); i++ {
+		operands[i] = inTypeOf(operands[0], operands[i])
+	}
+	typ, err := comparisonType(scope, name, operands)
+	for i := 0; i < len(operands) && err == nil; i++ {
+		operands[i] = comparedAs(operands[i], typ)
+	}
+	return operands, err
+}
+
+func comparisonType(scope Scope, name string, operands []*Expr) (Type, error) {
+	var has [JSON + 1]int
+	held, scale, count := 0, 0, 0
+	for _, e := range operands {
+		if e.Type.Kind != Null {
+			has[e.Type.Kind]++
+			held, scale, count = max(held, e.Type.Held), max(scale, e.Type.numeric().Scale), count+1
+		}
+	}
+	switch numbers := has[Int] + has[Decimal] + has[Double]; {
+	case has[JSON] > 0:
+		return JSONType, nil
+	case has[Int] == count:
+		return BigintType, nil
+	case has[Int]+has[Decimal] == count:
+		return holding(held), nil
+	case numbers > 0:
+		typ := DoubleType
+		typ.Scale = scale
+		return typ, nil
+	case has[Date]+has[Datetime] > 0:
+		return DatetimeType(MaxFraction), nil
+	case has[Time] == count:
+		return TimeType(MaxFraction), nil
+	}
+	collation, err := comparisonCollation(scope, name, operands...)
+	return TextType(LongLength, collation, Implicit), err
+}
+
+func comparedAs(e *Expr, typ Type) *Expr {
+	from := &e.Type
+	switch {
+	case typ.Kind == Int && from.Kind == Int, typ.Kind == Time && from.Kind == Time, typ.Kind == Datetime && from.HasDate():
+		return e
+	case typ.Kind == Text && from.Kind == Text && from.Collation == typ.Collation:
+		return e
+	case typ.IsTemporal() && from.Kind != Null:
+		return comparedAsTemporal(e, typ)
+	}
+	return convert(e, typ)
+}
+
+// inTypeOf gives a constant the type of a column that it is compared with, if that is a BIGINT, a YEAR, a
+// date or a time and can hold it. So '1234567890123456789' is not rounded to a DOUBLE, and 24 is the year 2024.
+func inTypeOf(column, constant *Expr) *Expr {
+	to, from := column.Type, &constant.Type
+	switch {
+	case column.ref == nil || constant.varies || from.Kind == Null || from.Kind == JSON:
+		return constant
+	case to.HasDate() && from.IsNumber(), to.Kind == Time && from.Kind != Time && !from.HasDate():
+		to.Scale, to.Variant = MaxFraction, Plain
+		if to.Kind == Date {
+			to.Kind = Datetime
+		}
+	case to.Variant == Year:
+	case to.Kind != Int || to.Bits != 0 || from.Kind == Int || from.Kind == Decimal:
+		return constant
+	}
+	stored := (&Column{Type: to, Strict: true}).Store(constant)
+	value := quietValue(stored)
+	if value == nil {
+		return constant
+	}
+	if to.Kind == Int && to.Variant != Year {
+		var given float64
+		if peek(constant, func(r *row) { given = r.float(0) }); given != decOfInt(value.Int(0), to.Unsigned).float() {
+			return constant
+		}
+	}
+	return Literal(to, value)
+}
+
+// Order compares two values, neither NULL, and returns -1, 0 or 1.
+type Order func(a *Vector, i int32, b *Vector, j int32) int
+
+// OrderOf returns the order between values of one type, or of two that [Comparable] has given.
+func OrderOf(left, right *Type) Order {
+	switch left.Kind {
+	case Decimal:
+		return func(a *Vector, i int32, b *Vector, j int32) int {
+			if a.isWide || b.isWide {
+				return a.Decimal(i).cmp(b.Decimal(j))
+			}
+			return cmp.Compare(a.Int(i), b.Int(j))
+		}
+	case Double:
+		// Numbers that show a fixed count of places are equal if they agree in those.
+		tolerance := 0.0
+		if left.Scale != Unscaled {
+			tolerance = 5 / math.Pow10(left.Scale+1)
+		}
+		return func(a *Vector, i int32, b *Vector, j int32) int {
+			if math.Abs(a.Float(i)-b.Float(j)) < tolerance {
+				return 0
+			}
+			return cmp.Compare(a.Float(i), b.Float(j))
+		}
+	case Text:
+		collator := collatorOf(left.Collation)
+		return func(a *Vector, i int32, b *Vector, j int32) int { return collator.compare(a.Text(i), b.Text(j)) }
+	case JSON:
+		return func(a *Vector, i int32, b *Vector, j int32) int { return cmp.Compare(a.Doc(i).compare(b.Doc(j)), 0) }
+	}
+	leftUnsigned, rightUnsigned := left.Unsigned || left.Kind == Set, right.Unsigned || right.Kind == Set
+	return func(a *Vector, i int32, b *Vector, j int32) int {
+		x, y := a.Int(i), b.Int(j)
+		return cmp.Or(bit.Of(leftUnsigned && x < 0)-bit.Of(rightUnsigned && y < 0), cmp.Compare(x, y))
+	}
+}
+
+// AppendKey appends bytes that are the same exactly for equal values, under the same conditions as [OrderOf].
+// No key is a prefix of another. The value may be NULL.
+func (v *Vector) AppendKey(key []byte, typ *Type, i int32) []byte {
+	if v.IsNull(i) {
+		return append(key, 0)
+	}
+	start := len(key)
+	key = append(key, 1, 0, 0, 0, 0)
+	switch {
+	case typ.Kind == Double:
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(v.Float(i)+0))
+	case typ.Kind == Text:
+		key = collatorOf(typ.Collation).appendKey(key, v.Text(i))
+	case typ.Kind == JSON:
+		key = v.Doc(i).appendKey(key)
+	case v.isWide && !v.wide[i&v.mask].coef.IsInt64():
+		key = v.wide[i&v.mask].coef.Append(key, 10)
+	case v.isWide:
+		key = binary.LittleEndian.AppendUint64(key, uint64(v.wide[i&v.mask].coef.Int64()))
+	default:
+		if key = binary.LittleEndian.AppendUint64(key, uint64(v.Int(i))); typ.Unsigned && typ.Kind == Int && v.Int(i) < 0 {
+			key = append(key, 1)
+		}
+	}
+	binary.LittleEndian.PutUint32(key[start+1:], uint32(len(key)-start))
+	return key
+}
+
+func comparing(name string, holds orders) binder {
+	return func(scope Scope, args []*Expr) (*Expr, error) {
+		operands, err := Comparable(scope, name, args...)
+		if err != nil {
+			return nil, err
+		}
+		return comparison(holds, operands[0], operands[1]), nil
+	}
+}
+
+// comparison takes operands that are comparable. It does not evaluate the right one where the left one is NULL.
+func comparison(holds orders, left, right *Expr) *Expr {
+	order := OrderOf(&left.Type, &right.Type)
+	kind := left.Type.Kind
+	isInt := kind == Decimal || left.Type.IsTemporal() || kind == Int && fitsSigned(left) && fitsSigned(right)
+	e := node(BooleanType, []*Expr{left, right}, func(ev *Evaluator, e *Expr, rows Selection) *Vector {
+		a, out := ev.eval(e.args[0], rows), ev.vector(e)
+		rows = ev.present(out, a, rows)
+		b := ev.eval(e.args[1], rows)
+		if rows = ev.present(out, b, rows); isInt && !a.isWide && !b.isWide {
+			compareInts(holds, out, a, b, rows)
+			return out
+		}
+		for _, i := range rows {
+			out.ints[i] = holds.of(order(a, i, b, i))
+		}
+		return out
+	})
+	e.op = opCompare + operation(holds)
+	return e
+}
+
+func compareInts(holds orders, out, a, b *Vector, rows Selection) {
+	truths, left, right, leftMask, rightMask := out.ints, a.ints, b.ints, a.mask, b.mask
+	outcomes := [4]int64{holds.of(-1), holds.of(0), holds.of(1)}
+	for _, i := range rows {
+		x, y := left[i&leftMask], right[i&rightMask]
+		truths[i] = outcomes[(bit.Of(x >= y)+bit.Of(x > y))&3]
+	}
+}
+
+func nullSafeEquals(scope Scope, args []*Expr) (*Expr, error) {
+	operands, err := Comparable(scope, "<=>", args...)
+	if err != nil {
+		return nil, err
+	}
+	order := OrderOf(&operands[0].Type, &operands[1].Type)
+	return functionWith(seesNull, BooleanType, operands, func(r *row) (int64, bool) {
+		if r.isNull(0) || r.isNull(1) {
+			return truthOf(r.isNull(0) && r.isNull(1)), true
+		}
+		return truthOf(order(r.args[0], r.at, r.args[1], r.at) == 0), true
+	}).notNull(), nil
+}
+
+func between(scope Scope, args []*Expr) (*Expr, error) {
+	operands, err := Comparable(scope, "between", args...)
+	if err != nil {
+		return nil, err
+	}
+	return let(operands[0], func(subject *Expr) (*Expr, error) {
+		return connective(opAnd, []*Expr{comparison(greater|equal, subject, operands[1]), comparison(less|equal, subject, operands[2])}), nil
+	})
+}

@@ -1,3 +1,0 @@
-package expr
-
-var arithmeticOperators, bitOperators, comparisonOperators, choiceFunctions, castOperators, numberFunctions family
