@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"sync"
 
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // Each key starts with one of these, so NULL sorts first.
@@ -100,34 +101,13 @@ func appendDecimal(buf []byte, d *apd.Decimal) []byte {
 	return buf
 }
 
-// appendWeights writes each rune's weight, as go-mysql-server compares them, and then a zero.
+// appendWeights writes each character's weight in a collation, and then a zero.
 func appendWeights(buf []byte, s string, collation sql.CollationID) []byte {
-	weightOf, ascii := collation.Sorter(), asciiWeights(collation)
+	weigher := expr.WeigherOf(collation)
 	for _, r := range s {
-		if int(r) < len(ascii) {
-			buf = appendInt(buf, int64(ascii[r]))
-		} else {
-			buf = appendInt(buf, int64(weightOf(r)))
-		}
+		buf = appendInt(buf, int64(weigher.Weigh(r)))
 	}
 	return append(buf, 0)
-}
-
-// asciiTables spares common text the map look-up that a collation makes for each rune.
-var asciiTables [512]struct {
-	once    sync.Once
-	weights *[128]int32
-}
-
-func asciiWeights(collation sql.CollationID) *[128]int32 {
-	table := &asciiTables[collation]
-	table.once.Do(func() {
-		table.weights = new([128]int32)
-		for r := range table.weights {
-			table.weights[r] = collation.Sorter()(rune(r))
-		}
-	})
-	return table.weights
 }
 
 func appendEscaped(buf, value []byte) []byte {

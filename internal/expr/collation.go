@@ -45,8 +45,14 @@ func collatorOf(id sql.CollationID) *collator {
 	return &entry.collator
 }
 
-// Weigher returns the function that gives each character its weight in a collation.
-func Weigher(id sql.CollationID) func(rune) int32 { return collatorOf(id).weigh }
+// Weigher gives each character its weight in a collation. It is no function value, so that its method can be inlined.
+type Weigher struct{ collator *collator }
+
+// WeigherOf returns a collation's weigher.
+func WeigherOf(id sql.CollationID) Weigher { return Weigher{collatorOf(id)} }
+
+// Weigh returns a character's weight.
+func (w Weigher) Weigh(char rune) int32 { return w.collator.weigh(char) }
 
 func (c *collator) weigh(char rune) int32 {
 	if char < utf8.RuneSelf {
@@ -197,19 +203,39 @@ func isHeldAsIs(set sql.CharacterSetID) bool {
 
 // encode returns the bytes that text has in a character set, with '?' for what that lacks.
 func encode(set sql.CharacterSetID, text string) string {
-	if isHeldAsIs(set) {
+	if isHeldAsIs(set) || set == sql.CharacterSet_latin1 && isASCII(text) {
 		return text
 	}
-	return string(set.Encoder().EncodeReplaceUnknown([]byte(text)))
+	// go-mysql-server's encoder drops what follows an unknown character near the end of the text.
+	return string(set.Encoder().EncodeReplaceUnknown([]byte(withinCharset(set, text))))
 }
 
-// decode reads bytes as text in a character set.
-func decode(set sql.CharacterSetID, bytes string) (text string, ok bool) {
-	if isHeldAsIs(set) {
-		return bytes, set == sql.CharacterSet_binary || encodablePrefix(set, bytes) == len(bytes)
+// decodePrefix reads bytes as text in a character set, as far as they are valid, and returns the other bytes.
+func decodePrefix(set sql.CharacterSetID, bytes string) (text, rest string) {
+	switch set {
+	case sql.CharacterSet_binary:
+		return bytes, ""
+	case sql.CharacterSet_utf16:
+		bytes = "\x00"[:len(bytes)%2] + bytes
+	case sql.CharacterSet_utf32:
+		bytes = "\x00\x00\x00"[:-len(bytes)&3] + bytes
 	}
-	decoded, ok := set.Encoder().Decode([]byte(bytes))
-	return string(decoded), ok
+	if isHeldAsIs(set) {
+		valid := encodablePrefix(set, bytes)
+		return bytes[:valid], bytes[valid:]
+	}
+	decoded := make([]byte, 0, len(bytes))
+	for size := 1; size <= min(len(bytes), int(set.MaxLength())); size++ {
+		if char, ok := set.Encoder().DecodeRune([]byte(bytes[:size])); ok {
+			decoded, bytes, size = append(decoded, char...), bytes[size:], 0
+		}
+	}
+	return string(decoded), bytes
+}
+
+// holdsAllOf reports whether a character set can hold any text of another.
+func holdsAllOf(set, other sql.CharacterSetID) bool {
+	return set == other || set == sql.CharacterSet_binary || breadth(set) > max(breadth(other), 1) || other == sql.CharacterSet_ascii
 }
 
 // encodablePrefix returns how many bytes at the start of text are valid UTF-8 that a character set can hold.
@@ -235,8 +261,8 @@ func encodablePrefix(set sql.CharacterSetID, text string) int {
 
 // decoded reads bytes as text in a character set, and ends the statement if they are not that.
 func (r *row) decoded(bytes string, set sql.CharacterSetID) string {
-	text, ok := decode(set, bytes)
-	if !ok {
+	text, rest := decodePrefix(set, bytes)
+	if rest != "" {
 		r.fail(errCannotConvert, printable(bytes), "binary", set.Name())
 	}
 	return text
@@ -245,16 +271,21 @@ func (r *row) decoded(bytes string, set sql.CharacterSetID) string {
 // printable shows the first few bytes in a message, as MySQL does.
 func printable(bytes string) string {
 	const shown = 6
+	if len(bytes) > shown {
+		return escapedBytes(bytes[:shown]) + "..."
+	}
+	return escapedBytes(bytes)
+}
+
+// escapedBytes writes in hexadecimal the bytes that are not printable ASCII.
+func escapedBytes(bytes string) string {
 	var text strings.Builder
-	for i := range min(len(bytes), shown) {
+	for i := range len(bytes) {
 		if c := bytes[i]; c >= ' ' && c <= '~' {
 			text.WriteByte(c)
 		} else {
 			fmt.Fprintf(&text, `\x%02X`, c)
 		}
-	}
-	if len(bytes) > shown {
-		text.WriteString("...")
 	}
 	return text.String()
 }

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"context"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -18,6 +19,8 @@ const (
 	ErrorForDivisionByZero
 	NoUnsignedSubtraction
 	TimeTruncateFractional
+	// Strict is STRICT_TRANS_TABLES or STRICT_ALL_TABLES.
+	Strict
 )
 
 // Scope is the settings that decide an expression's type.
@@ -61,7 +64,9 @@ func (s *absentSession) Mode() Mode           { s.asked = true; return 0 }
 func (s *absentSession) Zone() *time.Location { s.asked = true; return time.UTC }
 func (s *absentSession) Now() time.Time       { s.asked = true; return time.Unix(0, 0) }
 func (s *absentSession) MaxLength() int64     { s.asked = true; return 0 }
-func (s *absentSession) Err(int64) error      { return nil }
+
+// Err gives up work that is long enough to ask, because nothing could interrupt it here.
+func (s *absentSession) Err(int64) error { return context.Canceled }
 
 func (s *absentSession) Warn(Level, *mysql.SQLError) error { s.asked = true; return nil }
 

@@ -1,0 +1,187 @@
+package expr
+
+import (
+	"strings"
+)
+
+// searchFunctions measure, search and compare text. Each gives an integer.
+var searchFunctions = family{
+	"length, octet_length":          {1, 1, bindByteLength(1)},
+	"bit_length":                    {1, 1, bindByteLength(8)},
+	"char_length, character_length": {1, 1, bindCharLength},
+	"ascii":                         {1, 1, bindFirstCode(1, IntType(3, false))},
+	"ord":                           {1, 1, bindFirstCode(4, BigintType)},
+	"locate, position":              {2, 3, bindLocate},
+	"instr": {2, 2, func(scope Scope, args []*Expr) (*Expr, error) {
+		return bindLocate(scope, []*Expr{args[1], args[0]})
+	}},
+	"strcmp":      {2, 2, bindStrcmp},
+	"field":       {2, variadic, bindField},
+	"find_in_set": {2, 2, bindFindInSet},
+}
+
+// textPositionType is the type of a length or a position.
+var textPositionType = IntType(10, false)
+
+func bindByteLength(perByte int64) binder {
+	return func(_ Scope, args []*Expr) (*Expr, error) {
+		return function(textPositionType, []*Expr{asBytes(args[0])}, func(r *row) (int64, bool) {
+			return perByte * int64(len(r.text(0))), true
+		}), nil
+	}
+}
+
+func bindCharLength(_ Scope, args []*Expr) (*Expr, error) {
+	unit := textUnit{isByte: holdsBytes(&args[0].Type)}
+	return function(textPositionType, args, func(r *row) (int64, bool) { return unit.count(r.text(0)), true }), nil
+}
+
+// bindFirstCode binds ASCII or ORD: the number that at most so many bytes of the first character spell.
+func bindFirstCode(mostBytes int, typ Type) binder {
+	return func(scope Scope, args []*Expr) (*Expr, error) {
+		collation := claimOf(scope, &args[0].Type).collation
+		unit, set := unitOf(collation), collation.CharacterSet()
+		return function(typ, args, func(r *row) (int64, bool) {
+			bytes := encode(set, unit.left(r.text(0), 1))
+			return bigEndian(bytes[:min(len(bytes), mostBytes)]), true
+		}), nil
+	}
+}
+
+// bindLocate binds LOCATE, which goes by the collation of the text that is searched.
+func bindLocate(scope Scope, args []*Expr) (*Expr, error) {
+	collation := claimOf(scope, &args[1].Type).collation
+	unit, collator, countsBytes := unitOf(collation), collatorOf(collation), isHeldAsIs(collation.CharacterSet())
+	operands := []*Expr{asTextIn(args[1], collation), asTextIn(args[0], collation), IntLiteral(1)}
+	if len(args) == 3 {
+		operands[2] = asCount(args[2])
+	}
+	return functionWith(stopAtNull, textPositionType, operands, func(r *row) (int64, bool) {
+		text, wanted, start := r.text(0), r.text(1), r.bits(2)
+		if start < 1 || start > 1 && start-1 > unit.count(text) {
+			return 0, true
+		}
+		from := unit.offset(text, start-1)
+		if wanted == "" && countsBytes {
+			// MySQL gives this position in bytes.
+			return int64(from) + 1, true
+		}
+		at := collator.index(r, text[from:], wanted, countsBytes)
+		if at < 0 {
+			return 0, true
+		}
+		return start + unit.count(text[from:from+at]), true
+	}), nil
+}
+
+// index returns the offset of the first part of text that is equal to wanted, or -1.
+// With sameSize, that part must also have as many bytes, as in MySQL's search of UTF-8.
+func (c *collator) index(r *row, text, wanted string, sameSize bool) int {
+	if c.isBytewise || wanted == "" {
+		return strings.Index(text, wanted)
+	}
+	steps := 0
+	for at := range text {
+		rest, unmatched := text[at:], wanted
+		for rest != "" && unmatched != "" {
+			if steps++; steps%stepsPerPoll == 0 && r.interrupted() {
+				return -1
+			}
+			x, xSize := c.next(rest)
+			y, ySize := c.next(unmatched)
+			if x != y {
+				break
+			}
+			rest, unmatched = rest[xSize:], unmatched[ySize:]
+		}
+		if unmatched == "" && (!sameSize || len(text)-at-len(rest) == len(wanted)) {
+			return at
+		}
+	}
+	return -1
+}
+
+func bindStrcmp(scope Scope, args []*Expr) (*Expr, error) {
+	collation, err := comparisonCollation(scope, "strcmp", args...)
+	if err != nil {
+		return nil, err
+	}
+	collator := collatorOf(collation)
+	return functionWith(stopAtNull, IntType(1, false), allAsTextIn(args, collation), func(r *row) (int64, bool) {
+		return int64(collator.compare(r.text(0), r.text(1))), true
+	}), nil
+}
+
+// bindField binds FIELD. It compares all its arguments in one way: as text, integers, DECIMALs, or else DOUBLEs.
+func bindField(scope Scope, args []*Expr) (*Expr, error) {
+	kind := fieldKind(&args[0].Type)
+	for _, arg := range args[1:] {
+		switch other := fieldKind(&arg.Type); {
+		case other == kind:
+		case other == Decimal && kind == Int, other == Int && kind == Decimal:
+			kind = Decimal
+		default:
+			kind = Double
+		}
+	}
+	var isEqual func(r *row, k int) bool
+	switch kind {
+	case Text:
+		collation, err := comparisonCollation(scope, "field", args...)
+		if err != nil {
+			return nil, err
+		}
+		collator := collatorOf(collation)
+		args, isEqual = allAsTextIn(args, collation), func(r *row, k int) bool { return collator.compare(r.text(0), r.text(k)) == 0 }
+	case Int:
+		isEqual = func(r *row, k int) bool { return r.bits(0) == r.bits(k) }
+	case Decimal:
+		isEqual = func(r *row, k int) bool { return r.decimal(0).cmp(r.decimal(k)) == 0 }
+	default:
+		args = append([]*Expr{convert(args[0], DoubleType)}, args[1:]...)
+		isEqual = func(r *row, k int) bool { return r.float(0) == r.float(k) }
+	}
+	return functionWith(seesNull, IntType(2, false), args, func(r *row) (int64, bool) {
+		for k := 1; k < len(r.args) && !r.isNull(0); k++ {
+			if !r.isNull(k) && isEqual(r, k) {
+				return int64(k), true
+			}
+		}
+		return 0, true
+	}).notNull(), nil
+}
+
+func fieldKind(typ *Type) Kind {
+	if typ.IsNumber() {
+		return typ.Kind
+	}
+	return Text
+}
+
+func bindFindInSet(scope Scope, args []*Expr) (*Expr, error) {
+	collation, err := comparisonCollation(scope, "find_in_set", args...)
+	if err != nil {
+		return nil, err
+	}
+	typ := IntType(2, false)
+	if args[1].Type.Kind == Set && !args[0].varies {
+		// The result is then the member's position in the column's type.
+		return functionWith(stopAtNull, typ, args, func(r *row) (int64, bool) {
+			position := r.typ(1).memberPosition(r.text(0))
+			if position == 0 || r.bits(1)>>(position-1)&1 == 0 {
+				return 0, true
+			}
+			return position, true
+		}), nil
+	}
+	collator := collatorOf(collation)
+	return functionWith(stopAtNull, typ, allAsTextIn(args, collation), func(r *row) (int64, bool) {
+		wanted, list, position := r.text(0), r.text(1), int64(0)
+		for item := range strings.SplitSeq(list, ",") {
+			if position++; list != "" && collator.compare(item, wanted) == 0 {
+				return position, true
+			}
+		}
+		return 0, true
+	}), nil
+}
