@@ -2,7 +2,6 @@ package expr
 
 import (
 	"math"
-	"strings"
 )
 
 var (
@@ -79,7 +78,7 @@ func splitSeconds(d Dec) (whole, nanos int64) {
 // temporalText returns the text that an argument is read from. That of a JSON string or date has no quotes.
 func (r *row) temporalText(k int) string {
 	if r.typ(k).Kind == JSON {
-		return strings.Trim(r.text(k), `"`)
+		return r.scalarDoc(k).unquoted()
 	}
 	return r.text(k)
 }

@@ -1,0 +1,159 @@
+package expr
+
+import "slices"
+
+var (
+	errPathIsRoot    = condition{3153, "42000", "The path expression '$' is not allowed in this context."}
+	errPathIsNotCell = condition{3165, "42000", "A path expression is not a path to a cell in an array."}
+	noteJSONMerge    = condition{1287, "HY000", "'JSON_MERGE' is deprecated and will be removed in a future release. Please use JSON_MERGE_PRESERVE/JSON_MERGE_PATCH instead"}
+)
+
+// docEdit returns a document with a value put at a path.
+type docEdit func(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc
+
+// editing returns the function that makes an edit for each pair of a path and a value, from the left.
+func editing(edit docEdit) func(c docCall, d *Doc) (*Doc, bool) {
+	return func(c docCall, d *Doc) (*Doc, bool) {
+		for k := 1; k < len(c.args); k += 2 {
+			path := c.onePath(k)
+			if path == nil || d.Size() > 1<<16 && c.interrupted() {
+				return nil, false
+			}
+			d = edit(c, d, path.legs, pointerToDoc(c.docValue(k+1)))
+		}
+		return c.docResult(c.name, d)
+	}
+}
+
+func setAtPath(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
+	if d.at(legs) != nil {
+		return replaceAtPath(c, d, legs, value)
+	}
+	return insertAtPath(c, d, legs, value)
+}
+
+func replaceAtPath(_ docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
+	return d.edited(legs, func(*Doc) *Doc { return value })
+}
+
+func insertAtPath(_ docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
+	if d.at(legs) != nil {
+		return d
+	}
+	last := &legs[len(legs)-1]
+	return d.edited(legs[:len(legs)-1], func(parent *Doc) *Doc {
+		if last.kind == legCell {
+			return arrayDoc(parent.elements()).withCell(last.from, value)
+		} else if parent.kind != docObject {
+			return parent
+		}
+		at, _ := parent.member(last.key)
+		return parent.spliced(at, at, docItem{last.key, *value})
+	})
+}
+
+// withCell returns an array with one more element.
+func (d *Doc) withCell(index cellIndex, value *Doc) *Doc {
+	at, _ := index.within(len(d.items))
+	return d.spliced(at, at, docItem{Doc: *value})
+}
+
+func appendAtPath(_ docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
+	return d.edited(legs, func(array *Doc) *Doc { return arrayDoc(slices.Concat(array.elements(), []docItem{{Doc: *value}})) })
+}
+
+func insertCellAtPath(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
+	last := len(legs) - 1
+	if last < 0 || legs[last].kind != legCell {
+		c.fail(errPathIsNotCell)
+		return d
+	}
+	return d.edited(legs[:last], func(parent *Doc) *Doc {
+		if parent.kind != docArray {
+			return parent
+		}
+		return parent.withCell(legs[last].from, value)
+	})
+}
+
+func jsonRemove(c docCall, d *Doc) (*Doc, bool) {
+	for k := 1; k < len(c.args); k++ {
+		path := c.onePath(k)
+		if path == nil || d.Size() > 1<<16 && c.interrupted() {
+			return nil, false
+		} else if len(path.legs) == 0 {
+			c.fail(errPathIsRoot)
+		}
+		// A path such as $[0] may find the whole document, which stays.
+		if rest := d.edited(path.legs, func(*Doc) *Doc { return nil }); rest != nil {
+			d = rest
+		}
+	}
+	return d, true
+}
+
+func jsonMerge(c docCall, d *Doc) (*Doc, bool) {
+	c.warn(noteJSONMerge)
+	return jsonMergePreserve(c, d)
+}
+
+func jsonMergePreserve(c docCall, d *Doc) (*Doc, bool) {
+	for k, ok := 1, true; k < len(c.args); k++ {
+		next := c.doc(k)
+		if next == nil {
+			return nil, false
+		} else if d, ok = c.docResult(c.name, mergedDocs(d, next)); !ok {
+			return nil, false
+		}
+	}
+	return d, true
+}
+
+// mergedDocs joins two objects member by member, and any other two values as arrays.
+func mergedDocs(a, b *Doc) *Doc {
+	if a.kind == docObject && b.kind == docObject {
+		return pointerToDoc(mergedObjectDoc(slices.Concat(a.items, b.items), mergedDocs))
+	}
+	return arrayDoc(slices.Concat(a.elements(), b.elements()))
+}
+
+// jsonMergePatch takes NULL for an unknown document. A patch that is not an object replaces even that.
+func jsonMergePatch(c docCall) (*Doc, bool) {
+	d := c.doc(0)
+	for k := 1; k < len(c.args); k++ {
+		if patch := c.doc(k); patch == nil || patch.kind != docObject {
+			d = patch
+		} else if d != nil {
+			d = patchedDoc(d, patch)
+		}
+	}
+	if d == nil {
+		return nil, false
+	}
+	return c.docResult(c.name, d)
+}
+
+// patchedDoc applies a patch by the rules of RFC 7396.
+func patchedDoc(target, patch *Doc) *Doc {
+	if patch.kind != docObject {
+		return patch
+	} else if target.kind != docObject {
+		target = &Doc{kind: docObject}
+	}
+	members := make([]docItem, 0, len(target.items)+len(patch.items))
+	for i := range target.items {
+		if _, isPatched := patch.member(target.items[i].key); !isPatched {
+			members = append(members, target.items[i])
+		}
+	}
+	for i := range patch.items {
+		change, old := &patch.items[i], &Doc{}
+		if at, found := target.member(change.key); found {
+			old = &target.items[at].Doc
+		}
+		if change.kind != docNull {
+			members = append(members, docItem{change.key, *patchedDoc(old, &change.Doc)})
+		}
+	}
+	return pointerToDoc(objectDoc(members))
+}

@@ -1,0 +1,265 @@
+package expr
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+)
+
+var (
+	errArgumentType = condition{3064, "HY000", "Incorrect type for argument 1 in function %s."}
+)
+
+var jsonFunctions = func() family {
+	f := family{
+		"json_valid":   {1, 1, bindJSONValid},
+		"json_quote":   {1, 1, bindJSONQuote},
+		"json_unquote": {1, 1, bindJSONUnquote},
+		"json_array":   {0, variadic, bindJSONArray},
+		"json_object":  {0, variadic, bindJSONObject},
+		"json_value":   {1, 3, bindJSONValue},
+	}
+	for _, d := range []docFunction{
+		onDocument("json_type", "d", docTextType(17), jsonType),
+		onDocument("json_depth", "d", BigintType, jsonDepth),
+		onDocument("json_pretty", "d", docTextType(LongLength), jsonPretty),
+		onDocument("json_length", "d[p", BigintType, jsonLength),
+		onDocument("json_keys", "d[p", JSONType, jsonKeys),
+		onDocument("json_extract", "dp*p", JSONType, jsonExtract),
+		onDocument("json_contains", "dd[p", BooleanType, jsonContains),
+		onDocument("json_contains_path", "dvp*p", BooleanType, jsonContainsPath),
+		onDocument("json_overlaps", "dd", BooleanType, jsonOverlaps),
+		onDocument("json_set", "dpv*pv", JSONType, editing(setAtPath)),
+		onDocument("json_insert", "dpv*pv", JSONType, editing(insertAtPath)),
+		onDocument("json_replace", "dpv*pv", JSONType, editing(replaceAtPath)),
+		onDocument("json_array_append", "dpv*pv", JSONType, editing(appendAtPath)),
+		onDocument("json_array_insert", "dpv*pv", JSONType, editing(insertCellAtPath)),
+		onDocument("json_remove", "dp*p", JSONType, jsonRemove),
+		onDocument("json_merge", "dd*d", JSONType, jsonMerge),
+		onDocument("json_merge_preserve", "dd*d", JSONType, jsonMergePreserve),
+		withDocuments("json_merge_patch", "dd*d", JSONType, jsonMergePatch),
+	} {
+		f[d.name] = d.signature
+	}
+	return f
+}()
+
+type docFunction struct {
+	name string
+	signature
+}
+
+// docCall is one call of a JSON function. As in MySQL, the function reads its arguments from the left and
+// stops at a NULL, so that a fault in a later one goes unnoticed.
+type docCall struct {
+	*row
+	name string
+	// paths has, by position, the paths that are literals.
+	paths []*docPath
+}
+
+// withDocuments returns a function whose parameters are given by letters: d for a document, p for a path and v for
+// any value. Those after '[' are optional, and those after '*' may come any number of times.
+func withDocuments[T value](name, parameters string, typ Type, f func(c docCall) (T, bool)) docFunction {
+	required, repeated, repeats := strings.Cut(parameters, "*")
+	required, optional, _ := strings.Cut(required, "[")
+	s := signature{least: len(required), most: len(required) + len(optional)}
+	if repeats {
+		s.most = variadic
+	}
+	s.bind = func(_ Scope, args []*Expr) (*Expr, error) {
+		letters := required + optional
+		for len(letters) < len(args) {
+			letters += repeated
+		}
+		if repeats && len(letters) != len(args) {
+			return nil, sql.ErrInvalidArgumentNumber.New(name, "an odd number of", len(args))
+		}
+		return docNode(name, letters, typ, args, f), nil
+	}
+	return docFunction{name, s}
+}
+
+// onDocument is withDocuments for a function that is given its first argument, and is NULL if that is.
+func onDocument[T value](name, parameters string, typ Type, f func(c docCall, d *Doc) (T, bool)) docFunction {
+	return withDocuments(name, parameters, typ, func(c docCall) (result T, ok bool) {
+		if d := c.doc(0); d != nil {
+			return f(c, d)
+		}
+		return result, false
+	})
+}
+
+// docNode returns a call that has a parameter's letter for each argument. It parses the literal documents and paths once.
+// One that has a fault is left for the row that reaches it to report.
+func docNode[T value](name, letters string, typ Type, args []*Expr, f func(c docCall) (T, bool)) *Expr {
+	args, paths := slices.Clone(args), make([]*docPath, len(args))
+	for k, arg := range args {
+		if arg.value == nil || arg.isNullLiteral() || arg.Type.Kind != Text || arg.Type.IsBinary() {
+			continue
+		}
+		if letters[k] == 'p' {
+			paths[k], _ = parseDocPath(arg.value.Text(0))
+		} else if letters[k] == 'd' {
+			if parsed := castToJSON(arg); parsed.value != nil {
+				args[k] = parsed
+			}
+		}
+	}
+	return functionWith(seesNull, typ.orNull(), args, func(r *row) (T, bool) { return f(docCall{r, name, paths}) })
+}
+
+// doc returns nil for NULL, and after an error. So do path and onePath.
+func (c docCall) doc(k int) *Doc { return c.document(c.name, k) }
+
+func (c docCall) path(k int) *docPath {
+	if c.paths[k] != nil || c.isNull(k) {
+		return c.paths[k]
+	}
+	path, err := parseDocPath(c.docText(k))
+	c.ev.fail(err)
+	return path
+}
+
+// onePath reads a path that must name a single place.
+func (c docCall) onePath(k int) *docPath {
+	path := c.path(k)
+	if path != nil && path.isWild {
+		c.fail(errPathWildcard)
+		return nil
+	}
+	return path
+}
+
+// narrowed returns the value at the path in an optional argument, or nil.
+func (c docCall) narrowed(d *Doc, k int) *Doc {
+	if k == len(c.args) {
+		return d
+	} else if path := c.onePath(k); path != nil {
+		return d.at(path.legs)
+	}
+	return nil
+}
+
+func docTextType(length int64) Type {
+	return TextType(length, sql.Collation_utf8mb4_bin, Coercible).orNull()
+}
+
+func jsonType(_ docCall, d *Doc) (string, bool) { return d.typeName(), true }
+
+func jsonDepth(_ docCall, d *Doc) (int64, bool) { return d.depth(), true }
+
+func (d *Doc) depth() (depth int64) {
+	for i := range d.items {
+		depth = max(depth, d.items[i].depth())
+	}
+	return depth + 1
+}
+
+func jsonPretty(c docCall, d *Doc) (string, bool) {
+	if !c.fits(c.name, d.Size()+d.indentationSize(0)) {
+		return "", false
+	}
+	return string(d.appendIndented(nil, "\n")), true
+}
+
+func jsonLength(c docCall, d *Doc) (int64, bool) {
+	if len(c.args) > 1 {
+		var ok bool
+		if d, ok = jsonExtract(c, d); !ok {
+			return 0, false
+		}
+	}
+	if d.isContainer() {
+		return int64(len(d.items)), true
+	}
+	return 1, true
+}
+
+func jsonKeys(c docCall, d *Doc) (*Doc, bool) {
+	if d = c.narrowed(d, 1); d == nil || d.kind != docObject {
+		return nil, false
+	}
+	keys := make([]docItem, len(d.items))
+	for i := range keys {
+		keys[i].Doc = stringDoc(d.items[i].key)
+	}
+	return arrayDoc(keys), true
+}
+
+func bindJSONValid(_ Scope, args []*Expr) (*Expr, error) {
+	return function(BooleanType.orNull(), args, func(r *row) (int64, bool) {
+		if typ := r.typ(0); typ.Kind != Text || typ.IsBinary() {
+			return truthOf(typ.Kind == JSON), true
+		}
+		d, fault := r.parsedDoc(r.text(0))
+		if fault.reason == faultTooDeep {
+			r.fail(errDocTooDeep)
+		}
+		return truthOf(d != nil), true
+	}), nil
+}
+
+// quotableText reads the argument of JSON_QUOTE or JSON_UNQUOTE, which must be a string.
+func (r *row) quotableText(name string) string {
+	if !r.typ(0).IsString() {
+		r.fail(errArgumentType, name)
+	}
+	return r.docText(0)
+}
+
+func bindJSONQuote(_ Scope, args []*Expr) (*Expr, error) {
+	const longestEscape = len(`\u0000`)
+	return function(docTextType(args[0].Type.textLength()*int64(longestEscape)+2), args, func(r *row) (string, bool) {
+		text := r.quotableText("json_quote")
+		quoted := appendDocString(make([]byte, 0, len(text)+2), text)
+		return string(quoted), r.fits("json_quote", int64(len(quoted)))
+	}), nil
+}
+
+func bindJSONUnquote(_ Scope, args []*Expr) (*Expr, error) {
+	const name = "json_unquote"
+	return function(docTextType(args[0].Type.textLength()), args, func(r *row) (string, bool) {
+		if r.typ(0).Kind == JSON {
+			return r.scalarDoc(0).unquoted(), true
+		}
+		text := r.quotableText(name)
+		if len(text) < 2 || text[0] != '"' || text[len(text)-1] != '"' {
+			return text, true
+		}
+		d, fault := r.parsedDoc(text)
+		if r.ev.fail(fault.inArgument(name, 0)); d == nil {
+			return "", false
+		}
+		return d.text, true
+	}), nil
+}
+
+func bindJSONArray(_ Scope, args []*Expr) (*Expr, error) {
+	return functionWith(seesNull, JSONType.orNull(), args, func(r *row) (*Doc, bool) {
+		elements := make([]docItem, len(r.args))
+		for k := range elements {
+			elements[k].Doc = r.docValue(k)
+		}
+		return r.docResult("json_array", arrayDoc(elements))
+	}), nil
+}
+
+func bindJSONObject(_ Scope, args []*Expr) (*Expr, error) {
+	const name = "json_object"
+	if len(args)%2 != 0 {
+		return nil, sql.ErrInvalidArgumentNumber.New(name, "an even number of", len(args))
+	}
+	return functionWith(seesNull, JSONType.orNull(), args, func(r *row) (*Doc, bool) {
+		members := make([]docItem, len(r.args)/2)
+		for i := range members {
+			if r.isNull(2 * i) {
+				r.fail(errNullJSONKey)
+				return nil, false
+			}
+			members[i] = docItem{r.docText(2 * i), r.docValue(2*i + 1)}
+		}
+		return r.docResult(name, pointerToDoc(objectDoc(members)))
+	}), nil
+}
