@@ -200,7 +200,7 @@ func (r *row) warnOfFlaw(k int, t *temporal, wanted string) {
 func (r *row) clampTime(micros int64) int64 {
 	nearest := max(-maxTime, min(micros, maxTime))
 	if nearest != micros {
-		r.warn(errTruncatedValue, "time", AppendTemporal(nil, &Type{Kind: Time, Scale: Unscaled}, micros))
+		r.warn(errTruncatedValue, "time", temporalAsText(Time, micros))
 	}
 	return nearest
 }

@@ -52,9 +52,9 @@ func (t *temporal) deprecate(at int, usual byte) {
 
 func isTimeSpace(c byte) bool { return c == ' ' || c >= '\t' && c <= '\r' }
 
-func isTimePunctuation(c byte) bool {
-	return c > ' ' && c <= '~' && !isDigit(c) && (c|0x20 < 'a' || c|0x20 > 'z')
-}
+func isTimeLetter(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
+
+func isTimePunctuation(c byte) bool { return c > ' ' && c <= '~' && !isDigit(c) && !isTimeLetter(c) }
 
 func skipTimeSpaces(text string, at int) int {
 	for at < len(text) && isTimeSpace(text[at]) {

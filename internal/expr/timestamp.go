@@ -260,7 +260,7 @@ func (ts Timestamp) withClock(clock int64) (rounded Timestamp, ok bool) {
 	return timestampOfMicros(ts.dayNumber()*oneDay + clock)
 }
 
-// AppendTemporal appends MySQL's text of a Date, Datetime or Time. A Time whose Scale is Unscaled shows six places, or none if they are zero.
+// AppendTemporal appends MySQL's text of a Date, Datetime or Time. One whose Scale is Unscaled shows six places, or none if they are zero.
 func AppendTemporal(text []byte, typ *Type, n int64) []byte {
 	if ts := Timestamp(n); typ.Kind != Time {
 		text = append(appendPadded(text, ts.year(), 4), '-')
@@ -272,14 +272,18 @@ func AppendTemporal(text []byte, typ *Type, n int64) []byte {
 	} else if n < 0 {
 		text, n = append(text, '-'), -n
 	}
-	text = append(appendPadded(text, n/oneHour, 2), ':')
-	text = append(appendPadded(text, n/oneMinute%60, 2), ':')
-	text = appendPadded(text, n/oneSecond%60, 2)
-	if typ.Scale == 0 || typ.Scale == Unscaled && n%oneSecond == 0 {
+	if text = appendClock(text, n); typ.Scale == 0 || typ.Scale == Unscaled && n%oneSecond == 0 {
 		return text
 	}
 	text = appendPadded(append(text, '.'), n%oneSecond, MaxFraction)
 	return text[:len(text)-MaxFraction+typ.fraction()]
+}
+
+// appendClock appends a time that is not negative as HH:MM:SS.
+func appendClock(text []byte, clock int64) []byte {
+	text = append(appendPadded(text, clock/oneHour, 2), ':')
+	text = append(appendPadded(text, clock/oneMinute%60, 2), ':')
+	return appendPadded(text, clock/oneSecond%60, 2)
 }
 
 // appendPadded appends a number that is not negative, with zeros before it up to a width.

@@ -16,9 +16,9 @@ func (c *Column) storeTemporal(r *row) int64 {
 	return int64(c.storeDate(r, t))
 }
 
-// temporalName returns what messages call the column's type.
-func (c *Column) temporalName() string {
-	switch c.Type.Kind {
+// temporalName returns what messages call a Date, a Datetime or a Time.
+func temporalName(kind Kind) string {
+	switch kind {
 	case Date:
 		return "date"
 	case Time:
@@ -31,7 +31,7 @@ func (c *Column) rejectTemporal(r *row, flaw timeFlaw) {
 	switch {
 	case flaw == 0:
 	case c.Strict:
-		c.reject(r, errTemporalForColumn, c.temporalName(), r.text(0))
+		c.reject(r, errTemporalForColumn, temporalName(c.Type.Kind), r.text(0))
 	case flaw&flawMalformed != 0:
 		c.reject(r, errDataTruncated)
 	default:
@@ -82,7 +82,7 @@ func (c *Column) storeDate(r *row, t temporal) Timestamp {
 		return ts
 	case ts.clock() == 0 || t.flaw != 0:
 	case c.Strict:
-		c.note(r, errTemporalForColumn, c.temporalName(), r.text(0))
+		c.note(r, errTemporalForColumn, temporalName(c.Type.Kind), r.text(0))
 	default:
 		c.note(r, errDataTruncated)
 	}

@@ -1,0 +1,346 @@
+package expr
+
+import (
+	"math"
+	"strings"
+)
+
+// timeUnit is the unit of an interval: a run of a datetime's fields, or a multiple of one.
+type timeUnit struct {
+	first, last int
+	times       int64
+}
+
+var timeUnits = func() map[string]timeUnit {
+	units := map[string]timeUnit{"quarter": {monthField, monthField, 3}, "week": {dayField, dayField, 7}}
+	names := [datetimeFields]string{"year", "month", "day", "hour", "minute", "second", "microsecond"}
+	for last, name := range names {
+		units[name] = timeUnit{last, last, 1}
+		for first := dayField; first < last; first++ {
+			units[names[first]+"_"+name] = timeUnit{first, last, 1}
+		}
+	}
+	units["year_month"] = timeUnit{yearField, monthField, 1}
+	return units
+}()
+
+// fieldSizes has the months in a year and in a month, and the microseconds in each of the other fields.
+var fieldSizes = [datetimeFields]int64{12, 1, oneDay, oneHour, oneMinute, oneSecond, 1}
+
+var errUnknownUnit = condition{1064, "42000", "You have an error in your SQL syntax; '%.80s' is not a unit of time here"}
+
+func unitOf(e *Expr) (timeUnit, error) {
+	u, ok := timeUnits[strings.TrimPrefix(strings.ToLower(literalText(e)), "sql_tsi_")]
+	if !ok {
+		return u, errUnknownUnit.with(literalText(e))
+	}
+	return u, nil
+}
+
+func (u timeUnit) countsMonths() bool { return u.last <= monthField }
+
+// longestInterval is more months or microseconds than the calendar has. A few of them add up without overflow.
+const longestInterval = 1 << 59
+
+// scaleInterval returns n*size, or longestInterval if that is less.
+func scaleInterval(n, size int64) int64 {
+	if most := longestInterval / size; n > most || n < -most {
+		sign, _ := splitSign(n)
+		return sign * longestInterval
+	}
+	return n * size
+}
+
+// interval reads argument 1 as months or microseconds, whichever the unit counts.
+func (r *row) interval(u timeUnit) (amount int64, ok bool) {
+	switch {
+	case u.first != u.last:
+		if amount, ok = u.parse(r.text(1)); !ok {
+			r.warn(errTimeOverflow, "date_add_interval")
+		}
+		return amount, ok
+	case u.first == secondField && placesOfSeconds(r.e.args[1]) > 0:
+		seconds, nanos := splitSeconds(r.decimal(1))
+		return scaleInterval(seconds, oneSecond) + nanos/1000, true
+	}
+	return scaleInterval(r.int(1), u.times*fieldSizes[u.first]), true
+}
+
+// parse reads the numbers of a unit with several fields, which have anything between them. If there are too few, they are the last.
+func (u timeUnit) parse(text string) (amount int64, ok bool) {
+	var numbers [datetimeFields]int64
+	count, digits := 0, 0
+	for at := 0; at < len(text); at++ {
+		if !isDigit(text[at]) {
+			continue
+		} else if count > u.last-u.first {
+			return 0, false
+		}
+		for digits = 0; hasDigitAt(text, at); at, digits = at+1, digits+1 {
+			if numbers[count] > (math.MaxInt64-10)/10 {
+				return 0, false
+			}
+			numbers[count] = 10*numbers[count] + int64(text[at]-'0')
+		}
+		count++
+	}
+	for i, n := range numbers[:count] {
+		field := u.last - count + 1 + i
+		if field == microField && digits < MaxFraction {
+			n *= powersOfTen[MaxFraction-digits]
+		}
+		amount += scaleInterval(n, fieldSizes[field])
+	}
+	if strings.HasPrefix(text[skipTimeSpaces(text, 0):], "-") {
+		amount = -amount
+	}
+	return amount, true
+}
+
+// addMonths gives the last day of the month if that lacks the date's own.
+func (ts Timestamp) addMonths(months int64) (sum Timestamp, ok bool) {
+	if months += 12*ts.year() + ts.month() - 1; months < 0 || months/12 > lastYear {
+		return 0, false
+	}
+	year, month := months/12, months%12+1
+	return dateOf(year, month, min(ts.day(), daysInMonth(year, month))) | Timestamp(ts.clock()), true
+}
+
+// addInterval adds argument 1 to a date, or subtracts it.
+func (r *row) addInterval(ts Timestamp, sign int64, u timeUnit) (sum Timestamp, ok bool) {
+	amount, ok := r.interval(u)
+	switch {
+	case !ok:
+		return 0, false
+	case u.countsMonths():
+		sum, ok = ts.addMonths(sign * amount)
+	default:
+		sum, ok = timestampOfMicros(ts.micros() + sign*amount)
+	}
+	if !ok {
+		r.warn(errTimeOverflow, "datetime")
+	}
+	return sum, ok
+}
+
+// intervalFunction binds DATE_ADD or DATE_SUB. Without a unit it counts days.
+func intervalFunction(sign int64) binder {
+	return func(scope Scope, args []*Expr) (e *Expr, err error) {
+		u := timeUnits["day"]
+		if len(args) > 2 {
+			if u, err = unitOf(args[2]); err != nil {
+				return nil, err
+			}
+		}
+		args, from := args[:2], args[0].Type
+		places := from.fraction()
+		if u.last == microField {
+			places = MaxFraction
+		} else if u.first == secondField {
+			places = max(places, placesOfSeconds(args[1]))
+		}
+		typ := DatetimeType(places)
+		switch {
+		case !from.IsTemporal():
+			return addIntervalToText(scope, args, sign, u), nil
+		case from.Kind == Time && (u.first > dayField || u.last == microField):
+			return addIntervalToTime(TimeType(places), args, sign, u), nil
+		case from.Kind == Date && u.last <= dayField:
+			typ = DateType
+		}
+		return functionWith(stopAtNull, typ.orNull(), args, func(r *row) (int64, bool) {
+			ts, ok := r.date(0, wholeDates)
+			if ok {
+				ts, ok = r.addInterval(ts, sign, u)
+			}
+			return int64(ts), ok
+		}), nil
+	}
+}
+
+func addIntervalToTime(typ Type, args []*Expr, sign int64, u timeUnit) *Expr {
+	return functionWith(stopAtNull, typ.orNull(), args, func(r *row) (int64, bool) {
+		amount, ok := r.interval(u)
+		sum := r.bits(0) + sign*amount
+		if ok && (sum > maxTime || sum < -maxTime) {
+			r.warn(errTimeOverflow, "time")
+			return 0, false
+		}
+		return sum, ok
+	})
+}
+
+// temporalTextLength is the length of a result whose kind of date or time depends on the text that it came from.
+const temporalTextLength = 29
+
+func temporalAsText(kind Kind, n int64) string {
+	var room [temporalTextLength]byte
+	return string(AppendTemporal(room[:0], &Type{Kind: kind, Scale: Unscaled}, n))
+}
+
+func addIntervalToText(scope Scope, args []*Expr, sign int64, u timeUnit) *Expr {
+	return functionWith(seesNull, dateTextType(scope, temporalTextLength), args, func(r *row) (string, bool) {
+		if r.isNull(0) {
+			return "", false
+		}
+		t := r.readDate(0, wholeDates)
+		if t.kind == Null || r.isNull(1) {
+			return "", false
+		} else if u.last > dayField {
+			t.kind = Datetime
+		}
+		sum, ok := r.addInterval(t.timestamp(), sign, u)
+		return temporalAsText(t.kind, int64(sum)), ok
+	})
+}
+
+// addTimeFunction binds ADDTIME or SUBTIME.
+func addTimeFunction(sign int64) binder {
+	return func(scope Scope, args []*Expr) (*Expr, error) {
+		places := max(placesAs(Time, args[0]), placesAs(Time, args[1]))
+		switch {
+		case args[0].Type.HasDate():
+			return addTimeToDate(places, args, sign), nil
+		case args[0].Type.Kind == Time:
+			return functionWith(stopAtNull, TimeType(places).orNull(), args, func(r *row) (int64, bool) {
+				return r.addTime(r.readTime(0), sign)
+			}), nil
+		}
+		return functionWith(seesNull, dateTextType(scope, temporalTextLength), args, func(r *row) (string, bool) {
+			if r.isNull(0) {
+				return "", false
+			}
+			t := r.readTime(0)
+			if t.kind == Date {
+				t.kind = Datetime
+			}
+			sum, ok := r.addTime(t, sign)
+			return temporalAsText(t.kind, sum), ok
+		}), nil
+	}
+}
+
+func addTimeToDate(places int, args []*Expr, sign int64) *Expr {
+	return functionWith(seesNull, DatetimeType(places).orNull(), args, func(r *row) (int64, bool) {
+		if r.isNull(0) {
+			return 0, false
+		}
+		return r.addTime(r.readDate(0, partialDates), sign)
+	})
+}
+
+// addTime adds argument 1 to a date or a time, or subtracts it. The argument must be a time, not a date.
+func (r *row) addTime(t temporal, sign int64) (sum int64, ok bool) {
+	if t.kind == Null || r.isNull(1) {
+		return 0, false
+	}
+	amount := r.readTime(1)
+	switch {
+	case amount.kind != Time:
+		return 0, false
+	case t.kind == Time:
+		return r.clampTime(t.n + sign*amount.n), true
+	}
+	micros := t.timestamp().micros() + sign*amount.n
+	ts, ok := timestampOfMicros(micros)
+	if !ok && micros > 0 {
+		r.warn(errTimeOverflow, "add_time")
+	}
+	return int64(ts), ts.day() != 0
+}
+
+func dateDiff(r *row) (int64, bool) {
+	a, aOK := r.date(0, wholeDates)
+	b, bOK := r.date(1, wholeDates)
+	return a.dayNumber() - b.dayNumber(), aOK && bOK
+}
+
+func bindTimeDiff(_ Scope, args []*Expr) (*Expr, error) {
+	hasDate := args[0].Type.HasDate() || args[1].Type.HasDate()
+	isMixed := hasDate && (args[0].Type.Kind == Time || args[1].Type.Kind == Time)
+	read := (*row).readTime
+	if hasDate {
+		read = func(r *row, k int) temporal { return r.readDate(k, partialDates) }
+	}
+	typ := TimeType(max(placesAs(Time, args[0]), placesAs(Time, args[1])))
+	return functionWith(seesNull, typ.orNull(), args, func(r *row) (int64, bool) {
+		if isMixed || r.isNull(0) {
+			return 0, false
+		}
+		a := read(r, 0)
+		if a.kind == Null || r.isNull(1) {
+			return 0, false
+		}
+		switch b := read(r, 1); {
+		case a.kind != b.kind:
+			return 0, false
+		case a.kind == Time:
+			return r.clampTime(a.n - b.n), true
+		default:
+			return r.clampTime(a.timestamp().micros() - b.timestamp().micros()), true
+		}
+	}), nil
+}
+
+func bindTimestampDiff(_ Scope, args []*Expr) (*Expr, error) {
+	u, err := unitOf(args[0])
+	if err != nil || u.first != u.last {
+		return nil, errUnknownUnit.with(literalText(args[0]))
+	}
+	size := u.times * fieldSizes[u.first]
+	return functionWith(seesNull, BigintType.orNull(), args[1:], func(r *row) (int64, bool) {
+		var ends [2]Timestamp
+		for k := range ends {
+			ok := !r.isNull(k)
+			if ok {
+				ends[k], ok = r.date(k, wholeDates)
+			}
+			if !ok {
+				return 0, false
+			}
+		}
+		if u.countsMonths() {
+			return wholeMonths(ends[0], ends[1]) / size, true
+		}
+		return (ends[1].micros() - ends[0].micros()) / size, true
+	}), nil
+}
+
+func wholeMonths(from, to Timestamp) int64 {
+	if from > to {
+		return -wholeMonths(to, from)
+	}
+	const inMonth = 1<<monthShift - 1
+	return 12*(to.year()-from.year()) + to.month() - from.month() - truthOf(to&inMonth < from&inMonth)
+}
+
+func periodFunction(f func(*row) int64) binder {
+	return func(_ Scope, args []*Expr) (*Expr, error) {
+		return function(BigintType, args, func(r *row) (int64, bool) { return f(r), true }), nil
+	}
+}
+
+// period reads an argument that is YYMM or YYYYMM as a number of months.
+func (r *row) period(k int, name string) uint64 {
+	period := r.int(k)
+	year, month := period/100, period%100
+	if month < 1 || month > 12 {
+		r.fail(errWrongArguments, name)
+	} else if year < 100 {
+		year = fullYear(year)
+	}
+	return uint64(12*year + month - 1)
+}
+
+func periodAdd(r *row) int64 {
+	months := r.period(0, "period_add") + uint64(r.int(1))
+	year := int64(months / 12)
+	if months == 0 {
+		return 0
+	} else if year < 100 {
+		year = fullYear(year)
+	}
+	return 100*year + int64(months%12) + 1
+}
+
+func periodDiff(r *row) int64 { return int64(r.period(0, "period_diff") - r.period(1, "period_diff")) }
