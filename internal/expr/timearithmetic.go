@@ -29,7 +29,7 @@ var fieldSizes = [datetimeFields]int64{12, 1, oneDay, oneHour, oneMinute, oneSec
 
 var errUnknownUnit = condition{1064, "42000", "You have an error in your SQL syntax; '%.80s' is not a unit of time here"}
 
-func unitOf(e *Expr) (timeUnit, error) {
+func timeUnitOf(e *Expr) (timeUnit, error) {
 	u, ok := timeUnits[strings.TrimPrefix(strings.ToLower(literalText(e)), "sql_tsi_")]
 	if !ok {
 		return u, errUnknownUnit.with(literalText(e))
@@ -128,7 +128,7 @@ func intervalFunction(sign int64) binder {
 	return func(scope Scope, args []*Expr) (e *Expr, err error) {
 		u := timeUnits["day"]
 		if len(args) > 2 {
-			if u, err = unitOf(args[2]); err != nil {
+			if u, err = timeUnitOf(args[2]); err != nil {
 				return nil, err
 			}
 		}
@@ -283,7 +283,7 @@ func bindTimeDiff(_ Scope, args []*Expr) (*Expr, error) {
 }
 
 func bindTimestampDiff(_ Scope, args []*Expr) (*Expr, error) {
-	u, err := unitOf(args[0])
+	u, err := timeUnitOf(args[0])
 	if err != nil || u.first != u.last {
 		return nil, errUnknownUnit.with(literalText(args[0]))
 	}

@@ -63,7 +63,7 @@ func weekFunction(digits, usualMode int64, week func(Timestamp, int64) int64) bi
 }
 
 func bindExtract(scope Scope, args []*Expr) (*Expr, error) {
-	u, err := unitOf(args[0])
+	u, err := timeUnitOf(args[0])
 	switch args = args[1:]; {
 	case err != nil:
 		return nil, err
