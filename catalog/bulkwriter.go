@@ -13,6 +13,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/extsort"
 	"github.com/tqdb/tqdb/internal/relay"
 	"github.com/tqdb/tqdb/kv"
@@ -169,8 +170,8 @@ func convertStrictly(ctx *sql.Context, typ sql.Type, value any) (any, error) {
 	if _, isInt := value.(int64); value == nil || (isInt && typ == types.Int64) {
 		return value, nil
 	}
-	if text, ok := value.(string); ok && types.IsJSON(typ) {
-		return codec.ParseJSON(ctx, []byte(text))
+	if types.IsJSON(typ) {
+		return expr.DocOf(ctx, value)
 	}
 	converted, inRange, err := typ.Convert(ctx, value)
 	if types.ErrLengthBeyondLimit.Is(err) {

@@ -15,6 +15,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/sqltypes"
+
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // ErrCorrupt means that stored bytes are not what this package wrote.
@@ -124,9 +126,8 @@ func (c Codec) AppendPayload(ctx context.Context, buf []byte, value any) ([]byte
 		return append(buf, v...), nil
 	case []byte:
 		return append(buf, v...), nil
-	case sql.JSONWrapper:
-		text, err := types.JsonToMySqlString(ctx, v)
-		return append(buf, text...), err
+	case *expr.Doc:
+		return v.Append(buf), nil
 	case types.GeometryValue:
 		return append(buf, v.Serialize()...), nil
 	}
@@ -153,7 +154,7 @@ func (c Codec) Decode(ctx context.Context, payload []byte) (any, error) {
 	case kindBytes, kindVector:
 		return append([]byte{}, payload...), nil
 	case kindJSON:
-		return ParseJSON(ctx, payload)
+		return expr.ParseStoredDoc(string(payload))
 	case kindGeometry:
 		value, _, err := c.typ.Convert(ctx, payload)
 		return value, err

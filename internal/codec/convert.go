@@ -9,6 +9,8 @@ import (
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // Date is a day, where a value has no SQL type to tell it from a DATETIME at midnight.
@@ -95,6 +97,8 @@ func (c Codec) normalize(ctx context.Context, value any) (any, error) {
 		target = types.LongText
 	case kindBytes:
 		target = types.LongBlob
+	case kindJSON:
+		return expr.DocOf(ctx, value)
 	default:
 		target = c.typ
 	}

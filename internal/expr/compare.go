@@ -163,7 +163,7 @@ func (v *Vector) AppendKey(key []byte, typ *Type, i int32) []byte {
 	case typ.Kind == Text:
 		key = collatorOf(typ.Collation).appendKey(key, v.Text(i))
 	case typ.Kind == JSON:
-		key = v.Doc(i).appendKey(key)
+		key = v.Doc(i).AppendKey(key)
 	case v.isWide && !v.wide[i&v.mask].coef.IsInt64():
 		key = v.wide[i&v.mask].coef.Append(key, 10)
 	case v.isWide:

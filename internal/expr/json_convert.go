@@ -14,9 +14,6 @@ var (
 	errDocForCast    = condition{3156, "22018", "Invalid JSON value for CAST to %s from column %s at row 1"}
 )
 
-// castToJSONName is what MySQL's messages call CAST to JSON.
-const castToJSONName = "cast_as_json"
-
 // These are MySQL's codes for the SQL types that a document records.
 const (
 	fieldTimestamp  = 7
@@ -136,7 +133,7 @@ func castToJSON(e *Expr) *Expr {
 	if e.Type.Kind != Text || e.Type.Collation == sql.Collation_binary {
 		return convert(e, JSONType)
 	}
-	return function(JSONType, []*Expr{e}, func(r *row) (*Doc, bool) { return r.document(castToJSONName, 0), true })
+	return function(JSONType, []*Expr{e}, func(r *row) (*Doc, bool) { return r.document("cast_as_json", 0), true })
 }
 
 // storeJSON stores argument 0 in a JSON column. What is not JSON is an error in any mode.

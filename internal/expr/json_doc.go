@@ -260,8 +260,8 @@ func (d *Doc) equalDouble() (f float64, isEqual bool) {
 	return f, decOfFloat(f).cmp(number) == 0
 }
 
-// appendKey appends bytes that are the same exactly for the values that compare equal.
-func (d *Doc) appendKey(key []byte) []byte {
+// AppendKey appends bytes that are the same exactly for the values that compare equal.
+func (d *Doc) AppendKey(key []byte) []byte {
 	counted := func(key []byte, text string) []byte {
 		return append(binary.AppendUvarint(key, uint64(len(text))), text...)
 	}
@@ -285,7 +285,7 @@ func (d *Doc) appendKey(key []byte) []byte {
 		if d.kind == docObject {
 			key = counted(key, d.items[i].key)
 		}
-		key = d.items[i].appendKey(key)
+		key = d.items[i].AppendKey(key)
 	}
 	return key
 }

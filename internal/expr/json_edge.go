@@ -3,7 +3,6 @@ package expr
 import (
 	"context"
 	"database/sql/driver"
-	"encoding/json"
 	"math"
 
 	"github.com/cockroachdb/apd/v3"
@@ -105,13 +104,14 @@ func (d *Doc) tree() any {
 		return nil
 	case docBoolean:
 		return d.bits != 0
-	case docInt, docUnsigned:
-		if d.kind == docUnsigned && d.bits < 0 {
+	case docInt, docUnsigned, docDouble:
+		// Some of those functions, such as ST_GeomFromGeoJSON, take no number but a float64.
+		if f, _ := d.equalDouble(); d.kind == docDouble || math.Abs(f) < 1<<53 {
+			return f
+		} else if d.kind == docUnsigned && d.bits < 0 {
 			return uint64(d.bits)
 		}
 		return d.bits
-	case docDouble:
-		return d.double()
 	case docDecimal:
 		return d.exact().Apd()
 	case docArray:
@@ -136,10 +136,8 @@ func (d *Doc) Clone(context.Context) sql.JSONWrapper { return d }
 // GetBytes returns MySQL's text of the value, which the JSON type then sends as it is.
 func (d *Doc) GetBytes(context.Context) ([]byte, error) { return d.MarshalJSON() }
 
-// MarshalJSON implements [json.Marshaler], which go-mysql-server uses for a value inside one of its own documents.
+// MarshalJSON returns the same text, which go-mysql-server asks for when the value is inside one of its own documents.
 func (d *Doc) MarshalJSON() ([]byte, error) { return d.Append(make([]byte, 0, d.Size())), nil }
-
-var _ json.Marshaler = (*Doc)(nil)
 
 // Value returns the value's text, for database/sql.
 func (d *Doc) Value() (driver.Value, error) { return d.String(), nil }

@@ -18,6 +18,7 @@ var jsonFunctions = func() family {
 		"json_unquote": {1, 1, bindJSONUnquote},
 		"json_array":   {0, variadic, bindJSONArray},
 		"json_object":  {0, variadic, bindJSONObject},
+		"json_search":  {3, variadic, bindJSONSearch},
 		"json_value":   {1, 3, bindJSONValue},
 	}
 	for _, d := range []docFunction{

@@ -11,6 +11,7 @@ import (
 )
 
 var (
+	errDocSyntax  = condition{3140, "22032", `Invalid JSON text: "%s" at position %d.`}
 	errDocText    = condition{3141, "22032", `Invalid JSON text in argument %d to function %s: "%s" at position %d.`}
 	errDocTooDeep = condition{3157, "22032", "The JSON document exceeds the maximum depth."}
 )
@@ -38,10 +39,18 @@ func (f docFault) inArgument(name string, k int) error {
 	return errDocText.with(k+1, name, f.reason, f.at)
 }
 
-// ParseDoc reads JSON text, as CAST does.
+// err returns the error for text that is no function's argument.
+func (f docFault) err() error {
+	if f.reason == "" || f.reason == faultTooDeep {
+		return f.inArgument("", 0)
+	}
+	return errDocSyntax.with(f.reason, f.at)
+}
+
+// ParseDoc reads JSON text.
 func ParseDoc(text string) (*Doc, error) {
 	d, fault := parseDoc(text, maxDocNesting)
-	return d, fault.inArgument(castToJSONName, 0)
+	return d, fault.err()
 }
 
 // ParseStoredDoc reads the text of a document in a table. It also takes what earlier versions of tqdb could store and
@@ -52,7 +61,7 @@ func ParseStoredDoc(text string) (*Doc, error) {
 	if fault.reason == faultEncoding {
 		d, fault = parseDoc(string([]rune(text)), storedNesting)
 	}
-	return d, fault.inArgument(castToJSONName, 0)
+	return d, fault.err()
 }
 
 // docParser reads JSON text. It makes one allocation for each array or object, and one for each string that has escapes.

@@ -133,6 +133,94 @@ func jsonOverlaps(c docCall, d *Doc) (int64, bool) {
 	return 0, true
 }
 
+// docSearch finds the strings in a document that match a pattern of LIKE.
+type docSearch struct {
+	docCall
+	rules   likeRules
+	pattern string
+	all     bool
+	// found has the strings in the order of the result, and seen each value that has been looked at.
+	found []*Doc
+	seen  map[*Doc]bool
+}
+
+func bindJSONSearch(scope Scope, args []*Expr) (*Expr, error) {
+	const name, patternAt, escapeAt, firstPathAt = "json_search", 2, 3, 4
+	collation, err := comparisonCollation(scope, "like", TextLiteral("", sql.Collation_utf8mb4_bin), args[patternAt])
+	if err != nil {
+		return nil, err
+	}
+	args = slices.Clone(args)
+	if len(args) == escapeAt {
+		args = append(args, NullLiteral())
+	}
+	if len(args) == firstPathAt {
+		args = append(args, TextLiteral("$", collation))
+	}
+	if args[escapeAt].varies {
+		return nil, errWrongArguments.with("ESCAPE")
+	}
+	copy(args[patternAt:], allAsTextIn(args[patternAt:firstPathAt], collation))
+	rules := likeRules{unitOf(collation), collatorOf(collation), '\\'}
+	return docNode(name, "dvvv"+strings.Repeat("p", len(args)-firstPathAt), JSONType, args, func(c docCall) (*Doc, bool) {
+		escaped, err := rules.escapedBy(c.args[escapeAt], c.at)
+		c.ev.fail(err)
+		d := c.doc(0)
+		if d == nil {
+			return nil, false
+		}
+		all, ok := c.wantsAll(1)
+		var paths []*docPath
+		for k := firstPathAt; ok && k < len(c.args); k++ {
+			path := c.path(k)
+			paths, ok = append(paths, path), path != nil
+		}
+		if !ok || c.isNull(patternAt) {
+			return nil, false
+		}
+		s := docSearch{docCall: c, rules: escaped, pattern: c.text(patternAt), all: all, seen: map[*Doc]bool{}}
+		return s.run(pointerToDoc(d.unshared()), paths)
+	}), nil
+}
+
+// run returns the path of the one string that it finds, or an array of the paths of several.
+func (s *docSearch) run(d *Doc, paths []*docPath) (*Doc, bool) {
+	for _, path := range paths {
+		for _, start := range s.matches(d, path, false) {
+			start.visit(s.enter)
+		}
+	}
+	places := make([]docItem, len(s.found))
+	placeOf := make(map[*Doc]*Doc, len(s.found))
+	for i, match := range s.found {
+		placeOf[match] = &places[i].Doc
+	}
+	var size int64
+	fits := len(places) > 0 && d.visitPaths([]byte("$"), func(value *Doc, path []byte) bool {
+		place := placeOf[value]
+		if place == nil {
+			return true
+		}
+		*place = stringDoc(string(path))
+		size += place.Size()
+		return s.fits(s.name, size)
+	})
+	if len(places) == 1 {
+		return &places[0].Doc, fits
+	}
+	return arrayDoc(places), fits
+}
+
+func (s *docSearch) enter(d *Doc) bool {
+	if s.seen[d] || !s.all && len(s.found) > 0 {
+		return false
+	}
+	if s.seen[d] = true; d.kind == docString && s.rules.match(s.row, d.text, s.pattern) {
+		s.found = append(s.found, d)
+	}
+	return true
+}
+
 // bindJSONValue takes the type to return from that of a third argument, which is how go-mysql-server passes it.
 // A value that does not suit the type gives NULL, as under MySQL's NULL ON ERROR.
 func bindJSONValue(_ Scope, args []*Expr) (*Expr, error) {

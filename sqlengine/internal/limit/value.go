@@ -3,6 +3,8 @@ package limit
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // maxNesting is the most depth of a JSON document, as in MySQL, and of a geometry.
@@ -24,6 +26,8 @@ func valueBytes(value any) int64 {
 		return int64(len(value))
 	case []byte:
 		return int64(len(value))
+	case *expr.Doc:
+		return value.Size()
 	case types.JSONDocument:
 		return shapeOf(value.Val).bytes
 	case types.GeometryValue:

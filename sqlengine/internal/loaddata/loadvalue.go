@@ -11,7 +11,7 @@ import (
 	"github.com/dolthub/vitess/go/sqltypes"
 	"github.com/dolthub/vitess/go/vt/proto/query"
 
-	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
@@ -66,7 +66,7 @@ func (l *loader) store(ctx *sql.Context, col *sql.Column, field string) (any, er
 func (l *loader) convert(ctx *sql.Context, col *sql.Column, text string) (any, error) {
 	switch typ, isString := col.Type.(sql.StringType); {
 	case types.IsJSON(col.Type):
-		return codec.ParseJSON(ctx, []byte(text))
+		return expr.ParseDoc(text)
 	case isString:
 		return l.fitString(ctx, col.Name, typ, text)
 	case types.IsInteger(col.Type), types.IsFloat(col.Type), types.IsDecimal(col.Type):

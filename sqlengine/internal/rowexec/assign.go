@@ -16,6 +16,7 @@ import (
 	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
@@ -59,12 +60,7 @@ func (a assigned) fit(ctx *sql.Context, row sql.Row) (any, error) {
 	}
 	switch typ := a.typ.(type) {
 	case types.JsonType:
-		switch text := value.(type) {
-		case string:
-			return codec.ParseJSON(ctx, []byte(text))
-		case []byte:
-			return codec.ParseJSON(ctx, text)
-		}
+		return expr.DocOf(ctx, value)
 	case sql.StringType:
 		if _, isText := value.(string); !isText {
 			value = codec.Spell(a.Type(ctx), value)

@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // Keyer makes bytes that are equal exactly if two rows are not distinct. The stock
@@ -33,6 +34,12 @@ func (k *Keyer) Key(ctx *sql.Context, row sql.Row) []byte {
 		if c := k.codecs[i]; c.HasKey() {
 			if key, err := c.AppendKey(ctx, k.buf, value); err == nil {
 				k.buf = key
+				continue
+			}
+		}
+		if wrapper, isJSON := value.(sql.JSONWrapper); isJSON {
+			if doc, err := expr.DocOf(ctx, wrapper); err == nil {
+				k.buf = doc.AppendKey(append(k.buf, codec.NotNullKey))
 				continue
 			}
 		}
