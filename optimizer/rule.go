@@ -40,9 +40,13 @@ const ruleID analyzer.RuleId = 10000
 //  8. go-mysql-server's later validations would accept the plan.
 func Install(a *analyzer.Analyzer) {
 	a.Batches = slices.Insert(a.Batches, batchAt(a, "default-rules"), &analyzer.Batch{
-		Desc: "threshold", Iterations: 1, Rules: []analyzer.Rule{{Id: ruleID, Apply: apply}},
+		Desc: "threshold", Iterations: 1, Rules: []analyzer.Rule{Rule()},
 	})
 }
+
+// Rule returns the rule that [Install] adds, for an analyzer whose batches are listed by hand.
+// It must run between the batches that go-mysql-server calls "once-before" and "default-rules".
+func Rule() analyzer.Rule { return analyzer.Rule{Id: ruleID, Apply: apply} }
 
 type suspendedKey struct{}
 

@@ -103,10 +103,7 @@ func (e *Engine) openStore(config Config) (err error) {
 		return fmt.Errorf("cannot open %s: %w", config.store(), err)
 	}
 	makePrivate(config.DataDir)
-	if e.sql, err = session.NewEngine(e.catalog); err != nil {
-		return err
-	}
-	if err := e.installGuards(config); err != nil {
+	if err := e.assemble(config); err != nil {
 		return err
 	}
 	return e.checkRoot(config)

@@ -58,7 +58,7 @@ func (h *handler) connection(id uint32) *connection {
 	return h.connections[id]
 }
 
-func (h *handler) kill(ctx *sql.Context, n *plan.Kill) (sql.RowIter, error) {
+func (h *handler) kill(ctx *sql.Context, n *plan.Kill, _ sql.Row) (sql.RowIter, error) {
 	victim := h.connection(n.ConnID)
 	if victim == nil {
 		return nil, mysql.NewSQLError(mysql.ERNoSuchThread, mysql.SSUnknownSQLState, "Unknown thread id: %d", n.ConnID)

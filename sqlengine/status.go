@@ -66,7 +66,7 @@ func (h *handler) figures() []figure {
 }
 
 // showStatus lays our figures over go-mysql-server's, most of which are always 0.
-func (h *handler) showStatus(ctx *sql.Context, n *plan.ShowStatus) (sql.RowIter, error) {
+func (h *handler) showStatus(ctx *sql.Context, n *plan.ShowStatus, _ sql.Row) (sql.RowIter, error) {
 	stock, err := n.RowIter(ctx, nil)
 	if err != nil {
 		return nil, err

@@ -23,7 +23,9 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/errcode"
+	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
@@ -84,8 +86,13 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 	require.NoError(t, h.close())
 	c, err := catalog.Open(kv.Options{InMemory: true})
 	require.NoError(t, err)
-	stock, err := session.NewEngine(c)
+	// The engine is assembled as a server's is, but without accounts and the other guards.
+	require.NoError(t, session.Configure())
+	a, err := compile.NewAnalyzer(c)
 	require.NoError(t, err)
+	stock := session.NewEngine(a)
+	compile.ProvideFunctions(a, []sql.Function{session.LastInsertID()})
+	rowexec.Install(a, session.NewSteps(a), nil)
 	// The suites expect go-mysql-server's defaults. A lock that one session holds while
 	// the same goroutine runs another would never be released.
 	require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{

@@ -57,7 +57,6 @@ func Load(a *analyzer.Analyzer, c *catalog.Catalog, rootPassword string) (*Accou
 	}
 	accounts.db.SetPersister(persister(accounts.save))
 	a.Catalog.AuthHandler = authorizer{a.Catalog.AuthHandler, accounts}
-	a.ExecBuilder.PriorityBuilder = newBuilder(accounts, a.ExecBuilder)
 	a.Runner = runner{accounts, a.Runner}
 	return accounts, nil
 }

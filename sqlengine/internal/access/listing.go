@@ -59,9 +59,9 @@ func isInformationSchema(table *plan.ResolvedTable) bool {
 	return table.SqlDatabase != nil && table.SqlDatabase.Name() == sql.InformationSchemaDatabaseName
 }
 
-// list leaves out the rows about tables that the user may not know of.
-func (b builder) list(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-	if table, ok := n.(*plan.ResolvedTable); ok && isInformationSchema(table) {
+// ListPrivileges returns the rows of information_schema's two tables of privileges, and nil for any other table.
+func (b Steps) ListPrivileges(ctx *sql.Context, table *plan.ResolvedTable, _ sql.Row) (sql.RowIter, error) {
+	if isInformationSchema(table) {
 		switch table.Name() {
 		case information_schema.SchemaPrivilegesTableName:
 			return sql.RowsToRowIter(b.accounts.privilegeRows(ctx, databaseLevel)...), nil
@@ -69,9 +69,14 @@ func (b builder) list(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, e
 			return sql.RowsToRowIter(b.accounts.privilegeRows(ctx, tableLevel)...), nil
 		}
 	}
+	return nil, nil
+}
+
+// ListVisible leaves out of a list of tables or triggers the rows about tables that the user may not know of.
+func (b Steps) ListVisible(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
 	l := listingOf(ctx, n)
 	if l == nil || b.accounts.Has(ctx, sql.PrivilegeType_Super) {
-		return b.next.Build(ctx, n, row)
+		return nil, nil
 	}
 	rows, err := b.stockRows(describing(ctx), n, row)
 	own := b.accounts.privileges(ctx.Client())

@@ -12,9 +12,12 @@ import (
 // shownTable is the key of a context's value that has the name in its SHOW statement.
 type shownTable struct{}
 
-// showCreateView and showCreateProcedure say whose privileges a definition runs with, unless
+// ShowCreateView says whose privileges a view runs with, unless
 // those are the reader's own. Loading a dump would otherwise give it the loader's.
-func (b builder) showCreateView(ctx *sql.Context, n *plan.ShowCreateTable, row sql.Row) (sql.RowIter, error) {
+func (b Steps) ShowCreateView(ctx *sql.Context, n *plan.ShowCreateTable, row sql.Row) (sql.RowIter, error) {
+	if _, isView := n.Child.(*plan.SubqueryAlias); !isView {
+		return nil, nil
+	}
 	return b.amend(ctx, n, row, 1, func(shown string) (string, error) {
 		name, _ := ctx.Value(shownTable{}).(level)
 		if err := b.accounts.need(ctx, name, sql.PrivilegeType_ShowView); err != nil {
@@ -41,7 +44,11 @@ func (b builder) showCreateView(ctx *sql.Context, n *plan.ShowCreateTable, row s
 	})
 }
 
-func (b builder) showCreateProcedure(ctx *sql.Context, n *plan.ShowCreateProcedure, row sql.Row) (sql.RowIter, error) {
+// ShowCreateProcedure does the same for a procedure.
+func (b Steps) ShowCreateProcedure(ctx *sql.Context, n *plan.ShowCreateProcedure, row sql.Row) (sql.RowIter, error) {
+	if n.ExternalStoredProcedure != nil {
+		return nil, nil
+	}
 	return b.amend(ctx, n, row, 2, func(shown string) (string, error) {
 		procedure, _, err := n.Database().(sql.StoredProcedureDatabase).GetStoredProcedure(ctx, n.ProcedureName)
 		if err != nil {
@@ -71,7 +78,7 @@ func afterCreate(definition, clause string) string {
 }
 
 // amend changes one column of a node's one row.
-func (b builder) amend(ctx *sql.Context, n sql.Node, row sql.Row, column int, change func(string) (string, error)) (sql.RowIter, error) {
+func (b Steps) amend(ctx *sql.Context, n sql.Node, row sql.Row, column int, change func(string) (string, error)) (sql.RowIter, error) {
 	rows, err := b.stockRows(ctx, n, row)
 	if err != nil {
 		return nil, err

@@ -1,8 +1,6 @@
 package compile
 
 import (
-	"slices"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
@@ -30,22 +28,4 @@ func isSelect(n sql.Node) bool {
 		return true
 	}
 	return false
-}
-
-// rewriteExpressions is replaceExpressions that keeps their ids.
-func rewriteExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Node, transform.TreeIdentity, error) {
-	rewritten, same, err := replaceExpressions(ctx, n, replace)
-	if same == transform.SameTree || err != nil {
-		return rewritten, same, err
-	}
-	holder := rewritten.(sql.Expressioner)
-	exprs := slices.Clone(holder.Expressions())
-	for i, e := range n.(sql.Expressioner).Expressions() {
-		was, hadID := e.(sql.IdExpression)
-		if now, hasID := exprs[i].(sql.IdExpression); hadID && hasID && now.Id() == 0 {
-			exprs[i] = now.WithId(was.Id())
-		}
-	}
-	rewritten, err = holder.WithExpressions(ctx, exprs...)
-	return rewritten, same, err
 }

@@ -1,95 +1,104 @@
-// Package compile mends wrong answers of go-mysql-server, one fault a file.
-//
-// Each fault has a case in correct_test.go that fails on the stock engine. When
-// one starts to pass there, its file can go.
 package compile
 
 import (
-	"slices"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
-// NewAnalyzer returns go-mysql-server's analyzer with every correction in place.
-func NewAnalyzer(databases sql.CollatedDatabaseProvider) *analyzer.Analyzer {
+// NewAnalyzer returns go-mysql-server's analyzer over a catalog, with our parser and our passes.
+// It fails if go-mysql-server's own rules are not those that passes.go was written for.
+func NewAnalyzer(c *catalog.Catalog) (*analyzer.Analyzer, error) {
+	lists, err := passLists()
+	if err != nil {
+		return nil, err
+	}
 	overrides := sql.EngineOverrides{
 		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{access.Parser{Parser: limit.Parser{}}}}},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 
 		CostedIndexScanExpressionFilter: indexConditions{ctx: sql.NewEmptyContext()},
 	}
-	a := analyzer.NewBuilder(provider{databases}).AddOverrides(overrides).Build()
-	before(a, "engineOverrides", dropHavingColumns)
-	before(a, "simplifyFilters", everywhere(correctRows))
-	before(a, "simplifyFilters", everywhere(correctNullSafe))
-	before(a, "simplifyFilters", everywhere(spellOutEscape))
-	before(a, "pushNotFilters", everywhere(compareUnlike))
-	correctPlans(a)
-	around(a, "pruneTables", keepSelected)
-	before(a, "validateDeleteFrom", deleteFromNamed)
-	around(a, "processTruncate", truncateOnlyPlainDeletes)
-	before(a, "modifyUpdateExprsForJoin", spareJoinedTables)
-	around(a, "modifyUpdateExprsForJoin", updateAssigned)
-	before(a, "assignRoutines", correctIns)
-	before(a, "assignExecIndexes", correctInSubqueries)
-	return a
+	a := analyzer.NewBuilder(c).AddOverrides(overrides).Build()
+	a.Batches, a.Coster, a.Catalog.StatsProvider = lists.general, coster{a.Coster}, catalog.Statistics()
+	return a, nil
 }
 
-type rule func(*sql.Context, sql.Node) (sql.Node, transform.TreeIdentity, error)
-
-func (r rule) apply(ctx *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-	return r(ctx, n)
+// Source is a statement to compile.
+type Source struct {
+	Text   string
+	Parsed ast.Statement
+	// Bindings has the values of its parameters.
+	Bindings map[string]ast.Expr
+	// Names tells a query's views from its derived tables, for the origins of its columns.
+	Names origin.Statement
+	// RestoresBytes says that its binary strings were transcoded with its text, and must be turned back.
+	RestoresBytes bool
 }
 
-// find returns the place of a stock rule, in a list of rules that is the analyzer's own.
-func find(a *analyzer.Analyzer, name string) (*analyzer.Batch, int) {
-	for _, batch := range a.Batches {
-		if at := slices.IndexFunc(batch.Rules, func(stock analyzer.Rule) bool { return stock.Id.String() == name }); at >= 0 {
-			batch.Rules = slices.Clone(batch.Rules)
-			return batch, at
-		}
+// Bound is a statement whose names have been resolved, and whose privileges have been checked.
+type Bound struct {
+	Root  sql.Node
+	Flags *sql.QueryFlags
+	// Origins says where each column of the result comes from. It is nil unless the statement is a query.
+	Origins []origin.Column
+}
+
+// Compiled is a statement that is ready to run. Its Root is the plan.
+type Compiled Bound
+
+// Compile binds a statement and plans it.
+func Compile(ctx *sql.Context, a *analyzer.Analyzer, source Source) (*Compiled, error) {
+	bound, err := Bind(ctx, a, source)
+	if err == nil && source.RestoresBytes {
+		bound.Root, err = charset.RestoreBytes(ctx, bound.Root)
 	}
-	panic("go-mysql-server has no rule " + name)
-}
-
-func before(a *analyzer.Analyzer, name string, r rule) {
-	const ruleID analyzer.RuleId = 10001
-	batch, at := find(a, name)
-	batch.Rules = slices.Insert(batch.Rules, at, analyzer.Rule{Id: ruleID, Apply: r.apply})
-}
-
-func replace(a *analyzer.Analyzer, name string, r rule) {
-	batch, at := find(a, name)
-	batch.Rules[at].Apply = r.apply
-}
-
-// everywhere makes a rule that replaces expressions in derived tables too, since the
-// threshold rule may absorb those before the analyzer gets to them.
-func everywhere(replace replacer) rule {
-	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if plan.IsDDLNode(root) {
-			return root, transform.SameTree, nil
-		}
-		return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-			return rewriteExpressions(ctx, n, replace)
-		})
+	if err != nil {
+		return nil, err
 	}
+	root, err := Analyze(ctx, a, bound.Root, bound.Flags)
+	if err != nil {
+		return nil, err
+	}
+	return &Compiled{root, bound.Flags, bound.Origins}, nil
 }
 
-// replacer returns an expression's replacement, or nil if it stays.
-type replacer func(*sql.Context, sql.Expression) sql.Expression
+// Bind is the first half of [Compile], which is enough to check a statement and describe its result.
+func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) {
+	binder := planbuilder.New(ctx, a.Catalog, nil)
+	if source.Bindings != nil {
+		binder.SetBindings(source.Bindings)
+	}
+	root, flags, err := binder.BindOnly(source.Parsed, sql.RemoveSpaceAndDelimiter(source.Text, ';'), &sql.QueryFlags{})
+	if err != nil {
+		return Bound{}, err
+	}
+	return Bound{root, flags, traceOrigins(ctx, source, root)}, nil
+}
 
-func replaceExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Node, transform.TreeIdentity, error) {
-	return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
-		if replaced := replace(ctx, e); replaced != nil {
-			return replaced, transform.NewTree, nil
-		}
-		return e, transform.SameTree, nil
-	})
+// Analyze is the second half of [Compile]. It takes a bound statement through the list of passes that suits it.
+func Analyze(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
+	if explain, ok := n.(*plan.DescribeQuery); ok {
+		query, err := Analyze(ctx, a, explain.Query(), flags)
+		// The query may have one row, but its plan has several.
+		flags.Unset(sql.QFlagMax1Row)
+		return explain.WithQuery(query), err
+	}
+	lists, err := passLists()
+	if err != nil {
+		return nil, err
+	}
+	if short := lists.shortListFor(n, flags); short != nil {
+		n, _, err = short.Eval(ctx, a, n, nil, analyzer.DefaultRuleSelector, flags)
+		return n, err
+	}
+	return a.Analyze(ctx, n, nil, flags)
 }

@@ -1,17 +1,12 @@
 package compile
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression/function"
-)
 
-// provider is where go-mysql-server looks for a function before it takes its own.
-type provider struct {
-	sql.CollatedDatabaseProvider
-}
+	"github.com/tqdb/tqdb/sqlengine/internal/regex"
+)
 
 // binder binds a call to a function. It is given the stock one of that name, or nil.
 type binder func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error)
@@ -29,33 +24,10 @@ var binders = func() map[string]binder {
 	return all
 }()
 
-var stockFunctions = function.NewRegistry()
-
-// Some DDL binds generated columns and indexed expressions without a provider. They must
-// mean there what they mean in an INSERT.
-func init() {
-	for name := range binders {
-		if name != "sum" && name != "avg" {
-			function.BuiltIns = slices.DeleteFunc(function.BuiltIns, func(f sql.Function) bool { return f.FunctionName() == name })
-			function.BuiltIns = append(function.BuiltIns, bound(name, stockFunctions[name], binders[name]))
-		}
-	}
-}
+var stockFunctions = regex.NewRegistry()
 
 func bound(name string, stock sql.Function, bind binder) sql.Function {
 	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) { return bind(ctx, stock, args) }}
-}
-
-func (provider) Function(_ *sql.Context, database, name string) (sql.Function, bool) {
-	plain, isVolatile := strings.CutPrefix(name, volatilePrefix)
-	bind := binders[name]
-	if isVolatile {
-		bind = after(keepVolatile)
-	}
-	if bind = numbering(database, bind); bind == nil {
-		return nil, false
-	}
-	return bound(plain, stockFunctions[plain], bind), true
 }
 
 func unchanged(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {

@@ -13,17 +13,15 @@ import (
 	"github.com/tqdb/tqdb/internal/query"
 )
 
-// leaveOuterConditions stands in for the rule that lifts out of a subquery the conditions that
-// read only the enclosing query. That one lifts them across aggregates, outer joins and NOT IN,
-// and forgets the subquery's other references to the enclosing query, so that it gets cached.
-func leaveOuterConditions(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return n, transform.SameTree, nil
-}
-
-// blockTrigger puts BEGIN and END round a trigger's lone UPDATE or DELETE. The analyzer would skip
-// shieldOuterConditions for so simple a statement, where NEW and OLD are the enclosing query.
+// blockTrigger puts BEGIN and END round a trigger's lone statement where it needs our passes, which go-mysql-server
+// skips for so simple a body. An UPDATE or DELETE needs shieldOuterConditions, since NEW and OLD are its
+// enclosing query. An INSERT that names a database needs inWrittenDatabase.
 func blockTrigger(trigger *ast.TriggerSpec) {
-	if trigger != nil && (is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body)) {
+	if trigger == nil {
+		return
+	}
+	insert, isInsert := trigger.Body.(*ast.Insert)
+	if is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body) || isInsert && !insert.Table.DbQualifier.IsEmpty() {
 		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
 	}
 }

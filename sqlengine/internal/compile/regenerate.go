@@ -38,6 +38,17 @@ func (r *regenerator) RowIter(ctx *sql.Context, row sql.Row) (sql.RowIter, error
 	return sql.RowsToRowIter(), r.generation.Apply(ctx, row[len(row)-len(r.generation):])
 }
 
+// regenerateAfterTriggers adds that trigger to the writes in a plan, once the stock rule has added theirs.
+func regenerateAfterTriggers(stock rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		n, same, err := stock(ctx, n)
+		if err == nil && (same == transform.NewTree || is[*plan.InsertInto](n)) {
+			_, _, err = transform.Node(ctx, n, regenerate)
+		}
+		return n, same, err
+	}
+}
+
 // regenerate adds the trigger, in place, to an INSERT or UPDATE that needs it.
 func regenerate(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	var source *sql.Node

@@ -7,33 +7,9 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
-)
 
-// The stock rule reads a table's triggers in the current database, and passes over those
-// that make no sense there. Simple statements take it from this list, not from an analyzer.
-func init() {
-	at := slices.IndexFunc(analyzer.OnceAfterAll, func(rule analyzer.Rule) bool { return rule.Id.String() == "applyTriggers" })
-	stock := analyzer.OnceAfterAll[at].Apply
-	analyzer.OnceAfterAll[at].Apply = func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-		if remove, ok := n.(*plan.DeleteFrom); ok && remove.HasExplicitTargets() {
-			// It fires its own.
-			return n, transform.SameTree, nil
-		}
-		if written, current := databaseWritten(n), ctx.GetCurrentDatabase(); written != "" && written != current {
-			defer ctx.SetCurrentDatabase(current)
-			ctx.SetCurrentDatabase(written)
-		}
-		if is[*plan.InsertInto](n) && flags != nil {
-			// The binder does not say that LOAD DATA inserts, so it would fire no triggers.
-			flags.Set(sql.QFlagInsert)
-		}
-		n, same, err := stock(ctx, a, n, scope, selector, flags)
-		if err == nil && (same == transform.NewTree || is[*plan.InsertInto](n)) {
-			_, _, err = transform.Node(ctx, n, regenerate)
-		}
-		return n, same, err
-	}
-}
+	"github.com/tqdb/tqdb/optimizer"
+)
 
 func databaseWritten(n sql.Node) string {
 	switch n := n.(type) {
@@ -47,4 +23,90 @@ func databaseWritten(n sql.Node) string {
 		return n.Database()
 	}
 	return ""
+}
+
+// inWrittenDatabase makes the database of the written table the current one. The stock rule binds
+// the table's triggers in the current database, and passes over those that make no sense there.
+func inWrittenDatabase(stock rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if remove, ok := n.(*plan.DeleteFrom); ok && remove.HasExplicitTargets() {
+			// The stock rule refuses triggers here, so package rowexec fires them.
+			return n, transform.SameTree, nil
+		}
+		if written, current := databaseWritten(n), ctx.GetCurrentDatabase(); written != "" && written != current {
+			defer ctx.SetCurrentDatabase(current)
+			ctx.SetCurrentDatabase(written)
+		}
+		return stock(ctx, n)
+	}
+}
+
+// withoutThresholdRule plans the bodies of triggers with stock nodes only. A trigger passes OLD and NEW
+// to its statements by having each stock table and projection put them in front of its rows.
+// Our operators would not.
+func withoutThresholdRule(stock rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if databaseWritten(n) != "" {
+			ctx = optimizer.Suspended(ctx)
+		}
+		return stock(ctx, n)
+	}
+}
+
+// outsideTriggers keeps the threshold rule from whatever else is planned once a statement has a trigger.
+// Its operators read tables as they were before the statement that fired the trigger.
+func outsideTriggers(apply analyzer.RuleFunc) analyzer.RuleFunc {
+	return func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+		if flags != nil && flags.IsSet(sql.QFlagTrigger) || len(scope.MemoNodes()) > 0 {
+			return n, transform.SameTree, nil
+		}
+		return apply(ctx, a, n, scope, selector, flags)
+	}
+}
+
+// eachStatementOfBlock gives the statements of a trigger's BEGIN ... END to a rule one at a time.
+// The stock rule would descend by itself, past the wrappers that correct it.
+func eachStatementOfBlock(stock rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if !is[*plan.TriggerBeginEndBlock](n) && !is[*plan.BeginEndBlock](n) {
+			return stock(ctx, n)
+		}
+		statements, all := slices.Clone(n.Children()), transform.SameTree
+		for i := range statements {
+			planned, same, err := eachStatementOfBlock(stock)(ctx, statements[i])
+			if err != nil {
+				return nil, same, err
+			}
+			statements[i], all = planned, all && same
+		}
+		if all {
+			return n, all, nil
+		}
+		n, err := n.WithChildren(ctx, statements...)
+		return n, transform.NewTree, err
+	}
+}
+
+// flagInsert marks LOAD DATA as an insert. The binder does not, so it would fire no triggers.
+func flagInsert(_ *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	if is[*plan.InsertInto](n) && flags != nil {
+		flags.Set(sql.QFlagInsert)
+	}
+	return n, transform.SameTree, nil
+}
+
+// eachInsertAlone gives the INSERTs of a trigger's block to the stock rule one at a time. That rule plans the
+// subqueries of INSERT ... VALUES for rows that have room for the values, and would keep that room for every later INSERT.
+func eachInsertAlone(stock rule) rule {
+	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if !is[*plan.TriggerBeginEndBlock](root) {
+			return stock(ctx, root)
+		}
+		return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+			if !is[*plan.InsertInto](n) {
+				return n, transform.SameTree, nil
+			}
+			return stock(ctx, n)
+		})
+	}
 }

@@ -2,7 +2,6 @@ package compile
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -31,11 +30,8 @@ func numberWindowCalls(s *ast.Select) {
 	}, s.SelectExprs, s.OrderBy)
 }
 
-// numbering returns bind as it is, unless the database is such a number.
+// numbering binds a call whose database is such a number. bind is nil for a function that we do not correct.
 func numbering(database string, bind binder) binder {
-	if !strings.HasPrefix(database, callNumber) {
-		return bind
-	}
 	if bind == nil {
 		bind = unchanged
 	}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/rowexec"
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
@@ -70,12 +69,8 @@ func within(dir, path string) (relative string, inside bool) {
 	return relative, err == nil && filepath.IsLocal(relative)
 }
 
-// Install confines a builder's statements to the directory at path, which is from [Resolve] or empty.
-func Install(base *rowexec.BaseBuilder, path string, accounts *access.Accounts) Dir {
-	dir := Dir{path, accounts}
-	base.PriorityBuilder = builder{dir, base, base.PriorityBuilder}
-	return dir
-}
+// NewDir returns the directory at path, which is from [Resolve] or empty.
+func NewDir(path string, accounts *access.Accounts) Dir { return Dir{path, accounts} }
 
 // locate returns the absolute path that a name in SQL stands for.
 func (d Dir) locate(ctx *sql.Context, name string) (string, error) {
@@ -105,24 +100,20 @@ func (d Dir) inRoot(path string, f func(root *os.Root, name string) error) error
 	return errors.Join(f(root, name), root.Close())
 }
 
-type builder struct {
-	dir        Dir
-	base, next sql.NodeExecBuilder
+// Steps confines statements to a directory. Its methods are steps in the table of package
+// rowexec: each returns nil for a node that it leaves to the next step.
+type Steps struct {
+	dir  Dir
+	base sql.NodeExecBuilder
 }
 
-// Build returns nil for a node that the stock builder should run.
-func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (_ sql.RowIter, err error) {
-	switch n := n.(type) {
-	case *plan.Into:
-		if n.Outfile != "" || n.Dumpfile != "" {
-			return b.into(ctx, n, row)
-		}
-	case *plan.LoadData:
-		if !n.Local {
-			if n.File, err = b.dir.locate(ctx, n.File); err != nil {
-				return nil, err
-			}
-		}
+// NewSteps returns steps that build the query of INTO OUTFILE with base.
+func NewSteps(dir Dir, base sql.NodeExecBuilder) Steps { return Steps{dir, base} }
+
+// LocateInfile replaces the name in a LOAD DATA by a path within the directory, unless the file is the client's.
+func (b Steps) LocateInfile(ctx *sql.Context, n *plan.LoadData, _ sql.Row) (_ sql.RowIter, err error) {
+	if !n.Local {
+		n.File, err = b.dir.locate(ctx, n.File)
 	}
-	return b.next.Build(ctx, n, row)
+	return nil, err
 }

@@ -14,9 +14,12 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 )
 
-// into streams rows to a new file, and removes it if it fails. The stock operator keeps
+// IntoFile streams rows to a new file, and removes it if it fails. The stock operator keeps
 // every row in memory, escapes nothing and ignores errors.
-func (b builder) into(ctx *sql.Context, n *plan.Into, row sql.Row) (sql.RowIter, error) {
+func (b Steps) IntoFile(ctx *sql.Context, n *plan.Into, row sql.Row) (sql.RowIter, error) {
+	if n.Outfile == "" && n.Dumpfile == "" {
+		return nil, nil
+	}
 	const erCantCreateFile, erFileExists = 1, 1086
 	given := cmp.Or(n.Outfile, n.Dumpfile)
 	path, err := b.dir.locate(ctx, given)
@@ -47,7 +50,7 @@ func (b builder) into(ctx *sql.Context, n *plan.Into, row sql.Row) (sql.RowIter,
 	return sql.RowsToRowIter(sql.Row{types.NewOkResult(count)}), nil
 }
 
-func (b builder) write(ctx *sql.Context, n *plan.Into, outer sql.Row, out *bufio.Writer) (count int, err error) {
+func (b Steps) write(ctx *sql.Context, n *plan.Into, outer sql.Row, out *bufio.Writer) (count int, err error) {
 	rows, err := b.base.Build(ctx, n.Child, outer)
 	if err != nil {
 		return 0, err

@@ -11,12 +11,9 @@ import (
 	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
-// recursiveCTE takes the place of the stock operator, whose limit is fixed at 10,001
-// iterations. The next builder has by then given the arms of a UNION their duplicate filter.
-func (b builder) recursiveCTE(ctx *sql.Context, n *plan.RecursiveCte, row sql.Row) (sql.RowIter, error) {
-	if rows, err := b.meterOutput(ctx, n, row, untilClosed); rows != nil || err != nil {
-		return rows, err
-	}
+// RecursiveCTE takes the place of the stock operator, whose limit is fixed at 10,001
+// iterations. An earlier step has given the arms of a UNION their duplicate filter.
+func (b Steps) RecursiveCTE(ctx *sql.Context, n *plan.RecursiveCte, row sql.Row) (sql.RowIter, error) {
 	s := statementOf(ctx)
 	if s == nil {
 		return nil, nil

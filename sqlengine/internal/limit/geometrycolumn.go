@@ -12,9 +12,9 @@ import (
 
 var errBadGeometry = mysql.NewSQLError(1416, "22003", "Cannot get geometry object from data you send to the GEOMETRY field")
 
-// guardGeometry puts checks, in place, where a node converts bytes to a geometry.
+// GuardGeometry puts checks, in place, where a node converts bytes to a geometry.
 // It refuses a node that would do so with no room for a check.
-func guardGeometry(ctx *sql.Context, n sql.Node) error {
+func GuardGeometry(ctx *sql.Context, n sql.Node) error {
 	switch n := n.(type) {
 	case *plan.InsertInto:
 		checkInsertedGeometry(ctx, n)
@@ -96,7 +96,7 @@ func checkedFor(typ sql.Type, e sql.Expression) sql.Expression {
 		_, is := e.(soundGeometry)
 		return is
 	}
-	// A trigger's nodes are built for each row, and another builder may have wrapped the check.
+	// A trigger's nodes are built for each row, and another step may have wrapped the check.
 	if !types.IsGeometry(typ) || isChecked(e) || len(e.Children()) == 1 && isChecked(e.Children()[0]) {
 		return e
 	}

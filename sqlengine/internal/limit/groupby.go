@@ -11,15 +11,15 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// groupBy adds an aggregate that charges for each group, and takes its column off again.
-func (b builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (sql.RowIter, error) {
+// GroupBy adds an aggregate that charges for each group, and takes its column off again.
+func (b Steps) GroupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (sql.RowIter, error) {
 	s := statementOf(ctx)
 	if isMetered(n.Child) || s == nil {
-		return b.next.Build(ctx, n, row)
+		return nil, nil
 	}
 	keepsRows := slices.ContainsFunc(n.SelectDeps, keepsRows)
 	if len(n.GroupByExprs) == 0 && !keepsRows {
-		return b.next.Build(ctx, n, row)
+		return nil, nil
 	}
 	const perAggregate = 64
 	tally := &groupTally{

@@ -10,14 +10,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	_ "github.com/tqdb/tqdb/sqlengine/internal/regex" // It replaces the stock REGEXP functions.
+	"github.com/tqdb/tqdb/sqlengine/internal/regex"
 )
 
 // MatchFunction is the function that [Parser] puts around each LIKE and REGEXP, since
 // nothing else can change what an operator is bound to. [BoundMatch] must bind it.
 const MatchFunction = "bounded match"
 
-var regexpLike = sync.OnceValue(func() sql.Function { return function.NewRegistry()["regexp_like"] })
+var regexpLike = sync.OnceValue(func() sql.Function { return regex.NewRegistry()["regexp_like"] })
 
 // BoundMatch returns a LIKE or REGEXP that obeys the limits, given the stock one.
 func BoundMatch(ctx *sql.Context, e sql.Expression) (sql.Expression, error) {

@@ -11,12 +11,18 @@ import (
 	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
-// call bounds a procedure's recursion. The procedure runs to its end in here.
-func (b builder) call(ctx *sql.Context, n *plan.Call, row sql.Row) (sql.RowIter, error) {
+// BoundRecursion wraps the step that runs a procedure to its end, and enforces max_sp_recursion_depth.
+func BoundRecursion(call step[*plan.Call]) step[*plan.Call] {
+	return func(ctx *sql.Context, n *plan.Call, row sql.Row) (sql.RowIter, error) {
+		return boundedCall(ctx, n, row, call)
+	}
+}
+
+func boundedCall(ctx *sql.Context, n *plan.Call, row sql.Row, call step[*plan.Call]) (sql.RowIter, error) {
 	const erSPRecursionLimit = 1456
 	s := statementOf(ctx)
 	if s == nil || n.Procedure == nil {
-		return b.next.Build(ctx, n, row)
+		return call(ctx, n, row)
 	}
 	most, err := sysvar.MaxSPRecursionDepth.Get(ctx)
 	if err != nil {
@@ -34,7 +40,7 @@ func (b builder) call(ctx *sql.Context, n *plan.Call, row sql.Row) (sql.RowIter,
 	}
 	s.calls = append(s.calls, name)
 	defer func() { s.calls = s.calls[:len(s.calls)-1] }()
-	return b.next.Build(ctx, n, row)
+	return call(ctx, n, row)
 }
 
 // runner polls before each statement of a procedure.

@@ -19,10 +19,10 @@ const (
 
 var errRowTooLong = mysql.NewSQLError(erCapacityExceeded, mysql.SSUnknownSQLState, "A row would be longer than %d bytes", maxRowBytes)
 
-// project adds up the long values of a wide row as they are made. A meter would see it too late.
-func (b builder) project(ctx *sql.Context, n *plan.Project, row sql.Row) (sql.RowIter, error) {
+// WideProject adds up the long values of a wide row as they are made. A meter would see it too late.
+func (b Steps) WideProject(ctx *sql.Context, n *plan.Project, row sql.Row) (sql.RowIter, error) {
 	if len(n.Projections) <= fewColumns || slices.ContainsFunc(n.Projections, isWeighed) {
-		return b.next.Build(ctx, n, row)
+		return nil, nil
 	}
 	var long []int
 	for i, e := range n.Projections {
@@ -31,7 +31,7 @@ func (b builder) project(ctx *sql.Context, n *plan.Project, row sql.Row) (sql.Ro
 		}
 	}
 	if len(long) <= fewColumns {
-		return b.next.Build(ctx, n, row)
+		return nil, nil
 	}
 	counted, total := *n, new(int64)
 	counted.Projections = slices.Clone(n.Projections)

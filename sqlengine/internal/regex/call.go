@@ -8,22 +8,23 @@ import (
 
 	stock "github.com/dolthub/go-icu-regex"
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 )
 
 var errIllegalArgument = mysql.NewSQLError(3685, mysql.SSUnknownSQLState, "Illegal argument to a regular expression.")
 
-// The table is changed in place, because some DDL binds functions without asking a provider.
-func init() {
-	for i, f := range function.BuiltIns {
-		if own, ok := signatures[f.FunctionName()]; ok {
-			function.BuiltIns[i] = sql.FunctionN{Name: f.FunctionName(), Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
-				return (&call{signature: own, function: f}).WithChildren(ctx, args...)
-			}}
-		}
-	}
+// Replaces reports whether this build has its own version of a function.
+func Replaces(name string) bool {
+	_, found := signatures[name]
+	return found
+}
+
+func replacement(f sql.Function) sql.Function {
+	own := signatures[f.FunctionName()]
+	return sql.FunctionN{Name: f.FunctionName(), Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+		return (&call{signature: own, function: f}).WithChildren(ctx, args...)
+	}}
 }
 
 // call is a stock call, which gives the type and fills in arguments that are left out,

@@ -1,102 +1,128 @@
-// Package rowexec runs the plan nodes that still use go-mysql-server's row iterators.
 package rowexec
 
 import (
+	"reflect"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
-	"github.com/tqdb/tqdb/sqlengine/internal/loaddata"
+	"github.com/tqdb/tqdb/sqlengine/internal/files"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
-// builder makes the corrections that can wait until a node is run. Those reach even
-// the simple statements for which the analyzer skips added rules.
+// Install gives an analyzer the builder that turns the nodes of a plan into iterators.
+//
+// Each line of the table below names a type of node and its steps, which run from left to right
+// until one returns rows or an error. If none does, or the type is not listed, go-mysql-server
+// builds the node. A step that makes a changed copy of its node builds that through this
+// table again, and leaves the copy alone when it sees it.
+//
+// Without a server, the steps that are marked as guards are left out.
+func Install(a *analyzer.Analyzer, session Session, server *Server) {
+	b := &builder{stock: a.ExecBuilder, analyzer: a, session: session, guarded: server != nil, steps: map[reflect.Type]step[sql.Node]{}}
+	if server == nil {
+		server = &Server{}
+	}
+	limits, accounts, dir := limit.NewSteps(b.stock), access.NewSteps(server.Accounts, a.Overrides), files.NewSteps(server.Files, b.stock)
+
+	// Queries.
+	on[*plan.ResolvedTable](b, guard(b, accounts.ListPrivileges), guard(b, listVisible[*plan.ResolvedTable](accounts)), lockMatches[*plan.ResolvedTable](session))
+	on[*plan.IndexedTableAccess](b, lockMatches[*plan.IndexedTableAccess](session))
+	on[*plan.TableAlias](b, lockMatches[*plan.TableAlias](session))
+	on[*plan.JSONTable](b, guard(b, checkGeometry[*plan.JSONTable]))
+	on[*plan.Values](b, valuesInTrigger)
+	on[*plan.Filter](b, lockMatches[*plan.Filter](session), corrected(b, compile.CorrectFilter))
+	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session), corrected(b, compile.CorrectProject))
+	on[*plan.JoinNode](b, limits.Join)
+	on[*plan.HashLookup](b, limits.HashLookup, correctHashKeys)
+	on[*plan.CachedResults](b, limits.CachedResults)
+	on[*plan.GroupBy](b, limits.GroupBy, b.groupBy)
+	on[*plan.Window](b, limits.Window)
+	on[*plan.Distinct](b, limit.ChargeOutput(b.distinct))
+	on[*plan.SetOp](b, limit.ChargeSetOp(b.setOp))
+	on[*plan.RecursiveCte](b, limit.ChargeOutput(b.recursiveUnion), limits.RecursiveCTE)
+	on[*plan.Sort](b, limits.Sort)
+	on[*plan.TopN](b, lockMatches[*plan.TopN](session))
+	on[*plan.Into](b, guard(b, dir.IntoFile), b.intoVariables)
+
+	// Writes.
+	on[*plan.InsertInto](b, guard(b, checkGeometry[*plan.InsertInto]), session.LockInsert, noteTrigger[*plan.InsertInto](session),
+		unless(session.IsNumbered, prepareInsert, b.upsert, session.NumberRows))
+	on[*plan.LoadData](b, guard(b, dir.LocateInfile), loadData)
+	on[*plan.Update](b, session.LockUpdate, noteTrigger[*plan.Update](session), prepareUpdate)
+	on[*plan.UpdateJoin](b, b.updateWithSubquery)
+	on[*plan.UpdateSource](b, guard(b, checkGeometry[*plan.UpdateSource]), b.stampJoined, prepareAssignments, corrected(b, compile.CorrectUpdateSource))
+	on[*plan.DeleteFrom](b, session.LockDelete, b.deleteJoined)
+	on[*plan.Truncate](b, session.LockTruncate, refuseTruncatedView)
+
+	// Stored programs and variables.
+	on[*plan.TriggerExecutor](b, session.SeeOwnWrites, b.upsertWithAfterTriggers)
+	on[*plan.TriggerBeginEndBlock](b, noteTrigger[*plan.TriggerBeginEndBlock](session))
+	on[*plan.Call](b, limit.BoundRecursion(inOrder(guard(b, accounts.EnterProcedure), noteTrigger[*plan.Call](session), session.Call)))
+	on[*plan.Set](b, guard(b, checkGeometry[*plan.Set]), guard(b, accounts.CheckSet), noteTrigger[*plan.Set](session), prepareSet)
+
+	// Definitions.
+	on[*plan.CreateTable](b, guard(b, checkGeometry[*plan.CreateTable]))
+	on[*plan.AddColumn](b, guard(b, checkGeometry[*plan.AddColumn]), checkAddedKey)
+	on[*plan.ModifyColumn](b, guard(b, checkGeometry[*plan.ModifyColumn]), checkModifiedKey)
+	on[*plan.AlterDefaultSet](b, guard(b, checkGeometry[*plan.AlterDefaultSet]))
+	on[*plan.AlterTableCollation](b, session.ConvertCollation)
+	on[*plan.CreateCheck](b, session.LockChecked)
+	on[*plan.DropTable](b, session.LockDropped)
+	on[*plan.CreateView](b, guard(b, accounts.RecordViewDefiner))
+	on[*plan.CreateProcedure](b, guard(b, accounts.RecordProcedureDefiner))
+
+	// Accounts.
+	on(b, guard(b, changeAccounts[*plan.CreateUser](accounts)))
+	on(b, guard(b, changeAccounts[*plan.AlterUser](accounts)))
+	on(b, guard(b, changeAccounts[*plan.RenameUser](accounts)))
+	on(b, guard(b, changeAccounts[*plan.DropUser](accounts)))
+	on(b, guard(b, changeAccounts[*plan.CreateRole](accounts)))
+	on(b, guard(b, changeAccounts[*plan.DropRole](accounts)))
+	on(b, guard(b, changeAccounts[*plan.Grant](accounts)))
+	on(b, guard(b, changeAccounts[*plan.GrantRole](accounts)))
+	on(b, guard(b, changeAccounts[*plan.GrantProxy](accounts)))
+	on(b, guard(b, changeAccounts[*plan.Revoke](accounts)))
+	on(b, guard(b, changeAccounts[*plan.RevokeRole](accounts)))
+	on(b, guard(b, changeAccounts[*plan.RevokeProxy](accounts)))
+	on[*plan.FlushPrivileges](b, guard(b, accounts.FlushPrivileges))
+
+	// SHOW, and the server's own statements.
+	on[*plan.ShowTables](b, guard(b, listVisible[*plan.ShowTables](accounts)))
+	on[*plan.ShowTableStatus](b, guard(b, listVisible[*plan.ShowTableStatus](accounts)))
+	on[*plan.ShowTriggers](b, guard(b, listVisible[*plan.ShowTriggers](accounts)))
+	on[*plan.ShowColumns](b, b.showColumns)
+	on[*plan.ShowCreateTable](b, guard(b, accounts.ShowCreateView))
+	on[*plan.ShowCreateProcedure](b, guard(b, accounts.ShowCreateProcedure))
+	on[*plan.ShowGrants](b, guard(b, accounts.ShowGrants))
+	on[plan.ShowWarnings](b, showWarnings)
+	on[*plan.ShowStatus](b, guard(b, server.ShowStatus))
+	on[*plan.Kill](b, guard(b, server.Kill))
+	on[*plan.LockTables](b, session.LockTables)
+
+	a.ExecBuilder.PriorityBuilder = b
+}
+
+// builder is the priority builder of go-mysql-server's own, which asks it first about every node.
 type builder struct {
+	// stock is go-mysql-server's builder.
 	stock    sql.NodeExecBuilder
 	analyzer *analyzer.Analyzer
+	session  Session
+	guarded  bool
+	steps    map[reflect.Type]step[sql.Node]
 }
 
-// Build returns nil for a node that the stock builder should run.
-func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-	switch n := n.(type) {
-	case *plan.Distinct:
-		return b.distinct(ctx, n, row)
-	case *plan.SetOp:
-		return b.setOp(ctx, n, row)
-	case *plan.GroupBy:
-		return b.groupBy(ctx, n, row)
-	case *plan.RecursiveCte:
-		return b.recursiveUnion(ctx, n, row)
-	case *plan.LoadData:
-		return loaddata.Rows(ctx, n)
-	case *plan.Filter:
-		corrected, err := compile.CorrectFilter(ctx, n)
-		return b.instead(ctx, corrected, row, err)
-	case *plan.Project:
-		corrected, err := compile.CorrectProject(ctx, n)
-		return b.instead(ctx, corrected, row, err)
-	case *plan.Update:
-		compile.CorrectChecks(ctx, n.Checks())
-		return nil, noticeRespelling(ctx, n.Child)
-	case *plan.UpdateJoin:
-		return b.updateFiltered(ctx, n, row)
-	case *plan.UpdateSource:
-		if rows, err := b.stampJoined(ctx, n, row); rows != nil || err != nil {
-			return rows, err
-		}
-		correctUpdates(ctx, n.UpdateExprs, storedColumns(ctx, n.Child), n.Ignore)
-		corrected, err := compile.CorrectUpdateSource(ctx, n)
-		return b.instead(ctx, corrected, row, err)
-	case *plan.DeleteFrom:
-		return b.deleteJoined(ctx, n, row)
-	case *plan.Set:
-		correctAssignments(ctx, n.Exprs, nil, false)
-		spellVariables(ctx, n.Exprs)
-	case *plan.Into:
-		return b.intoText(ctx, n, row)
-	case *plan.TriggerExecutor:
-		return b.upsert(ctx, n, row)
-	case *plan.InsertInto:
-		skipTriggerRow(ctx, n)
-		compile.CorrectChecks(ctx, n.Checks())
-		if err := correctInsert(ctx, n); err != nil {
-			return nil, err
-		}
-		return b.upsert(ctx, n, row)
-	case *plan.Values:
-		return triggerValues(ctx, n, row)
-	case *plan.AddColumn:
-		return nil, checkNewPrimaryKey(n.Table.Schema(ctx), n.Column(), "")
-	case *plan.ModifyColumn:
-		return nil, checkNewPrimaryKey(n.Table.Schema(ctx), n.NewColumn(), n.Column())
-	case *plan.Truncate:
-		if view, ok := n.Child.(*plan.SubqueryAlias); ok {
-			// The stock builder would empty the table behind it.
-			return nil, sql.ErrExpectedTableFoundView.New(view.Name())
-		}
-	case *plan.ShowColumns:
-		return b.showColumns(ctx, n, row)
-	case plan.ShowWarnings:
-		return showWarnings(n), nil
-	case *plan.HashLookup:
-		correctHashKeys(ctx, n)
-	}
-	return nil, nil
-}
-
-// Install adds the builder to an analyzer.
-func Install(a *analyzer.Analyzer) { a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder, a} }
-
-// instead runs a corrected node, if there is one.
-func (b builder) instead(ctx *sql.Context, corrected sql.Node, row sql.Row, err error) (sql.RowIter, error) {
-	if corrected == nil {
+// Build returns nil for a node that go-mysql-server should build.
+func (b *builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
+	if err := b.session.LockAtStart(ctx, n); err != nil {
 		return nil, err
 	}
-	return b.stock.Build(ctx, corrected, row)
-}
-
-func is[T any](value any) bool {
-	_, ok := value.(T)
-	return ok
+	if steps := b.steps[reflect.TypeOf(n)]; steps != nil {
+		return steps(ctx, n, row)
+	}
+	return nil, nil
 }

@@ -40,7 +40,7 @@ type joinedDeletes struct {
 }
 
 // deleteJoined returns nil for a DELETE from one table.
-func (b builder) deleteJoined(ctx *sql.Context, n *plan.DeleteFrom, row sql.Row) (_ sql.RowIter, err error) {
+func (b *builder) deleteJoined(ctx *sql.Context, n *plan.DeleteFrom, row sql.Row) (_ sql.RowIter, err error) {
 	if !n.HasExplicitTargets() || plan.IsEmptyTable(n.Child) {
 		return nil, nil
 	}
@@ -59,7 +59,7 @@ func (b builder) deleteJoined(ctx *sql.Context, n *plan.DeleteFrom, row sql.Row)
 	return b.stock.Build(ctx, plan.NewDeleteFrom(deletes, []sql.Node{counted}, false), nil)
 }
 
-func (b builder) deleteTarget(ctx *sql.Context, node, join sql.Node) (target deleteTarget, err error) {
+func (b *builder) deleteTarget(ctx *sql.Context, node, join sql.Node) (target deleteTarget, err error) {
 	guarded, err := plan.GetDeletable(node)
 	if err != nil {
 		return target, err
@@ -100,7 +100,7 @@ func isTable(n sql.Node, table sql.Table) bool {
 	return ok && stored.Name() == table.Name()
 }
 
-func (b builder) withDeleteTriggers(ctx *sql.Context, db sql.Database, table sql.Table, deleter sql.RowDeleter) (sql.RowDeleter, error) {
+func (b *builder) withDeleteTriggers(ctx *sql.Context, db sql.Database, table sql.Table, deleter sql.RowDeleter) (sql.RowDeleter, error) {
 	if found, err := hasTriggers(ctx, db); !found {
 		return deleter, err
 	}

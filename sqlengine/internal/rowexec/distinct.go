@@ -9,7 +9,7 @@ import (
 )
 
 // distinct respects collations.
-func (b builder) distinct(ctx *sql.Context, n *plan.Distinct, row sql.Row) (sql.RowIter, error) {
+func (b *builder) distinct(ctx *sql.Context, n *plan.Distinct, row sql.Row) (sql.RowIter, error) {
 	rows, err := b.stock.Build(ctx, n.Child, row)
 	if err != nil {
 		return nil, err

@@ -14,12 +14,14 @@ import (
 
 // groupBy tells groups apart by their keys. The stock iterator goes by a hash, in which 1.0 is
 // not 1.00, and hangs if an expression fails while much of its input is unread.
-func (b builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (sql.RowIter, error) {
+func (b *builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (sql.RowIter, error) {
 	corrected, err := compile.CorrectAggregates(ctx, n)
-	if err != nil || len(n.GroupByExprs) == 0 {
-		return b.instead(ctx, corrected, row, err)
-	}
-	if corrected != nil {
+	switch {
+	case err != nil, len(n.GroupByExprs) == 0 && corrected == nil:
+		return nil, err
+	case len(n.GroupByExprs) == 0:
+		return b.stock.Build(ctx, corrected, row)
+	case corrected != nil:
 		n = corrected.(*plan.GroupBy)
 	}
 	input, err := b.stock.Build(ctx, n.Child, row)

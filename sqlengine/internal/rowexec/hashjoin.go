@@ -15,11 +15,11 @@ import (
 // match, so it is enough that equal values have equal keys.
 //
 // The node is changed in place, since its join holds it and its table.
-func correctHashKeys(ctx *sql.Context, n *plan.HashLookup) {
+func correctHashKeys(ctx *sql.Context, n *plan.HashLookup, _ sql.Row) (sql.RowIter, error) {
 	left, leftOK := n.LeftProbeKey.(expression.Tuple)
 	right, rightOK := n.RightEntryKey.(expression.Tuple)
 	if !leftOK || !rightOK {
-		return
+		return nil, nil
 	}
 	probe, entry := &hashKey{Tuple: left}, &hashKey{Tuple: right}
 	for i := range left {
@@ -29,6 +29,7 @@ func correctHashKeys(ctx *sql.Context, n *plan.HashLookup) {
 		}
 	}
 	n.LeftProbeKey, n.RightEntryKey, n.CompareType = probe, entry, types.LongBlob
+	return nil, nil
 }
 
 type hashKey struct {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 )
 
 // checkNewPrimaryKey refuses a column that ALTER TABLE would make a second one. It replaces the column named old, if any.
@@ -15,4 +16,12 @@ func checkNewPrimaryKey(table sql.Schema, col *sql.Column, old string) error {
 		return sql.ErrMultiplePrimaryKeysDefined.New()
 	}
 	return nil
+}
+
+func checkAddedKey(ctx *sql.Context, n *plan.AddColumn, _ sql.Row) (sql.RowIter, error) {
+	return nil, checkNewPrimaryKey(n.Table.Schema(ctx), n.Column(), "")
+}
+
+func checkModifiedKey(ctx *sql.Context, n *plan.ModifyColumn, _ sql.Row) (sql.RowIter, error) {
+	return nil, checkNewPrimaryKey(n.Table.Schema(ctx), n.NewColumn(), n.Column())
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // recursiveUnion respects collations, by passing both arms through one set of rows.
-func (b builder) recursiveUnion(ctx *sql.Context, n *plan.RecursiveCte, row sql.Row) (sql.RowIter, error) {
+func (b *builder) recursiveUnion(ctx *sql.Context, n *plan.RecursiveCte, row sql.Row) (sql.RowIter, error) {
 	if _, done := n.Left().(unseen); done || !n.Union().Distinct {
 		return nil, nil
 	}

@@ -12,7 +12,7 @@ import (
 
 // setOp respects collations in UNION, INTERSECT and EXCEPT, and skips an OFFSET's rows
 // after sorting them rather than before.
-func (b builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIter, error) {
+func (b *builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIter, error) {
 	if n.SetOpType == plan.UnionType && !n.Distinct && n.Offset == nil && !slices.ContainsFunc(n.SortConditions, compile.IsPosition) {
 		return nil, nil
 	}
@@ -42,7 +42,7 @@ func (b builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIte
 	return b.stock.Build(ctx, page, row)
 }
 
-func (b builder) compareArms(ctx *sql.Context, n *plan.SetOp, row sql.Row, k *rowkey.Keyer) (sql.RowIter, error) {
+func (b *builder) compareArms(ctx *sql.Context, n *plan.SetOp, row sql.Row, k *rowkey.Keyer) (sql.RowIter, error) {
 	right, err := b.stock.Build(ctx, n.Right(), row)
 	if err != nil {
 		return nil, err

@@ -16,7 +16,7 @@ type stockShowColumns struct{}
 
 // showColumns keeps the collation out of Type and puts the right one in Collation, shows
 // defaults without their quotes, and adds ON UPDATE to Extra. ORMs read all of these.
-func (b builder) showColumns(ctx *sql.Context, n *plan.ShowColumns, row sql.Row) (sql.RowIter, error) {
+func (b *builder) showColumns(ctx *sql.Context, n *plan.ShowColumns, row sql.Row) (sql.RowIter, error) {
 	if ctx.Value(stockShowColumns{}) != nil {
 		return nil, nil
 	}

@@ -8,10 +8,10 @@ import (
 )
 
 // showWarnings lists warnings in the order in which they were raised. The stock one starts with the last.
-func showWarnings(warnings plan.ShowWarnings) sql.RowIter {
+func showWarnings(_ *sql.Context, warnings plan.ShowWarnings, _ sql.Row) (sql.RowIter, error) {
 	var rows []sql.Row
 	for _, warning := range slices.Backward(warnings) {
 		rows = append(rows, sql.Row{warning.Level, warning.Code, warning.Message})
 	}
-	return sql.RowsToRowIter(rows...)
+	return sql.RowsToRowIter(rows...), nil
 }

@@ -38,8 +38,9 @@ func skipTriggerRow(ctx *sql.Context, insert *plan.InsertInto) {
 	}
 }
 
-// triggerValues makes that room after OLD and NEW, where the stock builder makes none.
-func triggerValues(ctx *sql.Context, n *plan.Values, row sql.Row) (sql.RowIter, error) {
+// valuesInTrigger evaluates the VALUES of a trigger's INSERT that has subqueries. Those are planned for
+// rows that have room for the values after OLD and NEW, and the stock builder makes none.
+func valuesInTrigger(ctx *sql.Context, n *plan.Values, row sql.Row) (sql.RowIter, error) {
 	if len(row) == 0 || !slices.ContainsFunc(n.Expressions(), func(e sql.Expression) bool { return compile.HasSubquery(ctx, e) }) {
 		return nil, nil
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // triggers has a table's for one event, in the order in which they fire.
@@ -104,7 +106,7 @@ func triggersOf(ctx *sql.Context, a *analyzer.Analyzer, text string) (t triggers
 	binder.DisableAuth()
 	n, _, _, flags, err := binder.Parse(text, nil, false)
 	if err == nil {
-		n, err = a.Analyze(ctx, n, nil, flags)
+		n, err = compile.Analyze(ctx, a, n, flags)
 	}
 	if err != nil {
 		return t, err

@@ -32,7 +32,7 @@ type stampedRows struct {
 type stamping struct{}
 
 // stampJoined returns nil unless an UPDATE of a join writes a table that has an ON UPDATE column.
-func (b builder) stampJoined(ctx *sql.Context, n *plan.UpdateSource, row sql.Row) (_ sql.RowIter, err error) {
+func (b *builder) stampJoined(ctx *sql.Context, n *plan.UpdateSource, row sql.Row) (_ sql.RowIter, err error) {
 	rows := &stampedRows{schema: n.Child.Schema(ctx)}
 	if !hasSeveralTables(rows.schema) || ctx.Value(stamping{}) != nil {
 		return nil, nil

@@ -20,9 +20,9 @@ func hasSeveralTables(schema sql.Schema) bool {
 	return slices.ContainsFunc(schema, func(col *sql.Column) bool { return !strings.EqualFold(col.Source, schema[0].Source) })
 }
 
-// updateFiltered passes on every row of a subquery's join, and returns nil for any other. The stock builder would
+// updateWithSubquery passes on every row of a subquery's join, and returns nil for any other. The stock builder would
 // take equal rows for repeats of one, and leave rows that stay the same out of the count of rows found.
-func (b builder) updateFiltered(ctx *sql.Context, n *plan.UpdateJoin, row sql.Row) (sql.RowIter, error) {
+func (b *builder) updateWithSubquery(ctx *sql.Context, n *plan.UpdateJoin, row sql.Row) (sql.RowIter, error) {
 	if JoinsTables(ctx, n) {
 		return nil, nil
 	}

@@ -64,11 +64,22 @@ func (u upsertUpdater) Update(ctx *sql.Context, old, row sql.Row) error {
 	})
 }
 
-// upsert returns nil unless a node is one, in a database with triggers.
-func (b builder) upsert(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-	afterInsert, n := peel(n)
-	insert, ok := n.(*plan.InsertInto)
-	if !ok || (!insert.IsReplace && !insert.OnDupExprs.HasUpdates()) {
+// upsert returns nil unless an INSERT is a REPLACE or has ON DUPLICATE KEY UPDATE, in a database with triggers.
+func (b *builder) upsert(ctx *sql.Context, n *plan.InsertInto, row sql.Row) (sql.RowIter, error) {
+	return b.buildUpsert(ctx, n, nil, row)
+}
+
+// upsertWithAfterTriggers does the same for an INSERT that its AFTER triggers enclose.
+func (b *builder) upsertWithAfterTriggers(ctx *sql.Context, n *plan.TriggerExecutor, row sql.Row) (sql.RowIter, error) {
+	afterInsert, write := peel(n)
+	if insert, ok := write.(*plan.InsertInto); ok {
+		return b.buildUpsert(ctx, insert, afterInsert, row)
+	}
+	return nil, nil
+}
+
+func (b *builder) buildUpsert(ctx *sql.Context, insert *plan.InsertInto, afterInsert []*plan.TriggerExecutor, row sql.Row) (sql.RowIter, error) {
+	if !insert.IsReplace && !insert.OnDupExprs.HasUpdates() {
 		return nil, nil
 	}
 	if _, done := insert.Destination.(*upsertTarget); done {

@@ -28,8 +28,8 @@ func spellVariables(ctx *sql.Context, exprs []sql.Expression) {
 	}
 }
 
-// intoText does the same for SELECT ... INTO, and returns nil if there is nothing to change.
-func (b builder) intoText(ctx *sql.Context, n *plan.Into, row sql.Row) (sql.RowIter, error) {
+// intoVariables does the same for SELECT ... INTO, and returns nil if there is nothing to change.
+func (b *builder) intoVariables(ctx *sql.Context, n *plan.Into, row sql.Row) (sql.RowIter, error) {
 	schema := n.Child.Schema(ctx)
 	if len(schema) != len(n.IntoVars) {
 		return nil, nil

@@ -16,10 +16,10 @@ type CallOutput interface {
 	SendAhead(ctx *sql.Context, schema sql.Schema, rows []sql.Row) error
 }
 
-// call runs a stored procedure to its end.
-func (b builder) call(ctx *sql.Context, n *plan.Call, row sql.Row) (sql.RowIter, error) {
-	if rows, err := b.next.Build(ctx, n, row); rows != nil || err != nil || n.Procedure == nil || n.Procedure.IsExternal() {
-		return rows, err
+// Call runs a stored procedure to its end.
+func (Steps) Call(ctx *sql.Context, n *plan.Call, row sql.Row) (sql.RowIter, error) {
+	if n.Procedure == nil || n.Procedure.IsExternal() {
+		return nil, nil
 	}
 	s := ctx.Session.(*Session)
 	caller := routine.Caller{InTrigger: s.inTrigger(), Send: func(*sql.Context, sql.Schema, []sql.Row) error { return errResultInTrigger }}

@@ -3,56 +3,19 @@
 package session
 
 import (
-	"slices"
-
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
-	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/tqdb/tqdb/catalog"
-	"github.com/tqdb/tqdb/optimizer"
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
-	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 )
 
-// NewEngine returns go-mysql-server over a catalog, with our corrections and the threshold rule.
-func NewEngine(c *catalog.Catalog) (*gms.Engine, error) {
-	if err := configureProcess(); err != nil {
-		return nil, err
-	}
-	a := compile.NewAnalyzer(c)
-	rowexec.Install(a)
-	stock := slices.Clone(a.Batches)
-	optimizer.Install(a)
-	for _, batch := range a.Batches {
-		if !slices.Contains(stock, batch) {
-			keepFromTriggers(batch)
-		}
-	}
-	a.Catalog.StatsProvider = catalog.Statistics()
-	a.ExecBuilder.PriorityBuilder = builder{a.ExecBuilder, a.ExecBuilder.PriorityBuilder}
-	a.Catalog.DbProvider = sessionFunctions{a.Catalog.DbProvider.(functionProvider)}
-	installLocking(a)
+// NewEngine returns go-mysql-server's engine over an analyzer. The statements of its procedures run in their caller's [Session].
+func NewEngine(a *analyzer.Analyzer) *gms.Engine {
 	engine := gms.New(a, nil)
 	a.Runner = Runner{engine}
-	return engine, nil
-}
-
-// keepFromTriggers stops the threshold rule in the bodies of triggers.
-// Its operators read tables as they were before the statement that fired the trigger.
-func keepFromTriggers(batch *analyzer.Batch) {
-	for i, rule := range batch.Rules {
-		batch.Rules[i].Apply = func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-			if flags != nil && flags.IsSet(sql.QFlagTrigger) || len(scope.MemoNodes()) > 0 {
-				return n, transform.SameTree, nil
-			}
-			return rule.Apply(ctx, a, n, scope, selector, flags)
-		}
-	}
+	return engine
 }
 
 // Runner runs statements whose rows are wanted all at once, such as those of procedures.

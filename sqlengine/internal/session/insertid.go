@@ -127,19 +127,5 @@ func (f lastInsertID) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	return value, nil
 }
 
-type functionProvider interface {
-	sql.CollatedDatabaseProvider
-	sql.FunctionProvider
-}
-
-// sessionFunctions adds the functions whose state is in a Session.
-type sessionFunctions struct {
-	functionProvider
-}
-
-func (p sessionFunctions) Function(ctx *sql.Context, database, name string) (sql.Function, bool) {
-	if name == "last_insert_id" {
-		return sql.FunctionN{Name: name, Fn: newLastInsertID}, true
-	}
-	return p.functionProvider.Function(ctx, database, name)
-}
+// LastInsertID returns the function LAST_INSERT_ID, whose state is in the calling [Session].
+func LastInsertID() sql.Function { return sql.FunctionN{Name: "last_insert_id", Fn: newLastInsertID} }

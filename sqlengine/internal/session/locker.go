@@ -1,13 +1,10 @@
 package session
 
 import (
-	"slices"
-
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -34,24 +31,10 @@ func lockedTables(n sql.Node) (tables []lockedTable) {
 	return tables
 }
 
-// installLocking makes an analyzer's plans take InnoDB's locks. It comes after all else that is installed.
-func installLocking(a *analyzer.Analyzer) {
-	const ruleID analyzer.RuleId = 10010
-	a.Batches = slices.Insert(a.Batches, 0, &analyzer.Batch{Desc: "locks", Iterations: 1, Rules: []analyzer.Rule{{Id: ruleID, Apply: awaitTables}}})
-	a.ExecBuilder.PriorityBuilder = locker{a, a.ExecBuilder.PriorityBuilder}
-}
-
-func awaitTables(ctx *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (_ sql.Node, _ transform.TreeIdentity, err error) {
-	if s, ok := ctx.Session.(*Session); ok {
-		err = s.await(ctx, n)
-	}
-	return n, transform.SameTree, err
-}
-
-// await holds a query back while another session has one of its tables under LOCK TABLES ... WRITE.
-// It is given the whole plan before the threshold rule hides any table, or if the query is too
-// simple for added rules, before it runs.
-func (s *Session) await(ctx *sql.Context, n sql.Node) error {
+// AwaitLockedTables holds a query back while another session has one of its tables under LOCK TABLES ... WRITE.
+// It is given the whole plan before the threshold rule hides any table, or if the query is
+// simple, before it runs.
+func (s *Session) AwaitLockedTables(ctx *sql.Context, n sql.Node) error {
 	if !s.awaits {
 		return nil
 	}
@@ -80,64 +63,110 @@ func (s *Session) requireLocked(ctx *sql.Context, engine *gms.Engine, stmt ast.S
 	return err
 }
 
-// locker decides, as each node of a plan starts to run, what the node's scans must lock.
-type locker struct {
-	analyzer *analyzer.Analyzer
-	next     sql.NodeExecBuilder
-}
-
-func (l locker) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-	if s, ok := ctx.Session.(*Session); ok && s.kind == Reads {
-		if err := s.await(ctx, n); err != nil {
-			return nil, err
-		}
-	} else if ok {
-		if err := l.lock(ctx, s, n); err != nil {
-			return nil, err
-		}
-		if rows, err := l.lockMatches(ctx, s, n, row); rows != nil || err != nil {
-			return rows, err
-		}
+// LockAtStart has a query wait for LOCK TABLES, if it has not done so while it was planned, and
+// has ALTER TABLE lock its table, since some clauses check the rows before they change the definition.
+func (b Steps) LockAtStart(ctx *sql.Context, n sql.Node) error {
+	s, ok := ctx.Session.(*Session)
+	switch {
+	case ok && s.kind == Reads:
+		return s.AwaitLockedTables(ctx, n)
+	case !ok || s.altered.IsEmpty():
+		return nil
 	}
-	return l.next.Build(ctx, n, row)
-}
-
-func (l locker) lock(ctx *sql.Context, s *Session, n sql.Node) error {
-	if name := s.altered; !name.IsEmpty() {
-		// Some clauses check the rows before they change the definition.
-		s.altered = ast.TableName{}
-		if table, _, _ := l.analyzer.Catalog.Table(ctx, databaseOf(ctx, name), name.Name.String()); table != nil {
-			if table, ok := table.(lockedTable); ok {
-				return table.LockDefinition(ctx)
-			}
-		}
-	}
-	switch n := n.(type) {
-	case *plan.Update:
-		s.lockUpdate(ctx, n)
-	case *plan.DeleteFrom:
-		s.lockDelete(n.Child, n.GetDeleteTargets())
-	case *plan.InsertInto:
-		s.lockInsert(n)
-		// A change of definition must show before a client is asked for a file, which it sends only once.
-		if table := firstTable(n.Destination); table != nil {
-			return table.Join(ctx, kv.Exclusive)
-		}
-	case *plan.Truncate:
-		if table := firstTable(n); table != nil && s.InDDL() {
-			return table.LockWhole(ctx, true)
-		}
-		s.lockDelete(n.Child, n.Children())
-	case *plan.DropTable:
-		for _, dropped := range n.Tables {
-			if table := firstTable(dropped); table != nil {
-				if err := table.LockWhole(ctx, true); err != nil {
-					return err
-				}
-			}
-		}
+	name := s.altered
+	s.altered = ast.TableName{}
+	// Running the statement will tell why there is no table.
+	found, _, _ := b.analyzer.Catalog.Table(ctx, databaseOf(ctx, name), name.Name.String())
+	if table, ok := found.(lockedTable); ok {
+		return table.LockDefinition(ctx)
 	}
 	return nil
+}
+
+// lockingSession returns the session of a statement that takes locks, or nil for a plain query.
+func lockingSession(ctx *sql.Context) *Session {
+	if s, ok := ctx.Session.(*Session); ok && s.kind != Reads {
+		return s
+	}
+	return nil
+}
+
+// LockUpdate tells the scans of an UPDATE what to lock.
+func (Steps) LockUpdate(ctx *sql.Context, n *plan.Update, _ sql.Row) (sql.RowIter, error) {
+	if s := lockingSession(ctx); s != nil {
+		s.lockUpdate(ctx, n)
+	}
+	return nil, nil
+}
+
+// LockDelete tells the scans of a DELETE what to lock.
+func (Steps) LockDelete(ctx *sql.Context, n *plan.DeleteFrom, _ sql.Row) (sql.RowIter, error) {
+	if s := lockingSession(ctx); s != nil {
+		s.lockDelete(n.Child, n.GetDeleteTargets())
+	}
+	return nil, nil
+}
+
+// LockInsert tells the scans of an INSERT what to lock, and announces the write to its table.
+func (Steps) LockInsert(ctx *sql.Context, n *plan.InsertInto, _ sql.Row) (sql.RowIter, error) {
+	s := lockingSession(ctx)
+	if s == nil {
+		return nil, nil
+	}
+	s.lockInsert(n)
+	// A change of definition must show before a client is asked for a file, which it sends only once.
+	if table := firstTable(n.Destination); table != nil {
+		return nil, table.Join(ctx, kv.Exclusive)
+	}
+	return nil, nil
+}
+
+// LockTruncate locks the whole table for TRUNCATE, and only the rows for a DELETE that was planned as one.
+func (Steps) LockTruncate(ctx *sql.Context, n *plan.Truncate, _ sql.Row) (sql.RowIter, error) {
+	s := lockingSession(ctx)
+	if s == nil {
+		return nil, nil
+	}
+	if table := firstTable(n); table != nil && s.InDDL() {
+		return nil, table.LockWhole(ctx, true)
+	}
+	s.lockDelete(n.Child, n.Children())
+	return nil, nil
+}
+
+// LockDropped locks the tables of DROP TABLE.
+func (Steps) LockDropped(ctx *sql.Context, n *plan.DropTable, _ sql.Row) (sql.RowIter, error) {
+	for _, dropped := range n.Tables {
+		if table := firstTable(dropped); table != nil && lockingSession(ctx) != nil {
+			if err := table.LockWhole(ctx, true); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return nil, nil
+}
+
+// LockChecked locks the definition of a table that gains a CHECK. Its rows may have gained a column since it was looked up.
+func (Steps) LockChecked(ctx *sql.Context, n *plan.CreateCheck, _ sql.Row) (sql.RowIter, error) {
+	for _, table := range tablesUnder(n.Table) {
+		if err := table.LockDefinition(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return nil, nil
+}
+
+// LockTables runs LOCK TABLES.
+func (Steps) LockTables(ctx *sql.Context, n *plan.LockTables, _ sql.Row) (sql.RowIter, error) {
+	for _, lock := range n.Locks {
+		for _, table := range tablesUnder(lock.Table) {
+			if err := table.LockWhole(ctx, lock.Write); err != nil {
+				return nil, err
+			}
+		}
+	}
+	ctx.Session.(*Session).txn.KeepLocks()
+	return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), nil
 }
 
 // firstTable returns the leftmost leaf of a plan, or nil if that is not a stored table.

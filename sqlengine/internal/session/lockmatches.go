@@ -11,21 +11,17 @@ import (
 	"github.com/tqdb/tqdb/catalog"
 )
 
-// lockMatches runs a filtered and perhaps sorted scan that is to lock only the rows that
+// LockMatches runs a filtered and perhaps sorted scan that is to lock only the rows that
 // come out of it, as READ COMMITTED and SKIP LOCKED do. For any other node it returns nil.
-func (l locker) lockMatches(ctx *sql.Context, s *Session, n sql.Node, outer sql.Row) (sql.RowIter, error) {
-	if s.matching {
+func (b Steps) LockMatches(ctx *sql.Context, n sql.Node, outer sql.Row) (sql.RowIter, error) {
+	s := lockingSession(ctx)
+	if s == nil || s.matching {
 		return nil, nil
 	}
 	var order sql.SortConditions
 	var limit sql.Expression
-	switch sort := n.(type) {
-	case *plan.Sort:
-		n, order = sort.Child, sort.SortConditions
-	case *plan.TopN:
-		if !sort.CalcFoundRows {
-			n, order, limit = sort.Child, sort.SortConditions, sort.Limit
-		}
+	if top, ok := n.(*plan.TopN); ok && !top.CalcFoundRows {
+		n, order, limit = top.Child, top.SortConditions, top.Limit
 	}
 	table := scannedTable(n)
 	if table == nil {
@@ -43,7 +39,7 @@ func (l locker) lockMatches(ctx *sql.Context, s *Session, n sql.Node, outer sql.
 	}
 	s.matching = true
 	defer func() { s.matching = false }()
-	rows, err := l.analyzer.ExecBuilder.Build(ctx, n, outer)
+	rows, err := b.analyzer.ExecBuilder.Build(ctx, n, outer)
 	if err != nil {
 		return nil, err
 	}

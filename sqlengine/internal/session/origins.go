@@ -19,49 +19,6 @@ func (s *Session) Origins(schema sql.Schema) []origin.Column {
 	return s.origins
 }
 
-// traceOrigins returns nil for a statement that is no query.
-func traceOrigins(ctx *sql.Context, engine *gms.Engine, stmt ast.Statement, bound sql.Node) []origin.Column {
-	if query, ok := stmt.(ast.SelectStatement); !ok || query.GetInto() != nil {
-		return nil
-	}
-	columns := origin.Trace(ctx, bound, &tracedStatement{ctx: ctx, engine: engine, parsed: stmt})
-	if query, ok := stmt.(*ast.Select); ok {
-		restoreAliases(columns, query.From...)
-	}
-	return columns
-}
-
-// nameAfterColumns has a query's columns keep their names in parentheses, as in SELECT DISTINCT(a). The parser
-// cannot do this, since it also reads stored defaults as queries, and there the parentheses have a meaning.
-func nameAfterColumns(stmt ast.Statement) {
-	query, ok := stmt.(*ast.Select)
-	for i := 0; ok && i < len(query.SelectExprs); i++ {
-		if item, ok := query.SelectExprs[i].(*ast.AliasedExpr); ok {
-			if enclosed, ok := item.Expr.(*ast.ParenExpr); ok && isColumn(enclosed.Expr) {
-				item.Expr, item.InputExpression = enclosed.Expr, ""
-			}
-		}
-	}
-}
-
-// restoreAliases spells the aliases of tables as they were written. The binder has put them in lower case.
-func restoreAliases(columns []origin.Column, from ...ast.TableExpr) {
-	for _, table := range from {
-		switch table := table.(type) {
-		case *ast.JoinTableExpr:
-			restoreAliases(columns, table.LeftExpr, table.RightExpr)
-		case *ast.ParenTableExpr:
-			restoreAliases(columns, table.Exprs...)
-		case *ast.AliasedTableExpr:
-			for i := 0; i < len(columns) && !table.As.IsEmpty(); i++ {
-				if strings.EqualFold(columns[i].Table, table.As.String()) {
-					columns[i].Table = table.As.String()
-				}
-			}
-		}
-	}
-}
-
 // tracedStatement implements [origin.Statement].
 type tracedStatement struct {
 	ctx    *sql.Context
@@ -93,4 +50,17 @@ func isView(ctx *sql.Context, engine *gms.Engine, name ast.TableName) (found boo
 		_, found, _ = views.GetViewDefinition(ctx, name.Name.String())
 	}
 	return found
+}
+
+// nameAfterColumns has a query's columns keep their names in parentheses, as in SELECT DISTINCT(a). The parser
+// cannot do this, since it also reads stored defaults as queries, and there the parentheses have a meaning.
+func nameAfterColumns(stmt ast.Statement) {
+	query, ok := stmt.(*ast.Select)
+	for i := 0; ok && i < len(query.SelectExprs); i++ {
+		if item, ok := query.SelectExprs[i].(*ast.AliasedExpr); ok {
+			if enclosed, ok := item.Expr.(*ast.ParenExpr); ok && isColumn(enclosed.Expr) {
+				item.Expr, item.InputExpression = enclosed.Expr, ""
+			}
+		}
+	}
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
@@ -68,7 +69,7 @@ func (s *Session) prepare(ctx *sql.Context, engine *gms.Engine, prepare *ast.Pre
 	}
 	defer func(outer literals) { s.literals = outer }(s.literals)
 	s.literals = s.literalsOf(stmt)
-	if _, _, err := s.bind(ctx, engine, Statement{Text: stmt.Text, Parsed: &ast.Prepare{Name: name, Expr: stmt.Text}}); err != nil {
+	if _, err := compile.Bind(ctx, engine.Analyzer, s.source(ctx, engine, Statement{Text: stmt.Text, Parsed: &ast.Prepare{Name: name, Expr: stmt.Text}})); err != nil {
 		return err
 	}
 	if err := s.Kept.Set(ctx, limit.Item{Kind: limit.NamedStatement, Name: name}, limit.TreeBytes(ctx, text)); err != nil {

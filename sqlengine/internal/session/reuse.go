@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
@@ -34,7 +35,7 @@ type reusableTable interface {
 }
 
 // reusePlan returns nil for a statement that must be planned as usual. That is also how any error gets reported.
-func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement) *planned {
+func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement) *compile.Compiled {
 	if len(stmt.Bindings) == 0 || s.kind != Reads || len(stmt.Text) > keptText {
 		return nil
 	}
@@ -50,9 +51,9 @@ func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement
 		}
 		kept = &keptPlan{keyQuery: query}
 		s.plans[key] = kept
-		if general, err := s.plan(ctx, engine, Statement{Text: stmt.Text, Parsed: query.parsed, Bindings: query.standIns()}); err == nil {
-			kept.origins = general.origins
-			kept.takeApart(ctx, general.root)
+		if general, err := compile.Compile(ctx, engine.Analyzer, s.source(ctx, engine, Statement{Text: stmt.Text, Parsed: query.parsed, Bindings: query.standIns()})); err == nil {
+			kept.origins = general.Origins
+			kept.takeApart(ctx, general.Root)
 		}
 	}
 	if kept.scan == nil {
@@ -64,7 +65,7 @@ func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement
 		return nil
 	}
 	if root := kept.assemble(ctx, table, stmt); root != nil {
-		return &planned{root, &sql.QueryFlags{}, kept.origins}
+		return &compile.Compiled{Root: root, Flags: &sql.QueryFlags{}, Origins: kept.origins}
 	}
 	return nil
 }

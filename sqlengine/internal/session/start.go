@@ -8,21 +8,12 @@ import (
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
-	"github.com/tqdb/tqdb/sqlengine/internal/origin"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
-
-// planned is a statement that is ready to run.
-type planned struct {
-	root  sql.Node
-	flags *sql.QueryFlags
-	// origins is nil unless the statement is a query.
-	origins []origin.Column
-}
 
 // start runs a statement up to its first row. It takes the place of go-mysql-server's
 // QueryWithBindings, which shows nobody the plan between binding and analysis.
@@ -33,15 +24,15 @@ func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (s
 	p := s.reusePlan(ctx, engine, stmt)
 	if p == nil {
 		defer s.enterHome(ctx, engine, stmt.Parsed)()
-		if p, err = s.plan(ctx, engine, stmt); err != nil {
+		if p, err = compile.Compile(ctx, engine.Analyzer, s.source(ctx, engine, stmt)); err != nil {
 			return nil, nil, err
 		}
 	}
-	if p.origins != nil || plan.NodeRepresentsSelect(ctx, p.root) {
+	if p.Origins != nil || plan.NodeRepresentsSelect(ctx, p.Root) {
 		sql.IncrementStatusVariable(ctx, "Com_select", 1)
 	}
-	schema, rows, _, err = engine.PrepQueryPlanForExecution(ctx, stmt.Text, p.root, p.flags)
-	s.result, s.origins = schema, p.origins
+	schema, rows, _, err = engine.PrepQueryPlanForExecution(ctx, stmt.Text, p.Root, p.Flags)
+	s.result, s.origins = schema, p.Origins
 	return schema, rows, err
 }
 
@@ -71,31 +62,17 @@ func clearWarnings(ctx *sql.Context, stmt ast.Statement) {
 	}
 }
 
-func (s *Session) plan(ctx *sql.Context, engine *gms.Engine, stmt Statement) (*planned, error) {
-	bound, flags, err := s.bind(ctx, engine, stmt)
-	if err != nil {
-		return nil, err
-	}
-	p := &planned{flags: flags, origins: traceOrigins(ctx, engine, stmt.Parsed, bound)}
-	if !charset.IsUTF8(s.GetCollation().CharacterSet()) || charset.IsForeign(s.charsets.Client) {
-		if bound, err = charset.RestoreBytes(ctx, bound); err != nil {
-			return nil, err
-		}
-	}
-	p.root, err = engine.Analyzer.Analyze(ctx, bound, nil, flags)
-	return p, err
-}
-
-func (s *Session) bind(ctx *sql.Context, engine *gms.Engine, stmt Statement) (sql.Node, *sql.QueryFlags, error) {
+// source returns a statement in the form that is compiled. It also gives go-mysql-server the transaction that its binder expects.
+func (s *Session) source(ctx *sql.Context, engine *gms.Engine, stmt Statement) compile.Source {
 	if s.GetTransaction() == nil {
 		s.SetTransaction(handle{})
 	}
 	nameAfterColumns(stmt.Parsed)
-	binder := planbuilder.New(ctx, engine.Analyzer.Catalog, engine.EventScheduler)
-	if stmt.Bindings != nil {
-		binder.SetBindings(stmt.Bindings)
+	return compile.Source{
+		Text: stmt.Text, Parsed: stmt.Parsed, Bindings: stmt.Bindings,
+		Names:         &tracedStatement{ctx: ctx, engine: engine, parsed: stmt.Parsed},
+		RestoresBytes: !charset.IsUTF8(s.GetCollation().CharacterSet()) || charset.IsForeign(s.charsets.Client),
 	}
-	return binder.BindOnly(stmt.Parsed, sql.RemoveSpaceAndDelimiter(stmt.Text, ';'), &sql.QueryFlags{})
 }
 
 // Describe checks a statement that is being prepared, and returns the columns of its result, if it is known to have one.
@@ -105,14 +82,14 @@ func (s *Session) Describe(ctx *sql.Context, engine *gms.Engine, stmt Statement)
 	// As a write, it takes no snapshot for the transaction.
 	err = s.Run(ctx, Writes, func() error {
 		defer s.enterHome(ctx, engine, stmt.Parsed)()
-		bound, _, err := s.bind(ctx, engine, stmt)
+		bound, err := compile.Bind(ctx, engine.Analyzer, s.source(ctx, engine, stmt))
 		if err != nil {
 			return err
 		}
-		insert, isInsert := bound.(*plan.InsertInto)
+		insert, isInsert := bound.Root.(*plan.InsertInto)
 		if s.Classify(stmt.Parsed) == Reads || isInsert && insert.Returning != nil {
-			if columns := bound.Schema(ctx); !types.IsOkResultSchema(columns) {
-				schema, s.result, s.origins = columns, columns, traceOrigins(ctx, engine, stmt.Parsed, bound)
+			if columns := bound.Root.Schema(ctx); !types.IsOkResultSchema(columns) {
+				schema, s.result, s.origins = columns, columns, bound.Origins
 			}
 		}
 		return nil

@@ -31,18 +31,21 @@ var kinds = map[string]kind{
 	"release_all_locks": {0, types.Int64, call.releaseAll},
 }
 
-// Function returns the function of that name, if it concerns these locks.
-func (t *Table) Function(name string) (sql.Function, bool) {
-	k, found := kinds[name]
-	if !found {
-		return nil, false
+// Functions returns GET_LOCK and the other functions that concern these locks.
+func (t *Table) Functions() (functions []sql.Function) {
+	for name, k := range kinds {
+		functions = append(functions, t.function(name, k))
 	}
+	return functions
+}
+
+func (t *Table) function(name string, k kind) sql.Function {
 	return sql.FunctionN{Name: name, Fn: func(_ *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 		if len(args) != k.arguments {
 			return nil, sql.ErrInvalidArgumentNumber.New(name, k.arguments, len(args))
 		}
 		return &call{k, t, name, args}, nil
-	}}, true
+	}}
 }
 
 type call struct {

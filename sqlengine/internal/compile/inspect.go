@@ -1,0 +1,82 @@
+package compile
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+)
+
+// HasNode reports whether a plan has a node that passes a test, outside its expressions.
+func HasNode(n sql.Node, test func(sql.Node) bool) bool {
+	if test(n) {
+		return true
+	}
+	for _, child := range n.Children() {
+		if HasNode(child, test) {
+			return true
+		}
+	}
+	return false
+}
+
+func HasSubquery(ctx *sql.Context, e sql.Expression) bool {
+	return e != nil && transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool { return is[*plan.Subquery](e) })
+}
+
+// columnsRead returns the columns that an expression reads, in its subqueries too.
+func columnsRead(ctx *sql.Context, e sql.Expression) (columns sql.ColSet) {
+	if e == nil {
+		return columns
+	}
+	transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool {
+		switch e := e.(type) {
+		case *expression.GetField:
+			columns.Add(e.Id())
+		case *plan.Subquery:
+			columns.UnionWith(e.Correlated())
+		}
+		return false
+	})
+	return columns
+}
+
+// columnsOfTables returns the columns of the tables and derived tables in a FROM clause.
+func columnsOfTables(n sql.Node) (columns sql.ColSet) {
+	if table, ok := n.(plan.TableIdNode); ok && !table.Columns().Empty() {
+		return table.Columns()
+	}
+	for _, child := range n.Children() {
+		columns.UnionWith(columnsOfTables(child))
+	}
+	return columns
+}
+
+func is[T any](value any) bool {
+	_, ok := value.(T)
+	return ok
+}
+
+func isNode[T sql.Node](n sql.Node) bool { return is[T](n) }
+
+func unaliased(e sql.Expression) sql.Expression {
+	if alias, ok := e.(*expression.Alias); ok {
+		return unaliased(alias.Child)
+	}
+	return e
+}
+
+// OutputsOf returns expressions with the types and collations of a node's columns.
+func OutputsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
+	switch n := n.(type) {
+	case sql.Projector:
+		return n.ProjectedExprs()
+	case *plan.Sort, *plan.TopN, *plan.Limit, *plan.Offset, *plan.Distinct, *plan.Having, *plan.Filter, *plan.PrependNode, *plan.SetOp:
+		return OutputsOf(ctx, n.Children()[0])
+	}
+	var fields []sql.Expression
+	for i, col := range n.Schema(ctx) {
+		fields = append(fields, expression.NewGetField(i, col.Type, col.Name, true))
+	}
+	return fields
+}

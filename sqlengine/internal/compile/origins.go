@@ -1,0 +1,40 @@
+package compile
+
+import (
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/origin"
+)
+
+// traceOrigins returns nil for a statement that is no query.
+func traceOrigins(ctx *sql.Context, source Source, bound sql.Node) []origin.Column {
+	if query, ok := source.Parsed.(ast.SelectStatement); !ok || query.GetInto() != nil {
+		return nil
+	}
+	columns := origin.Trace(ctx, bound, source.Names)
+	if query, ok := source.Parsed.(*ast.Select); ok {
+		restoreAliases(columns, query.From...)
+	}
+	return columns
+}
+
+// restoreAliases spells the aliases of tables as they were written. The binder has put them in lower case.
+func restoreAliases(columns []origin.Column, from ...ast.TableExpr) {
+	for _, table := range from {
+		switch table := table.(type) {
+		case *ast.JoinTableExpr:
+			restoreAliases(columns, table.LeftExpr, table.RightExpr)
+		case *ast.ParenTableExpr:
+			restoreAliases(columns, table.Exprs...)
+		case *ast.AliasedTableExpr:
+			for i := 0; i < len(columns) && !table.As.IsEmpty(); i++ {
+				if strings.EqualFold(columns[i].Table, table.As.String()) {
+					columns[i].Table = table.As.String()
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,204 @@
+package compile
+
+import (
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+
+	"github.com/tqdb/tqdb/optimizer"
+)
+
+// This file lists every pass that a bound statement goes through, in order.
+//
+//	stock("name")        go-mysql-server's rule of that name
+//	stock("name", w...)  the same inside wrappers of ours, the innermost first
+//	instead("name", r)   a rule of ours in its place
+//	dropped("name")      nothing in its place
+//	own(r), ownFunc(r)   a rule that go-mysql-server does not have
+//
+// Before each pass, the statement stops if it has been killed or has run out of time. Before
+// the first of each batch, it also stops if the server is short of memory.
+
+// generalPasses are for every statement that is not simple. go-mysql-server's rules run them
+// again for subqueries, derived tables, the arms of a UNION, the query of an INSERT and the
+// bodies of triggers. Those rules know the batch "default-rules" by its name, and the
+// threshold rule knows "once-before".
+func generalPasses() []batch {
+	return []batch{
+		// This comes before the threshold rule hides any table.
+		{name: "locks", passes: []pass{
+			own(awaitLockedTables),
+		}},
+		{name: "once-before", upstream: analyzer.OnceBeforeDefault, passes: []pass{
+			own(dropHavingColumns),
+			stock("engineOverrides"),
+			stock("applyDefaultSelectLimit"),
+			own(eachNode(sortOnResults)),
+			own(markPadded),
+			own(eachNode(drawOnce)),
+			own(keepAnchorTimes),
+			own(unifyUnions),
+			own(eachNode(sortOnUnifiedTypes)),
+			own(eachNode(correctRangeFrames)),
+			stock("replaceCountStar"),
+			stock("validateOffsetAndLimit"),
+			stock("validateCreateTable"),
+			stock("validateAlterTable"),
+			stock("validateExprSem"),
+			stock("resolveDropConstraint"),
+			stock("ResolveAlterColumn"),
+			stock("validateDropTables"),
+			stock("resolveCreateSelect"),
+			stock("validateDropConstraint"),
+			stock("resolveUnions"),
+			stock("validateCreateTrigger"),
+			stock("validateColumnDefaults"),
+			stock("validateReadOnlyDatabase"),
+			stock("validateReadOnlyTransaction"),
+			stock("validateDatabaseSet"),
+			own(deleteFromNamed),
+			stock("validateDeleteFrom"),
+			own(everywhere(correctRows)),
+			own(everywhere(correctNullSafe)),
+			own(everywhere(spellOutEscape)),
+			own(everywhere(compareNames)),
+			stock("simplifyFilters"),
+			own(everywhere(compareUnlike)),
+			stock("pushNotFilters"),
+			stock("validateGroupBy", acceptDependentColumns),
+			ownFunc(evaluateScalars),
+		}},
+		{name: "threshold", passes: []pass{
+			ownFunc(outsideTriggers(optimizer.Rule().Apply)),
+		}},
+		{name: "default-rules", upstream: analyzer.DefaultRules, passes: []pass{
+			stock("validateNoHiddenSystemColumns"),
+			// It lifts conditions out of a subquery across aggregates, outer joins and NOT IN. It also
+			// forgets the subquery's other references to the enclosing query, so that its result is cached.
+			dropped("hoistOutOfScopeFilters"),
+			stock("validateStarExpressions"),
+			stock("replaceSubqueries"),
+			stock("pushdownSubqueryAliasFilters", asOuterJoins, shielding[sealed](choosesSpelling)),
+			stock("pruneTables", keepSelected),
+			stock("validateCheckConstraints"),
+			stock("unnestInSubqueries", shielding[shielded](isUnsafeIn)),
+			stock("resolveSubqueries", resolveInArms),
+			instead("replaceCrossJoins", joinOnComparisons),
+		}},
+		{name: "once-after", upstream: analyzer.OnceAfterDefault, passes: []pass{
+			stock("unnestExistsSubqueries", unnestPlainExists),
+			stock("finalizeUnions"),
+			stock("loadTriggers"),
+			stock("processTruncate", truncateOnlyPlainDeletes),
+			stock("stripTableNamesFromColumnDefaults"),
+			own(shieldJoinKeys),
+			stock("pushFilters", asOuterJoins),
+			own(shieldOuterConditions),
+			own(keepLateralOuter),
+			stock("optimizeJoins", planJoins, keepAliases),
+			stock("finalizeSubqueries"),
+			stock("applyIndexesFromOuterScope"),
+			stock("replaceAgg"),
+			stock("replaceIdxSort", sortOneTableByIndex),
+			stock("eraseProjection"),
+			stock("flattenDistinct"),
+			stock("insertTopNNodes"),
+			stock("replaceIdxOrderByDistance"),
+			own(correctPages),
+			own(hashLoops),
+			stock("applyHashIn"),
+			own(correctIns),
+			stock("assignRoutines"),
+			own(spareJoinedTables),
+			stock("modifyUpdateExprsForJoin", updateAssigned),
+			stock("applyForeignKeys"),
+			stock("interpreter"),
+		}},
+		{name: "validation", upstream: analyzer.DefaultValidationRules, passes: []pass{
+			stock("validateResolved"),
+			stock("validateOrderBy"),
+			stock("validateSchemaSource"),
+			stock("validateIndexCreation"),
+			stock("validateOperands"),
+			stock("validateIntervalUsage"),
+			stock("validateSubqueryColumns"),
+			stock("validateUnionSchemasMatch"),
+			stock("validateAggregations"),
+		}},
+		{name: "after-all", upstream: analyzer.OnceAfterAll, passes: append([]pass{
+			own(correctInSubqueries),
+			stock("assignExecIndexes", keepInsertSource),
+		}, finishingPasses()...)},
+	}
+}
+
+// finishingPasses end the general list, and the short lists of writes.
+func finishingPasses() []pass {
+	return []pass{
+		stock("resolveInsertRows", eachInsertAlone),
+		ownFunc(flagInsert),
+		stock("applyTriggers", inWrittenDatabase, withoutThresholdRule, regenerateAfterTriggers, eachStatementOfBlock),
+		stock("applyProcedures"),
+		stock("inlineSubqueryAliasRefs"),
+		stock("cacheSubqueryAliasesInJoins"),
+		stock("quoteDefaultColumnValueNames"),
+		stock("trackProcess"),
+	}
+}
+
+// The short lists are for a client's simple statements, which [lists.shortListFor] defines.
+// They have the stock rules that go-mysql-server itself runs for such a statement.
+//
+// A simple statement inside another, such as the query of an INSERT, the arm of a UNION or a
+// trigger's whole body, gets go-mysql-server's short list and none of our passes.
+
+func simpleSelectPasses() []pass {
+	return []pass{
+		stock("simplifyFilters"),
+		stock("pushNotFilters"),
+		stock("validateNoHiddenSystemColumns"),
+		stock("validateStarExpressions"),
+		stock("pruneTables"),
+		stock("stripTableNamesFromColumnDefaults"),
+		stock("pushFilters"),
+		stock("optimizeJoins"),
+		stock("eraseProjection"),
+		stock("applyHashIn"),
+		stock("assignRoutines"),
+		stock("assignExecIndexes"),
+		stock("quoteDefaultColumnValueNames"),
+		stock("trackProcess"),
+		stock("validateOperands"),
+	}
+}
+
+func simpleInsertPasses() []pass {
+	return append([]pass{
+		stock("applyForeignKeys"),
+		stock("validateReadOnlyDatabase"),
+		stock("validateReadOnlyTransaction"),
+		stock("interpreter"),
+		stock("assignExecIndexes"),
+	}, finishingPasses()...)
+}
+
+func simpleUpdatePasses() []pass {
+	return append([]pass{
+		stock("validateReadOnlyDatabase"),
+		stock("validateReadOnlyTransaction"),
+		stock("applyForeignKeys"),
+		stock("optimizeJoins"),
+		stock("applyHashIn"),
+		stock("assignExecIndexes"),
+	}, finishingPasses()...)
+}
+
+func simpleDeletePasses() []pass {
+	return append([]pass{
+		stock("validateReadOnlyDatabase"),
+		stock("validateReadOnlyTransaction"),
+		stock("processTruncate"),
+		stock("applyForeignKeys"),
+		stock("optimizeJoins"),
+		stock("applyHashIn"),
+		stock("assignExecIndexes"),
+	}, finishingPasses()...)
+}

@@ -1,0 +1,183 @@
+package compile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+)
+
+// rule rewrites a plan, and needs nothing else from the analyzer.
+type rule func(*sql.Context, sql.Node) (sql.Node, transform.TreeIdentity, error)
+
+func (r rule) apply(ctx *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	return r(ctx, n)
+}
+
+// wrapper returns a rule that decides whether to call a stock one, with what, and what to make of its result.
+type wrapper = func(stock rule) rule
+
+// pass is a line of passes.go.
+type pass struct {
+	// name is that of the stock rule which it stands for. It is empty for a pass of our own.
+	name string
+	// build is given that rule, and returns what runs in its place. It is nil if nothing does.
+	build func(stock analyzer.RuleFunc) analyzer.RuleFunc
+}
+
+func stock(name string, wrappers ...wrapper) pass {
+	return pass{name, func(apply analyzer.RuleFunc) analyzer.RuleFunc {
+		if len(wrappers) == 0 {
+			return apply
+		}
+		return func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+			var wrapped rule = func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+				return apply(ctx, a, n, scope, selector, flags)
+			}
+			for _, wrap := range wrappers {
+				wrapped = wrap(wrapped)
+			}
+			return wrapped(ctx, n)
+		}
+	}}
+}
+
+func instead(name string, r rule) pass { return pass{name, own(r).build} }
+
+func dropped(name string) pass { return pass{name: name} }
+
+func own(r rule) pass { return ownFunc(r.apply) }
+
+func ownFunc(apply analyzer.RuleFunc) pass {
+	return pass{build: func(analyzer.RuleFunc) analyzer.RuleFunc { return apply }}
+}
+
+// batch is a named run of passes.
+type batch struct {
+	name   string
+	passes []pass
+	// upstream is go-mysql-server's list for the batch. The passes must name all its rules, in its order.
+	upstream []analyzer.Rule
+}
+
+// lists has the passes in the form that go-mysql-server runs. All analyzers share them.
+type lists struct {
+	general                                                []*analyzer.Batch
+	simpleSelect, simpleInsert, simpleUpdate, simpleDelete *analyzer.Batch
+}
+
+var passLists = sync.OnceValues(func() (*lists, error) { return buildLists(generalPasses()) })
+
+func buildLists(general []batch) (*lists, error) {
+	rules := map[string]analyzer.Rule{}
+	for _, b := range general {
+		if err := b.checkUpstream(); err != nil {
+			return nil, err
+		}
+		for _, r := range b.upstream {
+			rules[r.Id.String()] = r
+		}
+	}
+	var failure error
+	build := func(name string, passes []pass) *analyzer.Batch {
+		built, err := buildBatch(name, passes, rules)
+		failure = cmp.Or(failure, err)
+		return built
+	}
+	l := &lists{
+		simpleSelect: build("simple-select", simpleSelectPasses()),
+		simpleInsert: build("simple-insert", simpleInsertPasses()),
+		simpleUpdate: build("simple-update", simpleUpdatePasses()),
+		simpleDelete: build("simple-delete", simpleDeletePasses()),
+	}
+	for _, b := range general {
+		l.general = append(l.general, build(b.name, b.passes))
+	}
+	return l, failure
+}
+
+func (b batch) checkUpstream() error {
+	var listed, actual []string
+	for _, p := range b.passes {
+		if p.name != "" {
+			listed = append(listed, p.name)
+		}
+	}
+	for _, r := range b.upstream {
+		if actual = append(actual, r.Id.String()); !slices.Contains(listed, r.Id.String()) {
+			return fmt.Errorf("go-mysql-server has changed: its analyzer has the rule %s in the batch %s, and tqdb does not know it", r.Id, b.name)
+		}
+	}
+	if !slices.Equal(listed, actual) {
+		return fmt.Errorf("go-mysql-server has changed: its analyzer's batch %s has the rules %v, and tqdb expects %v", b.name, actual, listed)
+	}
+	return nil
+}
+
+func buildBatch(name string, passes []pass, rules map[string]analyzer.Rule) (*analyzer.Batch, error) {
+	// go-mysql-server skips rules by their ids when it analyzes a part of a statement. This one is clear of its own.
+	const ownID analyzer.RuleId = 10001
+	built := &analyzer.Batch{Desc: name, Iterations: 1}
+	for _, p := range passes {
+		r, found := rules[p.name]
+		if p.name == "" {
+			r.Id = ownID
+		} else if !found {
+			return nil, fmt.Errorf("go-mysql-server has changed: its analyzer has no rule %s", p.name)
+		}
+		if p.build != nil {
+			built.Rules = append(built.Rules, analyzer.Rule{Id: r.Id, Apply: interruptible(p.build(r.Apply), len(built.Rules) == 0)})
+		}
+	}
+	return built, nil
+}
+
+// interruptible looks for cancellation before a rule, and at the server's memory too if checksMemory is set.
+func interruptible(apply analyzer.RuleFunc, checksMemory bool) analyzer.RuleFunc {
+	return func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+		err := ctx.Err()
+		if checksMemory {
+			err = limit.Poll(ctx)
+		}
+		if err != nil {
+			return nil, transform.SameTree, err
+		}
+		return apply(ctx, a, n, scope, selector, flags)
+	}
+}
+
+// shortListFor returns nil for a statement that is not simple. A simple one has one table and no
+// subquery, and a simple SELECT has no clause after WHERE. These must be go-mysql-server's own
+// conditions, since its analyzer would give any such statement its own short list.
+func (l *lists) shortListFor(n sql.Node, flags *sql.QueryFlags) *analyzer.Batch {
+	switch n := n.(type) {
+	case *plan.Project:
+		from := n.Child
+		if filter, ok := from.(*plan.Filter); ok {
+			from = filter.Child
+		}
+		if is[*plan.ResolvedTable](from) && (flags == nil || !flags.SubqueryIsSet()) {
+			return l.simpleSelect
+		}
+	case *plan.InsertInto:
+		if n.LiteralValueSource {
+			return l.simpleInsert
+		}
+	case *plan.Update:
+		if n.HasSingleRel && !n.IsJoin {
+			return l.simpleUpdate
+		}
+	case *plan.DeleteFrom:
+		if n.RefsSingleRel && !n.HasExplicitTargets() {
+			return l.simpleDelete
+		}
+	}
+	return nil
+}

@@ -1,0 +1,116 @@
+package compile
+
+import (
+	"context"
+	"reflect"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/regex"
+)
+
+// ProvideFunctions gives an analyzer its one provider of functions: our corrections of the stock
+// ones and the added ones, with the limits around those that can take much time or memory.
+func ProvideFunctions(a *analyzer.Analyzer, added []sql.Function) {
+	functions := map[string]sql.Function{}
+	for name, f := range stockFunctions {
+		if limit.IsUnbounded(name) || regex.Replaces(name) {
+			functions[name] = f
+		}
+	}
+	for name, bind := range binders {
+		functions[name] = bound(name, stockFunctions[name], bind)
+	}
+	for name, f := range functions {
+		if limit.IsUnbounded(name) {
+			functions[name] = limit.Bound(name, f)
+		}
+	}
+	for _, f := range added {
+		functions[f.FunctionName()] = f
+	}
+	p := provider{a.Catalog.DbProvider.(sql.CollatedDatabaseProvider), functions}
+	a.Catalog.DbProvider = p
+	a.ExecBuilder.EngineOverrides.Builder.Parser = storedExpressionParser{a.Parser, p}
+}
+
+// provider is where go-mysql-server looks for a function before it takes its own.
+type provider struct {
+	sql.CollatedDatabaseProvider
+	functions map[string]sql.Function
+}
+
+// Function implements [sql.FunctionProvider].
+func (p provider) Function(_ *sql.Context, database, name string) (sql.Function, bool) {
+	if plain, isVolatile := strings.CutPrefix(name, volatilePrefix); isVolatile {
+		return bound(plain, stockFunctions[plain], after(keepVolatile)), true
+	}
+	if strings.HasPrefix(database, callNumber) {
+		return bound(name, stockFunctions[name], numbering(database, binders[name])), true
+	}
+	f, found := p.functions[name]
+	return f, found
+}
+
+// storedExpressionParser serves the DDL that binds generated columns and indexed expressions while
+// it runs. go-mysql-server does that without asking a provider, although they must mean there
+// what they mean in an INSERT. So this parser binds each call to the provider's function itself.
+type storedExpressionParser struct {
+	sql.Parser
+	provider provider
+}
+
+// ParseSimple is the only method that such DDL calls.
+func (p storedExpressionParser) ParseSimple(query string) (ast.Statement, error) {
+	stmt, err := p.Parser.ParseSimple(query)
+	if err != nil {
+		return nil, err
+	}
+	p.inject(reflect.ValueOf(stmt))
+	return stmt, nil
+}
+
+// inject replaces calls from the bottom up.
+func (p storedExpressionParser) inject(v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Interface:
+		if p.inject(v.Elem()); !v.CanSet() {
+			return
+		}
+		call, ok := v.Interface().(*ast.FuncExpr)
+		// The binder itself converts the type that is JSON_VALUE's third argument, and we do not correct that form.
+		if !ok || call.Name.EqualString("json_value") && len(call.Exprs) == 3 {
+			return
+		}
+		if f, found := p.provider.Function(nil, "", call.Name.Lowered()); found {
+			v.Set(reflect.ValueOf(ast.InjectedExpr{Expression: injectedCall{f}, SelectExprChildren: call.Exprs}))
+		}
+	case reflect.Pointer:
+		p.inject(v.Elem())
+	case reflect.Slice:
+		for i := range v.Len() {
+			p.inject(v.Index(i))
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			p.inject(v.Field(i))
+		}
+	}
+}
+
+// injectedCall is a call in a syntax tree that already knows its function.
+type injectedCall struct {
+	function sql.Function
+}
+
+func (c injectedCall) WithResolvedChildren(ctx context.Context, children []any) (any, error) {
+	args := make([]sql.Expression, len(children))
+	for i, child := range children {
+		args[i] = child.(sql.Expression)
+	}
+	return c.function.NewInstance(ctx.(*sql.Context), args)
+}

@@ -1,0 +1,62 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+)
+
+// everywhere makes a rule that replaces expressions in derived tables too, since the
+// threshold rule may absorb those before the analyzer gets to them.
+func everywhere(replace replacer) rule {
+	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if plan.IsDDLNode(root) {
+			return root, transform.SameTree, nil
+		}
+		return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+			return rewriteExpressions(ctx, n, replace)
+		})
+	}
+}
+
+// replacer returns an expression's replacement, or nil if it stays.
+type replacer func(*sql.Context, sql.Expression) sql.Expression
+
+func replaceExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Node, transform.TreeIdentity, error) {
+	return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+		if replaced := replace(ctx, e); replaced != nil {
+			return replaced, transform.NewTree, nil
+		}
+		return e, transform.SameTree, nil
+	})
+}
+
+// eachNode applies a rule to every node from the bottom up, in derived tables and UNION arms too.
+func eachNode(r rule) rule {
+	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if plan.IsDDLNode(root) {
+			return root, transform.SameTree, nil
+		}
+		return transform.NodeWithOpaque(ctx, root, transform.NodeFunc(r))
+	}
+}
+
+// rewriteExpressions is replaceExpressions that keeps their ids.
+func rewriteExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Node, transform.TreeIdentity, error) {
+	rewritten, same, err := replaceExpressions(ctx, n, replace)
+	if same == transform.SameTree || err != nil {
+		return rewritten, same, err
+	}
+	holder := rewritten.(sql.Expressioner)
+	exprs := slices.Clone(holder.Expressions())
+	for i, e := range n.(sql.Expressioner).Expressions() {
+		was, hadID := e.(sql.IdExpression)
+		if now, hasID := exprs[i].(sql.IdExpression); hadID && hasID && now.Id() == 0 {
+			exprs[i] = now.WithId(was.Id())
+		}
+	}
+	rewritten, err = holder.WithExpressions(ctx, exprs...)
+	return rewritten, same, err
+}
