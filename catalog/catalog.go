@@ -9,6 +9,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -53,6 +54,7 @@ var _ sql.CollatedDatabaseProvider = (*Catalog)(nil)
 
 // Open opens or creates the catalog of a store. It sets opts.Check itself.
 func Open(opts kv.Options) (*Catalog, error) {
+	sysvar.Register()
 	layouts, err := lru.New[string, *layout](parsedTables)
 	if err != nil {
 		return nil, err

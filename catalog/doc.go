@@ -11,4 +11,6 @@
 // entry of the column cache that the transaction may use.
 //
 // docs/storage.md describes the keys and values.
+//
+// The API meant for users of tqdb is [github.com/tqdb/tqdb/sqlengine].
 package catalog

@@ -14,4 +14,6 @@
 //
 // The engines are Pebble, in a directory, and TiKV. On TiKV one store writes, under a lease,
 // and any number of others follow it: each of their snapshots starts with a look at the cluster.
+//
+// The API meant for users of tqdb is [github.com/tqdb/tqdb/sqlengine].
 package kv

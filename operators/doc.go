@@ -12,4 +12,6 @@
 //
 // A plan with a limit first tries all that on the first rows of one table (window.go).
 // Columns that are only shown are read for the rows that survive (late.go).
+//
+// The API meant for users of tqdb is [github.com/tqdb/tqdb/sqlengine].
 package operators

@@ -19,4 +19,6 @@
 //	 5. Replace (replace.go): a GroupPrune takes the place of the HAVING and all beneath it.
 //
 // Only the last changes the plan. Any earlier pass may stand aside.
+//
+// The API meant for users of tqdb is [github.com/tqdb/tqdb/sqlengine].
 package optimizer

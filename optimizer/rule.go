@@ -46,7 +46,10 @@ func Install(a *analyzer.Analyzer) {
 
 // Rule returns the rule that [Install] adds, for an analyzer whose batches are listed by hand.
 // It must run between the batches that go-mysql-server calls "once-before" and "default-rules".
-func Rule() analyzer.Rule { return analyzer.Rule{Id: ruleID, Apply: apply} }
+func Rule() analyzer.Rule {
+	sysvar.Register()
+	return analyzer.Rule{Id: ruleID, Apply: apply}
+}
 
 type suspendedKey struct{}
 

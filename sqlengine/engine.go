@@ -16,9 +16,10 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/version"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
-	"github.com/tqdb/tqdb/sqlengine/internal/session"
+	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 	"github.com/tqdb/tqdb/sqlengine/internal/userlock"
 )
 
@@ -73,7 +74,7 @@ func (e *Engine) start(config Config) (err error) {
 			return fmt.Errorf("cannot let SQL use files: %w", err)
 		}
 	}
-	if err := session.Configure(); err != nil {
+	if err := upstream.Apply(); err != nil {
 		return err
 	}
 	if err := setVariables(config.Variables); err != nil {
@@ -149,7 +150,7 @@ func (e *Engine) serve(l net.Listener, auth mysql.AuthServer, encryption *tls.Co
 	if err != nil {
 		return err
 	}
-	server.ServerVersion, server.TLSConfig = session.Version, encryption
+	server.ServerVersion, server.TLSConfig = version.Server, encryption
 	e.serving.Go(server.Accept)
 	return nil
 }

@@ -1,14 +1,13 @@
 package sqlengine
 
 import (
-	"reflect"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/information_schema"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
 // unsharedTables is information_schema, with a copy of a table for each statement: binding writes to it.
@@ -18,12 +17,7 @@ type unsharedTables struct {
 
 func (d unsharedTables) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table, bool, error) {
 	table, found, err := d.Database.GetTableInsensitive(ctx, name)
-	// Some of the types are not exported.
-	if shared := reflect.ValueOf(table); found && shared.Kind() == reflect.Pointer {
-		own := reflect.New(shared.Type().Elem())
-		own.Elem().Set(shared.Elem())
-		table = own.Interface().(sql.Table)
-	}
+	table = upstream.CopyTable(table)
 	if columns, ok := table.(*information_schema.ColumnsTable); ok {
 		stock := columns.RowIter
 		columns.RowIter = func(ctx *sql.Context, catalog sql.Catalog, all sql.Schema) (sql.RowIter, error) {

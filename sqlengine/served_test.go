@@ -17,6 +17,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/testutil/testdb"
 	"github.com/tqdb/tqdb/sqlengine"
+	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
 // served returns an engine on a loopback port, and root's session on it.
@@ -37,6 +38,8 @@ func bulky(t *testing.T) {
 }
 
 func restoreGlobal(t *testing.T, name string) {
+	// The first engine of a process redefines some variables.
+	require.NoError(t, upstream.Apply())
 	_, before, _ := gmssql.SystemVariables.GetGlobal(name)
 	t.Cleanup(func() { require.NoError(t, gmssql.SystemVariables.AssignValues(map[string]any{name: before})) })
 }

@@ -77,7 +77,7 @@ func TestIndexOnAValueThatVariesIsRefused(t *testing.T) {
 // go-mysql-server binds these expressions while the ALTER TABLE runs, without asking for our functions.
 func TestRebuildingATableKeepsTheMeaningOfItsGeneratedColumns(t *testing.T) {
 	s := client(t)
-	for _, e := range []string{"CONCAT(d)", "LENGTH(LPAD(s, 6, 'é')) + 1", "CONCAT(JSON_VALUE(j, '$.a'))", "~n DIV 2", "s REGEXP 'é'"} {
+	for _, e := range []string{"CONCAT(d)", "LENGTH(LPAD(s, 6, 'é')) + 1", "CONCAT(JSON_VALUE(j, '$.a'))", "~n DIV 2", "(s REGEXP 'é') + 1"} {
 		s.Exec("CREATE TABLE t (id INT NOT NULL DEFAULT 1, "+operandColumns+", KEY (("+e+")))", "INSERT INTO t "+operandRow)
 		want := s.Text("SELECT " + e + " FROM t")
 		for _, clause := range []string{"ADD z INT NOT NULL DEFAULT 3 FIRST", "ADD PRIMARY KEY (id)", "DROP PRIMARY KEY", "DROP z"} {

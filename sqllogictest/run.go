@@ -1,5 +1,7 @@
 // Package sqllogictest runs files in the format of SQLite's sqllogictest against
 // anything that speaks MySQL. testdata has tqdb's own.
+//
+// The API meant for users of tqdb is [github.com/tqdb/tqdb/sqlengine].
 package sqllogictest
 
 import (

@@ -3,10 +3,8 @@ package sysvar
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	_ "github.com/dolthub/go-mysql-server/sql/variables" // It makes sql.SystemVariables.
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -53,48 +51,14 @@ const (
 	cacheMemory Name = "tqdb_cache_memory"
 )
 
-func alwaysOn(name string) sql.SystemVariable {
-	return &sql.MysqlSystemVariable{
-		Name: name, Scope: sql.GetMysqlScope(sql.SystemVariableScope_Global), Dynamic: true, Type: types.NewSystemBoolType(name), Default: int8(1),
-		NotifyChanged: func(_ *sql.Context, _ sql.SystemVariableScope, value sql.SystemVarValue) error {
-			if value.Val != int8(1) {
-				return sql.ErrInvalidSystemVariableValue.New(name, "OFF")
-			}
-			return nil
-		},
-	}
-}
-
-// The variables belong to the process, and go-mysql-server reads their table without a lock.
-func init() {
-	const global, both = sql.SystemVariableScope_Global, sql.SystemVariableScope_Both
-	define := func(name Name, scope sql.MysqlSVScopeType, typ sql.Type, initial any) sql.SystemVariable {
-		return &sql.MysqlSystemVariable{Name: string(name), Scope: sql.GetMysqlScope(scope), Dynamic: true, Type: typ, Default: initial}
-	}
-	integer := func(name Name, scope sql.MysqlSVScopeType, least, most, initial int64) sql.SystemVariable {
-		return define(name, scope, types.NewSystemIntType(string(name), least, most, false), initial)
-	}
-	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{
-		define(Threshold, both, types.NewSystemBoolType(string(Threshold)), int8(1)),
-		integer(QueryMemory, both, 1<<16, math.MaxInt64, min(4<<30, MachineMemory()/3)),
-		integer(SessionMemory, both, 1<<21, math.MaxInt64, min(1<<30, MachineMemory()/8)),
-		integer(ServerMemory, global, 1<<26, math.MaxInt64/2, min(math.MaxInt64/2, MachineMemory()/3*2)),
-		integer(TransactionSize, both, 1<<10, 1<<30, 1<<30),
-		integer(cacheMemory, global, 0, math.MaxInt64, min(1<<30, MachineMemory()/4)),
-		integer(LockWaitTimeout, both, 1, 1<<30, 50),
-		define("have_ssl", global, types.NewSystemEnumType("have_ssl", "YES"), "YES"),
-		alwaysOn("activate_all_roles_on_login"),
-		integer(MaxConnections, global, 1, 100000, 1000),
-		integer(MaxExecutionTime, both, 0, math.MaxUint32, 0),
-		integer(MaxSPRecursionDepth, both, 0, 255, 0),
-		integer(NetWriteTimeout, both, 1, 31536000, 60),
-		define(MaxAllowedPacket, both, types.NewSystemUintType(string(MaxAllowedPacket), 1024, 1<<30), uint64(64<<20)),
-	})
-}
-
 // Get returns the session's value.
 func (n Name) Get(ctx *sql.Context) (int64, error) {
 	value, err := ctx.GetSessionVariable(ctx, string(n))
+	if sql.ErrUnknownSystemVariable.Is(err) {
+		// The session began before our variables were registered.
+		Register()
+		return n.Global(), nil
+	}
 	if number, ok := codec.Integer(value); ok || err != nil {
 		return number, err
 	}

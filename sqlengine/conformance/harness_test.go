@@ -27,6 +27,7 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/errcode"
 	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
+	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
 // harness gives enginetest a new store for each engine, and runs its statements
@@ -87,7 +88,7 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 	c, err := catalog.Open(kv.Options{InMemory: true})
 	require.NoError(t, err)
 	// The engine is assembled as a server's is, but without accounts and the other guards.
-	require.NoError(t, session.Configure())
+	require.NoError(t, upstream.Apply())
 	a, err := compile.NewAnalyzer(c)
 	require.NoError(t, err)
 	stock := session.NewEngine(a)

@@ -2,7 +2,6 @@ package session
 
 import (
 	"context"
-	"math"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -49,13 +48,6 @@ func (ids *insertIDs) current() *uint64 {
 }
 
 func (ids *insertIDs) set(id uint64) { *ids.current() = id }
-
-func init() {
-	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{&sql.MysqlSystemVariable{
-		Name: "identity", Scope: sql.GetMysqlScope(sql.SystemVariableScope_Session), Dynamic: true,
-		Type: types.NewSystemUintType("identity", 0, math.MaxUint64), Default: uint64(0),
-	}})
-}
 
 // isInsertIDVariable reports whether a system variable is another name for LAST_INSERT_ID().
 func isInsertIDVariable(name string) bool {

@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
 // characteristics are fixed when a transaction begins.
@@ -14,40 +16,12 @@ type characteristics struct {
 	readCommitted, readOnly bool
 }
 
-// The variables that give the characteristics each have an older name too.
-var (
-	isolationNames = []string{"transaction_isolation", "tx_isolation"}
-	readOnlyNames  = []string{"transaction_read_only", "tx_read_only"}
-)
-
-const (
-	readCommitted  = "READ-COMMITTED"
-	repeatableRead = "REPEATABLE-READ"
-)
-
-func errLevel(level any) error {
-	return mysql.NewSQLError(mysql.ERNotSupportedYet, "42000", "Isolation level %v is not supported; use REPEATABLE READ or READ COMMITTED", level)
-}
-
-// The variables refuse the levels that we lack, however and in whichever scope they are set.
-func init() {
-	for _, name := range isolationNames {
-		sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{&sql.MysqlSystemVariable{
-			Name: name, Scope: sql.GetMysqlScope(sql.SystemVariableScope_Both), Dynamic: true, Default: repeatableRead,
-			Type: types.NewSystemEnumType(name, "READ-UNCOMMITTED", readCommitted, repeatableRead, "SERIALIZABLE"),
-			NotifyChanged: func(_ *sql.Context, _ sql.SystemVariableScope, value sql.SystemVarValue) error {
-				if value.Val != readCommitted && value.Val != repeatableRead {
-					return errLevel(value.Val)
-				}
-				return nil
-			},
-		}})
-	}
-}
+// readOnlyNames are the present name and the older one of a variable.
+var readOnlyNames = []string{"transaction_read_only", "tx_read_only"}
 
 // setCharacteristic sets a variable of the session under both its names, and reports whether it has two.
 func (s *Session) setCharacteristic(ctx *sql.Context, name string, value any) (bool, error) {
-	for _, names := range [][]string{isolationNames, readOnlyNames} {
+	for _, names := range [][]string{sysvar.IsolationNames, readOnlyNames} {
 		if strings.EqualFold(name, names[0]) || strings.EqualFold(name, names[1]) {
 			if err := s.BaseSession.SetSessionVariable(ctx, names[0], value); err != nil {
 				return true, err
@@ -67,8 +41,8 @@ func (s *Session) nextCharacteristics(ctx *sql.Context) (characteristics, error)
 	if s.usual == nil {
 		var usual characteristics
 		// SET GLOBAL may have been given either name.
-		for i := range isolationNames {
-			level, err := s.BaseSession.GetSessionVariable(ctx, isolationNames[i])
+		for i := range sysvar.IsolationNames {
+			level, err := s.BaseSession.GetSessionVariable(ctx, sysvar.IsolationNames[i])
 			if err != nil {
 				return usual, err
 			}
@@ -76,7 +50,7 @@ func (s *Session) nextCharacteristics(ctx *sql.Context) (characteristics, error)
 			if err != nil {
 				return usual, err
 			}
-			usual = characteristics{usual.readCommitted || level == readCommitted, usual.readOnly || readOnly == int8(1)}
+			usual = characteristics{usual.readCommitted || level == sysvar.ReadCommitted, usual.readOnly || readOnly == int8(1)}
 		}
 		s.usual = &usual
 	}
@@ -111,7 +85,7 @@ func (s *Session) setNextTransaction(ctx *sql.Context, set *ast.Set, out Output)
 		case ast.TxReadOnly, ast.TxReadWrite:
 			next.readOnly = what == ast.TxReadOnly
 		default:
-			return errLevel(strings.ToUpper(strings.TrimPrefix(what, "isolation level ")))
+			return sysvar.UnsupportedIsolation(strings.ToUpper(strings.TrimPrefix(what, "isolation level ")))
 		}
 	}
 	s.once = &next

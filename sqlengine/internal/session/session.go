@@ -1,6 +1,7 @@
 package session
 
 import (
+	"io"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -18,7 +19,7 @@ import (
 )
 
 // sessionLog takes what go-mysql-server would log of each statement.
-var sessionLog = logrus.New()
+var sessionLog = &logrus.Logger{Out: io.Discard, Formatter: &logrus.TextFormatter{}, Level: logrus.InfoLevel}
 
 // Session holds a connection's transaction.
 type Session struct {

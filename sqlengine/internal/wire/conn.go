@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
 const headerSize = 4
@@ -40,7 +42,7 @@ func (l *Login) Attach(most int, hasRoom func(held, more int64) bool) *Conn {
 	c := &Conn{vitess: l.vitess, socket: l.Conn}
 	c.Conn, l.attached = timed{l.vitess.Conn, c, l}, c
 	c.touch()
-	reader := readerOf(l.vitess)
+	reader := upstream.Reader(l.vitess)
 	early, _ := reader.Peek(reader.Buffered()) // They are there.
 	c.requests.in = bufio.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(early)), c.Conn))
 	c.requests.most, c.requests.hasRoom = most, hasRoom

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
 // maxLoginBytes has room for a TLS handshake and MySQL's 64 KiB of connection attributes.
@@ -32,7 +34,7 @@ type Login struct {
 func LimitLogin(c *mysql.Conn) *Login {
 	l := &Login{Conn: c.Conn, vitess: c}
 	c.Conn = l
-	readerOf(c).Reset(l)
+	upstream.Reader(c).Reset(l)
 	return l
 }
 
@@ -44,7 +46,7 @@ func (l *Login) Read(data []byte) (int, error) {
 	if missing := headerSize - len(l.header); missing > 0 {
 		if l.header = append(l.header, data[:min(n, missing)]...); n >= missing && payloadSize(l.header) > maxLoginBytes {
 			l.exceeded = true
-			*sequenceOf(l.vitess)++
+			*upstream.Sequence(l.vitess)++
 		}
 	}
 	if l.bytes += n; l.exceeded || l.bytes > maxLoginBytes {

@@ -6,6 +6,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
 // packets is a buffer of rows, in the text or the binary protocol.
@@ -97,4 +99,23 @@ func (p *packets) addIntegers(values []int64) {
 		p.sequence++
 	}
 	p.buf = buf
+}
+
+// WritePacket sends the next packet of an exchange, at a time when vitess is not writing.
+func WritePacket(c *mysql.Conn, payload []byte) error {
+	sequence := upstream.Sequence(c)
+	packet := frame(*sequence, payload)
+	*sequence++
+	_, err := c.Conn.Write(packet)
+	return err
+}
+
+// frame adds the header to a payload that fits in one packet.
+func frame(sequence byte, payload []byte) []byte {
+	return append(binary.LittleEndian.AppendUint32(nil, uint32(len(payload))|uint32(sequence)<<24), payload...)
+}
+
+func errorPayload(failure *mysql.SQLError) []byte {
+	payload := binary.LittleEndian.AppendUint16([]byte{mysql.ErrPacket}, uint16(failure.Num))
+	return append(payload, "#"+failure.State+failure.Message...)
 }

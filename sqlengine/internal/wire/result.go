@@ -10,6 +10,8 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
 // batchBytes is the size at which rows are sent.
@@ -129,17 +131,17 @@ func (r *Result) flush() error {
 		if r.refused = r.send(&batch); r.refused != nil || r.own == nil {
 			return r.refused
 		}
-		r.own.renumber(*sequenceOf(r.conn.vitess))
+		r.own.renumber(*upstream.Sequence(r.conn.vitess))
 	}
-	_, err := writerOf(r.conn.vitess).Write(r.own.buf)
-	r.own.buf, *sequenceOf(r.conn.vitess) = r.own.buf[:0], r.own.sequence
+	_, err := upstream.Writer(r.conn.vitess).Write(r.own.buf)
+	r.own.buf, *upstream.Sequence(r.conn.vitess) = r.own.buf[:0], r.own.sequence
 	return err
 }
 
 // SendAhead sends a procedure's result, which comes before the outcome of its CALL.
 func (r *Result) SendAhead(ctx *sql.Context, schema sql.Schema, rows []sql.Row) error {
 	vitess := r.conn.vitess
-	ahead := &Result{conn: r.conn, session: r.session, binary: r.binary, send: func(batch *sqltypes.Result) error { return writeFields(vitess, batch) }}
+	ahead := &Result{conn: r.conn, session: r.session, binary: r.binary, send: func(batch *sqltypes.Result) error { return upstream.WriteFields(vitess, batch) }}
 	// Nothing is sent until all has been encoded, so an error never falls among the rows.
 	ahead.Begin(ctx, schema, false)
 	for _, row := range rows {
@@ -150,7 +152,7 @@ func (r *Result) SendAhead(ctx *sql.Context, schema sql.Schema, rows []sql.Row) 
 	if err := ahead.End(nil); err != nil {
 		return err
 	}
-	return errors.Join(writeEndResult(vitess, true, 0, 0, ctx.WarningCount()), vitess.FlushBuffer())
+	return errors.Join(upstream.WriteEndResult(vitess, true, 0, 0, ctx.WarningCount()), vitess.FlushBuffer())
 }
 
 // End sends what is left, and then the statement's error, if any. It returns what
