@@ -55,12 +55,9 @@ func scaleInterval(n, size int64) int64 {
 func (r *row) interval(u timeUnit) (amount int64, ok bool) {
 	switch {
 	case u.first != u.last:
-		if amount, ok = u.parse(r.text(1)); !ok {
-			r.warn(errTimeOverflow, "date_add_interval")
-		}
-		return amount, ok
+		return u.parse(r.text(1))
 	case u.first == secondField && placesOfSeconds(r.e.args[1]) > 0:
-		seconds, nanos := splitSeconds(r.decimal(1))
+		seconds, nanos := r.exactSeconds(1)
 		return scaleInterval(seconds, oneSecond) + nanos/1000, true
 	}
 	return scaleInterval(r.int(1), u.times*fieldSizes[u.first]), true
@@ -111,7 +108,6 @@ func (r *row) addInterval(ts Timestamp, sign int64, u timeUnit) (sum Timestamp, 
 	amount, ok := r.interval(u)
 	switch {
 	case !ok:
-		return 0, false
 	case u.countsMonths():
 		sum, ok = ts.addMonths(sign * amount)
 	default:
@@ -249,10 +245,12 @@ func (r *row) addTime(t temporal, sign int64) (sum int64, ok bool) {
 	return int64(ts), ts.day() != 0
 }
 
-func dateDiff(r *row) (int64, bool) {
-	a, aOK := r.date(0, wholeDates)
-	b, bOK := r.date(1, wholeDates)
-	return a.dayNumber() - b.dayNumber(), aOK && bOK
+func bindDateDiff(_ Scope, args []*Expr) (*Expr, error) {
+	days := make([]*Expr, len(args))
+	for k := range args {
+		days[k] = datePartOf(BigintType, args[k], wholeDates, Timestamp.dayNumber)
+	}
+	return function(IntType(8, false), days, func(r *row) (int64, bool) { return r.bits(0) - r.bits(1), true }), nil
 }
 
 func bindTimeDiff(_ Scope, args []*Expr) (*Expr, error) {

@@ -7,10 +7,11 @@ import (
 var (
 	errTimeOverflow   = condition{1441, "22008", "Datetime function: %s field overflow"}
 	errWrongTemporal  = condition{1525, "HY000", "Incorrect %s value: '%.128s'"}
-	errJSONAsTemporal = condition{3156, "22018", "Invalid JSON value for CAST to DATE/TIME/DATETIME/TIMESTAMP from column %s at row 1"}
 	errOddDelimiter   = condition{4095, "HY000", "Delimiter '%c' in position %d in datetime value '%.128s' at row 1 is deprecated. Prefer the standard '%c'."}
 	errExtraDelimiter = condition{4096, "HY000", "Delimiter '%c' in position %d in datetime value '%.128s' at row 1 is superfluous and is deprecated. Please remove."}
 )
+
+const anyTemporalName = "DATE/TIME/DATETIME/TIMESTAMP"
 
 // admits reports whether a mode allows a date.
 func (m Mode) admits(ts Timestamp) bool {
@@ -65,17 +66,21 @@ func (r *row) seconds(k int) (whole, nanos int64) {
 		integer, fraction := math.Modf(r.float(k))
 		return roundFloat(integer), max(-999_999_999, min(int64(math.RoundToEven(fraction*1e9)), 999_999_999))
 	}
-	return splitSeconds(r.decimal(k))
+	return r.exactSeconds(k)
 }
 
-func splitSeconds(d Dec) (whole, nanos int64) {
+func (r *row) exactSeconds(k int) (whole, nanos int64) {
+	d := r.decimal(k)
 	integer := d.truncate(0)
-	whole, _ = integer.int(false)
+	whole, inRange := integer.int(false)
+	if !inRange {
+		r.warn(errTruncatedValue, "DECIMAL", d)
+	}
 	nanos, _ = d.sub(integer).mul(decOf(1e9, 0)).truncate(0).int(false)
 	return whole, nanos
 }
 
-// temporalText returns the text that an argument is read from. That of a JSON string or date has no quotes.
+// temporalText returns the text that an argument is read from.
 func (r *row) temporalText(k int) string {
 	if r.typ(k).Kind == JSON {
 		return r.scalarDoc(k).unquoted()
@@ -88,14 +93,39 @@ func (r *row) parseTemporal(k int, wanted Kind) temporal {
 	switch typ := r.typ(k); {
 	case typ.IsTemporal():
 		return temporal{kind: typ.Kind, n: r.bits(k), places: uint8(typ.fraction())}
-	case isReadAsText(typ) && wanted == Time:
-		return parseTime(r.temporalText(k))
-	case isReadAsText(typ):
-		return parseDatetime(r.temporalText(k))
-	case wanted == Time:
-		return timeOfNumber(r.seconds(k))
+	case typ.Kind == JSON:
+		return temporalOfDoc(r.args[k].Doc(r.at), wanted)
+	case typ.IsString() && wanted == Time:
+		return parseTime(r.text(k))
+	case typ.IsString():
+		return parseDatetime(r.text(k))
+	case wanted != Time:
+		return datetimeOfNumber(r.seconds(k))
+	case typ.Kind == Int:
+		return timeOfNumber(r.bits(k), 0) // MySQL takes it for signed.
 	}
-	return datetimeOfNumber(r.seconds(k))
+	return timeOfNumber(r.seconds(k))
+}
+
+// temporalOfDoc reads a JSON value of the wanted kind, or a string that is exactly one.
+func temporalOfDoc(d *Doc, wanted Kind) (t temporal) {
+	switch {
+	case wanted == Time && d.kind == docTime:
+		t = temporal{kind: Time, n: d.bits}
+	case wanted == Time && d.kind == docString:
+		t = parseTime(d.text)
+	case wanted == Time:
+	case d.kind == docDate:
+		t = temporal{kind: Date, n: d.bits}
+	case d.kind == docDatetime:
+		t = temporal{kind: Datetime, n: d.bits}
+	case d.kind == docString:
+		t = parseDatetime(d.text)
+	}
+	if t.kind == Null || t.flaw != 0 {
+		return temporal{flaw: flawMalformed}
+	}
+	return t
 }
 
 // settle rounds what was read from an argument to microseconds, moves it to the session's zone if it has an offset,
@@ -138,6 +168,9 @@ func (r *row) onToday(micros int64) Timestamp {
 func (r *row) date(k int, rule dateRule) (Timestamp, bool) {
 	if r.typ(k).HasDate() {
 		ts := Timestamp(r.bits(k))
+		if ts == 0 && rule == castDates && r.typ(k).Variant == Instant {
+			return 0, r.session().Mode().admits(0)
+		}
 		return ts, rule != wholeDates || !ts.hasZeroPart()
 	}
 	t := r.readDate(k, rule)
@@ -158,19 +191,21 @@ func (r *row) readDate(k int, rule dateRule) temporal {
 	case !t.timestamp().isReal() && !rule.mode(r.session().Mode(), isText).admits(t.timestamp()),
 		!isText && rule == wholeDates && t.kind == Date && t.timestamp().year() < 1000:
 		t = temporal{flaw: flawOutOfRange}
-	case t.kind == Date && rule != castDates && (typ.Kind == Decimal || typ.Kind == Double):
-		if _, nanos := r.seconds(k); nanos != 0 {
-			t.flaw = flawMalformed
-		}
+	case t.kind == Date && rule == castDates && !isText:
+		t.flaw = 0 // A cast drops the fraction of 20240229.5 in silence.
 	}
 	r.settle(k, &t)
 	r.warnOfFlaw(k, &t, "datetime")
 	return t
 }
 
-// readTime reads an argument as a Time, or as a date if it plainly is one.
+// readTime reads an argument as a Time, or as a date if it plainly is one. As in MySQL, a column keeps its date,
+// but a date that is computed gives only its time of day.
 func (r *row) readTime(k int) temporal {
 	t := r.parseTemporal(k, Time)
+	if r.typ(k).HasDate() && r.e.args[k].ref == nil {
+		return temporal{kind: Time, n: t.time()}
+	}
 	r.settle(k, &t)
 	r.warnOfFlaw(k, &t, "time")
 	return t
@@ -178,15 +213,18 @@ func (r *row) readTime(k int) temporal {
 
 // time reads an argument as a Time. A date gives its time of day.
 func (r *row) time(k int) (micros int64, ok bool) {
-	t := r.readTime(k)
+	t := r.parseTemporal(k, Time)
+	t.dropDate()
+	r.settle(k, &t)
+	r.warnOfFlaw(k, &t, "time")
 	return t.time(), t.kind != Null
 }
 
 func (r *row) warnOfFlaw(k int, t *temporal, wanted string) {
 	switch {
 	case t.flaw == 0:
-	case t.kind == Null && r.typ(k).Kind == JSON:
-		r.warn(errJSONAsTemporal, r.e.args[k].describe())
+	case r.typ(k).Kind == JSON:
+		r.warnOfDoc(k, errDocForCast, anyTemporalName)
 	case t.kind == Null && wanted != "time":
 		r.warn(errIncorrectValue, wanted, r.text(k))
 	case t.kind == Date:
@@ -292,10 +330,12 @@ func castToYear(r *row) (int64, bool) {
 	switch typ := r.typ(0); {
 	case typ.IsTemporal():
 		ts, _ := r.date(0, partialDates)
-		return ts.year(), true
+		if n = ts.year(); n > 0 && n < 100 {
+			n = -1 // A date's year is never short for another.
+		}
 	case isWritten(typ):
 		text := r.text(0)
-		if !hasDigitAt(text, skipSign(text, skipTimeSpaces(text, 0))) {
+		if !hasDigitAt(text, skipSign(text, skipTimeSpaces(text, 0))) || text[0] == '-' {
 			r.warn(errWrongTemporal, "YEAR", text)
 			return 0, false
 		}

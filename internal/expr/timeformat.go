@@ -46,11 +46,10 @@ func bindDateFormat(scope Scope, args []*Expr) (*Expr, error) {
 
 func bindTimeFormat(scope Scope, args []*Expr) (*Expr, error) {
 	return formatFunction(scope, "time_format", args, func(r *row) temporal {
-		t := r.readTime(0)
-		if t.kind != Null {
-			t.kind, t.n = Time, t.time()
+		if micros, ok := r.time(0); ok {
+			return temporal{kind: Time, n: micros}
 		}
-		return t
+		return temporal{}
 	}), nil
 }
 

@@ -52,7 +52,7 @@ var timeFunctions = family{
 	"date_sub, subdate": {2, 3, intervalFunction(-1)},
 	"addtime":           {2, 2, addTimeFunction(1)},
 	"subtime":           {2, 2, addTimeFunction(-1)},
-	"datediff":          {2, 2, temporalFunction(IntType(8, false), dateDiff)},
+	"datediff":          {2, 2, bindDateDiff},
 	"timediff":          {2, 2, bindTimeDiff},
 	"timestampdiff":     {3, 3, bindTimestampDiff},
 	"period_add":        {2, 2, periodFunction(periodAdd)},

@@ -44,6 +44,13 @@ func (t *temporal) time() int64 {
 	return t.timestamp().clock()
 }
 
+// dropDate makes a Time of a date, so that rounding may give 24:00:00. One with an offset needs its date to change zones.
+func (t *temporal) dropDate() {
+	if t.kind != Null && !t.hasOffset {
+		t.kind, t.n = Time, t.time()
+	}
+}
+
 func (t *temporal) deprecate(at int, usual byte) {
 	if t.oddAt == 0 {
 		t.oddAt, t.usual = int32(at)+1, usual
@@ -189,11 +196,10 @@ func (w *writtenDatetime) check(text string) temporal {
 	if w.yearDigits == 2 && !isZero {
 		w.fields[yearField] = fullYear(w.fields[yearField])
 	}
-	if w.end < len(text) {
-		if skipTimeSpaces(text, w.end) < len(text) {
-			w.flaw = flawMalformed
-		}
-		w.deprecate(w.end, 0)
+	if skipTimeSpaces(text, w.end) < len(text) {
+		w.flaw = flawMalformed
+	} else if isTimeSpace(text[len(text)-1]) {
+		w.deprecate(min(w.end, len(text)-1), 0)
 	}
 	ts, ok := datetimeOfFields(&w.fields)
 	switch {
@@ -322,6 +328,8 @@ func datetimeOfNumber(n, nanos int64) temporal {
 		return temporal{flaw: flawMalformed}
 	case kind == Datetime:
 		return temporal{kind: kind, n: int64(ts) + nanos/1000, carry: int8(nanos % 1000 / 500)}
+	case nanos != 0:
+		return temporal{kind: kind, n: int64(ts), flaw: flawMalformed}
 	}
 	return temporal{kind: kind, n: int64(ts)}
 }

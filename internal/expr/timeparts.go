@@ -23,7 +23,11 @@ func (ts Timestamp) yearAndWeek(mode int64) int64 {
 }
 
 func datePart(typ Type, rule dateRule, part func(Timestamp) int64) binder {
-	return temporalFunction(typ, func(r *row) (int64, bool) {
+	return func(_ Scope, args []*Expr) (*Expr, error) { return datePartOf(typ, args[0], rule, part), nil }
+}
+
+func datePartOf(typ Type, e *Expr, rule dateRule, part func(Timestamp) int64) *Expr {
+	return function(typ.orNull(), []*Expr{e}, func(r *row) (int64, bool) {
 		ts, ok := r.date(0, rule)
 		return part(ts), ok
 	})

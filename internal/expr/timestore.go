@@ -10,9 +10,10 @@ func (c *Column) storeTemporal(r *row) int64 {
 		return c.storeYear(r)
 	}
 	t := r.parseTemporal(0, c.Type.Kind)
-	if r.settle(0, &t); c.Type.Kind == Time {
+	if c.Type.Kind == Time {
 		return c.storeTime(r, t)
 	}
+	r.settle(0, &t)
 	return int64(c.storeDate(r, t))
 }
 
@@ -30,6 +31,8 @@ func temporalName(kind Kind) string {
 func (c *Column) rejectTemporal(r *row, flaw timeFlaw) {
 	switch {
 	case flaw == 0:
+	case r.typ(0).Kind == JSON && c.Strict:
+		r.fail(errDocForCast, anyTemporalName, r.e.args[0].describe())
 	case c.Strict:
 		c.reject(r, errTemporalForColumn, temporalName(c.Type.Kind), r.text(0))
 	case flaw&flawMalformed != 0:
@@ -40,7 +43,14 @@ func (c *Column) rejectTemporal(r *row, flaw timeFlaw) {
 }
 
 func (c *Column) storeTime(r *row, t temporal) int64 {
-	if t.kind == Null {
+	if t.kind != Null && t.kind != Time && t.timestamp().midnight() != 0 && t.flaw == 0 && !r.typ(0).HasDate() {
+		c.noteLostPart(r)
+	}
+	if t.kind == Null && r.typ(0).IsString() && isBlank(r.text(0)) {
+		return 0
+	}
+	t.dropDate()
+	if r.settle(0, &t); t.kind == Null {
 		c.rejectTemporal(r, t.flaw)
 		return t.n
 	}
@@ -77,16 +87,21 @@ func (c *Column) storeDate(r *row, t temporal) Timestamp {
 		return 0
 	}
 	c.rejectTemporal(r, t.flaw)
-	switch {
-	case c.Type.Kind != Date:
+	if c.Type.Kind != Date {
 		return ts
-	case ts.clock() == 0 || t.flaw != 0:
-	case c.Strict:
-		c.note(r, errTemporalForColumn, temporalName(c.Type.Kind), r.text(0))
-	default:
-		c.note(r, errDataTruncated)
+	} else if ts.clock() != 0 && t.flaw == 0 {
+		c.noteLostPart(r)
 	}
 	return ts.midnight()
+}
+
+// noteLostPart notes that the column has no room for a value's date, or for its time of day.
+func (c *Column) noteLostPart(r *row) {
+	if c.Strict {
+		c.note(r, errTemporalForColumn, temporalName(c.Type.Kind), r.text(0))
+	} else {
+		c.note(r, errDataTruncated)
+	}
 }
 
 // isInstant reports whether a time in the session's zone is in the range of TIMESTAMP.
@@ -102,10 +117,10 @@ func (c *Column) storeYear(r *row) int64 {
 	var n int64
 	truncated := false
 	switch typ := r.typ(0); {
-	case typ.IsTemporal():
+	case typ.IsTemporal() && r.e.args[0].ref == nil: // MySQL copies a column as a number.
 		ts, _ := r.date(0, partialDates)
 		n = ts.year()
-	case isWritten(typ):
+	case isWritten(typ), typ.Kind == JSON:
 		d, rest, ok := parseDec(r.text(0))
 		if !ok {
 			c.reject(r, errValueForColumn, "integer", r.text(0))
