@@ -225,12 +225,20 @@ func addTimeToDate(places int, args []*Expr, sign int64) *Expr {
 	})
 }
 
-// addTime adds argument 1 to a date or a time, or subtracts it. The argument must be a time, not a date.
+// addTime adds argument 1 to a date or a time, or subtracts it. It gives NULL if that is a datetime.
 func (r *row) addTime(t temporal, sign int64) (sum int64, ok bool) {
 	if t.kind == Null || r.isNull(1) {
 		return 0, false
 	}
 	amount := r.readTime(1)
+	if amount.kind == Date && r.e.Type.Kind != Datetime {
+		// MySQL counts the days of a DATE column: since the month began for a time, and since the year 0 for a date.
+		days := amount.timestamp().dayNumber()
+		if t.kind == Time {
+			days = amount.timestamp().day()
+		}
+		amount = temporal{kind: Time, n: days * oneDay}
+	}
 	switch {
 	case amount.kind != Time:
 		return 0, false

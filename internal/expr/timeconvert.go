@@ -2,6 +2,8 @@ package expr
 
 import (
 	"math"
+	"strings"
+	"time"
 )
 
 var (
@@ -112,7 +114,7 @@ func temporalOfDoc(d *Doc, wanted Kind) (t temporal) {
 	switch {
 	case wanted == Time && d.kind == docTime:
 		t = temporal{kind: Time, n: d.bits}
-	case wanted == Time && d.kind == docString:
+	case wanted == Time && d.kind == docString && strings.Contains(d.text, ":"):
 		t = parseTime(d.text)
 	case wanted == Time:
 	case d.kind == docDate:
@@ -141,20 +143,14 @@ func (r *row) settle(k int, t *temporal) {
 			r.warn(errOddDelimiter, text[at], at, text, t.usual)
 		}
 	}
-	ts, ok := t.timestamp(), true
 	if t.carry != 0 && r.session().Mode()&TimeTruncateFractional == 0 {
-		if t.kind == Time {
-			t.n = max(-maxTime, min(t.n+int64(t.carry), maxTime))
-			return
+		t.round()
+	}
+	if ts := t.timestamp(); t.hasOffset {
+		t.n = int64(timestampIn(r.session().Zone(), ts.unixMicros(time.UTC)-int64(t.offset)*oneSecond))
+		if !ts.isReal() || t.timestamp().year() > lastYear {
+			*t = temporal{flaw: flawOutOfRange}
 		}
-		ts, ok = ts.withClock(ts.clock() + 1)
-	}
-	if t.hasOffset && ok {
-		ok = ts.isReal()
-		ts = timestampIn(r.session().Zone(), ts.micros()-unixEpochDay*oneDay-int64(t.offset)*oneSecond)
-	}
-	if t.n = int64(ts); t.kind != Time && (!ok || ts.year() > lastYear) {
-		*t = temporal{flaw: flawOutOfRange}
 	}
 }
 
@@ -167,11 +163,9 @@ func (r *row) onToday(micros int64) Timestamp {
 // date reads an argument as a date with a time of day. If it is none, that has been warned of where MySQL does so.
 func (r *row) date(k int, rule dateRule) (Timestamp, bool) {
 	if r.typ(k).HasDate() {
-		ts := Timestamp(r.bits(k))
-		if ts == 0 && rule == castDates && r.typ(k).Variant == Instant {
-			return 0, r.session().Mode().admits(0)
+		if ts := Timestamp(r.bits(k)); !ts.hasZeroPart() {
+			return ts, true
 		}
-		return ts, rule != wholeDates || !ts.hasZeroPart()
 	}
 	t := r.readDate(k, rule)
 	return t.timestamp(), t.kind != Null
@@ -184,6 +178,11 @@ func (r *row) readDate(k int, rule dateRule) temporal {
 	case typ.Kind == Time:
 		return temporal{kind: Datetime, n: int64(r.onToday(t.n))}
 	case typ.HasDate() && rule == wholeDates && t.timestamp().hasZeroPart():
+		t = temporal{}
+		if r.e.args[k].ref == nil { // MySQL does not warn of what a column holds.
+			t.flaw = flawOutOfRange
+		}
+	case typ.Variant == Instant && rule == castDates && t.n == 0 && !r.session().Mode().admits(0):
 		return temporal{}
 	case typ.HasDate():
 		return t
@@ -236,7 +235,7 @@ func (r *row) warnOfFlaw(k int, t *temporal, wanted string) {
 
 // clampTime returns the nearest TIME, with a warning if that is another.
 func (r *row) clampTime(micros int64) int64 {
-	nearest := max(-maxTime, min(micros, maxTime))
+	nearest := nearestTime(micros)
 	if nearest != micros {
 		r.warn(errTruncatedValue, "time", temporalAsText(Time, micros))
 	}
@@ -253,105 +252,4 @@ func (r *row) toPlaces(micros int64, places int) int64 {
 		return truncated
 	}
 	return rounded
-}
-
-// temporalAs reads argument 0 as a Date, a Datetime or a Time with all six places.
-func (r *row) temporalAs(kind Kind, rule dateRule) (int64, bool) {
-	if kind == Time {
-		return r.time(0)
-	}
-	ts, ok := r.date(0, rule)
-	if kind == Date {
-		ts = ts.midnight()
-	}
-	return int64(ts), ok
-}
-
-// orNullUnlessTemporal returns the type of a conversion, which cannot fail if it starts from a date or a time.
-func orNullUnlessTemporal(to Type, e *Expr) Type {
-	to.Nullable = !e.Type.IsTemporal()
-	return to
-}
-
-// convertToTemporal is the implicit conversion of any type to a Date, Datetime or Time. It keeps all six places.
-func convertToTemporal(e *Expr, to Type) *Expr {
-	return function(orNullUnlessTemporal(to, e), []*Expr{e}, func(r *row) (int64, bool) { return r.temporalAs(to.Kind, partialDates) })
-}
-
-// comparedAsTemporal is the conversion of a comparison's operand to a Datetime or Time. What is no date counts as zero,
-// but constant text that is none is an error.
-func comparedAsTemporal(e *Expr, to Type) *Expr {
-	if e.Type.IsTemporal() || e.Type.Kind == Null {
-		return convert(e, to)
-	}
-	to.Nullable = false
-	return function(to, []*Expr{e}, func(r *row) (int64, bool) {
-		n, ok := r.temporalAs(to.Kind, comparedDates)
-		if ok {
-			return n, true
-		} else if to.Kind != Time && !e.varies && e.Type.IsString() {
-			r.fail(errWrongTemporal, "DATETIME", r.text(0))
-		}
-		return 0, true
-	})
-}
-
-// castToTemporal is CAST to DATE, DATETIME(n), TIME(n), or YEAR (to is then YearType).
-func castToTemporal(e *Expr, to Type) *Expr {
-	if to.Variant == Year {
-		return function(to.orNull(), []*Expr{e}, castToYear)
-	}
-	return function(to.orNull(), []*Expr{e}, func(r *row) (int64, bool) {
-		n, ok := r.temporalAs(to.Kind, castDates)
-		switch {
-		case !ok || to.Kind == Date:
-			return n, ok
-		case to.Kind == Time:
-			return max(-maxTime, min(r.toPlaces(n, to.Scale), maxTime)), true
-		}
-		ts, ok := Timestamp(n).withClock(r.toPlaces(Timestamp(n).clock(), to.Scale))
-		if !ok && Timestamp(n).isReal() {
-			r.warn(errTimeOverflow, "datetime")
-		}
-		return int64(ts), ok
-	})
-}
-
-// yearOfNumber returns the YEAR that a number stands for, and whether there is one.
-func yearOfNumber(n int64) (year int64, ok bool) {
-	if n > 0 && n < 100 {
-		return fullYear(n), true
-	}
-	return n, n == 0 || n >= 1901 && n <= 2155
-}
-
-func castToYear(r *row) (int64, bool) {
-	var n int64
-	switch typ := r.typ(0); {
-	case typ.IsTemporal():
-		ts, _ := r.date(0, partialDates)
-		if n = ts.year(); n > 0 && n < 100 {
-			n = -1 // A date's year is never short for another.
-		}
-	case isWritten(typ):
-		text := r.text(0)
-		if !hasDigitAt(text, skipSign(text, skipTimeSpaces(text, 0))) || text[0] == '-' {
-			r.warn(errWrongTemporal, "YEAR", text)
-			return 0, false
-		}
-		var clean bool
-		if n, _, clean = parseInt(text); !clean {
-			r.warn(errTruncatedValue, "YEAR", text)
-		}
-		if n == 0 {
-			n = fullYear(0)
-		}
-	default:
-		n = r.int(0)
-	}
-	year, ok := yearOfNumber(n)
-	if !ok {
-		r.warn(errTruncatedValue, "YEAR", r.text(0))
-	}
-	return year, ok
 }

@@ -160,7 +160,7 @@ func appendCalendarField(text []byte, specifier byte, ts Timestamp) (_ []byte, o
 	}
 	year, week := ts.week(weekModeOf(specifier))
 	if specifier|0x20 == 'x' {
-		return appendPadded(text, year, 4), true
+		return appendPadded(text, max(year, 0), 4), true
 	}
 	return appendPadded(text, week, 2), true
 }

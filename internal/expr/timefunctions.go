@@ -112,7 +112,7 @@ func temporalLiteral(kind Kind, name string) binder {
 		if kind == Time {
 			t = parseTime(text)
 		}
-		if t.kind != kind || t.flaw != 0 || kind != Time && !scope.Mode().admits(t.timestamp()) {
+		if t.round(); t.kind != kind || t.flaw != 0 || kind != Time && !scope.Mode().admits(t.timestamp()) {
 			return nil, errWrongTemporal.with(name, text)
 		}
 		return function(temporalType(kind, int(t.places)), args, func(r *row) (int64, bool) {
@@ -150,7 +150,7 @@ func currentTime(name string, kind Kind, now func(*row) Timestamp) binder {
 
 // unixMicrosInRange is unixMicros for the moments that MySQL converts between zones.
 func (ts Timestamp) unixMicrosInRange(zone *time.Location) (micros int64, ok bool) {
-	if ts.year() < 1969 || ts.year() > 3001 || ts.hasZeroPart() {
+	if ts.year() < 1969 || ts.year() > 3001 || !ts.isReal() {
 		return 0, false
 	}
 	if micros = ts.unixMicros(zone); micros < oneSecond || micros/oneSecond > lastUnixSecond {

@@ -191,6 +191,8 @@ func clockOf(hour, minute, second int64) int64 {
 	return hour*oneHour + minute*oneMinute + second*oneSecond
 }
 
+func nearestTime(micros int64) int64 { return max(-maxTime, min(micros, maxTime)) }
+
 // splitSign returns the sign of a TIME, which is 1 or -1, and its size.
 func splitSign(micros int64) (sign, size int64) {
 	if micros < 0 {

@@ -46,8 +46,10 @@ func (c *Column) storeTime(r *row, t temporal) int64 {
 	if t.kind != Null && t.kind != Time && t.timestamp().midnight() != 0 && t.flaw == 0 && !r.typ(0).HasDate() {
 		c.noteLostPart(r)
 	}
-	if t.kind == Null && r.typ(0).IsString() && isBlank(r.text(0)) {
+	if typ := r.typ(0); t.kind == Null && typ.IsString() && isBlank(r.text(0)) {
 		return 0
+	} else if typ.Kind == Int && typ.Unsigned {
+		t = timeOfNumber(r.seconds(0))
 	}
 	t.dropDate()
 	if r.settle(0, &t); t.kind == Null {
@@ -56,7 +58,7 @@ func (c *Column) storeTime(r *row, t temporal) int64 {
 	}
 	micros := r.toPlaces(t.time(), c.Type.Scale)
 	if micros > maxTime || micros < -maxTime {
-		micros, t.flaw = max(-maxTime, min(micros, maxTime)), t.flaw|flawOutOfRange
+		micros, t.flaw = nearestTime(micros), t.flaw|flawOutOfRange
 	}
 	c.rejectTemporal(r, t.flaw)
 	return micros
@@ -82,6 +84,9 @@ func (c *Column) storeDate(r *row, t temporal) Timestamp {
 		return 0
 	}
 	ts, ok := ts.withClock(r.toPlaces(ts.clock(), c.Type.Scale))
+	if !ok && c.Strict {
+		r.fail(errTimeOverflow, "datetime")
+	}
 	if !ok || c.Type.Variant == Instant && !r.isInstant(ts) {
 		c.rejectTemporal(r, flawOutOfRange)
 		return 0
