@@ -77,11 +77,12 @@ func (w *writtenDatetime) scan(text string) bool {
 		if w.fields[field], w.end = scanDigits(text, at, widths[field]); w.fields[field] > 999999 {
 			return false
 		}
-		if field == yearField {
+		switch field {
+		case yearField:
 			if w.yearDigits = w.end - at; isPacked {
 				w.yearDigits = widths[yearField]
 			}
-		} else if field == microField {
+		case microField:
 			w.places = uint8(w.end - at)
 			w.fields[field] *= powersOfTen[MaxFraction-w.places]
 			if hasDigitAt(text, w.end) {

@@ -22,16 +22,6 @@ const (
 	maxTime = 839*oneHour - oneSecond
 )
 
-// A day number counts days as TO_DAYS does: 0000-01-01 is day 1, and the year 0 is no leap year.
-const (
-	firstMarchDay = 60
-	firstYearDay  = 366
-	unixEpochDay  = 719528
-	lastDay       = 3652424
-	lastYear      = 9999
-	secondsInDay  = oneDay / oneSecond
-)
-
 // zeroTime is how go-mysql-server writes 0000-00-00.
 var zeroTime = time.Date(0, 0, 0, 0, 0, 0, 0, time.UTC)
 
@@ -46,6 +36,9 @@ func TimestampOf(t time.Time) Timestamp {
 		return 0
 	}
 	days, clock := uint64(seconds)/secondsInDay, uint64(seconds)%secondsInDay
+	if days < firstMarchDay {
+		days++ // Go has a leap day in the year 0.
+	}
 	return dateOfDay(int64(days)) | Timestamp(clock*oneSecond+uint64(t.Nanosecond())/1000)
 }
 
@@ -66,21 +59,6 @@ func dateOf(year, month, day int64) Timestamp {
 	return Timestamp(year<<yearShift | month<<monthShift | day<<dayShift)
 }
 
-// dateOfDay is the inverse of dayNumber from March of the year 0. Before that it follows Go's calendar.
-func dateOfDay(number int64) Timestamp {
-	// Years are counted from March, so that a leap day comes last, and from 400 years early, so that nothing is negative.
-	const daysIn400Years, daysIn4Years = 146097, 1461
-	quarterDays := 4*uint32(number-firstMarchDay+daysIn400Years) + 3
-	century, inCentury := quarterDays/daysIn400Years, quarterDays%daysIn400Years|3
-	year, inYear := 100*century+inCentury/daysIn4Years, inCentury%daysIn4Years/4
-	fifths := 5*inYear + 2
-	month, day := fifths/153+3, fifths%153/5+1
-	if month > 12 {
-		year, month = year+1, month-12
-	}
-	return dateOf(int64(year)-400, int64(month), int64(day))
-}
-
 func (ts Timestamp) year() int64  { return int64(ts >> yearShift) }
 func (ts Timestamp) month() int64 { return int64(ts >> monthShift & 15) }
 func (ts Timestamp) day() int64   { return int64(ts >> dayShift & 31) }
@@ -97,32 +75,6 @@ func (ts Timestamp) isReal() bool {
 	return !ts.hasZeroPart() && (ts.day() <= 28 || ts.day() <= daysInMonth(ts.year(), ts.month()))
 }
 
-// daysBeforeMonth is for a year that has no leap day.
-var daysBeforeMonth = [16]int16{-31, 0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365}
-
-func isLeapYear(year int64) bool { return year%4 == 0 && year != 0 && (year%100 != 0 || year%400 == 0) }
-
-func daysInMonth(year, month int64) int64 {
-	if month == 2 && isLeapYear(year) {
-		return 29
-	}
-	return int64(daysBeforeMonth[month+1] - daysBeforeMonth[month])
-}
-
-func daysInYear(year int64) int64 { return 365 + truthOf(isLeapYear(year)) }
-
-func (ts Timestamp) dayNumber() int64 {
-	year, month := ts.year(), ts.month()
-	if year == 0 && month == 0 {
-		return 0
-	}
-	past := uint32(year)
-	if month <= 2 && year > 0 {
-		past--
-	}
-	return 365*year + int64(past/4-past/100+past/400) + int64(daysBeforeMonth[month]) + ts.day()
-}
-
 // micros returns the microseconds since the start of day number 0.
 func (ts Timestamp) micros() int64 { return ts.dayNumber()*oneDay + ts.clock() }
 
@@ -135,56 +87,6 @@ func timestampOfMicros(micros int64) (ts Timestamp, ok bool) {
 		ts = dateOfDay(days)
 	}
 	return ts | Timestamp(micros%oneDay), true
-}
-
-// weekday returns 0 for Monday, up to 6 for Sunday.
-func (ts Timestamp) weekday() int64 { return (ts.dayNumber() + 5) % 7 }
-
-func (ts Timestamp) dayOfYear() int64 {
-	return ts.dayNumber() - dateOf(ts.year(), 1, 1).dayNumber() + 1
-}
-
-// The bits of the mode that WEEK takes.
-const (
-	weekFromMonday = 1 << iota
-	// weekSpansYears gives the days before week 1 to the last week of the year before, and not to a week 0.
-	weekSpansYears
-	// weekOtherStart swaps the rule for week 1. Without it that is the first with four days if weeks start on Monday, and otherwise the first whole one.
-	weekOtherStart
-)
-
-// firstWeekDay returns the number of the day on which a year's week 1 starts.
-func firstWeekDay(newYear, mode int64) int64 {
-	intoWeek := (newYear + 13 - mode&weekFromMonday) % 7
-	needsFourDays := (mode&weekFromMonday != 0) != (mode&weekOtherStart != 0)
-	if intoWeek == 0 || needsFourDays && intoWeek < 4 {
-		return newYear - intoWeek
-	}
-	return newYear - intoWeek + 7
-}
-
-// week returns the week's number, and the year that the week belongs to.
-func (ts Timestamp) week(mode int64) (year, week int64) {
-	year, day := ts.year(), ts.dayNumber()
-	newYear := dateOf(year, 1, 1).dayNumber()
-	start := firstWeekDay(newYear, mode)
-	switch spans := mode&weekSpansYears != 0; {
-	case day < start && !spans:
-		return year, 0
-	case day < start:
-		year, start = year-1, firstWeekDay(newYear-daysInYear(year-1)+7*53, mode)-7*53
-	case spans && day >= firstWeekDay(newYear+daysInYear(year), mode):
-		return year + 1, 1
-	}
-	return year, (day-start)/7 + 1
-}
-
-// fullYear returns the year that two digits stand for.
-func fullYear(year int64) int64 {
-	if year < 70 {
-		return 2000 + year
-	}
-	return 1900 + year
 }
 
 func clockOf(hour, minute, second int64) int64 {

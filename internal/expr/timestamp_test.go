@@ -25,7 +25,10 @@ func TestDatesThatGoLacks(t *testing.T) {
 	if zero, ok := Timestamp(0).Time(); !ok || !zero.Equal(zeroTime) || TimestampOf(zero) != 0 {
 		t.Errorf("the zero date gives %v, %v", zero, ok)
 	}
-	for _, ts := range []Timestamp{dateOf(2024, 0, 1), dateOf(2024, 1, 0), dateOf(2023, 2, 29), oneSecond} {
+	if first, _ := dateOf(0, 1, 1).Time(); first.Year() != 0 || first.YearDay() != 1 || TimestampOf(first) != dateOf(0, 1, 1) {
+		t.Errorf("0000-01-01 gives %v", first)
+	}
+	for _, ts := range []Timestamp{dateOf(0, 2, 29), dateOf(2024, 0, 1), dateOf(2024, 1, 0), dateOf(2023, 2, 29), oneSecond} {
 		if _, ok := ts.Time(); ok {
 			t.Errorf("%s gives a time.Time", temporalAsText(Datetime, int64(ts)))
 		}
