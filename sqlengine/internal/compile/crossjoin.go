@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/query"
 )
 
 // joinOnComparisons makes WHERE's comparisons into the conditions of cross joins.
@@ -78,4 +80,48 @@ func compares(condition sql.Expression, first, second sql.Schema) bool {
 		return ok && schema.Contains(field.Name(), field.Table())
 	}
 	return ok && isIn(comparison.Left(), first) && isIn(comparison.Right(), second)
+}
+
+// maxReorderedTables is the most that the stock planner reorders. It joins more in the
+// order of FROM, even where that is a product of them all.
+const maxReorderedTables = 15
+
+// orderBigJoin puts each table of a long FROM list after one that a condition links it
+// to, starting from a table with a condition of its own.
+func orderBigJoin(ctx *sql.Context, n sql.Node, conditions []sql.Expression) sql.Node {
+	rest := crossJoinedTables(n)
+	if len(rest) <= maxReorderedTables {
+		return n
+	}
+	var joined sql.Node
+	var schema sql.Schema
+	next := func(table sql.Node) bool {
+		own := table.Schema(ctx)
+		return slices.ContainsFunc(conditions, func(condition sql.Expression) bool {
+			if joined != nil {
+				return compares(condition, schema, own) || compares(condition, own, schema)
+			}
+			_, isEquality := condition.(*expression.Equals)
+			fields := query.Fields(condition)
+			return isEquality && len(fields) == 1 && own.Contains(fields[0].Name(), fields[0].Table())
+		})
+	}
+	for len(rest) > 0 {
+		at := max(slices.IndexFunc(rest, next), 0)
+		if table := rest[at]; joined == nil {
+			joined = table
+		} else {
+			joined = plan.NewCrossJoin(ctx, joined, table)
+		}
+		schema = append(schema, rest[at].Schema(ctx)...)
+		rest = slices.Delete(rest, at, at+1)
+	}
+	return joined
+}
+
+func crossJoinedTables(n sql.Node) []sql.Node {
+	if join, ok := n.(*plan.JoinNode); ok && join.Op == plan.JoinTypeCross && join.Comment() == "" {
+		return append(crossJoinedTables(join.Left()), crossJoinedTables(join.Right())...)
+	}
+	return []sql.Node{n}
 }

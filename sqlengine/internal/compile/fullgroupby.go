@@ -130,7 +130,7 @@ func (g *grouping) collect(n sql.Node) {
 	case *plan.Filter:
 		g.collectEqualities(n.Expression, columnsOfTables(n))
 	case *plan.JoinNode:
-		if pads(n) {
+		if isOuterJoin(n) {
 			g.collectEqualities(n.Filter, columnsOfTables(n.Right()))
 		} else {
 			g.collectEqualities(n.Filter, columnsOfTables(n))

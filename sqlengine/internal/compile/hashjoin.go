@@ -12,6 +12,7 @@ import (
 	"github.com/tqdb/tqdb/internal/codec"
 )
 
+// CommonCodecs returns a codec for each side of an equality, such that equal values have equal keys. It reports whether there are any.
 func CommonCodecs(ctx *sql.Context, left, right sql.Expression) (codec.Codec, codec.Codec, bool) {
 	leftCodec, leftOK := codec.ForExpression(ctx, left)
 	rightCodec, rightOK := codec.ForExpression(ctx, right)
@@ -32,15 +33,15 @@ func CommonCodecs(ctx *sql.Context, left, right sql.Expression) (codec.Codec, co
 	})
 }
 
-// hashLoops gives a hash table to each nested loop with an equality among its conditions. The stock
+// hashNestedLoops gives a hash table to each nested loop with an equality among its conditions. The stock
 // planner uses one only if all of them are equalities, and otherwise reads the inner side for each row.
-func hashLoops(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return transform.Node(ctx, root, hashLoop)
+func hashNestedLoops(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return transform.Node(ctx, root, hashNestedLoop)
 }
 
-func hashLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+func hashNestedLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	join, ok := n.(*plan.JoinNode)
-	if !ok || !slices.Contains([]plan.JoinType{plan.JoinTypeInner, plan.JoinTypeLeftOuter, plan.JoinTypeSemi, plan.JoinTypeAntiIncludeNulls}, join.Op) || HasNode(join.Right(), mayVary) {
+	if !ok || !slices.Contains([]plan.JoinType{plan.JoinTypeInner, plan.JoinTypeLeftOuter, plan.JoinTypeSemi, plan.JoinTypeAntiIncludeNulls}, join.Op) || HasNode(join.Right(), dependsOnJoinedRow) {
 		return n, transform.SameTree, nil
 	}
 	within := func(e sql.Expression, side sql.Node) bool {
@@ -72,8 +73,8 @@ func hashLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, e
 	return n, transform.NewTree, err
 }
 
-// mayVary reports whether a node's rows can depend on the row that it is joined to.
-func mayVary(n sql.Node) bool {
+// dependsOnJoinedRow reports whether a node's rows can depend on the row that it is joined to.
+func dependsOnJoinedRow(n sql.Node) bool {
 	switch n := n.(type) {
 	case *plan.SubqueryAlias:
 		return n.IsLateral || n.Volatile

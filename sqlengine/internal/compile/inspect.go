@@ -1,6 +1,8 @@
 package compile
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
@@ -20,6 +22,7 @@ func HasNode(n sql.Node, test func(sql.Node) bool) bool {
 	return false
 }
 
+// HasSubquery reports whether an expression, which may be nil, contains a subquery.
 func HasSubquery(ctx *sql.Context, e sql.Expression) bool {
 	return e != nil && transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool { return is[*plan.Subquery](e) })
 }
@@ -79,4 +82,39 @@ func OutputsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
 		fields = append(fields, expression.NewGetField(i, col.Type, col.Name, true))
 	}
 	return fields
+}
+
+// TablesIn returns the tables of a join as its columns name them. It does not look under an alias or into a derived table.
+func TablesIn(join sql.Node) (tables []plan.TableIdNode) {
+	transform.Inspect(join, func(n sql.Node) bool {
+		table, ok := n.(plan.TableIdNode)
+		if ok {
+			tables = append(tables, table)
+		}
+		return !ok
+	})
+	return tables
+}
+
+// countNodes counts the nodes that pass a test, outside derived tables.
+func countNodes(n sql.Node, test func(sql.Node) bool) (count int) {
+	if sql.IsOpaque(n) {
+		return 0
+	}
+	for _, child := range n.Children() {
+		count += countNodes(child, test)
+	}
+	if test(n) {
+		count++
+	}
+	return count
+}
+
+// isVolatile reports whether an expression can change between two looks at the same row.
+func isVolatile(e sql.Expression) bool {
+	if subquery, ok := e.(*plan.Subquery); ok {
+		return subquery.Volatile()
+	}
+	volatile, ok := e.(sql.NonDeterministicExpression)
+	return (ok && volatile.IsNonDeterministic()) || slices.ContainsFunc(e.Children(), isVolatile)
 }

@@ -11,14 +11,15 @@ import (
 func keepLateralOuter(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if join, ok := n.(*plan.JoinNode); ok && join.Op == plan.JoinTypeLateralLeft && join.Filter == nil {
-			return join.WithFilter(shielded{expression.NewTrue()}), transform.NewTree, nil
+			return join.WithFilter(opaqueCondition{expression.NewTrue()}), transform.NewTree, nil
 		}
 		return n, transform.SameTree, nil
 	})
 }
 
-// asOuterJoins shows such joins to a rule as plain outer ones. It would move conditions across them otherwise.
-func asOuterJoins(stock rule) rule {
+// lateralAsOuterJoins shows each LEFT JOIN LATERAL to a stock rule as a plain outer join. The rule would otherwise
+// move conditions across it, as across an inner join.
+func lateralAsOuterJoins(stock rule) rule {
 	const mark = "/* lateral */"
 	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		n, same, err := changeJoins(ctx, root, func(join *plan.JoinNode) bool { return join.Op == plan.JoinTypeLateralLeft }, plan.JoinTypeLeftOuter, mark)

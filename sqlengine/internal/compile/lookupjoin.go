@@ -10,21 +10,21 @@ import (
 	"github.com/tqdb/tqdb/internal/query"
 )
 
-// shieldJoinKeys keeps index joins away from the equalities that they get wrong.
+// hideUnsafeLookupKeys keeps index joins away from the equalities that they get wrong.
 // A lookup join converts its key to the index's type and then drops the condition,
 // so that 1.5 finds 2. With a <=> among its conditions, its first key finds every row.
-func shieldJoinKeys(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+func hideUnsafeLookupKeys(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		switch n.(type) {
 		case *plan.JoinNode, *plan.Filter:
-			return transform.OneNodeExpressions(ctx, n, shieldEquality)
+			return transform.OneNodeExpressions(ctx, n, hideUnsafeEquality)
 		}
 		return n, transform.SameTree, nil
 	})
 }
 
-// shieldEquality wraps what the join planner must not recognise.
-func shieldEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+// hideUnsafeEquality wraps what the join planner must not recognise.
+func hideUnsafeEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 	_, nullSafe := e.(*expression.NullSafeEquals)
 	if _, plain := e.(*expression.Equals); !plain && !nullSafe {
 		return e, transform.SameTree, nil

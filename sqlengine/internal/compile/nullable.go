@@ -10,13 +10,13 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// markPadded lets the selected columns that an outer join pads be NULL. They keep their
-// tables' NOT NULL, which misleads clients and makes CREATE TABLE ... AS fail.
-func markPadded(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+// markOuterJoinColumnsNullable lets the selected columns of an outer join's optional side be NULL. The binder leaves
+// them their tables' NOT NULL, which misleads clients and makes CREATE TABLE ... AS fail.
+func markOuterJoinColumnsNullable(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	if create, ok := root.(*plan.CreateTable); ok && create.Select() != nil {
-		return root, transform.SameTree, markCopied(ctx, create)
+		return root, transform.SameTree, markCopiedColumns(ctx, create)
 	}
-	if !HasNode(root, pads) {
+	if !HasNode(root, isOuterJoin) {
 		return root, transform.SameTree, nil
 	}
 	return markNullable(ctx, root, sql.ColSet{})
@@ -52,8 +52,8 @@ func markNullable(ctx *sql.Context, root sql.Node, given sql.ColSet) (sql.Node, 
 	})(ctx, root)
 }
 
-// markCopied corrects, in place, the columns of a new table that the binder has copied from its query.
-func markCopied(ctx *sql.Context, create *plan.CreateTable) error {
+// markCopiedColumns corrects, in place, the columns of a new table that the binder has copied from its query.
+func markCopiedColumns(ctx *sql.Context, create *plan.CreateTable) error {
 	columns := create.PkSchema().Schema
 	isCopied := slices.EqualFunc(columns, create.Select().Schema(ctx), func(a, b *sql.Column) bool {
 		return a.Name == b.Name && a.Type.Equals(b.Type) && a.Nullable == b.Nullable
@@ -92,7 +92,7 @@ func keepIdentity(old, rewritten sql.Expression) sql.Expression {
 	return rewritten
 }
 
-func pads(n sql.Node) bool {
+func isOuterJoin(n sql.Node) bool {
 	join, ok := n.(*plan.JoinNode)
 	return ok && (join.Op.IsLeftOuter() || join.Op.IsFullOuter())
 }

@@ -9,10 +9,11 @@ import (
 	"github.com/tqdb/tqdb/internal/query"
 )
 
-// choosesSpelling reports whether a condition, once inside a derived table, would have its DISTINCT
-// or GROUP BY keep another spelling of some text for each row of the enclosing query.
-func choosesSpelling(ctx *sql.Context, filter *plan.Filter, condition sql.Expression) bool {
-	merged := mergedColumns(filter.Child)
+// changesKeptDuplicate reports whether a correlated condition must stay outside a derived table with DISTINCT or GROUP BY.
+// That table keeps one of the texts that its collation takes for equal, such as 'a' and 'A'. A condition that tells
+// those apart would, if pushed down, have it keep a different one for each row of the enclosing query.
+func changesKeptDuplicate(ctx *sql.Context, filter *plan.Filter, condition sql.Expression) bool {
+	merged := deduplicatedColumns(filter.Child)
 	if merged.Empty() || columnsRead(ctx, condition).SubsetOf(columnsOfTables(filter.Child)) {
 		return false
 	}
@@ -22,8 +23,8 @@ func choosesSpelling(ctx *sql.Context, filter *plan.Filter, condition sql.Expres
 	}) != nil
 }
 
-// mergedColumns returns the columns of those derived tables in a FROM clause that make rows one.
-func mergedColumns(n sql.Node) (columns sql.ColSet) {
+// deduplicatedColumns returns the columns of those derived tables in a FROM clause that have DISTINCT or GROUP BY.
+func deduplicatedColumns(n sql.Node) (columns sql.ColSet) {
 	if derived, ok := n.(*plan.SubqueryAlias); ok {
 		if HasNode(derived, func(n sql.Node) bool { return is[*plan.Distinct](n) || is[*plan.GroupBy](n) }) {
 			return derived.Columns()
@@ -31,7 +32,7 @@ func mergedColumns(n sql.Node) (columns sql.ColSet) {
 		return columns
 	}
 	for _, child := range n.Children() {
-		columns.UnionWith(mergedColumns(child))
+		columns.UnionWith(deduplicatedColumns(child))
 	}
 	return columns
 }

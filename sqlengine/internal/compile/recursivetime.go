@@ -62,14 +62,14 @@ func keepTimeType(ctx *sql.Context, e sql.Expression) (sql.Expression, error) {
 	return e, nil
 }
 
-// unpromoted is a type whose promotion is the type within.
+// unpromoted wraps a date or time type so that it survives the binder: its Promote returns the wrapped type.
 type unpromoted struct {
 	sql.DatetimeType
 }
 
 func (u unpromoted) Promote() sql.Type { return u.DatetimeType }
 
-// dropUnpromoted takes that type away again once the CTE is bound.
+// dropUnpromoted unwraps that type again once the CTE is bound.
 func dropUnpromoted(ctx *sql.Context, e sql.Expression) sql.Expression {
 	switch e := e.(type) {
 	case retyped:
@@ -89,11 +89,11 @@ func keepAnchorTimes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeI
 	if !HasNode(root, isNode[*plan.RecursiveCte]) {
 		return root, transform.SameTree, nil
 	}
-	return passTimesUp(ctx, root)
+	return propagateTimeTypes(ctx, root)
 }
 
-// passTimesUp corrects the references to columns that the binder has taken for DATETIME(6).
-func passTimesUp(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+// propagateTimeTypes corrects the references to columns that the binder has taken for DATETIME(6).
+func propagateTimeTypes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	// times has the type of each column beneath that is a date or time.
 	times := map[sql.ColumnId]sql.Type{}
 	retype := func(ctx *sql.Context, e sql.Expression) sql.Expression {

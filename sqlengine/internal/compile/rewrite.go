@@ -24,6 +24,7 @@ func everywhere(replace replacer) rule {
 // replacer returns an expression's replacement, or nil if it stays.
 type replacer func(*sql.Context, sql.Expression) sql.Expression
 
+// replaceExpressions offers each expression of one node to a replacer, from the bottom up.
 func replaceExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Node, transform.TreeIdentity, error) {
 	return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		if replaced := replace(ctx, e); replaced != nil {
@@ -43,7 +44,9 @@ func eachNode(r rule) rule {
 	}
 }
 
-// rewriteExpressions is replaceExpressions that keeps their ids.
+// rewriteExpressions is replaceExpressions that keeps the ids of aliases and aggregates, some of which lose
+// them when their arguments are rewritten. The nodes above refer to them by id. Without one, the stock
+// rules go by names, and the threshold rule does not apply.
 func rewriteExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Node, transform.TreeIdentity, error) {
 	rewritten, same, err := replaceExpressions(ctx, n, replace)
 	if same == transform.SameTree || err != nil {

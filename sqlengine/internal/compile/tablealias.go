@@ -6,8 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// keepAliases puts back the alias that the stock rule drops from a table which has chosen its own index.
-func keepAliases(stock rule) rule {
+// restoreTableAliases puts back the alias that the stock rule drops from a table which has chosen its own index.
+func restoreTableAliases(stock rule) rule {
 	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		aliases := map[sql.TableId]*plan.TableAlias{}
 		HasNode(root, func(n sql.Node) bool {

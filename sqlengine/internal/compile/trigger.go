@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/optimizer"
 )
@@ -108,5 +109,18 @@ func eachInsertAlone(stock rule) rule {
 			}
 			return stock(ctx, n)
 		})
+	}
+}
+
+// blockTrigger puts BEGIN and END round a trigger's lone statement where it needs our passes, which go-mysql-server
+// skips for so simple a body. An UPDATE or DELETE needs hideOuterConditions, since NEW and OLD are its
+// enclosing query. An INSERT that names a database needs inWrittenDatabase.
+func blockTrigger(trigger *ast.TriggerSpec) {
+	if trigger == nil {
+		return
+	}
+	insert, isInsert := trigger.Body.(*ast.Insert)
+	if is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body) || isInsert && !insert.Table.DbQualifier.IsEmpty() {
+		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
 	}
 }

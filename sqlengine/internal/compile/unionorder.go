@@ -85,6 +85,7 @@ func mayRepeatNames(s *ast.Select) bool {
 	return false
 }
 
+// IsPosition reports whether a UNION's sort key is the marker of a position, as in ORDER BY 2.
 func IsPosition(key sql.SortCondition) bool { return is[position](key.Expr) }
 
 // SortByPositions replaces each marker, and the key after it, by the column that it stands for.

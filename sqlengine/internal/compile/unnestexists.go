@@ -16,11 +16,11 @@ import (
 // uncorrelated NOT EXISTS a join without a condition, which cannot run.
 func unnestPlainExists(stock rule) rule {
 	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		n, _, err := replaceConjuncts(ctx, root, func(_ *plan.Filter, e sql.Expression) sql.Expression { return testOnce(ctx, e) })
+		n, _, err := replaceConjuncts(ctx, root, func(_ *plan.Filter, e sql.Expression) sql.Expression { return existsAsScalar(ctx, e) })
 		if err != nil {
 			return nil, transform.SameTree, err
 		}
-		return shielding[shielded](isUnsafeExists)(stock)(ctx, n)
+		return hidingConditions[opaqueCondition](isUnsafeExists)(stock)(ctx, n)
 	}
 }
 
@@ -36,8 +36,8 @@ func existsIn(condition sql.Expression) (_ *plan.Subquery, negated bool) {
 	return nil, false
 }
 
-// testOnce turns an uncorrelated EXISTS, which runs for every row, into a scalar subquery, which does not.
-func testOnce(ctx *sql.Context, condition sql.Expression) sql.Expression {
+// existsAsScalar turns an uncorrelated EXISTS, which runs for every row, into a scalar subquery, which does not.
+func existsAsScalar(ctx *sql.Context, condition sql.Expression) sql.Expression {
 	subquery, negated := existsIn(condition)
 	if subquery == nil || !subquery.CanCacheResults() {
 		return nil

@@ -9,9 +9,9 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// drawOnce has the select list show the value of RAND() AS r that HAVING and ORDER BY saw.
+// computeVolatileAliasOnce has the select list show the value of RAND() AS r that HAVING and ORDER BY saw.
 // The binder computes an alias once for them and once more for the result.
-func drawOnce(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+func computeVolatileAliasOnce(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	project, ok := n.(*plan.Project)
 	if !ok || !is[*plan.Sort](project.Child) && !is[*plan.Having](project.Child) {
 		return n, transform.SameTree, nil

@@ -19,7 +19,7 @@ func openInfile(ctx *sql.Context, n *plan.LoadData) (io.ReadCloser, error) {
 		if _, allowed, _ := sql.SystemVariables.GetGlobal("local_infile"); allowed != int8(1) {
 			return nil, mysql.NewSQLError(3948, "42000", "Loading local data is disabled; SET GLOBAL local_infile = 1")
 		}
-		file, err := received(ctx, n.File)
+		file, err := uploadedFile(ctx, n.File)
 		return io.NopCloser(io.NewSectionReader(file, 0, math.MaxInt64)), err
 	}
 	_, setting, _ := sql.SystemVariables.GetGlobal("secure_file_priv")
@@ -47,9 +47,9 @@ type upload struct {
 	name    string
 }
 
-// received returns a copy of a client's file. A statement that meets a newer row runs
+// uploadedFile returns a copy of a client's file. A statement that meets a newer row runs
 // again, but a client sends its file only once.
-func received(ctx *sql.Context, name string) (*os.File, error) {
+func uploadedFile(ctx *sql.Context, name string) (*os.File, error) {
 	key := upload{ctx.Session, ctx.Pid(), name}
 	if file, ok := uploads.Load(key); ok {
 		return file.(*os.File), nil

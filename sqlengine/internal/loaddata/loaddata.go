@@ -24,7 +24,7 @@ type loader struct {
 	file    io.Closer
 	records recordReader
 	charset sql.CharacterSetID
-	// lenient makes warnings of a file's faults.
+	// lenient says that a fault in the file is a warning, and not an error.
 	lenient bool
 
 	// targets has, for each field, its column's position, or -1 for a user variable.
@@ -141,11 +141,11 @@ func (l *loader) Next(ctx *sql.Context) (sql.Row, error) {
 		}
 	}
 	if cut {
-		if err := l.complain(ctx, 1262, "01000", "Row %d was truncated; it contained more data than there were input columns", l.row); err != nil {
+		if err := l.warnOrFail(ctx, 1262, "01000", "Row %d was truncated; it contained more data than there were input columns", l.row); err != nil {
 			return nil, err
 		}
 	}
-	if err := l.complete(ctx, row, given); err != nil {
+	if err := l.fillMissing(ctx, row, given); err != nil {
 		return nil, err
 	}
 	out := make(sql.Row, len(row))
@@ -173,7 +173,7 @@ func (l *loader) assign(ctx *sql.Context, row sql.Row, i int, fields []dbsql.Nul
 		if l.sets[at] != nil {
 			return nil
 		}
-		return l.complain(ctx, 1261, "01000", "Row %d doesn't contain data for all columns", l.row)
+		return l.warnOrFail(ctx, 1261, "01000", "Row %d doesn't contain data for all columns", l.row)
 	case l.generated[at] != nil:
 		return nil
 	case !fields[i].Valid:
@@ -184,8 +184,8 @@ func (l *loader) assign(ctx *sql.Context, row sql.Row, i int, fields []dbsql.Nul
 	return err
 }
 
-// complete works out the values that the file does not give.
-func (l *loader) complete(ctx *sql.Context, row sql.Row, given []bool) (err error) {
+// fillMissing works out the values that the file does not give.
+func (l *loader) fillMissing(ctx *sql.Context, row sql.Row, given []bool) (err error) {
 	for at, col := range l.DestSch {
 		switch {
 		case given[at] || col.AutoIncrement:
@@ -216,8 +216,8 @@ func (l *loader) complete(ctx *sql.Context, row sql.Row, given []bool) (err erro
 	return nil
 }
 
-// complain returns a fault of the file as an error, or else makes it a warning.
-func (l *loader) complain(ctx *sql.Context, number int, state, format string, args ...any) error {
+// warnOrFail returns a fault of the file as an error, or else makes it a warning.
+func (l *loader) warnOrFail(ctx *sql.Context, number int, state, format string, args ...any) error {
 	const maxErrorCount = 1024
 	if !l.lenient {
 		return mysql.NewSQLError(number, state, format, args...)

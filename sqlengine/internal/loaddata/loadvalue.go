@@ -50,7 +50,7 @@ func (l *loader) null(ctx *sql.Context, col *sql.Column) (any, error) {
 	if col.Nullable || col.AutoIncrement {
 		return nil, nil
 	}
-	return col.Type.Zero(), l.complain(ctx, 1263, "22004", "Column set to default value; NULL supplied to NOT NULL column '%s' at row %d", col.Name, l.row)
+	return col.Type.Zero(), l.warnOrFail(ctx, 1263, "22004", "Column set to default value; NULL supplied to NOT NULL column '%s' at row %d", col.Name, l.row)
 }
 
 // store returns the value of a field. A column of bytes gets those of the file.
@@ -83,18 +83,18 @@ func (l *loader) convert(ctx *sql.Context, col *sql.Column, text string) (any, e
 	case types.IsEnum(col.Type), types.IsSet(col.Type):
 		return col.Type.Zero(), l.truncated(ctx, col.Name)
 	}
-	return col.Type.Zero(), l.complain(ctx, 1292, "22007", "Incorrect %s value: '%.128s' for column '%s' at row %d", col.Type, text, col.Name, l.row)
+	return col.Type.Zero(), l.warnOrFail(ctx, 1292, "22007", "Incorrect %s value: '%.128s' for column '%s' at row %d", col.Type, text, col.Name, l.row)
 }
 
 func (l *loader) truncated(ctx *sql.Context, column string) error {
-	return l.complain(ctx, 1265, "01000", "Data truncated for column '%s' at row %d", column, l.row)
+	return l.warnOrFail(ctx, 1265, "01000", "Data truncated for column '%s' at row %d", column, l.row)
 }
 
 func (l *loader) fitString(ctx *sql.Context, column string, typ sql.StringType, text string) (any, error) {
 	binary := typ.CharacterSet() == sql.CharacterSet_binary
 	if !binary && !utf8.ValidString(text) {
 		valid := string(types.TruncateInvalidUTF8([]byte(text)))
-		if err := l.complain(ctx, 1366, "HY000", "Incorrect string value: %+.6q for column '%s' at row %d; name the file's CHARACTER SET", text[len(valid):], column, l.row); err != nil {
+		if err := l.warnOrFail(ctx, 1366, "HY000", "Incorrect string value: %+.6q for column '%s' at row %d; name the file's CHARACTER SET", text[len(valid):], column, l.row); err != nil {
 			return nil, err
 		}
 		text = valid
@@ -116,7 +116,7 @@ func (l *loader) fitString(ctx *sql.Context, column string, typ sql.StringType, 
 	case l.lenient:
 		return text[:end], l.truncated(ctx, column)
 	}
-	return nil, l.complain(ctx, 1406, "22001", "Data too long for column '%s' at row %d", column, l.row)
+	return nil, l.warnOrFail(ctx, 1406, "22001", "Data too long for column '%s' at row %d", column, l.row)
 }
 
 var leadingNumber = regexp.MustCompile(`^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?`)
@@ -125,12 +125,12 @@ func (l *loader) fitNumber(ctx *sql.Context, col *sql.Column, text string) (any,
 	trimmed := strings.Trim(text, " \t\r\n")
 	number := leadingNumber.FindString(trimmed)
 	if number == "" {
-		return col.Type.Zero(), l.complain(ctx, 1366, "HY000", "Incorrect %s value: '%.128s' for column '%s' at row %d", col.Type, text, col.Name, l.row)
+		return col.Type.Zero(), l.warnOrFail(ctx, 1366, "HY000", "Incorrect %s value: '%.128s' for column '%s' at row %d", col.Type, text, col.Name, l.row)
 	}
 	value, inRange := nearestNumber(ctx, col.Type, number)
 	switch {
 	case !inRange:
-		return value, l.complain(ctx, 1264, "22003", "Out of range value for column '%s' at row %d", col.Name, l.row)
+		return value, l.warnOrFail(ctx, 1264, "22003", "Out of range value for column '%s' at row %d", col.Name, l.row)
 	case number != trimmed:
 		return value, l.truncated(ctx, col.Name)
 	}

@@ -28,13 +28,13 @@ func newRecordReader(file io.Reader, n *plan.LoadData) recordReader {
 	return r
 }
 
-func (r recordReader) sees(text string) bool {
+func (r recordReader) startsWith(text string) bool {
 	next, _ := r.Peek(len(text)) // A failure comes again at the next read.
 	return text != "" && string(next) == text
 }
 
-func (r recordReader) takes(text string) bool {
-	if !r.sees(text) {
+func (r recordReader) consume(text string) bool {
+	if !r.startsWith(text) {
 		return false
 	}
 	_, _ = r.Discard(len(text)) // These bytes are in the buffer.
@@ -43,7 +43,7 @@ func (r recordReader) takes(text string) bool {
 
 // next reads a line of at most width fields, and reports whether it had more text.
 func (r recordReader) next(width int) (fields []sql.NullString, cut bool, err error) {
-	for r.lineStart != "" && !r.takes(r.lineStart) {
+	for r.lineStart != "" && !r.consume(r.lineStart) {
 		if _, err := r.ReadByte(); err != nil {
 			return nil, false, err
 		}
@@ -67,11 +67,11 @@ func (r recordReader) next(width int) (fields []sql.NullString, cut bool, err er
 	return fields, cut, err
 }
 
-// skipLine pays no heed to quotes, as MySQL's does not. It reports whether it passed any text,
+// skipLine skips a line and, like MySQL, ignores quotes in it. It reports whether it passed any text,
 // which at the end of a file MySQL does not count.
 func (r recordReader) skipLine() (passed bool, err error) {
-	for err == nil && r.lineEnd != "" && !r.takes(r.lineEnd) {
-		r.takes(r.escape)
+	for err == nil && r.lineEnd != "" && !r.consume(r.lineEnd) {
+		r.consume(r.escape)
 		_, err = r.ReadByte()
 		passed = true
 	}
@@ -83,34 +83,34 @@ func (r recordReader) skipLine() (passed bool, err error) {
 
 var escapes = map[byte]byte{'0': 0, 'b': '\b', 'n': '\n', 'r': '\r', 't': '\t', 'Z': 26}
 
-// field also reports whether its line goes on.
+// field reads one field, and reports whether its line has more.
 func (r recordReader) field() (value sql.NullString, more bool, err error) {
 	var text strings.Builder
-	quoted := r.takes(r.quote)
+	quoted := r.consume(r.quote)
 	open, escapedN := quoted, false
 	for text.Len() <= maxField {
-		if open && r.takes(r.quote) {
+		if open && r.consume(r.quote) {
 			_, err := r.Peek(1)
-			ends := r.sees(r.fieldEnd) || r.sees(r.lineEnd)
+			ends := r.startsWith(r.fieldEnd) || r.startsWith(r.lineEnd)
 			if err != nil {
 				// At the end of the file, MySQL takes a quote that is also the escape for an escape.
 				ends = r.quote != r.escape
 			}
-			if open = r.takes(r.quote) || !ends; open {
+			if open = r.consume(r.quote) || !ends; open {
 				text.WriteString(r.quote)
 			}
 			continue
 		}
 		if !open {
-			if r.takes(r.lineEnd) {
+			if r.consume(r.lineEnd) {
 				break
 			}
-			if more = r.takes(r.fieldEnd); more {
+			if more = r.consume(r.fieldEnd); more {
 				break
 			}
 		}
 		// A quote that is also the escape only escapes itself.
-		escaped := (r.escape != r.quote || r.sees(r.quote+r.quote)) && r.takes(r.escape)
+		escaped := (r.escape != r.quote || r.startsWith(r.quote+r.quote)) && r.consume(r.escape)
 		c, err := r.ReadByte()
 		if errors.Is(err, io.EOF) {
 			if escaped {

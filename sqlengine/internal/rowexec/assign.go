@@ -151,7 +151,7 @@ func correctUpdates(ctx *sql.Context, updates *plan.UpdateExprs, columns sql.Sch
 
 // correctInsert changes an INSERT's assignments, and the projection that makes its rows, in place.
 func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
-	_, source := peel(insert.Source)
+	_, source := splitTriggers(insert.Source)
 	schema := insert.Destination.Schema(ctx)
 	if project, ok := source.(*plan.Project); ok && len(project.Projections) == len(schema) {
 		if values, ok := project.Child.(*plan.Values); ok {
@@ -168,7 +168,7 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 		return nil
 	}
 	correctUpdates(ctx, insert.OnDupExprs, schema, insert.Ignore)
-	return noticeRespelling(ctx, insert.Destination)
+	return compareTextAsBinary(ctx, insert.Destination)
 }
 
 // Assign returns a value as it would be on its way into a column of that name and type.

@@ -54,7 +54,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.LoadData](b, guard(b, dir.LocateInfile), loadData)
 	on[*plan.Update](b, session.LockUpdate, noteTrigger[*plan.Update](session), prepareUpdate)
 	on[*plan.UpdateJoin](b, b.updateWithSubquery)
-	on[*plan.UpdateSource](b, guard(b, checkGeometry[*plan.UpdateSource]), b.stampJoined, prepareAssignments, corrected(b, compile.CorrectUpdateSource))
+	on[*plan.UpdateSource](b, guard(b, checkGeometry[*plan.UpdateSource]), b.setOnUpdateColumns, prepareAssignments, corrected(b, compile.CorrectUpdateSource))
 	on[*plan.DeleteFrom](b, session.LockDelete, b.deleteJoined)
 	on[*plan.Truncate](b, session.LockTruncate, refuseTruncatedView)
 

@@ -115,7 +115,7 @@ type firingDeleter struct {
 }
 
 func (d firingDeleter) Delete(ctx *sql.Context, row sql.Row) error {
-	return d.runner.around(ctx, d.triggers, row, func(sql.Row) error { return d.RowDeleter.Delete(ctx, row) })
+	return d.runner.fireAround(ctx, d.triggers, row, func(sql.Row) error { return d.RowDeleter.Delete(ctx, row) })
 }
 
 func (d *joinedDeletes) RowIter(*sql.Context, sql.Row) (sql.RowIter, error) { return d, nil }

@@ -8,7 +8,7 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
 
-// distinct respects collations.
+// distinct removes duplicates under each column's collation. The stock iterator keeps both 'x' and 'X'.
 func (b *builder) distinct(ctx *sql.Context, n *plan.Distinct, row sql.Row) (sql.RowIter, error) {
 	rows, err := b.stock.Build(ctx, n.Child, row)
 	if err != nil {
@@ -17,6 +17,7 @@ func (b *builder) distinct(ctx *sql.Context, n *plan.Distinct, row sql.Row) (sql
 	return &filterIter{rows, rowkey.NewSet(ctx, compile.OutputsOf(ctx, n.Child)).Add}, nil
 }
 
+// filterIter returns the rows that pass a test.
 type filterIter struct {
 	sql.RowIter
 	keep func(*sql.Context, sql.Row) bool

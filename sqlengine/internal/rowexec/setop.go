@@ -32,16 +32,17 @@ func (b *builder) setOp(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIt
 	}
 	end := n.Limit
 	if n.Offset != nil && end != nil {
-		end = compile.PageEnd(ctx, end, n.Offset)
+		end = compile.LimitPlusOffset(ctx, end, n.Offset)
 	}
 	// The stock builder does the rest, as for a UNION ALL with nothing.
-	var page sql.Node = plan.NewSetOp(plan.UnionType, started{n, rows}, started{n, sql.RowsToRowIter()}, false, end, nil, compile.SortByPositions(ctx, n.SortConditions, outputs))
+	var page sql.Node = plan.NewSetOp(plan.UnionType, openedRows{n, rows}, openedRows{n, sql.RowsToRowIter()}, false, end, nil, compile.SortByPositions(ctx, n.SortConditions, outputs))
 	if n.Offset != nil {
 		page = plan.NewOffset(n.Offset, page)
 	}
 	return b.stock.Build(ctx, page, row)
 }
 
+// compareArms runs INTERSECT or EXCEPT. It counts the rows of the right arm by their keys, and then filters the left.
 func (b *builder) compareArms(ctx *sql.Context, n *plan.SetOp, row sql.Row, k *rowkey.Keyer) (sql.RowIter, error) {
 	right, err := b.stock.Build(ctx, n.Right(), row)
 	if err != nil {
@@ -66,10 +67,10 @@ func (b *builder) compareArms(ctx *sql.Context, n *plan.SetOp, row sql.Row, k *r
 	}}, err
 }
 
-// started is a node whose rows are already on their way.
-type started struct {
+// openedRows is a node whose iterator has already been built.
+type openedRows struct {
 	sql.Node
 	rows sql.RowIter
 }
 
-func (s started) RowIter(*sql.Context, sql.Row) (sql.RowIter, error) { return s.rows, nil }
+func (s openedRows) RowIter(*sql.Context, sql.Row) (sql.RowIter, error) { return s.rows, nil }

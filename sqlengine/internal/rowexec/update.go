@@ -1,6 +1,9 @@
 package rowexec
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -8,17 +11,17 @@ import (
 	"github.com/tqdb/tqdb/internal/column"
 )
 
-// noticeRespelling keeps UPDATE and ON DUPLICATE KEY UPDATE from skipping a change
+// compareTextAsBinary keeps UPDATE and ON DUPLICATE KEY UPDATE from skipping a change
 // from 'bob' to 'Bob'. They compare rows by the types in their tables' schemas, so
 // those get binary collations. Expressions are bound already, and keep theirs.
 //
 // The schema of a stored table is changed in place: each statement has its own.
-func noticeRespelling(ctx *sql.Context, n sql.Node) error {
+func compareTextAsBinary(ctx *sql.Context, n sql.Node) error {
 	if _, isDerived := n.(*plan.SubqueryAlias); isDerived {
 		return nil
 	}
 	for _, child := range n.Children() {
-		if err := noticeRespelling(ctx, child); err != nil {
+		if err := compareTextAsBinary(ctx, child); err != nil {
 			return err
 		}
 	}
@@ -48,4 +51,25 @@ func ownsSchema(n sql.Node) (owns bool) {
 		_, owns = sql.GetUnderlyingTable(n.UnderlyingTable()).(column.Table)
 	}
 	return owns
+}
+
+// The planner may turn the subquery of an UPDATE of one table into a join. Such a join has only that
+// table's columns, and gives each of its rows once.
+
+// JoinsTables reports whether an UPDATE's join was written as one, and is not a subquery's.
+func JoinsTables(ctx *sql.Context, n *plan.UpdateJoin) bool {
+	return hasSeveralTables(n.Child.Schema(ctx))
+}
+
+func hasSeveralTables(schema sql.Schema) bool {
+	return slices.ContainsFunc(schema, func(col *sql.Column) bool { return !strings.EqualFold(col.Source, schema[0].Source) })
+}
+
+// updateWithSubquery passes on every row of a subquery's join, and returns nil for any other. The stock builder would
+// take equal rows for repeats of one, and leave rows that stay the same out of the count of rows found.
+func (b *builder) updateWithSubquery(ctx *sql.Context, n *plan.UpdateJoin, row sql.Row) (sql.RowIter, error) {
+	if JoinsTables(ctx, n) {
+		return nil, nil
+	}
+	return b.stock.Build(ctx, n.Child, row)
 }

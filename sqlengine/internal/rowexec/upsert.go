@@ -45,11 +45,11 @@ type upsertEditor struct {
 }
 
 func (e *upsertEditor) Insert(ctx *sql.Context, row sql.Row) error {
-	return e.target.around(ctx, e.target.onInsert, row, func(row sql.Row) error { return e.RowInserter.Insert(ctx, row) })
+	return e.target.fireAround(ctx, e.target.onInsert, row, func(row sql.Row) error { return e.RowInserter.Insert(ctx, row) })
 }
 
 func (e *upsertEditor) Delete(ctx *sql.Context, row sql.Row) error {
-	return e.target.around(ctx, e.target.onConflict, row, func(sql.Row) error { return e.deleter.Delete(ctx, row) })
+	return e.target.fireAround(ctx, e.target.onConflict, row, func(sql.Row) error { return e.deleter.Delete(ctx, row) })
 }
 
 type upsertUpdater struct {
@@ -58,7 +58,7 @@ type upsertUpdater struct {
 }
 
 func (u upsertUpdater) Update(ctx *sql.Context, old, row sql.Row) error {
-	return u.target.around(ctx, u.target.onConflict, slices.Concat(old, row), func(both sql.Row) error {
+	return u.target.fireAround(ctx, u.target.onConflict, slices.Concat(old, row), func(both sql.Row) error {
 		copy(row, both[len(both)-len(row):])
 		return u.RowUpdater.Update(ctx, old, row)
 	})
@@ -71,7 +71,7 @@ func (b *builder) upsert(ctx *sql.Context, n *plan.InsertInto, row sql.Row) (sql
 
 // upsertWithAfterTriggers does the same for an INSERT that its AFTER triggers enclose.
 func (b *builder) upsertWithAfterTriggers(ctx *sql.Context, n *plan.TriggerExecutor, row sql.Row) (sql.RowIter, error) {
-	afterInsert, write := peel(n)
+	afterInsert, write := splitTriggers(n)
 	if insert, ok := write.(*plan.InsertInto); ok {
 		return b.buildUpsert(ctx, insert, afterInsert, row)
 	}

@@ -12,15 +12,15 @@ import (
 )
 
 // A user variable holds a date, a time, an ENUM or a SET as text. The stock one
-// takes any date for a DATETIME(6), and keeps the place of a name.
+// takes any date for a DATETIME(6), and holds an ENUM's or a SET's number.
 
 func becomesText(ctx *sql.Context, target, value sql.Expression) bool {
 	typ := value.Type(ctx)
 	return is[*expression.UserVar](target) && (types.IsTime(typ) || types.IsTimespan(typ) || compile.HasNames(typ))
 }
 
-// spellVariables changes the assignments of SET in place.
-func spellVariables(ctx *sql.Context, exprs []sql.Expression) {
+// assignVariablesAsText converts such values to text in the assignments of a SET, in place.
+func assignVariablesAsText(ctx *sql.Context, exprs []sql.Expression) {
 	for _, e := range exprs {
 		if set, ok := e.(*expression.SetField); ok && becomesText(ctx, set.LeftChild, set.RightChild) {
 			set.RightChild = compile.AsText(ctx, set.RightChild)
@@ -28,7 +28,7 @@ func spellVariables(ctx *sql.Context, exprs []sql.Expression) {
 	}
 }
 
-// intoVariables does the same for SELECT ... INTO, and returns nil if there is nothing to change.
+// intoVariables converts such values to text for SELECT ... INTO, and returns nil if there are none.
 func (b *builder) intoVariables(ctx *sql.Context, n *plan.Into, row sql.Row) (sql.RowIter, error) {
 	schema := n.Child.Schema(ctx)
 	if len(schema) != len(n.IntoVars) {
@@ -44,7 +44,7 @@ func (b *builder) intoVariables(ctx *sql.Context, n *plan.Into, row sql.Row) (sq
 	if !slices.ContainsFunc(values, func(e sql.Expression) bool { return !is[*expression.GetField](e) }) {
 		return nil, nil
 	}
-	spelling := *n
-	spelling.Child = plan.NewProject(ctx, values, n.Child)
-	return b.stock.Build(ctx, &spelling, row)
+	asText := *n
+	asText.Child = plan.NewProject(ctx, values, n.Child)
+	return b.stock.Build(ctx, &asText, row)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
-// Keyer makes bytes that are equal exactly if two rows are not distinct. The stock
+// Keyer makes keys that are equal exactly if two rows are duplicates. The stock
 // engine hashes the text of values, without their collation or a safe separator.
 type Keyer struct {
 	codecs []codec.Codec

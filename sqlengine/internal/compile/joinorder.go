@@ -23,7 +23,7 @@ func planJoins(stock rule) rule {
 // planInParts gives the stock planner each largest part of a plan that it gets right.
 // The joins above those stay as they were written.
 func planInParts(ctx *sql.Context, n sql.Node, stock rule) (_ sql.Node, err error) {
-	if !isTangled(n) {
+	if !isUnsafeToReorder(n) {
 		planned, _, err := transform.NodeWithCtx(ctx, n, nil, recheckJoin)
 		if err == nil {
 			planned, _, err = stock(ctx, planned)
@@ -51,9 +51,9 @@ func keepsUnmatched(n sql.Node) bool {
 	return ok && (join.Op.IsLeftOuter() || join.Op.IsAnti())
 }
 
-// isTangled reports whether a plan has joins that may be reordered and whose conditions
+// isUnsafeToReorder reports whether a plan has joins that may be reordered and whose conditions
 // cannot be checked again above them.
-func isTangled(n sql.Node) bool {
+func isUnsafeToReorder(n sql.Node) bool {
 	if sql.IsOpaque(n) {
 		return false
 	}
@@ -66,24 +66,10 @@ func isTangled(n sql.Node) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc(n.Children(), isTangled)
+	return slices.ContainsFunc(n.Children(), isUnsafeToReorder)
 }
 
 func countJoins(n sql.Node) int { return countNodes(n, isNode[*plan.JoinNode]) }
-
-// countNodes counts the nodes that pass a test, outside derived tables.
-func countNodes(n sql.Node, test func(sql.Node) bool) (count int) {
-	if sql.IsOpaque(n) {
-		return 0
-	}
-	for _, child := range n.Children() {
-		count += countNodes(child, test)
-	}
-	if test(n) {
-		count++
-	}
-	return count
-}
 
 func isInner(join *plan.JoinNode) bool {
 	return join.Op == plan.JoinTypeInner || join.Op == plan.JoinTypeCross
@@ -156,13 +142,4 @@ func hasUnrepeatable(n sql.Node) bool {
 
 func isUnrepeatable(e sql.Expression) bool {
 	return is[*plan.Subquery](e) || isVolatile(e) || slices.ContainsFunc(e.Children(), isUnrepeatable)
-}
-
-// isVolatile reports whether an expression can change between two looks at the same row.
-func isVolatile(e sql.Expression) bool {
-	if subquery, ok := e.(*plan.Subquery); ok {
-		return subquery.Volatile()
-	}
-	volatile, ok := e.(sql.NonDeterministicExpression)
-	return (ok && volatile.IsNonDeterministic()) || slices.ContainsFunc(e.Children(), isVolatile)
 }

@@ -11,12 +11,12 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// correctPages puts OFFSET above the LIMIT of SQL_CALC_FOUND_ROWS, which counts only the rows that
+// correctLimits puts OFFSET above the LIMIT of SQL_CALC_FOUND_ROWS, which counts only the rows that
 // reach it. It also keeps the rows that a sort is to hold, offset and limit, from overflowing.
-func correctPages(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+func correctLimits(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if top, ok := n.(*plan.TopN); ok && (top.CalcFoundRows || is[*expression.Arithmetic](top.Limit)) {
-			return correctTop(ctx, top), transform.NewTree, nil
+			return correctTopN(ctx, top), transform.NewTree, nil
 		}
 		limit, ok := n.(*plan.Limit)
 		if !ok || !limit.CalcFoundRows {
@@ -26,15 +26,15 @@ func correctPages(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIden
 		if !ok {
 			return n, transform.SameTree, nil
 		}
-		counting := plan.NewLimit(PageEnd(ctx, limit.Limit, offset.Offset), offset.Child).WithCalcFoundRows(true)
+		counting := plan.NewLimit(LimitPlusOffset(ctx, limit.Limit, offset.Offset), offset.Child).WithCalcFoundRows(true)
 		return plan.NewOffset(offset.Offset, counting), transform.NewTree, nil
 	})
 }
 
-func correctTop(ctx *sql.Context, top *plan.TopN) sql.Node {
+func correctTopN(ctx *sql.Context, top *plan.TopN) sql.Node {
 	end := top.Limit
 	if is[*expression.Arithmetic](end) {
-		end = PageEnd(ctx, end.Children()[0], end.Children()[1])
+		end = LimitPlusOffset(ctx, end.Children()[0], end.Children()[1])
 	}
 	// The sort for a single row counts one too few.
 	if n, err := iters.GetInt64Value(ctx, end); err == nil && n == 1 && top.CalcFoundRows {
@@ -43,8 +43,8 @@ func correctTop(ctx *sql.Context, top *plan.TopN) sql.Node {
 	return plan.NewTopN(top.SortConditions, end, top.Child).WithCalcFoundRows(top.CalcFoundRows)
 }
 
-// PageEnd adds a limit to an offset, without overflow where they are known.
-func PageEnd(ctx *sql.Context, limit, offset sql.Expression) sql.Expression {
+// LimitPlusOffset adds a limit to an offset, without overflow where they are known.
+func LimitPlusOffset(ctx *sql.Context, limit, offset sql.Expression) sql.Expression {
 	n, limitErr := iters.GetInt64Value(ctx, limit)
 	skipped, offsetErr := iters.GetInt64Value(ctx, offset)
 	if limitErr != nil || offsetErr != nil {

@@ -11,7 +11,7 @@ import (
 	"github.com/tqdb/tqdb/internal/declared"
 )
 
-// stockShowColumns tells the second call of Build for a SHOW COLUMNS from the first.
+// stockShowColumns is the key of a context's value, which says that showColumns is asking for the stock rows.
 type stockShowColumns struct{}
 
 // showColumns keeps the collation out of Type and puts the right one in Collation, shows
@@ -61,4 +61,13 @@ func unquote(literal string) any {
 		return literal
 	}
 	return strings.NewReplacer("''", "'", `\\`, `\`).Replace(literal[1 : len(literal)-1])
+}
+
+// showWarnings lists warnings in the order in which they were raised. The stock one starts with the last.
+func showWarnings(_ *sql.Context, warnings plan.ShowWarnings, _ sql.Row) (sql.RowIter, error) {
+	var rows []sql.Row
+	for _, warning := range slices.Backward(warnings) {
+		rows = append(rows, sql.Row{warning.Level, warning.Code, warning.Message})
+	}
+	return sql.RowsToRowIter(rows...), nil
 }

@@ -17,7 +17,7 @@ func prepareInsert(ctx *sql.Context, n *plan.InsertInto, _ sql.Row) (sql.RowIter
 
 func prepareUpdate(ctx *sql.Context, n *plan.Update, _ sql.Row) (sql.RowIter, error) {
 	compile.CorrectChecks(ctx, n.Checks())
-	return nil, noticeRespelling(ctx, n.Child)
+	return nil, compareTextAsBinary(ctx, n.Child)
 }
 
 func prepareAssignments(ctx *sql.Context, n *plan.UpdateSource, _ sql.Row) (sql.RowIter, error) {
@@ -27,7 +27,7 @@ func prepareAssignments(ctx *sql.Context, n *plan.UpdateSource, _ sql.Row) (sql.
 
 func prepareSet(ctx *sql.Context, n *plan.Set, _ sql.Row) (sql.RowIter, error) {
 	correctAssignments(ctx, n.Exprs, nil, false)
-	spellVariables(ctx, n.Exprs)
+	assignVariablesAsText(ctx, n.Exprs)
 	return nil, nil
 }
 

@@ -14,6 +14,7 @@ import (
 // In an UPDATE of a join, the binder assigns to the generated and ON UPDATE columns of every table,
 // even one that is only read. Of ON UPDATE columns with the same name, it assigns only to the first.
 
+// AssignedField returns the column that an assignment of an UPDATE sets.
 func AssignedField(set sql.Expression) *expression.GetField {
 	return set.(*expression.SetField).LeftChild.(*expression.GetField)
 }
@@ -31,8 +32,9 @@ func AssignsTo(source *plan.UpdateSource, table, column string) bool {
 	})
 }
 
-// spareJoinedTables leaves only the assignments to the generated columns of the tables that are written.
-func spareJoinedTables(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+// dropAssignmentsToReadTables removes the assignments that the binder has added to an UPDATE of a join, except
+// those to the generated columns of the tables that are written. Package rowexec sets the ON UPDATE columns.
+func dropAssignmentsToReadTables(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	update, ok := n.(*plan.Update)
 	if !ok || !update.IsJoin {
 		return n, transform.SameTree, nil
@@ -45,4 +47,43 @@ func spareJoinedTables(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeId
 		source.UpdateExprs = plan.NewUpdateExprs(slices.Concat(explicit, generated), len(explicit))
 	}
 	return n, transform.SameTree, nil
+}
+
+// correctUpdateTargets corrects the targets of an UPDATE whose plan has a join. The stock rule takes the last table that has a target's name.
+// It also marks the join of a subquery as one, or else the triggers that fire would be those of the plan's last table.
+func correctUpdateTargets(stock rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		n, same, err := stock(ctx, n)
+		if same == transform.SameTree || err != nil {
+			return n, same, err
+		}
+		update := n.(*plan.Update)
+		join := update.Child.(*plan.UpdateJoin)
+		source := join.Child.(*plan.UpdateSource)
+		update.IsJoin = true
+		for _, table := range TablesIn(source.Child) {
+			name := strings.ToLower(table.Name())
+			if slices.ContainsFunc(source.UpdateExprs.ExplicitUpdateExprs(), func(set sql.Expression) bool {
+				return AssignedField(set).TableId() == table.Id() && strings.EqualFold(AssignedField(set).Table(), name)
+			}) {
+				if join.UpdateTargets[name] = storedUnder(table); join.UpdateTargets[name] == nil {
+					return nil, transform.SameTree, plan.ErrUpdateNotSupported.New()
+				}
+			}
+		}
+		return update, transform.NewTree, nil
+	}
+}
+
+// storedUnder returns the table that an alias or an index reads, or nil for a derived table.
+func storedUnder(n sql.Node) sql.Node {
+	switch n := n.(type) {
+	case *plan.TableAlias:
+		return storedUnder(n.Child)
+	case *plan.IndexedTableAccess:
+		return n.TableNode
+	case *plan.ResolvedTable:
+		return n
+	}
+	return nil
 }

@@ -12,10 +12,10 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// evaluateScalars runs an uncorrelated subquery that WHERE compares with a column, as MySQL does
+// evaluateScalarSubqueries runs an uncorrelated subquery that WHERE compares with a column, as MySQL does
 // while it plans, so that an index can find the value. The stock engine makes a join of the
 // two, which takes a subquery of several rows for a list.
-func evaluateScalars(ctx *sql.Context, a *analyzer.Analyzer, root sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+func evaluateScalarSubqueries(ctx *sql.Context, a *analyzer.Analyzer, root sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
 	if flags == nil || !flags.IsSet(sql.QFlagScalarSubquery) || plan.IsDDLNode(root) {
 		return root, transform.SameTree, nil
 	}
@@ -43,7 +43,7 @@ func evaluateScalars(ctx *sql.Context, a *analyzer.Analyzer, root sql.Node, _ *p
 	return n, same, cmp.Or(failure, err)
 }
 
-// scalarOperand returns the place of such a subquery in a comparison, or -1.
+// scalarOperand returns which side of a comparison with a column is an uncorrelated subquery, or -1.
 func scalarOperand(ctx *sql.Context, e sql.Expression) int {
 	switch e.(type) {
 	case *expression.Equals, *expression.LessThan, *expression.LessThanOrEqual, *expression.GreaterThan, *expression.GreaterThanOrEqual:

@@ -6,9 +6,9 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// resolveInArms takes the subqueries in a UNION's arms through the first rules, which they
-// would miss, and with them the checks and corrections that are made there.
-func resolveInArms(stock rule) rule {
+// resolveSubqueriesInArms takes the subqueries in a UNION's arms through the early batches of passes. The stock
+// rule does not reach them, so they would miss the checks and corrections that are made there.
+func resolveSubqueriesInArms(stock rule) rule {
 	var resolve rule
 	resolve = func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		n, same, err := stock(ctx, root)

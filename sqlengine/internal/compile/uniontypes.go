@@ -16,7 +16,7 @@ import (
 func unifyUnions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	n, same, err := eachNode(unifyArms)(ctx, root)
 	if same == transform.NewTree && err == nil {
-		n, _, err = passTimesUp(ctx, n)
+		n, _, err = propagateTimeTypes(ctx, n)
 	}
 	return n, same, err
 }

@@ -26,7 +26,7 @@ func (g Generation) Apply(ctx *sql.Context, row sql.Row) (err error) {
 	return err
 }
 
-// regenerator is that trigger's body.
+// regenerator is the body of the added trigger, which computes the generated columns again.
 type regenerator struct {
 	sql.Node
 	generation Generation
@@ -38,7 +38,7 @@ func (r *regenerator) RowIter(ctx *sql.Context, row sql.Row) (sql.RowIter, error
 	return sql.RowsToRowIter(), r.generation.Apply(ctx, row[len(row)-len(r.generation):])
 }
 
-// regenerateAfterTriggers adds that trigger to the writes in a plan, once the stock rule has added theirs.
+// regenerateAfterTriggers adds a regenerator to the writes in a plan, once the stock rule has added their own triggers.
 func regenerateAfterTriggers(stock rule) rule {
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		n, same, err := stock(ctx, n)
@@ -49,7 +49,7 @@ func regenerateAfterTriggers(stock rule) rule {
 	}
 }
 
-// regenerate adds the trigger, in place, to an INSERT or UPDATE that needs it.
+// regenerate adds a regenerator, in place, to an INSERT or UPDATE that needs one.
 func regenerate(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	var source *sql.Node
 	event, needed := plan.UpdateTrigger, false
@@ -81,7 +81,7 @@ func generatesEarly(schema sql.Schema) bool {
 	return first >= 0 && slices.ContainsFunc(schema[first:], func(col *sql.Column) bool { return col.Generated == nil && col.Default != nil })
 }
 
-// GenerationOf returns that of the rows which an INSERT or UPDATE writes.
+// GenerationOf returns the expressions of the generated columns in the rows that an INSERT or UPDATE writes.
 func GenerationOf(ctx *sql.Context, n sql.Node) (_ Generation, err error) {
 	schema, exprs := generatedColumns(ctx, n)
 	for i, e := range exprs {

@@ -7,26 +7,26 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// shielded is a condition that a stock rule must not recognise.
-type shielded struct {
+// opaqueCondition hides the operator of a condition from a stock rule. Its columns stay visible.
+type opaqueCondition struct {
 	sql.Expression
 }
 
-func (s shielded) Children() []sql.Expression { return []sql.Expression{s.Expression} }
+func (s opaqueCondition) Children() []sql.Expression { return []sql.Expression{s.Expression} }
 
-func (shielded) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	return shielded{children[0]}, nil
+func (opaqueCondition) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return opaqueCondition{children[0]}, nil
 }
 
-// sealed is a condition whose columns a stock rule cannot see, so that it stays in its filter.
-type sealed struct {
+// pinnedCondition hides the columns of a condition too, so that a stock rule leaves it in its filter.
+type pinnedCondition struct {
 	sql.Expression
 }
 
-func (sealed) Children() []sql.Expression { return nil }
+func (pinnedCondition) Children() []sql.Expression { return nil }
 
-// shielding hides from a stock rule those conjuncts of WHERE that it would get wrong.
-func shielding[T shielded | sealed](isUnsafe func(*sql.Context, *plan.Filter, sql.Expression) bool) func(rule) rule {
+// hidingConditions hides from a stock rule those conjuncts of WHERE that it would get wrong.
+func hidingConditions[T opaqueCondition | pinnedCondition](isUnsafe func(*sql.Context, *plan.Filter, sql.Expression) bool) func(rule) rule {
 	return func(stock rule) rule {
 		return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 			n, same, err := replaceConjuncts(ctx, root, func(filter *plan.Filter, e sql.Expression) sql.Expression {
@@ -42,18 +42,18 @@ func shielding[T shielded | sealed](isUnsafe func(*sql.Context, *plan.Filter, sq
 				return stock(ctx, root)
 			}
 			if n, _, err = stock(ctx, n); err == nil {
-				n, _, err = replaceConjuncts(ctx, n, unshield)
+				n, _, err = replaceConjuncts(ctx, n, revealCondition)
 			}
 			return n, transform.NewTree, err
 		}
 	}
 }
 
-func unshield(_ *plan.Filter, e sql.Expression) sql.Expression {
-	if s, ok := e.(sealed); ok {
+func revealCondition(_ *plan.Filter, e sql.Expression) sql.Expression {
+	if s, ok := e.(pinnedCondition); ok {
 		return s.Expression
 	}
-	s, _ := e.(shielded)
+	s, _ := e.(opaqueCondition)
 	return s.Expression
 }
 

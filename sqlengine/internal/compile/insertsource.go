@@ -6,10 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// The nodes above refer to an alias or an aggregate by its id, which some of them lose when
-// their arguments are rewritten. The stock rules then go by names, and the threshold rule stands aside.
-
 // keepInsertSource keeps a rule from rewriting the SELECT of an INSERT, which is analyzed by itself afterwards.
+// The rewriting would lose the ids by which the nodes of that SELECT refer to its aliases and aggregates.
 func keepInsertSource(stock rule) rule {
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		rewritten, same, err := stock(ctx, n)

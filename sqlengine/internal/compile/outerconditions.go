@@ -8,27 +8,13 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
-	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/query"
 )
 
-// blockTrigger puts BEGIN and END round a trigger's lone statement where it needs our passes, which go-mysql-server
-// skips for so simple a body. An UPDATE or DELETE needs shieldOuterConditions, since NEW and OLD are its
-// enclosing query. An INSERT that names a database needs inWrittenDatabase.
-func blockTrigger(trigger *ast.TriggerSpec) {
-	if trigger == nil {
-		return
-	}
-	insert, isInsert := trigger.Body.(*ast.Insert)
-	if is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body) || isInsert && !insert.Table.DbQualifier.IsEmpty() {
-		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
-	}
-}
-
-// shieldOuterConditions hides those conditions from the choice of an index, which goes by
-// a column's name alone, and so would apply them to the subquery's own column of that name.
-func shieldOuterConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+// hideOuterConditions hides a subquery's conditions that read only the enclosing query from the choice of an index.
+// That choice goes by a column's name alone, and so would apply them to the subquery's own column of that name.
+func hideOuterConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		filter, ok := n.(*plan.Filter)
 		if !ok || (!is[*plan.ResolvedTable](filter.Child) && !is[*plan.TableAlias](filter.Child)) {

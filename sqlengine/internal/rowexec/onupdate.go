@@ -13,28 +13,29 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
-// stamp is an ON UPDATE column, in a joined row that has its table's columns at [start, end).
-type stamp struct {
+// onUpdateColumn is a column with ON UPDATE CURRENT_TIMESTAMP, in a joined row that has its table's columns at [start, end).
+type onUpdateColumn struct {
 	at, start, end int
 	now            sql.Expression
 }
 
-// stampedRows sets the ON UPDATE columns of those tables whose part of a row has changed.
-type stampedRows struct {
+// onUpdateRows sets the ON UPDATE columns of those tables whose part of a row has changed.
+type onUpdateRows struct {
 	sql.RowIter
-	schema sql.Schema
-	stamps []stamp
-	// generation follows the stamps, which it may read.
+	schema  sql.Schema
+	columns []onUpdateColumn
+	// generation is applied after those columns are set, since a generated column may read them.
 	generation compile.Generation
 }
 
-// stamping marks, in a context, that the rows of a stampedRows are being built.
-type stamping struct{}
+// buildingOnUpdateRows is the key of a context's value, which says that the input of an onUpdateRows is being built.
+type buildingOnUpdateRows struct{}
 
-// stampJoined returns nil unless an UPDATE of a join writes a table that has an ON UPDATE column.
-func (b *builder) stampJoined(ctx *sql.Context, n *plan.UpdateSource, row sql.Row) (_ sql.RowIter, err error) {
-	rows := &stampedRows{schema: n.Child.Schema(ctx)}
-	if !hasSeveralTables(rows.schema) || ctx.Value(stamping{}) != nil {
+// setOnUpdateColumns sets the ON UPDATE columns in an UPDATE of a join, and returns nil if no written table has one.
+// The binder would set them in tables that are only read, and only in the first table of those that share a column's name.
+func (b *builder) setOnUpdateColumns(ctx *sql.Context, n *plan.UpdateSource, row sql.Row) (_ sql.RowIter, err error) {
+	rows := &onUpdateRows{schema: n.Child.Schema(ctx)}
+	if !hasSeveralTables(rows.schema) || ctx.Value(buildingOnUpdateRows{}) != nil {
 		return nil, nil
 	}
 	for _, col := range storedColumns(ctx, n.Child) {
@@ -43,22 +44,22 @@ func (b *builder) stampJoined(ctx *sql.Context, n *plan.UpdateSource, row sql.Ro
 			continue
 		}
 		isOwn := func(other *sql.Column) bool { return strings.EqualFold(other.Source, col.Source) }
-		s := stamp{at: at, start: slices.IndexFunc(rows.schema, isOwn), end: at}
+		s := onUpdateColumn{at: at, start: slices.IndexFunc(rows.schema, isOwn), end: at}
 		for s.end < len(rows.schema) && isOwn(rows.schema[s.end]) {
 			s.end++
 		}
 		if s.now, err = function.NewNow(ctx, expression.NewLiteral(int64(col.Type.(sql.DatetimeType).Precision()), types.Int64)); err != nil {
 			return nil, err
 		}
-		rows.stamps = append(rows.stamps, s)
+		rows.columns = append(rows.columns, s)
 	}
-	if len(rows.stamps) == 0 {
+	if len(rows.columns) == 0 {
 		return nil, nil
 	}
 	if rows.generation, err = compile.GenerationOf(ctx, n); err != nil {
 		return nil, err
 	}
-	rows.RowIter, err = b.stock.Build(withValue(ctx, stamping{}, true), n, row)
+	rows.RowIter, err = b.stock.Build(withValue(ctx, buildingOnUpdateRows{}, true), n, row)
 	return rows, err
 }
 
@@ -70,24 +71,24 @@ func storedColumns(ctx *sql.Context, join sql.Node) (columns sql.Schema) {
 	return columns
 }
 
-func (r *stampedRows) Next(ctx *sql.Context) (sql.Row, error) {
+func (r *onUpdateRows) Next(ctx *sql.Context) (sql.Row, error) {
 	both, err := r.RowIter.Next(ctx)
 	if err != nil {
 		return nil, err
 	}
 	old, row := both[:len(r.schema)], both[len(r.schema):]
-	stamped := false
-	for _, s := range r.stamps {
+	changed := false
+	for _, s := range r.columns {
 		same, err := old[s.start:s.end].Equals(ctx, row[s.start:s.end], r.schema[s.start:s.end])
 		if !same && err == nil {
 			row[s.at], err = s.now.Eval(ctx, nil)
-			stamped = true
+			changed = true
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	if stamped {
+	if changed {
 		err = r.generation.Apply(ctx, row)
 	}
 	return both, err

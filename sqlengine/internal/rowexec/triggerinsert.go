@@ -10,10 +10,10 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
-// skipTriggerRow is for an INSERT ... SELECT in a trigger. Beneath a LIMIT, DISTINCT or ORDER BY
-// its select list comes after OLD and NEW, which would be inserted in its place.
+// skipTriggerRow corrects an INSERT ... SELECT in a trigger, in place. Beneath a LIMIT, DISTINCT or ORDER BY, its rows
+// start with OLD and NEW, which the stock plan would insert in place of the select list.
 func skipTriggerRow(ctx *sql.Context, insert *plan.InsertInto) {
-	_, source := peel(insert.Source)
+	_, source := splitTriggers(insert.Source)
 	if prepend, ok := source.(*plan.PrependNode); ok {
 		source = prepend.Child
 	}

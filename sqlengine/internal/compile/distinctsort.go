@@ -10,9 +10,9 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// sortOnResults moves a sort back beneath DISTINCT if it computes its keys. The binder
-// lifts one whose keys are all selected, yet leaves them in terms of the tables' columns.
-func sortOnResults(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+// sortBeneathDistinct moves a sort whose keys are computed back beneath DISTINCT. The binder lifts a sort above
+// DISTINCT if all its keys are selected, yet leaves them in terms of the tables' columns, which are gone by then.
+func sortBeneathDistinct(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	sort, ok := n.(*plan.Sort)
 	if !ok {
 		return n, transform.SameTree, nil

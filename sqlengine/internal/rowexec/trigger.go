@@ -12,7 +12,7 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
-// triggers has a table's for one event, in the order in which they fire.
+// triggers has a table's triggers for one event, in the order in which they fire.
 type triggers struct {
 	before, after []*plan.TriggerExecutor
 }
@@ -23,10 +23,11 @@ type triggerRunner struct {
 	exec  sql.NodeExecBuilder
 }
 
-// firing marks, in a context, a table whose triggers are running.
-type firing string
+// firingTable marks, in a context, a table whose triggers are running.
+type firingTable string
 
-func (r triggerRunner) around(ctx *sql.Context, t triggers, row sql.Row, write func(sql.Row) error) (err error) {
+// fireAround fires the BEFORE triggers, writes the row as they leave it, and fires the AFTER triggers.
+func (r triggerRunner) fireAround(ctx *sql.Context, t triggers, row sql.Row, write func(sql.Row) error) (err error) {
 	if row, err = r.fire(ctx, t.before, row); err != nil {
 		return err
 	}
@@ -40,11 +41,11 @@ func (r triggerRunner) around(ctx *sql.Context, t triggers, row sql.Row, write f
 // fire returns the row as the triggers leave it.
 func (r triggerRunner) fire(ctx *sql.Context, executors []*plan.TriggerExecutor, row sql.Row) (sql.Row, error) {
 	for _, executor := range executors {
-		if ctx.Value(firing(r.table)) != nil {
+		if ctx.Value(firingTable(r.table)) != nil {
 			return nil, sql.ErrTriggerTableInUse.New(r.table)
 		}
 		once := plan.NewTriggerExecutor(oneRow{plan.NewEmptyTableWithSchema(nil), row}, executor.Right(), executor.TriggerEvent, executor.TriggerTime, executor.TriggerDefinition)
-		ctx := withValue(ctx, firing(r.table), true)
+		ctx := withValue(ctx, firingTable(r.table), true)
 		iter, err := r.exec.Build(ctx, once, nil)
 		if err != nil {
 			return nil, err
@@ -71,8 +72,8 @@ func (o oneRow) RowIter(*sql.Context, sql.Row) (sql.RowIter, error) {
 	return sql.RowsToRowIter(o.row), nil
 }
 
-// peel returns the triggers that wrap a node, innermost first, and the node.
-func peel(n sql.Node) (executors []*plan.TriggerExecutor, _ sql.Node) {
+// splitTriggers returns the triggers that wrap a node, innermost first, and the node.
+func splitTriggers(n sql.Node) (executors []*plan.TriggerExecutor, _ sql.Node) {
 	for executor, ok := n.(*plan.TriggerExecutor); ok; executor, ok = n.(*plan.TriggerExecutor) {
 		executors, n = slices.Insert(executors, 0, executor), executor.Left()
 	}
@@ -88,7 +89,8 @@ func hasTriggers(ctx *sql.Context, db sql.Database) (bool, error) {
 	return len(defined) > 0, err
 }
 
-// anyDelete takes a table and a column. Without a condition it might be planned as TRUNCATE.
+// anyDelete is the format of a statement that is planned only to find a table's DELETE triggers. It takes a table
+// and a column. Without a condition it might be planned as TRUNCATE, which has none.
 const anyDelete = "DELETE FROM %s WHERE %s IS NULL"
 
 func quotedName(db sql.Database, table sql.Table) string {
@@ -100,7 +102,7 @@ func firstColumnOf(ctx *sql.Context, table sql.Table) string {
 	return sql.DefaultMySQLSchemaFormatter.QuoteIdentifier(table.Schema(ctx)[0].Name)
 }
 
-// triggersOf plans a statement for the sake of its triggers.
+// triggersOf plans a statement without running it, and returns the triggers in its plan.
 func triggersOf(ctx *sql.Context, a *analyzer.Analyzer, text string) (t triggers, err error) {
 	binder := planbuilder.New(ctx, a.Catalog, nil)
 	binder.DisableAuth()
@@ -111,9 +113,9 @@ func triggersOf(ctx *sql.Context, a *analyzer.Analyzer, text string) (t triggers
 	if err != nil {
 		return t, err
 	}
-	t.after, n = peel(n)
+	t.after, n = splitTriggers(n)
 	for len(t.before) == 0 && len(n.Children()) > 0 {
-		t.before, n = peel(n.Children()[0])
+		t.before, n = splitTriggers(n.Children()[0])
 	}
 	return t, nil
 }
