@@ -36,7 +36,7 @@ func checkReadable(text string) error {
 		_, err := ast.Parse(query)
 		return err
 	}
-	if keyword.Quoting("SELECT "+text, parse) != nil {
+	if _, err := keyword.Quoting("SELECT "+text, parse); err != nil {
 		return sql.ErrUnsupportedFeature.New("storing the expression " + text)
 	}
 	return nil

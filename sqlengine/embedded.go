@@ -14,6 +14,7 @@ import (
 	driver "github.com/go-sql-driver/mysql"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // DB returns a pool of connections from this process, as root. They use no
@@ -39,7 +40,7 @@ func (e *Engine) createDatabase(name string) error {
 	if err != nil {
 		return err
 	}
-	_, err = db.Exec("CREATE DATABASE IF NOT EXISTS " + sql.DefaultMySQLSchemaFormatter.QuoteIdentifier(name))
+	_, err = db.Exec("CREATE DATABASE IF NOT EXISTS " + parse.QuoteName(name))
 	return errors.Join(err, db.Close())
 }
 

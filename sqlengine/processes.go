@@ -11,7 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
@@ -31,7 +31,7 @@ func (l processList) Processes() (processes []sql.Process) {
 		}
 	})
 	for i := range processes {
-		processes[i].Query = access.HidePasswords(processes[i].Query)
+		processes[i].Query = parse.HidePasswords(processes[i].Query)
 	}
 	slices.SortFunc(processes, func(a, b sql.Process) int { return cmp.Compare(a.Connection, b.Connection) })
 	return processes

@@ -88,7 +88,7 @@ func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire
 	if err != nil {
 		return err
 	}
-	if most, err := executionTime(ctx, stmt.Parsed); err != nil {
+	if most, err := executionTime(ctx, stmt); err != nil {
 		return err
 	} else if most > 0 {
 		timer := time.AfterFunc(most, func() { limit.Stop(ctx, errQueryTimeout) })

@@ -9,7 +9,7 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
-	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // record counts a statement that has ended, and logs it if it was slow. text is empty if
@@ -34,5 +34,5 @@ func (c *connection) record(text string, started time.Time, err error) {
 		number = failure.Num
 	}
 	slog.Warn("slow query", "seconds", elapsed.Seconds(), "connection", c.session.ID(), "user", c.session.Client().User,
-		"database", c.session.GetCurrentDatabase(), "error", number, "statement", access.Redact(text))
+		"database", c.session.GetCurrentDatabase(), "error", number, "statement", parse.Redact(text))
 }

@@ -3,8 +3,6 @@ package sqlengine
 import (
 	"fmt"
 	"log/slog"
-	"regexp"
-	"strconv"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -13,6 +11,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/session"
 )
 
 var errQueryTimeout = mysql.NewSQLError(3024, mysql.SSUnknownSQLState, "Query execution was interrupted, maximum statement execution time exceeded")
@@ -77,21 +76,13 @@ func (c *connection) isOverdue() (timeout sysvar.Name, passed bool) {
 	return sysvar.WaitTimeout, c.stop == nil && min(quiet, inState) > c.idleTimeout
 }
 
-var executionTimeHint = regexp.MustCompile(`(?is)^/\*\+.*\bMAX_EXECUTION_TIME\s*\(\s*(\d{1,9})\s*\)`)
-
 // executionTime returns how long a statement may run, or 0. As in MySQL, only a SELECT has a limit.
-func executionTime(ctx *sql.Context, stmt ast.Statement) (time.Duration, error) {
-	if _, isSelect := stmt.(ast.SelectStatement); !isSelect {
+func executionTime(ctx *sql.Context, stmt session.Statement) (time.Duration, error) {
+	if _, isSelect := stmt.Parsed.(ast.SelectStatement); !isSelect {
 		return 0, nil
+	} else if stmt.Clauses.HasMaxExecutionTime {
+		return stmt.Clauses.MaxExecutionTime, nil
 	}
 	milliseconds, err := sysvar.MaxExecutionTime.Get(ctx)
-	for union, ok := stmt.(*ast.SetOp); ok; union, ok = stmt.(*ast.SetOp) {
-		stmt = union.Left
-	}
-	if first, ok := stmt.(*ast.Select); ok && len(first.Comments) > 0 {
-		if hint := executionTimeHint.FindSubmatch(first.Comments[0]); hint != nil {
-			milliseconds, err = strconv.ParseInt(string(hint[1]), 10, 64)
-		}
-	}
 	return time.Duration(milliseconds) * time.Millisecond, err
 }

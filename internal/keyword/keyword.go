@@ -26,32 +26,55 @@ var compoundUnits = strings.Fields(`year_month day_hour day_minute day_second da
 // reparseBudget is how many bytes of text may be parsed again for the sake of one statement's names.
 const reparseBudget = 16 << 20
 
+// Quotes has the offsets of the backticks that [Quoting] has put in a text.
+type Quotes []int
+
+// Unquoted maps a position in the text with the backticks to the text without them.
+func (q Quotes) Unquoted(position int) int {
+	before, _ := slices.BinarySearch(q, position)
+	return position - before
+}
+
 // Quoting parses a text. At a syntax error it quotes a free word there, if that gets the parser further.
-func Quoting(text string, parse func(string) error) error {
-	err := parse(text)
+func Quoting(text string, parse func(string) error) (quotes Quotes, err error) {
+	err = parse(text)
 	for budget := reparseBudget; err != nil && budget > 0; budget -= len(text) {
 		failure, ok := vterrors.AsSyntaxError(err)
 		if !ok {
 			break
 		}
-		// The parser has trimmed the text.
+		// The parser may have trimmed the text.
 		stopped := strings.Index(text, failure.Statement) + failure.Position
-		if !slices.ContainsFunc(quotedBefore(text, stopped), func(quoted string) bool {
+		if !slices.ContainsFunc(freeWordsBefore(text, stopped), func(word span) bool {
+			quoted := text[:word.start] + "`" + text[word.start:word.end] + "`" + text[word.end:]
 			again := parse(quoted)
 			if later, ok := vterrors.AsSyntaxError(again); ok && later.Position <= failure.Position+len("``") {
 				return false
 			}
-			text, err = quoted, again
+			text, err, quotes = quoted, again, quotes.around(word)
 			return true
 		}) {
 			break
 		}
 	}
-	return err
+	return quotes, err
 }
 
-// quotedBefore returns a text with each free word in turn quoted, of the last two words that start before a position.
-func quotedBefore(text string, position int) (choices []string) {
+type span struct {
+	start, end int
+}
+
+// around adds the backticks around a word, which move those after it.
+func (q Quotes) around(word span) Quotes {
+	at, _ := slices.BinarySearch(q, word.start)
+	for i := at; i < len(q); i++ {
+		q[i] += len("``")
+	}
+	return slices.Insert(q, at, word.start, word.end+len("`"))
+}
+
+// freeWordsBefore returns the free words among the last two words that start before a position.
+func freeWordsBefore(text string, position int) (choices []span) {
 	start := max(0, min(position, len(text)))
 	for range 2 {
 		for start > 0 && !IsWordByte(text[start-1]) {
@@ -65,7 +88,7 @@ func quotedBefore(text string, position int) (choices []string) {
 			end++
 		}
 		if word := strings.ToLower(text[start:end]); slices.Contains(freeWords, word) || slices.Contains(compoundUnits, word) || strings.HasSuffix(word, "_admin") && word[0] != '@' {
-			choices = append(choices, text[:start]+"`"+text[start:end]+"`"+text[end:])
+			choices = append(choices, span{start, end})
 		}
 	}
 	return choices

@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // change is a statement that changes accounts.
@@ -33,13 +35,13 @@ func changeOf(ctx *sql.Context, n sql.Node) (change, error) {
 		if own, ok := stmt.Auth.Extra.(change); ok {
 			return own, nil
 		}
-		return userChange{CreateUser: stmt, verb: createUser}, nil
+		return userChange{CreateUser: stmt, Verb: parse.CreateUser}, nil
 	case *ast.DDL:
 		if own, ok := stmt.Auth.Extra.(change); ok {
 			return own, nil
 		}
 		users := []ast.AccountWithAuth{{AccountName: stmt.User, Auth1: stmt.Authentication}}
-		return userChange{CreateUser: &ast.CreateUser{Users: users, IfNotExists: stmt.IfExists, AccountLimits: stmt.AccountLimits}, verb: alterUser}, nil
+		return userChange{CreateUser: &ast.CreateUser{Users: users, IfNotExists: stmt.IfExists, AccountLimits: stmt.AccountLimits}, Verb: parse.AlterUser}, nil
 	case *ast.CreateRole:
 		return createRoles{stmt}, nil
 	case *ast.DropUser:

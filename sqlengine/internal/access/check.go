@@ -10,6 +10,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // These are the keys of a context's values that say what kind of statement it is for.
@@ -117,7 +118,7 @@ func require[S ast.Statement](auth *ast.AuthInformation, check func(*sql.Context
 }
 
 // addRequirements puts a statement's check where the binder will meet it.
-func (a *Accounts) addRequirements(ctx *sql.Context, node any) {
+func (a *Accounts) addRequirements(ctx *sql.Context, node ast.SQLNode) {
 	if a.Has(ctx, sql.PrivilegeType_Super) {
 		return
 	}
@@ -149,7 +150,7 @@ func (a *Accounts) addRequirements(ctx *sql.Context, node any) {
 			require(&stmt.Auth, check, stmt)
 		}
 		if stmt.TriggerSpec != nil {
-			walk(stmt.TriggerSpec.Body, func(inner any) bool { a.addRequirements(ctx, inner); return true })
+			parse.Visit(stmt.TriggerSpec.Body, func(inner ast.SQLNode) { a.addRequirements(ctx, inner) })
 		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // source is a table in a statement, with the name that its columns go by.
@@ -56,7 +58,7 @@ func (a *Accounts) owners(ctx *sql.Context, column *ast.ColName, tables []source
 }
 
 // checkColumnsRead asks for SELECT on each table that a statement changes, if some clauses read one of its columns.
-func (a *Accounts) checkColumnsRead(ctx *sql.Context, stmt ast.Statement, tables []source, clauses ...any) (err error) {
+func (a *Accounts) checkColumnsRead(ctx *sql.Context, stmt ast.Statement, tables []source, clauses ...ast.SQLNode) (err error) {
 	mayRead := func(table source) bool { return a.needOnRows(ctx, table.level, sql.PrivilegeType_Select) == nil }
 	if !slices.ContainsFunc(tables, func(table source) bool { return !mayRead(table) }) {
 		return nil
@@ -76,16 +78,15 @@ func (a *Accounts) checkColumnsRead(ctx *sql.Context, stmt ast.Statement, tables
 
 // eachOuterColumn visits the columns that some clauses read, but for those that are sure to be a subquery's own.
 // inner has the tables of the subqueries around the clauses.
-func (a *Accounts) eachOuterColumn(ctx *sql.Context, stmt ast.Statement, clauses any, inner []source, visit func(*ast.ColName)) {
-	walk(clauses, func(node any) bool {
+func (a *Accounts) eachOuterColumn(ctx *sql.Context, stmt ast.Statement, clauses []ast.SQLNode, inner []source, visit func(*ast.ColName)) {
+	enter := func(node ast.SQLNode) bool {
 		switch node := node.(type) {
 		case *ast.AssignmentExpr:
-			a.eachOuterColumn(ctx, stmt, node.Expr, inner, visit)
+			a.eachOuterColumn(ctx, stmt, []ast.SQLNode{node.Expr}, inner, visit)
 		case *ast.Select:
-			rest := *node
-			rest.From = nil
 			// A derived table does not see the tables beside it.
-			a.eachOuterColumn(ctx, stmt, node.From, inner, visit)
+			a.eachOuterColumn(ctx, stmt, []ast.SQLNode{node.From}, inner, visit)
+			rest := []ast.SQLNode{node.With, node.QueryOpts.DistinctOn, node.SelectExprs, node.Where, node.GroupBy, node.Having, node.Window, node.OrderBy, node.Limit}
 			a.eachOuterColumn(ctx, stmt, rest, slices.Concat(inner, sourcesOf(ctx, node.From)), visit)
 		case *ast.Default:
 			if node.ColName != "" {
@@ -102,12 +103,15 @@ func (a *Accounts) eachOuterColumn(ctx *sql.Context, stmt ast.Statement, clauses
 			return !isLiteral
 		}
 		return false
-	})
+	}
+	for _, clause := range clauses {
+		parse.Walk(clause, enter)
+	}
 }
 
 // checkTablesRead checks the tables of a statement's subqueries, whose errors MySQL reports ahead of a column's.
 func (a *Accounts) checkTablesRead(ctx *sql.Context, stmt ast.Statement) (err error) {
-	walk(stmt, func(node any) bool {
+	parse.Walk(stmt, func(node ast.SQLNode) bool {
 		if table, ok := node.(*ast.AliasedTableExpr); ok && isTable(table) && table.Auth.AuthType == ast.AuthType_SELECT {
 			err = cmp.Or(err, a.checkRead(ctx, table.Auth))
 		}

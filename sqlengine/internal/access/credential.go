@@ -10,6 +10,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 var (
@@ -19,27 +21,22 @@ var (
 	errPasswordFormat = mysql.NewSQLError(1827, mysql.SSUnknownSQLState, "The password hash doesn't have the expected format.")
 )
 
-// credentialForm says which parts an IDENTIFIED clause has. A syntax tree does not tell an empty one from none.
-type credentialForm struct {
-	namesPlugin, hasPassword bool
-}
-
 // guessForm is for a statement in a procedure. It takes an empty password for none, which lets nobody in.
-func guessForm(given *ast.Authentication) credentialForm {
+func guessForm(given *ast.Authentication) parse.CredentialForm {
 	if given == nil {
-		return credentialForm{}
+		return parse.CredentialForm{}
 	}
-	return credentialForm{namesPlugin: given.Plugin != "", hasPassword: given.Password+given.Identity != ""}
+	return parse.CredentialForm{NamesPlugin: given.Plugin != "", HasPassword: given.Password+given.Identity != ""}
 }
 
 // setCredential applies an IDENTIFIED clause, if there is one. As in MySQL, a plugin without
 // a password leaves the account with an empty password that has expired.
-func setCredential(u *mysql_db.User, given *ast.Authentication, form credentialForm) (err error) {
+func setCredential(u *mysql_db.User, given *ast.Authentication, form parse.CredentialForm) (err error) {
 	if given == nil {
 		return nil
 	}
 	plugin := strings.ToLower(given.Plugin)
-	if !form.namesPlugin {
+	if !form.NamesPlugin {
 		plugin = cmp.Or(plugin, u.Plugin)
 	}
 	hasher, format := plan.NewCachingSha2PasswordAuthentication(given.Password), sha2Hash
@@ -57,7 +54,7 @@ func setCredential(u *mysql_db.User, given *ast.Authentication, form credentialF
 		return errPasswordFormat
 	}
 	u.Plugin, u.AuthString, u.PasswordLastChanged = plugin, hash, time.Now().UTC()
-	setExpired(u, !form.hasPassword)
+	setExpired(u, !form.HasPassword)
 	return nil
 }
 

@@ -7,6 +7,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // definitionCheck returns the check of a schema statement, or nil if the grammar's is right.
@@ -57,7 +59,7 @@ func (a *Accounts) checkCreateTable(ctx *sql.Context, stmt *ast.DDL) (err error)
 
 // checkReferences is for the parents of the foreign keys that a table is given.
 func (a *Accounts) checkReferences(ctx *sql.Context, stmt *ast.DDL) (err error) {
-	walk(stmt.TableSpec, func(node any) bool {
+	parse.Walk(stmt.TableSpec, func(node ast.SQLNode) bool {
 		if key, ok := node.(*ast.ForeignKeyDefinition); ok && !key.ReferencedTable.IsEmpty() {
 			err = cmp.Or(err, a.need(ctx, tableNamed(ctx, key.ReferencedTable), sql.PrivilegeType_References))
 		}
@@ -103,14 +105,11 @@ func (a *Accounts) checkAlterTable(ctx *sql.Context, stmt *ast.AlterTable) error
 // Either privilege will do where the text is not at hand, as in a procedure.
 func alterPrivileges(ctx *sql.Context, stmt *ast.AlterTable) []sql.PrivilegeType {
 	isIndex := len(stmt.Statements) == 1 && stmt.Statements[0].Auth.AuthType == ast.AuthType_INDEX
-	scanner, first := ast.NewStringTokenizer(ctx.Query()), ast.COMMENT
-	for first == ast.COMMENT {
-		first, _ = scanner.Scan()
-	}
+	first := parse.FirstWord(ctx.Query())
 	switch {
-	case !isIndex || first == ast.ALTER:
+	case !isIndex || first == "ALTER":
 		return []sql.PrivilegeType{sql.PrivilegeType_Alter}
-	case first == ast.CREATE || first == ast.DROP:
+	case first == "CREATE" || first == "DROP":
 		return []sql.PrivilegeType{sql.PrivilegeType_Index}
 	}
 	return []sql.PrivilegeType{sql.PrivilegeType_Index, sql.PrivilegeType_Alter}

@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/mysql_db"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 type levelKind int
@@ -51,11 +53,11 @@ func (l level) String() string {
 	case globalLevel:
 		return "*.*"
 	case databaseLevel:
-		return identifier(l.database) + ".*"
+		return parse.QuoteName(l.database) + ".*"
 	case tableLevel:
-		return identifier(l.database) + "." + identifier(l.object)
+		return parse.QuoteName(l.database) + "." + parse.QuoteName(l.object)
 	default:
-		return "PROCEDURE " + identifier(l.database) + "." + identifier(l.object)
+		return "PROCEDURE " + parse.QuoteName(l.database) + "." + parse.QuoteName(l.object)
 	}
 }
 

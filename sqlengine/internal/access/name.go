@@ -9,13 +9,12 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // key identifies an account.
 type key = mysql_db.UserPrimaryKey
-
-// currentUser stands for CURRENT_USER where the grammar takes only a name.
-var currentUser = ast.AccountName{Host: "CURRENT_USER()"}
 
 func keyOf(u *mysql_db.User) key { return key{Host: u.Host, User: u.User} }
 
@@ -30,7 +29,7 @@ func quote(account key, mark string) string {
 // go-mysql-server would take the name for a client's, and find any account that it could log in to.
 func (a *Accounts) named(ctx *sql.Context, name ast.AccountName) key {
 	switch {
-	case name == currentUser:
+	case name == parse.CurrentUser:
 		return keyOfClient(ctx.Client())
 	case name.AnyHost:
 		name.Host = anyHost

@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/mysql_db"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 func roleOf(edge mysql_db.RoleEdge) key { return key{Host: edge.FromHost, User: edge.FromUser} }
@@ -149,21 +151,18 @@ func (r revokeRoles) apply(e edit) error {
 
 // defaultRoles is SET DEFAULT ROLE. Every role is active, as under MySQL's
 // activate_all_roles_on_login, so it only checks its names.
-type defaultRoles struct {
-	roles, users []ast.AccountName
-	all          bool
-}
+type defaultRoles parse.DefaultRoles
 
 func (d defaultRoles) apply(e edit) error {
-	for _, name := range d.users {
+	for _, name := range d.Users {
 		id, u := e.find(name)
 		if err := e.need(sql.PrivilegeType_Update); err != nil && id != keyOfClient(e.ctx.Client()) {
 			return err
 		}
-		if u == nil && d.all {
+		if u == nil && d.All {
 			return errUnknownID(id)
 		}
-		if err := e.accounts.checkGranted(e.ctx, id, d.roles); err != nil {
+		if err := e.accounts.checkGranted(e.ctx, id, d.Roles); err != nil {
 			return err
 		}
 	}

@@ -1,12 +1,11 @@
 package access
 
 import (
-	"regexp"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/definer"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // shownTable is the key of a context's value that has the name in its SHOW statement.
@@ -69,11 +68,8 @@ func (b Steps) ShowCreateProcedure(ctx *sql.Context, n *plan.ShowCreateProcedure
 	})
 }
 
-// createKeyword finds the first word of a definition, after any comments.
-var createKeyword = regexp.MustCompile(`(?is)^(?:\s|/\*.*?\*/|(?:#|--)[^\n]*\n)*CREATE\b`)
-
 func afterCreate(definition, clause string) string {
-	at := len(createKeyword.FindString(definition))
+	at := parse.AfterFirstWord(definition)
 	return definition[:at] + " " + clause + definition[at:]
 }
 

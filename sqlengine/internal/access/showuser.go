@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // showCreateUser is SHOW CREATE USER, both as a syntax tree and as a plan.
@@ -37,7 +39,7 @@ func (s showCreateUser) RowIter(ctx *sql.Context, _ sql.Row) (sql.RowIter, error
 	}
 	hash, transport, expiry, lock := "", "NONE", " DEFAULT", "UNLOCK"
 	if u.AuthString != "" && seesAll {
-		hash = " AS " + literal(u.AuthString)
+		hash = " AS " + parse.QuoteString(u.AuthString)
 	} else if u.AuthString != "" {
 		hash = " AS '<secret>'"
 	}
@@ -51,7 +53,7 @@ func (s showCreateUser) RowIter(ctx *sql.Context, _ sql.Row) (sql.RowIter, error
 		lock = "LOCK"
 	}
 	return sql.RowsToRowIter(sql.Row{
-		"CREATE USER " + quote(id, "`") + " IDENTIFIED WITH " + literal(u.Plugin) + hash + " REQUIRE " + transport + " PASSWORD EXPIRE" + expiry +
+		"CREATE USER " + quote(id, "`") + " IDENTIFIED WITH " + parse.QuoteString(u.Plugin) + hash + " REQUIRE " + transport + " PASSWORD EXPIRE" + expiry +
 			" ACCOUNT " + lock + " PASSWORD HISTORY DEFAULT PASSWORD REUSE INTERVAL DEFAULT PASSWORD REQUIRE CURRENT DEFAULT",
 	}), nil
 }

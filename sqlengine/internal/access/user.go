@@ -10,6 +10,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/mysql_db"
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // requireSSL is how mysql.user says REQUIRE SSL.
@@ -17,36 +19,22 @@ const requireSSL = "ANY"
 
 const erPasswordAnonymous, erPasswordNoMatch = 1131, 1133
 
-type userVerb string
-
-const (
-	createUser  userVerb = "CREATE USER"
-	alterUser   userVerb = "ALTER USER"
-	setPassword userVerb = "SET PASSWORD"
-)
-
-// userChange is any of those statements, as the CREATE USER that has the same clauses.
-type userChange struct {
-	*ast.CreateUser
-	verb userVerb
-	// forms has an entry for each IDENTIFIED, or none if the statement's tokens were not seen.
-	forms                      []credentialForm
-	setsLock, setsTLS, expires bool
-}
+// userChange is CREATE USER, ALTER USER or SET PASSWORD.
+type userChange parse.UserChange
 
 func newUser(id key) *mysql_db.User {
 	return &mysql_db.User{User: id.User, Host: id.Host, PrivilegeSet: mysql_db.NewPrivilegeSet(), Plugin: native, PasswordLastChanged: time.Now().UTC()}
 }
 
 func (c userChange) apply(e edit) error {
-	failed, forms, creates := failures{edit: e, excused: c.IfNotExists}, c.forms, c.verb == createUser
+	failed, forms, creates := failures{edit: e, excused: c.IfNotExists}, c.Forms, c.Verb == parse.CreateUser
 	for _, given := range c.Users {
 		id, u := e.find(given.AccountName)
 		form := guessForm(given.Auth1)
 		if given.Auth1 != nil && len(forms) > 0 {
 			form, forms = forms[0], forms[1:]
 		}
-		if err := cmp.Or(c.authorize(e, id, given.Auth1 != nil && !form.namesPlugin), c.checkOptions(given)); err != nil {
+		if err := cmp.Or(c.authorize(e, id, given.Auth1 != nil && !form.NamesPlugin), c.checkOptions(given)); err != nil {
 			return err
 		}
 		switch {
@@ -58,9 +46,9 @@ func (c userChange) apply(e edit) error {
 				return err
 			}
 			// A new account without a password has an empty one, and the default plugin may go unnamed.
-			u, form = newUser(id), credentialForm{hasPassword: true}
+			u, form = newUser(id), parse.CredentialForm{HasPassword: true}
 			e.PutUser(u)
-		case u == nil && c.verb == setPassword:
+		case u == nil && c.Verb == parse.SetPassword:
 			return mysql.NewSQLError(erPasswordNoMatch, "42000", "Can't find any matching row in the user table")
 		case u == nil:
 			failed.missing(id)
@@ -71,21 +59,21 @@ func (c userChange) apply(e edit) error {
 		}
 		c.setOptions(u)
 	}
-	return failed.err(string(c.verb))
+	return failed.err(string(c.Verb))
 }
 
 // authorize lets users change their own password, and nothing else.
 func (c userChange) authorize(e edit, id key, givesOnlyPassword bool) error {
 	own := id == keyOfClient(e.ctx.Client())
-	hasOptions := c.setsLock || c.setsTLS || c.PasswordOptions != nil || c.AccountLimits != nil || c.Attribute != ""
+	hasOptions := c.SetsLock || c.SetsTLS || c.PasswordOptions != nil || c.AccountLimits != nil || c.Attribute != ""
 	switch denied := e.need(sql.PrivilegeType_Update); {
-	case c.verb == createUser:
+	case c.Verb == parse.CreateUser:
 		return e.need(sql.PrivilegeType_Insert)
 	case denied == nil, own && id.User != "" && givesOnlyPassword && !hasOptions:
 		return nil
 	case own && id.User == "":
 		return mysql.NewSQLError(erPasswordAnonymous, "42000", "You are using MySQL as an anonymous user and anonymous users are not allowed to change passwords")
-	case c.verb == setPassword:
+	case c.Verb == parse.SetPassword:
 		return errDatabaseDenied(e.ctx, e.accounts.db.Name())
 	default:
 		return denied
@@ -115,15 +103,15 @@ func (c userChange) checkOptions(given ast.AccountWithAuth) error {
 }
 
 func (c userChange) setOptions(u *mysql_db.User) {
-	if c.setsLock || c.verb == createUser {
+	if c.SetsLock || c.Verb == parse.CreateUser {
 		u.Locked = c.Locked
 	}
 	if c.TLSOptions != nil && c.TLSOptions.SSL {
 		u.SslType = requireSSL
-	} else if c.setsTLS {
+	} else if c.SetsTLS {
 		u.SslType = ""
 	}
-	if c.expires {
+	if c.Expires {
 		setExpired(u, true)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/definer"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // throughView marks each table in a stored view. Privileges are only checked as a statement
@@ -31,7 +32,7 @@ func markView(view *ast.ViewSpec, stamp definer.Stamp) {
 	if runsAsDefiner(view, stamp) {
 		mark.definer = stamp.Account
 	}
-	walk(view.ViewExpr, func(node any) bool {
+	parse.Walk(view.ViewExpr, func(node ast.SQLNode) bool {
 		if source, ok := node.(*ast.AliasedTableExpr); ok && isTable(source) {
 			// go-mysql-server would check the name in the current database, and read it in the view's.
 			source.Auth.TargetNames[0], source.Auth.Extra = cmp.Or(source.Auth.TargetNames[0], stamp.Database), mark

@@ -103,10 +103,10 @@ func (a *Accounts) checkDelete(ctx *sql.Context, stmt *ast.Delete) error {
 }
 
 // checkMatched checks what an UPDATE or DELETE reads of its rows. RETURNING and a position in ORDER BY may read any column.
-func (a *Accounts) checkMatched(ctx *sql.Context, stmt ast.Statement, tables []source, order ast.OrderBy, returning ast.SelectExprs, clauses ...any) error {
+func (a *Accounts) checkMatched(ctx *sql.Context, stmt ast.Statement, tables []source, order ast.OrderBy, returning ast.SelectExprs, clauses ...ast.SQLNode) error {
 	isPosition := func(by *ast.Order) bool { _, ok := by.Expr.(*ast.SQLVal); return ok }
 	if len(returning) > 0 || slices.ContainsFunc(order, isPosition) {
 		return a.needOfEach(ctx, nil, tables, sql.PrivilegeType_Select)
 	}
-	return a.checkColumnsRead(ctx, stmt, tables, clauses, order)
+	return a.checkColumnsRead(ctx, stmt, tables, append(clauses, order)...)
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // The binder knows an aggregate by its text in lower case, and so takes
@@ -20,10 +22,12 @@ func (first spellings) tellApart(node ast.SQLNode, changes substitutes) {
 	if !isAggregateCall(node) {
 		return
 	}
-	walk(node, func(node ast.SQLNode) {
+	parse.Walk(node, func(node ast.SQLNode) bool {
 		if text, ok := node.(*ast.SQLVal); ok && text.Type == ast.StrVal && first.differs(string(text.Val)) {
 			changes[text] = callOf(casedLiteral, text)
 		}
+		call, isCall := node.(*ast.FuncExpr)
+		return !isCall || timeLiteralText(call) == nil
 	})
 	// A separator is no expression, so an empty string that bears its mark joins the arguments.
 	if call, ok := node.(*ast.GroupConcatExpr); ok && first.differs(call.Separator.SeparatorString) {

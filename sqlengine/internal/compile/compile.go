@@ -8,9 +8,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/catalog"
-	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
-	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
@@ -22,7 +20,7 @@ func NewAnalyzer(c *catalog.Catalog) (*analyzer.Analyzer, error) {
 		return nil, err
 	}
 	overrides := sql.EngineOverrides{
-		Builder:         sql.BuilderOverrides{Parser: shareParser{parser{access.Parser{Parser: limit.Parser{}}}}},
+		Builder:         sql.BuilderOverrides{Parser: newParser()},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 
 		CostedIndexScanExpressionFilter: indexConditions{ctx: sql.NewEmptyContext()},

@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // The stock engine rounds what a DECIMAL column is compared with to the column's places, so
@@ -34,7 +36,7 @@ func withPlacesKept(e ast.Expr) ast.Expr {
 func KeepPlaces(stmt ast.Statement, bindings map[string]ast.Expr) {
 	for _, value := range bindings {
 		if number, ok := value.(*ast.SQLVal); ok && number.Type == ast.FloatVal {
-			walk(stmt, func(node ast.SQLNode) {
+			parse.Visit(stmt, func(node ast.SQLNode) {
 				if comparison, ok := node.(*ast.ComparisonExpr); ok {
 					keepPlacesOfBinding(comparison.Left, bindings)
 					keepPlacesOfBinding(comparison.Right, bindings)

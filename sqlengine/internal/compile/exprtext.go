@@ -81,39 +81,3 @@ func keepParentheses(node ast.SQLNode) {
 		}
 	}
 }
-
-// storedExpressions returns those that a definition gives to a table.
-func storedExpressions(ddl *ast.DDL) (exprs ast.Exprs) {
-	var fields []*ast.IndexField
-	var constraints []*ast.ConstraintDefinition
-	if ddl.IndexSpec != nil {
-		fields = append(fields, ddl.IndexSpec.Fields...)
-	}
-	if ddl.DefaultSpec != nil && is[*ast.ParenExpr](ddl.DefaultSpec.Value) {
-		exprs = append(exprs, ddl.DefaultSpec.Value)
-	}
-	if table := ddl.TableSpec; table != nil {
-		constraints = append(constraints, table.Constraints...)
-		for _, col := range table.Columns {
-			exprs, constraints = append(exprs, col.Type.GeneratedExpr), append(constraints, col.Type.Constraint)
-			if value, ok := col.Type.Default.(*ast.ParenExpr); ok {
-				exprs = append(exprs, value)
-			}
-		}
-		for _, index := range table.Indexes {
-			fields = append(fields, index.Fields...)
-		}
-	}
-	for _, field := range fields {
-		exprs = append(exprs, field.Expression)
-	}
-	for _, constraint := range constraints {
-		if constraint == nil {
-			continue
-		}
-		if check, ok := constraint.Details.(*ast.CheckConstraintDefinition); ok {
-			exprs = append(exprs, check.Expr)
-		}
-	}
-	return exprs
-}

@@ -11,6 +11,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // The binder finds the arguments of HAVING's aggregates by column name alone, so
@@ -35,22 +37,22 @@ func addHavingColumns(s *ast.Select) {
 	var columns ast.GroupBy
 	var walk func(node ast.SQLNode, inAggregate bool)
 	walk = func(root ast.SQLNode, inAggregate bool) {
-		_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+		parse.Walk(root, func(node ast.SQLNode) bool {
 			switch node := node.(type) {
 			case *ast.Subquery:
-				return false, nil
+				return false
 			case *ast.FuncExpr:
 				if isAggregate, _ := planbuilder.IsMySQLAggregateFuncName(nil, node.Name.Lowered()); isAggregate {
 					walk(node.Exprs, true)
-					return false, nil
+					return false
 				}
 			case *ast.ColName:
 				if inAggregate && !node.Qualifier.IsEmpty() {
 					columns = append(columns, node)
 				}
 			}
-			return true, nil
-		}, root)
+			return true
+		})
 	}
 	if walk(s.Having.Expr, false); len(columns) > 0 {
 		marker := ast.InjectedExpr{Expression: endOfGroups{}, Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}

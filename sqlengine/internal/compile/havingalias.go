@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // preferHavingAliases spells out an alias in HAVING that is also the name of an aggregate's
@@ -14,12 +16,12 @@ func preferHavingAliases(s *ast.Select) {
 	}
 	aliases := aliasesOf(s)
 	var names []*ast.ColName
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+	parse.Walk(s.Having.Expr, func(node ast.SQLNode) bool {
 		if name, ok := node.(*ast.ColName); ok && name.Qualifier.IsEmpty() && aliases[name.Name.Lowered()] != nil {
 			names = append(names, name)
 		}
-		return !is[*ast.Subquery](node) && !isAggregateCall(node), nil
-	}, s.Having.Expr)
+		return !is[*ast.Subquery](node) && !isAggregateCall(node)
+	})
 	for _, name := range names {
 		isArgument := hasSyntax(func(node ast.SQLNode) bool { return isAggregateCall(node) && mentions(node, name) }, s.SelectExprs, s.Having, s.OrderBy)
 		// MySQL too prefers a column that is grouped by.

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // hideHavingVariables keeps the binder from taking a variable in HAVING for an unknown
@@ -14,14 +16,14 @@ func hideHavingVariables(s *ast.Select) {
 		return
 	}
 	var variables []*ast.ColName
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+	parse.Walk(s.Having.Expr, func(node ast.SQLNode) bool {
 		if name, ok := node.(*ast.ColName); ok && (strings.HasPrefix(name.Name.String(), "@") || name.StoredProcVal != nil) {
 			variables = append(variables, name)
 		}
 		_, isSubquery := node.(*ast.Subquery)
 		_, isHidden := node.(ast.InjectedExpr)
-		return !isSubquery && !isHidden, nil
-	}, s.Having.Expr)
+		return !isSubquery && !isHidden
+	})
 	for _, variable := range variables {
 		s.Having.Expr = ast.ReplaceExpr(s.Having.Expr, variable, ast.InjectedExpr{
 			Auth:               ast.AuthInformation{AuthType: ast.AuthType_IGNORE},

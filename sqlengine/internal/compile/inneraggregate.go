@@ -6,6 +6,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // markInnerAggregates is for SUM(x) / (SELECT SUM(x) FROM t), with t in both queries. The binder knows
@@ -17,22 +19,24 @@ func markInnerAggregates(s *ast.Select) {
 	}
 	var visit func(depth int, roots ...ast.SQLNode)
 	visit = func(depth int, roots ...ast.SQLNode) {
-		_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
-			inner, ok := node.(*ast.Select)
-			if !ok {
-				return true, nil
-			}
-			sharesTable := slices.ContainsFunc(tableNames(inner.From), func(name string) bool { return slices.Contains(tables, name) })
-			for _, call := range aggregatesOf(inner) {
-				column := firstColumn(call)
-				isAlike := func(other *ast.FuncExpr) bool { return other.Name.Equal(call.Name) && firstColumn(other) == column }
-				if (sharesTable || column == "") && slices.ContainsFunc(outer, isAlike) {
-					markDepth(call, depth)
+		for _, root := range roots {
+			parse.Walk(root, func(node ast.SQLNode) bool {
+				inner, ok := node.(*ast.Select)
+				if !ok {
+					return true
 				}
-			}
-			visit(depth+1, inner.SelectExprs, inner.From, inner.Where, inner.Having, inner.OrderBy)
-			return false, nil
-		}, roots...)
+				sharesTable := slices.ContainsFunc(tableNames(inner.From), func(name string) bool { return slices.Contains(tables, name) })
+				for _, call := range aggregatesOf(inner) {
+					column := firstColumn(call)
+					isAlike := func(other *ast.FuncExpr) bool { return other.Name.Equal(call.Name) && firstColumn(other) == column }
+					if (sharesTable || column == "") && slices.ContainsFunc(outer, isAlike) {
+						markDepth(call, depth)
+					}
+				}
+				visit(depth+1, inner.SelectExprs, inner.From, inner.Where, inner.Having, inner.OrderBy)
+				return false
+			})
+		}
 	}
 	visit(1, s.SelectExprs, s.Having, s.OrderBy)
 }

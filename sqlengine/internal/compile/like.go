@@ -9,6 +9,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // KeepLikeEscapes spells out ESCAPE for each pattern with a backslash among the bindings, as
@@ -16,7 +18,7 @@ import (
 func KeepLikeEscapes(stmt ast.Statement, bindings map[string]ast.Expr) {
 	for _, value := range bindings {
 		if text, ok := value.(*ast.SQLVal); ok && bytes.ContainsRune(text.Val, '\\') {
-			walk(stmt, func(node ast.SQLNode) { keepLikeEscape(node, bindings) })
+			parse.Visit(stmt, func(node ast.SQLNode) { keepLikeEscape(node, bindings) })
 			return
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // aliasNamesakes is for an UPDATE or DELETE that joins tables of the same name in different databases.
@@ -35,7 +37,7 @@ func aliasNamesakes(stmt ast.SQLNode, from ast.TableExprs, targets ast.TableName
 	for i := range targets {
 		targets[i], _ = aliasOf(targets[i])
 	}
-	walk(stmt, func(node ast.SQLNode) {
+	parse.Visit(stmt, func(node ast.SQLNode) {
 		if column, ok := node.(*ast.ColName); ok && column != nil {
 			column.Qualifier, _ = aliasOf(column.Qualifier)
 		} else if name, ok := unaliasedTable(node); ok {

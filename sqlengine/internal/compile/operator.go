@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // The binder has a hook for functions alone. So an operator that needs correcting is put
@@ -139,41 +141,25 @@ func (s substitutes) consider(node ast.SQLNode) {
 		if spelledOut := spellOutQuantifier(node); spelledOut != nil {
 			s[node] = spelledOut
 		}
+	case *ast.FuncExpr:
+		if value := castTimeLiteral(node); value != nil {
+			s.consider(value)
+			s[node] = cmp.Or(s[value], value)
+		}
 	case *ast.Insert:
 		s.considerInserted(node)
 	}
 }
 
-// substituted are the calls that take the place of their own argument.
-var substituted = []string{arithmetic, choice, negation, textCast, timeCast, yearCast, wholeCast, numberCast, otherCast, extraction, casedLiteral}
-
-// apply puts them in place. vitess has no means to, in most clauses.
-func (s substitutes) apply(v reflect.Value) {
-	switch v.Kind() {
-	case reflect.Interface:
-		if v.IsNil() || !v.CanSet() {
-			return
+// apply puts them in place.
+func (s substitutes) apply(root ast.SQLNode) {
+	parse.Rewrite(root, func(e ast.Expr) ast.Expr {
+		// Not every expression can be the key of a map.
+		if reflect.TypeOf(e).Kind() != reflect.Pointer || s[e] == nil {
+			return e
 		}
-		if e, ok := v.Interface().(ast.Expr); ok && v.Elem().Kind() == reflect.Pointer && s[e] != nil {
-			v.Set(reflect.ValueOf(s[e]))
-		}
-		// A node may be met again, in a shared subtree or a procedure's loop. Its call is not wrapped twice.
-		if call, ok := v.Interface().(*ast.FuncExpr); ok && call != nil && len(call.Exprs) == 1 {
-			if arg, ok := call.Exprs[0].(*ast.AliasedExpr); ok && slices.Contains(substituted, call.Name.String()) {
-				s.apply(reflect.ValueOf(arg.Expr))
-				return
-			}
-		}
-		s.apply(v.Elem())
-	case reflect.Pointer:
-		s.apply(v.Elem())
-	case reflect.Slice:
-		for i := 0; i < v.Len() && v.Type().Elem().Kind() != reflect.Uint8; i++ {
-			s.apply(v.Index(i))
-		}
-	case reflect.Struct:
-		for i := range v.NumField() {
-			s.apply(v.Field(i))
-		}
-	}
+		// Some substitutes are made of the operands, which may have been replaced by now.
+		s.consider(e)
+		return s[e]
+	})
 }

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // An aggregate in a subquery belongs to the enclosing query if it reads only that query's columns.
@@ -37,7 +39,7 @@ type nameScope struct {
 }
 
 func (r *outerReads) gather(root ast.SQLNode, scope nameScope) {
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+	parse.Walk(root, func(node ast.SQLNode) bool {
 		switch node := node.(type) {
 		case *ast.Select:
 			own := nameScope{scope.outer, slices.Concat(scope.inner, tableNames(node.From)), false, scope.depth + 1}
@@ -46,7 +48,7 @@ func (r *outerReads) gather(root ast.SQLNode, scope nameScope) {
 			}
 			own.inWhere = scope.depth == 0
 			r.gather(node.Where, own)
-			return false, nil
+			return false
 		case *ast.ColName:
 			if scope.isOuter(node) {
 				r.columns = append(r.columns, node)
@@ -54,11 +56,11 @@ func (r *outerReads) gather(root ast.SQLNode, scope nameScope) {
 		case *ast.FuncExpr, *ast.GroupConcatExpr:
 			if isAggregateCall(node) && scope.isOuterAggregate(node) {
 				r.aggregates = append(r.aggregates, node.(ast.Expr))
-				return false, nil
+				return false
 			}
 		}
-		return true, nil
-	}, root)
+		return true
+	})
 }
 
 func (s nameScope) isOuter(column *ast.ColName) bool {

@@ -6,8 +6,6 @@ import ast "github.com/dolthub/vitess/go/vt/sqlparser"
 // single one of an unknown kind. They are left as written, for package routine to run.
 type ProcedureBody struct {
 	ast.Statement
-	// Text is what the positions in the statements refer to, if it is known.
-	Text string
 }
 
 // BodyOf returns nil for any DDL but CREATE PROCEDURE.
@@ -17,6 +15,3 @@ func BodyOf(ddl *ast.DDL) (body *ProcedureBody) {
 	}
 	return body
 }
-
-// Syntax corrects one of a procedure's statements in place, once its variables have their values.
-func Syntax(stmt ast.Statement) error { return corrected(stmt, nil) }

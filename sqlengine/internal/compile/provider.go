@@ -2,7 +2,6 @@ package compile
 
 import (
 	"context"
-	"reflect"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -10,6 +9,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 	"github.com/tqdb/tqdb/sqlengine/internal/regex"
 )
 
@@ -70,36 +70,21 @@ func (p storedExpressionParser) ParseSimple(query string) (ast.Statement, error)
 	if err != nil {
 		return nil, err
 	}
-	p.inject(reflect.ValueOf(stmt))
+	parse.Rewrite(stmt, p.inject)
 	return stmt, nil
 }
 
-// inject replaces calls from the bottom up.
-func (p storedExpressionParser) inject(v reflect.Value) {
-	switch v.Kind() {
-	case reflect.Interface:
-		if p.inject(v.Elem()); !v.CanSet() {
-			return
-		}
-		call, ok := v.Interface().(*ast.FuncExpr)
-		// The binder itself converts the type that is JSON_VALUE's third argument, and we do not correct that form.
-		if !ok || call.Name.EqualString("json_value") && len(call.Exprs) == 3 {
-			return
-		}
-		if f, found := p.provider.Function(nil, "", call.Name.Lowered()); found {
-			v.Set(reflect.ValueOf(ast.InjectedExpr{Expression: injectedCall{f}, SelectExprChildren: call.Exprs}))
-		}
-	case reflect.Pointer:
-		p.inject(v.Elem())
-	case reflect.Slice:
-		for i := range v.Len() {
-			p.inject(v.Index(i))
-		}
-	case reflect.Struct:
-		for i := range v.NumField() {
-			p.inject(v.Field(i))
-		}
+// inject binds a call to the provider's function, if there is one.
+func (p storedExpressionParser) inject(e ast.Expr) ast.Expr {
+	call, ok := e.(*ast.FuncExpr)
+	// The binder itself converts the type that is JSON_VALUE's third argument, and we do not correct that form.
+	if !ok || call.Name.EqualString("json_value") && len(call.Exprs) == 3 {
+		return e
 	}
+	if f, found := p.provider.Function(nil, "", call.Name.Lowered()); found {
+		return ast.InjectedExpr{Expression: injectedCall{f}, SelectExprChildren: call.Exprs}
+	}
+	return e
 }
 
 // injectedCall is a call in a syntax tree that already knows its function.

@@ -2,12 +2,13 @@ package compile
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // groupBeneath moves a query's grouping into a derived table, if the binder cannot take it together
@@ -88,26 +89,26 @@ func (r *regrouper) aliased(name *ast.ColName) ast.Expr {
 func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 	type replacement struct{ from, to ast.Expr }
 	var replacements []replacement
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+	parse.Walk(root, func(node ast.SQLNode) bool {
 		e, ok := node.(ast.Expr)
 		name, isName := node.(*ast.ColName)
 		switch {
 		case !ok:
-			return !is[*ast.Over](node), nil
+			return !is[*ast.Over](node)
 		case isName && seesAliases && r.aliased(name) != nil && !hasSyntax(isWindowCall, r.aliased(name)):
 			replacements = append(replacements, replacement{e, r.column(r.aliased(name))})
 		case r.liftReads(e):
-			return !is[*ast.Subquery](e), nil
+			return !is[*ast.Subquery](e)
 		case isName && name.StoredProcVal == nil, isAggregateCall(e), is[*ast.ExistsExpr](e), is[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
 			replacements = append(replacements, replacement{e, r.column(e)})
 		case isWindowCall(e):
 			r.liftWindow((*ast.WindowDef)(e.(*ast.FuncExpr).Over))
-			return true, nil
+			return true
 		default:
-			return true, nil
+			return true
 		}
-		return false, nil
-	}, root)
+		return false
+	})
 	for _, replacement := range replacements {
 		root = ast.ReplaceExpr(root, replacement.from, replacement.to)
 	}
@@ -126,7 +127,7 @@ func (r *regrouper) liftReads(e ast.Expr) bool {
 		for _, read := range slices.Concat(reads.aggregates, reads.columns) {
 			changes[read] = r.column(read)
 		}
-		changes.apply(reflect.ValueOf(e))
+		changes.apply(e)
 	}
 	return len(reads.aggregates) > 0
 }

@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // correctQuerySyntax makes the corrections to a part of a query that must come before binding.
@@ -64,10 +66,12 @@ func IsRegrouped(table, column string) bool {
 
 // hasSyntax reports whether any node passes a test, outside subqueries.
 func hasSyntax(test func(ast.SQLNode) bool, roots ...ast.SQLNode) (found bool) {
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
-		found = found || test(node)
-		return !found && !is[*ast.Subquery](node), nil
-	}, roots...)
+	for _, root := range roots {
+		parse.Walk(root, func(node ast.SQLNode) bool {
+			found = found || test(node)
+			return !found && !is[*ast.Subquery](node)
+		})
+	}
 	return found
 }
 

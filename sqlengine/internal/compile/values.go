@@ -3,6 +3,8 @@ package compile
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // considerInserted is for VALUES(column) after INSERT ... SELECT, where the binder cannot find it.
@@ -10,7 +12,7 @@ func (s substitutes) considerInserted(insert *ast.Insert) {
 	if _, selects := insert.Rows.(ast.SelectStatement); !selects {
 		return
 	}
-	walk(insert.OnDup, func(node ast.SQLNode) {
+	parse.Visit(insert.OnDup, func(node ast.SQLNode) {
 		if values, ok := node.(*ast.ValuesFuncExpr); ok {
 			s[values] = callOf(insertedValue, &ast.ColName{Name: values.Name.Name, Qualifier: ast.TableName{Name: insert.Table.Name}})
 		}

@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // The analyzer evaluates once whatever has no column in a condition, RAND() included.
@@ -16,13 +18,13 @@ const volatilePrefix = "volatile "
 var volatileFunctions = []string{"rand", "random_bytes", "sleep", "uuid", "uuid_short"}
 
 func markVolatile(condition ast.SQLNode) {
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+	parse.Walk(condition, func(node ast.SQLNode) bool {
 		if call, ok := node.(*ast.FuncExpr); ok && slices.Contains(volatileFunctions, call.Name.Lowered()) {
 			call.Name = ast.NewColIdent(volatilePrefix + call.Name.Lowered())
 		}
 		_, isSubquery := node.(*ast.Subquery)
-		return !isSubquery, nil
-	}, condition)
+		return !isSubquery
+	})
 }
 
 type volatile struct {

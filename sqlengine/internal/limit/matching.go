@@ -1,7 +1,6 @@
 package limit
 
 import (
-	"reflect"
 	"strings"
 	"sync"
 
@@ -13,7 +12,7 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/regex"
 )
 
-// MatchFunction is the function that [Parser] puts around each LIKE and REGEXP, since
+// MatchFunction is the function that [CheckTree] puts around each LIKE and REGEXP, since
 // nothing else can change what an operator is bound to. [BoundMatch] must bind it.
 const MatchFunction = "bounded match"
 
@@ -47,29 +46,12 @@ func hasPrefixFold(text, prefix string) bool {
 	return strings.EqualFold(text[:min(len(text), len(prefix))], prefix)
 }
 
-// wrapMatches uses reflection to reach the clauses that ast.Walk passes by.
-func wrapMatches(v reflect.Value) {
-	switch v.Kind() {
-	case reflect.Interface:
-		if v.IsNil() {
-			return
-		}
-		if wrapMatches(v.Elem()); v.Elem().Type() != reflect.TypeFor[*ast.ComparisonExpr]() || !v.CanSet() {
-			return
-		}
-		switch match := v.Interface().(*ast.ComparisonExpr); match.Operator {
+func wrapMatch(e ast.Expr) ast.Expr {
+	if match, ok := e.(*ast.ComparisonExpr); ok {
+		switch match.Operator {
 		case ast.LikeStr, ast.NotLikeStr, ast.RegexpStr, ast.NotRegexpStr:
-			v.Set(reflect.ValueOf(&ast.FuncExpr{Name: ast.NewColIdent(MatchFunction), Exprs: ast.SelectExprs{&ast.AliasedExpr{Expr: match}}}))
-		}
-	case reflect.Pointer:
-		wrapMatches(v.Elem())
-	case reflect.Slice:
-		for i := 0; i < v.Len() && v.Type().Elem().Kind() != reflect.Uint8; i++ {
-			wrapMatches(v.Index(i))
-		}
-	case reflect.Struct:
-		for i := range v.NumField() {
-			wrapMatches(v.Field(i))
+			return &ast.FuncExpr{Name: ast.NewColIdent(MatchFunction), Exprs: ast.SelectExprs{&ast.AliasedExpr{Expr: match}}}
 		}
 	}
+	return e
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -75,18 +74,10 @@ func (s *scope) enter(node any) *scope {
 	return s
 }
 
-// titled has a column of a result named as it was written, and not after the values in it.
+// titled has a variable in a select list named after itself, and not after its value.
 func (s *scope) titled(item ast.AliasedExpr) *ast.AliasedExpr {
-	switch e := item.Expr.(type) {
-	case *ast.SQLVal:
-	case *ast.ColName:
-		if s.named(e) != nil {
-			item.As = e.Name
-		}
-	default:
-		if end := min(item.EndParsePos, len(s.text)); item.StartParsePos < end {
-			item.InputExpression = strings.TrimSpace(s.text[item.StartParsePos:end])
-		}
+	if s.named(item.Expr) != nil {
+		item.As = item.Expr.(*ast.ColName).Name
 	}
 	return &item
 }

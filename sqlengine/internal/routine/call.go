@@ -34,7 +34,7 @@ type machine struct {
 func Call(ctx *sql.Context, call *plan.Call, row sql.Row, caller Caller) (outcome types.OkResult, err error) {
 	m := &machine{Caller: caller, ctx: ctx, runner: call.Runner, collation: plan.GetDatabaseCollation(ctx, call.Database())}
 	body, params := call.Procedure.Ops[0].PrimaryData.(*compile.ProcedureBody), call.Procedure.Params
-	top := newScope(&scope{text: body.Text})
+	top := newScope(&scope{})
 	variables, targets := make([]*variable, len(params)), make([]target, len(params))
 	for i, param := range params {
 		variables[i] = m.newVariable(param.Name, param.Type)

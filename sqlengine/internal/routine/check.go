@@ -13,6 +13,7 @@ import (
 
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/errcode"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // Check returns the first error in a procedure that shows before it is run. Call relies on it.
@@ -137,17 +138,17 @@ func (c checker) checkCursor(name string) error {
 	return nil
 }
 
-func (c checker) checkLimits(query ast.SelectStatement) error {
-	return ast.Walk(func(node ast.SQLNode) (bool, error) {
-		if limit, ok := node.(*ast.Limit); ok && limit != nil {
+func (c checker) checkLimits(query ast.SelectStatement) (err error) {
+	parse.Visit(query, func(node ast.SQLNode) {
+		if limit, ok := node.(*ast.Limit); ok {
 			for _, v := range []*variable{c.named(limit.Rowcount), c.named(limit.Offset)} {
-				if v != nil && !types.IsInteger(v.typ) {
-					return false, errcode.LimitVariable.New(v.name, v.typ)
+				if err == nil && v != nil && !types.IsInteger(v.typ) {
+					err = errcode.LimitVariable.New(v.name, v.typ)
 				}
 			}
 		}
-		return true, nil
-	}, query)
+	})
+	return err
 }
 
 func (c checker) checkSignal(signal *ast.Signal) error {

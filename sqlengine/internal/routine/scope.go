@@ -10,9 +10,7 @@ import (
 
 // scope has what one block declares, by names in lower case.
 type scope struct {
-	outer *scope
-	// text is the definition of the procedure.
-	text       string
+	outer      *scope
 	variables  map[string]*variable
 	cursors    map[string]*cursor
 	conditions map[string]*ast.DeclareCondition
@@ -23,7 +21,7 @@ type scope struct {
 
 func newScope(outer *scope) *scope {
 	return &scope{
-		outer: outer, text: outer.text,
+		outer:     outer,
 		variables: map[string]*variable{}, cursors: map[string]*cursor{}, conditions: map[string]*ast.DeclareCondition{},
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // triggers has a table's triggers for one event, in the order in which they fire.
@@ -94,12 +95,12 @@ func hasTriggers(ctx *sql.Context, db sql.Database) (bool, error) {
 const anyDelete = "DELETE FROM %s WHERE %s IS NULL"
 
 func quotedName(db sql.Database, table sql.Table) string {
-	quote := sql.DefaultMySQLSchemaFormatter.QuoteIdentifier
+	quote := parse.QuoteName
 	return quote(db.Name()) + "." + quote(table.Name())
 }
 
 func firstColumnOf(ctx *sql.Context, table sql.Table) string {
-	return sql.DefaultMySQLSchemaFormatter.QuoteIdentifier(table.Schema(ctx)[0].Name)
+	return parse.QuoteName(table.Schema(ctx)[0].Name)
 }
 
 // triggersOf plans a statement without running it, and returns the triggers in its plan.

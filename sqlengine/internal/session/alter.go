@@ -2,7 +2,6 @@ package session
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -10,9 +9,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
-
-// convertTo finds what the parser drops from ALTER TABLE.
-var convertTo = regexp.MustCompile(`(?i)\bCONVERT\s+TO\s+CHAR`)
 
 // alter runs an ALTER TABLE one clause at a time, in one transaction. go-mysql-server
 // would plan every clause against the table as it was before the first.
@@ -27,7 +23,7 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	}
 	slices.SortStableFunc(clauses, func(a, b *ast.DDL) int { return cmp.Compare(phase(a), phase(b)) })
 	s.nested++
-	s.converts = convertTo.MatchString(stmt.Text)
+	s.converts = stmt.Clauses.ConvertsCharset
 	defer func() { s.nested, s.converts = s.nested-1, false }()
 	for first := true; first || len(clauses) > 0; first = false {
 		part, size := *whole, groupSize(clauses)

@@ -225,7 +225,7 @@ func (s *Session) expandNames(ctx *sql.Context, engine *gms.Engine, set *ast.Set
 		connection := client
 		if !names {
 			connection = databaseCollation(ctx, engine)
-		} else if end < len(set.Exprs) && set.Exprs[end].Name.String() == parse.NamesCollation {
+		} else if end < len(set.Exprs) && parse.IsNamesCollation(set.Exprs[end]) {
 			if connection, err = sql.ParseCollation("", strings.ToLower(wordOf(set.Exprs[end].Expr)), false); err != nil {
 				return sql.ErrCollationUnknown.New(wordOf(set.Exprs[end].Expr))
 			} else if connection.CharacterSet() != client.CharacterSet() {

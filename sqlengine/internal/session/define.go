@@ -47,7 +47,7 @@ func (s *Session) createThenIndex(ctx *sql.Context, engine *gms.Engine, stmt Sta
 	_, _, missing := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, ddl.Table), ddl.Table.Name.String())
 	spec, indexes := *ddl.TableSpec, ddl.TableSpec.Indexes
 	spec.Indexes, ddl.TableSpec = slices.DeleteFunc(slices.Clone(indexes), hasExpression), &spec
-	if err := s.define(ctx, engine, Statement{stmt.Text, &ddl, stmt.Bindings}, out); err != nil || missing == nil && ddl.IfNotExists {
+	if err := s.define(ctx, engine, Statement{Text: stmt.Text, Parsed: &ddl, Bindings: stmt.Bindings}, out); err != nil || missing == nil && ddl.IfNotExists {
 		return err
 	}
 	unchecked := ast.AuthInformation{AuthType: ast.AuthType_IGNORE}
@@ -101,5 +101,5 @@ func (s *Session) createAndFill(ctx *sql.Context, engine *gms.Engine, stmt State
 // drainPart runs one step of a statement, which sees the steps before it.
 func (s *Session) drainPart(ctx *sql.Context, engine *gms.Engine, whole Statement, part ast.Statement, out Output) error {
 	s.txn.Refresh()
-	return s.drain(ctx, engine, Statement{whole.Text, part, whole.Bindings}, out)
+	return s.drain(ctx, engine, Statement{Text: whole.Text, Parsed: part, Bindings: whole.Bindings}, out)
 }

@@ -26,7 +26,7 @@ type Runner struct {
 // QueryWithBindings implements [sql.StatementRunner]. The statement must be parsed.
 func (r Runner) QueryWithBindings(ctx *sql.Context, text string, parsed ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
 	var out collector
-	if err := ctx.Session.(*Session).Execute(ctx, r.Engine, Statement{text, parsed, bindings}, &out); err != nil {
+	if err := ctx.Session.(*Session).Execute(ctx, r.Engine, Statement{Text: text, Parsed: parsed, Bindings: bindings}, &out); err != nil {
 		return nil, nil, nil, err
 	}
 	return out.schema, sql.RowsToRowIter(out.rows...), flags, nil

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/kv"
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // lockClauses is what a statement's FOR UPDATE and FOR SHARE say, which go-mysql-server
@@ -19,7 +19,11 @@ type lockClauses map[string]catalog.Locking
 // readLockClauses returns nil if a statement has none.
 func readLockClauses(stmt ast.Statement, extent catalog.Extent) lockClauses {
 	var clauses lockClauses
-	walkQueries(stmt, func(node ast.SQLNode) {
+	switch stmt.(type) {
+	case *ast.DDL, *ast.AlterTable:
+		return nil
+	}
+	parse.Visit(stmt, func(node ast.SQLNode) {
 		query, lock := lockOf(node)
 		if lock == nil {
 			return
@@ -78,36 +82,20 @@ func lockOf(node ast.SQLNode) (ast.SQLNode, *ast.Lock) {
 }
 
 func describeLock(lock *ast.Lock, extent catalog.Extent) catalog.Locking {
-	locking := catalog.Locking{Extent: extent, Skip: strings.HasSuffix(lock.Type, " skip locked")}
-	if !compile.IsShared(lock) {
+	options := parse.OptionsOf(lock)
+	locking := catalog.Locking{Extent: extent, Skip: options.SkipLocked}
+	if !options.Shared {
 		locking.Mode = kv.Exclusive
 	}
-	if locking.NoWait = locking.Skip || strings.HasSuffix(lock.Type, " nowait"); locking.Skip {
+	if locking.NoWait = options.NoWait || locking.Skip; locking.Skip {
 		locking.Extent = catalog.Matches
 	}
 	return locking
 }
 
-// walkQueries visits the nodes of a statement that reads or writes rows.
-func walkQueries(root ast.SQLNode, visit func(ast.SQLNode)) {
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
-		visit(node)
-		switch node := node.(type) {
-		case *ast.SetOp:
-			walkQueries(node.With, visit)
-		case *ast.Explain:
-			walkQueries(node.Statement, visit)
-			return false, nil
-		case *ast.DDL, *ast.AlterTable, *ast.Declare, *ast.ColName:
-			return false, nil
-		}
-		return true, nil
-	}, root)
-}
-
 // eachTable visits every table that a statement names.
 func eachTable(stmt ast.SQLNode, visit func(name ast.TableName, alias string)) {
-	walkQueries(stmt, func(node ast.SQLNode) {
+	parse.Visit(stmt, func(node ast.SQLNode) {
 		if insert, ok := node.(*ast.Insert); ok {
 			visit(insert.Table, insert.Table.Name.String())
 		}
@@ -117,16 +105,16 @@ func eachTable(stmt ast.SQLNode, visit func(name ast.TableName, alias string)) {
 
 // eachSource visits the tables in a query's FROM, and not those of its subqueries.
 func eachSource(query ast.SQLNode, visit func(name ast.TableName, alias string)) {
-	_ = ast.Walk(func(node ast.SQLNode) (bool, error) { // Only the visitor could fail.
+	parse.Walk(query, func(node ast.SQLNode) bool {
 		visitTable(node, visit)
 		_, nested := node.(*ast.Subquery)
-		return !nested, nil
-	}, query)
+		return !nested
+	})
 }
 
 func visitTable(node ast.SQLNode, visit func(name ast.TableName, alias string)) {
 	table, ok := node.(*ast.AliasedTableExpr)
-	if !ok || table == nil {
+	if !ok {
 		return
 	}
 	if name, ok := table.Expr.(ast.TableName); ok && table.As.IsEmpty() {

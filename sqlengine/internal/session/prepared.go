@@ -18,6 +18,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 	"github.com/tqdb/tqdb/sqlengine/internal/routine"
 )
 
@@ -34,20 +35,10 @@ func NewPrepared(ctx *sql.Context, text string) Prepared {
 	return Prepared{text, ctx.GetCurrentDatabase(), sql.LoadSqlMode(ctx).ParserOptions()}
 }
 
-// CountParameters returns how many values the statement takes. vitess's own count misses
-// some, such as those in a UNION's LIMIT, and takes ':v' in quotes for one.
+// CountParameters returns how many values the statement takes.
 func (p Prepared) CountParameters() (n int, err error) {
 	const erTooManyPlaceholders = 1390
-	tokens := ast.NewStringTokenizer(p.Text)
-	if p.options.AnsiQuotes {
-		tokens = ast.NewStringTokenizerForAnsiQuotes(p.Text)
-	}
-	for token, _ := tokens.Scan(); token != 0 && token != ast.LEX_ERROR; token, _ = tokens.Scan() {
-		if token == ast.VALUE_ARG {
-			n++
-		}
-	}
-	if n > math.MaxUint16 {
+	if n = parse.CountParameters(p.Text, p.options); n > math.MaxUint16 {
 		return 0, mysql.NewSQLError(erTooManyPlaceholders, mysql.SSUnknownSQLState, "Prepared statement contains too many placeholders")
 	}
 	return n, nil
@@ -61,7 +52,7 @@ func (s *Session) RunPrepared(ctx *sql.Context, engine *gms.Engine, p Prepared, 
 		if stmt, _, err = parseWith(ctx, engine, p.Text, false, p.options); err != nil {
 			return err
 		}
-		s.remember(p, stmt.Parsed)
+		s.remember(p, stmt)
 	}
 	if len(values) > 0 {
 		stmt.Bindings = make(map[string]ast.Expr, len(values))
@@ -94,12 +85,9 @@ func (s *Session) RunPrepared(ctx *sql.Context, engine *gms.Engine, p Prepared, 
 
 // countNullAsZero changes the bindings that give a LIMIT or an OFFSET a NULL.
 func countNullAsZero(stmt Statement) {
-	walkQueries(stmt.Parsed, func(node ast.SQLNode) {
-		limit, _ := node.(*ast.Limit)
-		if union, ok := node.(*ast.SetOp); ok {
-			limit = union.Limit
-		}
-		if limit == nil {
+	parse.Visit(stmt.Parsed, func(node ast.SQLNode) {
+		limit, ok := node.(*ast.Limit)
+		if !ok {
 			return
 		}
 		for _, e := range []ast.Expr{limit.Rowcount, limit.Offset} {
@@ -113,7 +101,7 @@ func countNullAsZero(stmt Statement) {
 // keepDigits changes the bindings that are numbers sent as text, and operands of arithmetic. PHP's drivers send all
 // values so. As text they would make the result a DOUBLE, where MySQL gives them the type of the other operand.
 func keepDigits(stmt Statement) {
-	walkQueries(stmt.Parsed, func(node ast.SQLNode) {
+	parse.Visit(stmt.Parsed, func(node ast.SQLNode) {
 		operation, ok := node.(*ast.BinaryExpr)
 		if !ok || !slices.Contains([]string{ast.PlusStr, ast.MinusStr, ast.MultStr, ast.DivStr, ast.IntDivStr, ast.ModStr}, operation.Operator) {
 			return

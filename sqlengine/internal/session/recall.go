@@ -4,26 +4,28 @@ import (
 	"slices"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // recall returns a prepared statement that need not be parsed again.
 func (s *Session) recall(p Prepared) (_ Statement, ok bool) {
 	if kept := s.plans[p]; kept != nil && kept.scan != nil {
-		return Statement{Text: p.Text, Parsed: kept.parsed}, true
+		return Statement{Text: p.Text, Parsed: kept.parsed, Clauses: kept.clauses}, true
 	}
-	parsed := s.trees[p]
-	return Statement{Text: p.Text, Parsed: parsed}, parsed != nil
+	stmt, ok := s.trees[p]
+	return stmt, ok
 }
 
 // remember keeps a prepared statement's syntax tree for recall, if running it leaves that as it is.
-func (s *Session) remember(p Prepared, parsed ast.Statement) {
-	if len(p.Text) > keptText || !isPlainWrite(parsed) {
+func (s *Session) remember(p Prepared, stmt Statement) {
+	if len(p.Text) > keptText || !isPlainWrite(stmt.Parsed) {
 		return
 	}
 	if len(s.trees) >= keptPlans {
 		clear(s.trees)
 	}
-	s.trees[p] = parsed
+	s.trees[p] = stmt
 }
 
 // isPlainWrite reports whether a statement begins or ends a transaction, or writes with
@@ -43,7 +45,7 @@ func isPlainWrite(stmt ast.Statement) bool {
 	default:
 		return false
 	}
-	walkQueries(stmt, func(node ast.SQLNode) {
+	parse.Visit(stmt, func(node ast.SQLNode) {
 		switch node := node.(type) {
 		case *ast.SQLVal:
 			hasParameter = hasParameter || node.Type == ast.ValArg

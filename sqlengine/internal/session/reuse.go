@@ -11,6 +11,7 @@ import (
 
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // keptPlans and keptText bound the plans that a session keeps, and the length of their statements.
@@ -20,6 +21,7 @@ const keptPlans, keptText = 128, 8 << 10
 // than running it. It holds no rows. Each run checks the privileges and the table's definition.
 type keptPlan struct {
 	*keyQuery
+	clauses parse.Clauses
 	// scan read an index when the plan was made, or is nil if the plan cannot be kept.
 	scan   *plan.IndexedTableAccess
 	lookup sql.IndexLookup
@@ -49,7 +51,7 @@ func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement
 		if len(s.plans) >= keptPlans {
 			clear(s.plans)
 		}
-		kept = &keptPlan{keyQuery: query}
+		kept = &keptPlan{keyQuery: query, clauses: stmt.Clauses}
 		s.plans[key] = kept
 		if general, err := compile.Compile(ctx, engine.Analyzer, s.source(ctx, engine, Statement{Text: stmt.Text, Parsed: query.parsed, Bindings: query.standIns()})); err == nil {
 			kept.origins = general.Origins

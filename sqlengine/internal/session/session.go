@@ -67,7 +67,7 @@ type Session struct {
 	// prepared is the running statement, if it is a prepared one.
 	prepared Prepared
 	plans    map[Prepared]*keptPlan
-	trees    map[Prepared]ast.Statement
+	trees    map[Prepared]Statement
 	// named has the statements of PREPARE, by their names in lower case.
 	named map[string]namedStatement
 	// Check makes the checks of privileges that binding leaves out, and returns the context in which to run the statement.
@@ -99,7 +99,7 @@ func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	base.SetLogger(logrus.NewEntry(sessionLog))
 	s := &Session{
 		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{},
-		plans: map[Prepared]*keptPlan{}, trees: map[Prepared]ast.Statement{}, named: map[string]namedStatement{},
+		plans: map[Prepared]*keptPlan{}, trees: map[Prepared]Statement{}, named: map[string]namedStatement{},
 		Check: func(ctx *sql.Context, _ ast.Statement) (*sql.Context, error) { return ctx, nil },
 	}
 	s.txn.OnWait(countWait)

@@ -21,6 +21,7 @@ import (
 	"github.com/tqdb/tqdb/optimizer"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // Kind decides which snapshot a statement reads, and when it commits.
@@ -67,6 +68,7 @@ func (s *Session) Classify(stmt ast.Statement) Kind {
 type Statement struct {
 	Text     string
 	Parsed   ast.Statement
+	Clauses  parse.Clauses
 	Bindings map[string]ast.Expr
 }
 
@@ -77,11 +79,11 @@ func Parse(ctx *sql.Context, engine *gms.Engine, text string, several bool) (stm
 
 // parseWith is Parse under another sql_mode than the session's.
 func parseWith(ctx *sql.Context, engine *gms.Engine, text string, several bool, options ast.ParserOptions) (stmt Statement, rest string, err error) {
-	stmt.Parsed, stmt.Text, rest, err = engine.Parser.ParseWithOptions(ctx, text, ';', several, options)
+	parsed, rest, err := engine.Parser.(*parse.Parser).ParseStatement(ctx, text, several, options)
 	switch {
 	case errors.Is(err, ast.ErrEmpty):
 		// Only a comment.
-		return Statement{}, strings.TrimSpace(rest), nil
+		return Statement{}, rest, nil
 	case sql.ErrUnsupportedFeature.Is(err), sql.ErrMultiplePrimaryKeysDefined.Is(err):
 		return stmt, "", err
 	case err != nil:
@@ -92,7 +94,7 @@ func parseWith(ctx *sql.Context, engine *gms.Engine, text string, several bool, 
 		}
 		return stmt, "", sql.ErrSyntaxError.New(err.Error())
 	}
-	return stmt, strings.TrimSpace(rest), nil
+	return Statement{Text: parsed.Text, Parsed: parsed.Tree, Clauses: parsed.Clauses}, rest, nil
 }
 
 // Execute runs a statement within its boundary.
@@ -131,7 +133,7 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 		ctx.GetLastQueryInfo().RowCount.Store(int64(s.called))
 	}
 	if begins != nil && err == nil {
-		s.begin(*begins, stmt.Text)
+		s.begin(*begins, stmt.Clauses.ConsistentSnapshot)
 	}
 	return err
 }

@@ -1,8 +1,6 @@
 package session
 
 import (
-	"regexp"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/vitess/go/mysql"
@@ -10,15 +8,10 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
-var (
-	errCommitInTrigger = mysql.NewSQLError(1422, mysql.SSUnknownSQLState, "Explicit or implicit commit is not allowed in stored function or trigger")
-
-	// These find what the parser drops from START TRANSACTION, COMMIT and ROLLBACK.
-	consistentSnapshot = regexp.MustCompile(`(?i)\bCONSISTENT\s+SNAPSHOT\b`)
-	completion         = regexp.MustCompile(`(?i)\b(?:COMMIT|ROLLBACK)(?:\s+WORK)?(?:\s+AND\s+NO\s+CHAIN|\s+AND\s+(CHAIN))?(?:\s+(RELEASE))?`)
-)
+var errCommitInTrigger = mysql.NewSQLError(1422, mysql.SSUnknownSQLState, "Explicit or implicit commit is not allowed in stored function or trigger")
 
 // handle is go-mysql-server's on the transaction. It drops and replaces that in several
 // places, so no state lives in it.
@@ -58,9 +51,9 @@ func (s *Session) control(ctx *sql.Context, stmt Statement) (begins *characteris
 		}
 		return &next, err
 	case *ast.Commit:
-		return s.complete(stmt.Text, s.commit)
+		return s.complete(stmt.Clauses, s.commit)
 	case *ast.Rollback:
-		return s.complete(stmt.Text, func() error { s.rollback(); return nil })
+		return s.complete(stmt.Clauses, func() error { s.rollback(); return nil })
 	case *ast.LockTables:
 		return nil, s.unlockTables()
 	case *ast.UnlockTables:
@@ -71,16 +64,14 @@ func (s *Session) control(ctx *sql.Context, stmt Statement) (begins *characteris
 	return nil, nil
 }
 
-func (s *Session) complete(text string, end func() error) (chained *characteristics, err error) {
+func (s *Session) complete(clauses parse.Clauses, end func() error) (chained *characteristics, err error) {
 	if s.inTrigger() {
 		return nil, errCommitInTrigger
 	}
-	if len(text) > len("ROLLBACK") {
-		if options := completion.FindStringSubmatch(text); options != nil && options[2] != "" {
-			return nil, sql.ErrUnsupportedFeature.New("RELEASE after COMMIT or ROLLBACK; close the connection instead")
-		} else if options != nil && options[1] != "" {
-			chained = new(s.characteristics)
-		}
+	if clauses.Release {
+		return nil, sql.ErrUnsupportedFeature.New("RELEASE after COMMIT or ROLLBACK; close the connection instead")
+	} else if clauses.Chain {
+		chained = new(s.characteristics)
 	}
 	return chained, end()
 }
@@ -95,9 +86,9 @@ func (s *Session) unlockTables() error {
 
 func (s *Session) inTrigger() bool { return s.running && s.kind != calls }
 
-func (s *Session) begin(c characteristics, text string) {
+func (s *Session) begin(c characteristics, consistentSnapshot bool) {
 	s.explicit = true
-	if s.adopt(c); consistentSnapshot.MatchString(text) {
+	if s.adopt(c); consistentSnapshot {
 		s.txn.BeginStatement(false)
 		s.txn.Pin()
 		s.txn.EndStatement()

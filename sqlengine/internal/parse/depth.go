@@ -1,40 +1,39 @@
-package limit
+package parse
 
 import (
 	"strings"
 
-	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
 const (
-	// maxDepth is the most operators and keywords on a path through a statement.
-	maxDepth = 10_000
+	// MaxDepth is the most operators and keywords on a path through a statement.
+	MaxDepth = 10_000
 	// maxSplices is the most places at which the tokenizer may join two strings, or open a comment.
 	maxSplices = 250_000
-
-	erStackOverrun = 1436
 )
 
-var errTooDeep = mysql.NewSQLError(erStackOverrun, mysql.SSUnknownSQLState,
-	"Thread stack overrun: the statement nests or chains more than %d operators; use IN or a table for a long list", maxDepth)
+// Size is what can be told of the first statement of a text without parsing it.
+type Size struct {
+	// Tokens is only a guess for a short text.
+	Bytes, Tokens int
+	// TooDeep says that the tree may be deeper than [MaxDepth].
+	TooDeep bool
+}
 
-// survey returns the size of the first statement of text, and whether it may have too deep
-// a syntax tree. It must tell from the text, because vitess walks its tree before returning it.
-func survey(text string, ansiQuotes bool) (size extent, tooDeep bool) {
-	if len(text) <= maxDepth {
+// Measure must go by the text, because vitess recurses over its tree before returning it.
+// It uses vitess's tokenizer, so that no disagreement about quotes or comments can hide anything from it.
+func Measure(text string, options ast.ParserOptions) Size {
+	if len(text) <= MaxDepth {
 		// This is too short to be worth a count.
-		return extent{len(text), len(text) / 2}, false
+		return Size{Bytes: len(text), Tokens: len(text) / 2}
 	}
 	if tokenizerRecurses(text) {
-		return extent{bytes: len(text)}, true
+		return Size{Bytes: len(text), TooDeep: true}
 	}
-	tokens := counted{Tokenizer: ast.NewStringTokenizer(text)}
-	if ansiQuotes {
-		tokens.Tokenizer = ast.NewStringTokenizerForAnsiQuotes(text)
-	}
-	tooDeep = nestsTooDeeply(&tokens)
-	return extent{len(text), tokens.count}, tooDeep
+	tokens := counted{Tokenizer: grammarTokens(text, options)}
+	tooDeep := nestsTooDeeply(&tokens)
+	return Size{len(text), tokens.count, tooDeep}
 }
 
 type counted struct {
@@ -52,7 +51,7 @@ func (c *counted) next() int {
 // adjacent strings, and executable comments. It cannot know what is quoted, so it looks everywhere.
 func tokenizerRecurses(text string) bool {
 	run, splices, last := 0, 0, byte(0)
-	for i := 0; i < len(text) && run <= maxDepth && splices <= maxSplices; i++ {
+	for i := 0; i < len(text) && run <= MaxDepth && splices <= maxSplices; i++ {
 		c := text[i]
 		switch c {
 		case ' ', '\t', '\r', '\n', 0:
@@ -73,15 +72,15 @@ func tokenizerRecurses(text string) bool {
 		}
 		run, last = 0, c
 	}
-	return run > maxDepth || splices > maxSplices
+	return run > MaxDepth || splices > maxSplices
 }
 
-// level measures the text within one pair of parentheses. In
+// nesting measures the text within one pair of parentheses. In
 //
 //	SELECT a + b + (c * d), e UNION SELECT ...
 //
 // the comma ends an item with a chain of 4 and an inner depth of 1, and UNION adds 1 to all items.
-type level struct {
+type nesting struct {
 	// shared counts what nests across commas: joins, set operations and compound statements.
 	shared int
 	// chain and inner belong to the current item, and deepest to those before it.
@@ -90,22 +89,22 @@ type level struct {
 	links bool
 }
 
-func (l *level) depth() int { return l.shared + max(l.deepest, l.chain+l.inner) }
+func (l *nesting) depth() int { return l.shared + max(l.deepest, l.chain+l.inner) }
 
-func (l *level) endItem() {
+func (l *nesting) endItem() {
 	l.deepest, l.chain, l.inner = max(l.deepest, l.chain+l.inner), 0, 0
 }
 
-func (l *level) shareItem() {
+func (l *nesting) shareItem() {
 	l.shared, l.chain, l.inner = l.shared+l.chain+l.inner+1, 0, 0
 }
 
 func nestsTooDeeply(tokens *counted) bool {
-	var outer []level
-	var l level
+	var outer []nesting
+	var l nesting
 	// around is the part of the enclosing levels that is known to lie above this one.
 	around, hasBody := 0, false
-	for previous := 0; around+l.depth() <= maxDepth; {
+	for previous := 0; around+l.depth() <= MaxDepth; {
 		token := tokens.next()
 		// Even a keyword is a name after a dot.
 		if previous == '.' && token > 0xFF {
@@ -117,7 +116,7 @@ func nestsTooDeeply(tokens *counted) bool {
 		case ast.ID, ast.STRING, ast.INTEGRAL, ast.FLOAT, ast.HEX, ast.HEXNUM, ast.BIT_LITERAL, ast.VALUE_ARG, ast.NULL, ast.COMMENT, '.':
 		case '(':
 			around += l.shared + l.chain + 1
-			outer, l = append(outer, l), level{links: l.links && previous != ast.IN}
+			outer, l = append(outer, l), nesting{links: l.links && previous != ast.IN}
 		case ')':
 			if last := len(outer) - 1; last >= 0 {
 				depth := l.depth() + 1

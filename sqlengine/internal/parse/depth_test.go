@@ -1,15 +1,16 @@
-package limit
+package parse
 
 import (
 	"strings"
 	"testing"
 
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 	"github.com/stretchr/testify/require"
 )
 
 func TestDepth(t *testing.T) {
-	many := func(s string) string { return strings.Repeat(s, 2*maxDepth) }
-	some := func(s string) string { return strings.Repeat(s, maxDepth/3) }
+	many := func(s string) string { return strings.Repeat(s, 2*MaxDepth) }
+	some := func(s string) string { return strings.Repeat(s, MaxDepth/3) }
 	for name, text := range map[string]string{
 		"sum":         "SELECT 1" + many("+1"),
 		"signs":       "SELECT " + many("~") + "1",
@@ -26,8 +27,7 @@ func TestDepth(t *testing.T) {
 		"strings":     "SELECT " + strings.Repeat("'' ", 2*maxSplices),
 		"comments":    "SELECT " + strings.Repeat("/*!\x00*/", 2*maxSplices),
 	} {
-		_, tooDeep := survey(text, false)
-		require.True(t, tooDeep, name)
+		require.True(t, Measure(text, ast.ParserOptions{}).TooDeep, name)
 	}
 	for name, text := range map[string]string{
 		"disjunction": "SELECT 1 FROM t WHERE a = 0" + some(" OR t.a = 1"),
@@ -39,7 +39,6 @@ func TestDepth(t *testing.T) {
 		"quoted":      "SELECT '" + many("1+(") + "'",
 		"script":      many("BEGIN; SELECT 1 + 1; COMMIT;"),
 	} {
-		_, tooDeep := survey(text, false)
-		require.False(t, tooDeep, name)
+		require.False(t, Measure(text, ast.ParserOptions{}).TooDeep, name)
 	}
 }

@@ -1,0 +1,39 @@
+package access
+
+import (
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
+)
+
+// contains reports whether a syntax tree has a node of some type.
+func contains[Node ast.SQLNode](root ast.SQLNode) (found bool) {
+	parse.Walk(root, func(node ast.SQLNode) bool {
+		_, is := node.(Node)
+		found = found || is
+		return !found
+	})
+	return found
+}
+
+// tablesOf returns the tables in a FROM clause, and not those of its subqueries.
+func tablesOf(sources ast.TableExprs) (tables []*ast.AliasedTableExpr) {
+	for _, source := range sources {
+		switch source := source.(type) {
+		case *ast.AliasedTableExpr:
+			if isTable(source) {
+				tables = append(tables, source)
+			}
+		case *ast.JoinTableExpr:
+			tables = append(tables, tablesOf(ast.TableExprs{source.LeftExpr, source.RightExpr})...)
+		case *ast.ParenTableExpr:
+			tables = append(tables, tablesOf(source.Exprs)...)
+		}
+	}
+	return tables
+}
+
+func isTable(source *ast.AliasedTableExpr) bool {
+	_, ok := source.Expr.(ast.TableName)
+	return ok && source.Auth.TargetType == ast.AuthTargetType_SingleTableIdentifier
+}

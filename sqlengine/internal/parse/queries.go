@@ -1,0 +1,72 @@
+package parse
+
+import (
+	"slices"
+	"strings"
+
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+)
+
+// queryWord has the rules for the clauses of a query.
+func (r *respeller) queryWord(t token, upper string) {
+	switch last := r.last(); upper {
+	case "SELECT":
+		r.inQuery, r.list = true, selectList{open: true}
+		r.readHints(t)
+	case "FROM", "FOR":
+		switch {
+		case r.holds == substringArguments:
+			// The grammar has this form of SUBSTRING only for a column or a string, and only with both words.
+			r.replaceToken(t, ",")
+		case upper == "FROM":
+		case last.is("INDEX", "KEY") && (r.accept("JOIN") || r.accept("ORDER", "BY") || r.accept("GROUP", "BY")):
+			// The grammar has no scope for an index hint.
+			r.replaceFrom(t, "")
+		case r.inQuery && r.accept("SHARE"):
+			r.forShare(t)
+		}
+	case "PRIMARY":
+		// This is the name of an index in a hint.
+		if last.is("(", ",") && !r.definesTable() && !r.verb.is("CREATE") && r.peek().is(",", ")") {
+			r.replaceToken(t, "`PRIMARY`")
+		}
+	}
+}
+
+// shareMark, as the first table of FOR UPDATE OF, spells the forms of FOR SHARE that have no other spelling.
+const shareMark = "for share"
+
+func (r *respeller) forShare(t token) {
+	const marked = "FOR UPDATE OF `" + shareMark + "`"
+	switch {
+	case r.accept("OF"):
+		r.replaceFrom(t, marked+",")
+	case r.peek().is("NOWAIT", "SKIP"):
+		r.replaceFrom(t, marked)
+	default:
+		r.replaceFrom(t, "LOCK IN SHARE MODE")
+	}
+}
+
+// dropShareMark takes the mark out of a clause's tables. It stays in the clause's Type.
+func dropShareMark(lock *ast.Lock) {
+	if lock != nil {
+		lock.Tables = slices.DeleteFunc(lock.Tables, func(name ast.TableName) bool { return name.Name.String() == shareMark })
+	}
+}
+
+// LockOptions is what a locking clause says apart from its tables.
+type LockOptions struct {
+	// Shared is FOR SHARE or LOCK IN SHARE MODE, as opposed to FOR UPDATE.
+	Shared             bool
+	NoWait, SkipLocked bool
+}
+
+// OptionsOf decodes a locking clause, which the grammar keeps as a string.
+func OptionsOf(lock *ast.Lock) LockOptions {
+	return LockOptions{
+		Shared:     lock.Type == ast.ShareModeStr || strings.Contains(lock.Type, shareMark),
+		NoWait:     strings.HasSuffix(lock.Type, " nowait"),
+		SkipLocked: strings.HasSuffix(lock.Type, " skip locked"),
+	}
+}
