@@ -38,6 +38,7 @@ func txnOf(ctx *sql.Context) *kv.Txn { return ctx.Session.(Session).Txn() }
 // Catalog is all the databases of one store. It is safe for concurrent use.
 type Catalog struct {
 	store     *kv.Store
+	readOnly  bool
 	sequences sequences
 	columns   *column.Cache
 	// layouts is keyed by a table's stored definition, so it is never stale.
@@ -53,6 +54,7 @@ type Catalog struct {
 var _ sql.CollatedDatabaseProvider = (*Catalog)(nil)
 
 // Open opens or creates the catalog of a store. It sets opts.Check itself.
+// A store of an earlier format stays in it until [Catalog.Upgrade].
 func Open(opts kv.Options) (*Catalog, error) {
 	sysvar.Register()
 	layouts, err := lru.New[string, *layout](parsedTables)
@@ -74,6 +76,7 @@ func Open(opts kv.Options) (*Catalog, error) {
 	}
 	c := &Catalog{
 		store:      store,
+		readOnly:   opts.ReadOnly,
 		sequences:  sequences{store: store, last: map[string]uint64{}},
 		columns:    column.NewCache(columnCacheBytes),
 		layouts:    layouts,

@@ -64,6 +64,9 @@ func (d *database) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table
 	if err != nil || l == nil || l.Table == nil {
 		return nil, false, err
 	}
+	if l, err = viewOf(ctx, l); err != nil {
+		return nil, false, err
+	}
 	return newTable(d, l), true, nil
 }
 

@@ -3,6 +3,7 @@ package catalog
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -63,9 +64,24 @@ type columnDef struct {
 	Declared declared.Type `json:"declared,omitzero"`
 	// Hidden columns hold the expressions of functional indexes.
 	Hidden bool `json:"hidden,omitempty"`
+	// ReadAsStored marks a virtual column whose expression failed on some row in an upgrade.
+	// Computing it at each read would fail every query of the table.
+	ReadAsStored bool `json:"readAsStored,omitempty"`
 	// computed lets go-mysql-server treat the column as virtual. The wrapper with which
 	// it computes the values would hide a table's CHECKs, so a table with those has none.
 	computed bool
+}
+
+// isVirtual reports whether the column is a virtual generated one, or holds an index's expression.
+func (c columnDef) isVirtual() bool { return c.Hidden || c.Extra == VirtualExtra }
+
+func (d *tableDef) hasVirtual() bool { return slices.ContainsFunc(d.Columns, columnDef.isVirtual) }
+
+// cloneTable returns a table's definition with lists of columns and indexes of its own.
+func (d relationDef) cloneTable() relationDef {
+	table := *d.Table
+	table.Columns, table.Indexes = slices.Clone(table.Columns), slices.Clone(table.Indexes)
+	return relationDef{Name: d.Name, Table: &table}
 }
 
 // typeDef is a type's SQL. For "enum" and "set" the members stand apart, since

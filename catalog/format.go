@@ -9,7 +9,10 @@ import (
 
 // formatVersion changes whenever stored bytes do in a way that an earlier
 // release would misread. Every version has a fixture in sqlengine/testdata.
-const formatVersion = 1
+//
+// Format 2 has the layout of format 1, with virtual columns and indexed expressions
+// computed by MySQL's rules. See [Catalog.Upgrade].
+const formatVersion = 2
 
 // readFormat returns the store's format, or 0 if it is empty.
 func readFormat(txn *kv.Txn) (int, error) {
@@ -58,5 +61,7 @@ func stampFormat(txn *kv.Txn) error {
 		return err
 	}
 	txn.Raise(lastIDKey, lastReservedID)
-	return txn.Set(formatKey, []byte(strconv.Itoa(formatVersion)))
+	return writeFormat(txn)
 }
+
+func writeFormat(txn *kv.Txn) error { return txn.Set(formatKey, []byte(strconv.Itoa(formatVersion))) }

@@ -42,7 +42,7 @@ func (c *Catalog) layoutOf(ctx *sql.Context, stored []byte) (*layout, error) {
 
 func (l *layout) parseTable(ctx *sql.Context) error {
 	for i, col := range l.Table.Columns {
-		l.Table.Columns[i].computed = (col.Hidden || col.Extra == VirtualExtra) && len(l.Table.Checks) == 0
+		l.Table.Columns[i].computed = col.isVirtual() && !col.ReadAsStored && len(l.Table.Checks) == 0
 		typ, err := col.Type.parse(ctx)
 		if err != nil {
 			return fmt.Errorf("column %s of %s: %w", col.Name, l.Name, err)

@@ -13,12 +13,13 @@ import (
 	"github.com/tqdb/tqdb/sqlengine"
 )
 
-var writeFixture = flag.String("write-fixture", "", "save a data directory made by testdata/format1.sql to this new zip `file`")
+var writeFixture = flag.String("write-fixture", "", "save testdata/format1c.zip, upgraded and with testdata/format1.sql run in it, to this new zip `file`")
 
-func fill(t *testing.T) (dir string) {
+func fill(t *testing.T) (dir string) { return fillDir(t, t.TempDir()) }
+
+func fillDir(t *testing.T, dir string) string {
 	script, err := os.ReadFile("testdata/format1.sql")
 	require.NoError(t, err)
-	dir = t.TempDir()
 	// The second run builds on what the first has stored.
 	first, second, _ := strings.Cut(string(script), "CREATE TABLE pair")
 	for _, part := range []string{first, "CREATE TABLE pair" + second} {
@@ -64,7 +65,7 @@ func requireWhole(t *testing.T, config sqlengine.Config) {
 }
 
 func TestEverythingSurvivesRestart(t *testing.T) {
-	dir := fill(t)
+	dir := fillDir(t, unzip(t, "testdata/format1c.zip"))
 	if *writeFixture != "" {
 		file, err := os.OpenFile(*writeFixture, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 		require.NoError(t, err)

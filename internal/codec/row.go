@@ -28,6 +28,18 @@ func AppendRow(ctx context.Context, buf []byte, codecs []Codec, row sql.Row) ([]
 	return buf, nil
 }
 
+// JoinRow is the inverse of SplitRow.
+func JoinRow(payloads [][]byte) (row []byte) {
+	for _, payload := range payloads {
+		if payload == nil {
+			row = append(row, 0)
+		} else {
+			row = append(binary.AppendUvarint(row, uint64(len(payload))+1), payload...)
+		}
+	}
+	return row
+}
+
 // SplitRow fills payloads with those of a row's first columns, nil for NULL.
 // They share the row's memory.
 func SplitRow(row []byte, payloads [][]byte) error {

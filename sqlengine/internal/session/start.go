@@ -24,7 +24,7 @@ func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (s
 	p := s.reusePlan(ctx, engine, stmt)
 	if p == nil {
 		defer s.enterHome(ctx, engine, stmt.Parsed)()
-		if p, err = compile.Compile(ctx, engine.Analyzer, s.source(ctx, engine, stmt)); err != nil {
+		if p, err = s.compile(ctx, engine, stmt); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -60,6 +60,13 @@ func clearWarnings(ctx *sql.Context, stmt ast.Statement) {
 	default:
 		ctx.ClearWarnings()
 	}
+}
+
+func (s *Session) compile(ctx *sql.Context, engine *gms.Engine, stmt Statement) (*compile.Compiled, error) {
+	if _, shows := stmt.Parsed.(*ast.Show); !shows {
+		ctx = s.catalog.ForQuery(ctx)
+	}
+	return compile.Compile(ctx, engine.Analyzer, s.source(ctx, engine, stmt))
 }
 
 // source returns a statement in the form that is compiled. It also gives go-mysql-server the transaction that its binder expects.
