@@ -18,15 +18,16 @@ import (
 )
 
 var (
-	queries       = flag.Int("queries", 2000, "how many queries to run on small tables")
-	mediumQueries = flag.Int("medium", 200, "how many queries to run on medium tables")
-	firstSeed     = flag.Uint64("seed", 0, "the seed of the first database")
-	onlyFamilies  = flag.String("family", "", "run only these `families`, separated by commas")
-	useStock      = flag.Bool("stock", true, "check small tables with the rule off too")
-	stockPatience = flag.Duration("medium-stock", 0, "check medium tables with the rule off too, giving each query this long")
-	useMySQL      = flag.Bool("mysql", true, "compare with MySQL, if it is installed")
-	shown         = flag.Int("show", 2, "how many failures to print for each family, the shortest first")
-	showAside     = flag.Bool("aside", false, "log each query that the rule leaves alone, with the reason")
+	queries         = flag.Int("queries", 2000, "how many queries to run on small tables")
+	boundaryQueries = flag.Int("boundary", 1000, "how many queries to run on small tables of boundary values")
+	mediumQueries   = flag.Int("medium", 200, "how many queries to run on medium tables")
+	firstSeed       = flag.Uint64("seed", 0, "the seed of the first database")
+	onlyFamilies    = flag.String("family", "", "run only these `families`, separated by commas")
+	useStock        = flag.Bool("stock", true, "check small tables with the rule off too")
+	stockPatience   = flag.Duration("medium-stock", 0, "check medium tables with the rule off too, giving each query this long")
+	useMySQL        = flag.Bool("mysql", true, "compare with MySQL, if it is installed")
+	shown           = flag.Int("show", 2, "how many failures to print for each family, the shortest first")
+	showAside       = flag.Bool("aside", false, "log each query that the rule leaves alone, with the reason")
 )
 
 const queriesPerDatabase = 50
@@ -209,15 +210,21 @@ func (t *trial) judgeEngine() {
 	t.Run("stock", func(sub *testing.T) { t.judge(sub, stock) })
 }
 
-func TestAgainstBruteForce(test *testing.T) {
-	test.Parallel()
+func TestAgainstBruteForce(t *testing.T) {
+	t.Parallel()
 	var peer *testdb.Session
 	if hasMySQL() {
-		peer = startMySQL(test)
+		peer = startMySQL(t)
 	}
+	t.Run("Small", func(t *testing.T) { smallTables(t, peer, small, *queries) })
+	t.Run("Boundary", func(t *testing.T) { smallTables(t, peer, boundary, *boundaryQueries) })
+}
+
+// smallTables holds the engine to the evaluator, and the evaluator to MySQL if there is a peer.
+func smallTables(test *testing.T, peer *testdb.Session, sc *scale, n int) {
 	t := &trial{T: test, tallies: chosenFamilies(test), engine: testdb.New(test), peer: peer}
 	bruteForce := func(q query) ([]answer, bool) { return q.whole().run(newEnv()), true }
-	t.each(small, *queries, bruteForce, func(a attempt) {
+	t.each(sc, n, bruteForce, func(a attempt) {
 		if err := t.checkRuleOn(a); err != nil {
 			t.record(a, stock, err)
 		} else if *useStock {

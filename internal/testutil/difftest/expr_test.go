@@ -120,6 +120,9 @@ func inList(e expr, items ...expr) expr {
 	for _, item := range items {
 		tests = append(tests, compared(e, "=", item))
 	}
+	if e.kind == durations {
+		return or(tests...) // MySQL 8.4.2 can fail to find a TIME in a list that has it.
+	}
 	return condition(fmt.Sprintf("(%s IN (%s))", e.sql, sqlOf(items, ", ")), or(tests...).eval)
 }
 
@@ -209,7 +212,7 @@ func fold(name string, arg expr) expr {
 			switch v := arg.eval(member); {
 			case v.null:
 			case name == "SUM":
-				result = number(result.number + v.number)
+				result = sum(result, v)
 			case result.null, name == "MIN" && compare(v, result) < 0, name == "MAX" && compare(v, result) > 0:
 				result = v
 			}
@@ -221,11 +224,11 @@ func fold(name string, arg expr) expr {
 // average takes integers, and rounds to four places.
 func average(arg expr) expr {
 	return expr{"AVG(" + arg.sql + ")", numbers, false, func(in *env) value {
-		sum := fold("SUM", arg).eval(in)
-		if sum.null {
+		total := fold("SUM", arg).eval(in)
+		if total.null {
 			return null
 		}
-		return parse(big.NewRat(int64(sum.number), int64(count(false, arg).eval(in).number)).FloatString(4), numbers)
+		return parse(big.NewRat(int64(total.number), int64(count(false, arg).eval(in).number)).FloatString(4), numbers)
 	}}
 }
 

@@ -82,7 +82,7 @@ func (g *generator) filtered(s *selection) *selection {
 func (g *generator) constantLike(e expr) expr {
 	for {
 		if typ := pick(g.Rand, g.types...); typ.kind == e.kind {
-			return literal(typ.values[g.IntN(max(3, len(typ.values)/8))])
+			return literal(typ.values[g.IntN(min(len(typ.values), max(g.constants, len(typ.values)/8)))])
 		}
 	}
 }
@@ -141,6 +141,9 @@ func (g *generator) folded(f from) expr {
 	arg, added := pick(g.Rand, f.columns()...), pick(g.Rand, g.numeric(f), g.numeric(f), g.computed(f))
 	if added.integral && g.oneIn(4) {
 		return average(added)
+	}
+	if arg.kind == wideNumbers {
+		added = arg
 	}
 	return pick(g.Rand, fold("MIN", arg), fold("MAX", arg), fold("SUM", added))
 }

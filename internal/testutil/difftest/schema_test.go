@@ -17,7 +17,7 @@ type columnType struct {
 
 func texts(f kind, words ...string) (values []value) {
 	for _, word := range words {
-		values = append(values, value{kind: f, text: word})
+		values = append(values, parse(word, f))
 	}
 	return values
 }

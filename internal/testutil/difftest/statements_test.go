@@ -43,7 +43,10 @@ func (g *generator) storable() (q query, readBack string) {
 
 func (g *generator) insertSelect() query {
 	q, readBack := g.storable()
-	holders := map[kind]string{numbers: "DECIMAL(30,1)", foldedText: "VARCHAR(12)", exactText: "VARCHAR(12) COLLATE utf8mb4_bin", dates: "DATE"}
+	holders := map[kind]string{
+		numbers: "DECIMAL(30,1)", foldedText: "VARCHAR(12)", exactText: "VARCHAR(12) COLLATE utf8mb4_bin", dates: "DATE",
+		wideNumbers: "DECIMAL(40,6)", moments: "DATETIME(6)", durations: "TIME(6)", byteStrings: "VARBINARY(8)",
+	}
 	var columns []string
 	for i, e := range q.list {
 		columns = append(columns, fmt.Sprintf("c%d %s", i, holders[e.kind]))

@@ -57,6 +57,14 @@ var typeQuestions = []string{
 	"SELECT id FROM parent WHERE v IN (SELECT v FROM child GROUP BY v HAVING COUNT(*) > ?)",
 }
 
+// literalQuestions compare the column v with each of its values, written in place of #. The column w has no index.
+var literalQuestions = []string{
+	"SELECT p.id FROM parent p JOIN child c ON c.id = p.id WHERE p.v = # ORDER BY p.id LIMIT 100",
+	"SELECT p.id FROM parent p JOIN child c ON c.id = p.id WHERE p.v > # ORDER BY p.id LIMIT 100",
+	"SELECT p.id FROM parent p JOIN child c ON c.id = p.id WHERE p.w <= # ORDER BY p.id LIMIT 100",
+	"SELECT p.id FROM parent p JOIN child c ON c.id = p.id WHERE p.w IN (#, NULL) ORDER BY p.id LIMIT 100",
+}
+
 // Long results, prepared statements and each type all have their own code for sending rows.
 func columnsOfEveryType(t *testing.T, peer *testdb.Session) {
 	engine := testdb.New(t)
@@ -72,9 +80,9 @@ func columnsOfEveryType(t *testing.T, peer *testdb.Session) {
 		}{{"parent", 20}, {"child", 600}} {
 			var rows []string
 			for id := range table.rows {
-				rows = append(rows, fmt.Sprintf("(%d, %d, %s)", id, rng.IntN(25), values[(id+rng.IntN(2))%len(values)]))
+				rows = append(rows, fmt.Sprintf("(%d, %d, %s, %[3]s)", id, rng.IntN(25), values[(id+rng.IntN(2))%len(values)]))
 			}
-			setUp = append(setUp, fmt.Sprintf("CREATE TABLE %s (id INT PRIMARY KEY, parent INT, v %s%s)", table.name, typ, index),
+			setUp = append(setUp, fmt.Sprintf("CREATE TABLE %s (id INT PRIMARY KEY, parent INT, v %s, w %[2]s%s)", table.name, typ, index),
 				fmt.Sprintf("INSERT INTO %s VALUES %s", table.name, strings.Join(rows, ", ")))
 		}
 		peer.Exec(setUp...)
@@ -86,6 +94,18 @@ func columnsOfEveryType(t *testing.T, peer *testdb.Session) {
 				engine.Exec("SET tqdb_threshold = " + threshold)
 				assert.NoError(t, sameRows(peer, engine, text), "%s, rule %s: %s", typ, threshold, text)
 				assert.NoError(t, sameRows(peer, engine, prepared, 1), "%s, rule %s: %s", typ, threshold, prepared)
+			}
+		}
+		for _, question := range literalQuestions {
+			if typ == "TIME" && strings.Contains(question, " IN ") {
+				continue // MySQL 8.4.2 can fail to find a TIME in a list that has it.
+			}
+			for _, value := range values {
+				text := strings.ReplaceAll(question, "#", value)
+				for _, threshold := range []string{"OFF", "ON"} {
+					engine.Exec("SET tqdb_threshold = " + threshold)
+					assert.NoError(t, sameRows(peer, engine, text), "%s, rule %s: %s", typ, threshold, text)
+				}
 			}
 		}
 	}

@@ -2,8 +2,11 @@ package difftest
 
 import (
 	"cmp"
+	"fmt"
+	"math/big"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/tqdb/tqdb/internal/testutil/testdb"
 )
@@ -17,6 +20,13 @@ const (
 	foldedText
 	exactText
 	dates
+	// wideNumbers are integers and decimals that a double cannot hold. Their text is exact, and their number is the nearest.
+	wideNumbers
+	// moments are dates with a time of day, whose text has all six places.
+	moments
+	// durations are TIMEs. Their number is in microseconds.
+	durations
+	byteStrings
 )
 
 type value struct {
@@ -52,8 +62,13 @@ func (v value) String() string {
 }
 
 func (v value) literal() string {
-	if v.null || v.kind == numbers {
+	switch {
+	case v.null || v.kind == numbers || v.kind == wideNumbers:
 		return v.String()
+	case v.kind == durations:
+		return "TIME '" + v.text + "'"
+	case v.kind == byteStrings:
+		return fmt.Sprintf("x'%x'", v.text)
 	}
 	return "'" + v.text + "'"
 }
@@ -74,15 +89,61 @@ func compare(a, b value) int {
 	if a.null || b.null {
 		return cmp.Compare(truth(b.null).number, truth(a.null).number)
 	}
+	if a.kind == wideNumbers && a.number == b.number && a.text != b.text {
+		return a.exact().Cmp(b.exact())
+	}
 	return cmp.Or(cmp.Compare(a.number, b.number), cmp.Compare(a.canonical().text, b.canonical().text))
 }
 
+func wideNumber(n *big.Rat) value {
+	const places = 6
+	nearest, _ := n.Float64()
+	return value{kind: wideNumbers, number: nearest, text: strings.TrimSuffix(strings.TrimRight(n.FloatString(places), "0"), ".")}
+}
+
+func (v value) exact() *big.Rat {
+	n, _ := new(big.Rat).SetString(v.text)
+	return n
+}
+
+// sum adds a number to a total of its kind, which starts as NULL.
+func sum(total, v value) value {
+	switch {
+	case total.null:
+		return v
+	case v.kind == wideNumbers:
+		return wideNumber(new(big.Rat).Add(total.exact(), v.exact()))
+	}
+	return number(total.number + v.number)
+}
+
+// sixPlaces pads a time's fraction of a second, since types of different precision spell one value differently.
+func sixPlaces(text string) string {
+	whole, fraction, _ := strings.Cut(text, ".")
+	return whole + "." + (fraction + "000000")[:6]
+}
+
+// parse reads a value as a server prints it. Text that is not of the kind gives a value that equals no other.
 func parse(text string, f kind) value {
 	if text == testdb.Null {
 		return null
 	}
 	if n, err := strconv.ParseFloat(text, 64); f == numbers && err == nil {
 		return number(n)
+	}
+	switch f {
+	case wideNumbers:
+		if n, ok := new(big.Rat).SetString(text); ok {
+			return wideNumber(n)
+		}
+		f = exactText
+	case moments:
+		text = sixPlaces(text)
+	case durations:
+		units := strings.Replace(strings.Replace(text, ":", "h", 1), ":", "m", 1) + "s"
+		if d, err := time.ParseDuration(units); err == nil {
+			return value{kind: f, number: float64(d.Microseconds()), text: sixPlaces(text)}
+		}
 	}
 	return value{kind: max(f, foldedText), text: text}
 }
