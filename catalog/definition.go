@@ -77,6 +77,11 @@ func (c columnDef) isVirtual() bool { return c.Hidden || c.Extra == VirtualExtra
 
 func (d *tableDef) hasVirtual() bool { return slices.ContainsFunc(d.Columns, columnDef.isVirtual) }
 
+// indexesVirtual reports whether an index has a virtual column or an expression among its parts.
+func (d *tableDef) indexesVirtual(index indexDef) bool {
+	return slices.ContainsFunc(index.Parts, func(part keyPart) bool { return d.Columns[part.Column].isVirtual() })
+}
+
 // cloneTable returns a table's definition with lists of columns and indexes of its own.
 func (d relationDef) cloneTable() relationDef {
 	table := *d.Table

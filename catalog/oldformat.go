@@ -48,9 +48,7 @@ func viewOf(ctx *sql.Context, l *layout) (*layout, error) {
 	}
 	seen := &layout{relationDef: l.cloneTable()}
 	columns := seen.Table.Columns
-	seen.Table.Indexes = slices.DeleteFunc(seen.Table.Indexes, func(index indexDef) bool {
-		return slices.ContainsFunc(index.Parts, func(part keyPart) bool { return columns[part.Column].isVirtual() })
-	})
+	seen.Table.Indexes = slices.DeleteFunc(seen.Table.Indexes, seen.Table.indexesVirtual)
 	if err := seen.parseTable(ctx); err != nil {
 		return nil, err
 	}

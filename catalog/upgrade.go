@@ -19,6 +19,14 @@ import (
 // scan has for each column. Those of virtual columns are evaluated on a stored row.
 type Binder func(ctx *sql.Context, database, table string) ([]sql.Expression, error)
 
+// NeedsUpgrade reports whether the store is of an earlier format, and may be written.
+func (c *Catalog) NeedsUpgrade() (bool, error) {
+	txn := c.store.Begin()
+	defer txn.Rollback()
+	version, err := readFormat(txn)
+	return version != formatVersion && !c.readOnly, err
+}
+
 // Upgrade brings a store of format 1 to the present format, all or nothing. It does nothing
 // to any other store, or to a read-only one. Nobody else may be using the catalog.
 //
@@ -26,10 +34,10 @@ type Binder func(ctx *sql.Context, database, table string) ([]sql.Expression, er
 // are made from those. Format 1 computed them by other rules, so each table that has any is
 // copied under a new id, with new values and new entries.
 func (c *Catalog) Upgrade(ctx *sql.Context, bind Binder) error {
+	if needed, err := c.NeedsUpgrade(); err != nil || !needed {
+		return err
+	}
 	return c.update(func(txn *kv.Txn) error {
-		if version, err := readFormat(txn); err != nil || version == formatVersion || c.readOnly {
-			return err
-		}
 		databases, err := loadAll[databaseDef](txn, databaseKey(""))
 		if err != nil {
 			return err
@@ -84,9 +92,7 @@ func (r *rebuild) run(bind Binder) (err error) {
 	if errors.Is(err, kv.ErrUnavailable) || errors.Is(err, kv.ErrDamaged) {
 		return err
 	} else if err != nil {
-		// No query can read this table, so it need not keep the others from being served.
-		r.log.Error("a table was left as it was, since its expressions cannot be read", "error", err)
-		return nil
+		return r.dropOldIndexes(err)
 	}
 	r.adopt(scan)
 	for {
@@ -105,6 +111,21 @@ func (r *rebuild) run(bind Binder) (err error) {
 			r.log.Warn("an index is no longer unique, since two rows now have the same value", "index", index.Name)
 		}
 	}
+}
+
+// dropOldIndexes is for a table whose expressions cannot be bound. It must not keep the
+// other tables from being served, nor have its old values taken for those of the new format.
+func (r *rebuild) dropOldIndexes(cause error) error {
+	r.log.Error("a table's expressions cannot be read, so its virtual columns were not computed again", "error", cause.Error())
+	table := r.def.Table
+	for _, index := range table.Indexes {
+		if table.indexesVirtual(index) {
+			r.log.Error("an index was dropped, since it cannot be rebuilt", "index", index.Name)
+			r.txn.Drop(kv.Prefix(indexPrefix(table.ID, index.ID)))
+		}
+	}
+	table.Indexes = slices.DeleteFunc(table.Indexes, table.indexesVirtual)
+	return save(r.txn, relationKey(r.db.ID, r.def.Name), r.def)
 }
 
 // parse returns the layout of the definition as it is now.
@@ -254,7 +275,7 @@ func (r *rebuild) replaceTable() error {
 		if col.Hidden {
 			message = "an index has NULL for the rows on which its expression now fails"
 		}
-		r.log.Warn(message, "column", col.Name, "expression", string(col.Generated), "rows", failed.count, "error", failed.first)
+		r.log.Warn(message, "column", col.Name, "expression", string(col.Generated), "rows", failed.count, "error", failed.first.Error())
 	}
 	for _, name := range []byte{versionCounter, rowCounter, rowIDCounter, autoIncrementCounter} {
 		value, _, err := r.txn.Counter(r.old.counter(name))

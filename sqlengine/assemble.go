@@ -1,8 +1,6 @@
 package sqlengine
 
 import (
-	"fmt"
-
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
@@ -21,10 +19,6 @@ func (e *Engine) assemble(config Config) error {
 	}
 	a.Catalog.InfoSchema = unsharedTables{a.Catalog.InfoSchema}
 	e.sql = session.NewEngine(a)
-	// The upgrade plans queries of every table, so it comes before privileges are checked.
-	if err := session.Upgrade(e.sql, e.catalog); err != nil {
-		return fmt.Errorf("cannot open %s for writing: %w", config.store(), err)
-	}
 
 	// Both of these wrap the checks that the binder makes, and the runner of a procedure's statements.
 	if e.accounts, err = access.Load(a, e.catalog, config.RootPassword); err != nil {

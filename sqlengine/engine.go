@@ -19,6 +19,7 @@ import (
 	"github.com/tqdb/tqdb/internal/version"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
+	"github.com/tqdb/tqdb/sqlengine/internal/session"
 	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 	"github.com/tqdb/tqdb/sqlengine/internal/userlock"
 )
@@ -104,6 +105,9 @@ func (e *Engine) openStore(config Config) (err error) {
 		return fmt.Errorf("cannot open %s: %w", config.store(), err)
 	}
 	makePrivate(config.DataDir)
+	if err := session.Upgrade(e.catalog); err != nil {
+		return fmt.Errorf("cannot open %s for writing: %w", config.store(), err)
+	}
 	if err := e.assemble(config); err != nil {
 		return err
 	}

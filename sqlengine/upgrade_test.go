@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/json"
-	"log/slog"
+	"errors"
+	"log"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -131,19 +134,35 @@ func TestReadOnlyServerAvoidsOldValues(t *testing.T) {
 	require.Equal(t, "1", formatOf(t, config))
 }
 
+// openLogging also returns what the start logged.
+func openLogging(t *testing.T, config sqlengine.Config) (*sqlengine.Engine, string) {
+	file, err := os.Create(filepath.Join(t.TempDir(), "log"))
+	require.NoError(t, err)
+	defer log.SetOutput(log.Writer())
+	log.SetOutput(file)
+	engine := testdb.Open(t, config)
+	text, err := os.ReadFile(file.Name())
+	require.NoError(t, errors.Join(err, file.Close()))
+	return engine, string(text)
+}
+
+func TestUpgradeReadsEveryReleasedExpression(t *testing.T) {
+	_, logged := openLogging(t, sqlengine.Config{DataDir: unzip(t, "testdata/format1b.zip")})
+	require.Contains(t, logged, "table=test.inexact_1")
+	require.NotRegexp(t, "ERROR|internal error", logged)
+}
+
 func TestUpgradeKeepsEveryRow(t *testing.T) {
-	config := forgeFormat1(t, strings.NewReplacer("+ 5", "- 5", "* 10", "DIV 10", "+ 7", "+ 700"),
+	config := forgeFormat1(t, strings.NewReplacer("+ 5", "- 5", "* 10", "DIV 10", "+ 7", "+ 700", "+ 3", "+ no_such_function()"),
 		"CREATE TABLE collides (n INT, UNIQUE KEY tens ((n * 10)), UNIQUE KEY (n))", "INSERT INTO collides VALUES (11), (12), (13), (20)",
 		"CREATE TABLE fails (id INT PRIMARY KEY, u BIGINT UNSIGNED, v BIGINT AS (u + 5), tiny TINYINT AS (u + 7), KEY (v), KEY less ((u + 5)))",
-		"INSERT INTO fails (id, u) VALUES (1, 1), (2, 9)")
-	var log bytes.Buffer
-	usual := slog.Default()
-	slog.SetDefault(slog.New(slog.NewTextHandler(&log, nil)))
-	engine := testdb.Open(t, config)
-	slog.SetDefault(usual)
-	require.Regexp(t, `no longer unique.* table=test.collides index=tens`, log.String())
-	require.Regexp(t, `keeps its old value.* table=test.fails column=v .* rows=1`, log.String())
-	require.Regexp(t, `has NULL for the rows.* table=test.fails`, log.String())
+		"INSERT INTO fails (id, u) VALUES (1, 1), (2, 9)",
+		"CREATE TABLE unreadable (n INT, KEY gone ((n + 3)))", "INSERT INTO unreadable VALUES (1)")
+	engine, logged := openLogging(t, config)
+	require.Regexp(t, `index was dropped.* table=test.unreadable index=gone`, logged)
+	require.Regexp(t, `no longer unique.* table=test.collides index=tens`, logged)
+	require.Regexp(t, `keeps its old value.* table=test.fails column=v .* rows=1`, logged)
+	require.Regexp(t, `has NULL for the rows.* table=test.fails`, logged)
 
 	s := testdb.Connect(t, engine)
 	requireAnswers(t, s, map[string]string{

@@ -53,7 +53,7 @@ func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement
 		}
 		kept = &keptPlan{keyQuery: query, clauses: stmt.Clauses}
 		s.plans[key] = kept
-		if general, err := compile.Compile(ctx, engine.Analyzer, s.source(ctx, engine, Statement{Text: stmt.Text, Parsed: query.parsed, Bindings: query.standIns()})); err == nil {
+		if general, err := s.compile(ctx, engine, Statement{Text: stmt.Text, Parsed: query.parsed, Bindings: query.standIns()}); err == nil {
 			kept.origins = general.Origins
 			kept.takeApart(ctx, general.Root)
 		}

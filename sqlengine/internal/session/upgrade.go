@@ -4,17 +4,27 @@ import (
 	"context"
 	"fmt"
 
-	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // Upgrade brings a store to the present format. The catalog gets its expressions from
 // the plan of a query, so that the values it stores are those that queries will compute.
-func Upgrade(engine *gms.Engine, c *catalog.Catalog) error {
+func Upgrade(c *catalog.Catalog) error {
+	if needed, err := c.NeedsUpgrade(); err != nil || !needed {
+		return err
+	}
+	// This engine has the server's functions, and checks no privileges.
+	a, err := compile.NewAnalyzer(c)
+	if err != nil {
+		return err
+	}
+	engine := NewEngine(a)
+	compile.ProvideFunctions(a, nil)
 	s := New(sql.NewBaseSession(), c)
 	defer s.txn.Rollback()
 	return c.Upgrade(sql.NewContext(context.Background(), sql.WithSession(s)), func(ctx *sql.Context, database, table string) (scan []sql.Expression, err error) {
