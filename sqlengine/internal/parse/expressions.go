@@ -77,7 +77,7 @@ func (r *respeller) quantifier(t token, function string) {
 }
 
 func isOperator(t token) bool {
-	return t.kind == symbol && strings.Contains("=<>!+-*/%&|^~", t.text) || t.is("DIV", "MOD", "BETWEEN", "LIKE")
+	return t.kind == symbol && strings.ContainsAny(t.text, "=<>!+-*/%&|^~") || t.is("DIV", "MOD", "BETWEEN", "LIKE")
 }
 
 // exists puts EXISTS (...) in parentheses if it is an operand, which the grammar does not allow otherwise.

@@ -42,13 +42,12 @@ type statementState struct {
 	hintsRead bool
 }
 
-// enclosure says what a pair of parentheses holds, where that matters to a rule.
+// enclosure says what a pair of parentheses holds, or is 0 if that matters to no rule.
 type enclosure uint8
 
 const (
-	anything enclosure = iota
 	// wrappedOperand is preceded by an inserted parenthesis, which is to be closed after it.
-	wrappedOperand
+	wrappedOperand enclosure = iota + 1
 	substringArguments
 	castArguments
 	existsQuery
@@ -165,9 +164,10 @@ func (r *respeller) symbol(t token) {
 		r.openDefinition(t)
 		r.outer, r.level, r.opening = append(r.outer, r.level), r.opening, level{}
 	case ',':
-		if r.holds == addedColumns {
+		switch r.holds {
+		case addedColumns:
 			r.replaceToken(t, ", ADD ")
-		} else if r.holds == intervalOperand {
+		case intervalOperand:
 			r.callInterval()
 		}
 	case ')':

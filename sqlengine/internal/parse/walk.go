@@ -58,11 +58,11 @@ func isNil(node ast.SQLNode) bool {
 }
 
 func (w *walker) expr(place *ast.Expr) {
-	if *place == nil {
-		return
-	} else if w.replace == nil {
+	switch {
+	case *place == nil:
+	case w.replace == nil:
 		w.node(*place)
-	} else if !isNil(*place) && !w.replaced[place] {
+	case !isNil(*place) && !w.replaced[place]:
 		w.rewrite(place)
 	}
 }
