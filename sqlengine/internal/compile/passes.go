@@ -14,8 +14,8 @@ import (
 //	dropped("name")      nothing in its place
 //	own(r), ownFunc(r)   a rule that go-mysql-server does not have
 //
-// Before each pass, the statement stops if it has been killed or has run out of time. Before
-// the first of each batch, it also stops if the server is short of memory.
+// Before each general pass, the statement stops if it has been killed or has run out of time.
+// Before the first of each batch, it also stops if the server is short of memory.
 
 // generalPasses are for every statement that is not simple. go-mysql-server's rules run them
 // again for subqueries, derived tables, the arms of a UNION, the query of an INSERT and the

@@ -98,7 +98,11 @@ func buildLists(general []batch) (*lists, error) {
 		simpleDelete: build("simple-delete", simpleDeletePasses()),
 	}
 	for _, b := range general {
-		l.general = append(l.general, build(b.name, b.passes))
+		built := build(b.name, b.passes)
+		for i := range built.Rules {
+			built.Rules[i].Apply = interruptible(built.Rules[i].Apply, i == 0)
+		}
+		l.general = append(l.general, built)
 	}
 	return l, failure
 }
@@ -130,10 +134,10 @@ func buildBatch(name string, passes []pass, rules map[string]analyzer.Rule) (*an
 		if p.name == "" {
 			r.Id = ownID
 		} else if !found {
-			return nil, fmt.Errorf("go-mysql-server has changed: its analyzer has no rule %s", p.name)
+			return built, fmt.Errorf("go-mysql-server has changed: its analyzer has no rule %s", p.name)
 		}
 		if p.build != nil {
-			built.Rules = append(built.Rules, analyzer.Rule{Id: r.Id, Apply: interruptible(p.build(r.Apply), len(built.Rules) == 0)})
+			built.Rules = append(built.Rules, analyzer.Rule{Id: r.Id, Apply: p.build(r.Apply)})
 		}
 	}
 	return built, nil
