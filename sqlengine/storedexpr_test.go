@@ -74,16 +74,14 @@ func TestIndexOnAValueThatVariesIsRefused(t *testing.T) {
 	s.Exec("CREATE INDEX i ON t ((n + 1))", "ALTER TABLE t ALTER n SET DEFAULT (EXTRACT(DAY FROM d))")
 }
 
-// go-mysql-server binds these expressions while the ALTER TABLE runs, without asking for our functions.
-func TestRebuildingATableKeepsTheMeaningOfItsGeneratedColumns(t *testing.T) {
+// go-mysql-server binds a table's generated columns while it adds a foreign key, without asking for our functions.
+func TestAForeignKeyIsCheckedAgainstGeneratedColumnsThatUseOurFunctions(t *testing.T) {
 	s := client(t)
-	for _, e := range []string{"CONCAT(d)", "LENGTH(LPAD(s, 6, 'é')) + 1", "CONCAT(JSON_VALUE(j, '$.a'))", "~n DIV 2", "(s REGEXP 'é') + 1"} {
-		s.Exec("CREATE TABLE t (id INT NOT NULL DEFAULT 1, "+operandColumns+", KEY (("+e+")))", "INSERT INTO t "+operandRow)
-		want := s.Text("SELECT " + e + " FROM t")
-		for _, clause := range []string{"ADD z INT NOT NULL DEFAULT 3 FIRST", "ADD PRIMARY KEY (id)", "DROP PRIMARY KEY", "DROP z"} {
-			s.Exec("ALTER TABLE t " + clause)
-			require.Equal(t, "1", s.Text(fmt.Sprintf("SELECT COUNT(*) FROM t WHERE (%s) = '%s'", e, want)), "%s, after %s", e, clause)
-		}
+	s.Exec("CREATE TABLE parent (id INT PRIMARY KEY)")
+	for _, e := range []string{"n + 1", "LENGTH(CONCAT(-n, 'x'))", "CAST(n AS CHAR) LIKE '1%'"} {
+		s.Exec("CREATE TABLE t (n INT, other INT, g INT AS (" + e + ") STORED)")
+		s.Exec("ALTER TABLE t ADD FOREIGN KEY (other) REFERENCES parent (id) ON DELETE SET NULL")
+		require.Contains(t, s.Fails("ALTER TABLE t ADD FOREIGN KEY (n) REFERENCES parent (id) ON DELETE SET NULL"), "generated column", e)
 		s.Exec("DROP TABLE t")
 	}
 }
