@@ -57,7 +57,7 @@ func For(typ sql.Type) (Codec, bool) {
 		c.kind, c.unsigned = kindEnum, true
 	case types.IsTime(typ):
 		c.kind = kindTime
-	case types.IsTimespan(typ):
+	case typ != nil && typ.Type() == sqltypes.Time:
 		c.kind = kindDuration
 	case types.IsFloat(typ):
 		c.kind = kindFloat
@@ -173,8 +173,11 @@ func DecodeInt(payload []byte) (int64, error) {
 }
 
 // Box returns the value that n stands for, as the Go type that go-mysql-server expects.
-func (c Codec) Box(n int64) any {
-	switch c.typ.Type() {
+func (c Codec) Box(n int64) any { return BoxInt(c.typ, n) }
+
+// BoxInt is [Codec.Box] for a type.
+func BoxInt(typ sql.Type, n int64) any {
+	switch typ.Type() {
 	case sqltypes.Int8:
 		return int8(n)
 	case sqltypes.Int16, sqltypes.Year:

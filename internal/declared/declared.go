@@ -84,7 +84,7 @@ func (t Type) roundFloat(f float64) float64 {
 func (t Type) SQL(base sql.Type) string {
 	text := base.String()
 	switch name, _, _ := strings.Cut(text, " "); {
-	case types.IsTimespan(base) && t.Rounds:
+	case IsTime(base) && t.Rounds:
 		return strings.TrimSuffix(fmt.Sprintf("time(%d)", t.Places), "(0)")
 	case types.IsInteger(base) && t.Zerofill:
 		return fmt.Sprintf("%s(%d) unsigned zerofill", name, t.Length(base))
@@ -103,7 +103,7 @@ func (t Type) SQL(base sql.Type) string {
 // Default returns the text of a column's default, in quotes or not, with the places that a TIME was declared to have.
 func (t Type) Default(base sql.Type, text string) string {
 	literal := strings.Trim(text, "'")
-	if !t.Rounds || !types.IsTimespan(base) || !strings.Contains(literal, ":") {
+	if !t.Rounds || !IsTime(base) || !strings.Contains(literal, ":") {
 		return text
 	}
 	value, err := types.Time.ConvertToTimespan(literal)

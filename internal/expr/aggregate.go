@@ -235,7 +235,7 @@ func keeping(sign int) func(Scope, *Aggregate) error {
 				if s.kept == nil {
 					s.keep(a, args, i)
 				} else if best := s.kept[0][0]; order(args[0], i, best, 0) == sign {
-					best.set(0, args[0], i)
+					best.Set(0, args[0], i)
 				}
 			}
 		}

@@ -75,7 +75,7 @@ func runCase(ev *Evaluator, e *Expr, rows Selection) *Vector {
 func (ev *Evaluator) copyInto(out *Vector, e *Expr, rows Selection) {
 	values := ev.eval(e, rows)
 	for _, i := range rows {
-		out.set(i, values, i)
+		out.Set(i, values, i)
 	}
 }
 
@@ -112,7 +112,7 @@ func firstNotNull(typ Type, args []*Expr) *Expr {
 					open[n] = i
 					n++
 				} else {
-					out.set(i, values, i)
+					out.Set(i, values, i)
 				}
 			}
 			ev.reuseFrom(mark)
@@ -169,7 +169,7 @@ func extreme(name string, sign int) binder {
 				for _, i := range rows {
 					// Of equal strings, GREATEST takes the last and LEAST the first.
 					if k == 0 || (order(values, i, out, i) >= 0) == (sign > 0) {
-						out.set(i, values, i)
+						out.Set(i, values, i)
 					}
 				}
 			}

@@ -86,7 +86,7 @@ func comparedAs(e *Expr, typ Type) *Expr {
 func inTypeOf(column, constant *Expr) *Expr {
 	to, from := column.Type, &constant.Type
 	switch {
-	case column.ref == nil || constant.varies || from.Kind == Null || from.Kind == JSON:
+	case !column.isColumn() || constant.varies || from.Kind == Null || from.Kind == JSON:
 		return constant
 	case to.HasDate() && from.IsNumber(), to.Kind == Time && from.Kind != Time && !from.HasDate():
 		to.Scale, to.Variant = MaxFraction, Plain

@@ -163,10 +163,10 @@ func (ev *Evaluator) byDictionary(e *Expr, rows Selection, codes []uint32, entri
 	fresh, out := ev.eval(e, first), ev.vector(e)
 	ev.coded = coded
 	for _, i := range first {
-		d.values.set(int32(codes[i]), fresh, i)
+		d.values.Set(int32(codes[i]), fresh, i)
 	}
 	for _, i := range rows {
-		out.set(i, &d.values, int32(codes[i]))
+		out.Set(i, &d.values, int32(codes[i]))
 	}
 	return out
 }

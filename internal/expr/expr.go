@@ -37,15 +37,27 @@ type Ref interface {
 	SameInput(Ref) bool
 }
 
-// Input returns an expression whose values a [Source] supplies.
+// Input returns a column whose values a [Source] supplies.
 func Input(typ Type, ref Ref) *Expr {
 	return &Expr{Type: typ, run: loadInput, ref: ref, sole: ref, varies: true}
 }
 
+// Computed is [Input] for values that are no column's, such as those of a variable or a subquery.
+func Computed(typ Type, ref Ref) *Expr {
+	e := Input(typ, ref)
+	e.sole = nil
+	return e
+}
+
+// isColumn reports whether the expression is an [Input].
+func (e *Expr) isColumn() bool { return e.ref != nil && e.sole != nil }
+
 // Literal returns the expression for the first value of a vector.
 func Literal(typ Type, v *Vector) *Expr {
-	typ.Nullable = v.IsNull(0)
-	return &Expr{Type: typ, value: constantOf(&typ, v, 0)}
+	if typ.Nullable = v.IsNull(0); v.mask != 0 || typ.Nullable {
+		v = constantOf(&typ, v, 0)
+	}
+	return &Expr{Type: typ, value: v}
 }
 
 // NullLiteral returns NULL.

@@ -130,8 +130,8 @@ func (v *Vector) SetDecimal(i int32, d Dec) {
 
 func (v *Vector) setInt(i int32, n int64) { v.ints[i] = n }
 
-// set copies a value, which may be NULL, from a vector of the same kind.
-func (v *Vector) set(i int32, from *Vector, j int32) {
+// Set copies a value, which may be NULL, from a vector of the same kind.
+func (v *Vector) Set(i int32, from *Vector, j int32) {
 	switch {
 	case from.IsNull(j):
 		v.SetNull(i)
@@ -148,15 +148,21 @@ func (v *Vector) set(i int32, from *Vector, j int32) {
 	}
 }
 
+// NewConstant returns a vector that will have, at every position, the value that is set at position 0.
+func NewConstant(typ *Type) *Vector {
+	v := new(Vector)
+	v.Reset(typ, 1)
+	v.mask = 0
+	return v
+}
+
 // constantOf returns a new vector that has one value of another at every position.
 func constantOf(typ *Type, from *Vector, i int32) *Vector {
 	if from.IsNull(i) {
 		return nothing
 	}
-	v := new(Vector)
-	v.Reset(typ, 1)
-	v.set(0, from, i)
-	v.mask = 0
+	v := NewConstant(typ)
+	v.Set(0, from, i)
 	return v
 }
 

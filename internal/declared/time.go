@@ -1,0 +1,51 @@
+package declared
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/sqltypes"
+)
+
+// Time is TIME(n). go-mysql-server has one TIME type, whose precision is unknown. An expression must know
+// that of its operands, which a column's comment cannot tell it.
+type Time struct {
+	types.TimespanType_
+	Places int
+}
+
+// IsTime reports whether a type is a [Time], or go-mysql-server's TIME.
+func IsTime(typ sql.Type) bool { return typ != nil && typ.Type() == sqltypes.Time }
+
+func (t Time) String() string { return strings.TrimSuffix(fmt.Sprintf("time(%d)", t.Places), "(0)") }
+
+// Equals implements [sql.Type].
+func (t Time) Equals(other sql.Type) bool { return other == sql.Type(t) }
+
+// Convert implements [sql.Type].
+func (t Time) Convert(ctx context.Context, value any) (any, sql.ConvertInRange, error) {
+	value, inRange, err := t.TimespanType_.Convert(ctx, value)
+	return t.parts().Round(value), inRange, err
+}
+
+func (t Time) parts() Type { return Type{Rounds: true, Places: t.Places} }
+
+// Of returns the parts of a column's type, and its comment.
+func Of(col *sql.Column) (t Type, comment string) {
+	t, comment = Cut(col.Comment)
+	if time, ok := col.Type.(Time); ok && !t.Rounds {
+		t = time.parts()
+	}
+	return t, comment
+}
+
+// Apply returns the type that expressions see of a column.
+func (t Type) Apply(base sql.Type) sql.Type {
+	if t.Rounds && IsTime(base) {
+		return Time{Places: min(t.Places, types.MaxDatetimePrecision)}
+	}
+	return base
+}

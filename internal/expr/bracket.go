@@ -1,0 +1,85 @@
+package expr
+
+import "math"
+
+// Bound places a constant among the values of a column's type, so that an index or a dictionary can answer a comparison with it.
+type Bound struct {
+	// Nearest is a value of the type, at position 0, such that no other lies between it and the constant. It is NULL if the constant is.
+	Nearest *Vector
+	// Order is -1, 0 or 1 as Nearest compares with the constant.
+	Order int
+}
+
+// Bounds places the constants that a subject is compared with, all in one comparison. ok is false if
+// that comparison does not go by the order of the subject's own type, as for text beside a number.
+// The names in an ENUM have another order than its values, and so can be placed only for an equality.
+// The constants are evaluated here, with their warnings.
+func (ev *Evaluator) Bounds(scope Scope, subject *Expr, isEquality bool, constants ...*Expr) (bounds []Bound, ok bool, err error) {
+	operands, err := Comparable(scope, "=", append([]*Expr{subject}, constants...)...)
+	if err != nil {
+		return nil, false, err
+	}
+	own := &subject.Type
+	isMember := isEquality && own.Kind == Enum && operands[0].Type.Kind == Text && operands[0].Type.Collation == own.Collation
+	if !isMember && !keepsOrder(own, &operands[0].Type) {
+		return nil, false, nil
+	}
+	for _, constant := range operands[1:] {
+		if constant.value == nil {
+			v, err := ev.Eval(constant, nil, All(1))
+			if err != nil {
+				return nil, false, err
+			}
+			constant = Literal(constant.Type, v)
+		}
+		bound, ok := boundOf(own, &operands[0].Type, constant)
+		if bounds = append(bounds, bound); !ok {
+			return nil, false, nil
+		}
+	}
+	return bounds, true, nil
+}
+
+// keepsOrder reports whether values of one type stay apart and in order when they are compared as another.
+func keepsOrder(own, compared *Type) bool {
+	const exactDigits = 15
+	switch own.Kind {
+	case Int, Double:
+		return compared.IsNumber() && hasKeys(compared)
+	case Decimal:
+		return own.Held == own.Scale && (compared.Kind == Decimal || compared.Kind == Double && hasKeys(compared) && own.Length <= exactDigits)
+	case Text:
+		return compared.Kind == Text && compared.Collation == own.Collation && own.Variant != Geometry
+	case Date, Datetime:
+		return compared.HasDate()
+	case Time:
+		return compared.Kind == Time
+	}
+	return false
+}
+
+func boundOf(own, compared *Type, constant *Expr) (_ Bound, ok bool) {
+	switch v := constant.value; {
+	case v.IsNull(0), own.Kind == Text, own.Kind == Double && own.Variant != Float:
+		return Bound{Nearest: v}, true
+	case own.Kind == Int && constant.Type.Kind == Int && own.Variant == Plain && (v.Int(0) >= 0 || own.Unsigned == constant.Type.Unsigned) && own.clampInt(v.Int(0)) == v.Int(0):
+		return Bound{Nearest: v}, true
+	case own.Kind == Int && compared.Kind == Double && math.Abs(v.Float(0)) >= 1<<53:
+		// Several integers are equal to such a DOUBLE.
+		return Bound{}, false
+	}
+	nearest := quietValue((&Column{Type: *own}).Store(constant))
+	if nearest == nil {
+		return Bound{}, false
+	}
+	back := comparedAs(Literal(*own, nearest), *compared)
+	if back.value == nil {
+		return Bound{}, false
+	}
+	order := OrderOf(&back.Type, &constant.Type)(back.value, 0, constant.value, 0)
+	// What a column of dates or years cannot hold becomes zero, which is not the nearest value.
+	if order != 0 && (own.Kind == Enum || own.Variant == Year || own.Variant == Bit || own.HasDate() && nearest.Int(0) == 0) {
+		return Bound{}, false
+	}
+	return Bound{nearest, order}, true
+}

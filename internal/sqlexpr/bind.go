@@ -1,0 +1,105 @@
+package sqlexpr
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/sqltypes"
+
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// The names that only this package gives a meaning.
+const (
+	truthName      = "truth"
+	conversionName = "converted"
+	// averageName is put around each AVG, and shows the digits that the aggregate has beyond its type.
+	averageName = "value of average"
+	// introducerName is put around a literal with a character set.
+	introducerName = "introduced literal"
+)
+
+// synonyms has the names under which go-mysql-server stores some functions, or stored them once.
+var synonyms = map[string]string{
+	"ucase": "upper", "lcase": "lower", "substr": "substring", "mid": "substring", "character_length": "char_length", "position": "locate",
+	"ceiling": "ceil", "pow": "power", "dayofmonth": "day", "datetime": "timestamp", "mod": "%",
+	"current_timestamp": "now", "localtime": "now", "localtimestamp": "now",
+}
+
+var clockFunctions = []string{"now", "curdate", "current_date", "curtime", "current_time", "utc_date", "utc_time", "utc_timestamp"}
+
+// Has reports whether [Bind] takes a name, which is in lower case.
+func Has(name string) bool {
+	return expr.Has(name) || synonyms[name] != "" || name == averageName || name == introducerName
+}
+
+// Bind returns the expression for a call of an operator or a function.
+func Bind(ctx *sql.Context, name string, args ...sql.Expression) (sql.Expression, error) {
+	if synonym := synonyms[name]; synonym != "" {
+		name = synonym
+	}
+	call := newCall(ctx, name, args...)
+	switch {
+	case name == introducerName && len(args) == 1:
+		return introduced(args[0]), nil
+	case name == truthName && len(args) == 1 && isCondition(ctx, args[0]):
+		return args[0], nil
+	case stockComparisons[name] != nil && len(args) == 2 && hasRowSubquery(ctx, args):
+		return stockComparisons[name](args[0], args[1]), nil
+	case name == "in" && hasRowSubquery(ctx, args):
+		return expression.NewInTuple(args[0], expression.Tuple(args[1:])), nil
+	case len(args) == 2:
+		call = withInterval(call)
+	}
+	if _, err := call.typed(); err != nil {
+		return nil, err
+	}
+	if slices.Contains(clockFunctions, name) || name == "unix_timestamp" && len(args) == 0 {
+		return clockCall{call}, nil
+	}
+	return call, nil
+}
+
+// isCondition reports whether go-mysql-server reads an expression's truth as MySQL does.
+func isCondition(ctx *sql.Context, e sql.Expression) bool {
+	typ := e.Type(ctx)
+	return typ == types.Null || types.IsInteger(typ)
+}
+
+// introduced keeps _binary 'A' apart from x'41', which the binder makes the same literal of.
+func introduced(e sql.Expression) sql.Expression {
+	literal, ok := e.(*expression.Literal)
+	if !ok || !types.IsBinaryType(literal.Typ) {
+		return e
+	}
+	bytes, isBytes := literal.Val.([]byte)
+	if text, isText := literal.Val.(string); isText {
+		bytes = []byte(text)
+	} else if !isBytes {
+		return e
+	}
+	return expression.NewLiteral(bytes, types.MustCreateBinary(sqltypes.Blob, types.MediumTextBlobMax))
+}
+
+var shifts = map[string]string{"+": "date_add", "date_add": "date_add", "adddate": "date_add", "-": "date_sub", "date_sub": "date_sub", "subdate": "date_sub"}
+
+// withInterval turns a call with an INTERVAL into one of date_add or date_sub, whose last operands are an amount and a unit.
+func withInterval(c *Call) *Call {
+	date, other := c.args[0], c.args[1]
+	if _, isFirst := date.(*expression.Interval); isFirst && c.name == "+" {
+		date, other = other, date
+	}
+	interval, ok := other.(*expression.Interval)
+	name := shifts[c.name]
+	if !ok || name == "" {
+		return c
+	}
+	shifted := newCall(c.ctx, name, date, interval.Child, expression.NewLiteral(strings.ToUpper(interval.Unit), types.LongText))
+	if len(c.name) == 1 {
+		shifted.format = intervalOperatorText
+	}
+	return shifted
+}

@@ -1,0 +1,40 @@
+package sqlexpr
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// Common is the type that holds the values of several expressions, as a UNION's column does those of its arms.
+type Common struct {
+	typ expr.Type
+}
+
+// CommonOf returns the common type of some expressions.
+func CommonOf(ctx *sql.Context, exprs ...sql.Expression) (Common, error) {
+	typed, err := translateAll(ctx, exprs)
+	if err != nil {
+		return Common{}, err
+	}
+	typ, err := expr.CommonType(Session{ctx}, "UNION", typed...)
+	if typ.Held = min(typ.Held, typ.Scale); typ.Variant == expr.Boolean {
+		typ.Variant = expr.Plain
+	}
+	return Common{typ}, err
+}
+
+// Convert returns an expression's values in the common type. Its text is the expression's own.
+func (c Common) Convert(ctx *sql.Context, e sql.Expression) sql.Expression {
+	call := newCall(ctx, conversionName, e)
+	call.convertsTo = &c.typ
+	return call
+}
+
+// Unconverted returns what [Common.Convert] was given, or nil for any other expression.
+func Unconverted(e sql.Expression) sql.Expression {
+	if call, ok := e.(*Call); ok && call.convertsTo != nil {
+		return call.args[0]
+	}
+	return nil
+}

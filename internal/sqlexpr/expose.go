@@ -1,0 +1,332 @@
+package sqlexpr
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// stockComparisons makes go-mysql-server's node for each comparison.
+var stockComparisons = map[string]func(left, right sql.Expression) sql.Expression{
+	"=":   func(l, r sql.Expression) sql.Expression { return expression.NewEquals(l, r) },
+	"<=>": func(l, r sql.Expression) sql.Expression { return expression.NewNullSafeEquals(l, r) },
+	"<":   func(l, r sql.Expression) sql.Expression { return expression.NewLessThan(l, r) },
+	"<=":  func(l, r sql.Expression) sql.Expression { return expression.NewLessThanOrEqual(l, r) },
+	">":   func(l, r sql.Expression) sql.Expression { return expression.NewGreaterThan(l, r) },
+	">=":  func(l, r sql.Expression) sql.Expression { return expression.NewGreaterThanOrEqual(l, r) },
+}
+
+// Mirrored returns the comparison that holds with its operands exchanged.
+func Mirrored(name string) string {
+	switch name {
+	case "<", "<=":
+		return ">" + name[1:]
+	case ">", ">=":
+		return "<" + name[1:]
+	}
+	return name
+}
+
+// IsComparison reports whether a name from [Operation] is that of a comparison of two operands.
+func IsComparison(name string) bool { return stockComparisons[name] != nil }
+
+// Expose rewrites a condition into an equivalent one that the planners can read. They may take the literal
+// in one of go-mysql-server's comparisons for a key of the other operand, so only such comparisons are exposed.
+// The result must be evaluated through [Compile] or [Translate]. changed is false if it is the same condition.
+func Expose(ctx *sql.Context, condition sql.Expression) (_ sql.Expression, changed bool) {
+	switch e := condition.(type) {
+	case *Call:
+		if exposed := (exposer{ctx}).call(e.name, e.args); exposed != nil {
+			return exposed, true
+		}
+	case *expression.And, *expression.Or, *expression.Not:
+		children := e.Children()
+		for i, child := range children {
+			if exposed, ok := Expose(ctx, child); ok {
+				children[i], changed = exposed, true
+			}
+		}
+		if changed {
+			condition, _ = e.WithChildren(ctx, children...) // It fails only on a wrong number of them.
+		}
+	}
+	return condition, changed
+}
+
+// exposer's methods return nil for a condition that must stay a [Call].
+type exposer struct {
+	ctx *sql.Context
+}
+
+// IsConstant reports whether an expression has one value for a whole statement, which is known before any row is read.
+func IsConstant(e sql.Expression) bool {
+	switch e := e.(type) {
+	case *expression.Literal, clockCall, *expression.UserVar, *expression.SystemVar:
+		return true
+	case *expression.GetField, *plan.Subquery, *expression.BindVar, *expression.ProcedureParam, sql.Aggregation, sql.WindowAggregation:
+		return false
+	case sql.NonDeterministicExpression:
+		if e.IsNonDeterministic() {
+			return false
+		}
+	}
+	return e.Resolved() && !slices.ContainsFunc(e.Children(), varies)
+}
+
+func varies(e sql.Expression) bool { return !IsConstant(e) }
+
+// isStable reports whether an expression may be evaluated twice for the price of about one.
+func isStable(e sql.Expression) bool {
+	switch e.(type) {
+	case *expression.GetField, *expression.Literal, clockCall:
+		return true
+	case *Call, expression.Tuple:
+		return !slices.ContainsFunc(e.Children(), func(child sql.Expression) bool { return !isStable(child) })
+	}
+	return false
+}
+
+func (x exposer) call(name string, args []sql.Expression) sql.Expression {
+	switch {
+	case len(args) == 0:
+	case len(partsOf(args[0])) > 1:
+		return x.rows(name, args)
+	case IsComparison(name):
+		return x.comparison(name, args[0], args[1])
+	case name == "between":
+		return x.between(args)
+	case name == "in":
+		return x.in(args[0], args[1:])
+	case name == "like":
+		return x.like(args)
+	}
+	return nil
+}
+
+func (x exposer) comparison(name string, left, right sql.Expression) sql.Expression {
+	leftVaries, rightVaries := varies(left), varies(right)
+	switch {
+	case leftVaries && rightVaries:
+		return stockComparisons[name](left, right)
+	case rightVaries:
+		return x.comparison(Mirrored(name), right, left)
+	case !leftVaries:
+		return nil
+	}
+	if limits := x.limits(left, name == "=" || name == "<=>", right); limits != nil {
+		return limits[0].compare(name, left)
+	}
+	return nil
+}
+
+// limit is a literal of a subject's type that stands in for a constant. order says how it compares with that.
+type limit struct {
+	literal *expression.Literal
+	order   int
+}
+
+// limits returns nil if the subject's type cannot stand in for the constants.
+func (x exposer) limits(subject sql.Expression, isEquality bool, constants ...sql.Expression) []limit {
+	typed, err := Translate(x.ctx, subject)
+	if err != nil || !hasTrueType(subject) {
+		return nil
+	}
+	r := newRunner(x.ctx, nil)
+	defer r.release()
+	values := make([]*expr.Expr, len(constants))
+	for i, constant := range constants {
+		if values[i] = r.constant(constant); values[i] == nil {
+			return nil
+		}
+	}
+	// An error is left for the rows that get as far as the condition.
+	bounds, ok, _ := r.evaluator.Bounds(r, typed, isEquality, values...)
+	if !ok {
+		return nil
+	}
+	limits, typ := make([]limit, len(bounds)), subject.Type(x.ctx)
+	if typed.Type.Kind == expr.Text {
+		typ = types.CreateLongText(typed.Type.Collation)
+	}
+	for i, bound := range bounds {
+		value := boxAs(typ, &typed.Type, bound.Nearest)
+		if limits[i] = (limit{expression.NewLiteral(value, typ), bound.Order}); value == nil {
+			limits[i].literal = expression.NewLiteral(nil, types.Null)
+		} else if typed.Type.IsBinary() {
+			limits[i].literal = introduced(limits[i].literal).(*expression.Literal)
+		}
+	}
+	return limits
+}
+
+// hasTrueType reports whether all of an expression's values are of the type that it claims.
+func hasTrueType(e sql.Expression) bool {
+	switch e.(type) {
+	case *expression.GetField, *Call, *plan.Subquery:
+		return true
+	}
+	return false
+}
+
+// constant returns the literal for a constant's value, or nil if evaluating it fails.
+func (r *runner) constant(e sql.Expression) *expr.Expr {
+	typed, err := Translate(r.Context, e)
+	if err != nil {
+		return nil
+	} else if typed.Value() != nil {
+		return typed
+	}
+	v, err := r.evaluator.Eval(typed, r, expr.All(1))
+	if err != nil {
+		return nil
+	}
+	return expr.Literal(typed.Type, v)
+}
+
+func (l limit) compare(name string, subject sql.Expression) sql.Expression {
+	switch {
+	case l.order == 0:
+	case name == "<=>":
+		return nil
+	case name == "=":
+		return never(subject, l.literal)
+	case (name[0] == '<') == (l.order < 0):
+		name = name[:1] + "="
+	default:
+		name = name[:1]
+	}
+	return stockComparisons[name](subject, l.literal)
+}
+
+// never returns a condition that is false, or NULL if the subject is.
+func never(subject, literal sql.Expression) sql.Expression {
+	if !isStable(subject) {
+		return nil
+	}
+	return expression.NewAnd(expression.NewGreaterThan(subject, literal), expression.NewLessThan(subject, literal))
+}
+
+func (x exposer) between(args []sql.Expression) sql.Expression {
+	subject := args[0]
+	if IsConstant(subject) {
+		return nil
+	}
+	if IsConstant(args[1]) && IsConstant(args[2]) {
+		limits := x.limits(subject, false, args[1:]...)
+		if limits != nil && isStable(subject) {
+			return expression.NewAnd(limits[0].compare(">=", subject), limits[1].compare("<=", subject))
+		}
+		return nil
+	}
+	// The two comparisons go by one type. That is the type that each would have alone if all three are alike.
+	typed, err := translateAll(x.ctx, args)
+	if err != nil || !isStable(subject) || slices.ContainsFunc(typed, func(e *expr.Expr) bool { return !areAlike(&e.Type, &typed[0].Type) }) {
+		return nil
+	}
+	both, _ := Expose(x.ctx, expression.NewAnd(newCall(x.ctx, ">=", subject, args[1]), newCall(x.ctx, "<=", subject, args[2])))
+	return both
+}
+
+func areAlike(a, b *expr.Type) bool {
+	isExact := func(t *expr.Type) bool { return t.Kind == expr.Int || t.Kind == expr.Decimal }
+	return isExact(a) && isExact(b) || a.HasDate() && b.HasDate() || a.Kind == b.Kind && a.Collation == b.Collation
+}
+
+func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expression {
+	if len(items) == 1 {
+		return x.comparison("=", subject, items[0])
+	} else if IsConstant(subject) || slices.ContainsFunc(items, varies) {
+		return nil
+	}
+	limits := x.limits(subject, true, items...)
+	if limits == nil {
+		return nil
+	}
+	var keys expression.Tuple
+	for _, l := range limits {
+		if l.order == 0 {
+			keys = append(keys, l.literal)
+		}
+	}
+	if keys == nil {
+		return never(subject, limits[0].literal)
+	}
+	return expression.NewInTuple(subject, keys)
+}
+
+// rows exposes a comparison of rows value by value.
+func (x exposer) rows(name string, rows []sql.Expression) sql.Expression {
+	flat, err := flatten(rows)
+	if err != nil || name != "in" && !IsComparison(name) || name != "=" && !isStable(rows[0]) {
+		return nil
+	}
+	width := len(flat) / len(rows)
+	if name == "in" {
+		return x.rowIn(flat[:width], flat[width:])
+	}
+	var lift func(e sql.Expression) sql.Expression
+	lift = func(e sql.Expression) sql.Expression {
+		if name, args := Operation(e); IsComparison(name) {
+			return newCall(x.ctx, name, args...)
+		}
+		e, _ = e.WithChildren(x.ctx, lift(e.Children()[0]), lift(e.Children()[1])) // It is AND or OR.
+		return e
+	}
+	exposed, _ := Expose(x.ctx, lift(spellOutRows(name, flat[:width], flat[width:])))
+	return exposed
+}
+
+// rowIn exposes a list of rows whose values are all keys of their subjects.
+func (x exposer) rowIn(subjects, values []sql.Expression) sql.Expression {
+	if slices.ContainsFunc(subjects, IsConstant) || slices.ContainsFunc(values, varies) {
+		return nil
+	}
+	items := make(expression.Tuple, len(values)/len(subjects))
+	for i := range items {
+		items[i] = make(expression.Tuple, len(subjects))
+	}
+	column := make([]sql.Expression, len(items))
+	for k, subject := range subjects {
+		for i := range column {
+			column[i] = values[i*len(subjects)+k]
+		}
+		limits := x.limits(subject, true, column...)
+		if limits == nil || slices.ContainsFunc(limits, func(l limit) bool { return l.order != 0 }) {
+			return nil
+		}
+		for i, l := range limits {
+			items[i].(expression.Tuple)[k] = l.literal
+		}
+	}
+	return expression.NewInTuple(expression.Tuple(subjects), items)
+}
+
+// like adds the range of a column in which the matches of a pattern lie.
+func (x exposer) like(args []sql.Expression) sql.Expression {
+	column, isColumn := args[0].(*expression.GetField)
+	pattern, isLiteral := args[1].(*expression.Literal)
+	if !isColumn || !isLiteral || len(args) > 2 || !types.IsTextOnly(column.Type(x.ctx)) || !types.IsTextOnly(pattern.Typ) {
+		return nil
+	}
+	text, _ := pattern.Val.(string)
+	prefix, whole := expr.LikePrefix(text, '\\')
+	if prefix == "" || !utf8.ValidString(text) {
+		return nil
+	}
+	key := expression.NewLiteral(prefix, pattern.Typ)
+	if whole {
+		return x.comparison("=", column, key)
+	}
+	from := x.comparison(">=", column, key)
+	if from == nil {
+		return nil
+	}
+	// With its escape spelled out, the LIKE is not exposed again.
+	return expression.NewAnd(from, newCall(x.ctx, "like", column, pattern, expression.NewLiteral(`\`, pattern.Typ)))
+}

@@ -1,0 +1,42 @@
+package sqlexpr
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// Key makes bytes of the values on one side of an equality. Those of the two sides are the same exactly where the values are equal.
+type Key struct {
+	compared *expr.Expr
+}
+
+// NewKeys returns the keys for the values of two expressions.
+func NewKeys(ctx *sql.Context, left, right sql.Expression) (_, _ Key, err error) {
+	operands, err := translateAll(ctx, []sql.Expression{left, right})
+	if err != nil {
+		return Key{}, Key{}, err
+	}
+	for i, operand := range operands {
+		// The values come boxed, and so without a quotient's extra digits.
+		typ := operand.Type
+		typ.Held = min(typ.Held, typ.Scale)
+		operands[i] = expr.Computed(typ, &Leaf{expression.NewGetField(0, SQLType(&typ), "", true), typ})
+	}
+	if operands, err = expr.Comparable(Session{ctx}, "=", operands...); err != nil {
+		return Key{}, Key{}, err
+	}
+	return Key{operands[0]}, Key{operands[1]}, nil
+}
+
+// Append appends the key of a value, which may be NULL. No key is a prefix of another.
+func (k Key) Append(ctx *sql.Context, key []byte, value any) ([]byte, error) {
+	r := newRunner(ctx, nil)
+	defer r.release()
+	r.single[0] = value
+	r.row = r.single[:]
+	v, err := r.evaluator.Eval(k.compared, r, expr.All(1))
+	r.single[0] = nil
+	return v.AppendKey(key, &k.compared.Type, 0), err
+}

@@ -1,0 +1,124 @@
+package sqlexpr
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/sqltypes"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// Target is a column or a variable that one statement assigns to. It is not safe for concurrent use.
+type Target struct {
+	column expr.Column
+	typ    sql.Type
+	// store is the conversion for the latest type of literal, which from has. A long INSERT has mostly one for each column.
+	from  Leaf
+	store *expr.Expr
+}
+
+// NewTarget returns the target for a column. row gives the number of the row that is being written, and may be nil.
+func NewTarget(col *sql.Column, strict bool, row func() int64) *Target {
+	return &Target{column: expr.Column{Name: col.Name, Type: ColumnType(col), Strict: strict, Row: row}, typ: col.Type}
+}
+
+// isOpaque reports whether go-mysql-server converts the column's values, as it does geometries and vectors.
+func (t *Target) isOpaque() bool {
+	return t.typ.Type() == sqltypes.Geometry || t.typ.Type() == sqltypes.Vector
+}
+
+// Store returns a literal's value as the column holds it.
+func (t *Target) Store(ctx *sql.Context, literal *expression.Literal) (any, error) {
+	if literal.Val == nil || t.isOpaque() {
+		return literal.Val, nil
+	}
+	typ, last := literalType(literal), &t.from.Type
+	if t.store == nil || typ.Kind != last.Kind || typ.Variant != last.Variant || typ.Unsigned != last.Unsigned || typ.Held != last.Held ||
+		typ.Scale != last.Scale || typ.Collation != last.Collation || typ.Members != nil || typ.Variant == expr.Bit {
+		t.from.Type = typ
+		t.store = t.column.Store(expr.Computed(typ, &t.from))
+	}
+	t.from.Expression = literal
+	return t.run(ctx, t.store, nil)
+}
+
+func (t *Target) run(ctx *sql.Context, store *expr.Expr, row sql.Row) (any, error) {
+	r := newRunner(ctx, row)
+	defer r.release()
+	v, err := r.evaluator.Eval(store, r, expr.All(1))
+	if err != nil {
+		return nil, err
+	}
+	return boxAs(t.typ, &t.column.Type, v), nil
+}
+
+// boxAs returns the first value of a vector with the very Go type that a column's type has.
+func boxAs(column sql.Type, typ *expr.Type, v *expr.Vector) any {
+	if typ.Kind == expr.Int && !v.IsNull(0) {
+		return codec.BoxInt(column, v.Int(0))
+	}
+	return Box(typ, v, 0)
+}
+
+// Zero returns the value that MySQL gives a NOT NULL column which has no other.
+func (t *Target) Zero() any {
+	switch typ := &t.column.Type; {
+	case typ.Kind == expr.Enum:
+		return uint16(1)
+	case typ.Kind == expr.JSON:
+		return types.JSONDocument{}
+	case typ.HasDate():
+		return types.ZeroTime
+	}
+	return t.typ.Zero()
+}
+
+// Assignment is an expression on its way into a column.
+type Assignment struct {
+	Value  sql.Expression
+	target *Target
+	store  *expr.Expr
+}
+
+// Assign returns an expression's values as the column holds them.
+func (t *Target) Assign(value sql.Expression) *Assignment {
+	return &Assignment{Value: value, target: t}
+}
+
+// Eval implements [sql.Expression].
+func (a *Assignment) Eval(ctx *sql.Context, row sql.Row) (any, error) {
+	if literal, ok := a.Value.(*expression.Literal); ok {
+		return a.target.Store(ctx, literal)
+	} else if a.target.isOpaque() {
+		return a.Value.Eval(ctx, row)
+	}
+	if a.store == nil {
+		typed, err := Translate(ctx, a.Value)
+		if err != nil {
+			return nil, err
+		}
+		a.store = a.target.column.Store(typed)
+	}
+	return a.target.run(ctx, a.store, row)
+}
+
+// Resolved implements [sql.Expression].
+func (a *Assignment) Resolved() bool { return a.Value.Resolved() }
+
+func (a *Assignment) String() string { return a.Value.String() }
+
+// Type implements [sql.Expression].
+func (a *Assignment) Type(*sql.Context) sql.Type { return a.target.typ }
+
+// IsNullable implements [sql.Expression].
+func (a *Assignment) IsNullable(*sql.Context) bool { return true }
+
+// Children implements [sql.Expression].
+func (a *Assignment) Children() []sql.Expression { return []sql.Expression{a.Value} }
+
+// WithChildren implements [sql.Expression].
+func (a *Assignment) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return a.target.Assign(children[0]), nil
+}
