@@ -8,6 +8,7 @@ import (
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/parallel"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/operators/internal/kernel"
 )
 
@@ -142,17 +143,17 @@ func (r *relation) trie(levels []column.Term) (_ *column.Trie, err error) {
 }
 
 func (b *binder) condition(f query.Formula) func([]uint32, []uint64) (bool, error) {
-	eval, quick := b.formula(f)
-	if quick != nil {
+	if quick := b.pointwise(f); quick != nil {
 		return func(registers []uint32, tallies []uint64) (bool, error) {
-			n, known := quick.eval(registers, tallies)
+			n, known := quick(point{registers, tallies})
 			return known && n != 0, nil
 		}
 	}
 	b.serial = true
+	load, condition := b.loader(f), sqlexpr.Compile(b.ctx, f.Expr)
 	return func(registers []uint32, tallies []uint64) (bool, error) {
-		value, err := eval(registers, tallies)
-		return isTrue(b.ctx, value), err
+		load(registers, tallies)
+		return isTrue(b.ctx, condition, b.slots)
 	}
 }
 

@@ -94,24 +94,3 @@ func (r *relation) choose(c choice, isFiltered bool) (err error) {
 	}
 	return err
 }
-
-func (r *relation) filter(e sql.Expression) error {
-	j := &judge{relation: r}
-	if codes, verdicts := j.allCodes(e); verdicts != nil {
-		for code, v := range verdicts {
-			verdicts[code] = v / holds
-		}
-		r.rows = r.rows.Marked(codes, verdicts)
-		return j.err
-	}
-	condition, kept, n := j.condition(e), make([]uint32, r.rows.Len()), 0
-	for i := range kept {
-		if err := j.poll(i); err != nil {
-			return err
-		}
-		kept[n] = r.rows.Row(i)
-		n += int(condition(kept[n]) / holds)
-	}
-	r.rows = r.rows.Only(kept[:n])
-	return j.err
-}

@@ -88,7 +88,9 @@ func (o *output) ask(q *query.Question, index *kernel.Index, groups int) (counts
 		}})
 	}
 	if counts = make([]uint64, groups); q.Fold != nil {
-		f = o.newFolder(q.Fold, groups)
+		if f, err = o.newFolder(q.Fold, groups); err != nil {
+			return nil, nil, err
+		}
 		problem.Output = output.Or(q.Fold.Args.Vars())
 	}
 	vars := problem.Output.Slice()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/operators/internal/kernel"
 )
 
@@ -66,7 +67,7 @@ func (r *relation) newMatcher(anchor *relation) (*matcher, error) {
 		}
 		m.wanted, offered = append(m.wanted, left), append(offered, right)
 	}
-	if m.residual = expression.JoinAnd(padding.Residual...); m.residual != nil {
+	if m.residual = sqlexpr.Compile(r.ctx, expression.JoinAnd(padding.Residual...)); m.residual != nil {
 		for _, field := range query.Fields(m.residual) {
 			if r.atom.Ordinal(field.Index()) >= 0 {
 				m.ownFields = append(m.ownFields, field)
@@ -127,14 +128,14 @@ func (m *matcher) appendMatches(matches []uint32, anchorRow uint32) ([]uint32, e
 		for _, field := range m.ownFields {
 			m.own.fill(field, row)
 		}
-		value, err := m.residual.Eval(ctx, m.own.slots)
+		matched, err := isTrue(ctx, m.residual, m.own.slots)
 		if m.steps++; err == nil && m.steps%pollRows == 0 {
 			err = ctx.Err()
 		}
 		if err != nil {
 			return nil, err
 		}
-		if isTrue(ctx, value) {
+		if matched {
 			matches = append(matches, row)
 		}
 	}

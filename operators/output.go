@@ -63,7 +63,7 @@ func (o *output) reader(col query.Column) reader {
 	if q := col.Answer; q != nil {
 		at := slices.Index(o.plan.Questions, q)
 		if q.Fold != nil {
-			return func() (any, error) { return convertFold(o.ctx, col.Schema.Type, o.folds[at]) }
+			return func() (any, error) { return o.folds[at], nil }
 		}
 		return func() (any, error) { return exactCount(q.Label, o.counts[at]) }
 	}

@@ -6,7 +6,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
-	"github.com/tqdb/tqdb/internal/query"
 )
 
 // restriction is what a filter says of one column, in values that have that column's keys.
@@ -59,27 +58,19 @@ func restrictionOf(ctx *sql.Context, filter sql.Expression) restriction {
 	return r
 }
 
-// keyValue returns a constant's value if its key decides how it compares with a column, and otherwise nil.
+// keyValue returns a literal's value if its key decides how it compares with a column, and otherwise nil.
 func keyValue(ctx *sql.Context, field *expression.GetField, constant sql.Expression) any {
-	if len(query.Fields(constant)) > 0 {
+	literal, ok := constant.(*expression.Literal)
+	if !ok {
 		return nil
 	}
-	value, err := constant.Eval(ctx, nil)
-	if err != nil {
-		return nil
-	}
-	_, isLiteral := constant.(*expression.Literal)
-	switch own, theirs := field.Type(ctx), constant.Type(ctx); {
+	switch own, theirs := field.Type(ctx), literal.Typ; {
 	case types.IsInteger(own) && types.IsInteger(theirs):
-		if n, ok := codec.Integer(value); ok && (n >= 0 || (types.IsSigned(own) && types.IsSigned(theirs))) {
-			return value
+		if n, ok := codec.Integer(literal.Val); ok && (n >= 0 || types.IsSigned(own) == types.IsSigned(theirs)) {
+			return literal.Val
 		}
-	case types.IsTextOnly(own) && types.IsTextOnly(theirs) && isLiteral:
-		return value
-	case types.IsTime(own) && (types.IsTime(theirs) || types.IsTextOnly(theirs)):
-		if moment, _, err := types.DatetimeMaxPrecision.Convert(ctx, value); err == nil {
-			return moment
-		}
+	case types.IsTextOnly(own) && types.IsTextOnly(theirs), types.IsTime(own) && types.IsTime(theirs), types.IsDecimal(own) && own.Equals(theirs):
+		return literal.Val
 	}
 	return nil
 }

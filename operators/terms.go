@@ -1,11 +1,14 @@
 package operators
 
 import (
-	"github.com/dolthub/go-mysql-server/sql"
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // loadTerms gives every term its codes, and chooses each variable's dictionary.
@@ -65,30 +68,49 @@ func (e *execution) value(term *query.Term) func(registers []uint32) any {
 	return func(registers []uint32) any { return col.ValueOf(home, registers[term.Var]) }
 }
 
-// formula returns a function that evaluates a formula. If quick is not nil, it does the same faster.
-func (e *execution) formula(f query.Formula) (eval func(registers []uint32, tallies []uint64) (any, error), quick *operand) {
-	leaves := map[int]*operand{}
+// loader returns a function that puts the inputs of a formula in their slots.
+func (e *execution) loader(f query.Formula) func(registers []uint32, tallies []uint64) {
 	values := make([]func([]uint32) any, len(f.Inputs))
 	for i, input := range f.Inputs {
-		term := input.Term
-		values[i] = e.value(term)
-		leaves[input.Slot] = operandOf(e.columns[term], e.columns[e.homes[term.Var]], func(registers []uint32) uint32 { return registers[term.Var] })
+		values[i] = e.value(input.Term)
 	}
-	for i, tally := range f.Tallies {
-		leaves[tally.Slot] = &operand{func(_ []uint32, tallies []uint64) (int64, bool) { return int64(tallies[i]), true }}
+	return func(registers []uint32, tallies []uint64) {
+		for i, input := range f.Inputs {
+			e.slots[input.Slot] = values[i](registers)
+		}
+		for i, tally := range f.Tallies {
+			e.slots[tally.Slot] = int64(tallies[i])
+		}
 	}
-	return func(registers []uint32, tallies []uint64) (any, error) {
-			for i, input := range f.Inputs {
-				e.slots[input.Slot] = values[i](registers)
-			}
-			for i, tally := range f.Tallies {
-				e.slots[tally.Slot] = int64(tallies[i])
-			}
-			return f.Expr.Eval(e.ctx, e.slots)
-		}, compile(e.ctx, f.Expr, func(part sql.Expression) *operand {
-			if field, ok := part.(*expression.GetField); ok {
-				return leaves[field.Index()]
-			}
+}
+
+// point is the state of a join at which a predicate is tested.
+type point struct {
+	registers []uint32
+	tallies   []uint64
+}
+
+// pointwise returns a function that evaluates a formula without the slots, and so on any goroutine.
+// It returns nil unless the formula only compares integers.
+func (e *execution) pointwise(f query.Formula) expr.IntFunc[point] {
+	typed, err := sqlexpr.Translate(e.ctx, f.Expr)
+	if err != nil {
+		return nil
+	}
+	return expr.Pointwise(typed, func(ref expr.Ref) expr.IntFunc[point] {
+		field, ok := ref.(*sqlexpr.Leaf).Expression.(*expression.GetField)
+		if !ok {
 			return nil
-		})
+		}
+		if at := slices.IndexFunc(f.Tallies, func(t *query.Tally) bool { return t.Slot == field.Index() }); at >= 0 {
+			return func(p point) (int64, bool) { return int64(p.tallies[at]), true }
+		}
+		at := slices.IndexFunc(f.Inputs, func(input query.Input) bool { return input.Slot == field.Index() })
+		if at < 0 || !e.columns[f.Inputs[at].Term].IsInt() {
+			return nil
+		}
+		v := f.Inputs[at].Term.Var
+		values := e.columns[e.homes[v]].Ints()
+		return func(p point) (int64, bool) { return values[p.registers[v]], p.registers[v] != column.Null }
+	})
 }

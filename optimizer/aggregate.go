@@ -47,7 +47,7 @@ func countsRows(ctx *sql.Context, e sql.Expression) bool {
 	return is[*expression.Star](c.Child) || (isConstant && value != nil)
 }
 
-var foldKinds = map[string]query.FoldKind{"min": query.Min, "max": query.Max, "sum": query.Sum, "avg": query.Average}
+var foldedAggregates = []string{"min", "max", "sum", "avg"}
 
 // aggregate says what an aggregate counts. COUNT(*) counts the identities of a relation's rows.
 func (f flattener) aggregate(e sql.Expression, rel *relation) (*count, error) {
@@ -55,13 +55,11 @@ func (f flattener) aggregate(e sql.Expression, rel *relation) (*count, error) {
 	if c.isCount = countsRows(f.ctx, e); c.isCount {
 		return c, nil
 	}
-	kind, name, isKnown := query.Count, "count", is[*aggregation.Count](e)
-	if c.distinct = is[*aggregation.CountDistinct](e); c.distinct {
-		kind, isKnown = query.CountDistinct, true
-	}
+	c.distinct = is[*aggregation.CountDistinct](e)
+	name, isKnown := "count", c.distinct || is[*aggregation.Count](e)
 	if function, ok := e.(sql.FunctionExpression); ok && !isKnown {
 		name = strings.ToLower(function.FunctionName())
-		kind, isKnown = foldKinds[name]
+		isKnown = slices.Contains(foldedAggregates, name)
 	}
 	if !isKnown || slices.ContainsFunc(e.Children(), func(arg sql.Expression) bool { return is[*expression.DistinctExpression](arg) }) {
 		return nil, standAside(hasKnownAggregates, "%s is not COUNT, MIN, MAX, SUM or AVG", e)
@@ -85,17 +83,17 @@ func (f flattener) aggregate(e sql.Expression, rel *relation) (*count, error) {
 	if c.isCount && isSimple {
 		return c, nil
 	}
-	return c, f.fold(c, kind)
+	return c, f.fold(c, name)
 }
 
 // fold has an aggregate worked out from the count of each value of its arguments.
-func (f flattener) fold(c *count, kind query.FoldKind) error {
-	c.Fold = &query.Fold{Kind: kind}
+func (f flattener) fold(c *count, name string) error {
+	c.Fold = &query.Fold{Name: name, Distinct: c.distinct}
 	if f.readsSubquery(expression.Tuple(c.args)) {
 		return standAside(hasKnownAggregates, "%s has a subquery", c.Label)
 	}
-	adds := kind == query.Sum || kind == query.Average
-	if kind != query.Count && !adds {
+	adds := c.Fold.Adds()
+	if (name != "count" || c.distinct) && !adds {
 		c.of = identity{}
 		return nil
 	}

@@ -6,11 +6,11 @@ import (
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // test is what a comparison with constants asks of a count.
@@ -42,26 +42,24 @@ type constant struct {
 
 // comparison recognises an expression that compares something with numeric constants.
 func comparison(ctx *sql.Context, e sql.Expression) (subject sql.Expression, t test, ok bool) {
-	switch e := e.(type) {
-	case *expression.Between:
-		low, lowOK := constantOf(ctx, e.Lower)
-		high, highOK := constantOf(ctx, e.Upper)
-		return e.Val, between(low.atLeast, high.above), lowOK && highOK
-	case *expression.InTuple:
-		list, isList := e.Right().(expression.Tuple)
-		for _, item := range list {
+	switch name, args := sqlexpr.Operation(e); {
+	case name == "between":
+		low, lowOK := constantOf(ctx, args[1])
+		high, highOK := constantOf(ctx, args[2])
+		return args[0], between(low.atLeast, high.above), lowOK && highOK
+	case name == "in":
+		ok = true
+		for _, item := range args[1:] {
 			k, isNumber := constantOf(ctx, item)
-			isList, t.decidedAt = isList && isNumber, max(t.decidedAt, k.above)
+			ok, t.decidedAt = ok && isNumber, max(t.decidedAt, k.above)
 		}
-		return e.Left(), t, isList
-	case expression.Comparer:
-		if k, ok := constantOf(ctx, e.Right()); ok {
-			t, ok = compare(e, k, false)
-			return e.Left(), t, ok
+		return args[0], t, ok
+	case sqlexpr.IsComparison(name):
+		if k, ok := constantOf(ctx, args[1]); ok {
+			return args[0], compare(name, k), true
 		}
-		if k, ok := constantOf(ctx, e.Left()); ok {
-			t, ok = compare(e, k, true)
-			return e.Right(), t, ok
+		if k, ok := constantOf(ctx, args[0]); ok {
+			return args[1], compare(sqlexpr.Mirrored(name), k), true
 		}
 	}
 	return nil, t, false
@@ -79,10 +77,10 @@ func visitUses(ctx *sql.Context, e sql.Expression, visit func(field *expression.
 		visitCompared(ctx, subject, t.decidedAt, visit)
 		return
 	}
-	if op, ok := e.(expression.Comparer); ok {
-		left, _ := unwrap(op.Left()).(*expression.GetField)
-		right, _ := unwrap(op.Right()).(*expression.GetField)
-		if _, ok := compare(op, constant{}, false); ok && left != nil && right != nil {
+	if name, args := sqlexpr.Operation(e); sqlexpr.IsComparison(name) {
+		left, _ := unwrap(args[0]).(*expression.GetField)
+		right, _ := unwrap(args[1]).(*expression.GetField)
+		if left != nil && right != nil {
 			visit(left, query.Uncapped, right)
 			visit(right, query.Uncapped, left)
 			return
@@ -101,7 +99,11 @@ func visitCompared(ctx *sql.Context, e sql.Expression, decidedAt uint64, visit f
 	case *orNull:
 		visitUses(ctx, e.LeftChild, visit)
 		visitCompared(ctx, e.RightChild, decidedAt, visit)
-	case *function.Coalesce, *function.IfNull:
+	case sql.FunctionExpression:
+		if name := e.FunctionName(); name != "coalesce" && name != "ifnull" {
+			visitUses(ctx, e, visit)
+			return
+		}
 		if !types.IsInteger(e.Type(ctx)) {
 			decidedAt = query.Uncapped
 		}
@@ -113,30 +115,19 @@ func visitCompared(ctx *sql.Context, e sql.Expression, decidedAt uint64, visit f
 	}
 }
 
-// compare returns the test for "count op k", or for "k op count" if flipped.
-func compare(op expression.Comparer, k constant, flipped bool) (test, bool) {
-	var greater, strict bool
-	switch op.(type) {
-	case *expression.Equals, *expression.NullSafeEquals:
-		return between(k.atLeast, k.above), true
-	case *expression.GreaterThan:
-		greater, strict = true, true
-	case *expression.GreaterThanOrEqual:
-		greater = true
-	case *expression.LessThan:
-		strict = true
-	case *expression.LessThanOrEqual:
-	default:
-		return test{}, false
+// compare returns the test for a count on the left of a comparison, and a constant on the right.
+func compare(operator string, k constant) test {
+	switch operator {
+	case ">":
+		return between(k.above, query.Uncapped)
+	case ">=":
+		return between(k.atLeast, query.Uncapped)
+	case "<":
+		return between(0, k.atLeast)
+	case "<=":
+		return between(0, k.above)
 	}
-	edge := k.atLeast
-	if greater = greater != flipped; greater == strict {
-		edge = k.above
-	}
-	if greater {
-		return between(edge, query.Uncapped), true
-	}
-	return between(0, edge), true
+	return between(k.atLeast, k.above)
 }
 
 var plainNumber = regexp.MustCompile(`^-?\d{1,15}(\.\d{1,6})?$`)
@@ -145,7 +136,7 @@ var plainNumber = regexp.MustCompile(`^-?\d{1,15}(\.\d{1,6})?$`)
 // before it reached them. The count is then exact, and the comparison left as it is.
 func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
 	value, ok := constantValue(ctx, e)
-	if !ok || value == nil {
+	if !ok || value == nil || sqlexpr.HasHiddenDigits(e) {
 		return k, false
 	}
 	if n, isInt := codec.Integer(value); isInt && n >= 0 && n < query.Uncapped-1 {

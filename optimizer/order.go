@@ -6,7 +6,6 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/expression/function"
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/query"
@@ -25,13 +24,14 @@ type ordering struct {
 
 func (f flattener) sort(conditions sql.SortConditions, rel *relation) error {
 	rel.order = ordering{}
-	if rand, ok := conditions[0].Expr.(*function.Rand); ok && len(conditions) == 1 {
-		if rand.Child == nil {
+	if rand, ok := conditions[0].Expr.(sql.FunctionExpression); ok && rand.FunctionName() == "rand" && len(conditions) == 1 {
+		if len(rand.Children()) == 0 {
 			rel.order.random = &query.Random{}
 			return nil
 		}
-		value, _ := constantValue(f.ctx, rand.Child)
-		if seed, ok := codec.Integer(value); ok {
+		value, _ := constantValue(f.ctx, rand.Children()[0])
+		// A seed gives the rows of one table the order that it does in MySQL, which sampling would not.
+		if seed, ok := codec.Integer(value); ok && len(rel.atoms) > 1 {
 			rel.order.random = &query.Random{Seed: uint64(seed), Seeded: true}
 			return nil
 		}

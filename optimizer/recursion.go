@@ -10,6 +10,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // addClosure recognises linear reachability in the atom of a recursive CTE: a UNION of two
@@ -134,8 +135,8 @@ func (p resultPlanner) rejectsOne(filter sql.Expression, member *expression.GetF
 	if !ok {
 		return false
 	}
-	equals, ok := not.Child.(*expression.Equals)
-	return ok && !slices.ContainsFunc(equals.Children(), func(side sql.Expression) bool {
+	name, sides := sqlexpr.Operation(not.Child)
+	return name == "=" && !slices.ContainsFunc(sides, func(side sql.Expression) bool {
 		return len(side.Children()) > 0 || !p.isAlike(member, side)
 	})
 }

@@ -5,10 +5,9 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // asEquality recognises = and <=> between two atoms. Where the two sides are
@@ -27,29 +26,14 @@ func (b *builder) asEquality(condition sql.Expression) (eq query.Equality, ok bo
 	if left, right := b.soleAtom(eq.Left), b.soleAtom(eq.Right); left == nil || right == nil || left == right {
 		return eq, false
 	}
-	left, leftOK := codec.ForExpression(b.ctx, eq.Left)
-	right, rightOK := codec.ForExpression(b.ctx, eq.Right)
-	if !leftOK || !rightOK {
-		return eq, false
+	if !sqlexpr.HaveOneKey(b.ctx, eq.Left, eq.Right) {
+		common, ok := sqlexpr.ComparedAsNumbers(b.ctx, eq.Left, eq.Right)
+		if !ok {
+			return eq, false
+		}
+		eq.Left, eq.Right = common.Convert(b.ctx, eq.Left), common.Convert(b.ctx, eq.Right)
 	}
-	if left.Comparable(right) {
-		return eq, true
-	}
-	both := func(is func(sql.Type) bool) bool { return is(left.Type()) && is(right.Type()) }
-	isExact := func(t sql.Type) bool { return types.IsInteger(t) || types.IsDecimal(t) }
-	convert := func(to string, length, scale int) query.Equality {
-		eq.Left = expression.NewConvertWithLengthAndScale(eq.Left, to, length, scale)
-		eq.Right = expression.NewConvertWithLengthAndScale(eq.Right, to, length, scale)
-		return eq
-	}
-	switch {
-	case both(isExact):
-		return convert(expression.ConvertToDecimal, types.DecimalTypeMaxPrecision, types.DecimalTypeMaxScale), true
-	case both(types.IsTextOnly):
-		return eq, false
-	default:
-		return convert(expression.ConvertToDouble, 0, 0), both(func(t sql.Type) bool { return isExact(t) || types.IsFloat(t) || types.IsTextOnly(t) })
-	}
+	return eq, true
 }
 
 // class is terms that are equal in every answer.

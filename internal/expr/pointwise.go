@@ -102,3 +102,8 @@ const (
 
 // of returns 1 if the set has an outcome, which is -1, 0 or 1.
 func (o orders) of(order int) int64 { return int64(o >> (order + 1) & 1) }
+
+// IsPointwise reports whether [Pointwise] takes an expression. Such a one raises no condition, whatever its inputs are.
+func (e *Expr) IsPointwise() bool {
+	return Pointwise(e, func(Ref) IntFunc[struct{}] { return func(struct{}) (int64, bool) { return 0, false } }) != nil
+}

@@ -75,23 +75,15 @@ type Question struct {
 
 // Fold is an aggregate that is worked out from the distinct values of its arguments.
 type Fold struct {
-	Kind FoldKind
+	// Name is count, sum, avg, min or max.
+	Name     string
+	Distinct bool
 	// Args has the arguments as a tuple.
 	Args Formula
 }
 
-// FoldKind names an aggregate.
-type FoldKind int
-
-// The aggregates that can be folded.
-const (
-	Count FoldKind = iota
-	CountDistinct
-	Sum
-	Average
-	Min
-	Max
-)
+// Adds reports whether the aggregate is SUM or AVG, and so takes each value as often as rows have it.
+func (f *Fold) Adds() bool { return f.Name == "sum" || f.Name == "avg" }
 
 // Column is one column of a plan's result.
 type Column struct {

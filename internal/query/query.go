@@ -10,8 +10,10 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // Join is a conjunctive query.
@@ -120,12 +122,12 @@ func (t *Tally) Encloses(inner *Tally) bool {
 
 // IsTruthValue reports whether an expression can only be true, false or NULL.
 func IsTruthValue(e sql.Expression) bool {
-	switch e.(type) {
-	case expression.Comparer, *expression.And, *expression.Or, *expression.Not, *expression.Like, WrappedLike,
-		*expression.IsNull, *expression.IsTrue, *expression.Between:
-		return true
+	if call, ok := e.(*sqlexpr.Call); ok {
+		return call.Type(nil) == types.Boolean
 	}
-	return false
+	name, _ := sqlexpr.Operation(e)
+	_, isTest := e.(*expression.IsTrue)
+	return isTest || name != "" && name != "now"
 }
 
 // Fields returns the fields that an expression reads, each slot once.
@@ -140,10 +142,4 @@ func appendFields(fields []*expression.GetField, e sql.Expression) []*expression
 		fields = appendFields(fields, child)
 	}
 	return fields
-}
-
-// WrappedLike is a LIKE with the stock one's meaning and another way to match.
-type WrappedLike interface {
-	sql.Expression
-	Stock() *expression.Like
 }

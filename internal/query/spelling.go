@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // SpellingReader returns a part of an expression that may tell apart two spellings of some
@@ -29,16 +30,15 @@ func SpellingReader(ctx *sql.Context, e sql.Expression, isText func(sql.Expressi
 
 // ignoresSpellings reports whether an expression is a test for NULL, or compares text by its own collation.
 func ignoresSpellings(ctx *sql.Context, e sql.Expression) bool {
-	op, isComparison := e.(expression.Comparer)
-	if !isComparison {
-		_, isNullTest := e.(*expression.IsNull)
-		return isNullTest
+	name, args := sqlexpr.Operation(e)
+	if !sqlexpr.IsComparison(name) {
+		return name == "is null"
 	}
 	isLiteralText := func(e sql.Expression) bool {
 		_, isLiteral := e.(*expression.Literal)
 		return isLiteral && types.IsTextOnly(e.Type(ctx))
 	}
-	left, leftOK := codec.ForExpression(ctx, op.Left())
-	right, rightOK := codec.ForExpression(ctx, op.Right())
-	return isLiteralText(op.Left()) || isLiteralText(op.Right()) || (leftOK && rightOK && left.Comparable(right))
+	left, leftOK := codec.ForExpression(ctx, args[0])
+	right, rightOK := codec.ForExpression(ctx, args[1])
+	return isLiteralText(args[0]) || isLiteralText(args[1]) || (leftOK && rightOK && left.Comparable(right))
 }

@@ -39,14 +39,22 @@ func BindAggregate(ctx *sql.Context, name string, args ...sql.Expression) (*Aggr
 	return a, err
 }
 
+// NewAggregate is [BindAggregate] with DISTINCT given apart from the arguments.
+func NewAggregate(ctx *sql.Context, name string, distinct bool, args []sql.Expression) (*Aggregate, error) {
+	if args = slices.Clone(args); distinct {
+		args[0] = expression.NewDistinctExpression(args[0])
+	}
+	return BindAggregate(ctx, name, args...)
+}
+
 func (a Aggregate) withArgs(args []sql.Expression) *Aggregate {
 	a.args = args
-	a.typed = sync.OnceValues(func() (*expr.Aggregate, error) { return TranslateAggregate(a.ctx, a.name, args) })
+	a.typed = sync.OnceValues(func() (*expr.Aggregate, error) { return translateAggregate(a.ctx, a.name, args) })
 	return &a
 }
 
-// TranslateAggregate returns the typed call for what [BindAggregate] takes.
-func TranslateAggregate(ctx *sql.Context, name string, args []sql.Expression) (*expr.Aggregate, error) {
+// translateAggregate returns the typed call for what [BindAggregate] takes.
+func translateAggregate(ctx *sql.Context, name string, args []sql.Expression) (*expr.Aggregate, error) {
 	distinct := false
 	if len(args) > 0 {
 		if inner, ok := args[0].(*expression.DistinctExpression); ok {
@@ -162,62 +170,63 @@ func (a *Aggregate) WithWindow(_ *sql.Context, window *sql.WindowDefinition) sql
 
 // NewBuffer implements [sql.Aggregation].
 func (a *Aggregate) NewBuffer(*sql.Context) (sql.AggregationBuffer, error) {
+	return &group{Aggregate: a}, nil
+}
+
+// Add gives a group a row, so many times.
+func (a *Aggregate) Add(ctx *sql.Context, state *expr.State, row sql.Row, times int64) error {
 	typed, err := a.typed()
-	return &group{aggregate: typed, unrounded: a.name == "avg"}, err
-}
-
-// Adopt returns the [Aggregate] for one of go-mysql-server's that the planners must be able to see, or else nil.
-func Adopt(ctx *sql.Context, e sql.Expression) *Aggregate {
-	a, args := &Aggregate{ctx: ctx}, slices.Clone(e.Children())
-	switch e.(type) {
-	case *aggregation.Min:
-		a.name = "min"
-	case *aggregation.Max:
-		a.name = "max"
-	case *aggregation.CountDistinct:
-		a.name, args[0] = "count", expression.NewDistinctExpression(args[0])
-	default:
-		return nil
+	if err != nil {
+		return err
 	}
-	a.id = e.(sql.IdExpression).Id()
-	return a.withArgs(args)
-}
-
-// group is an aggregate's state for one group, as go-mysql-server's iterators feed it.
-type group struct {
-	aggregate *expr.Aggregate
-	unrounded bool
-	state     expr.State
-}
-
-func (g *group) Update(ctx *sql.Context, row sql.Row) error { return g.add(ctx, row, 1) }
-
-func (g *group) add(ctx *sql.Context, row sql.Row, times int64) error {
 	r := newRunner(ctx, row)
 	defer r.release()
-	return r.evaluator.Add(g.aggregate, &g.state, r, expr.All(1), times)
+	return r.evaluator.Add(typed, state, r, expr.All(1), times)
 }
 
-func (g *group) Eval(ctx *sql.Context) (any, error) {
-	return Result(ctx, g.aggregate, &g.state, g.unrounded)
-}
-
-func (*group) Dispose(*sql.Context) {}
-
-// Result returns an aggregate's value for a group. That of AVG is unrounded: it keeps the digits that its type does not show.
-func Result(ctx *sql.Context, a *expr.Aggregate, state *expr.State, unrounded bool) (any, error) {
-	r := newRunner(ctx, nil)
-	defer r.release()
-	v, err := r.evaluator.Result(a, state)
+// Result returns a group's value. That of AVG keeps the digits that its type does not show.
+func (a *Aggregate) Result(ctx *sql.Context, state *expr.State) (any, error) {
+	typed, err := a.typed()
 	if err != nil {
 		return nil, err
 	}
-	typ := a.Type
-	if unrounded && typ.Kind == expr.Decimal {
+	r := newRunner(ctx, nil)
+	defer r.release()
+	v, err := r.evaluator.Result(typed, state)
+	if err != nil {
+		return nil, err
+	}
+	typ := typed.Type
+	if a.name == "avg" && typ.Kind == expr.Decimal {
 		typ.Scale = typ.Held
 	}
 	return Box(&typ, v, 0), nil
 }
+
+// Adopt returns the [Aggregate] for one of go-mysql-server's, which the planners must be able to see. It returns any other expression as it is.
+func Adopt(ctx *sql.Context, e sql.Expression) (sql.Expression, error) {
+	switch e.(type) {
+	case *aggregation.Min:
+		return BindAggregate(ctx, "min", e.Children()...)
+	case *aggregation.Max:
+		return BindAggregate(ctx, "max", e.Children()...)
+	case *aggregation.CountDistinct:
+		return NewAggregate(ctx, "count", true, e.Children())
+	}
+	return e, nil
+}
+
+// group is an aggregate's state for one group, as go-mysql-server's iterators feed it.
+type group struct {
+	*Aggregate
+	state expr.State
+}
+
+func (g *group) Update(ctx *sql.Context, row sql.Row) error { return g.Add(ctx, &g.state, row, 1) }
+
+func (g *group) Eval(ctx *sql.Context) (any, error) { return g.Result(ctx, &g.state) }
+
+func (*group) Dispose(*sql.Context) {}
 
 // unrounded translates the column that has an AVG, with the digits that its values have beyond its type.
 func unrounded(ctx *sql.Context, column sql.Expression) (*expr.Expr, error) {

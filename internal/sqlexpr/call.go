@@ -65,10 +65,9 @@ func isFixed(e sql.Expression) bool {
 	return false
 }
 
-// Compile returns a condition that package expr evaluates whole.
+// Compile returns a condition that package expr evaluates whole, and whose values are true, false and nil.
 func Compile(ctx *sql.Context, condition sql.Expression) sql.Expression {
-	switch condition.(type) {
-	case nil, *Call, *expression.Literal:
+	if call, ok := condition.(*Call); condition == nil || ok && (call.name == truthName || call.exprType().Variant == expr.Boolean) {
 		return condition
 	}
 	return newCall(ctx, truthName, condition)

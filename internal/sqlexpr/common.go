@@ -38,3 +38,16 @@ func Unconverted(e sql.Expression) sql.Expression {
 	}
 	return nil
 }
+
+// ComparedAsNumbers returns the DECIMAL or DOUBLE as which two expressions are compared, if they are compared as one.
+func ComparedAsNumbers(ctx *sql.Context, left, right sql.Expression) (_ Common, ok bool) {
+	operands, err := translateAll(ctx, []sql.Expression{left, right})
+	if err == nil {
+		operands, err = expr.Comparable(Session{ctx}, "=", operands...)
+	}
+	if err != nil {
+		return Common{}, false
+	}
+	typ := operands[0].Type
+	return Common{typ}, typ.Kind == expr.Decimal && typ.Held == typ.Scale || typ.Kind == expr.Double && typ.Scale == expr.Unscaled
+}

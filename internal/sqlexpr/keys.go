@@ -4,6 +4,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
@@ -39,4 +40,17 @@ func (k Key) Append(ctx *sql.Context, key []byte, value any) ([]byte, error) {
 	v, err := r.evaluator.Eval(k.compared, r, expr.All(1))
 	r.single[0] = nil
 	return v.AppendKey(key, &k.compared.Type, 0), err
+}
+
+// HasHiddenDigits reports whether an expression's values have more places than they show, and so than they have once boxed.
+func HasHiddenDigits(e sql.Expression) bool {
+	call, ok := e.(*Call)
+	return ok && call.exprType().Kind == expr.Decimal && call.exprType().Held > call.exprType().Scale
+}
+
+// HaveOneKey reports whether two expressions are equal exactly where their keys in package codec are, so that an index or a dictionary can join them.
+func HaveOneKey(ctx *sql.Context, left, right sql.Expression) bool {
+	leftCodec, leftOK := codec.ForExpression(ctx, left)
+	rightCodec, rightOK := codec.ForExpression(ctx, right)
+	return leftOK && rightOK && leftCodec.Comparable(rightCodec) && !HasHiddenDigits(left) && !HasHiddenDigits(right)
 }

@@ -13,7 +13,7 @@ func (a *Aggregate) NewWindowFunction(*sql.Context) (sql.WindowFunction, error) 
 	if err != nil {
 		return nil, err
 	}
-	w := &slidingGroup{group: group{aggregate: typed, unrounded: a.name == "avg"}, framer: aggregation.NewUnboundedPrecedingToCurrentRowFramer()}
+	w := &slidingGroup{group: group{Aggregate: a}, reversible: typed.Reversible, framer: aggregation.NewUnboundedPrecedingToCurrentRowFramer()}
 	if a.window != nil && a.window.Frame != nil {
 		w.framer, err = a.window.Frame.NewFramer(a.window)
 	}
@@ -24,7 +24,8 @@ func (a *Aggregate) NewWindowFunction(*sql.Context) (sql.WindowFunction, error) 
 // entered the frame and takes back those that have left, or starts again if the aggregate cannot take rows back.
 type slidingGroup struct {
 	group
-	framer sql.WindowFramer
+	reversible bool
+	framer     sql.WindowFramer
 	// held is the rows that the state has, and result its value if hasResult is set.
 	held      sql.WindowInterval
 	result    any
@@ -47,15 +48,15 @@ func (w *slidingGroup) Compute(ctx *sql.Context, frame sql.WindowInterval, rows 
 	if frame == w.held && w.hasResult {
 		return w.result, nil
 	}
-	slides := frame.Start > w.held.Start && frame.Start < w.held.End && w.aggregate.Reversible
+	slides := frame.Start > w.held.Start && frame.Start < w.held.End && w.reversible
 	if frame.End < w.held.End || frame.Start != w.held.Start && !slides {
 		w.restart(frame.Start)
 	}
 	for ; w.held.Start < frame.Start && err == nil; w.held.Start++ {
-		err = w.add(ctx, rows[w.held.Start], -1)
+		err = w.Add(ctx, &w.state, rows[w.held.Start], -1)
 	}
 	for ; w.held.End < frame.End && err == nil; w.held.End++ {
-		err = w.add(ctx, rows[w.held.End], 1)
+		err = w.Add(ctx, &w.state, rows[w.held.End], 1)
 	}
 	if err == nil {
 		w.result, err = w.Eval(ctx)
