@@ -32,7 +32,7 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 	}
 	value, valueErr := storedText(col.Default)
 	generated, generatedErr := storedText(col.Generated)
-	parts, comment := declared.Cut(col.Comment)
+	parts, comment := declared.Of(col)
 	return columnDef{
 		Name:          col.Name,
 		Type:          defineType(col.Type),
@@ -68,7 +68,7 @@ func (c *columnDef) column(typ sql.Type) *sql.Column {
 	}
 	return &sql.Column{
 		Name:          c.Name,
-		Type:          typ,
+		Type:          c.Declared.Apply(typ),
 		Nullable:      c.Nullable,
 		AutoIncrement: c.AutoIncrement,
 		Default:       unbound(c.Default),
@@ -92,13 +92,15 @@ func (d *tableDef) round(row sql.Row) {
 
 // roundsAnew reports whether a change to a column rounds values that it has.
 func roundsAnew(old, changed *sql.Column) bool {
-	from, _ := declared.Cut(old.Comment)
-	to, _ := declared.Cut(changed.Comment)
+	from, _ := declared.Of(old)
+	to, _ := declared.Of(changed)
 	return to.Rounds && (!from.Rounds || to.Places < from.Places)
 }
 
 func defineType(typ sql.Type) typeDef {
 	switch t := typ.(type) {
+	case declared.Time:
+		return typeDef{SQL: types.Time.String()}
 	case sql.EnumType:
 		return typeDef{SQL: "enum", Members: t.Values(), Collation: t.Collation()}
 	case sql.SetType:

@@ -4,7 +4,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/information_schema"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
-	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/declared"
 	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
@@ -53,7 +52,7 @@ func showDeclaredTypes(ctx *sql.Context, schema sql.Schema, rows []sql.Row) erro
 		if text, ok := row[value].(string); ok {
 			row[value] = parts.Default(base, text)
 		}
-		if types.IsTimespan(base) {
+		if declared.IsTime(base) {
 			row[at("datetime_precision")] = parts.Places
 		} else if parts.Rounds {
 			row[at("numeric_precision")], row[at("numeric_scale")] = parts.Width, parts.Places

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // text is a value as the server wrote it. The driver parses floats, which database/sql would spell in Go's way.
@@ -18,9 +18,9 @@ type text struct{ sql.NullString }
 func (t *text) Scan(value any) error {
 	switch f := value.(type) {
 	case float32:
-		value = codec.AppendFloat(nil, float64(f), 32)
+		value = expr.AppendFloat(nil, float64(f), &expr.FloatType)
 	case float64:
-		value = codec.AppendFloat(nil, f, 64)
+		value = expr.AppendFloat(nil, f, &expr.DoubleType)
 	}
 	return t.NullString.Scan(value)
 }

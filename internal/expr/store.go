@@ -17,8 +17,8 @@ type Column struct {
 	Type Type
 	// Strict makes an error of a value that does not fit. Otherwise the nearest that does is stored, with a warning.
 	Strict bool
-	// Row returns the number of the row that is being written, for messages. It may be nil.
-	Row func() int64
+	// Row is the number of the row that is being written, for messages.
+	Row int64
 }
 
 // Store returns an expression's values as the column holds them. NULL stays NULL.
@@ -61,12 +61,7 @@ func (c *Column) note(r *row, cond condition, args ...any) {
 	r.ev.raise(Note, cond, c.located(args)...)
 }
 
-func (c *Column) located(args []any) []any {
-	if c.Row == nil {
-		return append(args, c.Name, 1)
-	}
-	return append(args, c.Name, c.Row())
-}
+func (c *Column) located(args []any) []any { return append(args, c.Name, max(c.Row, 1)) }
 
 // isWritten reports whether a column of numbers reads an argument from its text.
 func isWritten(typ *Type) bool { return typ.Kind == Text && typ.Variant != Hex }

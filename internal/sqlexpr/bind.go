@@ -1,6 +1,7 @@
 package sqlexpr
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -12,15 +13,23 @@ import (
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
-// The names that only this package gives a meaning.
+// These operators are the binder's, and have no spelling in SQL.
 const (
-	truthName      = "truth"
+	// Truth is put around a value that is used as a condition.
+	Truth = "truth"
+	// Average is put around each AVG, and shows the digits that the aggregate has beyond its type.
+	Average = "value of average"
+	// Introducer is put around a literal with a character set.
+	Introducer = "introduced literal"
+
 	conversionName = "converted"
-	// averageName is put around each AVG, and shows the digits that the aggregate has beyond its type.
-	averageName = "value of average"
-	// introducerName is put around a literal with a character set.
-	introducerName = "introduced literal"
 )
+
+// operatorsOnly are the names in package expr that a user cannot call. Some of their operands must be literals.
+var operatorsOnly = []string{
+	"and", "or", "not", "xor", Truth, "is null", "is true", "is false", "negate", "~", "div", "between", "in", "row in", "like",
+	"case", "case of", "cast", "collate", "binary", "convert using", "char using", "trim", "extract", "timestampdiff",
+}
 
 // synonyms has the names under which go-mysql-server stores some functions, or stored them once.
 var synonyms = map[string]string{
@@ -31,22 +40,33 @@ var synonyms = map[string]string{
 
 var clockFunctions = []string{"now", "curdate", "current_date", "curtime", "current_time", "utc_date", "utc_time", "utc_timestamp"}
 
-// Has reports whether [Bind] takes a name, which is in lower case.
-func Has(name string) bool {
-	return expr.Has(name) || synonyms[name] != "" || name == averageName || name == introducerName
+// Canonical returns the name by which a [Call] knows a function.
+func Canonical(name string) string { return cmp.Or(synonyms[name], name) }
+
+// HasFunction reports whether a name, in lower case, is that of a function that [Bind] takes.
+func HasFunction(name string) bool {
+	return expr.Has(Canonical(name)) && !slices.Contains(operatorsOnly, name) && !slices.Contains(infixOperators, name)
+}
+
+// AsCondition returns an expression whose truth go-mysql-server reads as MySQL does.
+func AsCondition(ctx *sql.Context, e sql.Expression) sql.Expression {
+	if typ := e.Type(ctx); typ == types.Null || types.IsInteger(typ) {
+		return e
+	}
+	return newCall(ctx, Truth, e)
 }
 
 // Bind returns the expression for a call of an operator or a function.
 func Bind(ctx *sql.Context, name string, args ...sql.Expression) (sql.Expression, error) {
-	if synonym := synonyms[name]; synonym != "" {
-		name = synonym
-	}
+	name = Canonical(name)
 	call := newCall(ctx, name, args...)
 	switch {
-	case name == introducerName && len(args) == 1:
+	case name == Introducer && len(args) == 1:
 		return introduced(args[0]), nil
-	case name == truthName && len(args) == 1 && isCondition(ctx, args[0]):
-		return args[0], nil
+	case name == Truth && len(args) == 1:
+		return AsCondition(ctx, args[0]), nil
+	case !expr.Has(name) && (name != Average || len(args) != 1):
+		return nil, sql.ErrFunctionNotFound.New(name)
 	case stockComparisons[name] != nil && len(args) == 2 && hasRowSubquery(ctx, args):
 		return stockComparisons[name](args[0], args[1]), nil
 	case name == "in" && hasRowSubquery(ctx, args):
@@ -61,12 +81,6 @@ func Bind(ctx *sql.Context, name string, args ...sql.Expression) (sql.Expression
 		return clockCall{call}, nil
 	}
 	return call, nil
-}
-
-// isCondition reports whether go-mysql-server reads an expression's truth as MySQL does.
-func isCondition(ctx *sql.Context, e sql.Expression) bool {
-	typ := e.Type(ctx)
-	return typ == types.Null || types.IsInteger(typ)
 }
 
 // introduced keeps _binary 'A' apart from x'41', which the binder makes the same literal of.

@@ -67,10 +67,10 @@ func isFixed(e sql.Expression) bool {
 
 // Compile returns a condition that package expr evaluates whole, and whose values are true, false and nil.
 func Compile(ctx *sql.Context, condition sql.Expression) sql.Expression {
-	if call, ok := condition.(*Call); condition == nil || ok && (call.name == truthName || call.exprType().Variant == expr.Boolean) {
+	if call, ok := condition.(*Call); condition == nil || ok && (call.name == Truth || call.exprType().Variant == expr.Boolean) {
 		return condition
 	}
-	return newCall(ctx, truthName, condition)
+	return newCall(ctx, Truth, condition)
 }
 
 func (c *Call) typed() (*expr.Expr, error) {

@@ -11,6 +11,9 @@ type Common struct {
 	typ expr.Type
 }
 
+// Integer is BIGINT, as which a function reads a count or a seed.
+var Integer = Common{expr.BigintType}
+
 // CommonOf returns the common type of some expressions.
 func CommonOf(ctx *sql.Context, exprs ...sql.Expression) (Common, error) {
 	typed, err := translateAll(ctx, exprs)
@@ -51,3 +54,6 @@ func ComparedAsNumbers(ctx *sql.Context, left, right sql.Expression) (_ Common, 
 	typ := operands[0].Type
 	return Common{typ}, typ.Kind == expr.Decimal && typ.Held == typ.Scale || typ.Kind == expr.Double && typ.Scale == expr.Unscaled
 }
+
+// AsText returns an expression's values as text.
+func AsText(ctx *sql.Context, e sql.Expression) sql.Expression { return newCall(ctx, "concat", e) }

@@ -1,6 +1,7 @@
 package sqlexpr
 
 import (
+	"cmp"
 	"slices"
 	"unicode/utf8"
 
@@ -38,25 +39,27 @@ func IsComparison(name string) bool { return stockComparisons[name] != nil }
 
 // Expose rewrites a condition into an equivalent one that the planners can read. They may take the literal
 // in one of go-mysql-server's comparisons for a key of the other operand, so only such comparisons are exposed.
-// The result must be evaluated through [Compile] or [Translate]. changed is false if it is the same condition.
-func Expose(ctx *sql.Context, condition sql.Expression) (_ sql.Expression, changed bool) {
+// The result must be evaluated through [Compile] or [Translate].
+func Expose(condition sql.Expression) sql.Expression { return cmp.Or(exposed(condition), condition) }
+
+// exposed returns nil for a condition that stays as it is.
+func exposed(condition sql.Expression) sql.Expression {
 	switch e := condition.(type) {
 	case *Call:
-		if exposed := (exposer{ctx}).call(e.name, e.args); exposed != nil {
-			return exposed, true
-		}
+		return exposer{e.ctx}.call(e.name, e.args)
 	case *expression.And, *expression.Or, *expression.Not:
-		children := e.Children()
+		children, changed := e.Children(), false
 		for i, child := range children {
-			if exposed, ok := Expose(ctx, child); ok {
-				children[i], changed = exposed, true
+			if replacement := exposed(child); replacement != nil {
+				children[i], changed = replacement, true
 			}
 		}
 		if changed {
-			condition, _ = e.WithChildren(ctx, children...) // It fails only on a wrong number of them.
+			condition, _ = e.WithChildren(nil, children...) // It fails only on a wrong number of them.
+			return condition
 		}
 	}
-	return condition, changed
+	return nil
 }
 
 // exposer's methods return nil for a condition that must stay a [Call].
@@ -95,6 +98,9 @@ func isStable(e sql.Expression) bool {
 func (x exposer) call(name string, args []sql.Expression) sql.Expression {
 	switch {
 	case len(args) == 0:
+	case name == Truth && args[0].Type(x.ctx) == types.Boolean:
+		// A condition may be planned again after it has been compiled.
+		return Expose(args[0])
 	case len(partsOf(args[0])) > 1:
 		return x.rows(name, args)
 	case IsComparison(name):
@@ -229,8 +235,7 @@ func (x exposer) between(args []sql.Expression) sql.Expression {
 	if err != nil || !isStable(subject) || slices.ContainsFunc(typed, func(e *expr.Expr) bool { return !areAlike(&e.Type, &typed[0].Type) }) {
 		return nil
 	}
-	both, _ := Expose(x.ctx, expression.NewAnd(newCall(x.ctx, ">=", subject, args[1]), newCall(x.ctx, "<=", subject, args[2])))
-	return both
+	return Expose(expression.NewAnd(newCall(x.ctx, ">=", subject, args[1]), newCall(x.ctx, "<=", subject, args[2])))
 }
 
 func areAlike(a, b *expr.Type) bool {
@@ -278,8 +283,7 @@ func (x exposer) rows(name string, rows []sql.Expression) sql.Expression {
 		e, _ = e.WithChildren(x.ctx, lift(e.Children()[0]), lift(e.Children()[1])) // It is AND or OR.
 		return e
 	}
-	exposed, _ := Expose(x.ctx, lift(spellOutRows(name, flat[:width], flat[width:])))
-	return exposed
+	return Expose(lift(spellOutRows(name, flat[:width], flat[width:])))
 }
 
 // rowIn exposes a list of rows whose values are all keys of their subjects.

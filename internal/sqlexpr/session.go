@@ -17,7 +17,7 @@ import (
 // Statement is what a tqdb session tells expressions beyond its variables. Other sessions need not implement it.
 type Statement interface {
 	// IsStrictWrite reports whether the running statement writes rows in strict mode, and without IGNORE.
-	IsStrictWrite() bool
+	IsStrictWrite(ctx *sql.Context) bool
 	// Allocated counts the bytes of a value that has been made, and fails if memory is short.
 	Allocated(ctx *sql.Context, bytes int64) error
 }
@@ -100,7 +100,7 @@ func (s Session) Warn(level expr.Level, condition *mysql.SQLError) error {
 	warning := &sql.Warning{Level: "Warning", Code: condition.Num, Message: condition.Message}
 	if level == expr.Note {
 		warning.Level = "Note"
-	} else if statement, ok := s.Context.Session.(Statement); ok && slices.Contains(strictWarnings, condition.Num) && statement.IsStrictWrite() {
+	} else if statement, ok := s.Context.Session.(Statement); ok && slices.Contains(strictWarnings, condition.Num) && statement.IsStrictWrite(s.Context) {
 		return condition
 	}
 	s.Context.Session.Warn(warning)

@@ -1,11 +1,13 @@
 package sqlexpr
 
 import (
+	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/sqltypes"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/expr"
 )
@@ -19,9 +21,9 @@ type Target struct {
 	store *expr.Expr
 }
 
-// NewTarget returns the target for a column. row gives the number of the row that is being written, and may be nil.
-func NewTarget(col *sql.Column, strict bool, row func() int64) *Target {
-	return &Target{column: expr.Column{Name: col.Name, Type: ColumnType(col), Strict: strict, Row: row}, typ: col.Type}
+// NewTarget returns the target for a column. A value that does not fit is an error if it is strict.
+func NewTarget(col *sql.Column, strict bool) *Target {
+	return &Target{column: expr.Column{Name: col.Name, Type: ColumnType(col), Strict: strict}, typ: col.Type}
 }
 
 // isOpaque reports whether go-mysql-server converts the column's values, as it does geometries and vectors.
@@ -31,7 +33,7 @@ func (t *Target) isOpaque() bool {
 
 // Store returns a literal's value as the column holds it.
 func (t *Target) Store(ctx *sql.Context, literal *expression.Literal) (any, error) {
-	if literal.Val == nil || t.isOpaque() {
+	if t.column.Row++; literal.Val == nil || t.isOpaque() {
 		return literal.Val, nil
 	}
 	typ, last := literalType(literal), &t.from.Type
@@ -62,15 +64,17 @@ func boxAs(column sql.Type, typ *expr.Type, v *expr.Vector) any {
 	return Box(typ, v, 0)
 }
 
-// Zero returns the value that MySQL gives a NOT NULL column which has no other.
-func (t *Target) Zero() any {
+// Zero returns the value that MySQL gives a NOT NULL column which has been given none, or NULL.
+func (t *Target) Zero(wasNull bool) any {
 	switch typ := &t.column.Type; {
 	case typ.Kind == expr.Enum:
-		return uint16(1)
+		return uint16(bit.Of(!wasNull))
 	case typ.Kind == expr.JSON:
 		return types.JSONDocument{}
 	case typ.HasDate():
 		return types.ZeroTime
+	case typ.Kind == expr.Decimal:
+		return apd.New(0, -int32(typ.Scale))
 	}
 	return t.typ.Zero()
 }
@@ -94,7 +98,7 @@ func (a *Assignment) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	} else if a.target.isOpaque() {
 		return a.Value.Eval(ctx, row)
 	}
-	if a.store == nil {
+	if a.target.column.Row++; a.store == nil {
 		typed, err := Translate(ctx, a.Value)
 		if err != nil {
 			return nil, err

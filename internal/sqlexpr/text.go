@@ -45,7 +45,7 @@ func callText(name string, args []sql.Expression) string {
 
 func operatorText(name string, args []sql.Expression) (_ string, ok bool) {
 	switch name {
-	case truthName, averageName, conversionName:
+	case Truth, Average, conversionName:
 		return textOf(args[0]), true
 	case "negate":
 		if text := operand(args[0]); text[0] != '-' {
@@ -176,7 +176,7 @@ func textOf(e sql.Expression) string {
 // operand puts parentheses around the operators whose text has none of its own.
 func operand(e sql.Expression) string {
 	switch name, args := Operation(e); name {
-	case truthName:
+	case Truth:
 		return operand(args[0])
 	case "is null", "is true", "is false", "like":
 		return "(" + e.String() + ")"

@@ -162,7 +162,7 @@ func translateAll(ctx *sql.Context, args []sql.Expression) (typed []*expr.Expr, 
 
 func apply(ctx *sql.Context, name string, args []sql.Expression) (*expr.Expr, error) {
 	switch {
-	case name == averageName:
+	case name == Average:
 		return unrounded(ctx, args[0])
 	case (name == "in" || stockComparisons[name] != nil) && len(partsOf(args[0])) > 1:
 		return compareRows(ctx, name, args)

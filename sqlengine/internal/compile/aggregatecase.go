@@ -1,11 +1,9 @@
 package compile
 
 import (
-	"fmt"
+	"encoding/hex"
 	"strings"
 
-	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
@@ -17,22 +15,34 @@ import (
 // spellings has the first spelling of each string in a statement's aggregates, by its lower case.
 type spellings map[string]string
 
-// tellApart marks the strings of an aggregate that are spelled otherwise.
-func (first spellings) tellApart(node ast.SQLNode, changes substitutes) {
+// tellApart annotates an aggregate with those of its strings that are spelled otherwise.
+func (first spellings) tellApart(node ast.SQLNode) {
 	if !isAggregateCall(node) {
 		return
 	}
-	parse.Walk(node, func(node ast.SQLNode) bool {
+	var note []byte
+	parse.Visit(node, func(node ast.SQLNode) {
 		if text, ok := node.(*ast.SQLVal); ok && text.Type == ast.StrVal && first.differs(string(text.Val)) {
-			changes[text] = callOf(casedLiteral, text)
+			note = hex.AppendEncode(note, text.Val)
 		}
-		call, isCall := node.(*ast.FuncExpr)
-		return !isCall || timeLiteralText(call) == nil
 	})
-	// A separator is no expression, so an empty string that bears its mark joins the arguments.
-	if call, ok := node.(*ast.GroupConcatExpr); ok && first.differs(call.Separator.SeparatorString) {
-		mark := callOf("left", ast.NewStrVal(fmt.Appendf(nil, "%x", call.Separator.SeparatorString)), ast.NewIntVal([]byte("0")))
-		call.Exprs = append(call.Exprs, &ast.AliasedExpr{Expr: mark})
+	var args ast.SelectExprs
+	if call, ok := node.(*ast.FuncExpr); ok {
+		args = call.Exprs
+	} else {
+		args = node.(*ast.GroupConcatExpr).Exprs
+	}
+	if len(note) > 0 && len(args) > 0 {
+		annotate(args[0], string(note))
+	}
+}
+
+// annotate gives an aggregate's argument a text of its own, unless it has one.
+func annotate(item ast.SelectExpr, note string) {
+	if arg, ok := item.(*ast.AliasedExpr); ok {
+		if call, ok := arg.Expr.(*ast.FuncExpr); !ok || !call.Name.EqualString(annotation) {
+			arg.Expr, arg.InputExpression = callOf(annotation, arg.Expr, keyword(note)), ""
+		}
 	}
 }
 
@@ -42,9 +52,4 @@ func (first spellings) differs(text string) bool {
 		first[lower] = text
 	}
 	return first[lower] != text
-}
-
-// showCase gives a string a text that is its own even in lower case.
-func showCase(ctx *sql.Context, literal *expression.Literal) (sql.Expression, error) {
-	return annotated(ctx, literal, fmt.Sprintf("%x", literal.Value())), nil
 }

@@ -23,7 +23,7 @@ func NewAnalyzer(c *catalog.Catalog) (*analyzer.Analyzer, error) {
 		Builder:         sql.BuilderOverrides{Parser: newParser()},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 
-		CostedIndexScanExpressionFilter: indexConditions{ctx: sql.NewEmptyContext()},
+		CostedIndexScanExpressionFilter: indexConditions{},
 	}
 	a := analyzer.NewBuilder(c).AddOverrides(overrides).Build()
 	a.Batches, a.Coster, a.Catalog.StatsProvider = lists.general, coster{a.Coster}, catalog.Statistics()

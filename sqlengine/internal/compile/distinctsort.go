@@ -34,7 +34,7 @@ func sortBeneathDistinct(ctx *sql.Context, n sql.Node) (sql.Node, transform.Tree
 		if at < 0 {
 			return n, transform.SameTree, nil
 		}
-		keys[i].Expr, computes = unaliased(project.Projections[at]), true
+		keys[i].Expr, computes = Unaliased(project.Projections[at]), true
 	}
 	if !computes {
 		return n, transform.SameTree, nil

@@ -64,8 +64,8 @@ func newGrouping(ctx *sql.Context, n *plan.GroupBy) *grouping {
 		}
 	}
 	for _, e := range n.GroupByExprs {
-		g.grouped[strings.ToLower(unaliased(e).String())] = true
-		if field, ok := unaliased(e).(*expression.GetField); ok {
+		g.grouped[strings.ToLower(Unaliased(e).String())] = true
+		if field, ok := Unaliased(e).(*expression.GetField); ok {
 			g.free.Remove(field.Id())
 		}
 	}
@@ -182,7 +182,7 @@ func (g *grouping) collectDerived(n *plan.SubqueryAlias) {
 	}
 	if len(outer) == len(inner) && HasNode(n, func(n sql.Node) bool { _, ok := n.(*plan.Project); return ok }) && !HasNode(n, isOpaque) {
 		for i := range outer {
-			g.equate(outer[i], unaliased(inner[i]))
+			g.equate(outer[i], Unaliased(inner[i]))
 		}
 	}
 }

@@ -4,56 +4,87 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/regex"
 )
 
-// binder binds a call to a function. It is given the stock one of that name, or nil.
-type binder func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error)
-
-// binders has the functions that we correct or add.
-var binders = func() map[string]binder {
-	all := map[string]binder{}
-	for _, group := range []map[string]binder{textBinders, numberBinders, timeBinders, jsonBinders, misprintedBinders, syntaxBinders} {
-		for names, bind := range group {
-			for name := range strings.SplitSeq(names, ", ") {
-				all[name] = bind
-			}
-		}
-	}
-	return all
-}()
-
 var stockFunctions = regex.NewRegistry()
 
-func bound(name string, stock sql.Function, bind binder) sql.Function {
-	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) { return bind(ctx, stock, args) }}
+// These calls are put in a syntax tree to work round the binder. No user would write their names.
+const (
+	insertedValue = "inserted value"
+	anchor        = "anchor value"
+	// annotation gives its first argument a text of its own, by which the binder tells aggregates apart.
+	annotation = "annotated value"
+	// stockNow is CURRENT_TIMESTAMP where go-mysql-server accepts only its own.
+	stockNow = "stock now"
+)
+
+// ownFunctions are those that are neither package expr's nor go-mysql-server's.
+var ownFunctions = []sql.Function{
+	sql.Function1{Name: insertedValue, Fn: func(_ *sql.Context, column sql.Expression) sql.Expression { return inserted{column} }},
+	sql.Function1{Name: anchor, Fn: keepAnchorType},
+	sql.Function2{Name: annotation, Fn: func(_ *sql.Context, e, note sql.Expression) sql.Expression {
+		return annotated{opaque{e}, note.String()}
+	}},
+	sql.FunctionN{Name: stockNow, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+		return stockFunctions["now"].NewInstance(ctx, args)
+	}},
+	sql.FunctionN{Name: "rand", Fn: newRandom},
 }
 
-func unchanged(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-	return stock.NewInstance(ctx, args)
-}
-
-// after corrects a stock call.
-func after(correct func(*sql.Context, sql.Expression) sql.Expression) binder {
-	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-		e, err := stock.NewInstance(ctx, args)
-		if err != nil {
-			return nil, err
-		}
-		return correct(ctx, e), nil
+// exprFunction returns the operator, function or aggregate of a name, if package expr has it.
+func exprFunction(name string) (sql.Function, bool) {
+	name, isOperator := strings.CutPrefix(name, operatorPrefix)
+	switch {
+	case sqlexpr.HasAggregate(name):
+		return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+			if (name == "min" || name == "max") && len(args) == 1 && isInIndexOrder(ctx, args[0]) {
+				// The planner can read the stock ones from an index. They are adopted when they run.
+				return stockFunctions[name].NewInstance(ctx, args)
+			}
+			return sqlexpr.BindAggregate(ctx, name, args...)
+		}}, true
+	case isOperator || sqlexpr.HasFunction(name):
+		return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+			return sqlexpr.Bind(ctx, name, args...)
+		}}, true
 	}
+	return nil, false
 }
 
-// added is a function whose arguments are converted to the given types.
-func added(name string, result sql.Type, compute computation, params ...sql.Type) binder {
-	return func(_ *sql.Context, _ sql.Function, args []sql.Expression) (sql.Expression, error) {
-		if len(args) != len(params) {
-			return nil, sql.ErrInvalidArgumentNumber.New(name, len(params), len(args))
+func isInIndexOrder(ctx *sql.Context, e sql.Expression) bool {
+	typ := e.Type(ctx)
+	return is[*expression.GetField](e) && !types.IsEnum(typ) && !types.IsSet(typ) && !types.IsJSON(typ)
+}
+
+type annotated struct {
+	opaque
+	note string
+}
+
+func (a annotated) String() string { return a.Expression.String() + " /* " + a.note + " */" }
+
+func (a annotated) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return annotated{opaque{children[0]}, a.note}, nil
+}
+
+// keepStockNow is for the DEFAULT and ON UPDATE clauses of a definition.
+func keepStockNow(ddl *ast.DDL) {
+	var values []ast.Expr
+	if ddl.DefaultSpec != nil {
+		values = append(values, ddl.DefaultSpec.Value)
+	}
+	for i := 0; ddl.TableSpec != nil && i < len(ddl.TableSpec.Columns); i++ {
+		values = append(values, ddl.TableSpec.Columns[i].Type.Default, ddl.TableSpec.Columns[i].Type.OnUpdate)
+	}
+	for _, value := range values {
+		if call, ok := value.(*ast.FuncExpr); ok && sqlexpr.Canonical(call.Name.Lowered()) == "now" {
+			call.Name = ast.NewColIdent(stockNow)
 		}
-		for i, typ := range params {
-			args[i] = converted(args[i], typ)
-		}
-		return call(name, args, result, compute), nil
 	}
 }

@@ -7,31 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
-	"github.com/dolthub/go-mysql-server/sql/types"
-
-	"github.com/tqdb/tqdb/internal/codec"
 )
-
-// CommonCodecs returns a codec for each side of an equality, such that equal values have equal keys. It reports whether there are any.
-func CommonCodecs(ctx *sql.Context, left, right sql.Expression) (codec.Codec, codec.Codec, bool) {
-	leftCodec, leftOK := codec.ForExpression(ctx, left)
-	rightCodec, rightOK := codec.ForExpression(ctx, right)
-	if !leftOK || !rightOK {
-		return leftCodec, rightCodec, false
-	}
-	if leftCodec.Comparable(rightCodec) {
-		return leftCodec, rightCodec, true
-	}
-	both := func(is func(sql.Type) bool) bool { return is(leftCodec.Type()) && is(rightCodec.Type()) }
-	common := sql.Type(types.Float64)
-	if both(types.IsTextOnly) {
-		common = types.CreateLongText(commonCollation(ctx, left, right))
-	}
-	c, ok := codec.For(common)
-	return c, c, ok && both(func(t sql.Type) bool {
-		return types.IsInteger(t) || types.IsDecimal(t) || types.IsFloat(t) || types.IsTextOnly(t)
-	})
-}
 
 // hashNestedLoops gives a hash table to each nested loop with an equality among its conditions. The stock
 // planner uses one only if all of them are equalities, and otherwise reads the inner side for each row.

@@ -7,17 +7,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// opaqueCondition hides the operator of a condition from a stock rule. Its columns stay visible.
-type opaqueCondition struct {
-	sql.Expression
-}
-
-func (s opaqueCondition) Children() []sql.Expression { return []sql.Expression{s.Expression} }
-
-func (opaqueCondition) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	return opaqueCondition{children[0]}, nil
-}
-
 // pinnedCondition hides the columns of a condition too, so that a stock rule leaves it in its filter.
 type pinnedCondition struct {
 	sql.Expression
@@ -26,7 +15,7 @@ type pinnedCondition struct {
 func (pinnedCondition) Children() []sql.Expression { return nil }
 
 // hidingConditions hides from a stock rule those conjuncts of WHERE that it would get wrong.
-func hidingConditions[T opaqueCondition | pinnedCondition](isUnsafe func(*sql.Context, *plan.Filter, sql.Expression) bool) func(rule) rule {
+func hidingConditions[T hiddenCondition | pinnedCondition](isUnsafe func(*sql.Context, *plan.Filter, sql.Expression) bool) func(rule) rule {
 	return func(stock rule) rule {
 		return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 			n, same, err := replaceConjuncts(ctx, root, func(filter *plan.Filter, e sql.Expression) sql.Expression {
@@ -53,7 +42,7 @@ func revealCondition(_ *plan.Filter, e sql.Expression) sql.Expression {
 	if s, ok := e.(pinnedCondition); ok {
 		return s.Expression
 	}
-	s, _ := e.(opaqueCondition)
+	s, _ := e.(hiddenCondition)
 	return s.Expression
 }
 
@@ -75,4 +64,15 @@ func replaceConjuncts(ctx *sql.Context, root sql.Node, replace func(*plan.Filter
 		}
 		return plan.NewFilter(ctx, expression.JoinAnd(conjuncts...), filter.Child), same, nil
 	})
+}
+
+// hiddenCondition is a condition that one stock rule must not recognise.
+type hiddenCondition struct {
+	sql.Expression
+}
+
+func (h hiddenCondition) Children() []sql.Expression { return []sql.Expression{h.Expression} }
+
+func (hiddenCondition) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return hiddenCondition{children[0]}, nil
 }

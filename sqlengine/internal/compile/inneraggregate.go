@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
@@ -30,7 +29,8 @@ func markInnerAggregates(s *ast.Select) {
 					column := firstColumn(call)
 					isAlike := func(other *ast.FuncExpr) bool { return other.Name.Equal(call.Name) && firstColumn(other) == column }
 					if (sharesTable || column == "") && slices.ContainsFunc(outer, isAlike) {
-						markDepth(call, depth)
+						// This passes over COUNT(*), which the binder gets right.
+						annotate(call.Exprs[0], fmt.Sprint("depth ", depth))
 					}
 				}
 				visit(depth+1, inner.SelectExprs, inner.From, inner.Where, inner.Having, inner.OrderBy)
@@ -60,20 +60,4 @@ func firstColumn(root ast.SQLNode) (name string) {
 		return name != ""
 	}, root)
 	return name
-}
-
-// markDepth passes over COUNT(*), which the binder gets right.
-func markDepth(aggregate *ast.FuncExpr, depth int) {
-	if arg, ok := aggregate.Exprs[0].(*ast.AliasedExpr); ok {
-		if call, ok := arg.Expr.(*ast.FuncExpr); !ok || !call.Name.EqualString(atDepth) {
-			arg.Expr, arg.InputExpression = callOf(atDepth, arg.Expr, ast.NewIntVal(fmt.Append(nil, depth))), ""
-		}
-	}
-}
-
-func showDepth(ctx *sql.Context, _ sql.Function, args []sql.Expression) (sql.Expression, error) {
-	if len(args) != 2 {
-		return nil, sql.ErrInvalidArgumentNumber.New(atDepth, 2, len(args))
-	}
-	return annotated(ctx, args[0], "depth "+args[1].String()), nil
 }

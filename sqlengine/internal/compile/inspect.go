@@ -62,9 +62,10 @@ func is[T any](value any) bool {
 
 func isNode[T sql.Node](n sql.Node) bool { return is[T](n) }
 
-func unaliased(e sql.Expression) sql.Expression {
+// Unaliased returns an expression without its aliases.
+func Unaliased(e sql.Expression) sql.Expression {
 	if alias, ok := e.(*expression.Alias); ok {
-		return unaliased(alias.Child)
+		return Unaliased(alias.Child)
 	}
 	return e
 }

@@ -8,9 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
-	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // correctInSubqueries comes after validation, which knows only the stock expression.
@@ -48,16 +47,11 @@ func correctInSubquery(ctx *sql.Context, e sql.Expression) sql.Expression {
 	}
 	in := &inSubquery{InSubquery: stock}
 	for i := range left {
-		leftCodec, rightCodec, ok := CommonCodecs(ctx, left[i], right[i])
-		// Keys of unlike numbers are doubles, which long ones would not survive.
-		if exact := func(t sql.Type) bool { return types.IsInteger(t) || types.IsDecimal(t) }; exact(left[i].Type(ctx)) && exact(right[i].Type(ctx)) && leftCodec.Type() == types.Float64 {
-			leftCodec, _ = codec.For(types.InternalDecimalType)
-			rightCodec = leftCodec
-		}
-		if !ok {
+		leftKey, rightKey, err := sqlexpr.NewKeys(ctx, left[i], right[i])
+		if err != nil {
 			return nil
 		}
-		in.left, in.right = append(in.left, leftCodec), append(in.right, rightCodec)
+		in.left, in.right = append(in.left, leftKey), append(in.right, rightKey)
 	}
 	return in
 }
@@ -71,7 +65,7 @@ func partsOf(e sql.Expression) []sql.Expression {
 
 type inSubquery struct {
 	*plan.InSubquery
-	left, right []codec.Codec
+	left, right []sqlexpr.Key
 	// rows is kept if the subquery gives the same every time.
 	rows *keyedRows
 }
@@ -102,15 +96,15 @@ func (in *inSubquery) Dispose(ctx *sql.Context) {
 	in.InSubquery.Dispose(ctx)
 }
 
-func keysOf(ctx *sql.Context, codecs []codec.Codec, value any) (keys []string, err error) {
+func keysOf(ctx *sql.Context, sides []sqlexpr.Key, value any) (keys []string, err error) {
 	values, isTuple := value.([]any)
 	if !isTuple {
 		values = []any{value}
 	}
-	keys = make([]string, len(codecs))
-	for i, value := range values[max(len(values)-len(codecs), 0):] {
+	keys = make([]string, len(sides))
+	for i, value := range values[max(len(values)-len(sides), 0):] {
 		if value != nil {
-			key, err := codecs[i].AppendKey(ctx, nil, value)
+			key, err := sides[i].Append(ctx, nil, value)
 			if err != nil {
 				return nil, err
 			}

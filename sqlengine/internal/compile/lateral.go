@@ -11,7 +11,7 @@ import (
 func keepLateralOuter(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if join, ok := n.(*plan.JoinNode); ok && join.Op == plan.JoinTypeLateralLeft && join.Filter == nil {
-			return join.WithFilter(opaqueCondition{expression.NewTrue()}), transform.NewTree, nil
+			return join.WithFilter(hiddenCondition{expression.NewTrue()}), transform.NewTree, nil
 		}
 		return n, transform.SameTree, nil
 	})

@@ -6,8 +6,9 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
-	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // hideUnsafeLookupKeys keeps index joins away from the equalities that they get wrong.
@@ -34,7 +35,7 @@ func hideUnsafeEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, tra
 		return e, transform.SameTree, nil
 	}
 	if nullSafe {
-		return retyped{e, e.Type(ctx)}, transform.NewTree, nil
+		return opaque{e}, transform.NewTree, nil
 	}
 	_, leftIsField := left.(*expression.GetField)
 	_, rightIsField := right.(*expression.GetField)
@@ -42,12 +43,12 @@ func hideUnsafeEquality(ctx *sql.Context, e sql.Expression) (sql.Expression, tra
 		return e, transform.SameTree, nil
 	}
 	// It stays an equality, which a hash join can use.
-	return expression.NewEquals(retyped{left, left.Type(ctx)}, retyped{right, right.Type(ctx)}), transform.NewTree, nil
+	return expression.NewEquals(opaque{left}, opaque{right}), transform.NewTree, nil
 }
 
-// areComparable reports whether two expressions are equal exactly where their index keys are.
+// areComparable reports whether a value of each of two expressions can be looked up in an index on the other.
 func areComparable(ctx *sql.Context, left, right sql.Expression) bool {
-	leftCodec, leftOK := codec.ForExpression(ctx, left)
-	rightCodec, rightOK := codec.ForExpression(ctx, right)
-	return leftOK && rightOK && leftCodec.Comparable(rightCodec) && scaleOfType(left.Type(ctx)) == scaleOfType(right.Type(ctx))
+	// A look-up converts its key to the index's type, which would round it.
+	a, b := sqlexpr.TypeOf(left.Type(ctx)), sqlexpr.TypeOf(right.Type(ctx))
+	return sqlexpr.HaveOneKey(ctx, left, right) && (a.Kind != expr.Decimal || a.Scale == b.Scale)
 }

@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // markOuterJoinColumnsNullable lets the selected columns of an outer join's optional side be NULL. The binder leaves
@@ -72,7 +74,11 @@ func markCopiedColumns(ctx *sql.Context, create *plan.CreateTable) error {
 func nullableAggregates(ctx *sql.Context, query sql.Node) (ids sql.ColSet) {
 	transform.InspectExpressions(ctx, query, func(_ *sql.Context, e sql.Expression) bool {
 		switch e := e.(type) {
-		case *aggregation.Count, *aggregation.CountDistinct, countDistinct, *aggregation.BitAnd, *aggregation.BitOr, *aggregation.BitXor:
+		case *aggregation.Count, *aggregation.CountDistinct, *aggregation.BitAnd, *aggregation.BitOr, *aggregation.BitXor:
+		case *sqlexpr.Aggregate:
+			if e.IsNullable(ctx) {
+				ids.Add(e.Id())
+			}
 		case sql.Aggregation:
 			ids.Add(e.Id())
 		}

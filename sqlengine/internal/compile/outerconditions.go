@@ -31,7 +31,7 @@ func hideOuterConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.T
 			if fields := query.Fields(e); len(fields) == 0 || slices.ContainsFunc(fields, isOwn) {
 				return nil
 			}
-			return retyped{e, e.Type(ctx)}
+			return opaque{e}
 		})
 	})
 }

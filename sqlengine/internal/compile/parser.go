@@ -27,21 +27,16 @@ func correctSyntax(stmt ast.Statement) {
 		ddl.ProcedureSpec.Body = &ProcedureBody{Statement: ddl.ProcedureSpec.Body}
 		return
 	}
-	changes, first, recurses := substitutes{}, spellings{}, false
-	var collates []*ast.CollateExpr
+	first, recurses, quantifies := spellings{}, false, false
 	parse.Visit(stmt, func(node ast.SQLNode) {
-		switch write := node.(type) {
-		case *ast.Update:
-			aliasNamesakes(write, write.TableExprs, nil)
-		case *ast.Delete:
-			aliasNamesakes(write, write.TableExprs, write.Targets)
-		}
 		correctQuerySyntax(node)
-		keepParentheses(node)
-		changes.consider(node)
-		changes.considerAverages(node)
-		first.tellApart(node, changes)
 		switch node := node.(type) {
+		case *ast.Insert:
+			findInsertedValues(node)
+		case *ast.Update:
+			aliasNamesakes(node, node.TableExprs, nil)
+		case *ast.Delete:
+			aliasNamesakes(node, node.TableExprs, node.Targets)
 		case *ast.Explain:
 			// The tabular EXPLAIN is a placeholder.
 			node.Plan = true
@@ -55,23 +50,19 @@ func correctSyntax(stmt ast.Statement) {
 			markVolatile(node)
 		case *ast.JoinTableExpr:
 			markVolatile(node.Condition.On)
-		case *ast.CollateExpr:
-			collates = append(collates, node)
+		case *ast.FuncExpr:
+			quantifies = quantifies || node.Name.EqualString(parse.AllOf) || node.Name.EqualString(parse.AnyOf)
+			first.tellApart(node)
 		case *ast.GroupConcatExpr:
-			joinConcatArguments(node)
-		case *ast.ComparisonExpr:
-			keepLikeEscape(node, nil)
-			likeBytes(node)
-			keepPlaces(node)
+			first.tellApart(node)
 		case *ast.DDL:
 			blockTrigger(node.TriggerSpec)
 			keepDeclaredTypes(node.TableSpec)
+			keepStockNow(node)
 		}
 	})
-	if len(changes) > 0 {
-		changes.apply(stmt)
+	if quantifies {
+		parse.Rewrite(stmt, spellOutQuantifiers)
 	}
-	for _, collate := range collates {
-		introduce(collate)
-	}
+	parse.Rewrite(stmt, callOperator)
 }

@@ -56,12 +56,8 @@ func generalPasses() []batch {
 			stock("validateDatabaseSet"),
 			own(correctDeleteTargets),
 			stock("validateDeleteFrom"),
-			own(everywhere(correctRows)),
-			own(everywhere(correctNullSafe)),
-			own(everywhere(spellOutEscape)),
-			own(everywhere(compareNames)),
+			own(exposeConditions),
 			stock("simplifyFilters"),
-			own(everywhere(compareUnlike)),
 			stock("pushNotFilters"),
 			stock("validateGroupBy", acceptDependentColumns),
 			ownFunc(evaluateScalarSubqueries),
@@ -79,7 +75,7 @@ func generalPasses() []batch {
 			stock("pushdownSubqueryAliasFilters", lateralAsOuterJoins, hidingConditions[pinnedCondition](changesKeptDuplicate)),
 			stock("pruneTables", keepOutputColumns),
 			stock("validateCheckConstraints"),
-			stock("unnestInSubqueries", hidingConditions[opaqueCondition](isUnsafeIn)),
+			stock("unnestInSubqueries", hidingConditions[hiddenCondition](isUnsafeIn)),
 			stock("resolveSubqueries", resolveSubqueriesInArms),
 			instead("replaceCrossJoins", joinOnComparisons),
 		}},
@@ -104,8 +100,8 @@ func generalPasses() []batch {
 			stock("replaceIdxOrderByDistance"),
 			own(correctLimits),
 			own(hashNestedLoops),
-			stock("applyHashIn"),
-			own(correctIns),
+			// Its hash ignores collations, and rounds each item to the type of the first.
+			dropped("applyHashIn"),
 			stock("assignRoutines"),
 			own(dropAssignmentsToReadTables),
 			stock("modifyUpdateExprsForJoin", correctUpdateTargets),
@@ -125,7 +121,7 @@ func generalPasses() []batch {
 		}},
 		{name: "after-all", upstream: analyzer.OnceAfterAll, passes: append([]pass{
 			own(correctInSubqueries),
-			stock("assignExecIndexes", keepInsertSource),
+			stock("assignExecIndexes", keepInsertSource, thenCompileConditions),
 		}, finishingPasses()...)},
 	}
 }
@@ -145,13 +141,14 @@ func finishingPasses() []pass {
 }
 
 // The short lists are for a client's simple statements, which [lists.shortListFor] defines.
-// They have the stock rules that go-mysql-server itself runs for such a statement.
+// They have the stock rules that go-mysql-server itself runs for such a statement. Its condition is compiled as it starts to run.
 //
 // A simple statement inside another, such as the query of an INSERT, the arm of a UNION or a
 // trigger's whole body, gets go-mysql-server's short list and none of our passes.
 
 func simpleSelectPasses() []pass {
 	return []pass{
+		own(exposeConditions),
 		stock("simplifyFilters"),
 		stock("pushNotFilters"),
 		stock("validateNoHiddenSystemColumns"),
@@ -161,7 +158,6 @@ func simpleSelectPasses() []pass {
 		stock("pushFilters"),
 		stock("optimizeJoins"),
 		stock("eraseProjection"),
-		stock("applyHashIn"),
 		stock("assignRoutines"),
 		stock("assignExecIndexes"),
 		stock("quoteDefaultColumnValueNames"),
@@ -182,23 +178,23 @@ func simpleInsertPasses() []pass {
 
 func simpleUpdatePasses() []pass {
 	return append([]pass{
+		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
 		stock("applyForeignKeys"),
 		stock("optimizeJoins"),
-		stock("applyHashIn"),
 		stock("assignExecIndexes"),
 	}, finishingPasses()...)
 }
 
 func simpleDeletePasses() []pass {
 	return append([]pass{
+		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
 		stock("processTruncate"),
 		stock("applyForeignKeys"),
 		stock("optimizeJoins"),
-		stock("applyHashIn"),
 		stock("assignExecIndexes"),
 	}, finishingPasses()...)
 }

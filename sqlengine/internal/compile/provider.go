@@ -2,6 +2,7 @@ package compile
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -13,24 +14,18 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/regex"
 )
 
-// ProvideFunctions gives an analyzer its one provider of functions: our corrections of the stock
-// ones and the added ones, with the limits around those that can take much time or memory.
+// ProvideFunctions gives an analyzer its one provider of functions: those of package expr, the added
+// ones, and go-mysql-server's rare ones with limits around those that can take much time or memory.
 func ProvideFunctions(a *analyzer.Analyzer, added []sql.Function) {
 	functions := map[string]sql.Function{}
 	for name, f := range stockFunctions {
-		if limit.IsUnbounded(name) || regex.Replaces(name) {
+		if limit.IsUnbounded(name) {
+			functions[name] = limit.Bound(name, f)
+		} else if regex.Replaces(name) {
 			functions[name] = f
 		}
 	}
-	for name, bind := range binders {
-		functions[name] = bound(name, stockFunctions[name], bind)
-	}
-	for name, f := range functions {
-		if limit.IsUnbounded(name) {
-			functions[name] = limit.Bound(name, f)
-		}
-	}
-	for _, f := range added {
+	for _, f := range slices.Concat(ownFunctions, added) {
 		functions[f.FunctionName()] = f
 	}
 	p := provider{a.Catalog.DbProvider.(sql.CollatedDatabaseProvider), functions}
@@ -47,13 +42,36 @@ type provider struct {
 // Function implements [sql.FunctionProvider].
 func (p provider) Function(_ *sql.Context, database, name string) (sql.Function, bool) {
 	if plain, isVolatile := strings.CutPrefix(name, volatilePrefix); isVolatile {
-		return bound(plain, stockFunctions[plain], after(keepVolatile)), true
+		return wrapping(p.function(plain), func(call sql.Expression) sql.Expression { return volatile{call} })
+	} else if strings.HasPrefix(database, callNumber) {
+		return wrapping(p.function(name), numbering(database))
 	}
-	if strings.HasPrefix(database, callNumber) {
-		return bound(name, stockFunctions[name], numbering(database, binders[name])), true
+	f := p.function(name)
+	return f, f != nil
+}
+
+// function returns nil for an unknown name.
+func (p provider) function(name string) sql.Function {
+	if f, found := exprFunction(name); found {
+		return f
+	} else if f := p.functions[name]; f != nil {
+		return f
 	}
-	f, found := p.functions[name]
-	return f, found
+	return stockFunctions[name]
+}
+
+// wrapping returns a function whose calls are wrapped, unless it is nil.
+func wrapping(f sql.Function, wrap func(sql.Expression) sql.Expression) (_ sql.Function, found bool) {
+	if f == nil {
+		return nil, false
+	}
+	return sql.FunctionN{Name: f.FunctionName(), Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+		call, err := f.NewInstance(ctx, args)
+		if err != nil {
+			return nil, err
+		}
+		return wrap(call), nil
+	}}, true
 }
 
 // storedExpressionParser serves the DDL that binds generated columns and indexed expressions while
@@ -77,8 +95,7 @@ func (p storedExpressionParser) ParseSimple(query string) (ast.Statement, error)
 // inject binds a call to the provider's function, if there is one.
 func (p storedExpressionParser) inject(e ast.Expr) ast.Expr {
 	call, ok := e.(*ast.FuncExpr)
-	// The binder itself converts the type that is JSON_VALUE's third argument, and we do not correct that form.
-	if !ok || call.Name.EqualString("json_value") && len(call.Exprs) == 3 {
+	if !ok {
 		return e
 	}
 	if f, found := p.provider.Function(nil, "", call.Name.Lowered()); found {

@@ -65,3 +65,12 @@ func Derived(name string, query ast.SelectStatement, columns ...ast.ColIdent) *a
 		Expr: &ast.Subquery{Select: query, Columns: columns}, As: ast.NewTableIdent(name), Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE},
 	}
 }
+
+func spellOutQuantifiers(e ast.Expr) ast.Expr {
+	if comparison, ok := e.(*ast.ComparisonExpr); ok {
+		if spelledOut := spellOutQuantifier(comparison); spelledOut != nil {
+			return spelledOut
+		}
+	}
+	return e
+}

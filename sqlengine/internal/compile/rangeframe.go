@@ -21,7 +21,7 @@ func correctRangeFrames(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIde
 		return n, transform.SameTree, nil
 	}
 	for _, e := range window.SelectExprs {
-		function, ok := unaliased(e).(sql.WindowAdaptableExpression)
+		function, ok := Unaliased(e).(sql.WindowAdaptableExpression)
 		if !ok || function.Window() == nil || len(function.Window().OrderBy) == 0 {
 			continue
 		}

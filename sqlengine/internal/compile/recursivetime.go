@@ -15,7 +15,7 @@ import (
 // A recursive CTE's dates and times have the types of its first arm. The binder promotes
 // them all to DATETIME(6), so that a calendar's days end in 00:00:00.000000.
 
-// markAnchors has keepTimeType bind the values of each first arm.
+// markAnchors has keepAnchorType bind the values of each first arm.
 func markAnchors(with *ast.With) {
 	if with == nil || !with.Recursive {
 		return
@@ -55,11 +55,11 @@ func anchorOf(cte *ast.CommonTableExpr) ast.SelectExprs {
 	return nil
 }
 
-func keepTimeType(ctx *sql.Context, e sql.Expression) (sql.Expression, error) {
+func keepAnchorType(ctx *sql.Context, e sql.Expression) sql.Expression {
 	if typ, ok := e.Type(ctx).(sql.DatetimeType); ok {
-		return retyped{e, unpromoted{typ}}, nil
+		return retyped{e, unpromoted{typ}}
 	}
-	return e, nil
+	return e
 }
 
 // unpromoted wraps a date or time type so that it survives the binder: its Promote returns the wrapped type.

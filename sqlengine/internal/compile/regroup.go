@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -123,11 +124,17 @@ func (r *regrouper) liftReads(e ast.Expr) bool {
 	}
 	reads := readsOf(tableNames(r.inner.From), e)
 	if len(reads.aggregates) > 0 && is[*ast.Subquery](e) {
-		changes := substitutes{}
+		changes := map[ast.Expr]ast.Expr{}
 		for _, read := range slices.Concat(reads.aggregates, reads.columns) {
 			changes[read] = r.column(read)
 		}
-		changes.apply(e)
+		parse.Rewrite(e, func(part ast.Expr) ast.Expr {
+			// Only these can be read, and not every expression can be the key of a map.
+			if is[*ast.ColName](part) || isAggregateCall(part) {
+				return cmp.Or(changes[part], part)
+			}
+			return part
+		})
 	}
 	return len(reads.aggregates) > 0
 }

@@ -8,19 +8,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// everywhere makes a rule that replaces expressions in derived tables too, since the
-// threshold rule may absorb those before the analyzer gets to them.
-func everywhere(replace replacer) rule {
-	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if plan.IsDDLNode(root) {
-			return root, transform.SameTree, nil
-		}
-		return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-			return rewriteExpressions(ctx, n, replace)
-		})
-	}
-}
-
 // replacer returns an expression's replacement, or nil if it stays.
 type replacer func(*sql.Context, sql.Expression) sql.Expression
 

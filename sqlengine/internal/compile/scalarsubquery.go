@@ -10,6 +10,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // evaluateScalarSubqueries runs an uncorrelated subquery that WHERE compares with a column, as MySQL does
@@ -37,8 +39,9 @@ func evaluateScalarSubqueries(ctx *sql.Context, a *analyzer.Analyzer, root sql.N
 			return nil
 		}
 		operands[at] = expression.NewLiteral(value, subquery.Type(ctx))
-		e, failure = e.WithChildren(ctx, operands...)
-		return e
+		name, _ := sqlexpr.Operation(e)
+		e, failure = sqlexpr.Bind(ctx, name, operands...)
+		return sqlexpr.Expose(e)
 	})
 	return n, same, cmp.Or(failure, err)
 }

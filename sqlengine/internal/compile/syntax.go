@@ -39,11 +39,14 @@ func correctQuerySyntax(node ast.SQLNode) {
 	}
 }
 
-// introduce gives a literal the character set of its COLLATE, if that is utf8mb4. A view or a trigger is bound again for each
-// client, whose set the literal would take. It comes last, since nothing but a literal may follow an introducer.
-func introduce(collate *ast.CollateExpr) {
-	if text, ok := collate.Expr.(*ast.SQLVal); ok && text.Type == ast.StrVal && strings.HasPrefix(strings.ToLower(collate.Collation), "utf8mb4_") {
-		collate.Expr = &ast.UnaryExpr{Operator: ast.Utf8mb4Str, Expr: text}
+// keepLiterals leaves only the string of a literal such as DATE '2024-01-15' in NAME_CONST, which takes nothing else.
+func keepLiterals(call *ast.FuncExpr) {
+	for i := 0; call.Name.EqualString("name_const") && i < len(call.Exprs); i++ {
+		if arg, ok := call.Exprs[i].(*ast.AliasedExpr); ok {
+			if typed, ok := arg.Expr.(*ast.FuncExpr); ok && len(typed.Exprs) == 1 && isWord(typed.Name.String(), parse.DateLiteral, parse.TimeLiteral, parse.TimestampLiteral) {
+				call.Exprs[i] = typed.Exprs[0]
+			}
+		}
 	}
 }
 

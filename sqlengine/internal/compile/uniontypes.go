@@ -4,13 +4,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
-	"github.com/dolthub/go-mysql-server/sql/types"
-	"github.com/dolthub/vitess/go/sqltypes"
+
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 func unifyUnions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
@@ -39,8 +38,11 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 	sources := [][]sql.Expression{OutputsOf(ctx, arms[0]), OutputsOf(ctx, arms[1])}
 	for i := range left {
 		if a, b := left[i], right[i]; !a.Type(ctx).Equals(b.Type(ctx)) {
-			convert := conversion(ctx, sources[0][i], sources[1][i])
-			left[i], right[i] = expression.NewAlias(ctx, a.(sql.Nameable).Name(), convert(unaliased(a))), expression.NewAlias(ctx, b.(sql.Nameable).Name(), convert(unaliased(b)))
+			common, err := sqlexpr.CommonOf(ctx, sources[0][i], sources[1][i])
+			if err != nil {
+				return nil, transform.SameTree, err
+			}
+			left[i], right[i] = expression.NewAlias(ctx, a.(sql.Nameable).Name(), common.Convert(ctx, Unaliased(a))), expression.NewAlias(ctx, b.(sql.Nameable).Name(), common.Convert(ctx, Unaliased(b)))
 		}
 	}
 	n, err := n.WithChildren(ctx, plan.NewProject(ctx, left, arms[0]), plan.NewProject(ctx, right, arms[1]))
@@ -109,7 +111,7 @@ func isConversion(n sql.Node) bool {
 
 func convertedField(e sql.Expression) *expression.GetField {
 	if alias, ok := e.(*expression.Alias); ok && alias.Id() == 0 && !alias.Unreferencable() {
-		for e = alias.Child; is[*expression.Convert](e) || is[*expression.EnumToString](e) || is[widened](e) || is[memberNames](e); {
+		for e = alias.Child; is[*expression.Convert](e) || is[*expression.EnumToString](e) || sqlexpr.Unconverted(e) != nil; {
 			e = e.Children()[0]
 		}
 	}
@@ -117,79 +119,4 @@ func convertedField(e sql.Expression) *expression.GetField {
 		return field
 	}
 	return nil
-}
-
-// conversion returns what gives a column of either arm the type of both.
-func conversion(ctx *sql.Context, left, right sql.Expression) func(sql.Expression) sql.Expression {
-	left, right = byName(ctx, left), byName(ctx, right)
-	if common := commonType(ctx, left, right); common != nil {
-		return func(e sql.Expression) sql.Expression { return widened{retyped{byName(ctx, e), common}} }
-	}
-	if a, b := left.Type(ctx), right.Type(ctx); types.IsTextOnly(a) && isMisspelled(b) || types.IsTextOnly(b) && isMisspelled(a) {
-		text := types.CreateLongText(commonCollation(ctx, spelled(ctx, left), spelled(ctx, right)))
-		return func(e sql.Expression) sql.Expression { return widened{retyped{spelled(ctx, e), text}} }
-	}
-	target := expression.GetConvertToType(left.Type(ctx), right.Type(ctx))
-	return func(e sql.Expression) sql.Expression {
-		if converted := expression.NewConvert(byName(ctx, e), target); !converted.Type(ctx).Equals(e.Type(ctx)) {
-			return converted
-		}
-		return e
-	}
-}
-
-// commonType returns nil where the binder's choice will do.
-func commonType(ctx *sql.Context, left, right sql.Expression) sql.Type {
-	a, b := left.Type(ctx), right.Type(ctx)
-	both := func(is func(sql.Type) bool) bool { return is(a) && is(b) }
-	either := func(is func(sql.Type) bool) bool { return is(a) || is(b) }
-	switch {
-	case a == types.Null:
-		return b
-	case b == types.Null:
-		return a
-	case both(types.IsTextOnly):
-		return types.CreateLongText(commonCollation(ctx, left, right))
-	case both(types.IsText):
-		return types.LongBlob
-	case both(types.IsTime):
-		return types.MustCreateDatetimeType(sqltypes.Datetime, max(a.(sql.DatetimeType).Precision(), b.(sql.DatetimeType).Precision()))
-	case !both(func(t sql.Type) bool { return types.IsInteger(t) || types.IsDecimal(t) || types.IsFloat(t) }):
-		return nil
-	case either(types.IsFloat):
-		return types.Float64
-	case either(types.IsDecimal), either(types.IsSigned) && (a == types.Uint64 || b == types.Uint64):
-		return types.MustCreateDecimalType(types.DecimalTypeMaxPrecision, max(scaleOfType(a), scaleOfType(b)))
-	}
-	return nil
-}
-
-func scaleOfType(typ sql.Type) uint8 {
-	if decimal, ok := typ.(sql.DecimalType); ok {
-		return decimal.Scale()
-	}
-	return 0
-}
-
-// widened converts an expression's values to a type that holds them all.
-type widened struct {
-	retyped
-}
-
-func (w widened) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	return widened{retyped{children[0], w.typ}}, nil
-}
-
-func (w widened) Eval(ctx *sql.Context, row sql.Row) (any, error) {
-	value, err := w.Expression.Eval(ctx, row)
-	if value == nil || err != nil {
-		return nil, err
-	}
-	value, _, err = w.typ.Convert(ctx, value)
-	if number, ok := value.(*apd.Decimal); ok && number.Exponent > -int32(scaleOfType(w.typ)) {
-		padded := new(apd.Decimal)
-		_, err = apd.BaseContext.WithPrecision(2*types.DecimalTypeMaxPrecision).Quantize(padded, number, -int32(scaleOfType(w.typ)))
-		return padded, err
-	}
-	return value, err
 }

@@ -20,7 +20,7 @@ func unnestPlainExists(stock rule) rule {
 		if err != nil {
 			return nil, transform.SameTree, err
 		}
-		return hidingConditions[opaqueCondition](isUnsafeExists)(stock)(ctx, n)
+		return hidingConditions[hiddenCondition](isUnsafeExists)(stock)(ctx, n)
 	}
 }
 

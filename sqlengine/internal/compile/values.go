@@ -7,16 +7,19 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
-// considerInserted is for VALUES(column) after INSERT ... SELECT, where the binder cannot find it.
-func (s substitutes) considerInserted(insert *ast.Insert) {
+// findInsertedValues is for VALUES(column) after INSERT ... SELECT, where the binder cannot find it.
+func findInsertedValues(insert *ast.Insert) {
 	if _, selects := insert.Rows.(ast.SelectStatement); !selects {
 		return
 	}
-	parse.Visit(insert.OnDup, func(node ast.SQLNode) {
-		if values, ok := node.(*ast.ValuesFuncExpr); ok {
-			s[values] = callOf(insertedValue, &ast.ColName{Name: values.Name.Name, Qualifier: ast.TableName{Name: insert.Table.Name}})
-		}
-	})
+	for _, assignment := range insert.OnDup {
+		parse.Rewrite(assignment, func(e ast.Expr) ast.Expr {
+			if values, ok := e.(*ast.ValuesFuncExpr); ok {
+				return callOf(insertedValue, &ast.ColName{Name: values.Name.Name, Qualifier: ast.TableName{Name: insert.Table.Name}})
+			}
+			return e
+		})
+	}
 }
 
 // inserted reads a column of the new row, which ON DUPLICATE KEY UPDATE finds after the old one.

@@ -31,8 +31,6 @@ type volatile struct {
 	sql.Expression
 }
 
-func keepVolatile(_ *sql.Context, e sql.Expression) sql.Expression { return volatile{e} }
-
 func (volatile) IsNonDeterministic() bool { return true }
 
 // Children shows the call's arguments, since the call itself would still be folded.

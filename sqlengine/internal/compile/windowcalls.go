@@ -30,20 +30,13 @@ func numberWindowCalls(s *ast.Select) {
 	}, s.SelectExprs, s.OrderBy)
 }
 
-// numbering binds a call whose database is such a number. bind is nil for a function that we do not correct.
-func numbering(database string, bind binder) binder {
-	if bind == nil {
-		bind = unchanged
-	}
-	return func(ctx *sql.Context, stock sql.Function, args []sql.Expression) (sql.Expression, error) {
-		if stock == nil {
-			return nil, sql.ErrUnsupportedFeature.New("this function with OVER")
-		}
-		e, err := bind(ctx, stock, args)
+// numbering returns what gives a window call its number.
+func numbering(number string) func(sql.Expression) sql.Expression {
+	return func(e sql.Expression) sql.Expression {
 		if call, ok := e.(sql.WindowAdaptableExpression); ok {
-			e = numberedCall{call, database}
+			return numberedCall{call, number}
 		}
-		return e, err
+		return e
 	}
 }
 

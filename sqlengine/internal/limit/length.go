@@ -180,7 +180,7 @@ func (b *bounded) Eval(ctx *sql.Context, row sql.Row) (result any, err error) {
 	values := make(sql.Row, len(b.args))
 	for i, arg := range b.args {
 		if values[i], err = arg.Eval(ctx, row); err == nil {
-			err = made(ctx, valueBytes(values[i]))
+			err = Made(ctx, valueBytes(values[i]))
 		}
 		if err != nil {
 			return nil, err
@@ -197,7 +197,7 @@ func (b *bounded) Eval(ctx *sql.Context, row sql.Row) (result any, err error) {
 			return nil, errJSONTooDeep
 		}
 		if bytes := valueBytes(result); bytes <= b.most {
-			return result, made(ctx, bytes)
+			return result, Made(ctx, bytes)
 		}
 	}
 	ctx.Warn(erAllowedPacketOverflowed, tooLong, b.name, b.most)

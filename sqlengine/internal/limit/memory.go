@@ -58,8 +58,8 @@ func Poll(ctx *sql.Context) error {
 	return nil
 }
 
-// made polls the statement of ctx, if any, that has made a value of so many bytes.
-func made(ctx *sql.Context, bytes int64) error {
+// Made polls the statement of ctx, if any, that has made a value of so many bytes.
+func Made(ctx *sql.Context, bytes int64) error {
 	if bytes < longValue {
 		return nil
 	}

@@ -33,11 +33,8 @@ func AdmitText(ctx context.Context, size parse.Size) error {
 	return s.enterDefinition()
 }
 
-// CheckTree is the parser's pass that checks how much a tree stands for, and puts its matching under the limits.
+// CheckTree is the parser's pass that checks how much a tree stands for.
 func CheckTree(ctx context.Context, stmt *parse.Statement) error {
-	if mayMatch(stmt.Text) {
-		parse.Rewrite(stmt.Tree, wrapMatch)
-	}
 	return refuse(ctx, checkSize(stmt.Tree))
 }
 

@@ -1,13 +1,10 @@
 package limit
 
 import (
-	"strconv"
 	"strings"
 
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
-
-	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
 const (
@@ -23,9 +20,9 @@ const (
 
 var (
 	errTooLarge = mysql.NewSQLError(erStackOverrun, mysql.SSUnknownSQLState,
-		"The statement is too large once its CTEs and nested comparisons are written out; keep a part of it in a table")
+		"The statement is too large once its CTEs are written out; keep a part of it in a table")
 	errLongChains = mysql.NewSQLError(erStackOverrun, mysql.SSUnknownSQLState,
-		"The statement's chains of arithmetic or AND are too long to plan; use IN, an aggregate or a table")
+		"The statement's chains of AND are too long to plan; use IN, an aggregate or a table")
 	errTooManyColumns = mysql.NewSQLError(mysql.ERTooManyFields, "42000", "Too many columns")
 )
 
@@ -48,9 +45,9 @@ type measure struct {
 	// ctes ignores scopes, and has the largest size for a name.
 	ctes          map[string]float64
 	nodes, copies float64
-	// divisions and ands count those operators, and rereads what they all cost to plan.
-	divisions, ands, rereads float64
-	err                      error
+	// ands counts that operator, and rereads what they all cost to plan.
+	ands, rereads float64
+	err           error
 }
 
 // size returns how many nodes there are in a tree, with their copies.
@@ -108,9 +105,6 @@ func (m *measure) visit(node ast.SQLNode) (descend bool, err error) {
 		if name, ok := node.Expr.(ast.TableName); ok && m.ctes != nil {
 			m.copies += m.ctes[strings.ToLower(name.Name.String())]
 		}
-	case *ast.BinaryExpr:
-		m.arithmetic(node)
-		return false, nil
 	case *ast.AndExpr:
 		// Each conjunct is compared with each other.
 		before := m.ands
@@ -123,36 +117,8 @@ func (m *measure) visit(node ast.SQLNode) (descend bool, err error) {
 		if len(node) == 0 {
 			m.copies += emptyRowTerms
 		}
-	case *ast.RangeCond:
-		return m.repeat(2, node.Left, node.From, node.To)
-	case *ast.CaseExpr:
-		for _, when := range node.Whens {
-			m.size(when)
-		}
-		return m.repeat(len(node.Whens), node.Expr, node.Else)
-	case *ast.FuncExpr:
-		if node.Name.EqualString("nullif") && len(node.Exprs) > 0 {
-			return m.repeat(2, node.Exprs[0], node.Exprs[1:])
-		}
-	case *ast.ConvertExpr:
-		m.checkPadding(node.Type)
 	}
 	return true, nil
-}
-
-// arithmetic counts an operator, at which go-mysql-server reads all that is below it: at a
-// division, several times for each division there. Nothing interrupts that.
-func (m *measure) arithmetic(node *ast.BinaryExpr) {
-	const shortChain, perDivision = 64, 4
-	before := m.divisions
-	size, times := m.size(node.Left)+m.size(node.Right), 1.0
-	if node.Operator == ast.DivStr || node.Operator == ast.ModStr {
-		m.divisions++
-		times = perDivision * (m.divisions - before)
-	}
-	if size > shortChain {
-		m.rereads += size * times
-	}
 }
 
 // repeatedStars returns how often a select list can name one column by a star.
@@ -173,16 +139,4 @@ func repeatedStars(list ast.SelectExprs) (times int) {
 		}
 	}
 	return times + counts[""]
-}
-
-// checkPadding is for CAST(x AS BINARY(n)), which pads its result to n bytes.
-func (m *measure) checkPadding(to *ast.ConvertType) {
-	if to == nil || to.Length == nil || !strings.EqualFold(to.Type, "binary") {
-		return
-	}
-	// What is not a number is for the binder to refuse.
-	length, _ := strconv.ParseFloat(string(to.Length.Val), 64)
-	if most := sysvar.MaxAllowedPacket.Global(); length > float64(most) {
-		m.err = mysql.NewSQLError(erAllowedPacketOverflowed, mysql.SSUnknownSQLState, tooLong, "cast_as_binary", most)
-	}
 }

@@ -80,3 +80,6 @@ func ChargeSetOp(build step[*plan.SetOp]) step[*plan.SetOp] {
 		return build(ctx, n, row)
 	}
 }
+
+// IsCharged reports whether a sort is the copy that [Steps.Sort] has made.
+func IsCharged(n *plan.Sort) bool { return isMetered(n.Child) }

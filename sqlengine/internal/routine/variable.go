@@ -5,8 +5,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
-	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 )
 
 // target is something that takes a value.
@@ -43,7 +43,7 @@ func (v *variable) set(ctx *sql.Context, value *expression.Literal) error {
 }
 
 func convert(ctx *sql.Context, name string, typ sql.Type, from *expression.Literal) (any, error) {
-	value, err := rowexec.Assign(ctx, name, typ, asText(from))
+	value, err := sqlexpr.NewTarget(&sql.Column{Name: name, Type: typ}, sql.LoadSqlMode(ctx).Strict()).Store(ctx, asText(from))
 	if err == nil && types.IsGeometry(typ) {
 		err = limit.CheckGeometry(value)
 	}

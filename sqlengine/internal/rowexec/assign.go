@@ -2,140 +2,112 @@ package rowexec
 
 import (
 	"slices"
-	"strings"
-	"unicode/utf8"
 
-	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
-	"github.com/dolthub/vitess/go/sqltypes"
 
 	"github.com/tqdb/tqdb/internal/bit"
-	"github.com/tqdb/tqdb/internal/codec"
-	"github.com/tqdb/tqdb/internal/declared"
-	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
-// assigned converts a value on its way into a column. The stock UPDATE stores whatever is
-// nearest to a number that is out of range, IGNORE cuts text in the middle of a character,
-// and a JSON column rounds integers beyond 2^53.
-type assigned struct {
+// A write's values are converted by package expr before go-mysql-server sees them. Its own conversions then have nothing left to do.
+
+// isStrict reports whether a value that does not fit its column is an error. IGNORE has the effect of a mode that is not strict.
+func isStrict(ctx *sql.Context, ignore bool) bool { return !ignore && sql.LoadSqlMode(ctx).Strict() }
+
+func isAssigned(e sql.Expression) bool { return is[*sqlexpr.Assignment](e) || is[required](e) }
+
+// assign returns a value on its way into a column. The wrappers of a default stay outermost, since go-mysql-server orders its work by them.
+func assign(target *sqlexpr.Target, value sql.Expression) sql.Expression {
+	switch e := value.(type) {
+	case *sqlexpr.Assignment, required:
+		return e
+	case *expression.Wrapper:
+		if e.Unwrap() == nil {
+			return e
+		}
+		return expression.WrapExpression(assign(target, e.Unwrap()))
+	case *sql.ColumnDefaultValue:
+		// A literal was checked under the sql_mode of the statement that defined it.
+		if e.IsLiteral() || isAssigned(e.Expr) {
+			return e
+		}
+		assigned := *e
+		assigned.Expr = target.Assign(e.Expr)
+		return &assigned
+	}
+	return target.Assign(value)
+}
+
+// required is a value for a NOT NULL column. It is the column's implicit default where it would be NULL.
+type required struct {
 	sql.Expression
-	name string
-	typ  sql.Type
-	// ignore is set by the keyword. It has the effect of an sql_mode that is not strict.
-	ignore bool
-	// declared may round the value.
-	declared declared.Type
+	target *sqlexpr.Target
+	// warning is nil if the implicit default needs none.
+	warning *mysql.SQLError
 }
 
-func (a assigned) Children() []sql.Expression { return []sql.Expression{a.Expression} }
+func (r required) Children() []sql.Expression { return []sql.Expression{r.Expression} }
 
-func (a assigned) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	a.Expression = children[0]
-	return a, nil
+func (r required) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return required{children[0], r.target, r.warning}, nil
 }
 
-// Eval rounds the value as the column will, since generated columns and checks are about to read it.
-// The column is left to refuse one that it cannot take.
-func (a assigned) Eval(ctx *sql.Context, row sql.Row) (any, error) {
-	value, err := a.fit(ctx, row)
-	if value == nil || err != nil || !a.declared.Rounds && !is[sql.DecimalType](a.typ) && !is[sql.DatetimeType](a.typ) {
+func (r required) Eval(ctx *sql.Context, row sql.Row) (any, error) {
+	value, err := r.Expression.Eval(ctx, row)
+	if value != nil || err != nil {
 		return value, err
 	}
-	if rounded, inRange, err := a.typ.Convert(ctx, value); err == nil && inRange == sql.InRange {
-		value = a.declared.Round(rounded)
+	if r.warning != nil {
+		ctx.Warn(r.warning.Num, "%s", r.warning.Message)
 	}
-	return value, nil
+	return r.target.Zero(r.warning != nil && r.warning.Num == mysql.ERBadNullError), nil
 }
 
-func (a assigned) fit(ctx *sql.Context, row sql.Row) (any, error) {
-	value, err := a.Expression.Eval(ctx, row)
-	if value == nil || err != nil {
-		return nil, err
-	}
-	switch typ := a.typ.(type) {
-	case types.JsonType:
-		return expr.DocOf(ctx, value)
-	case sql.StringType:
-		if _, isText := value.(string); !isText {
-			value = codec.Spell(a.Type(ctx), value)
-		}
-		if text, ok := value.(string); ok && (typ.Type() == sqltypes.Char || typ.Type() == sqltypes.VarChar) {
-			return countedInCharacters(typ, a.fitText(ctx, typ, text)), nil
-		}
-	case sql.DatetimeType:
-		value = compile.DateOfNumber(value)
-	case types.TimeType:
-		// The stock conversion drops the fraction of a DECIMAL.
-		if _, isDecimal := value.(*apd.Decimal); isDecimal {
-			value = codec.Spell(nil, value)
-		}
-	case sql.DecimalType:
-		value = compile.NumberOfTime(ctx, a, value)
-	case sql.RoundingNumberType:
-		return a.fitNumber(ctx, typ, compile.NumberOfTime(ctx, a, value))
-	}
-	return value, nil
+func nullWarning(col *sql.Column) *mysql.SQLError {
+	return mysql.NewSQLError(mysql.ERBadNullError, "23000", "Column '%s' cannot be null", col.Name)
 }
 
-func (a assigned) forgives(ctx *sql.Context) bool { return a.ignore || !sql.LoadSqlMode(ctx).Strict() }
-
-// fitText leaves text that is too long for the column's type to refuse.
-func (a assigned) fitText(ctx *sql.Context, typ sql.StringType, text string) string {
-	if room := int(typ.MaxCharacterLength()); len(text) > room && utf8.ValidString(text) {
-		if letters := []rune(text); len(letters) > room && (strings.Trim(string(letters[room:]), " ") == "" || a.forgives(ctx)) {
-			ctx.Warn(erDataTruncated, "Data truncated for column '%s'", a.name)
-			text = string(letters[:room])
-		}
+// omitted returns the value of a NOT NULL column that is given none and has no default, or nil if that is an error.
+func omitted(col *sql.Column, target *sqlexpr.Target, strict bool) sql.Expression {
+	const erNoDefault = 1364
+	null := expression.NewLiteral(nil, col.Type)
+	switch {
+	case is[sql.EnumType](col.Type):
+		return required{null, target, nil}
+	case strict:
+		return nil
 	}
-	if typ.Type() == sqltypes.Char {
-		return strings.TrimRight(text, " ")
-	}
-	return text
+	return required{null, target, mysql.NewSQLError(erNoDefault, mysql.SSUnknownSQLState, "Field '%s' doesn't have a default value", col.Name)}
 }
 
-func (a assigned) fitNumber(ctx *sql.Context, typ sql.RoundingNumberType, value any) (any, error) {
-	number, inRange, err := typ.ConvertRound(ctx, value)
-	code := mysql.ERTruncatedWrongValueForField
-	switch text, isText := value.(string); {
-	case sql.ErrTruncatedIncorrect.Is(err), isText && strings.TrimSpace(text) == "":
-		err = sql.ErrInvalidValue.New(value, typ)
-	case err == nil && inRange != sql.InRange:
-		code, err = erOutOfRange, sql.ErrValueOutOfRange.New(value, typ)
-		if inRange == sql.Underflow && types.IsUnsigned(typ) {
-			number = nil
-		}
+// isMissingDefault reports whether an expression stands for the default of a column that has none.
+func isMissingDefault(e sql.Expression) bool {
+	if wrapper, ok := e.(*expression.Wrapper); ok {
+		e = wrapper.Unwrap()
 	}
-	if err == nil || !a.forgives(ctx) {
-		return number, err
-	}
-	if ctx.Warn(code, "%s", err); number == nil {
-		return typ.Zero(), nil
-	}
-	return number, nil
+	value, isDefault := e.(*sql.ColumnDefaultValue)
+	return e == nil || isDefault && value == nil
 }
-
-const (
-	erOutOfRange    = 1264
-	erDataTruncated = 1265
-)
 
 // correctAssignments changes a node's assignments to the given columns in place.
 func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Schema, ignore bool) {
 	for _, e := range exprs {
-		if set, ok := e.(*expression.SetField); ok {
-			_, done := set.RightChild.(assigned)
-			if column, ok := set.LeftChild.(*expression.GetField); ok && !done {
-				var parts declared.Type
-				if at := columns.IndexOf(column.Name(), column.Table()); at >= 0 {
-					parts, _ = declared.Cut(columns[at].Comment)
-				}
-				set.RightChild = assigned{set.RightChild, column.Name(), column.Type(ctx), ignore, parts}
+		set, ok := e.(*expression.SetField)
+		if !ok || isAssigned(set.RightChild) {
+			continue
+		}
+		if field, ok := set.LeftChild.(*expression.GetField); ok {
+			col, strict := &sql.Column{Name: field.Name(), Type: field.Type(ctx), Nullable: true}, isStrict(ctx, ignore)
+			if at := columns.IndexOf(field.Name(), field.Table()); at >= 0 {
+				col.Comment, col.Nullable = columns[at].Comment, columns[at].Nullable
+			}
+			target := sqlexpr.NewTarget(col, strict)
+			if set.RightChild = assign(target, set.RightChild); !strict && !col.Nullable {
+				set.RightChild = required{set.RightChild, target, nullWarning(col)}
 			}
 		}
 	}
@@ -151,16 +123,18 @@ func correctUpdates(ctx *sql.Context, updates *plan.UpdateExprs, columns sql.Sch
 
 // correctInsert changes an INSERT's assignments, and the projection that makes its rows, in place.
 func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
-	_, source := splitTriggers(insert.Source)
+	triggers, source := splitTriggers(insert.Source)
+	if prepend, ok := source.(*plan.PrependNode); ok {
+		source = prepend.Child
+	}
 	schema := insert.Destination.Schema(ctx)
 	if project, ok := source.(*plan.Project); ok && len(project.Projections) == len(schema) {
-		if values, ok := project.Child.(*plan.Values); ok {
-			assignDates(ctx, insert, values, schema)
-		}
+		in := insertion{project.Child, isStrict(ctx, insert.Ignore), insert.Ignore, len(triggers) > 0}
 		for i, col := range schema {
-			if _, isField := project.Projections[i].(*expression.GetField); isField {
-				parts, _ := declared.Cut(col.Comment)
-				project.Projections[i] = assigned{project.Projections[i], col.Name, col.Type, insert.Ignore, parts}
+			if numbered, ok := project.Projections[i].(*expression.AutoIncrement); ok {
+				numbered.Child = in.column(ctx, col, numbered.Child)
+			} else {
+				project.Projections[i] = in.column(ctx, col, project.Projections[i])
 			}
 		}
 	}
@@ -171,26 +145,62 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 	return compareTextAsBinary(ctx, insert.Destination)
 }
 
-// Assign returns a value as it would be on its way into a column of that name and type.
-func Assign(ctx *sql.Context, name string, typ sql.Type, value *expression.Literal) (any, error) {
-	return assigned{Expression: value, name: name, typ: typ}.Eval(ctx, nil)
+// insertion is what decides how an INSERT's values are stored.
+type insertion struct {
+	source                      sql.Node
+	strict, ignore, hasTriggers bool
 }
 
-// assignDates converts in place the dates among an INSERT's values. The projection above them
-// takes each value to have its column's type, and so cannot tell a DATE from a DATETIME.
-func assignDates(ctx *sql.Context, insert *plan.InsertInto, values *plan.Values, schema sql.Schema) {
-	for _, tuple := range values.ExpressionTuples {
-		for i, e := range tuple {
-			if is[assigned](e) || is[*expression.Wrapper](e) || !types.IsTime(e.Type(ctx)) {
-				continue
-			}
-			at := i
-			if i < len(insert.ColumnNames) {
-				at = schema.IndexOfColName(insert.ColumnNames[i])
-			}
-			if at >= 0 && at < len(schema) {
-				tuple[i] = assigned{Expression: e, name: schema[at].Name, typ: schema[at].Type, ignore: insert.Ignore}
+// column returns the expression for a column of the new row, given go-mysql-server's: a field of the source, or the column's default.
+func (in insertion) column(ctx *sql.Context, col *sql.Column, e sql.Expression) sql.Expression {
+	// A BEFORE trigger may yet give a value in place of NULL.
+	isRequired := !col.Nullable && !col.AutoIncrement && !in.hasTriggers
+	field, isGiven := e.(*expression.GetField)
+	if !isGiven && !isRequired && isMissingDefault(e) || isAssigned(e) {
+		return e
+	}
+	target, isSingleRow := sqlexpr.NewTarget(col, in.strict), false
+	orOmitted := func(e sql.Expression) sql.Expression {
+		if isRequired && isMissingDefault(e) {
+			if value := omitted(col, target, in.strict); value != nil {
+				return value
 			}
 		}
+		return assign(target, e)
 	}
+	if !isGiven {
+		return orOmitted(e)
+	}
+	source := in.source
+	if prepend, ok := source.(*plan.PrependNode); ok {
+		source = prepend.Child
+	}
+	switch source := source.(type) {
+	case *plan.LoadData:
+	case *plan.Values:
+		isSingleRow = len(source.ExpressionTuples) == 1
+		for _, tuple := range source.ExpressionTuples {
+			tuple[field.Index()] = orOmitted(tuple[field.Index()])
+		}
+	default:
+		e = selected(ctx, source, field, target)
+	}
+	// A NULL in the one row of an INSERT is an error even outside strict mode.
+	if isRequired && !in.strict && (in.ignore || !isSingleRow) {
+		return required{e, target, nullWarning(col)}
+	}
+	return e
+}
+
+// selected returns the assignment of a query's column, to which go-mysql-server has given the target's type.
+func selected(ctx *sql.Context, query sql.Node, field *expression.GetField, target *sqlexpr.Target) sql.Expression {
+	at := field.Index()
+	if project, ok := query.(*plan.Project); ok {
+		// A quotient loses its extra digits when it leaves a projection.
+		if value := project.Projections[at]; isAssigned(value) || sqlexpr.HasHiddenDigits(compile.Unaliased(value)) {
+			project.Projections[at] = assign(target, value)
+			return field
+		}
+	}
+	return target.Assign(expression.NewGetField(at, query.Schema(ctx)[at].Type, field.Name(), true))
 }

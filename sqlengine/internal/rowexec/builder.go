@@ -8,7 +8,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
@@ -34,9 +33,10 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.TableAlias](b, lockMatches[*plan.TableAlias](session))
 	on[*plan.JSONTable](b, guard(b, checkGeometry[*plan.JSONTable]))
 	on[*plan.Values](b, valuesInTrigger)
-	on[*plan.Filter](b, lockMatches[*plan.Filter](session), corrected(b, compile.CorrectFilter))
-	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session), corrected(b, compile.CorrectProject))
-	on[*plan.JoinNode](b, limits.Join)
+	on[*plan.Filter](b, compileCondition[*plan.Filter], lockMatches[*plan.Filter](session))
+	on[*plan.Having](b, compileCondition[*plan.Having])
+	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session))
+	on[*plan.JoinNode](b, compileCondition[*plan.JoinNode], limits.Join)
 	on[*plan.HashLookup](b, limits.HashLookup, correctHashKeys)
 	on[*plan.CachedResults](b, limits.CachedResults)
 	on[*plan.GroupBy](b, limits.GroupBy, b.groupBy)
@@ -44,8 +44,8 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.Distinct](b, limit.ChargeOutput(b.distinct))
 	on[*plan.SetOp](b, limit.ChargeSetOp(b.setOp))
 	on[*plan.RecursiveCte](b, limit.ChargeOutput(b.recursiveUnion), limits.RecursiveCTE)
-	on[*plan.Sort](b, limits.Sort)
-	on[*plan.TopN](b, lockMatches[*plan.TopN](session))
+	on[*plan.Sort](b, unless(limit.IsCharged, b.sortOnComputedKeys), limits.Sort)
+	on[*plan.TopN](b, lockMatches[*plan.TopN](session), b.topOnComputedKeys)
 	on[*plan.Into](b, guard(b, dir.IntoFile), b.intoVariables)
 
 	// Writes.
@@ -54,7 +54,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.LoadData](b, guard(b, dir.LocateInfile), loadData)
 	on[*plan.Update](b, session.LockUpdate, noteTrigger[*plan.Update](session), prepareUpdate)
 	on[*plan.UpdateJoin](b, b.updateWithSubquery)
-	on[*plan.UpdateSource](b, guard(b, checkGeometry[*plan.UpdateSource]), b.setOnUpdateColumns, prepareAssignments, corrected(b, compile.CorrectUpdateSource))
+	on[*plan.UpdateSource](b, guard(b, checkGeometry[*plan.UpdateSource]), b.setOnUpdateColumns, prepareAssignments)
 	on[*plan.DeleteFrom](b, session.LockDelete, b.deleteJoined)
 	on[*plan.Truncate](b, session.LockTruncate, refuseTruncatedView)
 

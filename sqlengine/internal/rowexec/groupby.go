@@ -3,32 +3,31 @@ package rowexec
 import (
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
 
 // groupBy tells groups apart by their keys. The stock iterator goes by a hash, in which 1.0 is
 // not 1.00, and hangs if an expression fails while much of its input is unread.
-func (b *builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (sql.RowIter, error) {
-	corrected, err := compile.CorrectAggregates(ctx, n)
-	switch {
-	case err != nil, len(n.GroupByExprs) == 0 && corrected == nil:
-		return nil, err
-	case len(n.GroupByExprs) == 0:
-		return b.stock.Build(ctx, corrected, row)
-	case corrected != nil:
-		n = corrected.(*plan.GroupBy)
+func (b *builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (_ sql.RowIter, err error) {
+	adopted := *n
+	adopted.SelectDeps = slices.Clone(n.SelectDeps)
+	for i, e := range n.SelectDeps {
+		if adopted.SelectDeps[i], err = sqlexpr.Adopt(ctx, e); err != nil {
+			return nil, err
+		}
 	}
 	input, err := b.stock.Build(ctx, n.Child, row)
 	if err != nil {
 		return nil, err
 	}
-	return &groupIter{node: n, input: input}, nil
+	return &groupIter{node: &adopted, input: input}, nil
 }
 
 // groupIter lists groups in the order of their first rows.
@@ -45,6 +44,11 @@ func (g *groupIter) Next(ctx *sql.Context) (_ sql.Row, err error) {
 		g.isRead = true
 		if err := g.read(ctx); !errors.Is(err, io.EOF) {
 			return nil, err
+		}
+		if len(g.groups) == 0 && len(g.node.GroupByExprs) == 0 {
+			if err := g.addGroup(ctx); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if len(g.groups) == 0 {

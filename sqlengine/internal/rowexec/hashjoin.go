@@ -6,8 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/codec"
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // correctHashKeys replaces a hash join's keys, which lose the collation of text
@@ -23,9 +22,10 @@ func correctHashKeys(ctx *sql.Context, n *plan.HashLookup, _ sql.Row) (sql.RowIt
 	}
 	probe, entry := &hashKey{Tuple: left}, &hashKey{Tuple: right}
 	for i := range left {
-		if leftCodec, rightCodec, ok := compile.CommonCodecs(ctx, left[i], right[i]); ok {
-			probe.add(left[i], leftCodec)
-			entry.add(right[i], rightCodec)
+		leftKey, rightKey, err := sqlexpr.NewKeys(ctx, left[i], right[i])
+		if err == nil && !sqlexpr.HasHiddenDigits(left[i]) && !sqlexpr.HasHiddenDigits(right[i]) {
+			probe.add(left[i], leftKey)
+			entry.add(right[i], rightKey)
 		}
 	}
 	n.LeftProbeKey, n.RightEntryKey, n.CompareType = probe, entry, types.LongBlob
@@ -34,12 +34,12 @@ func correctHashKeys(ctx *sql.Context, n *plan.HashLookup, _ sql.Row) (sql.RowIt
 
 type hashKey struct {
 	expression.Tuple
-	parts  []sql.Expression
-	codecs []codec.Codec
+	parts []sql.Expression
+	keys  []sqlexpr.Key
 }
 
-func (h *hashKey) add(part sql.Expression, c codec.Codec) {
-	h.parts, h.codecs = append(h.parts, part), append(h.codecs, c)
+func (h *hashKey) add(part sql.Expression, key sqlexpr.Key) {
+	h.parts, h.keys = append(h.parts, part), append(h.keys, key)
 }
 
 func (*hashKey) Type(*sql.Context) sql.Type { return types.LongBlob }
@@ -51,7 +51,7 @@ func (h *hashKey) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		if err != nil {
 			return nil, err
 		}
-		if key, err = h.codecs[i].AppendKey(ctx, key, value); err != nil {
+		if key, err = h.keys[i].Append(ctx, key, value); err != nil {
 			return nil, err
 		}
 	}

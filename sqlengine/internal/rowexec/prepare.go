@@ -3,20 +3,16 @@ package rowexec
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // These steps correct a write in place, and leave it to go-mysql-server to run.
 
 func prepareInsert(ctx *sql.Context, n *plan.InsertInto, _ sql.Row) (sql.RowIter, error) {
 	skipTriggerRow(ctx, n)
-	compile.CorrectChecks(ctx, n.Checks())
 	return nil, correctInsert(ctx, n)
 }
 
 func prepareUpdate(ctx *sql.Context, n *plan.Update, _ sql.Row) (sql.RowIter, error) {
-	compile.CorrectChecks(ctx, n.Checks())
 	return nil, compareTextAsBinary(ctx, n.Child)
 }
 

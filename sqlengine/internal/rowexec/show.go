@@ -40,7 +40,7 @@ func (b *builder) showColumns(ctx *sql.Context, n *plan.ShowColumns, row sql.Row
 		if parts, comment := declared.Cut(col.Comment); parts != (declared.Type{}) {
 			set("Type", parts.SQL(col.Type))
 			set("Comment", comment)
-		} else if types.IsTimespan(col.Type) {
+		} else if declared.IsTime(col.Type) {
 			set("Type", "time")
 		}
 		if col.Default != nil && col.Default.IsLiteral() && !types.IsBit(col.Type) {

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/loaddata"
@@ -95,17 +96,6 @@ func guard[N sql.Node](b *builder, s step[N]) step[N] {
 	return s
 }
 
-// corrected runs the node that correct returns, unless that is nil.
-func corrected[N sql.Node](b *builder, correct func(*sql.Context, N) (sql.Node, error)) step[N] {
-	return func(ctx *sql.Context, n N, row sql.Row) (sql.RowIter, error) {
-		replacement, err := correct(ctx, n)
-		if replacement == nil {
-			return nil, err
-		}
-		return b.stock.Build(ctx, replacement, row)
-	}
-}
-
 // The rest make steps for one type of node out of other packages' functions.
 
 func checkGeometry[N sql.Node](ctx *sql.Context, n N, _ sql.Row) (sql.RowIter, error) {
@@ -135,4 +125,9 @@ func changeAccounts[N sql.Node](accounts access.Steps) step[N] {
 
 func loadData(ctx *sql.Context, n *plan.LoadData, _ sql.Row) (sql.RowIter, error) {
 	return loaddata.Rows(ctx, n)
+}
+
+func compileCondition[N sql.Node](ctx *sql.Context, n N, _ sql.Row) (sql.RowIter, error) {
+	compile.CompileCondition(ctx, n)
+	return nil, nil
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
+	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // A user variable holds a date, a time, an ENUM or a SET as text. The stock one
@@ -16,14 +17,14 @@ import (
 
 func becomesText(ctx *sql.Context, target, value sql.Expression) bool {
 	typ := value.Type(ctx)
-	return is[*expression.UserVar](target) && (types.IsTime(typ) || types.IsTimespan(typ) || compile.HasNames(typ))
+	return is[*expression.UserVar](target) && (types.IsTime(typ) || declared.IsTime(typ) || types.IsEnum(typ) || types.IsSet(typ))
 }
 
 // assignVariablesAsText converts such values to text in the assignments of a SET, in place.
 func assignVariablesAsText(ctx *sql.Context, exprs []sql.Expression) {
 	for _, e := range exprs {
 		if set, ok := e.(*expression.SetField); ok && becomesText(ctx, set.LeftChild, set.RightChild) {
-			set.RightChild = compile.AsText(ctx, set.RightChild)
+			set.RightChild = sqlexpr.AsText(ctx, set.RightChild)
 		}
 	}
 }
@@ -38,7 +39,7 @@ func (b *builder) intoVariables(ctx *sql.Context, n *plan.Into, row sql.Row) (sq
 	for i, col := range schema {
 		values[i] = expression.NewGetField(i, col.Type, col.Name, true)
 		if becomesText(ctx, n.IntoVars[i], values[i]) {
-			values[i] = compile.AsText(ctx, values[i])
+			values[i] = sqlexpr.AsText(ctx, values[i])
 		}
 	}
 	if !slices.ContainsFunc(values, func(e sql.Expression) bool { return !is[*expression.GetField](e) }) {

@@ -6,6 +6,9 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // keyQuery is a query of one table whose parameters only bound one column, from below, above or both.
@@ -57,6 +60,9 @@ func isComputed(selected ast.SelectExpr) bool {
 		_, isStar := selected.(*ast.StarExpr)
 		return !isStar
 	}
+	if name, operands := compile.Operator(aliased.Expr); name == sqlexpr.Average {
+		return isComputed(&ast.AliasedExpr{Expr: operands[0]})
+	}
 	if call, ok := aliased.Expr.(*ast.FuncExpr); ok && call.Over == nil && slices.Contains([]string{"count", "sum", "avg"}, call.Name.Lowered()) {
 		return slices.ContainsFunc(call.Exprs, isComputed)
 	}
@@ -64,20 +70,18 @@ func isComputed(selected ast.SelectExpr) bool {
 }
 
 func (q *keyQuery) addCondition(e ast.Expr) bool {
-	switch e := e.(type) {
-	case *ast.AndExpr:
-		return q.addCondition(e.Left) && q.addCondition(e.Right)
-	case *ast.RangeCond:
-		return e.Operator == ast.BetweenStr && q.addBound(&q.lower, e.Left, e.From, false) && q.addBound(&q.upper, e.Left, e.To, false)
-	case *ast.ComparisonExpr:
-		switch e.Operator {
-		case ast.EqualStr:
-			return q.addBound(&q.lower, e.Left, e.Right, false) && q.addBound(&q.upper, e.Left, e.Right, false)
-		case ast.GreaterThanStr, ast.GreaterEqualStr:
-			return q.addBound(&q.lower, e.Left, e.Right, e.Operator == ast.GreaterThanStr)
-		case ast.LessThanStr, ast.LessEqualStr:
-			return q.addBound(&q.upper, e.Left, e.Right, e.Operator == ast.LessThanStr)
-		}
+	if and, ok := e.(*ast.AndExpr); ok {
+		return q.addCondition(and.Left) && q.addCondition(and.Right)
+	}
+	switch name, operands := compile.Operator(e); name {
+	case "between":
+		return q.addBound(&q.lower, operands[0], operands[1], false) && q.addBound(&q.upper, operands[0], operands[2], false)
+	case "=":
+		return q.addBound(&q.lower, operands[0], operands[1], false) && q.addBound(&q.upper, operands[0], operands[1], false)
+	case ">", ">=":
+		return q.addBound(&q.lower, operands[0], operands[1], name == ">")
+	case "<", "<=":
+		return q.addBound(&q.upper, operands[0], operands[1], name == "<")
 	}
 	return false
 }

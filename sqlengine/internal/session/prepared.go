@@ -18,6 +18,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 	"github.com/tqdb/tqdb/sqlengine/internal/routine"
 )
@@ -102,11 +103,11 @@ func countNullAsZero(stmt Statement) {
 // values so. As text they would make the result a DOUBLE, where MySQL gives them the type of the other operand.
 func keepDigits(stmt Statement) {
 	parse.Visit(stmt.Parsed, func(node ast.SQLNode) {
-		operation, ok := node.(*ast.BinaryExpr)
-		if !ok || !slices.Contains([]string{ast.PlusStr, ast.MinusStr, ast.MultStr, ast.DivStr, ast.IntDivStr, ast.ModStr}, operation.Operator) {
+		operator, both := compile.Operator(node)
+		if !slices.Contains([]string{ast.PlusStr, ast.MinusStr, ast.MultStr, ast.DivStr, ast.IntDivStr, ast.ModStr}, operator) {
 			return
 		}
-		for _, operands := range [][2]ast.Expr{{operation.Left, operation.Right}, {operation.Right, operation.Left}} {
+		for _, operands := range [][2]ast.Expr{{both[0], both[1]}, {both[1], both[0]}} {
 			if _, isInterval := operands[1].(*ast.IntervalExpr); isInterval || parameterName(operands[1]) != "" {
 				continue
 			}

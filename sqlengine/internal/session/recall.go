@@ -1,10 +1,9 @@
 package session
 
 import (
-	"slices"
-
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
@@ -29,7 +28,7 @@ func (s *Session) remember(p Prepared, stmt Statement) {
 }
 
 // isPlainWrite reports whether a statement begins or ends a transaction, or writes with
-// parameters and nothing but columns, constants, arithmetic and comparisons of size.
+// parameters and nothing but columns, constants and operators.
 func isPlainWrite(stmt ast.Statement) bool {
 	var plain, hasParameter bool
 	switch stmt := stmt.(type) {
@@ -49,11 +48,10 @@ func isPlainWrite(stmt ast.Statement) bool {
 		switch node := node.(type) {
 		case *ast.SQLVal:
 			hasParameter = hasParameter || node.Type == ast.ValArg
-		case *ast.ComparisonExpr:
-			plain = plain && slices.Contains([]string{ast.EqualStr, ast.LessThanStr, ast.LessEqualStr, ast.GreaterThanStr, ast.GreaterEqualStr}, node.Operator)
-		case *ast.ColName, *ast.NullVal, *ast.AndExpr, *ast.BinaryExpr, *ast.ParenExpr, ast.ValTuple:
+		case *ast.ColName, *ast.NullVal, *ast.AndExpr, *ast.ParenExpr, ast.ValTuple:
 		case ast.Expr:
-			plain = false
+			name, _ := compile.Operator(node)
+			plain = plain && name != ""
 		}
 	})
 	return plain && hasParameter

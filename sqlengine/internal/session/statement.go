@@ -19,7 +19,6 @@ import (
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/optimizer"
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
@@ -109,12 +108,8 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 	if err := s.characterize(ctx); err != nil {
 		return err
 	}
-	if len(stmt.Bindings) > 0 {
-		compile.KeepLikeEscapes(stmt.Parsed, stmt.Bindings)
-		compile.KeepPlaces(stmt.Parsed, stmt.Bindings)
-	}
-	defer func(outer lockClauses) { s.clauses = outer }(s.clauses)
-	s.clauses = readLockClauses(stmt.Parsed, s.extent())
+	defer func(clauses lockClauses, stores bool) { s.clauses, s.storesValues = clauses, stores }(s.clauses, s.storesValues)
+	s.clauses, s.storesValues = readLockClauses(stmt.Parsed, s.extent()), storesValues(stmt.Parsed)
 	kind := s.Classify(stmt.Parsed)
 	if _, explains := stmt.Parsed.(*ast.Explain); explains {
 		ctx = optimizer.Explaining(ctx)

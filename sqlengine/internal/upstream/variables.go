@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -13,9 +14,18 @@ import (
 	"github.com/tqdb/tqdb/internal/version"
 )
 
+// defaultMode is MySQL's.
+const defaultMode = "ONLY_FULL_GROUP_BY,STRICT_TRANS_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION"
+
+// modes are in the order in which MySQL lists them.
+var modes = strings.Fields(`REAL_AS_FLOAT PIPES_AS_CONCAT ANSI_QUOTES IGNORE_SPACE ONLY_FULL_GROUP_BY NO_UNSIGNED_SUBTRACTION NO_DIR_IN_CREATE ANSI
+	NO_AUTO_VALUE_ON_ZERO NO_BACKSLASH_ESCAPES STRICT_TRANS_TABLES STRICT_ALL_TABLES NO_ZERO_IN_DATE NO_ZERO_DATE ALLOW_INVALID_DATES
+	ERROR_FOR_DIVISION_BY_ZERO TRADITIONAL NO_AUTO_CREATE_USER HIGH_NOT_PRECEDENCE NO_ENGINE_SUBSTITUTION PAD_CHAR_TO_FULL_LENGTH TIME_TRUNCATE_FRACTIONAL`)
+
 // setVariables changes go-mysql-server's one table of system variables, which all the engines of a process share.
 func setVariables() error {
 	sysvar.Register()
+	sql.DefaultSqlMode = defaultMode
 	sql.SystemVariables.AddSystemVariables(redefined())
 	return sql.SystemVariables.AssignValues(map[string]any{
 		"collation_server":     catalog.DefaultCollation.Name(),
@@ -44,6 +54,7 @@ func redefined() []sql.SystemVariable {
 		sysvar.Define(string(sysvar.MaxAllowedPacket), both, types.NewSystemUintType(string(sysvar.MaxAllowedPacket), 1024, 1<<30), uint64(64<<20)),
 		sysvar.Define("have_ssl", global, types.NewSystemEnumType("have_ssl", "YES"), "YES"),
 		sysvar.Define("identity", session, types.NewSystemUintType("identity", 0, math.MaxUint64), uint64(0)),
+		sysvar.Define("sql_mode", both, types.NewSystemSetType("sql_mode", sql.Collation_utf8mb4_0900_ai_ci, modes...), defaultMode),
 		alwaysOn("activate_all_roles_on_login"),
 	}
 	for _, name := range sysvar.IsolationNames {

@@ -12,6 +12,8 @@ import (
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
@@ -50,6 +52,9 @@ type column struct {
 	querypb.Field
 	typ      sql.Type
 	declared declared.Type
+	// shown is the type by which package expr writes a number or a time, and room holds one.
+	shown expr.Type
+	room  *expr.Vector
 	// encoding is the character set in which text is sent. It is unspecified for other types.
 	encoding sql.CharacterSetID
 }
@@ -92,7 +97,7 @@ func (c *column) chooseType(typ sql.Type, from origin.Column) {
 	switch width := binaryWidth(typ.Type()); {
 	case from.Definition != nil:
 		typ = from.Definition.Type
-		c.declared, _ = declared.Cut(from.Definition.Comment)
+		c.declared, _ = declared.Of(from.Definition)
 		if !from.Direct && types.IsInteger(typ) {
 			// A display width is lost, that of a Boolean included.
 			typ, c.declared = types.MustCreateNumberType(typ.Type()), declared.Type{}
@@ -103,7 +108,10 @@ func (c *column) chooseType(typ sql.Type, from origin.Column) {
 	case sqltypes.IsIntegral(typ.Type()) && typ.Type() != sqltypes.Year && (width <= 2 || from.Literal && width < 8):
 		typ = types.Int64
 	}
-	c.typ, c.Type = typ, typ.Type()
+	c.typ, c.Type = c.declared.Apply(typ), typ.Type()
+	if c.shown = sqlexpr.TypeOf(c.typ); c.shown.Kind == expr.Double && c.declared.Rounds {
+		c.shown.Scale = c.declared.Places
+	}
 }
 
 func (c *column) describeType(from origin.Column, results sql.CollationID) {
@@ -120,11 +128,7 @@ func (c *column) describeType(from origin.Column, results sql.CollationID) {
 		}
 		c.describeTime(len("2000-01-01 00:00:00"), places)
 	case sqltypes.Time:
-		places := types.MaxDatetimePrecision
-		if c.declared.Rounds {
-			places = min(places, c.declared.Places)
-		}
-		c.describeTime(len("-838:59:59"), places)
+		c.describeTime(len("-838:59:59"), min(c.shown.Scale, types.MaxDatetimePrecision))
 	case sqltypes.Year:
 		c.ColumnLength, c.Flags = uint32(len("2000")), flagUnsigned|flagZerofill
 	case sqltypes.Bit:

@@ -12,7 +12,8 @@ import (
 	"github.com/dolthub/vitess/go/sqltypes"
 	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 
-	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 )
 
@@ -32,53 +33,47 @@ func (c *column) appendValue(ctx *sql.Context, buf []byte, value any, inBinary b
 		if inBinary && c.Type == sqltypes.Float64 {
 			return appendBinary(buf, int64(math.Float64bits(v)), 8), nil
 		}
+	case float32:
+		if inBinary && c.Type == sqltypes.Float32 {
+			return appendBinary(buf, int64(math.Float32bits(v)), 4), nil
+		}
 	}
-	formatted, err := c.typ.SQL(ctx, nil, value)
-	if err != nil || formatted.IsNull() {
-		return buf, err
-	}
-	text, err := c.correctText(formatted.Raw())
-	switch {
-	case err != nil:
+	switch text, err := c.text(ctx, value); {
+	case text == nil:
 		return buf, err
 	case inBinary:
 		return c.appendInBinary(buf, text)
+	default:
+		return appendText(buf, text), nil
 	}
-	return appendText(buf, text), nil
 }
 
-// correctText turns go-mysql-server's text of a value into MySQL's. It keeps every TIME as a TIME(6),
-// gives 1000000 an exponent and 0.00 a sign, and writes the year 999 with three digits.
-func (c *column) correctText(text []byte) ([]byte, error) {
-	switch c.Type {
-	case sqltypes.Time:
-		return c.declared.CutTime(text), nil
-	case sqltypes.Date, sqltypes.Datetime, sqltypes.Timestamp:
-		return padWithZeros(text, len(text)+len("2000")-bytes.IndexByte(text, '-')), nil
-	case sqltypes.Decimal:
-		text = codec.UnsignZero(text)
-	case sqltypes.Float32, sqltypes.Float64:
-		if c.declared.Rounds || bytes.ContainsRune(text, 'e') {
-			f, err := strconv.ParseFloat(string(text), 64)
-			if err != nil {
-				return nil, err
-			}
-			if text = codec.AppendFloat(nil, f, 64); c.declared.Rounds {
-				text = strconv.AppendFloat(text[:0], f, 'f', c.declared.Places, 64)
-			}
+// text returns MySQL's text of a value, and nil if the column's type takes it for NULL.
+func (c *column) text(ctx *sql.Context, value any) ([]byte, error) {
+	switch c.shown.Kind {
+	case expr.Decimal, expr.Double, expr.Date, expr.Datetime, expr.Time:
+		if c.room == nil {
+			c.room = expr.NewConstant(&c.shown)
 		}
+		if err := sqlexpr.Unbox(ctx, &c.shown, c.room, 0, value); err != nil || c.room.IsNull(0) {
+			return nil, err
+		}
+		return c.padded([]byte(c.room.Format(&c.shown, 0))), nil
 	}
-	if c.Flags&flagZerofill != 0 && !bytes.HasPrefix(text, []byte("-")) {
-		return padWithZeros(text, int(c.ColumnLength)), nil
+	formatted, err := c.typ.SQL(ctx, nil, value)
+	if err != nil || formatted.IsNull() {
+		return nil, err
+	} else if formatted.Len() == 0 {
+		return []byte{}, nil
 	}
-	return charset.Encode(c.encoding, text), nil
+	return charset.Encode(c.encoding, c.padded(formatted.Raw())), nil
 }
 
-func padWithZeros(text []byte, length int) []byte {
-	if len(text) >= length {
+func (c *column) padded(text []byte) []byte {
+	if c.Flags&flagZerofill == 0 || len(text) >= int(c.ColumnLength) || bytes.HasPrefix(text, []byte("-")) {
 		return text
 	}
-	return append(bytes.Repeat([]byte("0"), length-len(text)), text...)
+	return append(bytes.Repeat([]byte("0"), int(c.ColumnLength)-len(text)), text...)
 }
 
 // appendInBinary appends the binary protocol's form of a value's text.
