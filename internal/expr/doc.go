@@ -7,12 +7,16 @@
 //
 //	price := expr.Input(expr.DecimalType(15, 2), ref)
 //	dear, err := expr.Call(scope, ">", price, expr.IntLiteral(100))
-//	rows, err = evaluator.Filter(dear, batch, rows)
+//	kept, err = evaluator.Filter(dear, batch, rows, kept[:0])
 //
 // A result has each value at the position of its row. A node evaluates an argument only for the
 // rows that need it, so an arm of CASE that is not taken raises no error and no warning.
 //
 // The operators that scans spend their time in have loops of their own over flat slices. The
 // other functions are written for one row (see [function]), and read their arguments through
-// the conversions of convert.go.
+// the conversions of convert.go. To add one, give it a line in a [family].
+//
+// Beside expressions, an [Aggregate] summarizes groups, a [Column] converts the values that are assigned
+// to it, and [Evaluator.Bounds] places a constant among the keys of an index. Package sqlexpr
+// connects all of these to go-mysql-server's trees and values.
 package expr
