@@ -119,7 +119,8 @@ func (p *pathParser) leg() (leg pathLeg, ok bool) {
 }
 
 func (p *pathParser) key() (string, bool) {
-	start, isQuoted := p.at, p.accept(`"`)
+	start := p.at
+	isQuoted := p.accept(`"`)
 	for p.at < len(p.text) {
 		if c := p.text[p.at]; !isQuoted && strings.IndexByte(".[*"+spaces, c) >= 0 {
 			break
