@@ -3,6 +3,7 @@ package expr
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -165,10 +166,21 @@ func textResult(scope Scope, name string, length int64, args ...*Expr) (Type, er
 			return Type{}, illegalMix(scope, name, args)
 		}
 	}
+	if slices.ContainsFunc(args, func(arg *Expr) bool { return isLiteralBeyond(arg, winner.collation.CharacterSet()) }) {
+		return Type{}, illegalMix(scope, name, args)
+	}
 	if winner.rank == Numeric {
 		winner.rank = Coercible
 	}
 	return TextType(length, winner.collation, winner.rank), nil
+}
+
+// isLiteralBeyond reports whether an expression is known to be text that a character set cannot hold.
+func isLiteralBeyond(e *Expr, set sql.CharacterSetID) bool {
+	if e.value == nil || e.isNullLiteral() || e.Type.Kind != Text || e.Type.IsBinary() || holdsAllOf(set, e.Type.Collation.CharacterSet()) {
+		return false
+	}
+	return encodablePrefix(set, e.value.Text(0)) < len(e.value.Text(0))
 }
 
 // comparisonCollation returns the collation by which a function compares some of its arguments as text.
