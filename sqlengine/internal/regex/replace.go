@@ -25,19 +25,14 @@ type piece struct {
 func replace(ctx *sql.Context, m *matcher, text units, args sql.Row) (any, error) {
 	const erAllowedPacketOverflowed = 1301
 	position, occurrence := args[1].(int32), int(args[2].(int32))
-	if position < 1 {
-		return nil, sql.ErrInvalidArgumentDetails.New("regexp_replace", strconv.Itoa(int(position)))
-	}
-	from := text.offset(position)
-	if len(text) == 0 {
-		from = 0
-	} else if from < 0 || from == len(text) {
-		return nil, errOutOfBounds
+	from, err := text.start("regexp_replace", position)
+	if err != nil || len(text) == 0 {
+		return "", err
 	}
 	pieces, invalid := m.parseReplacement(args[0].(string))
 	var result units
 	most, seen, copied := int(sysvar.MaxAllowedPacket.Global()), 0, 0
-	err := m.each(ctx, text, from, func(match span) bool {
+	err = m.each(ctx, text, from, func(match span) bool {
 		if seen++; seen < occurrence {
 			return true
 		}
