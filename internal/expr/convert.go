@@ -103,7 +103,17 @@ func (r *row) withinDecimal(d Dec) Dec {
 }
 
 // text reads an argument as text, which is UTF-8 unless the argument is binary.
-func (r *row) text(k int) string { return r.args[k].Format(r.typ(k), r.at) }
+func (r *row) text(k int) string {
+	switch typ := r.typ(k); {
+	case typ.Kind == Text:
+		return r.args[k].Text(r.at)
+	case typ.Kind == Double && typ.Scale == Unscaled && !typ.Zerofill:
+		text, _ := floatWithin(r.args[k].Float(r.at), typ, operandWidth(typ))
+		return text
+	default:
+		return r.args[k].Format(typ, r.at)
+	}
+}
 
 // bytes reads an argument as the bytes that its text has in its own character set.
 func (r *row) bytes(k int) string {

@@ -2,7 +2,6 @@ package expr
 
 import (
 	"math"
-	"strconv"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -13,7 +12,10 @@ func (c *Column) storeText(r *row) string {
 	var text string
 	switch typ := r.typ(0); {
 	case typ.Kind == Double && typ.Scale == Unscaled && !typ.Zerofill:
-		text = c.doubleAsText(r)
+		var fits bool
+		if text, fits = floatWithin(r.float(0), typ, c.Type.Length); !fits && int64(len(text)) <= c.Type.Length {
+			c.rejectTooLong(r)
+		}
 	case c.Type.IsBinary():
 		text = r.bytes(0)
 	default:
@@ -78,55 +80,6 @@ func (t *Type) fittingPrefix(text string) string {
 		at += size
 	}
 	return text
-}
-
-// doubleAsText writes a DOUBLE with as many digits as the column has room for. The result may still be too long.
-func (c *Column) doubleAsText(r *row) string {
-	text, f := r.text(0), r.float(0)
-	if int64(len(text)) <= c.Type.Length {
-		return text
-	}
-	room := int(c.Type.Length)
-	if f < 0 {
-		room--
-	}
-	if r.typ(0).Variant == Float {
-		f, _, _ = parseFloat(text)
-	}
-	mantissa, exponent := scientific(f, room)
-	// Plain notation is used unless the number is too large, or its zeros would leave less room for digits than an exponent does.
-	const shortestWithExponent = len("1e-1")
-	if exponent < room && exponent >= -3 && (exponent >= 0 || room > 1-exponent || room < shortestWithExponent) {
-		return withoutTrailingZeros(strconv.FormatFloat(f, 'f', max(0, room-max(exponent, 0)-2), 64))
-	}
-	digits := room - len("e") - len(strconv.Itoa(exponent))
-	if strings.Contains(mantissa, ".") {
-		digits--
-	}
-	mantissa, exponent = scientific(f, digits)
-	if text = mantissa + "e" + strconv.Itoa(exponent); digits < 1 && int64(len(text)) <= c.Type.Length {
-		c.rejectTooLong(r)
-	}
-	return text
-}
-
-// scientific returns a number in scientific notation with at least one significant digit, and at most so many.
-func scientific(f float64, digits int) (mantissa string, exponent int) {
-	rounded, _, _ := parseFloat(strconv.FormatFloat(f, 'e', max(digits, 1)-1, 64))
-	mantissa, power, _ := strings.Cut(strconv.FormatFloat(rounded, 'e', -1, 64), "e")
-	if rounded == math.MaxFloat64 || rounded == -math.MaxFloat64 {
-		// Rounding may have left the range of a DOUBLE.
-		mantissa, power, _ = strings.Cut(strconv.FormatFloat(f, 'e', min(max(digits, 1), 17)-1, 64), "e")
-	}
-	exponent, _ = strconv.Atoi(power) // It has just been written.
-	return withoutTrailingZeros(mantissa), exponent
-}
-
-func withoutTrailingZeros(number string) string {
-	if !strings.Contains(number, ".") {
-		return number
-	}
-	return strings.TrimSuffix(strings.TrimRight(number, "0"), ".")
 }
 
 // storeMember stores argument 0 in an ENUM or SET column.

@@ -40,6 +40,9 @@ func asCount(e *Expr) *Expr {
 // asTextIn reads an argument as text of a collation. It is an error if that collation's character set cannot hold it.
 func asTextIn(e *Expr, collation sql.CollationID) *Expr {
 	to, set := TextType(e.Type.textLength(), collation, e.Type.Coercibility), collation.CharacterSet()
+	if set == sql.CharacterSet_binary {
+		to.Length = min(byteLength(&e.Type), LongLength)
+	}
 	from := e.Type.Collation.CharacterSet()
 	if !e.Type.IsString() || e.Type.IsBinary() || holdsAllOf(set, from) {
 		return convert(e, to)
@@ -63,7 +66,7 @@ func allAsTextIn(args []*Expr, collation sql.CollationID) []*Expr {
 }
 
 // asBytes reads an argument as the bytes that it has in its own character set.
-func asBytes(e *Expr) *Expr { return convert(e, BinaryType(byteLength(&e.Type))) }
+func asBytes(e *Expr) *Expr { return asTextIn(e, sql.Collation_binary) }
 
 // byteLength returns the most bytes in the text of a type's values.
 func byteLength(typ *Type) int64 {

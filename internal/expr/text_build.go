@@ -207,8 +207,10 @@ func bindPad(name string) binder {
 }
 
 func bindReplace(scope Scope, args []*Expr) (*Expr, error) {
-	typ := subjectType(scope, repeatedLength(args[0].Type.textLength(), max(args[2].Type.textLength(), 1)), args[0])
-	return functionWith(stopAtNull, typ, allAsTextIn(args, typ.Collation), func(r *row) (string, bool) {
+	typ := subjectType(scope, 0, args[0])
+	texts := allAsTextIn(args, typ.Collation)
+	typ.Length = min(repeatedLength(texts[0].Type.Length, max(texts[2].Type.Length, 1)), LongLength)
+	return functionWith(stopAtNull, typ, texts, func(r *row) (string, bool) {
 		text, from, to := r.text(0), r.text(1), r.text(2)
 		if from == "" {
 			return text, true
@@ -223,9 +225,10 @@ func bindReplace(scope Scope, args []*Expr) (*Expr, error) {
 }
 
 func bindInsert(scope Scope, args []*Expr) (*Expr, error) {
-	typ := subjectType(scope, args[0].Type.textLength()+args[3].Type.textLength(), args[0])
+	typ := subjectType(scope, args[0].Type.textLength(), args[0])
 	unit, countsBytes := unitOf(typ.Collation), isHeldAsIs(typ.Collation.CharacterSet())
 	operands := []*Expr{args[0], asTextIn(args[3], typ.Collation), asCount(args[1]), asCount(args[2])}
+	typ.Length = min(typ.Length+operands[1].Type.Length, LongLength)
 	return functionWith(stopAtNull, typ, operands, func(r *row) (string, bool) {
 		text, inserted, start, length := r.text(0), r.text(1), r.bits(2), r.bits(3)
 		// MySQL checks the position against the length in bytes, so text with a longer character can be appended to.

@@ -127,6 +127,9 @@ var numberStyles = func() map[string]numberStyle {
 
 func bindFormat(scope Scope, args []*Expr) (*Expr, error) {
 	length := args[0].Type.textLength()
+	if kind := args[0].Type.Kind; kind != Int && kind != Decimal || args[0].Type.Variant == Bit {
+		length = longestWholeDouble
+	}
 	typ := connectionText(scope, length+length/3+MaxScale+2)
 	return functionWith(seesNull, typ, args, func(r *row) (string, bool) {
 		if r.isNull(1) {

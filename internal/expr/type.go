@@ -209,6 +209,9 @@ func (t Type) numeric() Type {
 // wholeDigits returns the most digits before the point of an Int or a Decimal.
 func (t Type) wholeDigits() int64 { return t.Length - int64(t.Scale) }
 
+// longestWholeDouble is the most characters that a DOUBLE has before its point.
+const longestWholeDouble = 310
+
 // textLength returns the most characters in a value's text.
 func (t Type) textLength() int64 {
 	point := int64(0)
@@ -219,11 +222,16 @@ func (t Type) textLength() int64 {
 	case Int, Decimal:
 		if t.Variant == Bit {
 			return (t.Length + 7) / 8
-		} else if t.Unsigned || t.Variant == Boolean {
-			return max(t.Length+point, int64(t.Width))
 		}
-		return t.Length + point + 1
+		unsigned := max(t.wholeDigits(), 1) + point + int64(t.Scale)
+		if t.Unsigned || t.Variant == Boolean {
+			return max(unsigned, int64(t.Width))
+		}
+		return unsigned + 1
 	case Double:
+		if t.Scale != Unscaled {
+			return longestWholeDouble + point + int64(t.Scale)
+		}
 		return 23
 	case Date:
 		return 10

@@ -57,7 +57,8 @@ var modesByName = map[string]expr.Mode{
 	"NO_ZERO_DATE": expr.NoZeroDate, "NO_ZERO_IN_DATE": expr.NoZeroInDate, "ALLOW_INVALID_DATES": expr.AllowInvalidDates,
 	"ERROR_FOR_DIVISION_BY_ZERO": expr.ErrorForDivisionByZero, "NO_UNSIGNED_SUBTRACTION": expr.NoUnsignedSubtraction,
 	"TIME_TRUNCATE_FRACTIONAL": expr.TimeTruncateFractional,
-	"TRADITIONAL":              expr.NoZeroDate | expr.NoZeroInDate | expr.ErrorForDivisionByZero,
+	"STRICT_TRANS_TABLES":      expr.Strict, "STRICT_ALL_TABLES": expr.Strict,
+	"TRADITIONAL": expr.Strict | expr.NoZeroDate | expr.NoZeroInDate | expr.ErrorForDivisionByZero,
 }
 
 // Mode implements [expr.Scope] and [expr.Session].

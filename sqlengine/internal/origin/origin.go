@@ -10,7 +10,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/declared"
 )
@@ -30,8 +29,6 @@ type Column struct {
 	Padded bool
 	// Literal says that the column is a constant or a parameter.
 	Literal bool
-	// Bytes says that the values are binary strings, though their type may be one of text.
-	Bytes bool
 	// Primary, Unique, Leading and Indexed are the column's roles in its table's keys.
 	Primary, Unique, Leading, Indexed bool
 	// united says that the column is that of a UNION or the like.
@@ -141,7 +138,7 @@ func (t *tracer) value(e sql.Expression, input sql.Node) Column {
 	case *plan.Subquery:
 		return Column{Definition: t.output(e.Query, 0).Definition, Padded: true}
 	}
-	return Column{Bytes: types.IsTextOnly(e.Type(t.ctx)) && t.yieldsBytes(e, input)}
+	return Column{}
 }
 
 // field finds what a name refers to, in the clauses and tables of one query block.

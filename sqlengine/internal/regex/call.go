@@ -5,11 +5,14 @@ package regex
 import (
 	"strings"
 	"sync/atomic"
+	"unicode/utf8"
 
 	stock "github.com/dolthub/go-icu-regex"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 var errIllegalArgument = mysql.NewSQLError(3685, mysql.SSUnknownSQLState, "Illegal argument to a regular expression.")
@@ -33,6 +36,8 @@ type call struct {
 	sql.Expression
 	signature
 	function sql.Function
+	// operands are the arguments under MySQL's conversions.
+	operands []sql.Expression
 	// idle is the latest pattern. An evaluation takes it, so that no other can use it meanwhile.
 	idle atomic.Pointer[matcher]
 }
@@ -42,7 +47,22 @@ func (c *call) WithChildren(ctx *sql.Context, args ...sql.Expression) (sql.Expre
 	if err != nil {
 		return nil, err
 	}
-	return &call{Expression: e, signature: c.signature, function: c.function}, nil
+	changed := &call{Expression: e, signature: c.signature, function: c.function}
+	for i, arg := range e.Children() {
+		if c.params[i] == integerParam {
+			changed.operands = append(changed.operands, sqlexpr.Integer.Convert(ctx, arg))
+		} else {
+			changed.operands = append(changed.operands, sqlexpr.AsText(ctx, arg))
+		}
+	}
+	return changed, nil
+}
+
+func (c *call) Type(ctx *sql.Context) sql.Type {
+	if typ := c.Expression.Type(ctx); !types.IsText(typ) || !types.IsBinaryType(c.operands[0].Type(ctx)) {
+		return typ
+	}
+	return types.LongBlob
 }
 
 func (c *call) FunctionName() string { return c.function.FunctionName() }
@@ -50,27 +70,33 @@ func (c *call) Operator() string     { return c.function.FunctionName() }
 func (c *call) Description() string  { return c.function.FunctionName() }
 
 func (c *call) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
-	return sql.GetCoercibility(ctx, c.Expression)
+	return sql.GetCoercibility(ctx, c.operands[0])
 }
 
 func (c *call) Dispose(*sql.Context) { c.idle.Swap(nil).close() }
 
 func (c *call) Eval(ctx *sql.Context, row sql.Row) (any, error) {
-	args := c.Children()
-	values := make(sql.Row, len(args))
-	for i, arg := range args {
-		value, err := arg.Eval(ctx, row)
+	values, isBinary := make(sql.Row, len(c.operands)), false
+	for i, operand := range c.operands {
+		value, err := operand.Eval(ctx, row)
 		if value == nil || err != nil {
 			return nil, err
 		}
-		if value, _, err = c.params[i].Convert(ctx, value); err != nil {
-			return nil, err
-		}
-		if values[i], err = sql.UnwrapAny(ctx, value); err != nil {
-			return nil, err
+		switch value := value.(type) {
+		case int64:
+			values[i] = int32(value)
+		case string:
+			if values[i] = value; isBinary {
+				values[i] = bytesAsCharacters([]byte(value))
+			}
+		case []byte:
+			// The text decides whether characters or bytes are matched.
+			if values[i], isBinary = string(value), isBinary || i == 0; isBinary {
+				values[i] = bytesAsCharacters(value)
+			}
 		}
 	}
-	options := defaultOptions(ctx, args[0], args[1])
+	options := defaultOptions(ctx, c.operands[0], c.operands[1])
 	if len(values) == len(c.params) {
 		options += values[len(values)-1].(string)
 	}
@@ -79,7 +105,28 @@ func (c *call) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		return nil, err
 	}
 	defer func() { c.idle.Swap(m).close() }()
-	return c.compute(ctx, m, encode(values[0].(string)), values[2:])
+	result, err := c.compute(ctx, m, encode(values[0].(string)), values[2:])
+	if text, ok := result.(string); ok && isBinary {
+		return charactersAsBytes(text), err
+	}
+	return result, err
+}
+
+// bytesAsCharacters gives each byte the character with its code, since ICU matches only characters.
+func bytesAsCharacters(bytes []byte) string {
+	text := make([]byte, 0, len(bytes))
+	for _, b := range bytes {
+		text = utf8.AppendRune(text, rune(b))
+	}
+	return string(text)
+}
+
+func charactersAsBytes(text string) []byte {
+	bytes := make([]byte, 0, len(text))
+	for _, c := range text {
+		bytes = append(bytes, byte(c))
+	}
+	return bytes
 }
 
 func defaultOptions(ctx *sql.Context, text, pattern sql.Expression) string {
@@ -120,18 +167,26 @@ func (c *call) take(pattern, options string) (*matcher, error) {
 	return compile(pattern, flags)
 }
 
+// param says how a function reads an argument.
+type param uint8
+
+const (
+	textParam param = iota
+	integerParam
+)
+
 // signature is a function whose parameters are a text, a pattern, some others, and optional flags.
 type signature struct {
-	params  []sql.Type
+	params  []param
 	compute func(ctx *sql.Context, m *matcher, text units, others sql.Row) (any, error)
 }
 
 var signatures = func() map[string]signature {
-	text, integer := types.LongText, types.Int32
+	text, integer := textParam, integerParam
 	return map[string]signature{
-		"regexp_like":    {[]sql.Type{text, text, text}, like},
-		"regexp_instr":   {[]sql.Type{text, text, integer, integer, integer, text}, instr},
-		"regexp_substr":  {[]sql.Type{text, text, integer, integer, text}, substr},
-		"regexp_replace": {[]sql.Type{text, text, text, integer, integer, text}, replace},
+		"regexp_like":    {[]param{text, text, text}, like},
+		"regexp_instr":   {[]param{text, text, integer, integer, integer, text}, instr},
+		"regexp_substr":  {[]param{text, text, integer, integer, text}, substr},
+		"regexp_replace": {[]param{text, text, text, integer, integer, text}, replace},
 	}
 }()

@@ -171,7 +171,7 @@ func (c *column) describeString(from origin.Column, results sql.CollationID) {
 	if text, ok := c.typ.(sql.TypeWithCollation); ok && text.Collation() != sql.Collation_Unspecified {
 		own = text.Collation()
 	}
-	if sqltypes.IsBinary(c.Type) || from.Bytes {
+	if sqltypes.IsBinary(c.Type) {
 		own = sql.Collation_binary
 	}
 	sent, isBlob := results, c.Type == sqltypes.Text || c.Type == sqltypes.Blob

@@ -29,6 +29,10 @@ func (c *column) appendValue(ctx *sql.Context, buf []byte, value any, inBinary b
 		if c.encoding == sql.CharacterSet_utf8mb4 && (c.Type == sqltypes.VarChar || c.Type == sqltypes.Char || c.Type == sqltypes.Text) {
 			return appendText(buf, v), nil
 		}
+	case []byte:
+		if c.encoding == sql.CharacterSet_binary && sqltypes.IsBinary(c.Type) {
+			return appendText(buf, v), nil
+		}
 	case float64:
 		if inBinary && c.Type == sqltypes.Float64 {
 			return appendBinary(buf, int64(math.Float64bits(v)), 8), nil

@@ -75,6 +75,14 @@ SELECT REGEXP_INSTR('pqr', 'p', 4)
 -- want: ?
 SELECT REGEXP_REPLACE('pqr', 'p', 'z', 0)
 -- want: ?
+CREATE TABLE t (s SET('a','b'), b BLOB)
+INSERT INTO t VALUES ('a,b', x'00FF')
+SELECT REGEXP_REPLACE(s, 'a', 'x'), HEX(REGEXP_REPLACE(b, '^.', 'x')) FROM t
+-- want: ?
+
+-- case: text_of_a_double_operand
+SELECT CONCAT(1.2345678901234567e-4), CONCAT(-1.2345678901234567e-4), CONCAT(-1.2345678901234567e-100), CONCAT(CAST(1e12 AS FLOAT)), CONCAT('Straße', x'41')
+-- want: ?
 
 -- case: text_stored_in_strict_mode
 CREATE TABLE t (c CHAR(3), v VARCHAR(3), b BINARY(3), x TINYTEXT, l VARCHAR(3) CHARSET latin1, e ENUM('a','b','5'), s SET('a','b','5'))
