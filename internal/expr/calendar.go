@@ -99,15 +99,19 @@ func (ts Timestamp) week(mode int64) (year, week int64) {
 	year, day := ts.year(), ts.dayNumber()
 	newYear := dateOf(year, 1, 1).dayNumber()
 	start := firstWeekDay(newYear, mode)
-	switch spans := mode&weekSpansYears != 0; {
-	case day < start && !spans:
-		return year, 0
-	case day < start:
-		year, start = year-1, firstWeekDay(newYear-365-leapDays(max(year-1, 0)), mode)
-	case spans && day >= firstWeekDay(newYear+365+leapDays(year), mode):
+	spans, nextYear := mode&weekSpansYears != 0, newYear+365+leapDays(year)
+	if day < start && ts.month() == 1 {
+		if !spans {
+			return year, 0
+		}
+		newYear, nextYear = newYear-365-leapDays(max(year-1, 0)), newYear
+		year, start = year-1, firstWeekDay(newYear, mode)
+	}
+	days := uint32(day - start) // In month 0 this wraps around, as it does in MySQL.
+	if spans && days >= 52*7 && firstWeekDay(nextYear, mode) <= nextYear {
 		return year + 1, 1
 	}
-	return year, (day-start)/7 + 1
+	return year, int64(days/7 + 1)
 }
 
 // fullYear returns the year that two digits stand for.

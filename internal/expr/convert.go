@@ -28,6 +28,8 @@ func (r *row) int(k int) int64 {
 		text := r.args[k].Text(r.at)
 		if typ.Variant == Hex {
 			return bigEndian(text)
+		} else if typ.Variant == Dated {
+			return temporalInt(r.dated(k))
 		}
 		n, _, clean := parseInt(text)
 		if !clean {
@@ -58,7 +60,7 @@ func (r *row) float(k int) float64 {
 		return float64(r.bits(k))
 	case typ.Kind == Int, typ.Kind == Enum, typ.Kind == Set, typ.Variant == Hex:
 		return float64(uint64(r.int(k)))
-	case typ.Kind == Text:
+	case typ.Kind == Text && typ.Variant != Dated:
 		text := r.args[k].Text(r.at)
 		f, rest, inRange := parseFloat(text)
 		if !inRange || !isBlank(rest) {
@@ -80,6 +82,8 @@ func (r *row) decimal(k int) Dec {
 		return decOfInt(r.int(k), typ.Unsigned || typ.Kind != Int)
 	case typ.Kind == Double:
 		return r.withinDecimal(decOfFloat(r.float(k)))
+	case typ.Variant == Dated:
+		return temporalNumber(r.dated(k))
 	case typ.Kind == Text:
 		text := r.args[k].Text(r.at)
 		d, rest, ok := parseDec(text)

@@ -174,15 +174,16 @@ func temporalAsText(kind Kind, n int64) string {
 	return string(AppendTemporal(room[:0], &Type{Kind: kind, Scale: Unscaled}, n))
 }
 
+func datedType(scope Scope) Type {
+	typ := dateTextType(scope, temporalTextLength)
+	typ.Variant = Dated
+	return typ
+}
+
 func addIntervalToText(scope Scope, args []*Expr, sign int64, u timeUnit) *Expr {
-	return functionWith(seesNull, dateTextType(scope, temporalTextLength), args, func(r *row) (string, bool) {
-		if r.isNull(0) {
-			return "", false
-		}
-		t := r.readDate(0, wholeDates)
-		if t.kind == Null || r.isNull(1) {
-			return "", false
-		} else if u.last > dayField {
+	return functionWith(stopAtNull, datedType(scope), []*Expr{prereadDate(args[0], wholeDates), args[1]}, func(r *row) (string, bool) {
+		t := r.preread(0)
+		if u.last > dayField {
 			t.kind = Datetime
 		}
 		sum, ok := r.addInterval(t.timestamp(), sign, u)
@@ -202,11 +203,8 @@ func addTimeFunction(sign int64) binder {
 				return r.addTime(r.readTime(0), sign)
 			}), nil
 		}
-		return functionWith(seesNull, dateTextType(scope, temporalTextLength), args, func(r *row) (string, bool) {
-			if r.isNull(0) {
-				return "", false
-			}
-			t := r.readTime(0)
+		return functionWith(stopAtNull, datedType(scope), []*Expr{prereadTime(args[0]), args[1]}, func(r *row) (string, bool) {
+			t := r.preread(0)
 			if t.kind == Date {
 				t.kind = Datetime
 			}
@@ -217,19 +215,12 @@ func addTimeFunction(sign int64) binder {
 }
 
 func addTimeToDate(places int, args []*Expr, sign int64) *Expr {
-	return functionWith(seesNull, DatetimeType(places).orNull(), args, func(r *row) (int64, bool) {
-		if r.isNull(0) {
-			return 0, false
-		}
-		return r.addTime(r.readDate(0, partialDates), sign)
-	})
+	args = []*Expr{prereadDate(args[0], partialDates), args[1]}
+	return functionWith(stopAtNull, DatetimeType(places).orNull(), args, func(r *row) (int64, bool) { return r.addTime(r.preread(0), sign) })
 }
 
 // addTime adds argument 1 to a date or a time, or subtracts it. It gives NULL if that is a datetime.
 func (r *row) addTime(t temporal, sign int64) (sum int64, ok bool) {
-	if t.kind == Null || r.isNull(1) {
-		return 0, false
-	}
 	amount := r.readTime(1)
 	if amount.kind == Date && r.e.Type.Kind != Datetime {
 		// MySQL counts the days of a DATE column: since the month began for a time, and since the year 0 for a date.
@@ -262,22 +253,17 @@ func bindDateDiff(_ Scope, args []*Expr) (*Expr, error) {
 }
 
 func bindTimeDiff(_ Scope, args []*Expr) (*Expr, error) {
-	hasDate := args[0].Type.HasDate() || args[1].Type.HasDate()
-	isMixed := hasDate && (args[0].Type.Kind == Time || args[1].Type.Kind == Time)
-	read := (*row).readTime
-	if hasDate {
-		read = func(r *row, k int) temporal { return r.readDate(k, partialDates) }
-	}
 	typ := TimeType(max(placesAs(Time, args[0]), placesAs(Time, args[1])))
-	return functionWith(seesNull, typ.orNull(), args, func(r *row) (int64, bool) {
-		if isMixed || r.isNull(0) {
-			return 0, false
-		}
-		a := read(r, 0)
-		if a.kind == Null || r.isNull(1) {
-			return 0, false
-		}
-		switch b := read(r, 1); {
+	switch a, b := args[0], args[1]; {
+	case !a.Type.HasDate() && !b.Type.HasDate():
+		args = []*Expr{prereadTime(a), prereadTime(b)}
+	case a.Type.Kind == Time || b.Type.Kind == Time:
+		return retyped(NullLiteral(), typ), nil
+	default:
+		args = []*Expr{prereadDate(a, partialDates), prereadDate(b, partialDates)}
+	}
+	return functionWith(stopAtNull, typ.orNull(), args, func(r *row) (int64, bool) {
+		switch a, b := r.preread(0), r.preread(1); {
 		case a.kind != b.kind:
 			return 0, false
 		case a.kind == Time:
@@ -294,21 +280,13 @@ func bindTimestampDiff(_ Scope, args []*Expr) (*Expr, error) {
 		return nil, errUnknownUnit.with(literalText(args[0]))
 	}
 	size := u.times * fieldSizes[u.first]
-	return functionWith(seesNull, BigintType.orNull(), args[1:], func(r *row) (int64, bool) {
-		var ends [2]Timestamp
-		for k := range ends {
-			ok := !r.isNull(k)
-			if ok {
-				ends[k], ok = r.date(k, wholeDates)
-			}
-			if !ok {
-				return 0, false
-			}
-		}
+	args = []*Expr{prereadDate(args[1], wholeDates), prereadDate(args[2], wholeDates)}
+	return functionWith(stopAtNull, BigintType, args, func(r *row) (int64, bool) {
+		from, to := Timestamp(r.preread(0).n), Timestamp(r.preread(1).n)
 		if u.countsMonths() {
-			return wholeMonths(ends[0], ends[1]) / size, true
+			return wholeMonths(from, to) / size, true
 		}
-		return (ends[1].micros() - ends[0].micros()) / size, true
+		return (to.micros() - from.micros()) / size, true
 	}), nil
 }
 

@@ -73,7 +73,7 @@ func yearOfNumber(n int64) (year int64, ok bool) {
 func castToYear(r *row) (int64, bool) {
 	var n int64
 	switch typ := r.typ(0); {
-	case typ.IsTemporal():
+	case typ.IsTemporal(), typ.Variant == Dated:
 		ts, _ := r.date(0, partialDates)
 		if n = ts.year(); n > 0 && n < 100 {
 			n = -1 // A date's year is never short for another.

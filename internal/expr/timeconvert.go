@@ -57,7 +57,19 @@ func (rule dateRule) mode(session Mode, isText bool) Mode {
 }
 
 // isReadAsText reports whether a value that is no date or time is read as one from its text, and not as a number.
-func isReadAsText(typ *Type) bool { return typ.IsString() || typ.Kind == JSON }
+func isReadAsText(e *Expr) bool {
+	return e.Type.IsString() || e.Type.Kind == JSON || e.Type.Variant == Bit && e.isColumn()
+}
+
+// dated returns the date or time that a Dated argument stands for.
+func (r *row) dated(k int) (typ *Type, n int64) {
+	text, parse := r.text(k), parseTime
+	if len(text) > len("YYYY") && text[len("YYYY")] == '-' {
+		parse = parseDatetime
+	}
+	t := parse(text)
+	return &Type{Kind: t.kind, Scale: int(t.places)}, t.n
+}
 
 // seconds reads an argument as a whole number and nanoseconds, both with its sign. One beyond BIGINT is the nearest.
 func (r *row) seconds(k int) (whole, nanos int64) {
@@ -95,11 +107,14 @@ func (r *row) parseTemporal(k int, wanted Kind) temporal {
 	switch typ := r.typ(k); {
 	case typ.IsTemporal():
 		return temporal{kind: typ.Kind, n: r.bits(k), places: uint8(typ.fraction())}
+	case typ.Variant == Dated:
+		typ, n := r.dated(k)
+		return temporal{kind: typ.Kind, n: n, places: uint8(typ.Scale)}
 	case typ.Kind == JSON:
 		return temporalOfDoc(r.args[k].Doc(r.at), wanted)
-	case typ.IsString() && wanted == Time:
+	case isReadAsText(r.e.args[k]) && wanted == Time:
 		return parseTime(r.text(k))
-	case typ.IsString():
+	case isReadAsText(r.e.args[k]):
 		return parseDatetime(r.text(k))
 	case wanted != Time:
 		return datetimeOfNumber(r.seconds(k))
@@ -174,15 +189,11 @@ func (r *row) date(k int, rule dateRule) (Timestamp, bool) {
 // readDate is date for a caller that must know whether a time of day was written.
 func (r *row) readDate(k int, rule dateRule) temporal {
 	typ, t := r.typ(k), r.parseTemporal(k, Datetime)
-	switch isText := isReadAsText(typ); {
-	case typ.Kind == Time:
+	switch isText := isReadAsText(r.e.args[k]); {
+	case t.kind == Time:
 		return temporal{kind: Datetime, n: int64(r.onToday(t.n))}
-	case typ.HasDate() && rule == wholeDates && t.timestamp().hasZeroPart():
-		t = temporal{}
-		if r.e.args[k].ref == nil { // MySQL does not warn of what a column holds.
-			t.flaw = flawOutOfRange
-		}
-	case typ.Variant == Instant && rule == castDates && t.n == 0 && !r.session().Mode().admits(0):
+	case typ.HasDate() && rule == wholeDates && t.timestamp().hasZeroPart(),
+		typ.Variant == Instant && rule == castDates && t.n == 0 && !r.session().Mode().admits(0):
 		return temporal{}
 	case typ.HasDate():
 		return t
@@ -202,8 +213,10 @@ func (r *row) readDate(k int, rule dateRule) temporal {
 // but a date that is computed gives only its time of day.
 func (r *row) readTime(k int) temporal {
 	t := r.parseTemporal(k, Time)
-	if r.typ(k).HasDate() && r.e.args[k].ref == nil {
-		return temporal{kind: Time, n: t.time()}
+	if r.typ(k).HasDate() && !r.e.args[k].isColumn() {
+		t.dropDate()
+	} else if t.kind == Datetime && t.carry != 0 && r.session().Mode()&TimeTruncateFractional == 0 {
+		t.n, t.carry = t.n+1, 0 // The time of day is rounded by itself, perhaps to 24:00:00.
 	}
 	r.settle(k, &t)
 	r.warnOfFlaw(k, &t, "time")
@@ -252,4 +265,23 @@ func (r *row) toPlaces(micros int64, places int) int64 {
 		return truncated
 	}
 	return rounded
+}
+
+// preread returns a node that reads an expression as a date or a time, and is NULL if it is none. With stopAtNull,
+// a function then evaluates no later argument, as in MySQL. The function gets the value from [row.preread].
+func preread(e *Expr, read func(r *row) temporal) *Expr {
+	return function(BigintType.orNull(), []*Expr{e}, func(r *row) (int64, bool) {
+		t := read(r)
+		return t.n<<2 | int64(t.kind-Date)&3, t.kind != Null
+	})
+}
+
+func prereadDate(e *Expr, rule dateRule) *Expr {
+	return preread(e, func(r *row) temporal { return r.readDate(0, rule) })
+}
+
+func prereadTime(e *Expr) *Expr { return preread(e, func(r *row) temporal { return r.readTime(0) }) }
+
+func (r *row) preread(k int) temporal {
+	return temporal{kind: Date + Kind(r.bits(k)&3), n: r.bits(k) >> 2}
 }

@@ -41,28 +41,24 @@ func formattedLength(format *Expr) (length int64) {
 }
 
 func bindDateFormat(scope Scope, args []*Expr) (*Expr, error) {
-	return formatFunction(scope, "date_format", args, func(r *row) temporal { return r.readDate(0, partialDates) }), nil
+	return formatFunction(scope, "date_format", prereadDate(args[0], partialDates), args[1]), nil
 }
 
 func bindTimeFormat(scope Scope, args []*Expr) (*Expr, error) {
-	return formatFunction(scope, "time_format", args, func(r *row) temporal {
+	clock := preread(args[0], func(r *row) temporal {
 		if micros, ok := r.time(0); ok {
 			return temporal{kind: Time, n: micros}
 		}
 		return temporal{}
-	}), nil
+	})
+	return formatFunction(scope, "time_format", clock, args[1]), nil
 }
 
-func formatFunction(scope Scope, name string, args []*Expr, read func(*row) temporal) *Expr {
-	typ := dateTextType(scope, formattedLength(args[1]))
-	return functionWith(seesNull, typ, args, func(r *row) (string, bool) {
-		if r.isNull(0) {
-			return "", false
-		}
-		t := read(r)
-		if t.kind == Null || r.isNull(1) {
-			return "", false
-		}
+// formatFunction takes a value that comes from [preread].
+func formatFunction(scope Scope, name string, value, format *Expr) *Expr {
+	typ := dateTextType(scope, formattedLength(format))
+	return functionWith(stopAtNull, typ, []*Expr{value, format}, func(r *row) (string, bool) {
+		t := r.preread(0)
 		const mostGrowth = 6 // The two characters of %r give eleven.
 		format := r.textIn(1, typ.Collation)
 		if format == "" || !r.fits(name, mostGrowth*int64(len(format))) {

@@ -18,7 +18,7 @@ var timeFunctions = family{
 	"from_unixtime":         {1, 2, bindFromUnixtime},
 	"convert_tz":            {3, 3, bindConvertZone},
 
-	"year":            {1, 1, datePart(YearType, partialDates, Timestamp.year)},
+	"year":            {1, 1, datePart(IntType(4, true), partialDates, Timestamp.year)},
 	"quarter":         {1, 1, datePart(IntType(1, false), partialDates, Timestamp.quarter)},
 	"month":           {1, 1, datePart(IntType(2, false), partialDates, Timestamp.month)},
 	"day, dayofmonth": {1, 1, datePart(IntType(2, false), partialDates, Timestamp.day)},
@@ -44,7 +44,7 @@ var timeFunctions = family{
 	"timestamp":   {1, 2, bindTimestamp},
 	"last_day":    {1, 1, temporalFunction(DateType, lastDayOfMonth)},
 	"from_days":   {1, 1, temporalFunction(DateType, fromDays)},
-	"makedate":    {2, 2, temporalFunction(DateType, makeDate)},
+	"makedate":    {2, 2, bindMakeDate},
 	"maketime":    {3, 3, timeOfSeconds(makeTime)},
 	"sec_to_time": {1, 1, timeOfSeconds(secondsToTime)},
 
@@ -185,7 +185,11 @@ func (r *row) roundNanos(nanos int64) int64 {
 
 func bindFromUnixtime(scope Scope, args []*Expr) (*Expr, error) {
 	e := function(DatetimeType(placesOfSeconds(args[0])).orNull(), args[:1], func(r *row) (int64, bool) {
-		seconds, nanos := r.seconds(0)
+		read := (*row).exactSeconds
+		if r.typ(0).Kind == Int {
+			read = (*row).seconds
+		}
+		seconds, nanos := read(r, 0)
 		if seconds < 0 || nanos < 0 || seconds > lastUnixSecond {
 			return 0, false
 		}
@@ -198,24 +202,29 @@ func bindFromUnixtime(scope Scope, args []*Expr) (*Expr, error) {
 	return bindDateFormat(scope, []*Expr{e, args[1]})
 }
 
-// zoneArgument returns a function that reads an argument as a zone.
+// zoneArgument returns a function that reads an argument as a zone. It replaces a literal that names none by NULL.
 func zoneArgument(args []*Expr, k int) func(*row) (*time.Location, bool) {
 	if args[k].value == nil {
 		return func(r *row) (*time.Location, bool) { return ParseZone(r.text(k)) }
 	}
 	zone, ok := ParseZone(literalText(args[k]))
+	if !ok {
+		args[k] = NullLiteral()
+	}
 	return func(*row) (*time.Location, bool) { return zone, ok }
 }
 
 func bindConvertZone(_ Scope, args []*Expr) (*Expr, error) {
-	readFrom, readTo := zoneArgument(args, 1), zoneArgument(args, 2)
-	return function(DatetimeType(placesAs(Datetime, args[0])).orNull(), args, func(r *row) (int64, bool) {
+	typ := DatetimeType(placesAs(Datetime, args[0])).orNull()
+	args = []*Expr{args[1], args[2], args[0]} // MySQL evaluates the zones first.
+	readFrom, readTo := zoneArgument(args, 0), zoneArgument(args, 1)
+	return functionWith(stopAtNull, typ, args, func(r *row) (int64, bool) {
 		from, knowsFrom := readFrom(r)
 		to, knowsTo := readTo(r)
 		if !knowsFrom || !knowsTo {
 			return 0, false
 		}
-		ts, ok := r.date(0, wholeDates)
+		ts, ok := r.date(2, wholeDates)
 		if micros, inRange := ts.unixMicrosInRange(from); inRange {
 			ts = timestampIn(to, micros)
 		}

@@ -74,7 +74,7 @@ func bindExtract(scope Scope, args []*Expr) (*Expr, error) {
 	case u.first == monthField && u.times > 1:
 		return datePart(IntType(1, false), partialDates, Timestamp.quarter)(scope, args)
 	case u.first == dayField && u.times > 1:
-		return weekFunction(2, 0, Timestamp.weekNumber)(scope, args)
+		return datePart(IntType(2, false), partialDates, func(ts Timestamp) int64 { return ts.weekNumber(0) })(scope, args)
 	}
 	digits := [datetimeFields]int64{4, 2, 2, 3, 2, 2, MaxFraction}
 	length := int64(0)
@@ -145,8 +145,13 @@ func fromDays(r *row) (int64, bool) {
 	return 0, false
 }
 
+// bindMakeDate puts the day first, as MySQL evaluates it first.
+func bindMakeDate(_ Scope, args []*Expr) (*Expr, error) {
+	return functionWith(stopAtNull, DateType.orNull(), []*Expr{args[1], args[0]}, makeDate), nil
+}
+
 func makeDate(r *row) (int64, bool) {
-	day, year := r.int(1), r.int(0)
+	day, year := r.int(0), r.int(1)
 	if year < 0 || year > lastYear || day <= 0 || day > lastDay {
 		return 0, false
 	} else if year < 100 {

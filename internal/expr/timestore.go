@@ -122,7 +122,7 @@ func (c *Column) storeYear(r *row) int64 {
 	var n int64
 	truncated := false
 	switch typ := r.typ(0); {
-	case typ.IsTemporal() && r.e.args[0].ref == nil: // MySQL copies a column as a number.
+	case typ.IsTemporal() && !r.e.args[0].isColumn(): // MySQL copies a column as a number.
 		ts, _ := r.date(0, partialDates)
 		n = ts.year()
 	case isWritten(typ), typ.Kind == JSON:

@@ -83,6 +83,14 @@ func parseOffset(text string) (seconds int, ok bool) {
 	return int(60 * total), end == len(text) && minutes < 60 && total > -14*60 && total <= 14*60
 }
 
+// lastChange returns the moment after which a zone keeps its offset. MySQL's tables of named zones end with 2037.
+func lastChange(zone *time.Location) int64 {
+	if zone == time.Local {
+		return math.MaxInt64
+	}
+	return math.MaxInt32
+}
+
 // unixMicros returns the moment at which a zone's clocks show ts. If they show it twice that is the earlier,
 // and if they skip it that is the moment when they do so.
 func (ts Timestamp) unixMicros(zone *time.Location) int64 {
@@ -93,12 +101,13 @@ func (ts Timestamp) unixMicros(zone *time.Location) int64 {
 	fraction := ts.clock() % oneSecond
 	seconds := (wall - fraction) / oneSecond
 	// No offset is as large as a day, so the search starts in a period that is early enough.
-	for t := time.Unix(seconds-secondsInDay, 0).In(zone); ; {
+	last := lastChange(zone)
+	for t := time.Unix(min(seconds-secondsInDay, last), 0).In(zone); ; {
 		_, offset := t.Zone()
 		moment := max(seconds-int64(offset), t.Unix())
 		_, end := t.ZoneBounds()
 		// Where a rule gives the periods, Go may end the last of a leap year a day early, and so not after t.
-		if end.IsZero() || moment < end.Unix() || !end.After(t) {
+		if end.IsZero() || moment < end.Unix() || end.Unix() > last || !end.After(t) {
 			return moment*oneSecond + fraction
 		}
 		t = end
@@ -107,7 +116,8 @@ func (ts Timestamp) unixMicros(zone *time.Location) int64 {
 
 // timestampIn returns what a zone's clocks show at a moment.
 func timestampIn(zone *time.Location, unixMicros int64) Timestamp {
-	return TimestampOf(time.UnixMicro(unixMicros).In(zone))
+	_, offset := time.Unix(min(unixMicros/oneSecond, lastChange(zone)), 0).In(zone).Zone()
+	return TimestampOf(time.UnixMicro(unixMicros + int64(offset)*oneSecond).UTC())
 }
 
 // now returns what the session's clocks showed when the statement began.

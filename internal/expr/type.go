@@ -45,6 +45,8 @@ const (
 	Blob
 	// Hex is a hexadecimal or bit literal: binary Text that is an unsigned integer where a number is wanted.
 	Hex
+	// Dated is the Text of a date or a time that was computed from text, as by DATE_ADD. It is read as that date or time.
+	Dated
 	// Geometry is binary Text in MySQL's internal format.
 	Geometry
 	// Instant is the Datetime of TIMESTAMP.
