@@ -155,7 +155,7 @@ func extreme(name string, sign int) binder {
 				return nil, err
 			}
 			for k, arg := range args {
-				if operands[k] = comparedAs(arg, DatetimeType(MaxFraction)); compared.Kind == Datetime {
+				if operands[k] = datetimeOrZero(arg); compared.Kind == Datetime {
 					compared.Scale = max(compared.Scale, arg.Type.fraction())
 				}
 			}

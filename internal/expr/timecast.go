@@ -41,6 +41,14 @@ func comparedAsTemporal(e *Expr, to Type) *Expr {
 	})
 }
 
+// datetimeOrZero is the conversion of an operand of GREATEST or LEAST that has a date beside it. What is no date counts as zero.
+func datetimeOrZero(e *Expr) *Expr {
+	return function(DatetimeType(MaxFraction), []*Expr{e}, func(r *row) (int64, bool) {
+		n, _ := r.temporalAs(Datetime, castDates)
+		return n, true
+	})
+}
+
 // castToTemporal is CAST to DATE, DATETIME(n), TIME(n), or YEAR (to is then YearType).
 func castToTemporal(e *Expr, to Type) *Expr {
 	if to.Variant == Year {
