@@ -26,9 +26,10 @@ func (r *row) int(k int) int64 {
 		return n
 	case Text:
 		text := r.args[k].Text(r.at)
-		if typ.Variant == Hex {
+		switch typ.Variant {
+		case Hex:
 			return bigEndian(text)
-		} else if typ.Variant == Dated {
+		case Dated:
 			return temporalInt(r.dated(k))
 		}
 		n, _, clean := parseInt(text)
