@@ -182,6 +182,9 @@ func sumDoubles(scope Scope, a *Aggregate, averages bool) {
 	if averages {
 		typ = doubleType(scope.DivisionPlaces(), a.args[0])
 	}
+	if a.distinct {
+		a.args[0] = Quietly(a.args[0])
+	}
 	a.args[0] = convert(a.args[0], DoubleType)
 	a.add = func(s *State, args []*Vector, rows Selection, times int64) {
 		for _, i := range rows {
@@ -263,8 +266,7 @@ func (s *State) keep(a *Aggregate, args []*Vector, i int32) {
 func combining(neutral uint64, combine func(a, b uint64) uint64) func(Scope, *Aggregate) error {
 	return func(_ Scope, a *Aggregate) error {
 		if isBitString(a.args[0]) {
-			combineStrings(a, neutral, combine)
-			return nil
+			return combineStrings(a, neutral, combine)
 		}
 		a.args[0] = convert(a.args[0], BigintType)
 		// The state holds its difference from the neutral value, so that it can start at zero.

@@ -136,8 +136,14 @@ func (op *ring) bind(scope Scope, args []*Expr) (*Expr, error) {
 func holding(places int) Type { return DecimalType(MaxPrecision, places) }
 
 func (op *ring) run(ev *Evaluator, e *Expr, rows Selection) *Vector {
-	a, b, out := ev.eval(e.args[0], rows), ev.eval(e.args[1], rows), ev.vector(e)
-	rows = ev.present(out, b, ev.present(out, a, rows))
+	a, out := ev.eval(e.args[0], rows), ev.vector(e)
+	known := ev.present(out, a, rows)
+	if e.Type.Kind == Decimal {
+		// Only for a DECIMAL does MySQL stop at the first NULL.
+		rows = known
+	}
+	b := ev.eval(e.args[1], rows)
+	rows = ev.present(out, b, known)
 	left, right := &e.args[0].Type, &e.args[1].Type
 	if isNarrow(left, a, rows) && isNarrow(right, b, rows) && e.Type.Held < mostDigits && op.narrow(out, a, b, rows) && isNarrow(&e.Type, out, rows) {
 		return out
@@ -237,10 +243,13 @@ func (r *row) areSigned() bool {
 func divideWhole(_ Scope, args []*Expr) (*Expr, error) {
 	a, b, kind := operandTypes(args)
 	typ := IntType(min(a.wholeDigits()+int64(b.Scale), 20), a.Unsigned || b.Unsigned).orNull()
+	policy := stopAtNull
 	if kind == Double {
 		typ.Length = 20
+	} else if kind == Int {
+		policy = nullInNullOut
 	}
-	return functionWith(stopAtNull, typ, args, func(r *row) (int64, bool) {
+	return functionWith(policy, typ, args, func(r *row) (int64, bool) {
 		if r.areSigned() && r.bits(1) > 0 && (r.bits(0) >= 0 || !typ.Unsigned) {
 			return r.bits(0) / r.bits(1), true
 		}
@@ -307,5 +316,5 @@ func negate(_ Scope, args []*Expr) (*Expr, error) {
 	case Decimal:
 		return function(typ, args, func(r *row) (Dec, bool) { return r.decimal(0).neg(), true }), nil
 	}
-	return function(typ, args, func(r *row) (float64, bool) { return -r.float(0), true }), nil
+	return function(typ, converted(typ, args...), func(r *row) (float64, bool) { return -r.float(0), true }), nil
 }

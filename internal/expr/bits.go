@@ -15,7 +15,7 @@ var bitOperators = family{
 	">>": {2, 2, shift(func(n, by uint64) uint64 { return n >> by }, (*big.Int).Rsh)},
 	"~": {1, 1, func(_ Scope, args []*Expr) (*Expr, error) {
 		if !isBitString(args[0]) {
-			return function(UnsignedType, args, func(r *row) (int64, bool) { return ^r.int(0), true }), nil
+			return function(UnsignedType, converted(BigintType, args...), func(r *row) (int64, bool) { return ^r.bits(0), true }), nil
 		}
 		return function(BinaryType(args[0].Type.Length), args, func(r *row) (string, bool) {
 			return combineBytes(r.text(0), r.text(0), func(a, _ uint64) uint64 { return ^a }), true

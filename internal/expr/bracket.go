@@ -1,6 +1,9 @@
 package expr
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Bound places a constant among the values of a column's type, so that an index or a dictionary can answer a comparison with it.
 type Bound struct {
@@ -10,21 +13,22 @@ type Bound struct {
 	Order int
 }
 
-// Bounds places the constants that a subject is compared with, all in one comparison. ok is false if
-// that comparison does not go by the order of the subject's own type, as for text beside a number.
+// Bounds places the constants that one operator compares a subject with. That is a comparison, "between", "in", or "row in" for
+// one position of its rows. ok is false if it does not go by the order of the subject's own type, as for text beside a number.
 // The names in an ENUM have another order than its values, and so can be placed only for an equality.
 // The constants are evaluated here, with their warnings.
-func (ev *Evaluator) Bounds(scope Scope, subject *Expr, isEquality bool, constants ...*Expr) (bounds []Bound, ok bool, err error) {
-	operands, err := Comparable(scope, "=", append([]*Expr{subject}, constants...)...)
+func (ev *Evaluator) Bounds(scope Scope, name string, subject *Expr, constants ...*Expr) (bounds []Bound, ok bool, err error) {
+	pairs, err := pairsOf(scope, name, subject, constants)
 	if err != nil {
 		return nil, false, err
 	}
-	own := &subject.Type
-	isMember := isEquality && own.Kind == Enum && operands[0].Type.Kind == Text && operands[0].Type.Collation == own.Collation
-	if !isMember && !keepsOrder(own, &operands[0].Type) {
-		return nil, false, nil
-	}
-	for _, constant := range operands[1:] {
+	own, isEquality := &subject.Type, slices.Contains([]string{"=", "<=>", "in", "row in"}, name)
+	for _, p := range pairs {
+		compared, constant := &p.subject.Type, p.item
+		isMember := isEquality && own.Kind == Enum && compared.Kind == Text && compared.Collation == own.Collation
+		if !isMember && !keepsOrder(own, compared) {
+			return nil, false, nil
+		}
 		if constant.value == nil {
 			v, err := ev.Eval(constant, nil, All(1))
 			if err != nil {
@@ -32,12 +36,31 @@ func (ev *Evaluator) Bounds(scope Scope, subject *Expr, isEquality bool, constan
 			}
 			constant = Literal(constant.Type, v)
 		}
-		bound, ok := boundOf(own, &operands[0].Type, constant)
-		if bounds = append(bounds, bound); !ok {
+		placed, ok := boundOf(own, compared, constant)
+		if bounds = append(bounds, placed); !ok {
 			return nil, false, nil
 		}
 	}
 	return bounds, true, nil
+}
+
+// pairsOf converts operands as an operator does.
+func pairsOf(scope Scope, name string, subject *Expr, items []*Expr) (pairs []pair, err error) {
+	operands := append([]*Expr{subject}, items...)
+	switch name {
+	case "in":
+		return listPairs(scope, inName, subject, items)
+	case "row in":
+		operands, err = rowColumn(scope, operands)
+	case "between":
+		operands, err = rangeOperands(scope, operands)
+	default:
+		operands, err = Comparable(scope, name, subject, items[0])
+	}
+	for _, item := range operands[1:] {
+		pairs = append(pairs, pair{operands[0], item})
+	}
+	return pairs, err
 }
 
 // keepsOrder reports whether values of one type stay apart and in order when they are compared as another.

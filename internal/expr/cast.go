@@ -67,15 +67,22 @@ func DefaultCollation(set sql.CharacterSetID) sql.CollationID {
 
 func castToInt(e *Expr, unsigned bool) *Expr {
 	typ := IntType(20, unsigned)
+	if e.as != nil && e.Type.Kind == Double {
+		e = convert(e, typ)
+	}
 	return function(typ, []*Expr{e}, func(r *row) (int64, bool) {
 		switch from := r.typ(0); {
 		case isWritten(from):
-			n, negative, _ := parseInt(r.text(0))
+			n, negative, clean := parseInt(r.text(0))
+			if !clean {
+				r.warn(errTruncatedValue, "INTEGER", r.text(0))
+			}
 			if unsigned && negative {
 				r.ev.raise(Note, errWrapsToPositive)
 			} else if !unsigned && !negative && n < 0 {
 				r.ev.raise(Note, errWrapsToNegative)
 			}
+			return n, true
 		case from.Kind == Decimal && unsigned:
 			if n, inRange := r.decimal(0).int(true); inRange {
 				return n, true

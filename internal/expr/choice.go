@@ -28,31 +28,46 @@ var choiceFunctions = family{
 }
 
 func searchedCase(scope Scope, name string, args []*Expr) (*Expr, error) {
-	if len(args)%2 == 0 {
-		args = append(slices.Clip(args), NullLiteral())
+	if args = slices.Clone(args); len(args)%2 == 0 {
+		args = append(args, NullLiteral())
 	}
-	isCondition := func(k int) bool { return k%2 == 0 && k < len(args)-1 }
 	var results []*Expr
 	for k, arg := range args {
-		if !isCondition(k) {
+		switch {
+		case !isWhen(args, k):
 			results = append(results, arg)
+		case name == "if" && isJSON(arg):
+			args[k] = Truth(convert(arg, DoubleType))
+		default:
+			args[k] = asCondition(scope, arg)
 		}
 	}
 	typ, err := CommonType(scope, name, results...)
 	if err != nil {
 		return nil, err
 	}
-	arms := make([]*Expr, len(args))
+	e := caseAs(typ, args)
+	if typ.IsNumber() || typ.Kind == Text {
+		e.as = func(to Type) *Expr { return caseAs(to, args) }
+	}
+	return e, nil
+}
+
+// isWhen reports whether an argument of a CASE that has an ELSE is a condition.
+func isWhen(args []*Expr, k int) bool { return k%2 == 0 && k < len(args)-1 }
+
+// caseAs returns a CASE whose results are converted to a type.
+func caseAs(typ Type, args []*Expr) *Expr {
+	arms, nullable := slices.Clone(args), false
 	for k, arg := range args {
-		if isCondition(k) {
-			arms[k] = Truth(arg)
-		} else {
+		if !isWhen(args, k) {
 			arms[k] = convert(arg, typ)
+			nullable = nullable || arms[k].Type.Nullable
 		}
 	}
 	e := node(typ, arms, runCase)
-	e.Type.Nullable = slices.ContainsFunc(results, func(e *Expr) bool { return e.Type.Nullable })
-	return e, nil
+	e.Type.Nullable = nullable
+	return e
 }
 
 func runCase(ev *Evaluator, e *Expr, rows Selection) *Vector {
@@ -80,12 +95,18 @@ func (ev *Evaluator) copyInto(out *Vector, e *Expr, rows Selection) {
 }
 
 func simpleCase(scope Scope, args []*Expr) (*Expr, error) {
-	return let(args[0], func(subject *Expr) (_ *Expr, err error) {
+	return let(args[0], func(subject *Expr) (*Expr, error) {
+		var items []*Expr
 		arms := slices.Clone(args[1:])
 		for k := 0; k < len(arms)-1; k += 2 {
-			if arms[k], err = comparing("case", equal)(scope, []*Expr{subject, arms[k]}); err != nil {
-				return nil, err
-			}
+			items = append(items, arms[k])
+		}
+		pairs, err := listPairs(scope, "case", subject, items)
+		if err != nil {
+			return nil, err
+		}
+		for k, p := range pairs {
+			arms[2*k] = comparison(equal, p.subject, p.item)
 		}
 		return searchedCase(scope, "case", arms)
 	})
@@ -97,7 +118,7 @@ func coalesce(name string) binder {
 		if err != nil {
 			return nil, err
 		}
-		return firstNotNull(typ, converted(typ, args...)), nil
+		return Quietly(firstNotNull(typ, converted(typ, args...))), nil
 	}
 }
 
@@ -133,7 +154,15 @@ func nullIf(scope Scope, args []*Expr) (*Expr, error) {
 		if err != nil {
 			return nil, err
 		}
-		return searchedCase(scope, "nullif", []*Expr{same, NullLiteral(), subject})
+		e, err := searchedCase(scope, "nullif", []*Expr{same, NullLiteral(), subject})
+		if from := &subject.Type; err == nil && (from.IsTemporal() || from.Variant == Year) {
+			typ := TextType(from.textLength(), scope.Collation(), Coercible)
+			if from.IsTemporal() {
+				typ.Variant = Dated
+			}
+			e = function(typ, []*Expr{e}, func(r *row) (string, bool) { return r.text(0), true })
+		}
+		return e, err
 	})
 }
 
@@ -144,37 +173,54 @@ func extreme(name string, sign int) binder {
 		if err != nil {
 			return nil, err
 		}
+		if slices.ContainsFunc(args, isJSON) {
+			scope.Caution(errJSONCompared.with("LEAST and GREATEST operators"))
+		}
 		if typ.Kind == JSON {
 			typ = TextType(LongLength, typ.Collation, typ.Coercibility)
 		} else if typ.Variant == Boolean {
 			typ.Variant = Plain
 		}
-		compared, operands := typ, converted(typ, args...)
-		if dates := slices.DeleteFunc(slices.Clone(args), func(e *Expr) bool { return !e.Type.HasDate() }); len(dates) > 0 && !typ.IsTemporal() {
-			if compared, err = CommonType(scope, name, dates...); err != nil {
-				return nil, err
+		best := extremeOf(sign, typ, converted(typ, args...))
+		dates := slices.DeleteFunc(slices.Clone(args), func(e *Expr) bool { return !e.Type.HasDate() })
+		if len(dates) == 0 || typ.IsTemporal() {
+			return Quietly(best), nil
+		}
+		dateType, err := CommonType(scope, name, dates...)
+		operands := make([]*Expr, len(args))
+		for k, arg := range args {
+			if dateType.Kind == Datetime {
+				dateType.Scale = max(dateType.Scale, placesAs(Datetime, arg))
 			}
-			for k, arg := range args {
-				if operands[k] = datetimeOrZero(arg); compared.Kind == Datetime {
-					compared.Scale = max(compared.Scale, arg.Type.fraction())
+			if !arg.Type.IsTemporal() {
+				arg = convert(arg, typ)
+			}
+			operands[k] = comparedAs(arg, DatetimeType(MaxFraction))
+		}
+		// If what wins is no date, the operands are compared again as text.
+		date := extremeOf(sign, dateType, operands)
+		nonzero := function(dateType.orNull(), []*Expr{date}, func(r *row) (int64, bool) { return r.bits(0), r.bits(0) != 0 })
+		e := firstNotNull(typ, []*Expr{convert(nonzero, typ), best})
+		e.as = func(to Type) *Expr { return convert(date, to) }
+		return e, err
+	}
+}
+
+// extremeOf returns the greatest or the least of operands that have one type.
+func extremeOf(sign int, typ Type, operands []*Expr) *Expr {
+	order := OrderOf(&typ, &typ)
+	return node(typ, operands, func(ev *Evaluator, e *Expr, rows Selection) *Vector {
+		out := ev.vector(e)
+		for k, arg := range e.args {
+			values := ev.eval(arg, rows)
+			rows = ev.present(out, values, rows)
+			for _, i := range rows {
+				// Of equal strings, GREATEST takes the last and LEAST the first.
+				if k == 0 || (order(values, i, out, i) >= 0) == (sign > 0) {
+					out.Set(i, values, i)
 				}
 			}
 		}
-		order := OrderOf(&compared, &compared)
-		best := node(compared, operands, func(ev *Evaluator, e *Expr, rows Selection) *Vector {
-			out := ev.vector(e)
-			for k, arg := range e.args {
-				values := ev.eval(arg, rows)
-				rows = ev.present(out, values, rows)
-				for _, i := range rows {
-					// Of equal strings, GREATEST takes the last and LEAST the first.
-					if k == 0 || (order(values, i, out, i) >= 0) == (sign > 0) {
-						out.Set(i, values, i)
-					}
-				}
-			}
-			return out
-		})
-		return convert(best, typ), nil
-	}
+		return out
+	})
 }

@@ -12,8 +12,9 @@ import (
 // These aggregates keep their group's rows until they make their result.
 
 var (
-	errConcatCut   = condition{1260, "HY000", "Row %d was cut by GROUP_CONCAT()"}
-	errNullJSONKey = condition{3158, "22032", "JSON documents may not contain NULL member names."}
+	errConcatCut      = condition{1260, "HY000", "Row %d was cut by GROUP_CONCAT()"}
+	errNullJSONKey    = condition{3158, "22032", "JSON documents may not contain NULL member names."}
+	errBitwiseTooLong = condition{3514, "HY000", "Aggregate bitwise functions cannot accept arguments longer than 511 bytes; consider using the SUBSTRING() function"}
 )
 
 func (a *Aggregate) keepAll(s *State, args []*Vector, rows Selection, times int64) {
@@ -54,7 +55,14 @@ func NewGroupConcat(scope Scope, c Concatenation) (*Aggregate, error) {
 	for i := 0; c.Distinct && len(c.Order) == i && i < len(c.Values); i++ {
 		c.Order = append(c.Order, SortKey{Expr: c.Values[i]})
 	}
-	a := &Aggregate{args: converted(typ, c.Values...), required: len(c.Values), distinct: c.Distinct}
+	a := &Aggregate{required: len(c.Values), distinct: c.Distinct}
+	for _, value := range c.Values {
+		if value.Type.Variant == Bit && c.Order != nil {
+			// MySQL sorts the values in a table that holds a BIT as an integer.
+			value = convert(value, value.Type.numeric())
+		}
+		a.args = append(a.args, convert(value, typ))
+	}
 	for _, key := range c.Order {
 		a.args = append(a.args, key.Expr)
 	}
@@ -146,9 +154,12 @@ func collectObject(_ Scope, a *Aggregate) error {
 }
 
 // combineStrings is a bit aggregate of binary strings.
-func combineStrings(a *Aggregate, neutral uint64, combine func(a, b uint64) uint64) {
+func combineStrings(a *Aggregate, neutral uint64, combine func(a, b uint64) uint64) error {
 	const longest = 511
-	length := min(a.args[0].Type.Length, longest)
+	length := a.args[0].Type.Length
+	if length > longest {
+		return errBitwiseTooLong.with()
+	}
 	a.add = a.keepAll
 	resultOf(a, BinaryType(length), func(r *row, s *State) (string, bool) {
 		if len(s.kept) == 0 {
@@ -164,4 +175,5 @@ func combineStrings(a *Aggregate, neutral uint64, combine func(a, b uint64) uint
 		}
 		return result, true
 	})
+	return nil
 }

@@ -54,7 +54,9 @@ func commonNumber(args []*Expr) Type {
 		kind, whole, scale, held = max(kind, typ.Kind), max(whole, typ.wholeDigits()), max(scale, typ.Scale), max(held, typ.Held)
 		signed, unsigned = signed || !typ.Unsigned, unsigned || typ.Unsigned
 		huge = huge || typ.Unsigned && e.Type.Bits == 0 && e.Type.Variant != Year
-		isFloat = isFloat && (e.Type.Variant == Float || typ.Kind == Int && e.Type.Bits != 32)
+		// A FLOAT takes in the small integers, and a BIGINT only if that comes after it.
+		isSmall := e.Type.Variant == Year || e.Type.Bits != 0 && e.Type.Bits != 32
+		isFloat = isFloat && (e.Type.Variant == Float || isSmall || typ.Kind == Int && e.Type.Bits == 0 && e.Type.Variant != Bit && kind == Double)
 	}
 	switch {
 	case kind == Double:

@@ -9,6 +9,8 @@ import (
 	"github.com/tqdb/tqdb/internal/bit"
 )
 
+var errJSONCompared = condition{1235, "42000", "This version of MySQL doesn't yet support 'comparison of JSON in the %s'"}
+
 var comparisonOperators = family{
 	"=":       {2, 2, comparing("=", equal)},
 	"<>":      {2, 2, comparing("<>", less|greater)},
@@ -22,23 +24,53 @@ var comparisonOperators = family{
 	"row in":  {3, variadic, rowIn},
 }
 
-// Comparable converts the operands of a comparison to the one kind of value in which MySQL compares them all.
-// Integers keep their own signedness. It is the only function that chooses that kind.
-func Comparable(scope Scope, name string, operands ...*Expr) ([]*Expr, error) {
-	operands = slices.Clone(operands)
-	if len(operands) == 2 {
-		operands[0] = inTypeOf(operands[1], operands[0])
-	}
-	for i := 1; i < len(operands); i++ {
-		operands[i] = inTypeOf(operands[0], operands[i])
-	}
+// Comparable converts the operands of a comparison to the one kind of value in which MySQL compares them.
+// Integers keep their own signedness. Constant text that is compared with a date must be one.
+func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
+	left = inTypeOf(scope, right, left)
+	operands := []*Expr{left, inTypeOf(scope, left, right)}
 	typ, err := comparisonType(scope, name, operands)
+	for i, e := range operands {
+		if typ.Kind == Datetime && !e.varies && e.Type.IsString() {
+			operands[i] = constantDate(e, typ)
+		} else if err == nil {
+			operands[i] = comparedAs(e, typ)
+		}
+	}
+	return operands, err
+}
+
+// rangeOperands converts the three operands of BETWEEN, which are all compared in one way.
+func rangeOperands(scope Scope, args []*Expr) ([]*Expr, error) {
+	operands := append(args[:1:1], allInTypeOf(scope, args[0], args[1:])...)
+	if slices.ContainsFunc(operands, isJSON) {
+		scope.Caution(errJSONCompared.with("BETWEEN operator"))
+		operands = withoutJSON(operands)
+	}
+	typ, err := comparisonType(scope, "between", operands)
 	for i := 0; i < len(operands) && err == nil; i++ {
 		operands[i] = comparedAs(operands[i], typ)
 	}
 	return operands, err
 }
 
+func isJSON(e *Expr) bool { return e.Type.Kind == JSON }
+
+// withoutJSON is for the operators that cannot compare JSON. They read it as a number beside a number, and otherwise as text.
+func withoutJSON(operands []*Expr) []*Expr {
+	operands, typ := slices.Clone(operands), TextType(LongLength, JSONType.Collation, Implicit)
+	if slices.ContainsFunc(operands, func(e *Expr) bool { return e.Type.IsNumber() }) {
+		typ = DoubleType
+	}
+	for i, e := range operands {
+		if isJSON(e) {
+			operands[i] = convert(e, typ)
+		}
+	}
+	return operands
+}
+
+// comparisonType chooses the kind of value in which some operands are compared.
 func comparisonType(scope Scope, name string, operands []*Expr) (Type, error) {
 	var has [JSON + 1]int
 	held, scale, count := 0, 0, 0
@@ -64,6 +96,10 @@ func comparisonType(scope Scope, name string, operands []*Expr) (Type, error) {
 	case has[Time] == count:
 		return TimeType(MaxFraction), nil
 	}
+	return textComparisonType(scope, name, operands)
+}
+
+func textComparisonType(scope Scope, name string, operands []*Expr) (Type, error) {
 	collation, err := comparisonCollation(scope, name, operands...)
 	return TextType(LongLength, collation, Implicit), err
 }
@@ -83,7 +119,7 @@ func comparedAs(e *Expr, typ Type) *Expr {
 
 // inTypeOf gives a constant the type of a column that it is compared with, if that is a BIGINT, a YEAR, a
 // date or a time and can hold it. So '1234567890123456789' is not rounded to a DOUBLE, and 24 is the year 2024.
-func inTypeOf(column, constant *Expr) *Expr {
+func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 	to, from := column.Type, &constant.Type
 	switch {
 	case !column.isColumn() || constant.varies || from.Kind == Null || from.Kind == JSON:
@@ -97,9 +133,18 @@ func inTypeOf(column, constant *Expr) *Expr {
 	case to.Kind != Int || to.Bits != 0 || from.Kind == Int || from.Kind == Decimal:
 		return constant
 	}
-	stored := (&Column{Type: to, Strict: true}).Store(constant)
-	value := quietValue(stored)
+	target := &Column{Type: to, Strict: true}
+	value := quietValue(target.Store(constant))
+	if value == nil && to.Variant == Year && from.Kind == Text {
+		// Text that only starts with a year stands for it.
+		if value = quietValue(target.Store(convert(constant, DoubleType))); value != nil && value.Int(0) == 0 {
+			value = nil
+		}
+	}
 	if value == nil {
+		if to.IsTemporal() {
+			peek(constant, func(r *row) { scope.Caution(errIncorrectValue.with(temporalName(column.Type.Kind), r.text(0))) })
+		}
 		return constant
 	}
 	if to.Kind == Int && to.Variant != Year {
@@ -109,6 +154,18 @@ func inTypeOf(column, constant *Expr) *Expr {
 		}
 	}
 	return Literal(to, value)
+}
+
+// allInTypeOf is [inTypeOf] for a list. A BIGINT column gives its type to every item or to none.
+func allInTypeOf(scope Scope, column *Expr, items []*Expr) []*Expr {
+	typed := make([]*Expr, len(items))
+	for i, item := range items {
+		typed[i] = inTypeOf(scope, column, item)
+		if typed[i] == item && item.Type.Kind != Null && column.Type.Kind == Int && column.Type.Variant != Year {
+			return items
+		}
+	}
+	return typed
 }
 
 // Order compares two values, neither NULL, and returns -1, 0 or 1.
@@ -179,9 +236,12 @@ func (v *Vector) AppendKey(key []byte, typ *Type, i int32) []byte {
 
 func comparing(name string, holds orders) binder {
 	return func(scope Scope, args []*Expr) (*Expr, error) {
-		operands, err := Comparable(scope, name, args...)
+		operands, err := Comparable(scope, name, args[0], args[1])
 		if err != nil {
 			return nil, err
+		} else if right := operands[1]; !right.varies && right.Type.Kind == Datetime && args[1].Type.IsString() {
+			// A constant that is no date is an error even beside a NULL.
+			return let(right, func(right *Expr) (*Expr, error) { return comparison(holds, operands[0], right), nil })
 		}
 		return comparison(holds, operands[0], operands[1]), nil
 	}
@@ -219,7 +279,7 @@ func compareInts(holds orders, out, a, b *Vector, rows Selection) {
 }
 
 func nullSafeEquals(scope Scope, args []*Expr) (*Expr, error) {
-	operands, err := Comparable(scope, "<=>", args...)
+	operands, err := Comparable(scope, "<=>", args[0], args[1])
 	if err != nil {
 		return nil, err
 	}
@@ -233,11 +293,17 @@ func nullSafeEquals(scope Scope, args []*Expr) (*Expr, error) {
 }
 
 func between(scope Scope, args []*Expr) (*Expr, error) {
-	operands, err := Comparable(scope, "between", args...)
+	operands, err := rangeOperands(scope, args)
 	if err != nil {
 		return nil, err
 	}
 	return let(operands[0], func(subject *Expr) (*Expr, error) {
-		return connective(opAnd, []*Expr{comparison(greater|equal, subject, operands[1]), comparison(less|equal, subject, operands[2])}), nil
+		lower, upper := comparison(greater|equal, subject, operands[1]), comparison(less|equal, subject, operands[2])
+		both := func(upper *Expr) (*Expr, error) { return connective(opAnd, []*Expr{lower, upper}), nil }
+		if operands[2].value == nil && operands[2].isCall() {
+			// The upper bound raises its conditions even where the lower one decides.
+			return let(upper, both)
+		}
+		return both(upper)
 	})
 }

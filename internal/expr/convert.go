@@ -17,7 +17,7 @@ func (r *row) int(k int) int64 {
 	case Int, Enum, Set:
 		return r.bits(k)
 	case Double:
-		return roundFloat(r.args[k].Float(r.at))
+		return r.doubleAsInt(k)
 	case Decimal:
 		n, inRange := r.decimal(k).int(false)
 		if !inRange {
@@ -33,7 +33,7 @@ func (r *row) int(k int) int64 {
 			return temporalInt(r.dated(k))
 		}
 		n, _, clean := parseInt(text)
-		if !clean {
+		if !clean && !r.e.args[k].isQuiet {
 			r.warn(errTruncatedValue, "INTEGER", text)
 		}
 		return n
@@ -41,6 +41,21 @@ func (r *row) int(k int) int64 {
 		return r.docAsInt(k)
 	}
 	return temporalInt(r.typ(k), r.bits(k))
+}
+
+// doubleAsInt rounds a DOUBLE. What MySQL does with one beyond BIGINT depends on where it comes from.
+func (r *row) doubleAsInt(k int) int64 {
+	f := r.args[k].Float(r.at)
+	switch arg := r.e.args[k]; {
+	case f >= -(1<<63) && f < 1<<63:
+	case arg.isCall():
+		r.fail(errOutOfRange, "BIGINT", arg.describe())
+	case arg.isColumn() && arg.Type.Variant == Float:
+		return math.MinInt64
+	case arg.isColumn():
+		r.warn(errTruncatedValue, "INTEGER", r.text(k))
+	}
+	return roundFloat(f)
 }
 
 // count reads an argument as a length or a position. An unsigned one beyond BIGINT is the largest BIGINT.
@@ -64,7 +79,7 @@ func (r *row) float(k int) float64 {
 	case typ.Kind == Text && typ.Variant != Dated:
 		text := r.args[k].Text(r.at)
 		f, rest, inRange := parseFloat(text)
-		if !inRange || !isBlank(rest) {
+		if arg := r.e.args[k]; (!inRange || !isBlank(rest)) && !arg.isQuiet && !overlooksRest(arg, text, rest) {
 			r.warn(errTruncatedValue, "DOUBLE", text)
 		}
 		return f
@@ -72,6 +87,22 @@ func (r *row) float(k int) float64 {
 		return r.docAsFloat(k)
 	}
 	return r.decimal(k).float()
+}
+
+// overlooksRest reports whether MySQL fails to warn of what follows a DOUBLE in a VARCHAR column. It counts the bytes
+// that hold the value's length on the wrong side, and so overlooks a rest of exactly twice as many.
+func overlooksRest(e *Expr, text, rest string) bool {
+	if !e.isColumn() || e.Type.Variant != Plain {
+		return false
+	}
+	if number, _ := cutNumber(text); number == "" {
+		rest = text
+	}
+	set, lengthBytes := e.Type.Collation.CharacterSet(), 1
+	if e.Type.Length*set.MaxLength() > math.MaxUint8 {
+		lengthBytes = 2
+	}
+	return len(encode(set, rest)) == 2*lengthBytes
 }
 
 // decimal reads an argument as an exact number, with the places that its value has.
@@ -88,7 +119,11 @@ func (r *row) decimal(k int) Dec {
 	case typ.Kind == Text:
 		text := r.args[k].Text(r.at)
 		d, rest, ok := parseDec(text)
-		if !ok || !isBlank(rest) {
+		arg := r.e.args[k]
+		if !ok && arg.run != nil {
+			r.warn(errValueForColumn, "DECIMAL", "0", "", -1)
+		}
+		if (!ok || !isBlank(rest)) && !arg.isCall() && !arg.isQuiet {
 			r.warn(errTruncatedValue, "DECIMAL", text)
 		}
 		return r.withinDecimal(d)
@@ -215,6 +250,8 @@ func convert(e *Expr, to Type) *Expr {
 	switch {
 	case from.Kind == Null, holdsAlike(&from, &to):
 		return retyped(e, to)
+	case e.as != nil && from.Kind != to.Kind && (to.IsNumber() || to.Kind == Text):
+		return e.as(to)
 	case to.Kind == Int:
 		return function(to, args, func(r *row) (int64, bool) { return r.int(0), true })
 	case to.Kind == Double:

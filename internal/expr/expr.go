@@ -26,6 +26,11 @@ type Expr struct {
 	varies bool
 	// op is set for the operators that [Pointwise] knows.
 	op operation
+	// as is set for IF and CASE, which MySQL reads by reading the arm that is taken. It returns them with each arm converted
+	// straight to a number or to text.
+	as func(to Type) *Expr
+	// isQuiet says that MySQL reads the text as a number without a warning of what is left over.
+	isQuiet bool
 }
 
 // kernel evaluates a node for some rows, of which there is at least one.
@@ -51,6 +56,16 @@ func Computed(typ Type, ref Ref) *Expr {
 
 // isColumn reports whether the expression is an [Input].
 func (e *Expr) isColumn() bool { return e.ref != nil && e.sole != nil }
+
+// isCall reports whether the expression is an operator or a function, folded or not.
+func (e *Expr) isCall() bool { return e.run != nil && e.ref == nil }
+
+// Quietly returns an expression whose text is read as a number without a warning.
+func Quietly(e *Expr) *Expr {
+	same := *e
+	same.isQuiet = true
+	return &same
+}
 
 // Literal returns the expression for the first value of a vector.
 func Literal(typ Type, v *Vector) *Expr {
@@ -122,7 +137,7 @@ func (e *Expr) notNull() *Expr {
 // retyped returns an expression's values under another type that holds them in the same way.
 func retyped(e *Expr, typ Type) *Expr {
 	same := *e
-	same.Type = typ
+	same.Type, same.as, same.isQuiet = typ, nil, false
 	same.Type.Nullable = e.Type.Nullable
 	if e.value == nil {
 		same.args, same.ref, same.op = []*Expr{e}, nil, opSame

@@ -8,20 +8,38 @@ import (
 // shortList is the most items that IN compares one by one.
 const shortList = 3
 
-// in returns subject IN (items). Each item is compared with the subject as = would, except
-// that all text has one collation, and that text is read as dates if the list has a date.
+// inName is what messages call IN.
+const inName = " IN "
+
+// in returns subject IN (items).
 func in(scope Scope, subject *Expr, items []*Expr) (*Expr, error) {
+	if len(items) == 1 {
+		return comparing("=", equal)(scope, []*Expr{subject, items[0]})
+	}
 	return let(subject, func(subject *Expr) (*Expr, error) {
+		pairs, err := listPairs(scope, inName, subject, items)
+		if err == nil && !slices.ContainsFunc(pairs, func(p pair) bool { return p.item.varies || p.subject != pairs[0].subject }) {
+			// MySQL sorts such a list before it reads a row.
+			for _, p := range pairs {
+				cautionOf(scope, p.item)
+			}
+		}
 		var tests []*Expr
-		for _, group := range comparableGroups(subject, items) {
-			operands, err := Comparable(scope, " IN ", group...)
-			if err != nil {
-				return nil, err
-			}
-			more, err := let(operands[0], func(subject *Expr) (*Expr, error) { return anyEqual(subject, operands[1:]), nil })
-			if tests = append(tests, more); err != nil {
-				return nil, err
-			}
+		for len(pairs) > 0 && err == nil {
+			var group []*Expr
+			form := pairs[0].subject
+			pairs = slices.DeleteFunc(pairs, func(p pair) bool {
+				if p.subject == form {
+					group = append(group, p.item)
+				}
+				return p.subject == form
+			})
+			var test *Expr
+			test, err = let(form, func(form *Expr) (*Expr, error) { return anyEqual(form, group), nil })
+			tests = append(tests, test)
+		}
+		if err != nil {
+			return nil, err
 		}
 		return anyOf(tests), nil
 	})
@@ -34,25 +52,86 @@ func anyOf(tests []*Expr) *Expr {
 	return connective(opOr, tests)
 }
 
-// comparableGroups splits a list into those items that are compared with the subject in the same way. Each group starts with the subject.
-func comparableGroups(subject *Expr, items []*Expr) (groups [][]*Expr) {
-	const exact, inexact, other = 0, 1, 2
-	var byWay [3][]*Expr
-	isExact := func(e *Expr) bool { return e.Type.Kind == Int || e.Type.Kind == Decimal || e.Type.Kind == Null }
-	for _, item := range items {
-		item = inTypeOf(subject, item)
-		way := other
-		if isExact(subject) && isExact(item) {
-			way = exact
-		} else if subject.Type.IsNumber() || item.Type.IsNumber() {
-			way = inexact
-		}
-		if byWay[way] == nil {
-			byWay[way] = append(make([]*Expr, 0, len(items)+1), subject)
-		}
-		byWay[way] = append(byWay[way], item)
+// pair is the converted operands of one comparison.
+type pair struct{ subject, item *Expr }
+
+// way is how an item of a list is compared with the subject.
+type way int
+
+const (
+	asExact way = iota
+	asDouble
+	// asString includes dates and times.
+	asString
+)
+
+func wayOf(subject, item *Type) way {
+	switch {
+	case subject.IsNumber() && item.IsNumber() && subject.Kind != Double && item.Kind != Double:
+		return asExact
+	case subject.IsNumber() || item.IsNumber():
+		return asDouble
 	}
-	return slices.DeleteFunc(byWay[:], func(group []*Expr) bool { return group == nil })
+	return asString
+}
+
+// listPairs converts the subject and the items of IN or of CASE. Items that are compared in one way share their subject.
+//
+// It differs from = in four things. All text has one collation. A date or a time as the subject has text read as one.
+// Only if every item of IN is compared in one way does a date among them do so too, or a column give constants its type.
+// One JSON operand makes IN compare all as JSON, and CASE never does.
+func listPairs(scope Scope, name string, subject *Expr, items []*Expr) ([]pair, error) {
+	ways, first := make([]way, len(items)), max(0, slices.IndexFunc(items, func(e *Expr) bool { return e.Type.Kind != Null }))
+	asJSON := name == inName && (isJSON(subject) || slices.ContainsFunc(items, isJSON))
+	for i, item := range items {
+		if item.Type.Kind == Null {
+			item = items[first]
+		}
+		if !asJSON {
+			ways[i] = wayOf(&subject.Type, &item.Type)
+		}
+	}
+	isUniform := name == inName && slices.Min(ways) == slices.Max(ways)
+	if isUniform && ways[0] != asExact && !slices.ContainsFunc(items, func(e *Expr) bool { return e.varies }) {
+		items = allInTypeOf(scope, subject, items)
+	}
+	pairs := make([]pair, len(items))
+	for w := range asString + 1 {
+		group := []*Expr{subject}
+		for i, item := range items {
+			if ways[i] == w {
+				group = append(group, item)
+			}
+		}
+		if len(group) == 1 {
+			continue
+		} else if !asJSON {
+			group = withoutJSON(group)
+		}
+		if err := convertGroup(scope, name, group, isUniform); err != nil {
+			return nil, err
+		}
+		for i, next := 0, 1; i < len(items); i++ {
+			if ways[i] == w {
+				pairs[i], next = pair{group[0], group[next]}, next+1
+			}
+		}
+	}
+	return pairs, nil
+}
+
+// convertGroup converts, in place, a subject and the items that are compared with it in one way.
+func convertGroup(scope Scope, name string, group []*Expr, itemsGiveDates bool) error {
+	typ, err := comparisonType(scope, name, group)
+	if subject := &group[0].Type; typ.Kind == Text && subject.Kind == Time {
+		typ = TimeType(MaxFraction)
+	} else if typ.Kind == Datetime && !subject.IsTemporal() && !itemsGiveDates {
+		typ, err = textComparisonType(scope, name, group)
+	}
+	for i := 0; i < len(group) && err == nil; i++ {
+		group[i] = comparedAs(group[i], typ)
+	}
+	return err
 }
 
 // anyEqual takes comparable operands. It looks the subject up among the items that are literals.
@@ -114,42 +193,75 @@ func lookUp(subjects []*Expr, items [][]*Expr) *Expr {
 func rowIn(scope Scope, args []*Expr) (*Expr, error) {
 	width := int(args[0].value.Int(0))
 	rows := slices.Collect(slices.Chunk(slices.Clone(args[1:]), width))
+	isConstant := !slices.ContainsFunc(args[1+width:], func(e *Expr) bool { return e.varies })
 	for k := range width {
 		column := make([]*Expr, len(rows))
 		for i, row := range rows {
 			column[i] = row[k]
 		}
-		if groups := comparableGroups(column[0], column[1:]); len(groups) > 1 {
-			return anyRowEqual(scope, slices.Collect(slices.Chunk(args[1:], width)))
-		}
-		column, err := Comparable(scope, " IN ", column...)
+		column, err := rowColumn(scope, column)
 		if err != nil {
 			return nil, err
 		}
 		for i, row := range rows {
-			row[k] = column[i]
+			if row[k] = column[i]; isConstant && i > 0 {
+				cautionOf(scope, row[k])
+			}
 		}
 	}
-	oneByOne, err := anyRowEqual(scope, rows)
-	isUnknown := func(e *Expr) bool { return e.value == nil || e.isNullLiteral() || !hasKeys(&e.Type) }
-	if err != nil || slices.ContainsFunc(rows[1:], func(row []*Expr) bool { return slices.ContainsFunc(row, isUnknown) }) {
-		return oneByOne, err
-	}
-	// A row with a NULL is still false if it differs from each item elsewhere.
-	return firstNotNull(BooleanType, []*Expr{lookUp(rows[0], rows[1:]), oneByOne}), nil
+	return letAll(rows[0], func(subjects []*Expr) *Expr {
+		rows[0] = subjects
+		return amongRows(rows)
+	}), nil
 }
 
-// anyRowEqual returns whether the first row equals any of the others.
-func anyRowEqual(scope Scope, rows [][]*Expr) (_ *Expr, err error) {
-	tests, equals := make([]*Expr, len(rows)-1), comparing("=", equal)
+// amongRows returns whether the first row is among the others. It takes comparable values.
+func amongRows(rows [][]*Expr) *Expr {
+	oneByOne := anyRowEqual(rows)
+	isUnknown := func(e *Expr) bool { return e.value == nil || e.isNullLiteral() || !hasKeys(&e.Type) }
+	if slices.ContainsFunc(rows[1:], func(row []*Expr) bool { return slices.ContainsFunc(row, isUnknown) }) {
+		return oneByOne
+	}
+	// A row with a NULL is still false if it differs from each item elsewhere.
+	return firstNotNull(BooleanType, []*Expr{lookUp(rows[0], rows[1:]), oneByOne})
+}
+
+// rowColumn converts the values at one position of the rows of IN. With several items, the subject alone decides between numbers and text.
+func rowColumn(scope Scope, column []*Expr) ([]*Expr, error) {
+	if len(column) == 2 {
+		return Comparable(scope, "=", column[0], column[1])
+	}
+	column = slices.Clone(column)
+	subject := column[0].Type
+	for i, e := range column {
+		switch {
+		case isJSON(e):
+			scope.Caution(errJSONCompared.with("IN operator"))
+			fallthrough
+		case subject.IsNumber() != e.Type.IsNumber(), subject.IsNumber() && e.Type.Kind > subject.Kind:
+			typ := TextType(LongLength, scope.Collation(), Numeric)
+			if subject.Kind == Decimal {
+				typ = holding(MaxScale)
+			} else if subject.IsNumber() {
+				typ = subject.numeric()
+			} else if isJSON(e) {
+				typ = TextType(LongLength, JSONType.Collation, Implicit)
+			}
+			column[i] = convert(e, typ)
+		}
+	}
+	return column, convertGroup(scope, inName, column, true)
+}
+
+// anyRowEqual returns whether the first row equals any of the others. It takes comparable values.
+func anyRowEqual(rows [][]*Expr) *Expr {
+	tests := make([]*Expr, len(rows)-1)
 	for i, row := range rows[1:] {
 		parts := make([]*Expr, len(row))
 		for k := range row {
-			if parts[k], err = equals(scope, []*Expr{rows[0][k], row[k]}); err != nil {
-				return nil, err
-			}
+			parts[k] = comparison(equal, rows[0][k], row[k])
 		}
 		tests[i] = connective(opAnd, parts)
 	}
-	return anyOf(tests), nil
+	return anyOf(tests)
 }

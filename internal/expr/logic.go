@@ -2,13 +2,16 @@ package expr
 
 import "github.com/tqdb/tqdb/internal/bit"
 
+var errJSONAsCondition = condition{3986, "HY000", "Evaluating a JSON value in SQL boolean context does an implicit comparison against JSON integer 0; " +
+	"if this is not what you want, consider converting JSON to an SQL numeric type with JSON_VALUE RETURNING"}
+
 var logicOperators = family{
 	"and":   {2, variadic, func(_ Scope, args []*Expr) (*Expr, error) { return connective(opAnd, args), nil }},
 	"or":    {2, variadic, func(_ Scope, args []*Expr) (*Expr, error) { return connective(opOr, args), nil }},
 	"not":   {1, 1, func(_ Scope, args []*Expr) (*Expr, error) { return not(args[0]), nil }},
-	"truth": {1, 1, func(_ Scope, args []*Expr) (*Expr, error) { return Truth(args[0]), nil }},
-	"xor": {2, 2, func(_ Scope, args []*Expr) (*Expr, error) {
-		return functionWith(stopAtNull, BooleanType, []*Expr{Truth(args[0]), Truth(args[1])}, func(r *row) (int64, bool) {
+	"truth": {1, 1, func(scope Scope, args []*Expr) (*Expr, error) { return asCondition(scope, args[0]), nil }},
+	"xor": {2, 2, func(scope Scope, args []*Expr) (*Expr, error) {
+		return functionWith(stopAtNull, BooleanType, []*Expr{asCondition(scope, args[0]), asCondition(scope, args[1])}, func(r *row) (int64, bool) {
 			return r.bits(0) ^ r.bits(1), true
 		}), nil
 	}},
@@ -19,17 +22,30 @@ var logicOperators = family{
 
 func truthOf(holds bool) int64 { return int64(bit.Of(holds)) }
 
+// asCondition is [Truth] for an operand that the user wrote.
+func asCondition(scope Scope, e *Expr) *Expr {
+	if e.Type.Kind == JSON {
+		scope.Caution(errJSONAsCondition.with())
+	}
+	return Truth(e)
+}
+
 // Truth returns an expression as a condition: 1, 0 or NULL.
 func Truth(e *Expr) *Expr {
 	if e.Type.Variant == Boolean {
 		return e
+	} else if e.Type.Kind == JSON {
+		return comparison(less|greater, e, convert(IntLiteral(0), JSONType))
 	}
 	kind := e.Type.numeric().Kind
+	if kind == Double {
+		e = convert(e, DoubleType)
+	}
 	truth := function(BooleanType, []*Expr{e}, func(r *row) (int64, bool) {
-		switch {
-		case kind == Int, r.typ(0).Kind == JSON:
+		switch kind {
+		case Int:
 			return truthOf(r.int(0) != 0), true
-		case kind == Decimal:
+		case Decimal:
 			return truthOf(r.decimal(0).sign() != 0), true
 		}
 		return truthOf(r.float(0) != 0), true
@@ -85,8 +101,8 @@ func isNull(e *Expr) *Expr {
 }
 
 func isTruthValue(wanted int64) binder {
-	return func(_ Scope, args []*Expr) (*Expr, error) {
-		return functionWith(seesNull, BooleanType, []*Expr{Truth(args[0])}, func(r *row) (int64, bool) {
+	return func(scope Scope, args []*Expr) (*Expr, error) {
+		return functionWith(seesNull, BooleanType, []*Expr{asCondition(scope, args[0])}, func(r *row) (int64, bool) {
 			return truthOf(!r.isNull(0) && r.bits(0) == wanted), true
 		}).notNull(), nil
 	}

@@ -15,7 +15,7 @@ var numberFunctions = family{
 	"ceil, ceiling": {1, 1, toWhole(1, math.Ceil)},
 	"abs":           {1, 1, absolute},
 	"sign": {1, 1, func(_ Scope, args []*Expr) (*Expr, error) {
-		return function(IntType(1, false), args, func(r *row) (int64, bool) { return int64(cmp.Compare(r.float(0), 0)), true }), nil
+		return function(IntType(1, false), converted(DoubleType, args...), func(r *row) (int64, bool) { return int64(cmp.Compare(r.float(0), 0)), true }), nil
 	}},
 	"pi": {0, 0, func(Scope, []*Expr) (*Expr, error) {
 		return function(DoubleType, nil, func(*row) (float64, bool) { return math.Pi, true }), nil
@@ -50,7 +50,7 @@ func absolute(_ Scope, args []*Expr) (*Expr, error) {
 	case Decimal:
 		return function(typ, args, func(r *row) (Dec, bool) { return r.decimal(0).abs(), true }), nil
 	default:
-		return function(typ, args, func(r *row) (float64, bool) { return math.Abs(r.float(0)), true }), nil
+		return function(typ, converted(typ, args...), func(r *row) (float64, bool) { return math.Abs(r.float(0)), true }), nil
 	}
 }
 
@@ -75,16 +75,25 @@ func partial(f func(float64) float64) binder {
 
 // logarithm takes a base first if it has two arguments.
 func logarithm(log func(float64) float64) binder {
-	return onDoubles(func(r *row) (float64, bool) {
-		x := r.float(len(r.args) - 1)
-		if x <= 0 || len(r.args) == 2 && (r.float(0) <= 0 || r.float(0) == 1) {
+	logOf := onDoubles(func(r *row) (float64, bool) {
+		if r.float(0) <= 0 {
 			r.warn(errLogarithm)
-			return 0, false
-		} else if len(r.args) == 2 {
-			return log(x) / log(r.float(0)), true
 		}
-		return log(x), true
+		return log(r.float(0)), r.float(0) > 0
 	})
+	return func(scope Scope, args []*Expr) (*Expr, error) {
+		first, err := logOf(scope, args[:1])
+		if err != nil || len(args) == 1 {
+			return first, err
+		}
+		return functionWith(stopAtNull, first.Type, []*Expr{first, convert(args[1], DoubleType)}, func(r *row) (float64, bool) {
+			if r.float(0) == 0 || r.float(1) <= 0 {
+				r.warn(errLogarithm)
+				return 0, false
+			}
+			return log(r.float(1)) / r.float(0), true
+		}), nil
+	}
 }
 
 // log2 keeps the digits of a result near zero, which Go's loses.

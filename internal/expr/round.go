@@ -60,7 +60,7 @@ func toWhole(direction int, inexact func(float64) float64) binder {
 		case typ.Kind == Int:
 			return convert(args[0], typ), nil
 		case typ.Kind == Double:
-			return function(DoubleType, args, func(r *row) (float64, bool) { return inexact(r.float(0)), true }), nil
+			return function(DoubleType, converted(DoubleType, args...), func(r *row) (float64, bool) { return inexact(r.float(0)), true }), nil
 		case typ.wholeDigits() >= bigintDigits:
 			return function(DecimalType(typ.wholeDigits()+1, 0), args, exact), nil
 		default:

@@ -23,13 +23,15 @@ const (
 	Strict
 )
 
-// Scope is the settings that decide an expression's type.
+// Scope is the settings that decide an expression's type, and takes the warnings that deciding it gives.
 type Scope interface {
 	// Collation is the connection's, which text takes when it is made from a number or a date.
 	Collation() sql.CollationID
 	// DivisionPlaces is div_precision_increment.
 	DivisionPlaces() int
 	Mode() Mode
+	// Caution records a warning about the expression itself, which stands whether or not any row is read.
+	Caution(*mysql.SQLError)
 }
 
 // Session is what an expression may ask while it runs. Each answer may be slow, so ask only in the rare case that needs it.
@@ -81,6 +83,28 @@ func fold(e *Expr) *Vector {
 		return nil
 	}
 	return constantOf(&e.Type, v, 0)
+}
+
+// cautioningSession gives the warnings of a constant to a scope. It knows sql_mode, and nothing else of a session.
+type cautioningSession struct {
+	absentSession
+	scope Scope
+}
+
+func (s *cautioningSession) Mode() Mode { return s.scope.Mode() }
+
+func (s *cautioningSession) Warn(_ Level, warning *mysql.SQLError) error {
+	s.scope.Caution(warning)
+	return nil
+}
+
+// cautionOf raises the warnings of a constant now, whether or not a row will get as far as it.
+func cautionOf(scope Scope, e *Expr) {
+	if e.value == nil {
+		ev := NewEvaluator(&cautioningSession{scope: scope})
+		defer ev.Release()
+		_, _ = ev.Eval(e, nil, All(1)) // An error is left for the rows.
+	}
 }
 
 // quietValue returns the value of a constant, or nil if that is an error. It ignores the session and any warning.

@@ -13,6 +13,10 @@ func (c *Column) storeText(r *row) string {
 	switch typ := r.typ(0); {
 	case typ.Kind == Double && typ.Scale == Unscaled && !typ.Zerofill:
 		var fits bool
+		if c.Type.Variant != Blob {
+			// A FLOAT is written with all the digits of a DOUBLE.
+			typ = &DoubleType
+		}
 		if text, fits = floatWithin(r.float(0), typ, c.Type.Length); !fits && int64(len(text)) <= c.Type.Length {
 			c.rejectTooLong(r)
 		}

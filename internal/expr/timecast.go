@@ -23,28 +23,27 @@ func convertToTemporal(e *Expr, to Type) *Expr {
 	return function(orNullUnlessTemporal(to, e), []*Expr{e}, func(r *row) (int64, bool) { return r.temporalAs(to.Kind, partialDates) })
 }
 
-// comparedAsTemporal is the conversion of a comparison's operand to a Datetime or Time. What is no date counts as zero,
-// but constant text that is none is an error.
+// comparedAsTemporal is the conversion of a comparison's operand to a Datetime or Time. What is no date counts as zero.
 func comparedAsTemporal(e *Expr, to Type) *Expr {
 	if e.Type.IsTemporal() || e.Type.Kind == Null {
 		return convert(e, to)
 	}
 	to.Nullable = false
 	return function(to, []*Expr{e}, func(r *row) (int64, bool) {
-		n, ok := r.temporalAs(to.Kind, comparedDates)
-		if ok {
+		if n, ok := r.temporalAs(to.Kind, castDates); ok {
 			return n, true
-		} else if to.Kind != Time && !e.varies && e.Type.IsString() {
-			r.fail(errWrongTemporal, "DATETIME", r.text(0))
 		}
 		return 0, true
 	})
 }
 
-// datetimeOrZero is the conversion of an operand of GREATEST or LEAST that has a date beside it. What is no date counts as zero.
-func datetimeOrZero(e *Expr) *Expr {
-	return function(DatetimeType(MaxFraction), []*Expr{e}, func(r *row) (int64, bool) {
-		n, _ := r.temporalAs(Datetime, castDates)
+// constantDate is comparedAsTemporal for text that must be a date.
+func constantDate(e *Expr, to Type) *Expr {
+	return function(to, []*Expr{e}, func(r *row) (int64, bool) {
+		n, ok := r.temporalAs(Datetime, castDates)
+		if !ok {
+			r.fail(errWrongTemporal, "DATETIME", r.text(0))
+		}
 		return n, true
 	})
 }

@@ -36,8 +36,6 @@ const (
 	wholeDates
 	// castDates are those that sql_mode allows.
 	castDates
-	// comparedDates are those too, and may have a day that their month lacks.
-	comparedDates
 )
 
 // mode returns what the rule comes to for text or for a number, which sql_mode affects less.
@@ -45,8 +43,6 @@ func (rule dateRule) mode(session Mode, isText bool) Mode {
 	switch {
 	case rule == castDates:
 		return session
-	case rule == comparedDates:
-		return session | AllowInvalidDates
 	case !isText:
 		session = 0
 	}

@@ -137,6 +137,8 @@ func (c *Column) storeYear(r *row) int64 {
 		truncated = !isBlank(rest)
 	case typ.Kind == Double && r.float(0) < 0:
 		n = -1
+	case typ.Kind == Double:
+		n = roundFloat(r.float(0))
 	case typ.Kind == Decimal:
 		n, _ = r.decimal(0).int(false)
 	default:

@@ -46,7 +46,7 @@ func Unconverted(e sql.Expression) sql.Expression {
 func ComparedAsNumbers(ctx *sql.Context, left, right sql.Expression) (_ Common, ok bool) {
 	operands, err := translateAll(ctx, []sql.Expression{left, right})
 	if err == nil {
-		operands, err = expr.Comparable(Session{ctx}, "=", operands...)
+		operands, err = expr.Comparable(Session{ctx}, "=", operands[0], operands[1])
 	}
 	if err != nil {
 		return Common{}, false

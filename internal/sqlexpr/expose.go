@@ -125,7 +125,7 @@ func (x exposer) comparison(name string, left, right sql.Expression) sql.Express
 	case !leftVaries:
 		return nil
 	}
-	if limits := x.limits(left, name == "=" || name == "<=>", right); limits != nil {
+	if limits := x.limits(name, left, right); limits != nil {
 		return limits[0].compare(name, left)
 	}
 	return nil
@@ -138,7 +138,7 @@ type limit struct {
 }
 
 // limits returns nil if the subject's type cannot stand in for the constants.
-func (x exposer) limits(subject sql.Expression, isEquality bool, constants ...sql.Expression) []limit {
+func (x exposer) limits(name string, subject sql.Expression, constants ...sql.Expression) []limit {
 	typed, err := Translate(x.ctx, subject)
 	if err != nil || !hasTrueType(subject) {
 		return nil
@@ -152,7 +152,7 @@ func (x exposer) limits(subject sql.Expression, isEquality bool, constants ...sq
 		}
 	}
 	// An error is left for the rows that get as far as the condition.
-	bounds, ok, _ := r.evaluator.Bounds(r, typed, isEquality, values...)
+	bounds, ok, _ := r.evaluator.Bounds(r, name, typed, values...)
 	if !ok {
 		return nil
 	}
@@ -224,7 +224,7 @@ func (x exposer) between(args []sql.Expression) sql.Expression {
 		return nil
 	}
 	if IsConstant(args[1]) && IsConstant(args[2]) {
-		limits := x.limits(subject, false, args[1:]...)
+		limits := x.limits("between", subject, args[1:]...)
 		if limits != nil && isStable(subject) {
 			return expression.NewAnd(limits[0].compare(">=", subject), limits[1].compare("<=", subject))
 		}
@@ -240,7 +240,7 @@ func (x exposer) between(args []sql.Expression) sql.Expression {
 
 func areAlike(a, b *expr.Type) bool {
 	isExact := func(t *expr.Type) bool { return t.Kind == expr.Int || t.Kind == expr.Decimal }
-	return isExact(a) && isExact(b) || a.HasDate() && b.HasDate() || a.Kind == b.Kind && a.Collation == b.Collation
+	return isExact(a) && isExact(b) || a.HasDate() && b.HasDate() || a.Kind == b.Kind && a.Kind != expr.JSON && a.Collation == b.Collation
 }
 
 func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expression {
@@ -249,7 +249,7 @@ func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expressi
 	} else if IsConstant(subject) || slices.ContainsFunc(items, varies) {
 		return nil
 	}
-	limits := x.limits(subject, true, items...)
+	limits := x.limits("in", subject, items...)
 	if limits == nil {
 		return nil
 	}
@@ -300,7 +300,7 @@ func (x exposer) rowIn(subjects, values []sql.Expression) sql.Expression {
 		for i := range column {
 			column[i] = values[i*len(subjects)+k]
 		}
-		limits := x.limits(subject, true, column...)
+		limits := x.limits("row in", subject, column...)
 		if limits == nil || slices.ContainsFunc(limits, func(l limit) bool { return l.order != 0 }) {
 			return nil
 		}

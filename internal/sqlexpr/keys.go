@@ -25,7 +25,7 @@ func NewKeys(ctx *sql.Context, left, right sql.Expression) (_, _ Key, err error)
 		typ.Held = min(typ.Held, typ.Scale)
 		operands[i] = expr.Computed(typ, &Leaf{expression.NewGetField(0, SQLType(&typ), "", true), typ})
 	}
-	if operands, err = expr.Comparable(Session{ctx}, "=", operands...); err != nil {
+	if operands, err = expr.Comparable(Session{ctx}, "=", operands[0], operands[1]); err != nil {
 		return Key{}, Key{}, err
 	}
 	return Key{operands[0]}, Key{operands[1]}, nil

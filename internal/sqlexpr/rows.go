@@ -44,8 +44,10 @@ func compareRows(ctx *sql.Context, name string, rows []sql.Expression) (*expr.Ex
 		return nil, err
 	}
 	width := len(flat) / len(rows)
-	if name != "in" {
+	if name == "=" || name == "<=>" {
 		return Translate(ctx, spellOutRows(name, flat[:width], flat[width:]))
+	} else if name != "in" {
+		return Translate(ctx, orderRows(ctx, name, flat[:width], flat[width:]))
 	}
 	typed, err := translateAll(ctx, flat)
 	if err != nil {
@@ -66,4 +68,13 @@ func spellOutRows(name string, left, right []sql.Expression) sql.Expression {
 	}
 	strictly := stockComparisons[name[:1]](left[0], right[0])
 	return expression.NewOr(strictly, expression.NewAnd(expression.NewEquals(left[0], right[0]), rest))
+}
+
+// orderRows is [spellOutRows] for <, <=, > and >= in a form that evaluates nothing after a NULL, but that no planner reads.
+func orderRows(ctx *sql.Context, name string, left, right []sql.Expression) sql.Expression {
+	first := stockComparisons[name](left[0], right[0])
+	if len(left) == 1 {
+		return first
+	}
+	return newCall(ctx, "if", expression.NewEquals(left[0], right[0]), orderRows(ctx, name, left[1:], right[1:]), first)
 }

@@ -108,6 +108,13 @@ func (s Session) Warn(level expr.Level, condition *mysql.SQLError) error {
 	return nil
 }
 
+// Caution implements [expr.Scope]. An expression is typed again whenever it is rewritten, but warns once.
+func (s Session) Caution(condition *mysql.SQLError) {
+	if s.Context != nil && !slices.ContainsFunc(s.Context.Warnings(), func(w *sql.Warning) bool { return w.Message == condition.Message }) {
+		s.Context.Session.Warn(&sql.Warning{Level: "Warning", Code: condition.Num, Message: condition.Message})
+	}
+}
+
 // Err implements [expr.Session].
 func (s Session) Err(allocated int64) error {
 	if s.Context == nil {

@@ -2,6 +2,7 @@ package sqlexpr
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -36,10 +37,23 @@ func (l *Leaf) Load(ctx *sql.Context, row sql.Row, v *expr.Vector, i int32) erro
 
 func input(e sql.Expression, typ expr.Type) *expr.Expr {
 	leaf := &Leaf{e, typ}
-	if _, isColumn := e.(*expression.GetField); isColumn {
-		return expr.Input(typ, leaf)
+	switch field, isColumn := e.(*expression.GetField); {
+	case !isColumn:
+		return expr.Computed(typ, leaf)
+	case typ.Kind == expr.Text && isReadQuietly(field, &typ):
+		return expr.Quietly(expr.Input(typ, leaf))
 	}
-	return expr.Computed(typ, leaf)
+	return expr.Input(typ, leaf)
+}
+
+// isReadQuietly reports whether MySQL reads a column of text as a number without a warning. It does so for TEXT, BLOB,
+// MIN and MAX. The binder names an aggregate's column by its text.
+func isReadQuietly(field *expression.GetField, typ *expr.Type) bool {
+	if field.Table() != "" {
+		return typ.Variant == expr.Blob
+	}
+	name, _, isCall := strings.Cut(strings.ToLower(field.Name()), "(")
+	return isCall && (name == "min" || name == "max")
 }
 
 // Transparent is an expression that only hides another from a planner.

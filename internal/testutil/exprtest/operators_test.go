@@ -24,10 +24,12 @@ type operator struct {
 const sameClass class = 'x'
 
 var words = map[string][]string{
-	"cmp":    list("= | = | = | <> | < | <= | > | >= | <=>"),
-	"not":    {"", "", "NOT "},
-	"truth":  list("TRUE | FALSE | NOT TRUE | NOT FALSE"),
-	"small":  list("0 | 1 | 1 | 2 | 2 | 3 | 5 | 12 | -1 | -2 | NULL | i8"),
+	"cmp":   list("= | = | = | <> | < | <= | > | >= | <=>"),
+	"not":   {"", "", "NOT "},
+	"truth": list("TRUE | FALSE | NOT TRUE | NOT FALSE"),
+	"small": list("0 | 1 | 1 | 2 | 2 | 3 | 5 | 12 | -1 | -2 | NULL | i8"),
+	// A factor is what is small and no column, since ONLY_FULL_GROUP_BY allows none beside an aggregate.
+	"factor": list("0 | 1 | 1 | 2 | 2 | 3 | 5 | 12 | -1 | -2 | NULL"),
 	"places": list("0 | 1 | 1 | 2 | 2 | 4 | 10 | 31 | -1 | -2 | -20"),
 	"shift":  list("0 | 1 | 4 | 32 | 63 | 64 | -1"),
 	"base":   list("2 | 10 | 10 | 16 | 36 | -10"),
@@ -292,7 +294,7 @@ var operatorTable = []struct{ family, lines string }{
 		1 n STDDEV_POP({n})
 		1 n VAR_SAMP({n})`},
 	{overAggregateFamily, `
-		2 n {aggregate} * {small}
+		2 n {aggregate} * {factor}
 		2 n {aggregate} / {aggregate}
 		1 n {aggregate} - {aggregate}
 		2 n ROUND({aggregate}, {places})

@@ -12,6 +12,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // Column says where a column of a result comes from. It is zero for most computed ones.
@@ -29,6 +31,9 @@ type Column struct {
 	Padded bool
 	// Literal says that the column is a constant or a parameter.
 	Literal bool
+	// Rounds says that the column is a computed DOUBLE that shows exactly so many Places.
+	Rounds bool
+	Places int
 	// Primary, Unique, Leading and Indexed are the column's roles in its table's keys.
 	Primary, Unique, Leading, Indexed bool
 	// united says that the column is that of a UNION or the like.
@@ -133,6 +138,10 @@ func (t *tracer) value(e sql.Expression, input sql.Node) Column {
 		return col
 	case *expression.Literal:
 		return Column{Literal: true}
+	case *sqlexpr.Call:
+		if typed, err := sqlexpr.Translate(t.ctx, e); err == nil && typed.Type.Kind == expr.Double && typed.Type.Scale != expr.Unscaled {
+			return Column{Rounds: true, Places: typed.Type.Scale}
+		}
 	case *aggregation.Min, *aggregation.Max:
 		return Column{Definition: t.value(e.Children()[0], input).Definition, Padded: true}
 	case *plan.Subquery:

@@ -111,6 +111,8 @@ func (c *column) chooseType(typ sql.Type, from origin.Column) {
 	c.typ, c.Type = c.declared.Apply(typ), typ.Type()
 	if c.shown = sqlexpr.TypeOf(c.typ); c.shown.Kind == expr.Double && c.declared.Rounds {
 		c.shown.Scale = c.declared.Places
+	} else if c.shown.Kind == expr.Double && from.Rounds {
+		c.shown.Scale = from.Places
 	}
 }
 
@@ -130,7 +132,7 @@ func (c *column) describeType(from origin.Column, results sql.CollationID) {
 	case sqltypes.Time:
 		c.describeTime(len("-838:59:59"), min(c.shown.Scale, types.MaxDatetimePrecision))
 	case sqltypes.Year:
-		c.ColumnLength, c.Flags = uint32(len("2000")), flagUnsigned|flagZerofill
+		c.ColumnLength, c.Flags = uint32(len("2000")), flagUnsigned|flagIf(from.OriginalName != "", flagZerofill)
 	case sqltypes.Bit:
 		if c.Flags = flagUnsigned; types.IsBit(c.typ) {
 			c.ColumnLength = uint32(c.typ.(types.BitType).NumberOfBits())
@@ -159,7 +161,7 @@ func (c *column) describeNumber(from origin.Column) {
 	case c.declared.Rounds:
 		c.Decimals = uint32(c.declared.Places)
 	case sqltypes.IsFloat(c.Type):
-		c.Decimals = anyDecimals
+		c.Decimals = uint32(c.shown.Scale)
 	}
 	c.Flags = flagIf(sqltypes.IsUnsigned(c.Type) || c.declared.Unsigned, flagUnsigned) |
 		flagIf(c.declared.Zerofill && from.Direct, flagZerofill) | flagIf(!from.Direct && from.OriginalName == "", flagBinary)
