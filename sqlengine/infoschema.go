@@ -1,6 +1,8 @@
 package sqlengine
 
 import (
+	"strings"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/information_schema"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
@@ -44,7 +46,11 @@ func showDeclaredTypes(ctx *sql.Context, schema sql.Schema, rows []sql.Row) erro
 		if parts == (declared.Type{}) {
 			continue
 		}
-		base, err := planbuilder.ParseColumnTypeString(ctx, row[columnType].(string))
+		text := row[columnType].(string)
+		if strings.HasPrefix(text, "time(") {
+			text = "time"
+		}
+		base, err := planbuilder.ParseColumnTypeString(ctx, text)
 		if err != nil {
 			return err
 		}

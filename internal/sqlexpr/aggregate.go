@@ -197,7 +197,7 @@ func (a *Aggregate) Result(ctx *sql.Context, state *expr.State) (any, error) {
 		return nil, err
 	}
 	typ := typed.Type
-	if a.name == "avg" && typ.Kind == expr.Decimal {
+	if a.name == "avg" && a.window == nil && typ.Kind == expr.Decimal {
 		typ.Scale = typ.Held
 	}
 	return Box(&typ, v, 0), nil

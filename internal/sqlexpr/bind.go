@@ -50,7 +50,7 @@ func HasFunction(name string) bool {
 
 // AsCondition returns an expression whose truth go-mysql-server reads as MySQL does.
 func AsCondition(ctx *sql.Context, e sql.Expression) sql.Expression {
-	if typ := e.Type(ctx); typ == types.Null || types.IsInteger(typ) {
+	if types.IsInteger(e.Type(ctx)) {
 		return e
 	}
 	return newCall(ctx, Truth, e)

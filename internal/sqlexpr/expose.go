@@ -125,20 +125,20 @@ func (x exposer) comparison(name string, left, right sql.Expression) sql.Express
 	case !leftVaries:
 		return nil
 	}
-	if limits := x.limits(name, left, right); limits != nil {
-		return limits[0].compare(name, left)
+	if edges := x.edges(name, left, right); edges != nil {
+		return edges[0].compare(name, left)
 	}
 	return nil
 }
 
-// limit is a literal of a subject's type that stands in for a constant. order says how it compares with that.
-type limit struct {
+// edge is a literal of a subject's type that stands in for a constant. order says how it compares with that.
+type edge struct {
 	literal *expression.Literal
 	order   int
 }
 
-// limits returns nil if the subject's type cannot stand in for the constants.
-func (x exposer) limits(name string, subject sql.Expression, constants ...sql.Expression) []limit {
+// edges returns nil if the subject's type cannot stand in for the constants.
+func (x exposer) edges(name string, subject sql.Expression, constants ...sql.Expression) []edge {
 	typed, err := Translate(x.ctx, subject)
 	if err != nil || !hasTrueType(subject) {
 		return nil
@@ -156,19 +156,19 @@ func (x exposer) limits(name string, subject sql.Expression, constants ...sql.Ex
 	if !ok {
 		return nil
 	}
-	limits, typ := make([]limit, len(bounds)), subject.Type(x.ctx)
+	edges, typ := make([]edge, len(bounds)), subject.Type(x.ctx)
 	if typed.Type.Kind == expr.Text {
 		typ = types.CreateLongText(typed.Type.Collation)
 	}
 	for i, bound := range bounds {
 		value := boxAs(typ, &typed.Type, bound.Nearest)
-		if limits[i] = (limit{expression.NewLiteral(value, typ), bound.Order}); value == nil {
-			limits[i].literal = expression.NewLiteral(nil, types.Null)
+		if edges[i] = (edge{expression.NewLiteral(value, typ), bound.Order}); value == nil {
+			edges[i].literal = expression.NewLiteral(nil, types.Null)
 		} else if typed.Type.IsBinary() {
-			limits[i].literal = introduced(limits[i].literal).(*expression.Literal)
+			edges[i].literal = introduced(edges[i].literal).(*expression.Literal)
 		}
 	}
-	return limits
+	return edges
 }
 
 // hasTrueType reports whether all of an expression's values are of the type that it claims.
@@ -195,7 +195,7 @@ func (r *runner) constant(e sql.Expression) *expr.Expr {
 	return expr.Literal(typed.Type, v)
 }
 
-func (l limit) compare(name string, subject sql.Expression) sql.Expression {
+func (l edge) compare(name string, subject sql.Expression) sql.Expression {
 	switch {
 	case l.order == 0:
 	case name == "<=>":
@@ -224,9 +224,9 @@ func (x exposer) between(args []sql.Expression) sql.Expression {
 		return nil
 	}
 	if IsConstant(args[1]) && IsConstant(args[2]) {
-		limits := x.limits("between", subject, args[1:]...)
-		if limits != nil && isStable(subject) {
-			return expression.NewAnd(limits[0].compare(">=", subject), limits[1].compare("<=", subject))
+		edges := x.edges("between", subject, args[1:]...)
+		if edges != nil && isStable(subject) {
+			return expression.NewAnd(edges[0].compare(">=", subject), edges[1].compare("<=", subject))
 		}
 		return nil
 	}
@@ -249,18 +249,18 @@ func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expressi
 	} else if IsConstant(subject) || slices.ContainsFunc(items, varies) {
 		return nil
 	}
-	limits := x.limits("in", subject, items...)
-	if limits == nil {
+	edges := x.edges("in", subject, items...)
+	if edges == nil {
 		return nil
 	}
 	var keys expression.Tuple
-	for _, l := range limits {
+	for _, l := range edges {
 		if l.order == 0 {
 			keys = append(keys, l.literal)
 		}
 	}
 	if keys == nil {
-		return never(subject, limits[0].literal)
+		return never(subject, edges[0].literal)
 	}
 	return expression.NewInTuple(subject, keys)
 }
@@ -300,11 +300,11 @@ func (x exposer) rowIn(subjects, values []sql.Expression) sql.Expression {
 		for i := range column {
 			column[i] = values[i*len(subjects)+k]
 		}
-		limits := x.limits("row in", subject, column...)
-		if limits == nil || slices.ContainsFunc(limits, func(l limit) bool { return l.order != 0 }) {
+		edges := x.edges("row in", subject, column...)
+		if edges == nil || slices.ContainsFunc(edges, func(l edge) bool { return l.order != 0 }) {
 			return nil
 		}
-		for i, l := range limits {
+		for i, l := range edges {
 			items[i].(expression.Tuple)[k] = l.literal
 		}
 	}

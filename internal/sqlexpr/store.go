@@ -26,6 +26,12 @@ func NewTarget(col *sql.Column, strict bool) *Target {
 	return &Target{column: expr.Column{Name: col.Name, Type: ColumnType(col), Strict: strict}, typ: col.Type}
 }
 
+// AtRow gives the next value's number in errors and warnings, where some rows have none for the target.
+func (t *Target) AtRow(row int64) *Target {
+	t.column.Row = row - 1
+	return t
+}
+
 // isOpaque reports whether go-mysql-server converts the column's values, as it does geometries and vectors.
 func (t *Target) isOpaque() bool {
 	return t.typ.Type() == sqltypes.Geometry || t.typ.Type() == sqltypes.Vector

@@ -74,8 +74,11 @@ func callOperator(e ast.Expr) ast.Expr {
 			return bitsAsHex(e)
 		}
 	case *ast.FuncExpr:
-		if e.Name.EqualString("avg") {
+		if e.Name.EqualString("avg") && e.Over == nil {
 			return operator(sqlexpr.Average, e)
+		} else if e.Name.EqualString("ntile") {
+			// go-mysql-server's claims to be a DOUBLE.
+			return callKeywordFunction(&ast.ConvertExpr{Expr: e, Type: &ast.ConvertType{Type: "unsigned"}})
 		} else if e.Name.EqualString("json_value") {
 			// The binder would replace the name of a type among its arguments.
 			e.Name = ast.NewColIdent(operatorPrefix + "json_value")

@@ -158,6 +158,7 @@ func simpleSelectPasses() []pass {
 		stock("pushFilters"),
 		stock("optimizeJoins"),
 		stock("eraseProjection"),
+		dropped("applyHashIn"),
 		stock("assignRoutines"),
 		stock("assignExecIndexes"),
 		stock("quoteDefaultColumnValueNames"),
@@ -183,6 +184,7 @@ func simpleUpdatePasses() []pass {
 		stock("validateReadOnlyTransaction"),
 		stock("applyForeignKeys"),
 		stock("optimizeJoins"),
+		dropped("applyHashIn"),
 		stock("assignExecIndexes"),
 	}, finishingPasses()...)
 }
@@ -195,6 +197,7 @@ func simpleDeletePasses() []pass {
 		stock("processTruncate"),
 		stock("applyForeignKeys"),
 		stock("optimizeJoins"),
+		dropped("applyHashIn"),
 		stock("assignExecIndexes"),
 	}, finishingPasses()...)
 }

@@ -39,10 +39,11 @@ func TestAChangeInUpstreamsRulesIsRefused(t *testing.T) {
 //go:linkname upstreamShortList github.com/dolthub/go-mysql-server/sql/analyzer.getBatchesForNode
 func upstreamShortList(*plan.Scope, sql.Node, *sql.QueryFlags) ([]*analyzer.Batch, bool)
 
+// stockNames leaves out the one rule that the short lists drop.
 func stockNames(batches ...*analyzer.Batch) (names []string) {
 	for _, b := range batches {
 		for i := 0; b != nil && i < len(b.Rules); i++ {
-			if name := b.Rules[i].Id.String(); !strings.HasPrefix(name, "RuleId(") {
+			if name := b.Rules[i].Id.String(); !strings.HasPrefix(name, "RuleId(") && name != "applyHashIn" {
 				names = append(names, name)
 			}
 		}

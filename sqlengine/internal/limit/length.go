@@ -1,8 +1,6 @@
 package limit
 
 import (
-	"math"
-	"strings"
 	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -10,7 +8,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
 )
@@ -20,44 +17,18 @@ const (
 	tooLong                   = "Result of %s() was larger than max_allowed_packet (%d) - truncated"
 )
 
-var errJSONTooDeep = mysql.NewSQLError(3157, "22032", "The JSON document exceeds the maximum depth.")
-
 // estimate returns about how long a function's result will be, given its arguments.
 type estimate func(ctx *sql.Context, args sql.Row) float64
 
-// growers are the functions whose result can be longer than any of their arguments.
+// growers are those of go-mysql-server's functions whose result can be longer than any of their arguments.
 var growers = map[string]estimate{
-	"repeat": func(ctx *sql.Context, args sql.Row) float64 { return textLength(ctx, args[0]) * count(ctx, args[1]) },
-	"space":  func(ctx *sql.Context, args sql.Row) float64 { return count(ctx, args[0]) },
-	"lpad":   padded,
-	"rpad":   padded,
-	"replace": func(ctx *sql.Context, args sql.Row) float64 {
-		whole, old := text(ctx, args[0]), text(ctx, args[1])
-		if old == "" {
-			return 0
-		}
-		return float64(len(whole)) + float64(strings.Count(whole, old))*(textLength(ctx, args[2])-float64(len(old)))
-	},
 	// This guesses at a match in every 64 bytes. The result is measured afterwards.
 	"regexp_replace": func(ctx *sql.Context, args sql.Row) float64 {
-		return textLength(ctx, args[0]) * textLength(ctx, args[2]) / 64
+		return float64(len(text(ctx, args[0]))) * float64(len(text(ctx, args[2]))) / 64
 	},
-	"concat_ws": func(ctx *sql.Context, args sql.Row) float64 {
-		return float64(valueBytes(args[0]))*float64(len(args)-2) + joined(ctx, args[1:])
-	},
-	"json_pretty": func(ctx *sql.Context, args sql.Row) float64 {
-		converted, _, _ := types.JSON.Convert(ctx, args[0])
-		document, _ := converted.(types.JSONDocument)
-		shape := shapeOf(document.Val)
-		return float64(shape.bytes + 2*shape.levels)
-	},
-	"concat": joined, "export_set": joined, "hex": joined, "insert": joined, "make_set": joined, "quote": joined, "to_base64": joined,
-	"json_array": joined, "json_array_append": joined, "json_array_insert": joined, "json_insert": joined, "json_merge": joined,
-	"json_merge_preserve": joined, "json_object": joined, "json_quote": joined, "json_replace": joined, "json_set": joined, "json_merge_patch": joined,
 	"polygon": joined, "multilinestring": joined, "multipolygon": joined, "geometrycollection": joined, "geomcollection": joined,
+	"compress": joined, "uncompress": joined,
 }
-
-func padded(ctx *sql.Context, args sql.Row) float64 { return count(ctx, args[1]) }
 
 func joined(_ *sql.Context, args sql.Row) (length float64) {
 	for _, arg := range args {
@@ -66,7 +37,7 @@ func joined(_ *sql.Context, args sql.Row) (length float64) {
 	return length
 }
 
-// text and count leave it to the function to complain of an argument.
+// text leaves it to the function to complain of an argument.
 func text(ctx *sql.Context, value any) string {
 	if bytes, ok := value.([]byte); ok {
 		return string(bytes)
@@ -76,28 +47,16 @@ func text(ctx *sql.Context, value any) string {
 	return s
 }
 
-func textLength(ctx *sql.Context, value any) float64 { return float64(len(text(ctx, value))) }
-
-func count(ctx *sql.Context, value any) float64 {
-	converted, _, _ := types.Float64.Convert(ctx, value)
-	n, _ := converted.(float64)
-	return math.Round(n)
-}
-
 // IsUnbounded reports whether a function needs [Bound].
 func IsUnbounded(name string) bool {
-	return growers[name] != nil || geometryReader(name) != nil || isScanner(name)
+	return growers[name] != nil || geometryReader(name) != nil
 }
 
 // Bound makes a function give NULL and a warning in place of a result that is longer
-// than max_allowed_packet, as MySQL does, and refuse geometries and JSON that nest too deeply.
+// than max_allowed_packet, as MySQL does, and refuse geometries that nest too deeply.
 // It lets a statement be interrupted between calls.
 func Bound(name string, f sql.Function) sql.Function {
 	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
-		if isScanner(name) {
-			call, err := f.NewInstance(ctx, args)
-			return &scanning{call, name}, err
-		}
 		return (&bounded{name: name, function: f}).WithChildren(ctx, args...)
 	}}
 }
@@ -192,9 +151,6 @@ func (b *bounded) Eval(ctx *sql.Context, row sql.Row) (result any, err error) {
 	if b.estimate == nil || b.estimate(ctx, values) <= float64(b.most) {
 		if result, err = b.onValues.Eval(ctx, values); err != nil {
 			return nil, err
-		}
-		if document, ok := result.(types.JSONDocument); ok && shapeOf(document.Val).depth > maxNesting {
-			return nil, errJSONTooDeep
 		}
 		if bytes := valueBytes(result); bytes <= b.most {
 			return result, Made(ctx, bytes)

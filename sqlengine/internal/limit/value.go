@@ -7,7 +7,7 @@ import (
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
-// maxNesting is the most depth of a JSON document, as in MySQL, and of a geometry.
+// maxNesting is the most depth of a geometry.
 const maxNesting = 100
 
 func rowBytes(row sql.Row) int64 {
@@ -29,36 +29,27 @@ func valueBytes(value any) int64 {
 	case *expr.Doc:
 		return value.Size()
 	case types.JSONDocument:
-		return shapeOf(value.Val).bytes
+		return documentBytes(value.Val)
 	case types.GeometryValue:
 		return int64(len(value.Serialize()))
 	}
 	return 0
 }
 
-// jsonShape is the size of a document. levels is the sum of its values' depths.
-type jsonShape struct {
-	bytes, levels, depth int64
-}
-
-func shapeOf(document any) (shape jsonShape) {
-	shape.add(document, 1)
-	return shape
-}
-
-func (s *jsonShape) add(value any, depth int64) {
-	s.bytes, s.levels, s.depth = s.bytes+2, s.levels+depth, max(s.depth, depth)
+// documentBytes is for a JSON value that go-mysql-server has made.
+func documentBytes(value any) int64 {
+	bytes := int64(2)
 	switch value := value.(type) {
 	case []any:
 		for _, element := range value {
-			s.add(element, depth+1)
+			bytes += documentBytes(element)
 		}
 	case map[string]any:
 		for key, element := range value {
-			s.bytes += int64(len(key))
-			s.add(element, depth+1)
+			bytes += int64(len(key)) + documentBytes(element)
 		}
 	default:
-		s.bytes += valueBytes(value)
+		bytes += valueBytes(value)
 	}
+	return bytes
 }

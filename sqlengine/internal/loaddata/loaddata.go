@@ -14,6 +14,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
@@ -33,6 +34,7 @@ type loader struct {
 	columns []int
 	// These have an expression or nil for each column.
 	sets, defaults, generated []sql.Expression
+	stores                    []*sqlexpr.Target
 
 	skipped, row int64
 	warnings     int
@@ -75,6 +77,7 @@ func (l *loader) bindColumns(ctx *sql.Context) (err error) {
 		if len(l.ColNames) == 0 {
 			l.columns = append(l.columns, at)
 		}
+		l.stores = append(l.stores, sqlexpr.NewTarget(col, !l.lenient))
 		l.sets = bind(l.sets, sets[at], sets[at] != nil)
 		l.defaults = bind(l.defaults, col.Default, col.Default != nil)
 		l.generated = bind(l.generated, col.Generated, col.Generated != nil)
@@ -179,7 +182,7 @@ func (l *loader) assign(ctx *sql.Context, row sql.Row, i int, fields []dbsql.Nul
 	case !fields[i].Valid:
 		row[at], err = l.null(ctx, l.DestSch[at])
 	default:
-		row[at], err = l.store(ctx, l.DestSch[at], fields[i].String)
+		row[at], err = l.store(ctx, at, fields[i].String)
 	}
 	return err
 }
@@ -206,10 +209,8 @@ func (l *loader) fillMissing(ctx *sql.Context, row sql.Row, given []bool) (err e
 			if row[at], err = e.Eval(ctx, row); err != nil {
 				return err
 			}
-			if text, ok := row[at].(string); ok {
-				if row[at], err = l.convert(ctx, l.DestSch[at], text); err != nil {
-					return err
-				}
+			if row[at], err = l.convert(ctx, at, expression.NewLiteral(row[at], e.Type(ctx))); err != nil {
+				return err
 			}
 		}
 	}

@@ -7,6 +7,9 @@ import (
 
 // definitionWord has the rules for CREATE, ALTER and DROP of tables and indexes.
 func (r *respeller) definitionWord(t token, upper string) {
+	if t.is("KEY", "INDEX", "UNIQUE") && !r.inQuery && (r.definesTable() || r.verb.is("CREATE")) {
+		r.opening.holds = keyParts
+	}
 	switch last := r.last(); upper {
 	case "TABLE", "INDEX":
 		// One word may come between, as in CREATE TEMPORARY TABLE or CREATE UNIQUE INDEX.
@@ -28,10 +31,10 @@ func (r *respeller) definitionWord(t token, upper string) {
 			r.insert(t.start, "SELECT * FROM (")
 			r.inWith, r.inQuery = true, true
 		}
-	case "AS":
-		// The grammar takes a comparison as a generated column only in a second pair of parentheses.
+	case "AS", "DEFAULT":
+		// The grammar takes a comparison as a generated column or a default only in a second pair of parentheses.
 		inColumn := r.definesTable() && (r.depth() == 1 || r.depth() == 0 && r.verb.is("ALTER"))
-		if inColumn && r.peek().is("(") && !opensQuery(r.lexer) {
+		if inColumn && (upper == "AS" || !r.inQuery) && r.peek().is("(") && !opensQuery(r.lexer) {
 			r.insert(t.end(), " (")
 			r.opening.holds = wrappedOperand
 		}
@@ -85,6 +88,11 @@ func blobType(length uint64) string {
 // openDefinition is called at each opening parenthesis. It makes an ADD of each column
 // in ADD (a INT, b INT), and notes a parenthesis that starts the query of a CREATE TABLE.
 func (r *respeller) openDefinition(t token) {
+	if r.holds == keyParts && r.last().is("(", ",") {
+		// As for a generated column, a comparison needs a second pair.
+		r.insert(t.start, "(")
+		r.opening.holds = wrappedOperand
+	}
 	if r.depth() > 0 {
 		return
 	}

@@ -54,6 +54,8 @@ const (
 	intervalOperand
 	// addedColumns is the list of ALTER TABLE ... ADD (...).
 	addedColumns
+	// keyParts is the list of an index's columns and expressions.
+	keyParts
 	// tableQuery starts the query of a CREATE TABLE.
 	tableQuery
 )

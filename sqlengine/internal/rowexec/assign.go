@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/bit"
@@ -109,6 +110,9 @@ func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Sc
 			if set.RightChild = assign(target, set.RightChild); !strict && !col.Nullable {
 				set.RightChild = required{set.RightChild, target, nullWarning(col)}
 			}
+			if wider := unmeasured(col.Type); types.IsTextOnly(wider) {
+				set.LeftChild = expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), wider, field.Database(), field.Table(), field.Name(), field.IsNullable(ctx)).WithId(field.Id())
+			}
 		}
 	}
 }
@@ -130,11 +134,17 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 	schema := insert.Destination.Schema(ctx)
 	if project, ok := source.(*plan.Project); ok && len(project.Projections) == len(schema) {
 		in := insertion{project.Child, isStrict(ctx, insert.Ignore), insert.Ignore, len(triggers) > 0}
+		if load, ok := project.Child.(*plan.LoadData); ok {
+			load.DestSch = load.DestSch.Copy()
+		}
 		for i, col := range schema {
 			if numbered, ok := project.Projections[i].(*expression.AutoIncrement); ok {
 				numbered.Child = in.column(ctx, col, numbered.Child)
 			} else {
 				project.Projections[i] = in.column(ctx, col, project.Projections[i])
+			}
+			if types.IsTextOnly(col.Type) && ownsSchema(insert.Destination) {
+				col.Type = unmeasured(col.Type)
 			}
 		}
 	}

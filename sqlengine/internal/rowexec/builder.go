@@ -35,7 +35,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.Values](b, valuesInTrigger)
 	on[*plan.Filter](b, compileCondition[*plan.Filter], lockMatches[*plan.Filter](session))
 	on[*plan.Having](b, compileCondition[*plan.Having])
-	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session))
+	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session), b.projectFloats)
 	on[*plan.JoinNode](b, compileCondition[*plan.JoinNode], limits.Join)
 	on[*plan.HashLookup](b, limits.HashLookup, correctHashKeys)
 	on[*plan.CachedResults](b, limits.CachedResults)
@@ -62,7 +62,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.TriggerExecutor](b, session.SeeOwnWrites, b.upsertWithAfterTriggers)
 	on[*plan.TriggerBeginEndBlock](b, noteTrigger[*plan.TriggerBeginEndBlock](session))
 	on[*plan.Call](b, limit.BoundRecursion(inOrder(guard(b, accounts.EnterProcedure), noteTrigger[*plan.Call](session), session.Call)))
-	on[*plan.Set](b, guard(b, checkGeometry[*plan.Set]), guard(b, accounts.CheckSet), noteTrigger[*plan.Set](session), prepareSet)
+	on[*plan.Set](b, guard(b, checkGeometry[*plan.Set]), guard(b, accounts.CheckSet), noteTrigger[*plan.Set](session), prepareSet, setUserVariables)
 
 	// Definitions.
 	on[*plan.CreateTable](b, guard(b, checkGeometry[*plan.CreateTable]))

@@ -7,8 +7,3 @@
 //
 // The steps of a write also have its values converted for their columns by package expr (assign.go).
 package rowexec
-
-func is[T any](value any) bool {
-	_, ok := value.(T)
-	return ok
-}

@@ -1,22 +1,15 @@
 package rowexec
 
 import (
-	"unicode/utf8"
-
 	"github.com/dolthub/go-mysql-server/sql"
-
-	"github.com/tqdb/tqdb/sqlengine/internal/charset"
+	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// countedInCharacters lets text fill a column of a character set such as latin1. The stock type measures
-// it in bytes of UTF-8, but converts what is not UTF-8 from its own character set once it has been measured.
-func countedInCharacters(typ sql.StringType, text string) string {
-	set := typ.CharacterSet()
-	if len(text) <= int(typ.MaxCharacterLength()) || charset.IsUTF8(set) || !charset.ExtendsASCII(set) {
-		return text
+// unmeasured returns the type by which go-mysql-server is to check a value that has been fitted to its column.
+// It measures text of a character set such as latin1 in bytes of UTF-8, and would refuse a column full of accents.
+func unmeasured(typ sql.Type) sql.Type {
+	if text, ok := typ.(types.StringType); ok && types.IsTextOnly(text) && text.CharacterSet().MaxLength() == 1 {
+		return types.CreateLongText(text.Collation())
 	}
-	if encoded, whole := charset.EncodeWhole(set, text); whole && !utf8.ValidString(encoded) {
-		return encoded
-	}
-	return text
+	return typ
 }

@@ -131,3 +131,8 @@ func compileCondition[N sql.Node](ctx *sql.Context, n N, _ sql.Row) (sql.RowIter
 	compile.CompileCondition(ctx, n)
 	return nil, nil
 }
+
+func is[T any](value any) bool {
+	_, ok := value.(T)
+	return ok
+}

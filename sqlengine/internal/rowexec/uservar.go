@@ -49,3 +49,27 @@ func (b *builder) intoVariables(ctx *sql.Context, n *plan.Into, row sql.Row) (sq
 	asText.Child = plan.NewProject(ctx, values, n.Child)
 	return b.stock.Build(ctx, &asText, row)
 }
+
+// setUserVariables runs a SET of nothing else, so that text keeps its collation. The stock one guesses a type from the value.
+func setUserVariables(ctx *sql.Context, n *plan.Set, row sql.Row) (sql.RowIter, error) {
+	if slices.ContainsFunc(n.Exprs, func(e sql.Expression) bool {
+		return !is[*expression.SetField](e) || !is[*expression.UserVar](e.Children()[0])
+	}) {
+		return nil, nil
+	}
+	for _, e := range n.Exprs {
+		set := e.(*expression.SetField)
+		value, err := set.RightChild.Eval(ctx, row)
+		if err != nil {
+			return nil, err
+		}
+		typ := types.ApproximateTypeFromValue(value)
+		if text, ok := set.RightChild.Type(ctx).(sql.StringType); ok && is[string](value) && types.IsTextOnly(text) {
+			typ = types.CreateLongText(text.Collation())
+		}
+		if err := ctx.SetUserVariable(ctx, set.LeftChild.(*expression.UserVar).Name, value, typ); err != nil {
+			return nil, err
+		}
+	}
+	return sql.RowsToRowIter(sql.NewRow(types.NewOkResult(0))), nil
+}

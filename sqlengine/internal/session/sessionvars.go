@@ -71,8 +71,8 @@ func (s *Session) SetUserVariable(ctx *sql.Context, name string, value any, typ 
 		}
 		s.overwritten[name] = userVariable{typ, value}
 	}
-	if _, isText := value.(string); isText && types.IsTextOnly(typ) {
-		// The stock type would compare bytes.
+	if text, ok := typ.(sql.StringType); ok && value != nil && text.Collation() == sql.Collation_Default {
+		// The type that go-mysql-server guesses from a value would compare bytes.
 		typ = types.CreateLongText(s.GetCollation())
 	}
 	return s.BaseSession.SetUserVariable(ctx, name, value, typ)

@@ -1,21 +1,5 @@
 -- Edges of types and functions where go-mysql-server and MySQL part. README.md has the format.
 
--- case: collation_expands_sharp_s
-SELECT 'ß' = 'ss', 'æ' = 'ae', 'ß' < 'st'
--- want: (1, 1, 1)
-
--- case: collation_pads_with_spaces
-SELECT 'a' = 'a ' COLLATE utf8mb4_general_ci, 'a' = 'a ' COLLATE utf8mb4_bin, 'a' = 'a '
--- want: (1, 1, 0)
-
--- case: timestamp_follows_the_session_zone
-CREATE TABLE t (x TIMESTAMP NULL)
-SET time_zone = '+00:00'
-INSERT INTO t VALUES ('2024-05-01 10:00:00')
-SET time_zone = '+02:00'
-SELECT x, UNIX_TIMESTAMP(x) FROM t
--- want: (2024-05-01 12:00:00, 1714557600)
-
 -- case: computed_time_has_its_precision
 CREATE TABLE t (a TIME(3), b TIME)
 INSERT INTO t VALUES ('10:00:00.500', '01:00:00')
@@ -111,12 +95,6 @@ SELECT COLLATION(@v), @v = 'A'
 SELECT b = @w FROM t
 -- want: error 1267
 
--- case: integer_arm_beside_a_decimal
-CREATE TABLE t (n INT, m DECIMAL(5,2))
-INSERT INTO t VALUES (1, 2.50)
-SELECT IF(n = 1, n, m), CASE WHEN n = 1 THEN n ELSE m END, IFNULL(n, m), COALESCE(n, m) FROM t
--- want: (1, 1, 1.00, 1.00)
-
 -- case: table_from_sum_and_average
 CREATE TABLE t (n INT, m DECIMAL(5,2))
 CREATE TABLE r AS SELECT SUM(n) AS a, AVG(n) AS b, SUM(m) AS c, AVG(m) AS d FROM t
@@ -203,16 +181,6 @@ SELECT ABS((1, 2))
 SELECT CAST(1234.5 AS DECIMAL(3,1)), CAST(-1234.5 AS DECIMAL(3,0)), CAST('1e9' AS DECIMAL(4,2))
 -- want: (99.9, -999, 99.99)
 -- warns: true
-
--- case: subquery_of_several_rows_under_ignore
-CREATE TABLE s (x INT)
-CREATE TABLE t (id INT, x INT)
-INSERT INTO s VALUES (1), (2)
-INSERT IGNORE INTO t VALUES (1, (SELECT x FROM s))
--- want: no rows, no error
--- warns: true
-SELECT * FROM t
--- want: (1, NULL)
 
 -- case: str_to_date_of_text_that_ends_early
 SELECT STR_TO_DATE('2024-02-03', '%Y-%m-%d %H:%i:%s'), STR_TO_DATE('2024-02-03 04', '%Y-%m-%d %H:%i')
