@@ -99,8 +99,8 @@ var quoteEscapes = strings.NewReplacer(`\`, `\\`, `'`, `\'`, "\x00", `\0`, "\x1a
 
 func bindQuote(scope Scope, args []*Expr) (*Expr, error) {
 	typ := subjectType(scope, max(2*args[0].Type.textLength()+2, int64(len("NULL"))), args[0])
-	if typ.Coercibility = claimOf(scope, &args[0].Type).rank; typ.Collation == sql.Collation_binary {
-		typ.Collation = scope.Collation()
+	if typ.Collation == sql.Collation_binary {
+		typ.Collation, typ.Coercibility = scope.Collation(), min(typ.Coercibility, Coercible)
 	}
 	return functionWith(seesNull, typ, allAsTextIn(args, typ.Collation), func(r *row) (string, bool) {
 		if r.isNull(0) {

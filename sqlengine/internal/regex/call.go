@@ -59,7 +59,7 @@ func (c *call) WithChildren(ctx *sql.Context, args ...sql.Expression) (sql.Expre
 }
 
 func (c *call) Type(ctx *sql.Context) sql.Type {
-	if typ := c.Expression.Type(ctx); !types.IsText(typ) || !types.IsBinaryType(c.operands[0].Type(ctx)) {
+	if typ := c.Expression.Type(ctx); !types.IsText(typ) || !types.IsBinaryType(c.Children()[0].Type(ctx)) {
 		return typ
 	}
 	return types.LongBlob
@@ -106,7 +106,7 @@ func (c *call) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	}
 	defer func() { c.idle.Swap(m).close() }()
 	result, err := c.compute(ctx, m, encode(values[0].(string)), values[2:])
-	if text, ok := result.(string); ok && isBinary {
+	if text, ok := result.(string); ok && isBinary && types.IsBinaryType(c.Type(ctx)) {
 		return charactersAsBytes(text), err
 	}
 	return result, err
@@ -153,7 +153,7 @@ func (c *call) take(pattern, options string) (*matcher, error) {
 		case 'u':
 			flags |= stock.RegexFlags_Unix_Lines
 		default:
-			return nil, sql.ErrInvalidArgument.New(c.FunctionName())
+			return nil, mysql.NewSQLError(mysql.ERWrongArguments, mysql.SSUnknownSQLState, "Incorrect arguments to %s", c.FunctionName())
 		}
 	}
 	if pattern == "" {

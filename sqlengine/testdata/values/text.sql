@@ -84,6 +84,23 @@ SELECT REGEXP_REPLACE(s, 'a', 'x'), HEX(REGEXP_REPLACE(b, '^.', 'x')) FROM t
 SELECT CONCAT(1.2345678901234567e-4), CONCAT(-1.2345678901234567e-4), CONCAT(-1.2345678901234567e-100), CONCAT(CAST(1e12 AS FLOAT)), CONCAT('Straße', x'41')
 -- want: (0.00012345678901234567, -1.2345678901234567e-4, -1.23456789012346e-100, 1e12, StraßeA)
 
+-- case: text_column_read_as_a_number
+CREATE TABLE t (x TEXT)
+INSERT INTO t VALUES ('1x')
+SELECT x + 0, LEFT('ab', x), CAST(x AS DECIMAL), LOWER(QUOTE(NULL)) FROM t
+-- want: (1, a, 1, null)
+-- warns: false
+SELECT CAST(x AS SIGNED) FROM t
+-- want: (1)
+-- warns: true
+
+-- case: text_stored_from_a_bit
+CREATE TABLE t (b BIT(12), v VARCHAR(9), x TEXT, l VARCHAR(9))
+INSERT INTO t (b, l) VALUES (65, b'1000001')
+UPDATE t SET v = b, x = b
+SELECT v, HEX(x), l FROM t
+-- want: (65, 0041, A)
+
 -- case: text_stored_in_strict_mode
 CREATE TABLE t (c CHAR(3), v VARCHAR(3), b BINARY(3), x TINYTEXT, l VARCHAR(3) CHARSET latin1, e ENUM('a','b','5'), s SET('a','b','5'))
 INSERT INTO t VALUES ('abc   ', 'ab    ', 'a', CONCAT(REPEAT('a', 255), ' '), x'E9', 'B ', 'b,A,a'), (1.234e0, 'ééé', 12, '', '€', '2', '3'), ('', '', '', '', '', 2.6, '5')
