@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
 	"github.com/stretchr/testify/require"
 )
 
@@ -14,6 +15,7 @@ type plainScope struct{ absentSession }
 
 func (*plainScope) Collation() sql.CollationID { return sql.Collation_utf8mb4_0900_ai_ci }
 func (*plainScope) DivisionPlaces() int        { return 4 }
+func (*plainScope) Caution(*mysql.SQLError)    {}
 
 // place names a vector of a batch.
 type place int
