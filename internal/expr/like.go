@@ -81,15 +81,15 @@ func (l likeRules) escapedBy(escape *Vector, i int32) (likeRules, error) {
 // cut returns the first element of a pattern that is not empty. An escape character at the end stands for itself.
 func (l likeRules) cut(pattern string) (element rune, rest string) {
 	element, size := l.unit.first(pattern)
-	switch rest = pattern[size:]; {
-	case element == l.escape:
+	switch rest = pattern[size:]; element {
+	case l.escape:
 		if rest != "" {
 			element, size = l.unit.first(rest)
 			rest = rest[size:]
 		}
-	case element == '%':
+	case '%':
 		element = anyChars
-	case element == '_':
+	case '_':
 		element = oneChar
 	}
 	return element, rest

@@ -53,14 +53,15 @@ func (c *Column) storeCharacters(r *row) string {
 		text, bad = decodePrefix(set, text)
 	}
 	kept := c.Type.fittingPrefix(text)
-	if good := encodablePrefix(set, kept); good < len(kept) {
+	switch good := encodablePrefix(set, kept); {
+	case good < len(kept):
 		c.reject(r, errValueForColumn, "string", printable(encode(r.typ(0).Collation.CharacterSet(), text[good:])))
 		kept = withinCharset(set, kept)
-	} else if bad != "" && len(c.Type.fittingPrefix(text+"?")) > len(text) {
+	case bad != "" && len(c.Type.fittingPrefix(text+"?")) > len(text):
 		c.reject(r, errValueForColumn, "string", printable(bad))
-	} else if bad != "" || !isBlank(text[len(kept):]) {
+	case bad != "" || !isBlank(text[len(kept):]):
 		c.rejectTooLong(r)
-	} else if len(kept) < len(text) && c.Type.Variant != Fixed {
+	case len(kept) < len(text) && c.Type.Variant != Fixed:
 		c.note(r, errDataTruncated)
 	}
 	if c.Type.Variant == Fixed {
