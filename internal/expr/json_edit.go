@@ -8,6 +8,9 @@ var (
 	noteJSONMerge    = condition{1287, "HY000", "'JSON_MERGE' is deprecated and will be removed in a future release. Please use JSON_MERGE_PRESERVE/JSON_MERGE_PATCH instead"}
 )
 
+// slowToEdit is the size of a document from which each edit asks whether the statement has been interrupted.
+const slowToEdit = 1 << 16
+
 // docEdit returns a document with a value put at a path.
 type docEdit func(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc
 
@@ -16,7 +19,7 @@ func editing(edit docEdit) func(c docCall, d *Doc) (*Doc, bool) {
 	return func(c docCall, d *Doc) (*Doc, bool) {
 		for k := 1; k < len(c.args); k += 2 {
 			path := c.onePath(k)
-			if path == nil || d.Size() > 1<<16 && c.interrupted() {
+			if path == nil || d.Size() > slowToEdit && c.interrupted() {
 				return nil, false
 			}
 			d = edit(c, d, path.legs, pointerToDoc(c.docValue(k+1)))
@@ -77,9 +80,14 @@ func insertCellAtPath(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
 }
 
 func jsonRemove(c docCall, d *Doc) (*Doc, bool) {
-	for k := 1; k < len(c.args); k++ {
-		path := c.onePath(k)
-		if path == nil || d.Size() > 1<<16 && c.interrupted() {
+	paths := make([]*docPath, len(c.args)-1)
+	for i := range paths {
+		if paths[i] = c.onePath(i + 1); paths[i] == nil {
+			return nil, false
+		}
+	}
+	for _, path := range paths {
+		if d.Size() > slowToEdit && c.interrupted() {
 			return nil, false
 		} else if len(path.legs) == 0 {
 			c.fail(errPathIsRoot)

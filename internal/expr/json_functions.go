@@ -1,15 +1,8 @@
 package expr
 
-import (
-	"slices"
-	"strings"
+import "github.com/dolthub/go-mysql-server/sql"
 
-	"github.com/dolthub/go-mysql-server/sql"
-)
-
-var (
-	errArgumentType = condition{3064, "HY000", "Incorrect type for argument 1 in function %s."}
-)
+var errArgumentType = condition{3064, "HY000", "Incorrect type for argument 1 in function %s."}
 
 var jsonFunctions = func() family {
 	f := family{
@@ -39,109 +32,12 @@ var jsonFunctions = func() family {
 		onDocument("json_remove", "dp*p", JSONType, jsonRemove),
 		onDocument("json_merge", "dd*d", JSONType, jsonMerge),
 		onDocument("json_merge_preserve", "dd*d", JSONType, jsonMergePreserve),
-		withDocuments("json_merge_patch", "dd*d", JSONType, jsonMergePatch),
+		withDocuments("json_merge_patch", "DD*D", JSONType, jsonMergePatch),
 	} {
 		f[d.name] = d.signature
 	}
 	return f
 }()
-
-type docFunction struct {
-	name string
-	signature
-}
-
-// docCall is one call of a JSON function. As in MySQL, the function reads its arguments from the left and
-// stops at a NULL, so that a fault in a later one goes unnoticed.
-type docCall struct {
-	*row
-	name string
-	// paths has, by position, the paths that are literals.
-	paths []*docPath
-}
-
-// withDocuments returns a function whose parameters are given by letters: d for a document, p for a path and v for
-// any value. Those after '[' are optional, and those after '*' may come any number of times.
-func withDocuments[T value](name, parameters string, typ Type, f func(c docCall) (T, bool)) docFunction {
-	required, repeated, repeats := strings.Cut(parameters, "*")
-	required, optional, _ := strings.Cut(required, "[")
-	s := signature{least: len(required), most: len(required) + len(optional)}
-	if repeats {
-		s.most = variadic
-	}
-	s.bind = func(_ Scope, args []*Expr) (*Expr, error) {
-		letters := required + optional
-		for len(letters) < len(args) {
-			letters += repeated
-		}
-		if repeats && len(letters) != len(args) {
-			return nil, sql.ErrInvalidArgumentNumber.New(name, "an odd number of", len(args))
-		}
-		return docNode(name, letters, typ, args, f), nil
-	}
-	return docFunction{name, s}
-}
-
-// onDocument is withDocuments for a function that is given its first argument, and is NULL if that is.
-func onDocument[T value](name, parameters string, typ Type, f func(c docCall, d *Doc) (T, bool)) docFunction {
-	return withDocuments(name, parameters, typ, func(c docCall) (result T, ok bool) {
-		if d := c.doc(0); d != nil {
-			return f(c, d)
-		}
-		return result, false
-	})
-}
-
-// docNode returns a call that has a parameter's letter for each argument. It parses the literal documents and paths once.
-// One that has a fault is left for the row that reaches it to report.
-func docNode[T value](name, letters string, typ Type, args []*Expr, f func(c docCall) (T, bool)) *Expr {
-	args, paths := slices.Clone(args), make([]*docPath, len(args))
-	for k, arg := range args {
-		if arg.value == nil || arg.isNullLiteral() || arg.Type.Kind != Text || arg.Type.IsBinary() {
-			continue
-		}
-		if letters[k] == 'p' {
-			paths[k], _ = parseDocPath(arg.value.Text(0))
-		} else if letters[k] == 'd' {
-			if parsed := castToJSON(arg); parsed.value != nil {
-				args[k] = parsed
-			}
-		}
-	}
-	return functionWith(seesNull, typ.orNull(), args, func(r *row) (T, bool) { return f(docCall{r, name, paths}) })
-}
-
-// doc returns nil for NULL, and after an error. So do path and onePath.
-func (c docCall) doc(k int) *Doc { return c.document(c.name, k) }
-
-func (c docCall) path(k int) *docPath {
-	if c.paths[k] != nil || c.isNull(k) {
-		return c.paths[k]
-	}
-	path, err := parseDocPath(c.docText(k))
-	c.ev.fail(err)
-	return path
-}
-
-// onePath reads a path that must name a single place.
-func (c docCall) onePath(k int) *docPath {
-	path := c.path(k)
-	if path != nil && path.isWild {
-		c.fail(errPathWildcard)
-		return nil
-	}
-	return path
-}
-
-// narrowed returns the value at the path in an optional argument, or nil.
-func (c docCall) narrowed(d *Doc, k int) *Doc {
-	if k == len(c.args) {
-		return d
-	} else if path := c.onePath(k); path != nil {
-		return d.at(path.legs)
-	}
-	return nil
-}
 
 func docTextType(length int64) Type {
 	return TextType(length, sql.Collation_utf8mb4_bin, Coercible).orNull()
@@ -179,7 +75,19 @@ func jsonLength(c docCall, d *Doc) (int64, bool) {
 }
 
 func jsonKeys(c docCall, d *Doc) (*Doc, bool) {
-	if d = c.narrowed(d, 1); d == nil || d.kind != docObject {
+	if len(c.args) > 1 {
+		path := c.onePath(1)
+		if path == nil {
+			return nil, false
+		}
+		// MySQL does not take an object for an array of itself here.
+		found := c.matches(d, path, false)
+		if len(found) == 0 {
+			return nil, false
+		}
+		d = found[0]
+	}
+	if d.kind != docObject {
 		return nil, false
 	}
 	keys := make([]docItem, len(d.items))
@@ -190,8 +98,10 @@ func jsonKeys(c docCall, d *Doc) (*Doc, bool) {
 }
 
 func bindJSONValid(_ Scope, args []*Expr) (*Expr, error) {
-	return function(BooleanType.orNull(), args, func(r *row) (int64, bool) {
-		if typ := r.typ(0); typ.Kind != Text || typ.IsBinary() {
+	return functionWith(seesNull, BooleanType.orNull(), args, func(r *row) (int64, bool) {
+		if typ := r.typ(0); r.isNull(0) && (typ.Kind == Null || typ.Kind == Text || typ.Kind == JSON) {
+			return 0, false
+		} else if typ.Kind != Text || typ.IsBinary() {
 			return truthOf(typ.Kind == JSON), true
 		}
 		d, fault := r.parsedDoc(r.text(0))

@@ -68,8 +68,13 @@ func jsonContains(c docCall, d *Doc) (int64, bool) {
 	candidate := c.doc(1)
 	if candidate == nil {
 		return 0, false
-	} else if d = c.narrowed(d, 2); d == nil {
-		return 0, false
+	} else if len(c.args) > 2 {
+		path := c.onePath(2)
+		if path == nil {
+			return 0, false
+		} else if d = d.at(path.legs); d == nil {
+			return 0, false
+		}
 	}
 	return truthOf(c.contains(d, candidate)), true
 }
@@ -155,7 +160,7 @@ func bindJSONSearch(scope Scope, args []*Expr) (*Expr, error) {
 		args = append(args, NullLiteral())
 	}
 	if len(args) == firstPathAt {
-		args = append(args, TextLiteral("$", collation))
+		args = append(args, TextLiteral("$", JSONType.Collation))
 	}
 	if args[escapeAt].varies {
 		return nil, errWrongArguments.with("ESCAPE")
@@ -163,12 +168,12 @@ func bindJSONSearch(scope Scope, args []*Expr) (*Expr, error) {
 	copy(args[patternAt:], allAsTextIn(args[patternAt:firstPathAt], collation))
 	rules := likeRules{unitOf(collation), collatorOf(collation), '\\'}
 	return docNode(name, "dvvv"+strings.Repeat("p", len(args)-firstPathAt), JSONType, args, func(c docCall) (*Doc, bool) {
-		escaped, err := rules.escapedBy(c.args[escapeAt], c.at)
-		c.ev.fail(err)
 		d := c.doc(0)
 		if d == nil {
 			return nil, false
 		}
+		escaped, err := rules.escapedBy(c.args[escapeAt], c.at)
+		c.ev.fail(err)
 		all, ok := c.wantsAll(1)
 		var paths []*docPath
 		for k := firstPathAt; ok && k < len(c.args); k++ {
@@ -236,7 +241,7 @@ func bindJSONValue(_ Scope, args []*Expr) (*Expr, error) {
 			to = args[2].Type
 		}
 	}
-	found := docNode(name, "dp", JSONType, args[:2], func(c docCall) (*Doc, bool) {
+	found := docNode(name, "Dp", JSONType, args[:2], func(c docCall) (*Doc, bool) {
 		d := c.soleValue()
 		return d, d != nil && d.suits(&to)
 	})

@@ -1,6 +1,7 @@
 package rowexec
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -9,11 +10,13 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // compareTextAsBinary keeps UPDATE and ON DUPLICATE KEY UPDATE from skipping a change
 // from 'bob' to 'Bob'. They compare rows by the types in their tables' schemas, so
-// those get binary collations. Expressions are bound already, and keep theirs.
+// those get binary collations. Expressions are bound already, and keep theirs. Likewise a change
+// from 1 to 1.0 in JSON is one, so documents are compared by their text.
 //
 // The schema of a stored table is changed in place: each statement has its own.
 func compareTextAsBinary(ctx *sql.Context, n sql.Node) error {
@@ -35,9 +38,23 @@ func compareTextAsBinary(ctx *sql.Context, n sql.Node) error {
 				return err
 			}
 			col.Type = exact
+		} else if json, ok := col.Type.(types.JsonType); ok {
+			col.Type = jsonByText{json}
 		}
 	}
 	return nil
+}
+
+// jsonByText is the type JSON, with documents equal only if their text is.
+type jsonByText struct{ types.JsonType }
+
+func (t jsonByText) Compare(ctx context.Context, a, b any) (int, error) {
+	first, _ := a.(*expr.Doc)
+	second, _ := b.(*expr.Doc)
+	if first == nil || second == nil || first == second {
+		return t.JsonType.Compare(ctx, a, b)
+	}
+	return strings.Compare(first.String(), second.String()), nil
 }
 
 // ownsSchema reports whether a node has a schema that no other statement shares.
