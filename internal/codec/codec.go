@@ -127,7 +127,7 @@ func (c Codec) AppendPayload(ctx context.Context, buf []byte, value any) ([]byte
 	case []byte:
 		return append(buf, v...), nil
 	case *expr.Doc:
-		return v.Append(buf), nil
+		return v.AppendStored(buf), nil
 	case types.GeometryValue:
 		return append(buf, v.Serialize()...), nil
 	}

@@ -46,7 +46,7 @@ func (r *row) docValue(k int) Doc {
 	case typ.Variant == Boolean:
 		return Doc{kind: docBoolean, bits: r.bits(k)}
 	case typ.Variant == Bit, typ.IsBinary():
-		return Doc{kind: docOpaque, hasSQLType: true, field: opaqueField(typ), text: r.text(k)}
+		return Doc{kind: docOpaque, field: opaqueField(typ), text: r.text(k)}
 	case typ.Kind == Int && typ.Unsigned:
 		return Doc{kind: docUnsigned, bits: r.bits(k)}
 	case typ.Kind == Int:
@@ -56,13 +56,13 @@ func (r *row) docValue(k int) Doc {
 	case typ.Kind == Double:
 		return doubleDoc(r.float(k))
 	case typ.Kind == Date:
-		return Doc{kind: docDate, hasSQLType: true, bits: r.bits(k)}
+		return Doc{kind: docDate, bits: r.bits(k)}
 	case typ.Kind == Time:
-		return Doc{kind: docTime, hasSQLType: true, bits: r.bits(k)}
+		return Doc{kind: docTime, bits: r.bits(k)}
 	case typ.Variant == Instant:
-		return Doc{kind: docDatetime, hasSQLType: true, field: fieldTimestamp, bits: r.bits(k)}
+		return Doc{kind: docDatetime, field: fieldTimestamp, bits: r.bits(k)}
 	case typ.Kind == Datetime:
-		return Doc{kind: docDatetime, hasSQLType: true, bits: r.bits(k)}
+		return Doc{kind: docDatetime, bits: r.bits(k)}
 	}
 	return stringDoc(r.text(k))
 }
@@ -119,7 +119,7 @@ func (r *row) parsedDoc(text string) (*Doc, docFault) {
 	if len(text) > worthCharging {
 		r.ev.fail(r.session().Err(int64(len(text))))
 	}
-	return parseDoc(text, maxDocNesting)
+	return parseDoc(text)
 }
 
 // docResult returns a function's result, unless it is too deep or too long.
@@ -143,10 +143,7 @@ func (c *Column) storeJSON(r *row) *Doc {
 	fault := docFault{reason: "not a JSON text, may need CAST"}
 	switch typ := r.typ(0); {
 	case typ.Kind == JSON:
-		if d, fault = r.scalarDoc(0), (docFault{}); d.hasSQLType {
-			// A table holds text. Generated columns and indexes must see the value that will be read back.
-			d, fault = r.parsedDoc(d.String())
-		}
+		return r.scalarDoc(0)
 	case typ.IsString(), typ.Variant == Bit:
 		d, fault = r.parsedDoc(r.docText(0))
 	}

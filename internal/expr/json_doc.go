@@ -37,8 +37,6 @@ type Doc struct {
 	kind docKind
 	// field is MySQL's code for the SQL type that an opaque value or a datetime came from.
 	field uint8
-	// hasSQLType says that the value is or holds one whose type its text does not show, such as a date.
-	hasSQLType bool
 	// nesting is how many arrays and objects are one inside another, this one included.
 	nesting int32
 	// bits is an integer, a boolean, a date, a time, the bits of a double, or the Size of an array or an object.
@@ -59,7 +57,7 @@ func stringDoc(text string) Doc { return Doc{kind: docString, text: text} }
 
 func doubleDoc(f float64) Doc { return Doc{kind: docDouble, bits: int64(math.Float64bits(f))} }
 
-func decimalDoc(d Dec) Doc { return Doc{kind: docDecimal, hasSQLType: true, text: d.normal().String()} }
+func decimalDoc(d Dec) Doc { return Doc{kind: docDecimal, text: d.normal().String()} }
 
 // containerDoc returns an array, or an object whose members are already in order. It keeps the slice.
 func containerDoc(kind docKind, items []docItem) Doc {
@@ -70,7 +68,7 @@ func containerDoc(kind docKind, items []docItem) Doc {
 		if d.bits += item.Size() + punctuation; kind == docObject {
 			d.bits += int64(len(item.key)) + keyPunctuation
 		}
-		d.nesting, d.hasSQLType = max(d.nesting, item.nesting), d.hasSQLType || item.hasSQLType
+		d.nesting = max(d.nesting, item.nesting)
 	}
 	d.nesting++
 	return d

@@ -58,7 +58,7 @@ func jsonPretty(c docCall, d *Doc) (string, bool) {
 	if !c.fits(c.name, d.Size()+d.indentationSize(0)) {
 		return "", false
 	}
-	return string(d.appendIndented(nil, "\n")), true
+	return string(d.appendIndented(nil, "\n", false)), true
 }
 
 func jsonLength(c docCall, d *Doc) (int64, bool) {

@@ -49,18 +49,7 @@ func (f docFault) err() error {
 
 // ParseDoc reads JSON text.
 func ParseDoc(text string) (*Doc, error) {
-	d, fault := parseDoc(text, maxDocNesting)
-	return d, fault.err()
-}
-
-// ParseStoredDoc reads the text of a document in a table. It also takes what earlier versions of tqdb could store and
-// read: documents as deep as encoding/json allows, and bytes that are not UTF-8, each of which reads as U+FFFD.
-func ParseStoredDoc(text string) (*Doc, error) {
-	const storedNesting = 10000
-	d, fault := parseDoc(text, storedNesting)
-	if fault.reason == faultEncoding {
-		d, fault = parseDoc(string([]rune(text)), storedNesting)
-	}
+	d, fault := parseDoc(text)
 	return d, fault.err()
 }
 
@@ -69,6 +58,8 @@ type docParser struct {
 	text  string
 	at    int
 	fault docFault
+	// isStored says that the text is from a table, and may have tagged scalars.
+	isStored bool
 	// pending has the items so far of the arrays and objects that are open.
 	pending []docItem
 }
@@ -76,9 +67,13 @@ type docParser struct {
 var idleDocParsers = sync.Pool{New: func() any { return new(docParser) }}
 
 // parseDoc returns nil if there is a fault.
-func parseDoc(text string, nesting int) (*Doc, docFault) {
-	p := idleDocParsers.Get().(*docParser)
-	p.text = text
+func parseDoc(text string) (*Doc, docFault) { return parseDocAs(text, false) }
+
+func parseDocAs(text string, isStored bool) (*Doc, docFault) {
+	p, nesting := idleDocParsers.Get().(*docParser), maxDocNesting
+	if p.text, p.isStored = text, isStored; isStored {
+		nesting = maxStoredNesting
+	}
 	if p.skipSpace() == 0 {
 		p.fail("The document is empty.", p.at)
 	}
@@ -145,6 +140,9 @@ func (p *docParser) value(nesting int) Doc {
 		return p.word("true", Doc{kind: docBoolean, bits: 1})
 	case 'f':
 		return p.word("false", Doc{kind: docBoolean})
+	}
+	if c := p.peek(); p.isStored && c >= 'A' && c <= 'Z' {
+		return p.tagged()
 	}
 	return p.number()
 }

@@ -136,7 +136,7 @@ func (p *pathParser) key() (string, bool) {
 	} else if !isQuoted {
 		key = `"` + key + `"`
 	}
-	d, _ := parseDoc(key, 0)
+	d, _ := parseDoc(key)
 	if d == nil {
 		return "", false
 	}

@@ -85,7 +85,7 @@ func FuzzDoc(f *testing.F) {
 		}
 		beforeZero, _, _ := strings.Cut(text, "\x00")
 		require.True(t, json.Valid([]byte(beforeZero)))
-		stored, err := ParseStoredDoc(d.String())
+		stored, err := ParseStoredDoc(string(d.AppendStored(nil)))
 		require.NoError(t, err)
 		require.Equal(t, d.String(), stored.String())
 		tree, err := d.ToInterface(t.Context())

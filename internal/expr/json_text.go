@@ -13,6 +13,9 @@ const (
 	docEscapeLetters = `"\/bfnrt`
 )
 
+// opaquePrefix starts the text of an opaque value.
+const opaquePrefix = "base64:type"
+
 // docIndent is what JSON_PRETTY indents each level by.
 const docIndent = "  "
 
@@ -20,12 +23,14 @@ const docIndent = "  "
 func (d *Doc) String() string { return string(d.Append(make([]byte, 0, d.Size()+d.Size()/4+16))) }
 
 // Append appends MySQL's text of the value.
-func (d *Doc) Append(text []byte) []byte { return d.appendIndented(text, "") }
+func (d *Doc) Append(text []byte) []byte { return d.appendIndented(text, "", false) }
 
 // appendIndented appends the value with each item on a line of its own, or all on one line if newline is empty.
 // Otherwise newline is a line break and the value's own indentation.
-func (d *Doc) appendIndented(text []byte, newline string) []byte {
-	if !d.isContainer() {
+func (d *Doc) appendIndented(text []byte, newline string, isStored bool) []byte {
+	if isStored && d.needsTag() {
+		return appendDocString(append(text, d.typeName()...), d.unquoted())
+	} else if !d.isContainer() {
 		return d.appendScalar(text)
 	}
 	brackets, inner := "[]", newline
@@ -45,7 +50,7 @@ func (d *Doc) appendIndented(text []byte, newline string) []byte {
 		if text = append(text, inner...); d.kind == docObject {
 			text = append(appendDocString(text, d.items[i].key), ": "...)
 		}
-		text = d.items[i].appendIndented(text, inner)
+		text = d.items[i].appendIndented(text, inner, isStored)
 	}
 	if len(d.items) > 0 {
 		text = append(text, newline...)
@@ -101,7 +106,7 @@ func (d *Doc) unquoted() string {
 			end := min(len(rest), lineLength)
 			lines, rest = append(lines, rest[:end]), rest[end:]
 		}
-		return "base64:type" + strconv.Itoa(int(d.field)) + ":" + strings.Join(lines, "\n")
+		return opaquePrefix + strconv.Itoa(int(d.field)) + ":" + strings.Join(lines, "\n")
 	}
 	return d.String()
 }

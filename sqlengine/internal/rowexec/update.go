@@ -1,6 +1,7 @@
 package rowexec
 
 import (
+	"bytes"
 	"context"
 	"slices"
 	"strings"
@@ -45,7 +46,7 @@ func compareTextAsBinary(ctx *sql.Context, n sql.Node) error {
 	return nil
 }
 
-// jsonByText is the type JSON, with documents equal only if their text is.
+// jsonByText is the type JSON, with documents equal only if their stored text is.
 type jsonByText struct{ types.JsonType }
 
 func (t jsonByText) Compare(ctx context.Context, a, b any) (int, error) {
@@ -54,7 +55,7 @@ func (t jsonByText) Compare(ctx context.Context, a, b any) (int, error) {
 	if first == nil || second == nil || first == second {
 		return t.JsonType.Compare(ctx, a, b)
 	}
-	return strings.Compare(first.String(), second.String()), nil
+	return bytes.Compare(first.AppendStored(nil), second.AppendStored(nil)), nil
 }
 
 // ownsSchema reports whether a node has a schema that no other statement shares.
