@@ -14,6 +14,7 @@ import (
 type plainScope struct{ absentSession }
 
 func (*plainScope) Collation() sql.CollationID { return sql.Collation_utf8mb4_0900_ai_ci }
+func (*plainScope) Caution(*mysql.SQLError)    {}
 func (*plainScope) DivisionPlaces() int        { return 4 }
 func (*plainScope) Caution(*mysql.SQLError)    {}
 

@@ -63,9 +63,10 @@ func docNode[T value](name, letters string, typ Type, args []*Expr, f func(c doc
 		if arg.value == nil || arg.isNullLiteral() || arg.Type.Kind != Text || arg.Type.IsBinary() {
 			continue
 		}
-		if letters[k] == 'p' {
+		switch letters[k] {
+		case 'p':
 			paths[k], _ = parseDocPath(arg.value.Text(0))
-		} else if letters[k] == 'd' || letters[k] == 'D' {
+		case 'd', 'D':
 			if parsed := castToJSON(arg); parsed.value != nil {
 				args[k] = parsed
 			}

@@ -7,12 +7,11 @@ import (
 )
 
 var (
-	errDocComparedAsText = condition{1235, "42000", "This version of MySQL doesn't yet support 'comparison of JSON in the LEAST and GREATEST operators'"}
-	errDocForColumn      = condition{3140, "22032", `Invalid JSON text: "%s" at position %d in value for column '%s'.`}
-	errDocCharset        = condition{3144, "22032", "Cannot create a JSON value from a string with CHARACTER SET 'binary'."}
-	errDocType           = condition{3146, "22032", "Invalid data type for JSON data in argument %d to function %s; a JSON string or JSON type is required."}
-	errDocOutOfRange     = condition{3155, "22003", "Out of range JSON value for CAST to %s from column %s at row 1"}
-	errDocForCast        = condition{3156, "22018", "Invalid JSON value for CAST to %s from column %s at row 1"}
+	errDocForColumn  = condition{3140, "22032", `Invalid JSON text: "%s" at position %d in value for column '%s'.`}
+	errDocCharset    = condition{3144, "22032", "Cannot create a JSON value from a string with CHARACTER SET 'binary'."}
+	errDocType       = condition{3146, "22032", "Invalid data type for JSON data in argument %d to function %s; a JSON string or JSON type is required."}
+	errDocOutOfRange = condition{3155, "22003", "Out of range JSON value for CAST to %s from column %s at row 1"}
+	errDocForCast    = condition{3156, "22018", "Invalid JSON value for CAST to %s from column %s at row 1"}
 )
 
 // These are MySQL's codes for the SQL types that a document records.

@@ -106,7 +106,8 @@ func jsonMerge(c docCall, d *Doc) (*Doc, bool) {
 }
 
 func jsonMergePreserve(c docCall, d *Doc) (*Doc, bool) {
-	for k, ok := 1, true; k < len(c.args); k++ {
+	var ok bool
+	for k := 1; k < len(c.args); k++ {
 		next := c.doc(k)
 		if next == nil {
 			return nil, false
