@@ -3,6 +3,7 @@ package session
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	gms "github.com/dolthub/go-mysql-server"
@@ -131,4 +132,32 @@ func (s *Session) rename(ctx *sql.Context, engine *gms.Engine, stmt Statement, n
 	defer s.SetCurrentDatabase(s.GetCurrentDatabase())
 	s.SetCurrentDatabase(database)
 	return s.drainPart(ctx, engine, stmt, stmt.Parsed, out)
+}
+
+// nameExpressionIndexes gives MySQL's name to each new index on an expression that has none, in place.
+// go-mysql-server names its hidden column after the index, so all without a name would share the first one's expression.
+func nameExpressionIndexes(ctx *sql.Context, engine *gms.Engine, alter *ast.AlterTable) error {
+	for _, clause := range alter.Statements {
+		spec := clause.IndexSpec
+		if spec == nil || !spec.ToName.IsEmpty() || !slices.ContainsFunc(spec.Fields, isExpression) {
+			continue
+		}
+		// If there is no table, running the clause will say so.
+		table, _, _ := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, alter.Table), alter.Table.Name.String())
+		indexed, ok := table.(sql.IndexAddressable)
+		if !ok {
+			return nil
+		}
+		indexes, err := indexed.GetIndexes(ctx)
+		if err != nil {
+			return err
+		}
+		const stem = "functional_index"
+		name := stem
+		for n := 2; slices.ContainsFunc(indexes, func(index sql.Index) bool { return strings.EqualFold(index.ID(), name) }); n++ {
+			name = stem + "_" + strconv.Itoa(n)
+		}
+		spec.ToName = ast.NewColIdent(name)
+	}
+	return nil
 }

@@ -38,8 +38,10 @@ func (s *Session) define(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 }
 
 func hasExpression(index *ast.IndexDefinition) bool {
-	return slices.ContainsFunc(index.Fields, func(field *ast.IndexField) bool { return field.Expression != nil })
+	return slices.ContainsFunc(index.Fields, isExpression)
 }
+
+func isExpression(field *ast.IndexField) bool { return field.Expression != nil }
 
 // createThenIndex adds the indexes on expressions afterwards, since go-mysql-server takes none in CREATE TABLE.
 func (s *Session) createThenIndex(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
@@ -101,5 +103,10 @@ func (s *Session) createAndFill(ctx *sql.Context, engine *gms.Engine, stmt State
 // drainPart runs one step of a statement, which sees the steps before it.
 func (s *Session) drainPart(ctx *sql.Context, engine *gms.Engine, whole Statement, part ast.Statement, out Output) error {
 	s.txn.Refresh()
+	if alter, ok := part.(*ast.AlterTable); ok {
+		if err := nameExpressionIndexes(ctx, engine, alter); err != nil {
+			return err
+		}
+	}
 	return s.drain(ctx, engine, Statement{Text: whole.Text, Parsed: part, Bindings: whole.Bindings}, out)
 }

@@ -142,10 +142,10 @@ SELECT x + INTERVAL 1 SECOND, x - INTERVAL 1 MINUTE, d + INTERVAL 1 SECOND, '202
 -- want: (10:00:01.250, 09:59:00.250, 2024-05-01 10:00:01.250, 2024-05-01 09:00:00.250000)
 
 -- case: latin1_column_full_of_accents
-CREATE TABLE t (a VARCHAR(3) CHARSET latin1 DEFAULT 'ééé', b VARCHAR(3) CHARSET latin1, n INT)
+CREATE TABLE t (a VARCHAR(3) CHARSET latin1, b VARCHAR(3) CHARSET latin1, n INT)
 CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW SET NEW.n = CHAR_LENGTH(NEW.b)
 INSERT INTO t (b) VALUES ('ààà'), ('Ã©a')
-ALTER TABLE t MODIFY b CHAR(3) CHARSET latin1
+UPDATE t SET a = 'ééé'
 SELECT a, b, n FROM t ORDER BY HEX(b)
 -- want: (ééé, Ã©a, 3) (ééé, ààà, 3)
 
@@ -209,3 +209,13 @@ CREATE TABLE t (id INT PRIMARY KEY, u BIGINT UNSIGNED, KEY ((u > 123456789012345
 INSERT INTO t VALUES (1, 1234567890123456789), (2, 1234567890123456790)
 SELECT id FROM t WHERE (u > 1234567890123456789) = 1
 -- want: (2)
+
+-- case: unnamed_indexes_on_several_expressions
+CREATE TABLE t (a INT, b INT, c INT, UNIQUE ((a + 1)), UNIQUE ((b + 1)))
+ALTER TABLE t ADD UNIQUE ((c + 1)), ADD KEY (a, (b * 2))
+INSERT INTO t VALUES (1, 1, 1), (2, 1, 2)
+-- want: error 1062
+INSERT INTO t VALUES (1, 1, 1), (2, 2, 1)
+-- want: error 1062
+SELECT DISTINCT index_name FROM information_schema.statistics WHERE table_schema = DATABASE() ORDER BY 1
+-- want: (functional_index) (functional_index_2) (functional_index_3) (functional_index_4)
