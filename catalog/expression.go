@@ -1,16 +1,25 @@
 package catalog
 
 import (
+	"strings"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/declared"
 	"github.com/tqdb/tqdb/internal/keyword"
 )
 
 // storedText leaves out the table's name, which would not hold once the table is renamed or copied.
 func storedText(value *sql.ColumnDefaultValue) (text []byte, err error) {
+	if value != nil && value.IsLiteral() {
+		// go-mysql-server converts the default of a [declared.Time], and would print that without quotes.
+		if literal, ok := value.Expr.(*expression.Literal); ok && declared.IsTime(literal.Typ) && literal.Val != nil {
+			return []byte("'" + strings.Trim(literal.String(), "'") + "'"), nil
+		}
+	}
 	if value == nil || !value.Resolved() || value.IsLiteral() {
 		return []byte(value.String()), nil
 	}

@@ -31,14 +31,16 @@ func TestShortTextThatStandsForAHugeStatement(t *testing.T) {
 	for _, statement := range []string{
 		doubling(40), "EXPLAIN " + doubling(40), "INSERT INTO t " + doubling(40), "CREATE VIEW v AS " + doubling(40), "PREPARE s FROM '" + doubling(40) + "'",
 		"CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW BEGIN DECLARE i INT; SET NEW.a = (" + doubling(40) + "); END",
-		"SELECT 1 FROM t WHERE " + nested("(# BETWEEN 0 AND 1)", 50, "a"),
-		"SELECT " + nested("NULLIF(#, 2)", 50, "1"),
-		"SELECT " + nested("CASE # WHEN 0 THEN 0 WHEN 1 THEN 1 END", 50, "1"),
 		"SELECT 1 FROM " + nested("(SELECT *, t.* FROM #) t", 40, "t"),
 	} {
 		require.Contains(t, s.Fails(statement), "Error 1436")
 	}
 	require.Equal(t, "1", s.Text(doubling(5)))
+	// Each of these uses its operand twice, and computes it once.
+	s.Exec("INSERT INTO t VALUES (1)")
+	for _, form := range []string{"(# BETWEEN 0 AND 1)", "NULLIF(#, 2)", "CASE # WHEN 0 THEN 0 WHEN 1 THEN 1 END"} {
+		require.Equal(t, "1", s.Text("SELECT "+nested(form, 50, "a")+" FROM t WHERE "+nested(form, 50, "a")), form)
+	}
 	require.Equal(t, "1", s.Text("SELECT a FROM "+nested("(SELECT t.* FROM #) t", 30, "(SELECT 1 a) t")))
 	require.Len(t, s.Rows("SELECT 1"+strings.Repeat(", 1", 4095)), 1)
 	require.Contains(t, s.Fails("SELECT 1"+strings.Repeat(", 1", 4096)), "Error 1117")
@@ -46,7 +48,8 @@ func TestShortTextThatStandsForAHugeStatement(t *testing.T) {
 
 func TestLongValues(t *testing.T) {
 	s := client(t)
-	require.Contains(t, s.Fails("SELECT CAST('a' AS BINARY(4000000000))"), "Error 1301")
+	require.Equal(t, "1", s.Text("SELECT CAST('a' AS BINARY(4000000000)) IS NULL"))
+	require.Contains(t, s.Text("SHOW WARNINGS"), "1301")
 	require.Equal(t, "1", s.Text("SELECT JSON_PRETTY(CONCAT(REPEAT('[', 9000), REPEAT('1,', 10000), 1, REPEAT(']', 9000))) IS NULL"))
 	require.Equal(t, "100", s.Text("SELECT JSON_DEPTH("+nested("JSON_ARRAY(#)", 99, "1")+")"))
 	require.Contains(t, s.Fails("SELECT "+nested("JSON_ARRAY(#)", 100, "1")), "Error 3157")

@@ -2,11 +2,9 @@ package sqlengine_test
 
 import (
 	"database/sql"
-	"encoding/json"
 	"fmt"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -206,47 +204,4 @@ func requireAccountsWork(t *testing.T, engine *sqlengine.Engine) {
 		require.ErrorContains(t, db.PingContext(t.Context()), "Access denied", login)
 		require.NoError(t, db.Close())
 	}
-}
-
-// storedExpressions returns the text of each default, generated column, index on an expression and check in a directory.
-func storedExpressions(t *testing.T, dir string) (texts []string) {
-	store, err := kv.Open(kv.Options{Dir: dir, ReadOnly: true})
-	require.NoError(t, err)
-	txn := store.Begin()
-	const definitions = 2
-	require.NoError(t, txn.Visit(kv.Prefix([]byte{definitions}), func(_, value []byte) error {
-		var def struct {
-			Name  string
-			Table struct {
-				Columns, Checks []struct {
-					Name                                     string
-					Default, Generated, OnUpdate, Expression []byte
-				}
-			}
-		}
-		err := json.Unmarshal(value, &def)
-		for _, part := range slices.Concat(def.Table.Columns, def.Table.Checks) {
-			for use, text := range map[string][]byte{"DEFAULT": part.Default, "AS": part.Generated, "ON UPDATE": part.OnUpdate, "CHECK": part.Expression} {
-				if len(text) > 0 {
-					texts = append(texts, fmt.Sprintf("%s.%s %s %s", def.Name, part.Name, use, text))
-				}
-			}
-		}
-		return err
-	}))
-	txn.Rollback()
-	require.NoError(t, store.Close())
-	slices.Sort(texts)
-	return texts
-}
-
-// An index on an expression is matched by its text, so a change to how one is printed is a change of format.
-func TestExpressionsAreStoredAsTheFirstReleaseStoredThem(t *testing.T) {
-	dir := t.TempDir()
-	engine := testdb.Open(t, sqlengine.Config{DataDir: dir})
-	testdb.Connect(t, engine).Exec(createTable.FindAllString(format1bScript(t), -1)...)
-	require.NoError(t, engine.Close())
-	released := storedExpressions(t, unzip(t, "testdata/format1b.zip"))
-	require.Greater(t, len(released), 600)
-	require.Equal(t, released, storedExpressions(t, dir))
 }

@@ -28,8 +28,11 @@ type Aggregate struct {
 
 var _ sql.Aggregation = (*Aggregate)(nil)
 
-// HasAggregate reports whether [BindAggregate] takes a name, which is in lower case.
-func HasAggregate(name string) bool { return expr.HasAggregate(name) || name == groupConcat }
+// HasAggregate reports whether an aggregate function is to be bound by [BindAggregate]. Its name is in lower case.
+// COUNT is not: go-mysql-server's is right, and both planners know it by its Go type.
+func HasAggregate(name string) bool {
+	return expr.HasAggregate(name) && name != "count" || name == groupConcat
+}
 
 // BindAggregate returns a call of an aggregate function. For DISTINCT, the first argument is an
 // [expression.DistinctExpression]. The last argument of GROUP_CONCAT is a literal from [ConcatOptions].
@@ -94,6 +97,20 @@ func concatenationOf(args []sql.Expression) (c expr.Concatenation, directions st
 	return expr.Concatenation{Distinct: distinct, Separator: string(separator)}, directions[:min(len(directions), len(args)-1)]
 }
 
+// concatenationText has the separator in hexadecimal, so that calls which differ in its letter case differ in lower case.
+func concatenationText(args []sql.Expression) string {
+	c, directions := concatenationOf(args)
+	values := len(args) - 1 - len(directions)
+	text, before := map[bool]string{true: "DISTINCT "}[c.Distinct]+list(args[:values], ", "), " ORDER BY "
+	for i, direction := range directions {
+		text, before = text+before+textOf(args[values+i])+map[rune]string{'d': " DESC"}[direction], ", "
+	}
+	if c.Separator != "," {
+		text += " SEPARATOR x'" + hex.EncodeToString([]byte(c.Separator)) + "'"
+	}
+	return "GROUP_CONCAT(" + text + ")"
+}
+
 func (a *Aggregate) exprType() *expr.Type {
 	if typed, err := a.typed(); err == nil {
 		return &typed.Type
@@ -103,6 +120,9 @@ func (a *Aggregate) exprType() *expr.Type {
 
 func (a *Aggregate) String() string {
 	text := strings.ToUpper(a.name) + "(" + list(a.args, ", ") + ")"
+	if a.name == groupConcat {
+		text = concatenationText(a.args)
+	}
 	if a.window != nil {
 		text += " " + a.window.String()
 	}

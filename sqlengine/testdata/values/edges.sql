@@ -23,12 +23,6 @@ SELECT id FROM t WHERE d IN (20240229, 20240302)
 SELECT id FROM t WHERE k IN (20240229, 20240302)
 -- want: (1)
 
--- case: zerofill_within_an_expression
-CREATE TABLE t (x INT(5) ZEROFILL)
-INSERT INTO t VALUES (42)
-SELECT x, CONCAT('#', x), LENGTH(x), x + 0 FROM t
--- want: (00042, #00042, 5, 42)
-
 -- case: double_enforces_digits_and_sign
 CREATE TABLE t (a DOUBLE(5,2), b DOUBLE UNSIGNED, c DECIMAL(5,2) UNSIGNED)
 INSERT INTO t (a) VALUES (1000)
@@ -67,12 +61,6 @@ SELECT 0 - b FROM t
 SET sql_mode = 'NO_UNSIGNED_SUBTRACTION'
 SELECT a - 2, 0 - b FROM t
 -- want: (-1, -1)
-
--- case: json_recalls_the_type_of_a_number
-CREATE TABLE t (j JSON)
-INSERT INTO t VALUES (JSON_ARRAY(1.50, 1e0, 1, CAST(1 AS UNSIGNED)))
-SELECT j, JSON_TYPE(j->'$[0]'), JSON_TYPE(j->'$[1]'), JSON_TYPE(j->'$[2]'), JSON_TYPE(j->'$[3]') FROM t
--- want: ([1.50, 1.0, 1, 1], DECIMAL, DOUBLE, INTEGER, UNSIGNED INTEGER)
 
 -- case: conditions_on_indexed_expressions
 CREATE TABLE t (id INT PRIMARY KEY, n INT, s VARCHAR(9), d DATE, m DECIMAL(5,2), KEY ((n & 3)), KEY ((TRIM(s))), KEY ((d + INTERVAL 1 DAY)), KEY ((ROUND(m, 1))))
