@@ -207,3 +207,10 @@ INSERT INTO t VALUES (1, 1, 1), (2, 2, 1)
 -- want: error 1062
 SELECT DISTINCT index_name FROM information_schema.statistics WHERE table_schema = DATABASE() ORDER BY 1
 -- want: (functional_index) (functional_index_2) (functional_index_3) (functional_index_4)
+
+-- case: json_recalls_the_type_of_a_number
+CREATE TABLE t (j JSON)
+INSERT INTO t VALUES (JSON_ARRAY(1.50, 1e0, 1, CAST(1 AS UNSIGNED)))
+SELECT j, JSON_TYPE(j->'$[0]'), JSON_TYPE(j->'$[1]'), JSON_TYPE(j->'$[2]'), JSON_TYPE(j->'$[3]') FROM t
+-- want: ([1.50, 1.0, 1, 1], DECIMAL, DOUBLE, INTEGER, UNSIGNED INTEGER)
+
