@@ -50,7 +50,8 @@ func TestLongValues(t *testing.T) {
 	s := client(t)
 	require.Equal(t, "1", s.Text("SELECT CAST('a' AS BINARY(4000000000)) IS NULL"))
 	require.Contains(t, s.Text("SHOW WARNINGS"), "1301")
-	require.Equal(t, "1", s.Text("SELECT JSON_PRETTY(CONCAT(REPEAT('[', 9000), REPEAT('1,', 10000), 1, REPEAT(']', 9000))) IS NULL"))
+	require.Contains(t, s.Fails("SELECT JSON_PRETTY(CONCAT(REPEAT('[', 9000), REPEAT('1,', 10000), 1, REPEAT(']', 9000))) IS NULL"), "Error 3157")
+	require.Equal(t, "1", s.Text("SELECT JSON_PRETTY(CONCAT(REPEAT('[', 99), REPEAT('1,', 400000), 1, REPEAT(']', 99))) IS NULL"))
 	require.Equal(t, "100", s.Text("SELECT JSON_DEPTH("+nested("JSON_ARRAY(#)", 99, "1")+")"))
 	require.Contains(t, s.Fails("SELECT "+nested("JSON_ARRAY(#)", 100, "1")), "Error 3157")
 

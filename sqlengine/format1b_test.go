@@ -71,7 +71,11 @@ func requireExpressionsWork(t *testing.T, s *testdb.Session) {
 			continue
 		}
 		require.Equal(t, s.Text("SELECT id, "+columns+" FROM operands ORDER BY id"), s.Text("SELECT id, "+columns+" FROM "+table+" ORDER BY id"))
-		s.Exec(fmt.Sprintf("INSERT INTO %s (id, %[2]s) SELECT id + 10, %[2]s FROM operands", table, columns))
+		insert := "INSERT"
+		if strings.HasPrefix(table, "inexact") {
+			insert += " IGNORE" // MySQL refuses some of its rows, for dates such as February 30.
+		}
+		s.Exec(fmt.Sprintf(insert+" INTO %s (id, %[2]s) SELECT id + 10, %[2]s FROM operands", table, columns))
 		indexes += strings.Count(create[0], "  KEY i")
 		if strings.HasPrefix(table, "inexact") {
 			continue // Its values change as functions are corrected. The check compares its indexes with its rows.

@@ -9,10 +9,12 @@ import (
 // Common is the type that holds the values of several expressions, as a UNION's column does those of its arms.
 type Common struct {
 	typ expr.Type
+	// isShown says that the text of a conversion has the type. The threshold rule tells terms apart by their text.
+	isShown bool
 }
 
 // Integer is BIGINT, as which a function reads a count or a seed.
-var Integer = Common{expr.BigintType}
+var Integer = Common{typ: expr.BigintType}
 
 // CommonOf returns the common type of some expressions.
 func CommonOf(ctx *sql.Context, exprs ...sql.Expression) (Common, error) {
@@ -24,13 +26,17 @@ func CommonOf(ctx *sql.Context, exprs ...sql.Expression) (Common, error) {
 	if typ.Held = min(typ.Held, typ.Scale); typ.Variant == expr.Boolean {
 		typ.Variant = expr.Plain
 	}
-	return Common{typ}, err
+	return Common{typ: typ}, err
 }
 
-// Convert returns an expression's values in the common type. Its text is the expression's own.
+// Convert returns an expression's values in the common type.
 func (c Common) Convert(ctx *sql.Context, e sql.Expression) sql.Expression {
 	call := newCall(ctx, conversionName, e)
-	call.convertsTo = &c.typ
+	if call.convertsTo = &c.typ; c.isShown {
+		call.format = func(_ string, args []sql.Expression) string {
+			return "convert(" + textOf(args[0]) + ", " + SQLType(&c.typ).String() + ")"
+		}
+	}
 	return call
 }
 
@@ -52,7 +58,7 @@ func ComparedAsNumbers(ctx *sql.Context, left, right sql.Expression) (_ Common, 
 		return Common{}, false
 	}
 	typ := operands[0].Type
-	return Common{typ}, typ.Kind == expr.Decimal && typ.Held == typ.Scale || typ.Kind == expr.Double && typ.Scale == expr.Unscaled
+	return Common{typ: typ, isShown: true}, typ.Kind == expr.Decimal && typ.Held == typ.Scale || typ.Kind == expr.Double && typ.Scale == expr.Unscaled
 }
 
 // AsText returns an expression's values as text.

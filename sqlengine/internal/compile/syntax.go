@@ -28,6 +28,7 @@ func correctQuerySyntax(node ast.SQLNode) {
 	case *ast.FuncExpr:
 		keepLiterals(node)
 	case *ast.Delete:
+		aliasNamesakes(node, node.TableExprs, node.Targets)
 		exposeAliases(node)
 	case *ast.SetOp:
 		markPositions(node)

@@ -214,3 +214,16 @@ INSERT INTO t VALUES (JSON_ARRAY(1.50, 1e0, 1, CAST(1 AS UNSIGNED)))
 SELECT j, JSON_TYPE(j->'$[0]'), JSON_TYPE(j->'$[1]'), JSON_TYPE(j->'$[2]'), JSON_TYPE(j->'$[3]') FROM t
 -- want: ([1.50, 1.0, 1, 1], DECIMAL, DOUBLE, INTEGER, UNSIGNED INTEGER)
 
+
+
+-- case: one_column_joined_with_a_decimal_and_a_double
+CREATE TABLE a (n TINYINT UNSIGNED)
+CREATE TABLE b (m DECIMAL(4,1))
+CREATE TABLE c (f DOUBLE, s VARCHAR(3))
+INSERT INTO a VALUES (1), (2), (3)
+INSERT INTO b VALUES (1), (1.5), (2.5), (3), (300)
+INSERT INTO c VALUES (1, 'one'), (2, 'two'), (3, 'six'), (3.5, 'ten')
+SELECT DISTINCT s FROM a JOIN b ON n = m LEFT JOIN c ON n = f ORDER BY s LIMIT 9
+-- want: (one) (six)
+SELECT DISTINCT s FROM a JOIN b ON m = n JOIN c ON f = n ORDER BY s LIMIT 9
+-- want: (one) (six)
