@@ -36,21 +36,35 @@ func searchedCase(scope Scope, name string, args []*Expr) (*Expr, error) {
 		switch {
 		case !isWhen(args, k):
 			results = append(results, arg)
-		case name == "if" && isJSON(arg):
+		case isJSON(arg):
 			args[k] = Truth(convert(arg, DoubleType))
 		default:
-			args[k] = asCondition(scope, arg)
+			args[k] = Truth(arg)
 		}
 	}
 	typ, err := CommonType(scope, name, results...)
 	if err != nil {
 		return nil, err
 	}
+	for k, arg := range args {
+		if typ.Kind == Decimal && arg.Type.Variant == Bit {
+			args[k] = convert(arg, arg.Type.numeric())
+		}
+	}
 	e := caseAs(typ, args)
 	if typ.IsNumber() || typ.Kind == Text {
 		e.as = func(to Type) *Expr { return caseAs(to, args) }
 	}
 	return e, nil
+}
+
+// ArmText returns, for an IF or a CASE that is a DECIMAL, the text of the arm that is taken. MySQL sends that
+// to a client, with the places of that arm alone. It returns nil for any other expression.
+func (e *Expr) ArmText() *Expr {
+	if e.as == nil || e.Type.Kind != Decimal {
+		return nil
+	}
+	return e.as(BinaryType(e.Type.textLength()))
 }
 
 // isWhen reports whether an argument of a CASE that has an ELSE is a condition.
@@ -183,8 +197,11 @@ func extreme(name string, sign int) binder {
 		}
 		best := extremeOf(sign, typ, converted(typ, args...))
 		dates := slices.DeleteFunc(slices.Clone(args), func(e *Expr) bool { return !e.Type.HasDate() })
-		if len(dates) == 0 || typ.IsTemporal() {
-			return Quietly(best), nil
+		if typ.IsTemporal() || len(dates) == 0 {
+			if best = Quietly(best); typ.Kind == Text && slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Kind == Time }) {
+				best.as = func(to Type) *Expr { return extremeOf(sign, to, converted(to, args...)) }
+			}
+			return best, nil
 		}
 		dateType, err := CommonType(scope, name, dates...)
 		operands := make([]*Expr, len(args))

@@ -29,6 +29,12 @@ var comparisonOperators = family{
 func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
 	left = inTypeOf(scope, right, left)
 	operands := []*Expr{left, inTypeOf(scope, left, right)}
+	for i, e := range operands {
+		if e.Type.Variant == Year && operands[1-i].Type.HasDate() {
+			// A YEAR beside a date comes just before its first day.
+			operands[i] = function(DateType, []*Expr{e}, func(r *row) (int64, bool) { return int64(dateOf(r.bits(0), 0, 0)), true })
+		}
+	}
 	typ, err := comparisonType(scope, name, operands)
 	for i, e := range operands {
 		if typ.Kind == Datetime && !e.varies && e.Type.IsString() {

@@ -40,6 +40,11 @@ func (r *row) int(k int) int64 {
 	case JSON:
 		return r.docAsInt(k)
 	}
+	if r.e.args[k].isShifted {
+		// The digits are rounded as a number's, so that there may be 60 seconds.
+		n, _ := r.decimal(k).int(false)
+		return n
+	}
 	return temporalInt(r.typ(k), r.bits(k))
 }
 

@@ -31,6 +31,8 @@ type Expr struct {
 	as func(to Type) *Expr
 	// isQuiet says that MySQL reads the text as a number without a warning of what is left over.
 	isQuiet bool
+	// isShifted says that a date is the result of date arithmetic, which MySQL reads in its own way as a time or an integer.
+	isShifted bool
 }
 
 // kernel evaluates a node for some rows, of which there is at least one.
@@ -52,6 +54,15 @@ func Computed(typ Type, ref Ref) *Expr {
 	e := Input(typ, ref)
 	e.sole = nil
 	return e
+}
+
+// Relayed is [Computed] for the values of an expression that has been evaluated elsewhere. They have lost a quotient's extra digits.
+func Relayed(e *Expr, ref func(Type) Ref) *Expr {
+	typ := e.Type
+	typ.Held = min(typ.Held, typ.Scale)
+	relayed := Computed(typ, ref(typ))
+	relayed.isQuiet = e.isQuiet
+	return relayed
 }
 
 // isColumn reports whether the expression is an [Input].
@@ -137,7 +148,7 @@ func (e *Expr) notNull() *Expr {
 // retyped returns an expression's values under another type that holds them in the same way.
 func retyped(e *Expr, typ Type) *Expr {
 	same := *e
-	same.Type, same.as, same.isQuiet = typ, nil, false
+	same.Type, same.as, same.isQuiet, same.isShifted = typ, nil, false, false
 	same.Type.Nullable = e.Type.Nullable
 	if e.value == nil {
 		same.args, same.ref, same.op = []*Expr{e}, nil, opSame
@@ -145,3 +156,5 @@ func retyped(e *Expr, typ Type) *Expr {
 	}
 	return &same
 }
+
+func varies(e *Expr) bool { return e.varies }

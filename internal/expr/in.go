@@ -27,12 +27,15 @@ func in(scope Scope, subject *Expr, items []*Expr) (*Expr, error) {
 		var tests []*Expr
 		for len(pairs) > 0 && err == nil {
 			var group []*Expr
-			form := pairs[0].subject
+			// A short list keeps its order.
+			form, closed := pairs[0].subject, false
 			pairs = slices.DeleteFunc(pairs, func(p pair) bool {
-				if p.subject == form {
-					group = append(group, p.item)
+				closed = closed || p.subject != form && len(items) <= shortList
+				if p.subject != form || closed {
+					return false
 				}
-				return p.subject == form
+				group = append(group, p.item)
+				return true
 			})
 			var test *Expr
 			test, err = let(form, func(form *Expr) (*Expr, error) { return anyEqual(form, group), nil })
@@ -92,7 +95,7 @@ func listPairs(scope Scope, name string, subject *Expr, items []*Expr) ([]pair, 
 		}
 	}
 	isUniform := name == inName && slices.Min(ways) == slices.Max(ways)
-	if isUniform && ways[0] != asExact && !slices.ContainsFunc(items, func(e *Expr) bool { return e.varies }) {
+	if isUniform && ways[0] != asExact && !slices.ContainsFunc(items, varies) {
 		items = allInTypeOf(scope, subject, items)
 	}
 	pairs := make([]pair, len(items))
@@ -142,13 +145,21 @@ func anyEqual(subject *Expr, items []*Expr) *Expr {
 		if item.value != nil && !item.isNullLiteral() && len(items) > shortList && hasKeys(&subject.Type) {
 			literals = append(literals, items[i:i+1])
 		} else {
-			tests = append(tests, comparison(equal, subject, item))
+			tests = append(tests, equalsItem(subject, item))
 		}
 	}
 	if literals != nil {
 		tests = slices.Insert(tests, 0, lookUp([]*Expr{subject}, literals))
 	}
 	return anyOf(tests)
+}
+
+// equalsItem compares as IN does, which evaluates an item even where the subject is NULL.
+func equalsItem(subject, item *Expr) *Expr {
+	if !item.isCall() {
+		return comparison(equal, subject, item)
+	}
+	return bound(item, comparison(equal, subject, standInFor(item)))
 }
 
 // hasKeys reports whether equality in a comparison's type is that of keys. It is not where a tolerance applies.
@@ -193,7 +204,7 @@ func lookUp(subjects []*Expr, items [][]*Expr) *Expr {
 func rowIn(scope Scope, args []*Expr) (*Expr, error) {
 	width := int(args[0].value.Int(0))
 	rows := slices.Collect(slices.Chunk(slices.Clone(args[1:]), width))
-	isConstant := !slices.ContainsFunc(args[1+width:], func(e *Expr) bool { return e.varies })
+	isConstant := !slices.ContainsFunc(args[1+width:], varies)
 	for k := range width {
 		column := make([]*Expr, len(rows))
 		for i, row := range rows {
@@ -250,7 +261,7 @@ func rowColumn(scope Scope, column []*Expr) ([]*Expr, error) {
 			column[i] = convert(e, typ)
 		}
 	}
-	return column, convertGroup(scope, inName, column, true)
+	return column, convertGroup(scope, inName, column, !slices.ContainsFunc(column[1:], varies))
 }
 
 // anyRowEqual returns whether the first row equals any of the others. It takes comparable values.

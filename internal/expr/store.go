@@ -23,7 +23,7 @@ type Column struct {
 
 // Store returns an expression's values as the column holds them. NULL stays NULL.
 func (c *Column) Store(e *Expr) *Expr {
-	switch args := []*Expr{e}; {
+	switch args := []*Expr{c.source(e)}; {
 	case c.Type.IsTemporal(), c.Type.Variant == Year:
 		return storing(c, args, c.storeTemporal)
 	case c.Type.Variant == Bit:
@@ -41,6 +41,32 @@ func (c *Column) Store(e *Expr) *Expr {
 	default:
 		return storing(c, args, c.storeMember)
 	}
+}
+
+// source returns an expression in the form in which MySQL hands it to the column.
+func (c *Column) source(e *Expr) *Expr {
+	switch from, to := &e.Type, &c.Type; {
+	case (from.Variant == Bit || from.Variant == Year) && (to.Kind == Text && to.Variant != Blob || to.Kind == JSON):
+		// Only TEXT and BLOB take a BIT's bytes, or a YEAR's four digits.
+		return convert(e, from.numeric())
+	case to.Kind == Text && from.Kind == Decimal && from.Held > from.Scale:
+		// A quotient is written with all the digits that it holds.
+		return function(TextType(LongLength, JSONType.Collation, Numeric), []*Expr{e}, func(r *row) (string, bool) {
+			if r.decimal(0).sign() == 0 {
+				return "0", true
+			}
+			return r.decimal(0).String(), true
+		})
+	case to.Kind == Text && e.ArmText() != nil:
+		return e.ArmText()
+	case to.IsTemporal() && from.Kind == JSON && e.isCall():
+		// Computed JSON that is no date or time is NULL.
+		if to.Kind == Time {
+			return convert(e, TimeType(MaxFraction))
+		}
+		return convert(e, DatetimeType(MaxFraction))
+	}
+	return e
 }
 
 func storing[T value](c *Column, args []*Expr, store func(*row) T) *Expr {

@@ -20,9 +20,6 @@ func (c *Column) storeText(r *row) string {
 		if text, fits = floatWithin(r.float(0), typ, c.Type.Length); !fits && int64(len(text)) <= c.Type.Length {
 			c.rejectTooLong(r)
 		}
-	case typ.Variant == Bit && c.Type.Variant != Blob:
-		// Only TEXT and BLOB take a BIT's bytes. The others take its number.
-		text = formatInt(&UnsignedType, r.bits(0))
 	case c.Type.IsBinary():
 		text = r.bytes(0)
 	default:

@@ -141,14 +141,18 @@ func bindField(scope Scope, args []*Expr) (*Expr, error) {
 		args = append([]*Expr{convert(args[0], DoubleType)}, args[1:]...)
 		isEqual = func(r *row, k int) bool { return r.float(0) == r.float(k) }
 	}
-	return functionWith(seesNull, IntType(2, false), args, func(r *row) (int64, bool) {
-		for k := 1; k < len(r.args) && !r.isNull(0); k++ {
-			if !r.isNull(k) && isEqual(r, k) {
-				return int64(k), true
+	return let(args[0], func(subject *Expr) (*Expr, error) {
+		position := functionWith(seesNull, IntType(2, false), append([]*Expr{subject}, args[1:]...), func(r *row) (int64, bool) {
+			for k := 1; k < len(r.args) && !r.isNull(0); k++ {
+				if !r.isNull(k) && isEqual(r, k) {
+					return int64(k), true
+				}
 			}
-		}
-		return 0, true
-	}).notNull(), nil
+			return 0, true
+		}).notNull()
+		// The list is not evaluated for a NULL.
+		return caseAs(position.Type, []*Expr{isNull(subject), IntLiteral(0), position}), nil
+	})
 }
 
 func fieldKind(typ *Type) Kind {

@@ -144,13 +144,15 @@ func intervalFunction(sign int64) binder {
 		case from.Kind == Date && u.last <= dayField:
 			typ = DateType
 		}
-		return functionWith(stopAtNull, typ.orNull(), args, func(r *row) (int64, bool) {
+		e = functionWith(stopAtNull, typ.orNull(), args, func(r *row) (int64, bool) {
 			ts, ok := r.date(0, wholeDates)
 			if ok {
 				ts, ok = r.addInterval(ts, sign, u)
 			}
 			return int64(ts), ok
-		}), nil
+		})
+		e.isShifted = true
+		return e, nil
 	}
 }
 
@@ -216,7 +218,9 @@ func addTimeFunction(sign int64) binder {
 
 func addTimeToDate(places int, args []*Expr, sign int64) *Expr {
 	args = []*Expr{prereadDate(args[0], partialDates), args[1]}
-	return functionWith(stopAtNull, DatetimeType(places).orNull(), args, func(r *row) (int64, bool) { return r.addTime(r.preread(0), sign) })
+	e := functionWith(stopAtNull, DatetimeType(places).orNull(), args, func(r *row) (int64, bool) { return r.addTime(r.preread(0), sign) })
+	e.isShifted = true
+	return e
 }
 
 // addTime adds argument 1 to a date or a time, or subtracts it. It gives NULL if that is a datetime.

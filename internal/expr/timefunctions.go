@@ -2,6 +2,9 @@ package expr
 
 import "time"
 
+// yearNumberType is small enough to have a signed integer as its common type with one.
+var yearNumberType = Type{Kind: Int, Unsigned: true, Bits: 16, Length: 4, Coercibility: Numeric}
+
 var timeFunctions = family{
 	"date literal":      {1, 1, temporalLiteral(Date, "DATE")},
 	"time literal":      {1, 1, temporalLiteral(Time, "TIME")},
@@ -18,7 +21,7 @@ var timeFunctions = family{
 	"from_unixtime":         {1, 2, bindFromUnixtime},
 	"convert_tz":            {3, 3, bindConvertZone},
 
-	"year":            {1, 1, datePart(IntType(4, true), partialDates, Timestamp.year)},
+	"year":            {1, 1, datePart(yearNumberType, partialDates, Timestamp.year)},
 	"quarter":         {1, 1, datePart(IntType(1, false), partialDates, Timestamp.quarter)},
 	"month":           {1, 1, datePart(IntType(2, false), partialDates, Timestamp.month)},
 	"day, dayofmonth": {1, 1, datePart(IntType(2, false), partialDates, Timestamp.day)},

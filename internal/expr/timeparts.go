@@ -85,6 +85,8 @@ func bindExtract(scope Scope, args []*Expr) (*Expr, error) {
 		var t temporal
 		if u.last <= dayField {
 			t = r.readDate(0, partialDates)
+		} else if r.e.args[0].isShifted {
+			t = r.parseTemporal(0, Datetime)
 		} else {
 			t = r.readTime(0)
 		}

@@ -73,7 +73,7 @@ func (c *Column) storeDate(r *row, t temporal) Timestamp {
 		return 0
 	case t.kind == Time:
 		ts = r.onToday(t.n)
-	case ts == 0 && r.session().Mode()&NoZeroDate == 0:
+	case ts.midnight() == 0 && r.toPlaces(ts.clock(), c.Type.Scale) == 0 && r.session().Mode()&NoZeroDate == 0:
 		c.rejectTemporal(r, t.flaw)
 		return 0
 	case !ts.isReal() && r.typ(0).IsNumber() && ts != 0:
@@ -138,7 +138,7 @@ func (c *Column) storeYear(r *row) int64 {
 	case typ.Kind == Double && r.float(0) < 0:
 		n = -1
 	case typ.Kind == Double:
-		n = roundFloat(r.float(0))
+		n = roundFloat(math.Trunc(r.float(0)))
 	case typ.Kind == Decimal:
 		n, _ = r.decimal(0).int(false)
 	default:

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
@@ -25,10 +26,14 @@ type Call struct {
 	format func(name string, args []sql.Expression) string
 	// convertsTo is set for a conversion to a common type.
 	convertsTo *expr.Type
+	// isSent says that the values go straight to a client. See [AsSent].
+	isSent bool
 
 	once    sync.Once
 	expr    *expr.Expr
 	sqlType sql.Type
+	// armText is set if the values are boxed with the places of the arm that is taken.
+	armText *expr.Expr
 	err     error
 }
 
@@ -80,7 +85,9 @@ func (c *Call) typed() (*expr.Expr, error) {
 		} else if c.expr.Source == nil {
 			c.expr.Source = c
 		}
-		c.sqlType = SQLType(&c.expr.Type)
+		if c.sqlType = SQLType(&c.expr.Type); c.isSent {
+			c.armText = c.expr.ArmText()
+		}
 	})
 	return c.expr, c.err
 }
@@ -111,7 +118,27 @@ func (c *Call) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	if ctx == nil {
 		ctx = c.ctx
 	}
-	return evaluate(ctx, e, row)
+	if c.armText == nil {
+		return evaluate(ctx, e, row)
+	}
+	text, err := evaluate(ctx, c.armText, row)
+	if text == nil || err != nil {
+		return nil, err
+	}
+	number, _, err := apd.NewFromString(string(text.([]byte)))
+	return number, err
+}
+
+// AsSent returns, for an IF or a CASE that is a DECIMAL, one whose values have only the places of the arm that is taken,
+// as MySQL sends them to a client. They must not be grouped or hashed. It returns nil for any other expression.
+func AsSent(e sql.Expression) sql.Expression {
+	call, ok := e.(*Call)
+	if !ok || call.exprType().Kind != expr.Decimal || call.expr.ArmText() == nil {
+		return nil
+	}
+	sent := newCall(call.ctx, call.name, call.args...)
+	sent.isSent = true
+	return sent
 }
 
 // Type implements [sql.Expression].
@@ -149,7 +176,7 @@ func (c *Call) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Exp
 		return c, nil
 	}
 	changed := newCall(c.ctx, c.name, withVarying(c.args, &children)...)
-	changed.format, changed.convertsTo = c.format, c.convertsTo
+	changed.format, changed.convertsTo, changed.isSent = c.format, c.convertsTo, c.isSent
 	return changed, nil
 }
 

@@ -20,10 +20,7 @@ func NewKeys(ctx *sql.Context, left, right sql.Expression) (_, _ Key, err error)
 		return Key{}, Key{}, err
 	}
 	for i, operand := range operands {
-		// The values come boxed, and so without a quotient's extra digits.
-		typ := operand.Type
-		typ.Held = min(typ.Held, typ.Scale)
-		operands[i] = expr.Computed(typ, &Leaf{expression.NewGetField(0, SQLType(&typ), "", true), typ})
+		operands[i] = expr.Relayed(operand, func(typ expr.Type) expr.Ref { return &Leaf{expression.NewGetField(0, SQLType(&typ), "", true), typ} })
 	}
 	if operands, err = expr.Comparable(Session{ctx}, "=", operands[0], operands[1]); err != nil {
 		return Key{}, Key{}, err

@@ -3,6 +3,7 @@ package exprtest
 import (
 	"flag"
 	"log/slog"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -23,6 +24,7 @@ var (
 	maxKinds     = flag.Int("kinds", 40, "how many kinds of difference to show")
 	maxExamples  = flag.Int("examples", 2, "how many examples of each kind to show")
 	matchKinds   = flag.String("match", "", "show only the kinds that match this `regexp`")
+	listFile     = flag.String("list", "", "write every case that differs to this `file`, one a line")
 	showLog      = flag.Bool("log", false, "show tqdb's log, which has the stack of each internal error")
 )
 
@@ -78,6 +80,9 @@ func TestExpressions(t *testing.T) {
 	}
 	r := compare(t, tested, reference(t), *caseCount, from)
 	t.Log("\n" + r.text(match, *maxKinds, *maxExamples))
+	if *listFile != "" {
+		require.NoError(t, os.WriteFile(*listFile, []byte(r.list()), 0o600))
+	}
 	if n := r.internalErrors(); n > 0 {
 		t.Errorf("%d cases gave an internal error", n)
 	}

@@ -92,6 +92,17 @@ func (r *report) text(match *regexp.Regexp, maxKinds, maxExamples int) string {
 	return out.String()
 }
 
+// list has a line for each case that differs.
+func (r *report) list() string {
+	var out strings.Builder
+	for _, kind := range r.sortedKinds() {
+		for _, d := range r.kinds[kind] {
+			fmt.Fprintf(&out, "%s\t%s\n", kind, strings.Replace(strings.TrimSpace(r.example(d)), "\n        ", "\t", 1))
+		}
+	}
+	return out.String()
+}
+
 var namePattern = regexp.MustCompile(`\b(?:([ab])\.)?([a-z]\w+)\b`)
 
 func (r *report) example(d *difference) string {

@@ -9,12 +9,13 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
-// traceOrigins returns nil for a statement that is no query.
+// traceOrigins describes the columns of a client's query, and settles the form in which they are sent. It returns nil for any other statement.
 func traceOrigins(ctx *sql.Context, source Source, bound sql.Node) []origin.Column {
 	if query, ok := source.Parsed.(ast.SelectStatement); !ok || query.GetInto() != nil {
 		return nil
 	}
 	columns := origin.Trace(ctx, bound, source.Names)
+	sendArms(bound, columns)
 	if query, ok := source.Parsed.(*ast.Select); ok {
 		restoreAliases(columns, query.From...)
 	}

@@ -53,6 +53,8 @@ func correctSyntax(stmt ast.Statement) {
 		case *ast.FuncExpr:
 			quantifies = quantifies || node.Name.EqualString(parse.AllOf) || node.Name.EqualString(parse.AnyOf)
 			first.tellApart(node)
+		case *ast.SQLVal:
+			pointLongInteger(node)
 		case *ast.GroupConcatExpr:
 			first.tellApart(node)
 		case *ast.DDL:
