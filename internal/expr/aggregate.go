@@ -182,7 +182,7 @@ func sumDoubles(scope Scope, a *Aggregate, averages bool) {
 	if averages {
 		typ = doubleType(scope.DivisionPlaces(), a.args[0])
 	}
-	if a.distinct {
+	if a.distinct && a.args[0].Type.Kind == Text {
 		a.args[0] = Quietly(a.args[0])
 	}
 	a.args[0] = convert(a.args[0], DoubleType)

@@ -16,7 +16,6 @@ type plainScope struct{ absentSession }
 func (*plainScope) Collation() sql.CollationID { return sql.Collation_utf8mb4_0900_ai_ci }
 func (*plainScope) Caution(*mysql.SQLError)    {}
 func (*plainScope) DivisionPlaces() int        { return 4 }
-func (*plainScope) Caution(*mysql.SQLError)    {}
 
 // place names a vector of a batch.
 type place int

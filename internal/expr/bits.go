@@ -19,7 +19,7 @@ var bitOperators = family{
 		}
 		return function(BinaryType(args[0].Type.Length), args, func(r *row) (string, bool) {
 			return combineBytes(r.text(0), r.text(0), func(a, _ uint64) uint64 { return ^a }), true
-		}), nil
+		}).readAs(quiet), nil
 	}},
 	"bit_count": {1, 1, func(_ Scope, args []*Expr) (*Expr, error) {
 		isString := isBitString(args[0])
@@ -60,7 +60,7 @@ func bitwise(combine func(a, b uint64) uint64) binder {
 				return "", false
 			}
 			return combineBytes(r.text(0), r.text(1), combine), true
-		}), nil
+		}).readAs(quiet), nil
 	}
 }
 
@@ -75,6 +75,6 @@ func shift(narrow func(n, by uint64) uint64, wide func(to, n *big.Int, by uint) 
 			bytes := []byte(r.text(0))
 			n, by := new(big.Int).SetBytes(bytes), min(uint64(r.int(1)), 8*uint64(len(bytes)))
 			return string(wide(n, n, uint(by)).FillBytes(make([]byte, 2*len(bytes)))[len(bytes):]), true
-		}), nil
+		}).readAs(quiet), nil
 	}
 }

@@ -36,10 +36,16 @@ func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
 		}
 	}
 	typ, err := comparisonType(scope, name, operands)
-	for i, e := range operands {
-		if typ.Kind == Datetime && !e.varies && e.Type.IsString() {
+	given := [2]*Expr(operands)
+	for i, e := range given {
+		switch other := given[1-i]; {
+		case err != nil:
+		case typ.Kind == Datetime && e.Type.IsString() && !e.varies:
 			operands[i] = constantDate(e, typ)
-		} else if err == nil {
+		case other.Type.Kind == Date && other.varies && e.Type.IsString() && name != "nullif":
+			// Where neither is constant, text loses its time of day.
+			operands[i] = comparedAs(e, DateType)
+		default:
 			operands[i] = comparedAs(e, typ)
 		}
 	}
@@ -152,6 +158,10 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 			peek(constant, func(r *row) { scope.Caution(errIncorrectValue.with(temporalName(column.Type.Kind), r.text(0))) })
 		}
 		return constant
+	}
+	if column.Type.IsTemporal() && value.Int(0) != 0 {
+		// There is a note if the column has no room for a part of it.
+		cautionOf(scope, (&Column{Type: column.Type, Strict: true}).Store(constant))
 	}
 	if to.Kind == Int && to.Variant != Year {
 		var given float64

@@ -33,14 +33,14 @@ func (r *row) int(k int) int64 {
 			return temporalInt(r.dated(k))
 		}
 		n, _, clean := parseInt(text)
-		if !clean && !r.e.args[k].isQuiet {
+		if !clean && r.e.args[k].reading != quiet {
 			r.warn(errTruncatedValue, "INTEGER", text)
 		}
 		return n
 	case JSON:
 		return r.docAsInt(k)
 	}
-	if r.e.args[k].isShifted {
+	if r.e.args[k].reading == shifted {
 		// The digits are rounded as a number's, so that there may be 60 seconds.
 		n, _ := r.decimal(k).int(false)
 		return n
@@ -84,7 +84,7 @@ func (r *row) float(k int) float64 {
 	case typ.Kind == Text && typ.Variant != Dated:
 		text := r.args[k].Text(r.at)
 		f, rest, inRange := parseFloat(text)
-		if arg := r.e.args[k]; (!inRange || !isBlank(rest)) && !arg.isQuiet && !overlooksRest(arg, text, rest) {
+		if arg := r.e.args[k]; (!inRange || !isBlank(rest)) && arg.reading != quiet && !overlooksRest(arg, text, rest) {
 			r.warn(errTruncatedValue, "DOUBLE", text)
 		}
 		return f
@@ -128,7 +128,7 @@ func (r *row) decimal(k int) Dec {
 		if !ok && arg.run != nil {
 			r.warn(errValueForColumn, "DECIMAL", "0", "", -1)
 		}
-		if (!ok || !isBlank(rest)) && !arg.isCall() && !arg.isQuiet {
+		if (!ok || !isBlank(rest)) && !arg.isCall() && arg.reading != quiet {
 			r.warn(errTruncatedValue, "DECIMAL", text)
 		}
 		return r.withinDecimal(d)

@@ -28,11 +28,26 @@ type Expr struct {
 	op operation
 	// as is set for IF and CASE, which MySQL reads by reading the arm that is taken. It returns them with each arm converted
 	// straight to a number or to text.
-	as func(to Type) *Expr
-	// isQuiet says that MySQL reads the text as a number without a warning of what is left over.
-	isQuiet bool
-	// isShifted says that a date is the result of date arithmetic, which MySQL reads in its own way as a time or an integer.
-	isShifted bool
+	as      func(to Type) *Expr
+	reading reading
+}
+
+// reading marks the expressions whose values MySQL converts otherwise than it does the rest of their type.
+type reading uint8
+
+const (
+	// quiet text is read as a number without a warning of what is left over.
+	quiet reading = iota + 1
+	// shifted is the result of date arithmetic. It keeps its day when it is read as a time, and is rounded as a number.
+	shifted
+	// dayCount is the result of FROM_DAYS, whose zero date a cast makes NULL if sql_mode does not allow it.
+	dayCount
+)
+
+// readAs marks a new node.
+func (e *Expr) readAs(how reading) *Expr {
+	e.reading = how
+	return e
 }
 
 // kernel evaluates a node for some rows, of which there is at least one.
@@ -60,9 +75,7 @@ func Computed(typ Type, ref Ref) *Expr {
 func Relayed(e *Expr, ref func(Type) Ref) *Expr {
 	typ := e.Type
 	typ.Held = min(typ.Held, typ.Scale)
-	relayed := Computed(typ, ref(typ))
-	relayed.isQuiet = e.isQuiet
-	return relayed
+	return Computed(typ, ref(typ)).readAs(e.reading)
 }
 
 // isColumn reports whether the expression is an [Input].
@@ -74,8 +87,7 @@ func (e *Expr) isCall() bool { return e.run != nil && e.ref == nil }
 // Quietly returns an expression whose text is read as a number without a warning.
 func Quietly(e *Expr) *Expr {
 	same := *e
-	same.isQuiet = true
-	return &same
+	return same.readAs(quiet)
 }
 
 // Literal returns the expression for the first value of a vector.
@@ -148,7 +160,7 @@ func (e *Expr) notNull() *Expr {
 // retyped returns an expression's values under another type that holds them in the same way.
 func retyped(e *Expr, typ Type) *Expr {
 	same := *e
-	same.Type, same.as, same.isQuiet, same.isShifted = typ, nil, false, false
+	same.Type, same.as, same.reading = typ, nil, 0
 	same.Type.Nullable = e.Type.Nullable
 	if e.value == nil {
 		same.args, same.ref, same.op = []*Expr{e}, nil, opSame

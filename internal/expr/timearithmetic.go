@@ -144,15 +144,13 @@ func intervalFunction(sign int64) binder {
 		case from.Kind == Date && u.last <= dayField:
 			typ = DateType
 		}
-		e = functionWith(stopAtNull, typ.orNull(), args, func(r *row) (int64, bool) {
+		return functionWith(stopAtNull, typ.orNull(), args, func(r *row) (int64, bool) {
 			ts, ok := r.date(0, wholeDates)
 			if ok {
 				ts, ok = r.addInterval(ts, sign, u)
 			}
 			return int64(ts), ok
-		})
-		e.isShifted = true
-		return e, nil
+		}).readAs(shifted), nil
 	}
 }
 
@@ -218,9 +216,9 @@ func addTimeFunction(sign int64) binder {
 
 func addTimeToDate(places int, args []*Expr, sign int64) *Expr {
 	args = []*Expr{prereadDate(args[0], partialDates), args[1]}
-	e := functionWith(stopAtNull, DatetimeType(places).orNull(), args, func(r *row) (int64, bool) { return r.addTime(r.preread(0), sign) })
-	e.isShifted = true
-	return e
+	return functionWith(stopAtNull, DatetimeType(places).orNull(), args, func(r *row) (int64, bool) {
+		return r.addTime(r.preread(0), sign)
+	}).readAs(shifted)
 }
 
 // addTime adds argument 1 to a date or a time, or subtracts it. It gives NULL if that is a datetime.

@@ -189,7 +189,7 @@ func (r *row) readDate(k int, rule dateRule) temporal {
 	case t.kind == Time:
 		return temporal{kind: Datetime, n: int64(r.onToday(t.n))}
 	case typ.HasDate() && rule == wholeDates && t.timestamp().hasZeroPart(),
-		typ.Variant == Instant && rule == castDates && t.n == 0 && !r.session().Mode().admits(0):
+		(typ.Variant == Instant || r.e.args[k].reading == dayCount) && rule == castDates && t.n == 0 && !r.session().Mode().admits(0):
 		return temporal{}
 	case typ.HasDate():
 		return t

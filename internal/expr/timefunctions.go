@@ -46,7 +46,7 @@ var timeFunctions = family{
 	"time":        {1, 1, bindTime},
 	"timestamp":   {1, 2, bindTimestamp},
 	"last_day":    {1, 1, temporalFunction(DateType, lastDayOfMonth)},
-	"from_days":   {1, 1, temporalFunction(DateType, fromDays)},
+	"from_days":   {1, 1, bindFromDays},
 	"makedate":    {2, 2, bindMakeDate},
 	"maketime":    {3, 3, timeOfSeconds(makeTime)},
 	"sec_to_time": {1, 1, timeOfSeconds(secondsToTime)},

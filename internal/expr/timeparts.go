@@ -85,7 +85,7 @@ func bindExtract(scope Scope, args []*Expr) (*Expr, error) {
 		var t temporal
 		if u.last <= dayField {
 			t = r.readDate(0, partialDates)
-		} else if r.e.args[0].isShifted {
+		} else if r.e.args[0].reading == shifted {
 			t = r.parseTemporal(0, Datetime)
 		} else {
 			t = r.readTime(0)
@@ -132,6 +132,10 @@ func lastDayOfMonth(r *row) (int64, bool) {
 		r.warn(errIncorrectValue, "datetime", r.text(0))
 	}
 	return int64(dateOf(ts.year(), ts.month(), daysInMonth(ts.year(), ts.month()))), ok && ts.month() != 0
+}
+
+func bindFromDays(_ Scope, args []*Expr) (*Expr, error) {
+	return function(DateType.orNull(), args, fromDays).readAs(dayCount), nil
 }
 
 func fromDays(r *row) (int64, bool) {
