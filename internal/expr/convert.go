@@ -151,7 +151,13 @@ func (r *row) withinDecimal(d Dec) Dec {
 func (r *row) text(k int) string {
 	switch typ := r.typ(k); {
 	case typ.Kind == Text:
-		return r.args[k].Text(r.at)
+		// One call on a long value is all that KILL waits for.
+		const long = 1 << 20
+		text := r.args[k].Text(r.at)
+		if len(text) > long {
+			r.interrupted()
+		}
+		return text
 	case typ.Kind == Double && typ.Scale == Unscaled && !typ.Zerofill:
 		text, _ := floatWithin(r.args[k].Float(r.at), typ, operandWidth(typ))
 		return text
