@@ -27,8 +27,8 @@ var comparisonOperators = family{
 // Comparable converts the operands of a comparison to the one kind of value in which MySQL compares them.
 // Integers keep their own signedness. Constant text that is compared with a date must be one.
 func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
-	left = inTypeOf(scope, right, left)
-	operands := []*Expr{left, inTypeOf(scope, left, right)}
+	left = exactBeside(right, inTypeOf(scope, right, left))
+	operands := []*Expr{left, exactBeside(left, inTypeOf(scope, left, right))}
 	for i, e := range operands {
 		if e.Type.Variant == Year && operands[1-i].Type.HasDate() {
 			// A YEAR beside a date comes just before its first day.
@@ -55,6 +55,7 @@ func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
 // rangeOperands converts the three operands of BETWEEN, which are all compared in one way.
 func rangeOperands(scope Scope, args []*Expr) ([]*Expr, error) {
 	operands := append(args[:1:1], allInTypeOf(scope, args[0], args[1:])...)
+	operands[1], operands[2] = exactBeside(args[0], operands[1]), exactBeside(args[0], operands[2])
 	if slices.ContainsFunc(operands, isJSON) {
 		scope.Caution(errJSONCompared.with("BETWEEN operator"))
 		operands = withoutJSON(operands)
@@ -136,10 +137,11 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 	switch {
 	case !column.isColumn() || constant.varies || from.Kind == Null || from.Kind == JSON:
 		return constant
-	case to.HasDate() && from.IsNumber(), to.Kind == Time && from.Kind != Time && !from.HasDate():
-		to.Scale, to.Variant = MaxFraction, Plain
-		if to.Kind == Date {
-			to.Kind = Datetime
+	case to.HasDate() && from.IsNumber():
+		to = DatetimeType(MaxFraction)
+	case to.Kind == Time && !from.IsTemporal():
+		if from.Kind == Text && constant.value != nil && isBlank(constant.value.Text(0)) {
+			return constant
 		}
 	case to.Variant == Year:
 	case to.Kind != Int || to.Bits != 0 || from.Kind == Int || from.Kind == Decimal:
@@ -170,6 +172,15 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 		}
 	}
 	return Literal(to, value)
+}
+
+// exactBeside reads constant text as a DECIMAL, and not as a DOUBLE, if it is compared with a DECIMAL that varies.
+func exactBeside(number, constant *Expr) *Expr {
+	var places int
+	if number.Type.Kind != Decimal || !number.varies || constant.Type.Kind != Text || !peek(constant, func(r *row) { places = r.decimal(0).places }) {
+		return constant
+	}
+	return convert(constant, holding(places))
 }
 
 // allInTypeOf is [inTypeOf] for a list. A BIGINT column gives its type to every item or to none.

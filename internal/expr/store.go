@@ -59,6 +59,9 @@ func (c *Column) source(e *Expr) *Expr {
 		})
 	case to.Kind == Text && e.ArmText() != nil:
 		return e.ArmText()
+	case to.HasDate() && from.Variant == Dated:
+		// A time in text is not put on today's date.
+		return retyped(e, TextType(from.Length, from.Collation, from.Coercibility))
 	case to.IsTemporal() && from.Kind == JSON && e.isCall():
 		// Computed JSON that is no date or time is NULL.
 		if to.Kind == Time {
@@ -160,7 +163,7 @@ func (c *Column) storeBit(r *row) int64 {
 		n, fits = r.decimal(0).int(r.decimal(0).sign() >= 0)
 	case typ.Kind == Double:
 		n = roundFloat(math.Trunc(r.float(0)))
-	case typ.Kind == Int:
+	case typ.Kind == Int, typ.Kind == Enum, typ.Kind == Set:
 		n = r.int(0)
 	default:
 		bytes := r.bytes(0)

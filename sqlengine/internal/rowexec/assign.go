@@ -206,8 +206,9 @@ func (in insertion) column(ctx *sql.Context, col *sql.Column, e sql.Expression) 
 func selected(ctx *sql.Context, query sql.Node, field *expression.GetField, target *sqlexpr.Target) sql.Expression {
 	at := field.Index()
 	if project, ok := query.(*plan.Project); ok {
-		// A quotient loses its extra digits when it leaves a projection.
-		if value := project.Projections[at]; isAssigned(value) || sqlexpr.HasHiddenDigits(compile.Unaliased(value)) {
+		// When they leave a projection, a quotient loses its extra digits, and a hexadecimal literal is no longer a number.
+		value := project.Projections[at]
+		if inner := compile.Unaliased(value); isAssigned(value) || is[*sqlexpr.Call](inner) || is[*expression.Literal](inner) {
 			project.Projections[at] = assign(target, value)
 			return field
 		}

@@ -154,3 +154,18 @@ SELECT d = v, d = '2024-02-29 10:20:30', d BETWEEN v AND v, DATE(FROM_DAYS(id)) 
 -- want: (1, 0, 0, NULL)
 SELECT COUNT(*) FROM t a JOIN t b ON a.v = b.d
 -- want: (1)
+
+-- case: selected_literal_is_stored_as_a_literal
+CREATE TABLE t (n INT, d DATE)
+INSERT IGNORE INTO t SELECT x'31', JSON_ARRAY(1)
+SELECT n, d FROM t
+-- want: (49, NULL)
+
+-- case: constant_text_beside_a_decimal_or_a_time
+CREATE TABLE t (id INT PRIMARY KEY, m DECIMAL(20,0), tm TIME, e ENUM('b','a'), b BIT(8), KEY (m), KEY (tm))
+INSERT INTO t VALUES (1, 9007199254740993, '10:20:30', 'a', 0)
+UPDATE t SET b = e
+SELECT m = '9007199254740992', m BETWEEN '9007199254740992' AND '9007199254740992', m IN ('9007199254740992', '1'), tm = '10:20:30.4', b + 0 FROM t
+-- want: (0, 0, 1, 1, 2)
+SELECT id FROM t WHERE m > '9007199254740992.5' AND tm = '10:20:30.4'
+-- want: (1)
