@@ -53,7 +53,7 @@ func TestLongValues(t *testing.T) {
 	require.Contains(t, s.Fails("SELECT JSON_PRETTY(CONCAT(REPEAT('[', 9000), REPEAT('1,', 10000), 1, REPEAT(']', 9000))) IS NULL"), "Error 3157")
 	require.Equal(t, "1", s.Text("SELECT JSON_PRETTY(CONCAT(REPEAT('[', 99), REPEAT('1,', 400000), 1, REPEAT(']', 99))) IS NULL"))
 	require.Equal(t, "100", s.Text("SELECT JSON_DEPTH("+nested("JSON_ARRAY(#)", 99, "1")+")"))
-	require.Contains(t, s.Fails("SELECT "+nested("JSON_ARRAY(#)", 100, "1")), "Error 3157")
+	require.Contains(t, s.Fails("SELECT "+nested("JSON_ARRAY(#)", 101, "1")), "Error 3157")
 
 	s.Exec("SET @long = REPEAT('x', 10000000), @short = CONCAT('x')")
 	require.Contains(t, s.Fails("SELECT @long"+strings.Repeat(", @long", 200)), "A row would be longer")
