@@ -104,9 +104,17 @@ func log2(x float64) float64 {
 	return math.Log2(x)
 }
 
-// log10 is exact for a power of ten, which Go's is not.
+// log10 is exact for a power of ten, which Go's is not, and otherwise nearer to the true value.
 func log10(x float64) float64 {
-	result := math.Log(x) / math.Ln10
+	// The exponent's share is added in two parts, of which the larger has few enough bits for its product to be exact.
+	const ofTwo = math.Ln2 / math.Ln10
+	const high = 0x4d104d42p-32
+	fraction, exponent := math.Frexp(x)
+	if exponent > 0 {
+		fraction, exponent = 2*fraction, exponent-1
+	}
+	n := float64(exponent)
+	result := n*(ofTwo-high) + math.Log(fraction)*math.Log10E + n*high
 	if whole := math.Round(result); math.Pow10(int(whole)) == x {
 		return whole
 	}

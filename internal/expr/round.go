@@ -22,7 +22,13 @@ func rounding(exact func(Dec, int) Dec, inexact func(float64) float64) binder {
 				typ.Length++
 			}
 			typ = DecimalType(typ.wholeDigits()+int64(scale), scale)
-			return function(typ, args, func(r *row) (Dec, bool) { return exact(r.decimal(0), min(placesOf(r, 1), scale)), true }), nil
+			readsTwice := !args[1].varies && args[1].Type.Kind == Text
+			return function(typ, args, func(r *row) (Dec, bool) {
+				if readsTwice {
+					placesOf(r, 1) // MySQL also warns of bad text when it reads constant places for the type.
+				}
+				return exact(r.decimal(0), min(placesOf(r, 1), scale)), true
+			}), nil
 		}
 		return function(DoubleType, []*Expr{convert(args[0], DoubleType), args[1]}, func(r *row) (float64, bool) {
 			return r.finite(roundPlaces(inexact, r.float(0), placesOf(r, 1)))

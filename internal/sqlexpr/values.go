@@ -89,9 +89,11 @@ func Unbox(ctx *sql.Context, typ *expr.Type, v *expr.Vector, i int32, value any)
 	if err != nil {
 		return err
 	}
-	converted := expr.Convert(literal, *typ)
+	var converted *expr.Expr
 	if typ.Kind == expr.Enum || typ.Kind == expr.Set {
 		converted = (&expr.Column{Type: *typ}).Store(literal)
+	} else {
+		converted = expr.Convert(literal, *typ)
 	}
 	r := newRunner(ctx, nil)
 	defer r.release()

@@ -71,6 +71,9 @@ func Compile(ctx *sql.Context, a *analyzer.Analyzer, source Source) (*Compiled, 
 
 // Bind is the first half of [Compile], which is enough to check a statement and describe its result.
 func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) {
+	if err := checkCollates(ctx, source.Parsed); err != nil {
+		return Bound{}, err
+	}
 	binder := planbuilder.New(ctx, a.Catalog, nil)
 	if source.Bindings != nil {
 		binder.SetBindings(source.Bindings)

@@ -2,8 +2,10 @@ package compile
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
@@ -52,6 +54,10 @@ func eachSubquery(exprs []sql.Expression, visit func(sql.Node)) {
 func exposeConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	if !plan.IsDDLNode(root) {
 		eachCondition(root, func(condition sql.Expression) sql.Expression {
+			if like, ok := condition.(*expression.Like); ok && like.Escape == nil {
+				// It is that of a SHOW. simplifyFilters would take the backslashes in its pattern for characters, unless it has an ESCAPE.
+				return expression.NewLike(like.LeftChild, like.RightChild, expression.NewLiteral(`\`, types.LongText))
+			}
 			return sqlexpr.Expose(sqlexpr.AsCondition(ctx, condition))
 		})
 	}

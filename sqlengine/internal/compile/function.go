@@ -35,6 +35,14 @@ var ownFunctions = []sql.Function{
 		return stockFunctions["now"].NewInstance(ctx, args)
 	}},
 	sql.FunctionN{Name: "rand", Fn: newRandom},
+	// go-mysql-server's SYSDATE has the Go type of its NOW, for which package sqlexpr would take it.
+	sql.FunctionN{Name: "sysdate", Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+		call, err := stockFunctions["sysdate"].NewInstance(ctx, args)
+		if err != nil {
+			return nil, err
+		}
+		return retyped{call, call.Type(ctx)}, nil
+	}},
 }
 
 // exprFunction returns the operator, function or aggregate of a name, if package expr has it.

@@ -80,13 +80,22 @@ func callOperator(e ast.Expr) ast.Expr {
 			// go-mysql-server's claims to be a DOUBLE.
 			return callKeywordFunction(&ast.ConvertExpr{Expr: e, Type: &ast.ConvertType{Type: "unsigned"}})
 		} else if e.Name.EqualString("json_value") {
-			// The binder would replace the name of a type among its arguments.
-			e.Name = ast.NewColIdent(operatorPrefix + "json_value")
+			callJSONValue(e)
 		}
 	default:
 		return callKeywordFunction(e)
 	}
 	return e
+}
+
+// callJSONValue is for go-mysql-server's JSON_VALUE, whose third argument names a type. Package expr takes a NULL of that type.
+func callJSONValue(call *ast.FuncExpr) {
+	call.Name = ast.NewColIdent(operatorPrefix + "json_value")
+	if _, args := Operator(call); len(args) == 3 {
+		if name, ok := args[2].(*ast.SQLVal); ok && name.Type == ast.StrVal {
+			call.Exprs[2] = &ast.AliasedExpr{Expr: callKeywordFunction(&ast.ConvertExpr{Expr: &ast.NullVal{}, Type: &ast.ConvertType{Type: string(name.Val)}})}
+		}
+	}
 }
 
 // callKeywordFunction is for the functions that have a syntax of their own.

@@ -1,14 +1,12 @@
 package compile
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
@@ -89,51 +87,5 @@ func keepAnchorTimes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeI
 	if !HasNode(root, isNode[*plan.RecursiveCte]) {
 		return root, transform.SameTree, nil
 	}
-	return propagateTimeTypes(ctx, root)
-}
-
-// propagateTimeTypes corrects the references to columns that the binder has taken for DATETIME(6).
-func propagateTimeTypes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	// times has the type of each column beneath that is a date or time.
-	times := map[sql.ColumnId]sql.Type{}
-	retype := func(ctx *sql.Context, e sql.Expression) sql.Expression {
-		if field, ok := e.(*expression.GetField); ok && times[field.Id()] != nil && field.Type(ctx).Equals(types.DatetimeMaxPrecision) {
-			return fieldOfType(field, times[field.Id()])
-		}
-		return dropUnpromoted(ctx, e)
-	}
-	return eachNode(func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		switch n := n.(type) {
-		case *plan.RecursiveCte:
-			schema := slices.Clone(n.Schema(ctx))
-			for i, col := range n.Left().Schema(ctx) {
-				if types.IsTime(col.Type) {
-					schema[i] = schema[i].Copy()
-					schema[i].Type = col.Type
-				}
-			}
-			return n.WithSchema(schema), transform.NewTree, nil
-		case *plan.SubqueryAlias:
-			schema := n.Schema(ctx)
-			n.Columns().ForEach(func(id sql.ColumnId) {
-				if len(schema) > 0 && types.IsTime(schema[0].Type) {
-					times[id] = schema[0].Type
-				}
-				schema = schema[min(1, len(schema)):]
-			})
-		}
-		n, same, err := rewriteExpressions(ctx, n, retype)
-		if projector, ok := n.(sql.Projector); ok {
-			for _, e := range projector.ProjectedExprs() {
-				if named, ok := e.(sql.IdExpression); ok && named.Id() != 0 && types.IsTime(e.Type(ctx)) {
-					times[named.Id()] = e.Type(ctx)
-				}
-			}
-		}
-		return n, same, err
-	})(ctx, root)
-}
-
-func fieldOfType(field *expression.GetField, typ sql.Type) sql.Expression {
-	return expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), typ, field.Database(), field.Table(), field.Name(), true).WithId(field.Id())
+	return propagateTypes(ctx, root)
 }

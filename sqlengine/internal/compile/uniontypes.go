@@ -15,7 +15,7 @@ import (
 func unifyUnions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	n, same, err := eachNode(unifyArms)(ctx, root)
 	if same == transform.NewTree && err == nil {
-		n, _, err = propagateTimeTypes(ctx, n)
+		n, _, err = propagateTypes(ctx, n)
 	}
 	return n, same, err
 }

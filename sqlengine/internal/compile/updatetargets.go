@@ -6,7 +6,6 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
@@ -21,7 +20,10 @@ func AssignedField(set sql.Expression) *expression.GetField {
 
 // IsOnUpdate tells the assignment to an ON UPDATE column from that to a generated one, which cannot read the clock.
 func IsOnUpdate(ctx *sql.Context, set sql.Expression) bool {
-	return transform.InspectExpr(ctx, set.(*expression.SetField).RightChild, func(_ *sql.Context, e sql.Expression) bool { return is[*function.Now](e) })
+	return transform.InspectExpr(ctx, set.(*expression.SetField).RightChild, func(_ *sql.Context, e sql.Expression) bool {
+		call, ok := e.(sql.FunctionExpression)
+		return ok && call.FunctionName() == "now"
+	})
 }
 
 // AssignsTo reports whether an UPDATE's SET names a column of a table, or with an empty name any of them.

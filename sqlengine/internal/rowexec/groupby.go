@@ -16,6 +16,9 @@ import (
 // groupBy tells groups apart by their keys. The stock iterator goes by a hash, in which 1.0 is
 // not 1.00, and hangs if an expression fails while much of its input is unread.
 func (b *builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (_ sql.RowIter, err error) {
+	if len(n.GroupByExprs) == 0 && hasOnlyAnyValue(n.SelectDeps) {
+		return nil, nil
+	}
 	adopted := *n
 	adopted.SelectDeps = slices.Clone(n.SelectDeps)
 	for i, e := range n.SelectDeps {
@@ -28,6 +31,12 @@ func (b *builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (_ sql
 		return nil, err
 	}
 	return &groupIter{node: &adopted, input: input}, nil
+}
+
+// hasOnlyAnyValue reports whether the binder has taken ANY_VALUE for the only aggregate. The stock iterator then keeps every row.
+func hasOnlyAnyValue(exprs []sql.Expression) bool {
+	return slices.ContainsFunc(exprs, func(e sql.Expression) bool { return is[*aggregation.AnyValue](e) }) &&
+		!slices.ContainsFunc(exprs, func(e sql.Expression) bool { return is[sql.Aggregation](e) && !is[*aggregation.AnyValue](e) })
 }
 
 // groupIter lists groups in the order of their first rows.

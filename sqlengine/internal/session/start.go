@@ -20,6 +20,7 @@ import (
 func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (schema sql.Schema, rows sql.RowIter, err error) {
 	sql.IncrementStatusVariable(ctx, "Questions", 1)
 	clearWarnings(ctx, stmt.Parsed)
+	compile.WarnOfInvalidStrings(ctx, stmt.Text, stmt.Parsed)
 	applySelectLimit(ctx, stmt)
 	p := s.reusePlan(ctx, engine, stmt)
 	if p == nil {
