@@ -89,7 +89,12 @@ func bindToBase64(scope Scope, args []*Expr) (*Expr, error) {
 func bindFromBase64(_ Scope, args []*Expr) (*Expr, error) {
 	return function(BinaryType(byteLength(&args[0].Type)*3/4).orNull(), args, func(r *row) (string, bool) {
 		const noBreakSpace = 0xA0
-		text := slices.DeleteFunc([]byte(r.bytes(0)), func(c byte) bool { return c == noBreakSpace || strings.IndexByte(spaces, c) >= 0 })
+		digits := r.bytes(0)
+		if strings.IndexByte(digits, 0) >= 0 {
+			// Only a character set such as utf16 has zeros in its ASCII characters.
+			digits = r.text(0)
+		}
+		text := slices.DeleteFunc([]byte(digits), func(c byte) bool { return c == noBreakSpace || strings.IndexByte(spaces, c) >= 0 })
 		bytes, err := base64.StdEncoding.AppendDecode(nil, text)
 		return string(bytes), err == nil
 	}), nil

@@ -89,7 +89,28 @@ type indexConditions struct {
 
 // Next implements [sql.ExpressionTreeFilter].
 func (c indexConditions) Next(e sql.Expression) sql.Expression {
-	return c.IndexRanges.Next(sqlexpr.Expose(e))
+	return c.IndexRanges.Next(spellOutRowIn(sqlexpr.Expose(e)))
+}
+
+// spellOutRowIn rewrites (a, b) IN (...) with =, AND and OR. The planner does that itself, but before a condition is exposed here.
+func spellOutRowIn(e sql.Expression) sql.Expression {
+	in, ok := e.(*expression.InTuple)
+	if !ok || !is[expression.Tuple](in.Left()) || !is[expression.Tuple](in.Right()) {
+		return e
+	}
+	var rows []sql.Expression
+	subjects := in.Left().Children()
+	for _, row := range in.Right().Children() {
+		if !is[expression.Tuple](row) || len(row.Children()) != len(subjects) {
+			return e
+		}
+		var equalities []sql.Expression
+		for i, value := range row.Children() {
+			equalities = append(equalities, expression.NewEquals(subjects[i], value))
+		}
+		rows = append(rows, expression.JoinAnd(equalities...))
+	}
+	return expression.JoinOr(rows...)
 }
 
 // opaque is an expression that a stock rule must not recognise. It has the same values as the one inside.
