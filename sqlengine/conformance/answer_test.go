@@ -24,8 +24,9 @@ type answer struct {
 	result string
 	// names and types are those of the columns.
 	names, types []string
-	warnings     []string
-	err          *mysql.MySQLError
+	// warnings has their numbers, and messages their text.
+	warnings, messages []string
+	err                *mysql.MySQLError
 }
 
 // line is the form in which answers are kept and compared.
@@ -113,7 +114,7 @@ func ask(t *testing.T, session *testdb.Session, s statement) answer {
 	warnings, err := session.Query(t.Context(), "SHOW WARNINGS")
 	require.NoError(t, err)
 	for _, warning := range warnings {
-		a.warnings = append(a.warnings, warning[1])
+		a.warnings, a.messages = append(a.warnings, warning[1]), append(a.messages, warning[2])
 	}
 	return a
 }

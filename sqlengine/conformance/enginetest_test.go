@@ -153,6 +153,6 @@ func checkOnMySQL(t *testing.T, dir string, scripts map[string][]script) {
 	if *update {
 		fresh.write(t)
 	}
-	t.Logf("MySQL has DECIMALs in %d results that were accepted for them, and refuses %d more. It has the wording of %d duplicate keys.",
-		lenient.decimals, lenient.refused, lenient.duplicates)
+	t.Logf("MySQL has the types of %d results, the numbers of %d errors, and the wording of %d warnings and %d duplicate keys. It refuses %d statements.",
+		lenient.types, lenient.errors, lenient.warnings, lenient.duplicates, lenient.refused)
 }

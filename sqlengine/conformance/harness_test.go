@@ -16,19 +16,25 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/mysql_db"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 	"github.com/stretchr/testify/require"
 	kinds "gopkg.in/src-d/go-errors.v1"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/errcode"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 	"github.com/tqdb/tqdb/sqlengine/internal/session"
 	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
+
+// suitesMode is go-mysql-server's default sql_mode, which the suites expect.
+const suitesMode = "NO_ENGINE_SUBSTITUTION,ONLY_FULL_GROUP_BY,STRICT_TRANS_TABLES"
 
 // harness gives enginetest a new store for each engine, and runs its statements
 // through the server's own statement boundary.
@@ -100,6 +106,8 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 		"collation_server": suitesCollation, "collation_connection": suitesCollation, "innodb_lock_wait_timeout": 1,
 		"max_allowed_packet": 1 << 30,
 	}))
+	mode, _, _ := sql.SystemVariables.GetGlobal("sql_mode")
+	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{sysvar.Define("sql_mode", sql.SystemVariableScope_Both, mode.GetType(), suitesMode)})
 	stock.Analyzer.Catalog.MySQLDb.SetPersister(&mysql_db.NoopPersister{})
 	stock.Analyzer.Catalog.MySQLDb.AddRootAccount()
 	h.engine = &engine{stock: stock, catalog: c, harness: h}
@@ -118,20 +126,24 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 }
 
 func (h *harness) EvaluateQueryResults(t *testing.T, want []sql.Row, columns []*sql.Column, schema sql.Schema, got []sql.Row, query string, _ queries.WrapBehavior) {
-	acceptDecimals(query, want, columns, schema, got)
+	acceptTypes(t, want, columns, schema, got)
 	asWritten(t, check{Expected: rowsText(query, want), Columns: columns != nil}, func(t *testing.T) {
 		enginetest.CheckResults(h.NewContext(), t, struct{ enginetest.Harness }{h}, want, columns, schema, got, query, h.engine)
 	})
 }
 
 func (*harness) EvaluateExpectedError(t *testing.T, want string, err error) {
-	got := acceptDuplicate(want, err)
-	asWritten(t, check{Expected: someError}, func(t *testing.T) { require.Equal(t, want, got) })
+	if err.Error() != want && !acceptDuplicate(want, err) && !acceptError(err) {
+		asWritten(t, check{Expected: someError}, func(t *testing.T) { require.Equal(t, want, err.Error()) })
+	}
 }
 
 func (*harness) EvaluateExpectedErrorKind(t *testing.T, want *kinds.Kind, err error) {
+	if want.Is(err) || acceptError(err) {
+		return
+	}
 	asWritten(t, check{Expected: errorText(errcode.Of(want.New()).Num)}, func(t *testing.T) {
-		require.True(t, want.Is(err), "want an error like %q, got %v", want.Message, err)
+		require.Failf(t, "another kind of error", "want an error like %q, got %v", want.Message, err)
 	})
 }
 
@@ -141,6 +153,8 @@ type engine struct {
 	harness *harness
 	// prepared is the text that was last prepared. The prepared suites then run it with its literals bound as parameters.
 	prepared string
+	// parsed is the tree that tqdb's parser made of it. The suites may replace it by one of vitess's own.
+	parsed ast.Statement
 }
 
 // adopt gives a context from before the engine was made a session on it.
@@ -160,21 +174,27 @@ func (e *engine) PrepareQuery(ctx *sql.Context, text string) (n sql.Node, err er
 		return err
 	})
 	if err != nil {
-		trace(newStatement, statementIn(ctx, text))
+		traceStatement(statementIn(ctx, text))
+		return nil, expectedError(text, err)
 	}
-	return n, err
+	e.parsed, _ = ctx.GetPreparedQuery(text)
+	return n, nil
 }
 
 func (e *engine) AnalyzeQuery(ctx *sql.Context, text string) (n sql.Node, err error) {
-	err = e.adopt(ctx).Run(ctx, session.Reads, func() (err error) {
-		n, err = e.stock.AnalyzeQuery(ctx, text)
+	err = e.adopt(ctx).Run(ctx, session.Reads, func() error {
+		bound, _, _, flags, err := planbuilder.New(ctx, e.stock.Analyzer.Catalog, nil).Parse(text, nil, false)
+		if err == nil {
+			n, err = compile.Analyze(ctx, e.stock.Analyzer, bound, flags)
+		}
 		return err
 	})
 	return n, err
 }
 
+// Query is how the suites run their set-up.
 func (e *engine) Query(ctx *sql.Context, text string) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
-	return e.QueryWithBindings(ctx, text, nil, nil, nil)
+	return e.QueryWithBindings(ctx, respellSetUp(text), nil, nil, nil)
 }
 
 // statementIn describes a statement for the trace, as one that has failed.
@@ -183,30 +203,57 @@ func statementIn(ctx *sql.Context, text string) statement {
 }
 
 func (e *engine) QueryWithBindings(ctx *sql.Context, text string, _ ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
+	out, err := e.run(ctx, text, bindings)
+	if err != nil {
+		return nil, nil, nil, expectedError(e.prepared, err)
+	}
+	acceptWarnings(text, ctx.Warnings())
+	return out.schema, sql.RowsToRowIter(out.rows...), flags, nil
+}
+
+// run runs a statement and traces it.
+func (e *engine) run(ctx *sql.Context, text string, bindings map[string]ast.Expr) (out oneResult, _ error) {
 	s := e.adopt(ctx)
 	traced := statementIn(ctx, text)
-	defer func() { trace(newStatement, traced) }()
+	defer func() { traceStatement(traced) }()
 	stmt, _, err := session.Parse(ctx, e.stock, text, false)
 	// The prepared suites leave a tree with the session, under a text that may not parse.
 	if prepared, ok := s.GetPreparedQuery(text); ok {
-		stmt, err = session.Statement{Text: text, Parsed: prepared}, nil
+		if stmt, err = (session.Statement{Text: text, Parsed: prepared}), nil; prepared != e.parsed {
+			restorePositions(prepared, bindings)
+			err = compile.Syntax(prepared)
+		}
 	}
 	if err != nil || stmt.Parsed == nil {
-		return nil, sql.RowsToRowIter(), flags, err
+		return out, err
 	}
 	if len(bindings) > 0 {
-		traced.SQL = withLiterals(e.prepared, bindings)
+		if !strings.Contains(text, "?") {
+			traced.SQL = e.prepared
+		}
+		traced.SQL = withLiterals(traced.SQL, bindings)
 	}
 	defer s.UnprepareQuery(stmt.Text)
-	var out oneResult
 	stmt.Bindings = bindings
 	if err := s.Execute(ctx.WithQuery(text), e.stock, stmt, &out); err != nil {
-		return nil, nil, nil, err
+		return out, err
 	}
 	if traced.Outcome = gaveRows; len(out.schema) == 0 || types.IsOkResultSchema(out.schema) {
 		traced.Outcome = gaveOK
 	}
-	return out.schema, sql.RowsToRowIter(out.rows...), flags, nil
+	return out, nil
+}
+
+// restorePositions puts back the positions in ORDER BY, which the prepared suites bind as they do every literal.
+// As in MySQL, a parameter there is only a constant.
+func restorePositions(stmt ast.Statement, bindings map[string]ast.Expr) {
+	parse.Visit(stmt, func(node ast.SQLNode) {
+		if order, ok := node.(*ast.Order); ok {
+			if parameter, ok := order.Expr.(*ast.SQLVal); ok && parameter.Type == ast.ValArg {
+				order.Expr = bindings[strings.TrimPrefix(string(parameter.Val), ":")]
+			}
+		}
+	})
 }
 
 // withLiterals writes the bound values in place of a statement's question marks, if it has one for each.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -47,16 +48,28 @@ type check struct {
 	Expected string `json:",omitempty"`
 	// Columns says that the case checks the names and types of the columns too.
 	Columns bool `json:",omitempty"`
-	// Decimals has the positions of the DECIMAL columns that were accepted for DOUBLEs.
-	Decimals []int `json:",omitempty"`
+	// Classes has, by position, the class of each column whose values were accepted for those of another type.
+	Classes map[int]string `json:",omitempty"`
+	// ErrorNumber is that of an error which was accepted for another kind or wording.
+	ErrorNumber int `json:",omitempty"`
+	// Warnings has the messages that were accepted for another wording.
+	Warnings []string `json:",omitempty"`
 	// Duplicate is the message for a duplicate key that was accepted for another wording.
 	Duplicate string `json:",omitempty"`
 }
 
-func (c check) wasLenient() bool { return c.Decimals != nil || c.Duplicate != "" }
+func (c check) wasLenient() bool {
+	return c.Classes != nil || c.ErrorNumber != 0 || c.Warnings != nil || c.Duplicate != ""
+}
 
 // script is the statements that ran on one engine, from its start.
 type script []statement
+
+// traceStatement quotes the text, since JSON would replace the bytes in it that are not UTF-8.
+func traceStatement(s statement) {
+	s.SQL = strconv.Quote(s.SQL)
+	trace(newStatement, s)
+}
 
 func trace[T statement | check](prefix string, event T) {
 	line, err := json.Marshal(event)
@@ -79,6 +92,9 @@ func readTrace(t *testing.T, suite, output string) (scripts []script) {
 			*current = append(*current, statement{})
 			last = &(*current)[len(*current)-1]
 			require.NoError(t, json.Unmarshal([]byte(event), last))
+			text, err := strconv.Unquote(last.SQL)
+			require.NoError(t, err)
+			last.SQL = text
 		} else if event, ok := strings.CutPrefix(line, newCheck); ok {
 			require.NoError(t, json.Unmarshal([]byte(event), &last.check))
 		} else if name := failureOf.FindStringSubmatch(line); name != nil && last != nil {
@@ -90,15 +106,16 @@ func readTrace(t *testing.T, suite, output string) (scripts []script) {
 
 var mayWriteAndGiveRows = regexp.MustCompile(`(?i)^\s*(call|execute)\b`)
 
-// leadingTo cuts scripts down to the wanted statements, and the earlier ones that may have changed something.
+// leadingTo cuts scripts down to the wanted statements, and the earlier ones that may have changed something or left warnings to show.
 func leadingTo(scripts []script, wanted func(statement) bool) (cut []script) {
 	for _, whole := range scripts {
 		var kept script
 		end := 0
-		for _, s := range whole {
+		for i, s := range whole {
+			isShown := i+1 < len(whole) && wanted(whole[i+1]) && showsWarnings.MatchString(whole[i+1].SQL)
 			if wanted(s) {
 				end = len(kept) + 1
-			} else if s.Outcome == failed || s.Outcome == gaveRows && !mayWriteAndGiveRows.MatchString(s.SQL) {
+			} else if s.Outcome == failed || s.Outcome == gaveRows && !isShown && !mayWriteAndGiveRows.MatchString(s.SQL) {
 				continue
 			}
 			kept = append(kept, s)

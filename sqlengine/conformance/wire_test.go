@@ -17,7 +17,7 @@ import (
 
 func wireSession(t *testing.T, setUp []string) *testdb.Session {
 	s := testdb.New(t)
-	s.Exec("SET collation_server = "+suitesCollation, "SET collation_connection = "+suitesCollation)
+	s.Exec("SET collation_server = "+suitesCollation, "SET collation_connection = "+suitesCollation, "SET sql_mode = '"+suitesMode+"'")
 	fmt.Println(newScript)
 	for _, text := range append([]string{"CREATE DATABASE mydb", "USE mydb"}, setUp...) {
 		_, err := wireQuery(t, s, text)
@@ -35,7 +35,7 @@ func wireQuery(t *testing.T, s *testdb.Session, text string) ([][]string, error)
 	} else if len(rows) == 0 && !strings.HasPrefix(strings.ToUpper(text), "SELECT") {
 		traced.Outcome = gaveOK
 	}
-	trace(newStatement, traced)
+	traceStatement(traced)
 	return rows, err
 }
 
