@@ -35,14 +35,17 @@ var ownFunctions = []sql.Function{
 		return stockFunctions["now"].NewInstance(ctx, args)
 	}},
 	sql.FunctionN{Name: "rand", Fn: newRandom},
-	// go-mysql-server's SYSDATE has the Go type of its NOW, for which package sqlexpr would take it.
-	sql.FunctionN{Name: "sysdate", Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
-		call, err := stockFunctions["sysdate"].NewInstance(ctx, args)
-		if err != nil {
-			return nil, err
-		}
-		return retyped{call, call.Type(ctx)}, nil
-	}},
+	sql.FunctionN{Name: "sysdate", Fn: newSysdate},
+}
+
+// newSysdate gives go-mysql-server's SYSDATE the SQL type of NOW. It also hides its Go type, which package sqlexpr takes for NOW.
+func newSysdate(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	now, err := sqlexpr.Bind(ctx, "now", args...)
+	if err != nil {
+		return nil, err
+	}
+	call, err := stockFunctions["sysdate"].NewInstance(ctx, args)
+	return retyped{call, now.Type(ctx)}, err
 }
 
 // exprFunction returns the operator, function or aggregate of a name, if package expr has it.
