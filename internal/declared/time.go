@@ -22,8 +22,8 @@ func IsTime(typ sql.Type) bool { return typ != nil && typ.Type() == sqltypes.Tim
 
 func (t Time) String() string { return strings.TrimSuffix(fmt.Sprintf("time(%d)", t.Places), "(0)") }
 
-// Equals implements [sql.Type].
-func (t Time) Equals(other sql.Type) bool { return other == sql.Type(t) }
+// Equals implements [sql.Type]. It ignores the precision, since go-mysql-server would refuse a foreign key between two.
+func (Time) Equals(other sql.Type) bool { return IsTime(other) }
 
 // Convert implements [sql.Type].
 func (t Time) Convert(ctx context.Context, value any) (any, sql.ConvertInRange, error) {

@@ -244,9 +244,10 @@ func divideWhole(_ Scope, args []*Expr) (*Expr, error) {
 	a, b, kind := operandTypes(args)
 	typ := IntType(min(a.wholeDigits()+int64(b.Scale), 20), a.Unsigned || b.Unsigned).orNull()
 	policy := stopAtNull
-	if kind == Double {
+	switch kind {
+	case Double:
 		typ.Length = 20
-	} else if kind == Int {
+	case Int:
 		policy = nullInNullOut
 	}
 	return functionWith(policy, typ, args, func(r *row) (int64, bool) {

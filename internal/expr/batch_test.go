@@ -27,9 +27,9 @@ type batch []*Vector
 func (b batch) Load(ref Ref, _ Selection, _ *Vector) (*Vector, error) { return b[ref.(place)], nil }
 
 // filled returns a vector of integers, or of DECIMALs in units of their last place.
-func filled(typ Type, size int, next func() int64) *Vector {
+func filled(typ Type, next func() int64) *Vector {
 	v := new(Vector)
-	v.Reset(&typ, size)
+	v.Reset(&typ, batchSize)
 	for i := range v.Ints() {
 		v.Ints()[i] = next()
 	}
@@ -60,8 +60,8 @@ func newRevenue(t testing.TB, batches int) *revenue {
 	require.NoError(t, err)
 	r := &revenue{condition: call(t, ">", term, IntLiteral(50_000)), sum: sum, evaluator: NewEvaluator(&plainScope{})}
 	for range batches {
-		prices := filled(money, batchSize, func() int64 { return random.Int64N(10_500_000) })
-		r.batches = append(r.batches, batch{prices, filled(money, batchSize, func() int64 { return random.Int64N(11) })})
+		prices := filled(money, func() int64 { return random.Int64N(10_500_000) })
+		r.batches = append(r.batches, batch{prices, filled(money, func() int64 { return random.Int64N(11) })})
 	}
 	return r
 }
@@ -113,7 +113,7 @@ func TestDecimalArithmeticIsExactInABatch(t *testing.T) {
 	for name, exact := range map[string]func(z, x, y *big.Rat) *big.Rat{"+": (*big.Rat).Add, "-": (*big.Rat).Sub, "*": (*big.Rat).Mul} {
 		for _, scales := range [][2]int{{0, 0}, {2, 2}, {0, 9}, {12, 3}} {
 			left, right := DecimalType(18, scales[0]).orNull(), DecimalType(18, scales[1])
-			b, rows := batch{filled(left, batchSize, anySize), filled(right, batchSize, anySize)}, Selection{}
+			b, rows := batch{filled(left, anySize), filled(right, anySize)}, Selection{}
 			for i := range int32(batchSize) {
 				if random.IntN(9) == 0 {
 					b[0].SetNull(i)

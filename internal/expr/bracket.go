@@ -68,7 +68,8 @@ func keepsOrder(own, compared *Type) bool {
 	const exactDigits = 15
 	switch own.Kind {
 	case Int, Double:
-		return compared.IsNumber() && hasKeys(compared)
+		// A Boolean cannot hold the integers on either side of a constant.
+		return own.Variant != Boolean && compared.IsNumber() && hasKeys(compared)
 	case Decimal:
 		return own.Held == own.Scale && (compared.Kind == Decimal || compared.Kind == Double && hasKeys(compared) && own.Length <= exactDigits)
 	case Text:

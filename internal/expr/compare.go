@@ -54,7 +54,7 @@ func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
 
 // rangeOperands converts the three operands of BETWEEN, which are all compared in one way.
 func rangeOperands(scope Scope, args []*Expr) ([]*Expr, error) {
-	operands := append(args[:1:1], allInTypeOf(scope, args[0], args[1:])...)
+	operands := slices.Concat(args[:1], allInTypeOf(scope, args[0], args[1:]))
 	operands[1], operands[2] = exactBeside(args[0], operands[1]), exactBeside(args[0], operands[2])
 	if slices.ContainsFunc(operands, isJSON) {
 		scope.Caution(errJSONCompared.with("BETWEEN operator"))

@@ -15,7 +15,6 @@ func (c condition) with(args ...any) *mysql.SQLError {
 // The conditions that several families of functions raise.
 var (
 	errWrongArguments  = condition{1210, "HY000", "Incorrect arguments to %s"}
-	errOperandColumns  = condition{1241, "21000", "Operand should contain %d column(s)"}
 	errTruncatedValue  = condition{1292, "22007", "Truncated incorrect %s value: '%.128s'"}
 	errIncorrectValue  = condition{1292, "22007", "Incorrect %s value: '%.128s'"}
 	errInvalidString   = condition{1300, "HY000", "Invalid %s character string: '%.64s'"}

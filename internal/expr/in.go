@@ -251,11 +251,12 @@ func rowColumn(scope Scope, column []*Expr) ([]*Expr, error) {
 			fallthrough
 		case subject.IsNumber() != e.Type.IsNumber(), subject.IsNumber() && e.Type.Kind > subject.Kind:
 			typ := TextType(LongLength, scope.Collation(), Numeric)
-			if subject.Kind == Decimal {
+			switch {
+			case subject.Kind == Decimal:
 				typ = holding(MaxScale)
-			} else if subject.IsNumber() {
+			case subject.IsNumber():
 				typ = subject.numeric()
-			} else if isJSON(e) {
+			case isJSON(e):
 				typ = TextType(LongLength, JSONType.Collation, Implicit)
 			}
 			column[i] = convert(e, typ)

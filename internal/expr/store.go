@@ -158,12 +158,12 @@ func (t *Type) clampInt(n int64) int64 {
 func (c *Column) storeBit(r *row) int64 {
 	var n int64
 	fits := true
-	switch typ := r.typ(0); {
-	case typ.Kind == Decimal:
+	switch r.typ(0).Kind {
+	case Decimal:
 		n, fits = r.decimal(0).int(r.decimal(0).sign() >= 0)
-	case typ.Kind == Double:
+	case Double:
 		n = roundFloat(math.Trunc(r.float(0)))
-	case typ.Kind == Int, typ.Kind == Enum, typ.Kind == Set:
+	case Int, Enum, Set:
 		n = r.int(0)
 	default:
 		bytes := r.bytes(0)
@@ -220,7 +220,7 @@ func (c *Column) storeDouble(r *row) (f float64) {
 	} else {
 		f = r.float(0)
 	}
-	least, most := -math.MaxFloat64, math.MaxFloat64
+	most := math.MaxFloat64
 	if c.Type.Variant == Float {
 		most = math.MaxFloat32
 	}
@@ -229,7 +229,8 @@ func (c *Column) storeDouble(r *row) (f float64) {
 		f = whole + math.RoundToEven((f-whole)*unit)/unit
 		most = min(most, math.Pow10(int(c.Type.wholeDigits()))-1/unit)
 	}
-	if least = -most; c.Type.Unsigned {
+	least := -most
+	if c.Type.Unsigned {
 		least = 0
 	}
 	if !inRange || f < least || f > most {

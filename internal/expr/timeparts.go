@@ -83,11 +83,12 @@ func bindExtract(scope Scope, args []*Expr) (*Expr, error) {
 	}
 	return function(IntType(length, false).orNull(), args, func(r *row) (int64, bool) {
 		var t temporal
-		if u.last <= dayField {
+		switch {
+		case u.last <= dayField:
 			t = r.readDate(0, partialDates)
-		} else if r.e.args[0].reading == shifted {
+		case r.e.args[0].reading == shifted:
 			t = r.parseTemporal(0, Datetime)
-		} else {
+		default:
 			t = r.readTime(0)
 		}
 		fields, sign := t.fields()

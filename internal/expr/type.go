@@ -191,9 +191,10 @@ func (t Type) numeric() Type {
 		return number
 	case t.IsTemporal():
 		digits := int64(14)
-		if t.Kind == Date {
+		switch t.Kind {
+		case Date:
 			digits = 8
-		} else if t.Kind == Time {
+		case Time:
 			digits = 7
 		}
 		if places := t.fraction(); places > 0 {

@@ -50,7 +50,9 @@ func HasFunction(name string) bool {
 
 // AsCondition returns an expression whose truth go-mysql-server reads as MySQL does.
 func AsCondition(ctx *sql.Context, e sql.Expression) sql.Expression {
-	if types.IsInteger(e.Type(ctx)) {
+	// go-mysql-server would simplify "flag OR 0" to a BOOLEAN column that may hold 2.
+	_, isColumn := e.(*expression.GetField)
+	if typ := e.Type(ctx); types.IsInteger(typ) && (!isColumn || typ != types.Boolean) {
 		return e
 	}
 	return newCall(ctx, Truth, e)

@@ -18,6 +18,8 @@ import (
 type Statement interface {
 	// IsStrictWrite reports whether the running statement writes rows in strict mode, and without IGNORE.
 	IsStrictWrite(ctx *sql.Context) bool
+	// IgnoresErrors reports whether it has IGNORE.
+	IgnoresErrors() bool
 	// Allocated counts the bytes of a value that has been made, and fails if memory is short.
 	Allocated(ctx *sql.Context, bytes int64) error
 }
@@ -113,6 +115,15 @@ func (s Session) Caution(condition *mysql.SQLError) {
 	if s.Context != nil && !slices.ContainsFunc(s.Context.Warnings(), func(w *sql.Warning) bool { return w.Message == condition.Message }) {
 		s.Context.Session.Warn(&sql.Warning{Level: "Warning", Code: condition.Num, Message: condition.Message})
 	}
+}
+
+// Forgive makes a warning of a subquery's having several rows, if the statement has IGNORE. Its value is then NULL.
+func Forgive(ctx *sql.Context, err error) error {
+	if statement, ok := ctx.Session.(Statement); ok && sql.ErrExpectedSingleRow.Is(err) && statement.IgnoresErrors() {
+		ctx.Warn(mysql.ERSubqueryNo1Row, "Subquery returns more than 1 row")
+		return nil
+	}
+	return err
 }
 
 // Err implements [expr.Session].

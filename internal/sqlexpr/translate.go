@@ -30,7 +30,10 @@ func (l *Leaf) SameInput(other expr.Ref) bool {
 func (l *Leaf) Load(ctx *sql.Context, row sql.Row, v *expr.Vector, i int32) error {
 	value, err := l.Expression.Eval(ctx, row)
 	if err != nil {
-		return err
+		if err = Forgive(ctx, err); err != nil {
+			return err
+		}
+		value = nil
 	}
 	return Unbox(ctx, &l.Type, v, i, value)
 }
@@ -220,6 +223,8 @@ func leafType(ctx *sql.Context, e sql.Expression) expr.Type {
 	typ := TypeOf(e.Type(ctx))
 	switch e := e.(type) {
 	case *expression.GetField, *expression.SystemVar, *expression.BindVar:
+	case declaredColumn:
+		typ = e.typ
 	case *plan.InSubquery, *plan.ExistsSubquery, *expression.IsTrue, expression.Comparer:
 		typ = expr.BooleanType
 	case *expression.UserVar:

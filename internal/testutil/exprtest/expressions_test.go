@@ -86,9 +86,25 @@ func TestExpressions(t *testing.T) {
 	if n := r.internalErrors(); n > 0 {
 		t.Errorf("%d cases gave an internal error", n)
 	}
-	if total(r.differed)*1000 > *caseCount {
+	if isQuickRun() {
+		requireOnlyKnown(t, r.list())
+	} else if total(r.differed)*1000 > *caseCount {
 		t.Error("more than 0.1% of the cases differ")
 	}
+}
+
+// isQuickRun reports whether the cases are those that make test runs.
+func isQuickRun() (quick bool) {
+	quick = true
+	flag.Visit(func(f *flag.Flag) { quick = quick && !slices.Contains([]string{"cases", "seed", "family"}, f.Name) })
+	return quick
+}
+
+// requireOnlyKnown fails on any difference that has not been recorded. To record them, give -list testdata/known.txt.
+func requireOnlyKnown(t *testing.T, list string) {
+	known, err := os.ReadFile("testdata/known.txt")
+	require.NoError(t, err)
+	require.ElementsMatch(t, slices.Collect(strings.Lines(string(known))), slices.Collect(strings.Lines(list)))
 }
 
 // TestCalibration compares MySQL with itself, as it is and with one rule changed.

@@ -75,8 +75,8 @@ func thenCompileConditions(stock rule) rule {
 	}
 }
 
-// CompileCondition does the same for one node, in place. A simple statement inside another has been through none of our passes.
-func CompileCondition(ctx *sql.Context, n sql.Node) {
+// Condition does the same for one node, in place. A simple statement inside another has been through none of our passes.
+func Condition(ctx *sql.Context, n sql.Node) {
 	if condition := conditionOf(n); condition != nil {
 		*condition = sqlexpr.Compile(ctx, *condition)
 	}

@@ -74,12 +74,13 @@ func callOperator(e ast.Expr) ast.Expr {
 			return bitsAsHex(e)
 		}
 	case *ast.FuncExpr:
-		if e.Name.EqualString("avg") && e.Over == nil {
+		switch {
+		case e.Name.EqualString("avg") && e.Over == nil:
 			return operator(sqlexpr.Average, e)
-		} else if e.Name.EqualString("ntile") {
+		case e.Name.EqualString("ntile"):
 			// go-mysql-server's claims to be a DOUBLE.
 			return callKeywordFunction(&ast.ConvertExpr{Expr: e, Type: &ast.ConvertType{Type: "unsigned"}})
-		} else if e.Name.EqualString("json_value") {
+		case e.Name.EqualString("json_value"):
 			callJSONValue(e)
 		}
 	default:

@@ -24,7 +24,7 @@ func hideOuterConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.T
 		isOwn := func(field *expression.GetField) bool {
 			return table.Columns().Contains(field.Id()) || strings.EqualFold(field.Table(), table.Name())
 		}
-		return replaceExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) sql.Expression {
+		return replaceExpressions(ctx, n, func(_ *sql.Context, e sql.Expression) sql.Expression {
 			if !is[expression.Comparer](e) && !is[sql.IsNullExpression](e) && !is[sql.IsNotNullExpression](e) {
 				return nil
 			}

@@ -35,8 +35,6 @@ func correctSyntax(stmt ast.Statement) {
 			findInsertedValues(node)
 		case *ast.Update:
 			aliasNamesakes(node, node.TableExprs, nil)
-		case *ast.Delete:
-			aliasNamesakes(node, node.TableExprs, node.Targets)
 		case *ast.Explain:
 			// The tabular EXPLAIN is a placeholder.
 			node.Plan = true

@@ -28,6 +28,7 @@ func generalPasses() []batch {
 			own(awaitLockedTables),
 		}},
 		{name: "once-before", upstream: analyzer.OnceBeforeDefault, passes: []pass{
+			own(applyDeclaredTypes),
 			own(dropHavingColumns),
 			stock("engineOverrides"),
 			stock("applyDefaultSelectLimit"),
@@ -148,6 +149,7 @@ func finishingPasses() []pass {
 
 func simpleSelectPasses() []pass {
 	return []pass{
+		own(applyDeclaredTypes),
 		own(exposeConditions),
 		stock("simplifyFilters"),
 		stock("pushNotFilters"),
@@ -179,6 +181,7 @@ func simpleInsertPasses() []pass {
 
 func simpleUpdatePasses() []pass {
 	return append([]pass{
+		own(applyDeclaredTypes),
 		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
@@ -191,6 +194,7 @@ func simpleUpdatePasses() []pass {
 
 func simpleDeletePasses() []pass {
 	return append([]pass{
+		own(applyDeclaredTypes),
 		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),

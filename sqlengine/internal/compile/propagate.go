@@ -16,7 +16,7 @@ func propagateTypes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeId
 	// beneath has the type of each column that has been passed.
 	beneath := map[sql.ColumnId]sql.Type{}
 	retype := func(ctx *sql.Context, e sql.Expression) sql.Expression {
-		if field, ok := e.(*expression.GetField); ok && beneath[field.Id()] != nil && !beneath[field.Id()].Equals(field.Type(ctx)) {
+		if field, ok := e.(*expression.GetField); ok && beneath[field.Id()] != nil && !isSameType(beneath[field.Id()], field.Type(ctx)) {
 			return fieldOfType(field, beneath[field.Id()])
 		}
 		return dropUnpromoted(ctx, e)

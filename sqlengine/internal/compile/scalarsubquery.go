@@ -34,6 +34,7 @@ func evaluateScalarSubqueries(ctx *sql.Context, a *analyzer.Analyzer, root sql.N
 		query, err := a.Analyze(ctx, subquery.Query, own, &sql.QueryFlags{Flags: flags.Flags.Copy()})
 		if err == nil {
 			value, err = subquery.WithQuery(query).WithExecBuilder(a.ExecBuilder).Eval(ctx, nil)
+			err = sqlexpr.Forgive(ctx, err)
 		}
 		if failure = err; err != nil {
 			return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
+	"github.com/tqdb/tqdb/internal/declared"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -31,13 +32,13 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 		arms[0], arms[1], identity = arms[0].Children()[0], arms[1].Children()[0], transform.NewTree
 	}
 	left, right := resultsOf(ctx, arms[0]), resultsOf(ctx, arms[1])
-	if slices.EqualFunc(left, right, func(a, b sql.Expression) bool { return a.Type(ctx).Equals(b.Type(ctx)) }) {
+	if slices.EqualFunc(left, right, func(a, b sql.Expression) bool { return isSameType(a.Type(ctx), b.Type(ctx)) }) {
 		n, err := n.WithChildren(ctx, arms...)
 		return n, identity, err
 	}
 	sources := [][]sql.Expression{OutputsOf(ctx, arms[0]), OutputsOf(ctx, arms[1])}
 	for i := range left {
-		if a, b := left[i], right[i]; !a.Type(ctx).Equals(b.Type(ctx)) {
+		if a, b := left[i], right[i]; !isSameType(a.Type(ctx), b.Type(ctx)) {
 			common, err := sqlexpr.CommonOf(ctx, sources[0][i], sources[1][i])
 			if err != nil {
 				return nil, transform.SameTree, err
@@ -62,7 +63,7 @@ func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeI
 			return nil
 		}
 		named := slices.DeleteFunc(slices.Clone(schema), func(col *sql.Column) bool { return !strings.EqualFold(col.Name, key.Name()) })
-		if len(named) != 1 || named[0].Type.Equals(key.Type(ctx)) {
+		if len(named) != 1 || isSameType(named[0].Type, key.Type(ctx)) {
 			return nil
 		}
 		return fieldOfType(key, named[0].Type)
@@ -120,3 +121,6 @@ func convertedField(e sql.Expression) *expression.GetField {
 	}
 	return nil
 }
+
+// isSameType tells TIMEs of two precisions apart, which Equals does not.
+func isSameType(a, b sql.Type) bool { return a.Equals(b) && (!declared.IsTime(a) || a == b) }

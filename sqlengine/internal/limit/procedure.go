@@ -12,13 +12,13 @@ import (
 )
 
 // BoundRecursion wraps the step that runs a procedure to its end, and enforces max_sp_recursion_depth.
-func BoundRecursion(call step[*plan.Call]) step[*plan.Call] {
+func BoundRecursion(call Step[*plan.Call]) Step[*plan.Call] {
 	return func(ctx *sql.Context, n *plan.Call, row sql.Row) (sql.RowIter, error) {
 		return boundedCall(ctx, n, row, call)
 	}
 }
 
-func boundedCall(ctx *sql.Context, n *plan.Call, row sql.Row, call step[*plan.Call]) (sql.RowIter, error) {
+func boundedCall(ctx *sql.Context, n *plan.Call, row sql.Row, call Step[*plan.Call]) (sql.RowIter, error) {
 	const erSPRecursionLimit = 1456
 	s := statementOf(ctx)
 	if s == nil || n.Procedure == nil {

@@ -12,8 +12,8 @@ type Steps struct {
 	base sql.NodeExecBuilder
 }
 
-// step builds a node's rows, or returns nil.
-type step[N sql.Node] = func(ctx *sql.Context, n N, row sql.Row) (sql.RowIter, error)
+// Step builds a node's rows, or returns nil.
+type Step[N sql.Node] = func(ctx *sql.Context, n N, row sql.Row) (sql.RowIter, error)
 
 // NewSteps returns steps that build their metered nodes with base.
 func NewSteps(base sql.NodeExecBuilder) Steps { return Steps{base} }
@@ -60,7 +60,7 @@ func (b Steps) Join(ctx *sql.Context, n *plan.JoinNode, row sql.Row) (sql.RowIte
 }
 
 // ChargeOutput wraps a step whose iterator remembers each row that it returns.
-func ChargeOutput[N sql.Node](build step[N]) step[N] {
+func ChargeOutput[N sql.Node](build Step[N]) Step[N] {
 	return func(ctx *sql.Context, n N, row sql.Row) (sql.RowIter, error) {
 		rows, err := build(ctx, n, row)
 		if rows == nil || err != nil {
@@ -71,7 +71,7 @@ func ChargeOutput[N sql.Node](build step[N]) step[N] {
 }
 
 // ChargeSetOp is [ChargeOutput] for those set operations that remove duplicates or sort.
-func ChargeSetOp(build step[*plan.SetOp]) step[*plan.SetOp] {
+func ChargeSetOp(build Step[*plan.SetOp]) Step[*plan.SetOp] {
 	charged := ChargeOutput(build)
 	return func(ctx *sql.Context, n *plan.SetOp, row sql.Row) (sql.RowIter, error) {
 		if n.Distinct || len(n.SortConditions) > 0 {

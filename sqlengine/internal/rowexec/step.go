@@ -128,7 +128,7 @@ func loadData(ctx *sql.Context, n *plan.LoadData, _ sql.Row) (sql.RowIter, error
 }
 
 func compileCondition[N sql.Node](ctx *sql.Context, n N, _ sql.Row) (sql.RowIter, error) {
-	compile.CompileCondition(ctx, n)
+	compile.Condition(ctx, n)
 	return nil, nil
 }
 

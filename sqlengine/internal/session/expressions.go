@@ -10,26 +10,47 @@ import (
 
 var _ sqlexpr.Statement = (*Session)(nil)
 
-// storesValues reports whether strict mode makes errors of the warnings of a statement's expressions.
-func storesValues(stmt ast.Statement) bool {
+// writing says what a statement makes of its expressions' faults.
+type writing uint8
+
+const (
+	// writesNothing leaves warnings as they are.
+	writesNothing writing = iota
+	// writesRows makes errors of some in strict mode.
+	writesRows
+	// writesIgnoring makes warnings of some errors.
+	writesIgnoring
+)
+
+func writingOf(stmt ast.Statement) writing {
+	var ignores bool
 	switch stmt := stmt.(type) {
 	case *ast.Insert:
-		return stmt.Ignore == ""
+		ignores = stmt.Ignore != ""
 	case *ast.Update:
-		return stmt.Ignore == ""
+		ignores = stmt.Ignore != ""
 	case *ast.Load:
-		return stmt.IgnoreOrReplace != ast.IgnoreStr && !bool(stmt.Local)
+		ignores = stmt.IgnoreOrReplace == ast.IgnoreStr || bool(stmt.Local)
 	case *ast.Delete, *ast.AlterTable:
-		return true
 	case *ast.DDL:
-		return stmt.OptSelect != nil
+		if stmt.OptSelect == nil {
+			return writesNothing
+		}
+	default:
+		return writesNothing
 	}
-	return false
+	if ignores {
+		return writesIgnoring
+	}
+	return writesRows
 }
+
+// IgnoresErrors implements [sqlexpr.Statement].
+func (s *Session) IgnoresErrors() bool { return s.writing == writesIgnoring }
 
 // IsStrictWrite implements [sqlexpr.Statement].
 func (s *Session) IsStrictWrite(ctx *sql.Context) bool {
-	return s.storesValues && sql.LoadSqlMode(ctx).Strict()
+	return s.writing == writesRows && sql.LoadSqlMode(ctx).Strict()
 }
 
 // Allocated implements [sqlexpr.Statement].

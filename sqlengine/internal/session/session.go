@@ -44,8 +44,8 @@ type Session struct {
 	// altered is the table of the running ALTER TABLE, until it is locked.
 	altered ast.TableName
 	clauses lockClauses
-	// storesValues says that the running statement writes rows, and without IGNORE.
-	storesValues bool
+	// writing is that of the running statement.
+	writing writing
 	// awaits says that the running query has yet to look for LOCK TABLES on its tables.
 	awaits bool
 	// matching says that the plan under a lockedRows is being built.

@@ -108,8 +108,8 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 	if err := s.characterize(ctx); err != nil {
 		return err
 	}
-	defer func(clauses lockClauses, stores bool) { s.clauses, s.storesValues = clauses, stores }(s.clauses, s.storesValues)
-	s.clauses, s.storesValues = readLockClauses(stmt.Parsed, s.extent()), storesValues(stmt.Parsed)
+	defer func(clauses lockClauses, outer writing) { s.clauses, s.writing = clauses, outer }(s.clauses, s.writing)
+	s.clauses, s.writing = readLockClauses(stmt.Parsed, s.extent()), writingOf(stmt.Parsed)
 	kind := s.Classify(stmt.Parsed)
 	if _, explains := stmt.Parsed.(*ast.Explain); explains {
 		ctx = optimizer.Explaining(ctx)

@@ -227,3 +227,51 @@ SELECT DISTINCT s FROM a JOIN b ON n = m LEFT JOIN c ON n = f ORDER BY s LIMIT 9
 -- want: (one) (six)
 SELECT DISTINCT s FROM a JOIN b ON m = n JOIN c ON f = n ORDER BY s LIMIT 9
 -- want: (one) (six)
+
+
+-- case: declared_digits_within_an_expression
+CREATE TABLE t (x INT(5) ZEROFILL, f DOUBLE(8,2), s VARCHAR(20))
+INSERT INTO t VALUES (42, 1.5, '')
+SELECT x, CONCAT('#', x), LENGTH(x), x + 0, CONCAT(f) FROM t
+-- want: (00042, #00042, 5, 42, 1.50)
+SELECT GROUP_CONCAT(u.x), (SELECT CAST(x AS CHAR) FROM t) FROM t u WHERE u.x LIKE '000%' AND u.x = 42
+-- want: (00042, 00042)
+UPDATE t SET s = CONCAT(x, '/', f)
+SELECT s FROM t
+-- want: (00042/1.50)
+
+-- case: subquery_of_several_rows_under_ignore
+CREATE TABLE s (x INT)
+CREATE TABLE t (id INT, x INT)
+INSERT INTO s VALUES (1), (2)
+INSERT IGNORE INTO t VALUES (1, (SELECT x FROM s))
+-- want: no rows, no error
+-- warns: true
+SELECT * FROM t
+-- want: (1, NULL)
+UPDATE IGNORE t SET x = 5 WHERE id = (SELECT x FROM s)
+-- want: no rows, no error
+UPDATE t SET x = (SELECT x FROM s)
+-- want: error 1242
+
+
+-- case: conditions_as_numbers_in_a_filter
+CREATE TABLE t (id INT PRIMARY KEY, flag BOOLEAN, s TEXT)
+INSERT INTO t VALUES (1, 2, '1'), (2, 0, 'x')
+SELECT id FROM t WHERE JSON_VALID(s) < 1234.5678 ORDER BY id
+-- want: (1) (2)
+SELECT a.id, b.id FROM t a JOIN t b ON a.id = (b.flag OR 0)
+-- want: (1, 1)
+SELECT id FROM t WHERE id IN ((TRUE AND flag))
+-- want: (1)
+
+-- case: times_of_two_precisions
+CREATE TABLE p (a TIME(3) PRIMARY KEY)
+CREATE TABLE c (a TIME, FOREIGN KEY (a) REFERENCES p (a))
+INSERT INTO p VALUES ('01:00:00.5')
+SELECT a FROM c UNION ALL SELECT a FROM p
+-- want: (01:00:00.500)
+ALTER TABLE c DROP FOREIGN KEY c_ibfk_1
+ALTER TABLE p MODIFY a TIME
+SELECT a FROM p
+-- want: (01:00:01)

@@ -1,0 +1,49 @@
+package sqlexpr
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// declaredColumn is an operand with the parts of its type that only its column's declaration has.
+type declaredColumn struct {
+	sql.Expression
+	typ expr.Type
+}
+
+func (d declaredColumn) Children() []sql.Expression { return []sql.Expression{d.Expression} }
+
+func (d declaredColumn) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return declaredColumn{children[0], d.typ}, nil
+}
+
+// WithDeclaredTypes returns a call that knows the ZEROFILL and the places of those of its operands that are
+// among some columns, or nil if there is no change. A comparison is left for the planners to read.
+func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, columns map[sql.ColumnId]*sql.Column) (sql.Expression, error) {
+	switch e := e.(type) {
+	case *Call:
+		if IsComparison(e.name) || e.name == "in" || e.name == "between" {
+			return nil, nil
+		}
+	case *Aggregate:
+		if e.name != groupConcat {
+			return nil, nil
+		}
+	default:
+		return nil, nil
+	}
+	operands, changed := slices.Clone(e.Children()), false
+	for i, operand := range operands {
+		if field, ok := operand.(*expression.GetField); ok && columns[field.Id()] != nil {
+			operands[i], changed = declaredColumn{field, ColumnType(columns[field.Id()])}, true
+		}
+	}
+	if !changed {
+		return nil, nil
+	}
+	return e.WithChildren(ctx, operands...)
+}
