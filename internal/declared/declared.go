@@ -110,16 +110,15 @@ func (t Type) Default(base sql.Type, text string) string {
 	if err != nil {
 		return text
 	}
-	return strings.Replace(text, literal, string(t.CutTime(t.Round(value).(types.Timespan).AppendBytes(nil))), 1)
+	return strings.Replace(text, literal, string(t.cutTime(t.Round(value).(types.Timespan).AppendBytes(nil))), 1)
 }
 
-// CutTime takes the text of a TIME with six places, and leaves the places that the type has. If
-// none were declared, it leaves all six unless they are zeros.
-func (t Type) CutTime(text []byte) []byte {
-	if point := bytes.IndexByte(text, '.'); point >= 0 && t.Rounds {
+// cutTime takes the text of a TIME with six places, and leaves the places that the type has.
+func (t Type) cutTime(text []byte) []byte {
+	if point := bytes.IndexByte(text, '.'); point >= 0 {
 		return text[:min(len(text), point+min(t.Places, 1)+t.Places)]
 	}
-	return bytes.TrimSuffix(text, []byte(".000000"))
+	return text
 }
 
 // Length returns the characters in which MySQL displays a number of the type, or 0 if it is no number.

@@ -2,7 +2,6 @@ package expr
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -154,16 +153,15 @@ func summing(averages bool) func(Scope, *Aggregate) error {
 
 func (s *State) addExact(typ *Type, terms *Vector, rows Selection, times int64) {
 	if isNarrow(typ, terms, rows) {
-		// A batch is summed in 128 bits, which cannot overflow.
-		var high int64
-		var low, carry uint64
+		// The halves are summed apart, so that a batch cannot overflow either.
+		var high, low int64
 		values, mask := terms.ints, terms.mask
 		for _, i := range rows {
 			n := values[i&mask]
-			low, carry = bits.Add64(low, uint64(n), 0)
-			high += n>>63 + int64(carry)
+			high, low = high+n>>32, low+int64(uint32(n))
 		}
-		if product, ok := multiplyInt(int64(low), times); ok && high == int64(low)>>63 {
+		high, low = high+low>>32, int64(uint32(low))
+		if product, ok := multiplyInt(high<<32|low, times); ok && high == int64(int32(high)) {
 			if sum := s.narrow + product; (sum^s.narrow)&(sum^product) >= 0 {
 				s.narrow = sum
 			} else {

@@ -17,8 +17,8 @@ var arithmeticOperators = family{
 
 // ring is one of +, - and *.
 type ring struct {
-	// narrow computes on 64 bits, and reports whether every result fitted. If not, exact does it again.
-	narrow func(out, a, b *Vector, rows Selection) bool
+	// narrow computes on 64 bits. If a result does not fit, exact does it again.
+	narrow flatLoop
 	exact  func(a, b Dec) Dec
 	float  func(a, b float64) float64
 	symbol byte
@@ -29,42 +29,6 @@ var (
 	subtraction    = &ring{subtractInts, Dec.sub, func(a, b float64) float64 { return a - b }, '-'}
 	multiplication = &ring{multiplyInts, Dec.mul, func(a, b float64) float64 { return a * b }, '*'}
 )
-
-func addInts(out, a, b *Vector, rows Selection) bool {
-	overflow, sums, left, right, leftMask, rightMask := int64(0), out.ints, a.ints, b.ints, a.mask, b.mask
-	for _, i := range rows {
-		x, y := left[i&leftMask], right[i&rightMask]
-		sums[i] = x + y
-		overflow |= ((x + y) ^ x) & ((x + y) ^ y)
-	}
-	return overflow >= 0
-}
-
-func subtractInts(out, a, b *Vector, rows Selection) bool {
-	overflow, differences, left, right, leftMask, rightMask := int64(0), out.ints, a.ints, b.ints, a.mask, b.mask
-	for _, i := range rows {
-		x, y := left[i&leftMask], right[i&rightMask]
-		differences[i] = x - y
-		overflow |= (x ^ y) & ((x - y) ^ x)
-	}
-	return overflow >= 0
-}
-
-func multiplyInts(out, a, b *Vector, rows Selection) bool {
-	// The product of two numbers of 32 bits always fits, which is quicker to check.
-	sizes, products, left, right, leftMask, rightMask := uint64(0), out.ints, a.ints, b.ints, a.mask, b.mask
-	for _, i := range rows {
-		x, y := left[i&leftMask], right[i&rightMask]
-		products[i] = x * y
-		sizes |= uint64(x+1<<31) | uint64(y+1<<31)
-	}
-	for j := 0; sizes>>32 != 0 && j < len(rows); j++ {
-		if _, ok := multiplyInt(a.Int(rows[j]), b.Int(rows[j])); !ok {
-			return false
-		}
-	}
-	return true
-}
 
 func multiplyInt(x, y int64) (product int64, ok bool) {
 	high, low := bits.Mul64(uint64(x), uint64(y))
@@ -145,7 +109,7 @@ func (op *ring) run(ev *Evaluator, e *Expr, rows Selection) *Vector {
 	b := ev.eval(e.args[1], rows)
 	rows = ev.present(out, b, known)
 	left, right := &e.args[0].Type, &e.args[1].Type
-	if isNarrow(left, a, rows) && isNarrow(right, b, rows) && e.Type.Held < mostDigits && op.narrow(out, a, b, rows) && isNarrow(&e.Type, out, rows) {
+	if isNarrow(left, a, rows) && isNarrow(right, b, rows) && e.Type.Held < mostDigits && ev.runFlat(op.narrow, out, a, b, rows) && isNarrow(&e.Type, out, rows) {
 		return out
 	}
 	for _, i := range rows {

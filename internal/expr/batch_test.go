@@ -112,13 +112,15 @@ func TestDecimalArithmeticIsExactInABatch(t *testing.T) {
 	anySize := func() int64 { return (random.Int64N(2e18) - 1e18) / (1 << random.IntN(60)) }
 	for name, exact := range map[string]func(z, x, y *big.Rat) *big.Rat{"+": (*big.Rat).Add, "-": (*big.Rat).Sub, "*": (*big.Rat).Mul} {
 		for _, scales := range [][2]int{{0, 0}, {2, 2}, {0, 9}, {12, 3}} {
+			// With few rows selected, only those are computed.
+			share := 1 + 3*(scales[0]%4)
 			left, right := DecimalType(18, scales[0]).orNull(), DecimalType(18, scales[1])
 			b, rows := batch{filled(left, anySize), filled(right, anySize)}, Selection{}
 			for i := range int32(batchSize) {
 				if random.IntN(9) == 0 {
 					b[0].SetNull(i)
 				}
-				if random.IntN(4) > 0 {
+				if random.IntN(8) < share {
 					rows = append(rows, i)
 				}
 			}
@@ -134,5 +136,24 @@ func TestDecimalArithmeticIsExactInABatch(t *testing.T) {
 				require.Equal(t, exact(new(big.Rat), x, y).FloatString(e.Type.Scale), got.Format(&e.Type, i), "%s %s %s", x, name, y)
 			}
 		}
+	}
+}
+
+func TestSumIsExactAtEverySize(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for shift := range 64 {
+		b, want := batch{filled(BigintType, func() int64 { return int64(random.Uint64()) >> shift })}, new(big.Int)
+		sum, err := NewAggregate(&plainScope{}, "sum", false, Input(BigintType, place(0)))
+		require.NoError(t, err)
+		state, ev := new(State), NewEvaluator(&plainScope{})
+		for _, size := range []int{batchSize, 1, 2, 7} {
+			require.NoError(t, ev.Add(sum, state, b, All(size), 3))
+			for _, n := range b[0].Ints()[:size] {
+				want.Add(want, new(big.Int).Mul(big.NewInt(n), big.NewInt(3)))
+			}
+		}
+		got, err := ev.Result(sum, state)
+		require.NoError(t, err)
+		require.Equal(t, want.String(), got.Format(&sum.Type, 0))
 	}
 }

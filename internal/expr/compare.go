@@ -277,14 +277,14 @@ func comparing(name string, holds orders) binder {
 // comparison takes operands that are comparable. It does not evaluate the right one where the left one is NULL.
 func comparison(holds orders, left, right *Expr) *Expr {
 	order := OrderOf(&left.Type, &right.Type)
-	kind := left.Type.Kind
+	kind, loop := left.Type.Kind, comparingInts(holds)
 	isInt := kind == Decimal || left.Type.IsTemporal() || kind == Int && fitsSigned(left) && fitsSigned(right)
 	e := node(BooleanType, []*Expr{left, right}, func(ev *Evaluator, e *Expr, rows Selection) *Vector {
 		a, out := ev.eval(e.args[0], rows), ev.vector(e)
 		rows = ev.present(out, a, rows)
 		b := ev.eval(e.args[1], rows)
 		if rows = ev.present(out, b, rows); isInt && !a.isWide && !b.isWide {
-			compareInts(holds, out, a, b, rows)
+			ev.runFlat(loop, out, a, b, rows)
 			return out
 		}
 		for _, i := range rows {
@@ -294,15 +294,6 @@ func comparison(holds orders, left, right *Expr) *Expr {
 	})
 	e.op = opCompare + operation(holds)
 	return e
-}
-
-func compareInts(holds orders, out, a, b *Vector, rows Selection) {
-	truths, left, right, leftMask, rightMask := out.ints, a.ints, b.ints, a.mask, b.mask
-	outcomes := [4]int64{holds.of(-1), holds.of(0), holds.of(1)}
-	for _, i := range rows {
-		x, y := left[i&leftMask], right[i&rightMask]
-		truths[i] = outcomes[(bit.Of(x >= y)+bit.Of(x > y))&3]
-	}
 }
 
 func nullSafeEquals(scope Scope, args []*Expr) (*Expr, error) {

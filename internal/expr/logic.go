@@ -61,17 +61,17 @@ func appendTrue(kept Selection, truths *Vector, rows Selection) Selection {
 		kept = append(make(Selection, 0, n+len(rows)), kept...)
 	}
 	kept = kept[:n+len(rows)]
-	if truths.hasNull {
+	if truths.hasNull || truths.mask == 0 {
 		for _, i := range rows {
 			kept[n] = i
 			n += bit.Of(!truths.IsNull(i) && truths.Int(i) != 0)
 		}
 		return kept[:n]
 	}
-	values, mask := truths.ints, truths.mask
+	values := truths.ints
 	for _, i := range rows {
 		kept[n] = i
-		n += int(values[i&mask] & 1)
+		n += int(values[i] & 1)
 	}
 	return kept[:n]
 }
