@@ -39,7 +39,7 @@ func (ev *Evaluator) integers(size int) []int64 {
 
 // runOnSpan works in pieces, so that a constant need be copied only as often as one piece is long.
 func (ev *Evaluator) runOnSpan(loop flatLoop, out []int64, a, b *Vector) bool {
-	const piece = 128
+	const piece = 256
 	left, right := ev.spread(a, min(piece, len(out))), ev.spread(b, min(piece, len(out)))
 	for at := 0; at < len(out); at += piece {
 		n := min(piece, len(out)-at)
