@@ -142,11 +142,12 @@ func expectedError(query string, err error) error {
 		cases = cases[at:]
 	}
 	for _, a := range cases {
-		if a.ExpectedErrStr == err.Error() {
-			break
-		} else if a.ExpectedErr != nil && acceptError(err) {
+		switch {
+		case a.ExpectedErrStr == err.Error():
+			return err
+		case a.ExpectedErr != nil && acceptError(err):
 			return a.ExpectedErr.New()
-		} else if a.ExpectedErrStr != "" && acceptError(err) {
+		case a.ExpectedErrStr != "" && acceptError(err):
 			return errors.New(a.ExpectedErrStr)
 		}
 	}
