@@ -6,6 +6,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -25,6 +26,7 @@ var (
 	maxExamples  = flag.Int("examples", 2, "how many examples of each kind to show")
 	matchKinds   = flag.String("match", "", "show only the kinds that match this `regexp`")
 	listFile     = flag.String("list", "", "write every case that differs to this `file`, one a line")
+	againFile    = flag.String("again", "", "run only the cases in this `file`, which -list wrote with the same seed and families")
 	showLog      = flag.Bool("log", false, "show tqdb's log, which has the stack of each internal error")
 )
 
@@ -43,10 +45,10 @@ func reference(t *testing.T) testdb.Server {
 }
 
 // compare runs cases on a server, with some settings, and on MySQL.
-func compare(t *testing.T, tested, mysql testdb.Server, count int, from []string, settings ...string) *report {
+func compare(t *testing.T, tested, mysql testdb.Server, numbers []int, from []string, settings ...string) *report {
 	data := newDataset(*seed)
 	j, r := judge{newServer(t, tested, data, settings...), newServer(t, mysql, data)}, newReport(data)
-	for n := range count {
+	for _, n := range numbers {
 		c := newCase(*seed, n, from)
 		a := answers{j.tested.run(c), j.mysql.run(c)}
 		const syntaxError = 1064
@@ -58,12 +60,37 @@ func compare(t *testing.T, tested, mysql testdb.Server, count int, from []string
 			continue
 		}
 		if d, reason := j.explain(c, a); d != nil {
+			d.number = n
 			r.add(c, d)
 		} else {
 			r.open[reason]++
 		}
 	}
 	return r
+}
+
+func upTo(count int) []int {
+	numbers := make([]int, count)
+	for n := range numbers {
+		numbers[n] = n
+	}
+	return numbers
+}
+
+// caseNumbers returns the numbers of the cases that the flags ask for.
+func caseNumbers(t *testing.T) (numbers []int) {
+	if *againFile == "" {
+		return upTo(*caseCount)
+	}
+	list, err := os.ReadFile(*againFile)
+	require.NoError(t, err)
+	for line := range strings.Lines(string(list)) {
+		field, _, _ := strings.Cut(line, "\t")
+		n, err := strconv.Atoi(field)
+		require.NoError(t, err)
+		numbers = append(numbers, n)
+	}
+	return numbers
 }
 
 func TestExpressions(t *testing.T) {
@@ -78,7 +105,7 @@ func TestExpressions(t *testing.T) {
 	if tested.Addr == "" {
 		tested = testdb.Serve(t, sqlengine.Config{})
 	}
-	r := compare(t, tested, reference(t), *caseCount, from)
+	r := compare(t, tested, reference(t), caseNumbers(t), from)
 	t.Log("\n" + r.text(match, *maxKinds, *maxExamples))
 	if *listFile != "" {
 		require.NoError(t, os.WriteFile(*listFile, []byte(r.list()), 0o600))
@@ -88,7 +115,7 @@ func TestExpressions(t *testing.T) {
 	}
 	if isQuickRun() {
 		requireOnlyKnown(t, r.list())
-	} else if total(r.differed)*1000 > *caseCount {
+	} else if total(r.differed)*1000 > total(r.ran) {
 		t.Error("more than 0.1% of the cases differ")
 	}
 }
@@ -96,7 +123,9 @@ func TestExpressions(t *testing.T) {
 // isQuickRun reports whether the cases are those that make test runs.
 func isQuickRun() (quick bool) {
 	quick = true
-	flag.Visit(func(f *flag.Flag) { quick = quick && !slices.Contains([]string{"cases", "seed", "family"}, f.Name) })
+	flag.Visit(func(f *flag.Flag) {
+		quick = quick && !slices.Contains([]string{"cases", "seed", "family", "again"}, f.Name)
+	})
 	return quick
 }
 
@@ -113,12 +142,12 @@ func TestCalibration(t *testing.T) {
 		t.Skip("it does not depend on the family")
 	}
 	mysql := reference(t)
-	same := compare(t, mysql, mysql, 1000, families)
+	same := compare(t, mysql, mysql, upTo(1000), families)
 	require.Empty(t, same.kinds)
 	require.Empty(t, same.open)
 	require.Less(t, total(same.refused), 150, "most cases must have a value to compare")
 
-	changed := compare(t, mysql, mysql, 500, []string{"number"}, "SET div_precision_increment = 5")
+	changed := compare(t, mysql, mysql, upTo(500), []string{"number"}, "SET div_precision_increment = 5")
 	require.NotEmpty(t, changed.kinds)
 	require.Equal(t, "value: {n} / {n}", changed.sortedKinds()[0])
 }

@@ -73,6 +73,8 @@ func resultType(a testdb.Answer) string {
 // difference is the smallest statement found that shows why a case differs.
 type difference struct {
 	answers
+	// number is the case's.
+	number int
 	// subject is the operator, or else the place, that is at fault.
 	subject string
 	// sql is the subexpression, or else the statement.

@@ -92,12 +92,12 @@ func (r *report) text(match *regexp.Regexp, maxKinds, maxExamples int) string {
 	return out.String()
 }
 
-// list has a line for each case that differs.
+// list has a line for each case that differs, which begins with its number.
 func (r *report) list() string {
 	var out strings.Builder
 	for _, kind := range r.sortedKinds() {
 		for _, d := range r.kinds[kind] {
-			fmt.Fprintf(&out, "%s\t%s\n", kind, strings.Replace(strings.TrimSpace(r.example(d)), "\n        ", "\t", 1))
+			fmt.Fprintf(&out, "%d\t%s\t%s\n", d.number, kind, strings.Replace(strings.TrimSpace(r.example(d)), "\n        ", "\t", 1))
 		}
 	}
 	return out.String()
