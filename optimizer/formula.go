@@ -39,6 +39,9 @@ func (p *planner) formula(e sql.Expression) (f query.Formula, err error) {
 		}
 		slot := p.newSlot(nil)
 		f.Inputs = append(f.Inputs, query.Input{Slot: slot, Term: term})
+		if field, ok := e.(*expression.GetField); ok {
+			return expression.NewGetFieldWithTable(slot, 0, e.Type(p.ctx), "", field.Table(), field.Name(), true), nil
+		}
 		return expression.NewGetField(slot, e.Type(p.ctx), e.String(), true), nil
 	}
 	if f.Expr, err = visit(e); err != nil {

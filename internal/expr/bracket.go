@@ -51,7 +51,7 @@ func pairsOf(scope Scope, name string, subject *Expr, items []*Expr) (pairs []pa
 	case "in":
 		return listPairs(scope, inName, subject, items)
 	case "row in":
-		operands, err = rowColumn(scope, operands)
+		operands, err = rowColumn(scope, operands, true)
 	case "between":
 		operands, err = rangeOperands(scope, operands)
 	default:

@@ -67,12 +67,9 @@ func DefaultCollation(set sql.CharacterSetID) sql.CollationID {
 
 func castToInt(e *Expr, unsigned bool) *Expr {
 	typ := IntType(20, unsigned)
-	if e.as != nil && e.Type.Kind == Double {
-		e = convert(e, typ)
-	}
 	return function(typ, []*Expr{e}, func(r *row) (int64, bool) {
 		switch from := r.typ(0); {
-		case isWritten(from):
+		case isWritten(from) && r.e.args[0].reading != merged:
 			n, negative, clean := parseInt(r.text(0))
 			if !clean {
 				r.warn(errTruncatedValue, "INTEGER", r.text(0))

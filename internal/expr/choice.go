@@ -46,25 +46,7 @@ func searchedCase(scope Scope, name string, args []*Expr) (*Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	for k, arg := range args {
-		if typ.Kind == Decimal && arg.Type.Variant == Bit {
-			args[k] = convert(arg, arg.Type.numeric())
-		}
-	}
-	e := caseAs(typ, args)
-	if typ.IsNumber() || typ.Kind == Text {
-		e.as = func(to Type) *Expr { return caseAs(to, args) }
-	}
-	return e, nil
-}
-
-// ArmText returns, for an IF or a CASE that is a DECIMAL, the text of the arm that is taken. MySQL sends that
-// to a client, with the places of that arm alone. It returns nil for any other expression.
-func (e *Expr) ArmText() *Expr {
-	if e.as == nil || e.Type.Kind != Decimal {
-		return nil
-	}
-	return e.as(BinaryType(e.Type.textLength()))
+	return caseAs(typ, args), nil
 }
 
 // isWhen reports whether an argument of a CASE that has an ELSE is a condition.
@@ -75,11 +57,11 @@ func caseAs(typ Type, args []*Expr) *Expr {
 	arms, nullable := slices.Clone(args), false
 	for k, arg := range args {
 		if !isWhen(args, k) {
-			arms[k] = convert(arg, typ)
+			arms[k] = asArm(arg, typ)
 			nullable = nullable || arms[k].Type.Nullable
 		}
 	}
-	e := node(typ, arms, runCase)
+	e := node(typ, arms, runCase).readAs(chosen)
 	e.Type.Nullable = nullable
 	return e
 }
@@ -132,8 +114,22 @@ func coalesce(name string) binder {
 		if err != nil {
 			return nil, err
 		}
-		return Quietly(firstNotNull(typ, converted(typ, args...))), nil
+		return merge(typ, args, firstNotNull), nil
 	}
+}
+
+// merge returns COALESCE, LEAST or a relative, which pick is given the converted arguments for.
+func merge(typ Type, args []*Expr, pick func(Type, []*Expr) *Expr) *Expr {
+	if typ.Kind == Text {
+		return Quietly(pick(typ, converted(typ, args...)))
+	} else if typ.Kind == Double {
+		return pick(typ, converted(typ, args...))
+	}
+	arms := make([]*Expr, len(args))
+	for k, arg := range args {
+		arms[k] = asArm(arg, typ)
+	}
+	return pick(typ, arms).readAs(merged)
 }
 
 func firstNotNull(typ Type, args []*Expr) *Expr {
@@ -168,15 +164,11 @@ func nullIf(scope Scope, args []*Expr) (*Expr, error) {
 		if err != nil {
 			return nil, err
 		}
-		e, err := searchedCase(scope, "nullif", []*Expr{same, NullLiteral(), subject})
-		if from := &subject.Type; err == nil && (from.IsTemporal() || from.Variant == Year) {
-			typ := TextType(from.textLength(), scope.Collation(), Coercible)
-			if from.IsTemporal() {
-				typ.Variant = Dated
-			}
-			e = function(typ, []*Expr{e}, func(r *row) (string, bool) { return r.text(0), true })
+		typ, err := CommonType(scope, "nullif", subject)
+		if typ.IsTemporal() || typ.Variant == Year {
+			typ = TextType(typ.textLength(), scope.Collation(), Coercible)
 		}
-		return e, err
+		return caseAs(typ, []*Expr{Truth(same), NullLiteral(), subject}).readAs(chosenAsInteger), err
 	})
 }
 
@@ -195,11 +187,14 @@ func extreme(name string, sign int) binder {
 		} else if typ.Variant == Boolean {
 			typ.Variant = Plain
 		}
-		best := extremeOf(sign, typ, converted(typ, args...))
+		pick := func(typ Type, operands []*Expr) *Expr { return extremeOf(sign, typ, operands) }
 		dates := slices.DeleteFunc(slices.Clone(args), func(e *Expr) bool { return !e.Type.HasDate() })
-		if typ.IsTemporal() || len(dates) == 0 {
-			if best = Quietly(best); typ.Kind == Text && slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Kind == Time }) {
-				best.as = func(to Type) *Expr { return extremeOf(sign, to, converted(to, args...)) }
+		if typ.IsTemporal() {
+			return pick(typ, converted(typ, args...)), nil
+		} else if len(dates) == 0 {
+			best := merge(typ, args, pick)
+			if typ.Kind == Text && slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Kind == Time }) {
+				best.asNumber = func(to Type) *Expr { return pick(to, converted(to, args...)) }
 			}
 			return best, nil
 		}
@@ -217,9 +212,7 @@ func extreme(name string, sign int) binder {
 		// If what wins is no date, the operands are compared again as text.
 		date := extremeOf(sign, dateType, operands)
 		nonzero := function(dateType.orNull(), []*Expr{date}, func(r *row) (int64, bool) { return r.bits(0), r.bits(0) != 0 })
-		e := firstNotNull(typ, []*Expr{convert(nonzero, typ), best})
-		e.as = func(to Type) *Expr { return convert(date, to) }
-		return e, err
+		return firstNotNull(typ, []*Expr{asArm(nonzero, typ), merge(typ, args, pick)}).readAs(merged), err
 	}
 }
 

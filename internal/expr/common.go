@@ -70,7 +70,11 @@ func commonNumber(args []*Expr) Type {
 		typ.Held = held
 		return typ
 	}
-	return IntType(whole, unsigned && !signed)
+	typ := IntType(whole, unsigned && !signed)
+	if signed != unsigned && !slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Bits == 0 && e.Type.Variant != Year }) {
+		typ.Bits = 32
+	}
+	return typ
 }
 
 // Convert returns an expression's values as a type that [CommonType] has chosen for it.

@@ -22,13 +22,23 @@ var comparisonOperators = family{
 	"between": {3, 3, between},
 	"in":      {2, variadic, func(scope Scope, args []*Expr) (*Expr, error) { return in(scope, args[0], args[1:]) }},
 	"row in":  {3, variadic, rowIn},
+	// The arguments of these are the values of one row, and then those of the other.
+	"row <":  {4, variadic, orderingRows("<", less)},
+	"row <=": {4, variadic, orderingRows("<=", less|equal)},
+	"row >":  {4, variadic, orderingRows(">", greater)},
+	"row >=": {4, variadic, orderingRows(">=", greater|equal)},
 }
 
 // Comparable converts the operands of a comparison to the one kind of value in which MySQL compares them.
 // Integers keep their own signedness. Constant text that is compared with a date must be one.
 func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
 	left = exactBeside(right, inTypeOf(scope, right, left))
-	operands := []*Expr{left, exactBeside(left, inTypeOf(scope, left, right))}
+	return asComparable(scope, name, left, exactBeside(left, inTypeOf(scope, left, right)))
+}
+
+// asComparable is [Comparable] without giving a constant the type of a column.
+func asComparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
+	operands := []*Expr{left, right}
 	for i, e := range operands {
 		if e.Type.Variant == Year && operands[1-i].Type.HasDate() {
 			// A YEAR beside a date comes just before its first day.
@@ -41,10 +51,18 @@ func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
 		switch other := given[1-i]; {
 		case err != nil:
 		case typ.Kind == Datetime && e.Type.IsString() && !e.varies:
-			operands[i] = constantDate(e, typ)
-		case other.Type.Kind == Date && other.varies && e.Type.IsString() && name != "nullif":
-			// Where neither is constant, text loses its time of day.
-			operands[i] = comparedAs(e, DateType)
+			if operands[i] = constantDate(plainText(e), typ); operands[i].value == nil {
+				operands[i].fault = faultOf(scope, operands[i])
+			}
+		case other.Type.HasDate() && other.varies && e.Type.IsString() && name != "nullif":
+			// Where neither is constant, text is cast to the other's kind, and so may lose its time of day.
+			to := typ
+			if other.Type.Kind == Date {
+				to = DateType
+			}
+			if operands[i] = comparedAsTemporal(e, to); e.reading == chosen {
+				operands[i] = castToTemporal(e, to)
+			}
 		default:
 			operands[i] = comparedAs(e, typ)
 		}
@@ -55,6 +73,9 @@ func Comparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) {
 // rangeOperands converts the three operands of BETWEEN, which are all compared in one way.
 func rangeOperands(scope Scope, args []*Expr) ([]*Expr, error) {
 	operands := slices.Concat(args[:1], allInTypeOf(scope, args[0], args[1:]))
+	if args[0].Type.IsTemporal() && isHalfTyped(args, operands) {
+		return halfTypedOperands(args, operands), nil
+	}
 	operands[1], operands[2] = exactBeside(args[0], operands[1]), exactBeside(args[0], operands[2])
 	if slices.ContainsFunc(operands, isJSON) {
 		scope.Caution(errJSONCompared.with("BETWEEN operator"))
@@ -65,6 +86,34 @@ func rangeOperands(scope Scope, args []*Expr) ([]*Expr, error) {
 		operands[i] = comparedAs(operands[i], typ)
 	}
 	return operands, err
+}
+
+// isHalfTyped reports whether one bound of BETWEEN is a constant of a column's type, and the other is not of that type at all.
+func isHalfTyped(args, operands []*Expr) bool {
+	subject := &args[0].Type
+	for k := 1; k <= 2; k++ {
+		constant, other := operands[k], &operands[3-k].Type
+		if subject.HasDate() && other.IsNumber() && args[0].isColumn() && !constant.varies && !constant.Type.IsNumber() ||
+			subject.Kind == Time && constant != args[k] && (other.IsNumber() || other.IsString()) {
+			return true
+		}
+	}
+	return false
+}
+
+// halfTypedOperands converts the operands of such a BETWEEN. MySQL compares them as integers, and reads the constant
+// in its own packed form, which lies beyond the number of any date or time.
+func halfTypedOperands(args, operands []*Expr) []*Expr {
+	integers := make([]*Expr, len(args))
+	for k, e := range operands {
+		if k > 0 && !e.varies && (e.Type.IsTemporal() || args[0].Type.HasDate() && e.Type.IsString()) {
+			e = comparedAs(e, args[0].Type)
+			integers[k] = function(BigintType, []*Expr{e}, func(r *row) (int64, bool) { return int64(cmp.Compare(r.bits(0), 0)) * math.MaxInt64, true })
+		} else if integers[k] = e; e.Type.Kind != Int {
+			integers[k] = convert(e, BigintType)
+		}
+	}
+	return integers
 }
 
 func isJSON(e *Expr) bool { return e.Type.Kind == JSON }
@@ -125,9 +174,17 @@ func comparedAs(e *Expr, typ Type) *Expr {
 	case typ.Kind == Text && from.Kind == Text && from.Collation == typ.Collation:
 		return e
 	case typ.IsTemporal() && from.Kind != Null:
-		return comparedAsTemporal(e, typ)
+		return comparedAsTemporal(plainText(e), typ)
 	}
 	return convert(e, typ)
+}
+
+// plainText has a choice that is text read as that text, and not from its arms.
+func plainText(e *Expr) *Expr {
+	if e.isChoice() && e.Type.Kind == Text {
+		return retyped(e, e.Type)
+	}
+	return e
 }
 
 // inTypeOf gives a constant the type of a column that it is compared with, if that is a BIGINT, a YEAR, a
@@ -138,11 +195,15 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 	case !column.isColumn() || constant.varies || from.Kind == Null || from.Kind == JSON:
 		return constant
 	case to.HasDate() && from.IsNumber():
-		to = DatetimeType(MaxFraction)
-	case to.Kind == Time && !from.IsTemporal():
+		if to.Variant == Instant {
+			to.Variant = Plain
+		}
+	case to.Kind == Time && from.Kind != Time:
 		if from.Kind == Text && constant.value != nil && isBlank(constant.value.Text(0)) {
 			return constant
 		}
+	case to.Variant == Year && from.Kind == Time:
+		return castToTemporal(constant, YearType)
 	case to.Variant == Year:
 	case to.Kind != Int || to.Bits != 0 || from.Kind == Int || from.Kind == Decimal:
 		return constant
@@ -161,7 +222,7 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 		}
 		return constant
 	}
-	if column.Type.IsTemporal() && value.Int(0) != 0 {
+	if cautionOf(scope, constant); column.Type.IsTemporal() && value.Int(0) != 0 {
 		// There is a note if the column has no room for a part of it.
 		cautionOf(scope, (&Column{Type: column.Type, Strict: true}).Store(constant))
 	}
@@ -266,11 +327,27 @@ func comparing(name string, holds orders) binder {
 		operands, err := Comparable(scope, name, args[0], args[1])
 		if err != nil {
 			return nil, err
-		} else if right := operands[1]; !right.varies && right.Type.Kind == Datetime && args[1].Type.IsString() {
-			// A constant that is no date is an error even beside a NULL.
-			return let(right, func(right *Expr) (*Expr, error) { return comparison(holds, operands[0], right), nil })
 		}
 		return comparison(holds, operands[0], operands[1]), nil
+	}
+}
+
+// orderingRows compares rows by their first values that are not equal. It evaluates none after those, or after a NULL.
+func orderingRows(name string, holds orders) binder {
+	return func(scope Scope, args []*Expr) (rest *Expr, _ error) {
+		width := len(args) / 2
+		for k := width - 1; k >= 0; k-- {
+			operands, err := asComparable(scope, name, args[k], args[width+k])
+			if err != nil {
+				return nil, err
+			} else if rest == nil {
+				rest = comparison(holds, operands[0], operands[1])
+				continue
+			}
+			same := comparison(equal, operands[0], operands[1])
+			rest = caseAs(BooleanType, []*Expr{same, rest, comparison(holds, operands[0], operands[1])}).readAs(0)
+		}
+		return rest, nil
 	}
 }
 

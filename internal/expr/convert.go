@@ -13,6 +13,9 @@ import (
 
 // int reads an argument as 64 bits. They are unsigned if the argument's type is.
 func (r *row) int(k int) int64 {
+	if arm := r.arm(k); arm != nil {
+		return arm.int(0)
+	}
 	switch typ := r.typ(k); typ.Kind {
 	case Int, Enum, Set:
 		return r.bits(k)
@@ -74,6 +77,9 @@ func (r *row) count(k int) int64 {
 
 // float reads an argument as a DOUBLE.
 func (r *row) float(k int) float64 {
+	if arm := r.arm(k); arm != nil {
+		return arm.float(0)
+	}
 	switch typ := r.typ(k); {
 	case typ.Kind == Double:
 		return r.args[k].Float(r.at)
@@ -112,6 +118,9 @@ func overlooksRest(e *Expr, text, rest string) bool {
 
 // decimal reads an argument as an exact number, with the places that its value has.
 func (r *row) decimal(k int) Dec {
+	if arm := r.arm(k); arm != nil {
+		return arm.decimal(0)
+	}
 	switch typ := r.typ(k); {
 	case typ.Kind == Decimal:
 		return r.args[k].Decimal(r.at)
@@ -158,6 +167,10 @@ func (r *row) text(k int) string {
 			r.interrupted()
 		}
 		return text
+	case r.e.args[k].reading == merged && typ.Variant == Bit:
+		return strconv.FormatUint(uint64(r.bits(k)), 10)
+	case r.e.args[k].reading > merged && typ.IsNumber() && r.arm(k) != nil:
+		return r.arm(k).text(0)
 	case typ.Kind == Double && typ.Scale == Unscaled && !typ.Zerofill:
 		text, _ := floatWithin(r.args[k].Float(r.at), typ, operandWidth(typ))
 		return text
@@ -261,8 +274,8 @@ func convert(e *Expr, to Type) *Expr {
 	switch {
 	case from.Kind == Null, holdsAlike(&from, &to):
 		return retyped(e, to)
-	case e.as != nil && from.Kind != to.Kind && (to.IsNumber() || to.Kind == Text):
-		return e.as(to)
+	case e.asNumber != nil && to.IsNumber():
+		return e.asNumber(to)
 	case to.Kind == Int:
 		return function(to, args, func(r *row) (int64, bool) { return r.int(0), true })
 	case to.Kind == Double:

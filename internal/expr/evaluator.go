@@ -87,6 +87,7 @@ func (ev *Evaluator) Release() {
 // Eval returns an expression's values for some rows of a batch. The source may be nil if it has no inputs.
 func (ev *Evaluator) Eval(e *Expr, source Source, rows Selection) (*Vector, error) {
 	ev.begin(source, rows)
+	ev.err = e.fault
 	v := ev.eval(e, rows)
 	return v, ev.err
 }
@@ -94,6 +95,7 @@ func (ev *Evaluator) Eval(e *Expr, source Source, rows Selection) (*Vector, erro
 // Filter appends to kept the rows for which a condition is true. kept may be the start of rows.
 func (ev *Evaluator) Filter(condition *Expr, source Source, rows, kept Selection) (Selection, error) {
 	ev.begin(source, rows)
+	ev.err = condition.fault
 	return appendTrue(kept, ev.eval(Truth(condition), rows), rows), ev.err
 }
 

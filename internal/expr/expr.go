@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -25,11 +26,12 @@ type Expr struct {
 	sole   Ref
 	varies bool
 	// op is set for the operators that [Pointwise] knows.
-	op operation
-	// as is set for IF and CASE, which MySQL reads by reading the arm that is taken. It returns them with each arm converted
-	// straight to a number or to text.
-	as      func(to Type) *Expr
+	op      operation
 	reading reading
+	// asNumber is set for LEAST or GREATEST of a time and text, which MySQL computes anew from numbers where one is wanted.
+	asNumber func(to Type) *Expr
+	// fault is the error of a constant beneath that is no date. It ends the statement even if that part is not evaluated.
+	fault error
 }
 
 // reading marks the expressions whose values MySQL converts otherwise than it does the rest of their type.
@@ -42,6 +44,12 @@ const (
 	shifted
 	// dayCount is the result of FROM_DAYS, whose zero date a cast makes NULL if sql_mode does not allow it.
 	dayCount
+	// merged is the result of COALESCE, IFNULL, LEAST or GREATEST. It is read from the arm that is taken, except as text.
+	// This and the later ones are the choices of arms.go.
+	merged
+	// chosen is the result of IF or CASE, and chosenAsInteger that of NULLIF.
+	chosen
+	chosenAsInteger
 )
 
 // readAs marks a new node.
@@ -136,7 +144,7 @@ func node(typ Type, args []*Expr, run kernel) *Expr {
 	areLiterals := true
 	for _, arg := range args {
 		e.Type.Nullable = e.Type.Nullable || arg.Type.Nullable
-		areLiterals = areLiterals && arg.value != nil
+		e.fault, areLiterals = cmp.Or(e.fault, arg.fault), areLiterals && arg.value != nil
 		switch {
 		case !arg.varies:
 		case !e.varies:
@@ -160,7 +168,7 @@ func (e *Expr) notNull() *Expr {
 // retyped returns an expression's values under another type that holds them in the same way.
 func retyped(e *Expr, typ Type) *Expr {
 	same := *e
-	same.Type, same.as, same.reading = typ, nil, 0
+	same.Type, same.reading, same.asNumber = typ, 0, nil
 	same.Type.Nullable = e.Type.Nullable
 	if e.value == nil {
 		same.args, same.ref, same.op = []*Expr{e}, nil, opSame

@@ -64,10 +64,12 @@ func (ev *Evaluator) spread(v *Vector, size int) []int64 {
 }
 
 func addInts(sums, a, b []int64) bool {
-	overflow := int64(0)
-	sums, b = sums[:len(a)], b[:len(a)]
-	for i, x := range a {
-		y := b[i]
+	overflow, n := int64(0), quads(len(a))
+	if sums, b = sums[:len(a)], b[:len(a)]; n > 0 {
+		overflow = addQuads(sums[:n], a[:n], b[:n])
+	}
+	for i := n; i < len(a); i++ {
+		x, y := a[i], b[i]
 		sums[i] = x + y
 		overflow |= ((x + y) ^ x) & ((x + y) ^ y)
 	}
@@ -75,10 +77,12 @@ func addInts(sums, a, b []int64) bool {
 }
 
 func subtractInts(differences, a, b []int64) bool {
-	overflow := int64(0)
-	differences, b = differences[:len(a)], b[:len(a)]
-	for i, x := range a {
-		y := b[i]
+	overflow, n := int64(0), quads(len(a))
+	if differences, b = differences[:len(a)], b[:len(a)]; n > 0 {
+		overflow = subtractQuads(differences[:n], a[:n], b[:n])
+	}
+	for i := n; i < len(a); i++ {
+		x, y := a[i], b[i]
 		differences[i] = x - y
 		overflow |= (x ^ y) & ((x - y) ^ x)
 	}
@@ -86,20 +90,18 @@ func subtractInts(differences, a, b []int64) bool {
 }
 
 func multiplyInts(products, a, b []int64) bool {
-	// The product of two numbers of 31 bits always fits, which is quicker to check.
-	bits := int64(0)
 	products, b = products[:len(a)], b[:len(a)]
-	for i, x := range a {
-		y := b[i]
-		products[i] = x * y
-		bits |= x | y
+	// The product of two numbers of 31 bits always fits.
+	n := quads(len(a))
+	if n > 0 && multiplyQuads(products[:n], a[:n], b[:n])>>31 != 0 {
+		n = 0
 	}
-	for i := 0; bits>>31 != 0 && i < len(a); i++ {
-		if _, ok := multiplyInt(a[i], b[i]); !ok {
-			return false
-		}
+	fitted := true
+	for i := n; i < len(a); i++ {
+		product, ok := multiplyInt(a[i], b[i])
+		products[i], fitted = product, fitted && ok
 	}
-	return true
+	return fitted
 }
 
 // comparingInts returns the loop that gives 1 where two integers are in one of some orders, and otherwise 0.
@@ -126,9 +128,12 @@ func comparingInts(holds orders) flatLoop {
 
 // findLess gives the opposite if negated is 1.
 func findLess(truths, a, b []int64, negated int64) bool {
-	truths, b = truths[:len(a)], b[:len(a)]
-	for i, x := range a {
-		truths[i] = int64(bit.Of(x < b[i])) ^ negated
+	n := quads(len(a))
+	if truths, b = truths[:len(a)], b[:len(a)]; n > 0 {
+		lessQuads(truths[:n], a[:n], b[:n], negated)
+	}
+	for i := n; i < len(a); i++ {
+		truths[i] = int64(bit.Of(a[i] < b[i])) ^ negated
 	}
 	return true
 }

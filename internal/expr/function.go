@@ -129,6 +129,8 @@ type row struct {
 	e    *Expr
 	args []*Vector
 	at   int32
+	// inner is room for reading the arm of a choice.
+	inner *innerCall
 }
 
 func (r *row) typ(k int) *Type { return &r.e.args[k].Type }

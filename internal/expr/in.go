@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 )
@@ -18,6 +19,9 @@ func in(scope Scope, subject *Expr, items []*Expr) (*Expr, error) {
 	}
 	return let(subject, func(subject *Expr) (*Expr, error) {
 		pairs, err := listPairs(scope, inName, subject, items)
+		if err == nil && subject.Type.Kind == Null && slices.ContainsFunc(items, varies) {
+			return Literal(BooleanType, nothing), nil
+		}
 		if err == nil && !slices.ContainsFunc(pairs, func(p pair) bool { return p.item.varies || p.subject != pairs[0].subject }) {
 			// MySQL sorts such a list before it reads a row.
 			for _, p := range pairs {
@@ -82,10 +86,14 @@ func wayOf(subject, item *Type) way {
 //
 // It differs from = in four things. All text has one collation. A date or a time as the subject has text read as one.
 // Only if every item of IN is compared in one way does a date among them do so too, or a column give constants its type.
-// One JSON operand makes IN compare all as JSON, and CASE never does.
+// IN compares all as JSON if its subject is JSON, or an item up to the first that is not constant. CASE never does.
 func listPairs(scope Scope, name string, subject *Expr, items []*Expr) ([]pair, error) {
 	ways, first := make([]way, len(items)), max(0, slices.IndexFunc(items, func(e *Expr) bool { return e.Type.Kind != Null }))
-	asJSON := name == inName && (isJSON(subject) || slices.ContainsFunc(items, isJSON))
+	seen := items[:cmp.Or(slices.IndexFunc(items, varies)+1, len(items))]
+	asJSON := name == inName && (isJSON(subject) || slices.ContainsFunc(seen, isJSON))
+	if name == inName && !asJSON && slices.ContainsFunc(items, isJSON) {
+		scope.Caution(errJSONCompared.with("IN operator"))
+	}
 	for i, item := range items {
 		if item.Type.Kind == Null {
 			item = items[first]
@@ -132,9 +140,23 @@ func convertGroup(scope Scope, name string, group []*Expr, itemsGiveDates bool) 
 		typ, err = textComparisonType(scope, name, group)
 	}
 	for i := 0; i < len(group) && err == nil; i++ {
-		group[i] = comparedAs(group[i], typ)
+		if typ.Kind == Time && group[i].Type.IsString() {
+			group[i] = listedTime(group[i])
+		} else {
+			group[i] = comparedAs(group[i], typ)
+		}
 	}
 	return err
+}
+
+// listedTime reads text in a list as a TIME. What is none equals no TIME.
+func listedTime(e *Expr) *Expr {
+	return function(TimeType(MaxFraction), []*Expr{plainText(e)}, func(r *row) (int64, bool) {
+		if micros, ok := r.time(0); ok {
+			return micros, true
+		}
+		return maxTime + oneSecond, true
+	})
 }
 
 // anyEqual takes comparable operands. It looks the subject up among the items that are literals.
@@ -154,9 +176,9 @@ func anyEqual(subject *Expr, items []*Expr) *Expr {
 	return anyOf(tests)
 }
 
-// equalsItem compares as IN does, which evaluates an item even where the subject is NULL.
+// equalsItem compares as IN does. Unless it compares text, that evaluates an item even where the subject is NULL.
 func equalsItem(subject, item *Expr) *Expr {
-	if !item.isCall() {
+	if !item.isCall() || subject.Type.Kind == Text {
 		return comparison(equal, subject, item)
 	}
 	return bound(item, comparison(equal, subject, standInFor(item)))
@@ -210,7 +232,7 @@ func rowIn(scope Scope, args []*Expr) (*Expr, error) {
 		for i, row := range rows {
 			column[i] = row[k]
 		}
-		column, err := rowColumn(scope, column)
+		column, err := rowColumn(scope, column, isConstant)
 		if err != nil {
 			return nil, err
 		}
@@ -237,8 +259,9 @@ func amongRows(rows [][]*Expr) *Expr {
 	return firstNotNull(BooleanType, []*Expr{lookUp(rows[0], rows[1:]), oneByOne})
 }
 
-// rowColumn converts the values at one position of the rows of IN. With several items, the subject alone decides between numbers and text.
-func rowColumn(scope Scope, column []*Expr) ([]*Expr, error) {
+// rowColumn converts the values at one position of the rows of IN. With several items, the subject alone decides between numbers and text,
+// and gives the collation.
+func rowColumn(scope Scope, column []*Expr, isConstant bool) ([]*Expr, error) {
 	if len(column) == 2 {
 		return Comparable(scope, "=", column[0], column[1])
 	}
@@ -261,8 +284,11 @@ func rowColumn(scope Scope, column []*Expr) ([]*Expr, error) {
 			}
 			column[i] = convert(e, typ)
 		}
+		if subject.IsString() && column[i].Type.IsString() && i > 0 {
+			column[i] = convert(column[i], TextType(LongLength, subject.Collation, Coercible))
+		}
 	}
-	return column, convertGroup(scope, inName, column, !slices.ContainsFunc(column[1:], varies))
+	return column, convertGroup(scope, inName, column, isConstant)
 }
 
 // anyRowEqual returns whether the first row equals any of the others. It takes comparable values.
@@ -271,7 +297,7 @@ func anyRowEqual(rows [][]*Expr) *Expr {
 	for i, row := range rows[1:] {
 		parts := make([]*Expr, len(row))
 		for k := range row {
-			parts[k] = comparison(equal, rows[0][k], row[k])
+			parts[k] = equalsItem(rows[0][k], row[k])
 		}
 		tests[i] = connective(opAnd, parts)
 	}

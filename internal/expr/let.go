@@ -35,7 +35,7 @@ func standInFor(subject *Expr) *Expr {
 		return subject
 	}
 	standIn := *subject
-	standIn.as = nil
+	standIn.asNumber = nil
 	standIn.run = func(ev *Evaluator, _ *Expr, rows Selection) *Vector {
 		for _, b := range slices.Backward(ev.bindings) {
 			if b.subject == subject {
@@ -59,8 +59,8 @@ func bound(subject, body *Expr) *Expr {
 		ev.bindings = ev.bindings[:len(ev.bindings)-1]
 		return result
 	})
-	if e.op = opSame; body.as != nil {
-		e.as = func(to Type) *Expr { return bound(subject, body.as(to)) }
+	if e.op = opSame; body.isChoice() {
+		e.reading = body.reading
 	}
 	return e
 }

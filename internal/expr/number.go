@@ -88,7 +88,12 @@ func roundFloat(f float64) int64 {
 // AppendFloat appends MySQL's text of a DOUBLE or a FLOAT: 24621186 and 1e15, where Go has 2.4621186e+07 and 1e+15.
 func AppendFloat(text []byte, f float64, typ *Type) []byte {
 	if typ.Scale != Unscaled {
-		return strconv.AppendFloat(text, f, 'f', typ.Scale, 64)
+		// MySQL writes no more digits than tell the number from its neighbours, and then zeros.
+		whole, fraction, _ := strings.Cut(strconv.FormatFloat(f, 'f', -1, 64), ".")
+		if len(fraction) > typ.Scale {
+			return strconv.AppendFloat(text, f, 'f', typ.Scale, 64)
+		}
+		return append(text, strings.TrimSuffix(whole+"."+fraction+strings.Repeat("0", typ.Scale-len(fraction)), ".")...)
 	}
 	if typ.Variant == Float {
 		const floatDigits = 6

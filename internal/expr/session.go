@@ -2,6 +2,7 @@ package expr
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -88,13 +89,16 @@ func fold(e *Expr) *Vector {
 // cautioningSession gives the warnings of a constant to a scope. It knows sql_mode, and nothing else of a session.
 type cautioningSession struct {
 	absentSession
-	scope Scope
+	scope   Scope
+	isQuiet bool
 }
 
 func (s *cautioningSession) Mode() Mode { return s.scope.Mode() }
 
 func (s *cautioningSession) Warn(_ Level, warning *mysql.SQLError) error {
-	s.scope.Caution(warning)
+	if !s.isQuiet {
+		s.scope.Caution(warning)
+	}
 	return nil
 }
 
@@ -105,6 +109,17 @@ func cautionOf(scope Scope, e *Expr) {
 		defer ev.Release()
 		_, _ = ev.Eval(e, nil, All(1)) // An error is left for the rows.
 	}
+}
+
+// faultOf returns the error that a constant ends in under a scope's sql_mode, and raises no warning.
+func faultOf(scope Scope, e *Expr) error {
+	ev := NewEvaluator(&cautioningSession{scope: scope, isQuiet: true})
+	defer ev.Release()
+	var fault *mysql.SQLError
+	if _, err := ev.Eval(e, nil, All(1)); !errors.As(err, &fault) || ev.session.(*cautioningSession).asked {
+		return nil
+	}
+	return fault
 }
 
 // quietValue returns the value of a constant, or nil if that is an error. It ignores the session and any warning.

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"math"
 )
 
@@ -57,8 +58,11 @@ func (c *Column) source(e *Expr) *Expr {
 			}
 			return r.decimal(0).String(), true
 		})
-	case to.Kind == Text && e.ArmText() != nil:
-		return e.ArmText()
+	case to.Kind == Text && from.Kind == Decimal && e.isChoice():
+		return function(TextType(LongLength, JSONType.Collation, Numeric), []*Expr{e}, func(r *row) (string, bool) { return r.decimal(0).String(), true })
+	case e.isChoice() && (from.Kind == Text || from.IsTemporal() && !to.IsTemporal()):
+		// A choice of dates is stored as its text.
+		return convert(e, TextType(LongLength, cmp.Or(from.Collation, JSONType.Collation), Numeric))
 	case to.HasDate() && from.Variant == Dated:
 		// A time in text is not put on today's date.
 		return retyped(e, TextType(from.Length, from.Collation, from.Coercibility))

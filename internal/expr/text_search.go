@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"strings"
 )
 
@@ -107,9 +108,16 @@ func bindStrcmp(scope Scope, args []*Expr) (*Expr, error) {
 		return nil, err
 	}
 	collator := collatorOf(collation)
-	return functionWith(stopAtNull, IntType(1, false), allAsTextIn(args, collation), func(r *row) (int64, bool) {
+	e := functionWith(stopAtNull, IntType(1, false), allAsTextIn(args, collation), func(r *row) (int64, bool) {
 		return int64(collator.compare(r.text(0), r.text(1))), true
-	}), nil
+	})
+	// MySQL checks a constant beside a date as it does for a comparison.
+	if operands, err := asComparable(scope, "strcmp", args[0], args[1]); err == nil {
+		if e.fault = cmp.Or(operands[0].fault, operands[1].fault); e.fault != nil {
+			e.value = nil
+		}
+	}
+	return e, nil
 }
 
 // bindField binds FIELD. It compares all its arguments in one way: as text, integers, DECIMALs, or else DOUBLEs.

@@ -184,6 +184,9 @@ func (r *row) date(k int, rule dateRule) (Timestamp, bool) {
 
 // readDate is date for a caller that must know whether a time of day was written.
 func (r *row) readDate(k int, rule dateRule) temporal {
+	if arm := r.temporalArm(k); arm != nil {
+		return arm.readDate(0, rule)
+	}
 	typ, t := r.typ(k), r.parseTemporal(k, Datetime)
 	switch isText := isReadAsText(r.e.args[k]); {
 	case t.kind == Time:
@@ -208,6 +211,9 @@ func (r *row) readDate(k int, rule dateRule) temporal {
 // readTime reads an argument as a Time, or as a date if it plainly is one. As in MySQL, a column keeps its date,
 // but a date that is computed gives only its time of day.
 func (r *row) readTime(k int) temporal {
+	if arm := r.temporalArm(k); arm != nil {
+		return arm.readTime(0)
+	}
 	t := r.parseTemporal(k, Time)
 	if r.typ(k).HasDate() && !r.e.args[k].isColumn() {
 		t.dropDate()
@@ -221,6 +227,9 @@ func (r *row) readTime(k int) temporal {
 
 // time reads an argument as a Time. A date gives its time of day.
 func (r *row) time(k int) (micros int64, ok bool) {
+	if arm := r.temporalArm(k); arm != nil {
+		return arm.time(0)
+	}
 	t := r.parseTemporal(k, Time)
 	t.dropDate()
 	r.settle(k, &t)

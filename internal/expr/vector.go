@@ -38,6 +38,10 @@ type Vector struct {
 	texts  []string
 	wide   []Dec
 	docs   []*Doc
+
+	// arms is for the result of a choice. See arms.go.
+	hasArms bool
+	arms    []takenArm
 }
 
 // nothing is NULL at every position, as any type.
@@ -46,6 +50,7 @@ var nothing = &Vector{size: 1, hasNull: true, nulls: []uint64{1}, ints: []int64{
 // Reset makes room for so many values of a type, none of them NULL. It keeps the vector's memory.
 func (v *Vector) Reset(typ *Type, size int) {
 	v.kind, v.mask, v.size, v.hasNull, v.places, v.isWide = typ.Kind, -1, size, false, typ.Held, false
+	v.hasArms = false
 	switch typ.Kind {
 	case Double:
 		v.floats = resized(v.floats, size)
@@ -132,6 +137,9 @@ func (v *Vector) setInt(i int32, n int64) { v.ints[i] = n }
 
 // Set copies a value, which may be NULL, from a vector of the same kind.
 func (v *Vector) Set(i int32, from *Vector, j int32) {
+	if from.hasArms || v.hasArms {
+		v.setArm(i, from.arm(j))
+	}
 	switch {
 	case from.IsNull(j):
 		v.SetNull(i)
@@ -170,6 +178,7 @@ func constantOf(typ *Type, from *Vector, i int32) *Vector {
 func (v *Vector) release() {
 	clear(v.texts)
 	clear(v.docs)
+	clear(v.arms)
 }
 
 // without appends the rows that are not in a subset of them.

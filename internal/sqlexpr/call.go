@@ -1,10 +1,10 @@
 package sqlexpr
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
-	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
@@ -32,9 +32,9 @@ type Call struct {
 	once    sync.Once
 	expr    *expr.Expr
 	sqlType sql.Type
-	// armText is set if the values are boxed with the places of the arm that is taken.
-	armText *expr.Expr
-	err     error
+	// sentText is set if the values are boxed as the text that a client is sent.
+	sentText *expr.Expr
+	err      error
 }
 
 var (
@@ -86,7 +86,7 @@ func (c *Call) typed() (*expr.Expr, error) {
 			c.expr.Source = c
 		}
 		if c.sqlType = SQLType(&c.expr.Type); c.isSent {
-			c.armText = c.expr.ArmText()
+			c.sentText = c.expr.SentText()
 		}
 	})
 	return c.expr, c.err
@@ -118,22 +118,14 @@ func (c *Call) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	if ctx == nil {
 		ctx = c.ctx
 	}
-	if c.armText == nil {
-		return evaluate(ctx, e, row)
-	}
-	text, err := evaluate(ctx, c.armText, row)
-	if text == nil || err != nil {
-		return nil, err
-	}
-	number, _, err := apd.NewFromString(string(text.([]byte)))
-	return number, err
+	return evaluate(ctx, cmp.Or(c.sentText, e), row)
 }
 
-// AsSent returns, for an IF or a CASE that is a DECIMAL, one whose values have only the places of the arm that is taken,
-// as MySQL sends them to a client. They must not be grouped or hashed. It returns nil for any other expression.
+// AsSent returns a call whose values are its [expr.Expr.SentText], which must not be grouped or hashed.
+// It returns nil for an expression that has none.
 func AsSent(e sql.Expression) sql.Expression {
 	call, ok := e.(*Call)
-	if !ok || call.exprType().Kind != expr.Decimal || call.expr.ArmText() == nil {
+	if !ok || !call.exprType().IsNumber() || call.expr.SentText() == nil {
 		return nil
 	}
 	sent := newCall(call.ctx, call.name, call.args...)

@@ -3,6 +3,7 @@ package sqlexpr
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -121,7 +122,12 @@ func (x exposer) comparison(name string, left, right sql.Expression) sql.Express
 	case leftVaries && rightVaries:
 		return stockComparisons[name](left, right)
 	case rightVaries:
-		return x.comparison(Mirrored(name), right, left)
+		mirrored := x.comparison(Mirrored(name), right, left)
+		if mirrored != nil && name != "<=>" && types.IsNull(x.ctx, mirrored.Children()[1]) {
+			// Nothing after a NULL is evaluated.
+			return nil
+		}
+		return mirrored
 	case !leftVaries:
 		return nil
 	}
@@ -274,6 +280,8 @@ func (x exposer) rows(name string, rows []sql.Expression) sql.Expression {
 	width := len(flat) / len(rows)
 	if name == "in" {
 		return x.rowIn(flat[:width], flat[width:])
+	} else if name != "=" && name != "<=>" && !x.areOrderedAlike(flat[:width], flat[width:]) {
+		return nil
 	}
 	var lift func(e sql.Expression) sql.Expression
 	lift = func(e sql.Expression) sql.Expression {
@@ -284,6 +292,26 @@ func (x exposer) rows(name string, rows []sql.Expression) sql.Expression {
 		return e
 	}
 	return Expose(lift(spellOutRows(name, flat[:width], flat[width:])))
+}
+
+// areOrderedAlike reports whether the values of two rows compare one by one as they do in the rows, and without warnings.
+// Outside a row, a YEAR or a TIME column gives its type to a constant.
+func (x exposer) areOrderedAlike(left, right []sql.Expression) bool {
+	for k := range left {
+		pair, err := translateAll(x.ctx, []sql.Expression{left[k], right[k]})
+		if err != nil {
+			return false
+		}
+		a, b := &pair[0].Type, &pair[1].Type
+		if k > 0 && slices.ContainsFunc([]sql.Expression{left[k], right[k]}, isComputed) {
+			return false
+		}
+		isKey := a.HasDate() && b.IsString() || a.IsNumber() && isNumeral(right[k])
+		if a.Variant == expr.Year || b.Variant == expr.Year || !areAlike(a, b) && !(a.IsString() && b.IsString()) && !(a.IsNumber() && b.IsNumber()) && !isKey {
+			return false
+		}
+	}
+	return true
 }
 
 // rowIn exposes a list of rows whose values are all keys of their subjects.
@@ -333,4 +361,19 @@ func (x exposer) like(args []sql.Expression) sql.Expression {
 	}
 	// With its escape spelled out, the LIKE is not exposed again.
 	return expression.NewAnd(from, newCall(x.ctx, "like", column, pattern, expression.NewLiteral(`\`, pattern.Typ)))
+}
+
+// isNumeral reports whether an expression is a number that a client has sent as text.
+func isNumeral(e sql.Expression) bool {
+	literal, ok := e.(*expression.Literal)
+	if !ok {
+		return false
+	}
+	text, _ := literal.Val.(string)
+	return text != "" && len(text) <= len("999999999999999") && strings.Trim(text, "0123456789") == ""
+}
+
+func isComputed(e sql.Expression) bool {
+	_, isColumn := e.(*expression.GetField)
+	return !isColumn && varies(e)
 }

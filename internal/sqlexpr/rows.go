@@ -1,6 +1,8 @@
 package sqlexpr
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
@@ -46,14 +48,14 @@ func compareRows(ctx *sql.Context, name string, rows []sql.Expression) (*expr.Ex
 	width := len(flat) / len(rows)
 	if name == "=" || name == "<=>" {
 		return Translate(ctx, spellOutRows(name, flat[:width], flat[width:]))
-	} else if name != "in" {
-		return Translate(ctx, orderRows(ctx, name, flat[:width], flat[width:]))
 	}
 	typed, err := translateAll(ctx, flat)
 	if err != nil {
 		return nil, err
+	} else if name == "in" {
+		typed = slices.Insert(typed, 0, expr.IntLiteral(int64(width)))
 	}
-	return expr.Call(Session{ctx}, "row in", append([]*expr.Expr{expr.IntLiteral(int64(width))}, typed...)...)
+	return expr.Call(Session{ctx}, "row "+name, typed...)
 }
 
 // spellOutRows returns a comparison of two rows in terms of their values.
@@ -68,13 +70,4 @@ func spellOutRows(name string, left, right []sql.Expression) sql.Expression {
 	}
 	strictly := stockComparisons[name[:1]](left[0], right[0])
 	return expression.NewOr(strictly, expression.NewAnd(expression.NewEquals(left[0], right[0]), rest))
-}
-
-// orderRows is [spellOutRows] for <, <=, > and >= in a form that evaluates nothing after a NULL, but that no planner reads.
-func orderRows(ctx *sql.Context, name string, left, right []sql.Expression) sql.Expression {
-	first := stockComparisons[name](left[0], right[0])
-	if len(left) == 1 {
-		return first
-	}
-	return newCall(ctx, "if", expression.NewEquals(left[0], right[0]), orderRows(ctx, name, left[1:], right[1:]), first)
 }

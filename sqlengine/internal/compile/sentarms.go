@@ -25,7 +25,7 @@ func sendArms(n sql.Node, origins []origin.Column) {
 				renamed := *alias
 				renamed.Child, sent = sent, &renamed
 			}
-			n.Projections[i], origins[i].Unpadded = sent, true
+			n.Projections[i], origins[i].IsFormatted = sent, true
 		}
 	}
 }

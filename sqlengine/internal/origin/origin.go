@@ -34,8 +34,8 @@ type Column struct {
 	// Rounds says that the column is a computed DOUBLE that shows exactly so many Places.
 	Rounds bool
 	Places int
-	// Unpadded says that each value of a DECIMAL is sent with the places that it has, which may be fewer than its type's.
-	Unpadded bool
+	// IsFormatted says that each value is text already.
+	IsFormatted bool
 	// Primary, Unique, Leading and Indexed are the column's roles in its table's keys.
 	Primary, Unique, Leading, Indexed bool
 	// united says that the column is that of a UNION or the like.

@@ -52,8 +52,8 @@ type column struct {
 	querypb.Field
 	typ      sql.Type
 	declared declared.Type
-	// unpadded says that a DECIMAL is written with the places that each value has.
-	unpadded bool
+	// isFormatted says that each value is text already.
+	isFormatted bool
 	// shown is the type by which package expr writes a number or a time, and room holds one.
 	shown expr.Type
 	room  *expr.Vector
@@ -110,7 +110,7 @@ func (c *column) chooseType(typ sql.Type, from origin.Column) {
 	case sqltypes.IsIntegral(typ.Type()) && typ.Type() != sqltypes.Year && (width <= 2 || from.Literal && width < 8):
 		typ = types.Int64
 	}
-	c.typ, c.Type, c.unpadded = c.declared.Apply(typ), typ.Type(), from.Unpadded
+	c.typ, c.Type, c.isFormatted = c.declared.Apply(typ), typ.Type(), from.IsFormatted
 	if c.shown = sqlexpr.TypeOf(c.typ); c.shown.Kind == expr.Double && c.declared.Rounds {
 		c.shown.Scale = c.declared.Places
 	} else if c.shown.Kind == expr.Double && from.Rounds {

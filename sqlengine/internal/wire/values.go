@@ -7,7 +7,6 @@ import (
 	"math/bits"
 	"strconv"
 
-	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
@@ -55,8 +54,8 @@ func (c *column) appendValue(ctx *sql.Context, buf []byte, value any, inBinary b
 
 // text returns MySQL's text of a value, and nil if the column's type takes it for NULL.
 func (c *column) text(ctx *sql.Context, value any) ([]byte, error) {
-	if number, ok := value.(*apd.Decimal); ok && c.unpadded {
-		return number.Append(nil, 'f'), nil
+	if text, ok := value.(string); ok && c.isFormatted {
+		return []byte(text), nil
 	}
 	switch c.shown.Kind {
 	case expr.Decimal, expr.Double, expr.Date, expr.Datetime, expr.Time:
