@@ -91,9 +91,6 @@ func listPairs(scope Scope, name string, subject *Expr, items []*Expr) ([]pair, 
 	ways, first := make([]way, len(items)), max(0, slices.IndexFunc(items, func(e *Expr) bool { return e.Type.Kind != Null }))
 	seen := items[:cmp.Or(slices.IndexFunc(items, varies)+1, len(items))]
 	asJSON := name == inName && (isJSON(subject) || slices.ContainsFunc(seen, isJSON))
-	if name == inName && !asJSON && slices.ContainsFunc(items, isJSON) {
-		scope.Caution(errJSONCompared.with("IN operator"))
-	}
 	for i, item := range items {
 		if item.Type.Kind == Null {
 			item = items[first]

@@ -4,56 +4,56 @@
 CREATE TABLE t (c INT, i INT, m DECIMAL(30,2), d DATE, ts DATETIME, b BIT(12), s VARCHAR(20))
 INSERT INTO t VALUES (1, 7, 123456789012345678901234.50, '2024-02-29', '2024-03-01 10:20:30', 65, 'x')
 SELECT LTRIM(IF(c, 10, 19.99)), CONCAT(IF(c, i, m)), CONCAT(IF(c, m, 1.0000)), CONCAT(IFNULL(i, m)), CONCAT(IF(c, IF(c, i, m), s)) FROM t
--- want: ?
+-- want: (10, 7, 123456789012345678901234.50, 7.00, 7)
 SELECT JSON_ARRAY(IFNULL(i, m), LEAST(i, 10.00), IF(c, i, 'a'), IF(c, d, ts)), IF(c, d, ts) + 0 FROM t
--- want: ?
+-- want: ([7, 7, "7", "2024-02-29 00:00:00.000000"], 20240229)
 SELECT ADDTIME(IF(c, d, 0.5), '00:00:01'), TIME(IF(c, d, 'none')), CAST(COALESCE(d, ts) AS DECIMAL(20,0)), CAST(GREATEST(ts, '2024-02-29') AS UNSIGNED) FROM t
--- want: ?
+-- want: (2024-02-29 00:00:01, 00:00:00.000000, 20240229, 20240301102030)
 SELECT HEX(CONCAT(IF(c, b, 0))), IF(c, b, 0) + 1, COALESCE(b, b), LEAST(b, b), HEX(COALESCE(b)) FROM t
--- want: ?
+-- want: (0041, 66, 65, 65, 41)
 SELECT IF(c, s, s) <> d, CONCAT(s) <> d FROM t
--- want: ?
+-- want: (NULL, 1)
 
 -- case: choice_is_stored_from_its_arm
 CREATE TABLE t (s VARCHAR(20), n BIGINT)
 INSERT IGNORE INTO t VALUES (IFNULL(255, 999.995), IFNULL(DATE '2024-02-29', DATE '2024-03-01')), (LEAST(2.5, 19.99), IF(TRUE, 3, 'x'))
 SELECT s, n FROM t ORDER BY n
--- want: ?
+-- want: (2.5, 3) (255, 2024)
 
 -- case: nullif_is_a_date_through_its_integer
 CREATE TABLE t (d DATE, s VARCHAR(20))
 INSERT INTO t VALUES ('2024-02-29', '2024-02-29')
 SELECT DATE(NULLIF(d, '2020-01-01')), NULLIF(d, '2020-01-01') + 0, NULLIF(s, '') = DATE '2024-02-29', STR_TO_DATE(NULLIF(s, ''), '%Y-%m-%d') FROM t
--- want: ?
+-- want: (2024-02-29, 20240229, 1, 2024-02-29)
 SELECT DATE(NULLIF(s, '')) FROM t
--- want: ?
--- warns: ?
+-- want: (NULL)
+-- warns: true
 
 -- case: bad_date_in_a_branch_not_taken
 CREATE TABLE t (c INT, d DATE)
 INSERT INTO t VALUES (0, '2024-02-29')
 SELECT IF(c, d = 'soon', 2) FROM t
--- want: ?
+-- want: error 1525
 SELECT STRCMP(d, 'soon') FROM t
--- want: ?
+-- want: error 1525
 
 -- case: constants_in_ordered_rows_keep_their_types
 CREATE TABLE t (id INT PRIMARY KEY, y YEAR, tm TIME, KEY (y, id))
 INSERT INTO t VALUES (1, 2000, '23:59:59')
 SELECT y < 5, (y, id) < (5, 0), tm < '100:00:00', (tm, id) < ('100:00:00', 0) FROM t
--- want: ?
+-- want: (1, 0, 1, 0)
 SELECT id FROM t WHERE (y, id) > (5, 0)
--- want: ?
+-- want: (1)
 
 -- case: date_and_time_columns_beside_other_types
 CREATE TABLE t (d DATE, ts DATETIME, tm TIME, i INT, j JSON)
 INSERT INTO t VALUES ('2024-02-29', '2024-02-29 10:20:31', '00:00:00', 3, '3')
 SELECT d = 20240229102030, ts = 20240229102030.6, tm = DATE '2024-01-01', tm IN ('10:61:00', ts), ts BETWEEN i AND '2024-01-01' FROM t
--- want: ?
+-- want: (1, 1, 1, 0, 1)
 SELECT 3 IN (i + 1, j) FROM t
--- want: ?
--- warns: ?
+-- want: (1)
+-- warns: false
 
 -- case: double_with_places_has_no_noise
 SELECT -TIMESTAMP '1000-01-01 00:00:00.123456', IF(FALSE, NULL + 1, 1234567890123456789)
--- want: ?
+-- want: (-10000101000000.123000, 1234567890123456800)
