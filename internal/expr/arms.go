@@ -21,7 +21,7 @@ type takenArm struct {
 func asArm(arm *Expr, common Type) *Expr {
 	from := &arm.Type
 	isAlike := from.Kind == common.Kind && from.Kind != Text && from.Scale == common.Scale && from.Held == common.Held && from.Variant != Bit
-	if isAlike && !arm.isChoice() || from.Kind == Null || from.Kind == JSON || from.Kind == Time && common.HasDate() {
+	if isAlike && !arm.isChoice() || from.Kind == Null || from.Kind == JSON && common.Kind == JSON || from.Kind == Time && common.HasDate() {
 		return convert(arm, common)
 	}
 	own := standInFor(arm)
@@ -38,11 +38,11 @@ func asArm(arm *Expr, common Type) *Expr {
 
 func armOf(arm *Expr, values *Vector, i int32) takenArm {
 	switch inner := values.arm(i); {
-	case inner.e != nil && arm.isChoice() && (arm.reading != chosenAsInteger || inner.e.Type.Kind != Text):
+	case inner.e != nil && (arm.reading == chosen || arm.reading == chosenAsInteger && inner.e.Type.Kind != Text):
 		return inner
 	case values.IsNull(i):
 		return takenArm{}
-	case arm.Type.Kind == Text, arm.Type.Kind == Decimal, arm.value != nil:
+	case arm.Type.Kind == Text, arm.Type.Kind == Decimal, arm.Type.Kind == JSON, arm.value != nil:
 		return takenArm{e: arm}
 	case arm.Type.Kind == Double:
 		return takenArm{arm, int64(math.Float64bits(values.Float(i)))}
@@ -82,6 +82,10 @@ func (r *row) arm(k int) *row {
 		inner.args[0] = taken.e.value
 	case v.kind == Text:
 		v.texts[0] = r.args[k].Text(r.at)
+	case v.kind == JSON:
+		if v.docs[0], _ = parseDoc(r.args[k].Text(r.at)); v.docs[0] == nil {
+			return nil
+		}
 	case v.kind == Decimal && r.typ(k).Kind == Decimal:
 		v.SetDecimal(0, r.args[k].Decimal(r.at))
 	case v.kind == Decimal && r.typ(k).Kind == Text:
@@ -99,7 +103,9 @@ func (r *row) arm(k int) *row {
 
 // temporalArm is arm for a reader of dates and times. MySQL reads NULLIF as one through its value as an integer.
 func (r *row) temporalArm(k int) *row {
-	if r.e.args[k].reading != chosenAsInteger {
+	if how := r.e.args[k].reading; how == merged && r.typ(k).IsNumber() {
+		return nil
+	} else if how != chosenAsInteger {
 		return r.arm(k)
 	}
 	n := r.int(k)
@@ -134,7 +140,13 @@ func (r *row) with(arg *Expr) *row {
 // It returns nil for any other expression.
 func (e *Expr) SentText() *Expr {
 	if e.reading > merged && e.Type.Kind == Decimal || e.reading == merged && e.Type.Variant == Bit {
-		return convert(e, TextType(e.Type.textLength(), sql.Collation_latin1_swedish_ci, Numeric))
+		typ := TextType(e.Type.textLength(), sql.Collation_latin1_swedish_ci, Numeric)
+		return function(typ, []*Expr{e}, func(r *row) (string, bool) {
+			if text := r.text(0); isASCII(text) {
+				return text, true
+			}
+			return r.decoded(r.text(0), sql.CharacterSet_latin1), true
+		})
 	}
 	return nil
 }

@@ -13,7 +13,7 @@ import (
 
 // int reads an argument as 64 bits. They are unsigned if the argument's type is.
 func (r *row) int(k int) int64 {
-	if arm := r.arm(k); arm != nil {
+	if arm := r.arm(k); arm != nil && (r.e.args[k].reading != merged || !r.typ(k).IsTemporal()) {
 		return arm.int(0)
 	}
 	switch typ := r.typ(k); typ.Kind {

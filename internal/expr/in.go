@@ -265,24 +265,21 @@ func rowColumn(scope Scope, column []*Expr, isConstant bool) ([]*Expr, error) {
 	column = slices.Clone(column)
 	subject := column[0].Type
 	for i, e := range column {
-		switch {
-		case isJSON(e):
+		if isJSON(e) {
 			scope.Caution(errJSONCompared.with("IN operator"))
-			fallthrough
-		case subject.IsNumber() != e.Type.IsNumber(), subject.IsNumber() && e.Type.Kind > subject.Kind:
-			typ := TextType(LongLength, scope.Collation(), Numeric)
-			switch {
-			case subject.Kind == Decimal:
-				typ = holding(MaxScale)
-			case subject.IsNumber():
-				typ = subject.numeric()
-			case isJSON(e):
-				typ = TextType(LongLength, JSONType.Collation, Implicit)
-			}
-			column[i] = convert(e, typ)
 		}
-		if subject.IsString() && column[i].Type.IsString() && i > 0 {
-			column[i] = convert(column[i], TextType(LongLength, subject.Collation, Coercible))
+		switch isAlike := subject.IsNumber() == e.Type.IsNumber() && !isJSON(e); {
+		case subject.IsString() && i > 0 && !e.Type.IsTemporal():
+			column[i] = convert(e, TextType(LongLength, subject.Collation, Coercible))
+		case isAlike && (!subject.IsNumber() || e.Type.Kind <= subject.Kind):
+		case subject.Kind == Decimal:
+			column[i] = convert(e, holding(MaxScale))
+		case subject.IsNumber():
+			column[i] = convert(e, subject.numeric())
+		case isJSON(e):
+			column[i] = convert(e, TextType(LongLength, JSONType.Collation, Implicit))
+		default:
+			column[i] = convert(e, TextType(LongLength, scope.Collation(), Numeric))
 		}
 	}
 	return column, convertGroup(scope, inName, column, isConstant)

@@ -50,6 +50,10 @@ func exposed(condition sql.Expression) sql.Expression {
 		return exposer{e.ctx}.call(e.name, e.args)
 	case *expression.And, *expression.Or, *expression.Not:
 		children, changed := e.Children(), false
+		if isDecidedBy(e, children[0]) {
+			// go-mysql-server would evaluate the other operand if it is constant, and raise its warnings.
+			return children[0]
+		}
 		for i, child := range children {
 			if replacement := exposed(child); replacement != nil {
 				children[i], changed = replacement, true
@@ -61,6 +65,19 @@ func exposed(condition sql.Expression) sql.Expression {
 		}
 	}
 	return nil
+}
+
+// isDecidedBy reports whether an AND or an OR has a first operand that is known to be false, or true.
+func isDecidedBy(connective, first sql.Expression) bool {
+	if _, isNot := connective.(*expression.Not); isNot || !isFixed(first) {
+		return false
+	}
+	typed, err := Translate(nil, first)
+	if err != nil || typed.Type.Kind != expr.Int || typed.Value() == nil || typed.Value().IsNull(0) {
+		return false
+	}
+	_, isOr := connective.(*expression.Or)
+	return (typed.Value().Int(0) != 0) == isOr
 }
 
 // exposer's methods return nil for a condition that must stay a [Call].

@@ -57,3 +57,12 @@ SELECT 3 IN (i + 1, j) FROM t
 -- case: double_with_places_has_no_noise
 SELECT -TIMESTAMP '1000-01-01 00:00:00.123456', IF(FALSE, NULL + 1, 1234567890123456789)
 -- want: (-10000101000000.123000, 1234567890123456800)
+
+-- case: choice_within_a_choice
+CREATE TABLE t (m DECIMAL(10,3), b BIT(1), d DATE, ts DATETIME, j JSON)
+INSERT INTO t VALUES (NULL, 1, '2024-02-29', NULL, '"12"')
+SELECT IF(b, IFNULL(m, 0.1), 2), IF(b, IFNULL(b, 0), 0), CAST(COALESCE(d, ts) AS UNSIGNED), IF(b, j, '0') + 1 FROM t
+-- want: (0.100, 1, 20240229000000, 13)
+SELECT b + 0 FROM t WHERE TRUE OR 'soon'
+-- want: (1)
+-- warns: false
