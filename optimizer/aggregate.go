@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // count is an aggregate: a count of identities, or a fold over such counts.
@@ -42,6 +43,8 @@ func countsRows(ctx *sql.Context, e sql.Expression) bool {
 	c, ok := e.(*aggregation.Count)
 	if !ok {
 		return false
+	} else if sqlexpr.CountsEveryRow(ctx, c) {
+		return true
 	}
 	value, isConstant := constantValue(ctx, c.Child)
 	return is[*expression.Star](c.Child) || (isConstant && value != nil)

@@ -75,8 +75,9 @@ func (ev *Evaluator) Add(a *Aggregate, s *State, source Source, rows Selection, 
 	ev.begin(source, rows)
 	r := ev.frames.take()
 	r.args = r.args[:0]
+	given := rows
 	for k, arg := range a.args {
-		values := ev.eval(arg, rows)
+		values := ev.eval(arg, given)
 		if r.args = append(r.args, values); k < a.required && values.hasNull {
 			rows = slices.DeleteFunc(append(ev.selection(), rows...), values.IsNull)
 		}
@@ -119,7 +120,23 @@ func (ev *Evaluator) Result(a *Aggregate, s *State) (*Vector, error) {
 	return ev.Eval(a.result, nil, All(1))
 }
 
+// throughTable returns an argument that MySQL puts in a temporary table, which warns of a date that sql_mode does not allow.
+func throughTable(e *Expr) *Expr {
+	if !e.Type.HasDate() {
+		return e
+	}
+	return function(e.Type, []*Expr{e}, func(r *row) (int64, bool) {
+		if ts := Timestamp(r.bits(0)); !ts.isReal() && !r.session().Mode().admits(ts) {
+			r.warn(errIncorrectValue, temporalName(r.typ(0).Kind), r.text(0))
+		}
+		return r.bits(0), true
+	})
+}
+
 func countRows(_ Scope, a *Aggregate) error {
+	for k := 0; a.distinct && k < len(a.args); k++ {
+		a.args[k] = throughTable(a.args[k])
+	}
 	a.add, a.Reversible = func(*State, []*Vector, Selection, int64) {}, true
 	resultOf(a, BigintType, func(_ *row, s *State) (int64, bool) { return s.count, true })
 	return nil

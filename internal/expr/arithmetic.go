@@ -93,7 +93,11 @@ func (op *ring) bind(scope Scope, args []*Expr) (*Expr, error) {
 			a, b = holding(held), holding(held)
 		}
 	}
-	return node(typ, []*Expr{convert(args[0], a), convert(args[1], b)}, op.run), nil
+	e := node(typ, []*Expr{convert(args[0], a), convert(args[1], b)}, op.run)
+	if kind == Decimal && op.symbol != '+' {
+		e.readAs(bareZero)
+	}
+	return e, nil
 }
 
 // holding returns a DECIMAL that holds so many places.
@@ -155,7 +159,7 @@ func (ev *Evaluator) wholeResult(e *Expr, result Dec) int64 {
 }
 
 func (ev *Evaluator) decimalResult(e *Expr, result Dec) Dec {
-	if !result.coef.IsInt64() && result.wholeDigits() > MaxPrecision {
+	if !result.coef.IsInt64() && result.wholeDigits() > mostDigits {
 		ev.fail(errOutOfRange.with("DECIMAL", e.describe()))
 	}
 	return result
@@ -171,10 +175,9 @@ func (r *row) dividedByZero() bool {
 
 // quotientType returns that of exact numbers. MySQL computes in words of nine digits, and keeps the whole of the last word.
 func quotientType(scope Scope, a, b Type) Type {
-	words := func(places int) int { return (places + 8) / 9 * 9 }
 	more := scope.DivisionPlaces()
 	typ := DecimalType(a.Length+int64(b.Scale+more), a.Scale+more).orNull()
-	typ.Held = max(typ.Scale, min(words(max(words(a.Held)+words(b.Held), a.Held+b.Held+more)), mostDigits-9))
+	typ.Held = max(typ.Scale, min(inWords(max(inWords(a.Held)+inWords(b.Held), a.Held+b.Held+more)), mostDigits-9))
 	return typ
 }
 
@@ -189,13 +192,14 @@ func divide(scope Scope, args []*Expr) (*Expr, error) {
 		}), nil
 	}
 	typ := quotientType(scope, a, b)
+	typ.Unsigned = a.Unsigned && b.Unsigned
 	return functionWith(stopAtNull, typ, args, func(r *row) (Dec, bool) {
 		dividend, divisor := r.decimal(0), r.decimal(1)
 		if divisor.sign() == 0 {
 			return divisor, r.dividedByZero()
 		}
 		return r.ev.decimalResult(r.e, dividend.quo(divisor, typ.Held)), true
-	}), nil
+	}).readAs(bareZero), nil
 }
 
 // areSigned reports whether two arguments are integers whose bits can be read as signed.
@@ -204,13 +208,17 @@ func (r *row) areSigned() bool {
 	return a.Kind == Int && b.Kind == Int && (!a.Unsigned || r.bits(0) >= 0) && (!b.Unsigned || r.bits(1) >= 0)
 }
 
+// isUnsigned reports whether MySQL counts an operand as unsigned, which a DECIMAL or a DOUBLE may be too.
+func isUnsigned(e *Expr) bool { return e.Type.Unsigned || e.Type.Variant == Hex }
+
 func divideWhole(_ Scope, args []*Expr) (*Expr, error) {
 	a, b, kind := operandTypes(args)
-	typ := IntType(min(a.wholeDigits()+int64(b.Scale), 20), a.Unsigned || b.Unsigned).orNull()
+	typ := IntType(min(a.wholeDigits()+int64(b.Scale), 20), isUnsigned(args[0]) || isUnsigned(args[1])).orNull()
 	policy := stopAtNull
 	switch kind {
 	case Double:
-		typ.Length = 20
+		// The dividend is read, with its warnings, before the divisor is evaluated.
+		typ.Length, args = 20, converted(holding(mostDigits), args...)
 	case Int:
 		policy = nullInNullOut
 	}
@@ -247,10 +255,12 @@ func remainder(_ Scope, args []*Expr) (*Expr, error) {
 	case Decimal:
 		scale := max(a.Scale, b.Scale)
 		typ := DecimalType(max(a.wholeDigits(), b.wholeDigits())+int64(scale), scale).orNull()
-		typ.Held = max(a.Held, b.Held)
-		return functionWith(stopAtNull, typ, args, exact), nil
+		typ.Held, typ.Unsigned = max(a.Held, b.Held), isUnsigned(args[0])
+		return functionWith(stopAtNull, typ, args, exact).readAs(bareZero), nil
 	}
-	return function(doubleType(0, args...).orNull(), converted(DoubleType, args...), func(r *row) (float64, bool) {
+	typ := doubleType(0, args...).orNull()
+	typ.Unsigned = isUnsigned(args[0])
+	return function(typ, converted(DoubleType, args...), func(r *row) (float64, bool) {
 		if r.float(1) == 0 {
 			return 0, r.dividedByZero()
 		}
@@ -270,7 +280,8 @@ func negate(_ Scope, args []*Expr) (*Expr, error) {
 	typ := unaryType(args[0])
 	typ.Unsigned = false
 	// A constant whose opposite may not be a BIGINT becomes a DECIMAL.
-	if v := args[0].value; typ.Kind == Int && v != nil && v.Int(0) < 0 && (!args[0].Type.Unsigned || v.Int(0) != math.MinInt64) {
+	var n int64
+	if typ.Kind == Int && peek(args[0], func(r *row) { n = r.bits(0) }) && n < 0 && (n != math.MinInt64 || args[0].isCall() || !args[0].Type.Unsigned) {
 		typ = DecimalType(typ.Length, 0)
 	}
 	switch typ.Kind {

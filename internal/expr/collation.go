@@ -108,7 +108,7 @@ func claimOf(scope Scope, typ *Type) claim {
 	switch {
 	case typ.Variant == Bit:
 		return claim{sql.Collation_binary, Implicit}
-	case typ.IsString(), typ.Kind == JSON, typ.Kind == Null:
+	case typ.IsString(), typ.Kind == JSON, typ.Kind == Null, typ.Kind == Int && typ.Coercibility < Numeric:
 		return claim{typ.Collation, typ.Coercibility}
 	}
 	return claim{scope.Collation(), Numeric}
@@ -132,6 +132,7 @@ func (c claim) merge(other claim) (claim, bool) {
 	case c.rank == Explicit:
 		return c, false
 	case strings.HasSuffix(c.collation.Name(), "_bin"):
+		// MySQL refuses to compare two binary collations, but the columns of format 1 have utf8mb4_0900_bin and JSON has another.
 		return c, true
 	case strings.HasSuffix(other.collation.Name(), "_bin"):
 		return other, true
@@ -158,10 +159,25 @@ func breadth(set sql.CharacterSetID) int {
 }
 
 // textResult returns the type of text of some length that a function makes from some of its arguments.
+// It refuses an argument that varies and that might not fit the result's character set.
 func textResult(scope Scope, name string, length int64, args ...*Expr) (Type, error) {
-	winner := claim{sql.Collation_binary, Ignorable}
+	typ, err := mergedText(scope, name, length, args)
+	set := typ.Collation.CharacterSet()
+	mayNotFit := func(arg *Expr) bool {
+		return arg.varies && arg.Type.BeyondASCII && !arg.Type.IsBinary() && breadth(set) < 2 && !holdsAllOf(set, arg.Type.Collation.CharacterSet())
+	}
+	if err == nil && slices.ContainsFunc(args, mayNotFit) {
+		return Type{}, illegalMix(scope, name, args)
+	}
+	return typ, err
+}
+
+// mergedText returns the type of text that has the collation which wins among some arguments.
+func mergedText(scope Scope, name string, length int64, args []*Expr) (Type, error) {
+	winner, beyondASCII := claim{sql.Collation_binary, Ignorable}, false
 	for _, arg := range args {
 		var ok bool
+		beyondASCII = beyondASCII || arg.Type.BeyondASCII
 		if winner, ok = winner.merge(claimOf(scope, &arg.Type)); !ok {
 			return Type{}, illegalMix(scope, name, args)
 		}
@@ -172,7 +188,9 @@ func textResult(scope Scope, name string, length int64, args ...*Expr) (Type, er
 	if winner.rank == Numeric {
 		winner.rank = Coercible
 	}
-	return TextType(length, winner.collation, winner.rank), nil
+	typ := TextType(length, winner.collation, winner.rank)
+	typ.BeyondASCII = beyondASCII
+	return typ, nil
 }
 
 // isLiteralBeyond reports whether an expression is known to be text that a character set cannot hold.
@@ -185,11 +203,17 @@ func isLiteralBeyond(e *Expr, set sql.CharacterSetID) bool {
 
 // comparisonCollation returns the collation by which a function compares some of its arguments as text.
 func comparisonCollation(scope Scope, name string, args ...*Expr) (sql.CollationID, error) {
-	typ, err := textResult(scope, name, 0, args...)
+	typ, err := comparedText(scope, name, args)
+	return typ.Collation, err
+}
+
+// comparedText returns the type of text that has that collation.
+func comparedText(scope Scope, name string, args []*Expr) (Type, error) {
+	typ, err := mergedText(scope, name, LongLength, args)
 	if err == nil && typ.Coercibility == Conflicted {
 		err = illegalMix(scope, name, args)
 	}
-	return typ.Collation, err
+	return typ, err
 }
 
 func illegalMix(scope Scope, name string, args []*Expr) error {

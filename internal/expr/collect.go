@@ -61,7 +61,7 @@ func NewGroupConcat(scope Scope, c Concatenation) (*Aggregate, error) {
 			// MySQL sorts the values in a table that holds a BIT as an integer.
 			value = convert(value, value.Type.numeric())
 		}
-		a.args = append(a.args, convert(value, typ))
+		a.args = append(a.args, convert(throughTable(value), typ))
 	}
 	for _, key := range c.Order {
 		a.args = append(a.args, key.Expr)

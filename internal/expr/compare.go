@@ -199,7 +199,7 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 			to.Variant = Plain
 		}
 	case to.Kind == Time && from.Kind != Time:
-		if from.Kind == Text && constant.value != nil && isBlank(constant.value.Text(0)) {
+		if from.Kind == Text && constant.value != nil && isQuietlyNoTime(constant.value.Text(0)) {
 			return constant
 		}
 	case to.Variant == Year && from.Kind == Time:

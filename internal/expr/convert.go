@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -28,18 +29,13 @@ func (r *row) int(k int) int64 {
 		}
 		return n
 	case Text:
-		text := r.args[k].Text(r.at)
 		switch typ.Variant {
 		case Hex:
-			return bigEndian(text)
+			return bigEndian(r.args[k].Text(r.at))
 		case Dated:
 			return temporalInt(r.dated(k))
 		}
-		n, _, clean := parseInt(text)
-		if !clean && r.e.args[k].reading != quiet {
-			r.warn(errTruncatedValue, "INTEGER", text)
-		}
-		return n
+		return r.textAsInt(k)
 	case JSON:
 		return r.docAsInt(k)
 	}
@@ -49,6 +45,31 @@ func (r *row) int(k int) int64 {
 		return n
 	}
 	return temporalInt(r.typ(k), r.bits(k))
+}
+
+// numberText returns the text from which a Text argument is read as a number.
+func (r *row) numberText(k int) string {
+	text := r.args[k].Text(r.at)
+	if r.e.args[k].reading == weekdayName {
+		return strconv.Itoa(slices.Index(dayNames, text))
+	}
+	return text
+}
+
+func (r *row) textAsInt(k int) int64 {
+	arg, text := r.e.args[k], r.numberText(k)
+	n, negative, clean := parseInt(text)
+	if arg.isColumn() && n < 0 && !negative {
+		// A column's text is read as signed.
+		n, clean = math.MaxInt64, false
+	}
+	if !clean && !arg.isQuiet() {
+		number := strings.TrimLeft(text, spaces)
+		if !overlooksRest(arg, text, number[skipDigits(number, skipSign(number, 0)):]) {
+			r.warn(errTruncatedValue, "INTEGER", text)
+		}
+	}
+	return n
 }
 
 // doubleAsInt rounds a DOUBLE. What MySQL does with one beyond BIGINT depends on where it comes from.
@@ -88,9 +109,9 @@ func (r *row) float(k int) float64 {
 	case typ.Kind == Int, typ.Kind == Enum, typ.Kind == Set, typ.Variant == Hex:
 		return float64(uint64(r.int(k)))
 	case typ.Kind == Text && typ.Variant != Dated:
-		text := r.args[k].Text(r.at)
+		text := r.numberText(k)
 		f, rest, inRange := parseFloat(text)
-		if arg := r.e.args[k]; (!inRange || !isBlank(rest)) && arg.reading != quiet && !overlooksRest(arg, text, rest) {
+		if arg := r.e.args[k]; (!inRange || !isBlank(rest)) && !arg.isQuiet() && !overlooksRest(arg, text, rest) {
 			r.warn(errTruncatedValue, "DOUBLE", text)
 		}
 		return f
@@ -100,7 +121,7 @@ func (r *row) float(k int) float64 {
 	return r.decimal(k).float()
 }
 
-// overlooksRest reports whether MySQL fails to warn of what follows a DOUBLE in a VARCHAR column. It counts the bytes
+// overlooksRest reports whether MySQL fails to warn of what follows a number in a VARCHAR column. It counts the bytes
 // that hold the value's length on the wrong side, and so overlooks a rest of exactly twice as many.
 func overlooksRest(e *Expr, text, rest string) bool {
 	if !e.isColumn() || e.Type.Variant != Plain {
@@ -109,11 +130,7 @@ func overlooksRest(e *Expr, text, rest string) bool {
 	if number, _ := cutNumber(text); number == "" {
 		rest = text
 	}
-	set, lengthBytes := e.Type.Collation.CharacterSet(), 1
-	if e.Type.Length*set.MaxLength() > math.MaxUint8 {
-		lengthBytes = 2
-	}
-	return len(encode(set, rest)) == 2*lengthBytes
+	return len(encode(e.Type.Collation.CharacterSet(), rest)) == 2*e.Type.lengthBytes()
 }
 
 // decimal reads an argument as an exact number, with the places that its value has.
@@ -131,13 +148,13 @@ func (r *row) decimal(k int) Dec {
 	case typ.Variant == Dated:
 		return temporalNumber(r.dated(k))
 	case typ.Kind == Text:
-		text := r.args[k].Text(r.at)
+		text := r.numberText(k)
 		d, rest, ok := parseDec(text)
 		arg := r.e.args[k]
-		if !ok && arg.run != nil {
+		if !ok && arg.run != nil && arg.reading != matched {
 			r.warn(errValueForColumn, "DECIMAL", "0", "", -1)
 		}
-		if (!ok || !isBlank(rest)) && !arg.isCall() && arg.reading != quiet {
+		if (!ok || !isBlank(rest)) && !arg.isCall() && !arg.isQuiet() {
 			r.warn(errTruncatedValue, "DECIMAL", text)
 		}
 		return r.withinDecimal(d)
@@ -145,6 +162,18 @@ func (r *row) decimal(k int) Dec {
 		return r.docAsDecimal(k)
 	}
 	return temporalNumber(r.typ(k), r.bits(k))
+}
+
+// heldDecimal reads a Decimal argument with the places that MySQL holds for its value, which need not be those of its type.
+func (r *row) heldDecimal(k int) Dec {
+	if arm := r.arm(k); arm != nil {
+		return arm.heldDecimal(0)
+	}
+	d := r.decimal(k)
+	if d.sign() == 0 && r.e.args[k].reading == bareZero {
+		return Dec{}
+	}
+	return d
 }
 
 // withinDecimal returns the largest DECIMAL, with a warning, for a number that MySQL has no room for.
@@ -211,7 +240,7 @@ func (v *Vector) Format(typ *Type, i int32) string {
 	case Date, Datetime, Time:
 		return string(AppendTemporal(nil, typ, v.Int(i)))
 	case Decimal:
-		text = v.Decimal(i).Round(typ.Scale).normal().String()
+		text = v.Decimal(i).shown(typ.Scale).String()
 	case Double:
 		text = string(AppendFloat(nil, v.Float(i), typ))
 	default:

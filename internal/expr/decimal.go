@@ -128,6 +128,18 @@ func (d Dec) String() string {
 // Round returns the number with so many places, taking halves away from zero. With fewer than none it rounds to tens or hundreds.
 func (d Dec) Round(places int) Dec { return d.rescale(places, true) }
 
+// shown returns the number with so many places, or with as many as MySQL has room for. It counts the digits
+// on each side of the point in words of nine.
+func (d Dec) shown(places int) Dec {
+	if d = d.Round(places).normal(); d.coef.IsInt64() {
+		return d
+	}
+	return d.truncate(max(0, min(places, mostDigits-inWords(d.wholeDigits()))))
+}
+
+// inWords returns the digits in the words of nine that so many digits need.
+func inWords(digits int) int { return (digits + 8) / 9 * 9 }
+
 // truncate is Round towards zero.
 func (d Dec) truncate(places int) Dec { return d.rescale(places, false) }
 

@@ -30,6 +30,9 @@ type Expr struct {
 	reading reading
 	// asNumber is set for LEAST or GREATEST of a time and text, which MySQL computes anew from numbers where one is wanted.
 	asNumber func(to Type) *Expr
+	// whole is set for a function that passes on to its own argument a caller's demand for a date without a zero part.
+	// It returns the function as such a caller reads it.
+	whole func() *Expr
 	// fault is the error of a constant beneath that is no date. It ends the statement even if that part is not evaluated.
 	fault error
 }
@@ -40,8 +43,19 @@ type reading uint8
 const (
 	// quiet text is read as a number without a warning of what is left over.
 	quiet reading = iota + 1
-	// shifted is the result of date arithmetic. It keeps its day when it is read as a time, and is rounded as a number.
+	// matched is the result of a regular expression. It is read as a number without any warning.
+	matched
+	// shifted is the result of date arithmetic. It keeps its day when it is read as a time, is rounded as a number,
+	// and is taken for a date even if it is zero.
 	shifted
+	// scanned is the result of STR_TO_DATE. It keeps its day when it is read as a time.
+	scanned
+	// weekdayName is the result of DAYNAME, which is WEEKDAY as a number.
+	weekdayName
+	// bareZero is a DECIMAL whose zero has no places when it is stored as text or put in JSON.
+	bareZero
+	// logical is an integer that JSON takes for true or false.
+	logical
 	// dayCount is the result of FROM_DAYS, whose zero date a cast makes NULL if sql_mode does not allow it.
 	dayCount
 	// merged is the result of COALESCE, IFNULL, LEAST or GREATEST. It is read from the arm that is taken, except as text.
@@ -98,6 +112,15 @@ func Quietly(e *Expr) *Expr {
 	return same.readAs(quiet)
 }
 
+// Matched returns an expression whose text a regular expression has given.
+func Matched(e *Expr) *Expr {
+	same := *e
+	return same.readAs(matched)
+}
+
+// isQuiet reports whether the expression's text is read as a number without a warning of what is left over.
+func (e *Expr) isQuiet() bool { return e.reading == quiet || e.reading == matched }
+
 // Literal returns the expression for the first value of a vector.
 func Literal(typ Type, v *Vector) *Expr {
 	if typ.Nullable = v.IsNull(0); v.mask != 0 || typ.Nullable {
@@ -121,7 +144,9 @@ func TextLiteral(text string, collation sql.CollationID) *Expr {
 	if collation != sql.Collation_binary {
 		length = utf8.RuneCountInString(text)
 	}
-	return &Expr{Type: TextType(int64(length), collation, Coercible), value: &Vector{kind: Text, size: 1, texts: []string{text}}}
+	typ := TextType(int64(length), collation, Coercible)
+	typ.BeyondASCII = !isASCII(text)
+	return &Expr{Type: typ, value: &Vector{kind: Text, size: 1, texts: []string{text}}}
 }
 
 // Value returns the expression's one value, at position 0, if it is known without a session. Otherwise it returns nil.
@@ -168,7 +193,7 @@ func (e *Expr) notNull() *Expr {
 // retyped returns an expression's values under another type that holds them in the same way.
 func retyped(e *Expr, typ Type) *Expr {
 	same := *e
-	same.Type, same.reading, same.asNumber = typ, 0, nil
+	same.Type, same.reading, same.asNumber, same.whole = typ, 0, nil, nil
 	same.Type.Nullable = e.Type.Nullable
 	if e.value == nil {
 		same.args, same.ref, same.op = []*Expr{e}, nil, opSame

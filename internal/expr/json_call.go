@@ -22,9 +22,10 @@ type docCall struct {
 	paths []*docPath
 }
 
-// withDocuments returns a function whose parameters are given by letters: d for a document, p for a path and v for
-// any value. What follows a d or a p that is NULL is not evaluated, and must not be read; D is a document that does not stop
-// the call so. The letters after '[' are optional, and those after '*' may come any number of times.
+// withDocuments returns a function whose parameters are given by letters: d for a document, p for a path, v for
+// any value, and l for one that is not evaluated until [docCall.late] is called. What follows a d or a p that is NULL is not
+// evaluated, and must not be read; D is a document that does not stop the call so.
+// The letters after '[' are optional, and those after '*' may come any number of times.
 func withDocuments[T value](name, parameters string, typ Type, f func(c docCall) (T, bool)) docFunction {
 	required, repeated, repeats := strings.Cut(parameters, "*")
 	required, optional, _ := strings.Cut(required, "[")
@@ -77,7 +78,10 @@ func docNode[T value](name, letters string, typ Type, args []*Expr, f func(c doc
 		out, r, wanted := ev.vector(e), ev.frames.take(), rows
 		r.ev, r.e, r.args = ev, e, r.args[:0]
 		for k, arg := range e.args {
-			v := ev.eval(arg, wanted)
+			v := nothing
+			if letters[k] != 'l' {
+				v = ev.eval(arg, wanted)
+			}
 			if r.args = append(r.args, v); v.hasNull && (letters[k] == 'd' || letters[k] == 'p') {
 				wanted = ev.present(ev.vector(e), v, wanted)
 			}
@@ -92,6 +96,13 @@ func docNode[T value](name, letters string, typ Type, args []*Expr, f func(c doc
 		}
 		return out
 	})
+}
+
+// late evaluates an argument for this row alone, as a JSON value.
+func (c docCall) late(k int) *Doc {
+	defer c.ev.reuseFrom(c.ev.mark())
+	c.args[k] = c.ev.eval(c.e.args[k], append(c.ev.selection(), c.at))
+	return pointerToDoc(c.docValue(k))
 }
 
 // doc returns nil for NULL, and after an error. So do path and onePath.

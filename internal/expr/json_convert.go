@@ -42,8 +42,8 @@ func (r *row) docValue(k int) Doc {
 		return Doc{}
 	case typ.Kind == JSON:
 		return *r.args[k].Doc(r.at)
-	case typ.Variant == Boolean:
-		return Doc{kind: docBoolean, bits: r.bits(k)}
+	case typ.Variant == Boolean, r.e.args[k].reading == logical:
+		return Doc{kind: docBoolean, bits: truthOf(r.bits(k) != 0)}
 	case typ.Variant == Bit, typ.IsBinary():
 		return Doc{kind: docOpaque, field: opaqueField(typ), text: r.text(k)}
 	case typ.Kind == Int && typ.Unsigned:
@@ -51,7 +51,7 @@ func (r *row) docValue(k int) Doc {
 	case typ.Kind == Int:
 		return Doc{kind: docInt, bits: r.bits(k)}
 	case typ.Kind == Decimal:
-		return decimalDoc(r.decimal(k))
+		return decimalDoc(r.heldDecimal(k))
 	case typ.Kind == Double:
 		return doubleDoc(r.float(k))
 	case typ.Kind == Date:

@@ -11,8 +11,8 @@ var (
 // slowToEdit is the size of a document from which each edit asks whether the statement has been interrupted.
 const slowToEdit = 1 << 16
 
-// docEdit returns a document with a value put at a path.
-type docEdit func(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc
+// docEdit returns a document with a value put at a path. It evaluates the value, which is argument k, only where MySQL does.
+type docEdit func(c docCall, d *Doc, legs []pathLeg, k int) *Doc
 
 // editing returns the function that makes an edit for each pair of a path and a value, from the left.
 func editing(edit docEdit) func(c docCall, d *Doc) (*Doc, bool) {
@@ -22,27 +22,33 @@ func editing(edit docEdit) func(c docCall, d *Doc) (*Doc, bool) {
 			if path == nil || d.Size() > slowToEdit && c.interrupted() {
 				return nil, false
 			}
-			d = edit(c, d, path.legs, pointerToDoc(c.docValue(k+1)))
+			d = edit(c, d, path.legs, k+1)
 		}
 		return c.docResult(c.name, d)
 	}
 }
 
-func setAtPath(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
+func setAtPath(c docCall, d *Doc, legs []pathLeg, k int) *Doc {
 	if d.at(legs) != nil {
-		return replaceAtPath(c, d, legs, value)
+		return replaceAtPath(c, d, legs, k)
 	}
-	return insertAtPath(c, d, legs, value)
+	return d.withAdded(legs, c.late(k))
 }
 
-func replaceAtPath(_ docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
+func replaceAtPath(c docCall, d *Doc, legs []pathLeg, k int) *Doc {
+	value := c.late(k)
 	return d.edited(legs, func(*Doc) *Doc { return value })
 }
 
-func insertAtPath(_ docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
-	if d.at(legs) != nil {
+func insertAtPath(c docCall, d *Doc, legs []pathLeg, k int) *Doc {
+	if d.at(legs) != nil || d.at(legs[:len(legs)-1]) == nil {
 		return d
 	}
+	return d.withAdded(legs, c.late(k))
+}
+
+// withAdded returns a document with a value at a path that it lacks, if the path's parent can take one.
+func (d *Doc) withAdded(legs []pathLeg, value *Doc) *Doc {
 	last := &legs[len(legs)-1]
 	return d.edited(legs[:len(legs)-1], func(parent *Doc) *Doc {
 		if last.kind == legCell {
@@ -61,11 +67,11 @@ func (d *Doc) withCell(index cellIndex, value *Doc) *Doc {
 	return d.spliced(at, at, docItem{Doc: *value})
 }
 
-func appendAtPath(_ docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
-	return d.edited(legs, func(array *Doc) *Doc { return arrayDoc(slices.Concat(array.elements(), []docItem{{Doc: *value}})) })
+func appendAtPath(c docCall, d *Doc, legs []pathLeg, k int) *Doc {
+	return d.edited(legs, func(array *Doc) *Doc { return arrayDoc(slices.Concat(array.elements(), []docItem{{Doc: *c.late(k)}})) })
 }
 
-func insertCellAtPath(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
+func insertCellAtPath(c docCall, d *Doc, legs []pathLeg, k int) *Doc {
 	last := len(legs) - 1
 	if last < 0 || legs[last].kind != legCell {
 		c.fail(errPathIsNotCell)
@@ -75,7 +81,7 @@ func insertCellAtPath(c docCall, d *Doc, legs []pathLeg, value *Doc) *Doc {
 		if parent.kind != docArray {
 			return parent
 		}
-		return parent.withCell(legs[last].from, value)
+		return parent.withCell(legs[last].from, c.late(k))
 	})
 }
 

@@ -24,11 +24,11 @@ var jsonFunctions = func() family {
 		onDocument("json_contains", "dd[p", BooleanType, jsonContains),
 		onDocument("json_contains_path", "dvp*p", BooleanType, jsonContainsPath),
 		onDocument("json_overlaps", "dd", BooleanType, jsonOverlaps),
-		onDocument("json_set", "dpv*pv", JSONType, editing(setAtPath)),
-		onDocument("json_insert", "dpv*pv", JSONType, editing(insertAtPath)),
-		onDocument("json_replace", "dpv*pv", JSONType, editing(replaceAtPath)),
-		onDocument("json_array_append", "dpv*pv", JSONType, editing(appendAtPath)),
-		onDocument("json_array_insert", "dpv*pv", JSONType, editing(insertCellAtPath)),
+		onDocument("json_set", "dpl*pl", JSONType, editing(setAtPath)),
+		onDocument("json_insert", "dpl*pl", JSONType, editing(insertAtPath)),
+		onDocument("json_replace", "dpl*pl", JSONType, editing(replaceAtPath)),
+		onDocument("json_array_append", "dpl*pl", JSONType, editing(appendAtPath)),
+		onDocument("json_array_insert", "dpl*pl", JSONType, editing(insertCellAtPath)),
 		onDocument("json_remove", "dp*p", JSONType, jsonRemove),
 		onDocument("json_merge", "dd*d", JSONType, jsonMerge),
 		onDocument("json_merge_preserve", "dd*d", JSONType, jsonMergePreserve),
@@ -40,7 +40,7 @@ var jsonFunctions = func() family {
 }()
 
 func docTextType(length int64) Type {
-	return TextType(length, sql.Collation_utf8mb4_bin, Coercible).orNull()
+	return TextType(length, sql.Collation_utf8mb4_bin, Coercible).beyondASCII().orNull()
 }
 
 func jsonType(_ docCall, d *Doc) (string, bool) { return d.typeName(), true }
@@ -98,8 +98,12 @@ func jsonKeys(c docCall, d *Doc) (*Doc, bool) {
 }
 
 func bindJSONValid(_ Scope, args []*Expr) (*Expr, error) {
+	if kind := args[0].Type.Kind; kind != Null && kind != Text && kind != JSON {
+		// Such an argument is not evaluated.
+		return retyped(IntLiteral(0), BooleanType), nil
+	}
 	return functionWith(seesNull, BooleanType.orNull(), args, func(r *row) (int64, bool) {
-		if typ := r.typ(0); r.isNull(0) && (typ.Kind == Null || typ.Kind == Text || typ.Kind == JSON) {
+		if typ := r.typ(0); r.isNull(0) {
 			return 0, false
 		} else if typ.Kind != Text || typ.IsBinary() {
 			return truthOf(typ.Kind == JSON), true

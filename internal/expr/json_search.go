@@ -230,7 +230,7 @@ func (s *docSearch) enter(d *Doc) bool {
 // A value that does not suit the type gives NULL, as under MySQL's NULL ON ERROR.
 func bindJSONValue(_ Scope, args []*Expr) (*Expr, error) {
 	const name, longestText = "json_value", 512
-	to := TextType(longestText, sql.Collation_utf8mb4_0900_bin, Coercible)
+	to := TextType(longestText, sql.Collation_utf8mb4_0900_bin, Coercible).beyondASCII()
 	switch len(args) {
 	case 1:
 		args = []*Expr{args[0], TextLiteral("$", to.Collation)}

@@ -95,6 +95,9 @@ type cautioningSession struct {
 
 func (s *cautioningSession) Mode() Mode { return s.scope.Mode() }
 
+// MaxLength leaves a long result to Err, which gives it up without a warning.
+func (*cautioningSession) MaxLength() int64 { return LongLength }
+
 func (s *cautioningSession) Warn(_ Level, warning *mysql.SQLError) error {
 	if !s.isQuiet {
 		s.scope.Caution(warning)

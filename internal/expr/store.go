@@ -47,24 +47,25 @@ func (c *Column) Store(e *Expr) *Expr {
 // source returns an expression in the form in which MySQL hands it to the column.
 func (c *Column) source(e *Expr) *Expr {
 	switch from, to := &e.Type, &c.Type; {
-	case (from.Variant == Bit || from.Variant == Year) && (to.Kind == Text && to.Variant != Blob || to.Kind == JSON):
+	case (from.Variant == Bit || from.Variant == Year) && (to.Kind == Text && to.Variant != Blob || to.Kind == JSON || to.IsTemporal()):
 		// Only TEXT and BLOB take a BIT's bytes, or a YEAR's four digits.
 		return convert(e, from.numeric())
-	case to.Kind == Text && from.Kind == Decimal && from.Held > from.Scale:
-		// A quotient is written with all the digits that it holds.
+	case to.Kind == Int && from.IsTemporal() && e.isColumn():
+		// A column is copied as a number, in which a DATE has a time of day.
+		if from.Kind == Date {
+			e = convert(e, DatetimeType(0))
+		}
+		return convert(e, BigintType)
+	case to.Kind == Text && from.Kind == Decimal && (from.Held > from.Scale || e.reading == bareZero || e.isChoice()):
+		// A quotient is written with all the digits that it holds, and a choice with those of its arm.
 		return function(TextType(LongLength, JSONType.Collation, Numeric), []*Expr{e}, func(r *row) (string, bool) {
-			if r.decimal(0).sign() == 0 {
-				return "0", true
-			}
-			return r.decimal(0).String(), true
+			return r.heldDecimal(0).String(), true
 		})
-	case to.Kind == Text && from.Kind == Decimal && e.isChoice():
-		return function(TextType(LongLength, JSONType.Collation, Numeric), []*Expr{e}, func(r *row) (string, bool) { return r.decimal(0).String(), true })
 	case e.isChoice() && (from.Kind == Text || from.IsTemporal() && !to.IsTemporal()):
 		// A choice of dates is stored as its text.
 		return convert(e, TextType(LongLength, cmp.Or(from.Collation, JSONType.Collation), Numeric))
-	case to.HasDate() && from.Variant == Dated:
-		// A time in text is not put on today's date.
+	case to.IsTemporal() && from.Variant == Dated:
+		// It is read from its text, so a time is not put on today's date.
 		return retyped(e, TextType(from.Length, from.Collation, from.Coercibility))
 	case to.IsTemporal() && from.Kind == JSON && e.isCall():
 		// Computed JSON that is no date or time is NULL.
@@ -164,7 +165,11 @@ func (c *Column) storeBit(r *row) int64 {
 	fits := true
 	switch r.typ(0).Kind {
 	case Decimal:
-		n, fits = r.decimal(0).int(r.decimal(0).sign() >= 0)
+		// A DECIMAL is first fitted to BIGINT UNSIGNED.
+		var inRange bool
+		if n, inRange = r.decimal(0).int(true); !inRange || r.decimal(0).sign() < 0 {
+			c.reject(r, errColumnOutOfRange)
+		}
 	case Double:
 		n = roundFloat(math.Trunc(r.float(0)))
 	case Int, Enum, Set:
@@ -189,6 +194,7 @@ func (c *Column) storeBit(r *row) int64 {
 
 func (c *Column) storeDecimal(r *row) Dec {
 	var d Dec
+	underflows := false
 	switch typ := r.typ(0); {
 	case isWritten(typ):
 		parsed, rest, ok := parseDec(r.text(0))
@@ -199,6 +205,7 @@ func (c *Column) storeDecimal(r *row) Dec {
 		}
 	case typ.Kind == Double:
 		d = decOfFloat(r.float(0))
+		underflows = d.sign() == 0 && r.float(0) != 0
 	default:
 		d = r.decimal(0)
 	}
@@ -208,7 +215,7 @@ func (c *Column) storeDecimal(r *row) Dec {
 	}
 	if !inRange {
 		c.reject(r, errColumnOutOfRange)
-	} else if d.places > nearest.places && nearest.cmp(d) != 0 {
+	} else if underflows || d.places > nearest.places && nearest.cmp(d) != 0 {
 		c.note(r, errDataTruncated)
 	}
 	return nearest
@@ -218,7 +225,7 @@ func (c *Column) storeDouble(r *row) (f float64) {
 	inRange := true
 	if isWritten(r.typ(0)) {
 		var rest string
-		if f, rest, inRange = parseFloat(r.text(0)); inRange && (!isBlank(rest) || r.text(0) == "") {
+		if f, rest, inRange = parseFloat(r.text(0)); inRange && (!isBlank(rest) || isBlank(r.text(0))) {
 			c.reject(r, errDataTruncated)
 		}
 	} else {

@@ -3,6 +3,7 @@ package expr
 import (
 	"math"
 	"strings"
+	"unicode"
 
 	"github.com/dolthub/go-mysql-server/sql"
 )
@@ -36,11 +37,27 @@ func (c *Column) storeText(r *row) string {
 }
 
 func (c *Column) rejectTooLong(r *row) {
-	if c.Strict {
+	if c.Strict && !c.copiesVarchar(r.e.args[0]) {
 		c.reject(r, errDataTooLong)
 	} else {
 		c.reject(r, errDataTruncated)
 	}
+}
+
+// copiesVarchar reports whether MySQL copies a value between two VARCHAR columns without converting it.
+// Whatever is cut off then counts as truncated, spaces included.
+func (c *Column) copiesVarchar(e *Expr) bool {
+	from, to := &e.Type, &c.Type
+	return e.isColumn() && from.Kind == Text && from.Variant == Plain && to.Variant == Plain &&
+		from.Collation == to.Collation && from.lengthBytes() == to.lengthBytes()
+}
+
+// lengthBytes returns how many bytes hold the length of a value in MySQL's VARCHAR.
+func (t *Type) lengthBytes() int {
+	if t.Length*t.Collation.CharacterSet().MaxLength() > math.MaxUint8 {
+		return 2
+	}
+	return 1
 }
 
 // storeCharacters stores in a column that has a character set. A bad character counts only if there is room for it.
@@ -56,7 +73,7 @@ func (c *Column) storeCharacters(r *row) string {
 		kept = withinCharset(set, kept)
 	case bad != "" && len(c.Type.fittingPrefix(text+"?")) > len(text):
 		c.reject(r, errValueForColumn, "string", printable(bad))
-	case bad != "" || !isBlank(text[len(kept):]):
+	case bad != "" || !isBlank(text[len(kept):]) || len(kept) < len(text) && c.copiesVarchar(r.e.args[0]):
 		c.rejectTooLong(r)
 	case len(kept) < len(text) && c.Type.Variant != Fixed:
 		c.note(r, errDataTruncated)
@@ -177,6 +194,11 @@ func (t *Type) memberPosition(name string) int64 {
 		if collator.compare(member, name) == 0 {
 			return int64(i + 1)
 		}
+	}
+	// The collations of Unicode 9 ignore control characters, to which go-mysql-server gives weights.
+	isIgnored := func(c rune) bool { return unicode.IsControl(c) && !unicode.IsSpace(c) }
+	if strings.ContainsFunc(name, isIgnored) && strings.Contains(t.Collation.Name(), "_0900_a") {
+		return t.memberPosition(strings.Join(strings.FieldsFunc(name, isIgnored), ""))
 	}
 	return 0
 }

@@ -7,6 +7,8 @@ const (
 	// flawMalformed is for what is no date, or has something else after one.
 	flawMalformed timeFlaw = 1 << iota
 	flawOutOfRange
+	// flawExponent is for a time that is written as a number with an exponent.
+	flawExponent
 )
 
 // temporal is a date, a time or both, as it was read from a value of any type.

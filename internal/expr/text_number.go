@@ -74,7 +74,7 @@ func bindFromDecimal(radix int64) binder {
 func bindConv(scope Scope, args []*Expr) (*Expr, error) {
 	const signAndBits = 65
 	operands := []*Expr{args[0], convert(args[1], BigintType), convert(args[2], BigintType)}
-	return functionWith(stopAtNull, connectionText(scope, signAndBits), operands, func(r *row) (string, bool) {
+	return functionWith(stopAtNull, connectionText(scope, signAndBits).beyondASCII(), operands, func(r *row) (string, bool) {
 		text, from, to := r.text(0), int(int32(r.bits(1))), int(int32(r.bits(2)))
 		if text == "" || !isRadix(from) || !isRadix(to) {
 			return "", false

@@ -57,7 +57,10 @@ func bindLocate(scope Scope, args []*Expr) (*Expr, error) {
 	if len(args) == 3 {
 		operands[2] = asCount(args[2])
 	}
-	return functionWith(stopAtNull, textPositionType, operands, func(r *row) (int64, bool) {
+	// MySQL leaves the position with that collation, which then counts if it is read as text.
+	typ, subject := textPositionType, subjectType(scope, 0, args[1])
+	typ.Collation, typ.Coercibility = subject.Collation, subject.Coercibility
+	return functionWith(stopAtNull, typ, operands, func(r *row) (int64, bool) {
 		text, wanted, start := r.text(0), r.text(1), r.bits(2)
 		if start < 1 || start > 1 && start-1 > unit.count(text) {
 			return 0, true
@@ -117,7 +120,7 @@ func bindStrcmp(scope Scope, args []*Expr) (*Expr, error) {
 			e.value = nil
 		}
 	}
-	return e, nil
+	return e.readAs(logical), nil
 }
 
 // bindField binds FIELD. It compares all its arguments in one way: as text, integers, DECIMALs, or else DOUBLEs.
@@ -176,7 +179,7 @@ func bindFindInSet(scope Scope, args []*Expr) (*Expr, error) {
 		return nil, err
 	}
 	typ := IntType(2, false)
-	if args[1].Type.Kind == Set && !args[0].varies {
+	if args[1].Type.Kind == Set && args[1].isColumn() {
 		// The result is then the member's position in the column's type.
 		return functionWith(stopAtNull, typ, args, func(r *row) (int64, bool) {
 			position := r.typ(1).memberPosition(r.text(0))

@@ -144,7 +144,7 @@ func intervalFunction(sign int64) binder {
 		case from.Kind == Date && u.last <= dayField:
 			typ = DateType
 		}
-		return functionWith(stopAtNull, typ.orNull(), args, func(r *row) (int64, bool) {
+		return functionWith(stopAtNull, typ.orNull(), []*Expr{wholeDates.of(args[0]), args[1]}, func(r *row) (int64, bool) {
 			ts, ok := r.date(0, wholeDates)
 			if ok {
 				ts, ok = r.addInterval(ts, sign, u)
@@ -175,7 +175,7 @@ func temporalAsText(kind Kind, n int64) string {
 }
 
 func datedType(scope Scope) Type {
-	typ := dateTextType(scope, temporalTextLength)
+	typ := dateTextType(scope, temporalTextLength).beyondASCII()
 	typ.Variant = Dated
 	return typ
 }
@@ -188,18 +188,17 @@ func addIntervalToText(scope Scope, args []*Expr, sign int64, u timeUnit) *Expr 
 		}
 		sum, ok := r.addInterval(t.timestamp(), sign, u)
 		return temporalAsText(t.kind, int64(sum)), ok
-	})
+	}).readAs(shifted)
 }
 
 // addTimeFunction binds ADDTIME or SUBTIME.
 func addTimeFunction(sign int64) binder {
 	return func(scope Scope, args []*Expr) (*Expr, error) {
-		places := max(placesAs(Time, args[0]), placesAs(Time, args[1]))
 		switch {
 		case args[0].Type.HasDate():
-			return addTimeToDate(places, args, sign), nil
+			return addTimeToDate(placesOf(scope, Time, args...), args, sign), nil
 		case args[0].Type.Kind == Time:
-			return functionWith(stopAtNull, TimeType(places).orNull(), args, func(r *row) (int64, bool) {
+			return functionWith(stopAtNull, TimeType(placesOf(scope, Time, args...)).orNull(), args, func(r *row) (int64, bool) {
 				return r.addTime(r.readTime(0), sign)
 			}), nil
 		}
@@ -215,10 +214,11 @@ func addTimeFunction(sign int64) binder {
 }
 
 func addTimeToDate(places int, args []*Expr, sign int64) *Expr {
-	args = []*Expr{prereadDate(args[0], partialDates), args[1]}
-	return functionWith(stopAtNull, DatetimeType(places).orNull(), args, func(r *row) (int64, bool) {
-		return r.addTime(r.preread(0), sign)
-	}).readAs(shifted)
+	return passingOn(partialDates, func(rule dateRule) *Expr {
+		return functionWith(stopAtNull, DatetimeType(places).orNull(), []*Expr{prereadDate(args[0], rule), args[1]}, func(r *row) (int64, bool) {
+			return r.addTime(r.preread(0), sign)
+		}).readAs(shifted)
+	})
 }
 
 // addTime adds argument 1 to a date or a time, or subtracts it. It gives NULL if that is a datetime.
@@ -254,8 +254,8 @@ func bindDateDiff(_ Scope, args []*Expr) (*Expr, error) {
 	return function(IntType(8, false), days, func(r *row) (int64, bool) { return r.bits(0) - r.bits(1), true }), nil
 }
 
-func bindTimeDiff(_ Scope, args []*Expr) (*Expr, error) {
-	typ := TimeType(max(placesAs(Time, args[0]), placesAs(Time, args[1])))
+func bindTimeDiff(scope Scope, args []*Expr) (*Expr, error) {
+	typ := TimeType(placesOf(scope, Time, args...))
 	switch a, b := args[0], args[1]; {
 	case !a.Type.HasDate() && !b.Type.HasDate():
 		args = []*Expr{prereadTime(a), prereadTime(b)}

@@ -53,8 +53,15 @@ func castToTemporal(e *Expr, to Type) *Expr {
 	if to.Variant == Year {
 		return function(to.orNull(), []*Expr{e}, castToYear)
 	}
-	return function(to.orNull(), []*Expr{e}, func(r *row) (int64, bool) {
-		n, ok := r.temporalAs(to.Kind, castDates)
+	if to.Kind == Time {
+		return castUnder(castDates, e, to)
+	}
+	return passingOn(castDates, func(rule dateRule) *Expr { return castUnder(rule, e, to) })
+}
+
+func castUnder(rule dateRule, e *Expr, to Type) *Expr {
+	return function(to.orNull(), []*Expr{rule.of(e)}, func(r *row) (int64, bool) {
+		n, ok := r.temporalAs(to.Kind, rule)
 		switch {
 		case !ok || to.Kind == Date:
 			return n, ok
@@ -80,7 +87,7 @@ func yearOfNumber(n int64) (year int64, ok bool) {
 func castToYear(r *row) (int64, bool) {
 	var n int64
 	switch typ := r.typ(0); {
-	case typ.IsTemporal(), typ.Variant == Dated:
+	case typ.IsTemporal():
 		ts, _ := r.date(0, partialDates)
 		if n = ts.year(); n > 0 && n < 100 {
 			n = -1 // A date's year is never short for another.

@@ -38,6 +38,21 @@ const (
 	castDates
 )
 
+// of returns an expression as a reader with the rule evaluates it.
+func (rule dateRule) of(e *Expr) *Expr {
+	if rule == wholeDates && e.whole != nil {
+		return e.whole()
+	}
+	return e
+}
+
+// passingOn returns a function that reads a date by its usual rule, unless its own reader wants a whole date.
+func passingOn(usual dateRule, build func(dateRule) *Expr) *Expr {
+	e := build(usual)
+	e.whole = func() *Expr { return build(wholeDates) }
+	return e
+}
+
 // mode returns what the rule comes to for text or for a number, which sql_mode affects less.
 func (rule dateRule) mode(session Mode, isText bool) Mode {
 	switch {
@@ -82,8 +97,8 @@ func (r *row) seconds(k int) (whole, nanos int64) {
 func (r *row) exactSeconds(k int) (whole, nanos int64) {
 	d := r.decimal(k)
 	integer := d.truncate(0)
-	whole, inRange := integer.int(false)
-	if !inRange {
+	const mostWholeDigits = 18
+	if whole, _ = integer.int(false); integer.wholeDigits() > mostWholeDigits {
 		r.warn(errTruncatedValue, "DECIMAL", d)
 	}
 	nanos, _ = d.sub(integer).mul(decOf(1e9, 0)).truncate(0).int(false)
@@ -191,6 +206,8 @@ func (r *row) readDate(k int, rule dateRule) temporal {
 	switch isText := isReadAsText(r.e.args[k]); {
 	case t.kind == Time:
 		return temporal{kind: Datetime, n: int64(r.onToday(t.n))}
+	case r.e.args[k].reading == shifted:
+		return t
 	case typ.HasDate() && rule == wholeDates && t.timestamp().hasZeroPart(),
 		(typ.Variant == Instant || r.e.args[k].reading == dayCount) && rule == castDates && t.n == 0 && !r.session().Mode().admits(0):
 		return temporal{}
@@ -209,13 +226,13 @@ func (r *row) readDate(k int, rule dateRule) temporal {
 }
 
 // readTime reads an argument as a Time, or as a date if it plainly is one. As in MySQL, a column keeps its date,
-// but a date that is computed gives only its time of day.
+// but most functions give only their time of day.
 func (r *row) readTime(k int) temporal {
 	if arm := r.temporalArm(k); arm != nil {
 		return arm.readTime(0)
 	}
 	t := r.parseTemporal(k, Time)
-	if r.typ(k).HasDate() && !r.e.args[k].isColumn() {
+	if arg := r.e.args[k]; arg.Type.HasDate() && !arg.isColumn() && arg.reading != shifted && arg.reading != scanned {
 		t.dropDate()
 	} else if t.kind == Datetime && t.carry != 0 && r.session().Mode()&TimeTruncateFractional == 0 {
 		t.n, t.carry = t.n+1, 0 // The time of day is rounded by itself, perhaps to 24:00:00.
@@ -282,7 +299,7 @@ func preread(e *Expr, read func(r *row) temporal) *Expr {
 }
 
 func prereadDate(e *Expr, rule dateRule) *Expr {
-	return preread(e, func(r *row) temporal { return r.readDate(0, rule) })
+	return preread(rule.of(e), func(r *row) temporal { return r.readDate(0, rule) })
 }
 
 func prereadTime(e *Expr) *Expr { return preread(e, func(r *row) temporal { return r.readTime(0) }) }

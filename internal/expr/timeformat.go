@@ -57,6 +57,7 @@ func bindTimeFormat(scope Scope, args []*Expr) (*Expr, error) {
 // formatFunction takes a value that comes from [preread].
 func formatFunction(scope Scope, name string, value, format *Expr) *Expr {
 	typ := dateTextType(scope, formattedLength(format))
+	typ.BeyondASCII = format.Type.BeyondASCII
 	return functionWith(stopAtNull, typ, []*Expr{value, format}, func(r *row) (string, bool) {
 		t := r.preread(0)
 		const mostGrowth = 6 // The two characters of %r give eleven.

@@ -33,8 +33,8 @@ var timeFunctions = family{
 	"week":            {1, 2, weekFunction(2, 0, Timestamp.weekNumber)},
 	"weekofyear":      {1, 1, weekFunction(2, isoWeeks, Timestamp.weekNumber)},
 	"yearweek":        {1, 2, weekFunction(6, 0, Timestamp.yearAndWeek)},
-	"dayname":         {1, 1, dateName(wholeDates, func(ts Timestamp) string { return dayNames[ts.weekday()] })},
-	"monthname":       {1, 1, dateName(partialDates, func(ts Timestamp) string { return monthNames[ts.month()] })},
+	"dayname":         {1, 1, dateName(wholeDates, weekdayName, func(ts Timestamp) string { return dayNames[ts.weekday()] })},
+	"monthname":       {1, 1, dateName(partialDates, 0, func(ts Timestamp) string { return monthNames[ts.month()] })},
 	"hour":            {1, 1, timePart(3, func(_, size int64) int64 { return size / oneHour })},
 	"minute":          {1, 1, timePart(2, func(_, size int64) int64 { return size / oneMinute % 60 })},
 	"second":          {1, 1, timePart(2, func(_, size int64) int64 { return size / oneSecond % 60 })},
@@ -45,7 +45,7 @@ var timeFunctions = family{
 	"date":        {1, 1, func(_ Scope, args []*Expr) (*Expr, error) { return castToTemporal(args[0], DateType), nil }},
 	"time":        {1, 1, bindTime},
 	"timestamp":   {1, 2, bindTimestamp},
-	"last_day":    {1, 1, temporalFunction(DateType, lastDayOfMonth)},
+	"last_day":    {1, 1, bindLastDay},
 	"from_days":   {1, 1, bindFromDays},
 	"makedate":    {2, 2, bindMakeDate},
 	"maketime":    {3, 3, timeOfSeconds(makeTime)},
@@ -92,10 +92,25 @@ func placesAs(kind Kind, e *Expr) int {
 	}
 	if e.Type.IsString() {
 		peek(e, func(r *row) {
-			if t := r.parseTemporal(0, kind); t.kind == Time || t.kind != Null && Mode(0).admits(t.timestamp()) {
+			parse := parseDatetime
+			if kind == Time {
+				parse = parseTime
+			}
+			if t := parse(r.text(0)); t.kind == Time || t.kind != Null && Mode(0).admits(t.timestamp()) {
 				places = int(t.places)
 			}
 		})
+	}
+	return places
+}
+
+// placesOf returns the most places of any of some arguments. Constant text is evaluated for that, with its warnings.
+func placesOf(scope Scope, kind Kind, args ...*Expr) (places int) {
+	for _, arg := range args {
+		if arg.Type.IsString() && !arg.varies {
+			cautionOf(scope, arg)
+		}
+		places = max(places, placesAs(kind, arg))
 	}
 	return places
 }
@@ -175,7 +190,7 @@ func bindUnixTimestamp(_ Scope, args []*Expr) (*Expr, error) {
 	if places == 0 {
 		return function(BigintType, args, func(r *row) (int64, bool) { return micros(r) / oneSecond, true }), nil
 	}
-	return function(DecimalType(int64(11+places), places), args, func(r *row) (Dec, bool) { return decOf(micros(r), MaxFraction), true }), nil
+	return function(DecimalType(int64(11+places), places), args, func(r *row) (Dec, bool) { return decOf(micros(r), MaxFraction), true }).readAs(bareZero), nil
 }
 
 // roundNanos returns nanoseconds as microseconds.
@@ -217,9 +232,9 @@ func zoneArgument(args []*Expr, k int) func(*row) (*time.Location, bool) {
 	return func(*row) (*time.Location, bool) { return zone, ok }
 }
 
-func bindConvertZone(_ Scope, args []*Expr) (*Expr, error) {
-	typ := DatetimeType(placesAs(Datetime, args[0])).orNull()
-	args = []*Expr{args[1], args[2], args[0]} // MySQL evaluates the zones first.
+func bindConvertZone(scope Scope, args []*Expr) (*Expr, error) {
+	typ := DatetimeType(placesOf(scope, Datetime, args[0])).orNull()
+	args = []*Expr{args[1], args[2], wholeDates.of(args[0])} // MySQL evaluates the zones first.
 	readFrom, readTo := zoneArgument(args, 0), zoneArgument(args, 1)
 	return functionWith(stopAtNull, typ, args, func(r *row) (int64, bool) {
 		from, knowsFrom := readFrom(r)

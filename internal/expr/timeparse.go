@@ -207,8 +207,10 @@ func parseTime(text string) (t temporal) {
 		}
 	}
 	switch hasExponent := end < len(text) && text[end]|0x20 == 'e' && hasDigitAt(text, skipSign(text, end+1)); {
-	case end == at || hasExponent || hour < 0:
+	case end == at || hour < 0:
 		return temporal{flaw: flawMalformed}
+	case hasExponent:
+		return temporal{flaw: flawExponent}
 	case minute > 59 || second > 59:
 		return temporal{flaw: flawOutOfRange}
 	case skipTimeSpaces(text, end) < len(text):

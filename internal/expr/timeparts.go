@@ -27,7 +27,7 @@ func datePart(typ Type, rule dateRule, part func(Timestamp) int64) binder {
 }
 
 func datePartOf(typ Type, e *Expr, rule dateRule, part func(Timestamp) int64) *Expr {
-	return function(typ.orNull(), []*Expr{e}, func(r *row) (int64, bool) {
+	return function(typ.orNull(), []*Expr{rule.of(e)}, func(r *row) (int64, bool) {
 		ts, ok := r.date(0, rule)
 		return part(ts), ok
 	})
@@ -40,18 +40,19 @@ func timePart(digits int64, part func(sign, size int64) int64) binder {
 	})
 }
 
-func dateName(rule dateRule, name func(Timestamp) string) binder {
+func dateName(rule dateRule, how reading, name func(Timestamp) string) binder {
 	return func(scope Scope, args []*Expr) (*Expr, error) {
-		return function(dateTextType(scope, int64(len("September"))), args, func(r *row) (string, bool) {
+		return function(dateTextType(scope, int64(len("September"))).beyondASCII(), []*Expr{rule.of(args[0])}, func(r *row) (string, bool) {
 			ts, ok := r.date(0, rule)
-			return name(ts), ok && ts.month() != 0
-		}), nil
+			return name(ts), ok && name(ts) != ""
+		}).readAs(how), nil
 	}
 }
 
 // weekFunction binds a function of a date and a mode. A mode that is NULL counts as 0.
 func weekFunction(digits, usualMode int64, week func(Timestamp, int64) int64) binder {
 	return func(_ Scope, args []*Expr) (*Expr, error) {
+		args = append([]*Expr{wholeDates.of(args[0])}, args[1:]...)
 		return functionWith(seesNull, IntType(digits, false).orNull(), args, func(r *row) (int64, bool) {
 			if r.isNull(0) {
 				return 0, false
@@ -83,12 +84,9 @@ func bindExtract(scope Scope, args []*Expr) (*Expr, error) {
 	}
 	return function(IntType(length, false).orNull(), args, func(r *row) (int64, bool) {
 		var t temporal
-		switch {
-		case u.last <= dayField:
+		if u.last <= dayField {
 			t = r.readDate(0, partialDates)
-		case r.e.args[0].reading == shifted:
-			t = r.parseTemporal(0, Datetime)
-		default:
+		} else {
 			t = r.readTime(0)
 		}
 		fields, sign := t.fields()
@@ -119,20 +117,24 @@ func bindTime(_ Scope, args []*Expr) (*Expr, error) {
 	return castToTemporal(args[0], TimeType(placesAs(Time, args[0]))), nil
 }
 
-func bindTimestamp(_ Scope, args []*Expr) (*Expr, error) {
+func bindTimestamp(scope Scope, args []*Expr) (*Expr, error) {
 	places := placesAs(Datetime, args[0])
 	if len(args) == 1 {
 		return castToTemporal(args[0], DatetimeType(places)), nil
 	}
-	return addTimeToDate(max(places, placesAs(Time, args[1])), args, 1), nil
+	return addTimeToDate(max(places, placesOf(scope, Time, args[1])), args, 1), nil
 }
 
-func lastDayOfMonth(r *row) (int64, bool) {
-	ts, ok := r.date(0, partialDates)
-	if ok && ts.month() == 0 {
-		r.warn(errIncorrectValue, "datetime", r.text(0))
-	}
-	return int64(dateOf(ts.year(), ts.month(), daysInMonth(ts.year(), ts.month()))), ok && ts.month() != 0
+func bindLastDay(_ Scope, args []*Expr) (*Expr, error) {
+	return passingOn(partialDates, func(rule dateRule) *Expr {
+		return function(DateType.orNull(), []*Expr{rule.of(args[0])}, func(r *row) (int64, bool) {
+			ts, ok := r.date(0, rule)
+			if ok && ts.month() == 0 {
+				r.warn(errIncorrectValue, "datetime", r.text(0))
+			}
+			return int64(dateOf(ts.year(), ts.month(), daysInMonth(ts.year(), ts.month()))), ok && ts.month() != 0
+		})
+	}), nil
 }
 
 func bindFromDays(_ Scope, args []*Expr) (*Expr, error) {

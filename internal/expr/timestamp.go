@@ -25,8 +25,15 @@ const (
 // zeroTime is how go-mysql-server writes 0000-00-00.
 var zeroTime = time.Date(0, 0, 0, 0, 0, 0, 0, time.UTC)
 
+// unrealEpoch is a second long after the year 9999. A date that the calendar lacks, such as 2024-00-10, passes
+// through go-mysql-server as the time that is as many microseconds after it as the bits of its Timestamp count.
+const unrealEpoch = 1 << 41
+
 // TimestampOf packs the date and time of day that t shows. go-mysql-server's zero time gives 0.
 func TimestampOf(t time.Time) Timestamp {
+	if t.Unix() >= unrealEpoch {
+		return Timestamp(t.UnixMicro() - unrealEpoch*oneSecond)
+	}
 	seconds := t.Unix() + unixEpochDay*secondsInDay
 	if t.Location() != time.UTC {
 		_, offset := t.Zone()
@@ -42,17 +49,19 @@ func TimestampOf(t time.Time) Timestamp {
 	return dateOfDay(int64(days)) | Timestamp(clock*oneSecond+uint64(t.Nanosecond())/1000)
 }
 
-// Time returns the value in UTC. 0 gives go-mysql-server's zero time. ok is false for a date that time.Time cannot hold.
-func (ts Timestamp) Time() (t time.Time, ok bool) {
-	if !ts.isReal() {
-		return zeroTime, ts == 0
+// Time returns the value in UTC. 0 gives go-mysql-server's zero time.
+func (ts Timestamp) Time() time.Time {
+	if ts == 0 {
+		return zeroTime
+	} else if !ts.isReal() {
+		return time.UnixMicro(unrealEpoch*oneSecond + int64(ts)).UTC()
 	}
 	days := ts.dayNumber()
 	if days < firstMarchDay {
 		days-- // Go has a leap day in the year 0.
 	}
 	clock := uint64(ts.clock())
-	return time.Unix((days-unixEpochDay)*secondsInDay+int64(clock/oneSecond), int64(clock%oneSecond*1000)).UTC(), true
+	return time.Unix((days-unixEpochDay)*secondsInDay+int64(clock/oneSecond), int64(clock%oneSecond*1000)).UTC()
 }
 
 func dateOf(year, month, day int64) Timestamp {

@@ -10,7 +10,7 @@ func TestCalendarAgreesWithGo(t *testing.T) {
 	for at := time.Date(0, 3, 1, 23, 59, 58, 999_999_000, time.UTC); at.Year() <= lastYear; at = at.Add(24 * time.Hour) {
 		ts := TimestampOf(at)
 		year, month, day := at.Date()
-		if back, ok := ts.Time(); !ok || !back.Equal(at) || ts.midnight() != dateOf(int64(year), int64(month), int64(day)) || ts <= before {
+		if back := ts.Time(); !back.Equal(at) || ts.midnight() != dateOf(int64(year), int64(month), int64(day)) || ts <= before {
 			t.Fatalf("%v is packed as %s, which gives %v", at, temporalAsText(Datetime, int64(ts)), back)
 		}
 		isoYear, isoWeek := at.ISOWeek()
@@ -22,15 +22,15 @@ func TestCalendarAgreesWithGo(t *testing.T) {
 }
 
 func TestDatesThatGoLacks(t *testing.T) {
-	if zero, ok := Timestamp(0).Time(); !ok || !zero.Equal(zeroTime) || TimestampOf(zero) != 0 {
-		t.Errorf("the zero date gives %v, %v", zero, ok)
+	if zero := Timestamp(0).Time(); !zero.Equal(zeroTime) || TimestampOf(zero) != 0 {
+		t.Errorf("the zero date gives %v", zero)
 	}
-	if first, _ := dateOf(0, 1, 1).Time(); first.Year() != 0 || first.YearDay() != 1 || TimestampOf(first) != dateOf(0, 1, 1) {
+	if first := dateOf(0, 1, 1).Time(); first.Year() != 0 || first.YearDay() != 1 || TimestampOf(first) != dateOf(0, 1, 1) {
 		t.Errorf("0000-01-01 gives %v", first)
 	}
 	for _, ts := range []Timestamp{dateOf(0, 2, 29), dateOf(2024, 0, 1), dateOf(2024, 1, 0), dateOf(2023, 2, 29), oneSecond} {
-		if _, ok := ts.Time(); ok {
-			t.Errorf("%s gives a time.Time", temporalAsText(Datetime, int64(ts)))
+		if back := TimestampOf(ts.Time()); back != ts {
+			t.Errorf("%s comes back as %s", temporalAsText(Datetime, int64(ts)), temporalAsText(Datetime, int64(back)))
 		}
 	}
 }
@@ -104,7 +104,7 @@ func BenchmarkTimestampOf(b *testing.B) {
 func BenchmarkTimestampTime(b *testing.B) {
 	var sum int64
 	for i := range int64(b.N) {
-		at, _ := dateOf(2000+i&31, 1+i&7, 1+i&15).Time()
+		at := dateOf(2000+i&31, 1+i&7, 1+i&15).Time()
 		sum += at.Unix()
 	}
 	b.Log(sum)

@@ -2,7 +2,10 @@ package expr
 
 import "math"
 
-var errTemporalForColumn = condition{1292, "22007", "Incorrect %s value: '%.128s' for column '%s' at row %d"}
+var (
+	errTemporalForColumn = condition{1292, "22007", "Incorrect %s value: '%.128s' for column '%s' at row %d"}
+	errSkippedTime       = condition{1299, "HY000", "Invalid TIMESTAMP value in column '%s' at row %d"}
+)
 
 // storeTemporal stores argument 0 in a DATE, DATETIME, TIMESTAMP, TIME or YEAR column.
 func (c *Column) storeTemporal(r *row) int64 {
@@ -42,11 +45,14 @@ func (c *Column) rejectTemporal(r *row, flaw timeFlaw) {
 	}
 }
 
+// isQuietlyNoTime reports whether text that is no time is stored as zero without a warning.
+func isQuietlyNoTime(text string) bool { return isBlank(text) || parseTime(text).flaw == flawExponent }
+
 func (c *Column) storeTime(r *row, t temporal) int64 {
 	if t.kind != Null && t.kind != Time && t.timestamp().midnight() != 0 && t.flaw == 0 && !r.typ(0).HasDate() {
 		c.noteLostPart(r)
 	}
-	if typ := r.typ(0); t.kind == Null && typ.IsString() && isBlank(r.text(0)) {
+	if typ := r.typ(0); t.kind == Null && typ.IsString() && isQuietlyNoTime(r.text(0)) {
 		return 0
 	} else if typ.Kind == Int && typ.Unsigned {
 		t = timeOfNumber(r.seconds(0))
@@ -87,7 +93,10 @@ func (c *Column) storeDate(r *row, t temporal) Timestamp {
 	if !ok && c.Strict {
 		r.fail(errTimeOverflow, "datetime")
 	}
-	if !ok || c.Type.Variant == Instant && !r.isInstant(ts) {
+	if ok && c.Type.Variant == Instant && r.typ(0).Variant != Instant {
+		ts, ok = c.instant(r, ts)
+	}
+	if !ok {
 		c.rejectTemporal(r, flawOutOfRange)
 		return 0
 	}
@@ -109,20 +118,26 @@ func (c *Column) noteLostPart(r *row) {
 	}
 }
 
-// isInstant reports whether a time in the session's zone is in the range of TIMESTAMP.
-func (r *row) isInstant(ts Timestamp) bool {
-	if ts.year() > 1970 && ts.year() < 2038 {
-		return true
+// instant fits a time in the session's zone to a TIMESTAMP. One that the clocks skip becomes the time that they skip to.
+func (c *Column) instant(r *row, ts Timestamp) (shown Timestamp, inRange bool) {
+	zone := r.session().Zone()
+	micros := ts.unixMicros(zone)
+	if micros < oneSecond || micros/oneSecond > math.MaxInt32 {
+		return 0, false
 	}
-	seconds := ts.unixMicros(r.session().Zone()) / oneSecond
-	return seconds >= 1 && seconds <= math.MaxInt32
+	if shown = timestampIn(zone, micros); shown != ts && c.Strict {
+		c.rejectTemporal(r, flawOutOfRange)
+	} else if shown != ts {
+		c.reject(r, errSkippedTime)
+	}
+	return shown, true
 }
 
 func (c *Column) storeYear(r *row) int64 {
 	var n int64
 	truncated := false
 	switch typ := r.typ(0); {
-	case typ.IsTemporal() && !r.e.args[0].isColumn(): // MySQL copies a column as a number.
+	case typ.IsTemporal():
 		ts, _ := r.date(0, partialDates)
 		n = ts.year()
 	case isWritten(typ), typ.Kind == JSON:

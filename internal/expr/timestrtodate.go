@@ -49,6 +49,10 @@ func typeOfFormat(format *Expr) Type {
 
 func bindStrToDate(_ Scope, args []*Expr) (*Expr, error) {
 	typ := typeOfFormat(args[1])
+	return passingOn(castDates, func(rule dateRule) *Expr { return strToDate(rule, typ, args).readAs(scanned) }), nil
+}
+
+func strToDate(rule dateRule, typ Type, args []*Expr) *Expr {
 	return function(typ.orNull(), args, func(r *row) (int64, bool) {
 		s := formatScanner{text: r.text(0)}
 		ok := s.scan(r.text(1)) && s.resolveDay()
@@ -58,7 +62,7 @@ func bindStrToDate(_ Scope, args []*Expr) (*Expr, error) {
 			if typ.Kind == Time {
 				ok = ts.midnight() == 0 || mode.admits(ts)
 			} else {
-				ok = mode.admits(ts) && (mode&NoZeroDate == 0 || ts.year() != 0 && !ts.hasZeroPart())
+				ok = rule.mode(mode, true).admits(ts) && (mode&NoZeroDate == 0 || ts.year() != 0 && !ts.hasZeroPart())
 			}
 		}
 		if !ok {
@@ -74,7 +78,7 @@ func bindStrToDate(_ Scope, args []*Expr) (*Expr, error) {
 			return ts.day()*oneDay + ts.clock(), true
 		}
 		return int64(ts), true
-	}), nil
+	})
 }
 
 // scan reads the text until it or the format ends, and reports whether they match.

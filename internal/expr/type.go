@@ -93,6 +93,8 @@ type Type struct {
 
 	Coercibility Coercibility
 	Collation    sql.CollationID
+	// BeyondASCII marks computed text that MySQL does not know to be ASCII, and so will not join to text of a narrower character set.
+	BeyondASCII bool
 
 	// Length is the most digits of a number, or the most characters of text.
 	Length int64
@@ -165,6 +167,12 @@ func (t Type) IsString() bool { return t.Kind == Text || t.Kind == Enum || t.Kin
 // orNull returns the type of a result that may be NULL whatever its arguments are.
 func (t Type) orNull() Type {
 	t.Nullable = true
+	return t
+}
+
+// beyondASCII returns the type of text that may have any character.
+func (t Type) beyondASCII() Type {
+	t.BeyondASCII = true
 	return t
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/expr"
@@ -225,7 +226,11 @@ func (a *Aggregate) Result(ctx *sql.Context, state *expr.State) (any, error) {
 
 // Adopt returns the [Aggregate] for one of go-mysql-server's, which the planners must be able to see. It returns any other expression as it is.
 func Adopt(ctx *sql.Context, e sql.Expression) (sql.Expression, error) {
-	switch e.(type) {
+	switch e := e.(type) {
+	case *aggregation.Count:
+		if CountsEveryRow(ctx, e) {
+			return aggregation.NewCount(expression.NewLiteral(true, types.Boolean)), nil
+		}
 	case *aggregation.Min:
 		return BindAggregate(ctx, "min", e.Children()...)
 	case *aggregation.Max:
@@ -234,6 +239,12 @@ func Adopt(ctx *sql.Context, e sql.Expression) (sql.Expression, error) {
 		return NewAggregate(ctx, "count", true, e.Children())
 	}
 	return e, nil
+}
+
+// CountsEveryRow reports whether COUNT is given a constant that cannot be NULL, which MySQL does not evaluate.
+func CountsEveryRow(ctx *sql.Context, count *aggregation.Count) bool {
+	call, ok := count.Child.(*Call)
+	return ok && isFixed(call) && !call.IsNullable(ctx)
 }
 
 // group is an aggregate's state for one group, as go-mysql-server's iterators feed it.

@@ -29,6 +29,16 @@ func CommonOf(ctx *sql.Context, exprs ...sql.Expression) (Common, error) {
 	return Common{typ: typ}, err
 }
 
+// MatchedAs returns the type of text in which a REGEXP function reads its subject, its pattern and any replacement.
+func MatchedAs(ctx *sql.Context, name string, texts ...sql.Expression) (Common, error) {
+	typed, err := translateAll(ctx, texts)
+	if err != nil {
+		return Common{}, err
+	}
+	typ, err := expr.MatchedType(Session{ctx}, name, typed...)
+	return Common{typ: typ}, err
+}
+
 // Convert returns an expression's values in the common type.
 func (c Common) Convert(ctx *sql.Context, e sql.Expression) sql.Expression {
 	call := newCall(ctx, conversionName, e)

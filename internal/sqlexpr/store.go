@@ -109,6 +109,10 @@ func (a *Assignment) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		if err != nil {
 			return nil, err
 		}
+		if field, ok := a.Value.(*expression.GetField); ok && field.Table() == "" {
+			// MySQL copies a table's column by other rules than it stores a value that a query has computed.
+			typed = expr.Computed(typed.Type, &Leaf{field, typed.Type})
+		}
 		a.store = a.target.column.Store(typed)
 	}
 	return a.target.run(ctx, a.store, row)

@@ -41,12 +41,19 @@ func (l *Leaf) Load(ctx *sql.Context, row sql.Row, v *expr.Vector, i int32) erro
 func input(e sql.Expression, typ expr.Type) *expr.Expr {
 	leaf := &Leaf{e, typ}
 	switch field, isColumn := e.(*expression.GetField); {
+	case !isColumn && isMatch(e):
+		return expr.Matched(expr.Computed(typ, leaf))
 	case !isColumn:
 		return expr.Computed(typ, leaf)
 	case typ.Kind == expr.Text && isReadQuietly(field, &typ):
 		return expr.Quietly(expr.Input(typ, leaf))
 	}
 	return expr.Input(typ, leaf)
+}
+
+func isMatch(e sql.Expression) bool {
+	f, ok := e.(sql.FunctionExpression)
+	return ok && strings.HasPrefix(f.FunctionName(), "regexp_")
 }
 
 // isReadQuietly reports whether MySQL reads a column of text as a number without a warning. It does so for TEXT, BLOB,
@@ -242,6 +249,8 @@ func leafType(ctx *sql.Context, e sql.Expression) expr.Type {
 	default:
 		if typ.Kind == expr.Text && !typ.IsBinary() {
 			typ.Collation, typ.Coercibility = collationOfFunction(ctx, e)
+		} else if isMatch(e) && typ.Bits == 8 {
+			typ = expr.BooleanType
 		}
 	}
 	typ.Nullable = e.IsNullable(ctx)

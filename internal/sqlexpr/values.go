@@ -43,9 +43,7 @@ func Box(typ *expr.Type, v *expr.Vector, i int32) any {
 	case expr.Set:
 		return uint64(v.Int(i))
 	case expr.Date, expr.Datetime:
-		if t, ok := expr.Timestamp(v.Int(i)).Time(); ok {
-			return t
-		}
+		return expr.Timestamp(v.Int(i)).Time()
 	case expr.Time:
 		return types.Timespan(v.Int(i))
 	case expr.JSON:

@@ -3,6 +3,7 @@
 package regex
 
 import (
+	"slices"
 	"strings"
 	"sync/atomic"
 	"unicode/utf8"
@@ -48,21 +49,29 @@ func (c *call) WithChildren(ctx *sql.Context, args ...sql.Expression) (sql.Expre
 		return nil, err
 	}
 	changed := &call{Expression: e, signature: c.signature, function: c.function}
+	texts, err := sqlexpr.MatchedAs(ctx, c.FunctionName(), args[:c.texts()]...)
+	if err != nil {
+		return nil, err
+	}
 	for i, arg := range e.Children() {
-		if c.params[i] == integerParam {
-			changed.operands = append(changed.operands, sqlexpr.Integer.Convert(ctx, arg))
-		} else {
-			changed.operands = append(changed.operands, sqlexpr.AsText(ctx, arg))
+		switch c.params[i] {
+		case textParam:
+			arg = texts.Convert(ctx, arg)
+		case integerParam:
+			arg = sqlexpr.Integer.Convert(ctx, arg)
+		default:
+			arg = sqlexpr.AsText(ctx, arg)
 		}
+		changed.operands = append(changed.operands, arg)
 	}
 	return changed, nil
 }
 
 func (c *call) Type(ctx *sql.Context) sql.Type {
-	if typ := c.Expression.Type(ctx); !types.IsText(typ) || !types.IsBinaryType(c.Children()[0].Type(ctx)) {
+	if typ := c.Expression.Type(ctx); !types.IsText(typ) {
 		return typ
 	}
-	return types.LongBlob
+	return c.operands[0].Type(ctx)
 }
 
 func (c *call) FunctionName() string { return c.function.FunctionName() }
@@ -86,17 +95,12 @@ func (c *call) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		case int64:
 			values[i] = int32(value)
 		case string:
-			if values[i] = value; isBinary {
-				values[i] = bytesAsCharacters([]byte(value))
-			}
+			values[i] = value
 		case []byte:
-			// The text decides whether characters or bytes are matched.
-			if values[i], isBinary = string(value), isBinary || i == 0; isBinary {
-				values[i] = bytesAsCharacters(value)
-			}
+			values[i], isBinary = bytesAsCharacters(value), true
 		}
 	}
-	options := defaultOptions(ctx, c.operands[0], c.operands[1])
+	options := defaultOptions(ctx, c.operands[0])
 	if len(values) == len(c.params) {
 		options += values[len(values)-1].(string)
 	}
@@ -129,10 +133,8 @@ func charactersAsBytes(text string) []byte {
 	return bytes
 }
 
-func defaultOptions(ctx *sql.Context, text, pattern sql.Expression) string {
-	left, leftCoercibility := sql.GetCoercibility(ctx, text)
-	right, rightCoercibility := sql.GetCoercibility(ctx, pattern)
-	if collation, _ := sql.ResolveCoercibility(left, leftCoercibility, right, rightCoercibility); strings.HasSuffix(collation.Name(), "_ci") {
+func defaultOptions(ctx *sql.Context, text sql.Expression) string {
+	if collation, _ := sql.GetCoercibility(ctx, text); strings.HasSuffix(collation.Name(), "_ci") {
 		return "i"
 	}
 	return ""
@@ -173,6 +175,7 @@ type param uint8
 const (
 	textParam param = iota
 	integerParam
+	flagsParam
 )
 
 // signature is a function whose parameters are a text, a pattern, some others, and optional flags.
@@ -181,12 +184,17 @@ type signature struct {
 	compute func(ctx *sql.Context, m *matcher, text units, others sql.Row) (any, error)
 }
 
+// texts returns how many of the first parameters are text of one collation.
+func (s signature) texts() int {
+	return slices.IndexFunc(s.params, func(p param) bool { return p != textParam })
+}
+
 var signatures = func() map[string]signature {
-	text, integer := textParam, integerParam
+	text, integer, flags := textParam, integerParam, flagsParam
 	return map[string]signature{
-		"regexp_like":    {[]param{text, text, text}, like},
-		"regexp_instr":   {[]param{text, text, integer, integer, integer, text}, instr},
-		"regexp_substr":  {[]param{text, text, integer, integer, text}, substr},
-		"regexp_replace": {[]param{text, text, text, integer, integer, text}, replace},
+		"regexp_like":    {[]param{text, text, flags}, like},
+		"regexp_instr":   {[]param{text, text, integer, integer, integer, flags}, instr},
+		"regexp_substr":  {[]param{text, text, integer, integer, flags}, substr},
+		"regexp_replace": {[]param{text, text, text, integer, integer, flags}, replace},
 	}
 }()

@@ -6,7 +6,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/bit"
@@ -110,7 +109,7 @@ func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Sc
 			if set.RightChild = assign(target, set.RightChild); !strict && !col.Nullable {
 				set.RightChild = required{set.RightChild, target, nullWarning(col)}
 			}
-			if wider := unmeasured(col.Type); types.IsTextOnly(wider) {
+			if wider, differs := unmeasured(col.Type); differs {
 				set.LeftChild = expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), wider, field.Database(), field.Table(), field.Name(), field.IsNullable(ctx)).WithId(field.Id())
 			}
 		}
@@ -143,8 +142,8 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 			} else {
 				project.Projections[i] = in.column(ctx, col, project.Projections[i])
 			}
-			if types.IsTextOnly(col.Type) && ownsSchema(insert.Destination) {
-				col.Type = unmeasured(col.Type)
+			if wider, differs := unmeasured(col.Type); differs && ownsSchema(insert.Destination) {
+				col.Type = wider
 			}
 		}
 	}
@@ -213,5 +212,6 @@ func selected(ctx *sql.Context, query sql.Node, field *expression.GetField, targ
 			return field
 		}
 	}
-	return target.Assign(expression.NewGetField(at, query.Schema(ctx)[at].Type, field.Name(), true))
+	from := query.Schema(ctx)[at]
+	return target.Assign(expression.NewGetFieldWithTable(at, 0, from.Type, "", from.Source, field.Name(), true))
 }
