@@ -10,12 +10,12 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/codec"
-	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/extsort"
 	"github.com/tqdb/tqdb/internal/relay"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -33,6 +33,8 @@ type bulkWriter struct {
 	prefix []byte
 	// ordinals has the column of each value that is given.
 	ordinals []int
+	// targets has one for each column of the table.
+	targets []*sqlexpr.Target
 
 	rows, lastRowID, lastAutoIncrement uint64
 
@@ -56,6 +58,9 @@ func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
 		if w.ordinals = append(w.ordinals, t.schema.IndexOfColName(name)); slices.Contains(w.ordinals, -1) {
 			return sql.ErrTableColumnNotFound.New(t.Name(), name)
 		}
+	}
+	for _, col := range t.schema.Schema {
+		w.targets = append(w.targets, sqlexpr.NewTarget(col, true))
 	}
 	if w.loader, err = txn.Load(kv.Span{Start: t.rowSpan().Start, End: span.End}); err != nil {
 		return err
@@ -155,31 +160,31 @@ func (w *bulkWriter) fillRow(ctx *sql.Context, values sql.Row) (err error) {
 		if w.row[i] == nil && !col.Nullable {
 			return fmt.Errorf("column %q cannot be NULL", col.Name)
 		}
-		if w.row[i], err = convertStrictly(ctx, col.Type, w.row[i]); err != nil {
-			return fmt.Errorf("column %q: %w", col.Name, err)
+		if w.row[i], err = w.targets[i].StoreValue(ctx, w.row[i]); err != nil {
+			return explainRefusal(col, err)
 		}
 	}
-	w.Table.round(w.row)
+	if ctx.WarningCount() > 0 {
+		// Nobody reads the notes, which would pile up.
+		ctx.ClearWarnings()
+	}
 	if at := w.autoIncrement; at >= 0 {
 		w.lastAutoIncrement = max(w.lastAutoIncrement, w.autoIncrementNumber(ctx, w.row[at]))
 	}
 	return nil
 }
 
-func convertStrictly(ctx *sql.Context, typ sql.Type, value any) (any, error) {
-	if _, isInt := value.(int64); value == nil || (isInt && typ == types.Int64) {
-		return value, nil
+// explainRefusal words the error of a conversion for someone who has a file's line, and no statement.
+func explainRefusal(col *sql.Column, err error) error {
+	refusal, ok := errors.AsType[*mysql.SQLError](err)
+	switch {
+	case !ok:
+		return fmt.Errorf("column %q: %w", col.Name, err)
+	case refusal.Num == mysql.ERDataTooLong:
+		return fmt.Errorf("column %q: the value is too long for %s; widen the column with ALTER TABLE", col.Name, strings.Fields(col.Type.String())[0])
 	}
-	if types.IsJSON(typ) {
-		return expr.DocOf(ctx, value)
-	}
-	converted, inRange, err := typ.Convert(ctx, value)
-	if types.ErrLengthBeyondLimit.Is(err) {
-		err = fmt.Errorf("the value is too long for %s; widen the column with ALTER TABLE", strings.Fields(typ.String())[0])
-	} else if err == nil && inRange != sql.InRange {
-		err = sql.ErrValueOutOfRange.New(value, typ)
-	}
-	return converted, err
+	message, _, _ := strings.Cut(refusal.Message, " for column '"+col.Name+"' at row ")
+	return fmt.Errorf("column %q: %s", col.Name, message)
 }
 
 // flush loads the sorted keys. Only those of a unique index can be equal.

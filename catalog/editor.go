@@ -177,7 +177,6 @@ func (e *editor) storedEntries(ctx *sql.Context, row sql.Row) ([]entry, error) {
 // key of the row that it replaces, if any.
 func (e *editor) newEntries(ctx *sql.Context, row sql.Row, oldKey []byte) ([]entry, error) {
 	t := e.table
-	t.Table.round(row)
 	value, err := t.encodeRow(ctx, row)
 	if err != nil {
 		return nil, err

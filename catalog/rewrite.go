@@ -6,9 +6,6 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/transform"
-	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
 var (
@@ -31,8 +28,7 @@ func (t *table) ShouldRewriteTable(_ *sql.Context, before, after sql.PrimaryKeyS
 	if old == nil || changed == nil || changed.Generated != nil || changed.AutoIncrement != old.AutoIncrement {
 		return true
 	}
-	from, to := defineType(old.Type), defineType(changed.Type)
-	return roundsAnew(old, changed) || from.SQL != to.SQL || from.Collation != to.Collation || !slices.Equal(from.Members, to.Members) ||
+	return changesValues(old, changed) ||
 		before.IndexOfColName(old.Name) != after.IndexOfColName(changed.Name) || !slices.Equal(before.PkOrdinals, after.PkOrdinals)
 }
 
@@ -73,38 +69,25 @@ func (t *table) ModifyStoredCollation(ctx *sql.Context, collation sql.CollationI
 			}
 		}
 	}
-	copier, err := t.RewriteInserter(ctx, t.schema, sql.NewPrimaryKeySchema(schema, t.schema.PkOrdinals...), nil, nil, nil)
+	copied, err := t.RewriteInserter(ctx, t.schema, sql.NewPrimaryKeySchema(schema, t.schema.PkOrdinals...), nil, nil, nil)
 	if err != nil {
 		return err
 	}
-	err = t.eachRow(ctx, func(_ []byte, row sql.Row) (err error) {
-		for i, col := range schema {
-			if row[i] != nil && types.IsTextOnly(col.Type) {
-				if row[i], _, err = col.Type.Convert(ctx, row[i]); err != nil {
-					return err
-				}
-			}
-		}
-		return copier.Insert(ctx, row)
-	})
-	if err != nil {
-		return err
-	}
-	if err := copier.Close(ctx); err != nil {
+	if err := copied.Close(ctx); err != nil {
 		return err
 	}
 	return t.ModifyDefaultCollation(ctx, collation)
 }
 
-// rewriter copies rows into a table with a new id, which takes the old one's place at Close.
+// rewriter holds a copy of a table under a new id, which takes the old one's place at Close.
 type rewriter struct {
 	*editor
-	old *table
-	// generated has the expressions of the columns that are computed anew, by position.
-	generated []sql.Expression
-	failed    bool
+	old    *table
+	failed bool
 }
 
+// RewriteInserter copies the rows itself, since go-mysql-server would convert them by its own types.
+// The handle then has no rows for go-mysql-server to copy, until the result is closed.
 func (t *table) RewriteInserter(ctx *sql.Context, _, after sql.PrimaryKeySchema, old, changed *sql.Column, primary []sql.IndexColumn) (sql.RowInserter, error) {
 	def, err := t.db.lockTable(ctx, t.Name())
 	if err != nil {
@@ -137,7 +120,17 @@ func (t *table) RewriteInserter(ctx *sql.Context, _, after sql.PrimaryKeySchema,
 		return nil, err
 	}
 	r := &rewriter{editor: &editor{table: newTable(t.db, l), joined: true}, old: t}
-	r.generated, err = bindGenerated(ctx, after.Schema)
+	copier, err := newRowCopier(ctx, t, r.table, after.Schema, renamed)
+	if err != nil {
+		return nil, err
+	}
+	err = t.eachRow(ctx, func(_ []byte, row sql.Row) (err error) {
+		if row, err = copier.copy(ctx, row); err != nil {
+			return err
+		}
+		return r.Insert(ctx, row)
+	})
+	t.copied = err == nil
 	return r, err
 }
 
@@ -179,57 +172,13 @@ func (t *table) indexesFor(after sql.PrimaryKeySchema, renamed func(string) stri
 	return indexes, err
 }
 
-// bindGenerated points generated columns at a row of their schema. go-mysql-server
-// would keep their values when their expressions or their inputs' types change.
-func bindGenerated(ctx *sql.Context, schema sql.Schema) (exprs []sql.Expression, err error) {
-	exprs = make([]sql.Expression, len(schema))
-	for i, col := range schema {
-		if col.Generated == nil || !col.Generated.Resolved() {
-			continue
-		}
-		exprs[i], _, err = transform.Expr(ctx, col.Generated, func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
-			field, ok := e.(*expression.GetField)
-			if !ok {
-				return e, transform.SameTree, nil
-			}
-			at := schema.IndexOfColName(field.Name())
-			if at < 0 {
-				return nil, transform.SameTree, sql.ErrColumnNotFound.New(field.Name())
-			}
-			return expression.NewGetField(at, schema[at].Type, field.Name(), true), transform.NewTree, nil
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
-	return exprs, nil
-}
-
-func (r *rewriter) Insert(ctx *sql.Context, row sql.Row) (err error) {
-	for i := range r.generated {
-		if r.generated[i] != nil {
-			if row[i], err = r.generated[i].Eval(ctx, row); err != nil {
-				return err
-			}
-		}
-	}
-	if at := r.table.autoIncrement; at >= 0 {
-		// Numbers for the rows that lack one come from the old table's counter.
-		n := r.table.autoIncrementNumber(ctx, row[at])
-		if _, err := r.old.db.catalog.sequences.update(r.old.counter(autoIncrementCounter), func(last uint64) uint64 { return max(last, n) }); err != nil {
-			return err
-		}
-	}
-	return r.editor.Insert(ctx, row)
-}
-
 func (r *rewriter) DiscardChanges(*sql.Context, error) error {
 	r.failed = true
 	return nil
 }
 
 func (r *rewriter) Close(ctx *sql.Context) error {
-	if r.failed {
+	if r.old.copied = false; r.failed {
 		return nil
 	}
 	if r.old.autoIncrement >= 0 && r.table.autoIncrement >= 0 {

@@ -33,6 +33,9 @@ func (s *scan) singles(yield func([]byte) bool) {
 func (t *table) wholeScan() *scan { return &scan{ranges: []keyRange{{span: t.rowSpan()}}} }
 
 func (t *table) Partitions(*sql.Context) (sql.PartitionIter, error) {
+	if t.copied {
+		return sql.PartitionsToPartitionIter(), nil
+	}
 	return sql.PartitionsToPartitionIter(t.wholeScan()), nil
 }
 

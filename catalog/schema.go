@@ -3,6 +3,7 @@ package catalog
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
@@ -81,20 +82,13 @@ func (c *columnDef) column(typ sql.Type) *sql.Column {
 	}
 }
 
-// round changes a row in place to the values that its columns store.
-func (d *tableDef) round(row sql.Row) {
-	for i := range d.Columns {
-		if parts := &d.Columns[i].Declared; parts.Rounds {
-			row[i] = parts.Round(row[i])
-		}
-	}
-}
-
-// roundsAnew reports whether a change to a column rounds values that it has.
-func roundsAnew(old, changed *sql.Column) bool {
-	from, _ := declared.Of(old)
-	to, _ := declared.Of(changed)
-	return to.Rounds && (!from.Rounds || to.Places < from.Places)
+// changesValues reports whether a change to a column's type may change or refuse a value that it has.
+func changesValues(old, changed *sql.Column) bool {
+	from, to := defineType(old.Type), defineType(changed.Type)
+	before, _ := declared.Of(old)
+	after, _ := declared.Of(changed)
+	return from.SQL != to.SQL || from.Collation != to.Collation || !slices.Equal(from.Members, to.Members) ||
+		after.Rounds && (!before.Rounds || after.Places < before.Places) || after.Unsigned && !before.Unsigned
 }
 
 func defineType(typ sql.Type) typeDef {

@@ -25,6 +25,8 @@ type table struct {
 	locking Locking
 	// writable says that the transaction has joined the table's writers.
 	writable bool
+	// copied says that a rewrite has copied the rows, and that a scan is to find none.
+	copied bool
 }
 
 var (

@@ -9,9 +9,11 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/extsort"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -250,7 +252,9 @@ func (r *rebuild) compute(copied *layout, column int, row sql.Row) (value any, p
 		return nil, nil, nil
 	}
 	if col.Declared.Rounds {
-		value = col.Declared.Round(value)
+		if value, err = sqlexpr.NewTarget(col.column(c.Type()), false).Store(r.ctx, expression.NewLiteral(value, c.Type())); err != nil {
+			return nil, nil, err
+		}
 	}
 	if payload, err = c.AppendPayload(r.ctx, []byte{}, value); err != nil {
 		return nil, nil, err

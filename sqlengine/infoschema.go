@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
@@ -22,6 +23,10 @@ func (d unsharedTables) GetTableInsensitive(ctx *sql.Context, name string) (sql.
 	if columns, ok := table.(*information_schema.ColumnsTable); ok {
 		stock := columns.RowIter
 		columns.RowIter = func(ctx *sql.Context, catalog sql.Catalog, all sql.Schema) (sql.RowIter, error) {
+			for _, col := range all {
+				// The stock rows have no default where its conversion fails.
+				sqlexpr.UnmeasureDefault(col.Default)
+			}
 			iter, err := stock(ctx, catalog, all)
 			if err != nil {
 				return nil, err

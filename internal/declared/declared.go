@@ -8,7 +8,6 @@ package declared
 import (
 	"bytes"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 
@@ -54,38 +53,12 @@ func Cut(stamped string) (t Type, comment string) {
 	return Type{Width: int(n / 100), Places: int(n % 100), Rounds: digits[5] == '1', Unsigned: digits[6] == '1', Zerofill: digits[7] == '1'}, stamped[stampSize:]
 }
 
-// Round returns the value that a column of the type stores. It follows MySQL, which rounds
-// a TIME's halves away from zero, and the halves of a float's fraction to even.
-func (t Type) Round(value any) any {
-	if !t.Rounds {
-		return value
-	}
-	switch v := value.(type) {
-	case types.Timespan:
-		unit := types.Timespan(math.Pow10(max(0, types.MaxDatetimePrecision-t.Places)))
-		if v < 0 {
-			return (v - unit/2) / unit * unit
-		}
-		return (v + unit/2) / unit * unit
-	case float32:
-		return float32(t.roundFloat(float64(v)))
-	case float64:
-		return t.roundFloat(v)
-	}
-	return value
-}
-
-func (t Type) roundFloat(f float64) float64 {
-	whole, scale := math.Floor(f), math.Pow10(t.Places)
-	return whole + math.RoundToEven((f-whole)*scale)/scale
-}
-
 // SQL returns a type as MySQL shows it, which is with a display width only if that pads.
 func (t Type) SQL(base sql.Type) string {
 	text := base.String()
 	switch name, _, _ := strings.Cut(text, " "); {
 	case IsTime(base) && t.Rounds:
-		return strings.TrimSuffix(fmt.Sprintf("time(%d)", t.Places), "(0)")
+		return Time{Places: t.Places}.String()
 	case types.IsInteger(base) && t.Zerofill:
 		return fmt.Sprintf("%s(%d) unsigned zerofill", name, t.Length(base))
 	case types.IsFloat(base) && t.Rounds:
@@ -110,7 +83,7 @@ func (t Type) Default(base sql.Type, text string) string {
 	if err != nil {
 		return text
 	}
-	return strings.Replace(text, literal, string(t.cutTime(t.Round(value).(types.Timespan).AppendBytes(nil))), 1)
+	return strings.Replace(text, literal, string(t.cutTime(value.AppendBytes(nil))), 1)
 }
 
 // cutTime takes the text of a TIME with six places, and leaves the places that the type has.

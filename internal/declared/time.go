@@ -3,7 +3,9 @@ package declared
 import (
 	"context"
 	"fmt"
+	"math"
 	"strings"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -25,19 +27,21 @@ func (t Time) String() string { return strings.TrimSuffix(fmt.Sprintf("time(%d)"
 // Equals implements [sql.Type]. It ignores the precision, since go-mysql-server would refuse a foreign key between two.
 func (Time) Equals(other sql.Type) bool { return IsTime(other) }
 
-// Convert implements [sql.Type].
+// Convert implements [sql.Type]. It rounds halves away from zero, for a virtual column, which go-mysql-server converts at each read.
 func (t Time) Convert(ctx context.Context, value any) (any, sql.ConvertInRange, error) {
 	value, inRange, err := t.TimespanType_.Convert(ctx, value)
-	return t.parts().Round(value), inRange, err
+	if span, ok := value.(types.Timespan); ok {
+		unit := time.Duration(math.Pow10(types.MaxDatetimePrecision - t.Places))
+		value = types.Timespan(time.Duration(span).Round(unit))
+	}
+	return value, inRange, err
 }
-
-func (t Time) parts() Type { return Type{Rounds: true, Places: t.Places} }
 
 // Of returns the parts of a column's type, and its comment.
 func Of(col *sql.Column) (t Type, comment string) {
 	t, comment = Cut(col.Comment)
-	if time, ok := col.Type.(Time); ok && !t.Rounds {
-		t = time.parts()
+	if own, ok := col.Type.(Time); ok && !t.Rounds {
+		t = Type{Rounds: true, Places: own.Places}
 	}
 	return t, comment
 }

@@ -2,6 +2,8 @@ package sqlexpr
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/expr"
 )
@@ -73,3 +75,12 @@ func ComparedAsNumbers(ctx *sql.Context, left, right sql.Expression) (_ Common, 
 
 // AsText returns an expression's values as text.
 func AsText(ctx *sql.Context, e sql.Expression) sql.Expression { return newCall(ctx, "concat", e) }
+
+// LiteralAsText returns the text of a literal that is not NULL.
+func LiteralAsText(ctx *sql.Context, literal *expression.Literal) (*expression.Literal, error) {
+	text, err := AsText(ctx, literal).Eval(ctx, nil)
+	if bytes, ok := text.([]byte); ok {
+		text = string(bytes)
+	}
+	return expression.NewLiteral(text, types.LongText), err
+}

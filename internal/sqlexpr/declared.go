@@ -21,6 +21,11 @@ func (d declaredColumn) WithChildren(_ *sql.Context, children ...sql.Expression)
 	return declaredColumn{children[0], d.typ}, nil
 }
 
+// Field returns a column at some position in a row, with the parts of its type that only its declaration has.
+func Field(at int, col *sql.Column) sql.Expression {
+	return declaredColumn{expression.NewGetField(at, col.Type, col.Name, true), ColumnType(col)}
+}
+
 // WithDeclaredTypes returns a call that knows the ZEROFILL and the places of those of its operands that are
 // among some columns, or nil if there is no change. A comparison is left for the planners to read.
 func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, columns map[sql.ColumnId]*sql.Column) (sql.Expression, error) {

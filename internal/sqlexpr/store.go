@@ -1,6 +1,9 @@
 package sqlexpr
 
 import (
+	"time"
+	"unicode/utf8"
+
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -19,6 +22,8 @@ type Target struct {
 	// store is the conversion for the latest type of literal, which from has. A long INSERT has mostly one for each column.
 	from  Leaf
 	store *expr.Expr
+	// given is the literal for the latest value of StoreValue.
+	given expression.Literal
 }
 
 // NewTarget returns the target for a column. A value that does not fit is an error if it is strict.
@@ -50,6 +55,44 @@ func (t *Target) Store(ctx *sql.Context, literal *expression.Literal) (any, erro
 	}
 	t.from.Expression = literal
 	return t.run(ctx, t.store, nil)
+}
+
+// StoreValue is Store for a value whose type is that of its Go type.
+func (t *Target) StoreValue(ctx *sql.Context, value any) (any, error) {
+	if t.holdsAsItIs(value) {
+		t.column.Row++
+		return value, nil
+	}
+	switch t.given.Val = value; value.(type) {
+	case int64:
+		t.given.Typ = types.Int64
+	case string:
+		t.given.Typ = types.LongText
+	case time.Time:
+		t.given.Typ = types.DatetimeMaxPrecision
+	default:
+		t.given.Typ = types.ApproximateTypeFromValue(value)
+	}
+	return t.Store(ctx, &t.given)
+}
+
+// holdsAsItIs recognises the commonest values that the conversion would return unchanged, with no warning, in any sql_mode.
+func (t *Target) holdsAsItIs(value any) bool {
+	switch typ := &t.column.Type; v := value.(type) {
+	case nil:
+		return true
+	case int64:
+		return typ.Kind == expr.Int && typ.Variant == expr.Plain && typ.Bits == 0 && !typ.Unsigned
+	case string:
+		return typ.Kind == expr.Text && typ.Variant != expr.Fixed && int64(len(v)) <= typ.Length &&
+			typ.Collation.CharacterSet() == sql.CharacterSet_utf8mb4 && utf8.ValidString(v)
+	case time.Time:
+		const year1000, year10000, day = -30610224000, 253402300800, 24 * 60 * 60
+		seconds := v.Unix()
+		return typ.HasDate() && typ.Variant == expr.Plain && v.Location() == time.UTC && v.Nanosecond() == 0 &&
+			seconds >= year1000 && seconds < year10000 && (typ.Kind == expr.Datetime || seconds%day == 0)
+	}
+	return false
 }
 
 func (t *Target) run(ctx *sql.Context, store *expr.Expr, row sql.Row) (any, error) {
@@ -95,6 +138,16 @@ type Assignment struct {
 // Assign returns an expression's values as the column holds them.
 func (t *Target) Assign(value sql.Expression) *Assignment {
 	return &Assignment{Value: value, target: t}
+}
+
+// Copy returns the values that ALTER TABLE makes of a column at some position in a row.
+// Unlike an assignment, it writes a FLOAT with the digits that it shows, and takes a number's text for JSON or an ENUM.
+func (t *Target) Copy(ctx *sql.Context, at int, from *sql.Column) *Assignment {
+	source, to := ColumnType(from), t.column.Type.Kind
+	if source.Kind == expr.Double && to == expr.Text || source.IsNumber() && (to == expr.JSON || to == expr.Enum) {
+		return t.Assign(AsText(ctx, Field(at, from)))
+	}
+	return t.Assign(Field(at, from))
 }
 
 // Eval implements [sql.Expression].

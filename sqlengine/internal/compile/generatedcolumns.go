@@ -7,13 +7,18 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // The stock engine computes generated columns before the BEFORE triggers, and so stores and indexes
 // the values of a row that they have since changed. One more trigger, the last, computes them again.
 // It is also needed where an INSERT would compute one before the default of a later column.
+// It rounds a FLOAT(M,D) too, since a trigger that assigns to NEW does not know the column's declaration.
 
-// Generation has an entry for each column of a row, which is nil unless the column is generated.
+// Generation has an entry for each column of a row, which is nil unless the column is generated or is a FLOAT(M,D).
 type Generation []sql.Expression
 
 // Apply computes the generated columns in place.
@@ -83,20 +88,30 @@ func generatesEarly(schema sql.Schema) bool {
 
 // GenerationOf returns the expressions of the generated columns in the rows that an INSERT or UPDATE writes.
 func GenerationOf(ctx *sql.Context, n sql.Node) (_ Generation, err error) {
-	schema, exprs := generatedColumns(ctx, n)
-	for i, e := range exprs {
-		if e == nil {
-			continue
+	schema, exprs, ignore := generatedColumns(ctx, n)
+	for i, col := range schema {
+		parts, _ := declared.Of(col)
+		value, isGenerated := exprs[i].(*sql.ColumnDefaultValue)
+		if isGenerated {
+			exprs[i] = sqlexpr.NewTarget(col, IsStrict(ctx, ignore)).Default(value)
 		}
-		if exprs[i], err = bindToRow(ctx, e, schema, schema[i].Source); err != nil {
-			return nil, err
+		if exprs[i] != nil {
+			if exprs[i], err = bindToRow(ctx, exprs[i], schema, col.Source); err != nil {
+				return nil, err
+			}
+		} else if parts.Rounds && types.IsFloat(col.Type) {
+			exprs[i] = sqlexpr.NewTarget(col, IsStrict(ctx, ignore)).Assign(expression.NewGetField(i, col.Type, col.Name, true))
 		}
 	}
 	return exprs, nil
 }
 
+// IsStrict reports whether a value that does not fit its column is an error. IGNORE has the effect of a mode that is not strict.
+func IsStrict(ctx *sql.Context, ignore bool) bool { return !ignore && sql.LoadSqlMode(ctx).Strict() }
+
 // generatedColumns returns the schema of the rows that a statement writes, and the expression of each generated column.
-func generatedColumns(ctx *sql.Context, n sql.Node) (schema sql.Schema, exprs []sql.Expression) {
+// ignore says that the statement has IGNORE.
+func generatedColumns(ctx *sql.Context, n sql.Node) (schema sql.Schema, exprs []sql.Expression, ignore bool) {
 	if insert, ok := n.(*plan.InsertInto); ok {
 		schema = insert.Destination.Schema(ctx)
 		exprs = make([]sql.Expression, len(schema))
@@ -105,7 +120,7 @@ func generatedColumns(ctx *sql.Context, n sql.Node) (schema sql.Schema, exprs []
 				exprs[i] = col.Generated
 			}
 		}
-		return schema, exprs
+		return schema, exprs, insert.Ignore
 	}
 	for !is[*plan.UpdateSource](n) {
 		n = n.Children()[0]
@@ -119,7 +134,7 @@ func generatedColumns(ctx *sql.Context, n sql.Node) (schema sql.Schema, exprs []
 			exprs[schema.IndexOf(field.Name(), field.Table())] = e.(*expression.SetField).RightChild
 		}
 	}
-	return schema, exprs
+	return schema, exprs, source.Ignore
 }
 
 // bindToRow points an expression's columns at those of one table in a schema.

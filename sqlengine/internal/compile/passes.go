@@ -51,6 +51,7 @@ func generalPasses() []batch {
 			stock("validateDropConstraint"),
 			stock("resolveUnions"),
 			stock("validateCreateTrigger"),
+			own(convertLiteralDefaults),
 			stock("validateColumnDefaults"),
 			stock("validateReadOnlyDatabase"),
 			stock("validateReadOnlyTransaction"),

@@ -79,8 +79,8 @@ func (l *loader) bindColumns(ctx *sql.Context) (err error) {
 		}
 		l.stores = append(l.stores, sqlexpr.NewTarget(col, !l.lenient))
 		l.sets = bind(l.sets, sets[at], sets[at] != nil)
-		l.defaults = bind(l.defaults, col.Default, col.Default != nil)
-		l.generated = bind(l.generated, col.Generated, col.Generated != nil)
+		l.defaults = bind(l.defaults, sqlexpr.NewTarget(col, !l.lenient).Default(col.Default), col.Default != nil)
+		l.generated = bind(l.generated, sqlexpr.NewTarget(col, !l.lenient).Default(col.Generated), col.Generated != nil)
 	}
 	return err
 }

@@ -15,9 +15,6 @@ import (
 
 // A write's values are converted by package expr before go-mysql-server sees them. Its own conversions then have nothing left to do.
 
-// isStrict reports whether a value that does not fit its column is an error. IGNORE has the effect of a mode that is not strict.
-func isStrict(ctx *sql.Context, ignore bool) bool { return !ignore && sql.LoadSqlMode(ctx).Strict() }
-
 func isAssigned(e sql.Expression) bool { return is[*sqlexpr.Assignment](e) || is[required](e) }
 
 // assign returns a value on its way into a column. The wrappers of a default stay outermost, since go-mysql-server orders its work by them.
@@ -31,13 +28,7 @@ func assign(target *sqlexpr.Target, value sql.Expression) sql.Expression {
 		}
 		return expression.WrapExpression(assign(target, e.Unwrap()))
 	case *sql.ColumnDefaultValue:
-		// A literal was checked under the sql_mode of the statement that defined it.
-		if e.IsLiteral() || isAssigned(e.Expr) {
-			return e
-		}
-		assigned := *e
-		assigned.Expr = target.Assign(e.Expr)
-		return &assigned
+		return target.Default(e)
 	}
 	return target.Assign(value)
 }
@@ -101,7 +92,7 @@ func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Sc
 			continue
 		}
 		if field, ok := set.LeftChild.(*expression.GetField); ok {
-			col, strict := &sql.Column{Name: field.Name(), Type: field.Type(ctx), Nullable: true}, isStrict(ctx, ignore)
+			col, strict := &sql.Column{Name: field.Name(), Type: field.Type(ctx), Nullable: true}, compile.IsStrict(ctx, ignore)
 			if at := columns.IndexOf(field.Name(), field.Table()); at >= 0 {
 				col.Comment, col.Nullable = columns[at].Comment, columns[at].Nullable
 			}
@@ -109,7 +100,7 @@ func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Sc
 			if set.RightChild = assign(target, set.RightChild); !strict && !col.Nullable {
 				set.RightChild = required{set.RightChild, target, nullWarning(col)}
 			}
-			if wider, differs := unmeasured(col.Type); differs {
+			if wider, differs := sqlexpr.Unmeasured(col.Type); differs {
 				set.LeftChild = expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), wider, field.Database(), field.Table(), field.Name(), field.IsNullable(ctx)).WithId(field.Id())
 			}
 		}
@@ -132,7 +123,7 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 	}
 	schema := insert.Destination.Schema(ctx)
 	if project, ok := source.(*plan.Project); ok && len(project.Projections) == len(schema) {
-		in := insertion{project.Child, isStrict(ctx, insert.Ignore), insert.Ignore, len(triggers) > 0}
+		in := insertion{project.Child, compile.IsStrict(ctx, insert.Ignore), insert.Ignore, len(triggers) > 0}
 		if load, ok := project.Child.(*plan.LoadData); ok {
 			load.DestSch = load.DestSch.Copy()
 		}
@@ -142,7 +133,7 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 			} else {
 				project.Projections[i] = in.column(ctx, col, project.Projections[i])
 			}
-			if wider, differs := unmeasured(col.Type); differs && ownsSchema(insert.Destination) {
+			if wider, differs := sqlexpr.Unmeasured(col.Type); differs && ownsSchema(insert.Destination) {
 				col.Type = wider
 			}
 		}

@@ -1,4 +1,4 @@
-package rowexec
+package sqlexpr
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
@@ -6,15 +6,22 @@ import (
 	"github.com/dolthub/vitess/go/sqltypes"
 )
 
-// unmeasured returns the type by which go-mysql-server is to check a value that has been fitted to its column.
+// Unmeasured returns the type by which go-mysql-server is to check a value that has been fitted to its column.
 // It measures text of a character set such as latin1 in bytes of UTF-8, and would refuse a column full of accents.
 // It checks the range of a TIMESTAMP in UTC, whatever the session's zone. differs is false if the column's own type will do.
-func unmeasured(typ sql.Type) (_ sql.Type, differs bool) {
-	if text, ok := typ.(types.StringType); ok && types.IsTextOnly(text) && text.CharacterSet().MaxLength() == 1 {
+func Unmeasured(typ sql.Type) (_ sql.Type, differs bool) {
+	if text, ok := typ.(types.StringType); ok && types.IsTextOnly(text) && text.Collation() != sql.Collation_Unspecified && text.CharacterSet().MaxLength() == 1 {
 		return types.CreateLongText(text.Collation()), true
 	}
 	if instant, ok := typ.(sql.DatetimeType); ok && typ.Type() == sqltypes.Timestamp {
 		return types.MustCreateDatetimeType(sqltypes.Datetime, instant.Precision()), true
 	}
 	return typ, false
+}
+
+// UnmeasureDefault gives that type to a column's default, in place, if there is one.
+func UnmeasureDefault(value *sql.ColumnDefaultValue) {
+	if value != nil {
+		value.OutType, _ = Unmeasured(value.OutType)
+	}
 }
