@@ -20,6 +20,8 @@ type TableReport struct {
 	Database, Table string
 	Rows            uint64
 	Problems        []string
+	// Notes are about what is not damage, but should be known.
+	Notes []string
 }
 
 // Check verifies every table as of one snapshot, and holds up no transaction: that each row
@@ -29,6 +31,10 @@ func (c *Catalog) Check(ctx *sql.Context, report func(TableReport) error) error 
 	txn := c.store.Begin()
 	defer txn.Rollback()
 	databases, err := loadAll[databaseDef](txn, databaseKey(""))
+	if err != nil {
+		return err
+	}
+	version, err := readFormat(txn)
 	if err != nil {
 		return err
 	}
@@ -42,7 +48,7 @@ func (c *Catalog) Check(ctx *sql.Context, report func(TableReport) error) error 
 			if err == nil && l.Table == nil {
 				continue
 			} else if err == nil {
-				check.table, check.Table = newTable(db, l), l.Name
+				check.table, check.Table = newTable(db, l.inFormat(version)), l.Name
 				err = check.run()
 			}
 			if errors.Is(err, kv.ErrUnavailable) {
@@ -110,6 +116,11 @@ func (c *checker) entriesOf(key, value []byte) (sql.Row, []entry, error) {
 
 func (c *checker) run() error {
 	t := c.table
+	for _, index := range t.Table.Indexes {
+		if index.CountsSpaces {
+			c.Notes = append(c.Notes, fmt.Sprintf("key %s allows values that differ only in trailing spaces, since it had some when it was upgraded", index.Name))
+		}
+	}
 	sums := make([]uint64, len(t.secondary))
 	var greatest uint64
 	err := c.scan(rowsID, func(key, value []byte) error {

@@ -103,7 +103,14 @@ type indexDef struct {
 	Unique  bool      `json:"unique,omitempty"`
 	Parts   []keyPart `json:"parts"`
 	Comment string    `json:"comment,omitempty"`
+	// CountsSpaces marks a unique index of format 1 in which the upgrade found values that differ only in trailing spaces.
+	// It still tells those apart: each key ends in its text once more, without padding. So it is in the collation's
+	// order like any other, but an equality may find several rows.
+	CountsSpaces bool `json:"countsSpaces,omitempty"`
 }
+
+// findsOne reports whether an equality on each part finds at most one row, whose key is just those parts.
+func (x *indexDef) findsOne() bool { return x.Unique && !x.CountsSpaces }
 
 type keyPart struct {
 	Column int `json:"column"`

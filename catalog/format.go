@@ -11,7 +11,7 @@ import (
 // release would misread. Every version has a fixture in sqlengine/testdata.
 //
 // Format 2 has the layout of format 1, with virtual columns and indexed expressions
-// computed by MySQL's rules. See [Catalog.Upgrade].
+// computed by MySQL's rules, and other keys for text whose collation pads. See [Catalog.Upgrade].
 const formatVersion = 2
 
 // readFormat returns the store's format, or 0 if it is empty.

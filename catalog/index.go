@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -80,7 +81,7 @@ func (x *index) Database() string                           { return x.table.db.
 func (x *index) Table() string                              { return x.table.Name() }
 func (x *index) Comment() string                            { return x.def.Comment }
 func (x *index) IndexType() string                          { return "BTREE" }
-func (x *index) IsUnique() bool                             { return x.def.Unique }
+func (x *index) IsUnique() bool                             { return x.table.showsUnique(x.def) }
 func (x *index) IsSpatial() bool                            { return false }
 func (x *index) IsFullText() bool                           { return false }
 func (x *index) IsVector() bool                             { return false }
@@ -123,7 +124,9 @@ func (x *index) ColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
 func widen(typ sql.Type) sql.Type {
 	switch {
 	case types.IsText(typ):
-		return typ.Promote()
+		// Ranges are ordered and merged by this type too.
+		padded, _ := codec.Padded(typ.Promote())
+		return padded
 	case types.IsDecimal(typ):
 		return types.InternalDecimalType
 	case types.IsTime(typ):

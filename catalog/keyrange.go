@@ -22,7 +22,7 @@ type keyRange struct {
 
 func (l *layout) keyRange(ctx *sql.Context, index *indexDef, box sql.MySQLRange) keyRange {
 	prefix := indexPrefix(l.Table.ID, index.ID)
-	r := keyRange{single: index.Unique && len(box) == len(index.Parts)}
+	r := keyRange{single: index.findsOne() && len(box) == len(index.Parts)}
 	for i, bounds := range box {
 		part := index.Parts[i]
 		start, exactStart := l.cutKey(ctx, prefix, part, bounds.LowerBound, false)

@@ -20,6 +20,8 @@ type layout struct {
 	primary       *indexDef
 	secondary     []indexDef
 	autoIncrement int
+	// forQuery is set in the copy that a query sees of a table with an index that counts trailing spaces.
+	forQuery bool
 }
 
 func (c *Catalog) layoutOf(ctx *sql.Context, stored []byte) (*layout, error) {
@@ -83,6 +85,13 @@ func (l *layout) indexKey(ctx context.Context, index *indexDef, row sql.Row, loc
 			return nil, false, err
 		}
 	}
+	for i := 0; index.CountsSpaces && i < len(index.Parts); i++ {
+		if part := index.Parts[i]; l.pads(part) {
+			if key, err = l.codecs[part.Column].WithoutPadding().AppendKey(ctx, key, part.of(row[part.Column])); err != nil {
+				return nil, false, err
+			}
+		}
+	}
 	if !unique {
 		key = append(key, locator...)
 	}
@@ -90,10 +99,26 @@ func (l *layout) indexKey(ctx context.Context, index *indexDef, row sql.Row, loc
 }
 
 func (l *layout) appendPart(ctx context.Context, key []byte, part keyPart, value any) ([]byte, error) {
-	if part.Prefix > 0 {
-		value = truncate(value, int(part.Prefix))
+	return l.codecs[part.Column].AppendKey(ctx, key, part.of(value))
+}
+
+func (l *layout) pads(part keyPart) bool { return l.codecs[part.Column].Pads() }
+
+// isPadded reports whether an index has text whose collation ignores trailing spaces.
+func (l *layout) isPadded(index indexDef) bool { return slices.ContainsFunc(index.Parts, l.pads) }
+
+// showsUnique reports whether go-mysql-server and the optimizer are told that an index is unique.
+// One that counts trailing spaces is so by its definition, but a query cannot rely on it.
+func (l *layout) showsUnique(index *indexDef) bool {
+	return index.findsOne() || index.Unique && !l.forQuery
+}
+
+// of returns as much of a value as is indexed.
+func (p keyPart) of(value any) any {
+	if p.Prefix > 0 {
+		return truncate(value, int(p.Prefix))
 	}
-	return l.codecs[part.Column].AppendKey(ctx, key, value)
+	return value
 }
 
 func truncate(value any, length int) any {

@@ -63,7 +63,7 @@ type keyList struct {
 	points []point
 }
 
-func (l keyList) isUnique() bool { return l.index.Unique && l.parts == len(l.index.Parts) }
+func (l keyList) isUnique() bool { return l.index.findsOne() && l.parts == len(l.index.Parts) }
 
 func (l keyList) isBetter(other keyList) bool {
 	switch {

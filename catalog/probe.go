@@ -44,7 +44,7 @@ func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, li
 	prefixes, err := p.prefixes(lookup.Equal)
 	switch {
 	case err != nil:
-	case p.index.Unique && len(lookup.Equal) == len(p.index.Parts) && !mayRepeat(ctx, p.index):
+	case p.index.findsOne() && len(lookup.Equal) == len(p.index.Parts) && !mayRepeat(ctx, p.index):
 		err = p.get(prefixes)
 	case len(prefixes) > 0:
 		err = p.scan(prefixes, lookup)

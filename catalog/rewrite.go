@@ -119,6 +119,9 @@ func (t *table) RewriteInserter(ctx *sql.Context, _, after sql.PrimaryKeySchema,
 	if err := l.parseTable(ctx); err != nil {
 		return nil, err
 	}
+	for i, index := range l.Table.Indexes {
+		l.Table.Indexes[i].CountsSpaces = index.CountsSpaces && l.isPadded(index)
+	}
 	r := &rewriter{editor: &editor{table: newTable(t.db, l), joined: true}, old: t}
 	copier, err := newRowCopier(ctx, t, r.table, after.Schema, renamed)
 	if err != nil {
@@ -149,8 +152,9 @@ func (t *table) indexesFor(after sql.PrimaryKeySchema, renamed func(string) stri
 		}
 		return columns
 	}
+	rows := indexDef{ID: rowsID, Name: "PRIMARY", Unique: true}
 	if primary == nil && t.primary != nil && len(after.PkOrdinals) > 0 {
-		primary = carry(t.primary)
+		rows, primary = *t.primary, carry(t.primary)
 	}
 	if len(primary) == 0 {
 		for _, col := range after.Schema {
@@ -165,7 +169,7 @@ func (t *table) indexesFor(after sql.PrimaryKeySchema, renamed func(string) stri
 			indexes = append(indexes, index)
 		}
 	}
-	add(indexDef{ID: rowsID, Name: "PRIMARY", Unique: true}, primary)
+	add(rows, primary)
 	for _, index := range t.secondary {
 		add(index, carry(&index))
 	}

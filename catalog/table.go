@@ -44,7 +44,7 @@ func newTable(db *database, l *layout) *table {
 		schema[i].Source, schema[i].DatabaseSource = l.Name, db.def.Name
 	}
 	var ordinals []int
-	if l.primary != nil {
+	if l.primary != nil && l.showsUnique(l.primary) {
 		for _, part := range l.primary.Parts {
 			schema[part.Column].PrimaryKey = true
 			ordinals = append(ordinals, part.Column)

@@ -33,8 +33,8 @@ func (c *Catalog) NeedsUpgrade() (bool, error) {
 // to any other store, or to a read-only one. Nobody else may be using the catalog.
 //
 // A row holds the values of its virtual columns and indexed expressions, and its index entries
-// are made from those. Format 1 computed them by other rules, so each table that has any is
-// copied under a new id, with new values and new entries.
+// are made from those. Format 1 computed them by other rules, and its keys counted trailing spaces
+// under every collation. Each table that either touches is copied under a new id, with new values and new keys.
 func (c *Catalog) Upgrade(ctx *sql.Context, bind Binder) error {
 	if needed, err := c.NeedsUpgrade(); err != nil || !needed {
 		return err
@@ -50,7 +50,7 @@ func (c *Catalog) Upgrade(ctx *sql.Context, bind Binder) error {
 				return err
 			}
 			for _, def := range relations {
-				if def.Table == nil || !def.Table.hasVirtual() {
+				if def.Table == nil {
 					continue
 				}
 				r := &rebuild{catalog: c, ctx: ctx, txn: txn, db: db, def: def, log: slog.With("table", db.Name+"."+def.Name)}
@@ -63,7 +63,7 @@ func (c *Catalog) Upgrade(ctx *sql.Context, bind Binder) error {
 	})
 }
 
-// rebuild computes one table's virtual columns again, and replaces the table with a copy that has them.
+// rebuild replaces one table with a copy whose virtual columns and keys are computed again.
 type rebuild struct {
 	catalog *Catalog
 	// ctx is for expressions. The store is read and written through txn, and not through its session.
@@ -86,17 +86,21 @@ type failedRows struct {
 }
 
 func (r *rebuild) run(bind Binder) (err error) {
-	r.log.Info("rebuilding virtual columns and indexes on expressions", "format", formatVersion)
-	if r.old, err = r.parse(); err != nil {
+	if r.old, err = r.parse(); err != nil || !r.old.changedInFormat2() {
 		return err
 	}
-	scan, err := bind(withView(r.ctx, allComputed), r.db.Name, r.def.Name)
-	if errors.Is(err, kv.ErrUnavailable) || errors.Is(err, kv.ErrDamaged) {
-		return err
-	} else if err != nil {
-		return r.dropOldIndexes(err)
+	r.log.Info("rebuilding virtual columns and indexes", "format", formatVersion)
+	r.exprs = make([]sql.Expression, len(r.old.codecs))
+	if r.def.Table.hasVirtual() {
+		switch scan, err := bind(withView(r.ctx, allComputed), r.db.Name, r.def.Name); {
+		case errors.Is(err, kv.ErrUnavailable) || errors.Is(err, kv.ErrDamaged):
+			return err
+		case err != nil:
+			r.dropOldIndexes(err)
+		default:
+			r.adopt(scan)
+		}
 	}
-	r.adopt(scan)
 	for {
 		start := r.txn.Savepoint()
 		collided, err := r.copyTable()
@@ -105,29 +109,44 @@ func (r *rebuild) run(bind Binder) (err error) {
 		} else if len(collided) == 0 {
 			return r.replaceTable()
 		}
-		// The entries of an index that is not unique have other keys, so the copy starts again.
+		// The entries of a loosened index have other keys, so the copy starts again.
 		r.txn.RollbackTo(start)
 		for _, at := range collided {
-			index := &r.def.Table.Indexes[at]
-			index.Unique = false
-			r.log.Warn("an index is no longer unique, since two rows now have the same value", "index", index.Name)
+			if err := r.loosen(&r.def.Table.Indexes[at]); err != nil {
+				return err
+			}
 		}
 	}
 }
 
+// loosen changes a unique index in which two rows collide as little as may let it hold both.
+func (r *rebuild) loosen(index *indexDef) error {
+	now, err := r.parse()
+	switch {
+	case err != nil:
+		return err
+	case now.isPadded(*index) && !index.CountsSpaces:
+		index.CountsSpaces = true
+	case index.ID == rowsID:
+		return errors.New("two rows have one primary key")
+	default:
+		index.Unique, index.CountsSpaces = false, false
+		r.log.Warn("an index is no longer unique, since two rows now have the same value", "index", index.Name)
+	}
+	return nil
+}
+
 // dropOldIndexes is for a table whose expressions cannot be bound. It must not keep the
 // other tables from being served, nor have its old values taken for those of the new format.
-func (r *rebuild) dropOldIndexes(cause error) error {
+func (r *rebuild) dropOldIndexes(cause error) {
 	r.log.Error("a table's expressions cannot be read, so its virtual columns were not computed again", "error", cause.Error())
 	table := r.def.Table
 	for _, index := range table.Indexes {
 		if table.indexesVirtual(index) {
 			r.log.Error("an index was dropped, since it cannot be rebuilt", "index", index.Name)
-			r.txn.Drop(kv.Prefix(indexPrefix(table.ID, index.ID)))
 		}
 	}
 	table.Indexes = slices.DeleteFunc(table.Indexes, table.indexesVirtual)
-	return save(r.txn, relationKey(r.db.ID, r.def.Name), r.def)
 }
 
 // parse returns the layout of the definition as it is now.
@@ -138,7 +157,6 @@ func (r *rebuild) parse() (*layout, error) {
 
 // adopt takes the virtual columns' expressions, and gives each hidden column the type that its expression now has.
 func (r *rebuild) adopt(scan []sql.Expression) {
-	r.exprs = make([]sql.Expression, len(scan))
 	for i := range r.def.Table.Columns {
 		col := &r.def.Table.Columns[i]
 		if !col.isVirtual() {
@@ -190,13 +208,16 @@ func (r *rebuild) copyTable() (collided []int, err error) {
 		return nil, err
 	}
 	var last []byte
-	err = entries.Each(func(key, locator []byte) error {
+	err = entries.Each(func(key, value []byte) error {
 		if !bytes.Equal(key, last) {
 			last = append(last[:0], key...)
-			return loader.Add(key, locator)
+			return loader.Add(key, value)
 		}
 		hasKey := func(index indexDef) bool { return bytes.HasPrefix(key, indexPrefix(copied.Table.ID, index.ID)) }
-		collided = slices.Compact(append(collided, slices.IndexFunc(copied.Table.Indexes, hasKey)))
+		// Rows that collide in the primary key have one locator, so nothing can yet be said of the other indexes.
+		if len(collided) == 0 || copied.Table.Indexes[collided[0]].ID != rowsID {
+			collided = slices.Compact(append(collided, slices.IndexFunc(copied.Table.Indexes, hasKey)))
+		}
 		return nil
 	})
 	if err != nil {
@@ -205,8 +226,8 @@ func (r *rebuild) copyTable() (collided []int, err error) {
 	return collided, loader.Finish()
 }
 
-// copyRow leaves the bytes of every column but the virtual ones as they are. A virtual column
-// is never in the primary key, so the locator stays, and rows reach the loader in order.
+// copyRow leaves the bytes of every column but the virtual ones as they are. A virtual column is never in
+// the primary key. So unless that has padded text, the locator stays, and rows reach the loader in order.
 func (r *rebuild) copyRow(copied *layout, locator, stored []byte, loader *kv.Loader, entries *extsort.Sorter) error {
 	row, err := r.old.decodeRow(r.ctx, stored, nil)
 	payloads := make([][]byte, len(r.exprs))
@@ -224,6 +245,13 @@ func (r *rebuild) copyRow(copied *layout, locator, stored []byte, loader *kv.Loa
 		}
 	}
 	r.ctx.ClearWarnings()
+	key, add := copied.rowKey(locator), loader.Add
+	if copied.primary != nil && copied.isPadded(*copied.primary) {
+		if key, _, err = copied.indexKey(r.ctx, copied.primary, row, nil); err != nil {
+			return err
+		}
+		locator, add = copied.locator(key), entries.Add
+	}
 	for i := range copied.secondary {
 		key, _, err := copied.indexKey(r.ctx, &copied.secondary[i], row, locator)
 		if err == nil {
@@ -233,7 +261,7 @@ func (r *rebuild) copyRow(copied *layout, locator, stored []byte, loader *kv.Loa
 			return err
 		}
 	}
-	return loader.Add(copied.rowKey(locator), codec.JoinRow(payloads))
+	return add(key, codec.JoinRow(payloads))
 }
 
 // compute returns a virtual column's value as it will be read back, and its payload.
@@ -280,6 +308,11 @@ func (r *rebuild) replaceTable() error {
 			message = "an index has NULL for the rows on which its expression now fails"
 		}
 		r.log.Warn(message, "column", col.Name, "expression", string(col.Generated), "rows", failed.count, "error", failed.first.Error())
+	}
+	for _, index := range r.def.Table.Indexes {
+		if index.CountsSpaces {
+			r.log.Warn("a key goes on allowing values that differ only in trailing spaces, since it has some", "index", index.Name)
+		}
 	}
 	for _, name := range []byte{versionCounter, rowCounter, rowIDCounter, autoIncrementCounter} {
 		value, _, err := r.txn.Counter(r.old.counter(name))

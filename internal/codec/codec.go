@@ -44,6 +44,7 @@ type Codec struct {
 	typ       sql.Type
 	kind      kind
 	unsigned  bool
+	pads      bool
 	collation sql.CollationID
 }
 
@@ -79,6 +80,7 @@ func For(typ sql.Type) (Codec, bool) {
 			if c.kind, c.collation = kindText, text.Collation(); c.collation.Sorter() == nil {
 				return Codec{}, false
 			}
+			c.pads = expr.WeigherOf(c.collation).Pads()
 		}
 	}
 	return c, true
@@ -98,6 +100,15 @@ func (c Codec) Unsigned() bool { return c.unsigned }
 
 // HasSpellings reports whether equal values can differ, as 'a' and 'A' may.
 func (c Codec) HasSpellings() bool { return !c.IsInt() && c.kind != kindBytes }
+
+// Pads reports whether the type is text whose collation ignores trailing spaces.
+func (c Codec) Pads() bool { return c.pads }
+
+// WithoutPadding returns a codec in whose keys trailing spaces count, as they did in format 1.
+func (c Codec) WithoutPadding() Codec {
+	c.pads = false
+	return c
+}
 
 // Comparable reports whether SQL equality between the two types is equality of their keys.
 func (c Codec) Comparable(other Codec) bool {

@@ -13,6 +13,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+var spaced = []any{"", " ", "\t", " \t", " a", "a", "A ", "a  ", "a\t", "a \t", "a  \t", "a\t ", "a b", "a  b", "a b ", "a b\t", "ab", "é "}
+
 var samples = map[string][]any{
 	"bigint":          {math.MinInt64, -257, -256, -255, -1, 0, 1, 255, 256, math.MaxInt64},
 	"tinyint":         {-128, -1, 0, 127},
@@ -29,6 +31,9 @@ var samples = map[string][]any{
 	"varbinary(9)":    {"", "\x00", "\x00\x00", "\x00\x01", "\x01", "a", "a\x00", "\xff"},
 	"varchar(300) collate utf8mb4_0900_ai_ci": {"", " ", "a", "A", "á", "a ", "ab", "B", "😀", strings.Repeat("z", 200)},
 	"varchar(9) collate utf8mb4_0900_bin":     {"", "\x00", "A", "a", "á"},
+	"varchar(9) collate utf8mb4_bin":          spaced,
+	"varchar(9) collate utf8mb4_unicode_ci":   append([]any{"a\u00a0", "a\u00a0 b", "a \u00a0\t"}, spaced...),
+	"varchar(9) collate latin1_swedish_ci":    spaced,
 }
 
 func parse(t *testing.T, name string) (Codec, sql.Row) {
@@ -54,10 +59,11 @@ func key(t *testing.T, c Codec, value any) []byte {
 func TestKeysSortAsValuesDo(t *testing.T) {
 	for name := range samples {
 		c, values := parse(t, name)
+		typ, _ := Padded(c.typ)
 		for _, a := range values {
 			require.Negative(t, bytes.Compare(key(t, c, nil), key(t, c, a)))
 			for _, b := range values {
-				want, err := c.typ.Compare(t.Context(), a, b)
+				want, err := typ.Compare(t.Context(), a, b)
 				require.NoError(t, err)
 				require.Equal(t, want, bytes.Compare(key(t, c, a), key(t, c, b)), "%s: %v against %v", name, a, b)
 				require.Equal(t, want == 0, bytes.HasPrefix(key(t, c, a), key(t, c, b)), "%s: %v against %v", name, a, b)

@@ -87,7 +87,8 @@ func FuzzKeyOrder(f *testing.F) {
 			}
 			values[i], keys[i] = value, key(t, c, value)
 		}
-		want, err := c.typ.Compare(t.Context(), values[0], values[1])
+		typ, _ := Padded(c.typ)
+		want, err := typ.Compare(t.Context(), values[0], values[1])
 		require.NoError(t, err)
 		require.Equal(t, cmp.Compare(want, 0), bytes.Compare(keys[0], keys[1]), "%v and %v as %s", values[0], values[1], c.typ)
 		if want != 0 {

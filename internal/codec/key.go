@@ -43,6 +43,9 @@ func (c Codec) AppendKey(ctx context.Context, buf []byte, value any) ([]byte, er
 	case *apd.Decimal:
 		return appendDecimal(buf, v), nil
 	case string:
+		if c.pads {
+			return appendPaddedWeights(buf, v, c.collation), nil
+		}
 		return appendWeights(buf, v, c.collation), nil
 	case []byte:
 		return appendEscaped(buf, v), nil
@@ -108,6 +111,31 @@ func appendWeights(buf []byte, s string, collation sql.CollationID) []byte {
 		buf = appendInt(buf, int64(weigher.Weigh(r)))
 	}
 	return append(buf, 0)
+}
+
+// appendPaddedWeights is for a collation in which text compares as if spaces followed it without end. So the
+// end of the text is written as a space, and trailing spaces are left out. After each space comes a byte that says
+// how the rest of the text compares with spaces alone: 0 if it is less, 1 at the end, and 2 if it is greater.
+func appendPaddedWeights(buf []byte, s string, collation sql.CollationID) []byte {
+	weigher := expr.WeigherOf(collation)
+	space := weigher.Weigh(' ')
+	// order holds for the run of spaces that ends at runEnd.
+	runEnd, order := 0, 0
+	for i, r := range s {
+		weight := weigher.Weigh(r)
+		if buf = appendInt(buf, int64(weight)); weight != space {
+			continue
+		}
+		if i >= runEnd {
+			var rest string
+			rest, order = weigher.CutSpaces(s[i:])
+			runEnd = len(s) - len(rest)
+		}
+		if buf = append(buf, byte(1+order)); order == 0 {
+			return buf
+		}
+	}
+	return append(appendInt(buf, int64(space)), 1)
 }
 
 func appendEscaped(buf, value []byte) []byte {

@@ -29,6 +29,8 @@ type collator struct {
 	other sql.CollationSorter
 	// isBytewise says that the order of the weights is that of the bytes.
 	isBytewise bool
+	// pads is PAD SPACE: the shorter of two strings compares as if spaces followed it. So 'a' = 'a ', and 'a\t' < 'a'.
+	pads bool
 }
 
 func collatorOf(id sql.CollationID) *collator {
@@ -36,6 +38,7 @@ func collatorOf(id sql.CollationID) *collator {
 	entry.once.Do(func() {
 		entry.other = id.Sorter()
 		entry.isBytewise = entry.other == nil || id == sql.Collation_binary || id == sql.Collation_utf8mb4_0900_bin
+		entry.pads = !entry.isBytewise && id.PadAttribute() == "PAD SPACE"
 		if entry.isBytewise {
 			entry.other = func(c rune) int32 { return c }
 		}
@@ -54,6 +57,16 @@ func WeigherOf(id sql.CollationID) Weigher { return Weigher{collatorOf(id)} }
 
 // Weigh returns a character's weight.
 func (w Weigher) Weigh(char rune) int32 { return w.collator.weigh(char) }
+
+// Pads reports whether the collation compares the shorter of two strings as if spaces followed it.
+func (w Weigher) Pads() bool { return w.collator.pads }
+
+// Compare returns -1, 0 or 1 as one string sorts before, with or after another.
+func (w Weigher) Compare(a, b string) int { return w.collator.compare(a, b) }
+
+// CutSpaces returns what follows the spaces at the start of text, and how text compares with spaces alone.
+// Any character that has the weight of a space counts as one.
+func (w Weigher) CutSpaces(text string) (rest string, order int) { return w.collator.cutSpaces(text) }
 
 func (c *collator) weigh(char rune) int32 {
 	if char < utf8.RuneSelf {
@@ -83,13 +96,41 @@ func (c *collator) compare(a, b string) int {
 		}
 		a, b = a[xSize:], b[ySize:]
 	}
-	return cmp.Compare(len(a), len(b))
+	if !c.pads {
+		return cmp.Compare(len(a), len(b))
+	}
+	_, x := c.cutSpaces(a)
+	_, y := c.cutSpaces(b)
+	return x - y
+}
+
+func (c *collator) cutSpaces(text string) (rest string, order int) {
+	for text != "" {
+		weight, size := c.next(text)
+		if weight != c.ascii[' '] {
+			return text, cmp.Compare(weight, c.ascii[' '])
+		}
+		text = text[size:]
+	}
+	return "", 0
+}
+
+// matches reports whether two strings are equal without padding, as an item of a list must be.
+func (c *collator) matches(a, b string) bool {
+	return c.compare(a, b) == 0 && (!c.pads || utf8.RuneCountInString(a) == utf8.RuneCountInString(b))
 }
 
 // appendKey appends bytes that are the same exactly for the strings that compare equal.
 func (c *collator) appendKey(key []byte, text string) []byte {
 	if c.isBytewise {
 		return append(key, text...)
+	}
+	for c.pads && text != "" {
+		char, size := utf8.DecodeLastRuneInString(text)
+		if c.weigh(char) != c.ascii[' '] {
+			break
+		}
+		text = text[:len(text)-size]
 	}
 	for text != "" {
 		weight, size := c.next(text)

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"math"
 	"strings"
 	"unicode/utf8"
 
@@ -199,4 +200,31 @@ func LikePrefix(pattern string, escape rune) (prefix string, whole bool) {
 		}
 	}
 	return string(text), true
+}
+
+// Floor returns text that sorts at or a little before all that starts with a prefix, or "" if it finds none.
+// Under PAD SPACE the prefix itself will not do, since 'a\t' sorts before 'a'.
+func (w Weigher) Floor(prefix string) string {
+	c := w.collator
+	if !c.pads {
+		return prefix
+	}
+	for prefix != "" {
+		last, size := utf8.DecodeLastRuneInString(prefix)
+		prefix = prefix[:len(prefix)-size]
+		if lighter := c.heaviestBelow(c.weigh(last)); lighter != "" {
+			return prefix + lighter + c.heaviestBelow(math.MaxInt32)
+		}
+	}
+	return ""
+}
+
+// heaviestBelow returns the printable ASCII character with the greatest weight below a limit, or "".
+func (c *collator) heaviestBelow(limit int32) (found string) {
+	for char := ' '; char <= '~'; char++ {
+		if weight := c.ascii[char]; weight < limit && (found == "" || weight > c.ascii[found[0]]) {
+			found = string(char)
+		}
+	}
+	return found
 }

@@ -191,7 +191,7 @@ func (t *Type) memberMask(list string) (mask int64, ok bool) {
 func (t *Type) memberPosition(name string) int64 {
 	collator := collatorOf(t.Collation)
 	for i, member := range t.Members {
-		if collator.compare(member, name) == 0 {
+		if collator.matches(member, name) {
 			return int64(i + 1)
 		}
 	}

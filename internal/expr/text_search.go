@@ -138,10 +138,8 @@ func bindField(scope Scope, args []*Expr) (*Expr, error) {
 	var isEqual func(r *row, k int) bool
 	switch kind {
 	case Text:
-		collation, err := comparisonCollation(scope, "field", args...)
-		if err != nil {
-			return nil, err
-		}
+		// MySQL goes by the first argument's collation, whatever the others have.
+		collation := claimOf(scope, &args[0].Type).collation
 		collator := collatorOf(collation)
 		args, isEqual = allAsTextIn(args, collation), func(r *row, k int) bool { return collator.compare(r.text(0), r.text(k)) == 0 }
 	case Int:
@@ -193,7 +191,7 @@ func bindFindInSet(scope Scope, args []*Expr) (*Expr, error) {
 	return functionWith(stopAtNull, typ, allAsTextIn(args, collation), func(r *row) (int64, bool) {
 		wanted, list, position := r.text(0), r.text(1), int64(0)
 		for item := range strings.SplitSeq(list, ",") {
-			if position++; list != "" && collator.compare(item, wanted) == 0 {
+			if position++; list != "" && collator.matches(item, wanted) {
 				return position, true
 			}
 		}

@@ -368,13 +368,17 @@ func (x exposer) like(args []sql.Expression) sql.Expression {
 	if prefix == "" || !utf8.ValidString(text) {
 		return nil
 	}
-	key := expression.NewLiteral(prefix, pattern.Typ)
-	if whole {
-		return x.comparison("=", column, key)
+	weigher, name := expr.WeigherOf(TypeOf(column.Type(x.ctx)).Collation), "="
+	if !whole {
+		name, prefix = ">=", weigher.Floor(prefix)
 	}
-	from := x.comparison(">=", column, key)
-	if from == nil {
+	if prefix == "" {
 		return nil
+	}
+	from := x.comparison(name, column, expression.NewLiteral(prefix, pattern.Typ))
+	// Under PAD SPACE an equality finds more than the pattern does, since LIKE does not pad.
+	if from == nil || whole && !weigher.Pads() {
+		return from
 	}
 	// With its escape spelled out, the LIKE is not exposed again.
 	return expression.NewAnd(from, newCall(x.ctx, "like", column, pattern, expression.NewLiteral(`\`, pattern.Typ)))

@@ -29,7 +29,7 @@ func Backup(ctx context.Context, source client.Target, path string) error {
 	if err != nil {
 		return err
 	}
-	err = call(ctx, source, "tqdb_backup", func(rows *sql.Rows) error {
+	err = call(ctx, source, "tqdb_backup", nil, func(rows *sql.Rows) error {
 		var part sql.RawBytes
 		if err := rows.Scan(&part); err != nil {
 			return err

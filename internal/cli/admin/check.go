@@ -14,8 +14,8 @@ import (
 	"github.com/tqdb/tqdb/kv"
 )
 
-// call runs one of the server's own procedures, and visits its rows.
-func call(ctx context.Context, target client.Target, procedure string, visit func(*sql.Rows) error) (err error) {
+// call runs one of the server's own procedures, and visits its rows. Its warnings go to notes, unless that is nil.
+func call(ctx context.Context, target client.Target, procedure string, notes io.Writer, visit func(*sql.Rows) error) (err error) {
 	// Opening a directory would make a database in it.
 	if target.DSN == "" {
 		if entries, err := os.ReadDir(target.DataDir); err != nil {
@@ -30,7 +30,21 @@ func call(ctx context.Context, target client.Target, procedure string, visit fun
 		return err
 	}
 	defer func() { err = errors.Join(err, c.Close()) }()
-	rows, err := c.QueryContext(ctx, "CALL mysql."+procedure+"()")
+	if err := eachRow(ctx, c, "CALL mysql."+procedure+"()", visit); err != nil || notes == nil {
+		return err
+	}
+	return eachRow(ctx, c, "SHOW WARNINGS", func(rows *sql.Rows) error {
+		var level, code, message string
+		if err := rows.Scan(&level, &code, &message); err != nil {
+			return err
+		}
+		_, err := fmt.Fprintln(notes, "note:", message)
+		return err
+	})
+}
+
+func eachRow(ctx context.Context, c *client.Client, query string, visit func(*sql.Rows) error) error {
+	rows, err := c.QueryContext(ctx, query)
 	if err != nil {
 		return err
 	}
@@ -50,10 +64,10 @@ func hasDamagedFile(ctx context.Context, dir string) bool {
 	return err == nil && errors.Is(errors.Join(store.Verify(ctx), store.Close()), kv.ErrDamaged)
 }
 
-// Check writes a line for each table and each problem, and fails if there is any problem.
+// Check writes a line for each table, problem and note, and fails if there is any problem.
 func Check(ctx context.Context, target client.Target, out io.Writer) error {
 	tables, damaged, files := 0, 0, ""
-	err := call(ctx, target, "tqdb_check", func(rows *sql.Rows) error {
+	err := call(ctx, target, "tqdb_check", out, func(rows *sql.Rows) error {
 		var database, table, problems string
 		var count uint64
 		if err := rows.Scan(&database, &table, &count, &problems); err != nil {

@@ -129,7 +129,7 @@ func inList(e expr, items ...expr) expr {
 func contains(e expr, letter string) expr {
 	return condition(fmt.Sprintf("(%s LIKE '%%%s%%')", e.sql, letter), func(in *env) value {
 		if v := e.eval(in); !v.null {
-			return truth(strings.Contains(v.canonical().text, letter))
+			return truth(strings.Contains(v.letters(), letter))
 		}
 		return null
 	})
@@ -139,7 +139,7 @@ func contains(e expr, letter string) expr {
 func startsWith(e, prefix expr) expr {
 	return condition(fmt.Sprintf("(%s LIKE CONCAT(%s, '%%'))", e.sql, prefix.sql), func(in *env) value {
 		if v, start := e.eval(in), prefix.eval(in); !v.null && !start.null {
-			return truth(strings.HasPrefix(v.canonical().text, start.canonical().text))
+			return truth(strings.HasPrefix(v.letters(), start.letters()))
 		}
 		return null
 	})

@@ -33,7 +33,7 @@ var (
 			{"DOUBLE", numbers, numbersOf(2, 1, 1.5, 0), false},
 			{"VARCHAR(8)", foldedText, texts(foldedText, "a", "A", "e", "é", "b", "E", "", "ab", "a,"), false},
 			{"VARCHAR(12)", foldedText, texts(foldedText, "A", "b", "e", "Ab", ",b"), false},
-			{"VARCHAR(8) COLLATE utf8mb4_bin", exactText, texts(exactText, "a", "A", "b", "", "ab"), false},
+			{"VARCHAR(8) COLLATE utf8mb4_bin", exactText, texts(exactText, "a", "A", "a ", "b", "", "ab", " ", "a b"), false},
 			{"DATE", dates, texts(dates, "2020-01-01", "1969-12-31", "2020-02-29"), false},
 		},
 		draw: func(rng *rand.Rand, values []value) value {

@@ -73,10 +73,19 @@ func (v value) literal() string {
 	return "'" + v.text + "'"
 }
 
+// letters returns the text as LIKE sees it, which does not pad.
+func (v value) letters() string {
+	if v.kind == foldedText {
+		return strings.ReplaceAll(strings.ToLower(v.text), "é", "e")
+	}
+	return v.text
+}
+
 // canonical returns one spelling for all the values equal to v.
 func (v value) canonical() value {
-	if v.kind == foldedText {
-		v.text = strings.ReplaceAll(strings.ToLower(v.text), "é", "e")
+	// utf8mb4_bin pads. No value has a character below a space, so it is enough to trim.
+	if v.text = v.letters(); v.kind == exactText {
+		v.text = strings.TrimRight(v.text, " ")
 	}
 	if v.number == 0 {
 		v.number = 0 // Not -0.

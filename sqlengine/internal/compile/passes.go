@@ -88,6 +88,7 @@ func generalPasses() []batch {
 			stock("processTruncate", truncateOnlyPlainDeletes),
 			stock("stripTableNamesFromColumnDefaults"),
 			own(hideUnsafeLookupKeys),
+			own(eachNode(hidePaddedRanges)),
 			stock("pushFilters", lateralAsOuterJoins),
 			own(hideOuterConditions),
 			own(keepLateralOuter),
@@ -107,7 +108,7 @@ func generalPasses() []batch {
 			stock("assignRoutines"),
 			own(dropAssignmentsToReadTables),
 			stock("modifyUpdateExprsForJoin", correctUpdateTargets),
-			stock("applyForeignKeys"),
+			stock("applyForeignKeys", padSelfReferences),
 			stock("interpreter"),
 		}},
 		{name: "validation", upstream: analyzer.DefaultValidationRules, passes: []pass{
@@ -172,7 +173,7 @@ func simpleSelectPasses() []pass {
 
 func simpleInsertPasses() []pass {
 	return append([]pass{
-		stock("applyForeignKeys"),
+		stock("applyForeignKeys", padSelfReferences),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
 		stock("interpreter"),
@@ -186,7 +187,7 @@ func simpleUpdatePasses() []pass {
 		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
-		stock("applyForeignKeys"),
+		stock("applyForeignKeys", padSelfReferences),
 		stock("optimizeJoins"),
 		dropped("applyHashIn"),
 		stock("assignExecIndexes"),

@@ -40,12 +40,13 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.HashLookup](b, limits.HashLookup, correctHashKeys)
 	on[*plan.CachedResults](b, limits.CachedResults)
 	on[*plan.GroupBy](b, limits.GroupBy, b.groupBy)
-	on[*plan.Window](b, limits.Window)
+	on[*plan.Window](b, padWindows, limits.Window)
 	on[*plan.Distinct](b, limit.ChargeOutput(b.distinct))
-	on[*plan.SetOp](b, limit.ChargeSetOp(b.setOp))
+	on[*plan.OrderedDistinct](b, b.distinctIfPadded)
+	on[*plan.SetOp](b, padSetOp, limit.ChargeSetOp(b.setOp))
 	on[*plan.RecursiveCte](b, limit.ChargeOutput(b.recursiveUnion), limits.RecursiveCTE)
-	on[*plan.Sort](b, unless(limit.IsCharged, b.sortOnComputedKeys), limits.Sort)
-	on[*plan.TopN](b, lockMatches[*plan.TopN](session), b.topOnComputedKeys)
+	on[*plan.Sort](b, unless(limit.IsCharged, b.sortOnComputedKeys), padSort, limits.Sort)
+	on[*plan.TopN](b, lockMatches[*plan.TopN](session), b.topOnComputedKeys, padTopN)
 	on[*plan.Into](b, guard(b, dir.IntoFile), b.intoVariables)
 
 	// Writes.

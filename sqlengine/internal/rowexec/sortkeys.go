@@ -25,7 +25,7 @@ func (b *builder) topOnComputedKeys(ctx *sql.Context, n *plan.TopN, row sql.Row)
 
 func (b *builder) withKeys(ctx *sql.Context, keys sql.SortConditions, child sql.Node, row sql.Row, sort func(sql.SortConditions, sql.Node) sql.Node) (sql.RowIter, error) {
 	isComputed := func(key sql.SortCondition) bool {
-		return !is[*expression.GetField](key.Expr) && !is[computedKey](key.Expr)
+		return !is[*expression.GetField](key.Expr) && !is[computedKey](key.Expr) && !is[paddedKey](key.Expr)
 	}
 	if !slices.ContainsFunc(keys, isComputed) {
 		return nil, nil

@@ -68,7 +68,11 @@ func (s *Session) check(ctx *sql.Context, out Output) error {
 		{Name: "database", Type: types.Text}, {Name: "table", Type: types.Text},
 		{Name: "rows", Type: types.Uint64}, {Name: "problems", Type: types.Text},
 	}, true)
+	ctx.ClearWarnings()
 	return s.catalog.Check(ctx, func(report catalog.TableReport) error {
+		for _, note := range report.Notes {
+			ctx.Warn(mysql.ERUnknownError, "%q.%q: %s", report.Database, report.Table, note)
+		}
 		return out.Add(ctx, sql.Row{report.Database, report.Table, report.Rows, strings.Join(report.Problems, "\n")})
 	})
 }

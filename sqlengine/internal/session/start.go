@@ -64,10 +64,21 @@ func clearWarnings(ctx *sql.Context, stmt ast.Statement) {
 }
 
 func (s *Session) compile(ctx *sql.Context, engine *gms.Engine, stmt Statement) (*compile.Compiled, error) {
-	if _, shows := stmt.Parsed.(*ast.Show); !shows {
+	if !isAboutDefinitions(stmt.Parsed) {
 		ctx = s.catalog.ForQuery(ctx)
 	}
 	return compile.Compile(ctx, engine.Analyzer, s.source(ctx, engine, stmt))
+}
+
+// isAboutDefinitions reports whether a statement shows or changes definitions, and plans no query.
+func isAboutDefinitions(stmt ast.Statement) bool {
+	switch stmt := stmt.(type) {
+	case *ast.Show, *ast.AlterTable:
+		return true
+	case *ast.DDL:
+		return stmt.OptSelect == nil
+	}
+	return false
 }
 
 // source returns a statement in the form that is compiled. It also gives go-mysql-server the transaction that its binder expects.
