@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -257,7 +258,7 @@ func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
 		parts[i] = text.ToString()
 	}
 	description := fmt.Sprintf("'%s' for key '%s.%s'", strings.Join(parts, "-"), t, added.index.Name)
-	return sql.NewUniqueKeyErr(description, added.index == t.primary, existing)
+	return sql.NewUniqueKeyErr(description, added.index == t.primary, sqlexpr.HandOut(ctx, existing))
 }
 
 // deleteAll reads and locks rows as any other DELETE does.

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -77,5 +78,5 @@ func (t *table) storedIdentity(ctx *sql.Context, value []byte) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return t.identity(ctx, row)
+	return t.identity(ctx, sqlexpr.HandOut(ctx, row))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -193,7 +194,8 @@ func (r *rowIter) rowOf(ctx *sql.Context, key, value []byte, bounds sql.MySQLRan
 	if t.primary == nil || r.locking.Extent == Matches {
 		*t.lastRead = ReadRow{append(t.lastRead.key[:0], rowKey...), value, r.at}
 	}
-	return t.decodeRow(ctx, value, t.projection)
+	row, err := t.decodeRow(ctx, value, t.projection)
+	return sqlexpr.HandOut(ctx, row), err
 }
 
 // matches reports whether a row has the index entry at key, and lies within bounds.

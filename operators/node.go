@@ -12,6 +12,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/internal/sysvar"
 )
 
@@ -102,7 +103,7 @@ func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
 	}
 	row := r.pending[0]
 	r.pending = r.pending[1:]
-	return row, nil
+	return sqlexpr.HandOut(ctx, row), nil
 }
 
 func (r *rowIter) nextBatch() (batch []sql.Row, more bool, err error) {
