@@ -11,7 +11,7 @@ var arithmeticOperators = family{
 	"*":      {2, 2, multiplication.bind},
 	"/":      {2, 2, divide},
 	"div":    {2, 2, divideWhole},
-	"%, mod": {2, 2, remainder},
+	"%":      {2, 2, remainder},
 	"negate": {1, 1, negate},
 }
 

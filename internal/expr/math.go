@@ -9,28 +9,28 @@ import (
 var errLogarithm = condition{3020, "2201E", "Invalid argument for logarithm"}
 
 var numberFunctions = family{
-	"round":         {1, 2, rounding(Dec.Round, math.RoundToEven)},
-	"truncate":      {2, 2, rounding(Dec.truncate, math.Trunc)},
-	"floor":         {1, 1, toWhole(-1, math.Floor)},
-	"ceil, ceiling": {1, 1, toWhole(1, math.Ceil)},
-	"abs":           {1, 1, absolute},
+	"round":    {1, 2, rounding(Dec.Round, math.RoundToEven)},
+	"truncate": {2, 2, rounding(Dec.truncate, math.Trunc)},
+	"floor":    {1, 1, toWhole(-1, math.Floor)},
+	"ceil":     {1, 1, toWhole(1, math.Ceil)},
+	"abs":      {1, 1, absolute},
 	"sign": {1, 1, func(_ Scope, args []*Expr) (*Expr, error) {
 		return function(IntType(1, false), converted(DoubleType, args...), func(r *row) (int64, bool) { return int64(cmp.Compare(r.float(0), 0)), true }), nil
 	}},
 	"pi": {0, 0, func(Scope, []*Expr) (*Expr, error) {
 		return function(DoubleType, nil, func(*row) (float64, bool) { return math.Pi, true }), nil
 	}},
-	"sqrt":       {1, 1, partial(math.Sqrt)},
-	"asin":       {1, 1, partial(math.Asin)},
-	"acos":       {1, 1, partial(math.Acos)},
-	"exp":        {1, 1, total(math.Exp)},
-	"sin":        {1, 1, total(math.Sin)},
-	"cos":        {1, 1, total(math.Cos)},
-	"tan":        {1, 1, total(math.Tan)},
-	"cot":        {1, 1, total(func(x float64) float64 { return 1 / math.Tan(x) })},
-	"degrees":    {1, 1, total(func(x float64) float64 { return float64(x*(180/math.Pi)) + 0 })},
-	"radians":    {1, 1, total(func(x float64) float64 { return float64(x*(math.Pi/180)) + 0 })},
-	"pow, power": {2, 2, onDoubles(func(r *row) (float64, bool) { return r.finite(power(r.float(0), r.float(1))) })},
+	"sqrt":    {1, 1, partial(math.Sqrt)},
+	"asin":    {1, 1, partial(math.Asin)},
+	"acos":    {1, 1, partial(math.Acos)},
+	"exp":     {1, 1, total(math.Exp)},
+	"sin":     {1, 1, total(math.Sin)},
+	"cos":     {1, 1, total(math.Cos)},
+	"tan":     {1, 1, total(math.Tan)},
+	"cot":     {1, 1, total(func(x float64) float64 { return 1 / math.Tan(x) })},
+	"degrees": {1, 1, total(func(x float64) float64 { return float64(x*(180/math.Pi)) + 0 })},
+	"radians": {1, 1, total(func(x float64) float64 { return float64(x*(math.Pi/180)) + 0 })},
+	"power":   {2, 2, onDoubles(func(r *row) (float64, bool) { return r.finite(power(r.float(0), r.float(1))) })},
 	"atan, atan2": {1, 2, onDoubles(func(r *row) (float64, bool) {
 		if len(r.args) == 1 {
 			return math.Atan(r.float(0)), true

@@ -3,7 +3,7 @@ package expr
 import (
 	"slices"
 	"strings"
-	"unicode"
+	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/encodings"
@@ -11,18 +11,18 @@ import (
 
 // buildingFunctions make new text out of their arguments.
 var buildingFunctions = family{
-	"concat":       {1, variadic, bindConcat},
-	"concat_ws":    {2, variadic, bindConcatWS},
-	"make_set":     {2, variadic, bindMakeSet},
-	"export_set":   {3, 5, bindExportSet},
-	"elt":          {2, variadic, bindElt},
-	"lpad":         {3, 3, bindPad("lpad")},
-	"rpad":         {3, 3, bindPad("rpad")},
-	"replace":      {3, 3, bindReplace},
-	"insert":       {4, 4, bindInsert},
-	"reverse":      {1, 1, bindReverse},
-	"lower, lcase": {1, 1, bindLetterCase(strings.ToLower, encodings.Encoder.LowercaseRune)},
-	"upper, ucase": {1, 1, bindLetterCase(strings.ToUpper, encodings.Encoder.UppercaseRune)},
+	"concat":     {1, variadic, bindConcat},
+	"concat_ws":  {2, variadic, bindConcatWS},
+	"make_set":   {2, variadic, bindMakeSet},
+	"export_set": {3, 5, bindExportSet},
+	"elt":        {2, variadic, bindElt},
+	"lpad":       {3, 3, bindPad("lpad")},
+	"rpad":       {3, 3, bindPad("rpad")},
+	"replace":    {3, 3, bindReplace},
+	"insert":     {4, 4, bindInsert},
+	"reverse":    {1, 1, bindReverse},
+	"lower":      {1, 1, bindLetterCase(strings.ToLower, encodings.Encoder.LowercaseRune)},
+	"upper":      {1, 1, bindLetterCase(strings.ToUpper, encodings.Encoder.UppercaseRune)},
 	"repeat": {2, 2, func(scope Scope, args []*Expr) (*Expr, error) {
 		return repeated(scope, "repeat", args[0], args[1]), nil
 	}},
@@ -262,14 +262,9 @@ func bindReverse(scope Scope, args []*Expr) (*Expr, error) {
 	}), nil
 }
 
-// casedSinceUnicode9 has the letters whose pairs of cases are newer than the tables of MySQL's 0900 collations.
-var casedSinceUnicode9 = &unicode.RangeTable{
-	R16: []unicode.Range16{{Lo: 0x1C90, Hi: 0x1CBF, Stride: 1}, {Lo: 0x2C2F, Hi: 0x2C2F, Stride: 1}, {Lo: 0xA7B8, Hi: 0xA7F6, Stride: 1}},
-	R32: []unicode.Range32{{Lo: 0x10570, Hi: 0x105BC, Stride: 1}, {Lo: 0x16E40, Hi: 0x16E7F, Stride: 1}},
-}
-
 // bindLetterCase binds LOWER or UPPER, which leave a binary string as it is.
 func bindLetterCase(inASCII func(string) string, inCharset func(encodings.Encoder, rune) rune) binder {
+	var tables sync.Map
 	return func(scope Scope, args []*Expr) (*Expr, error) {
 		typ := subjectType(scope, args[0].Type.textLength(), args[0])
 		set := typ.Collation.CharacterSet()
@@ -280,19 +275,16 @@ func bindLetterCase(inASCII func(string) string, inCharset func(encodings.Encode
 			// The older collations of utf8mb4 have the tables of utf8mb3.
 			set = sql.CharacterSet_utf8mb3
 		}
-		change := func(char rune) rune {
-			changed := inCharset(set.Encoder(), char)
-			if unicode.Is(casedSinceUnicode9, char) || unicode.Is(casedSinceUnicode9, changed) {
-				return char
-			}
-			return changed
-		}
 		return function(typ, args, func(r *row) (string, bool) {
 			text := r.text(0)
 			if isASCII(text) {
 				return inASCII(text), true
 			}
-			return strings.Map(change, text), true
+			table, ok := tables.Load(set)
+			if !ok {
+				table, _ = tables.LoadOrStore(set, newCaseTable(set.Encoder(), inCharset))
+			}
+			return table.(*caseTable).apply(text), true
 		}), nil
 	}
 }

@@ -7,12 +7,12 @@ import (
 
 // searchFunctions measure, search and compare text. Each gives an integer.
 var searchFunctions = family{
-	"length, octet_length":          {1, 1, bindByteLength(1)},
-	"bit_length":                    {1, 1, bindByteLength(8)},
-	"char_length, character_length": {1, 1, bindCharLength},
-	"ascii":                         {1, 1, bindFirstCode(1, IntType(3, false))},
-	"ord":                           {1, 1, bindFirstCode(4, BigintType)},
-	"locate, position":              {2, 3, bindLocate},
+	"length, octet_length": {1, 1, bindByteLength(1)},
+	"bit_length":           {1, 1, bindByteLength(8)},
+	"char_length":          {1, 1, bindCharLength},
+	"ascii":                {1, 1, bindFirstCode(1, IntType(3, false))},
+	"ord":                  {1, 1, bindFirstCode(4, BigintType)},
+	"locate":               {2, 3, bindLocate},
 	"instr": {2, 2, func(scope Scope, args []*Expr) (*Expr, error) {
 		return bindLocate(scope, []*Expr{args[1], args[0]})
 	}},

@@ -10,11 +10,11 @@ var substringFunctions = family{
 	"right": {2, 2, bindEnd(func(unit textUnit, text string, n int64) string {
 		return unit.skip(text, unit.count(text)-max(n, 0))
 	})},
-	"substring, substr, mid": {2, 3, bindSubstring},
-	"substring_index":        {3, 3, bindSubstringIndex},
-	"ltrim":                  {1, 1, bindTrimSpaces(strings.TrimLeft)},
-	"rtrim":                  {1, 1, bindTrimSpaces(strings.TrimRight)},
-	"trim":                   {3, 3, bindTrim},
+	"substring":       {2, 3, bindSubstring},
+	"substring_index": {3, 3, bindSubstringIndex},
+	"ltrim":           {1, 1, bindTrimSpaces(strings.TrimLeft)},
+	"rtrim":           {1, 1, bindTrimSpaces(strings.TrimRight)},
+	"trim":            {3, 3, bindTrim},
 }
 
 // bindEnd binds LEFT or RIGHT.

@@ -32,7 +32,8 @@ var operatorsOnly = []string{
 	"case", "case of", "cast", "collate", "binary", "convert using", "char using", "trim", "extract", "timestampdiff",
 }
 
-// synonyms has the names under which go-mysql-server stores some functions, or stored them once.
+// synonyms has the names that a call's text, and so a stored expression, replaces by another. Package expr knows only that one.
+// A name that is stored as it was written is listed in expr's own tables.
 var synonyms = map[string]string{
 	"ucase": "upper", "lcase": "lower", "substr": "substring", "mid": "substring", "character_length": "char_length", "position": "locate",
 	"ceiling": "ceil", "pow": "power", "dayofmonth": "day", "datetime": "timestamp", "mod": "%",
