@@ -10,7 +10,7 @@ import (
 const rootUser = access.Root
 
 // checkRoot keeps a root without a password off the network, and stores a new root. A start
-// that is refused or serves no client stores none, so that the next can still set a password.
+// that is refused, is read-only or serves no client stores none, so that the next can still set a password.
 func (e *Engine) checkRoot(config Config) error {
 	remedy := "set TQDB_ROOT_PASSWORD"
 	if e.accounts.Stored() {
@@ -23,6 +23,9 @@ func (e *Engine) checkRoot(config Config) error {
 	case config.RootPassword != "":
 		slog.Warn("root still has no password: TQDB_ROOT_PASSWORD is only used on the first start")
 	case !config.hasClients():
+		return nil
+	}
+	if config.ReadOnly {
 		return nil
 	}
 	return e.accounts.Store()

@@ -74,25 +74,26 @@ func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire
 			c.reportStatus(ctx)
 		}
 	}()
-	accounts := c.engine.accounts
-	if err := c.followAccounts(stmt.Parsed); err != nil {
+	if err := c.followAccounts(stmt.Parsed); err != nil || stmt.Parsed == nil {
 		return err
 	}
-	switch parsed := stmt.Parsed.(type) {
-	case nil:
-		return nil
-	case *ast.Execute:
-		return c.session.RunNamed(ctx, c.engine.sql, parsed, func(named session.Statement) error { return c.execute(ctx, named, out) })
-	}
-	ctx, err := accounts.Check(ctx, stmt.Parsed)
+	return c.run(ctx, stmt, out)
+}
+
+// run checks a statement and runs it. The session comes back here with the statement that an EXECUTE stands for.
+func (c *connection) run(ctx *sql.Context, stmt session.Statement, out session.Output) error {
+	ctx, err := c.engine.accounts.Check(ctx, stmt.Parsed)
 	if err != nil {
 		return err
 	}
-	if most, err := executionTime(ctx, stmt); err != nil {
-		return err
-	} else if most > 0 {
-		timer := time.AfterFunc(most, func() { limit.Stop(ctx, errQueryTimeout) })
-		defer timer.Stop()
+	// A procedure's statements, whose rows do not go straight to the client, have no limit of their own.
+	if _, isClients := out.(*wire.Result); isClients {
+		if most, err := executionTime(ctx, stmt); err != nil {
+			return err
+		} else if most > 0 {
+			timer := time.AfterFunc(most, func() { limit.Stop(ctx, errQueryTimeout) })
+			defer timer.Stop()
+		}
 	}
 	return renumber(stmt.Parsed, c.session.Execute(ctx, c.engine.sql, stmt, out))
 }

@@ -150,6 +150,15 @@ func TestReadOnlyServerChangesNothing(t *testing.T) {
 	}
 }
 
+func TestReadOnlyServerStartsWithoutStoredAccounts(t *testing.T) {
+	config := sqlengine.Config{DataDir: t.TempDir()}
+	writer := testdb.Open(t, config)
+	testdb.Connect(t, writer).Exec("CREATE TABLE t (a INT)", "INSERT INTO t VALUES (1)")
+	require.NoError(t, writer.Close())
+	config.ReadOnly, config.Listen = true, "127.0.0.1:0"
+	require.Equal(t, "1", testdb.Dial(t, testdb.Open(t, config), "root").Text("SELECT a FROM t"))
+}
+
 func TestRoundTripsGrowWithRegionsAndBatches(t *testing.T) {
 	bulky(t)
 	queries := []string{

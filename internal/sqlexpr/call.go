@@ -194,14 +194,14 @@ func (c *Call) Description() string { return c.name }
 // Operator tells calls apart where go-mysql-server matches a condition with an index on an expression.
 func (c *Call) Operator() string {
 	blanks := slices.Repeat([]sql.Expression{expression.NewStar()}, len(c.children))
-	return callText(c.name, withVarying(c.args, &blanks))
+	return CallText(c.name, withVarying(c.args, &blanks))
 }
 
 func (c *Call) String() string {
 	if c.format != nil {
 		return c.format(c.name, c.args)
 	}
-	return callText(c.name, c.args)
+	return CallText(c.name, c.args)
 }
 
 // clockCall is a function that reads the time at which the statement began, and so may not be stored in an index or a CHECK.

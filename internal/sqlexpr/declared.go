@@ -26,9 +26,9 @@ func Field(at int, col *sql.Column) sql.Expression {
 	return declaredColumn{expression.NewGetField(at, col.Type, col.Name, true), ColumnType(col)}
 }
 
-// WithDeclaredTypes returns a call that knows the ZEROFILL and the places of those of its operands that are
-// among some columns, or nil if there is no change. A comparison is left for the planners to read.
-func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, columns map[sql.ColumnId]*sql.Column) (sql.Expression, error) {
+// WithDeclaredTypes returns a call that knows the ZEROFILL and the places of those of its operands for which
+// columnOf has a column, or nil if there is no change. A comparison is left for the planners to read.
+func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, columnOf func(sql.Expression) *sql.Column) (sql.Expression, error) {
 	switch e := e.(type) {
 	case *Call:
 		if IsComparison(e.name) || e.name == "in" || e.name == "between" {
@@ -43,8 +43,8 @@ func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, columns map[sql.Colum
 	}
 	operands, changed := slices.Clone(e.Children()), false
 	for i, operand := range operands {
-		if field, ok := operand.(*expression.GetField); ok && columns[field.Id()] != nil {
-			operands[i], changed = declaredColumn{field, ColumnType(columns[field.Id()])}, true
+		if col := columnOf(operand); col != nil {
+			operands[i], changed = declaredColumn{operand, ColumnType(col)}, true
 		}
 	}
 	if !changed {

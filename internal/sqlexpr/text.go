@@ -23,7 +23,8 @@ var (
 		json_extract json_keys from_unixtime`)
 )
 
-func callText(name string, args []sql.Expression) string {
+// CallText returns the text of a call of an operator or a function.
+func CallText(name string, args []sql.Expression) string {
 	if slices.Contains(infixOperators, name) {
 		return "(" + operand(args[0]) + " " + strings.Replace(name, "xor", "XOR", 1) + " " + operand(args[1]) + ")"
 	}
@@ -45,7 +46,7 @@ func callText(name string, args []sql.Expression) string {
 
 func operatorText(name string, args []sql.Expression) (_ string, ok bool) {
 	switch name {
-	case Truth, Average, conversionName:
+	case Truth, Average, Introducer, conversionName:
 		return textOf(args[0]), true
 	case "negate":
 		if text := operand(args[0]); text[0] != '-' {

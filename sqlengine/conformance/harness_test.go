@@ -221,7 +221,7 @@ func (e *engine) run(ctx *sql.Context, text string, bindings map[string]ast.Expr
 	if prepared, ok := s.GetPreparedQuery(text); ok {
 		if stmt, err = (session.Statement{Text: text, Parsed: prepared}), nil; prepared != e.parsed {
 			restorePositions(prepared, bindings)
-			err = compile.Syntax(prepared)
+			err = compile.Syntax(ctx, prepared)
 		}
 	}
 	if err != nil || stmt.Parsed == nil {

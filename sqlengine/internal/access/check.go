@@ -48,8 +48,7 @@ func (r runner) QueryWithBindings(ctx *sql.Context, text string, parsed ast.Stat
 }
 
 // Check gives a statement the checks that go-mysql-server leaves out or gets wrong, and returns the
-// context in which to run it. Most are made later, as the statement is bound. The session
-// comes back here with the statement that an EXECUTE stands for.
+// context in which to run it. Most are made later, as the statement is bound.
 func (a *Accounts) Check(ctx *sql.Context, stmt ast.Statement) (_ *sql.Context, err error) {
 	rows := false
 	switch stmt := stmt.(type) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
+	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
@@ -23,7 +24,7 @@ func NewAnalyzer(c *catalog.Catalog) (*analyzer.Analyzer, error) {
 		Builder:         sql.BuilderOverrides{Parser: newParser()},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
 
-		CostedIndexScanExpressionFilter: indexConditions{},
+		CostedIndexScanExpressionFilter: limit.IndexRanges{},
 	}
 	a := analyzer.NewBuilder(c).AddOverrides(overrides).Build()
 	a.Batches, a.Coster, a.Catalog.StatsProvider = lists.general, coster{a.Coster}, catalog.Statistics()
@@ -65,6 +66,9 @@ func Compile(ctx *sql.Context, a *analyzer.Analyzer, source Source) (*Compiled, 
 	root, err := Analyze(ctx, a, bound.Root, bound.Flags)
 	if err != nil {
 		return nil, err
+	}
+	if explain, ok := root.(*plan.DescribeQuery); ok {
+		showOperatorsInSubqueries(ctx, source.Parsed, explain.Query())
 	}
 	return &Compiled{root, bound.Flags, bound.Origins}, nil
 }

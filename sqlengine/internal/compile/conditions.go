@@ -8,7 +8,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/sqlexpr"
-	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // conditionOf returns the place of a node's condition, or nil if it has none.
@@ -33,17 +32,17 @@ func eachCondition(n sql.Node, change func(sql.Expression) sql.Expression) {
 		*condition = change(*condition)
 	}
 	if holder, ok := n.(sql.Expressioner); ok {
-		eachSubquery(holder.Expressions(), func(query sql.Node) { eachCondition(query, change) })
+		eachSubquery(holder.Expressions(), func(subquery *plan.Subquery) { eachCondition(subquery.Query, change) })
 	}
 	for _, child := range n.Children() {
 		eachCondition(child, change)
 	}
 }
 
-func eachSubquery(exprs []sql.Expression, visit func(sql.Node)) {
+func eachSubquery(exprs []sql.Expression, visit func(*plan.Subquery)) {
 	for _, e := range exprs {
 		if subquery, ok := e.(*plan.Subquery); ok {
-			visit(subquery.Query)
+			visit(subquery)
 		} else if e != nil {
 			eachSubquery(e.Children(), visit)
 		}
@@ -73,44 +72,6 @@ func thenCompileConditions(stock rule) rule {
 		}
 		return n, same, err
 	}
-}
-
-// Condition does the same for one node, in place. A simple statement inside another has been through none of our passes.
-func Condition(ctx *sql.Context, n sql.Node) {
-	if condition := conditionOf(n); condition != nil {
-		*condition = sqlexpr.Compile(ctx, *condition)
-	}
-}
-
-// indexConditions exposes the conditions of such a statement on their way to becoming the ranges of an index.
-type indexConditions struct {
-	limit.IndexRanges
-}
-
-// Next implements [sql.ExpressionTreeFilter].
-func (c indexConditions) Next(e sql.Expression) sql.Expression {
-	return c.IndexRanges.Next(spellOutRowIn(sqlexpr.Expose(e)))
-}
-
-// spellOutRowIn rewrites (a, b) IN (...) with =, AND and OR. The planner does that itself, but before a condition is exposed here.
-func spellOutRowIn(e sql.Expression) sql.Expression {
-	in, ok := e.(*expression.InTuple)
-	if !ok || !is[expression.Tuple](in.Left()) || !is[expression.Tuple](in.Right()) {
-		return e
-	}
-	var rows []sql.Expression
-	subjects := in.Left().Children()
-	for _, row := range in.Right().Children() {
-		if !is[expression.Tuple](row) || len(row.Children()) != len(subjects) {
-			return e
-		}
-		var equalities []sql.Expression
-		for i, value := range row.Children() {
-			equalities = append(equalities, expression.NewEquals(subjects[i], value))
-		}
-		rows = append(rows, expression.JoinAnd(equalities...))
-	}
-	return expression.JoinOr(rows...)
 }
 
 // opaque is an expression that a stock rule must not recognise. It has the same values as the one inside.

@@ -2,22 +2,24 @@ package compile
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/declared"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
-// narrowShortIntegers makes an INT of a column that CREATE TABLE ... SELECT fills with a computed
-// integer of few digits, as MySQL does. In a result, the same value is a BIGINT.
-func narrowShortIntegers(stock rule) rule {
+// typeCopiedColumns gives MySQL's types to the columns that CREATE TABLE ... SELECT makes. One that is copied keeps
+// its declaration. A Boolean, or a computed integer of few digits, is an INT, though in a result it is a BIGINT.
+func typeCopiedColumns(stock rule) rule {
 	const mostDigits = 8
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		planned, same, err := stock(ctx, n)
-		// A statement that declares columns is left alone: package session has put its query under a LIMIT.
 		create, isCreate := n.(*plan.CreateTable)
-		if err != nil || !isCreate || !is[*plan.Project](create.Select()) {
+		if err != nil || !isCreate || !isPlainCopy(create.Select()) {
 			return planned, same, err
 		}
 		table, ok := planned.(*plan.TableCopier).Destination.(*plan.CreateTable)
@@ -25,20 +27,37 @@ func narrowShortIntegers(stock rule) rule {
 			return planned, same, nil
 		}
 		columns, selected := table.PkSchema().Schema, create.Select().Schema(ctx)
+		var copied declarations
+		copied.collect(ctx, create.Select())
 		for i, e := range OutputsOf(ctx, create.Select()) {
 			at := columns.IndexOfColName(selected[i].Name)
-			if !is[*sqlexpr.Call](Unaliased(e)) || at < 0 {
+			if at < 0 {
+				continue
+			} else if source := copied.of(e); source != nil {
+				parts, _ := declared.Of(source)
+				columns[at].Comment = parts.Stamp("")
+			}
+			if !is[*sqlexpr.Call](Unaliased(e)) && (is[*expression.GetField](Unaliased(e)) || e.Type(ctx) != types.Boolean) {
 				continue
 			}
 			typed, err := sqlexpr.Translate(ctx, e)
 			if err != nil {
 				return nil, same, err
 			}
-			if typ := typed.Type; typ.Kind == expr.Int && typ.Variant == expr.Plain && typ.Length <= mostDigits {
-				typ.Bits = 32
+			if typ := typed.Type; typ.Kind == expr.Int && (typ.Variant == expr.Plain && typ.Length <= mostDigits || typ.Variant == expr.Boolean || e.Type(ctx) == types.Boolean) {
+				typ.Variant, typ.Bits = expr.Plain, 32
 				columns[at].Type = sqlexpr.SQLType(&typ)
 			}
 		}
 		return planned, same, nil
 	}
+}
+
+// isPlainCopy reports whether a query is one SELECT, of a statement that declares no columns.
+// Package session has put the query of one that does under a LIMIT.
+func isPlainCopy(query sql.Node) bool {
+	if is[*plan.Sort](query) || is[*plan.Distinct](query) {
+		return isPlainCopy(query.Children()[0])
+	}
+	return is[*plan.Project](query)
 }

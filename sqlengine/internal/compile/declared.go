@@ -3,14 +3,10 @@ package compile
 import (
 	"strconv"
 
-	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/declared"
-	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // keepDeclaredTypes stamps each column's comment with the parts of its type that the binder would drop or refuse.
@@ -61,33 +57,4 @@ func numberIn(literal *ast.SQLVal) int {
 	}
 	n, _ := strconv.Atoi(string(literal.Val)) // The grammar allows only digits, and too many give the largest int.
 	return n
-}
-
-// applyDeclaredTypes tells functions which of their operands are columns with ZEROFILL, or a FLOAT(M,D), since their text depends on that.
-func applyDeclaredTypes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	var columns map[sql.ColumnId]*sql.Column
-	transform.InspectWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) bool {
-		if table, ok := n.(plan.TableIdNode); ok && !is[*plan.SubqueryAlias](n) {
-			first, hasIDs := table.Columns().Next(1)
-			for i, col := range table.Schema(ctx) {
-				if parts, _ := declared.Cut(col.Comment); hasIDs && (parts.Zerofill || parts.Rounds && types.IsFloat(col.Type)) {
-					if columns == nil {
-						columns = map[sql.ColumnId]*sql.Column{}
-					}
-					columns[first+sql.ColumnId(i)] = col
-				}
-			}
-		}
-		return true
-	})
-	if columns == nil || plan.IsDDLNode(root) {
-		return root, transform.SameTree, nil
-	}
-	return transform.NodeExprsWithOpaque(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
-		changed, err := sqlexpr.WithDeclaredTypes(ctx, e, columns)
-		if changed == nil {
-			return e, transform.SameTree, err
-		}
-		return changed, transform.NewTree, err
-	})
 }

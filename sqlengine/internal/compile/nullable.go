@@ -41,8 +41,7 @@ func markNullable(ctx *sql.Context, root sql.Node, given sql.ColSet) (sql.Node, 
 				if at := input.IndexOf(field.Name(), field.Table()); !given.Contains(field.Id()) && (at < 0 || !input[at].Nullable) {
 					return e, transform.SameTree, nil
 				}
-				nullable := expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), field.Type(ctx), field.Database(), field.Table(), field.Name(), true)
-				return nullable.WithId(field.Id()), transform.NewTree, nil
+				return Retyped(field, field.Type(ctx), true), transform.NewTree, nil
 			})
 			if err != nil {
 				return nil, same, err

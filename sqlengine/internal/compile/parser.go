@@ -11,25 +11,26 @@ import (
 )
 
 func newParser() *parse.Parser {
-	correct := func(_ context.Context, stmt *parse.Statement) error { return Syntax(stmt.Tree) }
+	correct := func(ctx context.Context, stmt *parse.Statement) error { return Syntax(ctx, stmt.Tree) }
 	return &parse.Parser{Admit: limit.AdmitText, Passes: []parse.Pass{limit.CheckTree, access.Annotate, correct}}
 }
 
 // Syntax makes the corrections that must come before binding, in place. The parser makes them for
 // all but the statements of a procedure, which get them each time that their variables have values.
-func Syntax(stmt ast.Statement) error {
-	correctSyntax(stmt)
+func Syntax(ctx context.Context, stmt ast.Statement) error {
+	correctSyntax(ctx, stmt)
 	return checkPrimaryKeys(stmt)
 }
 
-func correctSyntax(stmt ast.Statement) {
+func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil && ddl.ProcedureSpec.Body != nil {
 		ddl.ProcedureSpec.Body = &ProcedureBody{Statement: ddl.ProcedureSpec.Body}
 		return
 	}
-	first, recurses, quantifies := spellings{}, false, false
+	first, recurses, quantifies, hasWeek := spellings{}, false, false, false
 	parse.Visit(stmt, func(node ast.SQLNode) {
 		correctQuerySyntax(node)
+		hasWeek = hasWeek || dateOfWeek(node) != nil
 		switch node := node.(type) {
 		case *ast.Insert:
 			findInsertedValues(node)
@@ -61,6 +62,9 @@ func correctSyntax(stmt ast.Statement) {
 			keepStockNow(node)
 		}
 	})
+	if hasWeek {
+		spellOutWeekModes(ctx, stmt)
+	}
 	if quantifies {
 		parse.Rewrite(stmt, spellOutQuantifiers)
 	}

@@ -13,6 +13,7 @@ import (
 //	instead("name", r)   a rule of ours in its place
 //	dropped("name")      nothing in its place
 //	own(r), ownFunc(r)   a rule that go-mysql-server does not have
+//	nesting(p)           a pass that analyzes statements within the one it is given
 //
 // Before each general pass, the statement stops if it has been killed or has run out of time.
 // Before the first of each batch, it also stops if the server is short of memory.
@@ -28,7 +29,7 @@ func generalPasses() []batch {
 			own(awaitLockedTables),
 		}},
 		{name: "once-before", upstream: analyzer.OnceBeforeDefault, passes: []pass{
-			own(applyDeclaredTypes),
+			ownFunc(applyDeclaredTypes),
 			own(dropHavingColumns),
 			stock("engineOverrides"),
 			stock("applyDefaultSelectLimit"),
@@ -47,9 +48,9 @@ func generalPasses() []batch {
 			stock("resolveDropConstraint"),
 			stock("ResolveAlterColumn"),
 			stock("validateDropTables"),
-			stock("resolveCreateSelect", narrowShortIntegers),
+			nesting(stock("resolveCreateSelect", typeCopiedColumns)),
 			stock("validateDropConstraint"),
-			stock("resolveUnions"),
+			nesting(stock("resolveUnions")),
 			stock("validateCreateTrigger"),
 			own(convertLiteralDefaults),
 			stock("validateColumnDefaults"),
@@ -65,7 +66,7 @@ func generalPasses() []batch {
 			ownFunc(evaluateScalarSubqueries),
 		}},
 		{name: "threshold", passes: []pass{
-			ownFunc(outsideTriggers(optimizer.Rule().Apply)),
+			nesting(ownFunc(outsideTriggers(optimizer.Rule().Apply))),
 		}},
 		{name: "default-rules", upstream: analyzer.DefaultRules, passes: []pass{
 			stock("validateNoHiddenSystemColumns"),
@@ -83,7 +84,7 @@ func generalPasses() []batch {
 		}},
 		{name: "once-after", upstream: analyzer.OnceAfterDefault, passes: []pass{
 			stock("unnestExistsSubqueries", unnestPlainExists),
-			stock("finalizeUnions"),
+			nesting(stock("finalizeUnions")),
 			stock("loadTriggers"),
 			stock("processTruncate", truncateOnlyPlainDeletes),
 			stock("stripTableNamesFromColumnDefaults"),
@@ -132,7 +133,7 @@ func generalPasses() []batch {
 // finishingPasses end the general list, and the short lists of writes.
 func finishingPasses() []pass {
 	return []pass{
-		stock("resolveInsertRows", eachInsertAlone),
+		nesting(stock("resolveInsertRows", eachInsertAlone)),
 		ownFunc(flagInsert),
 		stock("applyTriggers", inWrittenDatabase, withoutThresholdRule, regenerateAfterTriggers, eachStatementOfBlock),
 		stock("applyProcedures"),
@@ -144,14 +145,13 @@ func finishingPasses() []pass {
 }
 
 // The short lists are for a client's simple statements, which [lists.shortListFor] defines.
-// They have the stock rules that go-mysql-server itself runs for such a statement. Its condition is compiled as it starts to run.
-//
+// They have the stock rules that go-mysql-server itself runs for such a statement.
 // A simple statement inside another, such as the query of an INSERT, the arm of a UNION or a
-// trigger's whole body, gets go-mysql-server's short list and none of our passes.
+// trigger's whole body, gets the general passes.
 
 func simpleSelectPasses() []pass {
 	return []pass{
-		own(applyDeclaredTypes),
+		ownFunc(applyDeclaredTypes),
 		own(exposeConditions),
 		stock("simplifyFilters"),
 		stock("pushNotFilters"),
@@ -164,7 +164,7 @@ func simpleSelectPasses() []pass {
 		stock("eraseProjection"),
 		dropped("applyHashIn"),
 		stock("assignRoutines"),
-		stock("assignExecIndexes"),
+		stock("assignExecIndexes", thenCompileConditions),
 		stock("quoteDefaultColumnValueNames"),
 		stock("trackProcess"),
 		stock("validateOperands"),
@@ -173,6 +173,7 @@ func simpleSelectPasses() []pass {
 
 func simpleInsertPasses() []pass {
 	return append([]pass{
+		ownFunc(applyDeclaredTypes),
 		stock("applyForeignKeys", padSelfReferences),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
@@ -183,20 +184,20 @@ func simpleInsertPasses() []pass {
 
 func simpleUpdatePasses() []pass {
 	return append([]pass{
-		own(applyDeclaredTypes),
+		ownFunc(applyDeclaredTypes),
 		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
 		stock("applyForeignKeys", padSelfReferences),
 		stock("optimizeJoins"),
 		dropped("applyHashIn"),
-		stock("assignExecIndexes"),
+		stock("assignExecIndexes", thenCompileConditions),
 	}, finishingPasses()...)
 }
 
 func simpleDeletePasses() []pass {
 	return append([]pass{
-		own(applyDeclaredTypes),
+		ownFunc(applyDeclaredTypes),
 		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
@@ -204,6 +205,6 @@ func simpleDeletePasses() []pass {
 		stock("applyForeignKeys"),
 		stock("optimizeJoins"),
 		dropped("applyHashIn"),
-		stock("assignExecIndexes"),
+		stock("assignExecIndexes", thenCompileConditions),
 	}, finishingPasses()...)
 }

@@ -59,6 +59,26 @@ func ownFunc(apply analyzer.RuleFunc) pass {
 	return pass{build: func(analyzer.RuleFunc) analyzer.RuleFunc { return apply }}
 }
 
+// nesting has a pass give the general list to a simple SELECT that it analyzes. go-mysql-server
+// would give it a short list that has none of our passes, unless the statement has a subquery.
+func nesting(p pass) pass {
+	return pass{p.name, func(stock analyzer.RuleFunc) analyzer.RuleFunc {
+		apply := p.build(stock)
+		return func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+			if flags == nil {
+				// A trigger's body has none, which the rules take to mean that it may have joins.
+				flags = &sql.QueryFlags{}
+				flags.Set(sql.QFlagInnerJoin)
+			}
+			if !flags.SubqueryIsSet() {
+				flags.Set(sql.QFlagRelSubquery)
+				defer flags.Unset(sql.QFlagRelSubquery)
+			}
+			return apply(ctx, a, n, scope, selector, flags)
+		}
+	}}
+}
+
 // batch is a named run of passes.
 type batch struct {
 	name   string

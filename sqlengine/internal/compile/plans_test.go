@@ -189,3 +189,17 @@ func TestABoundNumberKeepsItsPlaces(t *testing.T) {
 	require.Equal(t, "3", s.Text("SELECT COUNT(*) FROM n WHERE d > ?", 1.46))
 	require.Empty(t, s.Rows("SELECT a FROM n WHERE d = ?", 1.46))
 }
+
+func TestExplainShowsTheOperatorsOfASubquery(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec(setUp...)
+	plan := s.Text("EXPLAIN SELECT (SELECT CAST(-a AS CHAR(3)) FROM n WHERE n.a = w.id + 1 AND b IN (1, 2)) FROM w")
+	require.Contains(t, plan, "(n.a = (w.id + 1))")
+	require.NotContains(t, plan, "operator ")
+}
+
+func TestArmOfAUnionUsesAnIndex(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec("CREATE TABLE p (a INT, b INT, PRIMARY KEY (a, b))")
+	require.Contains(t, s.Text("EXPLAIN SELECT a FROM p WHERE (a, b) IN ((1, 2), (3, 4)) UNION ALL SELECT 1"), "IndexedTableAccess")
+}

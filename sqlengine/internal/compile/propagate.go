@@ -17,7 +17,7 @@ func propagateTypes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeId
 	beneath := map[sql.ColumnId]sql.Type{}
 	retype := func(ctx *sql.Context, e sql.Expression) sql.Expression {
 		if field, ok := e.(*expression.GetField); ok && beneath[field.Id()] != nil && !isSameType(beneath[field.Id()], field.Type(ctx)) {
-			return fieldOfType(field, beneath[field.Id()])
+			return Retyped(field, beneath[field.Id()], true)
 		}
 		return dropUnpromoted(ctx, e)
 	}
@@ -51,8 +51,4 @@ func propagateTypes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeId
 		}
 		return n, same, err
 	})(ctx, root)
-}
-
-func fieldOfType(field *expression.GetField, typ sql.Type) sql.Expression {
-	return expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), typ, field.Database(), field.Table(), field.Name(), true).WithId(field.Id())
 }

@@ -76,7 +76,7 @@ func dropUnpromoted(ctx *sql.Context, e sql.Expression) sql.Expression {
 		}
 	case *expression.GetField:
 		if typ, ok := e.Type(ctx).(unpromoted); ok {
-			return fieldOfType(e, typ.DatetimeType)
+			return Retyped(e, typ.DatetimeType, true)
 		}
 	}
 	return nil

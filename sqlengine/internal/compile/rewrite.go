@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
@@ -19,6 +20,11 @@ func replaceExpressions(ctx *sql.Context, n sql.Node, replace replacer) (sql.Nod
 		}
 		return e, transform.SameTree, nil
 	})
+}
+
+// Retyped returns a reference to the same column, with another type or nullability.
+func Retyped(field *expression.GetField, typ sql.Type, nullable bool) sql.Expression {
+	return expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), typ, field.Database(), field.Table(), field.Name(), nullable).WithId(field.Id())
 }
 
 // eachNode applies a rule to every node from the bottom up, in derived tables and UNION arms too.

@@ -112,15 +112,9 @@ func eachInsertAlone(stock rule) rule {
 	}
 }
 
-// blockTrigger puts BEGIN and END round a trigger's lone statement where it needs our passes, which go-mysql-server
-// skips for so simple a body. An UPDATE or DELETE needs hideOuterConditions, since NEW and OLD are its
-// enclosing query. An INSERT that names a database needs inWrittenDatabase.
+// blockTrigger puts BEGIN and END round a trigger's lone write. go-mysql-server would give so simple a body a short list with none of our passes.
 func blockTrigger(trigger *ast.TriggerSpec) {
-	if trigger == nil {
-		return
-	}
-	insert, isInsert := trigger.Body.(*ast.Insert)
-	if is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body) || isInsert && !insert.Table.DbQualifier.IsEmpty() {
+	if trigger != nil && (is[*ast.Insert](trigger.Body) || is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body)) {
 		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
 	}
 }

@@ -66,7 +66,7 @@ func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeI
 		if len(named) != 1 || isSameType(named[0].Type, key.Type(ctx)) {
 			return nil
 		}
-		return fieldOfType(key, named[0].Type)
+		return Retyped(key, named[0].Type, true)
 	})
 }
 

@@ -5,6 +5,8 @@ import (
 
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 const (
@@ -53,15 +55,8 @@ type measure struct {
 // size returns how many nodes there are in a tree, with their copies.
 func (m *measure) size(root ast.SQLNode) float64 {
 	before := m.nodes + m.copies
-	_ = ast.Walk(m.visit, root) // Only the visitor could fail.
+	parse.Walk(root, m.visit)
 	return m.nodes + m.copies - before
-}
-
-// repeat counts a tree that is used so many times, and others that are used once.
-func (m *measure) repeat(times int, repeated ast.SQLNode, others ...ast.SQLNode) (descend bool, err error) {
-	size := m.size(repeated)
-	m.copies += size * float64(max(times-1, 0))
-	return false, ast.Walk(m.visit, others...)
 }
 
 func (m *measure) define(with *ast.With) {
@@ -77,17 +72,11 @@ func (m *measure) define(with *ast.With) {
 	}
 }
 
-func (m *measure) visit(node ast.SQLNode) (descend bool, err error) {
+func (m *measure) visit(node ast.SQLNode) (descend bool) {
 	m.nodes++
 	switch node := node.(type) {
 	case *ast.With, *ast.Declare, *ast.ColName:
-		return false, nil
-	case *ast.Explain:
-		m.size(node.Statement)
-	case *ast.DDL:
-		if node.TriggerSpec != nil {
-			m.size(node.TriggerSpec.Body)
-		}
+		return false
 	case *ast.SetOp:
 		m.define(node.With)
 	case *ast.Insert:
@@ -100,7 +89,15 @@ func (m *measure) visit(node ast.SQLNode) (descend bool, err error) {
 		if m.define(node.With); len(node.SelectExprs) > maxColumns {
 			m.err = errTooManyColumns
 		}
-		return m.repeat(repeatedStars(node.SelectExprs), node.From, node.SelectExprs, node.Where, node.GroupBy, node.Having, node.OrderBy)
+		if times := repeatedStars(node.SelectExprs); times > 1 {
+			size := m.size(node.From)
+			m.copies += size * float64(times-1)
+			rest := *node
+			rest.With, rest.From, rest.SelectExprs = nil, nil, nil
+			m.size(node.SelectExprs)
+			m.size(&rest)
+			return false
+		}
 	case *ast.AliasedTableExpr:
 		if name, ok := node.Expr.(ast.TableName); ok && m.ctes != nil {
 			m.copies += m.ctes[strings.ToLower(name.Name.String())]
@@ -112,13 +109,13 @@ func (m *measure) visit(node ast.SQLNode) (descend bool, err error) {
 		m.size(node.Right)
 		m.rereads += 8 * (m.ands - before)
 		m.ands++
-		return false, nil
+		return false
 	case ast.ValTuple:
 		if len(node) == 0 {
 			m.copies += emptyRowTerms
 		}
 	}
-	return true, nil
+	return true
 }
 
 // repeatedStars returns how often a select list can name one column by a star.

@@ -50,7 +50,7 @@ func (m *machine) perform(s *scope, stmt ast.Statement) error {
 
 // query runs a statement that has been bound.
 func (m *machine) query(stmt ast.Statement) (sql.Schema, []sql.Row, error) {
-	if err := compile.Syntax(stmt); err != nil {
+	if err := compile.Syntax(m.ctx, stmt); err != nil {
 		return nil, nil, err
 	}
 	// The end of a statement that had the CALL's process would be taken for the end of the CALL.

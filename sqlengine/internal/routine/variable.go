@@ -59,19 +59,11 @@ func convert(ctx *sql.Context, name string, typ sql.Type, from *expression.Liter
 
 // asText spells an ENUM or a SET, whose number means nothing in another type.
 func asText(value *expression.Literal) *expression.Literal {
-	switch typ := value.Typ.(type) {
-	case sql.EnumType:
-		if index, ok := value.Val.(uint16); ok {
-			text, _ := typ.At(int(index)) // The value came from the type.
-			return expression.NewLiteral(text, types.LongText)
-		}
-	case sql.SetType:
-		if bits, ok := value.Val.(uint64); ok {
-			text, _ := typ.BitsToString(bits) // Likewise.
-			return expression.NewLiteral(text, types.LongText)
-		}
+	if value.Val == nil || !types.IsEnum(value.Typ) && !types.IsSet(value.Typ) {
+		return value
 	}
-	return value
+	text, _ := sqlexpr.LiteralAsText(nil, value) // A member always has a text.
+	return text
 }
 
 // userVariable is the name that follows an @.

@@ -101,7 +101,7 @@ func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Sc
 				set.RightChild = required{set.RightChild, target, nullWarning(col)}
 			}
 			if wider, differs := sqlexpr.Unmeasured(col.Type); differs {
-				set.LeftChild = expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), wider, field.Database(), field.Table(), field.Name(), field.IsNullable(ctx)).WithId(field.Id())
+				set.LeftChild = compile.Retyped(field, wider, field.IsNullable(ctx))
 			}
 		}
 	}

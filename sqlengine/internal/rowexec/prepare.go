@@ -24,6 +24,7 @@ func prepareAssignments(ctx *sql.Context, n *plan.UpdateSource, _ sql.Row) (sql.
 func prepareSet(ctx *sql.Context, n *plan.Set, _ sql.Row) (sql.RowIter, error) {
 	correctAssignments(ctx, n.Exprs, nil, false)
 	assignVariablesAsText(ctx, n.Exprs)
+	checkTimeZones(n.Exprs)
 	return nil, nil
 }
 

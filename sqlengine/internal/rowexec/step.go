@@ -8,7 +8,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
-	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/loaddata"
@@ -125,11 +124,6 @@ func changeAccounts[N sql.Node](accounts access.Steps) step[N] {
 
 func loadData(ctx *sql.Context, n *plan.LoadData, _ sql.Row) (sql.RowIter, error) {
 	return loaddata.Rows(ctx, n)
-}
-
-func compileCondition[N sql.Node](ctx *sql.Context, n N, _ sql.Row) (sql.RowIter, error) {
-	compile.Condition(ctx, n)
-	return nil, nil
 }
 
 func is[T any](value any) bool {

@@ -79,8 +79,8 @@ func (s *Session) prepare(ctx *sql.Context, engine *gms.Engine, prepare *ast.Pre
 	return acknowledge(ctx, out, types.OkResult{Info: plan.PrepareInfo{}})
 }
 
-// RunNamed calls run with the statement that an EXECUTE stands for, as RunPrepared does.
-func (s *Session) RunNamed(ctx *sql.Context, engine *gms.Engine, execute *ast.Execute, run func(Statement) error) (err error) {
+// executeNamed runs the statement that an EXECUTE stands for.
+func (s *Session) executeNamed(ctx *sql.Context, engine *gms.Engine, execute *ast.Execute, out Output) (err error) {
 	named, found := s.named[strings.ToLower(execute.Name)]
 	if !found {
 		return sql.ErrUnknownPreparedStatement.New(execute.Name)
@@ -97,15 +97,9 @@ func (s *Session) RunNamed(ctx *sql.Context, engine *gms.Engine, execute *ast.Ex
 	if len(values) != named.parameters {
 		return mysql.NewSQLError(mysql.ERWrongArguments, mysql.SSUnknownSQLState, "Incorrect arguments to EXECUTE")
 	}
-	return s.RunPrepared(ctx, engine, named.Prepared, values, run)
-}
-
-// executeNamed runs the EXECUTE of a procedure. Its statement is known only now, and so is checked now.
-func (s *Session) executeNamed(ctx *sql.Context, engine *gms.Engine, execute *ast.Execute, out Output) error {
-	return s.RunNamed(ctx, engine, execute, func(stmt Statement) error {
-		ctx, err := s.Check(ctx, stmt.Parsed)
-		if err != nil {
-			return err
+	return s.RunPrepared(ctx, engine, named.Prepared, values, func(stmt Statement) error {
+		if s.RunNamed != nil {
+			return s.RunNamed(ctx, stmt, out)
 		}
 		return s.Execute(ctx, engine, stmt, out)
 	})

@@ -72,8 +72,10 @@ type Session struct {
 	trees    map[Prepared]Statement
 	// named has the statements of PREPARE, by their names in lower case.
 	named map[string]namedStatement
-	// Check makes the checks of privileges that binding leaves out, and returns the context in which to run the statement.
-	Check func(*sql.Context, ast.Statement) (*sql.Context, error)
+	// stoppedAt is the variable timestamp, in microseconds.
+	stoppedAt int64
+	// RunNamed, if it is set, is given the statement that an EXECUTE stands for. It makes the server's checks, and calls Execute.
+	RunNamed func(*sql.Context, Statement, Output) error
 	// result is the schema of the latest statement, and origins those of its columns.
 	result  sql.Schema
 	origins []origin.Column
@@ -102,7 +104,6 @@ func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	s := &Session{
 		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{},
 		plans: map[Prepared]*keptPlan{}, trees: map[Prepared]Statement{}, named: map[string]namedStatement{},
-		Check: func(ctx *sql.Context, _ ast.Statement) (*sql.Context, error) { return ctx, nil },
 	}
 	s.txn.OnWait(countWait)
 	s.adoptGlobalCharsets()

@@ -20,6 +20,8 @@ func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) e
 	}
 	if isInsertIDVariable(name) {
 		return s.ids.setVariable(ctx, name, value)
+	} else if isTimestampVariable(name) {
+		return s.setTimestamp(ctx, name, value)
 	}
 	if done, err := s.setCharset(ctx, strings.ToLower(name), value); done {
 		return err
@@ -45,6 +47,8 @@ func (s *Session) GetSessionVariable(ctx *sql.Context, name string) (any, error)
 	}
 	if isInsertIDVariable(name) {
 		return *s.ids.current(), nil
+	} else if isTimestampVariable(name) {
+		return s.timestamp(ctx), nil
 	}
 	if s.charsets.Results == sql.Collation_Unspecified && strings.EqualFold(name, resultsVariable) {
 		return nil, nil

@@ -101,6 +101,7 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 	if execute, ok := stmt.Parsed.(*ast.Execute); ok {
 		return s.executeNamed(ctx, engine, execute, out)
 	}
+	s.applyTimestamp(ctx)
 	begins, err := s.control(ctx, stmt)
 	if err != nil {
 		return err

@@ -55,6 +55,7 @@ func redefined() []sql.SystemVariable {
 		sysvar.Define("have_ssl", global, types.NewSystemEnumType("have_ssl", "YES"), "YES"),
 		sysvar.Define("identity", session, types.NewSystemUintType("identity", 0, math.MaxUint64), uint64(0)),
 		sysvar.Define("sql_mode", both, types.NewSystemSetType("sql_mode", sql.Collation_utf8mb4_0900_ai_ci, modes...), defaultMode),
+		sysvar.Define("timestamp", session, types.NewSystemDoubleType("timestamp", 0, math.MaxInt32), float64(0)),
 		alwaysOn("activate_all_roles_on_login"),
 	}
 	for _, name := range sysvar.IsolationNames {

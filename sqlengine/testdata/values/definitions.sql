@@ -110,3 +110,103 @@ UPDATE t SET f = 0 WHERE id = 2
 INSERT INTO t (id) VALUES (3) ON DUPLICATE KEY UPDATE f = 0
 SELECT f = 1.23e0, f * 1e3, g * 1e3 FROM t ORDER BY id
 -- want: (1, 1230, 400) (0, 2350, 800) (0, 2350, 800)
+
+-- case: ZEROFILL through derived tables and views
+CREATE TABLE p (id INT PRIMARY KEY, z INT(4) ZEROFILL, f FLOAT(6,2))
+INSERT INTO p VALUES (1, 7, 1.5)
+SELECT CONCAT(z), CONCAT(f) FROM (SELECT z, f FROM p) d
+-- want: (0007, 1.50)
+SELECT CONCAT(k) FROM (SELECT z AS k FROM (SELECT * FROM p LIMIT 1) e) d
+-- want: (0007)
+CREATE VIEW v AS SELECT z, CONCAT(z) AS c FROM p
+SELECT CONCAT(z), c FROM v
+-- want: (0007, 0007)
+WITH c AS (SELECT DISTINCT z FROM p) SELECT CONCAT(z), (SELECT CONCAT(c.z)) FROM c
+-- want: (0007, 0007)
+SELECT CONCAT(z) FROM (SELECT z FROM p UNION SELECT z FROM p) d
+-- want: (7)
+CREATE TABLE c AS SELECT z, CONCAT(z) AS t, f FROM p
+SELECT *, CONCAT(z), CONCAT(f) FROM c
+-- want: (0007, 0007, 1.50, 0007, 1.50)
+INSERT INTO c (t) SELECT CONCAT('x', z) FROM p
+SELECT t FROM c ORDER BY t
+-- want: (0007) (x0007)
+
+-- case: ZEROFILL in stored expressions
+CREATE TABLE t (id INT PRIMARY KEY, z INT(4) ZEROFILL, g VARCHAR(20) AS (CONCAT(z)) STORED, d VARCHAR(20) DEFAULT (CONCAT(z)), CHECK (CONCAT(z) LIKE '0%'))
+INSERT INTO t (id, z) VALUES (1, 7), (2, 7)
+UPDATE t SET z = 8 WHERE id = 2
+INSERT INTO t (id, z) VALUES (1, 1) ON DUPLICATE KEY UPDATE d = CONCAT(d, z)
+SELECT * FROM t ORDER BY id
+-- want: (1, 0007, 0007, 00070007) (2, 0008, 0008, 0007)
+CREATE TABLE u (id INT PRIMARY KEY, z INT(4) ZEROFILL, v VARCHAR(20) AS (CONCAT(z)) VIRTUAL, s VARCHAR(9))
+INSERT INTO u (id, z) VALUES (1, 7)
+CREATE INDEX i ON u ((CONCAT(z)))
+CREATE INDEX j ON u (v)
+CREATE TRIGGER g BEFORE INSERT ON u FOR EACH ROW SET NEW.s = CONCAT(NEW.z)
+INSERT INTO u (id, z) VALUES (2, 7)
+SELECT id, v, s FROM u WHERE CONCAT(z) = '0007' ORDER BY id
+-- want: (1, 0007, NULL) (2, 0007, 0007)
+SELECT id FROM u WHERE v = '0007' ORDER BY id
+-- want: (1) (2)
+
+-- case: a Boolean in CREATE TABLE ... SELECT is an INT
+CREATE TABLE p (a INT, b BOOLEAN)
+INSERT INTO p VALUES (1, TRUE)
+CREATE TABLE c AS SELECT a = 1 AS q, NOT a AS r, a IS NULL AS s, TRUE AS t, b AS u FROM p ORDER BY a
+SELECT column_type FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = 'c' ORDER BY ordinal_position
+-- want: (int) (int) (int) (int) (tinyint(1))
+SELECT * FROM c
+-- want: (1, 0, 0, 1, 1)
+
+-- case: a simple statement inside another gets every pass
+CREATE TABLE p (a INT, b INT, z INT(3) ZEROFILL, s VARCHAR(9), PRIMARY KEY (a, b))
+INSERT INTO p VALUES (1, 1, 1, 'x'), (1, 2, 2, 'X'), (2, 1, 3, 'y')
+CREATE TABLE q (t VARCHAR(9))
+INSERT INTO q SELECT CONCAT(z) FROM p WHERE (a, b) IN ((1, 2), (2, 1.5))
+CREATE TABLE r (n INT)
+CREATE TRIGGER g AFTER INSERT ON r FOR EACH ROW INSERT INTO q SELECT CONCAT('t', z) FROM p WHERE s IN ('x', 'q') AND a < NEW.n + 0.5
+INSERT INTO r VALUES (1)
+SELECT t FROM q UNION ALL SELECT CONCAT('u', z) FROM p WHERE a > 1.5 ORDER BY 1
+-- want: (002) (t001) (t002) (u003)
+
+-- case: SET time_zone takes what MySQL takes
+SET time_zone = '+15:00'
+-- want: error 1298
+SET time_zone = 'Mars/Olympus'
+-- want: error 1298
+SET time_zone = 'europe/paris'
+SELECT FROM_UNIXTIME(0)
+-- want: (1970-01-01 01:00:00)
+SET time_zone = '-1:30'
+SELECT @@time_zone, FROM_UNIXTIME(86400)
+-- want: (-01:30, 1970-01-01 22:30:00)
+SET time_zone = 'system'
+SELECT @@time_zone
+-- want: (SYSTEM)
+
+-- case: SET timestamp stops the clock
+SET time_zone = '+00:00', timestamp = 1000000000.25
+CREATE TABLE t (id INT, at DATETIME DEFAULT CURRENT_TIMESTAMP)
+INSERT INTO t (id) VALUES (1)
+SELECT NOW(2), CURDATE(), UNIX_TIMESTAMP(), @@timestamp = 1000000000.25, at, SYSDATE() > '2020-01-01' FROM t
+-- want: (2001-09-09 01:46:40.25, 2001-09-09, 1000000000, 1, 2001-09-09 01:46:40, 1)
+SET timestamp = DEFAULT
+SELECT NOW() > '2020-01-01', FLOOR(@@timestamp) = UNIX_TIMESTAMP()
+-- want: (1, 1)
+
+-- case: default_week_format is the mode of WEEK
+CREATE TABLE t (d DATE, early INT AS (WEEK(d)) STORED)
+SET default_week_format = 3
+ALTER TABLE t ADD late INT AS (WEEK(d)) STORED
+SELECT WEEK('2021-01-01'), WEEK('2021-01-01', 0), EXTRACT(WEEK FROM '2021-01-01'), YEARWEEK('2021-01-01')
+-- want: (53, 0, 53, 202052)
+INSERT INTO t (d) VALUES ('2021-01-01')
+SET default_week_format = 0
+INSERT INTO t (d) VALUES ('2021-01-01')
+SELECT early, late FROM t
+-- want: (0, 53) (0, 53)
+
+-- case: UPPER and LOWER beyond ASCII
+SELECT UPPER('straße é ǆ 日 𐐨'), LOWER('É İ Ⱥ Ა 𐐀'), UPPER(CONVERT('éÿ' USING latin1))
+-- want: (STRAßE É Ǆ 日 𐐀, é i ⱥ Ა 𐐨, Éÿ)
