@@ -61,6 +61,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	// Stored programs and variables.
 	on[*plan.TriggerExecutor](b, session.SeeOwnWrites, b.upsertWithAfterTriggers)
 	on[*plan.TriggerBeginEndBlock](b, noteTrigger[*plan.TriggerBeginEndBlock](session))
+	on[*plan.CaseStatement](b, padCase)
 	on[*plan.Call](b, limit.BoundRecursion(inOrder(guard(b, accounts.EnterProcedure), noteTrigger[*plan.Call](session), session.Call)))
 	on[*plan.Set](b, guard(b, checkGeometry[*plan.Set]), guard(b, accounts.CheckSet), noteTrigger[*plan.Set](session), prepareSet, setUserVariables)
 

@@ -10,7 +10,7 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
-// The stock sorts and windows compare keys by their types, which ignore PAD SPACE.
+// The stock sorts, windows and CASE statements compare keys by their types, which ignore PAD SPACE.
 // These steps give such keys a type that pads, in place.
 
 func padSort(ctx *sql.Context, n *plan.Sort, _ sql.Row) (sql.RowIter, error) {
@@ -39,6 +39,13 @@ func padWindows(ctx *sql.Context, n *plan.Window, _ sql.Row) (sql.RowIter, error
 				}
 			}
 		}
+	}
+	return nil, nil
+}
+
+func padCase(ctx *sql.Context, n *plan.CaseStatement, _ sql.Row) (sql.RowIter, error) {
+	if typ, ok := codec.Padded(n.Expr.Type(ctx)); ok {
+		n.Expr = paddedKey{n.Expr, typ}
 	}
 	return nil, nil
 }

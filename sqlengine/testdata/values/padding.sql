@@ -291,3 +291,18 @@ CREATE TABLE f (l VARCHAR(5) CHARACTER SET latin1, b VARCHAR(5) COLLATE utf8mb4_
 INSERT INTO f VALUES ('A', 'a ', 'a')
 SELECT FIELD(l, b), FIELD(b, l), FIELD(d, b), FIELD(b, d), FIELD('a', b), FIELD(d, 'A' COLLATE utf8mb4_bin), FIELD('A', BINARY 'a') FROM f
 -- want: (1, 0, 0, 1, 0, 1, 1)
+
+-- case: pad_space_in_programs_and_sort_keys
+CREATE TABLE g (s VARCHAR(5) COLLATE utf8mb4_bin, n INT)
+CREATE TRIGGER mark BEFORE INSERT ON g FOR EACH ROW BEGIN CASE NEW.s WHEN 'a' THEN SET NEW.n = 1; ELSE SET NEW.n = 0; END CASE; END
+INSERT INTO g (s) VALUES ('a '), ('b')
+SELECT HEX(s), n FROM g ORDER BY s
+-- want: (6120, 1) (62, 0)
+CREATE PROCEDURE choose() BEGIN CASE (SELECT MIN(s) FROM g) WHEN 'a' THEN SET @chosen = 1; ELSE SET @chosen = 0; END CASE; END
+CALL choose()
+SELECT @chosen
+-- want: (1)
+SELECT HEX(s) FROM g ORDER BY s IN (SELECT RTRIM(s) FROM g WHERE s < 'b') DESC, s DESC
+-- want: (6120) (62)
+SELECT HEX(s), SUM(s IN (SELECT RTRIM(s) FROM g WHERE s < 'b')) OVER (ORDER BY s) FROM g ORDER BY s
+-- want: (6120, 1) (62, 1)
