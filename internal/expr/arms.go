@@ -119,7 +119,7 @@ var anInteger = &Expr{Type: BigintType}
 // innerCall is the memory of a call on one value.
 type innerCall struct {
 	row
-	e     Expr
+	call  Expr
 	value Vector
 }
 
@@ -130,8 +130,8 @@ func (r *row) with(arg *Expr) *row {
 	}
 	in := r.inner
 	in.value.Reset(&arg.Type, 1)
-	in.e.Source, in.e.args = r.e.Source, append(in.e.args[:0], arg)
-	in.row.ev, in.row.e, in.row.args = r.ev, &in.e, append(in.row.args[:0], &in.value)
+	in.call.Source, in.call.args = r.e.Source, append(in.call.args[:0], arg)
+	in.ev, in.e, in.args = r.ev, &in.call, append(in.args[:0], &in.value)
 	return &in.row
 }
 

@@ -120,9 +120,10 @@ func coalesce(name string) binder {
 
 // merge returns COALESCE, LEAST or a relative, which pick is given the converted arguments for.
 func merge(typ Type, args []*Expr, pick func(Type, []*Expr) *Expr) *Expr {
-	if typ.Kind == Text {
+	switch typ.Kind {
+	case Text:
 		return Quietly(pick(typ, converted(typ, args...)))
-	} else if typ.Kind == Double {
+	case Double:
 		return pick(typ, converted(typ, args...))
 	}
 	arms := make([]*Expr, len(args))

@@ -71,7 +71,7 @@ func commonNumber(args []*Expr) Type {
 		return typ
 	}
 	typ := IntType(whole, unsigned && !signed)
-	if signed != unsigned && !slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Bits == 0 && e.Type.Variant != Year }) {
+	if !signed && !slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Bits == 0 && e.Type.Variant != Year }) {
 		typ.Bits = 32
 	}
 	return typ

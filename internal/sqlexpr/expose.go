@@ -324,7 +324,8 @@ func (x exposer) areOrderedAlike(left, right []sql.Expression) bool {
 			return false
 		}
 		isKey := a.HasDate() && b.IsString() || a.IsNumber() && isNumeral(right[k])
-		if a.Variant == expr.Year || b.Variant == expr.Year || !areAlike(a, b) && !(a.IsString() && b.IsString()) && !(a.IsNumber() && b.IsNumber()) && !isKey {
+		needsNoWarning := isKey || areAlike(a, b) || a.IsString() && b.IsString() || a.IsNumber() && b.IsNumber()
+		if a.Variant == expr.Year || b.Variant == expr.Year || !needsNoWarning {
 			return false
 		}
 	}
