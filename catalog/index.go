@@ -130,7 +130,8 @@ func widen(typ sql.Type) sql.Type {
 	case types.IsDecimal(typ):
 		return types.InternalDecimalType
 	case types.IsTime(typ):
-		return types.DatetimeMaxPrecision
+		lenient, _ := codec.Lenient(types.DatetimeMaxPrecision)
+		return lenient
 	case types.IsFloat(typ):
 		return types.Float64
 	default:

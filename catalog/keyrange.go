@@ -86,7 +86,9 @@ func (l *layout) cutKey(ctx *sql.Context, prefix []byte, part keyPart, cut sql.M
 	case part.Prefix > 0:
 		after = upper
 	}
-	if after {
+	if after && !upper {
+		key = append(key, codec.PastKey)
+	} else if after {
 		key = kv.Prefix(key).End
 	}
 	return key, part.Prefix == 0

@@ -3,7 +3,6 @@ package operators
 import (
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -52,9 +51,6 @@ func (b *batch) Load(ref expr.Ref, rows expr.Selection, room *expr.Vector) (_ *e
 		if ints[i] = values[code]; code == column.Null {
 			room.SetNull(i)
 		}
-	}
-	for j := 0; j < len(rows) && typ.HasDate(); j++ {
-		ints[rows[j]] = int64(expr.TimestampOf(time.UnixMicro(ints[rows[j]]).UTC()))
 	}
 	return room, nil
 }

@@ -51,12 +51,12 @@ type Codec struct {
 // For returns the codec of a type, if it has one.
 func For(typ sql.Type) (Codec, bool) {
 	c := Codec{typ: typ}
-	switch {
+	switch _, isDate := typ.(sql.DatetimeType); {
 	case types.IsInteger(typ), types.IsYear(typ), types.IsBit(typ):
 		c.kind, c.unsigned = kindInteger, types.IsUnsigned(typ) || types.IsBit(typ)
 	case types.IsEnum(typ), types.IsSet(typ):
 		c.kind, c.unsigned = kindEnum, true
-	case types.IsTime(typ):
+	case isDate:
 		c.kind = kindTime
 	case typ != nil && typ.Type() == sqltypes.Time:
 		c.kind = kindDuration
@@ -92,7 +92,7 @@ func (c Codec) Type() sql.Type { return c.typ }
 // HasKey reports whether the type's values have keys.
 func (c Codec) HasKey() bool { return c.typ != nil && c.kind < kindJSON }
 
-// IsInt reports whether every value is held as one int64, which is also its key.
+// IsInt reports whether every value is held as one int64, which sorts as its key does.
 func (c Codec) IsInt() bool { return c.kind <= kindDuration }
 
 // Unsigned reports whether a negative int64 stands for a value above math.MaxInt64.
@@ -170,12 +170,23 @@ func (c Codec) Decode(ctx context.Context, payload []byte) (any, error) {
 		value, _, err := c.typ.Convert(ctx, payload)
 		return value, err
 	}
-	n, err := DecodeInt(payload)
+	n, err := varint(payload)
+	if c.kind == kindTime {
+		return time.UnixMicro(n).UTC(), err
+	}
 	return c.Box(n), err
 }
 
-// DecodeInt decodes the payload of a type for which IsInt holds.
-func DecodeInt(payload []byte) (int64, error) {
+// DecodeInt decodes the payload of a type for which IsInt holds. A date gives its [expr.Timestamp].
+func (c Codec) DecodeInt(payload []byte) (int64, error) {
+	n, err := varint(payload)
+	if c.kind == kindTime {
+		n = int64(expr.TimestampOf(time.UnixMicro(n).UTC()))
+	}
+	return n, err
+}
+
+func varint(payload []byte) (int64, error) {
 	n, size := binary.Varint(payload)
 	if size <= 0 || size != len(payload) {
 		return 0, ErrCorrupt
@@ -204,7 +215,7 @@ func BoxInt(typ sql.Type, n int64) any {
 	case sqltypes.Uint64, sqltypes.Bit, sqltypes.Set:
 		return uint64(n)
 	case sqltypes.Date, sqltypes.Datetime, sqltypes.Timestamp:
-		return time.UnixMicro(n).UTC()
+		return expr.Timestamp(n).Time()
 	case sqltypes.Time:
 		return types.Timespan(n)
 	default:

@@ -20,7 +20,7 @@ const (
 )
 
 // AppendKey appends bytes that sort as the value, which may be NULL, does in SQL.
-// No key is a prefix of another, so keys of several columns can be concatenated.
+// No key is a prefix of another unless [PastKey] follows it, so keys of several columns can be concatenated.
 func (c Codec) AppendKey(ctx context.Context, buf []byte, value any) ([]byte, error) {
 	if value == nil {
 		return append(buf, NullKey), nil
@@ -30,6 +30,8 @@ func (c Codec) AppendKey(ctx context.Context, buf []byte, value any) ([]byte, er
 		n, err := c.toInt(ctx, value)
 		if c.unsigned {
 			return AppendUint(buf, uint64(n)), err
+		} else if c.kind == kindTime {
+			return appendDate(buf, n), err
 		}
 		return appendInt(buf, n), err
 	}

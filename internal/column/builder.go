@@ -44,7 +44,7 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 	case payload == nil:
 		col.hasNull = true
 	case b.payloads == nil:
-		n, err := codec.DecodeInt(payload)
+		n, err := col.codec.DecodeInt(payload)
 		if err != nil {
 			return err
 		}

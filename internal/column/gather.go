@@ -141,7 +141,7 @@ func (c *Column) Lookup(ctx context.Context, value any) (uint32, error) {
 		if err != nil {
 			return Null, err
 		}
-		n, err := codec.DecodeInt(payload)
+		n, err := c.codec.DecodeInt(payload)
 		return c.ints.find(n), err
 	}
 	key, err := c.codec.AppendKey(ctx, nil, value)

@@ -5,8 +5,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-
-	"github.com/tqdb/tqdb/internal/codec"
 )
 
 // keyIndex finds codes by key. A later version copies only the recent ones.
@@ -64,7 +62,7 @@ func (c *Column) intern(ctx context.Context, payload []byte) (code, spelling uin
 		return Null, Null, true, nil
 	}
 	if c.codec.IsInt() {
-		n, err := codec.DecodeInt(payload)
+		n, err := c.codec.DecodeInt(payload)
 		if code = c.ints.find(n); code == Null && err == nil {
 			c.ownDictionary()
 			code, c.bytes = c.ints.add(n), c.bytes+24

@@ -27,11 +27,15 @@ var zeroTime = time.Date(0, 0, 0, 0, 0, 0, 0, time.UTC)
 
 // unrealEpoch is a second long after the year 9999. A date that the calendar lacks, such as 2024-00-10, passes
 // through go-mysql-server as the time that is as many microseconds after it as the bits of its Timestamp count.
+// That is part of the storage format.
 const unrealEpoch = 1 << 41
+
+// IsUnreal reports whether a time stands for such a date.
+func IsUnreal(t time.Time) bool { return t.Unix() >= unrealEpoch }
 
 // TimestampOf packs the date and time of day that t shows. go-mysql-server's zero time gives 0.
 func TimestampOf(t time.Time) Timestamp {
-	if t.Unix() >= unrealEpoch {
+	if IsUnreal(t) {
 		return Timestamp(t.UnixMicro() - unrealEpoch*oneSecond)
 	}
 	seconds := t.Unix() + unixEpochDay*secondsInDay
@@ -82,6 +86,14 @@ func (ts Timestamp) hasZeroPart() bool { return ts.month() == 0 || ts.day() == 0
 // isReal reports whether the calendar has the date.
 func (ts Timestamp) isReal() bool {
 	return !ts.hasZeroPart() && (ts.day() <= 28 || ts.day() <= daysInMonth(ts.year(), ts.month()))
+}
+
+// NextReal returns the first day of the calendar after a date that it lacks.
+func (ts Timestamp) NextReal() Timestamp {
+	if ts.hasZeroPart() {
+		return dateOf(ts.year(), max(ts.month(), 1), 1)
+	}
+	return dateOf(ts.year(), ts.month()+1, 1)
 }
 
 // micros returns the microseconds since the start of day number 0.

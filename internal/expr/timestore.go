@@ -70,7 +70,6 @@ func (c *Column) storeTime(r *row, t temporal) int64 {
 	return micros
 }
 
-// storeDate takes no date with a zero part or an impossible day, whatever sql_mode is, because a table holds a time.Time.
 func (c *Column) storeDate(r *row, t temporal) Timestamp {
 	ts := t.timestamp()
 	switch {
@@ -82,10 +81,11 @@ func (c *Column) storeDate(r *row, t temporal) Timestamp {
 	case ts.midnight() == 0 && r.toPlaces(ts.clock(), c.Type.Scale) == 0 && r.session().Mode()&NoZeroDate == 0:
 		c.rejectTemporal(r, t.flaw)
 		return 0
-	case !ts.isReal() && r.typ(0).IsNumber() && ts != 0:
+	case ts.isReal(), c.Type.Variant != Instant && r.session().Mode().admits(ts):
+	case r.typ(0).IsNumber() && ts != 0:
 		c.rejectTemporal(r, flawMalformed)
 		return 0
-	case !ts.isReal():
+	default:
 		c.rejectTemporal(r, flawOutOfRange)
 		return 0
 	}

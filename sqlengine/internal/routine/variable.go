@@ -5,6 +5,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
@@ -50,6 +51,7 @@ func convert(ctx *sql.Context, name string, typ sql.Type, from *expression.Liter
 	if value == nil || err != nil {
 		return nil, err
 	}
+	typ, _ = codec.Lenient(typ)
 	converted, inRange, err := typ.Convert(ctx, value)
 	if err == nil && inRange != sql.InRange {
 		err = sql.ErrValueOutOfRange.New(value, typ)

@@ -35,7 +35,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.Values](b, valuesInTrigger)
 	on[*plan.Filter](b, lockMatches[*plan.Filter](session))
 	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session), b.projectFloats)
-	on[*plan.JoinNode](b, limits.Join)
+	on[*plan.JoinNode](b, b.orderHeapOfDates, limits.Join)
 	on[*plan.HashLookup](b, limits.HashLookup, correctHashKeys)
 	on[*plan.CachedResults](b, limits.CachedResults)
 	on[*plan.GroupBy](b, limits.GroupBy, b.groupBy)

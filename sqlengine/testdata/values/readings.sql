@@ -198,3 +198,54 @@ INSERT IGNORE INTO w VALUES (4, '2024-03-10 02:30:00')
 SELECT ts FROM w WHERE id = 4
 -- want: (2024-03-10 03:00:00)
 -- warns: false
+
+-- case: reading_stored_partial_dates
+SET sql_mode = 'ALLOW_INVALID_DATES'
+CREATE TABLE w (id INT PRIMARY KEY, d DATE, dt DATETIME(6), plain DATE, ts TIMESTAMP NULL, KEY (d), UNIQUE (dt, id))
+INSERT INTO w (id, dt) VALUES (1, '2024-01-01'), (2, '2024-00-10 10:20:30'), (3, '2023-12-31 23:59:59.999999'), (4, '2024-02-30'), (5, 20240200), (6, '2024-03-01'), (7, '0000-00-00 10:00:00'), (8, '2024-00-10')
+-- want: no rows, no error
+-- warns: false
+UPDATE w SET d = dt, plain = dt
+UPDATE w SET ts = dt WHERE id = 2
+-- want: no rows, no error
+-- warns: true
+SELECT id, d, dt, ts FROM w ORDER BY dt
+-- want: (7, 0000-00-00, 0000-00-00 10:00:00.000000, NULL) (3, 2024-01-01, 2023-12-31 23:59:59.999999, NULL) (8, 2024-00-10, 2024-00-10 00:00:00.000000, NULL) (2, 2024-00-10, 2024-00-10 10:20:30.000000, 0000-00-00 00:00:00) (1, 2024-01-01, 2024-01-01 00:00:00.000000, NULL) (5, 2024-02-00, 2024-02-00 00:00:00.000000, NULL) (4, 2024-02-30, 2024-02-30 00:00:00.000000, NULL) (6, 2024-03-01, 2024-03-01 00:00:00.000000, NULL)
+SELECT id FROM w ORDER BY plain DESC, id LIMIT 5
+-- want: (6) (4) (5) (1) (3)
+SELECT id FROM w WHERE d < '2024-01-01' ORDER BY id
+-- want: (2) (7) (8)
+SELECT id FROM w WHERE d = '2024-00-10' OR d BETWEEN '2024-02-00' AND '2024-02-29' ORDER BY id
+-- want: (2) (5) (8)
+SELECT id FROM w WHERE dt > '2023-12-31 23:59:59.999999' AND dt < '2024-02-01' ORDER BY id
+-- want: (1) (2) (5) (8)
+SELECT id FROM w WHERE dt = '2023-12-31 23:59:59.999999'
+-- want: (3)
+SELECT MIN(dt), MAX(d), COUNT(DISTINCT plain) FROM w
+-- want: (0000-00-00 10:00:00.000000, 2024-03-01, 6)
+SELECT a.plain, COUNT(*) FROM w a JOIN w b ON a.plain = b.d GROUP BY a.plain HAVING COUNT(*) >= 2
+-- want: (2024-01-01, 4) (2024-00-10, 4)
+SELECT /*+ LOOKUP_JOIN(a, b) */ COUNT(*) FROM w a JOIN w b ON a.plain = b.d
+-- want: (12)
+SELECT a.id FROM w a JOIN w b ON a.id = b.id ORDER BY a.dt DESC LIMIT 4
+-- want: (6) (4) (5) (1)
+CREATE TABLE spans (low DATE, high DATE)
+INSERT INTO spans VALUES ('2023-12-31', '2024-01-00'), ('2024-00-01', '2024-02-29'), ('2024-02-00', '2024-12-31')
+SELECT w.id, low FROM w JOIN spans ON plain BETWEEN low AND high ORDER BY w.id, low
+-- want: (1, 2024-00-01) (2, 2023-12-31) (2, 2024-00-01) (3, 2024-00-01) (4, 2024-02-00) (5, 2024-00-01) (5, 2024-02-00) (6, 2024-02-00) (8, 2023-12-31) (8, 2024-00-01)
+SELECT id FROM w WHERE plain IN (SELECT low FROM spans) OR d NOT IN (SELECT plain FROM w WHERE id > 1) ORDER BY id
+-- want: (5)
+SELECT id, RANK() OVER (ORDER BY plain) FROM w ORDER BY id
+-- want: (1, 4) (2, 2) (3, 4) (4, 7) (5, 6) (6, 8) (7, 1) (8, 2)
+SELECT low FROM spans UNION SELECT high FROM spans ORDER BY 1
+-- want: (2023-12-31) (2024-00-01) (2024-01-00) (2024-02-00) (2024-02-29) (2024-12-31)
+CREATE INDEX later ON w (plain)
+ALTER TABLE w ADD COLUMN n INT DEFAULT 1 FIRST
+ALTER TABLE w MODIFY n BIGINT
+CREATE TABLE copied AS SELECT * FROM w
+SELECT plain FROM copied WHERE id = 4
+-- want: (2024-02-30)
+UPDATE w SET plain = '2024-00-11' WHERE id = 8
+DELETE FROM w WHERE d = '2024-02-30'
+SELECT id, plain FROM w WHERE plain >= '2024-00-11' ORDER BY plain
+-- want: (8, 2024-00-11) (1, 2024-01-01) (3, 2024-01-01) (5, 2024-02-00) (6, 2024-03-01)
