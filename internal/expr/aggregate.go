@@ -30,6 +30,8 @@ type State struct {
 	wide   Dec
 	// sum is also a mean, and squares the sum of the squared distances from it.
 	sum, squares float64
+	// terms has the distinct DOUBLEs of a sum.
+	terms []float64
 	// kept has the arguments of the rows that the result is made from.
 	kept [][]*Vector
 	seen map[string]struct{}
@@ -203,10 +205,17 @@ func sumDoubles(scope Scope, a *Aggregate, averages bool) {
 	a.args[0] = convert(a.args[0], DoubleType)
 	a.add = func(s *State, args []*Vector, rows Selection, times int64) {
 		for _, i := range rows {
-			s.sum += args[0].Float(i) * float64(times)
+			if a.distinct {
+				s.terms = append(s.terms, args[0].Float(i))
+			} else {
+				s.sum += args[0].Float(i) * float64(times)
+			}
 		}
 	}
 	resultOf(a, typ.orNull(), func(r *row, s *State) (float64, bool) {
+		if a.distinct {
+			s.sumTerms()
+		}
 		if s.count == 0 {
 			return 0, false
 		} else if averages {
@@ -214,6 +223,15 @@ func sumDoubles(scope Scope, a *Aggregate, averages bool) {
 		}
 		return r.finite(s.sum)
 	})
+}
+
+// sumTerms adds distinct values in ascending order, as MySQL does. The order decides the last digits.
+func (s *State) sumTerms() {
+	slices.Sort(s.terms)
+	s.sum = 0
+	for _, term := range s.terms {
+		s.sum += term
+	}
 }
 
 // spreading is a variance or a standard deviation, by Welford's recurrence as in MySQL. That of a sample divides by one less.

@@ -65,7 +65,7 @@ func (r *row) textAsInt(k int) int64 {
 	}
 	if !clean && !arg.isQuiet() {
 		number := strings.TrimLeft(text, spaces)
-		if !overlooksRest(arg, text, number[skipDigits(number, skipSign(number, 0)):]) {
+		if start := skipSign(number, 0); !hasDigitAt(number, start) || !overlooksRest(arg, text, number[skipDigits(number, start):]) {
 			r.warn(errTruncatedValue, "INTEGER", text)
 		}
 	}

@@ -47,8 +47,8 @@ func (c *Column) Store(e *Expr) *Expr {
 // source returns an expression in the form in which MySQL hands it to the column.
 func (c *Column) source(e *Expr) *Expr {
 	switch from, to := &e.Type, &c.Type; {
-	case (from.Variant == Bit || from.Variant == Year) && (to.Kind == Text && to.Variant != Blob || to.Kind == JSON || to.IsTemporal()):
-		// Only TEXT and BLOB take a BIT's bytes, or a YEAR's four digits.
+	case (from.Variant == Bit || from.Variant == Year) && (to.Kind == Text && (to.Variant != Blob || !e.isColumn()) || to.Kind == JSON || to.IsTemporal()):
+		// Only TEXT and BLOB take the bytes of a BIT column, or the four digits of a YEAR column.
 		return convert(e, from.numeric())
 	case to.Kind == Int && from.IsTemporal() && e.isColumn():
 		// A column is copied as a number, in which a DATE has a time of day.
@@ -198,7 +198,7 @@ func (c *Column) storeDecimal(r *row) Dec {
 	switch typ := r.typ(0); {
 	case isWritten(typ):
 		parsed, rest, ok := parseDec(r.text(0))
-		if d = parsed; !ok || !isBlank(rest) && c.Strict {
+		if d = parsed; !ok || (!isBlank(rest) || d.wholeDigits() > mostDigits) && c.Strict {
 			c.reject(r, errValueForColumn, "decimal", r.text(0))
 		} else if !isBlank(rest) {
 			c.note(r, errDataTruncated)

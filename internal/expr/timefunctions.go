@@ -203,11 +203,12 @@ func (r *row) roundNanos(nanos int64) int64 {
 
 func bindFromUnixtime(scope Scope, args []*Expr) (*Expr, error) {
 	e := function(DatetimeType(placesOfSeconds(args[0])).orNull(), args[:1], func(r *row) (int64, bool) {
-		read := (*row).exactSeconds
-		if r.typ(0).Kind == Int {
-			read = (*row).seconds
+		var seconds, nanos int64
+		if r.e.Type.Scale == 0 {
+			seconds = r.count(0)
+		} else {
+			seconds, nanos = r.exactSeconds(0)
 		}
-		seconds, nanos := read(r, 0)
 		if seconds < 0 || nanos < 0 || seconds > lastUnixSecond {
 			return 0, false
 		}

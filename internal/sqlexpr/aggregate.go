@@ -112,6 +112,19 @@ func concatenationText(args []sql.Expression) string {
 	return "GROUP_CONCAT(" + text + ")"
 }
 
+// Unordered returns a GROUP_CONCAT without its ORDER BY. It returns nil for any other call.
+func (a *Aggregate) Unordered() *Aggregate {
+	if a.name != groupConcat {
+		return nil
+	}
+	c, directions := concatenationOf(a.args)
+	if directions == "" {
+		return nil
+	}
+	options := expression.NewLiteral(ConcatOptions(c.Distinct, nil, c.Separator), types.LongText)
+	return a.withArgs(append(slices.Clone(a.args[:len(a.args)-1-len(directions)]), options))
+}
+
 func (a *Aggregate) exprType() *expr.Type {
 	if typed, err := a.typed(); err == nil {
 		return &typed.Type

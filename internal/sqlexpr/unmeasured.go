@@ -23,8 +23,9 @@ func Unmeasured(typ sql.Type) (_ sql.Type, differs bool) {
 }
 
 // UnmeasureDefault gives that type to a column's default, in place, if there is one.
+// A DATE or a DATETIME keeps its own, by which go-mysql-server decides how to show the default.
 func UnmeasureDefault(value *sql.ColumnDefaultValue) {
-	if value != nil {
+	if value != nil && !types.IsDateType(value.OutType) && !types.IsDatetimeType(value.OutType) {
 		value.OutType, _ = Unmeasured(value.OutType)
 	}
 }

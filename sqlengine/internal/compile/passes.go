@@ -40,6 +40,8 @@ func generalPasses() []batch {
 			own(unifyUnions),
 			own(eachNode(sortOnUnifiedTypes)),
 			own(eachNode(correctRangeFrames)),
+			own(eachNode(unorderSingleRow)),
+			own(eachNode(readExtremesBack)),
 			stock("replaceCountStar"),
 			stock("validateOffsetAndLimit"),
 			stock("validateCreateTable"),

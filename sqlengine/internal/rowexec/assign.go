@@ -137,6 +137,13 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 				col.Type = wider
 			}
 		}
+	} else if ownsSchema(insert.Destination) {
+		// CREATE TABLE ... AS copies its rows as they are.
+		for _, col := range schema {
+			if is[sql.DatetimeType](col.Type) {
+				col.Type, _ = sqlexpr.Unmeasured(col.Type)
+			}
+		}
 	}
 	if !insert.OnDupExprs.HasUpdates() {
 		return nil

@@ -249,3 +249,24 @@ UPDATE w SET plain = '2024-00-11' WHERE id = 8
 DELETE FROM w WHERE d = '2024-02-30'
 SELECT id, plain FROM w WHERE plain >= '2024-00-11' ORDER BY plain
 -- want: (8, 2024-00-11) (1, 2024-01-01) (3, 2024-01-01) (5, 2024-02-00) (6, 2024-03-01)
+
+-- case: reading_aggregates
+CREATE TABLE w (id INT PRIMARY KEY, g INT, b BIT(8), s VARCHAR(5), x DOUBLE)
+INSERT INTO w VALUES (1, 1, 65, '1abc', 1e-7), (2, 1, 66, '2abc', 9007199254740992e0), (3, 1, 67, '3abc', -3.5e0)
+SELECT GROUP_CONCAT(b ORDER BY id) FROM w
+-- want: (65,66,67)
+SELECT GROUP_CONCAT(w.b ORDER BY w.id) FROM w JOIN w v ON v.id = w.id WHERE v.id = 2
+-- want: (B)
+SELECT GROUP_CONCAT(w.b ORDER BY w.id DESC) FROM w JOIN w v ON v.id = w.g WHERE v.id = 1
+-- want: (67,66,65)
+SELECT MAX(s) * 2 FROM w
+-- want: (6)
+-- warns: false
+SELECT g, MAX(s) * 2 AS twice, MAX(s), MIN(NULL) AS nothing FROM w GROUP BY g ORDER BY twice
+-- want: (1, 6, 3abc, NULL)
+-- warns: true
+SELECT g, MAX(s) * 2 FROM w WHERE id = 1 GROUP BY g
+-- want: (1, 2)
+-- warns: false
+SELECT SUM(DISTINCT x) FROM w
+-- want: (9.007199254740989e15)
