@@ -7,10 +7,14 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 var spaced = []any{"", " ", "\t", " \t", " a", "a", "A ", "a  ", "a\t", "a \t", "a  \t", "a\t ", "a b", "a  b", "a b ", "a b\t", "ab", "é "}
@@ -110,4 +114,29 @@ func TestCollationWeightsAreUnchanged(t *testing.T) {
 		_, _ = sum.Write(buf)
 	}
 	require.Equal(t, uint32(0x725159ef), sum.Sum32())
+}
+
+func TestDatesThatTheCalendarLacksSortAmongTheRealOnes(t *testing.T) {
+	c, _ := For(types.DatetimeMaxPrecision)
+	lenient, _ := Lenient(c.typ)
+	date := func(year, month, day, micros int64) time.Time {
+		return expr.Timestamp(year<<46 | month<<42 | day<<37 | micros).Time()
+	}
+	const lastMicro = 86400e6 - 1
+	dates := []time.Time{
+		date(0, 0, 0, 0), date(0, 0, 0, 1), date(0, 1, 1, 0), date(2023, 12, 31, lastMicro), date(2024, 0, 0, 0), date(2024, 0, 31, lastMicro),
+		date(2024, 1, 0, 0), date(2024, 1, 1, 0), date(2024, 2, 29, lastMicro), date(2024, 2, 30, 0), date(2024, 3, 0, 0), date(2024, 3, 1, 0),
+	}
+	for i, later := range dates[1:] {
+		// Each key is followed by that of another column.
+		require.Negative(t, bytes.Compare(append(key(t, c, dates[i]), NotNullKey), append(key(t, c, later), NullKey)), "%d", i)
+		order, err := lenient.Compare(t.Context(), dates[i], later)
+		require.NoError(t, err)
+		require.Negative(t, order, "%d", i)
+		payload, err := c.AppendPayload(t.Context(), nil, later)
+		require.NoError(t, err)
+		n, err := c.DecodeInt(payload)
+		require.NoError(t, err)
+		require.Equal(t, later, c.Box(n))
+	}
 }

@@ -173,6 +173,8 @@ func comparedAs(e *Expr, typ Type) *Expr {
 		return e
 	case typ.Kind == Text && from.Kind == Text && from.Collation == typ.Collation:
 		return e
+	case typ.Kind == Text && from.BeyondASCII && e.varies:
+		return asTextIn(e, typ.Collation)
 	case typ.IsTemporal() && from.Kind != Null:
 		return comparedAsTemporal(plainText(e), typ)
 	}
@@ -216,7 +218,7 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 			value = nil
 		}
 	}
-	if value == nil {
+	if value == nil || to.HasDate() && value.Int(0) != 0 && !scope.Mode().admits(Timestamp(value.Int(0))) {
 		if to.IsTemporal() {
 			peek(constant, func(r *row) { scope.Caution(errIncorrectValue.with(temporalName(column.Type.Kind), r.text(0))) })
 		}

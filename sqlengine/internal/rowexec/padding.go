@@ -11,7 +11,7 @@ import (
 )
 
 // The stock sorts, windows and CASE statements compare keys by their types, which ignore PAD SPACE.
-// These steps give such keys a type that pads, in place.
+// These steps give such keys a type that pads, in place. A sort key that is a date gets one that knows dates with a zero part.
 
 func padSort(ctx *sql.Context, n *plan.Sort, _ sql.Row) (sql.RowIter, error) {
 	n.SortConditions = paddedOrder(ctx, n.SortConditions)
@@ -62,7 +62,11 @@ func (b *builder) distinctIfPadded(ctx *sql.Context, n *plan.OrderedDistinct, ro
 
 func paddedOrder(ctx *sql.Context, keys sql.SortConditions) sql.SortConditions {
 	for i, key := range keys {
-		if typ, ok := codec.Padded(key.Expr.Type(ctx)); ok {
+		typ, ok := codec.Padded(key.Expr.Type(ctx))
+		if !ok {
+			typ, ok = codec.Lenient(typ)
+		}
+		if ok {
 			keys = slices.Clone(keys)
 			keys[i].Expr = paddedKey{key.Expr, typ}
 		}
