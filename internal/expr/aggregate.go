@@ -151,6 +151,10 @@ func summing(averages bool) func(Scope, *Aggregate) error {
 			sumDoubles(scope, a, averages)
 			return nil
 		}
+		if a.distinct {
+			// The table that tells values apart has no room for a quotient's extra digits.
+			term.Held = min(term.Held, term.Scale)
+		}
 		// MySQL leaves room for the sum of as many rows as a BIGINT can count.
 		const countDigits = 22
 		a.args[0], a.Reversible = convert(a.args[0], term), true

@@ -163,7 +163,7 @@ func addIntervalToTime(typ Type, args []*Expr, sign int64, u timeUnit) *Expr {
 			return 0, false
 		}
 		return sum, ok
-	})
+	}).readAs(shifted)
 }
 
 // temporalTextLength is the length of a result whose kind of date or time depends on the text that it came from.

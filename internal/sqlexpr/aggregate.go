@@ -112,17 +112,17 @@ func concatenationText(args []sql.Expression) string {
 	return "GROUP_CONCAT(" + text + ")"
 }
 
-// Unordered returns a GROUP_CONCAT without its ORDER BY. It returns nil for any other call.
-func (a *Aggregate) Unordered() *Aggregate {
+// OfTexts returns a GROUP_CONCAT whose values are first read as text. It returns nil for any other call.
+func (a *Aggregate) OfTexts() *Aggregate {
 	if a.name != groupConcat {
 		return nil
 	}
-	c, directions := concatenationOf(a.args)
-	if directions == "" {
-		return nil
+	_, directions := concatenationOf(a.args)
+	args := slices.Clone(a.args)
+	for i := range len(args) - 1 - len(directions) {
+		args[i] = AsText(a.ctx, args[i])
 	}
-	options := expression.NewLiteral(ConcatOptions(c.Distinct, nil, c.Separator), types.LongText)
-	return a.withArgs(append(slices.Clone(a.args[:len(a.args)-1-len(directions)]), options))
+	return a.withArgs(args)
 }
 
 func (a *Aggregate) exprType() *expr.Type {

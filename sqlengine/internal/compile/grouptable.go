@@ -16,17 +16,19 @@ import (
 // MySQL keeps groups, and the values that GROUP_CONCAT sorts, in temporary tables, and what it reads back from those is not quite
 // what it put in. It needs no such table where the conditions fix every primary key, since there is then at most one row.
 
-// unorderSingleRow drops the ORDER BY of a GROUP_CONCAT over one row, so that a BIT shows as bytes and not as a number.
-func unorderSingleRow(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+// concatSingleRow gives a GROUP_CONCAT of one row the text of its values. A BIT then shows as bytes, and a column's zero date does not warn.
+func concatSingleRow(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	group, ok := n.(*plan.GroupBy)
 	if !ok {
 		return n, transform.SameTree, nil
 	}
 	return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
-		isBit := func(arg sql.Expression) bool { return types.IsBit(arg.Type(ctx)) }
-		if call, ok := e.(*sqlexpr.Aggregate); ok && slices.ContainsFunc(call.Children(), isBit) {
-			if unordered := call.Unordered(); unordered != nil && hasSingleRow(ctx, group.Child) {
-				return unordered, transform.NewTree, nil
+		changes := func(arg sql.Expression) bool {
+			return types.IsBit(arg.Type(ctx)) || types.IsTime(arg.Type(ctx)) && is[*expression.GetField](arg)
+		}
+		if call, ok := e.(*sqlexpr.Aggregate); ok && slices.ContainsFunc(call.Children(), changes) {
+			if plain := call.OfTexts(); plain != nil && hasSingleRow(ctx, group.Child) {
+				return plain, transform.NewTree, nil
 			}
 		}
 		return e, transform.SameTree, nil
@@ -59,7 +61,8 @@ func readExtremesBack(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIde
 		}
 		switch typ := field.Type(ctx); {
 		case typ == types.Null:
-			return fieldOfType(field, types.LongBlob), transform.NewTree, nil
+			bytes := expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), types.LongBlob, field.Database(), field.Table(), field.Name(), true)
+			return bytes.WithId(field.Id()), transform.NewTree, nil
 		case types.IsText(typ) && !types.IsTextBlob(typ) && !slices.ContainsFunc(project.Projections, func(top sql.Expression) bool { return Unaliased(top) == e }):
 			return sqlexpr.AsText(ctx, field), transform.NewTree, nil
 		}

@@ -40,7 +40,7 @@ func generalPasses() []batch {
 			own(unifyUnions),
 			own(eachNode(sortOnUnifiedTypes)),
 			own(eachNode(correctRangeFrames)),
-			own(eachNode(unorderSingleRow)),
+			own(eachNode(concatSingleRow)),
 			own(eachNode(readExtremesBack)),
 			stock("replaceCountStar"),
 			stock("validateOffsetAndLimit"),

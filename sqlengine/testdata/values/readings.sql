@@ -270,3 +270,13 @@ SELECT g, MAX(s) * 2 FROM w WHERE id = 1 GROUP BY g
 -- warns: false
 SELECT SUM(DISTINCT x) FROM w
 -- want: (9.007199254740989e15)
+SELECT AVG(DISTINCT id / 3) FROM w WHERE id < 2
+-- want: (0.33330000)
+SELECT GROUP_CONCAT(FROM_DAYS(g) ORDER BY id) FROM w WHERE id = 1
+-- want: (0000-00-00)
+-- warns: true
+ALTER TABLE w ADD COLUMN d DATE
+UPDATE IGNORE w SET d = 0
+SELECT GROUP_CONCAT(d ORDER BY id) FROM w WHERE id = 1
+-- want: (0000-00-00)
+-- warns: false
