@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
@@ -47,7 +48,7 @@ func countsRows(ctx *sql.Context, e sql.Expression) bool {
 		return true
 	}
 	value, isConstant := constantValue(ctx, c.Child)
-	return is[*expression.Star](c.Child) || (isConstant && value != nil)
+	return is.A[*expression.Star](c.Child) || (isConstant && value != nil)
 }
 
 var foldedAggregates = []string{"min", "max", "sum", "avg"}
@@ -58,13 +59,13 @@ func (f flattener) aggregate(e sql.Expression, rel *relation) (*count, error) {
 	if c.isCount = countsRows(f.ctx, e); c.isCount {
 		return c, nil
 	}
-	c.distinct = is[*aggregation.CountDistinct](e)
-	name, isKnown := "count", c.distinct || is[*aggregation.Count](e)
+	c.distinct = is.A[*aggregation.CountDistinct](e)
+	name, isKnown := "count", c.distinct || is.A[*aggregation.Count](e)
 	if function, ok := e.(sql.FunctionExpression); ok && !isKnown {
 		name = strings.ToLower(function.FunctionName())
 		isKnown = slices.Contains(foldedAggregates, name)
 	}
-	if !isKnown || slices.ContainsFunc(e.Children(), func(arg sql.Expression) bool { return is[*expression.DistinctExpression](arg) }) {
+	if !isKnown || slices.ContainsFunc(e.Children(), func(arg sql.Expression) bool { return is.A[*expression.DistinctExpression](arg) }) {
 		return nil, standAside(hasKnownAggregates, "%s is not COUNT, MIN, MAX, SUM or AVG", e)
 	}
 	var err error

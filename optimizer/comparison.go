@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
@@ -143,7 +144,7 @@ func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
 		return constant{uint64(n), uint64(n) + 1}, true
 	}
 	// Whether bytes are digits or a hexadecimal number depends on how they were written.
-	if text, isText := value.(string); is[[]byte](value) || (isText && !plainNumber.MatchString(text)) {
+	if text, isText := value.(string); is.A[[]byte](value) || (isText && !plainNumber.MatchString(text)) {
 		return k, false
 	}
 	converted, _, err := types.InternalDecimalType.Convert(ctx, value)

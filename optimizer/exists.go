@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/operators"
 )
 
@@ -33,7 +34,7 @@ func (r *rule) replaceExists(project *plan.Project, subquery *plan.Subquery) (sq
 		return nil, err
 	}
 	p, err := r.planTotal(n, "EXISTS", 1)
-	if isAside(err) && hasNode(n, is[*plan.Having]) && !is[*plan.Limit](n) && subquery.Correlated().Empty() && !readsEnclosingRecursion(n) {
+	if isAside(err) && hasNode(n, is.A[*plan.Having]) && !is.A[*plan.Limit](n) && subquery.Correlated().Empty() && !readsEnclosingRecursion(n) {
 		// The groups are planned by themselves. go-mysql-server's EXISTS would keep their plan out of EXPLAIN.
 		f, rel := r.newFlattener(n), (*relation)(nil)
 		if rel, err = f.addUnnamedSubplan(firstRow(n)); err == nil {
@@ -53,12 +54,12 @@ func (r *rule) replaceExists(project *plan.Project, subquery *plan.Subquery) (sq
 // limitExists gives LIMIT 1 to each join under a node's uncorrelated EXISTS, for the
 // rule to find when the analyzer comes to it. It returns nil if there is none.
 func (r *rule) limitExists(n sql.Node) (sql.Node, error) {
-	if !r.hasSubqueries() || (!is[*plan.Project](n) && !is[*plan.Filter](n)) {
+	if !r.hasSubqueries() || (!is.A[*plan.Project](n) && !is.A[*plan.Filter](n)) {
 		return nil, nil
 	}
 	n, same, err := transform.OneNodeExpressions(r.ctx, n, func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		exists, ok := e.(*plan.ExistsSubquery)
-		if !ok || !exists.Query.Correlated().Empty() || is[*plan.Limit](exists.Query.Query) || !hasNode(exists.Query.Query, is[*plan.JoinNode]) {
+		if !ok || !exists.Query.Correlated().Empty() || is.A[*plan.Limit](exists.Query.Query) || !hasNode(exists.Query.Query, is.A[*plan.JoinNode]) {
 			return e, transform.SameTree, nil
 		}
 		return plan.NewExistsSubquery(exists.Query.WithQuery(firstRow(exists.Query.Query))), transform.NewTree, nil

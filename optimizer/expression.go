@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -50,7 +51,7 @@ func isRepeatable(exprs ...sql.Expression) bool {
 }
 
 func isConstant(e sql.Expression) bool {
-	return !contains(e, func(e sql.Expression) bool { return is[*expression.GetField](e) || checkAbsorbable(e) != nil })
+	return !contains(e, func(e sql.Expression) bool { return is.A[*expression.GetField](e) || checkAbsorbable(e) != nil })
 }
 
 // constantValue evaluates an expression that is the same for every row of the statement.
@@ -112,12 +113,6 @@ func sameExpression(a, b sql.Expression) bool {
 
 func isAmong(e sql.Expression, exprs []sql.Expression) bool {
 	return slices.ContainsFunc(exprs, func(other sql.Expression) bool { return sameExpression(other, e) })
-}
-
-// is reports whether a node, expression or value has a type.
-func is[T, S any](s S) bool {
-	_, ok := any(s).(T)
-	return ok
 }
 
 // contains reports whether an expression, outside its subqueries, has a part that passes a test.

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -78,7 +79,7 @@ func (f flattener) apply(n sql.Node, rel *relation) error {
 
 func (f flattener) flattenTable(n sql.Node, named plan.TableIdNode) (*relation, error) {
 	atom := &query.Atom{Name: named.Name()}
-	if is[*plan.RecursiveTable](n) && f.recursion != nil {
+	if is.A[*plan.RecursiveTable](n) && f.recursion != nil {
 		*f.recursion = append(*f.recursion, atom)
 		return f.addAtom(atom, named.Schema(f.ctx), columnIDs(named))
 	}
@@ -193,7 +194,7 @@ func (f flattener) flattenJoin(n *plan.JoinNode) (*relation, error) {
 	joined.block = left.and(block{optionals: []*block{&optional}})
 	f.setOptional(optional.allAtoms(), true)
 	for i := len(left.columns); i < len(joined.columns); i++ {
-		if col := joined.columns[i]; !is[*expression.GetField](col) && !is[unusable](col) {
+		if col := joined.columns[i]; !is.A[*expression.GetField](col) && !is.A[unusable](col) {
 			joined.columns[i] = newOrNull(optional.atoms[0].Present(), col)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -26,7 +27,7 @@ func (p *planner) addPredicates(conditions []sql.Expression) error {
 func (p *planner) formula(e sql.Expression) (f query.Formula, err error) {
 	var visit func(e sql.Expression) (sql.Expression, error)
 	visit = func(e sql.Expression) (sql.Expression, error) {
-		isField := is[*expression.GetField](e)
+		isField := is.A[*expression.GetField](e)
 		if (!isField && !query.IsTruthValue(e)) || p.soleAtom(e) == nil {
 			return mapChildren(p.ctx, e, visit)
 		}

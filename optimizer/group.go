@@ -7,12 +7,13 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/operators"
 )
 
 func hasAggregate(n *plan.GroupBy) bool {
-	return slices.ContainsFunc(n.SelectDeps, func(e sql.Expression) bool { return is[sql.Aggregation](e) })
+	return slices.ContainsFunc(n.SelectDeps, func(e sql.Expression) bool { return is.A[sql.Aggregation](e) })
 }
 
 // replaceGroups returns an operator for a GROUP BY with aggregates, or for aggregates alone.
@@ -35,7 +36,7 @@ func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) 
 		switch u := d.of(col.ID, schema); {
 		case !u.read:
 			// go-mysql-server also lists the columns that HAVING only counts.
-		case is[sql.Aggregation](e):
+		case is.A[sql.Aggregation](e):
 			c, err := f.aggregate(e, rel)
 			if err != nil {
 				return nil, err
@@ -71,7 +72,7 @@ func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) 
 func (r *rule) limitedSource(groupBy *plan.GroupBy) (source sql.Node, most uint64) {
 	derived, isDerived := groupBy.Child.(*plan.SubqueryAlias)
 	if isDerived && len(groupBy.GroupByExprs) == 0 && len(groupBy.SelectDeps) == 1 && countsRows(r.ctx, groupBy.SelectDeps[0]) {
-		if limit, ok := derived.Child.(*plan.Limit); ok && r.rowCount(limit.Limit) > 0 && !is[*plan.Offset](limit.Child) {
+		if limit, ok := derived.Child.(*plan.Limit); ok && r.rowCount(limit.Limit) > 0 && !is.A[*plan.Offset](limit.Child) {
 			if unlimited, err := derived.WithChildren(r.ctx, limit.Child); err == nil && r.flattens(limit.Child) {
 				return unlimited, r.rowCount(limit.Limit)
 			}
@@ -109,7 +110,7 @@ func (f flattener) flattenGroups(n *plan.GroupBy) (*relation, error) {
 	}
 	for _, e := range n.SelectDeps {
 		var col sql.Expression
-		if is[sql.Aggregation](e) {
+		if is.A[sql.Aggregation](e) {
 			col, err = f.countGroup(n, e, keys)
 		} else if col, err = f.substitute(e, rel); err == nil && n != f.root && !f.isDecidedBy(unwrap(col), keys) {
 			// It would have to come from the same row in every use of the group.
@@ -130,7 +131,7 @@ type grouping struct {
 
 // asGroupKey rewrites an expression that is grouped by, although its columns are not. It returns nil for any other.
 func (f flattener) asGroupKey(e sql.Expression, g *grouping) sql.Expression {
-	if contains(e, is[*plan.Subquery]) {
+	if contains(e, is.A[*plan.Subquery]) {
 		return nil
 	}
 	if key, err := f.substitute(e, g.rows); err == nil && f.isDecidedBy(key, g.keys) {

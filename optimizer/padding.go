@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -151,7 +152,7 @@ func (p *planner) narrowToOneAnchor(optional, outer *block) []sql.Expression {
 }
 
 func hasStrictKey(keys []query.Equality) bool {
-	return slices.ContainsFunc(keys, func(key query.Equality) bool { return !key.NullSafe && is[*expression.GetField](key.Left) })
+	return slices.ContainsFunc(keys, func(key query.Equality) bool { return !key.NullSafe && is.A[*expression.GetField](key.Left) })
 }
 
 // pad joins an atom to its anchor. If needsAnchor is set, nothing matches the anchor's own padding.

@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -130,7 +131,7 @@ func (f flattener) resolve(field *expression.GetField, rel *relation) (sql.Expre
 	}
 	// The binder does not say which ids a recursive table's columns have.
 	if at := slices.IndexFunc(rel.columns, func(col sql.Expression) bool {
-		return f.recursion != nil && is[*expression.GetField](col) && slices.Contains(*f.recursion, f.soleAtom(col)) && strings.EqualFold(col.String(), field.String())
+		return f.recursion != nil && is.A[*expression.GetField](col) && slices.Contains(*f.recursion, f.soleAtom(col)) && strings.EqualFold(col.String(), field.String())
 	}); at >= 0 {
 		return rel.columns[at], nil
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/operators"
 )
@@ -38,7 +39,7 @@ func (r *rule) mayHaveThreshold(n sql.Node, d demand) bool {
 	default:
 		return false
 	}
-	return !d.written && (d.rows > 0 || d.distinct || r.hasSubqueries() || (hasNode(n, is[*plan.JoinNode]) && hasNode(n, is[operator])))
+	return !d.written && (d.rows > 0 || d.distinct || r.hasSubqueries() || (hasNode(n, is.A[*plan.JoinNode]) && hasNode(n, is.A[operator])))
 }
 
 // replaceRows returns an operator for as many of a node's rows as are needed. The
@@ -93,7 +94,7 @@ func (r *rule) planRows(n sql.Node, d demand) (*query.Plan, error) {
 		req.columns = append(req.columns, col)
 	}
 	switch limited := d.rows > 0 || d.distinct; {
-	case f.hasThreshold || (f.isJoin(rel) && (limited || hasNode(n, is[operator]))):
+	case f.hasThreshold || (f.isJoin(rel) && (limited || hasNode(n, is.A[operator]))):
 	case !limited:
 		return nil, asideError{hasThreshold, noCountingSubquery, isPlainRead(r.ctx, n)}
 	case d.distinct || len(rel.identity.rows) > 0 || (rel.atoms[0].Table == nil && rel.atoms[0].Closure == nil):
@@ -151,7 +152,7 @@ func (r *rule) knownRowCount(e sql.Expression) (uint64, bool) {
 	if n, isInt := codec.Integer(value); ok && isInt && n >= 0 {
 		return uint64(n), true
 	}
-	if is[uint64](value) {
+	if is.A[uint64](value) {
 		return query.Uncapped, true
 	}
 	return 0, false

@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/metrics"
 	"github.com/tqdb/tqdb/internal/sysvar"
 )
@@ -99,7 +100,7 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 	if same == transform.NewTree {
 		metrics.RuleApplied.Add(1)
 	}
-	if isExplaining(ctx) && scope.IsEmpty() && scope.RecursionDepth() == 0 && (passes == nil || !r.hasSubqueries()) && !is[*plan.InsertInto](n) {
+	if isExplaining(ctx) && scope.IsEmpty() && scope.RecursionDepth() == 0 && (passes == nil || !r.hasSubqueries()) && !is.A[*plan.InsertInto](n) {
 		explainAside(ctx, n, standAside(hasThreshold, "%s", why))
 	}
 	return n, same, nil
@@ -116,7 +117,7 @@ func isPlainRead(ctx *sql.Context, n sql.Node) bool {
 	case *plan.GroupBy:
 		return len(n.GroupByExprs) == 0 && len(n.SelectDeps) == 1 && countsRows(ctx, n.SelectDeps[0]) && isPlainRead(ctx, n.Child)
 	case *plan.Project:
-		mayCompare := is[*plan.GroupBy](n.Child) && (len(n.Projections) > 1 || len(unwrap(n.Projections[0]).Children()) > 0)
+		mayCompare := is.A[*plan.GroupBy](n.Child) && (len(n.Projections) > 1 || len(unwrap(n.Projections[0]).Children()) > 0)
 		return !mayCompare && isPlainRead(ctx, n.Child)
 	case *plan.Offset, *plan.Sort, *plan.Filter, *plan.TableAlias:
 		return isPlainRead(ctx, n.Children()[0])

@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // scalar rewrites a subquery of one value: a count, or failing that an uncorrelated total.
@@ -74,7 +76,7 @@ func (f flattener) noFirstValue(test *expression.IsNull, rel *relation) (sql.Exp
 	if !ok || f.optional {
 		return nil, nil
 	}
-	if limit, ok := subquery.Query.(*plan.Limit); !ok || f.rowCount(limit.Limit) != 1 || is[*plan.Offset](limit.Child) {
+	if limit, ok := subquery.Query.(*plan.Limit); !ok || f.rowCount(limit.Limit) != 1 || is.A[*plan.Offset](limit.Child) {
 		return nil, nil
 	}
 	body, err := f.flattenSubquery(subquery, rel, anyRow)

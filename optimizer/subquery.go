@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -183,7 +184,7 @@ func (f flattener) in(in *plan.InSubquery, rel *relation) (sql.Expression, error
 }
 
 func isSemiJoin(condition sql.Expression) bool {
-	return is[*plan.ExistsSubquery](condition) || is[*plan.InSubquery](condition)
+	return is.A[*plan.ExistsSubquery](condition) || is.A[*plan.InSubquery](condition)
 }
 
 // semiJoin joins the subquery of an EXISTS or IN that must hold. Its atoms

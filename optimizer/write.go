@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // replaceWritten has an operator find the keys of the rows that an UPDATE or DELETE
@@ -29,7 +30,7 @@ func (r *rule) replaceWritten(filter *plan.Filter) (sql.Node, error) {
 		left = key[0]
 	}
 	// The other conditions stay, since an index may serve them.
-	conditions := slices.DeleteFunc(conjuncts(filter.Expression), func(e sql.Expression) bool { return contains(e, is[*plan.Subquery]) })
+	conditions := slices.DeleteFunc(conjuncts(filter.Expression), func(e sql.Expression) bool { return contains(e, is.A[*plan.Subquery]) })
 	// IS TRUE keeps the analyzer from making the statement a join.
 	conditions = append(conditions, expression.NewIsTrue(plan.NewInSubquery(r.ctx, left, plan.NewSubquery(found, ""))))
 	return plan.NewFilter(r.ctx, expression.JoinAnd(conditions...), table), nil
@@ -58,7 +59,7 @@ func (r *rule) keyOf(table plan.TableIdNode, condition sql.Expression) expressio
 func readsColumn(e sql.Expression, id sql.ColumnId) bool {
 	return contains(e, func(e sql.Expression) bool {
 		subquery, ok := e.(*plan.Subquery)
-		return (ok && subquery.Correlated().Contains(id)) || (is[*expression.GetField](e) && idOf(e) == id)
+		return (ok && subquery.Correlated().Contains(id)) || (is.A[*expression.GetField](e) && idOf(e) == id)
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/declared"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -37,7 +38,7 @@ func typeCopiedColumns(stock rule) rule {
 				parts, _ := declared.Of(source)
 				columns[at].Comment = parts.Stamp("")
 			}
-			if !is[*sqlexpr.Call](Unaliased(e)) && (is[*expression.GetField](Unaliased(e)) || e.Type(ctx) != types.Boolean) {
+			if !is.A[*sqlexpr.Call](Unaliased(e)) && (is.A[*expression.GetField](Unaliased(e)) || e.Type(ctx) != types.Boolean) {
 				continue
 			}
 			typed, err := sqlexpr.Translate(ctx, e)
@@ -56,8 +57,8 @@ func typeCopiedColumns(stock rule) rule {
 // isPlainCopy reports whether a query is one SELECT, of a statement that declares no columns.
 // Package session has put the query of one that does under a LIMIT.
 func isPlainCopy(query sql.Node) bool {
-	if is[*plan.Sort](query) || is[*plan.Distinct](query) {
+	if is.A[*plan.Sort](query) || is.A[*plan.Distinct](query) {
 		return isPlainCopy(query.Children()[0])
 	}
-	return is[*plan.Project](query)
+	return is.A[*plan.Project](query)
 }

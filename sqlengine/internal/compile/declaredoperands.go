@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -69,7 +70,7 @@ func (d *declarations) collect(ctx *sql.Context, n sql.Node) {
 	}
 	switch n := n.(type) {
 	case *plan.SubqueryAlias:
-		if first, ok := n.Columns().Next(1); ok && d.byID != nil && !HasNode(n.Child, isNode[*plan.SetOp]) && !is[*plan.RecursiveCte](n.Child) {
+		if first, ok := n.Columns().Next(1); ok && d.byID != nil && !HasNode(n.Child, is.A[*plan.SetOp]) && !is.A[*plan.RecursiveCte](n.Child) {
 			for i, e := range OutputsOf(ctx, n.Child) {
 				d.add(first+sql.ColumnId(i), d.of(e))
 			}
@@ -94,7 +95,7 @@ func (d *declarations) collect(ctx *sql.Context, n sql.Node) {
 
 // applyDeclaredTypes tells functions which of their operands are such columns.
 func applyDeclaredTypes(ctx *sql.Context, _ *analyzer.Analyzer, root sql.Node, scope *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-	if plan.IsDDLNode(root) && !is[*plan.CreateCheck](root) {
+	if plan.IsDDLNode(root) && !is.A[*plan.CreateCheck](root) {
 		return root, transform.SameTree, nil
 	}
 	var d declarations

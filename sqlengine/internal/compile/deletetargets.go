@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // An UPDATE or DELETE of a join must change only the tables that it names, since it needs no more than SELECT on the rest.
@@ -22,7 +24,7 @@ func correctDeleteTargets(ctx *sql.Context, root sql.Node) (sql.Node, transform.
 		tables, targets := TablesIn(remove.Child), slices.Clone(remove.GetDeleteTargets())
 		for i, target := range targets {
 			isNamed := func(table plan.TableIdNode) bool {
-				return is[sql.Nameable](target) && strings.EqualFold(table.Name(), target.(sql.Nameable).Name())
+				return is.A[sql.Nameable](target) && strings.EqualFold(table.Name(), target.(sql.Nameable).Name())
 			}
 			if at := slices.IndexFunc(tables, isNamed); at >= 0 {
 				targets[i] = tables[at]

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/regex"
 )
@@ -70,7 +71,7 @@ func exprFunction(name string) (sql.Function, bool) {
 
 func isInIndexOrder(ctx *sql.Context, e sql.Expression) bool {
 	typ := e.Type(ctx)
-	return is[*expression.GetField](e) && !types.IsEnum(typ) && !types.IsSet(typ) && !types.IsJSON(typ)
+	return is.A[*expression.GetField](e) && !types.IsEnum(typ) && !types.IsSet(typ) && !types.IsJSON(typ)
 }
 
 type annotated struct {

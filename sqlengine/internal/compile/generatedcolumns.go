@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -47,7 +48,7 @@ func (r *regenerator) RowIter(ctx *sql.Context, row sql.Row) (sql.RowIter, error
 func regenerateAfterTriggers(stock rule) rule {
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		n, same, err := stock(ctx, n)
-		if err == nil && (same == transform.NewTree || is[*plan.InsertInto](n)) {
+		if err == nil && (same == transform.NewTree || is.A[*plan.InsertInto](n)) {
 			_, _, err = transform.Node(ctx, n, regenerate)
 		}
 		return n, same, err
@@ -67,7 +68,7 @@ func regenerate(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity,
 		return n, transform.SameTree, nil
 	}
 	if last, ok := (*source).(*plan.TriggerExecutor); ok {
-		needed = !is[*regenerator](last.Right())
+		needed = !is.A[*regenerator](last.Right())
 	}
 	if !needed {
 		return n, transform.SameTree, nil
@@ -122,7 +123,7 @@ func generatedColumns(ctx *sql.Context, n sql.Node) (schema sql.Schema, exprs []
 		}
 		return schema, exprs, insert.Ignore
 	}
-	for !is[*plan.UpdateSource](n) {
+	for !is.A[*plan.UpdateSource](n) {
 		n = n.Children()[0]
 	}
 	source := n.(*plan.UpdateSource)

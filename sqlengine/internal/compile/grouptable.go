@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -24,7 +25,7 @@ func concatSingleRow(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIden
 	}
 	return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		changes := func(arg sql.Expression) bool {
-			return types.IsBit(arg.Type(ctx)) || types.IsTime(arg.Type(ctx)) && is[*expression.GetField](arg)
+			return types.IsBit(arg.Type(ctx)) || types.IsTime(arg.Type(ctx)) && is.A[*expression.GetField](arg)
 		}
 		if call, ok := e.(*sqlexpr.Aggregate); ok && slices.ContainsFunc(call.Children(), changes) {
 			if plain := call.OfTexts(); plain != nil && hasSingleRow(ctx, group.Child) {
@@ -47,7 +48,7 @@ func readExtremesBack(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIde
 	}
 	var extremes sql.ColSet
 	for _, e := range group.SelectDeps {
-		if is[*aggregation.Min](e) || is[*aggregation.Max](e) {
+		if is.A[*aggregation.Min](e) || is.A[*aggregation.Max](e) {
 			extremes.Add(e.(sql.IdExpression).Id())
 		}
 	}
@@ -86,7 +87,7 @@ func hasSingleRow(ctx *sql.Context, n sql.Node) bool {
 		return -1
 	}
 	equate := func(column, value sql.Expression) {
-		if at, from := position(column), position(value); at >= 0 && (from >= 0 && fixed[from] || is[*expression.Literal](value) && types.IsInteger(value.Type(ctx))) {
+		if at, from := position(column), position(value); at >= 0 && (from >= 0 && fixed[from] || is.A[*expression.Literal](value) && types.IsInteger(value.Type(ctx))) {
 			fixed[at] = true
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // hashNestedLoops gives a hash table to each nested loop with an equality among its conditions. The stock
@@ -22,11 +24,11 @@ func hashNestedLoop(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdent
 	}
 	within := func(e sql.Expression, side sql.Node) bool {
 		read := columnsRead(ctx, e)
-		return !read.Empty() && read.SubsetOf(columnsOfTables(side)) && !is[expression.Tuple](e)
+		return !read.Empty() && read.SubsetOf(columnsOfTables(side)) && !is.A[expression.Tuple](e)
 	}
 	var probe, entry expression.Tuple
 	for _, e := range expression.SplitConjunction(ctx, join.Filter) {
-		if !is[*expression.Equals](e) || isVolatile(e) {
+		if !is.A[*expression.Equals](e) || isVolatile(e) {
 			continue
 		}
 		sides := slices.Clone(e.Children())

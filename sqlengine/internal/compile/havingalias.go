@@ -5,6 +5,7 @@ import (
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
@@ -20,12 +21,12 @@ func preferHavingAliases(s *ast.Select) {
 		if name, ok := node.(*ast.ColName); ok && name.Qualifier.IsEmpty() && aliases[name.Name.Lowered()] != nil {
 			names = append(names, name)
 		}
-		return !is[*ast.Subquery](node) && !isAggregateCall(node)
+		return !is.A[*ast.Subquery](node) && !isAggregateCall(node)
 	})
 	for _, name := range names {
 		isArgument := hasSyntax(func(node ast.SQLNode) bool { return isAggregateCall(node) && mentions(node, name) }, s.SelectExprs, s.Having, s.OrderBy)
 		// MySQL too prefers a column that is grouped by.
-		isGrouped := slices.ContainsFunc(s.GroupBy, func(e ast.Expr) bool { return is[*ast.ColName](e) && mentions(e, name) })
+		isGrouped := slices.ContainsFunc(s.GroupBy, func(e ast.Expr) bool { return is.A[*ast.ColName](e) && mentions(e, name) })
 		if aliased := aliases[name.Name.Lowered()]; isArgument && !isGrouped && hasSyntax(isAggregateCall, aliased) {
 			s.Having.Expr = ast.ReplaceExpr(s.Having.Expr, name, &ast.ParenExpr{Expr: aliased})
 		}

@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // sortOneTableByIndex lets an index stand in for a sort only where its table's rows reach the sort
@@ -25,7 +27,7 @@ func hasSort(n sql.Node, test func(sql.Node) bool) bool {
 	if sort, ok := n.(*plan.Sort); ok {
 		return HasNode(sort.Child, test)
 	}
-	return !is[*plan.SubqueryAlias](n) && slices.ContainsFunc(n.Children(), func(child sql.Node) bool { return hasSort(child, test) })
+	return !is.A[*plan.SubqueryAlias](n) && slices.ContainsFunc(n.Children(), func(child sql.Node) bool { return hasSort(child, test) })
 }
 
 func disturbsOrder(n sql.Node) bool {

@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // HasNode reports whether a plan has a node that passes a test, outside its expressions.
@@ -24,7 +26,7 @@ func HasNode(n sql.Node, test func(sql.Node) bool) bool {
 
 // HasSubquery reports whether an expression, which may be nil, contains a subquery.
 func HasSubquery(ctx *sql.Context, e sql.Expression) bool {
-	return e != nil && transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool { return is[*plan.Subquery](e) })
+	return e != nil && transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool { return is.A[*plan.Subquery](e) })
 }
 
 // columnsRead returns the columns that an expression reads, in its subqueries too.
@@ -54,13 +56,6 @@ func columnsOfTables(n sql.Node) (columns sql.ColSet) {
 	}
 	return columns
 }
-
-func is[T any](value any) bool {
-	_, ok := value.(T)
-	return ok
-}
-
-func isNode[T sql.Node](n sql.Node) bool { return is[T](n) }
 
 // Unaliased returns an expression without its aliases.
 func Unaliased(e sql.Expression) sql.Expression {

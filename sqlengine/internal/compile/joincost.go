@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/memo"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -129,16 +130,16 @@ func (e estimator) ofJoin(group *memo.ExprGroup, join *memo.JoinBase) estimate {
 	return estimate{rows: rows, largest: max(left.largest, right.largest)}
 }
 
-func isEquality(e sql.Expression) bool { return is[*expression.Equals](e) }
+func isEquality(e sql.Expression) bool { return is.A[*expression.Equals](e) }
 
 func selectivity(filter *memo.Filter) float64 {
 	// These conditions include those that the index has met.
-	if is[*memo.IndexScan](filter.Child.First) {
+	if is.A[*memo.IndexScan](filter.Child.First) {
 		return 0.5
 	}
 	kept := 1.0
 	for _, condition := range filter.Filters {
-		if kept /= 2; isEquality(condition) || is[*expression.InTuple](condition) {
+		if kept /= 2; isEquality(condition) || is.A[*expression.InTuple](condition) {
 			kept /= 10
 		}
 	}

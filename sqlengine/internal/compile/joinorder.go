@@ -7,12 +7,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // planJoins keeps the stock planner from losing or misplacing conditions as it reorders joins.
 func planJoins(stock rule) rule {
 	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if plan.IsNoRowNode(root) || !HasNode(root, isNode[*plan.JoinNode]) {
+		if plan.IsNoRowNode(root) || !HasNode(root, is.A[*plan.JoinNode]) {
 			return stock(ctx, root)
 		}
 		n, err := planInParts(ctx, root, stock)
@@ -34,7 +36,7 @@ func planInParts(ctx *sql.Context, n sql.Node, stock rule) (_ sql.Node, err erro
 		}
 	}
 	// UPDATE needs its tables' columns in the order written, which only the whole stock rule sees to.
-	if is[*plan.Update](n) {
+	if is.A[*plan.Update](n) {
 		return n, nil
 	}
 	children := slices.Clone(n.Children())
@@ -69,7 +71,7 @@ func isUnsafeToReorder(n sql.Node) bool {
 	return slices.ContainsFunc(n.Children(), isUnsafeToReorder)
 }
 
-func countJoins(n sql.Node) int { return countNodes(n, isNode[*plan.JoinNode]) }
+func countJoins(n sql.Node) int { return countNodes(n, is.A[*plan.JoinNode]) }
 
 func isInner(join *plan.JoinNode) bool {
 	return join.Op == plan.JoinTypeInner || join.Op == plan.JoinTypeCross
@@ -87,7 +89,7 @@ func recheckJoin(ctx *sql.Context, c transform.Context) (sql.Node, transform.Tre
 	if join, ok := n.(*plan.JoinNode); ok && join.Op.IsAnti() && join.Filter != nil {
 		n, same = join.WithFilter(hideEquivalences(ctx, join)), transform.NewTree
 	}
-	if is[*plan.JoinNode](c.Parent) || !is[*plan.JoinNode](n) || countJoins(n) < 2 {
+	if is.A[*plan.JoinNode](c.Parent) || !is.A[*plan.JoinNode](n) || countJoins(n) < 2 {
 		return n, same, nil
 	}
 	conditions, isChain := innerConditions(ctx, n)
@@ -132,7 +134,7 @@ func hideEquivalences(ctx *sql.Context, join *plan.JoinNode) sql.Expression {
 }
 
 func isColumnEquality(e sql.Expression) bool {
-	return is[*expression.Equals](e) && is[*expression.GetField](e.Children()[0]) && is[*expression.GetField](e.Children()[1])
+	return is.A[*expression.Equals](e) && is.A[*expression.GetField](e.Children()[0]) && is.A[*expression.GetField](e.Children()[1])
 }
 
 func hasUnrepeatable(n sql.Node) bool {
@@ -141,5 +143,5 @@ func hasUnrepeatable(n sql.Node) bool {
 }
 
 func isUnrepeatable(e sql.Expression) bool {
-	return is[*plan.Subquery](e) || isVolatile(e) || slices.ContainsFunc(e.Children(), isUnrepeatable)
+	return is.A[*plan.Subquery](e) || isVolatile(e) || slices.ContainsFunc(e.Children(), isUnrepeatable)
 }

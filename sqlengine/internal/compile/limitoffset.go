@@ -9,13 +9,15 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // correctLimits puts OFFSET above the LIMIT of SQL_CALC_FOUND_ROWS, which counts only the rows that
 // reach it. It also keeps the rows that a sort is to hold, offset and limit, from overflowing.
 func correctLimits(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if top, ok := n.(*plan.TopN); ok && (top.CalcFoundRows || is[*expression.Arithmetic](top.Limit)) {
+		if top, ok := n.(*plan.TopN); ok && (top.CalcFoundRows || is.A[*expression.Arithmetic](top.Limit)) {
 			return correctTopN(ctx, top), transform.NewTree, nil
 		}
 		limit, ok := n.(*plan.Limit)
@@ -33,7 +35,7 @@ func correctLimits(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIde
 
 func correctTopN(ctx *sql.Context, top *plan.TopN) sql.Node {
 	end := top.Limit
-	if is[*expression.Arithmetic](end) {
+	if is.A[*expression.Arithmetic](end) {
 		end = LimitPlusOffset(ctx, end.Children()[0], end.Children()[1])
 	}
 	// The sort for a single row counts one too few.

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
@@ -16,12 +17,12 @@ import (
 func checkCollates(ctx *sql.Context, stmt ast.Statement) (err error) {
 	const erCollationMismatch = 1253
 	set := ctx.GetCharacterSet()
-	if set == sql.CharacterSet_utf8mb4 || !is[ast.SelectStatement](stmt) {
+	if set == sql.CharacterSet_utf8mb4 || !is.A[ast.SelectStatement](stmt) {
 		return nil
 	}
 	parse.Visit(stmt, func(node ast.SQLNode) {
 		// An introducer that the client wrote has become a call.
-		if name, args := Operator(node); name == "collate" && is[*ast.UnaryExpr](args[0]) {
+		if name, args := Operator(node); name == "collate" && is.A[*ast.UnaryExpr](args[0]) {
 			err = mysql.NewSQLError(erCollationMismatch, "42000", "COLLATION %s is not valid for CHARACTER SET '%s'", ast.String(args[1]), set.Name())
 		}
 	})
@@ -31,7 +32,7 @@ func checkCollates(ctx *sql.Context, stmt ast.Statement) (err error) {
 // WarnOfInvalidStrings warns of each string in a query that has no introducer and is not UTF-8.
 // The message quotes up to three bytes, from the first bad one.
 func WarnOfInvalidStrings(ctx *sql.Context, text string, stmt ast.Statement) {
-	if !is[ast.SelectStatement](stmt) || utf8.ValidString(text) || ctx.GetCollation().CharacterSet() != sql.CharacterSet_utf8mb4 {
+	if !is.A[ast.SelectStatement](stmt) || utf8.ValidString(text) || ctx.GetCollation().CharacterSet() != sql.CharacterSet_utf8mb4 {
 		return
 	}
 	parse.Walk(stmt, func(node ast.SQLNode) bool {

@@ -6,6 +6,7 @@ import (
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
@@ -74,7 +75,7 @@ func (s nameScope) isOuter(column *ast.ColName) bool {
 func (s nameScope) isOuterAggregate(call ast.SQLNode) bool {
 	return hasSyntax(isSyntax[*ast.ColName], call) && !hasSyntax(func(node ast.SQLNode) bool {
 		column, ok := node.(*ast.ColName)
-		return is[*ast.Subquery](node) || ok && !s.isOuter(column) && (!s.inWhere || !column.Qualifier.IsEmpty())
+		return is.A[*ast.Subquery](node) || ok && !s.isOuter(column) && (!s.inWhere || !column.Qualifier.IsEmpty())
 	}, call)
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -17,7 +18,7 @@ import (
 func hideOuterConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		filter, ok := n.(*plan.Filter)
-		if !ok || (!is[*plan.ResolvedTable](filter.Child) && !is[*plan.TableAlias](filter.Child)) {
+		if !ok || (!is.A[*plan.ResolvedTable](filter.Child) && !is.A[*plan.TableAlias](filter.Child)) {
 			return n, transform.SameTree, nil
 		}
 		table := filter.Child.(plan.TableIdNode)
@@ -25,7 +26,7 @@ func hideOuterConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.T
 			return table.Columns().Contains(field.Id()) || strings.EqualFold(field.Table(), table.Name())
 		}
 		return replaceExpressions(ctx, n, func(_ *sql.Context, e sql.Expression) sql.Expression {
-			if !is[expression.Comparer](e) && !is[sql.IsNullExpression](e) && !is[sql.IsNotNullExpression](e) {
+			if !is.A[expression.Comparer](e) && !is.A[sql.IsNullExpression](e) && !is.A[sql.IsNotNullExpression](e) {
 				return nil
 			}
 			if fields := query.Fields(e); len(fields) == 0 || slices.ContainsFunc(fields, isOwn) {

@@ -7,12 +7,13 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
 // hidePaddedRanges keeps range heap joins away from text whose collation pads. Their heap ignores PAD SPACE.
 func hidePaddedRanges(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	if !is[*plan.JoinNode](n) && !is[*plan.Filter](n) {
+	if !is.A[*plan.JoinNode](n) && !is.A[*plan.Filter](n) {
 		return n, transform.SameTree, nil
 	}
 	return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {

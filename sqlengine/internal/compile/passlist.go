@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
@@ -187,7 +188,7 @@ func (l *lists) shortListFor(n sql.Node, flags *sql.QueryFlags) *analyzer.Batch 
 		if filter, ok := from.(*plan.Filter); ok {
 			from = filter.Child
 		}
-		if is[*plan.ResolvedTable](from) && (flags == nil || !flags.SubqueryIsSet()) {
+		if is.A[*plan.ResolvedTable](from) && (flags == nil || !flags.SubqueryIsSet()) {
 			return l.simpleSelect
 		}
 	case *plan.InsertInto:

@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -26,7 +27,7 @@ func changesKeptDuplicate(ctx *sql.Context, filter *plan.Filter, condition sql.E
 // deduplicatedColumns returns the columns of those derived tables in a FROM clause that have DISTINCT or GROUP BY.
 func deduplicatedColumns(n sql.Node) (columns sql.ColSet) {
 	if derived, ok := n.(*plan.SubqueryAlias); ok {
-		if HasNode(derived, func(n sql.Node) bool { return is[*plan.Distinct](n) || is[*plan.GroupBy](n) }) {
+		if HasNode(derived, func(n sql.Node) bool { return is.A[*plan.Distinct](n) || is.A[*plan.GroupBy](n) }) {
 			return derived.Columns()
 		}
 		return columns

@@ -11,6 +11,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // correctRangeFrames replaces, in place, each window frame that goes by values, the default one included.
@@ -28,7 +30,7 @@ func correctRangeFrames(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIde
 		switch definition := function.Window(); {
 		case definition.Frame == nil:
 			definition.Frame = rangeFrame{plan.NewRangeUnboundedPrecedingToCurrentRowFrame()}
-		case !is[rangeFrame](definition.Frame) && isRange(definition.Frame):
+		case !is.A[rangeFrame](definition.Frame) && isRange(definition.Frame):
 			definition.Frame = rangeFrame{definition.Frame}
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // A recursive CTE's dates and times have the types of its first arm. The binder promotes
@@ -21,7 +23,7 @@ func markAnchors(with *ast.With) {
 	for _, cte := range with.Ctes {
 		for _, item := range anchorOf(cte) {
 			item, ok := item.(*ast.AliasedExpr)
-			if !ok || is[*ast.SQLVal](item.Expr) {
+			if !ok || is.A[*ast.SQLVal](item.Expr) {
 				continue
 			}
 			if name, ok := item.Expr.(*ast.ColName); ok && item.As.IsEmpty() {
@@ -71,7 +73,7 @@ func (u unpromoted) Promote() sql.Type { return u.DatetimeType }
 func dropUnpromoted(ctx *sql.Context, e sql.Expression) sql.Expression {
 	switch e := e.(type) {
 	case retyped:
-		if is[unpromoted](e.typ) {
+		if is.A[unpromoted](e.typ) {
 			return e.Expression
 		}
 	case *expression.GetField:
@@ -84,7 +86,7 @@ func dropUnpromoted(ctx *sql.Context, e sql.Expression) sql.Expression {
 
 // keepAnchorTimes restores the types of what was not marked, such as the columns of a star.
 func keepAnchorTimes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	if !HasNode(root, isNode[*plan.RecursiveCte]) {
+	if !HasNode(root, is.A[*plan.RecursiveCte]) {
 		return root, transform.SameTree, nil
 	}
 	return propagateTypes(ctx, root)

@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
@@ -20,7 +21,7 @@ func groupBeneath(s *ast.Select, inSubquery bool) {
 		return
 	}
 	// A star would show the derived table's own columns.
-	if slices.ContainsFunc(s.SelectExprs, func(e ast.SelectExpr) bool { return !is[*ast.AliasedExpr](e) }) {
+	if slices.ContainsFunc(s.SelectExprs, func(e ast.SelectExpr) bool { return !is.A[*ast.AliasedExpr](e) }) {
 		return
 	}
 	r := regrouper{aliases: aliasesOf(s), inner: &ast.Select{From: s.From, Where: s.Where, Comments: s.Comments, Lock: s.Lock}}
@@ -95,12 +96,12 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 		name, isName := node.(*ast.ColName)
 		switch {
 		case !ok:
-			return !is[*ast.Over](node)
+			return !is.A[*ast.Over](node)
 		case isName && seesAliases && r.aliased(name) != nil && !hasSyntax(isWindowCall, r.aliased(name)):
 			replacements = append(replacements, replacement{e, r.column(r.aliased(name))})
 		case r.liftReads(e):
-			return !is[*ast.Subquery](e)
-		case isName && name.StoredProcVal == nil, isAggregateCall(e), is[*ast.ExistsExpr](e), is[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
+			return !is.A[*ast.Subquery](e)
+		case isName && name.StoredProcVal == nil, isAggregateCall(e), is.A[*ast.ExistsExpr](e), is.A[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
 			replacements = append(replacements, replacement{e, r.column(e)})
 		case isWindowCall(e):
 			r.liftWindow((*ast.WindowDef)(e.(*ast.FuncExpr).Over))
@@ -119,18 +120,18 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 // liftReads reports whether an expression is, or tests, a subquery with an aggregate of ours.
 // Such a subquery stays above the grouping, and is changed to read the derived table.
 func (r *regrouper) liftReads(e ast.Expr) bool {
-	if !is[*ast.Subquery](e) && !is[*ast.ExistsExpr](e) && !isInSubquery(e) {
+	if !is.A[*ast.Subquery](e) && !is.A[*ast.ExistsExpr](e) && !isInSubquery(e) {
 		return false
 	}
 	reads := readsOf(tableNames(r.inner.From), e)
-	if len(reads.aggregates) > 0 && is[*ast.Subquery](e) {
+	if len(reads.aggregates) > 0 && is.A[*ast.Subquery](e) {
 		changes := map[ast.Expr]ast.Expr{}
 		for _, read := range slices.Concat(reads.aggregates, reads.columns) {
 			changes[read] = r.column(read)
 		}
 		parse.Rewrite(e, func(part ast.Expr) ast.Expr {
 			// Only these can be read, and not every expression can be the key of a map.
-			if is[*ast.ColName](part) || isAggregateCall(part) {
+			if is.A[*ast.ColName](part) || isAggregateCall(part) {
 				return cmp.Or(changes[part], part)
 			}
 			return part
@@ -158,7 +159,7 @@ func (r *regrouper) liftWindow(window *ast.WindowDef) {
 }
 
 func (r *regrouper) isGrouped(e ast.Expr) bool {
-	return !is[*ast.SQLVal](e) && slices.ContainsFunc(r.inner.GroupBy, func(grouping ast.Expr) bool { return ast.String(grouping) == ast.String(e) })
+	return !is.A[*ast.SQLVal](e) && slices.ContainsFunc(r.inner.GroupBy, func(grouping ast.Expr) bool { return ast.String(grouping) == ast.String(e) })
 }
 
 // column has the derived table compute an expression.
@@ -173,7 +174,7 @@ func (r *regrouper) column(e ast.Expr) ast.Expr {
 
 func isInSubquery(e ast.Expr) bool {
 	comparison, ok := e.(*ast.ComparisonExpr)
-	return ok && is[*ast.Subquery](comparison.Right) && strings.HasSuffix(comparison.Operator, ast.InStr)
+	return ok && is.A[*ast.Subquery](comparison.Right) && strings.HasSuffix(comparison.Operator, ast.InStr)
 }
 
 func isWindowCall(node ast.SQLNode) bool {
@@ -184,7 +185,7 @@ func isWindowCall(node ast.SQLNode) bool {
 func isAggregateCall(node ast.SQLNode) bool {
 	call, ok := node.(*ast.FuncExpr)
 	if !ok || call.Over != nil {
-		return is[*ast.GroupConcatExpr](node)
+		return is.A[*ast.GroupConcatExpr](node)
 	}
 	isAggregate, _ := planbuilder.IsMySQLAggregateFuncName(nil, call.Name.Lowered()) // It has no error to give.
 	return isAggregate

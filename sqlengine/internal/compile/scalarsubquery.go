@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -57,7 +58,7 @@ func scalarOperand(ctx *sql.Context, e sql.Expression) int {
 	for at, operand := range e.Children() {
 		subquery, ok := operand.(*plan.Subquery)
 		column := e.Children()[1-at]
-		if !ok || !subquery.CanCacheResults() || !is[*expression.GetField](column) {
+		if !ok || !subquery.CanCacheResults() || !is.A[*expression.GetField](column) {
 			continue
 		}
 		// As a literal, text would give way to the column's collation.

@@ -5,6 +5,7 @@ import (
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
@@ -73,13 +74,13 @@ func hasSyntax(test func(ast.SQLNode) bool, roots ...ast.SQLNode) (found bool) {
 	for _, root := range roots {
 		parse.Walk(root, func(node ast.SQLNode) bool {
 			found = found || test(node)
-			return !found && !is[*ast.Subquery](node)
+			return !found && !is.A[*ast.Subquery](node)
 		})
 	}
 	return found
 }
 
-func isSyntax[T ast.SQLNode](node ast.SQLNode) bool { return is[T](node) }
+func isSyntax[T ast.SQLNode](node ast.SQLNode) bool { return is.A[T](node) }
 
 // mentions reports whether a column of the same name, of any table, is read outside subqueries.
 func mentions(root ast.SQLNode, name *ast.ColName) bool {

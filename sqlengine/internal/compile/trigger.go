@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/optimizer"
 )
 
@@ -69,7 +70,7 @@ func outsideTriggers(apply analyzer.RuleFunc) analyzer.RuleFunc {
 // The stock rule would descend by itself, past the wrappers that correct it.
 func eachStatementOfBlock(stock rule) rule {
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if !is[*plan.TriggerBeginEndBlock](n) && !is[*plan.BeginEndBlock](n) {
+		if !is.A[*plan.TriggerBeginEndBlock](n) && !is.A[*plan.BeginEndBlock](n) {
 			return stock(ctx, n)
 		}
 		statements, all := slices.Clone(n.Children()), transform.SameTree
@@ -90,7 +91,7 @@ func eachStatementOfBlock(stock rule) rule {
 
 // flagInsert marks LOAD DATA as an insert. The binder does not, so it would fire no triggers.
 func flagInsert(_ *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-	if is[*plan.InsertInto](n) && flags != nil {
+	if is.A[*plan.InsertInto](n) && flags != nil {
 		flags.Set(sql.QFlagInsert)
 	}
 	return n, transform.SameTree, nil
@@ -100,11 +101,11 @@ func flagInsert(_ *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope,
 // subqueries of INSERT ... VALUES for rows that have room for the values, and would keep that room for every later INSERT.
 func eachInsertAlone(stock rule) rule {
 	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if !is[*plan.TriggerBeginEndBlock](root) {
+		if !is.A[*plan.TriggerBeginEndBlock](root) {
 			return stock(ctx, root)
 		}
 		return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-			if !is[*plan.InsertInto](n) {
+			if !is.A[*plan.InsertInto](n) {
 				return n, transform.SameTree, nil
 			}
 			return stock(ctx, n)
@@ -114,7 +115,7 @@ func eachInsertAlone(stock rule) rule {
 
 // blockTrigger puts BEGIN and END round a trigger's lone write. go-mysql-server would give so simple a body a short list with none of our passes.
 func blockTrigger(trigger *ast.TriggerSpec) {
-	if trigger != nil && (is[*ast.Insert](trigger.Body) || is[*ast.Update](trigger.Body) || is[*ast.Delete](trigger.Body)) {
+	if trigger != nil && (is.A[*ast.Insert](trigger.Body) || is.A[*ast.Update](trigger.Body) || is.A[*ast.Delete](trigger.Body)) {
 		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
 	}
 }

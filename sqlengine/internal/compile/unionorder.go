@@ -11,6 +11,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // The binder turns a position in a UNION's ORDER BY into a name, and so may sort by another
@@ -31,7 +33,7 @@ func (p position) WithChildren(*sql.Context, ...sql.Expression) (sql.Expression,
 }
 
 func markPositions(s *ast.SetOp) {
-	isMarker := func(order *ast.Order) bool { return is[ast.InjectedExpr](order.Expr) }
+	isMarker := func(order *ast.Order) bool { return is.A[ast.InjectedExpr](order.Expr) }
 	if len(s.OrderBy) == 0 || slices.ContainsFunc(s.OrderBy, isMarker) || !mayRepeatNames(firstSelect(s)) {
 		return
 	}
@@ -86,7 +88,7 @@ func mayRepeatNames(s *ast.Select) bool {
 }
 
 // IsPosition reports whether a UNION's sort key is the marker of a position, as in ORDER BY 2.
-func IsPosition(key sql.SortCondition) bool { return is[position](key.Expr) }
+func IsPosition(key sql.SortCondition) bool { return is.A[position](key.Expr) }
 
 // SortByPositions replaces each marker, and the key after it, by the column that it stands for.
 func SortByPositions(ctx *sql.Context, keys sql.SortConditions, outputs []sql.Expression) (sorted sql.SortConditions) {

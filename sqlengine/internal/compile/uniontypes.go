@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -24,7 +25,7 @@ func unifyUnions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdent
 // unifyArms gives a UNION's arms a type that holds the values of both. The binder makes text
 // of floats, dates and binary strings, forgets collations and scales, and has unsigned numbers overflow.
 func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	if !is[*plan.SetOp](n) {
+	if !is.A[*plan.SetOp](n) {
 		return n, transform.SameTree, nil
 	}
 	arms, identity := slices.Clone(n.Children()), transform.SameTree
@@ -74,7 +75,7 @@ func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeI
 func resultsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
 	var ids []sql.ColumnId
 	source := n
-	for !is[*plan.Project](source) && (is[*plan.SetOp](source) || !is[plan.TableIdNode](source)) && len(source.Children()) > 0 {
+	for !is.A[*plan.Project](source) && (is.A[*plan.SetOp](source) || !is.A[plan.TableIdNode](source)) && len(source.Children()) > 0 {
 		source = source.Children()[0]
 	}
 	switch source := source.(type) {
@@ -106,13 +107,13 @@ func resultsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
 // isConversion recognises the projection that the binder puts above an arm.
 func isConversion(n sql.Node) bool {
 	project, ok := n.(*plan.Project)
-	return ok && slices.ContainsFunc(project.Projections, func(e sql.Expression) bool { return is[*expression.Alias](e) }) &&
+	return ok && slices.ContainsFunc(project.Projections, func(e sql.Expression) bool { return is.A[*expression.Alias](e) }) &&
 		!slices.ContainsFunc(project.Projections, func(e sql.Expression) bool { return convertedField(e) == nil })
 }
 
 func convertedField(e sql.Expression) *expression.GetField {
 	if alias, ok := e.(*expression.Alias); ok && alias.Id() == 0 && !alias.Unreferencable() {
-		for e = alias.Child; is[*expression.Convert](e) || is[*expression.EnumToString](e) || sqlexpr.Unconverted(e) != nil; {
+		for e = alias.Child; is.A[*expression.Convert](e) || is.A[*expression.EnumToString](e) || sqlexpr.Unconverted(e) != nil; {
 			e = e.Children()[0]
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // isUnsafeIn reports whether a test against an uncorrelated subquery must not become a join.
@@ -11,7 +13,7 @@ import (
 // then give the wrong answer. It also has a subquery that groups run again for every row.
 // What is left alone is evaluated once and looked up in a set.
 func isUnsafeIn(ctx *sql.Context, filter *plan.Filter, condition sql.Expression) bool {
-	if !is[*plan.InSubquery](condition) {
+	if !is.A[*plan.InSubquery](condition) {
 		return HasSubquery(ctx, condition)
 	}
 	left := condition.Children()[0]

@@ -7,13 +7,15 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // computeVolatileAliasOnce has the select list show the value of RAND() AS r that HAVING and ORDER BY saw.
 // The binder computes an alias once for them and once more for the result.
 func computeVolatileAliasOnce(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	project, ok := n.(*plan.Project)
-	if !ok || !is[*plan.Sort](project.Child) && !is[*plan.Having](project.Child) {
+	if !ok || !is.A[*plan.Sort](project.Child) && !is.A[*plan.Having](project.Child) {
 		return n, transform.SameTree, nil
 	}
 	columns, same := slices.Clone(project.Projections), transform.SameTree

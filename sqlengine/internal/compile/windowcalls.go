@@ -5,6 +5,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // The binder keeps one of the window calls that have the same text, and then cannot find the
@@ -21,7 +23,7 @@ func numberWindowCalls(s *ast.Select) {
 			if calls[name]++; calls[name] > 1 {
 				call.Qualifier = ast.NewTableIdent(fmt.Sprint(callNumber, calls[name]))
 				// COUNT(*) is bound without the provider.
-				if name == "count" && len(call.Exprs) == 1 && is[*ast.StarExpr](call.Exprs[0]) {
+				if name == "count" && len(call.Exprs) == 1 && is.A[*ast.StarExpr](call.Exprs[0]) {
 					call.Exprs = callOf(name, ast.NewIntVal([]byte("1"))).Exprs
 				}
 			}

@@ -9,13 +9,14 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/bit"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // A write's values are converted by package expr before go-mysql-server sees them. Its own conversions then have nothing left to do.
 
-func isAssigned(e sql.Expression) bool { return is[*sqlexpr.Assignment](e) || is[required](e) }
+func isAssigned(e sql.Expression) bool { return is.A[*sqlexpr.Assignment](e) || is.A[required](e) }
 
 // assign returns a value on its way into a column. The wrappers of a default stay outermost, since go-mysql-server orders its work by them.
 func assign(target *sqlexpr.Target, value sql.Expression) sql.Expression {
@@ -67,7 +68,7 @@ func omitted(col *sql.Column, target *sqlexpr.Target, strict bool) sql.Expressio
 	const erNoDefault = 1364
 	null := expression.NewLiteral(nil, col.Type)
 	switch {
-	case is[sql.EnumType](col.Type):
+	case is.A[sql.EnumType](col.Type):
 		return required{null, target, nil}
 	case strict:
 		return nil
@@ -140,7 +141,7 @@ func correctInsert(ctx *sql.Context, insert *plan.InsertInto) error {
 	} else if ownsSchema(insert.Destination) {
 		// CREATE TABLE ... AS copies its rows as they are.
 		for _, col := range schema {
-			if is[sql.DatetimeType](col.Type) {
+			if is.A[sql.DatetimeType](col.Type) {
 				col.Type, _ = sqlexpr.Unmeasured(col.Type)
 			}
 		}
@@ -205,7 +206,7 @@ func selected(ctx *sql.Context, query sql.Node, field *expression.GetField, targ
 	if project, ok := query.(*plan.Project); ok {
 		// When they leave a projection, a quotient loses its extra digits, and a hexadecimal literal is no longer a number.
 		value := project.Projections[at]
-		if inner := compile.Unaliased(value); isAssigned(value) || is[*sqlexpr.Call](inner) || is[*expression.Literal](inner) {
+		if inner := compile.Unaliased(value); isAssigned(value) || is.A[*sqlexpr.Call](inner) || is.A[*expression.Literal](inner) {
 			project.Projections[at] = assign(target, value)
 			return field
 		}

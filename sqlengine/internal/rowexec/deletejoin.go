@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
@@ -76,8 +77,8 @@ func (b *builder) deleteTarget(ctx *sql.Context, node, join sql.Node) (target de
 		name = alias.Name()
 	}
 	// An alias that the binder has missed is taken for the table of that name.
-	if !is[*plan.TableAlias](node) && compile.HasNode(join, func(n sql.Node) bool {
-		return (is[*plan.TableAlias](n) || is[*plan.SubqueryAlias](n)) && strings.EqualFold(n.(sql.Nameable).Name(), name) && !isTable(n.Children()[0], table)
+	if !is.A[*plan.TableAlias](node) && compile.HasNode(join, func(n sql.Node) bool {
+		return (is.A[*plan.TableAlias](n) || is.A[*plan.SubqueryAlias](n)) && strings.EqualFold(n.(sql.Nameable).Name(), name) && !isTable(n.Children()[0], table)
 	}) {
 		return target, plan.ErrDeleteFromNotSupported.New()
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/rowkey"
 )
@@ -35,8 +36,8 @@ func (b *builder) groupBy(ctx *sql.Context, n *plan.GroupBy, row sql.Row) (_ sql
 
 // hasOnlyAnyValue reports whether the binder has taken ANY_VALUE for the only aggregate. The stock iterator then keeps every row.
 func hasOnlyAnyValue(exprs []sql.Expression) bool {
-	return slices.ContainsFunc(exprs, func(e sql.Expression) bool { return is[*aggregation.AnyValue](e) }) &&
-		!slices.ContainsFunc(exprs, func(e sql.Expression) bool { return is[sql.Aggregation](e) && !is[*aggregation.AnyValue](e) })
+	return slices.ContainsFunc(exprs, func(e sql.Expression) bool { return is.A[*aggregation.AnyValue](e) }) &&
+		!slices.ContainsFunc(exprs, func(e sql.Expression) bool { return is.A[sql.Aggregation](e) && !is.A[*aggregation.AnyValue](e) })
 }
 
 // groupIter lists groups in the order of their first rows.

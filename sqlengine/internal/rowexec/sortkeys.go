@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // The stock sorts evaluate their keys at each comparison, so RAND() gives no order and each warning comes many times.
@@ -25,7 +27,7 @@ func (b *builder) topOnComputedKeys(ctx *sql.Context, n *plan.TopN, row sql.Row)
 
 func (b *builder) withKeys(ctx *sql.Context, keys sql.SortConditions, child sql.Node, row sql.Row, sort func(sql.SortConditions, sql.Node) sql.Node) (sql.RowIter, error) {
 	isComputed := func(key sql.SortCondition) bool {
-		return !is[*expression.GetField](key.Expr) && !is[computedKey](key.Expr) && !is[paddedKey](key.Expr)
+		return !is.A[*expression.GetField](key.Expr) && !is.A[computedKey](key.Expr) && !is.A[paddedKey](key.Expr)
 	}
 	if !slices.ContainsFunc(keys, isComputed) {
 		return nil, nil

@@ -125,8 +125,3 @@ func changeAccounts[N sql.Node](accounts access.Steps) step[N] {
 func loadData(ctx *sql.Context, n *plan.LoadData, _ sql.Row) (sql.RowIter, error) {
 	return loaddata.Rows(ctx, n)
 }
-
-func is[T any](value any) bool {
-	_, ok := value.(T)
-	return ok
-}

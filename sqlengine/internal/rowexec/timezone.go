@@ -9,13 +9,14 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // checkTimeZones has package expr judge the values that a SET gives time_zone, in place.
 // go-mysql-server accepts any offset, and a name only in the capitals of its file.
 func checkTimeZones(exprs []sql.Expression) {
 	for _, e := range exprs {
-		if set, ok := e.(*expression.SetField); ok && !is[zoneName](set.RightChild) {
+		if set, ok := e.(*expression.SetField); ok && !is.A[zoneName](set.RightChild) {
 			if variable, ok := set.LeftChild.(*expression.SystemVar); ok && strings.EqualFold(variable.Name, "time_zone") {
 				set.RightChild = zoneName{set.RightChild}
 			}

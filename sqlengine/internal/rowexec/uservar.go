@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -17,7 +18,7 @@ import (
 
 func becomesText(ctx *sql.Context, target, value sql.Expression) bool {
 	typ := value.Type(ctx)
-	return is[*expression.UserVar](target) && (types.IsTime(typ) || declared.IsTime(typ) || types.IsEnum(typ) || types.IsSet(typ))
+	return is.A[*expression.UserVar](target) && (types.IsTime(typ) || declared.IsTime(typ) || types.IsEnum(typ) || types.IsSet(typ))
 }
 
 // assignVariablesAsText converts such values to text in the assignments of a SET, in place.
@@ -42,7 +43,7 @@ func (b *builder) intoVariables(ctx *sql.Context, n *plan.Into, row sql.Row) (sq
 			values[i] = sqlexpr.AsText(ctx, values[i])
 		}
 	}
-	if !slices.ContainsFunc(values, func(e sql.Expression) bool { return !is[*expression.GetField](e) }) {
+	if !slices.ContainsFunc(values, func(e sql.Expression) bool { return !is.A[*expression.GetField](e) }) {
 		return nil, nil
 	}
 	asText := *n
@@ -53,7 +54,7 @@ func (b *builder) intoVariables(ctx *sql.Context, n *plan.Into, row sql.Row) (sq
 // setUserVariables runs a SET of nothing else, so that text keeps its collation. The stock one guesses a type from the value.
 func setUserVariables(ctx *sql.Context, n *plan.Set, row sql.Row) (sql.RowIter, error) {
 	if slices.ContainsFunc(n.Exprs, func(e sql.Expression) bool {
-		return !is[*expression.SetField](e) || !is[*expression.UserVar](e.Children()[0])
+		return !is.A[*expression.SetField](e) || !is.A[*expression.UserVar](e.Children()[0])
 	}) {
 		return nil, nil
 	}
@@ -64,7 +65,7 @@ func setUserVariables(ctx *sql.Context, n *plan.Set, row sql.Row) (sql.RowIter, 
 			return nil, err
 		}
 		typ := types.ApproximateTypeFromValue(value)
-		if text, ok := set.RightChild.Type(ctx).(sql.StringType); ok && is[string](value) && types.IsTextOnly(text) {
+		if text, ok := set.RightChild.Type(ctx).(sql.StringType); ok && is.A[string](value) && types.IsTextOnly(text) {
 			typ = types.CreateLongText(text.Collation())
 		}
 		if err := ctx.SetUserVariable(ctx, set.LeftChild.(*expression.UserVar).Name, value, typ); err != nil {
