@@ -43,7 +43,7 @@ func input(e sql.Expression, typ expr.Type) *expr.Expr {
 	switch field, isColumn := e.(*expression.GetField); {
 	case !isColumn && isMatch(e):
 		return expr.Matched(expr.Computed(typ, leaf))
-	case !isColumn:
+	case !isColumn, typ.IsTemporal() && isExtreme(field):
 		return expr.Computed(typ, leaf)
 	case typ.Kind == expr.Text && isReadQuietly(field, &typ):
 		return expr.Quietly(expr.Input(typ, leaf))
@@ -57,10 +57,15 @@ func isMatch(e sql.Expression) bool {
 }
 
 // isReadQuietly reports whether MySQL reads a column of text as a number without a warning. It does so for TEXT, BLOB,
-// MIN and MAX. The binder names an aggregate's column by its text.
+// MIN and MAX.
 func isReadQuietly(field *expression.GetField, typ *expr.Type) bool {
+	return field.Table() != "" && typ.Variant == expr.Blob || isExtreme(field)
+}
+
+// isExtreme reports whether a column is the result of MIN or MAX. The binder names an aggregate's column by its text.
+func isExtreme(field *expression.GetField) bool {
 	if field.Table() != "" {
-		return typ.Variant == expr.Blob
+		return false
 	}
 	name, _, isCall := strings.Cut(strings.ToLower(field.Name()), "(")
 	return isCall && (name == "min" || name == "max")

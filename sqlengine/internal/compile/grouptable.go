@@ -2,13 +2,14 @@ package compile
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/sqltypes"
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
@@ -48,7 +49,10 @@ func readExtremesBack(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIde
 	}
 	var extremes sql.ColSet
 	for _, e := range group.SelectDeps {
-		if is.A[*aggregation.Min](e) || is.A[*aggregation.Max](e) {
+		call, ok := e.(sql.FunctionExpression)
+		isExtreme := ok && is.A[sql.Aggregation](e) && slices.Contains([]string{"min", "max"}, strings.ToLower(call.FunctionName()))
+		// TEXT and BLOB columns are read without a warning in any case.
+		if isExtreme && (is.A[*expression.Literal](e.Children()[0]) || !types.IsTextBlob(e.Type(ctx))) {
 			extremes.Add(e.(sql.IdExpression).Id())
 		}
 	}
@@ -61,10 +65,9 @@ func readExtremesBack(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIde
 			return e, transform.SameTree, nil
 		}
 		switch typ := field.Type(ctx); {
-		case typ == types.Null:
-			bytes := expression.NewGetFieldWithTable(field.Index(), int(field.TableId()), types.LongBlob, field.Database(), field.Table(), field.Name(), true)
-			return bytes.WithId(field.Id()), transform.NewTree, nil
-		case types.IsText(typ) && !types.IsTextBlob(typ) && !slices.ContainsFunc(project.Projections, func(top sql.Expression) bool { return Unaliased(top) == e }):
+		case typ.Type() == sqltypes.Null:
+			return Retyped(field, types.LongBlob, true), transform.NewTree, nil
+		case types.IsText(typ) && !slices.ContainsFunc(project.Projections, func(top sql.Expression) bool { return Unaliased(top) == e }):
 			return sqlexpr.AsText(ctx, field), transform.NewTree, nil
 		}
 		return e, transform.SameTree, nil

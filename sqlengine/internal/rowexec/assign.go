@@ -97,9 +97,12 @@ func correctAssignments(ctx *sql.Context, exprs []sql.Expression, columns sql.Sc
 			if at := columns.IndexOf(field.Name(), field.Table()); at >= 0 {
 				col.Comment, col.Nullable = columns[at].Comment, columns[at].Nullable
 			}
-			target := sqlexpr.NewTarget(col, strict)
-			if set.RightChild = assign(target, set.RightChild); !strict && !col.Nullable {
-				set.RightChild = required{set.RightChild, target, nullWarning(col)}
+			// A column that is given its own value keeps it, even if sql_mode no longer allows that.
+			if from, ok := set.RightChild.(*expression.GetField); !ok || from.Index() != field.Index() || from.Name() != field.Name() {
+				target := sqlexpr.NewTarget(col, strict)
+				if set.RightChild = assign(target, set.RightChild); !strict && !col.Nullable {
+					set.RightChild = required{set.RightChild, target, nullWarning(col)}
+				}
 			}
 			if wider, differs := sqlexpr.Unmeasured(col.Type); differs {
 				set.LeftChild = compile.Retyped(field, wider, field.IsNullable(ctx))

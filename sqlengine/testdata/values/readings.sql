@@ -280,3 +280,12 @@ UPDATE IGNORE w SET d = 0
 SELECT GROUP_CONCAT(d ORDER BY id) FROM w WHERE id = 1
 -- want: (0000-00-00)
 -- warns: false
+UPDATE w SET d = d
+-- want: no rows, no error
+-- warns: false
+SELECT MAX(CAST(id AS TIME)) < 9007199254740992 FROM w
+-- want: (1)
+-- warns: false
+SELECT MAX('2024-02-30') * 12 FROM w GROUP BY g
+-- want: (24288)
+-- warns: true
