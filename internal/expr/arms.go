@@ -52,6 +52,9 @@ func armOf(arm *Expr, values *Vector, i int32) takenArm {
 
 func (e *Expr) isChoice() bool { return e.reading >= merged }
 
+// failsToNull reports whether an IF or a CASE becomes NULL where it is read as a date and is none.
+func (e *Expr) failsToNull() bool { return e.reading == chosen && e.Type.Nullable }
+
 func (v *Vector) arm(i int32) takenArm {
 	if !v.hasArms {
 		return takenArm{}
@@ -102,8 +105,8 @@ func (r *row) arm(k int) *row {
 }
 
 // temporalArm is arm for a reader of dates and times. MySQL reads NULLIF as one through its value as an integer.
-func (r *row) temporalArm(k int) *row {
-	if how := r.e.args[k].reading; how == merged && r.typ(k).IsNumber() {
+func (r *row) temporalArm(k int, wanted Kind) *row {
+	if how := r.e.args[k].reading; how == merged && (r.typ(k).IsNumber() || r.typ(k).Kind == Text && wanted == Time) {
 		return nil
 	} else if how != chosenAsInteger {
 		return r.arm(k)

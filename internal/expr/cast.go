@@ -67,9 +67,12 @@ func DefaultCollation(set sql.CharacterSetID) sql.CollationID {
 
 func castToInt(e *Expr, unsigned bool) *Expr {
 	typ := IntType(20, unsigned)
+	if e.asNumber != nil {
+		e = convert(e, typ)
+	}
 	return function(typ, []*Expr{e}, func(r *row) (int64, bool) {
 		switch from := r.typ(0); {
-		case isWritten(from) && r.e.args[0].reading != merged:
+		case isWritten(from):
 			n, negative, clean := parseInt(r.text(0))
 			if !clean {
 				r.warn(errTruncatedValue, "INTEGER", r.text(0))
@@ -104,6 +107,9 @@ func castToDecimal(e *Expr, precision, scale int64) (*Expr, error) {
 		return nil, errTooBigScale.with(scale, "CAST", MaxScale)
 	case scale > precision:
 		return nil, errScaleAboveDigits.with()
+	}
+	if e.asNumber != nil {
+		e = convert(e, holding(MaxScale))
 	}
 	return function(DecimalType(precision, int(scale)), []*Expr{e}, func(r *row) (Dec, bool) {
 		nearest, inRange := r.decimal(0).clamp(precision, int(scale))

@@ -1,6 +1,9 @@
 package expr
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // choiceFunctions return one of their arguments.
 var choiceFunctions = family{
@@ -206,15 +209,44 @@ func extreme(name string, sign int) binder {
 				dateType.Scale = max(dateType.Scale, placesAs(Datetime, arg))
 			}
 			if !arg.Type.IsTemporal() {
-				arg = convert(arg, typ)
+				arg = withoutOffset(convert(arg, typ))
 			}
 			operands[k] = comparedAs(arg, DatetimeType(MaxFraction))
 		}
 		// If what wins is no date, the operands are compared again as text.
 		date := extremeOf(sign, dateType, operands)
-		nonzero := function(dateType.orNull(), []*Expr{date}, func(r *row) (int64, bool) { return r.bits(0), r.bits(0) != 0 })
-		return firstNotNull(typ, []*Expr{asArm(nonzero, typ), merge(typ, args, pick)}).readAs(merged), err
+		nonzero := function(dateType.orNull(), []*Expr{truncatedTo(date, dateType)}, func(r *row) (int64, bool) { return r.bits(0), r.bits(0) != 0 })
+		e := firstNotNull(typ, []*Expr{asArm(nonzero, typ), merge(typ, args, pick)}).readAs(merged)
+		e.asNumber = func(to Type) *Expr {
+			if to.Kind == Int && dateType.Kind == Datetime {
+				return convert(truncatedTo(date, DatetimeType(0)), to)
+			}
+			return convert(date, to)
+		}
+		return e, err
 	}
+}
+
+// withoutOffset drops the zone from text that is a date and a time with one. LEAST and GREATEST ignore it.
+func withoutOffset(e *Expr) *Expr {
+	return function(e.Type, []*Expr{e}, func(r *row) (string, bool) {
+		text := r.text(0)
+		if parseDatetime(text).hasOffset {
+			text = text[:strings.LastIndexAny(text, "+-")]
+		}
+		return text, true
+	})
+}
+
+// truncatedTo drops the part of a date's time of day that a type has no room for.
+func truncatedTo(date *Expr, typ Type) *Expr {
+	return function(typ, []*Expr{date}, func(r *row) (int64, bool) {
+		ts := Timestamp(r.bits(0))
+		if typ.Kind == Date {
+			return int64(ts.midnight()), true
+		}
+		return int64(ts.midnight()) | truncateMicros(ts.clock(), typ.Scale), true
+	})
 }
 
 // extremeOf returns the greatest or the least of operands that have one type.

@@ -23,10 +23,12 @@ var comparisonOperators = family{
 	"in":      {2, variadic, func(scope Scope, args []*Expr) (*Expr, error) { return in(scope, args[0], args[1:]) }},
 	"row in":  {3, variadic, rowIn},
 	// The arguments of these are the values of one row, and then those of the other.
-	"row <":  {4, variadic, orderingRows("<", less)},
-	"row <=": {4, variadic, orderingRows("<=", less|equal)},
-	"row >":  {4, variadic, orderingRows(">", greater)},
-	"row >=": {4, variadic, orderingRows(">=", greater|equal)},
+	"row =":   {4, variadic, equatingRows(comparing("=", equal))},
+	"row <=>": {4, variadic, equatingRows(nullSafeEquals)},
+	"row <":   {4, variadic, orderingRows("<", less)},
+	"row <=":  {4, variadic, orderingRows("<=", less|equal)},
+	"row >":   {4, variadic, orderingRows(">", greater)},
+	"row >=":  {4, variadic, orderingRows(">=", greater|equal)},
 }
 
 // Comparable converts the operands of a comparison to the one kind of value in which MySQL compares them.
@@ -60,60 +62,16 @@ func asComparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) 
 			if other.Type.Kind == Date {
 				to = DateType
 			}
-			if operands[i] = comparedAsTemporal(e, to); e.reading == chosen {
+			if operands[i] = comparedAsTemporal(e, to); e.failsToNull() {
 				operands[i] = castToTemporal(e, to)
 			}
+		case e.reading == dayCount && e.varies && other.Type.Kind == Datetime && other.varies:
+			operands[i] = castToTemporal(e, typ)
 		default:
 			operands[i] = comparedAs(e, typ)
 		}
 	}
 	return operands, err
-}
-
-// rangeOperands converts the three operands of BETWEEN, which are all compared in one way.
-func rangeOperands(scope Scope, args []*Expr) ([]*Expr, error) {
-	operands := slices.Concat(args[:1], allInTypeOf(scope, args[0], args[1:]))
-	if args[0].Type.IsTemporal() && isHalfTyped(args, operands) {
-		return halfTypedOperands(args, operands), nil
-	}
-	operands[1], operands[2] = exactBeside(args[0], operands[1]), exactBeside(args[0], operands[2])
-	if slices.ContainsFunc(operands, isJSON) {
-		scope.Caution(errJSONCompared.with("BETWEEN operator"))
-		operands = withoutJSON(operands)
-	}
-	typ, err := comparisonType(scope, "between", operands)
-	for i := 0; i < len(operands) && err == nil; i++ {
-		operands[i] = comparedAs(operands[i], typ)
-	}
-	return operands, err
-}
-
-// isHalfTyped reports whether one bound of BETWEEN is a constant of a column's type, and the other is not of that type at all.
-func isHalfTyped(args, operands []*Expr) bool {
-	subject := &args[0].Type
-	for k := 1; k <= 2; k++ {
-		constant, other := operands[k], &operands[3-k].Type
-		if subject.HasDate() && other.IsNumber() && args[0].isColumn() && !constant.varies && !constant.Type.IsNumber() ||
-			subject.Kind == Time && constant != args[k] && (other.IsNumber() || other.IsString()) {
-			return true
-		}
-	}
-	return false
-}
-
-// halfTypedOperands converts the operands of such a BETWEEN. MySQL compares them as integers, and reads the constant
-// in its own packed form, which lies beyond the number of any date or time.
-func halfTypedOperands(args, operands []*Expr) []*Expr {
-	integers := make([]*Expr, len(args))
-	for k, e := range operands {
-		if k > 0 && !e.varies && (e.Type.IsTemporal() || args[0].Type.HasDate() && e.Type.IsString()) {
-			e = comparedAs(e, args[0].Type)
-			integers[k] = function(BigintType, []*Expr{e}, func(r *row) (int64, bool) { return int64(cmp.Compare(r.bits(0), 0)) * math.MaxInt64, true })
-		} else if integers[k] = e; e.Type.Kind != Int {
-			integers[k] = convert(e, BigintType)
-		}
-	}
-	return integers
 }
 
 func isJSON(e *Expr) bool { return e.Type.Kind == JSON }
@@ -221,10 +179,12 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 	if value == nil || to.HasDate() && value.Int(0) != 0 && !scope.Mode().admits(Timestamp(value.Int(0))) {
 		if to.IsTemporal() {
 			peek(constant, func(r *row) { scope.Caution(errIncorrectValue.with(temporalName(column.Type.Kind), r.text(0))) })
+		} else {
+			cautionOf(scope, convert(constant, DoubleType))
 		}
 		return constant
 	}
-	if cautionOf(scope, constant); column.Type.IsTemporal() && value.Int(0) != 0 {
+	if cautionOf(scope, constant); to.HasDate() && value.Int(0) != 0 || to.Kind == Time && scope.Mode()&Strict != 0 {
 		// There is a note if the column has no room for a part of it.
 		cautionOf(scope, (&Column{Type: column.Type, Strict: true}).Store(constant))
 	}
@@ -334,25 +294,6 @@ func comparing(name string, holds orders) binder {
 	}
 }
 
-// orderingRows compares rows by their first values that are not equal. It evaluates none after those, or after a NULL.
-func orderingRows(name string, holds orders) binder {
-	return func(scope Scope, args []*Expr) (rest *Expr, _ error) {
-		width := len(args) / 2
-		for k := width - 1; k >= 0; k-- {
-			operands, err := asComparable(scope, name, args[k], args[width+k])
-			if err != nil {
-				return nil, err
-			} else if rest == nil {
-				rest = comparison(holds, operands[0], operands[1])
-				continue
-			}
-			same := comparison(equal, operands[0], operands[1])
-			rest = caseAs(BooleanType, []*Expr{same, rest, comparison(holds, operands[0], operands[1])}).readAs(0)
-		}
-		return rest, nil
-	}
-}
-
 // comparison takes operands that are comparable. It does not evaluate the right one where the left one is NULL.
 func comparison(holds orders, left, right *Expr) *Expr {
 	order := OrderOf(&left.Type, &right.Type)
@@ -387,20 +328,4 @@ func nullSafeEquals(scope Scope, args []*Expr) (*Expr, error) {
 		}
 		return truthOf(order(r.args[0], r.at, r.args[1], r.at) == 0), true
 	}).notNull(), nil
-}
-
-func between(scope Scope, args []*Expr) (*Expr, error) {
-	operands, err := rangeOperands(scope, args)
-	if err != nil {
-		return nil, err
-	}
-	return let(operands[0], func(subject *Expr) (*Expr, error) {
-		lower, upper := comparison(greater|equal, subject, operands[1]), comparison(less|equal, subject, operands[2])
-		both := func(upper *Expr) (*Expr, error) { return connective(opAnd, []*Expr{lower, upper}), nil }
-		if operands[2].value == nil && operands[2].isCall() {
-			// The upper bound raises its conditions even where the lower one decides.
-			return let(upper, both)
-		}
-		return both(upper)
-	})
 }

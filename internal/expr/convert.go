@@ -14,7 +14,7 @@ import (
 
 // int reads an argument as 64 bits. They are unsigned if the argument's type is.
 func (r *row) int(k int) int64 {
-	if arm := r.arm(k); arm != nil && (r.e.args[k].reading != merged || !r.typ(k).IsTemporal()) {
+	if arm := r.arm(k); arm != nil && (r.e.args[k].reading != merged || r.typ(k).Kind == Text) {
 		return arm.int(0)
 	}
 	switch typ := r.typ(k); typ.Kind {
@@ -23,7 +23,7 @@ func (r *row) int(k int) int64 {
 	case Double:
 		return r.doubleAsInt(k)
 	case Decimal:
-		n, inRange := r.decimal(k).int(false)
+		n, inRange := r.args[k].Decimal(r.at).int(false)
 		if !inRange {
 			r.warn(errTruncatedValue, "DECIMAL", r.decimal(k))
 		}

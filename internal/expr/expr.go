@@ -28,7 +28,7 @@ type Expr struct {
 	// op is set for the operators that [Pointwise] knows.
 	op      operation
 	reading reading
-	// asNumber is set for LEAST or GREATEST of a time and text, which MySQL computes anew from numbers where one is wanted.
+	// asNumber is set for LEAST or GREATEST of text and a date or a time, which MySQL computes anew from numbers where one is wanted.
 	asNumber func(to Type) *Expr
 	// whole is set for a function that passes on to its own argument a caller's demand for a date without a zero part.
 	// It returns the function as such a caller reads it.
@@ -151,6 +151,9 @@ func TextLiteral(text string, collation sql.CollationID) *Expr {
 
 // Value returns the expression's one value, at position 0, if it is known without a session. Otherwise it returns nil.
 func (e *Expr) Value() *Vector { return e.value }
+
+// Fault returns the error that the expression ends in whatever its inputs are, or nil.
+func (e *Expr) Fault() error { return e.fault }
 
 // isNullLiteral reports whether the expression is known to be NULL.
 func (e *Expr) isNullLiteral() bool { return e.value != nil && e.value.IsNull(0) }

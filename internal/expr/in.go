@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"sync"
+
+	"github.com/dolthub/go-mysql-server/sql"
 )
 
 // shortList is the most items that IN compares one by one.
@@ -116,6 +118,10 @@ func listPairs(scope Scope, name string, subject *Expr, items []*Expr) ([]pair, 
 		} else if !asJSON {
 			group = withoutJSON(group)
 		}
+		if w == asString && subject.Type.IsString() && slices.ContainsFunc(items, func(e *Expr) bool { return e.Type.Variant == Bit }) {
+			// A BIT anywhere in the list brings its collation.
+			group[0] = convert(group[0], TextType(LongLength, sql.Collation_binary, Implicit))
+		}
 		if err := convertGroup(scope, name, group, isUniform); err != nil {
 			return nil, err
 		}
@@ -149,7 +155,7 @@ func convertGroup(scope Scope, name string, group []*Expr, itemsGiveDates bool) 
 // listedTime reads text in a list as a TIME. What is none equals no TIME.
 func listedTime(e *Expr) *Expr {
 	return function(TimeType(MaxFraction), []*Expr{plainText(e)}, func(r *row) (int64, bool) {
-		if micros, ok := r.time(0); ok {
+		if micros, ok := r.time(); ok {
 			return micros, true
 		}
 		return maxTime + oneSecond, true
@@ -173,9 +179,9 @@ func anyEqual(subject *Expr, items []*Expr) *Expr {
 	return anyOf(tests)
 }
 
-// equalsItem compares as IN does. Unless it compares text, that evaluates an item even where the subject is NULL.
+// equalsItem compares as IN does. Unless it compares text or JSON, that evaluates an item even where the subject is NULL.
 func equalsItem(subject, item *Expr) *Expr {
-	if !item.isCall() || subject.Type.Kind == Text {
+	if !item.isCall() || subject.Type.Kind == Text || isJSON(subject) {
 		return comparison(equal, subject, item)
 	}
 	return bound(item, comparison(equal, subject, standInFor(item)))
@@ -217,83 +223,4 @@ func lookUp(subjects []*Expr, items [][]*Expr) *Expr {
 		_, found := keys()[string(r.ev.key)]
 		return truthOf(found), true
 	})
-}
-
-// rowIn returns (a, b) IN ((c, d), ...). Its arguments are the width of a row, and then the values of all the rows.
-func rowIn(scope Scope, args []*Expr) (*Expr, error) {
-	width := int(args[0].value.Int(0))
-	rows := slices.Collect(slices.Chunk(slices.Clone(args[1:]), width))
-	isConstant := !slices.ContainsFunc(args[1+width:], varies)
-	for k := range width {
-		column := make([]*Expr, len(rows))
-		for i, row := range rows {
-			column[i] = row[k]
-		}
-		column, err := rowColumn(scope, column, isConstant)
-		if err != nil {
-			return nil, err
-		}
-		for i, row := range rows {
-			if row[k] = column[i]; isConstant && i > 0 {
-				cautionOf(scope, row[k])
-			}
-		}
-	}
-	return letAll(rows[0], func(subjects []*Expr) *Expr {
-		rows[0] = subjects
-		return amongRows(rows)
-	}), nil
-}
-
-// amongRows returns whether the first row is among the others. It takes comparable values.
-func amongRows(rows [][]*Expr) *Expr {
-	oneByOne := anyRowEqual(rows)
-	isUnknown := func(e *Expr) bool { return e.value == nil || e.isNullLiteral() || !hasKeys(&e.Type) }
-	if slices.ContainsFunc(rows[1:], func(row []*Expr) bool { return slices.ContainsFunc(row, isUnknown) }) {
-		return oneByOne
-	}
-	// A row with a NULL is still false if it differs from each item elsewhere.
-	return firstNotNull(BooleanType, []*Expr{lookUp(rows[0], rows[1:]), oneByOne})
-}
-
-// rowColumn converts the values at one position of the rows of IN. With several items, the subject alone decides between numbers and text,
-// and gives the collation.
-func rowColumn(scope Scope, column []*Expr, isConstant bool) ([]*Expr, error) {
-	if len(column) == 2 {
-		return Comparable(scope, "=", column[0], column[1])
-	}
-	column = slices.Clone(column)
-	subject := column[0].Type
-	for i, e := range column {
-		if isJSON(e) {
-			scope.Caution(errJSONCompared.with("IN operator"))
-		}
-		switch isAlike := subject.IsNumber() == e.Type.IsNumber() && !isJSON(e); {
-		case subject.IsString() && i > 0 && !e.Type.IsTemporal():
-			column[i] = convert(e, TextType(LongLength, subject.Collation, Coercible))
-		case isAlike && (!subject.IsNumber() || e.Type.Kind <= subject.Kind):
-		case subject.Kind == Decimal:
-			column[i] = convert(e, holding(MaxScale))
-		case subject.IsNumber():
-			column[i] = convert(e, subject.numeric())
-		case isJSON(e):
-			column[i] = convert(e, TextType(LongLength, JSONType.Collation, Implicit))
-		default:
-			column[i] = convert(e, TextType(LongLength, scope.Collation(), Numeric))
-		}
-	}
-	return column, convertGroup(scope, inName, column, isConstant)
-}
-
-// anyRowEqual returns whether the first row equals any of the others. It takes comparable values.
-func anyRowEqual(rows [][]*Expr) *Expr {
-	tests := make([]*Expr, len(rows)-1)
-	for i, row := range rows[1:] {
-		parts := make([]*Expr, len(row))
-		for k := range row {
-			parts[k] = equalsItem(rows[0][k], row[k])
-		}
-		tests[i] = connective(opAnd, parts)
-	}
-	return anyOf(tests)
 }

@@ -42,7 +42,7 @@ func (r *row) docValue(k int) Doc {
 		return Doc{}
 	case typ.Kind == JSON:
 		return *r.args[k].Doc(r.at)
-	case typ.Variant == Boolean, r.e.args[k].reading == logical:
+	case typ.Variant == Boolean && !r.e.args[k].isChoice(), r.e.args[k].reading == logical:
 		return Doc{kind: docBoolean, bits: truthOf(r.bits(k) != 0)}
 	case typ.Variant == Bit, typ.IsBinary():
 		return Doc{kind: docOpaque, field: opaqueField(typ), text: r.text(k)}

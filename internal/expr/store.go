@@ -61,7 +61,7 @@ func (c *Column) source(e *Expr) *Expr {
 		return function(TextType(LongLength, JSONType.Collation, Numeric), []*Expr{e}, func(r *row) (string, bool) {
 			return r.heldDecimal(0).String(), true
 		})
-	case e.isChoice() && (from.Kind == Text || from.IsTemporal() && !to.IsTemporal()):
+	case e.isChoice() && (from.Kind == Text || from.IsTemporal() && !to.IsTemporal() || from.Kind == Time && to.HasDate()):
 		// A choice of dates is stored as its text.
 		return convert(e, TextType(LongLength, cmp.Or(from.Collation, JSONType.Collation), Numeric))
 	case to.IsTemporal() && from.Variant == Dated:

@@ -3,7 +3,7 @@ package expr
 // temporalAs reads argument 0 as a Date, a Datetime or a Time with all six places.
 func (r *row) temporalAs(kind Kind, rule dateRule) (int64, bool) {
 	if kind == Time {
-		return r.time(0)
+		return r.time()
 	}
 	ts, ok := r.date(0, rule)
 	if kind == Date {

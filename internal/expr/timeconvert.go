@@ -199,7 +199,7 @@ func (r *row) date(k int, rule dateRule) (Timestamp, bool) {
 
 // readDate is date for a caller that must know whether a time of day was written.
 func (r *row) readDate(k int, rule dateRule) temporal {
-	if arm := r.temporalArm(k); arm != nil {
+	if arm := r.temporalArm(k, Date); arm != nil {
 		return arm.readDate(0, rule)
 	}
 	typ, t := r.typ(k), r.parseTemporal(k, Datetime)
@@ -228,7 +228,7 @@ func (r *row) readDate(k int, rule dateRule) temporal {
 // readTime reads an argument as a Time, or as a date if it plainly is one. As in MySQL, a column keeps its date,
 // but most functions give only their time of day.
 func (r *row) readTime(k int) temporal {
-	if arm := r.temporalArm(k); arm != nil {
+	if arm := r.temporalArm(k, Time); arm != nil {
 		return arm.readTime(0)
 	}
 	t := r.parseTemporal(k, Time)
@@ -242,15 +242,15 @@ func (r *row) readTime(k int) temporal {
 	return t
 }
 
-// time reads an argument as a Time. A date gives its time of day.
-func (r *row) time(k int) (micros int64, ok bool) {
-	if arm := r.temporalArm(k); arm != nil {
-		return arm.time(0)
+// time reads argument 0 as a Time. A date gives its time of day.
+func (r *row) time() (micros int64, ok bool) {
+	if arm := r.temporalArm(0, Time); arm != nil {
+		return arm.time()
 	}
-	t := r.parseTemporal(k, Time)
+	t := r.parseTemporal(0, Time)
 	t.dropDate()
-	r.settle(k, &t)
-	r.warnOfFlaw(k, &t, "time")
+	r.settle(0, &t)
+	r.warnOfFlaw(0, &t, "time")
 	return t.time(), t.kind != Null
 }
 

@@ -46,7 +46,7 @@ func bindDateFormat(scope Scope, args []*Expr) (*Expr, error) {
 
 func bindTimeFormat(scope Scope, args []*Expr) (*Expr, error) {
 	clock := preread(args[0], func(r *row) temporal {
-		if micros, ok := r.time(0); ok {
+		if micros, ok := r.time(); ok {
 			return temporal{kind: Time, n: micros}
 		}
 		return temporal{}

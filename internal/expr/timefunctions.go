@@ -181,16 +181,22 @@ func bindUnixTimestamp(_ Scope, args []*Expr) (*Expr, error) {
 	if len(args) == 0 {
 		return function(BigintType, nil, func(r *row) (int64, bool) { return r.session().Now().Unix(), true }), nil
 	}
-	micros := func(r *row) int64 {
-		ts, _ := r.date(0, partialDates) // What is no date gives 0, as does what is out of range.
-		n, _ := ts.unixMicrosInRange(r.session().Zone())
-		return n
+	micros := func(r *row) (int64, bool) {
+		ts, isDate := r.date(0, partialDates)
+		n, _ := ts.unixMicrosInRange(r.session().Zone()) // What is no date gives 0, as does what is out of range.
+		return n, isDate || !args[0].failsToNull()
 	}
 	places := placesAs(Datetime, args[0])
 	if places == 0 {
-		return function(BigintType, args, func(r *row) (int64, bool) { return micros(r) / oneSecond, true }), nil
+		return function(BigintType, args, func(r *row) (int64, bool) {
+			n, ok := micros(r)
+			return n / oneSecond, ok
+		}), nil
 	}
-	return function(DecimalType(int64(11+places), places), args, func(r *row) (Dec, bool) { return decOf(micros(r), MaxFraction), true }).readAs(bareZero), nil
+	return function(DecimalType(int64(11+places), places), args, func(r *row) (Dec, bool) {
+		n, ok := micros(r)
+		return decOf(n, MaxFraction), ok
+	}).readAs(bareZero), nil
 }
 
 // roundNanos returns nanoseconds as microseconds.

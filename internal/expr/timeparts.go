@@ -35,7 +35,7 @@ func datePartOf(typ Type, e *Expr, rule dateRule, part func(Timestamp) int64) *E
 
 func timePart(digits int64, part func(sign, size int64) int64) binder {
 	return temporalFunction(IntType(digits, false), func(r *row) (int64, bool) {
-		micros, ok := r.time(0)
+		micros, ok := r.time()
 		return part(splitSign(micros)), ok
 	})
 }

@@ -28,7 +28,7 @@ const (
 // operatorsOnly are the names in package expr that a user cannot call. Some of their operands must be literals.
 var operatorsOnly = []string{
 	"and", "or", "not", "xor", Truth, "is null", "is true", "is false", "negate", "~", "div", "between", "in", "like",
-	"row in", "row <", "row <=", "row >", "row >=",
+	"row in", "row =", "row <=>", "row <", "row <=", "row >", "row >=",
 	"case", "case of", "cast", "collate", "binary", "convert using", "char using", "trim", "extract", "timestampdiff",
 }
 

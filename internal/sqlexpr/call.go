@@ -214,3 +214,17 @@ func (clockCall) IsNonDeterministic() bool { return true }
 func (c clockCall) WithChildren(*sql.Context, ...sql.Expression) (sql.Expression, error) {
 	return c, nil
 }
+
+// FaultIn returns the first [expr.Expr.Fault] of the calls in some expressions.
+func FaultIn(exprs ...sql.Expression) (fault error) {
+	for i := 0; i < len(exprs) && fault == nil; i++ {
+		switch e := exprs[i].(type) {
+		case *Call:
+			typed, _ := e.typed() // Binding has reported any error.
+			fault = typed.Fault()
+		case *expression.And, *expression.Or, *expression.Not, *expression.IsNull, *expression.Alias:
+			fault = FaultIn(e.Children()...)
+		}
+	}
+	return fault
+}

@@ -46,9 +46,6 @@ func compareRows(ctx *sql.Context, name string, rows []sql.Expression) (*expr.Ex
 		return nil, err
 	}
 	width := len(flat) / len(rows)
-	if name == "=" || name == "<=>" {
-		return Translate(ctx, spellOutRows(name, flat[:width], flat[width:]))
-	}
 	typed, err := translateAll(ctx, flat)
 	if err != nil {
 		return nil, err

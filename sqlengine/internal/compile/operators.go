@@ -232,6 +232,20 @@ func callCase(e *ast.CaseExpr) ast.Expr {
 	return operator(name, args...)
 }
 
+// signBitLiterals makes an integer of b'...' in arithmetic, where it is signed, unlike x'...'.
+func signBitLiterals(e *ast.BinaryExpr) {
+	if !slices.Contains([]string{ast.PlusStr, ast.MinusStr, ast.MultStr, ast.IntDivStr, ast.ModStr}, e.Operator) {
+		return
+	}
+	for _, operand := range []*ast.Expr{&e.Left, &e.Right} {
+		if bits, ok := (*operand).(*ast.SQLVal); ok && bits.Type == ast.BitVal {
+			if n, err := strconv.ParseInt(string(bits.Val), 2, 64); err == nil {
+				*operand = ast.NewIntVal(strconv.AppendInt(nil, n, 10))
+			}
+		}
+	}
+}
+
 // bitsAsHex returns the bytes that b'...' stands for. The binder would make a number of it, which is other text.
 func bitsAsHex(bits *ast.SQLVal) ast.Expr {
 	digits := []byte(strings.Repeat("0", (8-len(bits.Val)%8)%8) + string(bits.Val))

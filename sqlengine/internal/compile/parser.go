@@ -56,6 +56,8 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			pointLongInteger(node)
 		case *ast.GroupConcatExpr:
 			first.tellApart(node)
+		case *ast.BinaryExpr:
+			signBitLiterals(node)
 		case *ast.DDL:
 			blockTrigger(node.TriggerSpec)
 			keepDeclaredTypes(node.TableSpec)

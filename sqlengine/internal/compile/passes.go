@@ -61,6 +61,7 @@ func generalPasses() []batch {
 			stock("validateDatabaseSet"),
 			own(correctDeleteTargets),
 			stock("validateDeleteFrom"),
+			own(refuseBadDates),
 			own(exposeConditions),
 			stock("simplifyFilters"),
 			stock("pushNotFilters"),
@@ -154,6 +155,7 @@ func finishingPasses() []pass {
 func simpleSelectPasses() []pass {
 	return []pass{
 		ownFunc(applyDeclaredTypes),
+		own(refuseBadDates),
 		own(exposeConditions),
 		stock("simplifyFilters"),
 		stock("pushNotFilters"),
@@ -187,6 +189,7 @@ func simpleInsertPasses() []pass {
 func simpleUpdatePasses() []pass {
 	return append([]pass{
 		ownFunc(applyDeclaredTypes),
+		own(refuseBadDates),
 		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),
@@ -200,6 +203,7 @@ func simpleUpdatePasses() []pass {
 func simpleDeletePasses() []pass {
 	return append([]pass{
 		ownFunc(applyDeclaredTypes),
+		own(refuseBadDates),
 		own(exposeConditions),
 		stock("validateReadOnlyDatabase"),
 		stock("validateReadOnlyTransaction"),

@@ -66,3 +66,27 @@ SELECT IF(b, IFNULL(m, 0.1), 2), IF(b, IFNULL(b, 0), 0), CAST(COALESCE(d, ts) AS
 SELECT b + 0 FROM t WHERE TRUE OR 'soon'
 -- want: (1)
 -- warns: false
+
+-- case: greatest_of_a_date_and_text
+CREATE TABLE t (d DATE, ts DATETIME(6), u BIGINT UNSIGNED)
+INSERT INTO t VALUES ('2024-01-31', '2024-11-03 05:59:59.5', 18446744073709551615)
+SELECT CAST(GREATEST('2024-02-29 10:20:30', d) AS DATETIME), CAST(GREATEST('2024-02-29', ts) AS UNSIGNED), ADDTIME(GREATEST(ts, '2024-01-31'), '00:00:01'), LEAST(ts, '2024-02-03 04:05:06+02:00') FROM t
+-- want: (2024-02-29 00:00:00, 20241103055959, 2024-11-03 06:00:00.500000, 2024-02-03 04:05:06.000000)
+SELECT COALESCE(u, -1) >> 32, JSON_ARRAY(IF(u, TRUE, FALSE), u > 0), b'101' - 7, LPAD('a', NULL, 'b') FROM t
+-- want: (2147483647, [1, true], -2, NULL)
+
+-- case: choice_that_is_no_date
+CREATE TABLE t (i INT, s VARCHAR(5), ts DATETIME)
+INSERT INTO t VALUES (-1, 'x', '2024-02-29 10:20:30')
+SELECT ts > IF(i, 'x', 'y'), ts > IF(i, s, 'y'), UNIX_TIMESTAMP(IF(i, s, 'y')), UNIX_TIMESTAMP(s), ts = FROM_DAYS(i) FROM t
+-- want: (1, NULL, NULL, 0.000000, NULL)
+SELECT i IS NULL AND ts = 'soon' FROM t
+-- want: error 1525
+SELECT i FROM t WHERE i > 5 AND (ts, i) = ('soon', 1)
+-- want: error 1525
+
+-- case: lists_with_bits_and_json
+CREATE TABLE t (s VARCHAR(5), b BIT(1), j JSON, n JSON)
+INSERT INTO t VALUES ('1x', 0, '1', NULL)
+SELECT s IN (b, '1X'), j BETWEEN '1' AND '1', j BETWEEN '1' AND '2', n IN (j, JSON_SET(s, '$', 1)) FROM t
+-- want: (0, 0, 1, NULL)
