@@ -10,6 +10,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // volatileFunctions give a new answer or have an effect at each call. The clock
@@ -54,12 +55,12 @@ func isConstant(e sql.Expression) bool {
 	return !contains(e, func(e sql.Expression) bool { return is.A[*expression.GetField](e) || checkAbsorbable(e) != nil })
 }
 
-// constantValue evaluates an expression that is the same for every row of the statement.
+// constantValue evaluates an expression that is the same for every row of the statement, and raises no warning.
 func constantValue(ctx *sql.Context, e sql.Expression) (value any, ok bool) {
 	if !isConstant(e) {
 		return nil, false
 	}
-	value, err := e.Eval(ctx, nil)
+	value, err := sqlexpr.Peek(ctx, e)
 	return value, err == nil
 }
 

@@ -6,6 +6,9 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
 )
 
 const (
@@ -84,4 +87,23 @@ func TestAForeignKeyIsCheckedAgainstGeneratedColumnsThatUseOurFunctions(t *testi
 		require.Contains(t, s.Fails("ALTER TABLE t ADD FOREIGN KEY (n) REFERENCES parent (id) ON DELETE SET NULL"), "generated column", e)
 		s.Exec("DROP TABLE t")
 	}
+}
+
+func TestStoredMixesOfCollationsStillWork(t *testing.T) {
+	db, err := testdb.Open(t, sqlengine.Config{DataDir: unzip(t, "testdata/format1e.zip")}).DB("mixed")
+	require.NoError(t, err)
+	s := testdb.NewSession(t, db)
+	s.Exec("INSERT INTO kept (id, l, d) VALUES (2, 'b', '2024-01-02')", "INSERT INTO computed (id, l, d) VALUES (2, 'b', '2024-01-02')",
+		"INSERT INTO checked VALUES (2, 'ac')", "INSERT INTO compared (id, x, y) VALUES (2, 'b', 'c'), (3, 'b', 'B')", "ALTER TABLE kept ADD z INT FIRST")
+	requireAnswers(t, s, map[string]string{
+		"SELECT g FROM kept ORDER BY id":              "éMonday\nbTuesday",
+		"SELECT g FROM computed ORDER BY id":          "éMonday\nbTuesday",
+		"SELECT id FROM computed WHERE g = 'éMonday'": "1",
+		"SELECT v FROM checked ORDER BY id":           "ab\nac",
+		"SELECT g FROM compared ORDER BY id":          "1\n0\n1",
+	})
+	require.Contains(t, s.Fails("INSERT INTO checked VALUES (3, 'b')"), "violated")
+	require.Contains(t, s.Fails("SELECT x = y FROM compared"), "Illegal mix")
+	require.Contains(t, s.Fails("ALTER TABLE compared ADD CHECK (x = y)"), "Illegal mix")
+	testdb.Check(t, s)
 }

@@ -136,6 +136,10 @@ func throughTable(e *Expr) *Expr {
 }
 
 func countRows(_ Scope, a *Aggregate) error {
+	if a.distinct && slices.ContainsFunc(a.args, (*Expr).isNullLiteral) {
+		// MySQL evaluates nothing beside a constant NULL.
+		a.args = slices.Repeat([]*Expr{NullLiteral()}, len(a.args))
+	}
 	for k := 0; a.distinct && k < len(a.args); k++ {
 		a.args[k] = throughTable(a.args[k])
 	}
@@ -153,7 +157,10 @@ func summing(averages bool) func(Scope, *Aggregate) error {
 		}
 		if a.distinct {
 			// The table that tells values apart has no room for a quotient's extra digits.
-			term.Held = min(term.Held, term.Scale)
+			if term.Held = min(term.Held, term.Scale); a.args[0].Type.HasDate() && term.Kind == Decimal {
+				// It holds a date with a fraction as a DOUBLE.
+				a.args[0] = convert(a.args[0], DoubleType)
+			}
 		}
 		// MySQL leaves room for the sum of as many rows as a BIGINT can count.
 		const countDigits = 22
@@ -161,6 +168,7 @@ func summing(averages bool) func(Scope, *Aggregate) error {
 		typ := DecimalType(term.Length+countDigits, term.Scale).orNull()
 		if typ.Held = term.Held; averages {
 			typ = quotientType(scope, term, BigintType)
+			typ.Held += averageExtraDigits
 		}
 		a.add = func(s *State, args []*Vector, rows Selection, times int64) { s.addExact(&term, args[0], rows, times) }
 		resultOf(a, typ, func(_ *row, s *State) (Dec, bool) {
@@ -172,6 +180,27 @@ func summing(averages bool) func(Scope, *Aggregate) error {
 		})
 		return nil
 	}
+}
+
+// averageExtraDigits is how many more places an exact average holds than a quotient does, for [Average] to make a DOUBLE of.
+const averageExtraDigits = 18
+
+// Average returns the result of an AVG of some type, which input supplies in the type that it is given.
+// As a DECIMAL it has a quotient's places. As a DOUBLE it has all its digits, since MySQL then divides doubles.
+func Average(typ Type, input func(Type) *Expr) *Expr {
+	// A quotient holds whole words of nine digits.
+	typ.Held = (typ.Scale + 8) / 9 * 9
+	long := typ
+	long.Held += averageExtraDigits
+	given := input(long)
+	e := function(typ, []*Expr{given}, func(r *row) (Dec, bool) { return r.decimal(0).truncate(typ.Held), true })
+	e.asNumber = func(to Type) *Expr {
+		if to.Kind == Double {
+			return convert(given, to)
+		}
+		return convert(retyped(e, typ), to)
+	}
+	return e
 }
 
 func (s *State) addExact(typ *Type, terms *Vector, rows Selection, times int64) {

@@ -36,7 +36,7 @@ func (ev *Evaluator) Bounds(scope Scope, name string, subject *Expr, constants .
 			}
 			constant = Literal(constant.Type, v)
 		}
-		placed, ok := boundOf(own, compared, constant)
+		placed, ok := boundOf(scope, own, compared, constant)
 		if bounds = append(bounds, placed); !ok {
 			return nil, false, nil
 		}
@@ -82,7 +82,7 @@ func keepsOrder(own, compared *Type) bool {
 	return false
 }
 
-func boundOf(own, compared *Type, constant *Expr) (_ Bound, ok bool) {
+func boundOf(scope Scope, own, compared *Type, constant *Expr) (_ Bound, ok bool) {
 	switch v := constant.value; {
 	case v.IsNull(0), own.Kind == Text, own.Kind == Double && own.Variant != Float:
 		return Bound{Nearest: v}, true
@@ -92,7 +92,7 @@ func boundOf(own, compared *Type, constant *Expr) (_ Bound, ok bool) {
 		// Several integers are equal to such a DOUBLE.
 		return Bound{}, false
 	}
-	nearest := quietValue((&Column{Type: *own}).Store(constant))
+	nearest := quietValue(scope, (&Column{Type: *own}).Store(constant))
 	if nearest == nil {
 		return Bound{}, false
 	}

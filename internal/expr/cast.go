@@ -67,7 +67,7 @@ func DefaultCollation(set sql.CharacterSetID) sql.CollationID {
 
 func castToInt(e *Expr, unsigned bool) *Expr {
 	typ := IntType(20, unsigned)
-	if e.asNumber != nil {
+	if e.asNumber != nil && !isJSON(e) {
 		e = convert(e, typ)
 	}
 	return function(typ, []*Expr{e}, func(r *row) (int64, bool) {

@@ -128,6 +128,12 @@ func merge(typ Type, args []*Expr, pick func(Type, []*Expr) *Expr) *Expr {
 		return Quietly(pick(typ, converted(typ, args...)))
 	case Double:
 		return pick(typ, converted(typ, args...))
+	case JSON:
+		e := pick(typ, converted(typ, args...))
+		e.asNumber = func(to Type) *Expr {
+			return convert(Quietly(convert(e, TextType(LongLength, typ.Collation, Implicit))), to)
+		}
+		return e
 	}
 	arms := make([]*Expr, len(args))
 	for k, arg := range args {
@@ -163,7 +169,8 @@ func firstNotNull(typ Type, args []*Expr) *Expr {
 }
 
 func nullIf(scope Scope, args []*Expr) (*Expr, error) {
-	return let(args[0], func(subject *Expr) (*Expr, error) {
+	// A constant that takes the type of the column that it is compared with comes back in that type.
+	return let(inTypeOf(scope, args[1], args[0]), func(subject *Expr) (*Expr, error) {
 		same, err := comparing("nullif", equal)(scope, []*Expr{subject, args[1]})
 		if err != nil {
 			return nil, err
@@ -194,10 +201,10 @@ func extreme(name string, sign int) binder {
 		pick := func(typ Type, operands []*Expr) *Expr { return extremeOf(sign, typ, operands) }
 		dates := slices.DeleteFunc(slices.Clone(args), func(e *Expr) bool { return !e.Type.HasDate() })
 		if typ.IsTemporal() {
-			return pick(typ, converted(typ, args...)), nil
+			return pick(typ, converted(typ, args...)).readAs(merged), nil
 		} else if len(dates) == 0 {
 			best := merge(typ, args, pick)
-			if typ.Kind == Text && slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Kind == Time }) {
+			if typ.Kind == Text && slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Kind == Time || e.Type.Variant == Year }) {
 				best.asNumber = func(to Type) *Expr { return pick(to, converted(to, args...)) }
 			}
 			return best, nil

@@ -172,8 +172,9 @@ func (c claim) merge(other claim) (claim, bool) {
 		return other, breadth(otherSet) > breadth(set)
 	case c.rank == Explicit:
 		return c, false
+	case c.rank == Coercible && strings.HasSuffix(c.collation.Name(), "_bin") && strings.HasSuffix(other.collation.Name(), "_bin"):
 	case strings.HasSuffix(c.collation.Name(), "_bin"):
-		// MySQL refuses to compare two binary collations, but the columns of format 1 have utf8mb4_0900_bin and JSON has another.
+		// MySQL refuses any two binary collations, but the columns of format 1 have utf8mb4_0900_bin and JSON has another.
 		return c, true
 	case strings.HasSuffix(other.collation.Name(), "_bin"):
 		return other, true

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tqdb/tqdb/internal/bit"
 )
@@ -52,11 +53,11 @@ func asComparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) 
 	for i, e := range given {
 		switch other := given[1-i]; {
 		case err != nil:
-		case typ.Kind == Datetime && e.Type.IsString() && !e.varies:
-			if operands[i] = constantDate(plainText(e), typ); operands[i].value == nil {
+		case typ.Kind == Datetime && e.Type.Kind == Text && !e.varies:
+			if operands[i] = constantDate(retyped(e, TextType(e.Type.Length, e.Type.Collation, e.Type.Coercibility)), typ); operands[i].value == nil {
 				operands[i].fault = faultOf(scope, operands[i])
 			}
-		case other.Type.HasDate() && other.varies && e.Type.IsString() && name != "nullif":
+		case other.Type.HasDate() && other.varies && e.Type.IsString() && name != "nullif" && !strings.HasPrefix(name, "row "):
 			// Where neither is constant, text is cast to the other's kind, and so may lose its time of day.
 			to := typ
 			if other.Type.Kind == Date {
@@ -65,7 +66,7 @@ func asComparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) 
 			if operands[i] = comparedAsTemporal(e, to); e.failsToNull() {
 				operands[i] = castToTemporal(e, to)
 			}
-		case e.reading == dayCount && e.varies && other.Type.Kind == Datetime && other.varies:
+		case e.reading == dayCount && e.varies && other.Type.Kind == Datetime && other.Type.Variant != Instant && other.varies:
 			operands[i] = castToTemporal(e, typ)
 		default:
 			operands[i] = comparedAs(e, typ)
@@ -158,7 +159,7 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 		if to.Variant == Instant {
 			to.Variant = Plain
 		}
-	case to.Kind == Time && from.Kind != Time:
+	case to.Kind == Time && (from.Kind != Time || constant.reading != timeLiteral):
 		if from.Kind == Text && constant.value != nil && isQuietlyNoTime(constant.value.Text(0)) {
 			return constant
 		}
@@ -169,28 +170,27 @@ func inTypeOf(scope Scope, column, constant *Expr) *Expr {
 		return constant
 	}
 	target := &Column{Type: to, Strict: true}
-	value := quietValue(target.Store(constant))
+	value := quietValue(scope, target.Store(constant))
 	if value == nil && to.Variant == Year && from.Kind == Text {
 		// Text that only starts with a year stands for it.
-		if value = quietValue(target.Store(convert(constant, DoubleType))); value != nil && value.Int(0) == 0 {
+		if value = quietValue(scope, target.Store(convert(constant, DoubleType))); value != nil && value.Int(0) == 0 {
 			value = nil
 		}
 	}
-	if value == nil || to.HasDate() && value.Int(0) != 0 && !scope.Mode().admits(Timestamp(value.Int(0))) {
+	if value == nil || to.HasDate() && Timestamp(value.Int(0)).midnight() != 0 && !scope.Mode().admits(Timestamp(value.Int(0))) {
 		if to.IsTemporal() {
 			peek(constant, func(r *row) { scope.Caution(errIncorrectValue.with(temporalName(column.Type.Kind), r.text(0))) })
-		} else {
+		} else if to.Variant == Plain {
 			cautionOf(scope, convert(constant, DoubleType))
 		}
 		return constant
 	}
-	if cautionOf(scope, constant); to.HasDate() && value.Int(0) != 0 || to.Kind == Time && scope.Mode()&Strict != 0 {
+	if cautionOf(scope, constant); scope.Mode()&Strict != 0 && (to.Kind == Time || to.HasDate() && Timestamp(value.Int(0)).midnight() != 0) {
 		// There is a note if the column has no room for a part of it.
 		cautionOf(scope, (&Column{Type: column.Type, Strict: true}).Store(constant))
 	}
 	if to.Kind == Int && to.Variant != Year {
-		var given float64
-		if peek(constant, func(r *row) { given = r.float(0) }); given != decOfInt(value.Int(0), to.Unsigned).float() {
+		if given := quietValue(scope, convert(constant, DoubleType)); given == nil || given.Float(0) != decOfInt(value.Int(0), to.Unsigned).float() {
 			return constant
 		}
 	}

@@ -23,7 +23,11 @@ func (r *row) int(k int) int64 {
 	case Double:
 		return r.doubleAsInt(k)
 	case Decimal:
-		n, inRange := r.args[k].Decimal(r.at).int(false)
+		d := r.args[k].Decimal(r.at)
+		if r.e.args[k].reading == unixSeconds {
+			d = d.truncate(0)
+		}
+		n, inRange := d.int(false)
 		if !inRange {
 			r.warn(errTruncatedValue, "DECIMAL", r.decimal(k))
 		}
@@ -172,6 +176,8 @@ func (r *row) heldDecimal(k int) Dec {
 	d := r.decimal(k)
 	if d.sign() == 0 && r.e.args[k].reading == bareZero {
 		return Dec{}
+	} else if r.e.args[k].reading == unixSeconds && d.truncate(0).cmp(d) == 0 {
+		return d.truncate(0)
 	}
 	return d
 }
@@ -196,7 +202,7 @@ func (r *row) text(k int) string {
 			r.interrupted()
 		}
 		return text
-	case r.e.args[k].reading == merged && typ.Variant == Bit:
+	case r.e.args[k].reading == merged && typ.Variant == Bit, typ.Variant == Year && r.e.args[k].isCall() && !r.e.args[k].isChoice():
 		return strconv.FormatUint(uint64(r.bits(k)), 10)
 	case r.e.args[k].reading > merged && typ.IsNumber() && r.arm(k) != nil:
 		return r.arm(k).text(0)

@@ -28,7 +28,7 @@ type Expr struct {
 	// op is set for the operators that [Pointwise] knows.
 	op      operation
 	reading reading
-	// asNumber is set for LEAST or GREATEST of text and a date or a time, which MySQL computes anew from numbers where one is wanted.
+	// asNumber is set for what MySQL computes in another way where a number is wanted, such as LEAST of text and a date.
 	asNumber func(to Type) *Expr
 	// whole is set for a function that passes on to its own argument a caller's demand for a date without a zero part.
 	// It returns the function as such a caller reads it.
@@ -54,8 +54,12 @@ const (
 	weekdayName
 	// bareZero is a DECIMAL whose zero has no places when it is stored as text or put in JSON.
 	bareZero
+	// unixSeconds is the DECIMAL of UNIX_TIMESTAMP. It is truncated as an integer, and holds no places if they are zero.
+	unixSeconds
 	// logical is an integer that JSON takes for true or false.
 	logical
+	// timeLiteral keeps its places when it is compared with a TIME column. A computed time takes those of the column.
+	timeLiteral
 	// dayCount is the result of FROM_DAYS, whose zero date a cast makes NULL if sql_mode does not allow it.
 	dayCount
 	// merged is the result of COALESCE, IFNULL, LEAST or GREATEST. It is read from the arm that is taken, except as text.
@@ -128,6 +132,9 @@ func Literal(typ Type, v *Vector) *Expr {
 	}
 	return &Expr{Type: typ, value: v}
 }
+
+// WithValue returns the literal for a constant that has been evaluated. It is converted as the constant would be.
+func (e *Expr) WithValue(v *Vector) *Expr { return Literal(e.Type, v).readAs(e.reading) }
 
 // NullLiteral returns NULL.
 func NullLiteral() *Expr { return &Expr{Type: NullType, value: nothing} }

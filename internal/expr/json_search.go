@@ -245,6 +245,9 @@ func bindJSONValue(_ Scope, args []*Expr) (*Expr, error) {
 		d := c.soleValue()
 		return d, d != nil && d.suits(&to)
 	})
+	if kind := args[0].Type.Kind; kind != JSON && kind != Text && kind != Null {
+		found.fault = errDocType.with(1, name)
+	}
 	switch {
 	case to.Kind == Text:
 		return function(to, []*Expr{found}, func(r *row) (string, bool) { return r.scalarDoc(0).unquoted(), true }), nil

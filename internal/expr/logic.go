@@ -89,6 +89,10 @@ func not(e *Expr) *Expr {
 }
 
 func isNull(e *Expr) *Expr {
+	if !e.Type.Nullable && peek(e, func(*row) {}) {
+		// MySQL does not evaluate what cannot be NULL, and so raises none of its warnings.
+		return Literal(BooleanType, IntLiteral(0).value)
+	}
 	test := node(BooleanType, []*Expr{e}, func(ev *Evaluator, e *Expr, rows Selection) *Vector {
 		in, out := ev.eval(e.args[0], rows), ev.vector(e)
 		for _, i := range rows {

@@ -16,11 +16,11 @@ func equatingRows(equals binder) binder {
 	}
 }
 
-// cautionOfConstants raises the warnings of the constants in rows, which MySQL evaluates before it compares any.
+// cautionOfConstants raises the warnings of either of two rows that is wholly constant. MySQL evaluates such a row before it compares.
 func cautionOfConstants(scope Scope, values []*Expr) {
-	for _, e := range values {
-		if !e.varies {
-			cautionOf(scope, e)
+	for row := range slices.Chunk(values, len(values)/2) {
+		for k := 0; k < len(row) && !slices.ContainsFunc(row, varies); k++ {
+			cautionOf(scope, row[k])
 		}
 	}
 }
@@ -31,7 +31,7 @@ func orderingRows(name string, holds orders) binder {
 		width := len(args) / 2
 		cautionOfConstants(scope, args)
 		for k := width - 1; k >= 0; k-- {
-			operands, err := asComparable(scope, name, args[k], args[width+k])
+			operands, err := asComparable(scope, "row "+name, args[k], args[width+k])
 			if err != nil {
 				return nil, err
 			} else if rest == nil {
@@ -96,7 +96,7 @@ func rowColumn(scope Scope, column []*Expr, isConstant bool) ([]*Expr, error) {
 		}
 		switch isAlike := subject.IsNumber() == e.Type.IsNumber() && !isJSON(e); {
 		case subject.IsString() && i > 0 && !e.Type.IsTemporal():
-			column[i] = convert(e, TextType(LongLength, subject.Collation, Coercible))
+			column[i] = convert(asTextIn(e, subject.Collation), TextType(LongLength, subject.Collation, Coercible))
 		case isAlike && (!subject.IsNumber() || e.Type.Kind <= subject.Kind):
 		case subject.Kind == Decimal:
 			column[i] = convert(e, holding(MaxScale))

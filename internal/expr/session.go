@@ -31,16 +31,21 @@ type Scope interface {
 	// DivisionPlaces is div_precision_increment.
 	DivisionPlaces() int
 	Mode() Mode
+	Clock
 	// Caution records a warning about the expression itself, which stands whether or not any row is read.
 	Caution(*mysql.SQLError)
+}
+
+// Clock has time_zone, and the time at which the statement began.
+type Clock interface {
+	Zone() *time.Location
+	Now() time.Time
 }
 
 // Session is what an expression may ask while it runs. Each answer may be slow, so ask only in the rare case that needs it.
 type Session interface {
 	Mode() Mode
-	// Zone is time_zone, and Now the time at which the statement began.
-	Zone() *time.Location
-	Now() time.Time
+	Clock
 	// MaxLength is max_allowed_packet, which bounds the length of a result.
 	MaxLength() int64
 	// Warn records a condition. It returns an error if that ends the statement, as in a write in strict mode.
@@ -61,11 +66,11 @@ const (
 )
 
 // absentSession stands in for a session while a constant is folded. Any question shows that folding must wait.
-type absentSession struct{ asked bool }
+type absentSession struct{ asked, askedClock bool }
 
 func (s *absentSession) Mode() Mode           { s.asked = true; return 0 }
-func (s *absentSession) Zone() *time.Location { s.asked = true; return time.UTC }
-func (s *absentSession) Now() time.Time       { s.asked = true; return time.Unix(0, 0) }
+func (s *absentSession) Zone() *time.Location { s.asked, s.askedClock = true, true; return time.UTC }
+func (s *absentSession) Now() time.Time       { s.asked, s.askedClock = true, true; return time.Unix(0, 0) }
 func (s *absentSession) MaxLength() int64     { s.asked = true; return 0 }
 
 // Err gives up work that is long enough to ask, because nothing could interrupt it here.
@@ -86,10 +91,18 @@ func fold(e *Expr) *Vector {
 	return constantOf(&e.Type, v, 0)
 }
 
-// cautioningSession gives the warnings of a constant to a scope. It knows sql_mode, and nothing else of a session.
-type cautioningSession struct {
+// clockedSession knows a scope's zone and time, and nothing else of a session.
+type clockedSession struct {
 	absentSession
-	scope   Scope
+	scope Scope
+}
+
+func (s *clockedSession) Zone() *time.Location { return s.scope.Zone() }
+func (s *clockedSession) Now() time.Time       { return s.scope.Now() }
+
+// cautioningSession gives the warnings of a constant to a scope. It knows sql_mode too.
+type cautioningSession struct {
+	clockedSession
 	isQuiet bool
 }
 
@@ -108,7 +121,7 @@ func (s *cautioningSession) Warn(_ Level, warning *mysql.SQLError) error {
 // cautionOf raises the warnings of a constant now, whether or not a row will get as far as it.
 func cautionOf(scope Scope, e *Expr) {
 	if e.value == nil {
-		ev := NewEvaluator(&cautioningSession{scope: scope})
+		ev := NewEvaluator(&cautioningSession{clockedSession{scope: scope}, false})
 		defer ev.Release()
 		_, _ = ev.Eval(e, nil, All(1)) // An error is left for the rows.
 	}
@@ -116,21 +129,23 @@ func cautionOf(scope Scope, e *Expr) {
 
 // faultOf returns the error that a constant ends in under a scope's sql_mode, and raises no warning.
 func faultOf(scope Scope, e *Expr) error {
-	ev := NewEvaluator(&cautioningSession{scope: scope, isQuiet: true})
+	ev := NewEvaluator(&cautioningSession{clockedSession{scope: scope}, true})
 	defer ev.Release()
 	var fault *mysql.SQLError
-	if _, err := ev.Eval(e, nil, All(1)); !errors.As(err, &fault) || ev.session.(*cautioningSession).asked {
+	if _, err := ev.Eval(e, nil, All(1)); !errors.As(err, &fault) {
 		return nil
 	}
 	return fault
 }
 
-// quietValue returns the value of a constant, or nil if that is an error. It ignores the session and any warning.
-func quietValue(e *Expr) *Vector {
+// quietValue returns the value of a constant in the present statement, or nil if that is an error. It ignores sql_mode and any warning.
+func quietValue(scope Scope, e *Expr) *Vector { return valueIn(&clockedSession{scope: scope}, e) }
+
+func valueIn(session Session, e *Expr) *Vector {
 	if e.value != nil {
 		return e.value
 	}
-	ev := NewEvaluator(new(absentSession))
+	ev := NewEvaluator(session)
 	defer ev.Release()
 	v, err := ev.Eval(e, nil, All(1))
 	if err != nil {
@@ -140,12 +155,22 @@ func quietValue(e *Expr) *Vector {
 }
 
 // peek gives a constant's value to a function that chooses a type by it, and raises no condition.
-// It reports whether the expression is such a constant, other than NULL.
+// It reports whether the expression is such a constant, other than NULL. One that depends on the time or the zone is not.
 func peek(e *Expr, read func(r *row)) (ok bool) {
+	isFixed := false
+	return peekAtForm(e, func(r *row) {
+		if isFixed = !r.session().(*absentSession).askedClock; isFixed {
+			read(r)
+		}
+	}) && isFixed
+}
+
+// peekAtForm is [peek] for a function that looks only at how a value is written, and so takes it in any zone and at any time.
+func peekAtForm(e *Expr, read func(r *row)) (ok bool) {
 	if e.varies {
 		return false
 	}
-	v := quietValue(&Expr{Type: BooleanType, args: []*Expr{e}, run: rowKernel(nullInNullOut, func(r *row) (int64, bool) {
+	v := valueIn(new(absentSession), &Expr{Type: BooleanType, args: []*Expr{e}, run: rowKernel(nullInNullOut, func(r *row) (int64, bool) {
 		read(r)
 		return 0, true
 	})})

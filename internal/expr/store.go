@@ -56,7 +56,7 @@ func (c *Column) source(e *Expr) *Expr {
 			e = convert(e, DatetimeType(0))
 		}
 		return convert(e, BigintType)
-	case to.Kind == Text && from.Kind == Decimal && (from.Held > from.Scale || e.reading == bareZero || e.isChoice()):
+	case to.Kind == Text && from.Kind == Decimal && (from.Held > from.Scale || e.reading == bareZero || e.reading == unixSeconds || e.isChoice()):
 		// A quotient is written with all the digits that it holds, and a choice with those of its arm.
 		return function(TextType(LongLength, JSONType.Collation, Numeric), []*Expr{e}, func(r *row) (string, bool) {
 			return r.heldDecimal(0).String(), true

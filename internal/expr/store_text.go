@@ -125,9 +125,8 @@ func (c *Column) storeMember(r *row) int64 {
 		if c.Type.Collation == sql.Collation_binary {
 			text = r.bytes(0)
 		} else if typ.IsBinary() {
-			if decoded, rest := decodePrefix(c.Type.Collation.CharacterSet(), text); rest == "" {
-				text = decoded
-			}
+			// What is not valid text is dropped.
+			text, _ = decodePrefix(c.Type.Collation.CharacterSet(), text)
 		}
 		n, ok = c.Type.memberByText(text)
 	}

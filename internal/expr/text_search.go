@@ -3,6 +3,8 @@ package expr
 import (
 	"cmp"
 	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
 )
 
 // searchFunctions measure, search and compare text. Each gives an integer.
@@ -110,6 +112,10 @@ func bindStrcmp(scope Scope, args []*Expr) (*Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	if args[0].Type.IsNumber() || args[1].Type.IsNumber() {
+		// MySQL chooses no collation where it would compare numbers.
+		collation = sql.Collation_binary
+	}
 	collator := collatorOf(collation)
 	e := functionWith(stopAtNull, IntType(1, false), allAsTextIn(args, collation), func(r *row) (int64, bool) {
 		return int64(collator.compare(r.text(0), r.text(1))), true
@@ -135,32 +141,28 @@ func bindField(scope Scope, args []*Expr) (*Expr, error) {
 			kind = Double
 		}
 	}
-	var isEqual func(r *row, k int) bool
+	var isEqual func(r *row) bool
 	switch kind {
 	case Text:
 		// MySQL goes by the first argument's collation, whatever the others have.
 		collation := claimOf(scope, &args[0].Type).collation
 		collator := collatorOf(collation)
-		args, isEqual = allAsTextIn(args, collation), func(r *row, k int) bool { return collator.compare(r.text(0), r.text(k)) == 0 }
+		args, isEqual = allAsTextIn(args, collation), func(r *row) bool { return collator.compare(r.text(0), r.text(1)) == 0 }
 	case Int:
-		isEqual = func(r *row, k int) bool { return r.bits(0) == r.bits(k) }
+		isEqual = func(r *row) bool { return r.bits(0) == r.bits(1) }
 	case Decimal:
-		isEqual = func(r *row, k int) bool { return r.decimal(0).cmp(r.decimal(k)) == 0 }
+		isEqual = func(r *row) bool { return r.decimal(0).cmp(r.decimal(1)) == 0 }
 	default:
-		args = append([]*Expr{convert(args[0], DoubleType)}, args[1:]...)
-		isEqual = func(r *row, k int) bool { return r.float(0) == r.float(k) }
+		args, isEqual = converted(DoubleType, args...), func(r *row) bool { return r.float(0) == r.float(1) }
 	}
+	// No item is evaluated for a NULL, or after the one that is equal.
 	return let(args[0], func(subject *Expr) (*Expr, error) {
-		position := functionWith(seesNull, IntType(2, false), append([]*Expr{subject}, args[1:]...), func(r *row) (int64, bool) {
-			for k := 1; k < len(r.args) && !r.isNull(0); k++ {
-				if !r.isNull(k) && isEqual(r, k) {
-					return int64(k), true
-				}
-			}
-			return 0, true
-		}).notNull()
-		// The list is not evaluated for a NULL.
-		return caseAs(position.Type, []*Expr{isNull(subject), IntLiteral(0), position}), nil
+		var arms []*Expr
+		for k, item := range args[1:] {
+			found := functionWith(stopAtNull, BooleanType, []*Expr{subject, item}, func(r *row) (int64, bool) { return truthOf(isEqual(r)), true })
+			arms = append(arms, found, IntLiteral(int64(k+1)))
+		}
+		return caseAs(IntType(2, false), append(arms, IntLiteral(0))), nil
 	})
 }
 

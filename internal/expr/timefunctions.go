@@ -91,7 +91,7 @@ func placesAs(kind Kind, e *Expr) int {
 		places = 0
 	}
 	if e.Type.IsString() {
-		peek(e, func(r *row) {
+		peekAtForm(e, func(r *row) {
 			parse := parseDatetime
 			if kind == Time {
 				parse = parseTime
@@ -137,7 +137,7 @@ func temporalLiteral(kind Kind, name string) binder {
 			settled := t
 			r.settle(0, &settled)
 			return settled.n, settled.kind != Null
-		}), nil
+		}).readAs(timeLiteral), nil
 	}
 }
 
@@ -193,10 +193,12 @@ func bindUnixTimestamp(_ Scope, args []*Expr) (*Expr, error) {
 			return n / oneSecond, ok
 		}), nil
 	}
-	return function(DecimalType(int64(11+places), places), args, func(r *row) (Dec, bool) {
+	typ := DecimalType(int64(11+places), places)
+	typ.Held = MaxFraction
+	return function(typ, args, func(r *row) (Dec, bool) {
 		n, ok := micros(r)
 		return decOf(n, MaxFraction), ok
-	}).readAs(bareZero), nil
+	}).readAs(unixSeconds), nil
 }
 
 // roundNanos returns nanoseconds as microseconds.

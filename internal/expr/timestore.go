@@ -140,7 +140,7 @@ func (c *Column) storeYear(r *row) int64 {
 	case typ.IsTemporal():
 		ts, _ := r.date(0, partialDates)
 		n = ts.year()
-	case isWritten(typ), typ.Kind == JSON:
+	case isWritten(typ):
 		d, rest, ok := parseDec(r.text(0))
 		if !ok {
 			c.reject(r, errValueForColumn, "integer", r.text(0))

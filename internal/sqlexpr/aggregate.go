@@ -278,8 +278,5 @@ func unrounded(ctx *sql.Context, column sql.Expression) (*expr.Expr, error) {
 	if _, isColumn := column.(*expression.GetField); err != nil || !isColumn || typed.Type.Kind != expr.Decimal {
 		return typed, err
 	}
-	// An average holds whole words of nine digits, as a quotient does.
-	typ := typed.Type
-	typ.Held = (typ.Scale + 8) / 9 * 9
-	return input(column, typ), nil
+	return expr.Average(typed.Type, func(typ expr.Type) *expr.Expr { return input(column, typ) }), nil
 }

@@ -1,11 +1,14 @@
 package sqlexpr
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // Common is the type that holds the values of several expressions, as a UNION's column does those of its arms.
@@ -83,4 +86,28 @@ func LiteralAsText(ctx *sql.Context, literal *expression.Literal) (*expression.L
 		text = string(bytes)
 	}
 	return expression.NewLiteral(text, types.LongText), err
+}
+
+// InOneCollation converts the text among some arguments to bytes if any is, and else to a collation that can hold them all.
+// That is the first one's if it can. Literals are left to yield to the others.
+func InOneCollation(ctx *sql.Context, args []sql.Expression) []sql.Expression {
+	var texts []int
+	var collation sql.CollationID
+	for k, arg := range args {
+		if typed, err := Translate(ctx, arg); err == nil && typed.Type.IsString() {
+			if texts = append(texts, k); typed.Type.IsBinary() || len(texts) == 1 {
+				collation = typed.Type.Collation
+			}
+		}
+	}
+	if set := collation.CharacterSet(); set != sql.CharacterSet_binary && set != sql.CharacterSet_utf8mb4 {
+		collation = expr.DefaultCollation(sql.CharacterSet_utf8mb4)
+	}
+	args = slices.Clone(args)
+	for _, k := range texts {
+		if !is.A[*expression.Literal](args[k]) || collation == sql.Collation_binary {
+			args[k] = Common{typ: expr.TextType(expr.LongLength, collation, expr.Implicit)}.Convert(ctx, args[k])
+		}
+	}
+	return args
 }

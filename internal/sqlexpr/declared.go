@@ -27,8 +27,8 @@ func Field(at int, col *sql.Column) sql.Expression {
 }
 
 // WithDeclaredTypes returns a call that knows the ZEROFILL and the places of those of its operands for which
-// columnOf has a column, or nil if there is no change. A comparison is left for the planners to read.
-func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, columnOf func(sql.Expression) *sql.Column) (sql.Expression, error) {
+// typeOf has a type, or nil if there is no change. A comparison is left for the planners to read.
+func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, typeOf func(sql.Expression) *expr.Type) (sql.Expression, error) {
 	switch e := e.(type) {
 	case *Call:
 		if IsComparison(e.name) || e.name == "in" || e.name == "between" {
@@ -43,12 +43,21 @@ func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, columnOf func(sql.Exp
 	}
 	operands, changed := slices.Clone(e.Children()), false
 	for i, operand := range operands {
-		if col := columnOf(operand); col != nil {
-			operands[i], changed = declaredColumn{operand, ColumnType(col)}, true
+		if typ := typeOf(operand); typ != nil {
+			operands[i], changed = declaredColumn{operand, *typ}, true
 		}
 	}
 	if !changed {
 		return nil, nil
 	}
 	return e.WithChildren(ctx, operands...)
+}
+
+// HiddenType returns the aggregate's type if [SQLType] loses a part of it: the places of a DOUBLE, or that its
+// collation yields to any other. It returns nil otherwise.
+func (a *Aggregate) HiddenType() *expr.Type {
+	if typ := a.exprType(); typ.Kind == expr.Double && typ.Scale != expr.Unscaled || typ.Kind == expr.Text && typ.Coercibility == expr.Ignorable {
+		return typ
+	}
+	return nil
 }

@@ -215,7 +215,7 @@ func (r *runner) constant(e sql.Expression) *expr.Expr {
 	if err != nil {
 		return nil
 	}
-	return expr.Literal(typed.Type, v)
+	return typed.WithValue(v)
 }
 
 func (l edge) compare(name string, subject sql.Expression) sql.Expression {

@@ -178,3 +178,28 @@ func evaluate(ctx *sql.Context, e *expr.Expr, row sql.Row) (any, error) {
 	}
 	return Box(&e.Type, v, 0), nil
 }
+
+// silentSession refuses to warn.
+type silentSession struct{ *runner }
+
+func (silentSession) Warn(_ expr.Level, condition *mysql.SQLError) error { return condition }
+
+// Peek returns the value of a constant for a planner, which must raise no warning. It is an error if there would be one.
+func Peek(ctx *sql.Context, constant sql.Expression) (any, error) {
+	if name, _ := Operation(constant); name == "" {
+		return constant.Eval(ctx, nil)
+	}
+	typed, err := Translate(ctx, constant)
+	if err != nil {
+		return nil, err
+	}
+	r := newRunner(ctx, nil)
+	defer r.release()
+	evaluator := expr.NewEvaluator(silentSession{r})
+	defer evaluator.Release()
+	v, err := evaluator.Eval(typed, r, expr.All(1))
+	if err != nil {
+		return nil, err
+	}
+	return Box(&typed.Type, v, 0), nil
+}

@@ -55,7 +55,7 @@ func operatorText(name string, args []sql.Expression) (_ string, ok bool) {
 		return "-(" + textOf(args[0]) + ")", true
 	case "~":
 		return "~(" + textOf(args[0]) + ")", true
-	case "is true", "is false":
+	case "is null", "is true", "is false":
 		return textOf(args[0]) + " " + strings.ToUpper(name), true
 	case "between":
 		return "(" + operand(args[0]) + " BETWEEN " + operand(args[1]) + " AND " + operand(args[2]) + ")", true

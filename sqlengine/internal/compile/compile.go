@@ -86,7 +86,7 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 	if err != nil {
 		return Bound{}, err
 	}
-	return Bound{root, flags, traceOrigins(ctx, source, root)}, nil
+	return Bound{root, flags, traceOrigins(ctx, source, root, flags)}, nil
 }
 
 // Analyze is the second half of [Compile]. It takes a bound statement through the list of passes that suits it.

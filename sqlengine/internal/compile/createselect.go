@@ -34,9 +34,8 @@ func typeCopiedColumns(stock rule) rule {
 			at := columns.IndexOfColName(selected[i].Name)
 			if at < 0 {
 				continue
-			} else if source := copied.of(e); source != nil {
-				parts, _ := declared.Of(source)
-				columns[at].Comment = parts.Stamp("")
+			} else if source := copied.of(e); source != nil && source.parts != (declared.Type{}) {
+				columns[at].Comment = source.parts.Stamp("")
 			}
 			if !is.A[*sqlexpr.Call](Unaliased(e)) && (is.A[*expression.GetField](Unaliased(e)) || e.Type(ctx) != types.Boolean) {
 				continue

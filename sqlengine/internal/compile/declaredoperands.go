@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
@@ -18,11 +19,23 @@ import (
 // The text of a column with ZEROFILL, or of a FLOAT(M,D), depends on its declaration. No type can carry that
 // as [declared.Time] does, since go-mysql-server recognises a type of number by comparing it with its own.
 
-// declarations has the definitions of such columns, for the references that lead to them.
+// declarations has the types of such columns, for the references that lead to them. It also has those of the aggregates
+// that are more than go-mysql-server's type for them says.
 type declarations struct {
-	byID map[sql.ColumnId]*sql.Column
+	byID map[sql.ColumnId]*declaration
 	// byName is for a table's stored expressions, and for NEW and OLD, whose references have ids of their own.
 	byName sql.Schema
+}
+
+type declaration struct {
+	typ *expr.Type
+	// parts is zero for an aggregate.
+	parts declared.Type
+}
+
+func declarationOf(col *sql.Column) *declaration {
+	parts, _ := declared.Of(col)
+	return &declaration{new(sqlexpr.ColumnType(col)), parts}
 }
 
 func hasDeclaredText(col *sql.Column) bool {
@@ -30,29 +43,29 @@ func hasDeclaredText(col *sql.Column) bool {
 	return parts.Zerofill || parts.Rounds && types.IsFloat(col.Type)
 }
 
-// of returns the definition of the column that an expression stands for, or nil.
-func (d *declarations) of(e sql.Expression) *sql.Column {
+// of returns the declaration of the column that an expression stands for, or nil.
+func (d *declarations) of(e sql.Expression) *declaration {
 	field, ok := Unaliased(e).(*expression.GetField)
 	if !ok {
 		return nil
-	} else if col := d.byID[field.Id()]; col != nil {
-		return col
+	} else if found := d.byID[field.Id()]; found != nil {
+		return found
 	}
 	for _, col := range d.byName {
 		if strings.EqualFold(col.Name, field.Name()) && strings.EqualFold(col.Source, field.Table()) {
-			return col
+			return declarationOf(col)
 		}
 	}
 	return nil
 }
 
-func (d *declarations) add(id sql.ColumnId, col *sql.Column) {
-	if col == nil || id == 0 {
+func (d *declarations) add(id sql.ColumnId, found *declaration) {
+	if found == nil || id == 0 {
 		return
 	} else if d.byID == nil {
-		d.byID = map[sql.ColumnId]*sql.Column{}
+		d.byID = map[sql.ColumnId]*declaration{}
 	}
-	d.byID[id] = col
+	d.byID[id] = found
 }
 
 func (d *declarations) addByName(schema sql.Schema) {
@@ -81,13 +94,15 @@ func (d *declarations) collect(ctx *sql.Context, n sql.Node) {
 		first, _ := n.Columns().Next(1)
 		for i, col := range n.Schema(ctx) {
 			if first != 0 && hasDeclaredText(col) {
-				d.add(first+sql.ColumnId(i), col)
+				d.add(first+sql.ColumnId(i), declarationOf(col))
 			}
 		}
 	case sql.Projector:
 		for _, e := range n.ProjectedExprs() {
 			if alias, ok := e.(*expression.Alias); ok && d.byID != nil {
 				d.add(alias.Id(), d.of(alias))
+			} else if call, ok := e.(*sqlexpr.Aggregate); ok && call.HiddenType() != nil {
+				d.add(call.Id(), &declaration{typ: call.HiddenType()})
 			}
 		}
 	}
@@ -138,7 +153,12 @@ func (d *declarations) applyToExpression(ctx *sql.Context, e sql.Expression) (sq
 		query, same, err := d.apply(ctx, subquery.Query)
 		return subquery.WithQuery(query), same, err
 	}
-	changed, err := sqlexpr.WithDeclaredTypes(ctx, e, d.of)
+	changed, err := sqlexpr.WithDeclaredTypes(ctx, e, func(operand sql.Expression) *expr.Type {
+		if found := d.of(operand); found != nil {
+			return found.typ
+		}
+		return nil
+	})
 	if changed == nil {
 		return e, transform.SameTree, err
 	}

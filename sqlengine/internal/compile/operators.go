@@ -8,6 +8,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // The binder has a hook for functions alone. So each operator is rewritten as a call, whose name is
@@ -64,7 +65,7 @@ func callOperator(e ast.Expr) ast.Expr {
 	case *ast.XorExpr:
 		return operator("xor", e.Left, e.Right)
 	case *ast.IsExpr:
-		if test := strings.Replace(e.Operator, " not", "", 1); test != ast.IsNullStr {
+		if test := strings.Replace(e.Operator, " not", "", 1); test != ast.IsNullStr || test == e.Operator && isOfLiterals(e.Expr) {
 			return negatedIf(test != e.Operator, operator(test, e.Expr))
 		}
 	case *ast.CaseExpr:
@@ -136,6 +137,21 @@ func callKeywordFunction(e ast.Expr) ast.Expr {
 		return callGroupConcat(e)
 	}
 	return e
+}
+
+// isOfLiterals reports whether an expression is an operator or a function of nothing but literals.
+func isOfLiterals(e ast.Expr) bool {
+	_, isCall := e.(*ast.FuncExpr)
+	parse.Walk(e, func(node ast.SQLNode) bool {
+		switch node := node.(type) {
+		case *ast.ColName, *ast.Subquery, *ast.StarExpr, *ast.ValuesFuncExpr:
+			isCall = false
+		case *ast.FuncExpr:
+			isCall = isCall && node.Over == nil
+		}
+		return isCall
+	})
+	return isCall
 }
 
 func negatedIf(negated bool, e ast.Expr) ast.Expr {

@@ -10,11 +10,18 @@ import (
 )
 
 // traceOrigins describes the columns of a client's query, and settles the form in which they are sent. It returns nil for any other statement.
-func traceOrigins(ctx *sql.Context, source Source, bound sql.Node) []origin.Column {
+func traceOrigins(ctx *sql.Context, source Source, bound sql.Node, flags *sql.QueryFlags) []origin.Column {
 	if query, ok := source.Parsed.(ast.SelectStatement); !ok || query.GetInto() != nil {
 		return nil
 	}
-	columns := origin.Trace(ctx, bound, source.Names)
+	described := bound
+	if flags.IsSet(sql.QFlagAggregation) {
+		// A function of an aggregate may show that aggregate's places. The pass reports its error when it runs in its turn.
+		if typed, _, err := applyDeclaredTypes(ctx, nil, bound, nil, nil, flags); err == nil {
+			described = typed
+		}
+	}
+	columns := origin.Trace(ctx, described, source.Names)
 	sendArms(bound, columns)
 	if query, ok := source.Parsed.(*ast.Select); ok {
 		restoreAliases(columns, query.From...)

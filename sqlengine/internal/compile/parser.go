@@ -12,7 +12,7 @@ import (
 
 func newParser() *parse.Parser {
 	correct := func(ctx context.Context, stmt *parse.Statement) error { return Syntax(ctx, stmt.Tree) }
-	return &parse.Parser{Admit: limit.AdmitText, Passes: []parse.Pass{limit.CheckTree, access.Annotate, correct}}
+	return &parse.Parser{Admit: limit.AdmitText, Passes: []parse.Pass{limit.CheckTree, access.Annotate, correct}, Stored: markStoredCalls}
 }
 
 // Syntax makes the corrections that must come before binding, in place. The parser makes them for

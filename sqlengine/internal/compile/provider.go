@@ -43,6 +43,8 @@ type provider struct {
 func (p provider) Function(_ *sql.Context, database, name string) (sql.Function, bool) {
 	if plain, isVolatile := strings.CutPrefix(name, volatilePrefix); isVolatile {
 		return wrapping(p.function(plain), func(call sql.Expression) sql.Expression { return volatile{call} })
+	} else if plain, isStored := strings.CutPrefix(name, storedPrefix); isStored && p.function(plain) != nil {
+		return settlingMixes(p.function(plain)), true
 	} else if strings.HasPrefix(database, callNumber) {
 		return wrapping(p.function(name), numbering(database))
 	}

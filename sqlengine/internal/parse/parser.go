@@ -34,6 +34,8 @@ type Parser struct {
 	Admit func(ctx context.Context, size Size) error
 	// Passes are run in order.
 	Passes []Pass
+	// Stored, if set, is run last on an expression of a table's definition.
+	Stored func(ast.Statement)
 }
 
 var _ sql.Parser = (*Parser)(nil)
@@ -175,6 +177,9 @@ func CountParameters(source string, options ast.ParserOptions) (n int) {
 // ParseSimple implements [sql.Parser].
 func (p *Parser) ParseSimple(text string) (ast.Statement, error) {
 	stmt, _, err := p.ParseStatement(context.Background(), text, false, ast.ParserOptions{})
+	if err == nil && p.Stored != nil {
+		p.Stored(stmt.Tree)
+	}
 	return stmt.Tree, err
 }
 

@@ -90,3 +90,34 @@ CREATE TABLE t (s VARCHAR(5), b BIT(1), j JSON, n JSON)
 INSERT INTO t VALUES ('1x', 0, '1', NULL)
 SELECT s IN (b, '1X'), j BETWEEN '1' AND '1', j BETWEEN '1' AND '2', n IN (j, JSON_SET(s, '$', 1)) FROM t
 -- want: (0, 0, 1, NULL)
+
+-- case: clock_beside_a_column_that_types_it
+CREATE TABLE t (y YEAR, d DATE, b BIGINT, tm TIME, KEY (y), KEY (d))
+INSERT INTO t VALUES (2001, '2001-01-01', 1000000000, '00:00:00')
+SELECT y < YEAR(NOW()), d < CURDATE() + 0, b < CONCAT(UNIX_TIMESTAMP()), b < UNIX_TIMESTAMP() + 0e0 FROM t
+-- want: (1, 1, 1, 1)
+SELECT y FROM t WHERE y < YEAR(NOW()) AND d < CURDATE() + 0 AND y IN (2001, YEAR(NOW()))
+-- want: (2001)
+SET time_zone = '+05:00'
+SELECT tm = FROM_UNIXTIME(68400), b = CONCAT(UNIX_TIMESTAMP('2001-09-09 06:46:40')) FROM t
+-- want: (1, 1)
+
+-- case: values_that_keep_more_than_their_types
+CREATE TABLE t (i INT, y YEAR, tm TIME, ts DATETIME(3))
+INSERT INTO t VALUES (1, 2000, '00:00:01', '2024-02-29 10:20:30.5'), (1, 2000, '00:00:01', NULL), (2, 2000, '00:00:01', NULL)
+SELECT AVG(i) + 0e0, AVG(i) * 3, COALESCE(AVG(NULL), 0) FROM t
+-- want: (1.3333333333333333, 4.0000, 0.0000)
+SET time_zone = '+00:00'
+SELECT CAST(UNIX_TIMESTAMP(ts) AS SIGNED), JSON_ARRAY(UNIX_TIMESTAMP(ts)), NULLIF(5, y), tm = SEC_TO_TIME(0.5), tm = TIME '00:00:00.5' FROM t WHERE ts IS NOT NULL
+-- want: (1709202030, [1709202030.500000], 2005, 1, 0)
+SELECT CAST('x' AS SIGNED) IS NULL, FIELD(0, 0, 1 / 0)
+-- want: (0, 1, 1)
+-- warns: true
+
+-- case: collations_of_numbers_and_json
+CREATE TABLE t (b BIGINT, j JSON)
+INSERT INTO t VALUES (9223372036854775807, '{"a": 1}')
+SELECT STRCMP(0, '{'), CONCAT(CAST(0 AS YEAR)) FROM t
+-- want: (0, -1, 0)
+SELECT JSON_VALUE(j, '$.a') = j->>'$.a' FROM t
+-- want: error 1267
