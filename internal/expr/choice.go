@@ -123,12 +123,13 @@ func coalesce(name string) binder {
 
 // merge returns COALESCE, LEAST or a relative, which pick is given the converted arguments for.
 func merge(typ Type, args []*Expr, pick func(Type, []*Expr) *Expr) *Expr {
-	switch typ.Kind {
-	case Text:
+	isText := func(e *Expr) bool { return !e.Type.IsBinary() && e.Type.Kind != Null }
+	switch {
+	case typ.Kind == Text && (!typ.IsBinary() || !slices.ContainsFunc(args, isText)):
 		return Quietly(pick(typ, converted(typ, args...)))
-	case Double:
+	case typ.Kind == Double:
 		return pick(typ, converted(typ, args...))
-	case JSON:
+	case typ.Kind == JSON:
 		e := pick(typ, converted(typ, args...))
 		e.asNumber = func(to Type) *Expr {
 			return convert(Quietly(convert(e, TextType(LongLength, typ.Collation, Implicit))), to)

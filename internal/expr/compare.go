@@ -63,11 +63,9 @@ func asComparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) 
 			if other.Type.Kind == Date {
 				to = DateType
 			}
-			if operands[i] = comparedAsTemporal(e, to); e.failsToNull() {
+			if operands[i] = comparedAsTemporal(plainText(e), to); e.failsToNull() {
 				operands[i] = castToTemporal(e, to)
 			}
-		case e.reading == dayCount && e.varies && other.Type.Kind == Datetime && other.Type.Variant != Instant && other.varies:
-			operands[i] = castToTemporal(e, typ)
 		default:
 			operands[i] = comparedAs(e, typ)
 		}

@@ -97,11 +97,16 @@ func Computed(typ Type, ref Ref) *Expr {
 	return e
 }
 
-// Relayed is [Computed] for the values of an expression that has been evaluated elsewhere. They have lost a quotient's extra digits.
+// Relayed is [Computed] for the values of an expression that has been evaluated elsewhere. They have lost
+// a quotient's extra digits, and the arms of a choice.
 func Relayed(e *Expr, ref func(Type) Ref) *Expr {
 	typ := e.Type
 	typ.Held = min(typ.Held, typ.Scale)
-	return Computed(typ, ref(typ)).readAs(e.reading)
+	relayed := Computed(typ, ref(typ))
+	if e.reading != chosenAsInteger {
+		relayed.readAs(e.reading)
+	}
+	return relayed
 }
 
 // isColumn reports whether the expression is an [Input].

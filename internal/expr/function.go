@@ -64,6 +64,8 @@ const (
 	nullInNullOut nullPolicy = iota
 	// stopAtNull gives NULL at the first argument that is, and does not evaluate the later ones.
 	stopAtNull
+	// stopAtFirst is stopAtNull for the first argument, and nullInNullOut for the others.
+	stopAtFirst
 	// seesNull calls the function whatever the arguments are.
 	seesNull
 )
@@ -89,7 +91,7 @@ func rowKernel[T value](policy nullPolicy, f func(r *row) (T, bool)) kernel {
 			if r.args = append(r.args, v); policy != seesNull {
 				rows = ev.present(out, v, rows)
 			}
-			if policy == stopAtNull {
+			if policy == stopAtNull || policy == stopAtFirst && len(r.args) == 1 {
 				wanted = rows
 			}
 		}

@@ -5,7 +5,7 @@ import "slices"
 // equatingRows compares rows value by value, up to the first that differ.
 func equatingRows(equals binder) binder {
 	return func(scope Scope, args []*Expr) (_ *Expr, err error) {
-		cautionOfConstants(scope, args)
+		cautionOfConstants(scope, args, len(args)/2)
 		parts := make([]*Expr, len(args)/2)
 		for k := range parts {
 			if parts[k], err = equals(scope, []*Expr{args[k], args[len(parts)+k]}); err != nil {
@@ -16,9 +16,9 @@ func equatingRows(equals binder) binder {
 	}
 }
 
-// cautionOfConstants raises the warnings of either of two rows that is wholly constant. MySQL evaluates such a row before it compares.
-func cautionOfConstants(scope Scope, values []*Expr) {
-	for row := range slices.Chunk(values, len(values)/2) {
+// cautionOfConstants raises the warnings of each row that is wholly constant. MySQL evaluates such a row before it compares.
+func cautionOfConstants(scope Scope, values []*Expr, width int) {
+	for row := range slices.Chunk(values, width) {
 		for k := 0; k < len(row) && !slices.ContainsFunc(row, varies); k++ {
 			cautionOf(scope, row[k])
 		}
@@ -29,7 +29,7 @@ func cautionOfConstants(scope Scope, values []*Expr) {
 func orderingRows(name string, holds orders) binder {
 	return func(scope Scope, args []*Expr) (rest *Expr, _ error) {
 		width := len(args) / 2
-		cautionOfConstants(scope, args)
+		cautionOfConstants(scope, args, len(args)/2)
 		for k := width - 1; k >= 0; k-- {
 			operands, err := asComparable(scope, "row "+name, args[k], args[width+k])
 			if err != nil {
@@ -50,6 +50,7 @@ func rowIn(scope Scope, args []*Expr) (*Expr, error) {
 	width := int(args[0].value.Int(0))
 	rows := slices.Collect(slices.Chunk(slices.Clone(args[1:]), width))
 	isConstant := !slices.ContainsFunc(args[1+width:], varies)
+	cautionOfConstants(scope, args[1:], width)
 	for k := range width {
 		column := make([]*Expr, len(rows))
 		for i, row := range rows {

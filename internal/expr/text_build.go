@@ -184,7 +184,7 @@ func bindPad(name string) binder {
 		typ := subjectType(scope, constantCount(args[1], LongLength), args[0])
 		unit, charSize := unitOf(typ.Collation), typ.Collation.CharacterSet().MaxLength()
 		operands := []*Expr{args[0], asCount(args[1]), asTextIn(args[2], typ.Collation)}
-		return functionWith(stopAtNull, typ, operands, func(r *row) (string, bool) {
+		return functionWith(stopAtFirst, typ, operands, func(r *row) (string, bool) {
 			text, length, pad := r.text(0), r.bits(1), r.text(2)
 			if length < 0 {
 				return "", false

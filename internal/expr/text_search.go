@@ -121,7 +121,7 @@ func bindStrcmp(scope Scope, args []*Expr) (*Expr, error) {
 		return int64(collator.compare(r.text(0), r.text(1))), true
 	})
 	// MySQL checks a constant beside a date as it does for a comparison.
-	if operands, err := asComparable(scope, "strcmp", args[0], args[1]); err == nil {
+	if operands, err := Comparable(scope, "strcmp", args[0], args[1]); err == nil {
 		if e.fault = cmp.Or(operands[0].fault, operands[1].fault); e.fault != nil {
 			e.value = nil
 		}

@@ -323,7 +323,7 @@ func (x exposer) areOrderedAlike(left, right []sql.Expression) bool {
 		if k > 0 && slices.ContainsFunc([]sql.Expression{left[k], right[k]}, isComputed) {
 			return false
 		}
-		isKey := a.HasDate() && b.IsString() || a.IsNumber() && isNumeral(right[k])
+		isKey := a.HasDate() && b.IsString() && IsConstant(right[k]) || a.IsNumber() && isNumeral(right[k])
 		needsNoWarning := isKey || areAlike(a, b) || a.IsString() && b.IsString() || a.IsNumber() && b.IsNumber()
 		if a.Variant == expr.Year || b.Variant == expr.Year || !needsNoWarning {
 			return false

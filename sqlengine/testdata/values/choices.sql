@@ -111,13 +111,25 @@ SET time_zone = '+00:00'
 SELECT CAST(UNIX_TIMESTAMP(ts) AS SIGNED), JSON_ARRAY(UNIX_TIMESTAMP(ts)), NULLIF(5, y), tm = SEC_TO_TIME(0.5), tm = TIME '00:00:00.5' FROM t WHERE ts IS NOT NULL
 -- want: (1709202030, [1709202030.500000], 2005, 1, 0)
 SELECT CAST('x' AS SIGNED) IS NULL, FIELD(0, 0, 1 / 0)
--- want: (0, 1, 1)
--- warns: true
+-- want: (0, 1)
+-- warns: false
 
 -- case: collations_of_numbers_and_json
 CREATE TABLE t (b BIGINT, j JSON)
 INSERT INTO t VALUES (9223372036854775807, '{"a": 1}')
 SELECT STRCMP(0, '{'), CONCAT(CAST(0 AS YEAR)) FROM t
--- want: (0, -1, 0)
+-- want: (-1, 0)
 SELECT JSON_VALUE(j, '$.a') = j->>'$.a' FROM t
 -- want: error 1267
+
+-- case: join_on_nullif_of_a_date
+CREATE TABLE a (id INT PRIMARY KEY, ts DATETIME)
+CREATE TABLE b (id INT PRIMARY KEY, d DATE)
+INSERT INTO a VALUES (1, '2024-02-29'), (2, '2000-01-01')
+INSERT INTO b VALUES (1, '2024-02-29'), (2, '2000-01-01')
+SELECT a.id, b.id FROM a JOIN b ON NULLIF(a.ts, '2000-01-01') = b.d
+-- want: (1, 1)
+SELECT a.id, b.id FROM a JOIN b ON NULLIF(a.ts, '2000-01-01') = b.d LIMIT 5
+-- want: (1, 1)
+SELECT JSON_QUOTE(COALESCE('a', x'31'))
+-- want: ("a")
