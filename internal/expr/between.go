@@ -10,8 +10,7 @@ func between(scope Scope, args []*Expr) (*Expr, error) {
 	operands, err := rangeOperands(scope, args)
 	if err != nil {
 		return nil, err
-	} else if isJSON(args[0]) && args[1].Type.Kind == Text && literalText(args[1]) != "" && literalText(args[1]) == literalText(args[2]) {
-		// MySQL makes an equality of this, which does compare JSON.
+	} else if isJSON(args[0]) && areOneText(args[1], args[2]) {
 		return comparing("=", equal)(scope, args[:2])
 	}
 	return let(operands[0], func(subject *Expr) (*Expr, error) {
@@ -25,13 +24,21 @@ func between(scope Scope, args []*Expr) (*Expr, error) {
 	})
 }
 
+// areOneText reports whether the bounds of BETWEEN are the same literal text. MySQL then makes an equality of it,
+// which compares JSON, and compares a DECIMAL exactly.
+func areOneText(lower, upper *Expr) bool {
+	return lower.Type.Kind == Text && literalText(lower) != "" && literalText(lower) == literalText(upper)
+}
+
 // rangeOperands converts the three operands of BETWEEN, which are all compared in one way.
 func rangeOperands(scope Scope, args []*Expr) ([]*Expr, error) {
 	operands := slices.Concat(args[:1], allInTypeOf(scope, args[0], args[1:]))
 	if args[0].Type.IsTemporal() && isHalfTyped(args, operands) {
 		return halfTypedOperands(args, operands), nil
 	}
-	operands[1], operands[2] = exactBeside(args[0], operands[1]), exactBeside(args[0], operands[2])
+	if areOneText(args[1], args[2]) {
+		operands[1], operands[2] = exactBeside(args[0], operands[1]), exactBeside(args[0], operands[2])
+	}
 	if slices.ContainsFunc(operands, isJSON) {
 		scope.Caution(errJSONCompared.with("BETWEEN operator"))
 		operands = withoutJSON(operands)

@@ -24,7 +24,7 @@ func cast(scope Scope, args []*Expr) (*Expr, error) {
 	case "decimal":
 		return castToDecimal(e, length, max(scale, 0))
 	case "double", "real":
-		return convert(e, DoubleType), nil
+		return castToDouble(e), nil
 	case "float":
 		return castToFloat(e, length)
 	case "binary":
@@ -120,12 +120,14 @@ func castToDecimal(e *Expr, precision, scale int64) (*Expr, error) {
 	}), nil
 }
 
+func castToDouble(e *Expr) *Expr { return retyped(convert(e, DoubleType), DoubleType).readAs(castReal) }
+
 func castToFloat(e *Expr, bits int64) (*Expr, error) {
 	const floatBits, doubleBits = 24, 53
 	if bits > doubleBits {
 		return nil, errTooBigPrecision.with(bits, "CAST", doubleBits)
 	} else if bits > floatBits {
-		return convert(e, DoubleType), nil
+		return castToDouble(e), nil
 	}
 	return function(FloatType, []*Expr{e}, func(r *row) (float64, bool) {
 		f := r.float(0)
@@ -133,5 +135,5 @@ func castToFloat(e *Expr, bits int64) (*Expr, error) {
 			f = math.Inf(1)
 		}
 		return r.finite(float64(float32(f)))
-	}), nil
+	}).readAs(castReal), nil
 }

@@ -123,13 +123,14 @@ func coalesce(name string) binder {
 
 // merge returns COALESCE, LEAST or a relative, which pick is given the converted arguments for.
 func merge(typ Type, args []*Expr, pick func(Type, []*Expr) *Expr) *Expr {
-	isText := func(e *Expr) bool { return !e.Type.IsBinary() && e.Type.Kind != Null }
-	switch {
-	case typ.Kind == Text && (!typ.IsBinary() || !slices.ContainsFunc(args, isText)):
-		return Quietly(pick(typ, converted(typ, args...)))
-	case typ.Kind == Double:
+	switch typ.Kind {
+	case Text:
+		if !typ.IsBinary() {
+			return Quietly(pick(typ, converted(typ, args...)))
+		}
+	case Double:
 		return pick(typ, converted(typ, args...))
-	case typ.Kind == JSON:
+	case JSON:
 		e := pick(typ, converted(typ, args...))
 		e.asNumber = func(to Type) *Expr {
 			return convert(Quietly(convert(e, TextType(LongLength, typ.Collation, Implicit))), to)
@@ -139,6 +140,10 @@ func merge(typ Type, args []*Expr, pick func(Type, []*Expr) *Expr) *Expr {
 	arms := make([]*Expr, len(args))
 	for k, arg := range args {
 		arms[k] = asArm(arg, typ)
+	}
+	if typ.IsBinary() {
+		// Only JSON looks at the arm that gave the bytes.
+		return Quietly(pick(typ, arms))
 	}
 	return pick(typ, arms).readAs(merged)
 }

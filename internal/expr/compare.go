@@ -66,6 +66,8 @@ func asComparable(scope Scope, name string, left, right *Expr) ([]*Expr, error) 
 			if operands[i] = comparedAsTemporal(plainText(e), to); e.failsToNull() {
 				operands[i] = castToTemporal(e, to)
 			}
+		case e.reading == dayCount && e.varies && other.Type.Kind == Datetime && other.Type.Variant != Instant && other.varies:
+			operands[i] = castToTemporal(e, typ)
 		default:
 			operands[i] = comparedAs(e, typ)
 		}

@@ -81,6 +81,9 @@ func (r *row) doubleAsInt(k int) int64 {
 	f := r.args[k].Float(r.at)
 	switch arg := r.e.args[k]; {
 	case f >= -(1<<63) && f < 1<<63:
+		if arg.reading == castReal {
+			return int64(f)
+		}
 	case arg.isCall():
 		r.fail(errOutOfRange, "BIGINT", arg.describe())
 	case arg.isColumn() && arg.Type.Variant == Float:

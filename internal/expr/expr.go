@@ -62,6 +62,8 @@ const (
 	timeLiteral
 	// dayCount is the result of FROM_DAYS, whose zero date a cast makes NULL if sql_mode does not allow it.
 	dayCount
+	// castReal is the result of a cast to DOUBLE or FLOAT, which is truncated as an integer.
+	castReal
 	// merged is the result of COALESCE, IFNULL, LEAST or GREATEST. It is read from the arm that is taken, except as text.
 	// This and the later ones are the choices of arms.go.
 	merged

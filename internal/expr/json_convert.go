@@ -88,9 +88,9 @@ func opaqueField(typ *Type) uint8 {
 
 // docText reads an argument as text that is to be part of a document or a path, which bytes cannot be.
 func (r *row) docText(k int) string {
-	if arm := r.arm(k); arm != nil && r.typ(k).IsBinary() {
+	if arm := r.args[k].arm(r.at).e; arm != nil && r.typ(k).IsBinary() && arm.Type.IsString() && !arm.Type.IsBinary() {
 		// An arm that is text stays so, though another is bytes.
-		return arm.docText(0)
+		return r.args[k].Text(r.at)
 	}
 	if typ := r.typ(k); typ.IsBinary() || typ.Variant == Bit {
 		r.fail(errDocCharset)

@@ -170,6 +170,9 @@ func bindExportSet(scope Scope, args []*Expr) (*Expr, error) {
 
 func repeated(scope Scope, name string, text, count *Expr) *Expr {
 	typ := subjectType(scope, repeatedLength(text.Type.textLength(), constantCount(count, LongLength)), text)
+	if isNegative := count.value != nil && count.Type.Kind == Int && !count.Type.Unsigned && count.value.Int(0) < 0; isNegative || count.varies {
+		typ.Length = LongLength
+	}
 	return functionWith(stopAtNull, typ, []*Expr{asCount(count), text}, func(r *row) (string, bool) {
 		n, text := max(r.bits(0), 0), r.text(1)
 		if !r.fits(name, repeatedLength(int64(len(text)), n)) {

@@ -1,8 +1,11 @@
 package sqlexpr
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/expr"
@@ -49,5 +52,16 @@ func HasHiddenDigits(e sql.Expression) bool {
 func HaveOneKey(ctx *sql.Context, left, right sql.Expression) bool {
 	leftCodec, leftOK := codec.ForExpression(ctx, left)
 	rightCodec, rightOK := codec.ForExpression(ctx, right)
-	return leftOK && rightOK && leftCodec.Comparable(rightCodec) && !HasHiddenDigits(left) && !HasHiddenDigits(right)
+	return leftOK && rightOK && leftCodec.Comparable(rightCodec) && !HasHiddenDigits(left) && !HasHiddenDigits(right) &&
+		!(types.IsTime(left.Type(ctx)) && castsDates(ctx, left, right))
+}
+
+// castsDates reports whether a comparison of two dates casts one of them first, which may make it NULL.
+func castsDates(ctx *sql.Context, left, right sql.Expression) bool {
+	given, err := translateAll(ctx, []sql.Expression{left, right})
+	if err != nil {
+		return true
+	}
+	compared, err := expr.Comparable(Session{ctx}, "=", given[0], given[1])
+	return err != nil || !slices.Equal(given, compared)
 }

@@ -32,7 +32,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.IndexedTableAccess](b, lockMatches[*plan.IndexedTableAccess](session))
 	on[*plan.TableAlias](b, lockMatches[*plan.TableAlias](session))
 	on[*plan.JSONTable](b, guard(b, checkGeometry[*plan.JSONTable]))
-	on[*plan.Values](b, valuesInTrigger)
+	on[*plan.Values](b, valuesInTrigger, floatValues)
 	on[*plan.Filter](b, lockMatches[*plan.Filter](session))
 	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session), b.projectFloats)
 	on[*plan.JoinNode](b, b.orderHeapOfDates, limits.Join)

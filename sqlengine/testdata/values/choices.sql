@@ -85,6 +85,12 @@ SELECT i IS NULL AND ts = 'soon' FROM t
 SELECT i FROM t WHERE i > 5 AND (ts, i) = ('soon', 1)
 -- want: error 1525
 
+-- case: join_on_a_day_count_that_is_no_date
+CREATE TABLE t (i INT, ts DATETIME)
+INSERT IGNORE INTO t VALUES (-1, '0000-00-00'), (738000, '2020-07-29')
+SELECT a.i FROM t a JOIN t b ON a.ts = FROM_DAYS(b.i) LIMIT 10
+-- want: (738000)
+
 -- case: lists_with_bits_and_json
 CREATE TABLE t (s VARCHAR(5), b BIT(1), j JSON, n JSON)
 INSERT INTO t VALUES ('1x', 0, '1', NULL)
@@ -133,3 +139,14 @@ SELECT a.id, b.id FROM a JOIN b ON NULLIF(a.ts, '2000-01-01') = b.d LIMIT 5
 -- want: (1, 1)
 SELECT JSON_QUOTE(COALESCE('a', x'31'))
 -- want: ("a")
+
+-- case: merged_bytes_are_read_as_bytes
+CREATE TABLE t (b BIT(12), v VARBINARY(3))
+INSERT INTO t VALUES (65, 'abc')
+SELECT -IFNULL(b, '65'), GREATEST(1, x'FF') AND 2.5e0, 1 + LEAST(v, 'abd') FROM t
+-- want: (-0, 0, 1)
+-- warns: false
+
+-- case: cast_to_double_is_truncated_as_an_integer
+SELECT CAST(CAST(2.7 AS DOUBLE) AS SIGNED), CAST(-2.7 AS FLOAT) | 0, DATE '2024-01-01' + INTERVAL CAST(2.7e0 AS DOUBLE) DAY, CAST(2.7e0 AS SIGNED)
+-- want: (2, 18446744073709551614, 2024-01-03, 3)

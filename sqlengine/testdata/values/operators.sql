@@ -169,3 +169,11 @@ SELECT m = '9007199254740992', m BETWEEN '9007199254740992' AND '900719925474099
 -- want: (0, 0, 1, 1, 2)
 SELECT id FROM t WHERE m > '9007199254740992.5' AND tm = '10:20:30.4'
 -- want: (1)
+
+-- case: decimal_between_texts_compares_doubles
+CREATE TABLE t (d DECIMAL(30,20), b BLOB, f FLOAT)
+INSERT INTO t (d, b, f) VALUES (0.1000000000000000001, 'a', -(0e0))
+INSERT INTO t (d, f) VALUES (2, -(0e0))
+SELECT d BETWEEN '0.1000000000000000002' AND '1', d BETWEEN '' AND d, REPEAT(b, -1) REGEXP 'a', f FROM t ORDER BY d
+-- want: (1, 1, 0, -0) (0, 1, NULL, -0)
+-- warns: false
