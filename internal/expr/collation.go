@@ -172,7 +172,6 @@ func (c claim) merge(other claim) (claim, bool) {
 		return other, breadth(otherSet) > breadth(set)
 	case c.rank == Explicit:
 		return c, false
-	case c.rank == Coercible && strings.HasSuffix(c.collation.Name(), "_bin") && strings.HasSuffix(other.collation.Name(), "_bin"):
 	case strings.HasSuffix(c.collation.Name(), "_bin"):
 		// MySQL refuses any two binary collations, but the columns of format 1 have utf8mb4_0900_bin and JSON has another.
 		return c, true
@@ -224,7 +223,7 @@ func mergedText(scope Scope, name string, length int64, args []*Expr) (Type, err
 			return Type{}, illegalMix(scope, name, args)
 		}
 	}
-	if slices.ContainsFunc(args, func(arg *Expr) bool { return isLiteralBeyond(arg, winner.collation.CharacterSet()) }) {
+	if mixesBinaryCollations(args) || slices.ContainsFunc(args, func(arg *Expr) bool { return isLiteralBeyond(arg, winner.collation.CharacterSet()) }) {
 		return Type{}, illegalMix(scope, name, args)
 	}
 	if winner.rank == Numeric {
@@ -233,6 +232,20 @@ func mergedText(scope Scope, name string, length int64, args []*Expr) (Type, err
 	typ := TextType(length, winner.collation, winner.rank)
 	typ.BeyondASCII = beyondASCII
 	return typ, nil
+}
+
+// mixesBinaryCollations reports whether two results of functions have different binary collations, as those of JSON_VALUE and ->> do.
+// MySQL refuses that for a constant too, which would keep a connection in utf8mb4_0900_bin from comparing JSON's text with a literal.
+func mixesBinaryCollations(args []*Expr) bool {
+	var first sql.CollationID
+	for _, arg := range args {
+		if typ := &arg.Type; arg.varies && typ.Kind == Text && typ.Coercibility == Coercible && strings.HasSuffix(typ.Collation.Name(), "_bin") {
+			if first = cmp.Or(first, typ.Collation); first != typ.Collation && first.CharacterSet() == typ.Collation.CharacterSet() {
+				return !slices.ContainsFunc(args, func(e *Expr) bool { return e.Type.Coercibility < Coercible })
+			}
+		}
+	}
+	return false
 }
 
 // isLiteralBeyond reports whether an expression is known to be text that a character set cannot hold.

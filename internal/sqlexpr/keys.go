@@ -53,7 +53,7 @@ func HaveOneKey(ctx *sql.Context, left, right sql.Expression) bool {
 	leftCodec, leftOK := codec.ForExpression(ctx, left)
 	rightCodec, rightOK := codec.ForExpression(ctx, right)
 	return leftOK && rightOK && leftCodec.Comparable(rightCodec) && !HasHiddenDigits(left) && !HasHiddenDigits(right) &&
-		!(types.IsTime(left.Type(ctx)) && castsDates(ctx, left, right))
+		(!types.IsTime(left.Type(ctx)) || !castsDates(ctx, left, right))
 }
 
 // castsDates reports whether a comparison of two dates casts one of them first, which may make it NULL.

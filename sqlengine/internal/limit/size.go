@@ -110,9 +110,11 @@ func (m *measure) visit(node ast.SQLNode) (descend bool) {
 		m.rereads += 8 * (m.ands - before)
 		m.ands++
 		return false
-	case ast.ValTuple:
-		if len(node) == 0 {
-			m.copies += emptyRowTerms
+	case *ast.AliasedValues:
+		for _, row := range node.Values {
+			if len(row) == 0 {
+				m.copies += emptyRowTerms
+			}
 		}
 	}
 	return true
