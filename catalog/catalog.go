@@ -47,6 +47,8 @@ type Catalog struct {
 	databases *lru.Cache[string, databaseDef]
 	// histograms is keyed by their stored form.
 	histograms *lru.Cache[string, []histogramDef]
+	// samples has the statistics of tables, by their parsed definitions.
+	samples *lru.Cache[*tableDef, *column.Sample]
 	// owners maps the *kv.Txn of each session that has made a temporary table to its id.
 	owners sync.Map
 }
@@ -74,7 +76,11 @@ func Open(opts kv.Options) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A sample takes up to a megabyte.
+	const sampledTables = 256
+	samples, _ := lru.New[*tableDef, *column.Sample](sampledTables) // It refuses only a size that is not positive.
 	c := &Catalog{
+		samples:    samples,
 		store:      store,
 		readOnly:   opts.ReadOnly,
 		sequences:  sequences{store: store, last: map[string]uint64{}},

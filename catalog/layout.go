@@ -22,6 +22,8 @@ type layout struct {
 	autoIncrement int
 	// forQuery is set in the copy that a query sees of a table with an index that counts trailing spaces.
 	forQuery bool
+	// isOutdated is set in the copy that a query sees of a table whose rows hold virtual columns as format 1 computed them.
+	isOutdated bool
 }
 
 func (c *Catalog) layoutOf(ctx *sql.Context, stored []byte) (*layout, error) {

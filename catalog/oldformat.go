@@ -64,7 +64,7 @@ func viewOf(ctx *sql.Context, l *layout) (*layout, error) {
 	if version, err := readFormat(txnOf(ctx)); err != nil || version == formatVersion {
 		return l, err
 	}
-	seen := &layout{relationDef: l.cloneTable()}
+	seen := &layout{relationDef: l.cloneTable(), isOutdated: true}
 	columns := seen.Table.Columns
 	seen.Table.Indexes = slices.DeleteFunc(seen.Table.Indexes, func(index indexDef) bool { return l.Table.indexesVirtual(index) || l.isPadded(index) })
 	if err := seen.parseTable(ctx); err != nil {

@@ -75,6 +75,8 @@ type rowIter struct {
 	table *table
 	scan
 	secondary bool
+	// skipsRows says that the entries of a secondary index are enough.
+	skipsRows bool
 	at        kv.Moment
 	locking   Locking
 	// entries is open while ranges[0] is being read.
@@ -123,7 +125,7 @@ func (r *rowIter) open(ctx *sql.Context, span kv.Span) entryIter {
 	default:
 		iter = txn.ScanAt(span, r.direction, r.at)
 	}
-	if r.secondary {
+	if r.secondary && !r.skipsRows {
 		iter.Follow(r.table.rowKey)
 	}
 	if mayRepeat(ctx, r.index) {
@@ -133,23 +135,40 @@ func (r *rowIter) open(ctx *sql.Context, span kv.Span) entryIter {
 }
 
 func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
+	found, err := r.next(ctx)
+	if err != nil {
+		return nil, err
+	} else if found.rowKey == nil {
+		return nil, io.EOF
+	}
+	row, err := r.table.decodeRow(ctx, found.value, r.table.projection)
+	return sqlexpr.HandOut(ctx, row), err
+}
+
+// foundRow is a stored row, with its own key and that of the entry which led to it. It is valid until the scan goes on.
+type foundRow struct {
+	key, rowKey, value []byte
+}
+
+// next returns the zero value at the end.
+func (r *rowIter) next(ctx *sql.Context) (foundRow, error) {
 	for len(r.ranges) > 0 {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return foundRow{}, err
 		}
 		bounds := r.ranges[0].bounds
 		key, value, err := r.nextEntry(ctx)
 		if err != nil {
-			return nil, err
+			return foundRow{}, err
 		}
 		if value == nil {
 			continue
 		}
-		if row, err := r.rowOf(ctx, key, value, bounds); row != nil || err != nil {
-			return row, err
+		if found, err := r.rowOf(ctx, key, value, bounds); found.rowKey != nil || err != nil {
+			return found, err
 		}
 	}
-	return nil, io.EOF
+	return foundRow{}, nil
 }
 
 // nextEntry returns a nil value when a range has run out.
@@ -170,32 +189,32 @@ func (r *rowIter) nextEntry(ctx *sql.Context) (key, value []byte, err error) {
 	return nil, nil, r.Close(ctx)
 }
 
-// rowOf returns the row of an entry, or nil if it is not wanted after all.
-func (r *rowIter) rowOf(ctx *sql.Context, key, value []byte, bounds sql.MySQLRange) (sql.Row, error) {
+// rowOf returns the row of an entry, or the zero value if it is not wanted after all.
+func (r *rowIter) rowOf(ctx *sql.Context, key, value []byte, bounds sql.MySQLRange) (none foundRow, err error) {
 	t := r.table
 	// A transaction that overwrote a row newer than its snapshot still sees the
 	// index entries of the snapshot's version. A row may also change while we wait to lock it.
 	suspect := r.secondary && (txnOf(ctx).HasWrites() || r.readsLatest(false))
 	rowKey := key
 	if r.secondary {
-		var err error
-		rowKey = t.rowKey(value)
+		if rowKey = t.rowKey(value); r.skipsRows {
+			return foundRow{key: key, rowKey: rowKey}, nil
+		}
 		if value, err = r.get(ctx, rowKey); err != nil || (value == nil && suspect) {
-			return nil, err
+			return none, err
 		} else if value == nil {
-			return nil, fmt.Errorf("index %s of table %s is corrupt: an entry has no row", r.index.Name, t)
+			return none, fmt.Errorf("index %s of table %s is corrupt: an entry has no row", r.index.Name, t)
 		}
 	}
 	if suspect || bounds != nil {
 		if ok, err := r.matches(ctx, key, rowKey, value, bounds); !ok {
-			return nil, err
+			return none, err
 		}
 	}
 	if t.primary == nil || r.locking.Extent == Matches {
 		*t.lastRead = ReadRow{append(t.lastRead.key[:0], rowKey...), value, r.at}
 	}
-	row, err := t.decodeRow(ctx, value, t.projection)
-	return sqlexpr.HandOut(ctx, row), err
+	return foundRow{key, rowKey, value}, nil
 }
 
 // matches reports whether a row has the index entry at key, and lies within bounds.

@@ -2,7 +2,6 @@ package optimizer
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -13,13 +12,6 @@ import (
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
-// volatileFunctions give a new answer or have an effect at each call. The clock
-// functions are not among them: they keep one value for a whole statement.
-var volatileFunctions = []string{
-	"benchmark", "get_lock", "is_free_lock", "is_used_lock", "last_insert_id", "load_file", "rand",
-	"random_bytes", "release_all_locks", "release_lock", "sleep", "sysdate", "uuid", "uuid_short",
-}
-
 // checkAbsorbable makes sure that a node of an expression may be evaluated any number of times, at any point.
 func checkAbsorbable(e sql.Expression) error {
 	switch e := e.(type) {
@@ -29,14 +21,11 @@ func checkAbsorbable(e sql.Expression) error {
 		return standAside(isValid, "%s cannot be evaluated on a row", e)
 	case *expression.ProcedureParam, *expression.BindVar:
 		return standAside(isSelfContained, "%s has no value yet", e)
-	case sql.FunctionExpression:
-		if slices.Contains(volatileFunctions, strings.ToLower(e.FunctionName())) {
-			return standAside(isAbsorbable, "%s is volatile", e)
-		}
-	case sql.NonDeterministicExpression:
-		if e.IsNonDeterministic() {
-			return standAside(isAbsorbable, "%s is volatile", e)
-		}
+	case sqlexpr.Rollup:
+		return standAside(isAbsorbable, "the query has WITH ROLLUP")
+	}
+	if sqlexpr.IsVolatile(e) {
+		return standAside(isAbsorbable, "%s is volatile", e)
 	}
 	return nil
 }

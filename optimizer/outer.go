@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 func (b *builder) setOptional(atoms []*query.Atom, optional bool) {
@@ -21,7 +22,7 @@ func (b *builder) makeInner(outer *block) {
 		optional := outer.optionals[i]
 		atoms := optional.allAtoms()
 		isPadded := func(field *expression.GetField) bool { return slices.Contains(atoms, b.owners[field.Index()]) }
-		if slices.ContainsFunc(outer.conditions, func(e sql.Expression) bool { return rejectsNulls(e, isPadded) }) {
+		if slices.ContainsFunc(outer.conditions, func(e sql.Expression) bool { return sqlexpr.RejectsNulls(e, isPadded) }) {
 			outer.atoms, outer.conditions = slices.Concat(outer.atoms, optional.atoms), slices.Concat(outer.conditions, optional.conditions)
 			outer.optionals = slices.Concat(outer.optionals[:i], optional.optionals, outer.optionals[i+1:])
 			// Its conditions may reject the padding of an earlier one.

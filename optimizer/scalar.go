@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // scalar rewrites a subquery of one value: a count, or failing that an uncorrelated total.
@@ -85,7 +86,7 @@ func (f flattener) noFirstValue(test *expression.IsNull, rel *relation) (sql.Exp
 	}
 	value := unwrap(body.columns[0])
 	isValue := func(field *expression.GetField) bool { return sameExpression(field, value) }
-	if f.mayBeNull(value) && !slices.ContainsFunc(body.conditions, func(e sql.Expression) bool { return rejectsNulls(e, isValue) }) {
+	if f.mayBeNull(value) && !slices.ContainsFunc(body.conditions, func(e sql.Expression) bool { return sqlexpr.RejectsNulls(e, isValue) }) {
 		return nil, nil
 	}
 	return expression.NewNot(f.exists(body.block)), nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
-	"math"
 	"math/bits"
 
 	"github.com/cockroachdb/apd/v3"
@@ -77,13 +76,7 @@ func appendLowBytes(buf []byte, n uint64, size int) []byte {
 }
 
 func appendFloat(buf []byte, f float64) []byte {
-	n := math.Float64bits(f)
-	if f < 0 {
-		n = ^n
-	} else {
-		n |= 1 << 63 // Which also makes -0 equal to 0.
-	}
-	return binary.BigEndian.AppendUint64(buf, n)
+	return binary.BigEndian.AppendUint64(buf, expr.OrderedBits(f))
 }
 
 // appendDecimal writes the sign, the power of ten, and the digits without

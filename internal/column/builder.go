@@ -32,7 +32,7 @@ func NewBuilder(c codec.Codec, rows int) *Builder {
 }
 
 func newColumn(c codec.Codec, codes []uint32) *Column {
-	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32)}
+	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32), scaled: new(scaled)}
 	col.Exact, col.origin, col.dictionary, col.dictionaryRoom = col, col.id, col.id, newSpare()
 	return col
 }

@@ -44,6 +44,8 @@ type Column struct {
 	// firstSpellings has Exact's code for each of values. Exact's codes has the other spellings, by payload.
 	firstSpellings []uint32
 
+	scaled *scaled
+
 	codesRoom, dictionaryRoom spare
 }
 

@@ -20,15 +20,14 @@ func (m *Image) RowsWith(ctx context.Context, col *Column, codes []uint32, most 
 }
 
 func (m *Image) rowsWith(ctx context.Context, col *Column, codes []uint32, most int, budget *Budget) (Selection, error) {
-	all, terms := Selection{Total: len(col.Codes)}, []Term{{Column: col, Home: col, KeepNull: true}, {}}
+	all, terms := Selection{Total: len(col.Codes)}, indexTerms(col)
 	index := m.recall(terms)
 	// An index that is a little behind need not be mended.
 	if index == nil || len(index.moves) > 0 || len(index.written) > all.Total/1024+64 {
 		if col.scans.Add(1) <= scansPerTrie {
 			return all.With(col, codes), nil
 		}
-		scan := func(col *Column, codes []uint32) (Selection, error) { return all.With(col, codes), nil }
-		if _, err := m.refresh(ctx, all, terms, budget, scan); err != nil {
+		if _, err := m.index(ctx, col, budget); err != nil {
 			return all, err
 		}
 		index = m.recall(terms)

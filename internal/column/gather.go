@@ -42,7 +42,7 @@ func (c *Column) gather(rows []uint32) *Column {
 
 // compact gives the column a dictionary of only the values that it has of from's.
 func (c *Column) compact(from *Column) {
-	c.dictionary, c.forebears = c.id, nil
+	c.dictionary, c.forebears, c.scaled = c.id, nil, new(scaled)
 	c.bytes += 48 * int64(len(c.Codes))
 	if c.codec.IsInt() {
 		c.ints = newIntDictionary()

@@ -47,7 +47,7 @@ func (c *Column) ownDictionary() {
 		return
 	}
 	c.forebears = append(slices.Clip(c.forebears[max(len(c.forebears)-maxForebears, 0):]), c.dictionary)
-	c.dictionary, c.ints.slots, c.codes = c.id, slices.Clone(c.ints.slots), c.codes.fork()
+	c.dictionary, c.ints.slots, c.codes, c.scaled = c.id, slices.Clone(c.ints.slots), c.codes.fork(), new(scaled)
 	if !c.dictionaryRoom.take() {
 		c.ints.values, c.values = slices.Clip(c.ints.values), slices.Clip(c.values)
 		c.keys, c.firstSpellings = slices.Clip(c.keys), slices.Clip(c.firstSpellings)

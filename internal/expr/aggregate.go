@@ -20,6 +20,9 @@ type Aggregate struct {
 	add      func(s *State, args []*Vector, rows Selection, times int64)
 	// result has no inputs, and reads the evaluator's state.
 	result *Expr
+	layout layout
+	// sign is -1 for MIN, 1 for MAX, and otherwise 0.
+	sign int
 }
 
 // State is what an aggregate has seen of one group. Its zero value is a group without rows.
@@ -74,25 +77,38 @@ func resultOf[T value](a *Aggregate, typ Type, result func(r *row, s *State) (T,
 
 // Add gives an aggregate some rows of one group, each so many times.
 func (ev *Evaluator) Add(a *Aggregate, s *State, source Source, rows Selection, times int64) error {
-	ev.begin(source, rows)
+	args, rows := ev.arguments(a, source, rows)
+	if ev.err != nil {
+		return ev.err
+	}
+	if a.distinct {
+		rows, times = ev.unseen(a, s, args, rows), 1
+	}
+	a.add(s, args, rows, times)
+	s.count += times * int64(len(rows))
+	return nil
+}
+
+// arguments evaluates those of an aggregate, and returns the rows that are not passed over for a NULL.
+func (ev *Evaluator) arguments(a *Aggregate, source Source, given Selection) (_ []*Vector, rows Selection) {
+	ev.begin(source, given)
 	r := ev.frames.take()
-	r.args = r.args[:0]
-	given := rows
+	r.args, rows = r.args[:0], given
 	for k, arg := range a.args {
 		values := ev.eval(arg, given)
 		if r.args = append(r.args, values); k < a.required && values.hasNull {
 			rows = slices.DeleteFunc(append(ev.selection(), rows...), values.IsNull)
 		}
 	}
-	if ev.err != nil {
-		return ev.err
+	return r.args, rows
+}
+
+// Extreme returns the argument of MIN or MAX, and -1 or 1. It returns nil for another aggregate.
+func (a *Aggregate) Extreme() (arg *Expr, sign int) {
+	if a.sign == 0 {
+		return nil, 0
 	}
-	if a.distinct {
-		rows, times = ev.unseen(a, s, r.args, rows), 1
-	}
-	a.add(s, r.args, rows, times)
-	s.count += times * int64(len(rows))
-	return nil
+	return a.args[0], a.sign
 }
 
 func (ev *Evaluator) unseen(a *Aggregate, s *State, args []*Vector, rows Selection) Selection {
@@ -143,7 +159,7 @@ func countRows(_ Scope, a *Aggregate) error {
 	for k := 0; a.distinct && k < len(a.args); k++ {
 		a.args[k] = throughTable(a.args[k])
 	}
-	a.add, a.Reversible = func(*State, []*Vector, Selection, int64) {}, true
+	a.add, a.Reversible, a.layout = func(*State, []*Vector, Selection, int64) {}, true, inCounts
 	resultOf(a, BigintType, func(_ *row, s *State) (int64, bool) { return s.count, true })
 	return nil
 }
@@ -164,7 +180,7 @@ func summing(averages bool) func(Scope, *Aggregate) error {
 		}
 		// MySQL leaves room for the sum of as many rows as a BIGINT can count.
 		const countDigits = 22
-		a.args[0], a.Reversible = convert(a.args[0], term), true
+		a.args[0], a.Reversible, a.layout = convert(a.args[0], term), true, inExactSums
 		typ := DecimalType(term.Length+countDigits, term.Scale).orNull()
 		if typ.Held = term.Held; averages {
 			typ = quotientType(scope, term, BigintType)
@@ -234,6 +250,8 @@ func sumDoubles(scope Scope, a *Aggregate, averages bool) {
 	}
 	if a.distinct && a.args[0].Type.Kind == Text {
 		a.args[0] = Quietly(a.args[0])
+	} else if !a.distinct {
+		a.layout = inDoubleSums
 	}
 	a.args[0] = convert(a.args[0], DoubleType)
 	a.add = func(s *State, args []*Vector, rows Selection, times int64) {
@@ -308,7 +326,7 @@ func keeping(sign int) func(Scope, *Aggregate) error {
 				}
 			}
 		}
-		a.Type = typ.orNull()
+		a.Type, a.layout, a.sign = typ.orNull(), inExtremes, sign
 		a.result = &Expr{Type: a.Type, run: func(ev *Evaluator, _ *Expr, _ Selection) *Vector {
 			if ev.state.kept == nil {
 				return nothing

@@ -111,6 +111,14 @@ func Relayed(e *Expr, ref func(Type) Ref) *Expr {
 	return relayed
 }
 
+// Input returns the name of the expression's values if it is an input, and otherwise nil.
+func (e *Expr) Input() Ref { return e.ref }
+
+// Exactly returns an expression's text as bytes, which are the same only for values that are written alike.
+func Exactly(e *Expr) *Expr {
+	return retyped(convert(e, TextType(LongLength, cmp.Or(e.Type.Collation, sql.Collation_binary), Implicit)), BinaryType(LongLength))
+}
+
 // isColumn reports whether the expression is an [Input].
 func (e *Expr) isColumn() bool { return e.ref != nil && e.sole != nil }
 

@@ -22,10 +22,12 @@ var (
 	CachePatches   = &Metric{Name: "cache_patches", Help: "Times that writes were applied to a table's cached columns."}
 	CacheEvictions = &Metric{Name: "cache_evictions", Help: "Tables dropped from the column cache for want of room."}
 	RowsScanned    = &Metric{Name: "threshold_rows_scanned", Help: "Stored rows that operators read in passes over tables."}
+	SpilledBytes   = &Metric{Name: "spilled_bytes", Help: "Bytes that queries wrote to temporary files, for want of memory."}
+	StockPlans     = &Metric{Name: "stock_plans", Help: "Statements that read a stored table through a plan of go-mysql-server's."}
 	RowsProbed     = &Metric{Name: "threshold_rows_probed", Help: "Stored rows that operators read by index."}
 )
 
 // All returns every figure.
 func All() []*Metric {
-	return []*Metric{RuleApplied, RuleStoodAside, CacheBytes, CacheHits, CacheMisses, CachePatches, CacheEvictions, RowsScanned, RowsProbed}
+	return []*Metric{RuleApplied, RuleStoodAside, CacheBytes, CacheHits, CacheMisses, CachePatches, CacheEvictions, RowsScanned, RowsProbed, SpilledBytes, StockPlans}
 }

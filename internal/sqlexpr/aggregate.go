@@ -280,3 +280,11 @@ func unrounded(ctx *sql.Context, column sql.Expression) (*expr.Expr, error) {
 	}
 	return expr.Average(typed.Type, func(typ expr.Type) *expr.Expr { return input(column, typ) }), nil
 }
+
+// Typed returns the call as package expr computes it.
+func (a *Aggregate) Typed() (*expr.Aggregate, error) { return a.typed() }
+
+// NewWindowFunction implements [sql.WindowAdaptableExpression]. A call with OVER is a [WindowCall].
+func (a *Aggregate) NewWindowFunction(*sql.Context) (sql.WindowFunction, error) {
+	return nil, aggregation.ErrEvalUnsupportedOnAggregation.New(a.name)
+}

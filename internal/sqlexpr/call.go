@@ -228,3 +228,11 @@ func FaultIn(exprs ...sql.Expression) (fault error) {
 	}
 	return fault
 }
+
+// SentText returns the expression that is evaluated in place of one that [AsSent] has made, and nil for any other.
+func SentText(e sql.Expression) *expr.Expr {
+	if call, ok := e.(*Call); ok && call.exprType() != nil {
+		return call.sentText
+	}
+	return nil
+}

@@ -111,3 +111,9 @@ func InOneCollation(ctx *sql.Context, args []sql.Expression) []sql.Expression {
 	}
 	return args
 }
+
+// CommonAs returns a given type as a common one.
+func CommonAs(typ expr.Type) Common { return Common{typ: typ} }
+
+// Type returns the common type.
+func (c Common) Type() expr.Type { return c.typ }

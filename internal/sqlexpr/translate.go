@@ -76,6 +76,12 @@ type Transparent interface {
 	Inner() sql.Expression
 }
 
+// Typed is a leaf that knows its own type, which go-mysql-server's could not say in full.
+type Typed interface {
+	sql.Expression
+	ValueType() expr.Type
+}
+
 // Translate returns the typed expression for a tree, whose leaves are its inputs.
 func Translate(ctx *sql.Context, e sql.Expression) (*expr.Expr, error) {
 	switch e := e.(type) {
@@ -85,6 +91,8 @@ func Translate(ctx *sql.Context, e sql.Expression) (*expr.Expr, error) {
 		return literalOf(ctx, e)
 	case *expression.Alias:
 		return Translate(ctx, e.Child)
+	case Typed:
+		return input(e, e.ValueType()), nil
 	case Transparent:
 		return Translate(ctx, e.Inner())
 	case expression.Tuple:

@@ -33,6 +33,9 @@ type volatile struct {
 
 func (volatile) IsNonDeterministic() bool { return true }
 
+// Volatile returns the call itself.
+func (v volatile) Volatile() sql.Expression { return v.Expression }
+
 // Children shows the call's arguments, since the call itself would still be folded.
 func (v volatile) Children() []sql.Expression {
 	return append(slices.Clone(v.Expression.Children()), expression.NewBindVar(volatilePrefix))

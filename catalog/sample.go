@@ -1,0 +1,140 @@
+package catalog
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/kv"
+)
+
+const (
+	// sampleBytes bounds the rows of a sample. A table of long rows has fewer sampled.
+	sampleBytes = 1 << 20
+	// rowsPerSeek is how many rows a scan passes for the cost of one seek.
+	rowsPerSeek = 32
+)
+
+// Sample keeps a table's sample in memory until a fifth of its rows have come or gone, or there have been as many commits to it.
+func (t *table) Sample(ctx *sql.Context) (*column.Sample, error) {
+	rows, _, err := t.RowCount(ctx)
+	version, _, versionErr := txnOf(ctx).Counter(t.counter(versionCounter))
+	if err = cmp.Or(err, versionErr); err != nil {
+		return nil, err
+	}
+	samples, total := t.db.catalog.samples, int(rows)
+	if s, ok := samples.Get(t.Table); ok && max(total-s.Total, s.Total-total, int(version)-int(s.Version)) <= s.Total/5 {
+		return s, nil
+	}
+	read := t.sampleBySeeks
+	if total <= column.SampleSize*rowsPerSeek*txnOf(ctx).GetCost() {
+		read = t.sampleByScan
+	}
+	var sampled [][]byte
+	size := 0
+	err = read(ctx, total, func(row []byte) {
+		if size += len(row); size > sampleBytes {
+			sampled, size = everyOther(sampled), size/2
+		}
+		sampled = append(sampled, bytes.Clone(row))
+	})
+	s := column.NewSample(t.codecs, sampled[:min(len(sampled), column.SampleSize)], total, version)
+	if err == nil {
+		samples.Add(t.Table, s)
+	}
+	return s, err
+}
+
+func everyOther(rows [][]byte) [][]byte {
+	for i := range len(rows) / 2 {
+		rows[i] = rows[2*i]
+	}
+	return rows[:len(rows)/2]
+}
+
+// newSampler has a fixed seed, so that the same rows give the same plans.
+func newSampler() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
+
+// sampleByScan picks each row with the chance that leaves enough for the rest.
+func (t *table) sampleByScan(ctx *sql.Context, total int, take func(row []byte)) error {
+	random, wanted := newSampler(), column.SampleSize
+	return txnOf(ctx).Visit(t.rowSpan(), func(_, row []byte) error {
+		if wanted > 0 && random.IntN(max(total, 1)) < wanted {
+			wanted--
+			take(row)
+		}
+		total--
+		return ctx.Err()
+	})
+}
+
+// sampleBySeeks takes a row after each of some keys, drawn evenly from between the first and the last.
+func (t *table) sampleBySeeks(ctx *sql.Context, _ int, take func(row []byte)) error {
+	span := t.rowSpan()
+	var ends [2][]byte
+	for i, direction := range []kv.Direction{kv.Forward, kv.Backward} {
+		iter := txnOf(ctx).Scan(span, direction)
+		if iter.Next() {
+			ends[i] = bytes.Clone(iter.Key()[len(span.Start):])
+		}
+		if err := iter.Close(); err != nil || ends[i] == nil {
+			return err
+		}
+	}
+	random, prefix, between := newSampler(), span.Start, t.interpolation(ends[0], ends[1])
+	var last []byte
+	for range column.SampleSize {
+		span.Start = append(prefix[:len(prefix):len(prefix)], between(random.Uint64())...)
+		iter := txnOf(ctx).Scan(span, kv.Forward)
+		// The row just after a gap is found too often, and may be like all the others that follow one.
+		for passed := random.IntN(4); passed >= 0 && iter.Next(); passed-- {
+			last = append(last[:0], iter.Value()...)
+		}
+		if err := cmp.Or(iter.Close(), ctx.Err()); err != nil {
+			return err
+		} else if last != nil {
+			take(last)
+		}
+	}
+	return nil
+}
+
+// interpolation returns a function that gives the locator at some fraction of 2^64 of the way between two.
+func (l *layout) interpolation(first, last []byte) func(fraction uint64) []byte {
+	shared := 0
+	for shared < min(len(first), len(last)) && first[shared] == last[shared] {
+		shared++
+	}
+	// The keys of integers vary in length, so the first that differ are read as numbers.
+	for at, k := 0, 0; l.primary == nil && k == 0 || l.primary != nil && k < len(l.readable(l.primary.Parts)); k++ {
+		if l.primary != nil {
+			at++
+		}
+		low, rest, err := codec.CutInteger(first[at:])
+		high, _, highErr := codec.CutInteger(last[at:])
+		if err != nil || highErr != nil || high < low {
+			break
+		} else if low < high {
+			return func(fraction uint64) []byte {
+				offset, _ := bits.Mul64(fraction, uint64(high-low))
+				return codec.AppendInteger(first[:at:at], low+int64(offset))
+			}
+		}
+		at = len(first) - len(rest)
+	}
+	word := func(key []byte) uint64 {
+		var padded [8]byte
+		copy(padded[:], key[shared:])
+		return binary.BigEndian.Uint64(padded[:])
+	}
+	return func(fraction uint64) []byte {
+		offset, _ := bits.Mul64(fraction, word(last)-word(first))
+		return binary.BigEndian.AppendUint64(first[:shared:shared], word(first)+offset)
+	}
+}

@@ -1,0 +1,60 @@
+package algebra
+
+import "github.com/tqdb/tqdb/internal/column"
+
+// JoinKind says which rows a join gives.
+type JoinKind uint8
+
+// The kinds of join. A semi or anti join has only the columns of its left side.
+const (
+	Inner JoinKind = iota
+	Left
+	Semi
+	Anti
+)
+
+// Method is how a physical join finds the candidates for a left row.
+type Method uint8
+
+// The methods.
+const (
+	// Hash reads the whole right side first. Without keys, every right row is a candidate, or those within its band.
+	Hash Method = iota
+	// Lookup finds the rows of a [Read] by an index, or by the cache's postings of the first key.
+	Lookup
+	// Apply runs a [Dependent] for the values that the left rows have in its parameters.
+	Apply
+)
+
+// Join pairs each row on the left with the rows on the right for which all its conditions are true, and keeps the order of the left.
+// In a logical plan, the right side may read the columns of the left.
+type Join struct {
+	Properties
+	Kind        JoinKind
+	Left, Right Node
+	// Conditions, in a physical plan, are those that the method leaves to be tested.
+	Conditions []*Expr
+
+	Method Method
+	// Keys has the equalities that find candidates. For an OR there is a list for each arm, and a candidate meets any list.
+	Keys [][]Key
+	Band *Band
+	// Index is a search for a Lookup, whose box the keys complete. Its Index is negative if no index serves.
+	Index column.Search
+	// Dependent has Right as its input, for Apply.
+	Dependent *Dependent
+}
+
+// Key is an equality between the two sides of a join, whose operands have been converted to be compared.
+type Key struct {
+	Left, Right *Expr
+	MatchesNull bool
+	Condition   *Expr
+	// Ordinal is set for a Lookup. It is the table's column that Right is.
+	Ordinal int
+}
+
+// Band bounds an expression of the right side by expressions of the left. Both bounds are included, and either may be nil.
+type Band struct {
+	Right, Low, High *Expr
+}

@@ -1,0 +1,97 @@
+package column
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// Stored is a [Table] that the ordinary operators can read, under the locks that the statement needs.
+type Stored interface {
+	Table
+
+	// Indexes describes the table's indexes. A primary key comes first.
+	Indexes() []Index
+	// HoldsVirtual reports whether the stored rows have the right values of virtual columns.
+	HoldsVirtual() bool
+	// Open returns the rows that any of some searches finds, and perhaps a few more, with some of their columns.
+	// Those of one search come in its order.
+	Open(ctx *sql.Context, searches []Search, ordinals []int) (Cursor, error)
+	// IsCacheable reports whether the statement may read so many of the table's columns from the cache.
+	IsCacheable(ctx *sql.Context, columns int) bool
+	// NoteReads counts work that the cache would have spared, in rows by index. Enough of it makes the columns [Due].
+	NoteReads(rows int)
+	// Sample returns the table's statistics.
+	Sample(ctx *sql.Context) (*Sample, error)
+
+	// LocksMatches reports whether the rows that a cursor returns are yet to be locked.
+	LocksMatches(ctx *sql.Context) bool
+	// Lock locks such a row by its [Handle], or reports that it is to be skipped.
+	Lock(ctx *sql.Context, handle string) (bool, error)
+}
+
+// Handle is the ordinal of a column of bytes that a [Cursor] adds. It identifies a row, as it was read.
+const Handle = -1
+
+// Index describes an index.
+type Index struct {
+	Name string
+	// Columns has the ordinals of its parts. The first Whole of them are indexed in full, and not by a prefix.
+	Columns []int
+	Whole   int
+	// IsUnique says that an equality on each part finds at most one row.
+	IsUnique, IsPrimary bool
+	// Order has the columns by which its entries are sorted, which may go on with the primary key.
+	Order []int
+}
+
+// Search is some entries of an index: those that meet all the restrictions of any box.
+type Search struct {
+	// Index is a position in [Stored.Indexes], or -1 for the rows in their own order.
+	Index      int
+	Boxes      []Box
+	Descending bool
+}
+
+// Everything is the search for a whole table.
+var Everything = Search{Index: -1, Boxes: []Box{nil}}
+
+// Box is a conjunction of restrictions.
+type Box []Restriction
+
+// Restriction compares a column with constants of its own type.
+type Restriction struct {
+	Ordinal int
+	Test    Test
+	// Values has one value, except for In. There, nil matches NULL.
+	Values []any
+}
+
+// Test is a restriction's comparison.
+type Test uint8
+
+// The tests. NotNull takes no value.
+const (
+	In Test = iota
+	Less
+	AtMost
+	Greater
+	AtLeast
+	NotNull
+)
+
+// Cursor reads stored rows.
+type Cursor interface {
+	// Read appends at most so many rows to vectors of the columns' types, and returns how many. That is 0 at the end.
+	Read(ctx *sql.Context, vectors []*expr.Vector, most int) (int, error)
+	Close() error
+}
+
+// SearchCost returns about how many nanoseconds it takes to read some rows from so many ranges of the primary key, or of another index.
+func SearchCost(isPrimary bool, ranges, rows float64) float64 {
+	const perSeek, perRow = 1500, 150
+	if isPrimary {
+		return ranges*perSeek + rows*perRow
+	}
+	return ranges*perSeek + rows*(perRow+perSeek)
+}

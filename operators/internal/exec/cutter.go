@@ -1,0 +1,90 @@
+package exec
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+)
+
+// boundaries finds the rows of a stream that differ from the row before in some columns.
+type boundaries struct {
+	keys    *sortKeys
+	last    []byte
+	started bool
+	marks   []bool
+}
+
+func (x *env) newBoundaries(columns []algebra.ID) *boundaries {
+	keys := make([]algebra.SortKey, len(columns))
+	for i, id := range columns {
+		keys[i].Column = id
+	}
+	return &boundaries{keys: x.newSortKeys(keys)}
+}
+
+// mark returns whether each row of the next batch is such a row. The stream's first is.
+func (f *boundaries) mark(b *batch) ([]bool, error) {
+	f.keys.reset()
+	if err := f.keys.add(b); err != nil {
+		return nil, err
+	}
+	f.marks = resized(f.marks, b.size)
+	f.marks[0] = !f.started || !bytes.Equal(f.last, f.keys.at(0))
+	for i := 1; i < b.size; i++ {
+		f.marks[i] = !bytes.Equal(f.keys.at(uint32(i-1)), f.keys.at(uint32(i)))
+	}
+	f.last, f.started = append(f.last[:0], f.keys.at(uint32(b.size-1))...), true
+	return f.marks, nil
+}
+
+// cutter divides a stream into clusters of about a batch or more, so that rows which are equal in some columns are in the same one.
+type cutter struct {
+	input      operator
+	boundaries *boundaries
+	// rest is the end of a batch, which starts the next cluster.
+	rest   *batch
+	isDone bool
+	// marks says which rows of the latest batch differ from the row before.
+	marks, restMarks []bool
+}
+
+func (x *env) newCutter(input operator, columns []algebra.ID) *cutter {
+	return &cutter{input: input, boundaries: x.newBoundaries(columns)}
+}
+
+// cluster returns the rows of the next one. They must all be read before it is called again.
+func (c *cutter) cluster() operator {
+	isEmpty, isOver := true, false
+	return generator(func() (b *batch, err error) {
+		if isOver {
+			return nil, nil
+		} else if b = c.rest; b != nil {
+			c.rest, c.marks, isEmpty = nil, c.restMarks, false
+			return b, nil
+		}
+		if b, err = c.input.next(); b == nil {
+			c.isDone, isOver = true, true
+			return nil, err
+		}
+		if c.marks, err = c.boundaries.mark(b); err != nil {
+			return nil, err
+		}
+		cut := -1
+		for i, isFirst := range slices.Backward(c.marks) {
+			if isFirst {
+				cut = i
+				break
+			}
+		}
+		if cut < 0 || cut == 0 && isEmpty {
+			isEmpty = false
+			return b, nil
+		}
+		c.rest, c.restMarks, c.marks, isOver = b.slice(cut, b.size), c.marks[cut:], c.marks[:cut], true
+		if cut == 0 {
+			return nil, nil
+		}
+		return b.slice(0, cut), nil
+	})
+}

@@ -1,0 +1,250 @@
+package exec
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// index is the right side of a join, in memory, with its rows listed by their keys.
+type index struct {
+	table *table
+	arms  []armIndex
+	// band has each row's value of the expression that a band bounds. The rows of a key are in its order.
+	band *expr.Vector
+}
+
+// armIndex lists the rows with the key that has some number at rows[starts[number]:starts[number+1]].
+type armIndex struct {
+	// keys is nil if the join has none. All rows then have the number 0.
+	keys         *keyTable
+	starts, rows []uint32
+	numbers      []uint32
+}
+
+// indexBytes is about what an index takes for a row, beside its columns.
+const indexBytes = 48
+
+// keyNumbers returns the number of each row's key on one side of a join. A NULL in it makes that absent, unless it matches NULL.
+func keyNumbers(c *coder, b *batch, keys []algebra.Key, side func(*algebra.Key) *algebra.Expr) ([]uint32, error) {
+	selected := expr.All(b.size)
+	c.begin(b.size)
+	for k := range keys {
+		if err := c.encode(k, side(&keys[k]), b, selected); err != nil {
+			return nil, err
+		} else if !keys[k].MatchesNull {
+			selected = c.withoutNull(k, selected)
+		}
+	}
+	return c.finish(selected), nil
+}
+
+func leftOf(key *algebra.Key) *algebra.Expr  { return key.Left }
+func rightOf(key *algebra.Key) *algebra.Expr { return key.Right }
+
+func (x *env) newIndex(n *algebra.Join, t *table) (*index, error) {
+	x = x.child()
+	defer x.close()
+	ix := &index{table: t, arms: make([]armIndex, max(len(n.Keys), 1))}
+	order, err := x.orderByBand(n.Band, ix)
+	for arm := 0; arm < len(ix.arms) && err == nil; arm++ {
+		a := &ix.arms[arm]
+		if n.Keys == nil {
+			if a.rows, a.starts = order, []uint32{0, uint32(len(order))}; n.Band == nil {
+				a.starts[1] = uint32(t.size)
+			}
+			break
+		}
+		a.keys, a.numbers = newKeyTable(len(n.Keys[arm]), float64(t.size)), make([]uint32, 0, t.size)
+		c := x.newCoder(a.keys, true)
+		err = drain(x.ctx, scanOf(t), func(b *batch) error {
+			numbers, err := keyNumbers(c, b, n.Keys[arm], rightOf)
+			a.numbers = append(a.numbers, numbers...)
+			return err
+		})
+		a.starts, a.rows = listed(a.numbers, a.keys.count, order)
+	}
+	return ix, err
+}
+
+// listed sorts rows by their numbers, and leaves out those that are absent. If order is set, it takes only those rows, and keeps that order.
+func listed(numbers []uint32, count int, order []uint32) (starts, rows []uint32) {
+	if order == nil {
+		order = make([]uint32, len(numbers))
+		for row := range order {
+			order[row] = uint32(row)
+		}
+	}
+	starts = make([]uint32, count+2)
+	for _, row := range order {
+		if number := numbers[row]; number != absent {
+			starts[number+2]++
+		}
+	}
+	for i := 2; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	rows = make([]uint32, starts[count+1])
+	for _, row := range order {
+		if number := numbers[row]; number != absent {
+			rows[starts[number+1]] = row
+			starts[number+1]++
+		}
+	}
+	return starts[:count+1], rows
+}
+
+// orderByBand evaluates what a band bounds, if there is one, and returns the rows for which that is not NULL in its order.
+func (x *env) orderByBand(band *algebra.Band, ix *index) ([]uint32, error) {
+	if band == nil {
+		return nil, nil
+	}
+	typ, eval, keys := &band.Right.Typed.Type, x.newEvaluator(), x.newSortKeys(nil)
+	ix.band = newVector(typ)
+	err := drain(x.ctx, scanOf(ix.table), func(b *batch) error {
+		v, err := eval.eval(band.Right.Typed, b, expr.All(b.size))
+		if err == nil {
+			ix.band.Append(v, firstRows[:b.size], false)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	keys.addValues(typ, ix.band)
+	order, err := keys.sorted(x.ctx)
+	return slices.DeleteFunc(order, func(row uint32) bool { return ix.band.IsNull(int32(row)) }), err
+}
+
+// searcher finds the candidates in an index, for one stream.
+type searcher struct {
+	*index
+	node   *algebra.Join
+	coders []*coder
+	eval   *evaluator
+	found  candidates
+}
+
+func (x *env) newSearcher(n *algebra.Join, ix *index) *searcher {
+	s := &searcher{index: ix, node: n, found: candidates{table: ix.table, lists: make([]list, len(ix.arms))}}
+	for arm := range n.Keys {
+		s.coders = append(s.coders, x.newCoder(ix.arms[arm].keys, false))
+	}
+	if n.Band != nil {
+		s.eval = x.newEvaluator()
+	}
+	return s
+}
+
+func (s *searcher) find(b *batch) (_ *candidates, err error) {
+	for arm := range s.arms {
+		a, l := &s.arms[arm], &s.found.lists[arm]
+		l.rows, l.rightKeys, l.spans = a.rows, a.numbers, resized(l.spans, b.size)
+		if a.keys == nil {
+			for i := range l.spans {
+				l.spans[i] = span{0, a.starts[1]}
+			}
+			continue
+		}
+		if l.leftKeys, err = keyNumbers(s.coders[arm], b, s.node.Keys[arm], leftOf); err != nil {
+			return nil, err
+		}
+		for i, number := range l.leftKeys {
+			if l.spans[i] = (span{}); number != absent {
+				l.spans[i] = span{a.starts[number], a.starts[number+1]}
+			}
+		}
+	}
+	if band := s.node.Band; band != nil {
+		if err = s.narrow(b, band.Low, true); err == nil {
+			err = s.narrow(b, band.High, false)
+		}
+	}
+	return &s.found, err
+}
+
+// narrow leaves out the candidates that lie beyond one bound of the band.
+func (s *searcher) narrow(b *batch, bound *algebra.Expr, isLow bool) error {
+	if bound == nil {
+		return nil
+	}
+	l := &s.found.lists[0]
+	var selected expr.Selection
+	for i, within := range l.spans {
+		if within.start < within.end {
+			selected = append(selected, int32(i))
+		}
+	}
+	v, err := s.eval.eval(bound.Typed, b, selected)
+	if err != nil {
+		return err
+	}
+	order := expr.OrderOf(&s.node.Band.Right.Typed.Type, &bound.Typed.Type)
+	for _, i := range selected {
+		within := &l.spans[i]
+		if v.IsNull(i) {
+			*within = span{}
+			continue
+		}
+		rows, least := l.rows[within.start:within.end], 1
+		if isLow {
+			least = 0
+		}
+		edge := within.start + uint32(sort.Search(len(rows), func(k int) bool { return order(s.band, int32(rows[k]), v, i) >= least }))
+		if isLow {
+			within.start = edge
+		} else {
+			within.end = edge
+		}
+	}
+	return nil
+}
+
+// built is the right side of a hash join: an index, or its partitions if memory had no room for that.
+type built struct {
+	index   *index
+	spilled *spilledSide
+}
+
+type buildKey struct{ *algebra.Join }
+
+func (x *env) hashJoin(left operator, n *algebra.Join) (operator, error) {
+	home := x.home(n.Right)
+	right, err := once(home, buildKey{n}, func() (built, error) { return home.build(n) })
+	if err != nil {
+		return nil, err
+	} else if right.spilled != nil {
+		return x.joinSpilled(left, n, right.spilled)
+	}
+	return x.newJoiner(n, n.Kind, left, x.newSearcher(n, right.index).find, n.Needed), nil
+}
+
+func (x *env) build(n *algebra.Join) (built, error) {
+	reading := x.child()
+	defer reading.close()
+	streams, err := reading.open(n.Right, x.coresFor(n.Right, nil))
+	if err != nil {
+		return built{}, err
+	}
+	ids, holds := n.Right.Props().Needed.List(), make([]*hold, len(streams))
+	for i := range holds {
+		holds[i] = x.newHold(ids)
+		holds[i].perRow = indexBytes
+	}
+	if err := x.drainEach(streams, func(i int) func(*batch) error { return holds[i].add }); err != nil {
+		return built{}, err
+	}
+	if slices.ContainsFunc(holds, func(h *hold) bool { return h.rest != nil }) {
+		spilled, err := x.spillSide(n, holds)
+		return built{spilled: spilled}, err
+	}
+	for _, h := range holds[1:] {
+		if err := holds[0].memory.appendAll(x.ctx, h.memory); err != nil {
+			return built{}, err
+		}
+	}
+	ix, err := x.newIndex(n, holds[0].memory)
+	return built{index: ix}, err
+}

@@ -1,0 +1,304 @@
+package exec
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// A value in a key is one word. Most numbers and times stand for themselves. The 2^32 words from nullWord on are kept for NULL, for a
+// value that a table has never had, and for the values that it has interned: text, JSON, and the numbers that do not fit.
+const (
+	nullWord      uint64 = 0xA5C3_96E1_0000_0000
+	unknownWord          = nullWord + 1
+	firstInterned        = nullWord + 2
+)
+
+// absent is the number of a key that is not in a table.
+const absent = ^uint32(0)
+
+// keyTable numbers distinct keys from 0, in the order of their coming. Any goroutine may search it once nothing more is added.
+type keyTable struct {
+	width, count int
+	// words has the key of each number.
+	words []uint64
+	// A slot is the high half of a key's hash and one more than its number, or 0. They are at most half full.
+	slots  []uint64
+	hashed int
+	// direct has one more than the number of each key of one word that is less than directLimit.
+	direct      []uint32
+	directLimit uint64
+
+	interned      map[string]uint32
+	internedBytes int64
+}
+
+// newKeyTable returns one for about so many keys of some width.
+func newKeyTable(width int, expected float64) *keyTable {
+	const sparseness, leastDirect, mostDirect = 8, 256, 1 << 24
+	t := &keyTable{width: width}
+	if width == 1 {
+		t.directLimit = uint64(min(sparseness*expected+leastDirect, mostDirect))
+	}
+	return t
+}
+
+func (t *keyTable) bytes() int64 {
+	return 8*int64(cap(t.words)+len(t.slots)) + 4*int64(len(t.direct)) + t.internedBytes
+}
+
+func (t *keyTable) key(number uint32) []uint64 { return t.words[int(number)*t.width:][:t.width] }
+
+func hashOf(key []uint64) (hash uint64) {
+	for _, word := range key {
+		high, low := bits.Mul64(hash^word^0x2D358DCCAA6C78A5, 0x9E3779B97F4A7C15)
+		hash = high ^ low
+	}
+	return hash
+}
+
+// number sets numbers[i] for the key of each selected row i. With adds set, it adds those that are new, and otherwise they are absent.
+func (t *keyTable) number(words []uint64, selected expr.Selection, numbers []uint32, adds bool) {
+	for _, i := range selected {
+		key := words[int(i)*t.width:][:t.width]
+		if t.width != 1 || key[0] >= t.directLimit {
+			numbers[i] = t.search(key, adds)
+			continue
+		}
+		if key[0] >= uint64(len(t.direct)) {
+			if !adds {
+				numbers[i] = absent
+				continue
+			}
+			t.direct = append(t.direct, make([]uint32, min(max(2*key[0], 64), t.directLimit)-uint64(len(t.direct)))...)
+		}
+		slot := &t.direct[key[0]]
+		if *slot == 0 && adds {
+			*slot = t.add(key) + 1
+		}
+		numbers[i] = *slot - 1
+	}
+}
+
+func (t *keyTable) add(key []uint64) uint32 {
+	t.words, t.count = append(slices.Grow(t.words, growth(t.words, len(key))), key...), t.count+1
+	return uint32(t.count - 1)
+}
+
+func (t *keyTable) search(key []uint64, adds bool) uint32 {
+	if 2*t.hashed >= len(t.slots) {
+		if adds {
+			t.grow()
+		} else if t.slots == nil {
+			return absent
+		}
+	}
+	tag, mask := hashOf(key)>>32, uint64(len(t.slots)-1)
+	for at := tag & mask; ; at = (at + 1) & mask {
+		switch slot := t.slots[at]; {
+		case slot == 0 && !adds:
+			return absent
+		case slot == 0:
+			number := t.add(key)
+			t.slots[at], t.hashed = tag<<32|uint64(number+1), t.hashed+1
+			return number
+		case slot>>32 == tag && slices.Equal(t.key(uint32(slot)-1), key):
+			return uint32(slot) - 1
+		}
+	}
+}
+
+func (t *keyTable) grow() {
+	old := t.slots
+	t.slots = make([]uint64, max(4*len(old), 16)>>min(len(old)>>16, 1))
+	mask := uint64(len(t.slots) - 1)
+	for _, slot := range old {
+		if slot != 0 {
+			at := slot >> 32 & mask
+			for t.slots[at] != 0 {
+				at = (at + 1) & mask
+			}
+			t.slots[at] = slot
+		}
+	}
+}
+
+// coder turns rows into the numbers of their keys in a table, for one stream.
+type coder struct {
+	*keyTable
+	eval *evaluator
+	// adds says that keys are added to the table.
+	adds bool
+
+	// batch has the words of each row of the latest batch.
+	batch   []uint64
+	numbers []uint32
+	kept    expr.Selection
+	key     []byte
+	codes   []uint32
+	known   []knownWords
+}
+
+// knownWords has the word of each code of a dictionary of text, or 0.
+type knownWords struct {
+	dictionary *column.Column
+	words      []uint64
+	seen       int
+}
+
+func (x *env) newCoder(t *keyTable, adds bool) *coder {
+	return &coder{keyTable: t, eval: x.newEvaluator(), adds: adds, known: make([]knownWords, t.width)}
+}
+
+// begin makes room for a batch of some size.
+func (c *coder) begin(size int) {
+	c.batch, c.numbers = resized(c.batch, size*c.width), resized(c.numbers, size)
+}
+
+// finish numbers the selected rows, once all their words are set.
+func (c *coder) finish(selected expr.Selection) []uint32 {
+	c.number(c.batch, selected, c.numbers, c.adds)
+	return c.numbers
+}
+
+// numbered returns the number of each selected row's key, in which NULL is a value like any other.
+func (c *coder) numbered(b *batch, selected expr.Selection, keys []*algebra.Expr) ([]uint32, error) {
+	c.begin(b.size)
+	for k, key := range keys {
+		if err := c.encode(k, key, b, selected); err != nil {
+			return nil, err
+		}
+	}
+	return c.finish(selected), nil
+}
+
+// withoutNull returns the selected rows whose kth word is not NULL. The others are absent.
+func (c *coder) withoutNull(k int, selected expr.Selection) expr.Selection {
+	isNull := func(i int32) bool { return c.batch[int(i)*c.width+k] == nullWord }
+	if !slices.ContainsFunc(selected, isNull) {
+		return selected
+	}
+	kept := c.kept[:0]
+	for _, i := range selected {
+		if isNull(i) {
+			c.numbers[i] = absent
+		} else {
+			kept = append(kept, i)
+		}
+	}
+	c.kept = kept
+	return kept
+}
+
+// setNumbers sets the kth word of the selected rows to numbers of the caller's own.
+func (c *coder) setNumbers(k int, numbers []uint32, selected expr.Selection) {
+	for _, i := range selected {
+		c.batch[int(i)*c.width+k] = uint64(numbers[i])
+	}
+}
+
+// encode sets the kth word of the selected rows to an expression's value.
+func (c *coder) encode(k int, key *algebra.Expr, b *batch, selected expr.Selection) error {
+	if id := key.Column(); id != 0 && key.Typed.Type.Kind == expr.Text {
+		if from, p := b.column(id); from.coded != nil {
+			if c.known[k].seen += len(selected); 16*c.known[k].seen >= from.coded.Domain() {
+				return c.encodeCodes(k, &key.Typed.Type, from, p, selected)
+			}
+		}
+	}
+	v, err := c.eval.eval(key.Typed, b, selected)
+	if err == nil {
+		c.encodeVector(k, &key.Typed.Type, v, selected)
+	}
+	return err
+}
+
+func (c *coder) encodeCodes(k int, typ *expr.Type, from *values, p *part, selected expr.Selection) error {
+	known := &c.known[k]
+	if known.dictionary == nil || !known.dictionary.SharesDictionary(from.coded) {
+		known.dictionary, known.words = from.coded, make([]uint64, from.coded.Domain())
+		known.words[column.Null] = nullWord
+	}
+	var one *expr.Vector
+	c.codes = from.codesOf(p, selected, c.codes)
+	for _, i := range selected {
+		word := &known.words[c.codes[i]]
+		if *word == 0 {
+			if one == nil {
+				one = expr.NewConstant(typ)
+			}
+			if err := from.decode(c.eval.x.ctx, one, c.codes[i:], expr.All(1)); err != nil {
+				return err
+			}
+			*word = c.intern(typ, one, 0)
+		}
+		c.batch[int(i)*c.width+k] = *word
+	}
+	return nil
+}
+
+func (c *coder) encodeVector(k int, typ *expr.Type, v *expr.Vector, selected expr.Selection) {
+	words, width := c.batch[min(k, len(c.batch)):], c.width
+	isUnsigned := typ.Unsigned && typ.Kind == expr.Int
+	if typ.Kind != expr.Text && typ.Kind != expr.JSON && typ.Kind != expr.Double && v.IsFlat() && !v.HasNull() && !isUnsigned {
+		ints := v.Ints()
+		for _, i := range selected {
+			word := uint64(ints[i])
+			if word>>32 == nullWord>>32 {
+				word = c.intern(typ, v, i)
+			}
+			words[int(i)*width] = word
+		}
+		return
+	}
+	for _, i := range selected {
+		var word uint64
+		fits := true
+		switch {
+		case v.IsNull(i):
+			words[int(i)*width] = nullWord
+			continue
+		case typ.Kind == expr.Text || typ.Kind == expr.JSON:
+			fits = false
+		case typ.Kind == expr.Double:
+			word = math.Float64bits(v.Float(i) + 0)
+		default:
+			n, isShort := v.Coefficient(i)
+			word, fits = uint64(n), isShort && (n >= 0 || !isUnsigned)
+		}
+		if !fits || word>>32 == nullWord>>32 {
+			word = c.intern(typ, v, i)
+		}
+		words[int(i)*width] = word
+	}
+}
+
+func (c *coder) intern(typ *expr.Type, v *expr.Vector, i int32) uint64 {
+	const entryBytes = 48
+	c.key = v.AppendKey(c.key[:0], typ, i)
+	number, found := c.interned[string(c.key)]
+	if !found && !c.adds {
+		return unknownWord
+	} else if !found {
+		if c.interned == nil {
+			c.interned = map[string]uint32{}
+		}
+		number = uint32(len(c.interned))
+		c.interned[string(c.key)], c.internedBytes = number, c.internedBytes+int64(len(c.key))+entryBytes
+	}
+	return firstInterned + uint64(number)
+}
+
+// firsts appends the selected rows that are the first with their numbers, where those from some number on are new.
+func firsts(fresh expr.Selection, numbers []uint32, selected expr.Selection, known int) expr.Selection {
+	for _, i := range selected {
+		if int(numbers[i]) == known {
+			fresh, known = append(fresh, i), known+1
+		}
+	}
+	return fresh
+}

@@ -1,0 +1,257 @@
+package exec
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
+)
+
+// A lookup join searches the store's index for the keys of each batch, until that has cost what the cache would. It then goes on with
+// the cache's postings of the first key. If the cache cannot serve, and a batch finds more rows than memory holds, it becomes a hash join.
+
+// lookup is what all the streams and executions of such a join share.
+type lookup struct {
+	source
+	read *algebra.Read
+	// allowance is how many more keys and rows may be read from the store.
+	allowance   atomic.Int64
+	isCacheable bool
+}
+
+type (
+	lookupKey   struct{ *algebra.Join }
+	postingsKey struct{ *algebra.Join }
+)
+
+const readyShare = 32
+
+var errTooMany = errors.New("too many rows for look-ups")
+
+func (x *env) lookupOf(n *algebra.Join) (*lookup, error) {
+	return once(x.root, lookupKey{n}, func() (*lookup, error) {
+		read := n.Right.(*algebra.Read)
+		l := &lookup{source: x.sourceOf(read), read: read}
+		cost, rows, err := x.cacheCost(l.source)
+		if l.isCacheable = !math.IsInf(cost, 1); cost <= rows {
+			// Postings that are ready are only searched.
+			cost /= readyShare
+		}
+		l.allowance.Store(int64(min(cost/column.SearchCost(false, 0, 1), math.MaxInt32)) + column.FewProbes)
+		if !l.isCacheable {
+			l.allowance.Store(math.MaxInt64)
+		}
+		if n.Index.Index < 0 {
+			l.allowance.Store(0)
+		}
+		return l, err
+	})
+}
+
+func (x *env) lookupJoin(left operator, n *algebra.Join) operator {
+	return x.whenRead(left, func(left operator) (operator, error) {
+		l, err := x.lookupOf(n)
+		if err != nil {
+			return nil, err
+		}
+		f := &fetching{x: x, lookup: l, node: n}
+		x.onClose(f.release)
+		var stuck *batch
+		j := x.newJoiner(n, n.Kind, left, func(b *batch) (*candidates, error) {
+			found, err := f.find(b)
+			stuck = b
+			return found, err
+		}, n.Needed)
+		var rows operator = j
+		return generator(func() (*batch, error) {
+			b, err := rows.next()
+			if rows == operator(j) && errors.Is(err, errTooMany) {
+				if rows, err = x.hashJoin(startingWith(stuck, left), n); err == nil {
+					return rows.next()
+				}
+			}
+			return b, err
+		}), nil
+	})
+}
+
+// fetching finds the candidates of a lookup join, for one stream.
+type fetching struct {
+	x *env
+	*lookup
+	node *algebra.Join
+	eval *evaluator
+	// batch owns the rows that were fetched for the latest batch.
+	batch *env
+
+	postings *postings
+	found    candidates
+}
+
+func (f *fetching) release() {
+	if f.batch != nil {
+		f.batch.close()
+	}
+}
+
+func (f *fetching) find(b *batch) (found *candidates, err error) {
+	if f.release(); f.eval == nil {
+		f.eval = f.x.newEvaluator()
+	}
+	if f.postings == nil && f.allowance.Add(-int64(b.size)) >= 0 {
+		if found, err = f.search(b); !errors.Is(err, errTooMany) {
+			return found, err
+		}
+	}
+	if f.postings == nil {
+		if f.postings, err = f.x.postingsOf(f.node, f.lookup); err != nil {
+			return nil, err
+		}
+		keys := f.node.Keys[0]
+		tests := slices.Clone(f.read.Filter)
+		for _, key := range keys[1:] {
+			tests = append([]*algebra.Expr{key.Condition}, tests...)
+		}
+		if f.found = (candidates{table: f.postings.table, lists: []list{{rows: f.postings.Rows}}}); len(tests) > 0 {
+			f.found.extra = f.x.newConjunction(tests)
+		}
+		f.x.note(f.read, "from the cache")
+	}
+	return &f.found, f.post(b)
+}
+
+// search reads the rows that have a batch's keys from the store, and indexes them.
+func (f *fetching) search(b *batch) (*candidates, error) {
+	x := f.x.child()
+	f.batch = x
+	search, err := f.searchFor(x, b)
+	if err != nil {
+		return nil, err
+	}
+	t, account := x.newTable(f.read.Needed), x.newAccount()
+	if len(search.Boxes) > 0 {
+		reading := x.child()
+		defer reading.close()
+		whole := *f.read
+		whole.Wanted, whole.Found = 0, 0
+		rows, err := reading.fetch(&whole, f.source, []column.Search{search}, f.read.Filter, min(64, x.batchSize()), func(read int) error {
+			if f.allowance.Add(-int64(read)) < 0 {
+				return errTooMany
+			}
+			return nil
+		})
+		if err == nil {
+			err = drain(x.ctx, x.counted(f.read, rows), func(b *batch) error {
+				err := t.append(x.ctx, b)
+				if spills, _ := account.hold(t.bytes + indexBytes*int64(t.size)); spills && err == nil {
+					f.allowance.Store(-1)
+					return errTooMany
+				}
+				return err
+			})
+		}
+		if x.note(f.read, "from the store"); err != nil {
+			return nil, err
+		}
+	}
+	ix, err := x.newIndex(f.node, t)
+	if err != nil {
+		return nil, err
+	}
+	return x.newSearcher(f.node, ix).find(b)
+}
+
+// searchFor returns the search with a box for each row of a batch whose keys are not NULL.
+func (f *fetching) searchFor(x *env, b *batch) (column.Search, error) {
+	search, keys := f.node.Index, f.node.Keys[0]
+	constants, all := search.Boxes[0], expr.All(b.size)
+	search.Boxes = make([]column.Box, b.size)
+	values, restrictions := make([]any, len(keys)*b.size), make(column.Box, 0, b.size*(len(keys)+len(constants)))
+	for k, key := range keys {
+		v, err := f.eval.eval(key.Left.Typed, b, all)
+		if err != nil {
+			return search, err
+		}
+		typ := key.Left.Typed.Type
+		typ.Scale, typ.Bits, typ.Variant = max(typ.Scale, typ.Held), 0, expr.Plain
+		for _, i := range all {
+			values[int(i)*len(keys)+k] = sqlexpr.Box(&typ, v, i)
+		}
+	}
+	search.Boxes = search.Boxes[:0]
+	for own := range slices.Chunk(values, len(keys)) {
+		if !slices.ContainsFunc(own, func(value any) bool { return value == nil }) {
+			first := len(restrictions)
+			for k, key := range keys {
+				restrictions = append(restrictions, column.Restriction{Ordinal: key.Ordinal, Values: own[k : k+1]})
+			}
+			restrictions = append(restrictions, constants...)
+			search.Boxes = append(search.Boxes, restrictions[first:])
+		}
+	}
+	if len(search.Boxes) > column.FewProbes {
+		f.NoteReads(len(search.Boxes))
+	}
+	return search, x.spend(column.SearchCost(true, float64(len(search.Boxes)), 0))
+}
+
+// postings is a table's cached columns, with its rows listed by the first key.
+type postings struct {
+	*cached
+	column.Postings
+	key *column.Column
+}
+
+func (x *env) postingsOf(n *algebra.Join, l *lookup) (*postings, error) {
+	return once(x.root, postingsKey{n}, func() (_ *postings, err error) {
+		p := new(postings)
+		if l.isCacheable {
+			p.cached, err = x.cachedOf(l.read, l.source)
+		}
+		if err != nil {
+			return nil, err
+		} else if p.cached == nil {
+			return nil, errTooMany
+		}
+		p.key = p.image.Column(n.Keys[0][0].Ordinal)
+		if p.Postings, err = p.image.Postings(x.ctx, p.key, cacheBudget()); errors.As(err, new(column.BudgetError)) {
+			return nil, errTooMany
+		}
+		return p, err
+	})
+}
+
+// post finds the postings of a batch's first keys.
+func (f *fetching) post(b *batch) error {
+	key, col, starts, l := &f.node.Keys[0][0], f.postings.key, f.postings.Start, &f.found.lists[0]
+	v, err := f.eval.eval(key.Left.Typed, b, expr.All(b.size))
+	if err != nil {
+		return err
+	}
+	typ := key.Left.Typed.Type
+	typ.Scale, typ.Variant = max(typ.Scale, typ.Held), expr.Plain
+	// A negative number and a huge unsigned one have the same bits.
+	isMixed, isInt := typ.Unsigned != key.Right.Typed.Type.Unsigned && typ.Kind == expr.Int, col.IsInt()
+	l.spans = resized(l.spans, b.size)
+	for i := range int32(b.size) {
+		code := uint32(column.Null)
+		switch {
+		case v.IsNull(i):
+		case !isInt:
+			if code, err = col.Lookup(f.x.ctx, sqlexpr.Box(&typ, v, i)); err != nil {
+				return err
+			}
+		case !isMixed || v.Int(i) >= 0:
+			code = col.FindInt(v.Int(i))
+		}
+		if l.spans[i] = (span{}); code != column.Null {
+			l.spans[i] = span{starts[code], starts[code+1]}
+		}
+	}
+	return f.x.spend(perPair * float64(b.size))
+}

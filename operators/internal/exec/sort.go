@@ -1,0 +1,274 @@
+package exec
+
+import (
+	"bytes"
+	"cmp"
+	"container/heap"
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/parallel"
+)
+
+// sorter sorts one stream. If only the top rows are wanted, it holds at most about twice as many. When memory is short it spills a sorted run.
+type sorter struct {
+	x       *env
+	node    *algebra.Sort
+	rows    *table
+	keys    *sortKeys
+	order   []uint32
+	runs    []*spool
+	account *account
+
+	// cutoff has the first key of the last of the top rows so far. A row that comes after that cannot be among them.
+	cutoff   *expr.Vector
+	selected expr.Selection
+	picker   picker
+}
+
+func (x *env) sort(n *algebra.Sort, most int) ([]operator, error) {
+	inputs, err := x.open(n.Input, x.coresFor(n.Input, nil))
+	if err != nil {
+		return nil, err
+	}
+	return x.sorted(n, inputs, most)
+}
+
+func (x *env) sorted(n *algebra.Sort, inputs []operator, most int) ([]operator, error) {
+	kept := n.Needed
+	for _, key := range n.Keys {
+		kept = kept.With(key.Column)
+	}
+	sorters := make([]*sorter, len(inputs))
+	for i := range sorters {
+		sorters[i] = &sorter{x: x, node: n, rows: x.newTable(n.Needed), keys: x.newSortKeys(n.Keys), account: x.newAccount(), picker: picker{needed: kept}}
+		if n.Top > 0 {
+			sorters[i].rows = x.newTable(kept)
+		}
+	}
+	err := x.drainEach(inputs, func(i int) func(*batch) error { return sorters[i].add })
+	hasSpilled := slices.ContainsFunc(sorters, func(s *sorter) bool { return s.runs != nil })
+	if err == nil {
+		err = parallel.Each(len(sorters), len(sorters), func(i int) error {
+			if hasSpilled {
+				return sorters[i].spill()
+			}
+			return sorters[i].sort()
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	first := sorters[0]
+	for _, s := range sorters[1:] {
+		if first.runs = append(first.runs, s.runs...); !hasSpilled {
+			if err := first.absorb(s); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if hasSpilled {
+		x.note(n, "spilled")
+		return []operator{x.merged(first.runs, n.Needed)}, nil
+	}
+	_, err = first.account.hold(first.rows.bytes + 4*int64(len(first.order)))
+	streams := x.split(first.rows, first.order, most)
+	// What comes after may want few rows, and be costly for each.
+	streams[0].(*tableScan).size = min(x.batchSize(), max(int(min(n.Top, expr.BatchSize)), 32))
+	return streams, err
+}
+
+func (s *sorter) add(b *batch) (err error) {
+	if s.cutoff != nil {
+		if b, err = s.contenders(b); err != nil || b.size == 0 {
+			return err
+		}
+	}
+	if err = cmp.Or(s.rows.append(s.x.ctx, b), s.keys.add(b)); err == nil && s.node.Top > 0 && uint64(s.rows.size) >= 2*s.node.Top+64 {
+		err = s.prune()
+	}
+	spills, memoryErr := s.account.hold(s.rows.bytes + s.keys.bytes())
+	if err = cmp.Or(err, memoryErr); spills && err == nil {
+		return s.spill()
+	}
+	return err
+}
+
+// contenders returns the rows that do not come after the cutoff.
+func (s *sorter) contenders(b *batch) (*batch, error) {
+	v, err := s.keys.load(0, b, expr.All(b.size))
+	if err != nil {
+		return nil, err
+	}
+	typ, sign := s.x.typeOf(s.node.Keys[0].Column), 1
+	if s.selected = s.selected[:0]; s.node.Keys[0].Descending {
+		sign = -1
+	}
+	if isSigned := typ.IsTemporal() || typ.Kind == expr.Decimal || typ.Kind == expr.Int && !typ.Unsigned; isSigned && v.IsFlat() && !v.HasNull() && s.cutoff.IsFlat() {
+		flip := int64(sign >> 1)
+		for i, n := range v.Ints() {
+			if n^flip <= s.cutoff.Int(0)^flip {
+				s.selected = append(s.selected, int32(i))
+			}
+		}
+		return s.picker.keep(b, s.selected), nil
+	}
+	order := expr.OrderOf(typ, typ)
+	for i := range int32(b.size) {
+		if v.IsNull(i) && sign > 0 || !v.IsNull(i) && sign*order(v, i, s.cutoff, 0) <= 0 {
+			s.selected = append(s.selected, i)
+		}
+	}
+	return s.picker.keep(b, s.selected), nil
+}
+
+func (s *sorter) sort() (err error) {
+	if s.order, err = s.keys.sorted(s.x.ctx); s.node.Top > 0 {
+		s.order = s.order[:min(uint64(len(s.order)), s.node.Top)]
+	}
+	return err
+}
+
+func (s *sorter) inOrder() operator {
+	scan := scanOf(s.rows)
+	scan.order, scan.end = s.order, len(s.order)
+	return scan
+}
+
+// prune keeps only the top rows.
+func (s *sorter) prune() error {
+	if err := s.sort(); err != nil {
+		return err
+	}
+	rows, keys := s.x.tableOf(s.rows.ids), s.x.newSortKeys(s.node.Keys)
+	for _, row := range s.order {
+		keys.addKey(s.keys.at(row))
+	}
+	err := drain(s.x.ctx, s.inOrder(), func(b *batch) error { return rows.append(s.x.ctx, b) })
+	if s.rows, s.keys = rows, keys; err != nil {
+		return err
+	}
+	typ := s.x.typeOf(s.node.Keys[0].Column)
+	last, err := keys.load(0, &batch{1, []part{{table: rows, rows: []uint32{uint32(rows.size - 1)}}}}, expr.All(1))
+	if s.cutoff = nil; !last.IsNull(0) && typ.Kind != expr.JSON {
+		s.cutoff = newVector(typ)
+		s.cutoff.Append(last, firstRows[:1], false)
+	}
+	return err
+}
+
+// spill writes the rows so far as a run, with their keys.
+func (s *sorter) spill() error {
+	if err := s.sort(); err != nil {
+		return err
+	}
+	run, keys, out := s.x.newSpool(append(s.node.Needed.List(), keyColumn)), new(table), new(batch)
+	keys.addVector(keyColumn, &bytesType, new(expr.Vector))
+	err := drain(s.x.ctx, s.inOrder(), func(b *batch) error {
+		v := keys.columns[0].plain
+		v.Reset(&bytesType, b.size)
+		for i, row := range b.parts[0].rows {
+			v.SetText(int32(i), string(s.keys.at(row)))
+		}
+		return run.add(b.with(part{table: keys, rows: firstRows[:b.size]}, out))
+	})
+	s.runs, s.rows, s.keys, s.order = append(s.runs, run), s.x.tableOf(s.rows.ids), s.x.newSortKeys(s.node.Keys), nil
+	s.account.release()
+	return cmp.Or(err, run.flush())
+}
+
+// absorb merges the sorted rows of a later stream into the sorter's.
+func (s *sorter) absorb(other *sorter) error {
+	offset, own, theirs := uint32(s.rows.size), s.order, other.order
+	for row := range other.keys.ends {
+		s.keys.addKey(other.keys.at(uint32(row)))
+	}
+	s.order = make([]uint32, 0, len(own)+len(theirs))
+	for len(own)+len(theirs) > 0 {
+		if len(theirs) == 0 || len(own) > 0 && bytes.Compare(s.keys.at(own[0]), other.keys.at(theirs[0])) <= 0 {
+			s.order, own = append(s.order, own[0]), own[1:]
+		} else {
+			s.order, theirs = append(s.order, theirs[0]+offset), theirs[1:]
+		}
+		if len(s.order)&0xFFFF == 0 && s.x.ctx.Err() != nil {
+			return s.x.ctx.Err()
+		}
+	}
+	defer other.account.release()
+	return s.rows.appendAll(s.x.ctx, other.rows)
+}
+
+// runHead is the next row of a run.
+type runHead struct {
+	rows   operator
+	number int
+	batch  *batch
+	keys   *expr.Vector
+	at     int32
+}
+
+// advance reports whether there is another row.
+func (h *runHead) advance() (_ bool, err error) {
+	if h.at++; h.batch != nil && int(h.at) < h.batch.size {
+		return true, nil
+	}
+	if h.batch, err = h.rows.next(); h.batch != nil {
+		keys, _ := h.batch.column(keyColumn)
+		h.keys, h.at = keys.plain, 0
+	}
+	return h.batch != nil, err
+}
+
+// runHeads is a heap, with the first row on top.
+type runHeads []*runHead
+
+func (h runHeads) Len() int      { return len(h) }
+func (h runHeads) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+func (h *runHeads) Push(any)     {}
+
+func (h runHeads) Less(i, j int) bool {
+	return cmp.Or(cmp.Compare(h[i].keys.Text(h[i].at), h[j].keys.Text(h[j].at)), h[i].number-h[j].number) < 0
+}
+
+func (h *runHeads) Pop() any {
+	*h = (*h)[:len(*h)-1]
+	return nil
+}
+
+// merged returns the rows of some sorted runs in order. It holds a block of each.
+func (x *env) merged(runs []*spool, needed algebra.Set) operator {
+	var heads runHeads
+	out := x.newTable(needed)
+	return generator(func() (*batch, error) {
+		for ; len(runs) > 0; runs = runs[1:] {
+			head := &runHead{rows: runs[0].open(), number: -len(runs)}
+			if hasRow, err := head.advance(); err != nil {
+				return nil, err
+			} else if hasRow {
+				heads = append(heads, head)
+				heap.Fix(&heads, len(heads)-1)
+			}
+		}
+		for _, col := range out.columns {
+			col.plain = newVector(col.typ)
+		}
+		for out.size = 0; len(heads) > 0 && out.size < x.batchSize(); out.size++ {
+			head := heads[0]
+			for k, col := range out.columns {
+				col.plain.Set(col.plain.Grow(1), head.batch.parts[0].columns[k].plain, head.at)
+			}
+			if hasRow, err := head.advance(); err != nil {
+				return nil, err
+			} else if hasRow {
+				heap.Fix(&heads, 0)
+			} else {
+				heap.Pop(&heads)
+			}
+		}
+		if out.size == 0 {
+			return nil, nil
+		}
+		return whole(out), nil
+	})
+}

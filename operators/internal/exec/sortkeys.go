@@ -1,0 +1,176 @@
+package exec
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+// sortKeys has bytes for each of some rows, which sort as the rows do. None is a prefix of another.
+type sortKeys struct {
+	x     *env
+	order []algebra.SortKey
+	data  []byte
+	// ends has where each row's key ends.
+	ends []int
+
+	vectors []expr.Vector
+	room    []uint32
+}
+
+func (x *env) newSortKeys(order []algebra.SortKey) *sortKeys {
+	return &sortKeys{x: x, order: order, vectors: make([]expr.Vector, len(order))}
+}
+
+func (s *sortKeys) reset() { s.data, s.ends = s.data[:0], s.ends[:0] }
+
+func (s *sortKeys) at(row uint32) []byte {
+	if row == 0 {
+		return s.data[:s.ends[0]]
+	}
+	return s.data[s.ends[row-1]:s.ends[row]]
+}
+
+// bytes includes the room that sorting them takes.
+func (s *sortKeys) bytes() int64 { return int64(cap(s.data)) + 44*int64(len(s.ends)) }
+
+// load gathers the kth key's values for some rows.
+func (s *sortKeys) load(k int, b *batch, selected expr.Selection) (*expr.Vector, error) {
+	from, p := b.column(s.order[k].Column)
+	s.vectors[k].Reset(s.x.typeOf(s.order[k].Column), b.size)
+	return &s.vectors[k], from.gather(s.x.ctx, &s.vectors[k], p, selected, &s.room)
+}
+
+// add appends the keys of a batch.
+func (s *sortKeys) add(b *batch) error {
+	types := make([]*expr.Type, 0, 8)
+	for k, key := range s.order {
+		if _, err := s.load(k, b, expr.All(b.size)); err != nil {
+			return err
+		}
+		types = append(types, s.x.typeOf(key.Column))
+	}
+	data := slices.Grow(s.data, growth(s.data, 4*len(s.order)*b.size))
+	s.ends = slices.Grow(s.ends, growth(s.ends, b.size))
+	for i := range int32(b.size) {
+		for k, key := range s.order {
+			start := len(data)
+			if data = codec.AppendSortKey(data, types[k], &s.vectors[k], i); key.Descending {
+				for j := start; j < len(data); j++ {
+					data[j] = ^data[j]
+				}
+			}
+		}
+		s.ends = append(s.ends, len(data))
+	}
+	s.data = data
+	return nil
+}
+
+// addValues appends the keys of a vector's values, in ascending order.
+func (s *sortKeys) addValues(typ *expr.Type, v *expr.Vector) {
+	for i := range int32(v.Len()) {
+		s.data = codec.AppendSortKey(s.data, typ, v, i)
+		s.ends = append(s.ends, len(s.data))
+	}
+}
+
+func (s *sortKeys) addKey(key []byte) {
+	s.data = append(s.data, key...)
+	s.ends = append(s.ends, len(s.data))
+}
+
+// entry is a row with eight bytes of its key.
+type entry struct {
+	word uint64
+	row  uint32
+}
+
+// sorted returns the rows in the order of their keys. Equal ones keep their order.
+func (s *sortKeys) sorted(ctx context.Context) ([]uint32, error) {
+	entries := make([]entry, 2*len(s.ends))
+	entries, spare := entries[:len(s.ends)], entries[len(s.ends):]
+	for row := range entries {
+		entries[row].row = uint32(row)
+	}
+	s.sortFrom(ctx, 0, entries, spare)
+	order := make([]uint32, len(entries))
+	for i, e := range entries {
+		order[i] = e.row
+	}
+	return order, ctx.Err()
+}
+
+// sortFrom sorts rows whose keys agree up to some depth: by the next eight bytes, and then each run that agrees in those.
+func (s *sortKeys) sortFrom(ctx context.Context, depth int, entries, spare []entry) {
+	const fewEntries = 48
+	for isEnded := false; !isEnded; depth += 8 {
+		if len(entries) <= fewEntries {
+			slices.SortStableFunc(entries, func(a, b entry) int { return bytes.Compare(s.at(a.row)[depth:], s.at(b.row)[depth:]) })
+			return
+		}
+		var varying uint64
+		for i := range entries {
+			entries[i].word = wordAt(s.at(entries[i].row), depth)
+			varying |= entries[i].word ^ entries[0].word
+		}
+		if varying != 0 {
+			radixSort(ctx, entries, spare, varying)
+			break
+		}
+		// No key is a prefix of another, so if one has ended they are all the same.
+		if isEnded = len(s.at(entries[0].row)) <= depth+8; isEnded {
+			return
+		}
+	}
+	for start, end := 0, 1; start < len(entries); start, end = end, end+1 {
+		for end < len(entries) && entries[end].word == entries[start].word {
+			end++
+		}
+		if end-start > 1 && len(s.at(entries[start].row)) > depth+8 {
+			if start>>12 != end>>12 && ctx.Err() != nil {
+				return
+			}
+			s.sortFrom(ctx, depth+8, entries[start:end], spare)
+		}
+	}
+}
+
+func wordAt(key []byte, depth int) uint64 {
+	if len(key) >= depth+8 {
+		return binary.BigEndian.Uint64(key[depth:])
+	}
+	var padded [8]byte
+	copy(padded[:], key[min(depth, len(key)):])
+	return binary.BigEndian.Uint64(padded[:])
+}
+
+// radixSort sorts by the bits in which the words vary, eight at a time.
+func radixSort(ctx context.Context, entries, spare []entry, varying uint64) {
+	from, to := entries, spare[:len(entries)]
+	for varying != 0 && (len(entries) < 1<<16 || ctx.Err() == nil) {
+		shift := bits.TrailingZeros64(varying)
+		varying &^= 0xFF << shift
+		var places [256]int
+		for i := range from {
+			places[uint8(from[i].word>>shift)]++
+		}
+		sum := 0
+		for digit, count := range places {
+			places[digit], sum = sum, sum+count
+		}
+		for _, e := range from {
+			place := &places[uint8(e.word>>shift)]
+			to[*place] = e
+			*place++
+		}
+		from, to = to, from
+	}
+	copy(entries, from)
+}

@@ -1,0 +1,134 @@
+package logical
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
+)
+
+// expression returns a bound expression in terms of columns.
+func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
+	if s.rollup != nil {
+		if key := t.rolledUp(e, s); key != nil {
+			return key
+		}
+	}
+	switch e := e.(type) {
+	case *expression.Literal:
+		return e
+	case *expression.GetField:
+		return t.resolve(e, s)
+	case *expression.Alias:
+		if known := s.byID[e.Id()]; known != nil && known.table == "" && known.name == e.Name() {
+			return known.value
+		}
+		return t.expression(e.Child, s)
+	case *plan.Subquery:
+		return t.scalar(e, s)
+	case *plan.ExistsSubquery:
+		return t.subquery(e.Query, algebra.Exists, s)
+	case *plan.InSubquery:
+		return t.in(e, s)
+	case sqlexpr.Grouping:
+		check(sqlexpr.ErrGroupingWithoutRollup)
+	case sql.Aggregation, *sqlexpr.WindowCall, *expression.MatchAgainst:
+		check(unsupported(e))
+	}
+	t.query.Acts = t.query.Acts || sqlexpr.Acts(e)
+	if len(e.Children()) == 0 {
+		return e
+	}
+	children := t.expressions(e.Children(), s)
+	if name, _ := sqlexpr.Operation(e); name == "in" && len(children) == 2 && hasRowSubquery(t.ctx, e) {
+		return must(sqlexpr.Bind(t.ctx, name, append(children[:1:1], children[1].(expression.Tuple)...)...))
+	} else if sqlexpr.IsComparison(name) && hasRowSubquery(t.ctx, e) {
+		return must(sqlexpr.Bind(t.ctx, name, children...))
+	}
+	return must(e.WithChildren(t.ctx, children...))
+}
+
+// hasRowSubquery reports whether one of go-mysql-server's comparisons has a subquery of several columns as an operand.
+func hasRowSubquery(ctx *sql.Context, e sql.Expression) bool {
+	_, isCall := e.(*sqlexpr.Call)
+	_, operands := sqlexpr.Operation(e)
+	return !isCall && slices.ContainsFunc(operands, func(operand sql.Expression) bool {
+		_, isSubquery := operand.(*plan.Subquery)
+		return isSubquery && types.NumColumns(operand.Type(ctx)) > 1
+	})
+}
+
+func (t *translator) expressions(exprs []sql.Expression, s *scope) []sql.Expression {
+	translated := make([]sql.Expression, len(exprs))
+	for i, e := range exprs {
+		translated[i] = t.expression(e, s)
+	}
+	return translated
+}
+
+// subquery returns the value of a subquery, with the type of a condition.
+func (t *translator) subquery(bound *plan.Subquery, use algebra.Use, s *scope) *algebra.SubqueryValue {
+	value, _ := t.subqueryWithOutputs(bound, use, s)
+	return value
+}
+
+func (t *translator) subqueryWithOutputs(bound *plan.Subquery, use algebra.Use, s *scope) (*algebra.SubqueryValue, []sql.Expression) {
+	t.subqueries++
+	sub, inner := &algebra.Subquery{Number: t.subqueries, Use: use}, &scope{parent: s, frame: new(frame)}
+	rel := t.result(bound.Query, inner)
+	for i := 0; use != algebra.Exists && i < len(rel.outputs); i++ {
+		sub.Outputs = append(sub.Outputs, t.computed(&rel, rel.outputs[i], true))
+	}
+	sub.Input, sub.Parameters, sub.IsVolatile = rel.node, inner.frame.parameters, algebra.IsVolatile(rel.node)
+	sub.IsForeign = algebra.HasTraits(rel.node, func(t *algebra.Traits) bool { return t.IsForeign })
+	value := &algebra.SubqueryValue{Subquery: sub, Arguments: inner.frame.arguments, SQLType: types.Boolean, ExprType: expr.BooleanType}
+	value.ExprType.Nullable = use == algebra.In
+	return value, rel.outputs
+}
+
+// scalar returns a subquery's value, or the row of them if it has several columns.
+func (t *translator) scalar(bound *plan.Subquery, s *scope) sql.Expression {
+	whole, outputs := t.subqueryWithOutputs(bound, algebra.Scalar, s)
+	values := make(expression.Tuple, len(outputs))
+	for i, id := range whole.Outputs {
+		value, field := *whole, t.query.Columns.Of(id).Field
+		value.Output, value.SQLType = i, field.Type(t.ctx)
+		value.ExprType = sqlexpr.TypeOf(value.SQLType)
+		own := &t.compiled(outputs[i]).Typed.Type
+		if value.ExprType.Nullable, value.ExprType.Held = true, own.Held; own.Kind == expr.Text {
+			value.ExprType.Coercibility = min(own.Coercibility, expr.Coercible)
+		}
+		values[i] = &value
+	}
+	if len(values) == 1 {
+		return values[0]
+	}
+	return values
+}
+
+func (t *translator) in(bound *plan.InSubquery, s *scope) sql.Expression {
+	query, ok := bound.RightChild.(*plan.Subquery)
+	if !ok {
+		check(unsupported(bound))
+	}
+	left := t.expression(bound.LeftChild, s)
+	sought, isRow := left.(expression.Tuple)
+	if !isRow {
+		sought = expression.Tuple{left}
+	}
+	value := t.subquery(query, algebra.In, s)
+	if value.Sought = sought; len(sought) != len(value.Outputs) {
+		check(sql.ErrInvalidOperandColumns.New(len(sought), len(value.Outputs)))
+	}
+	for i, id := range value.Outputs {
+		// This reports a mix of collations now.
+		must(sqlexpr.Bind(t.ctx, "=", sought[i], t.field(id)))
+	}
+	return value
+}

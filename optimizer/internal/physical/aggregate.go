@@ -1,0 +1,106 @@
+package physical
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql/expression"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/expr"
+)
+
+func (p *planner) aggregate(n *algebra.Aggregate, req request) algebra.Node {
+	above := req.filter
+	if !n.IsScalar {
+		above = p.varyingWithin(req.filter, n.Keys)
+	}
+	return p.filtered(req, above, func(req request) algebra.Node {
+		planned := &algebra.Aggregate{Keys: p.withoutDetermined(n.Keys), IsScalar: n.IsScalar, Domain: n.Domain}
+		below := request{needed: req.needed, filter: req.filter}
+		for _, call := range n.Calls {
+			if req.needed.Has(call.Column) {
+				planned.Calls, below.needed = append(planned.Calls, call), below.needed.Minus(algebra.SetOf(call.Column))
+			}
+		}
+		isPure := below.needed.IsEmpty()
+		for _, call := range planned.Calls {
+			below.needed = below.needed.Union(call.Reads)
+		}
+		below.needed = below.needed.With(planned.Keys...)
+		p.askForClusters(planned, req, &below)
+		planned.Input = p.plan(n.Input, below)
+		if ends := p.ends(n.Input, planned, below); isPure && ends != nil && ends.Props().Cost < planned.Input.Props().Cost {
+			planned.Input = ends
+		}
+		p.estimateGroups(planned, req, below.order)
+		return planned
+	})
+}
+
+// withoutDetermined drops the keys that others determine.
+func (p *planner) withoutDetermined(keys []algebra.ID) []algebra.ID {
+	keys = algebra.SetOf(keys...).List()
+	for i := len(keys) - 1; i >= 0 && len(keys) > 1; i-- {
+		if others := slices.Delete(slices.Clone(keys), i, i+1); p.determined(algebra.SetOf(others...)).Has(keys[i]) {
+			keys = others
+		}
+	}
+	return keys
+}
+
+// askForClusters passes on a demand for few groups. They can be had early if the rows come in the order of some keys.
+func (p *planner) askForClusters(n *algebra.Aggregate, req request, below *request) {
+	if n.IsScalar || req.rows == 0 || !columnsOf(req.order).Within(p.determined(algebra.SetOf(n.Keys...))) {
+		return
+	}
+	if below.order = req.order; len(req.order) == 0 && len(n.Calls) > 0 {
+		below.order = []algebra.SortKey{{Column: n.Keys[0]}}
+	}
+	below.needed, below.rows = below.needed.Union(columnsOf(below.order)), req.rows*groupRows
+}
+
+func (p *planner) estimateGroups(n *algebra.Aggregate, req request, order []algebra.SortKey) {
+	input := n.Input.Props()
+	n.Needed, n.Rows = req.needed, p.distinct(algebra.SetOf(n.Keys...), input.Rows)
+	if n.IsScalar {
+		if n.Rows = 1; n.Domain != nil {
+			n.Rows = n.Domain.Rows
+		}
+	}
+	perRow := float64(perValue * len(n.Calls))
+	if len(n.Keys) > 0 {
+		perRow += perGroupedRow
+	}
+	n.Cost = input.Cost + input.Rows*perRow + n.Rows*perGroup
+	switch n.Startup = input.Startup; {
+	case len(order) > 0 && input.IsOrdered:
+		n.Clustered, n.IsOrdered = columnsOf(order).List(), len(req.order) > 0
+	case len(n.Calls) > 0 || n.IsScalar:
+		n.Startup = n.Cost
+	}
+}
+
+// ends returns a plan for just the rows that decide a MIN and a MAX of indexed columns, or nil if the aggregate has other calls.
+func (p *planner) ends(input algebra.Node, n *algebra.Aggregate, req request) algebra.Node {
+	if !n.IsScalar || n.Domain != nil || len(n.Calls) == 0 || algebra.IsVolatile(input) {
+		return nil
+	}
+	union := &algebra.Union{Columns: req.needed.List()}
+	for _, call := range n.Calls {
+		_, sign := must(call.Typed()).Extreme()
+		id := algebra.IDOf(call.Children()[0])
+		o, isStored := p.origins[id]
+		if sign == 0 || !isStored || slices.Contains([]expr.Kind{expr.Enum, expr.Set}, o.typeOf(o.ordinal).Kind) ||
+			!slices.ContainsFunc(o.indexes, func(index column.Index) bool { return slices.Contains(index.Order, o.ordinal) }) {
+			return nil
+		}
+		known := input
+		if o.typeOf(o.ordinal).Nullable {
+			known = &algebra.Filter{Input: input, Conditions: []*algebra.Expr{p.compiled(expression.NewNot(expression.NewIsNull(p.field(id))))}}
+		}
+		first := &algebra.Limit{Input: &algebra.Sort{Input: known, Keys: []algebra.SortKey{{Column: id, Descending: sign > 0}}}, Count: 1}
+		union.Arms = append(union.Arms, algebra.Arm{Input: first, Columns: union.Columns})
+	}
+	return p.plan(union, request{needed: req.needed})
+}

@@ -1,0 +1,128 @@
+package physical
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/query"
+)
+
+// The cost model. A cost is about how many nanoseconds something takes on one core.
+const (
+	// A row of the column cache, and one expression on a row.
+	perCachedRow = 1
+	perValue     = 2
+	// An expression with a subquery, or with a function of go-mysql-server's.
+	perSubquery = 150
+	perForeign  = 200
+
+	perBuild = 25
+	perProbe = 8
+	// perMiss is added where a table is too large for the processor's cache.
+	perMiss, largeTable = 12, 100_000
+	// A candidate of a join, and a row that a join passes on.
+	perCandidate = 4
+	perJoined    = 12
+	// A search of the cache's postings, and the making of those for a row, shared among the queries that use them.
+	perPosting, perPostedRow = 10, 0.5
+	// perApply is a run of a dependent plan for one row, where that plan is not known yet.
+	perApply = 400
+
+	perGroupedRow = 10
+	perGroup      = 25
+	perSortedRow  = 40
+	perTopRow     = 5
+	perWindowCall = 30
+	perForeignRow = 300
+	// perThresholdRow is a row of an atom in one pass of a threshold operator.
+	perThresholdRow = 12
+
+	// lockPenalty makes a statement that locks prefer any index to a pass over a table.
+	lockPenalty = 100
+)
+
+// Guesses where there are no statistics.
+const (
+	equalitySelectivity, otherSelectivity = 0.1, 0.33
+	// leastRows keeps an estimate of no rows from making all later choices look alike.
+	leastRows = 0.1
+	// fewRows are not worth a second thought.
+	fewRows = column.FewProbes
+	// The rows of a foreign node, of a JSON_TABLE, of a group and of a round of a recursion, and the rounds.
+	foreignRows, documentRows, groupRows, roundRows, rounds = 100, 5, 8, 100, 8
+)
+
+func isCostly(e *algebra.Expr) bool { return len(e.Subqueries) > 0 || e.IsVolatile }
+
+// costOf returns that of evaluating some expressions on a row.
+func costOf(exprs []*algebra.Expr) (cost float64) {
+	for _, e := range exprs {
+		switch {
+		case len(e.Subqueries) > 0:
+			cost += perSubquery
+		case e.IsForeign && !e.Reads.IsEmpty():
+			cost += perForeign
+		default:
+			cost += perValue
+		}
+	}
+	return cost
+}
+
+// cheapFirst puts the conditions with subqueries last. The others stay in the order in which they were written.
+func cheapFirst(conditions []*algebra.Expr) []*algebra.Expr {
+	if !slices.ContainsFunc(conditions, isCostly) {
+		return conditions
+	}
+	hasSubquery := only(conditions, func(e *algebra.Expr) bool { return len(e.Subqueries) > 0 })
+	return append(without(conditions, hasSubquery), hasSubquery...)
+}
+
+// fractionOf returns how much of a plan must run for it to give so many rows. 0 stands for all of them.
+func fractionOf(wanted, rows float64) float64 {
+	if wanted == 0 {
+		return 1
+	}
+	return min(wanted/rows, 1)
+}
+
+// costFor returns the cost of a node's first rows.
+func costFor(n *algebra.Properties, wanted float64) float64 {
+	return n.Startup + (n.Cost-n.Startup)*fractionOf(wanted, n.Rows)
+}
+
+func sortCost(rows, top float64) float64 {
+	if top > 0 && top < rows {
+		return rows*perTopRow + top*perSortedRow*math.Log2(rows/top+1)
+	}
+	return rows * perSortedRow
+}
+
+func probeCost(tableRows float64) float64 {
+	if tableRows > largeTable {
+		return perProbe + perMiss
+	}
+	return perProbe
+}
+
+// thresholdOperator is one of package operators'.
+type thresholdOperator interface {
+	Plan() *query.Plan
+}
+
+// estimateThreshold returns the rows of a threshold operator, and the cost of each.
+func (p *planner) estimateThreshold(plan *query.Plan) (rows, perRow float64) {
+	var all, largest float64
+	for _, atom := range plan.Atoms {
+		all, largest = all+float64(atom.Rows), max(largest, float64(atom.Rows))
+	}
+	switch rows = max(largest/groupRows, 1); {
+	case plan.Total:
+		rows = 1
+	case plan.Limit > 0:
+		rows = min(rows, float64(plan.Limit))
+	}
+	return rows, all * perThresholdRow * float64(len(plan.Questions)) / rows
+}

@@ -1,0 +1,423 @@
+package physical
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
+)
+
+// edge is a condition between items.
+type edge struct {
+	*algebra.Expr
+	items algebra.Set
+	// comparison is set if it is one whose operands each read some items. arms has those in each arm of an OR, if all have some.
+	*comparison
+	arms [][]*comparison
+}
+
+type comparison struct {
+	name     string
+	operands [2]*algebra.Expr
+	// converted has them as they are compared, and sides the items that each reads.
+	converted [2]*algebra.Expr
+	sides     [2]algebra.Set
+}
+
+func (b *block) edgeOf(e *algebra.Expr) *edge {
+	link := &edge{Expr: e, items: b.itemsOf(e.Reads)}
+	if e.IsVolatile {
+		return link
+	}
+	link.comparison = b.comparisonOf(e.Bound)
+	for _, arm := range armsOf(e) {
+		var parts []*comparison
+		for _, part := range arm {
+			if c := b.comparisonOf(part); c != nil && c.isEquality() {
+				parts = append(parts, c)
+			}
+		}
+		if link.arms = append(link.arms, parts); parts == nil {
+			link.arms = nil
+			break
+		}
+	}
+	return link
+}
+
+func (b *block) comparisonOf(e sql.Expression) *comparison {
+	name, args := sqlexpr.Operation(e)
+	if !sqlexpr.IsComparison(name) || len(args) != 2 {
+		return nil
+	}
+	c := &comparison{name: name}
+	for i, arg := range args {
+		operand, err := algebra.NewExpr(b.ctx, arg)
+		if err != nil || operand.Reads.IsEmpty() {
+			// The error is that of a row.
+			return nil
+		}
+		c.operands[i], c.sides[i] = operand, b.itemsOf(operand.Reads)
+	}
+	typed := must(expr.Comparable(sqlexpr.Session{Context: b.ctx}, name, c.operands[0].Typed, c.operands[1].Typed))
+	c.converted = [2]*algebra.Expr{c.operands[0].As(typed[0]), c.operands[1].As(typed[1])}
+	// Numbers that show a fixed count of places are equal within a tolerance.
+	if typ := &typed[0].Type; typ.Kind == expr.Double && typ.Scale != expr.Unscaled || typ.Kind == expr.Null || typed[1].Type.Kind == expr.Null {
+		return nil
+	}
+	return c
+}
+
+func (c *comparison) isEquality() bool { return c.name == "=" || c.name == "<=>" }
+
+// oriented is a comparison of something that an item has with something that the rows before it have.
+type oriented struct {
+	*comparison
+	condition *algebra.Expr
+	// own is the position of the item's operand.
+	own int
+}
+
+func (c *comparison) orient(condition *algebra.Expr, it *item, placed algebra.Set) (oriented, bool) {
+	for own := 0; c != nil && own < 2; own++ {
+		if c.sides[own].Sole() == it.bit && c.sides[1-own].Within(placed) {
+			return oriented{c, condition, own}, true
+		}
+	}
+	return oriented{}, false
+}
+
+func (o oriented) key() algebra.Key {
+	return algebra.Key{Left: o.converted[1-o.own], Right: o.converted[o.own], MatchesNull: o.name == "<=>", Condition: o.condition}
+}
+
+// step joins an item to the rows so far.
+type step struct {
+	*item
+	method algebra.Method
+	keys   []oriented
+	arms   [][]oriented
+	bounds []oriented
+	// rest has the conditions that are no keys. settled has all that the step makes true.
+	rest, settled []*algebra.Expr
+	isProduct     bool
+	// wanted is how many rows it is expected to be given.
+	wanted, rows, cost, startup float64
+}
+
+// stepTo estimates the join of an item, by the method that costs least if some fraction of the rows is read.
+func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
+	next := step{item: it, wanted: s.rows * fraction}
+	next.gather(b, s.placed)
+	if it.planned == nil {
+		next.method, next.rows, next.cost = algebra.Apply, s.rows, s.rows*perApply
+		return next
+	}
+	own := it.planned.Props()
+	narrowed := b.keyShare(next.keys, s.rows, own.Rows)
+	if next.keys == nil && next.arms != nil {
+		narrowed = 0
+		for _, arm := range next.arms {
+			narrowed += b.keyShare(arm, s.rows, own.Rows)
+		}
+	}
+	matches := own.Rows * min(narrowed, 1) * b.selectivity(without(next.rest, slices.Concat(b.implicit, next.armsCondition())))
+	if len(next.bounds) > 1 {
+		matches, narrowed = matches*otherSelectivity, narrowed*equalitySelectivity*otherSelectivity
+	}
+	next.rows = max(s.rows*rowsPerRow(it.kind, matches), leastRows)
+	next.isProduct = len(next.settled) == 0 && it.kind == algebra.Inner && own.Rows > 1
+	tested := func(candidates float64, conditions []*algebra.Expr) float64 {
+		if it.kind == algebra.Semi || it.kind == algebra.Anti {
+			candidates = min(candidates, candidates/max(matches, 1e-9)+1)
+		}
+		return s.rows*candidates*(perCandidate+costOf(conditions)) + next.rows*perJoined
+	}
+	next.startup = own.Cost + own.Rows*perBuild
+	next.cost = next.startup + s.rows*probeCost(own.Rows) + tested(own.Rows*narrowed, next.rest)
+	consider := func(method algebra.Method, startup, cost float64) {
+		if startup+cost*fraction < next.startup+(next.cost-next.startup)*fraction {
+			next.method, next.startup, next.cost = method, startup, startup+cost
+		}
+	}
+	if look := b.lookupOf(it, next.keys); look != nil {
+		if look.isCacheable {
+			consider(algebra.Lookup, look.postingCost(), s.rows*(perPosting+probeCost(look.size()))+tested(look.posted, slices.Concat(next.rest, it.filter)))
+		}
+		if look.search.Index >= 0 {
+			consider(algebra.Lookup, 0, s.rows*look.searchCost(look.search.Index, look.found)+tested(look.found, next.rest))
+		}
+		if b.locks && look.search.Index >= 0 {
+			next.method = algebra.Lookup
+		}
+	} else if slices.ContainsFunc(next.keys, func(key oriented) bool { return b.origins[key.operands[key.own].Column()].table != nil }) {
+		consider(algebra.Apply, 0, s.rows*perApply*max(matches, 1))
+	}
+	return next
+}
+
+func rowsPerRow(kind algebra.JoinKind, matches float64) float64 {
+	switch kind {
+	case algebra.Left:
+		return max(matches, 1)
+	case algebra.Semi:
+		return min(matches, 1)
+	case algebra.Anti:
+		return max(1-matches, equalitySelectivity)
+	}
+	return matches
+}
+
+// gather sorts out the conditions that can be tested once the step's item has been joined to some others.
+func (s *step) gather(b *block, placed algebra.Set) {
+	type equality struct {
+		class  int
+		column algebra.ID
+	}
+	var known []equality
+	for _, link := range s.edges {
+		if s.kind == algebra.Inner && link.items.Minus(placed).Sole() != s.bit {
+			continue
+		}
+		s.settled = append(s.settled, link.Expr)
+		o, isOriented := link.orient(link.Expr, s.item, placed)
+		if isOriented && o.isEquality() {
+			// The columns of a class that have been joined are equal already.
+			if next := (equality{b.classes[link.Expr], o.operands[o.own].Column()}); next.class == 0 || !slices.Contains(known, next) {
+				s.keys, known = append(s.keys, o), append(known, next)
+			}
+			continue
+		}
+		if s.rest = append(s.rest, link.Expr); isOriented {
+			s.addBound(o)
+		} else if s.arms == nil {
+			s.arms = link.armKeys(s.item, placed)
+		}
+	}
+}
+
+// addBound keeps a lower and an upper bound of one expression.
+func (s *step) addBound(o oriented) {
+	own := o.converted[o.own]
+	if own.Typed.Type.Kind == expr.JSON || len(own.Subqueries)+len(o.operands[1-o.own].Subqueries) > 0 {
+		return
+	}
+	if len(s.bounds) == 0 || len(s.bounds) == 1 && s.bounds[0].isLower() != o.isLower() && s.bounds[0].boundsSame(o) {
+		s.bounds = append(s.bounds, o)
+	}
+}
+
+func (o oriented) isLower() bool { return (o.name[0] == '>') == (o.own == 0) }
+
+func (o oriented) boundsSame(other oriented) bool {
+	a, b := o.converted[o.own].Typed.Type, other.converted[other.own].Typed.Type
+	return algebra.AreSame(o.operands[o.own].Bound, other.operands[other.own].Bound) && sqlexpr.AreAlike(a, b) && a.Held == b.Held
+}
+
+// armKeys returns the keys in each arm of an OR, or nil unless each has some.
+func (e *edge) armKeys(it *item, placed algebra.Set) (arms [][]oriented) {
+	for _, arm := range e.arms {
+		var keys []oriented
+		for _, c := range arm {
+			if o, ok := c.orient(e.Expr, it, placed); ok {
+				keys = append(keys, o)
+			}
+		}
+		if arms = append(arms, keys); keys == nil {
+			return nil
+		}
+	}
+	return arms
+}
+
+// armsCondition returns the OR whose arms find the candidates, if any.
+func (s *step) armsCondition() []*algebra.Expr {
+	if s.keys != nil || s.arms == nil {
+		return nil
+	}
+	return []*algebra.Expr{s.arms[0][0].condition}
+}
+
+// keyShare estimates the share of pairs that are equal in some keys. The side with fewer values is taken to have only values of the other.
+func (b *block) keyShare(keys []oriented, leftRows, rightRows float64) float64 {
+	if len(keys) == 0 {
+		return 1
+	}
+	var left, right algebra.Set
+	for _, key := range keys {
+		left, right = left.Union(key.operands[1-key.own].Reads), right.Union(key.operands[key.own].Reads)
+	}
+	return 1 / max(b.valuesOf(left, leftRows), b.valuesOf(right, rightRows), 1)
+}
+
+// valuesOf estimates how many values some columns range over. Filters on other columns leave that as it is.
+func (b *block) valuesOf(columns algebra.Set, rows float64) float64 {
+	values := 1.0
+	for _, it := range b.items {
+		if !it.columns.Meets(columns) {
+			continue
+		}
+		own := it.columns.Intersect(columns)
+		if scan, isScan := it.node.(*algebra.Scan); isScan {
+			t := b.tables[scan]
+			values *= max(b.distinct(own, t.size())*t.share(only(it.filter, func(e *algebra.Expr) bool { return e.Reads.Within(own) })), 1)
+		} else if it.planned != nil && b.domainOf(it) == nil {
+			values *= b.distinct(own, it.planned.Props().Rows)
+		} else {
+			// Nothing is known of an enclosing query's values, so the other side decides.
+			values *= min(rows, 1)
+		}
+	}
+	return values
+}
+
+func (b *block) domainOf(it *item) *algebra.Domain {
+	d, _ := it.node.(*algebra.Domain)
+	return d
+}
+
+// lookup is how a table can be searched for the keys of a join.
+type lookup struct {
+	*table
+	// keys has those on its columns, the one with the most values first.
+	keys        []algebra.Key
+	isCacheable bool
+	// posted is how many rows have one value of the first key, and found how many the search finds.
+	posted, found float64
+	search        column.Search
+}
+
+// lookupOf returns nil unless an item is a table, and some keys are its columns as they are stored.
+func (b *block) lookupOf(it *item, keys []oriented) *lookup {
+	scan, isScan := it.node.(*algebra.Scan)
+	if !isScan {
+		return nil
+	}
+	t := b.tables[scan]
+	look := &lookup{table: t, posted: t.size() + 1, found: t.size() + 1, search: column.Search{Index: -1}}
+	for _, o := range keys {
+		own, isStored := b.origins[o.operands[o.own].Column()]
+		key := o.key()
+		if !isStored || key.MatchesNull || !isComparedAsStored(t.typeOf(own.ordinal), &key.Right.Typed.Type) {
+			continue
+		}
+		key.Ordinal = own.ordinal
+		if rows := t.size() / own.distinct(); rows < look.posted {
+			look.keys, look.posted = slices.Insert(look.keys, 0, key), rows
+		} else {
+			look.keys = append(look.keys, key)
+		}
+	}
+	if look.keys == nil {
+		return nil
+	}
+	look.isCacheable = t.isCacheable(it.needed.Union(algebra.ReadsOf(it.filter)))
+	look.chooseIndex(t.constantBox(it.filter))
+	return look
+}
+
+func isComparedAsStored(stored, compared *expr.Type) bool {
+	return stored.HasDate() && compared.HasDate() ||
+		stored.Kind == compared.Kind && stored.Kind != expr.JSON && stored.Variant != expr.Geometry && (stored.Kind != expr.Text || stored.Collation == compared.Collation)
+}
+
+// chooseIndex finds the index in which the keys, with some constants, find the fewest rows.
+func (l *lookup) chooseIndex(constants box) {
+	all := slices.Clone(constants)
+	for _, key := range l.keys {
+		all = append(all, &term{Restriction: column.Restriction{Ordinal: key.Ordinal, Values: []any{nil}}})
+	}
+	for i := range l.indexes {
+		terms, _, parts := all.served(&l.indexes[i])
+		fixed := slices.DeleteFunc(slices.Clone(terms), func(t *term) bool { return t.source == nil })
+		if len(fixed) == len(terms) {
+			continue
+		}
+		var keyed algebra.Set
+		for _, ordinal := range l.indexes[i].Columns[:parts] {
+			keyed = keyed.With(l.Columns[ordinal])
+		}
+		found := l.size() / l.planner.distinct(keyed, l.size()) / (1 + float64(parts)/16)
+		if found < l.found {
+			l.found, l.search = found, column.Search{Index: i, Boxes: []column.Box{fixed.restrictions()}}
+		}
+	}
+}
+
+// postingCost is what a query pays towards the cache's postings of the first key. Without an index, a table that is not yet cached must be read whole.
+func (l *lookup) postingCost() float64 {
+	if l.search.Index >= 0 {
+		return 0
+	}
+	return l.size() * perPostedRow
+}
+
+// join makes the node of a step.
+func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node {
+	props := *left.Props()
+	props.Needed, props.Rows, props.Cost, props.Startup = needed, s.rows, props.Cost+s.cost, props.Startup+s.startup
+	join := &algebra.Join{Properties: props, Kind: s.kind, Left: left, Right: s.planned, Conditions: cheapFirst(s.rest), Method: s.method}
+	if s.method == algebra.Apply && b.apply(join, s) {
+		return join
+	}
+	keysOf := func(arm []oriented) (keys []algebra.Key) {
+		for _, o := range arm {
+			keys = append(keys, o.key())
+		}
+		return keys
+	}
+	switch {
+	case s.method == algebra.Lookup:
+		look := b.lookupOf(s.item, s.keys)
+		join.Keys, join.Index = [][]algebra.Key{look.keys}, look.search
+		for _, o := range s.keys {
+			if !slices.ContainsFunc(look.keys, func(key algebra.Key) bool { return key.Condition == o.condition }) {
+				join.Conditions = append([]*algebra.Expr{o.condition}, join.Conditions...)
+			}
+		}
+		return join
+	case s.keys != nil:
+		join.Keys = [][]algebra.Key{keysOf(s.keys)}
+	default:
+		for _, arm := range s.arms {
+			join.Keys = append(join.Keys, keysOf(arm))
+		}
+	}
+	if join.Method = algebra.Hash; s.bounds != nil && len(join.Keys) <= 1 {
+		join.Band = &algebra.Band{Right: s.bounds[0].key().Right}
+		for _, o := range s.bounds {
+			if o.isLower() {
+				join.Band.Low = o.key().Left
+			} else {
+				join.Band.High = o.key().Left
+			}
+		}
+	}
+	return join
+}
+
+// apply has a join run its item's plan for the rows on its left, with the keys as conditions within that plan. It reports
+// whether it did, which it does not if the item can also run by itself and that costs less.
+func (b *block) apply(join *algebra.Join, s step) bool {
+	inner := slices.Clone(s.filter)
+	for _, key := range s.keys {
+		inner = append(inner, key.condition)
+	}
+	var most uint64
+	rest := join.Conditions
+	if s.kind == algebra.Semi || s.kind == algebra.Anti {
+		inner, rest, most = append(inner, rest...), nil, 1
+	}
+	node := &algebra.Filter{Input: s.node, Conditions: inner}
+	needed := join.Needed.Union(algebra.ReadsOf(rest)).Intersect(s.columns)
+	dependent := b.dependent(node, algebra.Free(node).List(), max(s.wanted, 1), needed, most)
+	if s.planned != nil && (dependent.Input.Props().Cost > s.planned.Props().Cost || algebra.IsVolatile(s.node)) {
+		return false
+	}
+	join.Right, join.Dependent, join.Conditions = dependent.Input, dependent, rest
+	return true
+}
