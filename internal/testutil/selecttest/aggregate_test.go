@@ -1,0 +1,141 @@
+package selecttest
+
+import "slices"
+
+// grouping is a block's GROUP BY and HAVING, with what the rest of the block can use.
+type grouping struct {
+	clauses *node
+	// scope has the keys that are columns, and some aggregates.
+	scope    scope
+	identity rowIdentity
+	// outputs are the keys that are selected.
+	outputs   []output
+	aggregate func(kind) value
+	rollup    bool
+}
+
+// group groups by up to count keys. With none, the block is one group.
+func (g *generator) group(s scope, d demand, count int) grouping {
+	// An aggregate of only outer columns would belong to the outer block.
+	local := s
+	local.outer = nil
+	result := grouping{scope: s, rollup: count > 0 && g.use("rollup", 18)}
+	result.aggregate = func(k kind) value { return value{tag("aggregate", g.aggregate(local, k, nil)), k} }
+	result.scope.columns, result.scope.noSubqueries = nil, result.rollup
+	result.identity.isUnique = true
+
+	var keys []*node
+	for _, i := range g.Perm(len(s.columns))[:min(count, len(s.columns))] {
+		c := s.columns[i]
+		key, isColumn := c.value, true
+		if d.kinds == nil && !result.rollup {
+			key = g.derive(local, c.value)
+			isColumn = key.node == c.node
+		}
+		key.node = optional(key.node)
+		reference := key.node
+		if d.kinds == nil && (!isColumn || g.chance(80)) {
+			result.outputs = g.addOutput(result.outputs, key)
+			last := len(result.outputs) - 1
+			// The item goes only with its key, since GROUP BY may refer to it.
+			result.outputs[last].item.optional = false
+			name := result.outputs[last].name
+			if g.chance(25) || !isColumn && g.chance(50) {
+				reference = position(itemsOf(result.outputs), last)
+			} else if g.chance(40) && !slices.ContainsFunc(s.columns, func(c column) bool { return c.name == name }) {
+				reference = seq(name).needing(key.node)
+			} else if !isColumn && slices.ContainsFunc(render(key.node).nodes, func(n *node) bool { return n.isQuery }) {
+				// MySQL does not see that two subqueries are the same.
+				reference = position(itemsOf(result.outputs), last)
+			}
+		}
+		keys = append(keys, reference)
+		result.identity.keys = append(result.identity.keys, key.node)
+		if result.identity.isUnique = result.identity.isUnique && isColumn; isColumn {
+			result.scope.columns = append(result.scope.columns, column{key, c.table, c.name})
+		}
+		if result.rollup {
+			flag := seq("GROUPING(", key.node, ")")
+			result.scope.columns = append(result.scope.columns, column{value: value{flag, integer}})
+			result.identity.keys = append(result.identity.keys, flag)
+		}
+	}
+	if !result.identity.isUnique {
+		result.identity.keys = nil
+	}
+	result.scope.columns = append(result.scope.columns, column{value: result.aggregate(integer)}, column{value: result.aggregate(g.commonKind(s))})
+	if c, ok := g.columnOf(s.columns, integer); ok && count > 0 && !result.rollup && g.use("outer-aggregate", 8) {
+		n := seq("(SELECT COUNT(*) FROM ", g.table(40).name, " o WHERE o.a", g.comparison(), g.oneOf("MAX(", "MIN(", "COUNT("), c.node, "))")
+		result.scope.columns = append(result.scope.columns, column{value: value{tag("outer-aggregate", n), integer}})
+	}
+
+	var rollup, having *node
+	if result.rollup {
+		rollup = tag("rollup", optional(" WITH ROLLUP"))
+	}
+	if g.use("having", 15+10*min(count, 2)) {
+		having = tag("having", optional(" HAVING ", g.condition(result.scope, 1)))
+	}
+	result.clauses = seq(omissible{tag("group", seq(" GROUP BY ", list(", ", keys...), omissible{rollup}))}, omissible{having})
+	return result
+}
+
+// resultKind picks the kind of an aggregate or a window function.
+func (g *generator) resultKind(s scope) kind {
+	if g.chance(35) {
+		return pick(g.Rand, unsigned, decimal, double, ciText)
+	}
+	return g.commonKind(s)
+}
+
+// quantize rounds an inexact double to a multiple of 1/1024, so that its last digits do not show and sums of it are exact.
+// The offset keeps simple fractions away from the steps.
+func quantize(n *node) *node { return seq("(FLOOR(", n, " * 1024 + 0.3183e0) / 1024)") }
+
+// aggregate returns an aggregate of a kind. It is a window function if there is an OVER clause.
+func (g *generator) aggregate(s scope, k kind, over *node) *node {
+	var distinct *node
+	if over == nil && g.chance(25) {
+		distinct = optional("DISTINCT ")
+	}
+	call := func(name string, arguments ...any) *node {
+		n := seq(name, "(", seq(arguments...), ")")
+		if over != nil {
+			return seq(n, over)
+		}
+		return n
+	}
+	argument := func(k kind) *node { return g.value(s, k).node }
+	switch {
+	case k == integer && g.chance(25):
+		return call("COUNT", "*")
+	case k == integer && distinct != nil && g.chance(20):
+		return call("COUNT", "DISTINCT ", argument(integer), ", ", argument(g.commonKind(s)))
+	case k == integer && g.chance(30):
+		return call("COUNT", omissible{distinct}, argument(g.commonKind(s)))
+	case k == integer && g.use("json-aggregate", 10):
+		// The order of an array, and the value of a repeated key, depend on the order of rows.
+		if g.chance(50) {
+			return tag("json-aggregate", seq("JSON_LENGTH(", call("JSON_ARRAYAGG", argument(integer)), ")"))
+		}
+		return tag("json-aggregate", seq("JSON_LENGTH(", call("JSON_OBJECTAGG", "COALESCE(", argument(integer), ", 0), 1"), ")"))
+	case k == unsigned && g.chance(70):
+		return call(g.oneOf("BIT_AND", "BIT_OR", "BIT_XOR"), argument(integer))
+	case k == decimal && g.chance(40):
+		return seq("ROUND(", call("AVG", omissible{distinct}, argument(pick(g.Rand, integer, decimal))), ", 2)")
+	case k == double && g.use("statistics", 30):
+		return tag("statistics", quantize(call(g.oneOf("VAR_POP", "VAR_SAMP", "STDDEV_POP", "STDDEV_SAMP", "STD", "VARIANCE"), argument(pick(g.Rand, integer, double)))))
+	case k == double && g.chance(30):
+		return quantize(call("AVG", omissible{distinct}, argument(double)))
+	case (k == integer || k == decimal || k == double) && g.chance(55):
+		return call("SUM", omissible{distinct}, argument(k))
+	case k == ciText && over == nil && g.use("group-concat", 60):
+		if c, ok := g.columnOf(s.columns, integer, ciText); ok {
+			item := g.derive(s, c.value).node
+			all := call("GROUP_CONCAT", omissible{distinct}, item, " ORDER BY ", item, g.direction(), g.oneOf("", " SEPARATOR '|'"))
+			// Only the ends are kept, since MySQL sorts and groups long text by a prefix.
+			return tag("group-concat", seq(g.oneOf("LEFT(", "RIGHT("), all, ", 100)"))
+		}
+	}
+	return call(g.oneOf("MIN", "MAX"), argument(k))
+}

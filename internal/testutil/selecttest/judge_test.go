@@ -1,0 +1,111 @@
+package selecttest
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
+)
+
+type verdict string
+
+const (
+	same        verdict = "same"
+	mysqlSlow   verdict = "too slow on MySQL"
+	mysqlFault  verdict = "MySQL gives both answers"
+	outOfMemory verdict = "out of memory under the small budget"
+	wrongRows   verdict = "wrong rows"
+	wrongError  verdict = "wrong error"
+	internal    verdict = "internal error"
+	timedOut    verdict = "timed out"
+)
+
+func (v verdict) isFailure() bool {
+	return v == wrongRows || v == wrongError || v == internal || v == timedOut
+}
+
+var (
+	// choosesCase matches the queries in which either of 'a' and 'A' may stand for both.
+	choosesCase = regexp.MustCompile(`GROUP|DISTINCT|UNION|INTERSECT|EXCEPT|ORDER BY|MIN\(|MAX\(`)
+	foldCase    = strings.NewReplacer("A", "a", "B", "b", "C", "c", "D", "d")
+)
+
+// canonical returns an answer's rows in a form that is equal for all right answers.
+func canonical(s statement, a testdb.Answer) []string {
+	if a.Error != 0 {
+		return []string{fmt.Sprint("error ", a.Error)}
+	}
+	rows, fold := make([]string, len(a.Rows)), choosesCase.MatchString(s.text)
+	for i, row := range a.Rows {
+		if rows[i] = "(" + strings.Join(row, ", ") + ")"; fold {
+			rows[i] = foldCase.Replace(rows[i])
+		}
+	}
+	if !s.ordered {
+		slices.Sort(rows)
+	}
+	return rows
+}
+
+// otherPlans are values of optimizer_switch that make MySQL run a query in other ways.
+var otherPlans = []string{
+	"semijoin=off,materialization=off,derived_merge=off,derived_condition_pushdown=off,index_merge=off,skip_scan=off,hash_set_operations=off",
+	"semijoin=off,subquery_materialization_cost_based=off",
+	"materialization=off",
+	"derived_merge=off",
+	"derived_condition_pushdown=off",
+	"block_nested_loop=off,index_condition_pushdown=off,prefer_ordering_index=off,use_index_extensions=off",
+}
+
+func usingPlan(plan string) setting { return setting{"optimizer_switch", "'" + plan + "'"} }
+
+// outcome is what the tested server made of a statement, beside MySQL's answer.
+type outcome struct {
+	verdict   verdict
+	got, want testdb.Answer
+	// unsteady says that MySQL has several answers, none of which is the tested server's.
+	unsteady bool
+}
+
+var smallBudget = setting{"tqdb_query_memory", "262144"}
+
+func (d *databases) judge(s statement, want testdb.Answer, settings []setting) outcome {
+	o := outcome{want: want, verdict: mysqlSlow}
+	if want.Error == errTimeout {
+		return o
+	}
+	o.got = d.tested.ask(s.text, settings...)
+	got, wanted := canonical(s, o.got), canonical(s, want)
+	switch code := o.got.Error; {
+	case code == errUnknown || code == errInternal || isLostConnection(o.got):
+		o.verdict = internal
+	case slices.Equal(got, wanted):
+		o.verdict = same
+	case code == errTimeout:
+		o.verdict = timedOut
+	case code == errOutOfMemory && slices.Contains(settings, smallBudget):
+		o.verdict = outOfMemory
+	case code != 0 || want.Error != 0:
+		o.verdict = wrongError
+	default:
+		o.verdict = wrongRows
+	}
+	// An error of the tested server's is never excused by a plan of MySQL's.
+	if !o.verdict.isFailure() || o.got.Error != 0 {
+		return o
+	}
+	for _, on := range []func() *database{func() *database { return d.mysql }, d.withoutIndexes} {
+		for _, plan := range append([]string{"default"}, otherPlans...) {
+			answer := on().ask(s.text, usingPlan(plan))
+			other := canonical(s, answer)
+			if slices.Equal(other, got) {
+				o.verdict = mysqlFault
+				return o
+			}
+			o.unsteady = o.unsteady || answer.Error == 0 && !slices.Equal(other, wanted)
+		}
+	}
+	return o
+}

@@ -1,0 +1,85 @@
+package selecttest
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"text/tabwriter"
+)
+
+// tally counts the queries that have a feature.
+type tally struct{ queries, refused, withRows, failed, mysqlFaults int }
+
+// report gathers the outcomes of all seeds.
+type report struct {
+	sync.Mutex
+	all       tally
+	byFeature map[string]*tally
+	verdicts  map[verdict]int
+	// refusals counts MySQL's errors by number.
+	refusals map[int]int
+	claimed  int
+}
+
+func newReport() *report {
+	r := &report{byFeature: map[string]*tally{}, verdicts: map[verdict]int{}, refusals: map[int]int{}}
+	for _, feature := range features {
+		r.byFeature[feature] = &tally{}
+	}
+	return r
+}
+
+func (t *tally) add(o outcome) {
+	t.queries++
+	if o.want.Error != 0 {
+		t.refused++
+	} else if len(o.want.Rows) > 0 {
+		t.withRows++
+	}
+	if o.verdict.isFailure() {
+		t.failed++
+	} else if o.verdict == mysqlFault {
+		t.mysqlFaults++
+	}
+}
+
+func (r *report) add(s statement, o outcome) {
+	r.Lock()
+	defer r.Unlock()
+	r.all.add(o)
+	for _, feature := range s.features() {
+		r.byFeature[feature].add(o)
+	}
+	if r.verdicts[o.verdict]++; o.want.Error != 0 {
+		r.refusals[o.want.Error]++
+	}
+}
+
+// claim reports whether another failure is to be shown, out of at most some number.
+func (r *report) claim(most int) bool {
+	r.Lock()
+	defer r.Unlock()
+	r.claimed++
+	return r.claimed <= most
+}
+
+func (r *report) String() string {
+	var b strings.Builder
+	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', tabwriter.AlignRight)
+	row := func(name string, t *tally) {
+		_, _ = fmt.Fprintf(w, "%s\t%d\t%d\t%d\t%d\t%d\t\n", name, t.queries, t.withRows, t.refused, t.mysqlFaults, t.failed)
+	}
+	_, _ = fmt.Fprintln(w, "feature\tqueries\twith rows\tMySQL's errors\tMySQL's faults\tfailed\t")
+	for _, feature := range features {
+		row(feature, r.byFeature[feature])
+	}
+	row("all", &r.all)
+	_ = w.Flush() // A strings.Builder cannot fail.
+	for _, v := range slices.Sorted(maps.Keys(r.verdicts)) {
+		fmt.Fprintf(&b, "%s: %d\n", v, r.verdicts[v])
+	}
+	fmt.Fprint(&b, "MySQL's errors, by number: ", r.refusals)
+	return b.String()
+}

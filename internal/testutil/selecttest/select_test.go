@@ -1,0 +1,154 @@
+package selecttest
+
+import (
+	"flag"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tqdb/tqdb/internal/testutil/testdb"
+	"github.com/tqdb/tqdb/sqlengine"
+)
+
+var (
+	queryCount  = flag.Int("queries", 2000, "how many queries to run")
+	firstSeed   = flag.Uint64("seed", 1, "the seed of the first schema and its queries. Each further schema takes the next seed")
+	onlyQuery   = flag.Int("only", -1, "run only the query with this `number` of each seed")
+	mysqlAddr   = flag.String("mysql", "", "use the MySQL at this `address`, as root with no password, in place of starting one")
+	testedAddr  = flag.String("tested", "", "test the server at this `address`, in place of starting tqdb")
+	leftOut     = flag.String("without", "", "leave out these `features`, separated by commas: "+strings.Join(features, ", "))
+	maxFailures = flag.Int("failures", 10, "how many failures to shrink and show. The rest are counted")
+	timeout     = flag.Duration("timeout-query", 5*time.Second, "how long the tested server may take for a query. MySQL gets a tenth")
+	shrinkTime  = flag.Duration("shrink", 20*time.Second, "how long to shrink each failure")
+	showFaults  = flag.Bool("faults", false, "also shrink and show the queries on which MySQL gives both answers")
+	showRefused = flag.Bool("refused", false, "show the queries that MySQL refuses or is too slow for")
+)
+
+// Queries on large tables take longer, so a seed has fewer of them.
+const queriesPerSeed, queriesPerLargeSeed = 400, 100
+
+func reference(t *testing.T) testdb.Server {
+	if *mysqlAddr != "" {
+		return testdb.Server{Addr: *mysqlAddr, IsMySQL: true}
+	}
+	return testdb.MySQL(t)
+}
+
+// run is a comparison of two servers.
+type run struct {
+	tested, mysql testdb.Server
+	without       []string
+	// modes returns the settings under which the tested server runs each query of a seed.
+	modes func(seed uint64) [][]setting
+	// failed receives up to shown failures, shrunk.
+	failed func(t *testing.T, reproduction string)
+	shown  int
+}
+
+func (r run) compare(t *testing.T, queries int) *report {
+	result := newReport()
+	t.Run("seed", func(t *testing.T) {
+		for seed := *firstSeed; queries > 0; seed++ {
+			count := min(queries, queriesPerSeed)
+			if isLarge(seed) {
+				count = min(queries, queriesPerLargeSeed)
+			}
+			queries -= count
+			t.Run(fmt.Sprint(seed), func(t *testing.T) {
+				t.Parallel()
+				r.compareSeed(t, seed, count, result)
+			})
+		}
+	})
+	return result
+}
+
+func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
+	s := newSchema(seed)
+	on := newDatabases(t, r.tested, r.mysql, s)
+	for n := range count {
+		if *onlyQuery >= 0 && n != *onlyQuery {
+			continue
+		}
+		root := newQuery(s, seed, n, r.without)
+		query := render(root)
+		want := on.mysql.ask(query.text)
+		if *showRefused && want.Error != 0 {
+			t.Logf("error %d: %s\n%s", want.Error, want.Message, query.text)
+		}
+		worst := outcome{verdict: same}
+		for _, settings := range r.modes(seed) {
+			o := on.judge(query, want, settings)
+			if worst.verdict == same || o.verdict.isFailure() {
+				worst = o
+			}
+			if !o.verdict.isFailure() && (o.verdict != mysqlFault || !*showFaults) {
+				continue
+			}
+			if result.claim(r.shown) {
+				scratch := newDatabases(t, r.tested, r.mysql, s)
+				small := shrinker{scratch, s, root, settings, o, time.Now().Add(*shrinkTime)}
+				r.failed(t, fmt.Sprintf("-- %s: -seed %d -queries %d -only %d\n%s", o.verdict, seed, n+1, n, small.shrink()))
+			}
+			break
+		}
+		result.add(query, worst)
+	}
+}
+
+// tqdbModes has the threshold rule on and off, and in every other seed with large tables a small budget of memory.
+func tqdbModes(seed uint64) [][]setting {
+	on, off := setting{"tqdb_threshold", "ON"}, setting{"tqdb_threshold", "OFF"}
+	if isLarge(seed) && seed%2 == 1 {
+		return [][]setting{{on}, {off}, {on, smallBudget}, {off, smallBudget}}
+	}
+	return [][]setting{{on}, {off}}
+}
+
+func onlyMode(settings ...setting) func(uint64) [][]setting {
+	return func(uint64) [][]setting { return [][]setting{settings} }
+}
+
+func show(t *testing.T, reproduction string) { t.Error("\n" + reproduction) }
+
+func TestSelect(t *testing.T) {
+	r := run{tested: testdb.Server{Addr: *testedAddr}, mysql: reference(t), modes: tqdbModes, failed: show, shown: *maxFailures}
+	if *leftOut != "" {
+		r.without = strings.Split(*leftOut, ",")
+		require.Subset(t, features, r.without)
+	}
+	if r.tested.Addr == "" {
+		r.tested = testdb.Serve(t, sqlengine.Config{})
+	} else if r.tested.Client(t).Ask("SELECT @@tqdb_threshold").Error != 0 {
+		// The tested server is a MySQL. Under a second plan it shows its own faults, and any query that has two right answers.
+		r.modes = func(uint64) [][]setting { return [][]setting{nil, {usingPlan(otherPlans[0])}} }
+	}
+	result := r.compare(t, *queryCount)
+	t.Log("\n", result)
+	if result.all.failed > 0 {
+		t.Errorf("%d of %d queries failed", result.all.failed, result.all.queries)
+	}
+}
+
+// TestCalibration compares MySQL with itself, as it is and with a fault put in.
+func TestCalibration(t *testing.T) {
+	mysql := reference(t)
+	result := run{tested: mysql, mysql: mysql, modes: onlyMode(), failed: show, shown: 3}.compare(t, 800)
+	require.Zero(t, result.all.failed)
+	require.Less(t, result.all.refused, 16, "nearly all queries must be valid")
+	require.Greater(t, result.all.withRows, 560, "most queries must give rows")
+	for feature, count := range result.byFeature {
+		require.NotZero(t, count.queries, feature)
+	}
+
+	// A server that stops after two rows is caught, and any query of three rows shows it.
+	var reproduction string
+	keep := func(_ *testing.T, text string) { reproduction = text }
+	result = run{tested: mysql, mysql: mysql, modes: onlyMode(setting{"sql_select_limit", "2"}), failed: keep, shown: 1}.compare(t, 20)
+	require.NotZero(t, result.all.failed)
+	require.Contains(t, reproduction, "-- got:  2 rows")
+	require.Less(t, len(reproduction), 700, reproduction)
+}
