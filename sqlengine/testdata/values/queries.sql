@@ -1,0 +1,228 @@
+-- Subqueries, grouping, set operations, windows and locking clauses.
+
+-- case: having_subquery_on_unselected_group_key
+CREATE TABLE pub (id INT PRIMARY KEY, name VARCHAR(9))
+CREATE TABLE book (id INT PRIMARY KEY, pub_id INT, pages INT)
+INSERT INTO pub VALUES (1, 'a'), (2, 'b'), (3, 'c')
+INSERT INTO book VALUES (1, 1, 500), (2, 1, 100), (3, 2, 500), (4, 3, 450), (5, 3, 600)
+SELECT p.name FROM pub p JOIN book b ON b.pub_id = p.id GROUP BY p.id HAVING COUNT(*) = (SELECT COUNT(*) FROM book u WHERE u.pub_id = p.id AND u.pages > 400) ORDER BY 1
+-- want: (b) (c)
+SELECT p.name FROM pub p JOIN book b ON b.pub_id = p.id GROUP BY p.id HAVING COUNT(*) > (SELECT COUNT(*) FROM book u WHERE u.pub_id = p.id AND u.pages > 400) ORDER BY 1
+-- want: (a)
+SELECT p.name FROM pub p JOIN book b ON b.pub_id = p.id GROUP BY p.id HAVING COUNT(*) > 1 OR EXISTS (SELECT 1 FROM book u WHERE u.pub_id = p.id AND u.pages = 500) ORDER BY 1
+-- want: (a) (b) (c)
+SELECT p.name FROM pub p GROUP BY p.id HAVING (SELECT MAX(u.pages) FROM book u WHERE u.pub_id = p.id) = 500 ORDER BY 1
+-- want: (a) (b)
+
+-- case: group_by_correlated_subquery_over_join
+CREATE TABLE pub (id INT PRIMARY KEY, name VARCHAR(9))
+CREATE TABLE book (id INT PRIMARY KEY, pub_id INT, rating INT)
+INSERT INTO pub VALUES (1, 'a'), (2, 'b')
+INSERT INTO book VALUES (1, 1, 5), (2, 1, 4), (3, 2, 5)
+SELECT (SELECT u.rating FROM book u WHERE u.id = b.id) AS r, COUNT(*) FROM pub p JOIN book b ON b.pub_id = p.id GROUP BY 1 ORDER BY 1
+-- want: (4, 1) (5, 2)
+SELECT p.id, EXISTS (SELECT 1 FROM book u WHERE u.pub_id = b.pub_id LIMIT 1) AS e, COUNT(b.id) FROM pub p LEFT JOIN book b ON b.pub_id = p.id GROUP BY p.id, 2 ORDER BY 1
+-- want: (1, 1, 2) (2, 1, 1)
+
+-- case: subquery_inside_group_concat
+CREATE TABLE a (id INT PRIMARY KEY, n VARCHAR(9))
+CREATE TABLE f (id INT PRIMARY KEY, a_id INT, cat INT, title VARCHAR(9))
+INSERT INTO a VALUES (1, 'x'), (2, 'y')
+INSERT INTO f VALUES (1, 1, 1, 'p'), (2, 1, 1, 'q'), (3, 1, 2, 'r'), (4, 2, 1, 's')
+SELECT a.id, GROUP_CONCAT(DISTINCT CONCAT(f.cat, ':', (SELECT GROUP_CONCAT(g.title ORDER BY g.title) FROM f g WHERE g.cat = f.cat AND g.a_id = a.id)) ORDER BY f.cat SEPARATOR '; ') FROM a LEFT JOIN f ON f.a_id = a.id GROUP BY a.id ORDER BY 1
+-- want: (1, 1:p,q; 2:r) (2, 1:s)
+
+-- case: recursive_cte_in_query_and_subquery_loses_rows
+CREATE TABLE t (id INT)
+INSERT INTO t VALUES (1), (2), (3)
+WITH RECURSIVE r (n, d) AS (SELECT id, 1 FROM t UNION ALL SELECT id, d + 1 FROM r JOIN t ON id = n WHERE d < 3) SELECT n, d FROM r x WHERE d = (SELECT MAX(q.d) FROM r q WHERE q.n = x.n) ORDER BY n
+-- want: (1, 3) (2, 3) (3, 3)
+
+-- case: outer_alias_captures_union_column
+CREATE TABLE t (id INT, b INT)
+INSERT INTO t VALUES (1, 20), (2, 10)
+SELECT o.b AS c, (SELECT SUM(u.c) FROM (SELECT id AS c FROM t UNION SELECT 5) u WHERE u.c = o.id) FROM t o ORDER BY o.id
+-- want: (20, 1) (10, 2)
+
+-- case: calc_found_rows_limit_0
+CREATE TABLE t (id INT)
+INSERT INTO t VALUES (7), (8)
+SELECT SQL_CALC_FOUND_ROWS id AS c FROM t ORDER BY c DESC LIMIT 0
+SELECT FOUND_ROWS()
+-- want: (2)
+
+-- case: window_sum_of_null_doubles_is_zero
+CREATE TABLE t (x DOUBLE)
+INSERT INTO t VALUES (NULL)
+SELECT SUM(x) OVER () FROM t
+-- want: (NULL)
+
+-- case: correlated_min_in_on_beside_derived_field_index
+CREATE TABLE t (a INT, n INT)
+INSERT INTO t VALUES (1, 5), (1, 6)
+SELECT y.n FROM (SELECT a FROM t) x JOIN t y ON y.n = (SELECT MIN(z.n) FROM t z WHERE z.a = y.a) ORDER BY 1
+-- want: (5) (5)
+
+-- case: except_reading_finished_recursive_cte
+WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 3) SELECT 4 EXCEPT SELECT n FROM r
+-- want: (4)
+
+-- case: enum_union_enum_sorted_by_place
+CREATE TABLE t (id INT, e ENUM('new','open','done'))
+INSERT INTO t VALUES (1, 'new'), (2, 'done'), (3, 'open')
+SELECT e FROM t UNION SELECT e FROM t ORDER BY e
+-- want: (done) (new) (open)
+
+-- case: union_order_by_position_of_literal
+CREATE TABLE box (id INT PRIMARY KEY)
+INSERT INTO box VALUES (1),(2),(30)
+SELECT 'old', id FROM box UNION ALL SELECT 'new', id FROM box ORDER BY 1, 2 LIMIT 3
+-- want: (new, 1) (new, 2) (new, 30)
+
+-- case: orm_top_children_by_row_number
+CREATE TABLE doc (id INT PRIMARY KEY)
+CREATE TABLE pic (id INT PRIMARY KEY, doc_id INT, width INT, KEY (doc_id))
+INSERT INTO doc VALUES (1)
+INSERT INTO pic VALUES (1,1,10),(2,1,30),(3,1,20)
+SELECT doc.id, p.data FROM doc LEFT JOIN LATERAL (SELECT JSON_ARRAYAGG(p.width) AS data FROM (SELECT *, ROW_NUMBER() OVER (ORDER BY p.width DESC) FROM pic p WHERE p.doc_id = doc.id LIMIT 2) p) p ON TRUE
+-- want: (1, [30, 20])
+
+-- case: named_window_loses_frame
+CREATE TABLE sale (id INT PRIMARY KEY, shop INT, amt INT)
+INSERT INTO sale VALUES (1,5,11),(2,5,23),(3,6,37)
+SELECT id, MAX(amt) OVER whole FROM sale WINDOW byshop AS (PARTITION BY shop), whole AS (byshop ORDER BY id ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) ORDER BY id
+-- want: (1, 23) (2, 23) (3, 37)
+
+-- case: distinct_order_by_unselected_accepted
+CREATE TABLE box (a INT, b INT)
+INSERT INTO box VALUES (1,2),(4,6),(1,7)
+SELECT DISTINCT a FROM box ORDER BY b
+-- want: error 3065
+
+-- case: outer_aggregate_without_table_name
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT (SELECT MAX(qty) FROM i WHERE i.id = 1) FROM o
+-- want: (7)
+SELECT grp, (SELECT MAX(qty) + n FROM i WHERE i.id = 1) FROM o GROUP BY grp ORDER BY grp
+-- want: (NULL, NULL) (1, 10) (2, 5)
+SELECT grp, (SELECT SUM(qty)) FROM o GROUP BY grp ORDER BY grp
+-- want: (NULL, NULL) (1, 12) (2, 4)
+SELECT grp, (SELECT MAX(qty + n) FROM i) FROM o ORDER BY id
+-- want: (1, 11) (1, 13) (2, 8) (NULL, NULL) (2, 8)
+
+-- case: outer_aggregate_under_star
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT * FROM o GROUP BY id HAVING EXISTS (SELECT 1 FROM i WHERE i.n < MAX(o.qty)) ORDER BY id
+-- want: (1, 1, 5) (2, 1, 7)
+SELECT *, (SELECT MAX(o.qty) FROM i WHERE i.id = 1) FROM o GROUP BY id ORDER BY id
+-- want: (1, 1, 5, 5) (2, 1, 7, 7) (3, 2, 2, 2) (4, NULL, NULL, NULL) (5, 2, 2, 2)
+SELECT o.*, (SELECT COUNT(o.qty) FROM i LIMIT 1) FROM o GROUP BY id ORDER BY id
+-- want: (1, 1, 5, 1) (2, 1, 7, 1) (3, 2, 2, 1) (4, NULL, NULL, 0) (5, 2, 2, 1)
+SELECT *, (SELECT MAX(o.qty) FROM i LIMIT 1) FROM o
+-- want: error 1140
+
+-- case: for_update_of_with_using
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT id, qty, n FROM o JOIN i USING (id) ORDER BY id FOR UPDATE OF o
+-- want: (1, 5, 3) (2, 7, 6)
+SELECT * FROM o LEFT JOIN i USING (id) WHERE id < 4 ORDER BY id FOR UPDATE OF o, i
+-- want: (1, 1, 5, 3) (2, 1, 7, 6) (3, 2, 2, NULL)
+SELECT id FROM o x JOIN i USING (id) FOR UPDATE OF o
+-- want: error 3568
+
+-- case: for_update_after_parentheses
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+(SELECT id FROM i ORDER BY id) FOR UPDATE
+-- want: (1) (2)
+(SELECT qty FROM o WHERE id = 2) FOR SHARE
+-- want: (7)
+
+-- case: column_outside_group_by_in_join
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT o.qty FROM o JOIN i ON i.id = o.grp GROUP BY i.id
+-- want: error 1055
+SELECT i.n FROM o JOIN i ON i.id = o.id GROUP BY o.grp
+-- want: error 1055
+SELECT i.n, COUNT(*) FROM o JOIN i ON i.id = o.grp GROUP BY o.grp ORDER BY 1
+-- want: (3, 2) (6, 2)
+SELECT o.id, i.n FROM o LEFT JOIN i ON i.id = o.grp GROUP BY o.id ORDER BY 1
+-- want: (1, 3) (2, 3) (3, 6) (4, NULL) (5, 6)
+SELECT o.qty FROM o LEFT JOIN i ON i.id = o.id GROUP BY i.id
+-- want: error 1055
+
+-- case: with_rollup
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT grp, SUM(qty), COUNT(*) FROM o GROUP BY grp WITH ROLLUP ORDER BY 1, 3
+-- want: (NULL, NULL, 1) (NULL, 16, 5) (1, 12, 2) (2, 4, 2)
+SELECT grp, qty, COUNT(DISTINCT id) FROM o GROUP BY grp, qty WITH ROLLUP ORDER BY 1, 2, 3
+-- want: (NULL, NULL, 1) (NULL, NULL, 1) (NULL, NULL, 5) (1, NULL, 2) (1, 5, 1) (1, 7, 1) (2, NULL, 2) (2, 2, 2)
+SELECT COALESCE(grp, -1), COUNT(*) FROM o GROUP BY grp WITH ROLLUP HAVING grp IS NULL ORDER BY 2
+-- want: (-1, 1) (-1, 5)
+SELECT grp, COUNT(*) FROM o WHERE id > 9 GROUP BY grp WITH ROLLUP
+-- want: no rows, no error
+
+-- case: grouping_function
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT grp, GROUPING(grp), COUNT(*) FROM o GROUP BY grp WITH ROLLUP ORDER BY 2, 1
+-- want: (NULL, 0, 1) (1, 0, 2) (2, 0, 2) (NULL, 1, 5)
+SELECT grp, qty, GROUPING(grp, qty) FROM o GROUP BY grp, qty WITH ROLLUP HAVING GROUPING(qty) = 1 ORDER BY 3, 1
+-- want: (NULL, NULL, 1) (1, NULL, 1) (2, NULL, 1) (NULL, NULL, 3)
+SELECT GROUPING(grp) FROM o GROUP BY grp
+-- want: error 1111
+SELECT GROUPING(qty) FROM o GROUP BY grp WITH ROLLUP
+-- want: error 3602
+
+-- case: cume_dist
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT id, CUME_DIST() OVER (ORDER BY qty) FROM o ORDER BY id
+-- want: (1, 0.8) (2, 1) (3, 0.6) (4, 0.2) (5, 0.6)
+SELECT id, CUME_DIST() OVER (PARTITION BY grp ORDER BY qty DESC), CUME_DIST() OVER () FROM o ORDER BY id
+-- want: (1, 1, 1) (2, 0.5, 1) (3, 1, 1) (4, 1, 1) (5, 1, 1)
+
+-- case: nth_value
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT id, NTH_VALUE(qty, 2) OVER (ORDER BY id) FROM o ORDER BY id
+-- want: (1, NULL) (2, 7) (3, 7) (4, 7) (5, 7)
+SELECT id, NTH_VALUE(qty, 3) OVER (ORDER BY id ROWS BETWEEN 1 PRECEDING AND 1 FOLLOWING) FROM o ORDER BY id
+-- want: (1, NULL) (2, 2) (3, NULL) (4, 2) (5, NULL)
+SELECT NTH_VALUE(qty, 0) OVER (ORDER BY id) FROM o
+-- want: error 1210
+
+-- case: bit_and_json_aggregates_over_windows
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL), (5, 2, 2)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT id, BIT_OR(qty) OVER w, BIT_AND(qty) OVER w, BIT_XOR(qty) OVER w FROM o WINDOW w AS (PARTITION BY grp ORDER BY id) ORDER BY id
+-- want: (1, 5, 5, 5) (2, 7, 5, 2) (3, 2, 2, 2) (4, 0, 18446744073709551615, 0) (5, 2, 2, 0)
+SELECT id, JSON_OBJECTAGG(id, qty) OVER (ORDER BY id ROWS 1 PRECEDING) FROM o ORDER BY id
+-- want: (1, {"1": 5}) (2, {"1": 5, "2": 7}) (3, {"2": 7, "3": 2}) (4, {"3": 2, "4": null}) (5, {"4": null, "5": 2})
+SELECT id, JSON_ARRAYAGG(qty) OVER (PARTITION BY grp ORDER BY id) FROM o ORDER BY id
+-- want: (1, [5]) (2, [5, 7]) (3, [2]) (4, [null]) (5, [2, 2])
