@@ -115,7 +115,7 @@ func (g *generator) subqueryCondition(s scope) *node {
 	}
 	switch {
 	case g.subquery(s, "exists", 22):
-		return tag("exists", seq(g.oneOf("", "NOT "), "EXISTS (", g.query(s.inner(), demand{}).node, ")"))
+		return tag("exists", seq(g.oneOf("", "NOT "), "EXISTS (", g.query(s.inner(), demand{noOffset: true}).node, ")"))
 	case g.subquery(s, "in", 28):
 		return tag("in", seq(g.leaf(s, k).node, g.oneOf(" IN ", " IN ", " NOT IN "), set(k)))
 	case g.subquery(s, "quantified", 22):

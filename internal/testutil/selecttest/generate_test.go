@@ -10,7 +10,7 @@ import (
 // features are what -without can leave out, and what the report counts.
 var features = strings.Fields(`join outer-join cross-join using nested-join star derived view cte recursive lateral values json-table
 	scalar row exists in quantified correlated outer-aggregate group aggregate having rollup group-concat json-aggregate statistics
-	window rows-frame range-frame named-window distinct union intersect except order limit indexed`)
+	window rows-frame range-frame named-window distinct union intersect except order limit indexed errors`)
 
 // mostWork bounds the rows that nested loops would visit for a query block, over all of its evaluations.
 const mostWork = 30_000
@@ -57,6 +57,9 @@ func newQuery(s schema, seed uint64, n int, without []string) *node {
 	g.blocks = pick(g.Rand, 1, 2, 2, 3, 3, 4, 6)
 	if g.use("star", 4) {
 		return g.star()
+	}
+	if g.use("errors", 1) {
+		return g.doubtful()
 	}
 	return g.query(scope{calls: 1}, demand{}).node
 }

@@ -12,14 +12,15 @@ import (
 type verdict string
 
 const (
-	same        verdict = "same"
-	mysqlSlow   verdict = "too slow on MySQL"
-	mysqlFault  verdict = "MySQL gives both answers"
-	outOfMemory verdict = "out of memory under the small budget"
-	wrongRows   verdict = "wrong rows"
-	wrongError  verdict = "wrong error"
-	internal    verdict = "internal error"
-	timedOut    verdict = "timed out"
+	same         verdict = "same"
+	mysqlSlow    verdict = "too slow on MySQL"
+	mysqlFault   verdict = "MySQL gives both answers"
+	mysqlRefuses verdict = "MySQL fails on a valid query"
+	outOfMemory  verdict = "out of memory under the small budget"
+	wrongRows    verdict = "wrong rows"
+	wrongError   verdict = "wrong error"
+	internal     verdict = "internal error"
+	timedOut     verdict = "timed out"
 )
 
 func (v verdict) isFailure() bool {
@@ -51,7 +52,7 @@ func canonical(s statement, a testdb.Answer) []string {
 
 // otherPlans are values of optimizer_switch that make MySQL run a query in other ways.
 var otherPlans = []string{
-	"semijoin=off,materialization=off,derived_merge=off,derived_condition_pushdown=off,index_merge=off,skip_scan=off,hash_set_operations=off",
+	"semijoin=off,materialization=off,derived_merge=off,derived_condition_pushdown=off,index_merge=off,skip_scan=off",
 	"semijoin=off,subquery_materialization_cost_based=off",
 	"materialization=off",
 	"derived_merge=off",
@@ -59,7 +60,17 @@ var otherPlans = []string{
 	"block_nested_loop=off,index_condition_pushdown=off,prefer_ordering_index=off,use_index_extensions=off",
 }
 
-func usingPlan(plan string) setting { return setting{"optimizer_switch", "'" + plan + "'"} }
+// usingPlan always turns off hashing for INTERSECT and EXCEPT, with which MySQL 8.4.2 keeps rows from one evaluation of a subquery to the next.
+func usingPlan(plan string) setting {
+	return setting{"optimizer_switch", "'default,hash_set_operations=off," + plan + "'"}
+}
+
+const firstPlan = "semijoin=on"
+
+// reference returns MySQL's answer.
+func (d *databases) reference(s statement) testdb.Answer {
+	return d.mysql.ask(s.text, usingPlan(firstPlan))
+}
 
 // outcome is what the tested server made of a statement, beside MySQL's answer.
 type outcome struct {
@@ -68,6 +79,10 @@ type outcome struct {
 	// unsteady says that MySQL has several answers, none of which is the tested server's.
 	unsteady bool
 }
+
+// spuriousErrors are those that MySQL 8.4.2 gives for valid queries: a duplicate key in a temporary table, or a name
+// that it loses in HAVING, in the ORDER BY of a subquery, or under nested WITH clauses. The generator writes no wrong name.
+var spuriousErrors = []int{1022, 1052, 1054, 1060, 1146, 1247}
 
 var smallBudget = setting{"tqdb_query_memory", "262144"}
 
@@ -87,6 +102,8 @@ func (d *databases) judge(s statement, want testdb.Answer, settings []setting) o
 		o.verdict = timedOut
 	case code == errOutOfMemory && slices.Contains(settings, smallBudget):
 		o.verdict = outOfMemory
+	case slices.Contains(spuriousErrors, want.Error):
+		o.verdict = mysqlRefuses
 	case code != 0 || want.Error != 0:
 		o.verdict = wrongError
 	default:
@@ -96,15 +113,18 @@ func (d *databases) judge(s statement, want testdb.Answer, settings []setting) o
 	if !o.verdict.isFailure() || o.got.Error != 0 {
 		return o
 	}
+	texts := slices.Compact([]string{s.text, s.respelled()})
 	for _, on := range []func() *database{func() *database { return d.mysql }, d.withoutIndexes} {
-		for _, plan := range append([]string{"default"}, otherPlans...) {
-			answer := on().ask(s.text, usingPlan(plan))
-			other := canonical(s, answer)
-			if slices.Equal(other, got) {
-				o.verdict = mysqlFault
-				return o
+		for _, plan := range append([]string{firstPlan}, otherPlans...) {
+			for _, text := range texts {
+				answer := on().ask(text, usingPlan(plan))
+				other := canonical(s, answer)
+				if slices.Equal(other, got) {
+					o.verdict = mysqlFault
+					return o
+				}
+				o.unsteady = o.unsteady || answer.Error == 0 && !slices.Equal(other, wanted)
 			}
-			o.unsteady = o.unsteady || answer.Error == 0 && !slices.Equal(other, wanted)
 		}
 	}
 	return o

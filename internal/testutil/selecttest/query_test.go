@@ -28,6 +28,8 @@ type demand struct {
 	oneRow bool
 	// isSet is for IN, ANY and ALL, in which MySQL allows no LIMIT, and windows only in some cases.
 	isSet bool
+	// noOffset is for EXISTS, where MySQL drops DISTINCT and GROUP BY although an OFFSET counts their rows.
+	noOffset bool
 }
 
 // body is a query before its ORDER BY.
@@ -44,7 +46,7 @@ func (g *generator) query(s scope, d demand) *relation {
 	g.blocks--
 	s, with := g.with(s)
 	var b body
-	if operator := g.setOperator(); operator != "" {
+	if operator := g.setOperator(d); operator != "" {
 		b = g.setOperation(s, d, operator)
 	} else if d.kinds == nil && g.use("indexed", 14) {
 		return g.finish(with, g.indexed(s), d, 85)
@@ -71,6 +73,9 @@ func (g *generator) finish(with *node, b body, d demand, percentOrdered int) *re
 			offset := g.oneOf("", "", "", "", " OFFSET 1", " OFFSET 3")
 			if b.rows > 3000 && g.chance(15) {
 				offset = " OFFSET 2047"
+			}
+			if d.noOffset {
+				offset = ""
 			}
 			limit, b.rows = tag("limit", optional(" LIMIT ", count, omissible{optional(offset)}).needing(order)), max(1, min(b.rows, count))
 		}
@@ -113,8 +118,13 @@ func (g *generator) addOutput(outputs []output, v value) []output {
 	return append(outputs, output{name, v.kind, optional(v.node, " AS ", name)})
 }
 
-func (g *generator) setOperator() string {
-	for _, operator := range []string{"union", "union", "intersect", "except"} {
+func (g *generator) setOperator(d demand) string {
+	operators := []string{"union", "union", "intersect", "except"}
+	if d.isSet {
+		// MySQL 8.4.2 pushes the comparison of IN, ANY or ALL into each operand, which is right only for UNION.
+		operators = operators[:2]
+	}
+	for _, operator := range operators {
 		if g.nest(operator, 4) {
 			return operator
 		}
@@ -226,7 +236,16 @@ func (g *generator) block(s scope, d demand) body {
 			b.identity = from.identity
 		}
 	}
-	b.node = seq("SELECT ", omissible{distinct}, list(", ", itemsOf(b.outputs)...), " FROM ", from.node, omissible{where},
+	var sorted, secondTable omissible
+	if grouped.aggregate != nil {
+		// MySQL 8.4.2 can merge groups when it fills a temporary table again for LATERAL.
+		sorted = workaround("SQL_BIG_RESULT ")
+	}
+	if d.isSet {
+		// It can skip the WHERE of an IN subquery whose only table is a derived one.
+		secondTable = workaround(" CROSS JOIN JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$')) one_row")
+	}
+	b.node = seq("SELECT ", omissible{distinct}, sorted, list(", ", itemsOf(b.outputs)...), " FROM ", from.node, secondTable, omissible{where},
 		omissible{grouped.clauses}, omissible{seq(" WINDOW ", list(", ", w.named...))})
 	return b
 }
@@ -240,6 +259,21 @@ func (g *generator) where(s scope) *node {
 		conditions = append(conditions, optional(g.condition(s, 2)))
 	}
 	return optional(" WHERE ", list(" AND ", conditions...))
+}
+
+// doubtful writes a query that is invalid, or whose validity depends on its keys or its rows.
+func (g *generator) doubtful() *node {
+	g.blocks = 0
+	from, _ := g.from(scope{calls: 1})
+	a, b := pick(g.Rand, from.columns...).node, pick(g.Rand, from.columns...).node
+	rest := seq(" FROM ", from.node)
+	return tag("errors", pick(g.Rand,
+		seq("SELECT ", a, ", COUNT(*)", rest, " GROUP BY ", b),
+		seq("SELECT ", a, rest, " WHERE COUNT(", b, ") > 1"),
+		seq("SELECT ", a, rest, " WHERE RANK() OVER () > 1"),
+		seq("SELECT ", a, rest, " UNION SELECT 1, 2"),
+		seq("SELECT 1 IN (SELECT ", a, ", ", b, rest, ")"),
+		seq("SELECT (SELECT ", a, rest, ") IS NULL")))
 }
 
 // star selects every column of some joins, which shows the order and merging of columns under USING.

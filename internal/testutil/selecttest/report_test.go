@@ -3,6 +3,7 @@ package selecttest
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -20,11 +21,16 @@ type report struct {
 	verdicts  map[verdict]int
 	// refusals counts MySQL's errors by number.
 	refusals map[int]int
-	claimed  int
+	// errors counts the failures that are errors, by number and the start of the message.
+	errors  map[string]int
+	claimed int
 }
 
+// particulars matches the names and numbers in an error's message.
+var particulars = regexp.MustCompile(`'[^']*'|"[^"]*"|\S*\d\S*`)
+
 func newReport() *report {
-	r := &report{byFeature: map[string]*tally{}, verdicts: map[verdict]int{}, refusals: map[int]int{}}
+	r := &report{byFeature: map[string]*tally{}, verdicts: map[verdict]int{}, refusals: map[int]int{}, errors: map[string]int{}}
 	for _, feature := range features {
 		r.byFeature[feature] = &tally{}
 	}
@@ -40,7 +46,7 @@ func (t *tally) add(o outcome) {
 	}
 	if o.verdict.isFailure() {
 		t.failed++
-	} else if o.verdict == mysqlFault {
+	} else if o.verdict == mysqlFault || o.verdict == mysqlRefuses {
 		t.mysqlFaults++
 	}
 }
@@ -57,10 +63,16 @@ func (r *report) add(s statement, o outcome) {
 	}
 }
 
-// claim reports whether another failure is to be shown, out of at most some number.
-func (r *report) claim(most int) bool {
+// claim reports whether a failure is to be shown, out of at most some number. One kind of error is shown only twice.
+func (r *report) claim(o outcome, most int) bool {
 	r.Lock()
 	defer r.Unlock()
+	if o.got.Error != 0 {
+		kind := fmt.Sprintf("%d %.30s", o.got.Error, particulars.ReplaceAllString(o.got.Message, "_"))
+		if r.errors[kind]++; r.errors[kind] > 2 {
+			return false
+		}
+	}
 	r.claimed++
 	return r.claimed <= most
 }
@@ -79,6 +91,9 @@ func (r *report) String() string {
 	_ = w.Flush() // A strings.Builder cannot fail.
 	for _, v := range slices.Sorted(maps.Keys(r.verdicts)) {
 		fmt.Fprintf(&b, "%s: %d\n", v, r.verdicts[v])
+	}
+	for _, kind := range slices.Sorted(maps.Keys(r.errors)) {
+		fmt.Fprintf(&b, "%6d of error %s\n", r.errors[kind], kind)
 	}
 	fmt.Fprint(&b, "MySQL's errors, by number: ", r.refusals)
 	return b.String()

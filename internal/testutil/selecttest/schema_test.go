@@ -2,6 +2,7 @@ package selecttest
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -183,7 +184,10 @@ func (t *table) fill(r *rand.Rand, size int) {
 
 func partColumn(part string) string { return part[:strings.IndexAny(part+" ", " (")] }
 
-func (t table) statements() []string {
+// object is the statements for a table or a view. Only a table with rows has an insert.
+type object struct{ create, insert, drop string }
+
+func (t table) object() object {
 	var items []string
 	for _, c := range t.columns {
 		item := c.name + " " + kinds[c.kind].sqlType
@@ -197,23 +201,35 @@ func (t table) statements() []string {
 	for _, key := range t.indexes {
 		items = append(items, key.class+" ("+strings.Join(key.parts, ", ")+")")
 	}
-	statements := []string{"CREATE TABLE " + t.name + " (" + strings.Join(items, ", ") + ")"}
+	o := object{create: "CREATE TABLE " + t.name + " (" + strings.Join(items, ", ") + ")", drop: "DROP TABLE " + t.name}
 	if len(t.rows) == 0 {
-		return statements
+		return o
 	}
 	rows := make([]string, len(t.rows))
 	for i, row := range t.rows {
 		rows[i] = "(" + strings.Join(row, ",") + ")"
 	}
-	return append(statements, "INSERT INTO "+t.name+" VALUES "+strings.Join(rows, ","))
+	o.insert = "INSERT INTO " + t.name + " VALUES " + strings.Join(rows, ",")
+	return o
+}
+
+func (s schema) objects() map[string]object {
+	objects := map[string]object{}
+	for _, t := range s.tables {
+		objects[t.name] = t.object()
+	}
+	for _, v := range s.views {
+		objects[v.name] = object{create: "CREATE VIEW " + v.name + " AS " + v.query, drop: "DROP VIEW " + v.name}
+	}
+	return objects
 }
 
 func (s schema) statements() (statements []string) {
-	for _, t := range s.tables {
-		statements = append(statements, t.statements()...)
-	}
-	for _, v := range s.views {
-		statements = append(statements, "CREATE VIEW "+v.name+" AS "+v.query)
+	objects := s.objects()
+	for _, name := range slices.Sorted(maps.Keys(objects)) {
+		if statements = append(statements, objects[name].create); objects[name].insert != "" {
+			statements = append(statements, objects[name].insert)
+		}
 	}
 	return statements
 }

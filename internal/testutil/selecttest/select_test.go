@@ -24,6 +24,7 @@ var (
 	timeout     = flag.Duration("timeout-query", 5*time.Second, "how long the tested server may take for a query. MySQL gets a tenth")
 	shrinkTime  = flag.Duration("shrink", 20*time.Second, "how long to shrink each failure")
 	showFaults  = flag.Bool("faults", false, "also shrink and show the queries on which MySQL gives both answers")
+	onlyRows    = flag.Bool("rows", false, "show only the failures in which the rows are wrong")
 	showRefused = flag.Bool("refused", false, "show the queries that MySQL refuses or is too slow for")
 )
 
@@ -75,7 +76,7 @@ func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 		}
 		root := newQuery(s, seed, n, r.without)
 		query := render(root)
-		want := on.mysql.ask(query.text)
+		want := on.reference(query)
 		if *showRefused && want.Error != 0 {
 			t.Logf("error %d: %s\n%s", want.Error, want.Message, query.text)
 		}
@@ -88,7 +89,7 @@ func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 			if !o.verdict.isFailure() && (o.verdict != mysqlFault || !*showFaults) {
 				continue
 			}
-			if result.claim(r.shown) {
+			if (!*onlyRows || o.verdict == wrongRows) && result.claim(o, r.shown) {
 				scratch := newDatabases(t, r.tested, r.mysql, s)
 				small := shrinker{scratch, s, root, settings, o, time.Now().Add(*shrinkTime)}
 				r.failed(t, fmt.Sprintf("-- %s: -seed %d -queries %d -only %d\n%s", o.verdict, seed, n+1, n, small.shrink()))
@@ -124,7 +125,7 @@ func TestSelect(t *testing.T) {
 		r.tested = testdb.Serve(t, sqlengine.Config{})
 	} else if r.tested.Client(t).Ask("SELECT @@tqdb_threshold").Error != 0 {
 		// The tested server is a MySQL. Under a second plan it shows its own faults, and any query that has two right answers.
-		r.modes = func(uint64) [][]setting { return [][]setting{nil, {usingPlan(otherPlans[0])}} }
+		r.modes = func(uint64) [][]setting { return [][]setting{{usingPlan(firstPlan)}, {usingPlan(otherPlans[0])}} }
 	}
 	result := r.compare(t, *queryCount)
 	t.Log("\n", result)
@@ -136,10 +137,10 @@ func TestSelect(t *testing.T) {
 // TestCalibration compares MySQL with itself, as it is and with a fault put in.
 func TestCalibration(t *testing.T) {
 	mysql := reference(t)
-	result := run{tested: mysql, mysql: mysql, modes: onlyMode(), failed: show, shown: 3}.compare(t, 800)
+	result := run{tested: mysql, mysql: mysql, modes: onlyMode(usingPlan(firstPlan)), failed: show, shown: 3}.compare(t, 800)
 	require.Zero(t, result.all.failed)
-	require.Less(t, result.all.refused, 16, "nearly all queries must be valid")
-	require.Greater(t, result.all.withRows, 560, "most queries must give rows")
+	require.Less(t, result.all.refused, 24, "nearly all queries must be valid")
+	require.Greater(t, result.all.withRows, 480, "most queries must give rows")
 	for feature, count := range result.byFeature {
 		require.NotZero(t, count.queries, feature)
 	}
@@ -147,7 +148,7 @@ func TestCalibration(t *testing.T) {
 	// A server that stops after two rows is caught, and any query of three rows shows it.
 	var reproduction string
 	keep := func(_ *testing.T, text string) { reproduction = text }
-	result = run{tested: mysql, mysql: mysql, modes: onlyMode(setting{"sql_select_limit", "2"}), failed: keep, shown: 1}.compare(t, 20)
+	result = run{tested: mysql, mysql: mysql, modes: onlyMode(usingPlan(firstPlan), setting{"sql_select_limit", "2"}), failed: keep, shown: 1}.compare(t, 20)
 	require.NotZero(t, result.all.failed)
 	require.Contains(t, reproduction, "-- got:  2 rows")
 	require.Less(t, len(reproduction), 700, reproduction)

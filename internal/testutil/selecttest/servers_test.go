@@ -3,6 +3,8 @@ package selecttest
 import (
 	"crypto/rand"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -27,11 +29,13 @@ type database struct {
 	client  *testdb.Client
 	name    string
 	timeout time.Duration
-	loaded  schema
+	objects map[string]object
+	// settings are those that the session has now.
+	settings []setting
 }
 
 func newDatabase(t *testing.T, at testdb.Server, timeout time.Duration) *database {
-	d := &database{t: t, at: at, name: "selecttest_" + strings.ToLower(rand.Text()[:10]), timeout: timeout}
+	d := &database{t: t, at: at, name: "selecttest_" + strings.ToLower(rand.Text()[:10]), timeout: timeout, objects: map[string]object{}}
 	owner := at.Client(t)
 	owner.Exec("CREATE DATABASE " + d.name)
 	t.Cleanup(func() { owner.Exec("DROP DATABASE " + d.name) })
@@ -43,23 +47,48 @@ func newDatabase(t *testing.T, at testdb.Server, timeout time.Duration) *databas
 var longConcat = setting{"group_concat_max_len", "1000000"}
 
 func (d *database) connect() {
-	d.client = d.at.Client(d.t)
+	d.client, d.settings = d.at.Client(d.t), nil
 	d.client.Exec("USE "+d.name, longConcat.String(), fmt.Sprint("SET max_execution_time = ", d.timeout.Milliseconds()))
 }
 
-// load replaces the tables and views. It reports the first statement that failed.
+// load changes the tables and views to a schema's, and leaves alone those that are the same. It reports the first statement that failed.
 func (d *database) load(s schema) error {
-	for _, v := range d.loaded.views {
-		d.client.Exec("DROP VIEW IF EXISTS " + v.name)
-	}
-	for _, t := range d.loaded.tables {
-		d.client.Exec("DROP TABLE IF EXISTS " + t.name)
-	}
-	d.loaded = s
-	for _, statement := range s.statements() {
-		if answer := d.client.Ask(statement); answer.Error != 0 {
-			return fmt.Errorf("%.300s: error %d: %s", statement, answer.Error, answer.Message)
+	d.apply(nil)
+	wanted := s.objects()
+	for name, old := range d.objects {
+		if now := wanted[name]; now.create != old.create {
+			d.client.Exec(old.drop)
+			delete(d.objects, name)
 		}
+	}
+	// The views' names sort after the tables'.
+	for _, name := range slices.Sorted(maps.Keys(wanted)) {
+		old, exists := d.objects[name]
+		now := wanted[name]
+		if old == now {
+			continue
+		}
+		first := now.create
+		if exists {
+			first = "DELETE FROM " + name
+		}
+		if err := d.try(first); err != nil {
+			return err
+		}
+		d.objects[name] = object{create: now.create, drop: now.drop}
+		if now.insert != "" {
+			if err := d.try(now.insert); err != nil {
+				return err
+			}
+		}
+		d.objects[name] = now
+	}
+	return nil
+}
+
+func (d *database) try(statement string) error {
+	if answer := d.client.Ask(statement); answer.Error != 0 {
+		return fmt.Errorf("%.300s: error %d: %s", statement, answer.Error, answer.Message)
 	}
 	return nil
 }
@@ -69,22 +98,30 @@ type setting struct{ name, value string }
 
 func (s setting) String() string { return "SET " + s.name + " = " + s.value }
 
+func (d *database) apply(settings []setting) {
+	for _, old := range d.settings {
+		if !slices.ContainsFunc(settings, func(s setting) bool { return s.name == old.name }) {
+			d.client.Exec(setting{old.name, "DEFAULT"}.String())
+		}
+	}
+	for _, s := range settings {
+		if !slices.Contains(d.settings, s) {
+			d.client.Exec(s.String())
+		}
+	}
+	d.settings = settings
+}
+
 // ask runs a query under some settings. If the server ignores its timeout or drops the connection, ask makes a new one.
 func (d *database) ask(query string, settings ...setting) testdb.Answer {
 	client, done := d.client, make(chan testdb.Answer, 1)
-	for _, s := range settings {
-		client.Exec(s.String())
-	}
+	d.apply(settings)
 	go func() { done <- client.Ask(query) }()
 	select {
 	case answer := <-done:
 		if isLostConnection(answer) {
 			d.t.Logf("%s dropped the connection on: %s", d.at.Addr, query)
 			d.connect()
-			return answer
-		}
-		for _, s := range settings {
-			client.Exec(setting{s.name, "DEFAULT"}.String())
 		}
 		return answer
 	case <-time.After(2*d.timeout + 5*time.Second):
@@ -98,6 +135,7 @@ func isLostConnection(a testdb.Answer) bool { return a.Error >= 2000 && a.Error 
 // databases hold the same tables on both servers.
 type databases struct {
 	tested, mysql *database
+	loaded        schema
 	// plain is on MySQL and has no indexes. It is loaded when it is first wanted.
 	plain          *database
 	isPlainCurrent bool
@@ -110,7 +148,7 @@ func newDatabases(t *testing.T, tested, mysql testdb.Server, s schema) *database
 }
 
 func (d *databases) load(s schema) error {
-	d.isPlainCurrent = false
+	d.loaded, d.isPlainCurrent = s, false
 	if err := d.mysql.load(s); err != nil {
 		return err
 	}
@@ -122,7 +160,7 @@ func (d *databases) withoutIndexes() *database {
 		d.plain = newDatabase(d.mysql.t, d.mysql.at, d.mysql.timeout)
 	}
 	if !d.isPlainCurrent {
-		require.NoError(d.mysql.t, d.plain.load(d.mysql.loaded.withoutIndexes()))
+		require.NoError(d.mysql.t, d.plain.load(d.loaded.withoutIndexes()))
 		d.isPlainCurrent = true
 	}
 	return d.plain

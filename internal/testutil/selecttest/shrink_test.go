@@ -25,7 +25,7 @@ func (s *shrinker) stillFails(query statement) bool {
 	if query.text == "" || time.Now().After(s.deadline) {
 		return false
 	}
-	want := s.on.mysql.ask(query.text)
+	want := s.on.reference(query)
 	if want.Error != s.outcome.want.Error {
 		return false
 	}
@@ -91,11 +91,11 @@ func without[T any](items []T, from, to int) []T {
 	return slices.Concat(items[:from], items[min(to, len(items)):])
 }
 
-var word = regexp.MustCompile(`\w+`)
+var word, itemAlias = regexp.MustCompile(`\w+`), regexp.MustCompile(` AS \w+`)
 
 // dropUnused removes the views, tables and columns that the query does not name.
 func (s *shrinker) dropUnused() {
-	text, smaller := render(s.root).text, s.schema
+	text, smaller := itemAlias.ReplaceAllString(render(s.root).text, ""), s.schema
 	isNamed := func(name string) bool { return slices.Contains(word.FindAllString(text, -1), name) }
 	smaller.views = slices.DeleteFunc(slices.Clone(smaller.views), func(v view) bool { return !isNamed(v.name) })
 	for _, v := range smaller.views {
