@@ -137,5 +137,9 @@ func (g *generator) aggregate(s scope, k kind, over *node) *node {
 			return tag("group-concat", seq(g.oneOf("LEFT(", "RIGHT("), all, ", 100)"))
 		}
 	}
+	if over != nil {
+		// MySQL 8.4.2 can take a leading NULL for the extreme, if the window is ordered by the argument.
+		return call(g.oneOf("MIN", "MAX"), workaround("COALESCE("), argument(k), workaround(")"))
+	}
 	return call(g.oneOf("MIN", "MAX"), argument(k))
 }

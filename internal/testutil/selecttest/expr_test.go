@@ -68,7 +68,12 @@ func (g *generator) comparison() string {
 func (g *generator) condition(s scope, depth int) *node {
 	if depth > 0 && g.chance(30) {
 		left, right := optional(g.condition(s, depth-1)), optional(g.condition(s, depth-1))
-		return seq(omissible{optional(g.oneOf("", "", "", "", "NOT "))}, "(", list(g.oneOf(" AND ", " OR ", " OR "), left, right), ")")
+		var not *node
+		// MySQL 8.4.2 takes NOT NOT of ALL for NOT, so only the lowest level has it.
+		if depth == 1 && g.chance(30) {
+			not = optional("NOT ")
+		}
+		return seq(omissible{not}, "(", list(g.oneOf(" AND ", " OR ", " OR "), left, right), ")")
 	}
 	if n := g.subqueryCondition(s); n != nil {
 		if g.chance(8) {

@@ -133,7 +133,7 @@ func (g *generator) source(s scope, name string, room int) source {
 			s.outer = nil
 		}
 		q := g.query(s, demand{})
-		return relationSource(tag("derived", seq("(", q.node, ")")), q, name)
+		return relationSource(tag("derived", seq("(", shielded(q.node), ")")), q, name)
 	case len(v.base.rows) <= room && g.use("view", 7):
 		src := tableSource(&table{name: v.name, columns: v.columns, rows: v.base.rows}, name)
 		src.node = tag("view", src.node)
@@ -144,6 +144,11 @@ func (g *generator) source(s scope, name string, room int) source {
 		return g.jsonTable(nil, name)
 	}
 	return tableSource(g.table(room), name)
+}
+
+// shielded has a workaround for MySQL 8.4.2, which can misread a set operation that is a derived table, or a CTE that is used twice.
+func shielded(query *node) *node {
+	return seq(workaround("SELECT * FROM ("), query, workaround(") shield LIMIT 1000000000"))
 }
 
 // table picks a table that has at most some rows, or else a tiny one.
@@ -219,7 +224,7 @@ func (g *generator) with(s scope) (scope, *node) {
 			q, keyword = g.recursive(s, name), "WITH RECURSIVE "
 		} else if g.nest("cte", 9) {
 			q = *g.query(scope{ctes: s.ctes, calls: s.calls}, demand{})
-			q.name, q.node = name, tag("cte", optional(name, " AS (", q.node, ")"))
+			q.name, q.node = name, tag("cte", optional(name, " AS (", shielded(q.node), ")"))
 		} else {
 			break
 		}

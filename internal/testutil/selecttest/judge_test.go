@@ -55,14 +55,18 @@ var otherPlans = []string{
 	"semijoin=off,materialization=off,derived_merge=off,derived_condition_pushdown=off,index_merge=off,skip_scan=off",
 	"semijoin=off,subquery_materialization_cost_based=off",
 	"materialization=off",
+	"hash_set_operations=on",
 	"derived_merge=off",
 	"derived_condition_pushdown=off",
 	"block_nested_loop=off,index_condition_pushdown=off,prefer_ordering_index=off,use_index_extensions=off",
 }
 
-// usingPlan always turns off hashing for INTERSECT and EXCEPT, with which MySQL 8.4.2 keeps rows from one evaluation of a subquery to the next.
+// usingPlan turns off, unless the plan names it, hashing for INTERSECT and EXCEPT, with which MySQL 8.4.2 keeps rows from one evaluation of a subquery to the next.
 func usingPlan(plan string) setting {
-	return setting{"optimizer_switch", "'default,hash_set_operations=off," + plan + "'"}
+	if !strings.Contains(plan, "hash_set_operations") {
+		plan += ",hash_set_operations=off"
+	}
+	return setting{"optimizer_switch", "'default," + plan + "'"}
 }
 
 const firstPlan = "semijoin=on"

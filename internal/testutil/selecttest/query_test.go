@@ -241,8 +241,8 @@ func (g *generator) block(s scope, d demand) body {
 		// MySQL 8.4.2 can merge groups when it fills a temporary table again for LATERAL.
 		sorted = workaround("SQL_BIG_RESULT ")
 	}
-	if d.isSet {
-		// It can skip the WHERE of an IN subquery whose only table is a derived one.
+	if d.isSet || hasWindows {
+		// It can skip the WHERE of an IN subquery whose only table is a derived one, and ignores frames if it knows that there is one row.
 		secondTable = workaround(" CROSS JOIN JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$')) one_row")
 	}
 	b.node = seq("SELECT ", omissible{distinct}, sorted, list(", ", itemsOf(b.outputs)...), " FROM ", from.node, secondTable, omissible{where},
