@@ -40,11 +40,12 @@ func (g *generator) group(s scope, d demand, count int) grouping {
 			// The item goes only with its key, since GROUP BY may refer to it.
 			result.outputs[last].item.optional = false
 			name := result.outputs[last].name
-			if g.chance(25) || !isColumn && g.chance(50) {
+			switch {
+			case g.chance(25) || !isColumn && g.chance(50):
 				reference = position(itemsOf(result.outputs), last)
-			} else if g.chance(40) && !slices.ContainsFunc(s.columns, func(c column) bool { return c.name == name }) {
+			case g.chance(40) && !slices.ContainsFunc(s.columns, func(c column) bool { return c.name == name }):
 				reference = seq(name).needing(key.node)
-			} else if !isColumn && slices.ContainsFunc(render(key.node).nodes, func(n *node) bool { return n.isQuery }) {
+			case slices.ContainsFunc(render(key.node).nodes, func(n *node) bool { return n.isQuery }):
 				// MySQL does not see that two subqueries are the same.
 				reference = position(itemsOf(result.outputs), last)
 			}

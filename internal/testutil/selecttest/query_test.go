@@ -30,6 +30,8 @@ type demand struct {
 	isSet bool
 	// noOffset is for EXISTS, where MySQL drops DISTINCT and GROUP BY although an OFFSET counts their rows.
 	noOffset bool
+	// nullable is for INTERSECT and EXCEPT, where MySQL 8.4.2 misreads a NULL on the right if the column on the left is NOT NULL.
+	nullable bool
 }
 
 // body is a query before its ORDER BY.
@@ -139,7 +141,7 @@ func (g *generator) setOperation(s scope, d demand, operator string) body {
 			d.kinds = append(d.kinds, pick(g.Rand, integer, integer, integer, integer, ciText, ciText, decimal, double, binText, date, datetime))
 		}
 	}
-	d.oneRow = false
+	d.oneRow, d.nullable = false, d.nullable || operator != "union"
 	left := g.operand(s, d)
 	if d.kinds = slices.Clone(d.kinds); mixed && g.chance(30) {
 		for i, k := range d.kinds {
@@ -222,11 +224,15 @@ func (g *generator) block(s scope, d demand) body {
 		default:
 			v = g.value(s, k)
 		}
+		if d.nullable {
+			v.node = seq(workaround("CASE WHEN TRUE THEN "), v.node, workaround(" END"))
+		}
 		b.outputs = g.addOutput(b.outputs, v)
 	}
 
 	var distinct *node
-	if g.use("distinct", 12) && !grouped.rollup {
+	// MySQL 8.4.2 can lose rows under DISTINCT, given both GROUP_CONCAT and a window.
+	if g.use("distinct", 12) && !grouped.rollup && (!hasWindows || grouped.aggregate == nil) {
 		distinct = tag("distinct", optional("DISTINCT "))
 	} else if !b.hasOneRow && !grouped.rollup {
 		if c, ok := g.columnOf(s.columns, orderedKinds...); ok && g.chance(45) {

@@ -139,8 +139,8 @@ func TestCalibration(t *testing.T) {
 	mysql := reference(t)
 	result := run{tested: mysql, mysql: mysql, modes: onlyMode(usingPlan(firstPlan)), failed: show, shown: 3}.compare(t, 800)
 	require.Zero(t, result.all.failed)
-	require.Less(t, result.all.refused, 24, "nearly all queries must be valid")
-	require.Greater(t, result.all.withRows, 480, "most queries must give rows")
+	require.Less(t, result.all.refused, 16, "nearly all queries must be valid")
+	require.Greater(t, result.all.withRows, 500, "most queries must give rows")
 	for feature, count := range result.byFeature {
 		require.NotZero(t, count.queries, feature)
 	}
