@@ -231,8 +231,8 @@ func (g *generator) block(s scope, d demand) body {
 	}
 
 	var distinct *node
-	// MySQL 8.4.2 can lose rows under DISTINCT, given both GROUP_CONCAT and a window.
-	if g.use("distinct", 12) && !grouped.rollup && (!hasWindows || grouped.aggregate == nil) {
+	// MySQL 8.4.2 can lose the values of GROUP_CONCAT under SELECT DISTINCT.
+	if g.use("distinct", 12) && !grouped.rollup && !slices.Contains(render(list(", ", itemsOf(b.outputs)...)).features(), "group-concat") {
 		distinct = tag("distinct", optional("DISTINCT "))
 	} else if !b.hasOneRow && !grouped.rollup {
 		if c, ok := g.columnOf(s.columns, orderedKinds...); ok && g.chance(45) {
