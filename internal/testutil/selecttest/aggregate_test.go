@@ -20,6 +20,8 @@ func (g *generator) group(s scope, d demand, count int) grouping {
 	local := s
 	local.outer = nil
 	result := grouping{scope: s, rollup: count > 0 && g.use("rollup", 18)}
+	// MySQL 8.4.2 has crashed on an ordered GROUP_CONCAT under ROLLUP.
+	local.noGroupConcat = result.rollup
 	result.aggregate = func(k kind) value { return value{tag("aggregate", g.aggregate(local, k, nil)), k} }
 	result.scope.columns, result.scope.noSubqueries = nil, result.rollup
 	result.identity.isUnique = true
@@ -130,7 +132,7 @@ func (g *generator) aggregate(s scope, k kind, over *node) *node {
 		return quantize(call("AVG", omissible{distinct}, argument(double)))
 	case (k == integer || k == decimal || k == double) && g.chance(55):
 		return call("SUM", omissible{distinct}, argument(k))
-	case k == ciText && over == nil && g.use("group-concat", 60):
+	case k == ciText && over == nil && g.use("group-concat", 60) && !s.noGroupConcat:
 		if c, ok := g.columnOf(s.columns, integer, ciText); ok {
 			item := g.derive(s, c.value).node
 			all := call("GROUP_CONCAT", omissible{distinct}, item, " ORDER BY ", item, g.direction(), g.oneOf("", " SEPARATOR '|'"))

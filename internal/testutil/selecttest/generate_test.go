@@ -41,8 +41,8 @@ type scope struct {
 	columns, outer []column
 	ctes           []*relation
 	// calls bounds how often an expression here is evaluated.
-	calls        int
-	noSubqueries bool
+	calls                       int
+	noSubqueries, noGroupConcat bool
 }
 
 // inner returns the scope in which a subquery starts.
