@@ -51,9 +51,8 @@ func (b *bench) cores() error {
 
 // timeByTurns lets noise hit every column alike.
 func timeByTurns(t *task, all, one, another *engine) error {
-	const turns = 51
 	var runs [3][]timing
-	for i := range turns * len(runs) {
+	for i := range timedRuns * len(runs) {
 		column, beside := i%len(runs), make(chan error, 1)
 		if column == 2 {
 			go func() { _, err := another.once(t.plain); beside <- err }()

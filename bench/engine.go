@@ -9,7 +9,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"time"
 
 	_ "github.com/duckdb/duckdb-go/v2"
 	_ "github.com/jackc/pgx/v5/stdlib"
@@ -35,8 +34,6 @@ type engine struct {
 	server *daemon.Server
 	// prepares says that queries are to use the binary protocol.
 	prepares bool
-	// sampling, if set, is how long to go on running each query.
-	sampling time.Duration
 }
 
 // with calls f with a new engine. A peer that is not chosen or not installed is passed over.

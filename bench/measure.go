@@ -15,10 +15,9 @@ import (
 )
 
 const (
-	mostRuns = 201
-	// No run is started once a query has taken this long in all.
-	enoughTime = time.Second
-	keptRows   = 1000
+	// timedRuns is how many runs of a query are timed. They are its first: there is none to warm up.
+	timedRuns = 5
+	keptRows  = 1000
 )
 
 // answer is a result of integers. digest does not depend on the order of the rows.
@@ -38,23 +37,27 @@ var noAnswer = timing{ms: math.Inf(1)}
 
 func (t timing) answered() bool { return t.ms > 0 && !math.IsInf(t.ms, 1) }
 
-// measure runs a query once to warm up, unless that is slow, and then several times.
-// before, if set, runs ahead of each run.
+// measure returns the median of a query's runs. before, if set, runs ahead of each.
 func (e *engine) measure(query string, before func() error) (timing, error) {
-	var runs []timing
-	for start := time.Now(); len(runs) <= mostRuns && (time.Since(start) < max(enoughTime, e.sampling) || (e.name == tqdb && len(runs) < 2)); {
+	runs, err := e.repeat(query, before)
+	return median(runs), err
+}
+
+// repeat returns a query's runs in order. If one gives no answer, it stops, and returns only that one.
+func (e *engine) repeat(query string, before func() error) (runs []timing, err error) {
+	for range timedRuns {
 		if before != nil {
 			if err := before(); err != nil {
-				return noAnswer, err
+				return []timing{noAnswer}, err
 			}
 		}
 		run, err := e.once(query)
 		if err != nil || !run.answered() {
-			return run, err
+			return []timing{noAnswer}, err
 		}
 		runs = append(runs, run)
 	}
-	return median(runs[min(1, len(runs)-1):]), nil
+	return runs, nil
 }
 
 func median(runs []timing) timing {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -94,17 +95,14 @@ func (e *engine) timeFromDisk(t *task, file string) (peakMB float64, err error) 
 	if err != nil {
 		return 0, err
 	}
-	first, err := e.once(t.plain)
-	if t.note(tqdb+afterRestart, first); err != nil {
+	runs, err := e.repeat(t.plain, nil)
+	if err != nil {
 		return 0, err
 	}
-	// A second would give only two or three runs on the larger graphs.
-	e.sampling = 10 * time.Second
-	if err := e.time(t, "", nil); err != nil {
-		return 0, err
-	}
-	if first.digest != t.times[tqdb].digest {
+	if slices.ContainsFunc(runs, func(run timing) bool { return run.digest != runs[0].digest }) {
 		return 0, errors.New("the first answer differs from later ones")
 	}
+	t.note(tqdb+afterRestart, runs[0])
+	t.note(tqdb, median(runs))
 	return e.peakMB()
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/go-sql-driver/mysql"
 )
@@ -28,12 +27,11 @@ func smallTasks() []*task {
 	}
 }
 
-// timeOnAndOff runs each query many times, with the rule on and off by turns, so that noise hits both alike.
+// timeOnAndOff runs each query with the rule on and off by turns, so that noise hits both alike.
 func (e *engine) timeOnAndOff(tasks []*task) error {
-	const mostPairs = 500
 	for _, t := range tasks {
 		var results [2][]timing
-		for i, start := 0, time.Now(); i < 2*mostPairs && (i < 2 || time.Since(start) < enoughTime); i++ {
+		for i := range 2 * timedRuns {
 			off := i % 2
 			if err := e.exec(fmt.Sprint("SET tqdb_threshold = ", 1-off)); err != nil {
 				return err
