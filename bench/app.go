@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -38,10 +39,23 @@ const (
 	pages = 4
 )
 
+// namedQueries yields the name and the text of each query in a workload's file.
+func namedQueries(file string) iter.Seq2[string, string] {
+	return func(yield func(name, text string) bool) {
+		for _, part := range strings.Split(file, "\n-- name: ")[1:] {
+			if name, text, _ := strings.Cut(part, "\n"); !yield(name, text) {
+				return
+			}
+		}
+	}
+}
+
+// bareSQL removes lines of comment, and the last semicolon.
+func bareSQL(text string) string { return strings.TrimRight(comment.ReplaceAllString(text, ""), ";\n") }
+
 func appTasks() (tasks []*task) {
-	for _, text := range strings.Split(appQueries, "\n-- name: ")[1:] {
-		name, text, _ := strings.Cut(text, "\n")
-		t := &task{name: name, plain: strings.TrimRight(comment.ReplaceAllString(text, ""), ";\n")}
+	for name, text := range namedQueries(appQueries) {
+		t := &task{name: name, plain: bareSQL(text)}
 		if tasks = append(tasks, t); !strings.HasPrefix(text, "-- any:") {
 			continue
 		}
@@ -51,7 +65,7 @@ func appTasks() (tasks []*task) {
 				return nil
 			}
 			all := map[uint64]bool{}
-			err := e.eachRow(e.ctx, choice.ReplaceAllString(t.plain, ""), func(row []int64) { all[hash(row)] = true })
+			err := e.eachRow(e.ctx, choice.ReplaceAllString(t.plain, ""), asIntegers(func(row []int64) { all[hash(row)] = true }))
 			isRight := func(row []int64) bool { return all[hash(row)] }
 			return errors.Join(err, eachRight(t.times[tqdb].answer, isRight), eachRight(t.times[tqdb+afterWrite].answer, isRight))
 		}
@@ -60,12 +74,12 @@ func appTasks() (tasks []*task) {
 }
 
 func (e *engine) loadApp() error {
-	for statement := range strings.SplitSeq(strings.TrimRight(comment.ReplaceAllString(appData, ""), ";\n"), ";") {
+	for statement := range strings.SplitSeq(bareSQL(appData), ";") {
 		if err := e.exec(e.dialect(statement)); err != nil {
 			return err
 		}
 	}
-	for i := 0; i < len(newRows) && e.name == mariaDB; i++ {
+	for i := 0; i < len(newRows) && (e.name == mariaDB || e.name == mySQL); i++ {
 		if err := e.exec("ANALYZE TABLE " + newRows[i][0]); err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"time"
 
 	_ "github.com/duckdb/duckdb-go/v2"
 	_ "github.com/jackc/pgx/v5/stdlib"
@@ -21,6 +22,7 @@ const (
 	duckDB   = "DuckDB"
 	postgres = "PostgreSQL"
 	mariaDB  = "MariaDB"
+	mySQL    = "MySQL"
 	stock    = "go-mysql-server"
 )
 
@@ -34,13 +36,22 @@ type engine struct {
 	server *daemon.Server
 	// prepares says that queries are to use the binary protocol.
 	prepares bool
+	// keepsValues says that an answer is to have its values, in place of a digest.
+	keepsValues bool
+	// limited says that the session has a max_execution_time.
+	limited bool
 }
 
 // with calls f with a new engine. A peer that is not chosen or not installed is passed over.
-func (b *bench) with(name string, f func(*engine) error) (err error) {
+func (b *bench) with(name string, f func(*engine) error) error {
 	if name != tqdb && name != stock && !slices.Contains(b.peers, name) {
 		return nil
 	}
+	return b.withRequired(name, f)
+}
+
+// withRequired calls f with a new engine, whether or not it is among the chosen peers.
+func (b *bench) withRequired(name string, f func(*engine) error) (err error) {
 	e := &engine{bench: b, name: name}
 	setUp := []string{"CREATE DATABASE bench", "USE bench"}
 	switch name {
@@ -51,6 +62,9 @@ func (b *bench) with(name string, f func(*engine) error) (err error) {
 		setUp = setUp[1:]
 	case mariaDB:
 		e.server, err = daemon.MariaDB(b.ctx, "--innodb-buffer-pool-size=2G", "--tmp-table-size=1G", "--max-heap-table-size=1G")
+	case mySQL:
+		// Reloading the buffer pool would go on in the background while queries are timed.
+		e.server, err = daemon.MySQL(b.ctx, "--innodb-buffer-pool-size=3G", "--innodb-buffer-pool-load-at-startup=OFF", "--skip-log-bin", "--local-infile")
 	case postgres:
 		e.server, err = daemon.PostgreSQL(b.ctx, "-c", "shared_buffers=1GB", "-c", "work_mem=256MB", "-c", "temp_file_limit=4GB", "-c", "jit=off")
 		setUp = nil
@@ -85,7 +99,7 @@ func (b *bench) with(name string, f func(*engine) error) (err error) {
 	return nil
 }
 
-// restart stops tqdb, gives its data directory to meanwhile if that is set, and connects anew.
+// restart stops the server, gives its data directory to meanwhile if that is set, and connects anew.
 func (e *engine) restart(environment []string, meanwhile func(data string) error) error {
 	e.db.SetMaxIdleConns(0)
 	if err := e.conn.Close(); err != nil {
@@ -104,8 +118,14 @@ func (e *engine) restart(environment []string, meanwhile func(data string) error
 	if err != nil {
 		return err
 	}
-	e.conn = conn
+	e.conn, e.limited = conn, false
 	return e.exec("USE bench")
+}
+
+// limit has tqdb or MySQL end a query that takes longer than allowed, which then counts as no answer. Zero lifts the limit.
+func (e *engine) limit(allowed time.Duration) error {
+	e.limited = allowed > 0
+	return e.exec(fmt.Sprint("SET max_execution_time = ", allowed.Milliseconds()))
 }
 
 func (e *engine) exec(statements ...string) error {

@@ -1,5 +1,5 @@
-// Command bench times tqdb beside DuckDB, PostgreSQL and MariaDB, checks that they
-// agree, and prints the figures as Markdown. docs/benchmarks.md gives the method.
+// Command bench times tqdb beside DuckDB, PostgreSQL, MariaDB and MySQL, checks that
+// they agree, and prints the figures as Markdown. docs/benchmarks.md gives the method.
 package main
 
 import (
@@ -9,6 +9,9 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -25,6 +28,8 @@ var suites = []suite{
 	{"general", (*bench).general},
 	{"planning", (*bench).planning},
 	{"app", (*bench).app},
+	{"everyday", (*bench).everyday},
+	{"tpch", (*bench).tpch},
 	{"results", (*bench).results},
 	{"cores", (*bench).cores},
 	{"scale", (*bench).scale},
@@ -39,19 +44,31 @@ type bench struct {
 	self    string
 	imdb    string
 	charts  string
+	keep    string
 	peers   []string
+	scales  []float64
+	queries *regexp.Regexp
 	timeout time.Duration
 	// missed counts the targets that were not met.
 	missed int
 }
 
 func main() {
-	b := &bench{}
+	b := &bench{scales: []float64{0.1, 1}, queries: regexp.MustCompile("")}
 	flag.StringVar(&b.binary, "tqdb", "../bin/tqdb", "the tqdb `binary`")
 	flag.StringVar(&b.imdb, "imdb", "", "the Join Order Benchmark's movie_link.csv `file`")
 	flag.StringVar(&b.charts, "charts", "../docs", "the `directory` for charts, or empty for none")
 	flag.DurationVar(&b.timeout, "timeout", 15*time.Second, "how long a query may run")
-	peers := flag.String("peers", "DuckDB,PostgreSQL,MariaDB", "the peers to run")
+	flag.Func("keep", "keep the data of tpch and everyday in this `directory`, and reuse what is there", func(dir string) (err error) {
+		b.keep, err = filepath.Abs(dir)
+		return err
+	})
+	flag.Func("queries", "run only the queries of tpch and everyday whose names match this `regexp`", func(pattern string) (err error) {
+		b.queries, err = regexp.Compile(pattern)
+		return err
+	})
+	flag.Func("scales", "the scale `factors` of tpch (default 0.1,1)", b.setScales)
+	peers := flag.String("peers", "DuckDB,PostgreSQL,MariaDB,MySQL", "the peers to run")
 	only := flag.String("only", "", "run only this `suite`")
 	flag.Parse()
 	b.peers = strings.Split(*peers, ",")
@@ -70,6 +87,18 @@ func main() {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
+}
+
+func (b *bench) setScales(list string) error {
+	b.scales = nil
+	for text := range strings.SplitSeq(list, ",") {
+		scale, err := strconv.ParseFloat(text, 64)
+		if err != nil || scale <= 0 {
+			return fmt.Errorf("%q is not a positive number", text)
+		}
+		b.scales = append(b.scales, scale)
+	}
+	return nil
 }
 
 func (b *bench) run(only string) error {

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/go-sql-driver/mysql"
 )
 
 const (
@@ -20,12 +22,16 @@ const (
 	keptRows  = 1000
 )
 
-// answer is a result of integers. digest does not depend on the order of the rows.
+// answer is a result, with its values taken as integers. digest does not depend on the order of the rows.
 type answer struct {
 	rows   int
 	digest uint64
 	first  [][]int64
+	// values has every row as the driver gave it, if the engine keeps values.
+	values [][]any
 }
+
+func (a *answer) keep(row []any) { a.rows, a.values = a.rows+1, append(a.values, slices.Clone(row)) }
 
 // timing is the median time of a query in milliseconds, or infinity if it gave no answer.
 type timing struct {
@@ -82,21 +88,31 @@ func (e *engine) once(query string) (timing, error) {
 		ctx, cancel = context.WithTimeout(e.ctx, e.timeout)
 		defer cancel()
 	}
-	start := time.Now()
 	var result answer
-	err := e.eachRow(ctx, query, func(row []int64) {
+	visit := asIntegers(func(row []int64) {
 		if result.rows, result.digest = result.rows+1, result.digest+hash(row); result.rows <= keptRows {
 			result.first = append(result.first, slices.Clone(row))
 		}
 	})
+	if e.keepsValues {
+		visit = result.keep
+	}
+	start := time.Now()
+	err := e.eachRow(ctx, query, visit)
 	took := time.Since(start)
-	if err != nil && e.name != tqdb && (took >= e.timeout || ranOutOfRoom(err)) {
+	if err != nil && ((e.limited && reachedLimit(err)) || (e.name != tqdb && (took >= e.timeout || ranOutOfRoom(err)))) {
 		return noAnswer, e.ctx.Err()
 	}
 	if err != nil {
 		return noAnswer, fmt.Errorf("%.300s: %w", query, err)
 	}
 	return timing{took.Seconds() * 1000, result}, nil
+}
+
+func reachedLimit(err error) bool {
+	const timedOut, outOfMemory = 3024, 3170
+	failure, ok := errors.AsType[*mysql.MySQLError](err)
+	return ok && (failure.Number == timedOut || failure.Number == outOfMemory)
 }
 
 func ranOutOfRoom(err error) bool {
@@ -106,7 +122,7 @@ func ranOutOfRoom(err error) bool {
 }
 
 // eachRow reuses the row that it gives to visit.
-func (e *engine) eachRow(ctx context.Context, query string, visit func(row []int64)) (err error) {
+func (e *engine) eachRow(ctx context.Context, query string, visit func(row []any)) (err error) {
 	run := func() (*sql.Rows, error) { return e.conn.QueryContext(ctx, query) }
 	if e.prepares {
 		statement, err := e.conn.PrepareContext(ctx, query)
@@ -126,15 +142,23 @@ func (e *engine) eachRow(ctx context.Context, query string, visit func(row []int
 	for i := range values {
 		targets[i] = &values[i]
 	}
-	row := make([]int64, len(names))
 	for err == nil && rows.Next() {
 		err = rows.Scan(targets...)
-		for i, value := range values {
-			row[i] = asInteger(value)
+		visit(values)
+	}
+	return errors.Join(err, rows.Err())
+}
+
+// asIntegers adapts visit to eachRow. It too reuses the row.
+func asIntegers(visit func(row []int64)) func([]any) {
+	var row []int64
+	return func(values []any) {
+		row = row[:0]
+		for _, value := range values {
+			row = append(row, asInteger(value))
 		}
 		visit(row)
 	}
-	return errors.Join(err, rows.Err())
 }
 
 func hash(row []int64) (h uint64) {

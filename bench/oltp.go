@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"os/exec"
 	"regexp"
 	"strconv"
@@ -50,7 +51,7 @@ func (b *bench) oltp() error {
 	}
 	targets("Targets for ordinary traffic")
 	for _, l := range loads {
-		share := 0.0
+		share := math.NaN()
 		if theirs := rates[mariaDB][l]; theirs > 0 {
 			share = rates[tqdb][l] / theirs
 		}

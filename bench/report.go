@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -49,13 +50,13 @@ func (b *bench) atMost(measure string, got, most float64) {
 }
 
 func (b *bench) target(measure string, got float64, want string, met bool) {
-	verdict := "yes"
+	measured, verdict := cmp.Or(figure(got), "0"), "yes"
 	switch {
-	case got == 0 || math.IsNaN(got):
-		verdict = "not run"
+	case math.IsNaN(got):
+		measured, verdict = "", "not run"
 	case !met:
 		verdict = "no"
 		b.missed++
 	}
-	line(measure, figure(got), want, verdict)
+	line(measure, measured, want, verdict)
 }

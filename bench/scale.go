@@ -3,13 +3,10 @@ package main
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/tqdb/tqdb/internal/cli/demo/paths"
@@ -43,7 +40,7 @@ func (b *bench) scale() (err error) {
 		})
 		if err == nil {
 			err = b.with(duckDB, func(e *engine) error {
-				return errors.Join(e.exec("SET memory_limit = '16GB'", "CREATE TABLE r (a INT, b INT)", "COPY r FROM '"+strings.ReplaceAll(file, "'", "''")+"'"), e.time(t, rewritten, nil))
+				return errors.Join(e.exec("SET memory_limit = '16GB'", "CREATE TABLE r (a INT, b INT)", "COPY r FROM "+quoted(file)), e.time(t, rewritten, nil))
 			})
 		}
 		if err != nil {
@@ -85,13 +82,7 @@ func (e *engine) timeFromDisk(t *task, file string) (peakMB float64, err error) 
 	if err := e.exec("CREATE TABLE r (a INT, b INT)"); err != nil {
 		return 0, err
 	}
-	err = e.restart(nil, func(data string) error {
-		output, err := exec.CommandContext(e.ctx, e.binary, "import", "--data", data, "--database", "bench", "--table", "r", file).CombinedOutput()
-		if err != nil {
-			return fmt.Errorf("import: %w: %s", err, output)
-		}
-		return nil
-	})
+	err = e.restart(nil, func(data string) error { return e.importFile(data, "r", file) })
 	if err != nil {
 		return 0, err
 	}

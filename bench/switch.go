@@ -3,9 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
-
-	"github.com/go-sql-driver/mysql"
+	"time"
 )
 
 // smallTasks returns queries on the application's tables that indexes answer well without the rule.
@@ -53,15 +51,9 @@ func (e *engine) timeOnAndOff(tasks []*task) error {
 
 // timeRuleOff gives the stock plans a second each.
 func (e *engine) timeRuleOff(tasks []*task) error {
-	if err := e.exec("SET tqdb_threshold = OFF, max_execution_time = 1000"); err != nil {
-		return err
+	err := errors.Join(e.exec("SET tqdb_threshold = OFF"), e.limit(time.Second))
+	for i := 0; i < len(tasks) && err == nil; i++ {
+		err = e.time(tasks[i], ruleOff, nil)
 	}
-	for _, t := range tasks {
-		const timedOut, outOfMemory = 3024, 3170
-		err := e.time(t, ruleOff, nil)
-		if failure, ok := errors.AsType[*mysql.MySQLError](err); err != nil && (!ok || !slices.Contains([]uint16{timedOut, outOfMemory}, failure.Number)) {
-			return err
-		}
-	}
-	return e.exec("SET tqdb_threshold = ON, max_execution_time = 0")
+	return errors.Join(err, e.exec("SET tqdb_threshold = ON"), e.limit(0))
 }

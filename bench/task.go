@@ -22,6 +22,12 @@ type task struct {
 	// verify is set if several answers are right. Otherwise each must agree with tqdb's.
 	verify func(*engine, answer) error
 
+	// These serve a checkedSuite. oracle, if set, is the SQL for DuckDB, and want is DuckDB's answer.
+	oracle string
+	want   [][]any
+	// ordered says that only one order of the rows is right.
+	ordered bool
+
 	times map[string]timing
 }
 
@@ -59,14 +65,19 @@ func (e *engine) time(t *task, variant string, before func() error) error {
 	return nil
 }
 
-// speedUp compares one of tqdb's columns with the fastest of some peers' columns. One
-// that gave no answer is taken to have needed just the time allowed. It is NaN if none ran.
+// peerMS is a peer's time in a ratio. One that gave no answer is taken to have needed just the time allowed.
+func (b *bench) peerMS(t *task, peer string) float64 {
+	if math.IsInf(t.ms(peer), 1) {
+		return b.timeout.Seconds() * 1000
+	}
+	return t.ms(peer)
+}
+
+// speedUp compares one of tqdb's columns with the fastest of some peers' columns. It is NaN if none ran.
 func (b *bench) speedUp(t *task, column string, peers ...string) float64 {
 	fastest := math.Inf(1)
 	for _, peer := range peers {
-		if ms := t.ms(peer); math.IsInf(ms, 1) {
-			fastest = min(fastest, b.timeout.Seconds()*1000)
-		} else if ms > 0 {
+		if ms := b.peerMS(t, peer); ms > 0 {
 			fastest = min(fastest, ms)
 		}
 	}
@@ -86,7 +97,11 @@ func (b *bench) speedUps(tasks []*task, column string, peers ...string) (ratios 
 func table(title string, tasks []*task, columns ...string) {
 	heading(title+" (ms)", append([]string{"Query", "Rows"}, columns...)...)
 	for _, t := range tasks {
-		row := []string{t.name, fmt.Sprint(t.times[tqdb].rows)}
+		rows := 0
+		for _, result := range t.times {
+			rows = max(rows, result.rows) // A column without an answer has none.
+		}
+		row := []string{t.name, fmt.Sprint(rows)}
 		for _, column := range columns {
 			row = append(row, figure(t.ms(column)))
 		}
