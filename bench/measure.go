@@ -12,21 +12,26 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/go-sql-driver/mysql"
 )
 
 const (
-	mostRuns = 201
-	// No run is started once a query has taken this long in all.
-	enoughTime = time.Second
-	keptRows   = 1000
+	// timedRuns is how many runs of a query are timed. They are its first: there is none to warm up.
+	timedRuns = 5
+	keptRows  = 1000
 )
 
-// answer is a result of integers. digest does not depend on the order of the rows.
+// answer is a result, with its values taken as integers. digest does not depend on the order of the rows.
 type answer struct {
 	rows   int
 	digest uint64
 	first  [][]int64
+	// values has every row as the driver gave it, if the engine keeps values.
+	values [][]any
 }
+
+func (a *answer) keep(row []any) { a.rows, a.values = a.rows+1, append(a.values, slices.Clone(row)) }
 
 // timing is the median time of a query in milliseconds, or infinity if it gave no answer.
 type timing struct {
@@ -38,23 +43,27 @@ var noAnswer = timing{ms: math.Inf(1)}
 
 func (t timing) answered() bool { return t.ms > 0 && !math.IsInf(t.ms, 1) }
 
-// measure runs a query once to warm up, unless that is slow, and then several times.
-// before, if set, runs ahead of each run.
+// measure returns the median of a query's runs. before, if set, runs ahead of each.
 func (e *engine) measure(query string, before func() error) (timing, error) {
-	var runs []timing
-	for start := time.Now(); len(runs) <= mostRuns && (time.Since(start) < max(enoughTime, e.sampling) || (e.name == tqdb && len(runs) < 2)); {
+	runs, err := e.repeat(query, before)
+	return median(runs), err
+}
+
+// repeat returns a query's runs in order. If one gives no answer, it stops, and returns only that one.
+func (e *engine) repeat(query string, before func() error) (runs []timing, err error) {
+	for range timedRuns {
 		if before != nil {
 			if err := before(); err != nil {
-				return noAnswer, err
+				return []timing{noAnswer}, err
 			}
 		}
 		run, err := e.once(query)
 		if err != nil || !run.answered() {
-			return run, err
+			return []timing{noAnswer}, err
 		}
 		runs = append(runs, run)
 	}
-	return median(runs[min(1, len(runs)-1):]), nil
+	return runs, nil
 }
 
 func median(runs []timing) timing {
@@ -79,21 +88,31 @@ func (e *engine) once(query string) (timing, error) {
 		ctx, cancel = context.WithTimeout(e.ctx, e.timeout)
 		defer cancel()
 	}
-	start := time.Now()
 	var result answer
-	err := e.eachRow(ctx, query, func(row []int64) {
+	visit := asIntegers(func(row []int64) {
 		if result.rows, result.digest = result.rows+1, result.digest+hash(row); result.rows <= keptRows {
 			result.first = append(result.first, slices.Clone(row))
 		}
 	})
+	if e.keepsValues {
+		visit = result.keep
+	}
+	start := time.Now()
+	err := e.eachRow(ctx, query, visit)
 	took := time.Since(start)
-	if err != nil && e.name != tqdb && (took >= e.timeout || ranOutOfRoom(err)) {
+	if err != nil && ((e.limited && reachedLimit(err)) || (e.name != tqdb && (took >= e.timeout || ranOutOfRoom(err)))) {
 		return noAnswer, e.ctx.Err()
 	}
 	if err != nil {
 		return noAnswer, fmt.Errorf("%.300s: %w", query, err)
 	}
 	return timing{took.Seconds() * 1000, result}, nil
+}
+
+func reachedLimit(err error) bool {
+	const timedOut, outOfMemory = 3024, 3170
+	failure, ok := errors.AsType[*mysql.MySQLError](err)
+	return ok && (failure.Number == timedOut || failure.Number == outOfMemory)
 }
 
 func ranOutOfRoom(err error) bool {
@@ -103,7 +122,7 @@ func ranOutOfRoom(err error) bool {
 }
 
 // eachRow reuses the row that it gives to visit.
-func (e *engine) eachRow(ctx context.Context, query string, visit func(row []int64)) (err error) {
+func (e *engine) eachRow(ctx context.Context, query string, visit func(row []any)) (err error) {
 	run := func() (*sql.Rows, error) { return e.conn.QueryContext(ctx, query) }
 	if e.prepares {
 		statement, err := e.conn.PrepareContext(ctx, query)
@@ -123,15 +142,23 @@ func (e *engine) eachRow(ctx context.Context, query string, visit func(row []int
 	for i := range values {
 		targets[i] = &values[i]
 	}
-	row := make([]int64, len(names))
 	for err == nil && rows.Next() {
 		err = rows.Scan(targets...)
-		for i, value := range values {
-			row[i] = asInteger(value)
+		visit(values)
+	}
+	return errors.Join(err, rows.Err())
+}
+
+// asIntegers adapts visit to eachRow. It too reuses the row.
+func asIntegers(visit func(row []int64)) func([]any) {
+	var row []int64
+	return func(values []any) {
+		row = row[:0]
+		for _, value := range values {
+			row = append(row, asInteger(value))
 		}
 		visit(row)
 	}
-	return errors.Join(err, rows.Err())
 }
 
 func hash(row []int64) (h uint64) {

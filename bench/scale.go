@@ -3,12 +3,10 @@ package main
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/tqdb/tqdb/internal/cli/demo/paths"
@@ -42,7 +40,7 @@ func (b *bench) scale() (err error) {
 		})
 		if err == nil {
 			err = b.with(duckDB, func(e *engine) error {
-				return errors.Join(e.exec("SET memory_limit = '16GB'", "CREATE TABLE r (a INT, b INT)", "COPY r FROM '"+strings.ReplaceAll(file, "'", "''")+"'"), e.time(t, rewritten, nil))
+				return errors.Join(e.exec("SET memory_limit = '16GB'", "CREATE TABLE r (a INT, b INT)", "COPY r FROM "+quoted(file)), e.time(t, rewritten, nil))
 			})
 		}
 		if err != nil {
@@ -84,27 +82,18 @@ func (e *engine) timeFromDisk(t *task, file string) (peakMB float64, err error) 
 	if err := e.exec("CREATE TABLE r (a INT, b INT)"); err != nil {
 		return 0, err
 	}
-	err = e.restart(nil, func(data string) error {
-		output, err := exec.CommandContext(e.ctx, e.binary, "import", "--data", data, "--database", "bench", "--table", "r", file).CombinedOutput()
-		if err != nil {
-			return fmt.Errorf("import: %w: %s", err, output)
-		}
-		return nil
-	})
+	err = e.restart(nil, func(data string) error { return e.importFile(data, "r", file) })
 	if err != nil {
 		return 0, err
 	}
-	first, err := e.once(t.plain)
-	if t.note(tqdb+afterRestart, first); err != nil {
+	runs, err := e.repeat(t.plain, nil)
+	if err != nil {
 		return 0, err
 	}
-	// A second would give only two or three runs on the larger graphs.
-	e.sampling = 10 * time.Second
-	if err := e.time(t, "", nil); err != nil {
-		return 0, err
-	}
-	if first.digest != t.times[tqdb].digest {
+	if slices.ContainsFunc(runs, func(run timing) bool { return run.digest != runs[0].digest }) {
 		return 0, errors.New("the first answer differs from later ones")
 	}
+	t.note(tqdb+afterRestart, runs[0])
+	t.note(tqdb, median(runs))
 	return e.peakMB()
 }

@@ -3,10 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
-
-	"github.com/go-sql-driver/mysql"
 )
 
 // smallTasks returns queries on the application's tables that indexes answer well without the rule.
@@ -28,12 +25,11 @@ func smallTasks() []*task {
 	}
 }
 
-// timeOnAndOff runs each query many times, with the rule on and off by turns, so that noise hits both alike.
+// timeOnAndOff runs each query with the rule on and off by turns, so that noise hits both alike.
 func (e *engine) timeOnAndOff(tasks []*task) error {
-	const mostPairs = 500
 	for _, t := range tasks {
 		var results [2][]timing
-		for i, start := 0, time.Now(); i < 2*mostPairs && (i < 2 || time.Since(start) < enoughTime); i++ {
+		for i := range 2 * timedRuns {
 			off := i % 2
 			if err := e.exec(fmt.Sprint("SET tqdb_threshold = ", 1-off)); err != nil {
 				return err
@@ -55,15 +51,9 @@ func (e *engine) timeOnAndOff(tasks []*task) error {
 
 // timeRuleOff gives the stock plans a second each.
 func (e *engine) timeRuleOff(tasks []*task) error {
-	if err := e.exec("SET tqdb_threshold = OFF, max_execution_time = 1000"); err != nil {
-		return err
+	err := errors.Join(e.exec("SET tqdb_threshold = OFF"), e.limit(time.Second))
+	for i := 0; i < len(tasks) && err == nil; i++ {
+		err = e.time(tasks[i], ruleOff, nil)
 	}
-	for _, t := range tasks {
-		const timedOut, outOfMemory = 3024, 3170
-		err := e.time(t, ruleOff, nil)
-		if failure, ok := errors.AsType[*mysql.MySQLError](err); err != nil && (!ok || !slices.Contains([]uint16{timedOut, outOfMemory}, failure.Number)) {
-			return err
-		}
-	}
-	return e.exec("SET tqdb_threshold = ON, max_execution_time = 0")
+	return errors.Join(err, e.exec("SET tqdb_threshold = ON"), e.limit(0))
 }
