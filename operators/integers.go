@@ -4,8 +4,6 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/rowexec"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/sqltypes"
 
@@ -18,12 +16,7 @@ import (
 // go-mysql-server's rows. A batch that has only integers then goes to send, one row after
 // the other, in place of coming out of rows. The order of all rows is kept.
 func DivertIntegers(rows sql.RowIter, send func(values []int64) error) {
-	switch rows := rows.(type) {
-	case *plan.TrackedRowIter:
-		DivertIntegers(rows.GetIter(), send)
-	case *rowexec.TransactionCommittingIter:
-		DivertIntegers(rows.GetIter(), send)
-	case *rowIter:
+	if rows, ok := innermost(rows).(*rowIter); ok {
 		rows.run.sendIntegers = send
 	}
 }

@@ -53,6 +53,9 @@ func (r *rule) prepare(subquery *plan.Subquery) (sql.Node, error) {
 	if err != nil {
 		return nil, standAside(isValid, "%v", err)
 	}
+	if hasNode(n, isRollup) {
+		return nil, standAside(isValid, "a subquery has WITH ROLLUP")
+	}
 	return n, r.validate(n)
 }
 

@@ -20,6 +20,8 @@ type Query struct {
 	RowNumber ID
 	// Acts says that it calls a function whose effects can be seen, and so must not read ahead.
 	Acts bool
+	// Locks says that the statement may lock what it reads.
+	Locks bool
 	// Scans has all its stored tables.
 	Scans []*Scan
 }

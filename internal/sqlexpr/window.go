@@ -36,7 +36,7 @@ func BindWindowCall(ctx *sql.Context, name, label string, args []sql.Expression)
 	call := &WindowCall{Name: name, Args: args, label: label, typ: expr.UnsignedType}
 	arity, isRanking := windowArity[name]
 	switch {
-	case len(args) > 0 && isDistinct(args[0]), name == groupConcat:
+	case strings.HasSuffix(name, " distinct"), name == groupConcat:
 		return nil, mysql.NewSQLError(mysql.ERNotSupportedYet, "42000", "This version of MySQL doesn't yet support '%s as window function'", call.text())
 	case !isRanking && !expr.HasAggregate(name):
 		return nil, sql.ErrFunctionNotFound.New(name)
@@ -60,8 +60,6 @@ func BindWindowCall(ctx *sql.Context, name, label string, args []sql.Expression)
 	}
 	return call, nil
 }
-
-func isDistinct(e sql.Expression) bool { return strings.HasPrefix(e.String(), "DISTINCT ") }
 
 // IsAggregate reports whether the function is an aggregate.
 func (w *WindowCall) IsAggregate() bool { return expr.HasAggregate(w.Name) }

@@ -24,6 +24,9 @@ type Work struct {
 	Notes   []string
 }
 
+// HasRun reports whether anything has been recorded.
+func (r *Report) HasRun() bool { return r.nodes != nil }
+
 // Of returns the work of a node, or nil if it never ran.
 func (r *Report) Of(n algebra.Node) *Work { return r.nodes[n] }
 

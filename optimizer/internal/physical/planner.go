@@ -68,6 +68,7 @@ func Plan(ctx *sql.Context, logical *algebra.Query, locks bool) (_ *algebra.Quer
 		}
 	}()
 	q := *logical
+	q.Locks = locks
 	p := &planner{ctx: ctx, query: &q, locks: locks, domains: map[algebra.ID]*algebra.Domain{}}
 	p.addTables()
 	q.RowNumber = q.Columns.AddNamed("row number", types.Int64, expr.BigintType)

@@ -67,6 +67,7 @@ func Compile(ctx *sql.Context, a *analyzer.Analyzer, source Source) (*Compiled, 
 	if err != nil {
 		return nil, err
 	}
+	countStockPlan(ctx, root)
 	if explain, ok := root.(*plan.DescribeQuery); ok {
 		showOperatorsInSubqueries(ctx, source.Parsed, explain.Query())
 	}
@@ -103,7 +104,18 @@ func Analyze(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, flags *sql.Quer
 	}
 	if short := lists.shortListFor(n, flags); short != nil {
 		n, _, err = short.Eval(ctx, a, n, nil, analyzer.DefaultRuleSelector, flags)
-		return n, err
+		if err != nil || !isQuery(n) {
+			return n, err
+		} else if onlyComputes(n) {
+			n, _, err = lists.selectList.Eval(ctx, a, n, nil, analyzer.DefaultRuleSelector, flags)
+			return n, err
+		}
 	}
-	return a.Analyze(ctx, n, nil, flags)
+	if isQuery(n) && flags != nil {
+		flags.Unset(sql.QFlagMax1Row)
+	}
+	for i := 0; i < len(a.Batches) && err == nil && !isPlanned(n); i++ {
+		n, _, err = a.Batches[i].Eval(ctx, a, n, nil, analyzer.DefaultRuleSelector, flags)
+	}
+	return n, err
 }

@@ -4,12 +4,10 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 	"github.com/tqdb/tqdb/sqlengine/internal/regex"
 )
 
@@ -35,6 +33,10 @@ var ownFunctions = []sql.Function{
 	sql.FunctionN{Name: stockNow, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 		return stockFunctions["now"].NewInstance(ctx, args)
 	}},
+	sql.Function0{Name: parse.Rollup, Fn: func(*sql.Context) sql.Expression { return sqlexpr.NewRollup() }},
+	sql.FunctionN{Name: "grouping", Fn: func(_ *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+		return sqlexpr.Grouping{Tuple: args}, nil
+	}},
 	sql.FunctionN{Name: "rand", Fn: newRandom},
 	sql.FunctionN{Name: "sysdate", Fn: newSysdate},
 }
@@ -55,10 +57,6 @@ func exprFunction(name string) (sql.Function, bool) {
 	switch {
 	case sqlexpr.HasAggregate(name):
 		return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
-			if (name == "min" || name == "max") && len(args) == 1 && isInIndexOrder(ctx, args[0]) {
-				// The planner can read the stock ones from an index. They are adopted when they run.
-				return stockFunctions[name].NewInstance(ctx, args)
-			}
 			return sqlexpr.BindAggregate(ctx, name, args...)
 		}}, true
 	case isOperator || sqlexpr.HasFunction(name):
@@ -67,11 +65,6 @@ func exprFunction(name string) (sql.Function, bool) {
 		}}, true
 	}
 	return nil, false
-}
-
-func isInIndexOrder(ctx *sql.Context, e sql.Expression) bool {
-	typ := e.Type(ctx)
-	return is.A[*expression.GetField](e) && !types.IsEnum(typ) && !types.IsSet(typ) && !types.IsJSON(typ)
 }
 
 type annotated struct {

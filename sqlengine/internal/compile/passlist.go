@@ -90,8 +90,8 @@ type batch struct {
 
 // lists has the passes in the form that go-mysql-server runs. All analyzers share them.
 type lists struct {
-	general                                                []*analyzer.Batch
-	simpleSelect, simpleInsert, simpleUpdate, simpleDelete *analyzer.Batch
+	general                                                            []*analyzer.Batch
+	simpleSelect, selectList, simpleInsert, simpleUpdate, simpleDelete *analyzer.Batch
 }
 
 var passLists = sync.OnceValues(func() (*lists, error) { return buildLists(generalPasses()) })
@@ -114,6 +114,7 @@ func buildLists(general []batch) (*lists, error) {
 	}
 	l := &lists{
 		simpleSelect: build("simple-select", simpleSelectPasses()),
+		selectList:   build("select-list", []pass{stock("assignExecIndexes")}),
 		simpleInsert: build("simple-insert", simpleInsertPasses()),
 		simpleUpdate: build("simple-update", simpleUpdatePasses()),
 		simpleDelete: build("simple-delete", simpleDeletePasses()),

@@ -45,8 +45,8 @@ func (p provider) Function(_ *sql.Context, database, name string) (sql.Function,
 		return wrapping(p.function(plain), func(call sql.Expression) sql.Expression { return volatile{call} })
 	} else if plain, isStored := strings.CutPrefix(name, storedPrefix); isStored && p.function(plain) != nil {
 		return settlingMixes(p.function(plain)), true
-	} else if strings.HasPrefix(database, callNumber) {
-		return wrapping(p.function(name), numbering(database))
+	} else if mark, isWindow := strings.CutPrefix(database, windowCallPrefix); isWindow {
+		return windowFunction(mark), true
 	}
 	f := p.function(name)
 	return f, f != nil

@@ -20,7 +20,7 @@ func correctQuerySyntax(node ast.SQLNode) {
 		preferHavingAliases(node)
 		hideHavingVariables(node)
 		addHavingColumns(node)
-		numberWindowCalls(node)
+		markWindowCalls(node)
 	case *ast.Order:
 		// The binder would take an integer that is bound here for a position.
 		if parameter, ok := node.Expr.(*ast.SQLVal); ok && parameter.Type == ast.ValArg {

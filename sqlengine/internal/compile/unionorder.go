@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -24,6 +23,8 @@ type position struct {
 	at int
 }
 
+func (p position) Position() int { return p.at }
+
 func (p position) String() string { return fmt.Sprint("column ", p.at+1) }
 
 func (p position) WithResolvedChildren(context.Context, []any) (any, error) { return p, nil }
@@ -34,7 +35,7 @@ func (p position) WithChildren(*sql.Context, ...sql.Expression) (sql.Expression,
 
 func markPositions(s *ast.SetOp) {
 	isMarker := func(order *ast.Order) bool { return is.A[ast.InjectedExpr](order.Expr) }
-	if len(s.OrderBy) == 0 || slices.ContainsFunc(s.OrderBy, isMarker) || !mayRepeatNames(firstSelect(s)) {
+	if len(s.OrderBy) == 0 || slices.ContainsFunc(s.OrderBy, isMarker) {
 		return
 	}
 	var marked ast.OrderBy
@@ -49,42 +50,6 @@ func markPositions(s *ast.SetOp) {
 		marked = append(marked, order)
 	}
 	s.OrderBy = marked
-}
-
-// firstSelect returns nil if the first arm is of another kind, such as VALUES.
-func firstSelect(query ast.SelectStatement) *ast.Select {
-	switch query := query.(type) {
-	case *ast.SetOp:
-		return firstSelect(query.Left)
-	case *ast.ParenSelect:
-		return firstSelect(query.Select)
-	}
-	s, _ := query.(*ast.Select)
-	return s
-}
-
-func mayRepeatNames(s *ast.Select) bool {
-	if s == nil {
-		return false
-	}
-	names := map[string]bool{}
-	for _, item := range s.SelectExprs {
-		item, ok := item.(*ast.AliasedExpr)
-		if !ok {
-			return true
-		}
-		name := item.As.Lowered()
-		if column, ok := item.Expr.(*ast.ColName); ok && name == "" {
-			name = column.Name.Lowered()
-		} else if name == "" {
-			name = strings.ToLower(strings.Trim(ast.String(item.Expr), "'"))
-		}
-		if names[name] {
-			return true
-		}
-		names[name] = true
-	}
-	return false
 }
 
 // IsPosition reports whether a UNION's sort key is the marker of a position, as in ORDER BY 2.

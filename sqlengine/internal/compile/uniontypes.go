@@ -71,7 +71,7 @@ func sortOnUnifiedTypes(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeI
 	})
 }
 
-// resultsOf returns references to a query's columns. Those without an id are found by name, or by position if they share it.
+// resultsOf returns references to a query's columns.
 func resultsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
 	var ids []sql.ColumnId
 	source := n
@@ -97,11 +97,25 @@ func resultsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
 	fields := make([]sql.Expression, len(schema))
 	for i, col := range schema {
 		fields[i] = expression.NewGetFieldWithTable(int(ids[i]), 0, col.Type, col.DatabaseSource, col.Source, col.Name, col.Nullable)
-		if ids[i] == 0 && slices.ContainsFunc(schema[i+1:], func(later *sql.Column) bool { return strings.EqualFold(later.Name, col.Name) }) {
-			fields[i] = expression.NewAlias(ctx, col.Name, fromEnd{retyped{fields[i], col.Type}, len(schema) - i})
-		}
+		fields[i] = expression.NewAlias(ctx, col.Name, result{opaque{fields[i]}, i, len(schema)})
 	}
 	return fields
+}
+
+// result is the column at some position of a query, whose rows may start with those of an enclosing one.
+type result struct {
+	opaque
+	at, width int
+}
+
+func (r result) Position() int { return r.at }
+
+func (r result) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+	return result{opaque{children[0]}, r.at, r.width}, nil
+}
+
+func (r result) Eval(_ *sql.Context, row sql.Row) (any, error) {
+	return row[len(row)-r.width+r.at], nil
 }
 
 // isConversion recognises the projection that the binder puts above an arm.
@@ -113,7 +127,7 @@ func isConversion(n sql.Node) bool {
 
 func convertedField(e sql.Expression) *expression.GetField {
 	if alias, ok := e.(*expression.Alias); ok && alias.Id() == 0 && !alias.Unreferencable() {
-		for e = alias.Child; is.A[*expression.Convert](e) || is.A[*expression.EnumToString](e) || sqlexpr.Unconverted(e) != nil; {
+		for e = alias.Child; is.A[*expression.Convert](e) || is.A[*expression.EnumToString](e) || is.A[result](e) || sqlexpr.Unconverted(e) != nil; {
 			e = e.Children()[0]
 		}
 	}

@@ -2,71 +2,65 @@ package compile
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
-// The binder keeps one of the window calls that have the same text, and then cannot find the
-// others. That text also leaves out NTILE's argument and the end of some frames. So each
-// further call of a function gets a number, which reaches the provider as the call's database.
+// The binder knows only some window functions, and keeps one of the calls that have the same text. So each call goes by
+// a name that it knows. Its own name and a number reach the provider as the call's database.
 
-const callNumber = "window call "
+const windowCallPrefix = "window call "
 
-func numberWindowCalls(s *ast.Select) {
-	calls := map[string]int{}
+func markWindowCalls(s *ast.Select) {
+	calls := 0
 	hasSyntax(func(node ast.SQLNode) bool {
-		if call, ok := node.(*ast.FuncExpr); ok && isWindowCall(call) {
+		if call, ok := node.(*ast.FuncExpr); ok && isWindowCall(call) && call.Qualifier.IsEmpty() {
+			calls++
 			name := call.Name.Lowered()
-			if calls[name]++; calls[name] > 1 {
-				call.Qualifier = ast.NewTableIdent(fmt.Sprint(callNumber, calls[name]))
-				// COUNT(*) is bound without the provider.
-				if name == "count" && len(call.Exprs) == 1 && is.A[*ast.StarExpr](call.Exprs[0]) {
-					call.Exprs = callOf(name, ast.NewIntVal([]byte("1"))).Exprs
-				}
+			if call.Distinct {
+				name += " distinct"
+			} else if name == "count" && len(call.Exprs) == 1 && is.A[*ast.StarExpr](call.Exprs[0]) {
+				call.Exprs = callOf(name, ast.NewIntVal([]byte("1"))).Exprs
 			}
+			call.Qualifier, call.Name = ast.NewTableIdent(fmt.Sprint(windowCallPrefix, calls, " ", name)), ast.NewColIdent("rank")
+			settleFrame((*ast.WindowDef)(call.Over), s.Window)
 		}
 		return false
 	}, s.SelectExprs, s.OrderBy)
+	for i := 0; calls > 0 && i < len(s.Window); i++ {
+		s.Window[i].Frame = nil
+	}
 }
 
-// numbering returns what gives a window call its number.
-func numbering(number string) func(sql.Expression) sql.Expression {
-	return func(e sql.Expression) sql.Expression {
-		if call, ok := e.(sql.WindowAdaptableExpression); ok {
-			return numberedCall{call, number}
+// settleFrame gives a window that refers to a named one the frame that it has in the end. The binder loses it in merging the two.
+func settleFrame(window *ast.WindowDef, named ast.Window) {
+	if window.NameRef.IsEmpty() {
+		return
+	}
+	for ref, left := window.NameRef, len(named); window.Frame == nil && left > 0; left-- {
+		if at := slices.IndexFunc(named, func(w *ast.WindowDef) bool { return w.Name.Equal(ref) }); at >= 0 {
+			window.Frame, ref = named[at].Frame, named[at].NameRef
 		}
-		return e
+	}
+	if window.Frame == nil {
+		window.Frame = &ast.Frame{Unit: ast.RangeUnit, Extent: &ast.FrameExtent{Start: &ast.FrameBound{Type: ast.UnboundedPreceding}, End: &ast.FrameBound{Type: ast.CurrentRow}}}
+	} else if extent := window.Frame.Extent; extent.Start.Type == ast.UnboundedPreceding && extent.End != nil && extent.End.Type == ast.UnboundedFollowing {
+		// With ROWS, this is what the binder takes for no frame.
+		window.Frame = &ast.Frame{Unit: ast.RangeUnit, Extent: extent}
 	}
 }
 
-type numberedCall struct {
-	sql.WindowAdaptableExpression
-	number string
-}
-
-func (n numberedCall) String() string {
-	return n.WindowAdaptableExpression.String() + " /* " + n.number + " */"
-}
-
-func (n numberedCall) with(e sql.Expression) numberedCall {
-	return numberedCall{e.(sql.WindowAdaptableExpression), n.number}
-}
-
-func (n numberedCall) WithId(id sql.ColumnId) sql.IdExpression { //nolint:revive // The name is go-mysql-server's.
-	return n.with(n.WindowAdaptableExpression.WithId(id))
-}
-
-func (n numberedCall) WithWindow(ctx *sql.Context, window *sql.WindowDefinition) sql.WindowAdaptableExpression {
-	return n.with(n.WindowAdaptableExpression.WithWindow(ctx, window))
-}
-
-func (n numberedCall) WithChildren(ctx *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	e, err := n.WindowAdaptableExpression.WithChildren(ctx, children...)
-	if err != nil {
-		return nil, err
-	}
-	return n.with(e), nil
+// windowFunction returns the function of a marked call.
+func windowFunction(mark string) sql.Function {
+	number, name, _ := strings.Cut(mark, " ")
+	return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+		// The binder looks at the call before it looks at the error.
+		return sqlexpr.BindWindowCall(ctx, name, number, args)
+	}}
 }

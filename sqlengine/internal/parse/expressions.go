@@ -7,6 +7,8 @@ const (
 	// AllOf and AnyOf are the right side of a comparison with ALL, or with ANY or SOME. Their argument is the subquery.
 	AllOf = "all of"
 	AnyOf = "any of"
+	// Rollup is the last item of a GROUP BY that has WITH ROLLUP.
+	Rollup = "with rollup"
 	// DateLiteral is DATE '...', and the other two are alike. Their argument is the string, which may be no valid value.
 	// Directly after DEFAULT such a literal is only the string.
 	DateLiteral      = "date literal"

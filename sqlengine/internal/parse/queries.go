@@ -25,6 +25,14 @@ func (r *respeller) queryWord(t token, upper string) {
 		case r.inQuery && r.accept("SHARE"):
 			r.forShare(t)
 		}
+	case "WITH":
+		if r.inQuery && !r.last().is("(") && r.accept("ROLLUP") {
+			r.replaceFrom(t, ",`"+Rollup+"`()")
+		}
+	case "GROUPING":
+		if r.peek().is("(") {
+			r.replaceToken(t, "`grouping`")
+		}
 	case "PRIMARY":
 		// This is the name of an index in a hint.
 		if last.is("(", ",") && !r.definesTable() && !r.verb.is("CREATE") && r.peek().is(",", ")") {

@@ -25,8 +25,6 @@ func unsupportedFeature(l lexer) string {
 	}
 	for t := l.next(); t.kind != endOfText; t = l.next() {
 		switch {
-		case t.is("WITH") && l.accept("ROLLUP"):
-			return "WITH ROLLUP"
 		case t.is("SOUNDS") && l.accept("LIKE"):
 			return "SOUNDS LIKE"
 		case t.is(":") && l.accept("="):

@@ -91,6 +91,9 @@ func lockingSession(ctx *sql.Context) *Session {
 	return nil
 }
 
+// LocksReads tells the planner whether the running statement may lock what it reads.
+func (s *Session) LocksReads() bool { return s.kind != Reads }
+
 // LockUpdate tells the scans of an UPDATE what to lock.
 func (Steps) LockUpdate(ctx *sql.Context, n *plan.Update, _ sql.Row) (sql.RowIter, error) {
 	if s := lockingSession(ctx); s != nil {

@@ -38,6 +38,9 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	defer func() {
 		err = cmp.Or(err, rows.Close(ctx))
 		ctx.GetLastQueryInfo().FoundRows.Add(int64(diverted))
+		if counted := operators.CountedRows(rows); counted != nil {
+			ctx.GetLastQueryInfo().FoundRows.Store(*counted)
+		}
 	}()
 	// A write may have to run again, so its rows are held back.
 	out.Begin(ctx, schema, s.kind == Reads)
@@ -46,6 +49,12 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 			diverted += len(values) / len(schema)
 			return out.AddIntegers(ctx, values)
 		})
+	}
+	if sink, ok := out.(operators.VectorSink); ok {
+		var isDone bool
+		if diverted, isDone, err = operators.SendVectors(ctx, rows, sink); isDone {
+			return err
+		}
 	}
 	for {
 		row, err := rows.Next(ctx)

@@ -5,6 +5,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/tqdb/tqdb/operators"
 )
 
 // storedTable is what the catalog's tables offer beyond go-mysql-server's interfaces.
@@ -68,6 +70,10 @@ func tablesUnder(n sql.Node) (tables []storedTable) {
 	switch n := n.(type) {
 	case *plan.InsertInto:
 		tables = tablesUnder(n.Source)
+	case *operators.Query:
+		for _, table := range n.Tables() {
+			tables = append(tables, table.(storedTable))
+		}
 	case *plan.IndexedTableAccess:
 		if table, ok := sql.GetUnderlyingTable(n.Table).(storedTable); ok {
 			tables = append(tables, table)

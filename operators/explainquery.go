@@ -1,0 +1,216 @@
+package operators
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/explain"
+)
+
+// Explain describes the plan, and what it has done if it is measured.
+func (q *Query) Explain() *explain.Step {
+	d := &describer{Query: q, shown: map[algebra.Node]bool{}}
+	root := d.step(q.plan.Root)
+	for _, output := range q.plan.Outputs {
+		root.Inputs = append(root.Inputs, d.subqueries(&output.Traits)...)
+	}
+	return root
+}
+
+type describer struct {
+	*Query
+	// shown has the plans that are referred to in several places, once they have been described.
+	shown map[algebra.Node]bool
+}
+
+func (d *describer) step(n algebra.Node) *explain.Step {
+	if foreign, ok := n.(*algebra.Foreign); ok {
+		return d.foreign(foreign)
+	}
+	s := &explain.Step{Rows: n.Props().Rows, Cost: time.Duration(n.Props().Cost)}
+	for _, input := range algebra.Inputs(n) {
+		s.Inputs = append(s.Inputs, d.step(input))
+	}
+	d.describe(s, n)
+	algebra.EachTraits(n, func(t *algebra.Traits) { s.Inputs = append(s.Inputs, d.subqueries(t)...) })
+	return d.measured(s, n)
+}
+
+func (d *describer) measured(s *explain.Step, n algebra.Node) *explain.Step {
+	if report := d.options.Report; report != nil && report.HasRun() {
+		s.Actual = new(explain.Actual)
+		if work := report.Of(n); work != nil {
+			*s.Actual = explain.Actual{Rows: work.Rows, Runs: work.Runs, Time: work.Time / time.Duration(max(work.Streams, 1)), Notes: work.Notes}
+		}
+	}
+	return s
+}
+
+func (d *describer) foreign(n *algebra.Foreign) *explain.Step {
+	s := explain.Of(n.Source)
+	if s.Rows, s.Cost = n.Rows, time.Duration(n.Cost); n.Input != nil {
+		s.Inputs = append(s.Inputs, d.step(n.Input))
+	}
+	return d.measured(s, n)
+}
+
+func (d *describer) subqueries(t *algebra.Traits) (steps []*explain.Step) {
+	for _, sub := range t.Subqueries {
+		if sub.Planned != nil && !d.shown[sub.Planned.Input] {
+			d.shown[sub.Planned.Input] = true
+			steps = append(steps, &explain.Step{Name: fmt.Sprint("subquery ", sub.Number), Inputs: []*explain.Step{d.step(sub.Planned.Input)}})
+		}
+	}
+	return steps
+}
+
+func (d *describer) name(id algebra.ID) string { return d.plan.Columns.Of(id).Field.String() }
+
+func (d *describer) names(ids []algebra.ID) string { return list(ids, ", ", d.name) }
+
+func (d *describer) order(keys []algebra.SortKey) string {
+	return list(keys, ", ", func(key algebra.SortKey) string {
+		return d.name(key.Column) + map[bool]string{true: " DESC"}[key.Descending]
+	})
+}
+
+func conjunction(conditions []*algebra.Expr) string {
+	return list(conditions, " AND ", (*algebra.Expr).String)
+}
+
+func (d *describer) describe(s *explain.Step, n algebra.Node) {
+	switch n := n.(type) {
+	case *algebra.Read:
+		d.read(s, n)
+	case *algebra.Join:
+		d.join(s, n)
+	case *algebra.Aggregate:
+		d.aggregate(s, n)
+	case *algebra.Filter:
+		s.Named("Filter").Add("", conjunction(n.Conditions))
+	case *algebra.Compute:
+		s.Named("Compute").Add("", list(n.Exprs, ", ", (*algebra.Expr).String))
+	case *algebra.Sort:
+		if s.Named("Sort").Add("", d.order(n.Keys)); n.Top > 0 {
+			s.Named("TopN").Add("keep", fmt.Sprint(n.Top))
+		}
+	case *algebra.Limit:
+		if s.Named("Limit"); n.Count < math.MaxInt64 {
+			s.Add("", fmt.Sprint(n.Count))
+		}
+		if n.Offset > 0 {
+			s.Add("offset", fmt.Sprint(n.Offset))
+		}
+	case *algebra.Window:
+		s.Named("Window").Add("", list(n.Calls, ", ", func(call algebra.WindowCall) string { return call.Text }))
+		s.Add("partition", d.names(n.Partition)).Add("order", d.order(n.Order))
+	case *algebra.Shared:
+		if s.Named("Shared").Add("", n.Source.Name); !d.shown[n.Source.Planned] {
+			d.shown[n.Source.Planned], s.Inputs = true, []*explain.Step{d.step(n.Source.Planned)}
+		}
+	case *algebra.Recursion:
+		s.Named("Recursion").Add("", n.Name)
+	case *algebra.Previous:
+		s.Named("LastRound").Add("", n.Name)
+	case *algebra.Domain:
+		s.Named("OuterValues").Add("", d.names(n.Parameters))
+	case *algebra.Values:
+		s.Named("Values").Add("", d.names(n.Columns))
+	case *algebra.Union:
+		s.Named("Union")
+	case *algebra.Lock:
+		s.Named("Lock").Add("", n.Read.Scan.Alias)
+	case *algebra.Bet:
+		s.Named("Either").Add("", "the first plan, or the second once that has cost as much")
+	}
+}
+
+func (d *describer) read(s *explain.Step, n *algebra.Read) {
+	s.Table = &explain.Table{Alias: n.Scan.Alias, Access: "ALL", Found: n.Found, IsFiltered: len(n.Filter) > 0}
+	if s.Named("Scan"); strings.EqualFold(n.Scan.Name, n.Scan.Alias) {
+		s.Add("", n.Scan.Name)
+	} else {
+		s.Add("", n.Scan.Name+" AS "+n.Scan.Alias)
+	}
+	var used []string
+	for _, search := range n.Searches {
+		if search.Index >= 0 {
+			index := n.Scan.Table.Indexes()[search.Index]
+			used, s.Table.Access = append(used, index.Name+map[bool]string{true: " backward"}[search.Descending]), accessOf(index, search)
+			s.Table.Keys = append(s.Table.Keys, index.Name)
+		}
+	}
+	if len(used) > 0 {
+		s.Named("IndexScan").Add("index", strings.Join(used, " and "))
+	}
+	if len(used) > 1 {
+		s.Table.Access = "index_merge"
+	}
+	s.Add("where", conjunction(n.Filter))
+}
+
+// accessOf returns MySQL's word for a search.
+func accessOf(index column.Index, search column.Search) string {
+	if len(search.Boxes) != 1 {
+		return "range"
+	}
+	box := search.Boxes[0]
+	switch {
+	case len(box) == 0:
+		return "index"
+	case slices.ContainsFunc(box, func(r column.Restriction) bool { return r.Test != column.In || len(r.Values) != 1 }):
+		return "range"
+	case index.IsUnique && len(box) >= len(index.Columns):
+		return "const"
+	}
+	return "ref"
+}
+
+func (d *describer) join(s *explain.Step, n *algebra.Join) {
+	method := [...]string{algebra.Hash: "HashJoin", algebra.Lookup: "IndexJoin", algebra.Apply: "DependentJoin"}[n.Method]
+	if n.Method == algebra.Hash && n.Band != nil {
+		method = "RangeJoin"
+	} else if n.Method == algebra.Hash && len(n.Keys) == 0 {
+		method = "LoopJoin"
+	}
+	s.Named(method).Add("", [...]string{algebra.Left: "left", algebra.Semi: "semi", algebra.Anti: "anti"}[n.Kind])
+	s.Add("on", list(n.Keys, " OR ", func(keys []algebra.Key) string {
+		return list(keys, " AND ", func(key algebra.Key) string {
+			return key.Left.String() + map[bool]string{false: " = ", true: " <=> "}[key.MatchesNull] + key.Right.String()
+		})
+	}))
+	s.Add("where", conjunction(n.Conditions))
+	if read, ok := n.Right.(*algebra.Read); ok && n.Method == algebra.Lookup {
+		right := s.Inputs[1]
+		right.Details, right.Table.Keys, right.Table.Access = right.Details[:1], nil, "ref"
+		right.Rows, right.Table.Found = n.Rows/n.Left.Props().Rows, n.Rows/n.Left.Props().Rows
+		if right.Named("Lookup"); n.Index.Index >= 0 {
+			index := read.Scan.Table.Indexes()[n.Index.Index]
+			if right.Table.Keys = []string{index.Name}; index.IsUnique && len(n.Keys[0]) >= len(index.Columns) {
+				right.Table.Access = "eq_ref"
+			}
+		}
+		right.Table.Ref = list(n.Keys[0], ",", func(key algebra.Key) string { return key.Left.String() })
+		right.Add("index", cmp.Or(strings.Join(right.Table.Keys, ""), "in memory")).Add("where", conjunction(read.Filter))
+	}
+}
+
+func (d *describer) aggregate(s *explain.Step, n *algebra.Aggregate) {
+	switch {
+	case len(n.Calls) == 0 && !n.IsScalar:
+		s.Named("Distinct")
+	case len(n.Clustered) > 0:
+		s.Named("StreamingAggregate")
+	default:
+		s.Named("Aggregate")
+	}
+	s.Add("", list(n.Calls, ", ", func(call algebra.Call) string { return sql.Expression(call.Aggregate).String() })).Add("by", d.names(n.Keys))
+}

@@ -1,0 +1,51 @@
+package optimizer
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/operators"
+	"github.com/tqdb/tqdb/optimizer/internal/logical"
+	"github.com/tqdb/tqdb/optimizer/internal/physical"
+)
+
+// locker is a session that knows whether its statement locks what it reads.
+type locker interface {
+	LocksReads() bool
+}
+
+// Plan returns the plan of a bound query, to which the threshold rule may have been applied.
+// It returns nil if the query has a part that only go-mysql-server can run.
+func Plan(ctx *sql.Context, root sql.Node) (*operators.Query, error) {
+	query, err := logical.Translate(ctx, root)
+	if errors.Is(err, logical.ErrUnsupported) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	session, ok := ctx.Session.(locker)
+	if query, err = physical.Plan(ctx, query, ok && session.LocksReads()); err != nil {
+		return nil, err
+	}
+	schema, rollsUp := slices.Clone(root.Schema(ctx)), hasNode(root, isRollup)
+	for i, output := range query.Outputs {
+		// The binder's type for a column of a set operation or a recursion is only a guess.
+		typ := output.Bound.Type(ctx)
+		if sqlexpr.AreAlike(sqlexpr.TypeOf(typ), sqlexpr.TypeOf(schema[i].Type)) {
+			typ = schema[i].Type
+		}
+		schema[i] = schema[i].Copy()
+		schema[i].Type, schema[i].Nullable = typ, schema[i].Nullable || rollsUp && output.Typed.Type.Nullable
+	}
+	return operators.NewQuery(query, schema, isExplaining(ctx)), nil
+}
+
+func isRollup(n sql.Node) bool {
+	group, ok := n.(*plan.GroupBy)
+	return ok && slices.ContainsFunc(group.GroupByExprs, is.A[sqlexpr.Rollup])
+}

@@ -1,0 +1,187 @@
+package compile
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/metrics"
+	"github.com/tqdb/tqdb/operators"
+	"github.com/tqdb/tqdb/optimizer"
+)
+
+// isQuery reports whether a tree is a query whose plan is yet to be made. A SHOW with WHERE looks like one.
+func isQuery(n sql.Node) bool {
+	switch n.(type) {
+	case *plan.Project, *plan.Distinct, *plan.Sort, *plan.Limit, *plan.Offset, *plan.SetOp, *plan.RecursiveCte, *plan.Having, *plan.GroupBy,
+		*plan.Window, *plan.Filter, *plan.SubqueryAlias, *plan.ValueDerivedTable, *plan.ResolvedTable, *plan.TableAlias, *plan.JoinNode:
+		return true
+	}
+	return false
+}
+
+// isPlanned reports whether a tree needs no more passes.
+func isPlanned(n sql.Node) bool {
+	_, isOurs := n.(sql.ExecBuilderNode)
+	return isOurs && is.A[sql.Projector](n)
+}
+
+// onQuery applies a rule to a statement that is a query, or to the query of SELECT ... INTO.
+func onQuery(apply analyzer.RuleFunc) analyzer.RuleFunc {
+	var self analyzer.RuleFunc
+	self = func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+		beneath := func(n sql.Node, apply func(sql.Node) (sql.Node, error)) (sql.Node, error) {
+			child, err := apply(n.Children()[0])
+			if err != nil {
+				return nil, err
+			}
+			return n.WithChildren(ctx, child)
+		}
+		query := func(n sql.Node) (sql.Node, error) {
+			n, _, err := self(ctx, a, n, scope, selector, flags)
+			return n, err
+		}
+		var err error
+		switch {
+		case is.A[*plan.Into](n):
+			n, err = beneath(n, query)
+		case is.A[*operators.FoundRows](n):
+			// Its LIMIT counts nothing, and only keeps the engine from storing the number of rows sent.
+			n, err = beneath(n, func(limit sql.Node) (sql.Node, error) { return beneath(limit, query) })
+		case isQuery(n):
+			return apply(ctx, a, n, scope, selector, flags)
+		default:
+			return n, transform.SameTree, nil
+		}
+		return n, transform.NewTree, err
+	}
+	return self
+}
+
+// analyzeParts takes the derived tables, arms and subqueries of a query through the batches that have come before.
+// The threshold rule has been through all but the subqueries.
+func analyzeParts(ctx *sql.Context, a *analyzer.Analyzer, root sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	part := func(n sql.Node, scope *plan.Scope, batches ...string) (_ sql.Node, err error) {
+		for _, batch := range a.Batches {
+			if slices.Contains(batches, batch.Desc) && err == nil {
+				n, _, err = batch.Eval(ctx, a, n, scope, selector, flags)
+			}
+		}
+		if err == nil {
+			n, _, err = analyzeParts(ctx, a, n, scope, selector, flags)
+		}
+		if err == nil {
+			n, _, err = validateQuery(ctx, a, n, scope, selector, flags)
+		}
+		return n, err
+	}
+	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (_ sql.Node, same transform.TreeIdentity, err error) {
+		inner := scope
+		switch n := n.(type) {
+		case *plan.SubqueryAlias:
+			if inner = scope.NewScopeFromSubqueryAlias(n); len(n.ColumnNames) > 0 && len(n.ColumnNames) != len(n.Child.Schema(ctx)) {
+				return nil, same, sql.ErrColumnCountMismatch.New()
+			}
+		case *plan.SetOp, *plan.RecursiveCte:
+		default:
+			return eachSubqueryOf(ctx, n, func(subquery *plan.Subquery) (sql.Node, error) {
+				return part(subquery.Query, scope.NewScopeFromSubqueryExpression(n, subquery.Correlated()), "once-before", "threshold")
+			})
+		}
+		children := slices.Clone(n.Children())
+		for i := 0; i < len(children) && err == nil; i++ {
+			children[i], err = part(children[i], inner, "once-before")
+		}
+		if err == nil {
+			n, err = n.WithChildren(ctx, children...)
+		}
+		return n, transform.NewTree, err
+	})
+}
+
+// eachSubqueryOf replaces the queries of one node's subqueries.
+func eachSubqueryOf(ctx *sql.Context, n sql.Node, replace func(*plan.Subquery) (sql.Node, error)) (_ sql.Node, _ transform.TreeIdentity, failure error) {
+	n, same, err := rewriteExpressions(ctx, n, func(_ *sql.Context, e sql.Expression) sql.Expression {
+		subquery, ok := e.(*plan.Subquery)
+		if !ok || failure != nil {
+			return nil
+		}
+		query, err := replace(subquery)
+		if failure = err; err != nil {
+			return nil
+		}
+		return subquery.WithQuery(query)
+	})
+	if failure != nil {
+		return nil, same, failure
+	}
+	return n, same, err
+}
+
+// validateQuery runs the stock checks that a query would meet later, and gives information_schema its routines.
+func validateQuery(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (_ sql.Node, _ transform.TreeIdentity, err error) {
+	for _, r := range queryChecks() {
+		if n, _, err = r.Apply(ctx, a, n, scope, selector, flags); err != nil {
+			break
+		}
+	}
+	return n, transform.NewTree, err
+}
+
+var queryChecks = sync.OnceValue(func() []analyzer.Rule {
+	names := []string{"validateNoHiddenSystemColumns", "validateStarExpressions", "assignRoutines", "validateOperands", "validateIntervalUsage", "validateAggregations"}
+	return slices.DeleteFunc(slices.Concat(analyzer.DefaultRules, analyzer.OnceAfterDefault, analyzer.DefaultValidationRules), func(r analyzer.Rule) bool {
+		return !slices.Contains(names, r.Id.String())
+	})
+})
+
+// planQuery gives a query to our planner.
+func planQuery(ctx *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	if onlyComputes(n) {
+		return n, transform.SameTree, nil
+	}
+	planned, err := optimizer.Plan(ctx, n)
+	if planned == nil {
+		return n, transform.SameTree, err
+	}
+	return planned, transform.NewTree, nil
+}
+
+// onlyComputes reports whether a query is a select list with no table and no subquery, which has nothing to be planned.
+func onlyComputes(n sql.Node) bool {
+	project, ok := n.(*plan.Project)
+	if !ok {
+		return false
+	}
+	table, isTable := project.Child.(*plan.ResolvedTable)
+	eachSubquery(project.Projections, func(*plan.Subquery) { isTable = false })
+	return isTable && plan.IsDualTable(table.Table)
+}
+
+// countStockPlan counts a statement in which go-mysql-server's iterators read a user's table.
+func countStockPlan(ctx *sql.Context, root sql.Node) {
+	var reads func(n sql.Node) bool
+	reads = func(n sql.Node) (found bool) {
+		switch n := n.(type) {
+		case *plan.InsertInto:
+			return reads(n.Source)
+		case sql.TableNode:
+			return is.A[column.Stored](sql.GetUnderlyingTable(n.UnderlyingTable()))
+		case *operators.Query, *plan.Truncate:
+			return false
+		}
+		if holder, ok := n.(sql.Expressioner); ok {
+			eachSubquery(holder.Expressions(), func(subquery *plan.Subquery) { found = found || reads(subquery.Query) })
+		}
+		return found || slices.ContainsFunc(n.Children(), reads)
+	}
+	if !plan.IsDDLNode(root) && !plan.IsShowNode(root) && plan.GetQueryType(ctx, root) != plan.QueryTypeDdl && reads(root) {
+		metrics.StockPlans.Add(1)
+	}
+}
