@@ -21,8 +21,8 @@ func innermost(rows sql.RowIter) sql.RowIter {
 
 // VectorSink takes a result a batch at a time.
 type VectorSink interface {
-	// TakesVectors reports whether it can take columns of some types.
-	TakesVectors(types []*expr.Type) bool
+	// TakesVectors reports whether it can be given AddVectors.
+	TakesVectors() bool
 	AddVectors(ctx *sql.Context, types []*expr.Type, vectors []*expr.Vector, rows int) error
 }
 
@@ -34,7 +34,7 @@ func SendVectors(ctx *sql.Context, rows sql.RowIter, sink VectorSink) (sent int,
 		return 0, false, nil
 	}
 	types := query.result.Types()
-	if types == nil || !sink.TakesVectors(types) {
+	if types == nil || !sink.TakesVectors() {
 		return 0, false, nil
 	}
 	err = query.running(ctx, func() error {

@@ -157,7 +157,7 @@ func (t *translator) newColumn(e *algebra.Expr, name string, keepsDigits bool) a
 
 // computed returns a column with an expression's values, which it adds to a relation unless that has it.
 func (t *translator) computed(rel *relation, value sql.Expression, keepsDigits bool) algebra.ID {
-	if id := algebra.IDOf(value); id != 0 {
+	if id := algebra.IDOf(value); id != 0 && algebra.Provides(rel.node).Has(id) {
 		// AVG and SUM hold more places than a reference to them shows.
 		if typ := &t.query.Columns.Of(id).Type; keepsDigits || typ.Held <= typ.Scale {
 			return id

@@ -165,7 +165,7 @@ func (p *planner) barrier(n algebra.Node, req request) algebra.Node {
 // forEach plans the input, if any, of a node that makes so many rows of each, and estimates that node.
 func (p *planner) forEach(input algebra.Node, props *algebra.Properties, reads algebra.Set, rows, perRow float64) algebra.Node {
 	if props.Rows = rows; input != nil {
-		input = p.plan(input, request{needed: props.Needed.Union(reads)})
+		input = p.plan(input, request{needed: props.Needed.Union(reads).Intersect(algebra.Provides(input))})
 		props.Rows, props.Cost, props.Startup = rows*input.Props().Rows, input.Props().Cost, input.Props().Startup
 	}
 	props.Cost += props.Rows * perRow

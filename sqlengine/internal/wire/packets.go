@@ -14,6 +14,8 @@ import (
 type packets struct {
 	columns []column
 	binary  bool
+	// forms is set once vectors have been added.
+	forms []form
 
 	buf      []byte
 	start    int
@@ -65,11 +67,8 @@ func (p *packets) addRow(ctx *sql.Context, row sql.Row) (err error) {
 		case err != nil:
 			p.buf = p.buf[:p.start]
 			return err
-		case len(p.buf) > before:
-		case p.binary:
-			p.buf[p.start+headerSize+(nullsOffset+i)/8] |= 1 << ((nullsOffset + i) % 8)
-		default:
-			p.buf = append(p.buf, mysql.NullValue)
+		case len(p.buf) == before:
+			p.buf = p.withNull(p.buf, i)
 		}
 	}
 	p.end()
