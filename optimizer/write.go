@@ -14,7 +14,7 @@ import (
 )
 
 // replaceWritten has an operator find the keys of the rows that an UPDATE or DELETE
-// is to change. The stock plan still reads and locks those rows.
+// is to change. An ordinary plan then reads and locks those rows.
 func (r *rule) replaceWritten(filter *plan.Filter) (sql.Node, error) {
 	table, isTable := filter.Child.(plan.TableIdNode)
 	if !isTable {
@@ -31,8 +31,7 @@ func (r *rule) replaceWritten(filter *plan.Filter) (sql.Node, error) {
 	}
 	// The other conditions stay, since an index may serve them.
 	conditions := slices.DeleteFunc(conjuncts(filter.Expression), func(e sql.Expression) bool { return contains(e, is.A[*plan.Subquery]) })
-	// IS TRUE keeps the analyzer from making the statement a join.
-	conditions = append(conditions, expression.NewIsTrue(plan.NewInSubquery(r.ctx, left, plan.NewSubquery(found, ""))))
+	conditions = append(conditions, plan.NewInSubquery(r.ctx, left, plan.NewSubquery(found, "")))
 	return plan.NewFilter(r.ctx, expression.JoinAnd(conditions...), table), nil
 }
 

@@ -14,7 +14,9 @@ import (
 func conditionOf(n sql.Node) *sql.Expression {
 	switch n := n.(type) {
 	case *plan.Filter:
-		return &n.Expression
+		if QueryOf(n) == nil {
+			return &n.Expression
+		}
 	case *plan.Having:
 		return &n.Cond
 	case *plan.JoinNode:

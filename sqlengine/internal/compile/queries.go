@@ -56,6 +56,13 @@ func onQuery(apply analyzer.RuleFunc) analyzer.RuleFunc {
 			n, err = beneath(n, func(limit sql.Node) (sql.Node, error) { return beneath(limit, query) })
 		case isQuery(n):
 			return apply(ctx, a, n, scope, selector, flags)
+		case is.A[*plan.TriggerBeginEndBlock](n):
+			return transform.Node(ctx, n, func(_ *sql.Context, n sql.Node) (_ sql.Node, same transform.TreeIdentity, err error) {
+				if same = !transform.TreeIdentity(is.A[*plan.Into](n)); !same {
+					n, err = query(n)
+				}
+				return n, same, err
+			})
 		default:
 			return n, transform.SameTree, nil
 		}
@@ -174,6 +181,9 @@ func countStockPlan(ctx *sql.Context, root sql.Node) {
 		case sql.TableNode:
 			return is.A[column.Stored](sql.GetUnderlyingTable(n.UnderlyingTable()))
 		case *operators.Query, *plan.Truncate:
+			return false
+		}
+		if QueryOf(n) != nil {
 			return false
 		}
 		if holder, ok := n.(sql.Expressioner); ok {

@@ -33,7 +33,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.TableAlias](b, lockMatches[*plan.TableAlias](session))
 	on[*plan.JSONTable](b, guard(b, checkGeometry[*plan.JSONTable]))
 	on[*plan.Values](b, valuesInTrigger, floatValues)
-	on[*plan.Filter](b, lockMatches[*plan.Filter](session))
+	on[*plan.Filter](b, b.foundRows)
 	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session), b.projectFloats)
 	on[*plan.JoinNode](b, b.orderHeapOfDates, limits.Join)
 	on[*plan.HashLookup](b, limits.HashLookup, correctHashKeys)

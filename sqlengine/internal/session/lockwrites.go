@@ -9,7 +9,10 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/kv"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 )
 
@@ -32,8 +35,10 @@ func (s *Session) lockUpdate(ctx *sql.Context, n *plan.Update) {
 		case *plan.UpdateJoin:
 			locks.targets, locks.semiConsistent = slices.Collect(maps.Values(below.UpdateTargets)), false
 			locks.sharesSources = locks.sharesSources || rowexec.JoinsTables(ctx, below)
-		case *plan.Sort, *plan.TopN:
-			locks.semiConsistent = false
+		case *plan.Filter:
+			if query := compile.QueryOf(below); query != nil && algebra.Has(query.Plan().Root, func(n algebra.Node) bool { return is.A[*algebra.Sort](n) }) {
+				locks.semiConsistent = false
+			}
 		}
 	}
 	s.lockScans(n.Child, locks)

@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/operators"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // storedTable is what the catalog's tables offer beyond go-mysql-server's interfaces.
@@ -67,6 +68,9 @@ func (Steps) IsNumbered(n *plan.InsertInto) bool {
 
 // tablesUnder returns the tables of a plan, with those of its views and subqueries.
 func tablesUnder(n sql.Node) (tables []storedTable) {
+	if query := compile.QueryOf(n); query != nil {
+		n = query
+	}
 	switch n := n.(type) {
 	case *plan.InsertInto:
 		tables = tablesUnder(n.Source)
