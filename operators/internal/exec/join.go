@@ -142,7 +142,7 @@ func (j *joiner) takeInner() {
 
 // tested returns the batch of the pairs that have been made, and those of some of them that pass.
 func (j *joiner) tested(selected expr.Selection) (b *batch, passed expr.Selection, err error) {
-	b = j.pairs.pick(j.left, j.lefts).with(part{table: j.found.table, rows: j.rights}, &j.out)
+	b = j.pairs.pick(j.left, j.lefts).with(part{table: j.found.table, rows: j.rights, isPadded: len(selected) < len(j.lefts)}, &j.out)
 	if passed, err = selected, j.x.spend(perPair*float64(b.size)); j.found.extra != nil && err == nil {
 		passed, err = j.found.extra.passing(b, passed)
 	}

@@ -154,7 +154,7 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 		if b.locks && look.search.Index >= 0 {
 			next.method = algebra.Lookup
 		}
-	} else if slices.ContainsFunc(next.keys, func(key oriented) bool { return b.origins[key.operands[key.own].Column()].table != nil }) {
+	} else if slices.ContainsFunc(next.keys, func(key oriented) bool { return b.narrowed(it.node, key) != nil }) {
 		consider(algebra.Apply, 0, s.rows*perApply*max(matches, 1))
 	}
 	return next
@@ -403,16 +403,20 @@ func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node
 // apply has a join run its item's plan for the rows on its left, with the keys as conditions within that plan. It reports
 // whether it did, which it does not if the item can also run by itself and that costs less.
 func (b *block) apply(join *algebra.Join, s step) bool {
-	inner := slices.Clone(s.filter)
+	inner, input := slices.Clone(s.filter), s.node
 	for _, key := range s.keys {
-		inner = append(inner, key.condition)
+		if narrowed := b.narrowed(input, key); narrowed != nil {
+			input = narrowed
+		} else {
+			inner = append(inner, key.condition)
+		}
 	}
 	var most uint64
 	rest := join.Conditions
 	if s.kind == algebra.Semi || s.kind == algebra.Anti {
 		inner, rest, most = append(inner, rest...), nil, 1
 	}
-	node := &algebra.Filter{Input: s.node, Conditions: inner}
+	node := &algebra.Filter{Input: input, Conditions: inner}
 	needed := join.Needed.Union(algebra.ReadsOf(rest)).Intersect(s.columns)
 	dependent := b.dependent(node, algebra.Free(node).List(), max(s.wanted, 1), needed, most)
 	if s.planned != nil && (dependent.Input.Props().Cost > s.planned.Props().Cost || algebra.IsVolatile(s.node)) {
@@ -420,4 +424,41 @@ func (b *block) apply(join *algebra.Join, s step) bool {
 	}
 	join.Right, join.Dependent, join.Conditions = dependent.Input, dependent, rest
 	return true
+}
+
+// narrowed returns a plan in which a key of a stored column is tested beside that column's table. It returns
+// nil if the plan is only that table, or if the key cannot be tested so early.
+func (b *block) narrowed(n algebra.Node, key oriented) algebra.Node {
+	id := key.operands[key.own].Column()
+	o, isStored := b.origins[id]
+	if !isStored || !isComparedAsStored(o.typeOf(o.ordinal), &key.converted[key.own].Typed.Type) {
+		return nil
+	}
+	var narrow func(n algebra.Node, isTop bool) algebra.Node
+	narrow = func(n algebra.Node, isTop bool) algebra.Node {
+		passes := true
+		switch n := unshared(n).(type) {
+		case *algebra.Scan, *algebra.Join:
+			if _, isScan := n.(*algebra.Scan); isScan && isTop {
+				return nil
+			}
+			return &algebra.Filter{Input: n, Conditions: []*algebra.Expr{key.condition}}
+		case *algebra.Aggregate:
+			passes, isTop = !n.IsScalar && slices.Contains(n.Keys, id), false
+		case *algebra.Window:
+			passes, isTop = slices.Contains(n.Partition, id), false
+		case *algebra.Compute, *algebra.Sort:
+			isTop = false
+		case *algebra.Filter:
+		default:
+			return nil
+		}
+		if n = unshared(n); passes {
+			if input := narrow(algebra.Inputs(n)[0], isTop); input != nil {
+				return withInputs(n, func(int, algebra.Node) algebra.Node { return input })
+			}
+		}
+		return nil
+	}
+	return narrow(n, true)
 }
