@@ -1,7 +1,6 @@
 package optimizer
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -19,13 +18,13 @@ type locker interface {
 	LocksReads() bool
 }
 
+// ErrUnsupported is the cause of the error for a query with a part that no operator runs.
+var ErrUnsupported = logical.ErrUnsupported
+
 // Plan returns the plan of a bound query, to which the threshold rule may have been applied.
-// It returns nil if the query has a part that only go-mysql-server can run.
 func Plan(ctx *sql.Context, root sql.Node) (*operators.Query, error) {
 	query, err := logical.Translate(ctx, root)
-	if errors.Is(err, logical.ErrUnsupported) {
-		return nil, nil
-	} else if err != nil {
+	if err != nil {
 		return nil, err
 	}
 	session, ok := ctx.Session.(locker)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
-	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
 
@@ -23,11 +22,9 @@ func NewAnalyzer(c *catalog.Catalog) (*analyzer.Analyzer, error) {
 	overrides := sql.EngineOverrides{
 		Builder:         sql.BuilderOverrides{Parser: newParser()},
 		SchemaFormatter: formatter{sql.DefaultMySQLSchemaFormatter},
-
-		CostedIndexScanExpressionFilter: limit.IndexRanges{},
 	}
 	a := analyzer.NewBuilder(c).AddOverrides(overrides).Build()
-	a.Batches, a.Coster, a.Catalog.StatsProvider = lists.general, coster{a.Coster}, catalog.Statistics()
+	a.Batches, a.Catalog.StatsProvider = lists.general, catalog.Statistics()
 	return a, nil
 }
 

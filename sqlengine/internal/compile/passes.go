@@ -37,6 +37,8 @@ func generalPasses() []batch {
 			own(keepAnchorTimes),
 			own(unifyUnions),
 			own(eachNode(sortOnUnifiedTypes)),
+			own(eachNode(concatSingleRow)),
+			own(eachNode(readExtremesBack)),
 			dropped("replaceCountStar"),
 			stock("validateOffsetAndLimit"),
 			stock("validateCreateTable"),

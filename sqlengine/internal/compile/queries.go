@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"errors"
 	"slices"
 	"sync"
 
@@ -154,10 +155,21 @@ func planQuery(ctx *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope
 		return n, transform.SameTree, nil
 	}
 	planned, err := optimizer.Plan(ctx, n)
-	if planned == nil {
-		return n, transform.SameTree, err
+	if errors.Is(err, optimizer.ErrUnsupported) && onlyListsShown(n) {
+		return n, transform.SameTree, nil
+	} else if err != nil {
+		return nil, transform.SameTree, err
 	}
 	return planned, transform.NewTree, nil
+}
+
+// onlyListsShown reports whether a query only filters and sorts the rows of a SHOW or its like.
+func onlyListsShown(n sql.Node) bool {
+	switch n.(type) {
+	case *plan.Project, *plan.Filter, *plan.Sort, *plan.Limit, *plan.Offset, *plan.Having:
+		return onlyListsShown(n.Children()[0])
+	}
+	return !isQuery(n)
 }
 
 // onlyComputes reports whether a query is a select list with no table and no subquery, which has nothing to be planned.

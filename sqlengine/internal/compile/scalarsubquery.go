@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
@@ -67,4 +68,31 @@ func scalarOperand(ctx *sql.Context, e sql.Expression) int {
 		}
 	}
 	return -1
+}
+
+// replaceConjuncts offers each conjunct of each filter to a function, which returns nil for one that stays.
+func replaceConjuncts(ctx *sql.Context, root sql.Node, replace func(*plan.Filter, sql.Expression) sql.Expression) (sql.Node, transform.TreeIdentity, error) {
+	return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		filter, ok := n.(*plan.Filter)
+		if !ok {
+			return n, transform.SameTree, nil
+		}
+		conjuncts, same := expression.SplitConjunction(ctx, filter.Expression), transform.SameTree
+		for i, e := range conjuncts {
+			if replaced := replace(filter, e); replaced != nil {
+				conjuncts[i], same = replaced, transform.NewTree
+			}
+		}
+		if same {
+			return n, same, nil
+		}
+		return plan.NewFilter(ctx, expression.JoinAnd(conjuncts...), filter.Child), same, nil
+	})
+}
+
+// areComparable reports whether a value of each of two expressions can be looked up in an index on the other.
+func areComparable(ctx *sql.Context, left, right sql.Expression) bool {
+	// A look-up converts its key to the index's type, which would round it.
+	a, b := sqlexpr.TypeOf(left.Type(ctx)), sqlexpr.TypeOf(right.Type(ctx))
+	return sqlexpr.HaveOneKey(ctx, left, right) && (a.Kind != expr.Decimal || a.Scale == b.Scale)
 }

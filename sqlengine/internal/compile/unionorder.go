@@ -52,34 +52,6 @@ func markPositions(s *ast.SetOp) {
 	s.OrderBy = marked
 }
 
-// IsPosition reports whether a UNION's sort key is the marker of a position, as in ORDER BY 2.
-func IsPosition(key sql.SortCondition) bool { return is.A[position](key.Expr) }
-
-// SortByPositions replaces each marker, and the key after it, by the column that it stands for.
-func SortByPositions(ctx *sql.Context, keys sql.SortConditions, outputs []sql.Expression) (sorted sql.SortConditions) {
-	for i := 0; i < len(keys); i++ {
-		key := keys[i]
-		if marker, ok := key.Expr.(position); ok {
-			key.Expr = fromEnd{retyped{marker, outputs[marker.at].Type(ctx)}, len(outputs) - marker.at}
-			i++
-		}
-		sorted = append(sorted, key)
-	}
-	return sorted
-}
-
-// fromEnd reads a column by its distance from the end of a row, which may start with an enclosing query's.
-type fromEnd struct {
-	retyped
-	distance int
-}
-
-func (f fromEnd) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
-	return fromEnd{retyped{children[0], f.typ}, f.distance}, nil
-}
-
-func (f fromEnd) Eval(_ *sql.Context, row sql.Row) (any, error) { return row[len(row)-f.distance], nil }
-
 // encloseFirstArm makes a derived table of a first arm that is a UNION with its own LIMIT or
 // ORDER BY, which the binder would apply to the whole.
 func encloseFirstArm(s *ast.SetOp) {

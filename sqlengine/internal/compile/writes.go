@@ -71,8 +71,8 @@ func planWrites(all bool) analyzer.RuleFunc {
 				return nil, transform.SameTree, err
 			}
 			found, err := optimizer.Plan(ctx, query)
-			if found == nil {
-				return n, transform.SameTree, err
+			if err != nil {
+				return nil, transform.SameTree, err
 			}
 			tables, err := tablesOnly(ctx, source, isUpdate)
 			if err == nil {

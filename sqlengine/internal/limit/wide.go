@@ -19,7 +19,7 @@ const (
 
 var errRowTooLong = mysql.NewSQLError(erCapacityExceeded, mysql.SSUnknownSQLState, "A row would be longer than %d bytes", maxRowBytes)
 
-// WideProject adds up the long values of a wide row as they are made. A meter would see it too late.
+// WideProject adds up the long values of a wide row as they are made.
 func (b Steps) WideProject(ctx *sql.Context, n *plan.Project, row sql.Row) (sql.RowIter, error) {
 	if len(n.Projections) <= fewColumns || slices.ContainsFunc(n.Projections, isWeighed) {
 		return nil, nil

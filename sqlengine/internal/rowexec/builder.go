@@ -27,25 +27,12 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	}
 	limits, accounts, dir := limit.NewSteps(b.stock), access.NewSteps(server.Accounts, a.Overrides), files.NewSteps(server.Files, b.stock)
 
-	// Queries.
-	on[*plan.ResolvedTable](b, guard(b, accounts.ListPrivileges), guard(b, listVisible[*plan.ResolvedTable](accounts)), lockMatches[*plan.ResolvedTable](session))
-	on[*plan.IndexedTableAccess](b, lockMatches[*plan.IndexedTableAccess](session))
-	on[*plan.TableAlias](b, lockMatches[*plan.TableAlias](session))
+	// What is left to go-mysql-server of queries.
+	on[*plan.ResolvedTable](b, guard(b, accounts.ListPrivileges), guard(b, listVisible[*plan.ResolvedTable](accounts)))
 	on[*plan.JSONTable](b, guard(b, checkGeometry[*plan.JSONTable]))
 	on[*plan.Values](b, valuesInTrigger, floatValues)
 	on[*plan.Filter](b, b.foundRows)
-	on[*plan.Project](b, limits.WideProject, lockMatches[*plan.Project](session), b.projectFloats)
-	on[*plan.JoinNode](b, b.orderHeapOfDates, limits.Join)
-	on[*plan.HashLookup](b, limits.HashLookup, correctHashKeys)
-	on[*plan.CachedResults](b, limits.CachedResults)
-	on[*plan.GroupBy](b, limits.GroupBy, b.groupBy)
-	on[*plan.Window](b, padWindows, limits.Window)
-	on[*plan.Distinct](b, limit.ChargeOutput(b.distinct))
-	on[*plan.OrderedDistinct](b, b.distinctIfPadded)
-	on[*plan.SetOp](b, padSetOp, limit.ChargeSetOp(b.setOp))
-	on[*plan.RecursiveCte](b, limit.ChargeOutput(b.recursiveUnion), limits.RecursiveCTE)
-	on[*plan.Sort](b, unless(limit.IsCharged, b.sortOnComputedKeys), padSort, limits.Sort)
-	on[*plan.TopN](b, lockMatches[*plan.TopN](session), b.topOnComputedKeys, padTopN)
+	on[*plan.Project](b, limits.WideProject, b.projectFloats)
 	on[*plan.Into](b, guard(b, dir.IntoFile), b.intoVariables)
 
 	// Writes.
@@ -53,7 +40,6 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 		unless(session.IsNumbered, prepareInsert, b.upsert, session.NumberRows))
 	on[*plan.LoadData](b, guard(b, dir.LocateInfile), loadData)
 	on[*plan.Update](b, session.LockUpdate, noteTrigger[*plan.Update](session), prepareUpdate)
-	on[*plan.UpdateJoin](b, b.updateWithSubquery)
 	on[*plan.UpdateSource](b, guard(b, checkGeometry[*plan.UpdateSource]), b.setOnUpdateColumns, prepareAssignments)
 	on[*plan.DeleteFrom](b, session.LockDelete, b.deleteJoined)
 	on[*plan.Truncate](b, session.LockTruncate, refuseTruncatedView)

@@ -93,3 +93,7 @@ func (r *onUpdateRows) Next(ctx *sql.Context) (sql.Row, error) {
 	}
 	return both, err
 }
+
+func hasSeveralTables(schema sql.Schema) bool {
+	return slices.ContainsFunc(schema, func(col *sql.Column) bool { return !strings.EqualFold(col.Source, schema[0].Source) })
+}

@@ -71,3 +71,16 @@ func projectRow(ctx *sql.Context, exprs []sql.Expression, row sql.Row) (projecte
 	}
 	return projected, err
 }
+
+type mapIter struct {
+	sql.RowIter
+	change func(*sql.Context, sql.Row) (sql.Row, error)
+}
+
+func (m *mapIter) Next(ctx *sql.Context) (sql.Row, error) {
+	row, err := m.RowIter.Next(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return m.change(ctx, row)
+}

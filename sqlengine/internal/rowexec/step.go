@@ -21,8 +21,6 @@ type step[N sql.Node] = func(ctx *sql.Context, n N, row sql.Row) (sql.RowIter, e
 type Session interface {
 	// LockAtStart is called for every node. At a statement's first, it waits for what the whole statement needs.
 	LockAtStart(*sql.Context, sql.Node) error
-	// LockMatches runs a scan that must lock only the rows which come out of it.
-	LockMatches(*sql.Context, sql.Node, sql.Row) (sql.RowIter, error)
 
 	// These decide what a statement locks, or lock it at once.
 	LockInsert(*sql.Context, *plan.InsertInto, sql.Row) (sql.RowIter, error)
@@ -99,10 +97,6 @@ func guard[N sql.Node](b *builder, s step[N]) step[N] {
 
 func checkGeometry[N sql.Node](ctx *sql.Context, n N, _ sql.Row) (sql.RowIter, error) {
 	return nil, limit.GuardGeometry(ctx, n)
-}
-
-func lockMatches[N sql.Node](session Session) step[N] {
-	return func(ctx *sql.Context, n N, row sql.Row) (sql.RowIter, error) { return session.LockMatches(ctx, n, row) }
 }
 
 func noteTrigger[N sql.Node](session Session) step[N] {

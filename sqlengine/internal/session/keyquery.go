@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
@@ -108,26 +109,24 @@ func (q *keyQuery) standIns() map[string]ast.Expr {
 	return values
 }
 
-// keyRange fails unless the parameters are integers of the column's type, in ascending order.
-func (q *keyQuery) keyRange(ctx *sql.Context, typ sql.Type, bindings map[string]ast.Expr) (_ sql.MySQLRangeColumnExpr, ok bool) {
-	cuts := [2]sql.MySQLRangeCut{sql.AboveNull{}, sql.AboveAll{}}
+// keyRange returns the restrictions of the column with some ordinal. It fails unless the parameters are integers of its type.
+func (q *keyQuery) keyRange(ctx *sql.Context, ordinal int, typ sql.Type, bindings map[string]ast.Expr) (box column.Box, ok bool) {
+	tests := [2]map[bool]column.Test{{false: column.AtLeast, true: column.Greater}, {false: column.AtMost, true: column.Less}}
 	for i, side := range [2]bound{q.lower, q.upper} {
 		if side.parameter == "" {
 			continue
 		}
 		literal, ok := bindings[side.parameter].(*ast.SQLVal)
 		if !ok || literal.Type != ast.IntVal {
-			return sql.MySQLRangeColumnExpr{}, false
+			return nil, false
 		}
 		n, err := strconv.ParseInt(string(literal.Val), 10, 64)
-		key, inRange, _ := typ.Convert(ctx, n) // The range is all that can be wrong.
-		if err != nil || inRange != sql.InRange {
-			return sql.MySQLRangeColumnExpr{}, false
+		if _, inRange, _ := typ.Convert(ctx, n); err != nil || inRange != sql.InRange { // The range is all that can be wrong.
+			return nil, false
+		} else if q.lower == q.upper && !side.strict {
+			return column.Box{{Ordinal: ordinal, Test: column.In, Values: []any{n}}}, true
 		}
-		if cuts[i] = (sql.Below{Key: key, Typ: typ}); side.strict == (i == 0) {
-			cuts[i] = sql.Above{Key: key, Typ: typ}
-		}
+		box = append(box, column.Restriction{Ordinal: ordinal, Test: tests[i][side.strict], Values: []any{n}})
 	}
-	order, err := cuts[0].Compare(ctx, cuts[1], typ)
-	return sql.MySQLRangeColumnExpr{LowerBound: cuts[0], UpperBound: cuts[1], Typ: typ}, err == nil && order < 0
+	return box, true
 }

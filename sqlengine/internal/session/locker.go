@@ -16,9 +16,6 @@ import (
 type lockedTable interface {
 	storedTable
 	LockScans(catalog.Locking)
-	ScanLocking(*sql.Context) catalog.Locking
-	LastRow() catalog.ReadRow
-	LockRow(*sql.Context, catalog.ReadRow, catalog.Locking) (bool, error)
 	Join(*sql.Context, kv.LockMode) error
 	AwaitUnlock(*sql.Context) error
 	LockedHere(*sql.Context) bool

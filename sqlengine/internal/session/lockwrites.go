@@ -13,7 +13,6 @@ import (
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
-	"github.com/tqdb/tqdb/sqlengine/internal/rowexec"
 )
 
 // writeLocks says what a write locks as it reads. The rules are InnoDB's.
@@ -34,7 +33,7 @@ func (s *Session) lockUpdate(ctx *sql.Context, n *plan.Update) {
 		switch below := below.(type) {
 		case *plan.UpdateJoin:
 			locks.targets, locks.semiConsistent = slices.Collect(maps.Values(below.UpdateTargets)), false
-			locks.sharesSources = locks.sharesSources || rowexec.JoinsTables(ctx, below)
+			locks.sharesSources = true
 		case *plan.Filter:
 			if query := compile.QueryOf(below); query != nil && algebra.Has(query.Plan().Root, func(n algebra.Node) bool { return is.A[*algebra.Sort](n) }) {
 				locks.semiConsistent = false

@@ -9,7 +9,7 @@ import (
 
 // recall returns a prepared statement that need not be parsed again.
 func (s *Session) recall(p Prepared) (_ Statement, ok bool) {
-	if kept := s.plans[p]; kept != nil && kept.scan != nil {
+	if kept := s.plans[p]; kept != nil && kept.plan != nil {
 		return Statement{Text: p.Text, Parsed: kept.parsed, Clauses: kept.clauses}, true
 	}
 	stmt, ok := s.trees[p]

@@ -1,14 +1,15 @@
 package session
 
 import (
-	"slices"
-	"strings"
-
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/types"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
@@ -22,17 +23,20 @@ const keptPlans, keptText = 128, 8 << 10
 type keptPlan struct {
 	*keyQuery
 	clauses parse.Clauses
-	// scan read an index when the plan was made, or is nil if the plan cannot be kept.
-	scan   *plan.IndexedTableAccess
-	lookup sql.IndexLookup
-	// above has the nodes over it, from the bottom up.
-	above   []sql.Node
+	// plan reads one range of an index, of the table as it then was. It is nil if the plan cannot be kept.
+	plan   *operators.Query
+	read   *algebra.Read
+	search column.Search
+	// The column has that ordinal and type.
+	ordinal int
+	typ     sql.Type
 	origins []origin.Column
 }
 
 // reusableTable is what the catalog's tables offer for that.
 type reusableTable interface {
-	sql.ProjectedTable
+	sql.Table
+	column.Stored
 	SameDefinition(sql.Table) bool
 }
 
@@ -55,10 +59,10 @@ func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement
 		s.plans[key] = kept
 		if general, err := s.compile(ctx, engine, Statement{Text: stmt.Text, Parsed: query.parsed, Bindings: query.standIns()}); err == nil {
 			kept.origins = general.Origins
-			kept.takeApart(ctx, general.Root)
+			kept.keep(general.Root)
 		}
 	}
-	if kept.scan == nil {
+	if kept.plan == nil {
 		return nil
 	}
 	table := kept.findTable(ctx, engine)
@@ -66,68 +70,51 @@ func (s *Session) reusePlan(ctx *sql.Context, engine *gms.Engine, stmt Statement
 		delete(s.plans, key)
 		return nil
 	}
-	if root := kept.assemble(ctx, table, stmt); root != nil {
-		return &compile.Compiled{Root: root, Flags: &sql.QueryFlags{}, Origins: kept.origins}
+	if search, ok := kept.searchFor(ctx, stmt.Bindings); ok {
+		return &compile.Compiled{Root: kept.plan.Searching(table, search), Flags: &sql.QueryFlags{}, Origins: kept.origins}
 	}
 	return nil
 }
 
-// takeApart keeps a plan that reads one range of an index that starts with the query's column.
-// It leaves out the filter, since the range of an integer is exact.
-func (k *keptPlan) takeApart(ctx *sql.Context, n sql.Node) {
-	for ; len(n.Children()) == 1; n = n.Children()[0] {
-		switch n.(type) {
-		case *plan.Filter:
-		case *plan.Project, *plan.Distinct, *plan.OrderedDistinct, *plan.GroupBy, *plan.Sort, *plan.TableAlias:
-			k.above = slices.Insert(k.above, 0, n)
-		default:
-			return
-		}
-	}
-	scan, ok := n.(*plan.IndexedTableAccess)
-	if !ok || !scan.IsStatic() {
+// keep keeps a plan that reads one range of an index that starts with the query's column.
+// It will run without its filter, since the range of an integer is exact.
+func (k *keptPlan) keep(root sql.Node) {
+	query, ok := root.(*operators.Query)
+	if !ok {
 		return
 	}
-	lookup, _, err := scan.GetLookup(ctx, nil)
-	boxes, ok := lookup.Ranges.(sql.MySQLRangeCollection)
-	if _, stored := scan.Table.(reusableTable); err != nil || !ok || !stored || len(boxes) != 1 {
+	n := query.Plan().Root
+	for len(algebra.Inputs(n)) == 1 && !is.A[*algebra.Filter](n) {
+		n = algebra.Inputs(n)[0]
+	}
+	read, ok := n.(*algebra.Read)
+	if !ok || len(read.Searches) != 1 || read.Searches[0].Index < 0 || !is.A[reusableTable](read.Scan.Table) {
 		return
 	}
-	if first := lookup.Index.Expressions()[0]; strings.EqualFold(first, scan.Table.Name()+"."+k.column.String()) && types.IsInteger(boxes[0][0].Typ) {
-		k.scan, k.lookup = scan, lookup
+	first := read.Scan.Table.Indexes()[read.Searches[0].Index].Columns[0]
+	col := query.Plan().Columns.Of(read.Scan.Columns[first])
+	if k.column.EqualString(col.Field.Name()) && col.Type.Kind == expr.Int && col.Type.Variant == expr.Plain {
+		k.plan, k.read, k.search, k.ordinal, k.typ = query, read, read.Searches[0], first, col.Field.Type(nil)
 	}
 }
 
+// searchFor fails unless the parameters are integers.
+func (k *keptPlan) searchFor(ctx *sql.Context, bindings map[string]ast.Expr) (search column.Search, ok bool) {
+	search = k.search
+	box, ok := k.keyRange(ctx, k.ordinal, k.typ, bindings)
+	search.Boxes = []column.Box{box}
+	return search, ok
+}
+
 // findTable returns nil if the table has changed, or the user may no longer read it.
-func (k *keptPlan) findTable(ctx *sql.Context, engine *gms.Engine) *plan.ResolvedTable {
+func (k *keptPlan) findTable(ctx *sql.Context, engine *gms.Engine) reusableTable {
 	auth := engine.Analyzer.Catalog.AuthorizationHandler()
 	if auth.HandleAuth(ctx, auth.NewQueryState(ctx), k.from.Auth) != nil {
 		return nil
 	}
-	found, database, _ := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, k.table), k.table.Name.String())
-	table, ok := found.(reusableTable)
-	if !ok || !table.SameDefinition(k.scan.Table) {
-		return nil
+	found, _, _ := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, k.table), k.table.Name.String())
+	if table, ok := found.(reusableTable); ok && table.SameDefinition(k.read.Scan.Table.(reusableTable)) {
+		return table
 	}
-	if columns := k.scan.Table.(reusableTable).Projections(); columns != nil {
-		found, _ = table.WithProjections(ctx, columns) // The same definition has the same columns.
-	}
-	return plan.NewResolvedTable(found, database, nil)
-}
-
-func (k *keptPlan) assemble(ctx *sql.Context, table *plan.ResolvedTable, stmt Statement) (n sql.Node) {
-	lookup, box := k.lookup, slices.Clone(k.lookup.Ranges.(sql.MySQLRangeCollection)[0])
-	var ok bool
-	if box[0], ok = k.keyRange(ctx, box[0].Typ, stmt.Bindings); !ok {
-		return nil
-	}
-	lookup.Ranges = sql.MySQLRangeCollection{box}
-	n, err := plan.NewStaticIndexedAccessForTableNode(ctx, table, lookup)
-	for i := 0; i < len(k.above) && err == nil; i++ {
-		n, err = k.above[i].WithChildren(ctx, n)
-	}
-	if err != nil {
-		return nil
-	}
-	return n
+	return nil
 }

@@ -48,8 +48,6 @@ type Session struct {
 	writing writing
 	// awaits says that the running query has yet to look for LOCK TABLES on its tables.
 	awaits bool
-	// matching says that the plan under a lockedRows is being built.
-	matching bool
 	// built says that the running statement's plan has been built, so that any write built now is a trigger's.
 	built bool
 	// sharesReads says that the running write locks the rows of the tables that it only reads.
