@@ -111,7 +111,7 @@ func requireIndexAgreesWithScan(t *testing.T, s *testdb.Session, table, e string
 		query := fmt.Sprintf("SELECT id FROM %s WHERE (%s) = %s", table, e, value)
 		scanned := s.Rows(fmt.Sprintf("SELECT id FROM %s WHERE IF((%s) = %s, id, 0) > 0", table, e, value))
 		assert.ElementsMatch(t, scanned, s.Rows(query), query)
-		used = used || (len(scanned) > 0 && strings.Contains(s.Text("EXPLAIN "+query), "IndexedTableAccess"))
+		used = used || (len(scanned) > 0 && strings.Contains(s.Text("EXPLAIN "+query), "IndexScan"))
 	}
 	return used
 }

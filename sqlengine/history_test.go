@@ -76,8 +76,8 @@ func runHistories(t *testing.T, count int, servers ...testdb.Server) {
 		h.play()
 	}
 	for _, read := range h.readsByIndex() {
-		require.Contains(t, h.admin.sessions[0].Text("EXPLAIN "+read.query(read.column)), "IndexedTableAccess", read)
-		require.NotContains(t, h.admin.sessions[0].Text("EXPLAIN "+read.query(read.hidden)), "IndexedTableAccess", read)
+		require.Contains(t, h.admin.sessions[0].Text("EXPLAIN "+read.query(read.column)), "IndexScan", read)
+		require.NotContains(t, h.admin.sessions[0].Text("EXPLAIN "+read.query(read.hidden)), "IndexScan", read)
 	}
 	require.Positive(t, h.waits)
 	testdb.Check(t, h.admin.sessions[0])

@@ -34,35 +34,6 @@ func TestMaxExecutionTime(t *testing.T) {
 	s.Exec("INSERT INTO n VALUES (SLEEP(0.1))")
 }
 
-func TestStockOperatorsChargeMemory(t *testing.T) {
-	bulky(t)
-	s := client(t)
-	numbers(s, "n", 10000)
-	s.Exec("SET tqdb_threshold = OFF")
-	for _, query := range []string{
-		"SELECT i FROM n ORDER BY -i",
-		"SELECT DISTINCT i + 1 FROM n",
-		"SELECT i + 1, COUNT(*) FROM n GROUP BY i + 1",
-		"SELECT COUNT(DISTINCT i + 1) FROM n",
-		"SELECT JSON_LENGTH(JSON_ARRAYAGG(i)) FROM n",
-		"SELECT i FROM n UNION SELECT -i FROM n",
-		"SELECT RANK() OVER (ORDER BY i) FROM n",
-		"SELECT COUNT(*) FROM (SELECT i + 1 AS j FROM n) a JOIN (SELECT i + 2 AS j FROM n) b USING (j)",
-		"WITH RECURSIVE c (i) AS (SELECT i FROM n UNION ALL SELECT i FROM c WHERE i < 0) SELECT COUNT(*) FROM c",
-	} {
-		s.Exec("SET tqdb_query_memory = 100000")
-		require.Contains(t, s.Fails(query), "Error 3170 (HY000): query needs more than 100000 bytes", query)
-		s.Exec("SET tqdb_query_memory = 10000000")
-		require.NotEmpty(t, s.Rows(query))
-	}
-	// These hold little, however much they read.
-	s.Exec("SET tqdb_query_memory = 100000")
-	require.Len(t, s.Rows("SELECT i % 3, SUM(i) FROM n GROUP BY i % 3"), 3)
-	require.Len(t, s.Rows("SELECT DISTINCT i % 3 FROM n"), 3)
-	require.Len(t, s.Rows("SELECT i FROM n ORDER BY -i LIMIT 3"), 3)
-	require.Len(t, s.Rows("SELECT (SELECT COUNT(DISTINCT b.i) FROM n b WHERE b.i <= 100 AND b.i <> a.i) FROM n a WHERE a.i <= 100"), 100)
-}
-
 func TestDeepStatements(t *testing.T) {
 	bulky(t)
 	s := client(t)

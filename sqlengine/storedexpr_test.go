@@ -64,7 +64,7 @@ func TestIndexOnACastServesThatCast(t *testing.T) {
 		s.Exec("INSERT INTO " + table + ` VALUES ('{"a": "hél"}'), ('{"a": "x"}'), (NULL)`)
 		query := "SELECT j FROM " + table + " WHERE " + cast + " = 'hél'"
 		require.Equal(t, `{"a": "hél"}`, s.Text(query))
-		require.Contains(t, s.Text("EXPLAIN "+query), "IndexedTableAccess")
+		require.Contains(t, s.Text("EXPLAIN "+query), "IndexScan")
 	}
 }
 

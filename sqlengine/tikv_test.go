@@ -235,7 +235,9 @@ func TestClusterFailuresReachTheClient(t *testing.T) {
 	engine := serveOn(t, link.Config, false)
 	s := testdb.Connect(t, engine)
 	makeGraph(s, 1000)
-	want := withRuleOff(s, hubs)
+	other := testdb.New(t)
+	makeGraph(other, 1000)
+	want := withRuleOff(other, hubs)
 	losing := func(step tikvrpc.CmdType, after int) {
 		link.Intercept(func(req *tikvrpc.Request, send testtikv.Send) (*tikvrpc.Response, error) {
 			resp, err := send()

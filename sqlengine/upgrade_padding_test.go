@@ -63,7 +63,7 @@ func TestUpgradedKeysPad(t *testing.T) {
 	_, s := openPadded(t, sqlengine.Config{DataDir: unzip(t, "testdata/format1d.zip")})
 	s.Exec("SET tqdb_threshold = OFF")
 	for _, rows := range []string{"apart WHERE k = 'a '", "apart WHERE u BETWEEN 'x' AND 'y'", "apart WHERE k LIKE 'b%'", "collides WHERE k = 'a'", "collides WHERE u = 'y'"} {
-		require.Contains(t, s.Text("EXPLAIN SELECT * FROM "+rows), "IndexedTableAccess", rows)
+		require.Contains(t, s.Text("EXPLAIN SELECT * FROM "+rows), "IndexScan", rows)
 	}
 	require.Contains(t, s.Fails("INSERT INTO apart (k) VALUES ('b')"), "apart.PRIMARY")
 	require.Contains(t, s.Fails("INSERT INTO apart (k, u) VALUES ('c', 'x')"), "apart.u")

@@ -107,7 +107,7 @@ func TestUpgradeRebuildsIndexes(t *testing.T) {
 	s := testdb.Connect(t, engine)
 	requireAnswers(t, s, changedAnswers)
 	for _, condition := range []string{"v = 12", "id + 2 = 4"} {
-		require.Contains(t, s.Text("EXPLAIN SELECT id FROM t WHERE "+condition), "IndexedTableAccess", condition)
+		require.Contains(t, s.Text("EXPLAIN SELECT id FROM t WHERE "+condition), "IndexScan", condition)
 	}
 	s.Exec("INSERT INTO t (n) VALUES (22)", "INSERT INTO checked (n) VALUES (1)", "DELETE FROM checked WHERE v = 12")
 	require.Equal(t, "5", s.Text("SELECT id FROM t WHERE v = 24"), "AUTO_INCREMENT goes on from where it was")

@@ -150,7 +150,15 @@ func (a *Aggregate) FunctionName() string { return a.name }
 func (a *Aggregate) Description() string { return a.name }
 
 // Type implements [sql.Expression].
-func (a *Aggregate) Type(*sql.Context) sql.Type { return SQLType(a.exprType()) }
+func (a *Aggregate) Type(ctx *sql.Context) sql.Type {
+	// The least or greatest value of a column of integers has that column's type.
+	if name := strings.ToLower(a.FunctionName()); name == "min" || name == "max" {
+		if field, ok := a.Children()[0].(*expression.GetField); ok && types.IsInteger(field.Type(ctx)) {
+			return field.Type(ctx)
+		}
+	}
+	return SQLType(a.exprType())
+}
 
 // IsNullable implements [sql.Expression].
 func (a *Aggregate) IsNullable(*sql.Context) bool { return a.exprType().Nullable }

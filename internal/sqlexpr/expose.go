@@ -93,7 +93,7 @@ func IsConstant(e sql.Expression) bool {
 	case *expression.GetField, *plan.Subquery, *expression.BindVar, *expression.ProcedureParam, sql.Aggregation, sql.WindowAggregation:
 		return false
 	case sql.NonDeterministicExpression:
-		if e.IsNonDeterministic() {
+		if e.IsNonDeterministic() && !readsSession(e) {
 			return false
 		}
 	}

@@ -20,6 +20,11 @@ func isCallOf(e sql.Expression, names []string) bool {
 	return ok && slices.Contains(names, strings.ToLower(f.FunctionName()))
 }
 
+// readsSession reports whether an expression is a call whose value is the session's, as it was when the statement began.
+func readsSession(e sql.Expression) bool {
+	return len(e.Children()) == 0 && isCallOf(e, []string{"last_insert_id", "connection_id", "database", "user", "current_user", "found_rows", "row_count"})
+}
+
 // Acts reports whether the top of an expression is a function whose number and order of calls can be seen from outside.
 func Acts(e sql.Expression) bool {
 	if inner, ok := e.(interface{ Volatile() sql.Expression }); ok {

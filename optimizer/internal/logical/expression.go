@@ -25,6 +25,8 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 		return e
 	case *expression.GetField:
 		return t.resolve(e, s)
+	case *expression.ProcedureParam:
+		return t.within(s, nil, t.statementParameter(e))
 	case *expression.Alias:
 		if known := s.byID[e.Id()]; known != nil && known.table == "" && known.name == e.Name() {
 			return known.value

@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
@@ -88,34 +89,39 @@ func (t *translator) foreign(n sql.Node, schema sql.Schema) relation {
 
 func (t *translator) storedTable(n *plan.ResolvedTable, alias string, schema sql.Schema) relation {
 	table, isStored := sql.GetUnderlyingTable(n.Table).(column.Stored)
+	virtual, hasVirtual := plan.FindVirtualColumnTable(n.Table)
 	if !isStored || !table.HoldsVirtual() {
+		for i := 0; hasVirtual && i < len(virtual.Projections); i++ {
+			virtual.Projections[i] = t.overTable(virtual.Projections[i], func(field *expression.GetField) sql.Expression {
+				return field.WithIndex(schema.IndexOfColName(field.Name()))
+			})
+		}
 		return t.foreign(n, schema)
 	}
 	scan := &algebra.Scan{Table: table, Name: n.Name(), Alias: alias, Columns: t.columnsOf(schema, alias)}
 	t.query.Scans = append(t.query.Scans, scan)
-	if virtual, ok := plan.FindVirtualColumnTable(n.Table); ok {
+	if hasVirtual {
 		scan.Generated = map[int]sql.Expression{}
 		for ordinal, e := range virtual.Projections {
 			if generated, ok := e.(*sql.ColumnDefaultValue); ok && generated != nil {
-				scan.Generated[ordinal] = t.overTable(generated.Expr, scan, schema)
+				scan.Generated[ordinal] = t.overTable(generated.Expr, func(field *expression.GetField) sql.Expression {
+					return t.field(scan.Columns[max(schema.IndexOfColName(field.Name()), 0)])
+				})
 			}
 		}
 	}
 	return relation{node: scan, outputs: t.fields(scan.Columns)}
 }
 
-// overTable translates a stored expression, whose fields go by name.
-func (t *translator) overTable(e sql.Expression, scan *algebra.Scan, schema sql.Schema) sql.Expression {
-	if field, ok := e.(*expression.GetField); ok {
-		return t.field(scan.Columns[max(schema.IndexOfColName(field.Name()), 0)])
-	} else if len(e.Children()) == 0 {
-		return e
-	}
-	children := slices.Clone(e.Children())
-	for i, child := range children {
-		children[i] = t.overTable(child, scan, schema)
-	}
-	return must(e.WithChildren(t.ctx, children...))
+// overTable replaces the fields of a stored expression, which go by name.
+func (t *translator) overTable(e sql.Expression, replace func(*expression.GetField) sql.Expression) sql.Expression {
+	replaced, _, err := transform.Expr(t.ctx, e, func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+		if field, ok := e.(*expression.GetField); ok {
+			return replace(field), transform.NewTree, nil
+		}
+		return e, transform.SameTree, nil
+	})
+	return must(replaced, err)
 }
 
 func (t *translator) values(n *plan.ValueDerivedTable, s *scope) relation {

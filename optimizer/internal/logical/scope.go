@@ -93,15 +93,21 @@ func (t *translator) reference(field *expression.GetField, id algebra.ID, isStor
 	return expression.NewGetFieldWithTable(int(id), int(field.TableId()), typ, field.Database(), field.Table(), field.Name(), col.Type.Nullable)
 }
 
-func (t *translator) statementParameter(field *expression.GetField) sql.Expression {
+// statementParameter returns the column for a field of an enclosing statement, or for a trigger's variable.
+func (t *translator) statementParameter(value sql.Expression) sql.Expression {
 	q := t.query
+	field, isField := value.(*expression.GetField)
+	if !isField {
+		field = expression.NewGetField(0, value.Type(t.ctx), value.String(), true)
+	}
 	at := slices.IndexFunc(q.Arguments, func(known sql.Expression) bool {
-		return known.(*expression.GetField).Id() == field.Id() && strings.EqualFold(known.String(), field.String())
+		other, ok := known.(*expression.GetField)
+		return ok == isField && (!ok || other.Id() == field.Id()) && strings.EqualFold(known.String(), value.String())
 	})
 	if at < 0 {
 		typ := sqlexpr.TypeOf(field.Type(t.ctx))
 		typ.Nullable = true
-		at, q.Arguments, q.Parameters = len(q.Arguments), append(q.Arguments, field), append(q.Parameters, q.Columns.Add(field, typ))
+		at, q.Arguments, q.Parameters = len(q.Arguments), append(q.Arguments, value), append(q.Parameters, q.Columns.Add(field, typ))
 	}
 	return t.reference(field, q.Parameters[at], true)
 }

@@ -77,9 +77,9 @@ func (t *table) searchCost(index int, rows float64) float64 {
 	return column.SearchCost(t.isPrimary(index), 1, rows)
 }
 
-// paths returns a pass over the table, and each search of indexes that narrows the rows or gives their order.
+// paths returns a pass over the table, which a small one may outgrow, and each search of indexes that narrows the rows or gives their order.
 func (t *table) paths(boxes []box, req request) []path {
-	whole := path{searches: []column.Search{column.Everything}, found: t.size(), cost: t.searchCost(-1, t.size())}
+	whole := path{searches: []column.Search{column.Everything}, found: t.size(), cost: t.searchCost(-1, max(t.size(), leastSampled))}
 	if t.planner.locks {
 		whole.cost *= lockPenalty
 	}

@@ -303,15 +303,20 @@ func (p *planner) window(n *algebra.Window, req request) algebra.Node {
 	planned := &algebra.Window{Partition: n.Partition, Order: n.Order}
 	needed := req.needed.Union(algebra.ReadsOf(req.filter))
 	planned.Calls = slices.DeleteFunc(slices.Clone(n.Calls), func(call algebra.WindowCall) bool { return !needed.Has(call.Column) })
-	if len(planned.Calls) == 0 {
-		return p.plan(n.Input, req)
+	var order []algebra.SortKey
+	for _, id := range n.Partition {
+		order = append(order, algebra.SortKey{Column: id})
+	}
+	if order = append(order, n.Order...); len(planned.Calls) == 0 {
+		if len(req.order) > 0 || len(n.Order) == 0 {
+			return p.plan(n.Input, req)
+		}
+		// Clients rely on the window's order.
+		req.order = order
+		return p.sorted(n.Input, req)
 	}
 	return p.filtered(req, p.varyingWithin(req.filter, n.Partition), func(req request) algebra.Node {
-		below := request{needed: req.needed, filter: req.filter}
-		for _, id := range n.Partition {
-			below.order = append(below.order, algebra.SortKey{Column: id})
-		}
-		below.order = append(below.order, n.Order...)
+		below := request{needed: req.needed, filter: req.filter, order: order}
 		for _, call := range planned.Calls {
 			below.needed = below.needed.Minus(algebra.SetOf(call.Column)).Union(call.Reads)
 		}

@@ -109,7 +109,7 @@ func TestAScalarSubqueryIsAnIndexKeyAndHasOneRow(t *testing.T) {
 	s.Exec(setUp...)
 	const query = "SELECT s FROM w WHERE id = (SELECT MAX(id) FROM u)"
 	require.Equal(t, "X", s.Text(query))
-	require.Contains(t, s.Text("EXPLAIN "+query), "[2, 2]")
+	require.Contains(t, s.Text("EXPLAIN "+query), "index: PRIMARY, where: (w.id = 2)")
 	require.Contains(t, s.Fails("SELECT s FROM w WHERE id = (SELECT id FROM u)"), "Error 1242")
 }
 
@@ -118,7 +118,7 @@ func TestAJoinWithAnEqualityAmongItsConditionsIsHashed(t *testing.T) {
 	s.Exec(setUp...)
 	const query = "SELECT w.id, n.a FROM w LEFT JOIN n ON n.a = w.id + 0 AND n.d > 1 WHERE w.id < 3 ORDER BY w.id"
 	require.Equal(t, []string{"1 NULL", "2 2"}, s.Rows(query))
-	require.Contains(t, s.Text("EXPLAIN "+query), "HashLookup")
+	require.Contains(t, s.Text("EXPLAIN "+query), "HashJoin")
 }
 
 func TestColumnsThatVaryInAGroupAreStillRejected(t *testing.T) {
@@ -194,12 +194,12 @@ func TestExplainShowsTheOperatorsOfASubquery(t *testing.T) {
 	s := testdb.New(t)
 	s.Exec(setUp...)
 	plan := s.Text("EXPLAIN SELECT (SELECT CAST(-a AS CHAR(3)) FROM n WHERE n.a = w.id + 1 AND b IN (1, 2)) FROM w")
-	require.Contains(t, plan, "(n.a = (w.id + 1))")
+	require.Contains(t, plan, "(w.id + 1) = n.a")
 	require.NotContains(t, plan, "operator ")
 }
 
 func TestArmOfAUnionUsesAnIndex(t *testing.T) {
 	s := testdb.New(t)
 	s.Exec("CREATE TABLE p (a INT, b INT, PRIMARY KEY (a, b))")
-	require.Contains(t, s.Text("EXPLAIN SELECT a FROM p WHERE (a, b) IN ((1, 2), (3, 4)) UNION ALL SELECT 1"), "IndexedTableAccess")
+	require.Contains(t, s.Text("EXPLAIN SELECT a FROM p WHERE (a, b) IN ((1, 2), (3, 4)) UNION ALL SELECT 1"), "IndexScan")
 }

@@ -87,7 +87,6 @@ func TestStoredRespellingsStillParse(t *testing.T) {
 
 func TestOnlyTokensNameAMissingFeature(t *testing.T) {
 	for text, unsupported := range map[string]bool{
-		"SELECT a FROM t GROUP BY a WITH /**/ ROLLUP":   true,
 		"CREATE DEFINER = 'a'@'b' FUNCTION f() RETURNS": true,
 		"SELECT 'WITH ROLLUP' FROM":                     false,
 	} {

@@ -8,9 +8,11 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/vitess/go/mysql"
 
+	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
@@ -206,12 +208,22 @@ func (in insertion) column(ctx *sql.Context, col *sql.Column, e sql.Expression) 
 // selected returns the assignment of a query's column, to which go-mysql-server has given the target's type.
 func selected(ctx *sql.Context, query sql.Node, field *expression.GetField, target *sqlexpr.Target) sql.Expression {
 	at := field.Index()
-	if project, ok := query.(*plan.Project); ok {
-		// When they leave a projection, a quotient loses its extra digits, and a hexadecimal literal is no longer a number.
-		value := project.Projections[at]
-		if inner := compile.Unaliased(value); isAssigned(value) || is.A[*sqlexpr.Call](inner) || is.A[*expression.Literal](inner) {
-			project.Projections[at] = assign(target, value)
+	// When they leave a query, a quotient loses its extra digits, and a hexadecimal literal is no longer a number.
+	isComputed := func(value sql.Expression) bool {
+		return isAssigned(value) || is.A[*sqlexpr.Call](compile.Unaliased(value)) || is.A[*expression.Literal](compile.Unaliased(value))
+	}
+	switch query := query.(type) {
+	case *plan.Project:
+		if value := query.Projections[at]; isComputed(value) {
+			query.Projections[at] = assign(target, value)
 			return field
+		}
+	case *operators.Query:
+		if outputs := query.Plan().Outputs; isComputed(outputs[at].Bound) {
+			if assigned, err := algebra.NewExpr(ctx, assign(target, outputs[at].Bound)); err == nil {
+				outputs[at] = assigned
+				return field
+			}
 		}
 	}
 	from := query.Schema(ctx)[at]

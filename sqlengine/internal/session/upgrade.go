@@ -6,9 +6,10 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
@@ -45,17 +46,13 @@ func Upgrade(c *catalog.Catalog) error {
 	})
 }
 
-func virtualProjections(root sql.Node) (projections []sql.Expression, err error) {
-	transform.Inspect(root, func(n sql.Node) bool {
-		if table, ok := n.(*plan.ResolvedTable); ok {
-			if virtual, ok := plan.FindVirtualColumnTable(table.Table); ok {
-				projections = virtual.Projections
+func virtualProjections(root sql.Node) ([]sql.Expression, error) {
+	if query, ok := root.(*operators.Query); ok {
+		if foreign, ok := query.Plan().Root.(*algebra.Foreign); ok {
+			if virtual, ok := plan.FindVirtualColumnTable(foreign.Source.(*plan.ResolvedTable).Table); ok {
+				return virtual.Projections, nil
 			}
 		}
-		return true
-	})
-	if projections == nil {
-		return nil, fmt.Errorf("internal error: this plan computes no virtual column: %s", root)
 	}
-	return projections, nil
+	return nil, fmt.Errorf("internal error: this plan computes no virtual column: %s", root)
 }
