@@ -91,7 +91,7 @@ func (t *translator) sorted(rel relation) relation {
 	if keys := t.sortColumns(&rel, rel.order); keys != nil {
 		rel.node = &algebra.Sort{Input: rel.node, Keys: keys}
 	}
-	rel.order = nil
+	rel.order, rel.windowOrder = nil, nil
 	return rel
 }
 
@@ -102,7 +102,7 @@ func (t *translator) distinct(rel relation) relation {
 		keys[i] = t.computed(&rel, output, false)
 	}
 	rel.node, rel.outputs, rel.isGrouped = &algebra.Aggregate{Input: rel.node, Keys: keys}, t.fields(keys), true
-	rel.order = slices.Clone(rel.order)
+	rel.order, rel.windowOrder = slices.Clone(rel.order), nil
 	for i, key := range rel.order {
 		if at := indexOf(selected, key.value); at >= 0 {
 			rel.order[i].value = rel.outputs[at]
@@ -161,6 +161,9 @@ func (t *translator) limit(n sql.Node, s *scope, translate func(sql.Node, *scope
 }
 
 func (t *translator) limited(rel relation, count, offset sql.Expression) relation {
+	if rel.order == nil {
+		rel.order = rel.windowOrder
+	}
 	rel = t.sorted(rel)
 	rel.node, rel.isGrouped = &algebra.Limit{Input: rel.node, Count: t.rowCount(count, math.MaxInt64), Offset: t.rowCount(offset, 0)}, true
 	return rel

@@ -50,6 +50,8 @@ type relation struct {
 	node    algebra.Node
 	outputs []sql.Expression
 	order   []sortKey
+	// windowOrder is the order in which MySQL leaves the rows of a window. Applications rely on it with LIMIT.
+	windowOrder []sortKey
 	// isGrouped says that MySQL would have to store its rows before another query could read them.
 	isGrouped bool
 }

@@ -39,7 +39,13 @@ func (t *translator) windows(n *plan.Window, s *scope) relation {
 	for _, node := range w.nodes {
 		node.Input, w.rel.node = w.rel.node, node
 	}
-	return relation{node: w.rel.node, isGrouped: true}
+	rel := relation{node: w.rel.node, isGrouped: true}
+	if len(w.nodes) == 1 && len(w.nodes[0].Partition) == 0 {
+		for _, key := range w.nodes[0].Order {
+			rel.windowOrder = append(rel.windowOrder, sortKey{t.field(key.Column), key.Descending})
+		}
+	}
+	return rel
 }
 
 // column returns one with a translated expression's values. Equal expressions have the same, so that their windows are one.

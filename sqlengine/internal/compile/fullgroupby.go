@@ -8,32 +8,36 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/vitess/go/mysql"
+
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
-// acceptDependentColumns overrules ONLY_FULL_GROUP_BY where each group has one value of all that is
-// selected and sorted on. The stock check goes by names, and so rejects aliases in ORDER BY,
-// subqueries, and what unique keys or derived tables decide.
-func acceptDependentColumns(stock rule) rule {
-	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		n, same, err := stock(ctx, root)
-		if err != nil && isFullyGrouped(ctx, root, nil) {
-			return root, transform.SameTree, nil
-		}
-		return n, same, err
-	}
+// checkFullGroupBy enforces ONLY_FULL_GROUP_BY: each group must have one value of all that is selected and sorted on.
+// The stock check goes by names. It rejects aliases in ORDER BY, subqueries, and what unique keys or derived
+// tables decide, and lets the primary key of one table in a join decide the columns of another.
+func checkFullGroupBy(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return root, transform.SameTree, checkGroupings(ctx, root, nil)
 }
 
-// isFullyGrouped takes a node and those above it in the same SELECT, from the top down.
-func isFullyGrouped(ctx *sql.Context, n sql.Node, above []sql.Node) bool {
+// checkGroupings takes a node and those above it in the same SELECT, from the top down.
+func checkGroupings(ctx *sql.Context, n sql.Node, above []sql.Node) error {
 	switch n := n.(type) {
 	case *plan.Project, *plan.Sort, *plan.Having, *plan.Distinct:
-		return isFullyGrouped(ctx, n.Children()[0], append(above, n))
+		return checkGroupings(ctx, n.Children()[0], append(above, n))
 	case *plan.GroupBy:
-		if !newGrouping(ctx, n).allows(above) {
-			return false
+		if isAggregation(n) && sql.LoadSqlMode(ctx).ModeEnabled(sql.OnlyFullGroupBy) {
+			if err := newGrouping(ctx, n).check(above); err != nil {
+				return err
+			}
 		}
 	}
-	return !slices.ContainsFunc(n.Children(), func(child sql.Node) bool { return !isFullyGrouped(ctx, child, nil) })
+	for _, child := range n.Children() {
+		if err := checkGroupings(ctx, child, nil); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // grouping knows what has one value in each group of a GROUP BY.
@@ -69,7 +73,7 @@ func newGrouping(ctx *sql.Context, n *plan.GroupBy) *grouping {
 			g.free.Remove(field.Id())
 		}
 	}
-	for before := -1; before != g.free.Len() && len(n.GroupByExprs) > 0; {
+	for before := -1; before != g.free.Len(); {
 		before = g.free.Len()
 		for _, d := range g.dependencies {
 			if !slices.ContainsFunc(d.from, g.varies) {
@@ -80,23 +84,66 @@ func newGrouping(ctx *sql.Context, n *plan.GroupBy) *grouping {
 	return g
 }
 
-// allows checks the select list, which is the highest projection, and the sort keys.
-func (g *grouping) allows(above []sql.Node) bool {
+// check looks at the select list, which is the highest projection, and at the sort keys.
+func (g *grouping) check(above []sql.Node) error {
 	var selected, keys []sql.Expression
 	for _, n := range slices.Backward(above) {
 		switch n := n.(type) {
 		case *plan.Project:
-			selected = n.Projections
-			for _, e := range selected {
+			if selected == nil || !isConversion(n) {
+				selected = n.Projections
+			}
+			for i, e := range n.Projections {
 				if alias, ok := e.(*expression.Alias); ok && alias.Id() != 0 && g.varies(alias.Child) {
-					return false
+					return g.refuse(g.placeOf(alias, above, i), "SELECT list", alias.Child)
 				}
 			}
 		case *plan.Sort:
 			keys = n.Expressions()
 		}
 	}
-	return len(selected) > 0 && !slices.ContainsFunc(slices.Concat(selected, keys), g.varies)
+	if at := slices.IndexFunc(selected, g.varies); at >= 0 {
+		return g.refuse(at, "SELECT list", selected[at])
+	}
+	// One group needs no sorting.
+	if at := slices.IndexFunc(keys, g.varies); at >= 0 && len(g.grouped) > 0 {
+		return g.refuse(at, "ORDER BY clause", keys[at])
+	}
+	return nil
+}
+
+// placeOf returns where the select list has an alias, which a lower projection has at some place.
+func (g *grouping) placeOf(alias *expression.Alias, above []sql.Node, lower int) int {
+	for _, n := range above {
+		if project, ok := n.(*plan.Project); ok {
+			if at := slices.IndexFunc(project.Projections, func(e sql.Expression) bool {
+				other, ok := e.(sql.IdExpression)
+				return ok && other.Id() == alias.Id()
+			}); at >= 0 {
+				return at
+			}
+		}
+	}
+	return lower
+}
+
+func (g *grouping) refuse(at int, clause string, e sql.Expression) error {
+	for child := 0; child >= 0; {
+		if child = slices.IndexFunc(e.Children(), g.varies); child >= 0 {
+			e = e.Children()[child]
+		}
+	}
+	name := e.String()
+	if field, ok := e.(*expression.GetField); ok && field.Database() != "" {
+		name = field.Database() + "." + name
+	}
+	const mode = "this is incompatible with sql_mode=only_full_group_by"
+	if len(g.grouped) == 0 {
+		return mysql.NewSQLError(mysql.ERMixOfGroupFuncAndFields, "42000",
+			"In aggregated query without GROUP BY, expression #%d of %s contains nonaggregated column '%s'; %s", at+1, clause, name, mode)
+	}
+	return mysql.NewSQLError(mysql.ERWrongFieldWithGroup, "42000",
+		"Expression #%d of %s is not in GROUP BY clause and contains nonaggregated column '%s' which is not functionally dependent on columns in GROUP BY clause; %s", at+1, clause, name, mode)
 }
 
 func (g *grouping) varies(e sql.Expression) bool {
@@ -104,8 +151,10 @@ func (g *grouping) varies(e sql.Expression) bool {
 	case *expression.GetField:
 		return g.free.Contains(e.Id())
 	case *plan.Subquery:
-		return !g.grouped[strings.ToLower(e.String())] && e.Correlated().Intersects(g.free)
-	case sql.Aggregation:
+		return !g.grouped[strings.ToLower(e.String())] && e.Correlated().Intersects(g.free) && fieldsOf(e).Intersects(g.free)
+	case *plan.ExistsSubquery:
+		return !g.grouped[strings.ToLower(e.String())] && g.varies(e.Query)
+	case sql.Aggregation, sqlexpr.Grouping:
 		return false
 	}
 	return !g.grouped[strings.ToLower(e.String())] && slices.ContainsFunc(e.Children(), g.varies)

@@ -12,6 +12,9 @@ import (
 // markInnerAggregates is for SUM(x) / (SELECT SUM(x) FROM t), with t in both queries. The binder knows
 // an aggregate by its text, and takes the subquery's for the enclosing query's. The mark gives it another text.
 func markInnerAggregates(s *ast.Select) {
+	if !hasSyntax(isSyntax[*ast.Subquery], s.SelectExprs, s.Having, s.OrderBy) {
+		return
+	}
 	outer, tables := aggregatesOf(s), tableNames(s.From)
 	if len(outer) == 0 {
 		return

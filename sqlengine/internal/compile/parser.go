@@ -18,17 +18,22 @@ func newParser() *parse.Parser {
 // Syntax makes the corrections that must come before binding, in place. The parser makes them for
 // all but the statements of a procedure, which get them each time that their variables have values.
 func Syntax(ctx context.Context, stmt ast.Statement) error {
-	correctSyntax(ctx, stmt)
+	if err := correctSyntax(ctx, stmt); err != nil {
+		return err
+	}
 	return checkPrimaryKeys(stmt)
 }
 
-func correctSyntax(ctx context.Context, stmt ast.Statement) {
+func correctSyntax(ctx context.Context, stmt ast.Statement) (err error) {
 	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil && ddl.ProcedureSpec.Body != nil {
 		ddl.ProcedureSpec.Body = &ProcedureBody{Statement: ddl.ProcedureSpec.Body}
-		return
+		return nil
 	}
 	first, recurses, quantifies, hasWeek := spellings{}, false, false, false
 	parse.Visit(stmt, func(node ast.SQLNode) {
+		if err == nil {
+			err = checkCallPlaces(node)
+		}
 		correctQuerySyntax(node)
 		hasWeek = hasWeek || dateOfWeek(node) != nil
 		switch node := node.(type) {
@@ -70,5 +75,9 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	if quantifies {
 		parse.Rewrite(stmt, spellOutQuantifiers)
 	}
+	if recurses {
+		disguiseSetOperations(stmt)
+	}
 	parse.Rewrite(stmt, callOperator)
+	return err
 }

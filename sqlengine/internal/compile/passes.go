@@ -30,7 +30,7 @@ func generalPasses() []batch {
 		}},
 		{name: "once-before", upstream: analyzer.OnceBeforeDefault, passes: []pass{
 			ownFunc(applyDeclaredTypes),
-			own(dropHavingColumns),
+			own(settleBlocks),
 			stock("engineOverrides"),
 			stock("applyDefaultSelectLimit"),
 			own(markOuterJoinColumnsNullable),
@@ -62,7 +62,7 @@ func generalPasses() []batch {
 			own(exposeConditions),
 			dropped("simplifyFilters"),
 			stock("pushNotFilters"),
-			stock("validateGroupBy", acceptDependentColumns),
+			instead("validateGroupBy", checkFullGroupBy),
 			ownFunc(evaluateScalarSubqueries),
 		}},
 		{name: "threshold", passes: []pass{

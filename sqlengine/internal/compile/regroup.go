@@ -1,11 +1,11 @@
 package compile
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -13,24 +13,16 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
-// groupBeneath moves a query's grouping into a derived table, if the binder cannot take it together
-// with the rest: a window function, a GROUP_CONCAT in HAVING, or an aggregate of its own in a subquery.
-func groupBeneath(s *ast.Select, inSubquery bool) {
-	windows := hasSyntax(isWindowCall, s.SelectExprs, s.OrderBy) && (len(s.GroupBy) > 0 || hasSyntax(isAggregateCall, s.SelectExprs, s.Having, s.OrderBy))
-	if !windows && !inSubquery && !hasSyntax(isSyntax[*ast.GroupConcatExpr], s.Having) {
+// groupBeneath moves a query's grouping into a derived table, if it has a window function. The binder cannot take both.
+func groupBeneath(s *ast.Select) {
+	if !hasSyntax(isWindowCall, s.SelectExprs, s.OrderBy) || len(s.GroupBy) == 0 && !hasSyntax(isAggregateCall, s.SelectExprs, s.Having, s.OrderBy, s.Window) {
 		return
 	}
-	// A star would show the derived table's own columns.
-	if slices.ContainsFunc(s.SelectExprs, func(e ast.SelectExpr) bool { return !is.A[*ast.AliasedExpr](e) }) {
-		return
-	}
-	r := regrouper{aliases: aliasesOf(s), inner: &ast.Select{From: s.From, Where: s.Where, Comments: s.Comments, Lock: s.Lock}}
+	r := regrouper{prefix: groupedPrefix, aliases: aliasesOf(s), inner: &ast.Select{From: s.From, Where: s.Where, Comments: s.Comments, Lock: s.Lock}}
 	for _, e := range s.GroupBy {
 		r.inner.GroupBy = append(r.inner.GroupBy, r.grouping(s, e))
 	}
-	if inSubquery {
-		r.showGrouped()
-	}
+	r.liftStars(s)
 	// What refers to the select list goes by its expressions as they were written.
 	var having ast.Expr
 	if s.Having != nil {
@@ -45,7 +37,10 @@ func groupBeneath(s *ast.Select, inSubquery bool) {
 		r.liftWindow(window)
 	}
 	for _, item := range s.SelectExprs {
-		item := item.(*ast.AliasedExpr)
+		item, ok := item.(*ast.AliasedExpr)
+		if !ok {
+			continue
+		}
 		if name, ok := item.Expr.(*ast.ColName); ok && item.As.IsEmpty() {
 			item.As = name.Name
 		}
@@ -58,17 +53,22 @@ func groupBeneath(s *ast.Select, inSubquery bool) {
 	s.Comments = nil
 }
 
-const groupedTable = "grouped"
+const groupedTable, groupedPrefix = "grouped", "grouped_"
 
 type regrouper struct {
-	inner   *ast.Select
+	inner *ast.Select
+	// prefix starts the names of the columns that the derived table computes.
+	prefix  string
 	aliases map[string]ast.Expr
 }
 
 // grouping spells out a GROUP BY item that is a position or an alias.
 func (r *regrouper) grouping(s *ast.Select, e ast.Expr) ast.Expr {
 	for i, item := range s.SelectExprs {
-		if position, ok := e.(*ast.SQLVal); ok && position.Type == ast.IntVal && string(position.Val) == fmt.Sprint(i+1) {
+		if is.A[*ast.StarExpr](item) {
+			// The derived table starts with the stars' columns too.
+			break
+		} else if position, ok := e.(*ast.SQLVal); ok && position.Type == ast.IntVal && string(position.Val) == fmt.Sprint(i+1) {
 			return item.(*ast.AliasedExpr).Expr
 		}
 	}
@@ -99,9 +99,7 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 			return !is.A[*ast.Over](node)
 		case isName && seesAliases && r.aliased(name) != nil && !hasSyntax(isWindowCall, r.aliased(name)):
 			replacements = append(replacements, replacement{e, r.column(r.aliased(name))})
-		case r.liftReads(e):
-			return !is.A[*ast.Subquery](e)
-		case isName && name.StoredProcVal == nil, isAggregateCall(e), is.A[*ast.ExistsExpr](e), is.A[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
+		case isName && name.StoredProcVal == nil, isAggregateCall(e), isGroupingCall(e), isQuantified(e), is.A[*ast.ExistsExpr](e), is.A[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
 			replacements = append(replacements, replacement{e, r.column(e)})
 		case isWindowCall(e):
 			r.liftWindow((*ast.WindowDef)(e.(*ast.FuncExpr).Over))
@@ -117,36 +115,19 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 	return root
 }
 
-// liftReads reports whether an expression is, or tests, a subquery with an aggregate of ours.
-// Such a subquery stays above the grouping, and is changed to read the derived table.
-func (r *regrouper) liftReads(e ast.Expr) bool {
-	if !is.A[*ast.Subquery](e) && !is.A[*ast.ExistsExpr](e) && !isInSubquery(e) {
-		return false
+// liftStars gives the derived table the first run of stars, and leaves one star for it. That does not show the computed columns.
+func (r *regrouper) liftStars(s *ast.Select) {
+	isStar := func(item ast.SelectExpr) bool { return is.A[*ast.StarExpr](item) }
+	first := slices.IndexFunc(s.SelectExprs, isStar)
+	if first < 0 {
+		return
 	}
-	reads := readsOf(tableNames(r.inner.From), e)
-	if len(reads.aggregates) > 0 && is.A[*ast.Subquery](e) {
-		changes := map[ast.Expr]ast.Expr{}
-		for _, read := range slices.Concat(reads.aggregates, reads.columns) {
-			changes[read] = r.column(read)
-		}
-		parse.Rewrite(e, func(part ast.Expr) ast.Expr {
-			// Only these can be read, and not every expression can be the key of a map.
-			if is.A[*ast.ColName](part) || isAggregateCall(part) {
-				return cmp.Or(changes[part], part)
-			}
-			return part
-		})
+	end := first + 1
+	for end < len(s.SelectExprs) && isStar(s.SelectExprs[end]) {
+		end++
 	}
-	return len(reads.aggregates) > 0
-}
-
-// showGrouped gives the derived table the grouped columns under their own names, by which a subquery may read them.
-func (r *regrouper) showGrouped() {
-	for _, e := range r.inner.GroupBy {
-		if name, ok := e.(*ast.ColName); ok && !mentions(r.inner.GroupBy, name) {
-			r.inner.SelectExprs = append(r.inner.SelectExprs, &ast.AliasedExpr{Expr: name, As: name.Name})
-		}
-	}
+	r.inner.SelectExprs, r.prefix = slices.Clone(s.SelectExprs[first:end]), groupedPrefix+sql.HiddenSystemColumnPrefix
+	s.SelectExprs = slices.Replace(s.SelectExprs, first, end, ast.SelectExpr(&ast.StarExpr{TableName: ast.TableName{Name: ast.NewTableIdent(groupedTable)}}))
 }
 
 func (r *regrouper) liftWindow(window *ast.WindowDef) {
@@ -164,10 +145,13 @@ func (r *regrouper) isGrouped(e ast.Expr) bool {
 
 // column has the derived table compute an expression.
 func (r *regrouper) column(e ast.Expr) ast.Expr {
-	at := slices.IndexFunc(r.inner.SelectExprs, func(item ast.SelectExpr) bool { return ast.String(item.(*ast.AliasedExpr).Expr) == ast.String(e) })
+	at := slices.IndexFunc(r.inner.SelectExprs, func(item ast.SelectExpr) bool {
+		computed, ok := item.(*ast.AliasedExpr)
+		return ok && ast.String(computed.Expr) == ast.String(e)
+	})
 	if at < 0 {
 		at = len(r.inner.SelectExprs)
-		r.inner.SelectExprs = append(r.inner.SelectExprs, &ast.AliasedExpr{Expr: e, As: ast.NewColIdent(fmt.Sprint("grouped_", at+1))})
+		r.inner.SelectExprs = append(r.inner.SelectExprs, &ast.AliasedExpr{Expr: e, As: ast.NewColIdent(fmt.Sprint(r.prefix, at+1))})
 	}
 	return &ast.ColName{Name: r.inner.SelectExprs[at].(*ast.AliasedExpr).As, Qualifier: ast.TableName{Name: ast.NewTableIdent(groupedTable)}}
 }
@@ -175,6 +159,21 @@ func (r *regrouper) column(e ast.Expr) ast.Expr {
 func isInSubquery(e ast.Expr) bool {
 	comparison, ok := e.(*ast.ComparisonExpr)
 	return ok && is.A[*ast.Subquery](comparison.Right) && strings.HasSuffix(comparison.Operator, ast.InStr)
+}
+
+// isQuantified reports whether an expression is a comparison with ALL or ANY.
+func isQuantified(e ast.Expr) bool {
+	comparison, ok := e.(*ast.ComparisonExpr)
+	if !ok {
+		return false
+	}
+	call, ok := comparison.Right.(*ast.FuncExpr)
+	return ok && (call.Name.EqualString(parse.AllOf) || call.Name.EqualString(parse.AnyOf))
+}
+
+func isGroupingCall(e ast.Expr) bool {
+	call, ok := e.(*ast.FuncExpr)
+	return ok && call.Name.EqualString("grouping")
 }
 
 func isWindowCall(node ast.SQLNode) bool {

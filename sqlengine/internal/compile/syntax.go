@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"reflect"
 	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -13,13 +14,9 @@ import (
 func correctQuerySyntax(node ast.SQLNode) {
 	switch node := node.(type) {
 	case *ast.Select:
-		hasSubqueries := hasSyntax(isSyntax[*ast.Subquery], node.SelectExprs, node.Having, node.OrderBy)
-		if groupBeneath(node, hasSubqueries && hasOuterAggregate(node)); hasSubqueries {
-			markInnerAggregates(node)
-		}
-		preferHavingAliases(node)
-		hideHavingVariables(node)
-		addHavingColumns(node)
+		groupBeneath(node)
+		markInnerAggregates(node)
+		moveHavingParts(node)
 		markWindowCalls(node)
 	case *ast.Order:
 		// The binder would take an integer that is bound here for a position.
@@ -66,7 +63,7 @@ func derivedTable(query ast.SelectStatement, name string) ast.TableExpr {
 
 // IsRegrouped reports whether a column is one of the derived table into which a correction has moved a query's grouping.
 func IsRegrouped(table, column string) bool {
-	return table == groupedTable && strings.HasPrefix(column, groupedTable+"_")
+	return table == groupedTable && strings.HasPrefix(column, groupedPrefix)
 }
 
 // hasSyntax reports whether any node passes a test, outside subqueries.
@@ -110,3 +107,36 @@ func isWord(word string, choices ...string) bool {
 	}
 	return false
 }
+
+// tableNames returns the names of a FROM clause's tables, in lower case.
+func tableNames(from ast.TableExprs) (names []string) {
+	for _, table := range from {
+		switch table := table.(type) {
+		case *ast.JoinTableExpr:
+			names = append(names, tableNames(ast.TableExprs{table.LeftExpr, table.RightExpr})...)
+		case *ast.ParenTableExpr:
+			names = append(names, tableNames(table.Exprs)...)
+		case *ast.AliasedTableExpr:
+			name := table.As
+			if stored, ok := table.Expr.(ast.TableName); ok && name.IsEmpty() {
+				name = stored.Name
+			}
+			names = append(names, strings.ToLower(name.String()))
+		case *ast.JSONTableExpr:
+			names = append(names, strings.ToLower(table.Alias.String()))
+		default:
+			names = append(names, "")
+		}
+	}
+	return names
+}
+
+// injected returns syntax that binds itself, once its children are bound.
+func injected(e ast.Injectable, children ...ast.Expr) ast.InjectedExpr {
+	return ast.InjectedExpr{Expression: e, Children: children, Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
+}
+
+func isInjected(e ast.Expr) bool { return is.A[ast.InjectedExpr](e) }
+
+// isPointer reports whether an expression is sure to be comparable.
+func isPointer(e ast.Expr) bool { return reflect.TypeOf(e).Kind() == reflect.Pointer }

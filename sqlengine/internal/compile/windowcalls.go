@@ -10,6 +10,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // The binder knows only some window functions, and keeps one of the calls that have the same text. So each call goes by
@@ -18,6 +19,9 @@ import (
 const windowCallPrefix = "window call "
 
 func markWindowCalls(s *ast.Select) {
+	for _, window := range s.Window {
+		unwrapOffsets(window.Frame)
+	}
 	calls := 0
 	hasSyntax(func(node ast.SQLNode) bool {
 		if call, ok := node.(*ast.FuncExpr); ok && isWindowCall(call) && call.Qualifier.IsEmpty() {
@@ -29,12 +33,29 @@ func markWindowCalls(s *ast.Select) {
 				call.Exprs = callOf(name, ast.NewIntVal([]byte("1"))).Exprs
 			}
 			call.Qualifier, call.Name = ast.NewTableIdent(fmt.Sprint(windowCallPrefix, calls, " ", name)), ast.NewColIdent("rank")
+			unwrapOffsets(call.Over.Frame)
 			settleFrame((*ast.WindowDef)(call.Over), s.Window)
 		}
 		return false
 	}, s.SelectExprs, s.OrderBy)
 	for i := 0; calls > 0 && i < len(s.Window); i++ {
 		s.Window[i].Frame = nil
+	}
+}
+
+// unwrapOffsets restores the bounds that were respelled as intervals.
+func unwrapOffsets(frame *ast.Frame) {
+	if frame == nil || frame.Extent == nil {
+		return
+	}
+	for _, bound := range []*ast.FrameBound{frame.Extent.Start, frame.Extent.End} {
+		if bound == nil {
+			continue
+		} else if interval, ok := bound.Expr.(*ast.IntervalExpr); ok {
+			if call, ok := interval.Expr.(*ast.FuncExpr); ok && call.Name.EqualString(parse.FrameOffset) && len(call.Exprs) == 1 {
+				bound.Expr = call.Exprs[0].(*ast.AliasedExpr).Expr
+			}
+		}
 	}
 }
 

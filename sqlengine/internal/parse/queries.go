@@ -41,6 +41,23 @@ func (r *respeller) queryWord(t token, upper string) {
 	}
 }
 
+// frameOffset respells a number with a fraction before PRECEDING or FOLLOWING, which the grammar rejects.
+func (r *respeller) frameOffset(t token) {
+	if !r.last().is("RANGE", "BETWEEN", "AND") {
+		return
+	}
+	end := t.start
+	for end < len(r.text) && strings.IndexByte("0123456789.eE", r.text[end]) >= 0 {
+		end++
+	}
+	ahead := r.lexer
+	ahead.at = end
+	if number := r.text[t.start:end]; strings.Contains(number, ".") && ahead.peek().is("PRECEDING", "FOLLOWING") {
+		r.lexer = ahead
+		r.replaceFrom(t, "INTERVAL `"+FrameOffset+"`("+number+") DAY")
+	}
+}
+
 // shareMark, as the first table of FOR UPDATE OF, spells the forms of FOR SHARE that have no other spelling.
 const shareMark = "for share"
 

@@ -80,6 +80,9 @@ func respell(source string, ansiQuotes bool) *respeller {
 		r.previousEnd = r.at
 		t := r.next()
 		r.trackSelectList(t)
+		if r.inQuery && t.kind != endOfText && (t.text[0] == '.' || t.text[0] >= '0' && t.text[0] <= '9') {
+			r.frameOffset(t)
+		}
 		switch t.kind {
 		case endOfText:
 			r.endStatement(t.start)

@@ -1,0 +1,170 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/tqdb/tqdb/internal/is"
+)
+
+// settleBlocks finishes the binding of each SELECT in a statement, in place. It drops the markers that the
+// corrections of syntax have left, and gives each aggregate to the query that it belongs to.
+//
+// An aggregate in a subquery belongs to an enclosing query if it reads none of the subquery's own columns:
+// to the innermost one whose columns it reads, if the subquery is in a clause where that may have aggregates.
+// The binder gives it to the subquery. References to it go by its id, and so stay as they are when it moves.
+func settleBlocks(_ *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	var s settler
+	s.node(root)
+	return root, transform.SameTree, s.err
+}
+
+type settler struct {
+	// enclosing has the blocks around the current node, the outermost first.
+	enclosing []*block
+	err       error
+}
+
+// block is one SELECT.
+type block struct {
+	// input is the place of the node that is beneath its select list, HAVING and ORDER BY.
+	input *sql.Node
+	// takesAggregates is set while those clauses are visited.
+	takesAggregates bool
+}
+
+// childOfClause returns nil unless a node is one of the clauses that come after grouping.
+func childOfClause(n sql.Node) *sql.Node {
+	switch n := n.(type) {
+	case *plan.Project:
+		return &n.Child
+	case *plan.Sort:
+		return &n.Child
+	case *plan.Having:
+		return &n.Child
+	case *plan.Window:
+		return &n.Child
+	}
+	return nil
+}
+
+func (s *settler) node(n sql.Node) {
+	if input := childOfClause(n); input != nil {
+		s.block(n, input)
+		return
+	}
+	if operation, ok := n.(*plan.SetOp); ok {
+		restoreSetOperation(operation)
+	}
+	s.subqueries(n)
+	for _, child := range n.Children() {
+		s.node(child)
+	}
+}
+
+func (s *settler) subqueries(n sql.Node) {
+	if holder, ok := n.(sql.Expressioner); ok {
+		eachSubquery(holder.Expressions(), func(subquery *plan.Subquery) { s.node(subquery.Query) })
+	}
+}
+
+func (s *settler) block(top sql.Node, input *sql.Node) {
+	clauses := []sql.Node{top}
+	for below := childOfClause(*input); below != nil; below = childOfClause(*input) {
+		clauses, input = append(clauses, *input), below
+	}
+	group, isGrouped := (*input).(*plan.GroupBy)
+	if isGrouped {
+		dropHavingParts(group)
+		group.SelectDeps = slices.DeleteFunc(slices.Clone(group.SelectDeps), func(e sql.Expression) bool { return s.handOver(e, group) })
+		if len(group.GroupByExprs) == 0 && !slices.ContainsFunc(group.SelectDeps, isBoundAggregate) {
+			*input = group.Child
+		} else if isReadByConditions(group) {
+			s.err = errMisplacedAggregate
+		}
+	}
+	b := &block{input: input}
+	s.enclosing = append(s.enclosing, b)
+	s.node(*input)
+	b.takesAggregates = true
+	for _, clause := range clauses {
+		s.subqueries(clause)
+	}
+	s.enclosing = s.enclosing[:len(s.enclosing)-1]
+}
+
+// handOver gives an aggregate to the enclosing block that it belongs to, if there is one.
+func (s *settler) handOver(call sql.Expression, from *plan.GroupBy) bool {
+	if len(s.enclosing) == 0 || !isBoundAggregate(call) || is.A[*aggregation.AnyValue](call) {
+		return false
+	}
+	reads := fieldsOf(call.Children()...)
+	if reads.Empty() || reads.Intersects(columnsOfTables(from.Child)) {
+		return false
+	}
+	for _, b := range slices.Backward(s.enclosing) {
+		if !reads.Intersects(columnsOfTables(*b.input)) {
+			continue
+		} else if !b.takesAggregates {
+			return false
+		}
+		group, ok := (*b.input).(*plan.GroupBy)
+		if !ok {
+			group = plan.NewGroupBy(nil, nil, *b.input)
+			*b.input = group
+		}
+		group.SelectDeps = append(slices.Clip(group.SelectDeps), call)
+		return true
+	}
+	return false
+}
+
+func isBoundAggregate(e sql.Expression) bool { return is.A[sql.Aggregation](e) }
+
+// isAggregation is false for the node that the binder makes for ANY_VALUE alone.
+func isAggregation(n *plan.GroupBy) bool {
+	return len(n.GroupByExprs) > 0 || slices.ContainsFunc(n.SelectDeps, func(e sql.Expression) bool { return isBoundAggregate(e) && !is.A[*aggregation.AnyValue](e) })
+}
+
+// isReadByConditions reports whether WHERE has one of a grouping's own aggregates.
+func isReadByConditions(n *plan.GroupBy) bool {
+	where, ok := n.Child.(*plan.Filter)
+	if !ok {
+		return false
+	}
+	reads := fieldsOf(where.Expression)
+	return slices.ContainsFunc(n.SelectDeps, func(e sql.Expression) bool {
+		call, ok := e.(sql.Aggregation)
+		return ok && !is.A[*aggregation.AnyValue](e) && reads.Contains(call.Id())
+	})
+}
+
+// fieldsOf returns the ids that some expressions refer to, in their subqueries too.
+func fieldsOf(exprs ...sql.Expression) (ids sql.ColSet) {
+	var inNode func(n sql.Node)
+	inNode = func(n sql.Node) {
+		if holder, ok := n.(sql.Expressioner); ok {
+			ids.UnionWith(fieldsOf(holder.Expressions()...))
+		}
+		for _, child := range n.Children() {
+			inNode(child)
+		}
+	}
+	for _, e := range exprs {
+		switch e := e.(type) {
+		case nil:
+		case *expression.GetField:
+			ids.Add(e.Id())
+		case *plan.Subquery:
+			inNode(e.Query)
+		default:
+			ids.UnionWith(fieldsOf(e.Children()...))
+		}
+	}
+	return ids
+}
