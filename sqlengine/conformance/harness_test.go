@@ -189,7 +189,7 @@ func (e *engine) AnalyzeQuery(ctx *sql.Context, text string) (n sql.Node, err er
 		}
 		return err
 	})
-	return n, err
+	return choicesOf(ctx, n), err
 }
 
 // Query is how the suites run their set-up.
@@ -293,7 +293,7 @@ func (r *oneResult) Add(_ *sql.Context, row sql.Row) error {
 	return nil
 }
 
-func (e *engine) EngineAnalyzer() *analyzer.Analyzer       { return e.stock.Analyzer }
+func (e *engine) EngineAnalyzer() *analyzer.Analyzer       { return showingChoices(e.stock.Analyzer) }
 func (e *engine) EngineEventScheduler() sql.EventScheduler { return nil }
 
 // Close leaves the store to the harness: some suites go on using an engine that they have closed.
