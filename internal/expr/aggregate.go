@@ -49,6 +49,7 @@ var aggregators = map[string]func(Scope, *Aggregate) error{
 	"bit_or":        combining(0, func(a, b uint64) uint64 { return a | b }),
 	"bit_xor":       combining(0, func(a, b uint64) uint64 { return a ^ b }),
 	"json_arrayagg": collectArray, "json_objectagg": collectObject,
+	"first": picking(false), "last": picking(true),
 }
 
 // HasAggregate reports whether a name, in lower case, is one that [NewAggregate] takes.
@@ -327,14 +328,36 @@ func keeping(sign int) func(Scope, *Aggregate) error {
 			}
 		}
 		a.Type, a.layout, a.sign = typ.orNull(), inExtremes, sign
-		a.result = &Expr{Type: a.Type, run: func(ev *Evaluator, _ *Expr, _ Selection) *Vector {
-			if ev.state.kept == nil {
-				return nothing
-			}
-			return ev.state.kept[0][0]
-		}}
+		a.result = &Expr{Type: a.Type, run: keptValue}
 		return err
 	}
+}
+
+// picking is go-mysql-server's FIRST or LAST, which MySQL lacks: the first value, or the last that is not NULL.
+func picking(isLast bool) func(Scope, *Aggregate) error {
+	return func(_ Scope, a *Aggregate) error {
+		a.add = func(s *State, args []*Vector, rows Selection, _ int64) {
+			if len(rows) > 0 && s.kept == nil {
+				s.keep(a, args, rows[0])
+			}
+			if len(rows) > 0 && isLast {
+				s.kept[0][0].Set(0, args[0], rows[len(rows)-1])
+			}
+		}
+		if a.Type = a.args[0].Type.orNull(); !isLast {
+			a.required = 0
+		}
+		a.result = &Expr{Type: a.Type, run: keptValue}
+		return nil
+	}
+}
+
+// keptValue is the result of an aggregate that keeps one value.
+func keptValue(ev *Evaluator, _ *Expr, _ Selection) *Vector {
+	if ev.state.kept == nil {
+		return nothing
+	}
+	return ev.state.kept[0][0]
 }
 
 // keep copies a row's arguments.

@@ -36,6 +36,9 @@ import (
 // suitesMode is go-mysql-server's default sql_mode, which the suites expect.
 const suitesMode = "NO_ENGINE_SUBSTITUTION,ONLY_FULL_GROUP_BY,STRICT_TRANS_TABLES"
 
+// suitesRecursion is go-mysql-server's fixed limit on the rounds of a recursion, which the suites expect.
+const suitesRecursion = 10001
+
 // harness gives enginetest a new store for each engine, and runs its statements
 // through the server's own statement boundary.
 type harness struct {
@@ -104,7 +107,7 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 	// the same goroutine runs another would never be released.
 	require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{
 		"collation_server": suitesCollation, "collation_connection": suitesCollation, "innodb_lock_wait_timeout": 1,
-		"max_allowed_packet": 1 << 30,
+		"max_allowed_packet": 1 << 30, "cte_max_recursion_depth": suitesRecursion,
 	}))
 	mode, _, _ := sql.SystemVariables.GetGlobal("sql_mode")
 	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{sysvar.Define("sql_mode", sql.SystemVariableScope_Both, mode.GetType(), suitesMode)})

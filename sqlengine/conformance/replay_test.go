@@ -1,6 +1,7 @@
 package conformance
 
 import (
+	"fmt"
 	"database/sql"
 	"path/filepath"
 	"regexp"
@@ -53,7 +54,7 @@ var showsWarnings = regexp.MustCompile(`(?i)^\s*show warnings`)
 // It leaves the server empty.
 func (r replayer) replay(t *testing.T, statements script, visit func(statement, answer)) {
 	admin := r.dial(t, "root")
-	admin.Exec("SET GLOBAL sql_mode = '" + suitesMode + "'")
+	admin.Exec("SET GLOBAL sql_mode = '"+suitesMode+"'", fmt.Sprint("SET GLOBAL cte_max_recursion_depth = ", suitesRecursion))
 	before := stateOf(t, admin)
 	sessions := map[uint32]*testdb.Session{}
 	defer func() {

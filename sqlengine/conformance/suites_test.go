@@ -75,7 +75,7 @@ func TestOneSuite(t *testing.T) {
 	if suite == nil {
 		t.Skip("TestEnginetest runs this once for each suite, named in " + suiteVariable)
 	}
-	avoidStockShortList()
+	avoidStockShortLists()
 	h := &harness{}
 	suite(t, h)
 	require.NoError(t, h.close())

@@ -268,8 +268,10 @@ func (x *env) grouped(n *algebra.Aggregate, inputs []operator, most int) (_ []op
 	}
 	g := groupers[0]
 	groups, err := g.result()
-	if err != nil || g.overflow == nil {
-		return x.split(groups, nil, most), err
+	if err != nil {
+		return nil, err
+	} else if g.overflow == nil {
+		return x.split(groups, nil, most), nil
 	}
 	return []operator{g.thenSpilled(x.split(groups, nil, 1)[0], func(child *env, rows operator) (operator, error) {
 		streams, err := child.grouped(n, []operator{rows}, 1)

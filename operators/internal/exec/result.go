@@ -85,9 +85,29 @@ func (x *env) outerRow(outer sql.Row) (*table, error) {
 	return t, nil
 }
 
+// next returns the next batch. MySQL gives the warnings of a selected constant for every row, and
+// the caller will evaluate it only once, so next raises those of the other rows.
+func (r *Result) next() (*batch, error) {
+	b, err := r.rows.next()
+	for _, output := range r.outputs {
+		if b == nil || !output.Reads.IsEmpty() || output.IsVolatile || output.IsForeign || len(output.Subqueries) > 0 || output.Typed.Value() != nil {
+			continue
+		}
+		for range b.size - 1 {
+			before := r.x.ctx.WarningCount()
+			if _, err := r.eval.eval(output.Typed, b, expr.All(1)); err != nil {
+				return nil, err
+			} else if r.x.ctx.WarningCount() == before {
+				break
+			}
+		}
+	}
+	return b, err
+}
+
 // Rows returns the next rows as go-mysql-server holds them, or nil at the end.
 func (r *Result) Rows() ([]sql.Row, error) {
-	b, err := r.rows.next()
+	b, err := r.next()
 	if b == nil {
 		return nil, err
 	}
@@ -123,7 +143,7 @@ func (r *Result) Types() []*expr.Type {
 
 // Vectors appends a vector for each column of the next rows, and returns the number of those, which is 0 at the end.
 func (r *Result) Vectors(vectors []*expr.Vector) ([]*expr.Vector, int, error) {
-	b, err := r.rows.next()
+	b, err := r.next()
 	if b == nil {
 		return nil, 0, err
 	}

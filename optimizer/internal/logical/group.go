@@ -67,7 +67,7 @@ func (t *translator) call(bound sql.Aggregation, node *algebra.Aggregate, s *sco
 	args := t.expressions(bound.Children(), s)
 	var call sql.Expression
 	switch bound := bound.(type) {
-	case *aggregation.AnyValue, *aggregation.First:
+	case *aggregation.AnyValue:
 		return args[0]
 	case *aggregation.Count:
 		if sqlexpr.CountsEveryRow(t.ctx, bound) {

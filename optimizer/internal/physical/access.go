@@ -40,13 +40,17 @@ func (p *planner) read(scan *algebra.Scan, req request) *algebra.Read {
 		if !candidate.isOrdered || t.isPrimary(candidate.searches[0].Index) {
 			props.Cost = min(props.Cost, cached)
 		}
-		wanted, sorting := req.rows, 0.0
+		judged, wanted, sorting := props, req.rows, 0.0
 		if len(req.order) > 0 && !candidate.isOrdered {
 			wanted, sorting = 0, sortCost(read.Rows, req.rows)
 		}
+		// A small table may outgrow its plan, and is read quickly by any path. So that path is taken which suits the store.
+		if t.size() < leastSampled {
+			judged.Cost = candidate.cost
+		}
 		// Of two paths that the cache may replace, the better is that which costs less without it.
 		const tieBreak = 1e-6
-		if cost := costFor(&props, wanted) + sorting + tieBreak*candidate.cost*fractionOf(wanted, read.Rows); i == 0 || cost < least {
+		if cost := costFor(&judged, wanted) + sorting + tieBreak*candidate.cost*fractionOf(wanted, read.Rows); i == 0 || cost < least {
 			least, read.Properties, read.Searches = cost, props, candidate.searches
 			read.Found, read.Wanted = candidate.found, candidate.found*fractionOf(wanted, read.Rows)
 		}
@@ -77,13 +81,18 @@ func (t *table) searchCost(index int, rows float64) float64 {
 	return column.SearchCost(t.isPrimary(index), 1, rows)
 }
 
-// paths returns a pass over the table, which a small one may outgrow, and each search of indexes that narrows the rows or gives their order.
-func (t *table) paths(boxes []box, req request) []path {
-	whole := path{searches: []column.Search{column.Everything}, found: t.size(), cost: t.searchCost(-1, max(t.size(), leastSampled))}
+// whole returns the path through all of an index. It is costed for the size that a small table may grow to.
+func (t *table) whole(index int) path {
+	cost := t.searchCost(index, max(t.size(), leastSampled))
 	if t.planner.locks {
-		whole.cost *= lockPenalty
+		cost *= lockPenalty
 	}
-	paths := []path{whole}
+	return path{searches: []column.Search{{Index: index, Boxes: column.Everything.Boxes}}, found: t.size(), cost: cost}
+}
+
+// paths returns a pass over the table, and each search of indexes that narrows the rows or gives their order.
+func (t *table) paths(boxes []box, req request) []path {
+	paths := []path{t.whole(-1)}
 	for i := range t.indexes {
 		candidate, narrows := t.search(i, boxes)
 		if candidate.isOrdered, candidate.searches[0].Descending = t.sorts(&t.indexes[i], boxes, req.order); narrows || candidate.isOrdered {
@@ -102,11 +111,7 @@ func (t *table) search(index int, boxes []box) (_ path, narrows bool) {
 	for i, b := range boxes {
 		terms, points, _ := b.served(&t.indexes[index])
 		if len(terms) == 0 {
-			whole := path{searches: []column.Search{{Index: index, Boxes: column.Everything.Boxes}}, found: t.size(), cost: t.searchCost(index, t.size())}
-			if t.planner.locks {
-				whole.cost *= lockPenalty
-			}
-			return whole, false
+			return t.whole(index), false
 		}
 		served[i], search.Boxes, ranges = terms, append(search.Boxes, terms.restrictions()), ranges+points
 	}

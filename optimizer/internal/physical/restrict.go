@@ -79,7 +79,23 @@ func (t *table) boxesOf(conditions []*algebra.Expr) []box {
 			boxes = crossed(boxes, t.boxesOfPart(e.Bound))
 		}
 	}
+	// <> seldom leaves out much, so it doubles the boxes only where nothing else restricts the rows.
+	for i := 0; i < len(conditions) && len(boxes[0]) == 0; i++ {
+		boxes = t.boxesAround(conditions[i].Bound)
+	}
 	return boxes
+}
+
+// boxesAround returns a box for each side of the constant that a condition excludes with <>, or else one for all rows.
+func (t *table) boxesAround(condition sql.Expression) []box {
+	if not, ok := condition.(*expression.Not); ok {
+		if equals, ok := not.Child.(*expression.Equals); ok {
+			if below := t.termOf(nil, expression.NewLessThan(equals.Left(), equals.Right())); below != nil {
+				return []box{{below}, {t.termOf(nil, expression.NewGreaterThan(equals.Left(), equals.Right()))}}
+			}
+		}
+	}
+	return []box{nil}
 }
 
 func (t *table) boxesOfPart(part sql.Expression) (boxes []box) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/information_schema"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
@@ -132,9 +133,13 @@ func eachSubqueryOf(ctx *sql.Context, n sql.Node, replace func(*plan.Subquery) (
 	return n, same, err
 }
 
-// validateQuery runs the stock checks that a query would meet later, and gives information_schema its routines.
+// validateQuery runs the stock checks that a query would meet later, and gives information_schema its routines and defaults.
 func validateQuery(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (_ sql.Node, _ transform.TreeIdentity, err error) {
-	for _, r := range queryChecks() {
+	rules := queryChecks()
+	if HasNode(n, isColumnsTable) {
+		rules = slices.Concat(rules, stockRules("stripTableNamesFromColumnDefaults", "quoteDefaultColumnValueNames"))
+	}
+	for _, r := range rules {
 		if n, _, err = r.Apply(ctx, a, n, scope, selector, flags); err != nil {
 			break
 		}
@@ -143,11 +148,19 @@ func validateQuery(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *pl
 }
 
 var queryChecks = sync.OnceValue(func() []analyzer.Rule {
-	names := []string{"validateNoHiddenSystemColumns", "validateStarExpressions", "assignRoutines", "validateOperands", "validateIntervalUsage", "validateAggregations"}
-	return slices.DeleteFunc(slices.Concat(analyzer.DefaultRules, analyzer.OnceAfterDefault, analyzer.DefaultValidationRules), func(r analyzer.Rule) bool {
-		return !slices.Contains(names, r.Id.String())
-	})
+	return stockRules("validateNoHiddenSystemColumns", "validateStarExpressions", "assignRoutines", "validateOperands", "validateIntervalUsage", "validateAggregations")
 })
+
+// stockRules returns some of go-mysql-server's later rules, in its order.
+func stockRules(names ...string) []analyzer.Rule {
+	all := slices.Concat(analyzer.DefaultRules, analyzer.OnceAfterDefault, analyzer.DefaultValidationRules, analyzer.OnceAfterAll)
+	return slices.DeleteFunc(all, func(r analyzer.Rule) bool { return !slices.Contains(names, r.Id.String()) })
+}
+
+func isColumnsTable(n sql.Node) bool {
+	table, ok := n.(*plan.ResolvedTable)
+	return ok && is.A[*information_schema.ColumnsTable](table.Table)
+}
 
 // planQuery gives a query to our planner.
 func planQuery(ctx *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
