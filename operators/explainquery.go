@@ -9,10 +9,14 @@ import (
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/explain"
+	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // Explain describes the plan, and what it has done if it is measured.
@@ -83,7 +87,32 @@ func (d *describer) order(keys []algebra.SortKey) string {
 }
 
 func conjunction(conditions []*algebra.Expr) string {
-	return list(conditions, " AND ", (*algebra.Expr).String)
+	return list(conditions, " AND ", func(e *algebra.Expr) string { return shown(e.Bound).String() })
+}
+
+// shown returns a condition with its dates as SQL writes them, and without most of a long list.
+func shown(e sql.Expression) sql.Expression {
+	const longestList = 10
+	switch e := e.(type) {
+	case *expression.Literal:
+		if at, ok := e.Val.(time.Time); ok {
+			return expression.NewLiteral(strings.TrimSuffix(at.Format("2006-01-02 15:04:05.999999"), " 00:00:00"), types.LongText)
+		}
+	case expression.Tuple:
+		if len(e) > longestList {
+			return shown(append(slices.Clone(e[:longestList-1]), expression.NewUnresolvedColumn(fmt.Sprint(len(e)-longestList+1, " more"))))
+		}
+	case *sqlexpr.Call, *algebra.SubqueryValue:
+		return e
+	}
+	children := slices.Clone(e.Children())
+	for i, child := range children {
+		children[i] = shown(child)
+	}
+	if _, isComparison := e.(expression.Comparer); isComparison || is.A[expression.Tuple](e) || is.A[*expression.And](e) || is.A[*expression.Or](e) || is.A[*expression.Not](e) {
+		e, _ = e.WithChildren(nil, children...) // These fail only on a wrong number of them.
+	}
+	return e
 }
 
 func (d *describer) describe(s *explain.Step, n algebra.Node) {

@@ -26,6 +26,7 @@ const (
 	hasKnownAggregates
 	isSmallEnough
 	isValid
+	isCheaper
 )
 
 const asidePrefix = "threshold rule stood aside"
@@ -43,7 +44,7 @@ func (e asideError) Error() string {
 }
 
 func standAside(failed precondition, format string, args ...any) error {
-	return asideError{failed, fmt.Sprintf(format, args...), failed == isSmallEnough || failed == isValid}
+	return asideError{failed, fmt.Sprintf(format, args...), failed == isSmallEnough || failed == isValid || failed == isCheaper}
 }
 
 func isAside(err error) bool { return errors.As(err, new(asideError)) }

@@ -23,6 +23,9 @@ func (r *rule) finish(p *query.Plan, original sql.Node) error {
 	if err := r.validate(original); err != nil {
 		return err
 	}
+	if err := r.preferOrdinary(p, original); err != nil {
+		return err
+	}
 	return r.analyzeSubplans(p)
 }
 

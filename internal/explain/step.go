@@ -107,7 +107,7 @@ func (s *Step) String() string {
 	if s.Rows > 0 {
 		title += fmt.Sprintf("  rows=%.0f", math.Ceil(s.Rows))
 	}
-	if a := s.Actual; a != nil && a.Runs == 0 && a.Rows == 0 {
+	if a := s.Actual; a != nil && a.Runs == 0 && a.Rows == 0 && a.Notes == nil {
 		title += " (never ran)"
 	} else if a != nil {
 		parts := []string{fmt.Sprintf("actual rows=%d time=%.3fms", a.Rows, milliseconds(a.Time))}

@@ -39,7 +39,7 @@ func (x *env) newGrouper(n *algebra.Aggregate, isMerged bool) (*grouper, error) 
 		kept = kept.With(n.Keys...)
 	}
 	if g.first, g.picker.needed = x.newTable(kept), kept; len(n.Keys) > 0 {
-		g.coder = x.newCoder(newKeyTable(len(n.Keys), x.roomFor(n.Rows, len(n.Clustered) > 0)), true)
+		g.coder = x.newCoder(newKeyTable(len(n.Keys), x.roomFor(max(n.Rows, n.Input.Props().Rows/4), len(n.Clustered) > 0)), true)
 	}
 	for k, call := range n.Calls {
 		typed, err := call.Typed()

@@ -253,5 +253,12 @@ func (f *fetching) post(b *batch) error {
 			l.spans[i] = span{starts[code], starts[code+1]}
 		}
 	}
+	if f.x.Report != nil {
+		f.x.Report.update(f.read, func(w *Work) {
+			for _, found := range l.spans {
+				w.Rows += int(found.end - found.start)
+			}
+		})
+	}
 	return f.x.spend(perPair * float64(b.size))
 }

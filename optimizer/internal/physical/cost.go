@@ -32,7 +32,7 @@ const (
 
 	perGroupedRow = 10
 	perGroup      = 25
-	perSortedRow  = 40
+	perSortedRow  = 90
 	perTopRow     = 5
 	perWindowCall = 30
 	perForeignRow = 300
@@ -112,11 +112,32 @@ type thresholdOperator interface {
 	Plan() *query.Plan
 }
 
-// estimateThreshold returns the rows of a threshold operator, and the cost of each.
-func (p *planner) estimateThreshold(plan *query.Plan) (rows, perRow float64) {
-	var all, largest float64
+// ThresholdCost estimates a threshold plan that no cap cuts short. Each question takes a pass over the atoms, which is
+// slower where it folds values, and much slower where it lists combinations of several atoms' rows.
+func ThresholdCost(plan *query.Plan) (cost float64) {
+	const perFolded, perCombined = 4, 8
+	var rows float64
 	for _, atom := range plan.Atoms {
-		all, largest = all+float64(atom.Rows), max(largest, float64(atom.Rows))
+		rows += float64(atom.Rows)
+	}
+	for _, q := range plan.Questions {
+		pass := rows * perThresholdRow
+		if q.Fold != nil {
+			pass *= perFolded
+		}
+		if q.Width > 1 || slices.ContainsFunc(plan.Predicates, func(p *query.Predicate) bool { return p.Spans }) {
+			pass *= perCombined
+		}
+		cost += pass
+	}
+	return cost
+}
+
+// estimateThreshold returns the rows of a threshold operator, and the cost of each.
+func estimateThreshold(plan *query.Plan) (rows, perRow float64) {
+	var largest float64
+	for _, atom := range plan.Atoms {
+		largest = max(largest, float64(atom.Rows))
 	}
 	switch rows = max(largest/groupRows, 1); {
 	case plan.Total:
@@ -124,5 +145,5 @@ func (p *planner) estimateThreshold(plan *query.Plan) (rows, perRow float64) {
 	case plan.Limit > 0:
 		rows = min(rows, float64(plan.Limit))
 	}
-	return rows, all * perThresholdRow * float64(len(plan.Questions)) / rows
+	return rows, ThresholdCost(plan) / rows
 }

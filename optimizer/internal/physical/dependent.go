@@ -151,8 +151,12 @@ func changed[N any](n *N, change func(*N)) *N {
 // planWithin plans the subqueries in a physical plan's expressions, and returns their cost.
 func (p *planner) planWithin(n algebra.Node) (cost float64) {
 	rows := n.Props().Rows
-	for _, input := range algebra.Inputs(n) {
-		cost, rows = cost+p.planWithin(input), max(rows, input.Props().Rows)
+	for i, input := range algebra.Inputs(n) {
+		// A table that is looked up gives only the rows that match.
+		if join, ok := n.(*algebra.Join); !ok || i == 0 || join.Method != algebra.Lookup {
+			rows = max(rows, input.Props().Rows)
+		}
+		cost += p.planWithin(input)
 	}
 	algebra.EachTraits(n, func(t *algebra.Traits) { cost += p.planSubqueries(t, rows) })
 	return cost

@@ -130,7 +130,7 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 		matches, narrowed = matches*otherSelectivity, narrowed*equalitySelectivity*otherSelectivity
 	}
 	next.rows = max(s.rows*rowsPerRow(it.kind, matches), leastRows)
-	next.isProduct = len(next.settled) == 0 && it.kind == algebra.Inner && own.Rows > 1
+	next.isProduct = len(next.settled) == 0 && it.kind == algebra.Inner
 	tested := func(candidates float64, conditions []*algebra.Expr) float64 {
 		if it.kind == algebra.Semi || it.kind == algebra.Anti {
 			candidates = min(candidates, candidates/max(matches, 1e-9)+1)

@@ -10,6 +10,9 @@ import (
 // mostStarts bounds the items that are tried as the first of a join.
 const mostStarts = 8
 
+// A join of up to mostSearched items is ordered by dynamic programming, if the greedy order costs more than leastSearched.
+const mostSearched, leastSearched = 9, 2_000_000
+
 // sequence is a left-deep join of some items. Each joins the rows so far, which stream through.
 type sequence struct {
 	first  algebra.Node
@@ -41,10 +44,45 @@ func (b *block) ordered() algebra.Node {
 			best = s
 		}
 	}
+	if best.total > leastSearched && len(b.items) > 2 && len(b.items) <= mostSearched && !best.isOrdered {
+		if s := b.searched(); s.total < best.total {
+			best = s
+		}
+	}
 	if b.bets = bets; best.isOrdered && b.req.rows > 0 {
 		b.bets++
 	}
 	return b.emit(best)
+}
+
+// searched returns the cheapest of the sequences that start with the cheapest sequence for each set of items.
+func (b *block) searched() *sequence {
+	var level []*sequence
+	for _, start := range b.starts() {
+		level = append(level, begin(start, start.planned))
+	}
+	// What a sequence leaves must be joined to the rest.
+	weight := func(s *sequence) float64 { return s.cost + perJoined*s.rows }
+	for range b.items[1:] {
+		check(b.ctx.Err())
+		var longer []*sequence
+		for _, s := range level {
+			for _, next := range b.nextSteps(s, 1) {
+				extended := s.then(next)
+				if at := slices.IndexFunc(longer, func(other *sequence) bool { return other.placed.Within(extended.placed) }); at < 0 {
+					longer = append(longer, extended)
+				} else if weight(extended) < weight(longer[at]) {
+					longer[at] = extended
+				}
+			}
+		}
+		level = longer
+	}
+	best := level[0]
+	if best.total = best.cost; len(b.req.order) > 0 {
+		best.total += sortCost(best.rows, b.req.rows)
+	}
+	return best
 }
 
 // early returns the sequence that reads its first item in the wanted order, and only as far as it must. It returns nil if there is none.
@@ -113,27 +151,38 @@ func (b *block) itemsOf(columns algebra.Set) algebra.Set {
 	return algebra.SetOf(bits...)
 }
 
+func begin(start *item, first algebra.Node) *sequence {
+	props := first.Props()
+	return &sequence{first: first, start: start, placed: algebra.SetOf(start.bit), rows: props.Rows, cost: props.Cost, startup: props.Startup}
+}
+
+func (s sequence) then(next step) *sequence {
+	s.steps, s.placed = append(slices.Clip(s.steps), next), s.placed.With(next.bit)
+	s.rows, s.cost, s.startup = next.rows, s.cost+next.cost, s.startup+next.startup
+	return &s
+}
+
+// nextSteps returns the steps that may follow a sequence. A product is among them only if nothing else is.
+func (b *block) nextSteps(s *sequence, fraction float64) (steps []step) {
+	for _, it := range b.items {
+		if !s.placed.Has(it.bit) && it.after.Within(s.placed) {
+			steps = append(steps, b.stepTo(it, s, fraction))
+		}
+	}
+	if slices.ContainsFunc(steps, func(next step) bool { return !next.isProduct }) {
+		return slices.DeleteFunc(steps, func(next step) bool { return next.isProduct })
+	}
+	return steps
+}
+
 // extend joins all the other items to a first, of whose rows some fraction will be read.
 func (b *block) extend(start *item, first algebra.Node, fraction float64) *sequence {
-	props := first.Props()
-	s := &sequence{first: first, start: start, placed: algebra.SetOf(start.bit), rows: props.Rows, cost: props.Cost, startup: props.Startup}
+	s := begin(start, first)
+	// What a step leaves must be joined to the rest.
+	score := func(next step) float64 { return next.startup + (next.cost-next.startup+2*perJoined*next.rows)*fraction }
 	for range b.items[1:] {
 		check(b.ctx.Err())
-		var best step
-		least := 0.0
-		for _, it := range b.items {
-			if s.placed.Has(it.bit) || !it.after.Within(s.placed) {
-				continue
-			}
-			next := b.stepTo(it, s, fraction)
-			// What a step leaves must be joined to the rest.
-			score := next.startup + (next.cost-next.startup+2*perJoined*next.rows)*fraction
-			if best.item == nil || best.isProduct && !next.isProduct || best.isProduct == next.isProduct && score < least {
-				best, least = next, score
-			}
-		}
-		s.steps, s.placed = append(s.steps, best), s.placed.With(best.bit)
-		s.rows, s.cost, s.startup = best.rows, s.cost+best.cost, s.startup+best.startup
+		s = s.then(slices.MinFunc(b.nextSteps(s, fraction), func(x, y step) int { return cmp.Compare(score(x), score(y)) }))
 	}
 	s.total = s.startup + (s.cost-s.startup)*fraction
 	return s

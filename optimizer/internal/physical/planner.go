@@ -155,7 +155,7 @@ func (p *planner) barrier(n algebra.Node, req request) algebra.Node {
 	if foreign.Argument != nil {
 		rows, reads = documentRows, foreign.Argument.Reads
 	} else if operator, ok := foreign.Source.(thresholdOperator); ok {
-		rows, cost = p.estimateThreshold(operator.Plan())
+		rows, cost = estimateThreshold(operator.Plan())
 	}
 	foreign.Properties = props
 	foreign.Input = p.forEach(foreign.Input, &foreign.Properties, reads, rows, cost)

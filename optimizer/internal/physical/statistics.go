@@ -56,13 +56,18 @@ func (t *table) size() float64 {
 
 // sampled returns nil for a table that is too small to need statistics.
 func (t *table) sampled() *column.Sample {
-	if t.sample == nil && t.size() >= leastSampled {
+	if t.sample == nil && (t.size() >= leastSampled || t.planner.hasLargeTable()) {
 		t.sample = must(t.Table.Sample(t.planner.ctx))
 	}
 	if t.sample == nil || t.sample.Len() == 0 {
 		return nil
 	}
 	return t.sample
+}
+
+// hasLargeTable reports whether the statement reads a table beside which the rows of a small one matter.
+func (p *planner) hasLargeTable() bool {
+	return slices.ContainsFunc(p.query.Scans, func(scan *algebra.Scan) bool { return p.tables[scan].size() >= leastSampled*leastSampled })
 }
 
 func (t *table) typeOf(ordinal int) *expr.Type {
