@@ -29,6 +29,10 @@ func (g *generator) group(s scope, d demand, count int) grouping {
 	var keys []*node
 	for _, i := range g.Perm(len(s.columns))[:min(count, len(s.columns))] {
 		c := s.columns[i]
+		if result.rollup && c.kind == enum {
+			// MySQL sorts such a key as text.
+			continue
+		}
 		key, isColumn := c.value, true
 		if d.kinds == nil && !result.rollup {
 			key = g.derive(local, c.value)

@@ -2,6 +2,7 @@ package compile
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -19,7 +20,7 @@ import (
 // to the innermost one whose columns it reads, if the subquery is in a clause where that may have aggregates.
 // The binder gives it to the subquery. References to it go by its id, and so stay as they are when it moves.
 func settleBlocks(_ *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	var s settler
+	s := settler{seen: map[*plan.Subquery]bool{}}
 	s.node(root)
 	return root, transform.SameTree, s.err
 }
@@ -27,6 +28,7 @@ func settleBlocks(_ *sql.Context, root sql.Node) (sql.Node, transform.TreeIdenti
 type settler struct {
 	// enclosing has the blocks around the current node, the outermost first.
 	enclosing []*block
+	seen      map[*plan.Subquery]bool
 	err       error
 }
 
@@ -69,8 +71,37 @@ func (s *settler) node(n sql.Node) {
 
 func (s *settler) subqueries(n sql.Node) {
 	if holder, ok := n.(sql.Expressioner); ok {
-		eachSubquery(holder.Expressions(), func(subquery *plan.Subquery) { s.node(subquery.Query) })
+		eachSubquery(holder.Expressions(), s.subquery)
 	}
+}
+
+// subquery also completes the set of outer columns that a subquery reads. The binder omits those read by a common table expression.
+func (s *settler) subquery(subquery *plan.Subquery) {
+	if s.seen[subquery] {
+		return
+	}
+	s.seen[subquery] = true
+	s.node(subquery.Query)
+	reads, correlated := fieldsOf(subquery), subquery.Correlated()
+	for _, b := range s.enclosing {
+		correlated = correlated.Union(reads.Intersection(b.columns()))
+	}
+	if !correlated.Equals(subquery.Correlated()) {
+		*subquery = *subquery.WithCorrelated(correlated) //nolint:govet // Nothing has used its lock yet.
+	}
+}
+
+// columns returns the ids of a block's columns and aggregates.
+func (b *block) columns() sql.ColSet {
+	ids := columnsOfTables(*b.input).Copy()
+	if group, ok := (*b.input).(*plan.GroupBy); ok {
+		for _, e := range group.SelectDeps {
+			if call, ok := e.(sql.Aggregation); ok {
+				ids.Add(call.Id())
+			}
+		}
+	}
+	return ids
 }
 
 func (s *settler) block(top sql.Node, input *sql.Node) {
@@ -81,11 +112,12 @@ func (s *settler) block(top sql.Node, input *sql.Node) {
 	group, isGrouped := (*input).(*plan.GroupBy)
 	if isGrouped {
 		dropHavingParts(group)
+		preferGroupedAliases(group, top)
 		group.SelectDeps = slices.DeleteFunc(slices.Clone(group.SelectDeps), func(e sql.Expression) bool { return s.handOver(e, group) })
 		if len(group.GroupByExprs) == 0 && !slices.ContainsFunc(group.SelectDeps, isBoundAggregate) {
 			*input = group.Child
 		} else if isReadByConditions(group) {
-			s.err = errMisplacedAggregate
+			s.err = misplacedAggregate()
 		}
 	}
 	b := &block{input: input}
@@ -96,6 +128,55 @@ func (s *settler) block(top sql.Node, input *sql.Node) {
 		s.subqueries(clause)
 	}
 	s.enclosing = s.enclosing[:len(s.enclosing)-1]
+	if group, ok := (*input).(*plan.GroupBy); ok {
+		passUpReads(group, clauses, b.columns())
+	}
+}
+
+// preferGroupedAliases is for a name in GROUP BY that is both an alias and a column of an enclosing query. The binder takes the column.
+func preferGroupedAliases(group *plan.GroupBy, top sql.Node) {
+	for i, key := range group.GroupByExprs {
+		field, ok := key.(*expression.GetField)
+		if !ok || field.Id() == 0 || columnsOfTables(group.Child).Contains(field.Id()) {
+			continue
+		}
+		for n := top; n != sql.Node(group); n = *childOfClause(n) {
+			for _, e := range n.(sql.Expressioner).Expressions() {
+				if alias, ok := e.(*expression.Alias); ok && alias.Id() != 0 && strings.EqualFold(alias.Name(), field.Name()) {
+					group.GroupByExprs[i] = alias
+				}
+			}
+		}
+	}
+}
+
+// passUpReads has a grouping, and the projections above it, give each clause the columns that it reads. The binder overlooks those of subqueries.
+func passUpReads(group *plan.GroupBy, clauses []sql.Node, own sql.ColSet) {
+	with := func(outputs []sql.Expression, field *expression.GetField) []sql.Expression {
+		if slices.ContainsFunc(outputs, func(e sql.Expression) bool { known, ok := e.(sql.IdExpression); return ok && known.Id() == field.Id() }) {
+			return outputs
+		}
+		return append(slices.Clip(outputs), field)
+	}
+	for i, clause := range clauses {
+		var readers []sql.Expression
+		if having, ok := clause.(*plan.Having); ok {
+			readers = having.Expressions()
+		} else {
+			eachSubquery(clause.(sql.Expressioner).Expressions(), func(subquery *plan.Subquery) { readers = append(readers, subquery) })
+		}
+		eachField(readers, func(field *expression.GetField) {
+			if !own.Contains(field.Id()) {
+				return
+			}
+			group.SelectDeps = with(group.SelectDeps, field)
+			for _, below := range clauses[i+1:] {
+				if project, ok := below.(*plan.Project); ok {
+					project.Projections = with(project.Projections, field)
+				}
+			}
+		})
+	}
 }
 
 // handOver gives an aggregate to the enclosing block that it belongs to, if there is one.
@@ -146,10 +227,15 @@ func isReadByConditions(n *plan.GroupBy) bool {
 
 // fieldsOf returns the ids that some expressions refer to, in their subqueries too.
 func fieldsOf(exprs ...sql.Expression) (ids sql.ColSet) {
+	eachField(exprs, func(field *expression.GetField) { ids.Add(field.Id()) })
+	return ids
+}
+
+func eachField(exprs []sql.Expression, visit func(*expression.GetField)) {
 	var inNode func(n sql.Node)
 	inNode = func(n sql.Node) {
 		if holder, ok := n.(sql.Expressioner); ok {
-			ids.UnionWith(fieldsOf(holder.Expressions()...))
+			eachField(holder.Expressions(), visit)
 		}
 		for _, child := range n.Children() {
 			inNode(child)
@@ -159,12 +245,11 @@ func fieldsOf(exprs ...sql.Expression) (ids sql.ColSet) {
 		switch e := e.(type) {
 		case nil:
 		case *expression.GetField:
-			ids.Add(e.Id())
+			visit(e)
 		case *plan.Subquery:
 			inNode(e.Query)
 		default:
-			ids.UnionWith(fieldsOf(e.Children()...))
+			eachField(e.Children(), visit)
 		}
 	}
-	return ids
 }

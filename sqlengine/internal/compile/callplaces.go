@@ -1,59 +1,83 @@
 package compile
 
 import (
-	"cmp"
+	"context"
 	"slices"
 
 	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-var errMisplacedAggregate = mysql.NewSQLError(mysql.ERInvalidGroupFuncUse, mysql.SSUnknownSQLState, "Invalid use of group function")
+func misplacedAggregate() error {
+	return mysql.NewSQLError(mysql.ERInvalidGroupFuncUse, mysql.SSUnknownSQLState, "Invalid use of group function")
+}
 
-// checkCallPlaces refuses the window functions and aggregates of one node that are in the wrong clause, as far as syntax shows.
+// refuseMisplacedCalls has the binder fail at the window functions and aggregates of one node that are in the wrong clause.
 // An aggregate in a query's WHERE may belong to an enclosing query, and is left to [settleBlocks].
-func checkCallPlaces(node ast.SQLNode) error {
+func refuseMisplacedCalls(node ast.SQLNode) {
 	switch node := node.(type) {
 	case *ast.Select:
-		return cmp.Or(refuseWindowCalls(node.Where, node.Having, node.From), checkGroupKeys(node.GroupBy))
+		// These come before the query is regrouped.
+		hasSyntax(refuseNestedCalls, node.SelectExprs, node.Having, node.OrderBy, node.Window)
+		if refuseWindowCalls(node.Where, node.Having, node.From); len(node.GroupBy) > 0 && !slices.ContainsFunc(node.GroupBy, isInjected) {
+			refuseCalls(node.GroupBy)
+		}
+	case *ast.JoinTableExpr:
+		refuseCalls(node.Condition.On)
 	case *ast.Update:
-		return cmp.Or(refuseWindowCalls(node.Where, node.Exprs), refuseAggregates(node.Where, node.Exprs))
+		refuseCalls(node.Where, node.Exprs)
 	case *ast.Delete:
-		return cmp.Or(refuseWindowCalls(node.Where), refuseAggregates(node.Where))
+		refuseCalls(node.Where)
+	}
+}
+
+// refuseNestedCalls is a visitor for [hasSyntax] that finds nothing.
+func refuseNestedCalls(node ast.SQLNode) bool {
+	switch node := node.(type) {
+	case *ast.GroupConcatExpr:
+		refuseCalls(node.Exprs, node.OrderBy)
 	case *ast.FuncExpr:
 		if node.Over != nil {
-			return refuseWindowCalls(node.Exprs)
+			refuseWindowCalls(node.Exprs, node.Over)
 		} else if isTrueAggregate(node) {
-			return cmp.Or(refuseWindowCalls(node.Exprs), refuseAggregates(node.Exprs))
+			refuseCalls(node.Exprs)
 		}
 	}
-	return nil
+	return false
 }
 
-func checkGroupKeys(keys ast.GroupBy) error {
-	if slices.ContainsFunc(keys, isInjected) || len(keys) == 0 {
-		return nil
-	}
-	return cmp.Or(refuseWindowCalls(keys), refuseAggregates(keys))
-}
-
-func refuseWindowCalls(roots ...ast.SQLNode) (err error) {
+func refuseWindowCalls(roots ...ast.SQLNode) {
 	const erInvalidWindowFuncUse = 3593
 	hasSyntax(func(node ast.SQLNode) bool {
-		if isWindowCall(node) {
-			err = mysql.NewSQLError(erInvalidWindowFuncUse, mysql.SSUnknownSQLState, "You cannot use the window function '%s' in this context.'", node.(*ast.FuncExpr).Name.Lowered())
+		if call, ok := node.(*ast.FuncExpr); ok && call.Over != nil {
+			err := mysql.NewSQLError(erInvalidWindowFuncUse, mysql.SSUnknownSQLState, "You cannot use the window function '%s' in this context.'", call.Name.Lowered())
+			*call = *failingCall(err)
 		}
-		return err != nil
+		return false
 	}, roots...)
-	return err
 }
 
-func refuseAggregates(roots ...ast.SQLNode) error {
-	if hasSyntax(isTrueAggregate, roots...) {
-		return errMisplacedAggregate
-	}
-	return nil
+// refuseCalls refuses both aggregates and window functions.
+func refuseCalls(roots ...ast.SQLNode) {
+	refuseWindowCalls(roots...)
+	hasSyntax(func(node ast.SQLNode) bool {
+		if call, ok := node.(*ast.GroupConcatExpr); ok {
+			call.Exprs = failingCall(misplacedAggregate()).Exprs
+		} else if isTrueAggregate(node) {
+			*node.(*ast.FuncExpr) = *failingCall(misplacedAggregate())
+		}
+		return false
+	}, roots...)
 }
+
+// failure is syntax that cannot be bound. An error of the parser's would reach the client as a syntax error.
+type failure struct {
+	err error
+}
+
+func (f failure) WithResolvedChildren(context.Context, []any) (any, error) { return nil, f.err }
+
+func failingCall(err error) *ast.FuncExpr { return callOf("coalesce", injected(failure{err})) }
 
 // isTrueAggregate leaves out ANY_VALUE, which only the binder takes for one.
 func isTrueAggregate(node ast.SQLNode) bool {

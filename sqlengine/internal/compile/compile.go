@@ -82,7 +82,7 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 	}
 	root, flags, err := binder.BindOnly(source.Parsed, sql.RemoveSpaceAndDelimiter(source.Text, ';'), &sql.QueryFlags{})
 	if err != nil {
-		return Bound{}, err
+		return Bound{}, blameColumn(source.Parsed, err)
 	}
 	return Bound{root, flags, traceOrigins(ctx, source, root, flags)}, nil
 }

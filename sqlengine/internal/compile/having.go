@@ -119,6 +119,8 @@ func (m *havingMover) standIn(e ast.Expr) ast.Expr {
 	case isName:
 		if m.isOwn(name) && !m.isKey(name) && m.isSelected(name) {
 			return m.move(e)
+		} else if m.isOwn(name) && !m.isKey(name) && !m.isArgument(name) && !mentions(m.query.GroupBy, name) && !mentions(m.query.SelectExprs, name) {
+			return failingCall(unknownColumn(name, "having clause"))
 		}
 	case is.A[*ast.Subquery](e), is.A[*ast.ExistsExpr](e), isInSubquery(e), isQuantified(e):
 		if !m.readsAlias(e) {
@@ -169,11 +171,15 @@ func (m *havingMover) isSelected(name *ast.ColName) bool {
 
 // isHidden reports whether the binder would find a column before the alias of the same name.
 func (m *havingMover) isHidden(alias *ast.ColName) bool {
-	s := m.query
-	return slices.ContainsFunc(s.SelectExprs, func(item ast.SelectExpr) bool {
+	return slices.ContainsFunc(m.query.SelectExprs, func(item ast.SelectExpr) bool {
 		aliased, ok := item.(*ast.AliasedExpr)
 		return ok && !aliased.As.IsEmpty() && mayBeColumn(aliased.Expr, alias)
-	}) || hasSyntax(func(node ast.SQLNode) bool { return isAggregateCall(node) && mentions(node, alias) }, s.SelectExprs, s.Having, s.OrderBy)
+	}) || m.isArgument(alias)
+}
+
+func (m *havingMover) isArgument(name *ast.ColName) bool {
+	s := m.query
+	return hasSyntax(func(node ast.SQLNode) bool { return isAggregateCall(node) && mentions(node, name) }, s.SelectExprs, s.Having, s.OrderBy)
 }
 
 // mayBeColumn reports whether an expression is a column that a name may refer to.

@@ -2,6 +2,7 @@ package compile
 
 import (
 	"context"
+	"slices"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -18,25 +19,26 @@ func newParser() *parse.Parser {
 // Syntax makes the corrections that must come before binding, in place. The parser makes them for
 // all but the statements of a procedure, which get them each time that their variables have values.
 func Syntax(ctx context.Context, stmt ast.Statement) error {
-	if err := correctSyntax(ctx, stmt); err != nil {
-		return err
-	}
+	correctSyntax(ctx, stmt)
 	return checkPrimaryKeys(stmt)
 }
 
-func correctSyntax(ctx context.Context, stmt ast.Statement) (err error) {
+func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil && ddl.ProcedureSpec.Body != nil {
 		ddl.ProcedureSpec.Body = &ProcedureBody{Statement: ddl.ProcedureSpec.Body}
-		return nil
+		return
 	}
 	first, recurses, quantifies, hasWeek := spellings{}, false, false, false
+	var merging []*ast.Select
 	parse.Visit(stmt, func(node ast.SQLNode) {
-		if err == nil {
-			err = checkCallPlaces(node)
-		}
+		refuseMisplacedCalls(node)
 		correctQuerySyntax(node)
 		hasWeek = hasWeek || dateOfWeek(node) != nil
 		switch node := node.(type) {
+		case *ast.Select:
+			if hasSyntax(isMergingJoin, node.From) && !slices.Contains(merging, node) {
+				merging = append(merging, node)
+			}
 		case *ast.Insert:
 			findInsertedValues(node)
 		case *ast.Update:
@@ -79,5 +81,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) (err error) {
 		disguiseSetOperations(stmt)
 	}
 	parse.Rewrite(stmt, callOperator)
-	return err
+	for _, query := range slices.Backward(merging) {
+		spellOutMergedColumns(query)
+	}
 }

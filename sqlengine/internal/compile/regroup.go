@@ -99,11 +99,17 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 			return !is.A[*ast.Over](node)
 		case isName && seesAliases && r.aliased(name) != nil && !hasSyntax(isWindowCall, r.aliased(name)):
 			replacements = append(replacements, replacement{e, r.column(r.aliased(name))})
-		case isName && name.StoredProcVal == nil, isAggregateCall(e), isGroupingCall(e), isQuantified(e), is.A[*ast.ExistsExpr](e), is.A[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
-			replacements = append(replacements, replacement{e, r.column(e)})
 		case isWindowCall(e):
 			r.liftWindow((*ast.WindowDef)(e.(*ast.FuncExpr).Over))
 			return true
+		case (isInSubquery(e) || isQuantified(e)) && hasSyntax(isWindowCall, e):
+			// The subquery must stay with its test, above the grouping.
+			test := e.(*ast.ComparisonExpr)
+			test.Left = r.lifted(test.Left, seesAliases)
+		case !isName && hasSyntax(isWindowCall, e):
+			return true
+		case isName && name.StoredProcVal == nil, isAggregateCall(e), isGroupingCall(e), isQuantified(e), is.A[*ast.ExistsExpr](e), is.A[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
+			replacements = append(replacements, replacement{e, r.column(e)})
 		default:
 			return true
 		}

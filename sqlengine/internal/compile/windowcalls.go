@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -52,8 +53,8 @@ func unwrapOffsets(frame *ast.Frame) {
 		if bound == nil {
 			continue
 		} else if interval, ok := bound.Expr.(*ast.IntervalExpr); ok {
-			if call, ok := interval.Expr.(*ast.FuncExpr); ok && call.Name.EqualString(parse.FrameOffset) && len(call.Exprs) == 1 {
-				bound.Expr = call.Exprs[0].(*ast.AliasedExpr).Expr
+			if text, ok := interval.Expr.(*ast.SQLVal); ok && bytes.HasPrefix(text.Val, []byte(parse.FrameOffset)) {
+				bound.Expr = ast.NewFloatVal(text.Val[len(parse.FrameOffset):])
 			}
 		}
 	}

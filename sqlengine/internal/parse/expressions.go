@@ -9,8 +9,6 @@ const (
 	AnyOf = "any of"
 	// Rollup is the last item of a GROUP BY that has WITH ROLLUP.
 	Rollup = "with rollup"
-	// FrameOffset, as the quantity of an INTERVAL, is the bound of a frame that is no integer and no interval.
-	FrameOffset = "frame offset"
 	// DateLiteral is DATE '...', and the other two are alike. Their argument is the string, which may be no valid value.
 	// Directly after DEFAULT such a literal is only the string.
 	DateLiteral      = "date literal"

@@ -41,6 +41,9 @@ func (r *respeller) queryWord(t token, upper string) {
 	}
 }
 
+// FrameOffset starts the string of an INTERVAL that stands for a number in a frame. The number is the rest.
+const FrameOffset = "frame offset "
+
 // frameOffset respells a number with a fraction before PRECEDING or FOLLOWING, which the grammar rejects.
 func (r *respeller) frameOffset(t token) {
 	if !r.last().is("RANGE", "BETWEEN", "AND") {
@@ -54,7 +57,7 @@ func (r *respeller) frameOffset(t token) {
 	ahead.at = end
 	if number := r.text[t.start:end]; strings.Contains(number, ".") && ahead.peek().is("PRECEDING", "FOLLOWING") {
 		r.lexer = ahead
-		r.replaceFrom(t, "INTERVAL `"+FrameOffset+"`("+number+") DAY")
+		r.replaceFrom(t, "INTERVAL '"+FrameOffset+number+"' DAY")
 	}
 }
 

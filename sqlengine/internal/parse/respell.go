@@ -58,6 +58,8 @@ const (
 	keyParts
 	// tableQuery starts the query of a CREATE TABLE.
 	tableQuery
+	// wholeQuery starts a statement.
+	wholeQuery
 )
 
 type level struct {
@@ -166,7 +168,9 @@ func (r *respeller) symbol(t token) {
 			r.insert(t.start, " ")
 		}
 	case '(':
-		r.openDefinition(t)
+		if r.openDefinition(t); r.verb.kind == endOfText && r.depth() == 0 {
+			r.opening = level{holds: wholeQuery, placeholder: r.reserve(t.start, t.end(), '(')}
+		}
 		r.outer, r.level, r.opening = append(r.outer, r.level), r.opening, level{}
 	case ',':
 		switch r.holds {
@@ -191,6 +195,12 @@ func (r *respeller) closeLevel(t token) {
 		r.replaceToken(t, " ")
 	case tableQuery:
 		r.closeTableQuery(t)
+	case wholeQuery:
+		// The grammar has no locking clause after parentheses.
+		if r.peek().is("FOR", "LOCK") {
+			r.out[r.placeholder] = ' '
+			r.replaceToken(t, " ")
+		}
 	case existsQuery:
 		r.closeExists(t)
 	}

@@ -226,3 +226,146 @@ SELECT id, JSON_OBJECTAGG(id, qty) OVER (ORDER BY id ROWS 1 PRECEDING) FROM o OR
 -- want: (1, {"1": 5}) (2, {"1": 5, "2": 7}) (3, {"2": 7, "3": 2}) (4, {"3": 2, "4": null}) (5, {"4": null, "5": 2})
 SELECT id, JSON_ARRAYAGG(qty) OVER (PARTITION BY grp ORDER BY id) FROM o ORDER BY id
 -- want: (1, [5]) (2, [5, 7]) (3, [2]) (4, [null]) (5, [2, 2])
+
+-- case: having_sees_the_tables
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (id INT PRIMARY KEY, n INT)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL)
+INSERT INTO i VALUES (1, 3), (2, 6)
+SELECT i.id AS a FROM o JOIN i ON TRUE GROUP BY 1 HAVING i.id <> 1
+-- want: ?
+SELECT o.grp FROM o JOIN i ON TRUE GROUP BY o.grp HAVING MAX((SELECT MAX(x.qty) FROM o x WHERE x.id = i.id)) > 6 ORDER BY 1
+-- want: ?
+SELECT grp + 1 AS qty, SUM(qty) FROM o GROUP BY grp HAVING qty = 3
+-- want: ?
+SELECT grp, COUNT(*) AS c FROM o GROUP BY grp HAVING c IN (SELECT id FROM i WHERE n > 3)
+-- want: ?
+SELECT grp FROM o GROUP BY grp HAVING GROUP_CONCAT(qty ORDER BY qty) = '5,7'
+-- want: ?
+SELECT grp FROM o GROUP BY grp HAVING SUM(qty) > ALL (SELECT n FROM i WHERE i.id <= o.grp)
+-- want: ?
+SELECT (SELECT SUM(x.qty) AS a FROM o x HAVING COUNT(*) IN (4)) FROM i
+-- want: ?
+SELECT grp FROM o GROUP BY grp HAVING o.qty > 1
+-- want: ?
+SELECT grp FROM o GROUP BY grp ORDER BY (SELECT n FROM i WHERE i.id = o.grp) DESC
+-- want: ?
+
+-- case: group_by_alias_before_outer_column
+CREATE TABLE t (id INT, u INT)
+INSERT INTO t VALUES (1, 5), (2, 6)
+SELECT id FROM t WHERE 2 IN (SELECT q.v AS u FROM (SELECT id AS v FROM t) q GROUP BY u) ORDER BY id
+-- want: ?
+
+-- case: outer_column_read_by_common_table
+CREATE TABLE t (id INT)
+INSERT INTO t VALUES (1), (2), (3)
+SELECT id FROM t WHERE EXISTS (WITH c AS (SELECT x.id FROM t x WHERE x.id < t.id) SELECT 1 FROM t y WHERE y.id = (SELECT MAX(id) FROM c)) ORDER BY id
+-- want: ?
+
+-- case: aggregate_of_a_query_two_levels_out
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
+CREATE TABLE i (k INT PRIMARY KEY)
+INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2)
+INSERT INTO i VALUES (6)
+SELECT grp, (SELECT (SELECT k + SUM(qty) FROM i) FROM i j) FROM o GROUP BY grp ORDER BY grp
+-- want: ?
+SELECT grp, (SELECT COUNT(*) FROM i WHERE k < MAX(qty)) FROM o GROUP BY grp ORDER BY grp
+-- want: ?
+SELECT grp FROM o GROUP BY grp HAVING (SELECT MAX(qty) FROM i) > 3
+-- want: ?
+SELECT id FROM o WHERE (SELECT MAX(qty) FROM i) > 3 ORDER BY id
+-- want: ?
+SELECT grp, RANK() OVER (ORDER BY grp DESC), (SELECT MAX(qty) FROM i) FROM o GROUP BY grp ORDER BY grp
+-- want: ?
+
+-- case: misplaced_aggregates_and_windows
+CREATE TABLE t (a INT, b INT)
+SELECT a FROM t WHERE COUNT(b) > 1
+-- want: ?
+SELECT a FROM t WHERE a IN (SELECT x.a FROM t x WHERE MAX(x.b) > 1)
+-- want: ?
+SELECT 1 FROM t JOIN t u ON SUM(t.a) = u.a
+-- want: ?
+SELECT SUM(MAX(a)) FROM t
+-- want: ?
+UPDATE t SET a = SUM(b)
+-- want: ?
+DELETE FROM t WHERE COUNT(*) > 0
+-- want: ?
+SELECT a FROM t WHERE RANK() OVER () > 1
+-- want: ?
+SELECT a FROM t GROUP BY a HAVING RANK() OVER () > 1
+-- want: ?
+SELECT SUM(RANK() OVER ()) FROM t
+-- want: ?
+SELECT RANK() OVER () IN (SELECT 1) FROM t GROUP BY a
+-- want: ?
+SELECT x.a FROM t
+-- want: ?
+SELECT a FROM t WHERE ANY_VALUE(a) = 1
+-- want: ?
+
+-- case: one_group_and_other_columns
+CREATE TABLE t (id INT PRIMARY KEY, a INT)
+INSERT INTO t VALUES (1, 5), (2, 6)
+SELECT a, COUNT(*) FROM t WHERE a = 5
+-- want: ?
+SELECT a, COUNT(*) FROM t WHERE id = 2
+-- want: ?
+SELECT COUNT(*) FROM t ORDER BY a
+-- want: ?
+SELECT a, COUNT(*) FROM t
+-- want: ?
+SELECT id, ANY_VALUE(a) FROM t ORDER BY id
+-- want: ?
+
+-- case: windows_over_groups
+CREATE TABLE o (id INT PRIMARY KEY, grp INT, m DECIMAL(4,2))
+INSERT INTO o VALUES (1, 1, 1.00), (2, 1, 2.50), (3, 2, 2.75)
+SELECT grp, RANK() OVER (ORDER BY GROUPING(grp)) FROM o GROUP BY grp WITH ROLLUP HAVING GROUPING(grp) = 1 OR grp = 2 ORDER BY 2
+-- want: ?
+SELECT o.*, RANK() OVER (ORDER BY COUNT(*) DESC) AS r FROM o JOIN o p ON p.grp = o.grp GROUP BY o.id ORDER BY o.id
+-- want: ?
+SELECT grp, RANK() OVER w FROM o GROUP BY grp WINDOW w AS (ORDER BY SUM(m)) ORDER BY grp
+-- want: ?
+SELECT COUNT(*) OVER (ORDER BY m RANGE BETWEEN 1.50 PRECEDING AND .25 FOLLOWING) FROM o ORDER BY id
+-- want: ?
+SELECT COUNT(*) OVER w FROM o WINDOW w AS (ORDER BY m RANGE 0.5 PRECEDING) ORDER BY id
+-- want: ?
+
+-- case: set_operations_on_recursive_tables
+WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 4) SELECT n FROM r EXCEPT ALL SELECT 2 UNION SELECT 9 ORDER BY 1 DESC LIMIT 3
+-- want: ?
+WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 4), q AS (SELECT n FROM r INTERSECT SELECT 3) SELECT * FROM q
+-- want: ?
+
+-- case: merged_columns_of_several_joins
+CREATE TABLE a (id INT, x INT)
+CREATE TABLE b (id INT, y INT)
+CREATE TABLE c (y INT, id INT, z INT)
+CREATE TABLE e (w INT)
+INSERT INTO a VALUES (1, 10), (2, 20)
+INSERT INTO b VALUES (1, 5), (3, 6)
+INSERT INTO c VALUES (5, 1, 7), (6, 3, 8)
+SELECT * FROM c JOIN (a NATURAL JOIN b) ON TRUE ORDER BY z
+-- want: ?
+SELECT * FROM a NATURAL JOIN b NATURAL JOIN c
+-- want: ?
+SELECT id, y FROM a JOIN b USING (id) JOIN (SELECT y FROM c) d USING (y) JOIN a f USING (id)
+-- want: ?
+SELECT * FROM a RIGHT JOIN b USING (id) LEFT JOIN c USING (id, y) ORDER BY id
+-- want: ?
+SELECT * FROM a NATURAL LEFT JOIN e ORDER BY id
+-- want: ?
+SELECT * FROM e NATURAL RIGHT JOIN a ORDER BY id
+-- want: ?
+SELECT * FROM a JOIN b ON TRUE JOIN c USING (id)
+-- want: ?
+SELECT * FROM a JOIN b USING (id) JOIN e USING (id)
+-- want: ?
+PREPARE p FROM 'SELECT * FROM a NATURAL LEFT JOIN e ORDER BY id'
+ALTER TABLE e ADD x INT
+INSERT INTO e VALUES (9, 20)
+EXECUTE p
+-- want: ?
