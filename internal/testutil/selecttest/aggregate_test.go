@@ -112,7 +112,13 @@ func (g *generator) aggregate(s scope, k kind, over *node) *node {
 		}
 		return n
 	}
-	argument := func(k kind) *node { return g.value(s, k).node }
+	argument := func(k kind) *node {
+		if over == nil {
+			return g.value(s, k).node
+		}
+		// MySQL 8.4.2 can take a leading NULL for the extreme, if the window is ordered by the argument. It gives NULL for any aggregate of a rolled-up key.
+		return seq(workaround("COALESCE("), g.value(s, k).node, workaround(")"))
+	}
 	switch {
 	case k == integer && g.chance(25):
 		return call("COUNT", "*")
@@ -143,10 +149,6 @@ func (g *generator) aggregate(s scope, k kind, over *node) *node {
 			// Only the ends are kept, since MySQL sorts and groups long text by a prefix.
 			return tag("group-concat", seq(g.oneOf("LEFT(", "RIGHT("), all, ", 100)"))
 		}
-	}
-	if over != nil {
-		// MySQL 8.4.2 can take a leading NULL for the extreme, if the window is ordered by the argument.
-		return call(g.oneOf("MIN", "MAX"), workaround("COALESCE("), argument(k), workaround(")"))
 	}
 	return call(g.oneOf("MIN", "MAX"), argument(k))
 }

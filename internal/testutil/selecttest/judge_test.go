@@ -86,7 +86,7 @@ type outcome struct {
 
 // spuriousErrors are those that MySQL 8.4.2 gives for valid queries: a duplicate key in a temporary table, or a name
 // that it loses in HAVING, in the ORDER BY of a subquery, or under nested WITH clauses. The generator writes no wrong name.
-var spuriousErrors = []int{1022, 1052, 1054, 1060, 1146, 1247}
+var spuriousErrors = []int{1022, 1052, 1054, 1060, 1146, 1247, 3065}
 
 var smallBudget = setting{"tqdb_query_memory", "262144"}
 

@@ -52,7 +52,12 @@ func (g *generator) window(s scope, w *windows, k kind) value {
 		n = quantize(seq(g.oneOf("PERCENT_RANK()", "CUME_DIST()"), over(nil, order...)))
 	default:
 		if c, ok := g.columnOf(s.columns, integer, decimal, double, date, datetime); ok && g.use("range-frame", 65) {
-			order, frame = []*node{seq(c.node, g.direction())}, tag("range-frame", g.frame("RANGE", rangeOffsets[c.kind]...))
+			key := c.node
+			if c.kind == integer {
+				// MySQL 8.4.2 fails where a bound of an unsigned key, such as a rank, would be negative.
+				key = seq(workaround("CAST("), key, workaround(" AS SIGNED)"))
+			}
+			order, frame = []*node{seq(key, g.direction())}, tag("range-frame", g.frame("RANGE", rangeOffsets[c.kind]...))
 		}
 		n = g.aggregate(s, k, over(frame, order...))
 	}

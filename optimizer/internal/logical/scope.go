@@ -63,7 +63,12 @@ func (s *scope) find(field *expression.GetField) (byID *binding, home *scope) {
 		return byID, home
 	}
 	for named := s; named != nil; named = named.parent {
-		if at := slices.IndexFunc(named.bindings, func(b *binding) bool { return b.isNamed(field) }); at >= 0 {
+		// An alias comes before a table's column.
+		at := slices.IndexFunc(named.bindings, func(b *binding) bool { return b.table == "" && b.isNamed(field) })
+		if at < 0 {
+			at = slices.IndexFunc(named.bindings, func(b *binding) bool { return b.isNamed(field) })
+		}
+		if at >= 0 {
 			return named.bindings[at], named
 		}
 	}

@@ -2,7 +2,6 @@ package compile
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -112,7 +111,6 @@ func (s *settler) block(top sql.Node, input *sql.Node) {
 	group, isGrouped := (*input).(*plan.GroupBy)
 	if isGrouped {
 		dropHavingParts(group)
-		preferGroupedAliases(group, top)
 		group.SelectDeps = slices.DeleteFunc(slices.Clone(group.SelectDeps), func(e sql.Expression) bool { return s.handOver(e, group) })
 		if len(group.GroupByExprs) == 0 && !slices.ContainsFunc(group.SelectDeps, isBoundAggregate) {
 			*input = group.Child
@@ -130,23 +128,6 @@ func (s *settler) block(top sql.Node, input *sql.Node) {
 	s.enclosing = s.enclosing[:len(s.enclosing)-1]
 	if group, ok := (*input).(*plan.GroupBy); ok {
 		passUpReads(group, clauses, b.columns())
-	}
-}
-
-// preferGroupedAliases is for a name in GROUP BY that is both an alias and a column of an enclosing query. The binder takes the column.
-func preferGroupedAliases(group *plan.GroupBy, top sql.Node) {
-	for i, key := range group.GroupByExprs {
-		field, ok := key.(*expression.GetField)
-		if !ok || field.Id() == 0 || columnsOfTables(group.Child).Contains(field.Id()) {
-			continue
-		}
-		for n := top; n != sql.Node(group); n = *childOfClause(n) {
-			for _, e := range n.(sql.Expressioner).Expressions() {
-				if alias, ok := e.(*expression.Alias); ok && alias.Id() != 0 && strings.EqualFold(alias.Name(), field.Name()) {
-					group.GroupByExprs[i] = alias
-				}
-			}
-		}
 	}
 }
 

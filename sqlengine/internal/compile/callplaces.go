@@ -19,6 +19,7 @@ func refuseMisplacedCalls(node ast.SQLNode) {
 	case *ast.Select:
 		// These come before the query is regrouped.
 		hasSyntax(refuseNestedCalls, node.SelectExprs, node.Having, node.OrderBy, node.Window)
+		hasSyntax(unwrapAnyValue, node.Where)
 		if refuseWindowCalls(node.Where, node.Having, node.From); len(node.GroupBy) > 0 && !slices.ContainsFunc(node.GroupBy, isInjected) {
 			refuseCalls(node.GroupBy)
 		}
@@ -66,8 +67,16 @@ func refuseCalls(roots ...ast.SQLNode) {
 		} else if isTrueAggregate(node) {
 			*node.(*ast.FuncExpr) = *failingCall(misplacedAggregate())
 		}
-		return false
+		return unwrapAnyValue(node)
 	}, roots...)
+}
+
+// unwrapAnyValue is a visitor for the clauses that can have no aggregate. The binder takes ANY_VALUE for one.
+func unwrapAnyValue(node ast.SQLNode) bool {
+	if call, ok := node.(*ast.FuncExpr); ok && call.Name.EqualString("any_value") && len(call.Exprs) == 1 {
+		call.Name = ast.NewColIdent("coalesce")
+	}
+	return false
 }
 
 // failure is syntax that cannot be bound. An error of the parser's would reach the client as a syntax error.

@@ -1,179 +1,30 @@
 package compile
 
 import (
-	"context"
 	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
-
-	"github.com/tqdb/tqdb/internal/is"
-	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // The binder gets USING and NATURAL right for an inner join of two tables. With more, it hides other tables' columns
 // of a merged name from *, and forgets what earlier joins have merged. It makes a cross join of a NATURAL outer join
-// that merges nothing, and loses the tables' names for FOR UPDATE OF.
-//
-// So we spell out such a query's joins, stars and merged names. That takes the tables' columns, which only the binder knows.
-// The query gets a last common table expression, which nothing reads and which is bound just before FROM. It selects
-// all of each table, and the query is rewritten when it has been bound. Each binding starts from the query as it was written.
-
-const columnProbe = "columns of joins"
-
-// joinSpeller is the syntax in that common table expression.
-type joinSpeller struct {
-	query *ast.Select
-	// items and joins are as they were written, and names has the unqualified columns outside subqueries.
-	items ast.SelectExprs
-	joins map[*ast.JoinTableExpr]ast.JoinTableExpr
-	names []*ast.ColName
-	// probed has the tables that the children select from, and columns what is known of all the tables.
-	probed  []ast.TableExpr
-	columns map[ast.TableExpr][]string
-}
+// that merges nothing, and loses the tables' names for FOR UPDATE OF. So a [speller] spells such joins out.
 
 func isMergingJoin(node ast.SQLNode) bool {
 	join, ok := node.(*ast.JoinTableExpr)
 	return ok && (len(join.Condition.Using) > 0 || strings.HasPrefix(join.Join, "natural"))
 }
 
-// spellOutMergedColumns is for a query with a merging join. It comes after all other corrections, and after that of the query's derived tables.
-func spellOutMergedColumns(s *ast.Select) {
-	p := &joinSpeller{query: s, items: s.SelectExprs, joins: map[*ast.JoinTableExpr]ast.JoinTableExpr{}, columns: map[ast.TableExpr][]string{}}
-	var probes ast.Exprs
-	isNeeded, isPossible := len(tableNames(s.From)) > 2 || p.locksByName(), true
-	hasSyntax(func(node ast.SQLNode) bool {
-		switch node := node.(type) {
-		case *ast.JoinTableExpr:
-			p.joins[node] = *node
-			isNeeded = isNeeded || node.Join == ast.NaturalLeftJoinStr || node.Join == ast.NaturalRightJoinStr
-			isPossible = isPossible && node.Join != ast.NaturalFullJoinStr && node.Join != ast.FullOuterJoinStr
-		case *ast.TableFuncExpr:
-			isPossible = false
-		case *ast.JSONTableExpr:
-			p.columns[node] = jsonColumns(node.Spec)
-		case *ast.AliasedTableExpr:
-			if p.columns[node] = writtenColumns(node); p.columns[node] == nil {
-				// With probes within probes, the time to bind would double with each.
-				isPossible = isPossible && !node.Lateral && !hasProbe(node)
-				all := &ast.Select{SelectExprs: ast.SelectExprs{&ast.StarExpr{}}, From: ast.TableExprs{node}}
-				p.probed, probes = append(p.probed, node), append(probes, &ast.Subquery{Select: all})
-			}
-		}
-		return false
-	}, s.From)
-	if !isNeeded || !isPossible {
-		return
-	}
-	p.findNames()
-	if s.With == nil {
-		s.With = new(ast.With)
-	}
-	probe := &ast.Select{SelectExprs: ast.SelectExprs{&ast.AliasedExpr{Expr: injected(p, probes...), As: ast.NewColIdent(columnProbe)}}}
-	s.With.Ctes = append(s.With.Ctes, &ast.CommonTableExpr{AliasedTableExpr: Derived(columnProbe, probe)})
+func mergesWrongly(s *ast.Select) bool {
+	return hasSyntax(isMergingJoin, s.From) && (len(tableNames(s.From)) > 2 || locksByName(s) || hasSyntax(func(node ast.SQLNode) bool {
+		join, ok := node.(*ast.JoinTableExpr)
+		return ok && (join.Join == ast.NaturalLeftJoinStr || join.Join == ast.NaturalRightJoinStr)
+	}, s.From))
 }
 
-func hasProbe(root ast.SQLNode) (found bool) {
-	parse.Walk(root, func(node ast.SQLNode) bool {
-		e, ok := node.(ast.InjectedExpr)
-		found = found || ok && is.A[*joinSpeller](e.Expression)
-		return !found
-	})
-	return found
-}
-
-func jsonColumns(spec *ast.JSONTableSpec) (names []string) {
-	for _, col := range spec.Columns {
-		if col.Spec != nil {
-			names = append(names, jsonColumns(col.Spec)...)
-		} else {
-			names = append(names, col.Name.String())
-		}
-	}
-	return names
-}
-
-// writtenColumns returns those of a derived table that names them all, or else nil.
-func writtenColumns(table *ast.AliasedTableExpr) (names []string) {
-	derived, ok := table.Expr.(*ast.Subquery)
-	if !ok {
-		return nil
-	}
-	for _, name := range derived.Columns {
-		names = append(names, name.String())
-	}
-	query, ok := derived.Select.(*ast.Select)
-	for i := 0; ok && len(derived.Columns) == 0 && i < len(query.SelectExprs); i++ {
-		item, isNoStar := query.SelectExprs[i].(*ast.AliasedExpr)
-		if !isNoStar {
-			return nil
-		} else if !item.As.IsEmpty() {
-			names = append(names, item.As.String())
-		} else if column, isColumn := item.Expr.(*ast.ColName); isColumn {
-			names = append(names, column.Name.String())
-		} else {
-			return nil
-		}
-	}
-	return names
-}
-
-func (p *joinSpeller) locksByName() bool { return p.query.Lock != nil && len(p.query.Lock.Tables) > 0 }
-
-// findNames leaves out those that may be aliases.
-func (p *joinSpeller) findNames() {
-	s, aliases := p.query, map[string]ast.Expr(nil)
-	find := func(node ast.SQLNode) bool {
-		if name, ok := node.(*ast.ColName); ok && name.Qualifier.IsEmpty() && !isVariable(name) && aliases[name.Name.Lowered()] == nil {
-			p.names = append(p.names, name)
-		}
-		return false
-	}
-	hasSyntax(find, s.SelectExprs, s.Where, s.Window)
-	aliases = aliasesOf(s)
-	hasSyntax(find, s.GroupBy, s.Having, s.OrderBy)
-}
-
-func (*joinSpeller) String() string { return "NULL" }
-
-func (p *joinSpeller) WithResolvedChildren(ctx context.Context, probes []any) (any, error) {
-	done := expression.NewLiteral(nil, types.Null)
-	for i, probe := range probes {
-		var names []string
-		for _, col := range probe.(*plan.Subquery).Query.Schema(ctx.(*sql.Context)) {
-			names = append(names, col.Name)
-		}
-		// A trigger may be defined before its tables are.
-		if p.columns[p.probed[i]] = names; len(names) == 0 {
-			return done, nil
-		}
-	}
-	var all joinColumns
-	for _, table := range p.query.From {
-		all = all.beside(p.table(table))
-	}
-	for _, name := range p.names {
-		if name.Qualifier = (ast.TableName{}); len(named(all.shown, name.Name)) == 1 && len(named(all.every, name.Name)) > 1 {
-			name.Qualifier = named(all.shown, name.Name)[0].Qualifier
-		}
-	}
-	p.query.SelectExprs = nil
-	for _, item := range p.items {
-		if star, ok := item.(*ast.StarExpr); !ok || !star.TableName.IsEmpty() {
-			p.query.SelectExprs = append(p.query.SelectExprs, item)
-			continue
-		}
-		for _, column := range all.shown {
-			p.query.SelectExprs = append(p.query.SelectExprs, &ast.AliasedExpr{Expr: column})
-		}
-	}
-	return done, nil
-}
+func locksByName(s *ast.Select) bool { return s.Lock != nil && len(s.Lock.Tables) > 0 }
 
 // joinColumns describes a table or a join.
 type joinColumns struct {
@@ -196,7 +47,7 @@ func named(columns []*ast.ColName, name ast.ColIdent) []*ast.ColName {
 	return slices.DeleteFunc(slices.Clone(columns), func(column *ast.ColName) bool { return !column.Name.Equal(name) })
 }
 
-func (p *joinSpeller) table(table ast.TableExpr) (c joinColumns) {
+func (p *speller) table(table ast.TableExpr) (c joinColumns) {
 	var qualifier ast.TableName
 	switch table := table.(type) {
 	case *ast.JoinTableExpr:
@@ -223,7 +74,7 @@ func (p *joinSpeller) table(table ast.TableExpr) (c joinColumns) {
 var joinsOfNaturalJoins = map[string]string{ast.NaturalJoinStr: ast.JoinStr, ast.NaturalLeftJoinStr: ast.LeftJoinStr, ast.NaturalRightJoinStr: ast.RightJoinStr}
 
 // join keeps USING where the binder can take it, so that subqueries too can read the merged names.
-func (p *joinSpeller) join(join *ast.JoinTableExpr) joinColumns {
+func (p *speller) join(join *ast.JoinTableExpr) joinColumns {
 	*join = p.joins[join]
 	first, second := p.table(join.LeftExpr), p.table(join.RightExpr)
 	if !isMergingJoin(join) {
@@ -243,7 +94,7 @@ func (p *joinSpeller) join(join *ast.JoinTableExpr) joinColumns {
 	}
 	isMerged := func(column *ast.ColName) bool { return slices.ContainsFunc(using, column.Name.Equal) }
 	merged := slices.DeleteFunc(slices.Clone(first.shown), func(column *ast.ColName) bool { return !isMerged(column) })
-	c, keepsUsing := first.beside(second), len(using) > 0 && !p.locksByName()
+	c, keepsUsing := first.beside(second), len(using) > 0 && !locksByName(p.query)
 	c.shown = slices.Concat(merged, slices.DeleteFunc(c.shown, isMerged))
 	var equalities []ast.Expr
 	for _, name := range using {

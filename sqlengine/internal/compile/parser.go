@@ -2,7 +2,6 @@ package compile
 
 import (
 	"context"
-	"slices"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -29,15 +28,15 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 		return
 	}
 	first, recurses, quantifies, hasWeek := spellings{}, false, false, false
-	var merging []*ast.Select
+	var unclear []*ast.Select
 	parse.Visit(stmt, func(node ast.SQLNode) {
 		refuseMisplacedCalls(node)
 		correctQuerySyntax(node)
 		hasWeek = hasWeek || dateOfWeek(node) != nil
 		switch node := node.(type) {
 		case *ast.Select:
-			if hasSyntax(isMergingJoin, node.From) && !slices.Contains(merging, node) {
-				merging = append(merging, node)
+			if mergesWrongly(node) || groupsByAlias(node) {
+				unclear = append(unclear, node)
 			}
 		case *ast.Insert:
 			findInsertedValues(node)
@@ -81,7 +80,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 		disguiseSetOperations(stmt)
 	}
 	parse.Rewrite(stmt, callOperator)
-	for _, query := range slices.Backward(merging) {
-		spellOutMergedColumns(query)
+	if len(unclear) > 0 {
+		spellOutAllNames(stmt, unclear)
 	}
 }

@@ -117,6 +117,7 @@ var errorCodes = map[errorCode][]*kinds.Kind{
 	{3105, "HY000"}: {sql.ErrGeneratedColumnValue},
 	{3140, "22032"}: {sql.ErrInvalidJson},
 	{3141, "22032"}: {sql.ErrInvalidJSONText},
+	{3568, "HY000"}: {sql.ErrUnresolvedTableLock},
 	{3636, "HY000"}: {sql.ErrCteRecursionLimitExceeded},
 	{3730, "HY000"}: {sql.ErrForeignKeyDropTable},
 	{3780, "HY000"}: {sql.ErrForeignKeyColumnTypeMismatch},

@@ -256,6 +256,8 @@ CREATE TABLE t (id INT, u INT)
 INSERT INTO t VALUES (1, 5), (2, 6)
 SELECT id FROM t WHERE 2 IN (SELECT q.v AS u FROM (SELECT id AS v FROM t) q GROUP BY u) ORDER BY id
 -- want: ?
+SELECT COUNT(*) FROM t a JOIN t b WHERE EXISTS (SELECT q.v AS u FROM (SELECT id AS v FROM t) q GROUP BY u)
+-- want: ?
 
 -- case: outer_column_read_by_common_table
 CREATE TABLE t (id INT)
