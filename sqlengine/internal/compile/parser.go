@@ -18,25 +18,26 @@ func newParser() *parse.Parser {
 // Syntax makes the corrections that must come before binding, in place. The parser makes them for
 // all but the statements of a procedure, which get them each time that their variables have values.
 func Syntax(ctx context.Context, stmt ast.Statement) error {
-	if err := correctSyntax(ctx, stmt); err != nil {
-		return err
-	}
+	correctSyntax(ctx, stmt)
 	return checkPrimaryKeys(stmt)
 }
 
-func correctSyntax(ctx context.Context, stmt ast.Statement) (err error) {
+func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	if ddl, ok := stmt.(*ast.DDL); ok && ddl.ProcedureSpec != nil && ddl.ProcedureSpec.Body != nil {
 		ddl.ProcedureSpec.Body = &ProcedureBody{Statement: ddl.ProcedureSpec.Body}
-		return nil
+		return
 	}
 	first, recurses, quantifies, hasWeek := spellings{}, false, false, false
+	var unclear []*ast.Select
 	parse.Visit(stmt, func(node ast.SQLNode) {
-		if err == nil {
-			err = checkCallPlaces(node)
-		}
+		refuseMisplacedCalls(node)
 		correctQuerySyntax(node)
 		hasWeek = hasWeek || dateOfWeek(node) != nil
 		switch node := node.(type) {
+		case *ast.Select:
+			if mergesWrongly(node) || groupsByAlias(node) {
+				unclear = append(unclear, node)
+			}
 		case *ast.Insert:
 			findInsertedValues(node)
 		case *ast.Update:
@@ -79,5 +80,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) (err error) {
 		disguiseSetOperations(stmt)
 	}
 	parse.Rewrite(stmt, callOperator)
-	return err
+	if len(unclear) > 0 {
+		spellOutAllNames(stmt, unclear)
+	}
 }
