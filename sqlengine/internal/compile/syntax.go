@@ -35,6 +35,19 @@ func correctQuerySyntax(node ast.SQLNode) {
 		markAnchors(node)
 	case *ast.ParenTableExpr:
 		joinTableList(node)
+	case *ast.JSONTableExpr:
+		signOrdinals(node.Spec)
+	}
+}
+
+// signOrdinals gives the FOR ORDINALITY columns of a JSON_TABLE the type that MySQL sends.
+func signOrdinals(spec *ast.JSONTableSpec) {
+	for _, col := range spec.Columns {
+		if col.Spec != nil {
+			signOrdinals(col.Spec)
+		} else if col.Type.Autoincrement {
+			col.Type.Type, col.Type.Unsigned = "BIGINT", false
+		}
 	}
 }
 

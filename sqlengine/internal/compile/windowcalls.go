@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/is"
@@ -26,6 +27,10 @@ func markWindowCalls(s *ast.Select) {
 	calls := 0
 	hasSyntax(func(node ast.SQLNode) bool {
 		if call, ok := node.(*ast.FuncExpr); ok && isWindowCall(call) && call.Qualifier.IsEmpty() {
+			if err := checkInheritance(call.Over, s.Window); err != nil {
+				*call = *failingCall(err)
+				return false
+			}
 			calls++
 			name := call.Name.Lowered()
 			if call.Distinct {
@@ -58,6 +63,15 @@ func unwrapOffsets(frame *ast.Frame) {
 			}
 		}
 	}
+}
+
+// checkInheritance refuses a frame in a window that refers to one with a frame.
+func checkInheritance(window *ast.Over, named ast.Window) error {
+	const erWindowNoInheritFrame = 3582
+	if window.Frame == nil || !slices.ContainsFunc(named, func(w *ast.WindowDef) bool { return w.Name.Equal(window.NameRef) && w.Frame != nil }) {
+		return nil
+	}
+	return mysql.NewSQLError(erWindowNoInheritFrame, mysql.SSUnknownSQLState, "Window '%s' has a frame definition, so cannot be referenced by another window.", window.NameRef.String())
 }
 
 // settleFrame gives a window that refers to a named one the frame that it has in the end. The binder loses it in merging the two.

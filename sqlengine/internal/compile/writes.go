@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/optimizer"
@@ -60,7 +61,7 @@ func planWrites(all bool) analyzer.RuleFunc {
 				return n, transform.SameTree, nil
 			}
 			source := n.Children()[0]
-			if QueryOf(source) != nil || !isQuery(source) || !all && !isUpdate && is.A[*plan.ResolvedTable](source) {
+			if QueryOf(source) != nil || !isQuery(source) || isOneSystemTable(source) || !all && !isUpdate && is.A[*plan.ResolvedTable](source) {
 				return n, transform.SameTree, nil
 			}
 			query, _, err := analyzeParts(ctx, a, source, scope, selector, flags)
@@ -81,6 +82,18 @@ func planWrites(all bool) analyzer.RuleFunc {
 			return n, transform.NewTree, err
 		})
 	}
+}
+
+// isOneSystemTable reports whether a write's rows are those of one table that is not stored, such as mysql.user.
+// Its editor knows a row only by the very values that the table gave, which a vector may round.
+func isOneSystemTable(n sql.Node) bool {
+	switch n := n.(type) {
+	case *plan.Filter, *plan.Sort, *plan.Limit, *plan.Offset, *plan.TableAlias:
+		return isOneSystemTable(n.Children()[0])
+	case *plan.ResolvedTable:
+		return !is.A[column.Stored](sql.GetUnderlyingTable(n.Table))
+	}
+	return false
 }
 
 // tablesOnly returns a FROM clause without its conditions, and without the queries of its derived tables.
