@@ -12,7 +12,7 @@ import (
 
 // operator is a stream of batches.
 type operator interface {
-	// next returns nil at the end, and may then be called again. It returns no empty batch.
+	// next returns nil at the end, and may then be called again. It returns no empty batch, and none with an error.
 	// The batch is the operator's, and is valid until the next call.
 	next() (*batch, error)
 }
@@ -20,7 +20,13 @@ type operator interface {
 // generator is an operator that is one function.
 type generator func() (*batch, error)
 
-func (g generator) next() (*batch, error) { return g() }
+func (g generator) next() (*batch, error) {
+	b, err := g()
+	if err != nil {
+		return nil, err
+	}
+	return b, nil
+}
 
 // batch is up to [expr.BatchSize] rows. Each is the product of a row of every part.
 type batch struct {
