@@ -106,7 +106,7 @@ func generalPasses() []batch {
 			dropped("insertTopNNodes"),
 			dropped("replaceIdxOrderByDistance"),
 			dropped("applyHashIn"),
-			stock("assignRoutines"),
+			stock(assignRoutines, onlyForRoutines),
 			own(dropAssignmentsToReadTables),
 			stock("modifyUpdateExprsForJoin", correctUpdateTargets),
 			stock("applyForeignKeys", padSelfReferences),

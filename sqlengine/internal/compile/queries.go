@@ -135,15 +135,36 @@ func eachSubqueryOf(ctx *sql.Context, n sql.Node, replace func(*plan.Subquery) (
 // validateQuery runs the stock checks that a query would meet later, and gives information_schema its routines.
 func validateQuery(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (_ sql.Node, _ transform.TreeIdentity, err error) {
 	for _, r := range queryChecks() {
-		if n, _, err = r.Apply(ctx, a, n, scope, selector, flags); err != nil {
+		if r.Id.String() == assignRoutines && !listsRoutines(n) {
+			continue
+		} else if n, _, err = r.Apply(ctx, a, n, scope, selector, flags); err != nil {
 			break
 		}
 	}
 	return n, transform.NewTree, err
 }
 
+// assignRoutines reads every procedure of every database, whatever tables a plan has.
+const assignRoutines = "assignRoutines"
+
+func listsRoutines(root sql.Node) bool {
+	return HasNode(root, func(n sql.Node) bool {
+		table, ok := n.(*plan.ResolvedTable)
+		return ok && is.A[analyzer.RoutineTable](table.Table)
+	})
+}
+
+func onlyForRoutines(stock rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if !listsRoutines(n) {
+			return n, transform.SameTree, nil
+		}
+		return stock(ctx, n)
+	}
+}
+
 var queryChecks = sync.OnceValue(func() []analyzer.Rule {
-	names := []string{"validateNoHiddenSystemColumns", "validateStarExpressions", "assignRoutines", "validateOperands", "validateIntervalUsage", "validateAggregations"}
+	names := []string{"validateNoHiddenSystemColumns", "validateStarExpressions", assignRoutines, "validateOperands", "validateIntervalUsage", "validateAggregations"}
 	return slices.DeleteFunc(slices.Concat(analyzer.DefaultRules, analyzer.OnceAfterDefault, analyzer.DefaultValidationRules), func(r analyzer.Rule) bool {
 		return !slices.Contains(names, r.Id.String())
 	})
