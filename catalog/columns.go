@@ -61,7 +61,13 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 		}
 	}
 	rows, _, err := t.RowCount(ctx)
-	if cache.Probed(t.Table.ID, 0) > int(rows)/column.RowsPerProbe {
+	// A table that has some columns in the cache is likely to repay more of them soon.
+	const eagerness = 8
+	probes := cache.Probed(t.Table.ID, 0)
+	if cache.Newest(t.Table.ID).Image != nil {
+		probes *= eagerness
+	}
+	if probes > int(rows)/column.RowsPerProbe {
 		return column.Due, err
 	}
 	return column.Absent, err

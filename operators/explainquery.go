@@ -70,7 +70,7 @@ func (d *describer) subqueries(t *algebra.Traits) (steps []*explain.Step) {
 	for _, sub := range t.Subqueries {
 		if sub.Planned != nil && !d.shown[sub.Planned.Input] {
 			d.shown[sub.Planned.Input] = true
-			steps = append(steps, &explain.Step{Name: fmt.Sprint("subquery ", sub.Number), Inputs: []*explain.Step{d.step(sub.Planned.Input)}})
+			steps = append(steps, &explain.Step{Name: fmt.Sprint("subquery ", sub.Number), IsSubquery: true, Inputs: []*explain.Step{d.step(sub.Planned.Input)}})
 		}
 	}
 	return steps
@@ -128,6 +128,7 @@ func (d *describer) describe(s *explain.Step, n algebra.Node) {
 	case *algebra.Compute:
 		s.Named("Compute").Add("", list(n.Exprs, ", ", (*algebra.Expr).String))
 	case *algebra.Sort:
+		s.Extra = "Using filesort"
 		if s.Named("Sort").Add("", d.order(n.Keys)); n.Top > 0 {
 			s.Named("TopN").Add("keep", fmt.Sprint(n.Top))
 		}
@@ -163,7 +164,8 @@ func (d *describer) describe(s *explain.Step, n algebra.Node) {
 }
 
 func (d *describer) read(s *explain.Step, n *algebra.Read) {
-	s.Table = &explain.Table{Alias: n.Scan.Alias, Access: "ALL", Found: n.Found, IsFiltered: len(n.Filter) > 0}
+	table := &explain.Table{Alias: n.Scan.Alias, Access: "ALL", Found: n.Found, IsFiltered: len(n.Filter) > 0}
+	s.Tables = []*explain.Table{table}
 	if s.Named("Scan"); strings.EqualFold(n.Scan.Name, n.Scan.Alias) {
 		s.Add("", n.Scan.Name)
 	} else {
@@ -173,15 +175,15 @@ func (d *describer) read(s *explain.Step, n *algebra.Read) {
 	for _, search := range n.Searches {
 		if search.Index >= 0 {
 			index := n.Scan.Table.Indexes()[search.Index]
-			used, s.Table.Access = append(used, index.Name+map[bool]string{true: " backward"}[search.Descending]), accessOf(index, search)
-			s.Table.Keys = append(s.Table.Keys, index.Name)
+			used, table.Access = append(used, index.Name+map[bool]string{true: " backward"}[search.Descending]), accessOf(index, search)
+			table.Keys = append(table.Keys, index.Name)
 		}
 	}
 	if len(used) > 0 {
 		s.Named("IndexScan").Add("index", strings.Join(used, " and "))
 	}
 	if len(used) > 1 {
-		s.Table.Access = "index_merge"
+		table.Access = "index_merge"
 	}
 	s.Add("where", conjunction(n.Filter))
 }
@@ -218,21 +220,24 @@ func (d *describer) join(s *explain.Step, n *algebra.Join) {
 	}))
 	s.Add("where", conjunction(n.Conditions))
 	if read, ok := n.Right.(*algebra.Read); ok && n.Method == algebra.Lookup {
-		right := s.Inputs[1]
-		right.Details, right.Table.Keys, right.Table.Access = right.Details[:1], nil, "ref"
-		right.Rows, right.Table.Found = n.Rows/n.Left.Props().Rows, n.Rows/n.Left.Props().Rows
+		right, table := s.Inputs[1], s.Inputs[1].Tables[0]
+		right.Details, table.Keys, table.Access = right.Details[:1], nil, "ref"
+		right.Rows, table.Found = n.Rows/n.Left.Props().Rows, n.Rows/n.Left.Props().Rows
 		if right.Named("Lookup"); n.Index.Index >= 0 {
 			index := read.Scan.Table.Indexes()[n.Index.Index]
-			if right.Table.Keys = []string{index.Name}; index.IsUnique && len(n.Keys[0]) >= len(index.Columns) {
-				right.Table.Access = "eq_ref"
+			if table.Keys = []string{index.Name}; index.IsUnique && len(n.Keys[0]) >= len(index.Columns) {
+				table.Access = "eq_ref"
 			}
 		}
-		right.Table.Ref = list(n.Keys[0], ",", func(key algebra.Key) string { return key.Left.String() })
-		right.Add("index", cmp.Or(strings.Join(right.Table.Keys, ""), "in memory")).Add("where", conjunction(read.Filter))
+		table.Ref = list(n.Keys[0], ",", func(key algebra.Key) string { return key.Left.String() })
+		right.Add("index", cmp.Or(strings.Join(table.Keys, ""), "in memory")).Add("where", conjunction(read.Filter))
 	}
 }
 
 func (d *describer) aggregate(s *explain.Step, n *algebra.Aggregate) {
+	if len(n.Keys) > 0 && len(n.Clustered) == 0 {
+		s.Extra = "Using temporary"
+	}
 	switch {
 	case len(n.Calls) == 0 && !n.IsScalar:
 		s.Named("Distinct")

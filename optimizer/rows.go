@@ -65,7 +65,7 @@ func (r *rule) replaceRows(n sql.Node, d demand) (sql.Node, error) {
 }
 
 func newRowOperator(p *query.Plan) sql.Node {
-	if slices.ContainsFunc(p.Atoms, func(atom *query.Atom) bool { return atom.In != nil }) {
+	if operators.JoinsRecords(p) {
 		return operators.NewCJoin(p)
 	}
 	return operators.NewThresholdJoin(p)

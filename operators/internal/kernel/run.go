@@ -22,10 +22,9 @@ func Run(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work,
 		}
 	}
 	err := guarded(func() {
-		spans := slices.ContainsFunc(p.Predicates, func(predicate Predicate) bool { return predicate.Spans })
 		switch {
 		case p.Min > 1 && p.combinations(p.Counted.And(p.root.below), p.Min) < p.Min:
-		case spans || p.Random != nil:
+		case problem.JoinsRecords():
 			p.runRecords(send)
 		case p.Workers > 1 && p.Limit == 0 && p.RootOrder == nil && p.Output.Has(p.root.v):
 			plan := p.enumeration()
