@@ -1,8 +1,8 @@
 // Package operators runs the optimizer's plans inside go-mysql-server.
 //
-// [ThresholdJoin] gives the first rows of a join, [GroupPrune] the groups whose counts
-// meet a threshold, and [CJoin] the rows whose subqueries' counts do. Each is a leaf
-// to go-mysql-server, and runs in these steps:
+// [Query] runs a whole read on the batch operators of package exec. Three more operators may be among its leaves, or be
+// the whole statement: [ThresholdJoin] gives the first rows of a join, [GroupPrune] the groups whose counts meet a
+// threshold, and [CJoin] the rows for which counts from several branches of a join do. Each runs in these steps:
 //
 //  1. Fetch (fetch.go): read each atom as dictionary-coded columns, by index probes while few
 //     rows are wanted and otherwise from the column cache, and apply its filters.

@@ -109,7 +109,9 @@ func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
 func (r *rowIter) nextBatch() (batch []sql.Row, more bool, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	start := time.Now()
 	batch, err, more = r.next()
+	r.run.report.rows, r.run.report.time = r.run.report.rows+len(batch), r.run.report.time+time.Since(start)
 	return batch, more, err
 }
 

@@ -36,6 +36,10 @@ type run struct {
 type report struct {
 	work  map[*query.Question][]kernel.Work
 	reads map[*query.Atom]string
+	// schedules has those that each question was run by, in their order.
+	schedules map[*query.Question][]string
+	rows int
+	time time.Duration
 }
 
 // sink takes a batch of rows, and reports whether it wants more.
@@ -47,7 +51,7 @@ func newRun(ctx *sql.Context, builder sql.NodeExecBuilder, plan *query.Plan, bud
 		tables:   map[string]*column.Image{},
 		subplans: map[*query.Atom]*column.Image{},
 		seeds:    map[*query.Atom]*column.Loaded{},
-		report:   &report{map[*query.Question][]kernel.Work{}, map[*query.Atom]string{}},
+		report:   &report{work: map[*query.Question][]kernel.Work{}, reads: map[*query.Atom]string{}, schedules: map[*query.Question][]string{}},
 	}
 	r.findNeededColumns()
 	return r
@@ -142,6 +146,9 @@ func (o *output) stream(yield sink) error {
 
 // solve runs a problem until take fails or has enough, and notes the work done.
 func (e *execution) solve(q *query.Question, problem *kernel.Problem, take func(kernel.Batch) (more bool, err error)) error {
+	if ran := e.report.schedules[q]; !slices.Contains(ran, e.scheduleOf(q, problem)) {
+		e.report.schedules[q] = append(ran, e.scheduleOf(q, problem))
+	}
 	var takeErr error
 	work, err := kernel.Run(e.ctx, problem, func(batch kernel.Batch) (more bool) {
 		more, takeErr = take(batch)
@@ -154,4 +161,19 @@ func (e *execution) solve(q *query.Question, problem *kernel.Problem, take func(
 		return err
 	}
 	return takeErr
+}
+
+// The schedules, by the names that EXPLAIN gives them.
+const pull, sweep, pinnedSweep, records = "pull", "sweep", "pinned sweep", "records"
+
+func (e *execution) scheduleOf(q *query.Question, problem *kernel.Problem) string {
+	switch {
+	case problem.JoinsRecords():
+		return records
+	case !problem.Sweep:
+		return pull
+	case !q.Tree.ShowsOnTop(e.plan.Output):
+		return pinnedSweep
+	}
+	return sweep
 }

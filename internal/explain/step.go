@@ -19,8 +19,12 @@ type Step struct {
 	Cost time.Duration
 	// Actual is set once the plan has run.
 	Actual *Actual
-	// Table is set if the operator reads one.
-	Table  *Table
+	// Tables has those that the operator reads itself.
+	Tables []*Table
+	// Extra is what MySQL's table says of the operator, if anything.
+	Extra string
+	// IsSubquery says that the step only names its one input.
+	IsSubquery bool
 	Inputs []*Step
 }
 

@@ -42,9 +42,6 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			findInsertedValues(node)
 		case *ast.Update:
 			aliasNamesakes(node, node.TableExprs, nil)
-		case *ast.Explain:
-			// The tabular EXPLAIN is a placeholder.
-			node.Plan = true
 		case *ast.With:
 			recurses = recurses || node.Recursive
 		case *ast.SetOp:

@@ -139,6 +139,9 @@ func validateQuery(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *pl
 	if HasNode(n, isColumnsTable) {
 		rules = slices.Concat(rules, stockRules("stripTableNamesFromColumnDefaults", "quoteDefaultColumnValueNames"))
 	}
+	if listsRoutines(n) {
+		rules = slices.Concat(rules, stockRules(assignRoutines))
+	}
 	for _, r := range rules {
 		if n, _, err = r.Apply(ctx, a, n, scope, selector, flags); err != nil {
 			break
@@ -147,8 +150,27 @@ func validateQuery(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *pl
 	return n, transform.NewTree, err
 }
 
+// assignRoutines reads every procedure of every database, whatever tables a plan has.
+const assignRoutines = "assignRoutines"
+
+func listsRoutines(root sql.Node) bool {
+	return HasNode(root, func(n sql.Node) bool {
+		table, ok := n.(*plan.ResolvedTable)
+		return ok && is.A[analyzer.RoutineTable](table.Table)
+	})
+}
+
+func onlyForRoutines(stock rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if !listsRoutines(n) {
+			return n, transform.SameTree, nil
+		}
+		return stock(ctx, n)
+	}
+}
+
 var queryChecks = sync.OnceValue(func() []analyzer.Rule {
-	return stockRules("validateNoHiddenSystemColumns", "validateStarExpressions", "assignRoutines", "validateOperands", "validateIntervalUsage", "validateAggregations")
+	return stockRules("validateNoHiddenSystemColumns", "validateStarExpressions", "validateOperands", "validateIntervalUsage", "validateAggregations")
 })
 
 // stockRules returns some of go-mysql-server's later rules, in its order.
