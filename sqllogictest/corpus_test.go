@@ -29,7 +29,7 @@ func corpusFiles(t *testing.T, corpus string) (files []string) {
 	return files
 }
 
-// TestCorpus requires that exactly the listed records fail.
+// TestCorpus requires that exactly the listed records fail, and that tqdb plans every read itself.
 func TestCorpus(t *testing.T) {
 	corpus := os.Getenv("TQDB_CORPUS")
 	if _, err := os.Stat(corpus); err != nil {
@@ -50,7 +50,8 @@ func TestCorpus(t *testing.T) {
 			for _, file := range corpusFiles(t, corpus) {
 				t.Run(file, func(t *testing.T) {
 					t.Parallel()
-					report, err := options.RunFile(t.Context(), testdb.New(t).Conn, filepath.Join(corpus, file))
+					db := testdb.New(t)
+					report, err := options.RunFile(t.Context(), db.Conn, filepath.Join(corpus, file))
 					require.NoError(t, err)
 					expected := slices.DeleteFunc(slices.Clone(listed), func(line string) bool { return !strings.HasPrefix(line, file+":") })
 					for _, failure := range report.Failures {
@@ -60,6 +61,7 @@ func TestCorpus(t *testing.T) {
 							t.Error(failure)
 						}
 					}
+					require.Equal(t, "Tqdb_stock_plans 0", db.Text("SHOW GLOBAL STATUS LIKE 'Tqdb_stock_plans'"), "go-mysql-server's iterators have read a table")
 					require.Empty(t, expected, "these pass, although %s says that MySQL fails them", mysqlFailures)
 					passed.Add(int64(report.Passed))
 					failed.Add(int64(len(report.Failures)))

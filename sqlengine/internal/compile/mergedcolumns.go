@@ -124,5 +124,5 @@ func badUsingColumn(name ast.ColIdent, isMissing bool) error {
 	if isMissing {
 		return sql.ErrUnknownColumn.New(name.String(), "from clause")
 	}
-	return sql.ErrAmbiguousColumnOrAliasName.New(name.String())
+	return sql.ErrAmbiguousColumnName.New(name.String(), "from clause")
 }
