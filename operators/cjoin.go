@@ -1,8 +1,11 @@
 package operators
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/explain"
 	"github.com/tqdb/tqdb/internal/query"
 )
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/explain"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/operators/internal/kernel"
 )

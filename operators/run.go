@@ -1,6 +1,9 @@
 package operators
 
 import (
+	"slices"
+	"time"
+
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/column"
@@ -38,8 +41,8 @@ type report struct {
 	reads map[*query.Atom]string
 	// schedules has those that each question was run by, in their order.
 	schedules map[*query.Question][]string
-	rows int
-	time time.Duration
+	rows      int
+	time      time.Duration
 }
 
 // sink takes a batch of rows, and reports whether it wants more.

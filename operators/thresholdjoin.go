@@ -3,6 +3,7 @@ package operators
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/explain"
 	"github.com/tqdb/tqdb/internal/query"
 )
 

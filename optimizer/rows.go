@@ -2,7 +2,6 @@ package optimizer
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"

@@ -25,7 +25,7 @@ type Step struct {
 	Extra string
 	// IsSubquery says that the step only names its one input.
 	IsSubquery bool
-	Inputs []*Step
+	Inputs     []*Step
 }
 
 // Detail is something that an operator is given. Its label may be empty.

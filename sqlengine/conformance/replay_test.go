@@ -1,8 +1,8 @@
 package conformance
 
 import (
-	"fmt"
 	"database/sql"
+	"fmt"
 	"path/filepath"
 	"regexp"
 	"slices"

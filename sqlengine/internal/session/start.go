@@ -87,8 +87,9 @@ func (s *Session) source(ctx *sql.Context, engine *gms.Engine, stmt Statement) c
 		s.SetTransaction(handle{})
 	}
 	nameAfterColumns(stmt.Parsed)
-	return compile.Source{ExplainFormat: stmt.Clauses.ExplainFormat, 
-		Text: stmt.Text, Parsed: stmt.Parsed, Bindings: stmt.Bindings,
+	return compile.Source{
+		ExplainFormat: stmt.Clauses.ExplainFormat,
+		Text:          stmt.Text, Parsed: stmt.Parsed, Bindings: stmt.Bindings,
 		Names:         &tracedStatement{ctx: ctx, engine: engine, parsed: stmt.Parsed},
 		RestoresBytes: !charset.IsUTF8(s.GetCollation().CharacterSet()) || charset.IsForeign(s.charsets.Client),
 	}
