@@ -76,9 +76,11 @@ func choicesOf(ctx *sql.Context, root sql.Node) sql.Node {
 			}
 			shown.nodes = append(shown.nodes, plan.NewJoin(ctx, nothing, nothing, kind, nil))
 		}
-		for i := 0; step.Table != nil && i < len(step.Table.Keys); i++ {
-			lookup := sql.IndexLookup{Index: namedIndex{name: step.Table.Keys[i]}}
-			shown.nodes = append(shown.nodes, plan.NewStaticIndexedAccessForFullTextTable(ctx, nothing, lookup, nil))
+		for _, table := range step.Tables {
+			for _, key := range table.Keys {
+				lookup := sql.IndexLookup{Index: namedIndex{name: key}}
+				shown.nodes = append(shown.nodes, plan.NewStaticIndexedAccessForFullTextTable(ctx, nothing, lookup, nil))
+			}
 		}
 		for _, input := range step.Inputs {
 			visit(input)
