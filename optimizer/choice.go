@@ -1,12 +1,16 @@
 package optimizer
 
 import (
+	"math"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/optimizer/internal/logical"
 	"github.com/tqdb/tqdb/optimizer/internal/physical"
@@ -16,13 +20,39 @@ import (
 const leastWeighed = 300_000
 
 // preferOrdinary stands aside if the ordinary operators would run a node for less than a threshold plan. It does not
-// try where a LIMIT or a compared count stops the work, since no estimate says how soon that is.
+// go by the costs alone where a LIMIT or a compared count stops the work, since no estimate says how soon that is.
 func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
-	isCapped := func(q *query.Question) bool { return q.Cap != query.Uncapped }
 	cost := physical.ThresholdCost(p)
-	if cost < leastWeighed || p.Limit > 0 || slices.ContainsFunc(p.Questions, isCapped) && p.Questions[0].Label != "" || slices.ContainsFunc(p.Atoms, countsToCap) {
+	if cost < leastWeighed || slices.ContainsFunc(p.Atoms, countsToCap) {
 		return nil
 	}
+	isBetter := func(ordinary algebra.Node) bool { return ordinary.Props().Cost < cost }
+	switch isCapped := slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Cap != query.Uncapped && q.Label != "" }); {
+	case p.Limit > 0 && (len(p.Order) == 0 || p.Limit > math.MaxInt32 || !slices.ContainsFunc(p.Atoms, hasDisjunction)):
+		return nil
+	case p.Limit > 0:
+		// The threshold operator would filter a whole table, where an index may find the page.
+		n = plan.NewLimit(expression.NewLiteral(int64(p.Limit), types.Int64), n)
+		isBetter = func(ordinary algebra.Node) bool {
+			bet, isBet := ordinary.(*algebra.Bet)
+			return ordinary.Props().Cost < leastWeighed && (!isBet || bet.Patient.Props().Cost < 4*cost)
+		}
+	case len(p.Predicates) > 0 && p.Questions[0].Width > 1:
+		byCost := isBetter
+		isBetter = func(ordinary algebra.Node) bool {
+			return algebra.Has(ordinary, findsPairs) || !isCapped && byCost(ordinary)
+		}
+	case isCapped:
+		return nil
+	}
+	if ordinary := r.ordinaryPlan(n); ordinary != nil && isBetter(ordinary) {
+		return standAside(isCheaper, "the ordinary plan costs less")
+	}
+	return r.ctx.Err()
+}
+
+// ordinaryPlan returns nil if the node cannot be planned by itself.
+func (r *rule) ordinaryPlan(n sql.Node) algebra.Node {
 	if group, ok := n.(*plan.GroupBy); ok {
 		var fields []sql.Expression
 		for i, col := range group.Schema(r.ctx) {
@@ -34,10 +64,20 @@ func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
 	if err == nil {
 		ordinary, err = physical.Plan(r.ctx, ordinary, false)
 	}
-	if err == nil && ordinary.Root.Props().Cost < cost {
-		return standAside(isCheaper, "no threshold cuts the work short, and the ordinary plan costs less")
+	if err != nil {
+		return nil
 	}
-	return r.ctx.Err()
+	return ordinary.Root
+}
+
+func hasDisjunction(atom *query.Atom) bool {
+	return slices.ContainsFunc(atom.Filters, is.A[*expression.Or])
+}
+
+// findsPairs reports whether a node finds, by a band or by the keys of an OR, the pairs that a threshold operator would test one by one.
+func findsPairs(n algebra.Node) bool {
+	join, ok := n.(*algebra.Join)
+	return ok && (len(join.Keys) > 1 || join.Band != nil && join.Band.Low != nil && join.Band.High != nil)
 }
 
 // countsToCap reports whether an atom is in a subquery that is counted beyond its first row, or is a capped recursion.

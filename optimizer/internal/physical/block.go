@@ -8,6 +8,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -59,6 +60,7 @@ func (p *planner) block(n algebra.Node, req request) algebra.Node {
 		}
 		return p.filtered(req, only(req.filter, func(e *algebra.Expr) bool { return e.IsVolatile }), func(req request) algebra.Node { return p.plan(sole.node, req) })
 	}
+	b.makeAntiJoins()
 	b.dropUnusedJoins()
 	b.driveFromSmallLists()
 	b.addImpliedEqualities()
@@ -212,6 +214,29 @@ func (b *block) reads(except *item) algebra.Set {
 		}
 	}
 	return reads
+}
+
+// makeAntiJoins does so for a left join of which only the rows without a match are kept, if none of its columns is read.
+func (b *block) makeAntiJoins() {
+	for _, it := range b.items {
+		isUnmatched := func(e *algebra.Expr) bool {
+			test, ok := e.Bound.(*expression.IsNull)
+			if !ok || !it.columns.Has(algebra.IDOf(test.Child)) {
+				return false
+			}
+			id := algebra.IDOf(test.Child)
+			return is.A[*algebra.Scan](it.node) && !b.query.Columns.Of(id).Field.IsNullable(b.ctx) || slices.ContainsFunc(it.on, func(on *algebra.Expr) bool {
+				return sqlexpr.RejectsNulls(on.Bound, func(field *expression.GetField) bool { return algebra.IDOf(field) == id })
+			})
+		}
+		if all := b.conditions; it.kind == algebra.Left && slices.ContainsFunc(all, isUnmatched) {
+			if b.conditions = without(all, only(all, isUnmatched)); b.reads(it).Meets(it.columns) {
+				b.conditions = all
+			} else {
+				it.kind = algebra.Anti
+			}
+		}
+	}
 }
 
 // dropUnusedJoins drops each left join that finds at most one row, none of whose columns is read.

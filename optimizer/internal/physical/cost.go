@@ -113,7 +113,7 @@ type thresholdOperator interface {
 }
 
 // ThresholdCost estimates a threshold plan that no cap cuts short. Each question takes a pass over the atoms, which is
-// slower where it folds values, and much slower where it lists combinations of several atoms' rows.
+// slower where it folds values, and much slower where it lists combinations of several atoms' rows, or all rows in order.
 func ThresholdCost(plan *query.Plan) (cost float64) {
 	const perFolded, perCombined = 4, 8
 	var rows float64
@@ -125,7 +125,7 @@ func ThresholdCost(plan *query.Plan) (cost float64) {
 		if q.Fold != nil {
 			pass *= perFolded
 		}
-		if q.Width > 1 || slices.ContainsFunc(plan.Predicates, func(p *query.Predicate) bool { return p.Spans }) {
+		if q.Width > 1 || len(plan.Order) > 0 && plan.Limit == 0 || slices.ContainsFunc(plan.Predicates, func(p *query.Predicate) bool { return p.Spans }) {
 			pass *= perCombined
 		}
 		cost += pass
