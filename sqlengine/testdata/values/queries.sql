@@ -233,37 +233,37 @@ CREATE TABLE i (id INT PRIMARY KEY, n INT)
 INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2), (4, NULL, NULL)
 INSERT INTO i VALUES (1, 3), (2, 6)
 SELECT i.id AS a FROM o JOIN i ON TRUE GROUP BY 1 HAVING i.id <> 1
--- want: ?
+-- want: (2)
 SELECT o.grp FROM o JOIN i ON TRUE GROUP BY o.grp HAVING MAX((SELECT MAX(x.qty) FROM o x WHERE x.id = i.id)) > 6 ORDER BY 1
--- want: ?
+-- want: (NULL) (1) (2)
 SELECT grp + 1 AS qty, SUM(qty) FROM o GROUP BY grp HAVING qty = 3
--- want: ?
+-- want: (3, 2)
 SELECT grp, COUNT(*) AS c FROM o GROUP BY grp HAVING c IN (SELECT id FROM i WHERE n > 3)
--- want: ?
+-- want: (1, 2)
 SELECT grp FROM o GROUP BY grp HAVING GROUP_CONCAT(qty ORDER BY qty) = '5,7'
--- want: ?
+-- want: (1)
 SELECT grp FROM o GROUP BY grp HAVING SUM(qty) > ALL (SELECT n FROM i WHERE i.id <= o.grp)
--- want: ?
+-- want: (1) (NULL)
 SELECT (SELECT SUM(x.qty) AS a FROM o x HAVING COUNT(*) IN (4)) FROM i
--- want: ?
+-- want: (14) (14)
 SELECT grp FROM o GROUP BY grp HAVING o.qty > 1
--- want: ?
+-- want: error 1054
 SELECT grp FROM o GROUP BY grp ORDER BY (SELECT n FROM i WHERE i.id = o.grp) DESC
--- want: ?
+-- want: (2) (1) (NULL)
 
 -- case: group_by_alias_before_outer_column
 CREATE TABLE t (id INT, u INT)
 INSERT INTO t VALUES (1, 5), (2, 6)
 SELECT id FROM t WHERE 2 IN (SELECT q.v AS u FROM (SELECT id AS v FROM t) q GROUP BY u) ORDER BY id
--- want: ?
+-- want: (1) (2)
 SELECT COUNT(*) FROM t a JOIN t b WHERE EXISTS (SELECT q.v AS u FROM (SELECT id AS v FROM t) q GROUP BY u)
--- want: ?
+-- want: (4)
 
 -- case: outer_column_read_by_common_table
 CREATE TABLE t (id INT)
 INSERT INTO t VALUES (1), (2), (3)
 SELECT id FROM t WHERE EXISTS (WITH c AS (SELECT x.id FROM t x WHERE x.id < t.id) SELECT 1 FROM t y WHERE y.id = (SELECT MAX(id) FROM c)) ORDER BY id
--- want: ?
+-- want: (2) (3)
 
 -- case: aggregate_of_a_query_two_levels_out
 CREATE TABLE o (id INT PRIMARY KEY, grp INT, qty INT)
@@ -271,76 +271,76 @@ CREATE TABLE i (k INT PRIMARY KEY)
 INSERT INTO o VALUES (1, 1, 5), (2, 1, 7), (3, 2, 2)
 INSERT INTO i VALUES (6)
 SELECT grp, (SELECT (SELECT k + SUM(qty) FROM i) FROM i j) FROM o GROUP BY grp ORDER BY grp
--- want: ?
+-- want: (1, 18) (2, 8)
 SELECT grp, (SELECT COUNT(*) FROM i WHERE k < MAX(qty)) FROM o GROUP BY grp ORDER BY grp
--- want: ?
+-- want: (1, 1) (2, 0)
 SELECT grp FROM o GROUP BY grp HAVING (SELECT MAX(qty) FROM i) > 3
--- want: ?
+-- want: (1)
 SELECT id FROM o WHERE (SELECT MAX(qty) FROM i) > 3 ORDER BY id
--- want: ?
+-- want: (1) (2)
 SELECT grp, RANK() OVER (ORDER BY grp DESC), (SELECT MAX(qty) FROM i) FROM o GROUP BY grp ORDER BY grp
--- want: ?
+-- want: (1, 2, 7) (2, 1, 2)
 
 -- case: misplaced_aggregates_and_windows
 CREATE TABLE t (a INT, b INT)
 SELECT a FROM t WHERE COUNT(b) > 1
--- want: ?
+-- want: error 1111
 SELECT a FROM t WHERE a IN (SELECT x.a FROM t x WHERE MAX(x.b) > 1)
--- want: ?
+-- want: error 1111
 SELECT 1 FROM t JOIN t u ON SUM(t.a) = u.a
--- want: ?
+-- want: error 1111
 SELECT SUM(MAX(a)) FROM t
--- want: ?
+-- want: error 1111
 UPDATE t SET a = SUM(b)
--- want: ?
+-- want: error 1111
 DELETE FROM t WHERE COUNT(*) > 0
--- want: ?
+-- want: error 1111
 SELECT a FROM t WHERE RANK() OVER () > 1
--- want: ?
+-- want: error 3593
 SELECT a FROM t GROUP BY a HAVING RANK() OVER () > 1
--- want: ?
+-- want: error 3593
 SELECT SUM(RANK() OVER ()) FROM t
--- want: ?
+-- want: error 3593
 SELECT RANK() OVER () IN (SELECT 1) FROM t GROUP BY a
--- want: ?
+-- want: no rows, no error
 SELECT x.a FROM t
--- want: ?
+-- want: error 1054
 SELECT a FROM t WHERE ANY_VALUE(a) = 1
--- want: ?
+-- want: no rows, no error
 
 -- case: one_group_and_other_columns
 CREATE TABLE t (id INT PRIMARY KEY, a INT)
 INSERT INTO t VALUES (1, 5), (2, 6)
 SELECT a, COUNT(*) FROM t WHERE a = 5
--- want: ?
+-- want: (5, 1)
 SELECT a, COUNT(*) FROM t WHERE id = 2
--- want: ?
+-- want: (6, 1)
 SELECT COUNT(*) FROM t ORDER BY a
--- want: ?
+-- want: (2)
 SELECT a, COUNT(*) FROM t
--- want: ?
+-- want: error 1140
 SELECT id, ANY_VALUE(a) FROM t ORDER BY id
--- want: ?
+-- want: (1, 5) (2, 6)
 
 -- case: windows_over_groups
 CREATE TABLE o (id INT PRIMARY KEY, grp INT, m DECIMAL(4,2))
 INSERT INTO o VALUES (1, 1, 1.00), (2, 1, 2.50), (3, 2, 2.75)
 SELECT grp, RANK() OVER (ORDER BY GROUPING(grp)) FROM o GROUP BY grp WITH ROLLUP HAVING GROUPING(grp) = 1 OR grp = 2 ORDER BY 2
--- want: ?
+-- want: (2, 1) (NULL, 2)
 SELECT o.*, RANK() OVER (ORDER BY COUNT(*) DESC) AS r FROM o JOIN o p ON p.grp = o.grp GROUP BY o.id ORDER BY o.id
--- want: ?
+-- want: (1, 1, 1.00, 1) (2, 1, 2.50, 1) (3, 2, 2.75, 3)
 SELECT grp, RANK() OVER w FROM o GROUP BY grp WINDOW w AS (ORDER BY SUM(m)) ORDER BY grp
--- want: ?
+-- want: (1, 2) (2, 1)
 SELECT COUNT(*) OVER (ORDER BY m RANGE BETWEEN 1.50 PRECEDING AND .25 FOLLOWING) FROM o ORDER BY id
--- want: ?
+-- want: (1) (3) (2)
 SELECT COUNT(*) OVER w FROM o WINDOW w AS (ORDER BY m RANGE 0.5 PRECEDING) ORDER BY id
--- want: ?
+-- want: (1) (1) (2)
 
 -- case: set_operations_on_recursive_tables
 WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 4) SELECT n FROM r EXCEPT ALL SELECT 2 UNION SELECT 9 ORDER BY 1 DESC LIMIT 3
--- want: ?
+-- want: (9) (4) (3)
 WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 4), q AS (SELECT n FROM r INTERSECT SELECT 3) SELECT * FROM q
--- want: ?
+-- want: (3)
 
 -- case: merged_columns_of_several_joins
 CREATE TABLE a (id INT, x INT)
@@ -351,23 +351,23 @@ INSERT INTO a VALUES (1, 10), (2, 20)
 INSERT INTO b VALUES (1, 5), (3, 6)
 INSERT INTO c VALUES (5, 1, 7), (6, 3, 8)
 SELECT * FROM c JOIN (a NATURAL JOIN b) ON TRUE ORDER BY z
--- want: ?
+-- want: (5, 1, 7, 1, 10, 5) (6, 3, 8, 1, 10, 5)
 SELECT * FROM a NATURAL JOIN b NATURAL JOIN c
--- want: ?
+-- want: (1, 5, 10, 7)
 SELECT id, y FROM a JOIN b USING (id) JOIN (SELECT y FROM c) d USING (y) JOIN a f USING (id)
--- want: ?
+-- want: (1, 5)
 SELECT * FROM a RIGHT JOIN b USING (id) LEFT JOIN c USING (id, y) ORDER BY id
--- want: ?
+-- want: (1, 5, 10, 7) (3, 6, NULL, 8)
 SELECT * FROM a NATURAL LEFT JOIN e ORDER BY id
--- want: ?
+-- want: (1, 10, NULL) (2, 20, NULL)
 SELECT * FROM e NATURAL RIGHT JOIN a ORDER BY id
--- want: ?
+-- want: (1, 10, NULL) (2, 20, NULL)
 SELECT * FROM a JOIN b ON TRUE JOIN c USING (id)
--- want: ?
+-- want: error 1052
 SELECT * FROM a JOIN b USING (id) JOIN e USING (id)
--- want: ?
+-- want: error 1054
 PREPARE p FROM 'SELECT * FROM a NATURAL LEFT JOIN e ORDER BY id'
 ALTER TABLE e ADD x INT
 INSERT INTO e VALUES (9, 20)
 EXECUTE p
--- want: ?
+-- want: (10, 1, NULL) (20, 2, 9)
