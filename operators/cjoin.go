@@ -6,10 +6,8 @@ import (
 	"github.com/tqdb/tqdb/internal/query"
 )
 
-// CJoin gives the rows of a join that depend on the counts of correlated subqueries.
-//
-// A subquery is counted once for each key, up to its cap, and a key without matches
-// counts 0. Where its parts are correlated with different branches of the join, each
+// CJoin gives the rows of a join by c-joins of records: for a condition on counts that are correlated with
+// different branches of the join, or for a random sample. Each
 // branch is summed up as records of a key, a capped count and a multiplicity. For
 // b(x,y), c(x,z) and "count(y) × count(z) >= 3", a million y and a million z under one x
 // make at most four records each, and their c-join has sixteen pairs to look at.
@@ -24,7 +22,12 @@ var (
 	_ sql.Projector       = (*CJoin)(nil)
 )
 
-// NewCJoin returns the operator for a plan with tallies.
+// JoinsRecords reports whether a plan is run by c-joins.
+func JoinsRecords(plan *query.Plan) bool {
+	return canSample(plan) || slices.ContainsFunc(plan.Predicates, func(p *query.Predicate) bool { return p.Spans })
+}
+
+// NewCJoin returns the operator for such a plan.
 func NewCJoin(plan *query.Plan) *CJoin { return &CJoin{leaf{plan: plan}} }
 
 // WithChildren implements [sql.Node].
@@ -32,4 +35,10 @@ func (c *CJoin) WithChildren(_ *sql.Context, children ...sql.Node) (sql.Node, er
 	return withoutChildren(c, children)
 }
 
-func (c *CJoin) String() string { return c.explainer().rows() }
+func (c *CJoin) String() string { return c.Explain().String() }
+
+// Explain describes the plan, and what its latest run did.
+func (c *CJoin) Explain() *explain.Step {
+	x := c.explainer()
+	return x.measured(x.rows())
+}

@@ -21,12 +21,16 @@ type explainer struct {
 
 func (l *leaf) explainer() explainer { return explainer{Plan: l.plan, report: l.report()} }
 
-func tree(title string, children ...string) string {
-	printer := sql.NewTreePrinter()
-	// These fail only if called twice.
-	_ = printer.WriteNode("%s", title)
-	_ = printer.WriteChildren(children...)
-	return printer.String()
+func tree(title string, children ...*explain.Step) *explain.Step {
+	return &explain.Step{Name: title, Inputs: children}
+}
+
+// measured adds what the latest run gave to a plan's first step.
+func (x explainer) measured(step *explain.Step) *explain.Step {
+	if x.report != nil {
+		step.Actual = &explain.Actual{Rows: x.report.rows, Runs: 1, Time: x.report.time}
+	}
+	return step
 }
 
 func list[T any](items []T, separator string, text func(T) string) string {
@@ -48,9 +52,9 @@ func capText(limit uint64) string {
 	return fmt.Sprint(limit)
 }
 
-func (x explainer) groups() string {
+func (x explainer) groups() *explain.Step {
 	title := "GroupPrune(by: " + x.names(x.Output)
-	var joins []string
+	var joins []*explain.Step
 	for _, q := range x.Questions {
 		switch {
 		case q.Max < query.Uncapped:
@@ -65,7 +69,7 @@ func (x explainer) groups() string {
 	return tree(title+")", joins...)
 }
 
-func (x explainer) rows() string {
+func (x explainer) rows() *explain.Step {
 	q, limit, order := x.Questions[0], "none", ""
 	if x.Limit > 0 {
 		limit = capText(x.Limit)
@@ -84,27 +88,27 @@ func (x explainer) rows() string {
 	return x.join(q, limit, order, true)
 }
 
-func (x explainer) join(q *query.Question, limit, order string, withSources bool) string {
+func (x explainer) join(q *query.Question, limit, order string, withSources bool) *explain.Step {
 	if x.report != nil {
 		x.work = x.report.work[q]
 	}
-	name, schedule := "ThresholdJoin", "sweep"
-	if slices.ContainsFunc(x.Atoms, func(atom *query.Atom) bool { return atom.In != nil }) {
-		name = "CJoin"
-	}
+	name, schedule := "ThresholdJoin", sweep
 	switch {
-	case canSample(x.Plan) || slices.ContainsFunc(x.Predicates, func(p *query.Predicate) bool { return p.Spans }):
-		schedule = "records"
+	case JoinsRecords(x.Plan):
+		name, schedule = "CJoin", records
 	case wantsFew(x.Plan, q.Cap):
-		schedule = "pull"
+		schedule = pull
 	case !q.Tree.ShowsOnTop(x.Output):
-		schedule = "pinned sweep"
+		schedule = pinnedSweep
+	}
+	if x.report != nil && x.report.schedules[q] != nil {
+		schedule = strings.Join(x.report.schedules[q], " then ")
 	}
 	// Carried variables only fetch values, and would clutter the plan.
-	lines := []string{x.bag(q.Tree.Only(q.Tree.Vars().Minus(x.Carried())), query.VarSet{}, nil, x.Predicates)}
+	lines := []*explain.Step{x.bag(q.Tree.Only(q.Tree.Vars().Minus(x.Carried())), query.VarSet{}, nil, x.Predicates)}
 	for _, predicate := range x.Predicates {
 		if predicate.Spans {
-			lines = append(lines, "c-join check "+predicate.Expr.String())
+			lines = append(lines, tree("c-join check "+predicate.Expr.String()))
 		}
 	}
 	var tallies []*query.Tally
@@ -119,12 +123,12 @@ func (x explainer) join(q *query.Question, limit, order string, withSources bool
 	return tree(fmt.Sprintf("%s(width: %d, cap: %s, schedule: %s%s)", name, q.Width, limit, schedule, order), lines...)
 }
 
-func (x explainer) tally(t *query.Tally) string {
+func (x explainer) tally(t *query.Tally) *explain.Step {
 	limit := capText(t.Cap)
 	if len(t.Bounds) > 0 {
 		limit = "above " + list(t.Bounds, " and ", func(term *query.Term) string { return term.Expr.String() })
 	}
-	var bags []string
+	var bags []*explain.Step
 	for _, root := range t.Trees {
 		bags = append(bags, x.bag(root, t.Outer, t, t.Predicates))
 	}
@@ -133,26 +137,28 @@ func (x explainer) tally(t *query.Tally) string {
 }
 
 // sources shows where the atoms that are not tables come from.
-func (x explainer) sources() (lines []string) {
+func (x explainer) sources() (lines []*explain.Step) {
 	for _, atom := range x.Atoms {
 		switch c := atom.Closure; {
 		case c != nil:
 			title := fmt.Sprintf("closure %s(by: %s, cap: %s)", atom.Name, atom.Fields[c.By], capText(c.Cap))
 			lines = append(lines, tree(title, tree("base", explainer{Plan: c.Base}.rows()), tree("step", explainer{Plan: c.Step}.rows())))
 		case atom.Subplan != nil:
-			lines = append(lines, tree("subplan "+atom.Name, atom.Subplan.String()))
+			lines = append(lines, tree("subplan "+atom.Name, explain.Of(atom.Subplan)))
 		}
 	}
 	return lines
 }
 
 // bag names each atom and predicate at the node that completes it.
-func (x explainer) bag(n *query.Node, above query.VarSet, in *query.Tally, predicates []*query.Predicate) string {
+func (x explainer) bag(n *query.Node, above query.VarSet, in *query.Tally, predicates []*query.Predicate) *explain.Step {
 	path, below := above.With(n.Var), n.Vars().Minus(query.SetOf(n.Var))
 	var parts []string
+	var tables []*explain.Table
 	for _, atom := range x.Atoms {
 		if vars := atom.Vars(); atom.In == in && vars.Has(n.Var) && !vars.Meets(below) {
 			parts = append(parts, x.atom(atom))
+			tables = append(tables, &explain.Table{Alias: atom.Name, Access: "threshold", Found: float64(atom.Rows), IsFiltered: len(atom.Filters) > 0})
 		}
 	}
 	for _, predicate := range predicates {
@@ -168,11 +174,11 @@ func (x explainer) bag(n *query.Node, above query.VarSet, in *query.Tally, predi
 		work := x.work[n.Var]
 		title += fmt.Sprintf(" (read: %d, kept: %d, pruned: %d)", work.Read, work.Kept, work.Pruned)
 	}
-	var children []string
+	var children []*explain.Step
 	for _, child := range n.Children {
 		children = append(children, x.bag(child, path, in, predicates))
 	}
-	return tree(title, children...)
+	return &explain.Step{Name: title, Tables: tables, Inputs: children}
 }
 
 func (x explainer) atom(atom *query.Atom) string {

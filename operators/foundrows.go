@@ -34,7 +34,13 @@ func (f *FoundRows) WithChildren(_ *sql.Context, children ...sql.Node) (sql.Node
 	return &FoundRows{plan.UnaryNode{Child: children[0]}, f.count}, nil
 }
 
-func (f *FoundRows) String() string { return tree("FoundRows", f.Child.String(), f.count.String()) }
+func (f *FoundRows) String() string { return f.Explain().String() }
+
+// Explain describes the plans of the page and of the count.
+func (f *FoundRows) Explain() *explain.Step {
+	limit := f.Child.(*plan.Limit)
+	return tree("FoundRows", tree("Limit("+limit.Limit.String()+")", explain.Of(limit.Child)), f.count.Explain())
+}
 
 // BuildRowIter implements [sql.ExecBuilderNode].
 func (f *FoundRows) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, row sql.Row) (sql.RowIter, error) {

@@ -32,4 +32,10 @@ func (g *GroupPrune) WithChildren(_ *sql.Context, children ...sql.Node) (sql.Nod
 	return withoutChildren(g, children)
 }
 
-func (g *GroupPrune) String() string { return g.explainer().groups() }
+func (g *GroupPrune) String() string { return g.Explain().String() }
+
+// Explain describes the plan, and what its latest run did.
+func (g *GroupPrune) Explain() *explain.Step {
+	x := g.explainer()
+	return x.measured(x.groups())
+}

@@ -12,6 +12,8 @@ import (
 // them make cap distinct rows. With r(x,y) = {(1,a)}, a thousand z for a in s(y,z),
 // and a cap of 10, it reads ten values of z and stops.
 //
+// A subquery is counted once for each key, up to its cap, and a key without matches counts 0.
+//
 // Besides its tries it holds at most cap witnesses for each key that it has visited.
 type ThresholdJoin struct {
 	leaf
@@ -30,4 +32,10 @@ func (t *ThresholdJoin) WithChildren(_ *sql.Context, children ...sql.Node) (sql.
 	return withoutChildren(t, children)
 }
 
-func (t *ThresholdJoin) String() string { return t.explainer().rows() }
+func (t *ThresholdJoin) String() string { return t.Explain().String() }
+
+// Explain describes the plan, and what its latest run did.
+func (t *ThresholdJoin) Explain() *explain.Step {
+	x := t.explainer()
+	return x.measured(x.rows())
+}

@@ -36,6 +36,9 @@ import (
 // suitesMode is go-mysql-server's default sql_mode, which the suites expect.
 const suitesMode = "NO_ENGINE_SUBSTITUTION,ONLY_FULL_GROUP_BY,STRICT_TRANS_TABLES"
 
+// suitesRecursion is go-mysql-server's fixed limit on the rounds of a recursion, which the suites expect.
+const suitesRecursion = 10001
+
 // harness gives enginetest a new store for each engine, and runs its statements
 // through the server's own statement boundary.
 type harness struct {
@@ -104,7 +107,7 @@ func (h *harness) NewEngine(t *testing.T) (enginetest.QueryEngine, error) {
 	// the same goroutine runs another would never be released.
 	require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{
 		"collation_server": suitesCollation, "collation_connection": suitesCollation, "innodb_lock_wait_timeout": 1,
-		"max_allowed_packet": 1 << 30,
+		"max_allowed_packet": 1 << 30, "cte_max_recursion_depth": suitesRecursion,
 	}))
 	mode, _, _ := sql.SystemVariables.GetGlobal("sql_mode")
 	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{sysvar.Define("sql_mode", sql.SystemVariableScope_Both, mode.GetType(), suitesMode)})
@@ -189,7 +192,7 @@ func (e *engine) AnalyzeQuery(ctx *sql.Context, text string) (n sql.Node, err er
 		}
 		return err
 	})
-	return n, err
+	return choicesOf(ctx, n), err
 }
 
 // Query is how the suites run their set-up.
@@ -293,7 +296,7 @@ func (r *oneResult) Add(_ *sql.Context, row sql.Row) error {
 	return nil
 }
 
-func (e *engine) EngineAnalyzer() *analyzer.Analyzer       { return e.stock.Analyzer }
+func (e *engine) EngineAnalyzer() *analyzer.Analyzer       { return showingChoices(e.stock.Analyzer) }
 func (e *engine) EngineEventScheduler() sql.EventScheduler { return nil }
 
 // Close leaves the store to the harness: some suites go on using an engine that they have closed.

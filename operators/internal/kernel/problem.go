@@ -100,3 +100,8 @@ type Work struct {
 func (w *Work) Add(more Work) {
 	w.Read, w.Pruned, w.Kept = w.Read+more.Read, w.Pruned+more.Pruned, w.Kept+more.Kept
 }
+
+// JoinsRecords reports whether the problem is solved by c-joins.
+func (p *Problem) JoinsRecords() bool {
+	return p.Random != nil || slices.ContainsFunc(p.Predicates, func(predicate Predicate) bool { return predicate.Spans })
+}

@@ -36,6 +36,8 @@ type Source struct {
 	Bindings map[string]ast.Expr
 	// Names tells a query's views from its derived tables, for the origins of its columns.
 	Names origin.Statement
+	// ExplainFormat is that of EXPLAIN FORMAT = ..., if any.
+	ExplainFormat string
 	// RestoresBytes says that its binary strings were transcoded with its text, and must be turned back.
 	RestoresBytes bool
 }
@@ -65,9 +67,6 @@ func Compile(ctx *sql.Context, a *analyzer.Analyzer, source Source) (*Compiled, 
 		return nil, err
 	}
 	countStockPlan(ctx, root)
-	if explain, ok := root.(*plan.DescribeQuery); ok {
-		showOperatorsInSubqueries(ctx, source.Parsed, explain.Query())
-	}
 	return &Compiled{root, bound.Flags, bound.Origins}, nil
 }
 
@@ -84,16 +83,21 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 	if err != nil {
 		return Bound{}, blameColumn(source.Parsed, err)
 	}
+	if stock, ok := root.(*plan.DescribeQuery); ok {
+		root, err = newExplanation(stock, source.ExplainFormat)
+		return Bound{Root: root, Flags: flags}, err
+	}
 	return Bound{root, flags, traceOrigins(ctx, source, root, flags)}, nil
 }
 
 // Analyze is the second half of [Compile]. It takes a bound statement through the list of passes that suits it.
 func Analyze(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
-	if explain, ok := n.(*plan.DescribeQuery); ok {
-		query, err := Analyze(ctx, a, explain.Query(), flags)
+	if explain, ok := n.(*explanation); ok {
+		var err error
+		explain.Child, err = Analyze(ctx, a, explain.Child, flags)
 		// The query may have one row, but its plan has several.
 		flags.Unset(sql.QFlagMax1Row)
-		return explain.WithQuery(query), err
+		return explain, err
 	}
 	lists, err := passLists()
 	if err != nil {

@@ -15,6 +15,8 @@ type Clauses struct {
 	Chain, Release bool
 	// ConvertsCharset tells ALTER TABLE's CONVERT TO CHARACTER SET from a change of the table's default.
 	ConvertsCharset bool
+	// ExplainFormat is the name after EXPLAIN's FORMAT, as it was written.
+	ExplainFormat string
 	// MaxExecutionTime is the optimizer hint of that name, if HasMaxExecutionTime is set.
 	HasMaxExecutionTime bool
 	MaxExecutionTime    time.Duration
@@ -26,6 +28,17 @@ func (r *respeller) readCompletion() {
 		ahead.accept("WORK")
 		r.clauses.Chain = !ahead.accept("AND", "NO", "CHAIN") && ahead.accept("AND", "CHAIN")
 		r.clauses.Release = ahead.accept("RELEASE")
+	}
+}
+
+// readExplainFormat takes FORMAT = name from what follows EXPLAIN. The grammar has only some names, and none after ANALYZE.
+func (r *respeller) readExplainFormat() {
+	ahead := r.lexer
+	ahead.accept("ANALYZE")
+	if start := ahead.at; ahead.accept("FORMAT", "=") {
+		r.clauses.ExplainFormat = strings.Trim(ahead.next().text, "'\"`")
+		r.lexer = ahead
+		r.replace(start, r.at, " ")
 	}
 }
 

@@ -11,6 +11,8 @@ func (r *respeller) firstWord(t token, upper string) {
 	switch upper {
 	case "DELETE":
 		r.nameDeletedAlias(t)
+	case "EXPLAIN", "DESCRIBE", "DESC":
+		r.readExplainFormat()
 	case "OPTIMIZE":
 		r.replaceToken(t, "ANALYZE")
 	case "DO":
