@@ -28,7 +28,7 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 	case *expression.ProcedureParam:
 		return t.within(s, nil, t.statementParameter(e))
 	case *expression.Alias:
-		if known := s.byID[e.Id()]; known != nil && known.table == "" && known.name == e.Name() {
+		if known := s.byID[e.Id()]; known != nil && !known.mayBeUnread && known.table == "" && known.name == e.Name() {
 			return known.value
 		}
 		return t.expression(e.Child, s)

@@ -48,7 +48,7 @@ func (t *translator) table(n sql.Node, s *scope) (rel relation) {
 		// A threshold operator.
 		rel = t.foreign(source, schema)
 		for i, e := range source.ProjectedExprs() {
-			s.bind(&binding{id: e.(sql.IdExpression).Id(), table: schema[i].Source, name: schema[i].Name, value: rel.outputs[i]})
+			s.bind(&binding{id: e.(sql.IdExpression).Id(), table: schema[i].Source, name: schema[i].Name, value: rel.outputs[i], mayBeUnread: true})
 		}
 		return rel
 	default:
@@ -62,7 +62,7 @@ func (t *translator) table(n sql.Node, s *scope) (rel relation) {
 		ids = make([]sql.ColumnId, len(rel.outputs))
 	}
 	for i, output := range rel.outputs {
-		s.bind(&binding{ids[i], n.(sql.Nameable).Name(), schema[i].Name, output, isStored})
+		s.bind(&binding{id: ids[i], table: n.(sql.Nameable).Name(), name: schema[i].Name, value: output, isStored: isStored})
 	}
 	return rel
 }

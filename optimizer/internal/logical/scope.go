@@ -30,6 +30,8 @@ type binding struct {
 	value       sql.Expression
 	// isStored says that the binder knows its true type.
 	isStored bool
+	// mayBeUnread says that it is a threshold operator's, which is NULL unless a field above refers to it.
+	mayBeUnread bool
 }
 
 // frame collects what a subquery reads of the queries around it.

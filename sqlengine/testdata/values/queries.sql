@@ -371,3 +371,9 @@ ALTER TABLE e ADD x INT
 INSERT INTO e VALUES (9, 20)
 EXECUTE p
 -- want: (10, 1, NULL) (20, 2, 9)
+
+-- case: alias_above_threshold_operator
+CREATE TABLE t (f DOUBLE)
+INSERT INTO t VALUES (64)
+SELECT (SELECT u.f FROM t v JOIN t u ON TRUE) AS g FROM t p
+-- want: (64)
