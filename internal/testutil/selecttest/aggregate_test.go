@@ -1,6 +1,9 @@
 package selecttest
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // grouping is a block's GROUP BY and HAVING, with what the rest of the block can use.
 type grouping struct {
@@ -111,6 +114,10 @@ func (g *generator) aggregate(s scope, k kind, over *node) *node {
 			return seq(n, over)
 		}
 		return n
+	}
+	if over != nil {
+		// MySQL 8.4.2 gives NULL for a window's aggregate of GROUPING.
+		s.columns = slices.DeleteFunc(slices.Clone(s.columns), func(c column) bool { return strings.HasPrefix(render(c.node).text, "GROUPING(") })
 	}
 	argument := func(k kind) *node {
 		if over == nil {

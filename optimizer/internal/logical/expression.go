@@ -31,7 +31,7 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 		if known := s.byID[e.Id()]; known != nil && !known.mayBeUnread && known.table == "" && known.name == e.Name() {
 			return known.value
 		}
-		return t.expression(e.Child, s)
+		return t.item(e, s)
 	case *plan.Subquery:
 		return t.scalar(e, s)
 	case *plan.ExistsSubquery:
@@ -54,6 +54,26 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 		return must(sqlexpr.Bind(t.ctx, name, children...))
 	}
 	return must(e.WithChildren(t.ctx, children...))
+}
+
+// item translates a select item. One with a subquery is translated only once.
+func (t *translator) item(alias *expression.Alias, s *scope) sql.Expression {
+	if s.rollup != nil || !hasSubquery(alias) {
+		return t.expression(alias.Child, s)
+	}
+	name := itemName{alias.Id(), plan.AliasSubqueryString(t.ctx, alias)}
+	if s.items == nil {
+		s.items = map[itemName]sql.Expression{}
+	}
+	if value := s.items[name]; value == nil || algebra.TraitsOf(value).IsVolatile {
+		s.items[name] = t.expression(alias.Child, s)
+	}
+	return s.items[name]
+}
+
+func hasSubquery(e sql.Expression) bool {
+	_, is := e.(*plan.Subquery)
+	return is || slices.ContainsFunc(e.Children(), hasSubquery)
 }
 
 // hasRowSubquery reports whether one of go-mysql-server's comparisons has a subquery of several columns as an operand.

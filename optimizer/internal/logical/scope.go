@@ -17,10 +17,17 @@ type scope struct {
 	parent   *scope
 	bindings []*binding
 	byID     map[sql.ColumnId]*binding
+	// items has the select items that have been translated, so that ORDER BY finds the same subqueries in them.
+	items map[itemName]sql.Expression
 	// frame is set in the outermost scope of a subquery.
 	frame *frame
 	// rollup is set once the block has been grouped WITH ROLLUP.
 	rollup *rollup
+}
+
+type itemName struct {
+	id   sql.ColumnId
+	text string
 }
 
 // binding is a table's column, an alias, an aggregate or a window function.

@@ -66,6 +66,19 @@ func (s *settler) node(n sql.Node) {
 	for _, child := range n.Children() {
 		s.node(child)
 	}
+	if derived, ok := n.(*plan.SubqueryAlias); ok && len(s.enclosing) > 1 {
+		// The innermost block is the one that has this table.
+		derived.Correlated = derived.Correlated.Union(outerReads(plan.NewSubquery(derived.Child, ""), s.enclosing[:len(s.enclosing)-1]))
+	}
+}
+
+// outerReads returns what a subquery reads of some blocks. The binder omits what it reads through a common table expression.
+func outerReads(subquery *plan.Subquery, blocks []*block) (ids sql.ColSet) {
+	reads := fieldsOf(subquery)
+	for _, b := range blocks {
+		ids.UnionWith(reads.Intersection(b.columns()))
+	}
+	return ids
 }
 
 func (s *settler) subqueries(n sql.Node) {
@@ -74,18 +87,14 @@ func (s *settler) subqueries(n sql.Node) {
 	}
 }
 
-// subquery also completes the set of outer columns that a subquery reads. The binder omits those read by a common table expression.
+// subquery also completes the set of outer columns that a subquery reads.
 func (s *settler) subquery(subquery *plan.Subquery) {
 	if s.seen[subquery] {
 		return
 	}
 	s.seen[subquery] = true
 	s.node(subquery.Query)
-	reads, correlated := fieldsOf(subquery), subquery.Correlated()
-	for _, b := range s.enclosing {
-		correlated = correlated.Union(reads.Intersection(b.columns()))
-	}
-	if !correlated.Equals(subquery.Correlated()) {
+	if correlated := subquery.Correlated().Union(outerReads(subquery, s.enclosing)); !correlated.Equals(subquery.Correlated()) {
 		*subquery = *subquery.WithCorrelated(correlated) //nolint:govet // Nothing has used its lock yet.
 	}
 }

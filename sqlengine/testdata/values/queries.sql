@@ -377,3 +377,17 @@ CREATE TABLE t (f DOUBLE)
 INSERT INTO t VALUES (64)
 SELECT (SELECT u.f FROM t v JOIN t u ON TRUE) AS g FROM t p
 -- want: (64)
+
+-- case: distinct_ordered_by_position_of_subquery
+CREATE TABLE t (id INT, s VARCHAR(5))
+INSERT INTO t VALUES (1, 'b'), (2, 'a'), (3, 'b')
+SELECT DISTINCT CASE WHEN EXISTS (SELECT 1 FROM t u WHERE u.id > 2) THEN x.s END AS s FROM t x ORDER BY 1
+-- want: (a) (b)
+SELECT DISTINCT CONCAT(s, (SELECT MAX(id) FROM t)) FROM t ORDER BY 1
+-- want: (a3) (b3)
+
+-- case: derived_table_reads_correlated_common_table
+CREATE TABLE t (a INT)
+INSERT INTO t VALUES (1), (2)
+SELECT (WITH RECURSIVE c (a, b) AS (SELECT r.a, 0 FROM t r WHERE r.a <= p.a UNION SELECT a, b + 1 FROM c WHERE b < 1) SELECT COUNT(*) FROM (SELECT a FROM c) y JOIN t v ON TRUE) AS n FROM t p ORDER BY 1
+-- want: (4) (8)
