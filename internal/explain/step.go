@@ -76,7 +76,7 @@ func Of(n sql.Node) *Step {
 	root := new(Step)
 	path := []*Step{root}
 	for line := range strings.Lines(strings.ReplaceAll(n.String(), "\r", "")) {
-		name := strings.TrimLeft(strings.TrimRight(line, " \n"), " │├└─")
+		name := strings.TrimLeft(strings.TrimSuffix(line, "\n"), " │├└─")
 		if name == "" {
 			continue
 		}

@@ -50,10 +50,27 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 	children := t.expressions(e.Children(), s)
 	if name, _ := sqlexpr.Operation(e); name == "in" && len(children) == 2 && hasRowSubquery(t.ctx, e) {
 		return must(sqlexpr.Bind(t.ctx, name, append(children[:1:1], children[1].(expression.Tuple)...)...))
+	} else if name == "<=>" {
+		return t.nullSafeEquality(e, children, s)
 	} else if sqlexpr.IsComparison(name) && hasRowSubquery(t.ctx, e) {
 		return must(sqlexpr.Bind(t.ctx, name, children...))
 	}
 	return must(e.WithChildren(t.ctx, children...))
+}
+
+// nullSafeEquality returns a <=> with its translated operands. In MySQL a subquery of several columns and no rows equals nothing.
+func (t *translator) nullSafeEquality(e sql.Expression, children []sql.Expression, s *scope) (equality sql.Expression) {
+	if hasRowSubquery(t.ctx, e) {
+		equality = must(sqlexpr.Bind(t.ctx, "<=>", children...))
+	} else {
+		equality = must(e.WithChildren(t.ctx, children...))
+	}
+	for _, operand := range e.Children() {
+		if query, ok := operand.(*plan.Subquery); ok && types.NumColumns(query.Type(t.ctx)) > 1 {
+			equality = expression.NewAnd(equality, t.subquery(query, algebra.Exists, s))
+		}
+	}
+	return equality
 }
 
 // item translates a select item. One with a subquery is translated only once.

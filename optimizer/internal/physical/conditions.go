@@ -150,11 +150,15 @@ func (p *planner) equated(e *algebra.Expr) (a, b algebra.ID, ok bool) {
 // withGenerated has a condition read a table's virtual columns in place of their expressions, so that their indexes can serve.
 func (p *planner) withGenerated(e *algebra.Expr, scan *algebra.Scan) *algebra.Expr {
 	isChanged := false
-	var replace func(part sql.Expression) sql.Expression
-	replace = func(part sql.Expression) sql.Expression {
+	var replace func(part sql.Expression, isAlone bool) sql.Expression
+	replace = func(part sql.Expression, isAlone bool) sql.Expression {
 		for ordinal, generated := range scan.Generated {
 			col := p.query.Columns.Of(scan.Columns[ordinal])
-			if algebra.IDOf(part) == 0 && algebra.AreSame(part, generated) && isHeldWhole(p.compiled(part).Typed.Type, col.Type) {
+			if algebra.IDOf(part) != 0 || !algebra.AreSame(part, generated) {
+				continue
+			}
+			// A column has a weaker claim to its collation than COLLATE has, which matters beside anything but literals.
+			if typ := p.compiled(part).Typed.Type; isHeldWhole(typ, col.Type) && (isAlone || typ.Kind != expr.Text || typ.Coercibility != expr.Explicit) {
 				isChanged = true
 				return col.Field
 			}
@@ -163,12 +167,13 @@ func (p *planner) withGenerated(e *algebra.Expr, scan *algebra.Scan) *algebra.Ex
 			return part
 		}
 		children := slices.Clone(part.Children())
+		hasOneVariable := len(slices.DeleteFunc(slices.Clone(children), sqlexpr.IsConstant)) == 1
 		for i, child := range children {
-			children[i] = replace(child)
+			children[i] = replace(child, hasOneVariable)
 		}
 		return must(part.WithChildren(p.ctx, children...))
 	}
-	if replaced := replace(e.Bound); isChanged {
+	if replaced := replace(e.Bound, true); isChanged {
 		return p.compiled(replaced)
 	}
 	return e

@@ -40,6 +40,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			}
 		case *ast.Insert:
 			findInsertedValues(node)
+			refuseSomeEmptyRows(node)
 		case *ast.Update:
 			aliasNamesakes(node, node.TableExprs, nil)
 		case *ast.With:

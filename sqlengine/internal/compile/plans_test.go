@@ -113,12 +113,12 @@ func TestAScalarSubqueryIsAnIndexKeyAndHasOneRow(t *testing.T) {
 	require.Contains(t, s.Fails("SELECT s FROM w WHERE id = (SELECT id FROM u)"), "Error 1242")
 }
 
-func TestAJoinWithAnEqualityAmongItsConditionsIsHashed(t *testing.T) {
+func TestAJoinWithAnEqualityAmongItsConditionsUsesItAsAKey(t *testing.T) {
 	s := testdb.New(t)
 	s.Exec(setUp...)
 	const query = "SELECT w.id, n.a FROM w LEFT JOIN n ON n.a = w.id + 0 AND n.d > 1 WHERE w.id < 3 ORDER BY w.id"
 	require.Equal(t, []string{"1 NULL", "2 2"}, s.Rows(query))
-	require.Contains(t, s.Text("EXPLAIN "+query), "HashJoin")
+	require.Regexp(t, `(Hash|Index)Join\(left, on: `, s.Text("EXPLAIN "+query))
 }
 
 func TestColumnsThatVaryInAGroupAreStillRejected(t *testing.T) {

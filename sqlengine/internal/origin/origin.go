@@ -8,7 +8,6 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/declared"
@@ -144,8 +143,10 @@ func (t *tracer) value(e sql.Expression, input sql.Node) Column {
 		if typed, err := sqlexpr.Translate(t.ctx, e); err == nil && typed.Type.Kind == expr.Double && typed.Type.Scale != expr.Unscaled {
 			return Column{Rounds: true, Places: typed.Type.Scale}
 		}
-	case *aggregation.Min, *aggregation.Max:
-		return Column{Definition: t.value(e.Children()[0], input).Definition, Padded: true}
+	case *sqlexpr.Aggregate:
+		if name := e.FunctionName(); name == "min" || name == "max" {
+			return Column{Definition: t.value(e.Children()[0], input).Definition, Padded: true}
+		}
 	case *plan.Subquery:
 		return Column{Definition: t.output(e.Query, 0).Definition, Padded: true}
 	}
