@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -127,7 +128,8 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 
 	col := newColumn(exact.codec, exact.Codes)
 	col.bytes, col.hasNull = exact.bytes, exact.hasNull
-	col.values, col.keys = []any{Null: nil}, []string{Null: ""}
+	col.values, col.keys = make([]any, 1, len(exact.values)), make([]string, 1, len(exact.values))
+	var keys arena
 	codes := make(map[string]uint32, len(exact.values))
 	col.codes.settled = codes
 	merged := make([]uint32, len(exact.values))
@@ -137,7 +139,7 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 			return nil, err
 		}
 		if merged[spelling] = codes[string(b.scratch)]; merged[spelling] == Null {
-			key := string(b.scratch)
+			key := keys.add(b.scratch)
 			merged[spelling] = uint32(len(col.values))
 			codes[key] = merged[spelling]
 			col.values, col.keys = append(col.values, exact.values[spelling]), append(col.keys, key)
@@ -148,6 +150,19 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 		b.keepSpellings(col, merged)
 	}
 	return col, ctx.Err()
+}
+
+// arena keeps many strings in few blocks, which the collector marks sooner.
+type arena struct{ block strings.Builder }
+
+func (a *arena) add(text []byte) string {
+	const largestBlock = 1 << 20
+	if room := a.block.Cap(); a.block.Len()+len(text) > room {
+		a.block = strings.Builder{}
+		a.block.Grow(max(min(2*room, largestBlock), len(text)))
+	}
+	a.block.Write(text)
+	return a.block.String()[a.block.Len()-len(text):]
 }
 
 // keepSpellings gives a column an Exact. merged has the column's code for each spelling.

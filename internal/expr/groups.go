@@ -62,16 +62,24 @@ func (g *Groups) Resize(size int) {
 	g.size = size
 	switch g.a.layout {
 	case inStates:
-		g.states = append(g.states, make([]State, more)...)
+		g.states = lengthened(g.states, more)
 		return
 	case inExactSums:
-		g.narrow = append(g.narrow, make([]int64, more)...)
+		g.narrow = lengthened(g.narrow, more)
 	case inDoubleSums:
-		g.sums = append(g.sums, make([]float64, more)...)
+		g.sums = lengthened(g.sums, more)
 	case inExtremes:
 		g.best.Grow(more)
 	}
-	g.counts = append(g.counts, make([]int64, more)...)
+	g.counts = lengthened(g.counts, more)
+}
+
+// lengthened appends so many zeros. It doubles the room where append would add a quarter.
+func lengthened[T any](list []T, more int) []T {
+	if len(list)+more > cap(list) {
+		list = slices.Grow(list, max(more, len(list)))
+	}
+	return append(list, make([]T, more)...)
 }
 
 // Footprint estimates the memory of the states.

@@ -19,7 +19,7 @@ var register = sync.OnceFunc(func() {
 		SessionMemory.DefineInteger(both, 1<<21, math.MaxInt64, min(1<<30, MachineMemory()/8)),
 		ServerMemory.DefineInteger(global, 1<<26, math.MaxInt64/2, min(math.MaxInt64/2, MachineMemory()/3*2)),
 		TransactionSize.DefineInteger(both, 1<<10, 1<<30, 1<<30),
-		cacheMemory.DefineInteger(global, 0, math.MaxInt64, min(1<<30, MachineMemory()/4)),
+		cacheMemory.DefineInteger(global, 0, math.MaxInt64, min(2<<30, MachineMemory()/4)),
 	})
 })
 
