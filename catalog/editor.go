@@ -274,7 +274,7 @@ func (t *table) deleteAll(ctx *sql.Context) (removed int, err error) {
 			return removed, nil
 		}
 		if err == nil && rows.locking.Extent == Matches {
-			_, err = t.LockRow(ctx, t.LastRow(), rows.locking)
+			_, err = t.LockRow(ctx, t.lastRow(), rows.locking)
 		}
 		if err == nil {
 			err = e.Delete(ctx, row)

@@ -21,7 +21,7 @@ type index struct {
 }
 
 var (
-	_ sql.OrderedIndex          = (*index)(nil)
+	_ sql.Index                 = (*index)(nil)
 	_ sql.IndexAddressableTable = (*table)(nil)
 	_ sql.IndexedTable          = (*table)(nil)
 )
@@ -88,17 +88,9 @@ func (x *index) IsVector() bool                             { return false }
 func (x *index) IsGenerated() bool                          { return false }
 func (x *index) CanSupport(*sql.Context, ...sql.Range) bool { return true }
 func (x *index) CanSupportOrderBy(sql.Expression) bool      { return false }
-func (x *index) Reversible(*sql.Context) bool               { return x.PrefixLengths() == nil }
 
 // CoversColumns is true only of the primary key: other indexes fetch the row.
 func (x *index) CoversColumns([]string) bool { return x.def.ID == rowsID }
-
-func (x *index) Order(*sql.Context) sql.IndexOrder {
-	if x.PrefixLengths() != nil {
-		return sql.IndexOrderNone
-	}
-	return sql.IndexOrderAsc
-}
 
 func (x *index) Expressions() []string {
 	names := make([]string, len(x.def.Parts))

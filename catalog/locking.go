@@ -70,8 +70,8 @@ type ReadRow struct {
 	at         kv.Moment
 }
 
-// LastRow returns the row that a scan which locks Matches has just returned.
-func (t *table) LastRow() ReadRow {
+// lastRow returns the row that a scan which locks Matches has just returned.
+func (t *table) lastRow() ReadRow {
 	return ReadRow{bytes.Clone(t.lastRead.key), bytes.Clone(t.lastRead.value), t.lastRead.at}
 }
 

@@ -1,7 +1,6 @@
 package limit
 
 import (
-	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/expr"
@@ -9,15 +8,6 @@ import (
 
 // maxNesting is the most depth of a geometry.
 const maxNesting = 100
-
-func rowBytes(row sql.Row) int64 {
-	const perRow, perValue = 48, 24
-	bytes := perRow + perValue*int64(len(row))
-	for _, value := range row {
-		bytes += valueBytes(value)
-	}
-	return bytes
-}
 
 // valueBytes is 0 for the values of fixed size.
 func valueBytes(value any) int64 {
