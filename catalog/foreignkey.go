@@ -163,7 +163,7 @@ func (e *editor) IndexedAccess(_ *sql.Context, lookup sql.IndexLookup) sql.Index
 		x.exact = true
 	}
 	whole := *e.table
-	whole.projection, whole.projected, whole.current = nil, whole.schema.Schema, true
+	whole.current = true
 	whole.locking = Locking{Claim: exclusive, Extent: Ranges}
 	return &whole
 }

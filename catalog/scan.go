@@ -141,7 +141,7 @@ func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
 	} else if found.rowKey == nil {
 		return nil, io.EOF
 	}
-	row, err := r.table.decodeRow(ctx, found.value, r.table.projection)
+	row, err := r.table.decodeRow(ctx, found.value, nil)
 	return sqlexpr.HandOut(ctx, row), err
 }
 

@@ -1,8 +1,6 @@
 package catalog
 
 import (
-	"fmt"
-
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/kv"
@@ -14,9 +12,6 @@ type table struct {
 	db     *database
 	schema sql.PrimaryKeySchema
 
-	// projection lists the columns that scans return, or is nil for all.
-	projection []int
-	projected  sql.Schema
 	// lastRead is the row that a scan returned last, shared by all copies of the
 	// handle. It is kept where there is no primary key, or the row may be locked later.
 	lastRead *ReadRow
@@ -31,7 +26,6 @@ type table struct {
 
 var (
 	_ sql.PrimaryKeyTable = (*table)(nil)
-	_ sql.ProjectedTable  = (*table)(nil)
 	_ sql.CommentedTable  = (*table)(nil)
 	_ sql.StatisticsTable = (*table)(nil)
 	_ sql.CheckTable      = (*table)(nil)
@@ -50,14 +44,14 @@ func newTable(db *database, l *layout) *table {
 			ordinals = append(ordinals, part.Column)
 		}
 	}
-	return &table{layout: l, db: db, schema: sql.NewPrimaryKeySchema(schema, ordinals...), projected: schema, lastRead: new(ReadRow)}
+	return &table{layout: l, db: db, schema: sql.NewPrimaryKeySchema(schema, ordinals...), lastRead: new(ReadRow)}
 }
 
 func (t *table) Name() string                                       { return t.layout.Name }
 func (t *table) String() string                                     { return t.layout.Name }
 func (t *table) Comment() string                                    { return t.Table.Comment }
 func (t *table) Collation() sql.CollationID                         { return t.Table.Collation }
-func (t *table) Schema(*sql.Context) sql.Schema                     { return t.projected }
+func (t *table) Schema(*sql.Context) sql.Schema                     { return t.schema.Schema }
 func (t *table) PrimaryKeySchema(*sql.Context) sql.PrimaryKeySchema { return t.schema }
 
 // SameDefinition reports whether another handle is on this table, with no DDL between the two.
@@ -77,30 +71,6 @@ func (t *table) moment(ctx *sql.Context) kv.Moment {
 		return txnOf(ctx).Now()
 	}
 	return txnOf(ctx).StatementStart()
-}
-
-func (t *table) WithProjections(_ *sql.Context, names []string) (sql.Table, error) {
-	narrow := *t
-	narrow.projection, narrow.projected = make([]int, len(names)), make(sql.Schema, len(names))
-	for i, name := range names {
-		ordinal := t.schema.IndexOfColName(name)
-		if ordinal < 0 {
-			return nil, fmt.Errorf("table %s has no column %s", t, name)
-		}
-		narrow.projection[i], narrow.projected[i] = ordinal, t.schema.Schema[ordinal]
-	}
-	return &narrow, nil
-}
-
-func (t *table) Projections() []string {
-	if t.projection == nil {
-		return nil
-	}
-	names := make([]string, len(t.projected))
-	for i, col := range t.projected {
-		names[i] = col.Name
-	}
-	return names
 }
 
 // RowCount is not called exact: a transaction's own writes may be to rows that
