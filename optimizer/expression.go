@@ -21,6 +21,8 @@ func checkAbsorbable(e sql.Expression) error {
 		return standAside(isValid, "%s cannot be evaluated on a row", e)
 	case *expression.ProcedureParam, *expression.BindVar:
 		return standAside(isSelfContained, "%s has no value yet", e)
+	case interface{ Position() int }:
+		return standAside(isValid, "%s goes by its place in a row", e)
 	case sqlexpr.Rollup:
 		return standAside(isAbsorbable, "the query has WITH ROLLUP")
 	}

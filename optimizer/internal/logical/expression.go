@@ -28,7 +28,7 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 	case *expression.ProcedureParam:
 		return t.within(s, nil, t.statementParameter(e))
 	case *expression.Alias:
-		if known := s.byID[e.Id()]; known != nil && !known.mayBeUnread && known.table == "" && known.name == e.Name() {
+		if known := s.byID[e.Id()]; known != nil && !known.isUnread && known.table == "" && known.name == e.Name() {
 			return known.value
 		}
 		return t.item(e, s)
@@ -61,9 +61,9 @@ func (t *translator) item(alias *expression.Alias, s *scope) sql.Expression {
 	if s.rollup != nil || !hasSubquery(alias) {
 		return t.expression(alias.Child, s)
 	}
-	name := itemName{alias.Id(), plan.AliasSubqueryString(t.ctx, alias)}
+	name := plan.AliasSubqueryString(t.ctx, alias)
 	if s.items == nil {
-		s.items = map[itemName]sql.Expression{}
+		s.items = map[string]sql.Expression{}
 	}
 	if value := s.items[name]; value == nil || algebra.TraitsOf(value).IsVolatile {
 		s.items[name] = t.expression(alias.Child, s)

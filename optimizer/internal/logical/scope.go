@@ -18,16 +18,11 @@ type scope struct {
 	bindings []*binding
 	byID     map[sql.ColumnId]*binding
 	// items has the select items that have been translated, so that ORDER BY finds the same subqueries in them.
-	items map[itemName]sql.Expression
+	items map[string]sql.Expression
 	// frame is set in the outermost scope of a subquery.
 	frame *frame
 	// rollup is set once the block has been grouped WITH ROLLUP.
 	rollup *rollup
-}
-
-type itemName struct {
-	id   sql.ColumnId
-	text string
 }
 
 // binding is a table's column, an alias, an aggregate or a window function.
@@ -37,8 +32,8 @@ type binding struct {
 	value       sql.Expression
 	// isStored says that the binder knows its true type.
 	isStored bool
-	// mayBeUnread says that it is a threshold operator's, which is NULL unless a field above refers to it.
-	mayBeUnread bool
+	// isUnread says that a threshold operator leaves it NULL, since no field above refers to it.
+	isUnread bool
 }
 
 // frame collects what a subquery reads of the queries around it.

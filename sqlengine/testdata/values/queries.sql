@@ -391,3 +391,14 @@ CREATE TABLE t (a INT)
 INSERT INTO t VALUES (1), (2)
 SELECT (WITH RECURSIVE c (a, b) AS (SELECT r.a, 0 FROM t r WHERE r.a <= p.a UNION SELECT a, b + 1 FROM c WHERE b < 1) SELECT COUNT(*) FROM (SELECT a FROM c) y JOIN t v ON TRUE) AS n FROM t p ORDER BY 1
 -- want: (4) (8)
+
+-- case: threshold_operators_beneath_distinct_and_union
+CREATE TABLE t (a INT, b INT)
+CREATE TABLE u (a INT, b INT)
+INSERT INTO t VALUES (7, -1)
+SELECT DISTINCT CASE WHEN EXISTS (SELECT 1 FROM t y JOIN t z) THEN x.a END AS s FROM t x ORDER BY 1
+-- want: (7)
+SELECT DISTINCT CASE WHEN EXISTS (SELECT SUM(y.b) FROM t y JOIN u) THEN x.a END AS s FROM t x ORDER BY 1
+-- want: (7)
+SELECT q.a AS c, q.b AS d FROM t q WHERE q.a NOT IN (SELECT COUNT(*) FROM u) UNION ALL SELECT a, b + 0.5 FROM u
+-- want: (7, -1.0)
