@@ -37,7 +37,8 @@ func (g *generator) group(s scope, d demand, count int) grouping {
 			continue
 		}
 		key, isColumn := c.value, true
-		if d.kinds == nil && !result.rollup {
+		// MySQL 8.4.2 can merge the groups of an expression in a LATERAL table.
+		if d.kinds == nil && !result.rollup && s.outer == nil {
 			key = g.derive(local, c.value)
 			isColumn = key.node == c.node
 		}

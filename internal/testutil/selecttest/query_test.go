@@ -152,7 +152,12 @@ func (g *generator) setOperation(s scope, d demand, operator string) body {
 	}
 	right := g.operand(s, d)
 	followColumns(right, left)
-	both := tag(operator, seq(left.node, " ", strings.ToUpper(operator), g.oneOf(" ", " ALL "), right.node))
+	all := g.oneOf(" ", " ALL ")
+	if operator == "except" && s.outer != nil {
+		// MySQL 8.4.2 can keep the rows of EXCEPT ALL from one evaluation to the next, even without hashing.
+		all = " "
+	}
+	both := tag(operator, seq(left.node, " ", strings.ToUpper(operator), all, right.node))
 	rows := left.rows + right.rows
 	if g.nest("union", 15) {
 		third := g.operand(s, d)
