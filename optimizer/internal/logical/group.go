@@ -142,11 +142,12 @@ func (t *translator) rolledUp(e sql.Expression, s *scope) (value sql.Expression)
 	}
 	for i, arg := range call.Tuple {
 		at := slices.Index(r.values, algebra.IDOf(t.expression(arg, s)))
-		if at < 0 {
+		switch {
+		case at < 0:
 			check(mysql.NewSQLError(erFieldInGroupingNotGroupBy, mysql.SSUnknownSQLState, "Argument #%d of GROUPING function is not in GROUP BY", i+1))
-		} else if value == nil {
+		case value == nil:
 			value = t.field(r.flags[at])
-		} else {
+		default:
 			value = must(sqlexpr.Bind(t.ctx, "+", must(sqlexpr.Bind(t.ctx, "*", value, t.integer(2).Bound)), t.field(r.flags[at])))
 		}
 	}
