@@ -1,6 +1,7 @@
 package sqlengine
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -33,12 +34,26 @@ func (d unsharedTables) GetTableInsensitive(ctx *sql.Context, name string) (sql.
 			}
 			rows, err := sql.RowIterToRows(ctx, iter)
 			if err == nil {
+				correctColumnRows(columns.TableSchema, rows)
 				err = showDeclaredTypes(ctx, columns.TableSchema, rows)
 			}
 			return sql.RowsToRowIter(rows...), err
 		}
 	}
 	return table, found, err
+}
+
+// correctColumnRows gives the rows of information_schema.columns MySQL's order of privileges, and no precision for a DATE.
+func correctColumnRows(schema sql.Schema, rows []sql.Row) {
+	at := schema.IndexOfColName
+	privileges, dataType, precision := at("privileges"), at("data_type"), at("datetime_precision")
+	for _, row := range rows {
+		held, _ := row[privileges].(string)
+		ordered := slices.DeleteFunc([]string{"select", "insert", "update", "references"}, func(name string) bool { return !strings.Contains(held, name) })
+		if row[privileges] = strings.Join(ordered, ","); row[dataType] == "date" {
+			row[precision] = nil
+		}
+	}
 }
 
 // showDeclaredTypes changes the rows of information_schema.columns in place, for the columns whose comments carry parts of their types.

@@ -35,6 +35,11 @@ func blameColumn(stmt ast.Statement, err error) error {
 	if column == nil || isTable {
 		return err
 	}
+	if ddl, ok := stmt.(*ast.DDL); ok && ddl.TriggerSpec != nil && isWord(column.Qualifier.Name.String(), "OLD", "NEW") {
+		const erTriggerNoSuchRow = 1363
+		return mysql.NewSQLError(erTriggerNoSuchRow, mysql.SSUnknownSQLState, "There is no %s row in on %s trigger",
+			strings.ToUpper(column.Qualifier.Name.String()), strings.ToUpper(ddl.TriggerSpec.Event))
+	}
 	return unknownColumn(column, "field list")
 }
 
