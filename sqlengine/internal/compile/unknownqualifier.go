@@ -10,6 +10,9 @@ import (
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
+// missingRows has the row that the triggers of an event lack.
+var missingRows = map[string]string{ast.InsertStr: "OLD", ast.DeleteStr: "NEW"}
+
 // blameColumn reports x.a as an unknown column where no table x is in scope. The binder says that the table does not exist.
 func blameColumn(stmt ast.Statement, err error) error {
 	if !sql.ErrTableNotFound.Is(err) {
@@ -35,7 +38,7 @@ func blameColumn(stmt ast.Statement, err error) error {
 	if column == nil || isTable {
 		return err
 	}
-	if ddl, ok := stmt.(*ast.DDL); ok && ddl.TriggerSpec != nil && isWord(column.Qualifier.Name.String(), "OLD", "NEW") {
+	if ddl, ok := stmt.(*ast.DDL); ok && ddl.TriggerSpec != nil && isWord(column.Qualifier.Name.String(), missingRows[ddl.TriggerSpec.Event]) {
 		const erTriggerNoSuchRow = 1363
 		return mysql.NewSQLError(erTriggerNoSuchRow, mysql.SSUnknownSQLState, "There is no %s row in on %s trigger",
 			strings.ToUpper(column.Qualifier.Name.String()), strings.ToUpper(ddl.TriggerSpec.Event))
