@@ -12,6 +12,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/optimizer/internal/logical"
 	"github.com/tqdb/tqdb/optimizer/internal/physical"
 )
@@ -26,7 +27,7 @@ func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
 	if cost < leastWeighed || slices.ContainsFunc(p.Atoms, countsToCap) {
 		return nil
 	}
-	isBetter := func(ordinary algebra.Node) bool { return ordinary.Props().Cost < cost }
+	isBetter := func(ordinary algebra.Node) bool { return ordinary.Props().Cost < cost*r.memoryPenalty(p) }
 	switch isCapped := slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Cap != query.Uncapped && q.Label != "" }); {
 	case p.Limit > 0 && (len(p.Order) == 0 || p.Limit > math.MaxInt32 || !slices.ContainsFunc(p.Atoms, hasDisjunction)):
 		return nil
@@ -49,6 +50,19 @@ func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
 		return standAside(isCheaper, "the ordinary plan costs less")
 	}
 	return r.ctx.Err()
+}
+
+// memoryPenalty weighs against a threshold plan that may not fit in the statement's memory, since it cannot spill.
+func (r *rule) memoryPenalty(p *query.Plan) float64 {
+	const bytesPerRow, penalty = 256, 100
+	limit, err := sysvar.QueryMemory.Get(r.ctx)
+	for _, atom := range p.Atoms {
+		limit -= int64(atom.Rows) * bytesPerRow
+	}
+	if limit < 0 && err == nil {
+		return penalty
+	}
+	return 1
 }
 
 // ordinaryPlan returns nil if the node cannot be planned by itself.
