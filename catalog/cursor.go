@@ -9,6 +9,7 @@ import (
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/metrics"
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
 )
@@ -27,10 +28,12 @@ type cursor struct {
 	seen map[string]struct{}
 	// keyParts is set if the entries of the present scan hold all the columns.
 	keyParts []keyPart
+	// isByIndex is false for a pass over the table.
+	isByIndex bool
 }
 
 func (t *table) Open(ctx *sql.Context, searches []column.Search, ordinals []int) (column.Cursor, error) {
-	c := &cursor{table: t, ordinals: ordinals, pending: searches}
+	c := &cursor{isByIndex: len(searches) > 0 && searches[0].Index >= 0, table: t, ordinals: ordinals, pending: searches}
 	if len(ordinals) > 0 {
 		c.payloads = make([][]byte, slices.Max(ordinals)+1)
 	}
@@ -90,6 +93,9 @@ func (c *cursor) Read(ctx *sql.Context, vectors []*expr.Vector, most int) (n int
 		case c.isNew(found.rowKey):
 			n, err = n+1, c.decode(found, vectors)
 		}
+	}
+	if c.isByIndex {
+		metrics.RowsProbed.Add(int64(n))
 	}
 	return n, err
 }

@@ -83,7 +83,8 @@ func (w *windowed) call(bound *sqlexpr.WindowCall) algebra.WindowCall {
 	switch {
 	case bound.IsAggregate():
 		for i, arg := range args {
-			if _, isConstant := arg.(*expression.Literal); !isConstant {
+			// A column would not keep the extra digits of a constant quotient.
+			if traits := algebra.TraitsOf(arg); !traits.Reads.IsEmpty() || traits.IsVolatile || len(traits.Subqueries) > 0 {
 				args[i] = w.field(w.column(arg))
 			}
 		}
