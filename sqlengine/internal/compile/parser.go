@@ -2,6 +2,7 @@ package compile
 
 import (
 	"context"
+	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -27,7 +28,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 		ddl.ProcedureSpec.Body = &ProcedureBody{Statement: ddl.ProcedureSpec.Body}
 		return
 	}
-	first, recurses, quantifies, hasWeek := spellings{}, false, false, false
+	first, recurses, comparesArms, quantifies, hasWeek := spellings{}, false, false, false, false
 	var unclear []*ast.Select
 	parse.Visit(stmt, func(node ast.SQLNode) {
 		refuseMisplacedCalls(node)
@@ -46,6 +47,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 		case *ast.With:
 			recurses = recurses || node.Recursive
 		case *ast.SetOp:
+			comparesArms = comparesArms || !strings.HasPrefix(node.Type, ast.UnionStr)
 			if !recurses {
 				balanceUnion(node)
 			}
@@ -74,7 +76,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	if quantifies {
 		parse.Rewrite(stmt, spellOutQuantifiers)
 	}
-	if recurses {
+	if comparesArms || recurses {
 		disguiseSetOperations(stmt)
 	}
 	parse.Rewrite(stmt, callOperator)

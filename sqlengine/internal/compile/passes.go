@@ -77,7 +77,7 @@ func generalPasses() []batch {
 		// A query that has its plan goes no further. The rules that are dropped from here on would only make
 		// go-mysql-server's iterators faster, and those are left with SHOW and its like.
 		{name: "default-rules", upstream: analyzer.DefaultRules, passes: []pass{
-			stock("validateNoHiddenSystemColumns"),
+			stock("validateNoHiddenSystemColumns", exceptInWrites),
 			dropped("hoistOutOfScopeFilters"),
 			stock("validateStarExpressions"),
 			stock("replaceSubqueries"),
@@ -107,8 +107,8 @@ func generalPasses() []batch {
 			dropped("replaceIdxOrderByDistance"),
 			dropped("applyHashIn"),
 			stock(assignRoutines, onlyForRoutines),
-			own(dropAssignmentsToReadTables),
-			stock("modifyUpdateExprsForJoin", correctUpdateTargets),
+			own(eachUpdate(dropAssignmentsToReadTables)),
+			stock("modifyUpdateExprsForJoin", correctUpdateTargets, eachUpdate),
 			stock("applyForeignKeys", padSelfReferences),
 			stock("interpreter"),
 		}},

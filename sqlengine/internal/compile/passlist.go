@@ -193,7 +193,7 @@ func (l *lists) shortListFor(n sql.Node, flags *sql.QueryFlags) *analyzer.Batch 
 			return l.simpleSelect
 		}
 	case *plan.InsertInto:
-		if n.LiteralValueSource {
+		if n.LiteralValueSource && (flags == nil || !flags.IsSet(sql.QFlagScalarSubquery) || !n.OnDupExprs.HasUpdates()) {
 			return l.simpleInsert
 		}
 	case *plan.Update:

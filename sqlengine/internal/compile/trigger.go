@@ -119,3 +119,13 @@ func blockTrigger(trigger *ast.TriggerSpec) {
 		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
 	}
 }
+
+// eachUpdate gives the UPDATEs of a trigger's block to a rule that looks only at the root of a plan.
+func eachUpdate(stock rule) rule {
+	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if !is.A[*plan.TriggerBeginEndBlock](root) {
+			return stock(ctx, root)
+		}
+		return transform.Node(ctx, root, transform.NodeFunc(stock))
+	}
+}

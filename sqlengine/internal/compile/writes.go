@@ -118,3 +118,14 @@ func tablesOnly(ctx *sql.Context, n sql.Node, liftsOuter bool) (sql.Node, error)
 	}
 	return n, nil
 }
+
+// exceptInWrites spares a write the check that nothing names the hidden column of an index on an expression.
+// The binder itself assigns to that column, in ON DUPLICATE KEY UPDATE and in triggers.
+func exceptInWrites(stock rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if is.A[*plan.InsertInto](n) || is.A[*plan.TriggerBeginEndBlock](n) || is.A[*plan.CreateTrigger](n) {
+			return n, transform.SameTree, nil
+		}
+		return stock(ctx, n)
+	}
+}

@@ -402,3 +402,38 @@ SELECT DISTINCT CASE WHEN EXISTS (SELECT SUM(y.b) FROM t y JOIN u) THEN x.a END 
 -- want: (7)
 SELECT q.a AS c, q.b AS d FROM t q WHERE q.a NOT IN (SELECT COUNT(*) FROM u) UNION ALL SELECT a, b + 0.5 FROM u
 -- want: (7, -1.0)
+
+-- case: subqueries_and_joins_in_upserts_and_triggers
+CREATE TABLE t (id INT PRIMARY KEY, a INT, s VARCHAR(20), KEY ((LOWER(s))))
+INSERT INTO t VALUES (1, 10, 'A'), (2, 20, 'b')
+CREATE TABLE o (v VARCHAR(20))
+CREATE TABLE l (id INT)
+INSERT INTO o VALUES ('a')
+INSERT INTO t VALUES (1, 1, 'a') ON DUPLICATE KEY UPDATE a = (SELECT COUNT(*) FROM o)
+INSERT INTO t VALUES (2, 7, 'a') ON DUPLICATE KEY UPDATE a = (SELECT COUNT(*) + t.a FROM o WHERE o.v <> t.s) + VALUES(a)
+SELECT id, a FROM t ORDER BY id
+-- want: (1, 1) (2, 28)
+CREATE TRIGGER x AFTER INSERT ON l FOR EACH ROW UPDATE t JOIN o ON o.v = t.s SET a = a + NEW.id
+CREATE TRIGGER y AFTER INSERT ON l FOR EACH ROW UPDATE t SET a = a + 100 WHERE EXISTS (SELECT 1 FROM o WHERE o.v <> t.s AND t.id = NEW.id)
+INSERT INTO l VALUES (1), (2)
+SELECT id, a FROM t ORDER BY id
+-- want: (1, 4) (2, 128)
+
+-- case: except_of_a_recursive_view
+CREATE VIEW rv AS WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 3) SELECT n FROM r
+SELECT 4 EXCEPT SELECT n FROM rv
+-- want: (4)
+SELECT 3 INTERSECT SELECT n FROM rv
+-- want: (3)
+
+-- case: virtual_columns_are_read_as_stored
+SET sql_mode = ''
+CREATE TABLE v (a INT, b TINYINT AS (a * 100) VIRTUAL)
+INSERT INTO v (a) VALUES (5)
+SELECT * FROM v
+-- want: (5, 127)
+CREATE TABLE g (id INT PRIMARY KEY, a INT, b INT AS (a + 1))
+INSERT INTO g (id, a) VALUES (1, 1)
+UPDATE v RIGHT JOIN g ON g.id = 1 SET g.a = 5
+SELECT * FROM g
+-- want: (1, 5, 6)
