@@ -108,7 +108,7 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 			test.Left = r.lifted(test.Left, seesAliases)
 		case !isName && hasSyntax(isWindowCall, e):
 			return true
-		case isName && name.StoredProcVal == nil, isAggregateCall(e), isGroupingCall(e), isQuantified(e), is.A[*ast.ExistsExpr](e), is.A[*ast.Subquery](e), isInSubquery(e), r.isGrouped(e):
+		case isName && name.StoredProcVal == nil, isAggregateCall(e), isGroupingCall(e), isQuantified(e), is.A[*ast.ExistsExpr](e), is.A[*ast.Subquery](e), isInSubquery(e), comparesRowSubquery(e), r.isGrouped(e):
 			replacements = append(replacements, replacement{e, r.column(e)})
 		default:
 			return true
@@ -160,6 +160,16 @@ func (r *regrouper) column(e ast.Expr) ast.Expr {
 		r.inner.SelectExprs = append(r.inner.SelectExprs, &ast.AliasedExpr{Expr: e, As: ast.NewColIdent(fmt.Sprint(r.prefix, at+1))})
 	}
 	return &ast.ColName{Name: r.inner.SelectExprs[at].(*ast.AliasedExpr).As, Qualifier: ast.TableName{Name: ast.NewTableIdent(groupedTable)}}
+}
+
+// comparesRowSubquery reports whether an expression compares a row with a subquery, which can be no column by itself.
+func comparesRowSubquery(e ast.Expr) bool {
+	comparison, ok := e.(*ast.ComparisonExpr)
+	if !ok {
+		return false
+	}
+	isRow := func(side ast.Expr) bool { row, ok := side.(ast.ValTuple); return ok && len(row) > 1 }
+	return isRow(comparison.Left) && hasSyntax(isSyntax[*ast.Subquery], comparison.Right) || isRow(comparison.Right) && is.A[*ast.Subquery](comparison.Left)
 }
 
 func isInSubquery(e ast.Expr) bool {

@@ -437,3 +437,9 @@ INSERT INTO g (id, a) VALUES (1, 1)
 UPDATE v RIGHT JOIN g ON g.id = 1 SET g.a = 5
 SELECT * FROM g
 -- want: (1, 5, 6)
+
+-- case: row_subquery_beside_a_window
+CREATE TABLE t (a INT)
+INSERT INTO t VALUES (1), (2), (2)
+SELECT a, RANK() OVER (ORDER BY a) FROM t GROUP BY a HAVING (a, COUNT(*)) <> (SELECT 1, 1)
+-- want: (2, 1)
