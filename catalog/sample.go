@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
@@ -90,7 +91,7 @@ func (t *table) sampleBySeeks(ctx *sql.Context, _ int, take func(row []byte)) er
 	random, prefix, between := newSampler(), span.Start, t.interpolation(ends[0], ends[1])
 	var last []byte
 	for range column.SampleSize {
-		span.Start = append(prefix[:len(prefix):len(prefix)], between(random.Uint64())...)
+		span.Start = slices.Concat(prefix, between(random.Uint64()))
 		iter := txnOf(ctx).Scan(span, kv.Forward)
 		// The row just after a gap is found too often, and may be like all the others that follow one.
 		for passed := random.IntN(4); passed >= 0 && iter.Next(); passed-- {

@@ -84,11 +84,12 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 	r, same := &rule{ctx, a, scope, flags, n}, transform.SameTree
 	// Counts go first, so that a grouped derived table has its cap before a join absorbs it.
 	passes, why := []pass{r.rewriteGroups, r.rewriteRows}, "the query has no LIMIT or count"
-	if hasNode(n, isRollup) {
+	switch {
+	case hasNode(n, isRollup):
 		passes, why = nil, "the query has WITH ROLLUP"
-	} else if isPlainRead(ctx, n) && !r.hasSubqueries() {
+	case isPlainRead(ctx, n) && !r.hasSubqueries():
 		passes, why = nil, "the query only lists or counts the rows of one table"
-	} else if r.hasSubqueries() && onlyLists(n, 1) {
+	case r.hasSubqueries() && onlyLists(n, 1):
 		passes, why = nil, noCountingSubquery
 	}
 	for _, rewrite := range passes {

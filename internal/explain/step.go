@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
 )
@@ -81,7 +82,8 @@ func Of(n sql.Node) *Step {
 			continue
 		}
 		const indent = 4
-		depth := min(len([]rune(line[:strings.Index(line, name)]))/indent, len(path)-1)
+		margin, _, _ := strings.Cut(line, name)
+		depth := min(utf8.RuneCountInString(margin)/indent, len(path)-1)
 		step := &Step{Name: name}
 		path[depth].Inputs, path = append(path[depth].Inputs, step), append(path[:depth+1], step)
 	}

@@ -160,7 +160,8 @@ func (v *Vector) AppendEncoded(buf []byte, i int32) []byte {
 func (v *Vector) Decode(i int32, buf []byte) (rest []byte, err error) {
 	if len(buf) == 0 {
 		return nil, errEncoding
-	} else if buf[0] == encodedNull {
+	}
+	if buf[0] == encodedNull {
 		v.SetNull(i)
 		return buf[1:], nil
 	} else if buf[0] == encodedBits {

@@ -89,7 +89,7 @@ type result struct {
 
 var errUnfinished = errors.New("internal error: another worker failed")
 
-func once[T any](x *env, key any, make func() (T, error)) (T, error) {
+func once[T any](x *env, key any, build func() (T, error)) (T, error) {
 	x.mutex.Lock()
 	if x.results == nil {
 		x.results = map[any]*result{}
@@ -100,7 +100,7 @@ func once[T any](x *env, key any, make func() (T, error)) (T, error) {
 		x.results[key] = r
 	}
 	x.mutex.Unlock()
-	r.once.Do(func() { r.value, r.err = make() })
+	r.once.Do(func() { r.value, r.err = build() })
 	value, _ := r.value.(T)
 	return value, r.err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // expression returns a bound expression in terms of columns.
@@ -39,9 +40,9 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 	case *plan.InSubquery:
 		return t.in(e, s)
 	case sqlexpr.Grouping:
-		check(sqlexpr.ErrGroupingWithoutRollup)
+		abort.Check(sqlexpr.ErrGroupingWithoutRollup)
 	case sql.Aggregation, *sqlexpr.WindowCall, *expression.MatchAgainst:
-		check(unsupported(e))
+		abort.Check(unsupported(e))
 	}
 	t.query.Acts = t.query.Acts || sqlexpr.Acts(e)
 	if len(e.Children()) == 0 {
@@ -49,21 +50,21 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 	}
 	children := t.expressions(e.Children(), s)
 	if name, _ := sqlexpr.Operation(e); name == "in" && len(children) == 2 && hasRowSubquery(t.ctx, e) {
-		return must(sqlexpr.Bind(t.ctx, name, append(children[:1:1], children[1].(expression.Tuple)...)...))
+		return abort.Must(sqlexpr.Bind(t.ctx, name, append(children[:1:1], children[1].(expression.Tuple)...)...))
 	} else if name == "<=>" {
 		return t.nullSafeEquality(e, children, s)
 	} else if sqlexpr.IsComparison(name) && hasRowSubquery(t.ctx, e) {
-		return must(sqlexpr.Bind(t.ctx, name, children...))
+		return abort.Must(sqlexpr.Bind(t.ctx, name, children...))
 	}
-	return must(e.WithChildren(t.ctx, children...))
+	return abort.Must(e.WithChildren(t.ctx, children...))
 }
 
 // nullSafeEquality returns a <=> with its translated operands. In MySQL a subquery of several columns and no rows equals nothing.
 func (t *translator) nullSafeEquality(e sql.Expression, children []sql.Expression, s *scope) (equality sql.Expression) {
 	if hasRowSubquery(t.ctx, e) {
-		equality = must(sqlexpr.Bind(t.ctx, "<=>", children...))
+		equality = abort.Must(sqlexpr.Bind(t.ctx, "<=>", children...))
 	} else {
-		equality = must(e.WithChildren(t.ctx, children...))
+		equality = abort.Must(e.WithChildren(t.ctx, children...))
 	}
 	for _, operand := range e.Children() {
 		if query, ok := operand.(*plan.Subquery); ok && types.NumColumns(query.Type(t.ctx)) > 1 {
@@ -154,7 +155,7 @@ func (t *translator) scalar(bound *plan.Subquery, s *scope) sql.Expression {
 func (t *translator) in(bound *plan.InSubquery, s *scope) sql.Expression {
 	query, ok := bound.RightChild.(*plan.Subquery)
 	if !ok {
-		check(unsupported(bound))
+		abort.Check(unsupported(bound))
 	}
 	left := t.expression(bound.LeftChild, s)
 	sought, isRow := left.(expression.Tuple)
@@ -163,11 +164,11 @@ func (t *translator) in(bound *plan.InSubquery, s *scope) sql.Expression {
 	}
 	value := t.subquery(query, algebra.In, s)
 	if value.Sought = sought; len(sought) != len(value.Outputs) {
-		check(sql.ErrInvalidOperandColumns.New(len(sought), len(value.Outputs)))
+		abort.Check(sql.ErrInvalidOperandColumns.New(len(sought), len(value.Outputs)))
 	}
 	for i, id := range value.Outputs {
 		// This reports a mix of collations now.
-		must(sqlexpr.Bind(t.ctx, "=", sought[i], t.field(id)))
+		abort.Must(sqlexpr.Bind(t.ctx, "=", sought[i], t.field(id)))
 	}
 	return value
 }

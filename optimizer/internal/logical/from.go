@@ -13,6 +13,7 @@ import (
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // table translates an item of FROM that is no join, and binds its columns.
@@ -53,7 +54,7 @@ func (t *translator) table(n sql.Node, s *scope) (rel relation) {
 		}
 		return rel
 	default:
-		check(unsupported(n))
+		abort.Check(unsupported(n))
 	}
 	var ids []sql.ColumnId
 	if identified, ok := n.(plan.TableIdNode); ok && !isRecursiveTable(source) {
@@ -132,7 +133,7 @@ func (t *translator) overTable(e sql.Expression, replace func(*expression.GetFie
 		}
 		return e, transform.SameTree, nil
 	})
-	return must(replaced, err)
+	return abort.Must(replaced, err)
 }
 
 func (t *translator) values(n *plan.ValueDerivedTable, s *scope) relation {
@@ -146,7 +147,7 @@ func (t *translator) values(n *plan.ValueDerivedTable, s *scope) relation {
 		for i, row := range rows {
 			down[i] = row[k]
 		}
-		common := must(sqlexpr.CommonOf(t.ctx, down...))
+		common := abort.Must(sqlexpr.CommonOf(t.ctx, down...))
 		for i, value := range down {
 			values.Tuples[i] = append(values.Tuples[i], t.compiled(common.Convert(t.ctx, value)))
 		}
@@ -178,7 +179,7 @@ func (t *translator) join(n *plan.JoinNode, s *scope) relation {
 		t.pad(&right, s.bindings[first:])
 	case plan.JoinTypeInner, plan.JoinTypeCross, plan.JoinTypeLateralInner, plan.JoinTypeLateralCross:
 	default:
-		check(unsupported(n.Op))
+		abort.Check(unsupported(n.Op))
 	}
 	join.Left, join.Right, join.Conditions = left.node, right.node, t.conditions(n.Filter, s)
 	rel := relation{node: join, outputs: slices.Concat(left.outputs, right.outputs)}

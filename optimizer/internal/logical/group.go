@@ -14,6 +14,7 @@ import (
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 func (t *translator) group(n *plan.GroupBy, s *scope) relation {
@@ -73,15 +74,15 @@ func (t *translator) call(bound sql.Aggregation, node *algebra.Aggregate, s *sco
 		if sqlexpr.CountsEveryRow(t.ctx, bound) {
 			args[0] = expression.NewLiteral(true, types.Boolean)
 		}
-		call = must(sqlexpr.BindAggregate(t.ctx, "count", args...))
+		call = abort.Must(sqlexpr.BindAggregate(t.ctx, "count", args...))
 	default:
-		call = must(sqlexpr.Adopt(t.ctx, must(bound.WithChildren(t.ctx, args...))))
+		call = abort.Must(sqlexpr.Adopt(t.ctx, abort.Must(bound.WithChildren(t.ctx, args...))))
 	}
 	own, ok := call.(*sqlexpr.Aggregate)
 	if !ok {
-		check(unsupported(bound))
+		abort.Check(unsupported(bound))
 	}
-	typ, sqlType := must(own.Typed()).Type, bound.Type(t.ctx)
+	typ, sqlType := abort.Must(own.Typed()).Type, bound.Type(t.ctx)
 	if !sqlexpr.AreAlike(sqlexpr.TypeOf(sqlType), typ) {
 		sqlType = own.Type(t.ctx)
 	}
@@ -144,11 +145,11 @@ func (t *translator) rolledUp(e sql.Expression, s *scope) (value sql.Expression)
 		at := slices.Index(r.values, algebra.IDOf(t.expression(arg, s)))
 		switch {
 		case at < 0:
-			check(mysql.NewSQLError(erFieldInGroupingNotGroupBy, mysql.SSUnknownSQLState, "Argument #%d of GROUPING function is not in GROUP BY", i+1))
+			abort.Check(mysql.NewSQLError(erFieldInGroupingNotGroupBy, mysql.SSUnknownSQLState, "Argument #%d of GROUPING function is not in GROUP BY", i+1))
 		case value == nil:
 			value = t.field(r.flags[at])
 		default:
-			value = must(sqlexpr.Bind(t.ctx, "+", must(sqlexpr.Bind(t.ctx, "*", value, t.integer(2).Bound)), t.field(r.flags[at])))
+			value = abort.Must(sqlexpr.Bind(t.ctx, "+", abort.Must(sqlexpr.Bind(t.ctx, "*", value, t.integer(2).Bound)), t.field(r.flags[at])))
 		}
 	}
 	return value

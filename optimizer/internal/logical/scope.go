@@ -10,6 +10,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // scope has what the fields of one query block stand for.
@@ -141,7 +142,7 @@ func (t *translator) within(inner, home *scope, value sql.Expression) sql.Expres
 	if field, ok := value.(*expression.GetField); ok {
 		return field.WithIndex(int(parameter(algebra.IDOf(field))))
 	}
-	return must(algebra.Substitute(t.ctx, value, func(id algebra.ID) sql.Expression { return t.field(parameter(id)) }))
+	return abort.Must(algebra.Substitute(t.ctx, value, func(id algebra.ID) sql.Expression { return t.field(parameter(id)) }))
 }
 
 func (t *translator) field(id algebra.ID) sql.Expression {

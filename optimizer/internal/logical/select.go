@@ -12,6 +12,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // positional is an expression that stands for the output of the query beneath at some position.
@@ -139,7 +140,7 @@ func (t *translator) checkDistinctOrder(rel relation) {
 	}
 	for i, key := range rel.order {
 		if field := unselected(key.value); field != nil {
-			check(mysql.NewSQLError(erFieldInOrderNotSelect, mysql.SSUnknownSQLState,
+			abort.Check(mysql.NewSQLError(erFieldInOrderNotSelect, mysql.SSUnknownSQLState,
 				"Expression #%d of ORDER BY clause is not in SELECT list, references column '%s' which is not in SELECT list; this is incompatible with DISTINCT", i+1, field))
 		}
 	}
@@ -173,9 +174,9 @@ func (t *translator) rowCount(e sql.Expression, absent uint64) uint64 {
 	if e == nil {
 		return absent
 	}
-	n, ok := codec.Integer(must(e.Eval(t.ctx, nil)))
+	n, ok := codec.Integer(abort.Must(e.Eval(t.ctx, nil)))
 	if !ok || n < 0 {
-		check(unsupported(e))
+		abort.Check(unsupported(e))
 	}
 	return uint64(n)
 }

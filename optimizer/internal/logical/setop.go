@@ -12,6 +12,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 func (t *translator) setOperation(n *plan.SetOp, s *scope) relation {
@@ -42,7 +43,7 @@ func (t *translator) commonType(left, right sql.Expression) expr.Type {
 		a.Held = min(a.Held, a.Scale)
 		return a
 	}
-	return must(sqlexpr.CommonOf(t.ctx, left, right)).Type()
+	return abort.Must(sqlexpr.CommonOf(t.ctx, left, right)).Type()
 }
 
 // arm gives a relation's outputs the types of some columns.
@@ -119,7 +120,7 @@ func (t *translator) byName(e sql.Expression, s *scope) sql.Expression {
 	for i, child := range children {
 		children[i] = t.byName(child, s)
 	}
-	return must(e.WithChildren(t.ctx, children...))
+	return abort.Must(e.WithChildren(t.ctx, children...))
 }
 
 func isLiteral(e sql.Expression) bool { _, ok := e.(*expression.Literal); return ok }
@@ -169,6 +170,6 @@ func (t *translator) previous(n *plan.RecursiveTable) relation {
 			return relation{node: own, outputs: t.fields(own.Columns)}
 		}
 	}
-	check(unsupported(n))
+	abort.Check(unsupported(n))
 	return relation{}
 }

@@ -14,12 +14,13 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // ErrUnsupported says that a tree has a part for which there is no operator.
 var ErrUnsupported = errors.New("no operator runs this")
 
-// translator translates one statement. Its methods panic with a failure, which [Translate] recovers.
+// translator translates one statement. Its methods end at an error through package abort.
 type translator struct {
 	ctx   *sql.Context
 	query *algebra.Query
@@ -28,19 +29,6 @@ type translator struct {
 	// shared has the derived tables that may be read again, and recursions the recursive ones that are being translated.
 	shared     map[sharedName]*algebra.SharedSource
 	recursions []*algebra.Previous
-}
-
-type failure struct{ error }
-
-func check(err error) {
-	if err != nil {
-		panic(failure{err})
-	}
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
 }
 
 func unsupported(what fmt.Stringer) error { return fmt.Errorf("%w: %s", ErrUnsupported, what) }
@@ -63,14 +51,7 @@ type sortKey struct {
 
 // Translate returns the logical plan of a query. A field that belongs to none of its tables becomes a parameter.
 func Translate(ctx *sql.Context, root sql.Node) (_ *algebra.Query, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			f, ok := cause.(failure)
-			if err = f.error; !ok {
-				panic(cause)
-			}
-		}
-	}()
+	defer abort.Recover(&err)
 	t := &translator{ctx: ctx, query: &algebra.Query{Columns: new(algebra.Columns)}}
 	rel := t.sorted(t.result(root, &scope{}))
 	t.query.Root = rel.node
@@ -92,7 +73,7 @@ func (t *translator) result(n sql.Node, s *scope) relation {
 }
 
 func (t *translator) node(n sql.Node, s *scope) relation {
-	check(t.ctx.Err())
+	abort.Check(t.ctx.Err())
 	switch n := n.(type) {
 	case *plan.Project:
 		return t.project(n, s, true)
@@ -140,4 +121,6 @@ func (t *translator) conditions(condition sql.Expression, s *scope) (conjuncts [
 	return conjuncts
 }
 
-func (t *translator) compiled(e sql.Expression) *algebra.Expr { return must(algebra.NewExpr(t.ctx, e)) }
+func (t *translator) compiled(e sql.Expression) *algebra.Expr {
+	return abort.Must(algebra.NewExpr(t.ctx, e))
+}

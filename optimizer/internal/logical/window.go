@@ -14,6 +14,7 @@ import (
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // windowed is a query's windows while they are translated. Each has a node, which gets its input last.
@@ -33,7 +34,7 @@ func (t *translator) windows(n *plan.Window, s *scope) relation {
 		if call, ok := e.(*sqlexpr.WindowCall); ok {
 			s.bind(&binding{id: call.Id(), name: call.String(), value: t.field(w.add(call))})
 		} else if _, isField := e.(*expression.GetField); !isField {
-			check(unsupported(e))
+			abort.Check(unsupported(e))
 		}
 	}
 	for _, node := range w.nodes {
@@ -65,7 +66,7 @@ func (w *windowed) add(bound *sqlexpr.WindowCall) algebra.ID {
 	for _, key := range w.sortKeys(definition.OrderBy, w.scope) {
 		node.Order = append(node.Order, algebra.SortKey{Column: w.column(key.value), Descending: key.descending})
 	}
-	call := w.call(must(sqlexpr.BindWindowCall(w.ctx, bound.Name, "", w.expressions(bound.Args, w.scope))))
+	call := w.call(abort.Must(sqlexpr.BindWindowCall(w.ctx, bound.Name, "", w.expressions(bound.Args, w.scope))))
 	call.Start, call.End = w.frame(definition.Frame, node.Order)
 	call.Reads = call.Reads.With(call.Value, call.Default, call.Start.Key, call.Start.At, call.End.Key, call.End.At)
 	at := slices.IndexFunc(w.nodes, func(known *algebra.Window) bool {
@@ -88,8 +89,8 @@ func (w *windowed) call(bound *sqlexpr.WindowCall) algebra.WindowCall {
 				args[i] = w.field(w.column(arg))
 			}
 		}
-		call.Aggregate = must(sqlexpr.BindAggregate(w.ctx, bound.Name, args...))
-		call.Traits, typ = algebra.TraitsOf(call.Aggregate), must(call.Aggregate.Typed()).Type
+		call.Aggregate = abort.Must(sqlexpr.BindAggregate(w.ctx, bound.Name, args...))
+		call.Traits, typ = algebra.TraitsOf(call.Aggregate), abort.Must(call.Aggregate.Typed()).Type
 	case bound.ShowsValue():
 		common := sqlexpr.CommonAs(typ)
 		if call.Value = w.column(w.converted(args[0], common)); len(args) > 2 {
@@ -109,11 +110,11 @@ func (w *windowed) call(bound *sqlexpr.WindowCall) algebra.WindowCall {
 func (w *windowed) count(e sql.Expression, function string, isPositive bool) int64 {
 	var value any
 	if sqlexpr.IsConstant(e) {
-		value = must(e.Eval(w.ctx, nil))
+		value = abort.Must(e.Eval(w.ctx, nil))
 	}
 	n, ok := codec.Integer(value)
 	if !ok || n < 0 || n == 0 && isPositive {
-		check(mysql.NewSQLError(mysql.ERWrongArguments, mysql.SSUnknownSQLState, "Incorrect arguments to %s", function))
+		abort.Check(mysql.NewSQLError(mysql.ERWrongArguments, mysql.SSUnknownSQLState, "Incorrect arguments to %s", function))
 	}
 	return min(n, 1<<40)
 }
@@ -146,7 +147,7 @@ func (w *windowed) frame(f sql.WindowFrame, order []algebra.SortKey) (start, end
 func (w *windowed) byValue(order []algebra.SortKey, offset sql.Expression, isPreceding bool) algebra.FrameBound {
 	const erOrderType, erTemporalType, erNumericType = 3587, 3588, 3589
 	refuse := func(number int, why string) {
-		check(mysql.NewSQLError(number, mysql.SSUnknownSQLState, "Window '<unnamed window>' with RANGE %s", why))
+		abort.Check(mysql.NewSQLError(number, mysql.SSUnknownSQLState, "Window '<unnamed window>' with RANGE %s", why))
 	}
 	var typ expr.Type
 	if len(order) == 1 {
@@ -168,7 +169,7 @@ func (w *windowed) byValue(order []algebra.SortKey, offset sql.Expression, isPre
 		// The bound may lie beyond the key's type.
 		key = sqlexpr.CommonAs(expr.DecimalType(expr.MaxPrecision, 0)).Convert(w.ctx, key)
 	}
-	at := must(sqlexpr.Bind(w.ctx, operator, key, offset))
-	common := must(sqlexpr.CommonOf(w.ctx, key, at))
+	at := abort.Must(sqlexpr.Bind(w.ctx, operator, key, offset))
+	common := abort.Must(sqlexpr.CommonOf(w.ctx, key, at))
 	return algebra.FrameBound{Kind: algebra.ByValue, Key: w.column(w.converted(key, common)), At: w.column(w.converted(at, common))}
 }

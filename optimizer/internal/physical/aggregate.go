@@ -8,6 +8,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 func (p *planner) aggregate(n *algebra.Aggregate, req request) algebra.Node {
@@ -88,7 +89,7 @@ func (p *planner) ends(input algebra.Node, n *algebra.Aggregate, req request) al
 	}
 	union := &algebra.Union{Columns: req.needed.List()}
 	for _, call := range n.Calls {
-		_, sign := must(call.Typed()).Extreme()
+		_, sign := abort.Must(call.Typed()).Extreme()
 		id := algebra.IDOf(call.Children()[0])
 		o, isStored := p.origins[id]
 		if sign == 0 || !isStored || slices.Contains([]expr.Kind{expr.Enum, expr.Set}, o.typeOf(o.ordinal).Kind) ||

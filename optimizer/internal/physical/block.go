@@ -10,6 +10,7 @@ import (
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // mostEquated bounds the columns among which each implied equality is added.
@@ -138,10 +139,10 @@ func (b *block) addSemiJoin(condition sql.Expression) bool {
 			// A NULL on either side makes NOT IN unknown.
 			return false
 		}
-		on = append(on, b.compiled(sqlexpr.Expose(must(sqlexpr.Bind(b.ctx, "=", sought, output.Field)))))
+		on = append(on, b.compiled(sqlexpr.Expose(abort.Must(sqlexpr.Bind(b.ctx, "=", sought, output.Field)))))
 	}
 	for _, e := range lifted {
-		on = append(on, b.compiled(must(algebra.Substitute(b.ctx, e.Bound, func(id algebra.ID) sql.Expression {
+		on = append(on, b.compiled(abort.Must(algebra.Substitute(b.ctx, e.Bound, func(id algebra.ID) sql.Expression {
 			if at := slices.Index(value.Parameters, id); at >= 0 {
 				return value.Arguments[at]
 			}
@@ -280,7 +281,7 @@ func (b *block) driveFromSmallLists() {
 			}
 			keys, filtered, isIndexed = append(keys, x), max(filtered, o.size()), isIndexed || o.isIndexed()
 		}
-		if keys == nil || filtered < leastSampled && !(b.locks && isIndexed) {
+		if keys == nil || filtered < leastSampled && (!b.locks || !isIndexed) {
 			continue
 		}
 		distinct := &algebra.Aggregate{Input: &algebra.Filter{Input: it.node, Conditions: own}, Keys: keys}

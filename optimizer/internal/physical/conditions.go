@@ -9,18 +9,21 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // mostArms bounds the ORs that are taken apart.
 const mostArms = 64
 
-func (p *planner) compiled(e sql.Expression) *algebra.Expr { return must(algebra.NewExpr(p.ctx, e)) }
+func (p *planner) compiled(e sql.Expression) *algebra.Expr {
+	return abort.Must(algebra.NewExpr(p.ctx, e))
+}
 
 func (p *planner) field(id algebra.ID) sql.Expression { return p.query.Columns.Of(id).Field }
 
 // renamed returns an expression with other columns in place of some.
 func (p *planner) renamed(e *algebra.Expr, from, to []algebra.ID) *algebra.Expr {
-	return p.compiled(must(algebra.Substitute(p.ctx, e.Bound, func(id algebra.ID) sql.Expression {
+	return p.compiled(abort.Must(algebra.Substitute(p.ctx, e.Bound, func(id algebra.ID) sql.Expression {
 		if at := slices.Index(from, id); at >= 0 {
 			return p.field(to[at])
 		}
@@ -113,7 +116,7 @@ func (p *planner) varyingWithin(conditions []*algebra.Expr, keys []algebra.ID) [
 		}
 	}
 	return only(conditions, func(e *algebra.Expr) bool {
-		return isCostly(e) || !e.Reads.Within(exact) && !(e.Reads.Within(equal.Union(exact)) && p.goesByEquality(e.Bound))
+		return isCostly(e) || !e.Reads.Within(exact) && (!e.Reads.Within(equal.Union(exact)) || !p.goesByEquality(e.Bound))
 	})
 }
 
@@ -171,7 +174,7 @@ func (p *planner) withGenerated(e *algebra.Expr, scan *algebra.Scan) *algebra.Ex
 		for i, child := range children {
 			children[i] = replace(child, hasOneVariable)
 		}
-		return must(part.WithChildren(p.ctx, children...))
+		return abort.Must(part.WithChildren(p.ctx, children...))
 	}
 	if replaced := replace(e.Bound, true); isChanged {
 		return p.compiled(replaced)

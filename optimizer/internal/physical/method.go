@@ -9,6 +9,7 @@ import (
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // edge is a condition between items.
@@ -63,7 +64,7 @@ func (b *block) comparisonOf(e sql.Expression) *comparison {
 		}
 		c.operands[i], c.sides[i] = operand, b.itemsOf(operand.Reads)
 	}
-	typed := must(expr.Comparable(sqlexpr.Session{Context: b.ctx}, name, c.operands[0].Typed, c.operands[1].Typed))
+	typed := abort.Must(expr.Comparable(sqlexpr.Session{Context: b.ctx}, name, c.operands[0].Typed, c.operands[1].Typed))
 	c.converted = [2]*algebra.Expr{c.operands[0].As(typed[0]), c.operands[1].As(typed[1])}
 	// Numbers that show a fixed count of places are equal within a tolerance.
 	if typ := &typed[0].Type; typ.Kind == expr.Double && typ.Scale != expr.Unscaled || typ.Kind == expr.Null || typed[1].Type.Kind == expr.Null {

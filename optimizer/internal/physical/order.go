@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // mostStarts bounds the items that are tried as the first of a join.
@@ -64,7 +65,7 @@ func (b *block) searched() *sequence {
 	// What a sequence leaves must be joined to the rest.
 	weight := func(s *sequence) float64 { return s.cost + perJoined*s.rows }
 	for range b.items[1:] {
-		check(b.ctx.Err())
+		abort.Check(b.ctx.Err())
 		var longer []*sequence
 		for _, s := range level {
 			for _, next := range b.nextSteps(s, 1) {
@@ -181,7 +182,7 @@ func (b *block) extend(start *item, first algebra.Node, fraction float64) *seque
 	// What a step leaves must be joined to the rest.
 	score := func(next step) float64 { return next.startup + (next.cost-next.startup+2*perJoined*next.rows)*fraction }
 	for range b.items[1:] {
-		check(b.ctx.Err())
+		abort.Check(b.ctx.Err())
 		s = s.then(slices.MinFunc(b.nextSteps(s, fraction), func(x, y step) int { return cmp.Compare(score(x), score(y)) }))
 	}
 	s.total = s.startup + (s.cost-s.startup)*fraction

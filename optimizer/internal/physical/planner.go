@@ -15,9 +15,10 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
-// planner plans one statement. Its methods panic with a failure, which [Plan] recovers.
+// planner plans one statement. Its methods end at an error through package abort.
 type planner struct {
 	ctx   *sql.Context
 	query *algebra.Query
@@ -30,19 +31,6 @@ type planner struct {
 	domains map[algebra.ID]*algebra.Domain
 	// bets counts the reads that were chosen for their order, in the hope that few of their rows will be needed.
 	bets int
-}
-
-type failure struct{ error }
-
-func check(err error) {
-	if err != nil {
-		panic(failure{err})
-	}
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
 }
 
 // request is what the nodes above ask of a node.
@@ -59,14 +47,7 @@ type request struct {
 
 // Plan returns the physical plan of a logical one.
 func Plan(ctx *sql.Context, logical *algebra.Query, locks bool) (_ *algebra.Query, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			f, ok := cause.(failure)
-			if err = f.error; !ok {
-				panic(cause)
-			}
-		}
-	}()
+	defer abort.Recover(&err)
 	q := *logical
 	q.Locks = locks
 	p := &planner{ctx: ctx, query: &q, locks: locks, domains: map[algebra.ID]*algebra.Domain{}}
@@ -86,7 +67,7 @@ func Plan(ctx *sql.Context, logical *algebra.Query, locks bool) (_ *algebra.Quer
 }
 
 func (p *planner) plan(n algebra.Node, req request) algebra.Node {
-	check(p.ctx.Err())
+	abort.Check(p.ctx.Err())
 	switch n := unshared(n).(type) {
 	case *algebra.Scan:
 		if n.Generated == nil && !slices.ContainsFunc(req.filter, isCostly) {

@@ -11,6 +11,7 @@ import (
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // leastSampled is the size below which a table's statistics cannot matter.
@@ -48,7 +49,7 @@ func (p *planner) addTables() {
 func (t *table) size() float64 {
 	if t.rows < 0 {
 		rows, _, err := t.Table.RowCount(t.planner.ctx)
-		check(err)
+		abort.Check(err)
 		t.rows = max(float64(rows), 1)
 	}
 	return t.rows
@@ -57,7 +58,7 @@ func (t *table) size() float64 {
 // sampled returns nil for a table that is too small to need statistics.
 func (t *table) sampled() *column.Sample {
 	if t.sample == nil && (t.size() >= leastSampled || t.planner.hasLargeTable()) {
-		t.sample = must(t.Table.Sample(t.planner.ctx))
+		t.sample = abort.Must(t.Table.Sample(t.planner.ctx))
 	}
 	if t.sample == nil || t.sample.Len() == 0 {
 		return nil

@@ -1,8 +1,6 @@
 package compile
 
 import (
-	"slices"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
@@ -27,23 +25,6 @@ func HasNode(n sql.Node, test func(sql.Node) bool) bool {
 // HasSubquery reports whether an expression, which may be nil, contains a subquery.
 func HasSubquery(ctx *sql.Context, e sql.Expression) bool {
 	return e != nil && transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool { return is.A[*plan.Subquery](e) })
-}
-
-// columnsRead returns the columns that an expression reads, in its subqueries too.
-func columnsRead(ctx *sql.Context, e sql.Expression) (columns sql.ColSet) {
-	if e == nil {
-		return columns
-	}
-	transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool {
-		switch e := e.(type) {
-		case *expression.GetField:
-			columns.Add(e.Id())
-		case *plan.Subquery:
-			columns.UnionWith(e.Correlated())
-		}
-		return false
-	})
-	return columns
 }
 
 // columnsOfTables returns the columns of the tables and derived tables in a FROM clause.
@@ -90,27 +71,4 @@ func TablesIn(join sql.Node) (tables []plan.TableIdNode) {
 		return !ok
 	})
 	return tables
-}
-
-// countNodes counts the nodes that pass a test, outside derived tables.
-func countNodes(n sql.Node, test func(sql.Node) bool) (count int) {
-	if sql.IsOpaque(n) {
-		return 0
-	}
-	for _, child := range n.Children() {
-		count += countNodes(child, test)
-	}
-	if test(n) {
-		count++
-	}
-	return count
-}
-
-// isVolatile reports whether an expression can change between two looks at the same row.
-func isVolatile(e sql.Expression) bool {
-	if subquery, ok := e.(*plan.Subquery); ok {
-		return subquery.Volatile()
-	}
-	volatile, ok := e.(sql.NonDeterministicExpression)
-	return (ok && volatile.IsNonDeterministic()) || slices.ContainsFunc(e.Children(), isVolatile)
 }

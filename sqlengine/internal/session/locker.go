@@ -94,7 +94,7 @@ func (s *Session) LocksReads() bool { return s.kind != Reads }
 // LockUpdate tells the scans of an UPDATE what to lock.
 func (Steps) LockUpdate(ctx *sql.Context, n *plan.Update, _ sql.Row) (sql.RowIter, error) {
 	if s := lockingSession(ctx); s != nil {
-		s.lockUpdate(ctx, n)
+		s.lockUpdate(n)
 	}
 	return nil, nil
 }

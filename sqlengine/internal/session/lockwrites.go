@@ -27,7 +27,7 @@ type writeLocks struct {
 	appends bool
 }
 
-func (s *Session) lockUpdate(ctx *sql.Context, n *plan.Update) {
+func (s *Session) lockUpdate(n *plan.Update) {
 	locks := writeLocks{targets: []sql.Node{n.Child}, sharesSources: !s.readCommitted, semiConsistent: true}
 	for below := n.Child; len(below.Children()) > 0; below = below.Children()[0] {
 		switch below := below.(type) {
