@@ -8,11 +8,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
 // demand is what the nodes above need of a node's result.
 type demand struct {
+	// keepsList says that the select list must stay, since a sort above its DISTINCT goes by the columns of the tables.
+	keepsList bool
 	// all says that every column is shown, whatever uses says.
 	all  bool
 	uses []use
@@ -118,10 +121,10 @@ func (r *rule) demandBelow(n sql.Node, d demand) (below demand, ok bool) {
 	case *plan.Project:
 		below = r.demandOfProject(n, d)
 	case *plan.Distinct:
-		below.all, below.distinct = true, d.rows > 0 || d.distinct
+		below.all, below.distinct, below.keepsList = true, d.rows > 0 || d.distinct, d.keepsList
 	case *plan.Sort:
 		below.evaluate(r.ctx, n.Expressions()...)
-		below.distinct = d.distinct && isRepeatable(n.Expressions()...)
+		below.distinct, below.keepsList = d.distinct && isRepeatable(n.Expressions()...), is.A[*plan.Distinct](n.Child)
 	case *plan.Having:
 		below.require(r.ctx, n.Cond)
 	case *plan.Filter:

@@ -20,7 +20,7 @@ func (r *rule) hasSubqueries() bool { return r.flags.IsSet(sql.QFlagScalarSubque
 
 // mayHaveThreshold reports whether it is worth trying to replace a node that lists rows.
 func (r *rule) mayHaveThreshold(n sql.Node, d demand) bool {
-	if d.joined || isFinal(d.aside) {
+	if d.joined || d.keepsList || isFinal(d.aside) {
 		return false
 	}
 	switch n := n.(type) {

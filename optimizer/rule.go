@@ -210,6 +210,8 @@ func (r *rule) descend(n sql.Node, d demand, rewrite pass) (sql.Node, error) {
 	}
 	if !changed {
 		return nil, nil
+	} else if d.keepsList {
+		return n.WithChildren(r.ctx, children...)
 	}
 	return r.stack(n, children)
 }

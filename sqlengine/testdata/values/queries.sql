@@ -443,3 +443,9 @@ CREATE TABLE t (a INT)
 INSERT INTO t VALUES (1), (2), (2)
 SELECT a, RANK() OVER (ORDER BY a) FROM t GROUP BY a HAVING (a, COUNT(*)) <> (SELECT 1, 1)
 -- want: (2, 1)
+
+-- case: sort_above_distinct_above_a_threshold_operator
+CREATE TABLE t (u INT)
+INSERT INTO t VALUES (1), (2), (2)
+SELECT COUNT(*) FROM (SELECT DISTINCT x.u AS v FROM t x WHERE x.u IN (SELECT MAX(u) FROM t HAVING COUNT(u) IS NOT NULL) ORDER BY 1 LIMIT 3) q HAVING SUM(7) >= SUM(7)
+-- want: (1)
