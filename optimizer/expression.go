@@ -28,6 +28,8 @@ func checkAbsorbable(e sql.Expression) error {
 	}
 	if sqlexpr.IsVolatile(e) {
 		return standAside(isAbsorbable, "%s is volatile", e)
+	} else if sqlexpr.SentText(e) != nil {
+		return standAside(isAbsorbable, "%s is sent with the places of the arm that is taken", e)
 	}
 	return nil
 }

@@ -3,6 +3,8 @@
 package sqlengine_test
 
 import (
+	"os"
+	"os/exec"
 	"syscall"
 	"testing"
 
@@ -11,6 +13,16 @@ import (
 
 // A limit on the size of files stands in for a full disk. The tables are in memory.
 func TestFullTemporaryDirectory(t *testing.T) {
+	// The limit is the whole process's, and would also stop the log that go test keeps.
+	const isChild = "TQDB_TEST_FULL_DISK"
+	if os.Getenv(isChild) == "" {
+		child := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+		child.Env = append(os.Environ(), isChild+"=1")
+		output, err := child.CombinedOutput()
+		require.NoError(t, err, "%s", output)
+		require.Contains(t, string(output), "--- PASS: "+t.Name())
+		return
+	}
 	s, dir := wideTable(t), t.TempDir()
 	t.Setenv("TMPDIR", dir)
 	s.Exec(littleMemory)

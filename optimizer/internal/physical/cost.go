@@ -125,7 +125,7 @@ func ThresholdCost(plan *query.Plan) (cost float64) {
 		if q.Fold != nil {
 			pass *= perFolded
 		}
-		if q.Width > 1 || len(plan.Order) > 0 && plan.Limit == 0 || slices.ContainsFunc(plan.Predicates, func(p *query.Predicate) bool { return p.Spans }) {
+		if q.Width > 1 && (q.Fold != nil || len(plan.Predicates) > 0) || len(plan.Order) > 0 && plan.Limit == 0 || slices.ContainsFunc(plan.Predicates, func(p *query.Predicate) bool { return p.Spans }) {
 			pass *= perCombined
 		}
 		cost += pass
