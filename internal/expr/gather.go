@@ -161,10 +161,11 @@ func (v *Vector) Decode(i int32, buf []byte) (rest []byte, err error) {
 	if len(buf) == 0 {
 		return nil, errEncoding
 	}
-	if buf[0] == encodedNull {
+	switch buf[0] {
+	case encodedNull:
 		v.SetNull(i)
 		return buf[1:], nil
-	} else if buf[0] == encodedBits {
+	case encodedBits:
 		n, size := binary.Varint(buf[1:])
 		switch {
 		case size <= 0:
