@@ -3,19 +3,17 @@ package column
 import (
 	"context"
 	"math"
-	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // Builder makes a Column from its values, in row order.
 type Builder struct {
 	// exact is coded by payload. Finish merges the spellings of each value.
-	exact    *Column
-	payloads map[string]uint32
-	scratch  []byte
+	exact   *Column
+	scratch []byte
 	// uncoded says that each integer so far stands in Codes as itself plus one. Looking them
 	// up all at once is several times quicker than between the reads of rows.
 	uncoded bool
@@ -27,13 +25,13 @@ func NewBuilder(c codec.Codec, rows int) *Builder {
 	if c.IsInt() {
 		b.exact.ints, b.uncoded = newIntDictionary(), true
 	} else {
-		b.exact.values, b.payloads = []any{Null: nil}, map[string]uint32{}
+		b.exact.payloads = newStringDictionary()
 	}
 	return b
 }
 
 func newColumn(c codec.Codec, codes []uint32) *Column {
-	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32), scaled: new(scaled)}
+	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32), decoded: new(decoded)}
 	col.Exact, col.origin, col.dictionary, col.dictionaryRoom = col, col.id, col.id, newSpare()
 	return col
 }
@@ -44,7 +42,7 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 	switch {
 	case payload == nil:
 		col.hasNull = true
-	case b.payloads == nil:
+	case col.codec.IsInt():
 		n, err := col.codec.DecodeInt(payload)
 		if err != nil {
 			return err
@@ -56,17 +54,12 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 			code = col.ints.add(n)
 		}
 	default:
-		if code = b.payloads[string(payload)]; code != Null {
-			break
+		var isNew bool
+		if code, isNew = col.payloads.add(payload); isNew && !col.codec.HasKey() {
+			if err := col.addUnkeyed(ctx, payload); err != nil {
+				return err
+			}
 		}
-		value, err := col.codec.Decode(ctx, payload)
-		if err != nil {
-			return err
-		}
-		code = uint32(len(col.values))
-		b.payloads[string(payload)] = code
-		col.values = append(col.values, value)
-		col.bytes += int64(len(payload)) + 40
 	}
 	col.Codes = append(col.Codes, code)
 	return nil
@@ -113,7 +106,7 @@ func (b *Builder) AddValue(ctx context.Context, value any) (err error) {
 // Bytes estimates the memory used so far.
 func (b *Builder) Bytes() int64 {
 	col := b.exact
-	return col.bytes + int64(4*cap(col.Codes)+8*cap(col.ints.values)+4*len(col.ints.slots))
+	return col.bytes + int64(4*cap(col.Codes)+8*cap(col.ints.values)+4*len(col.ints.slots)) + col.payloads.size()
 }
 
 // Finish returns the column. The builder must not be used again.
@@ -121,65 +114,68 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 	exact := b.exact
 	b.codeIntegers()
 	exact.ints.makeDense(exact.Codes)
-	exact.bytes = b.Bytes()
-	if exact.codec.IsInt() || !exact.codec.HasKey() {
+	exact.payloads.trim()
+	if !exact.codec.HasKey() {
+		exact.payloads.slots = nil
+	}
+	if exact.bytes = b.Bytes(); exact.codec.IsInt() || !exact.codec.HasKey() {
 		return exact, nil
 	}
 
 	col := newColumn(exact.codec, exact.Codes)
-	col.bytes, col.hasNull = exact.bytes, exact.hasNull
-	col.values, col.keys = make([]any, 1, len(exact.values)), make([]string, 1, len(exact.values))
-	var keys arena
-	codes := make(map[string]uint32, len(exact.values))
-	col.codes.settled = codes
-	merged := make([]uint32, len(exact.values))
-	for spelling := 1; spelling < len(merged); spelling++ {
+	col.keys, col.hasNull = newStringDictionary(), exact.hasNull
+	col.keys.settle(exact.Domain())
+	merged := make([]uint32, exact.Domain())
+	for spelling := uint32(1); int(spelling) < len(merged); spelling++ {
 		var err error
-		if b.scratch, err = exact.codec.AppendKey(ctx, b.scratch[:0], exact.values[spelling]); err != nil {
+		if b.scratch, err = col.keyOf(ctx, b.scratch[:0], exact.payloads.bytesOf(spelling)); err != nil {
 			return nil, err
+		} else if spelling%pollEntries == 0 && ctx.Err() != nil {
+			break
 		}
-		if merged[spelling] = codes[string(b.scratch)]; merged[spelling] == Null {
-			key := keys.add(b.scratch)
-			merged[spelling] = uint32(len(col.values))
-			codes[key] = merged[spelling]
-			col.values, col.keys = append(col.values, exact.values[spelling]), append(col.keys, key)
-			col.bytes += int64(len(key)) + 56
-		}
+		merged[spelling], _ = col.keys.add(b.scratch)
 	}
-	if len(col.values) < len(exact.values) {
-		b.keepSpellings(col, merged)
+	if col.keys.trim(); col.keys.len() < exact.Domain() {
+		col.keepSpellings(exact, merged)
+	} else {
+		col.payloads = exact.payloads
+		col.payloads.slots = nil
 	}
+	col.bytes += int64(4*cap(col.Codes)) + col.payloads.size() + col.keys.size()
 	return col, ctx.Err()
 }
 
-// arena keeps many strings in few blocks, which the collector marks sooner.
-type arena struct{ block strings.Builder }
-
-func (a *arena) add(text []byte) string {
-	const largestBlock = 1 << 20
-	if room := a.block.Cap(); a.block.Len()+len(text) > room {
-		a.block = strings.Builder{}
-		a.block.Grow(max(min(2*room, largestBlock), len(text)))
-	}
-	a.block.Write(text)
-	return a.block.String()[a.block.Len()-len(text):]
-}
+// pollEntries is how many entries of a dictionary are worked on between looks at the context.
+const pollEntries = 1 << 12
 
 // keepSpellings gives a column an Exact. merged has the column's code for each spelling.
-func (b *Builder) keepSpellings(col *Column, merged []uint32) {
-	exact := b.exact
-	col.Exact, col.Codes, col.firstSpellings = exact, make([]uint32, len(exact.Codes)), make([]uint32, len(col.values))
-	for row, spelling := range exact.Codes {
-		col.Codes[row] = merged[spelling]
-	}
-	for spelling, code := range slices.Backward(merged) {
-		col.firstSpellings[code] = uint32(spelling)
-	}
-	exact.codes.settled = map[string]uint32{}
-	for payload, spelling := range b.payloads {
-		if col.firstSpellings[merged[spelling]] != spelling {
-			exact.codes.settled[payload] = spelling
+func (c *Column) keepSpellings(exact *Column, merged []uint32) {
+	c.Exact, c.bytes, c.payloads = exact, exact.bytes, newStringDictionary()
+	c.Codes = pick(make([]uint32, len(exact.Codes)), merged, exact.Codes)
+	for spelling, code := range merged {
+		if int(code) == c.payloads.len() {
+			c.payloads.append(exact.payloads.bytesOf(uint32(spelling)))
 		}
 	}
-	col.bytes += int64(4*len(col.Codes) + 4*len(col.values) + 48*len(exact.codes.settled))
+}
+
+// keyOf appends the key of a payload. It fails if that is damaged, so later reads cannot.
+func (c *Column) keyOf(ctx context.Context, key, payload []byte) ([]byte, error) {
+	value, err := c.codec.Decode(ctx, payload)
+	if err != nil {
+		return nil, err
+	}
+	return c.codec.AppendKey(ctx, key, value)
+}
+
+// addUnkeyed checks the latest payload of a type without keys, and keeps it parsed if it is JSON.
+func (c *Column) addUnkeyed(ctx context.Context, payload []byte) error {
+	value, err := c.codec.Decode(ctx, payload)
+	if doc, isDoc := value.(*expr.Doc); isDoc {
+		if c.docs == nil {
+			c.docs = []*expr.Doc{Null: nil}
+		}
+		c.docs, c.bytes = append(c.docs, doc), c.bytes+perEntry+int64(len(payload))
+	}
+	return err
 }

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 const (
@@ -37,14 +38,13 @@ type Column struct {
 
 	// Either, if the codec's values are integers:
 	ints intDictionary
-	// or, indexed by code, the first spelling of each value and its key:
-	values []any
-	keys   []string
-	codes  keyIndex
-	// firstSpellings has Exact's code for each of values. Exact's codes has the other spellings, by payload.
-	firstSpellings []uint32
+	// or the payload of each value's first spelling, and its key if the type has keys. An Exact has
+	// no keys, and its payloads can be searched instead.
+	payloads, keys stringDictionary
+	// docs has each value of a JSON column, parsed.
+	docs []*expr.Doc
 
-	scaled *scaled
+	decoded *decoded
 
 	codesRoom, dictionaryRoom spare
 }
@@ -52,28 +52,10 @@ type Column struct {
 var lastID atomic.Uint64
 
 // Domain returns one more than the largest code.
-func (c *Column) Domain() int { return max(len(c.ints.values), len(c.values)) }
+func (c *Column) Domain() int { return max(len(c.ints.values), c.payloads.len()) }
 
 // Bytes estimates the memory that the column holds.
 func (c *Column) Bytes() int64 { return c.bytes }
-
-// Value returns the value of a code.
-func (c *Column) Value(code uint32) any { return c.ValueOf(c, code) }
-
-// ValueOf returns this column's spelling of the value that home gives a code.
-// The column must hold that value.
-func (c *Column) ValueOf(home *Column, code uint32) any {
-	switch {
-	case code == Null:
-		return nil
-	case c.codec.IsInt():
-		return c.codec.Box(home.ints.values[code])
-	case c == home:
-		return c.values[code]
-	default:
-		return c.values[c.codes.find(home.keys[code])]
-	}
-}
 
 // overlap returns how many of the column's first codes stand for a range that home has
 // too, and home's code for the first.
@@ -121,7 +103,7 @@ func (c *Column) Find(other *Column, code uint32) uint32 {
 	case c.dictionary == other.dictionary || code == Null:
 		return code
 	case !c.codec.IsInt():
-		return c.codes.find(other.keys[code])
+		return c.keys.find(other.keys.bytesOf(code))
 	case other.ints.values[code] < 0 && c.codec.Unsigned() != other.codec.Unsigned():
 		return Null
 	default:

@@ -1,45 +1,9 @@
 package column
 
-import (
-	"context"
-	"sync/atomic"
-
-	"github.com/cockroachdb/apd/v3"
-
-	"github.com/tqdb/tqdb/internal/expr"
-)
-
-// scaled is a dictionary of DECIMALs as integers. The columns that share the dictionary share it.
-type scaled struct {
-	values atomic.Pointer[expr.Vector]
-	// reads counts the values that were converted one at a time, for want of it.
-	reads atomic.Int64
-}
-
-// Decimals returns the value of each code, for a column of some DECIMAL type, to a caller that is about to read so many.
-// It returns nil until enough have been read to pay for converting them all.
-func (c *Column) Decimals(typ *expr.Type, reads int) *expr.Vector {
-	if known := c.scaled.values.Load(); known != nil && known.Len() >= len(c.values) {
-		return known
-	} else if c.scaled.reads.Add(int64(reads)) < int64(len(c.values)/4) {
-		return nil
-	}
-	v := new(expr.Vector)
-	v.Reset(typ, len(c.values))
-	for code, value := range c.values {
-		if d, ok := value.(*apd.Decimal); ok {
-			v.SetDecimal(int32(code), expr.DecOf(d))
-		}
-	}
-	c.scaled.values.Store(v)
-	return v
-}
+import "context"
 
 // HasNull reports whether any row may be NULL.
 func (c *Column) HasNull() bool { return c.hasNull }
-
-// Values returns the value of each code, for a type whose values are not integers.
-func (c *Column) Values() []any { return c.values }
 
 // SharesDictionary reports whether another column's codes stand for the same values.
 func (c *Column) SharesDictionary(other *Column) bool { return c.dictionary == other.dictionary }

@@ -42,7 +42,7 @@ func (c *Column) gather(rows []uint32) *Column {
 
 // compact gives the column a dictionary of only the values that it has of from's.
 func (c *Column) compact(from *Column) {
-	c.dictionary, c.forebears, c.scaled = c.id, nil, new(scaled)
+	c.dictionary, c.forebears, c.decoded = c.id, nil, new(decoded)
 	c.bytes += 48 * int64(len(c.Codes))
 	if c.codec.IsInt() {
 		c.ints = newIntDictionary()
@@ -59,16 +59,19 @@ func (c *Column) compact(from *Column) {
 			c.Codes[i] = renumbered.add(int64(code))
 		}
 	}
-	c.values = make([]any, len(renumbered.values))
-	for code, old := range renumbered.values {
-		c.values[code] = from.values[old]
+	c.payloads, c.keys, c.docs = newStringDictionary(), stringDictionary{}, nil
+	if from.keys.len() > 0 {
+		c.keys = newStringDictionary()
 	}
-	if from.keys != nil {
-		c.keys, c.codes = make([]string, len(c.values)), keyIndex{settled: make(map[string]uint32, len(c.values))}
-		for code, old := range renumbered.values {
-			c.keys[code], c.codes.settled[from.keys[old]] = from.keys[old], uint32(code)
+	for _, old := range renumbered.values[1:] {
+		if c.payloads.append(from.payloads.bytesOf(uint32(old))); from.keys.len() > 0 {
+			c.keys.add(from.keys.bytesOf(uint32(old)))
 		}
 	}
+	for i := 0; i < len(renumbered.values) && from.docs != nil; i++ {
+		c.docs = append(c.docs, from.docs[renumbered.values[i]])
+	}
+	c.bytes += c.payloads.size() + c.keys.size()
 }
 
 // WithCodes returns a column of other rows in the same dictionary. It must not have spellings.
@@ -84,7 +87,7 @@ func (c *Column) Compare(a, b uint32) int {
 	case a == Null || b == Null:
 		return cmp.Compare(a, b)
 	case !c.codec.IsInt():
-		return strings.Compare(c.keys[a], c.keys[b])
+		return strings.Compare(c.keys.at(a), c.keys.at(b))
 	case c.codec.Unsigned():
 		return cmp.Compare(uint64(c.ints.values[a]), uint64(c.ints.values[b]))
 	default:
@@ -145,5 +148,5 @@ func (c *Column) Lookup(ctx context.Context, value any) (uint32, error) {
 		return c.ints.find(n), err
 	}
 	key, err := c.codec.AppendKey(ctx, nil, value)
-	return c.codes.find(string(key)), err
+	return c.keys.find(key), err
 }

@@ -231,9 +231,7 @@ func (c *coder) encodeCodes(k int, typ *expr.Type, from *values, p *part, select
 			if one == nil {
 				one = expr.NewConstant(typ)
 			}
-			if err := from.decode(c.eval.x.ctx, one, c.codes[i:], expr.All(1)); err != nil {
-				return err
-			}
+			from.coded.Read(one, from.typ, c.codes[i:], expr.All(1))
 			*word = c.intern(typ, one, 0)
 		}
 		c.batch[int(i)*c.width+k] = *word

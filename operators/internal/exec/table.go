@@ -8,7 +8,6 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
-	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // values is a column of a table: a vector, or codes into the dictionary of a cached column. It has neither while it is empty.
@@ -49,34 +48,7 @@ func (v *values) codesOf(p *part, selected expr.Selection, room []uint32) []uint
 
 func resized[T any](list []T, size int) []T { return slices.Grow(list[:0], size)[:size] }
 
-// decode sets the selected positions of a vector to the values of some codes.
-func (v *values) decode(ctx *sql.Context, out *expr.Vector, codes []uint32, selected expr.Selection) (err error) {
-	col := v.coded
-	var decimals *expr.Vector
-	if v.typ.Kind == expr.Decimal {
-		decimals = col.Decimals(v.typ, len(selected))
-	}
-	switch {
-	case col.IsInt():
-		from, to := col.Ints(), out.Ints()
-		for _, i := range selected {
-			to[i] = from[codes[i]]
-		}
-	case decimals != nil:
-		out.Gather(decimals, codes, false, selected)
-	default:
-		from := col.Values()
-		for j := 0; j < len(selected) && err == nil; j++ {
-			i := selected[j]
-			if text, isText := from[codes[i]].(string); isText {
-				out.SetText(i, text)
-			} else {
-				err = sqlexpr.Unbox(ctx, v.typ, out, i, from[codes[i]])
-			}
-		}
-	}
-	return err
-}
+
 
 // gather sets the selected positions of a vector to the values of a part's rows. room is for their codes.
 func (v *values) gather(ctx *sql.Context, out *expr.Vector, p *part, selected expr.Selection, room *[]uint32) error {
@@ -99,13 +71,10 @@ func (v *values) gather(ctx *sql.Context, out *expr.Vector, p *part, selected ex
 		return nil
 	}
 	*room = v.codesOf(p, selected, *room)
-	err := v.decode(ctx, out, *room, selected)
-	for j := 0; (p.isPadded || p.hasNullCodes || col.HasNull()) && j < len(selected); j++ {
-		if i := selected[j]; (*room)[i] == column.Null {
-			out.SetNull(i)
-		}
+	if col.Read(out, v.typ, *room, selected); p.isPadded || p.hasNullCodes || col.HasNull() {
+		column.MarkNulls(out, *room, selected)
 	}
-	return err
+	return nil
 }
 
 // table is some columns of some rows.
