@@ -157,5 +157,5 @@ func (r *columnReader) add(ctx *sql.Context, row []byte) error {
 			return err
 		}
 	}
-	return r.EndRow(ctx)
+	return r.EndRows(ctx, 1)
 }

@@ -16,7 +16,9 @@ import (
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/explain"
 	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/operators/internal/threshold"
 )
 
 // Explain describes the plan, and what it has done if it is measured.
@@ -36,8 +38,13 @@ type describer struct {
 }
 
 func (d *describer) step(n algebra.Node) *explain.Step {
-	if foreign, ok := n.(*algebra.Foreign); ok {
-		return d.foreign(foreign)
+	switch n := n.(type) {
+	case *algebra.Foreign:
+		return d.foreign(n)
+	case *algebra.GroupPrune:
+		return d.threshold(n, threshold.Explainer.Groups)
+	case algebra.ThresholdNode:
+		return d.threshold(n, threshold.Explainer.Rows)
 	}
 	s := &explain.Step{Rows: n.Props().Rows, Cost: time.Duration(n.Props().Cost)}
 	for _, input := range algebra.Inputs(n) {
@@ -66,6 +73,17 @@ func (d *describer) foreign(n *algebra.Foreign) *explain.Step {
 	return d.measured(s, n)
 }
 
+func (d *describer) threshold(node algebra.ThresholdNode, describe func(threshold.Explainer) *explain.Step) *explain.Step {
+	n := node.Common()
+	x := threshold.Explainer{Plan: n.Plan, Input: func(child query.Child) *explain.Step { return d.step(n.ArmOf(child).Input) }}
+	if report := d.options.Report; report != nil && report.Of(node) != nil {
+		x.Report = report.Of(node).Threshold
+	}
+	s := describe(x)
+	s.Rows, s.Cost = n.Rows, time.Duration(n.Cost)
+	return d.measured(s, node)
+}
+
 func (d *describer) subqueries(t *algebra.Traits) (steps []*explain.Step) {
 	for _, sub := range t.Subqueries {
 		if sub.Planned != nil && !d.shown[sub.Planned.Input] {
@@ -78,16 +96,16 @@ func (d *describer) subqueries(t *algebra.Traits) (steps []*explain.Step) {
 
 func (d *describer) name(id algebra.ID) string { return d.plan.Columns.Of(id).Field.String() }
 
-func (d *describer) names(ids []algebra.ID) string { return list(ids, ", ", d.name) }
+func (d *describer) names(ids []algebra.ID) string { return explain.List(ids, ", ", d.name) }
 
 func (d *describer) order(keys []algebra.SortKey) string {
-	return list(keys, ", ", func(key algebra.SortKey) string {
+	return explain.List(keys, ", ", func(key algebra.SortKey) string {
 		return d.name(key.Column) + map[bool]string{true: " DESC"}[key.Descending]
 	})
 }
 
 func conjunction(conditions []*algebra.Expr) string {
-	return list(conditions, " AND ", func(e *algebra.Expr) string { return shown(e.Bound).String() })
+	return explain.List(conditions, " AND ", func(e *algebra.Expr) string { return shown(e.Bound).String() })
 }
 
 // shown returns a condition with its dates as SQL writes them, and without most of a long list.
@@ -126,7 +144,7 @@ func (d *describer) describe(s *explain.Step, n algebra.Node) {
 	case *algebra.Filter:
 		s.Named("Filter").Add("", conjunction(n.Conditions))
 	case *algebra.Compute:
-		s.Named("Compute").Add("", list(n.Exprs, ", ", (*algebra.Expr).String))
+		s.Named("Compute").Add("", explain.List(n.Exprs, ", ", (*algebra.Expr).String))
 	case *algebra.Sort:
 		s.Extra = "Using filesort"
 		if s.Named("Sort").Add("", d.order(n.Keys)); n.Top > 0 {
@@ -139,8 +157,11 @@ func (d *describer) describe(s *explain.Step, n algebra.Node) {
 		if n.Offset > 0 {
 			s.Add("offset", fmt.Sprint(n.Offset))
 		}
+		if n.Counter != nil {
+			s.Add("", "with FoundRows")
+		}
 	case *algebra.Window:
-		s.Named("Window").Add("", list(n.Calls, ", ", func(call algebra.WindowCall) string { return call.Text }))
+		s.Named("Window").Add("", explain.List(n.Calls, ", ", func(call algebra.WindowCall) string { return call.Text }))
 		s.Add("partition", d.names(n.Partition)).Add("order", d.order(n.Order))
 	case *algebra.Shared:
 		if s.Named("Shared").Add("", n.Source.Name); !d.shown[n.Source.Planned] {
@@ -213,8 +234,8 @@ func (d *describer) join(s *explain.Step, n *algebra.Join) {
 		method = "LoopJoin"
 	}
 	s.Named(method).Add("", [...]string{algebra.Left: "left", algebra.Semi: "semi", algebra.Anti: "anti"}[n.Kind])
-	s.Add("on", list(n.Keys, " OR ", func(keys []algebra.Key) string {
-		return list(keys, " AND ", func(key algebra.Key) string {
+	s.Add("on", explain.List(n.Keys, " OR ", func(keys []algebra.Key) string {
+		return explain.List(keys, " AND ", func(key algebra.Key) string {
 			return key.Left.String() + map[bool]string{false: " = ", true: " <=> "}[key.MatchesNull] + key.Right.String()
 		})
 	}))
@@ -229,7 +250,7 @@ func (d *describer) join(s *explain.Step, n *algebra.Join) {
 				table.Access = "eq_ref"
 			}
 		}
-		table.Ref = list(n.Keys[0], ",", func(key algebra.Key) string { return key.Left.String() })
+		table.Ref = explain.List(n.Keys[0], ",", func(key algebra.Key) string { return key.Left.String() })
 		right.Add("index", cmp.Or(strings.Join(table.Keys, ""), "in memory")).Add("where", conjunction(read.Filter))
 	}
 }
@@ -246,5 +267,5 @@ func (d *describer) aggregate(s *explain.Step, n *algebra.Aggregate) {
 	default:
 		s.Named("Aggregate")
 	}
-	s.Add("", list(n.Calls, ", ", func(call algebra.Call) string { return sql.Expression(call.Aggregate).String() })).Add("by", d.names(n.Keys))
+	s.Add("", explain.List(n.Calls, ", ", func(call algebra.Call) string { return sql.Expression(call.Aggregate).String() })).Add("by", d.names(n.Keys))
 }

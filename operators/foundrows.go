@@ -11,7 +11,7 @@ import (
 )
 
 // FoundRows passes on the rows of a LIMIT, and sets FOUND_ROWS() by counting
-// the rest without listing them.
+// the rest without listing them. The planner makes it part of a [Query], so it runs by itself only where [ThresholdJoin] does.
 type FoundRows struct {
 	plan.UnaryNode
 	count *GroupPrune
@@ -19,10 +19,13 @@ type FoundRows struct {
 
 var _ sql.ExecBuilderNode = (*FoundRows)(nil)
 
-// NewFoundRows takes a LIMIT, and a plan that has one row of one count.
-func NewFoundRows(limit sql.Node, count *query.Plan) *FoundRows {
-	return &FoundRows{plan.UnaryNode{Child: limit}, NewGroupPrune(count)}
+// NewFoundRows takes a LIMIT, and a node that has one row of one count.
+func NewFoundRows(limit sql.Node, count *GroupPrune) *FoundRows {
+	return &FoundRows{plan.UnaryNode{Child: limit}, count}
 }
+
+// Count returns the plan of the count.
+func (f *FoundRows) Count() *query.Plan { return f.count.plan }
 
 // IsReadOnly implements [sql.Node].
 func (f *FoundRows) IsReadOnly() bool { return f.Child.IsReadOnly() }
@@ -40,7 +43,8 @@ func (f *FoundRows) String() string { return f.Explain().String() }
 // Explain describes the plans of the page and of the count.
 func (f *FoundRows) Explain() *explain.Step {
 	limit := f.Child.(*plan.Limit)
-	return tree("FoundRows", tree("Limit("+limit.Limit.String()+")", explain.Of(limit.Child)), f.count.Explain())
+	page := &explain.Step{Name: "Limit(" + limit.Limit.String() + ")", Inputs: []*explain.Step{explain.Of(limit.Child)}}
+	return &explain.Step{Name: "FoundRows", Inputs: []*explain.Step{page, f.count.Explain()}}
 }
 
 // BuildRowIter implements [sql.ExecBuilderNode].

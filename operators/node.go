@@ -1,29 +1,62 @@
 package operators
 
 import (
-	"cmp"
-	"context"
-	"io"
-	"iter"
-	"sync"
-	"time"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
-	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/explain"
 	"github.com/tqdb/tqdb/internal/query"
-	"github.com/tqdb/tqdb/internal/sqlexpr"
-	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/operators/internal/threshold"
 )
 
-// leaf is what go-mysql-server needs of any of our operators. It has no children
-// and no expressions for later rules to rewrite: its subplans are already analyzed.
-type leaf struct {
-	plan *query.Plan
-	// last is the latest run, for EXPLAIN ANALYZE.
-	last *rowIter
+// ThresholdJoin stands for the operator that gives the distinct rows of a join: all of them, or as many as its cap.
+type ThresholdJoin struct{ leaf }
+
+// GroupPrune stands for the operator that gives the groups of a join whose counts lie within bounds.
+type GroupPrune struct{ leaf }
+
+// CJoin stands for the operator that gives the rows of a join by c-joins of records: for a condition on
+// counts that are correlated with different branches of the join, or for a random sample.
+type CJoin struct{ leaf }
+
+// Planner makes a query of a tree.
+type Planner func(ctx *sql.Context, root sql.Node) (*Query, error)
+
+// NewThresholdJoin returns the node for a plan with no counts.
+func NewThresholdJoin(plan *query.Plan, planner Planner) *ThresholdJoin {
+	n := new(ThresholdJoin)
+	n.leaf = leaf{self: n, plan: plan, planner: planner, describe: threshold.Explainer.Rows}
+	return n
 }
+
+// NewGroupPrune returns the node for a plan with counts.
+func NewGroupPrune(plan *query.Plan, planner Planner) *GroupPrune {
+	n := new(GroupPrune)
+	n.leaf = leaf{self: n, plan: plan, planner: planner, describe: threshold.Explainer.Groups}
+	return n
+}
+
+// NewCJoin returns the node for a plan with no counts that joins records.
+func NewCJoin(plan *query.Plan, planner Planner) *CJoin {
+	n := new(CJoin)
+	n.leaf = leaf{self: n, plan: plan, planner: planner, describe: threshold.Explainer.Rows}
+	return n
+}
+
+// leaf is what go-mysql-server needs of those nodes. It has no children and no expressions for later rules to rewrite.
+type leaf struct {
+	self     sql.Node
+	plan     *query.Plan
+	describe func(threshold.Explainer) *explain.Step
+	// planner makes alone, if the node is asked to run by itself.
+	planner Planner
+	alone   *Query
+}
+
+var (
+	_ sql.ExecBuilderNode = (*leaf)(nil)
+	_ sql.Projector       = (*leaf)(nil)
+)
 
 // Plan returns what the operator runs.
 func (l *leaf) Plan() *query.Plan { return l.plan }
@@ -31,6 +64,10 @@ func (l *leaf) Plan() *query.Plan { return l.plan }
 func (*leaf) Resolved() bool       { return true }
 func (*leaf) IsReadOnly() bool     { return true }
 func (*leaf) Children() []sql.Node { return nil }
+
+func (l *leaf) WithChildren(_ *sql.Context, children ...sql.Node) (sql.Node, error) {
+	return withoutChildren(l.self, children)
+}
 
 func (l *leaf) Schema(*sql.Context) sql.Schema {
 	schema := make(sql.Schema, len(l.plan.Columns))
@@ -50,26 +87,30 @@ func (l *leaf) ProjectedExprs() []sql.Expression {
 	return fields
 }
 
-func (l *leaf) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, _ sql.Row) (sql.RowIter, error) {
-	limit, err := sysvar.QueryMemory.Get(ctx)
-	if err != nil {
-		return nil, err
+func (l *leaf) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, row sql.Row) (_ sql.RowIter, err error) {
+	if l.alone == nil {
+		if l.alone, err = l.planner(ctx, l.self); err != nil {
+			return nil, err
+		}
 	}
-	rows := &rowIter{run: newRun(ctx, builder, l.plan, &column.Budget{Limit: limit})}
-	rows.next, rows.stop = iter.Pull2(rows.run.batches)
-	// go-mysql-server does not close every iterator.
-	rows.forget = context.AfterFunc(ctx, rows.finish)
-	l.last = rows
-	return rows, nil
+	return l.alone.BuildRowIter(ctx, builder, row)
 }
 
-// report returns what the latest run did, or nil if there was none.
-func (l *leaf) report() *report {
-	if l.last == nil {
-		return nil
+func (l *leaf) String() string { return l.Explain().String() }
+
+// Explain describes the plan, and what it has done if it has run by itself.
+func (l *leaf) Explain() *explain.Step {
+	if l.alone != nil {
+		return l.alone.Explain()
 	}
-	l.last.finish()
-	return l.last.run.report
+	var input func(query.Child) *explain.Step
+	input = func(child query.Child) *explain.Step {
+		if atom, ok := child.(*query.Atom); ok {
+			return explain.Of(atom.Subplan)
+		}
+		return threshold.Explainer{Plan: child.(*query.Plan), Input: input}.Rows()
+	}
+	return l.describe(threshold.Explainer{Plan: l.plan, Input: input})
 }
 
 func withoutChildren(n sql.Node, children []sql.Node) (sql.Node, error) {
@@ -77,53 +118,4 @@ func withoutChildren(n sql.Node, children []sql.Node) (sql.Node, error) {
 		return nil, sql.ErrInvalidChildrenNumber.New(n, len(children), 0)
 	}
 	return n, nil
-}
-
-// rowIter hands out batches a row at a time.
-type rowIter struct {
-	run     *run
-	pending []sql.Row
-	forget  func() bool
-
-	mu   sync.Mutex
-	next func() ([]sql.Row, error, bool)
-	stop func()
-}
-
-func (r *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
-	for len(r.pending) == 0 {
-		batch, more, err := r.nextBatch()
-		if err != nil {
-			return nil, err
-		}
-		if !more {
-			// A run that was stopped must not pass for one that ended.
-			return nil, cmp.Or(r.run.ctx.Err(), ctx.Err(), io.EOF)
-		}
-		r.pending = batch
-	}
-	row := r.pending[0]
-	r.pending = r.pending[1:]
-	return sqlexpr.HandOut(ctx, row), nil
-}
-
-func (r *rowIter) nextBatch() (batch []sql.Row, more bool, err error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	start := time.Now()
-	batch, err, more = r.next()
-	r.run.report.rows, r.run.report.time = r.run.report.rows+len(batch), r.run.report.time+time.Since(start)
-	return batch, more, err
-}
-
-func (r *rowIter) finish() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.stop()
-}
-
-func (r *rowIter) Close(*sql.Context) error {
-	r.forget()
-	r.finish()
-	return nil
 }

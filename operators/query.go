@@ -115,6 +115,8 @@ func (q *Query) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, oute
 type queryRows struct {
 	pending []sql.Row
 	forget  func() bool
+	// sendIntegers is set by [DivertIntegers].
+	sendIntegers func(values []int64) error
 
 	mu       sync.Mutex
 	result   *exec.Result
@@ -132,13 +134,20 @@ func (r *queryRows) running(ctx *sql.Context, step func() error) error {
 }
 
 func (r *queryRows) Next(ctx *sql.Context) (sql.Row, error) {
-	if len(r.pending) == 0 {
+	for len(r.pending) == 0 {
 		err := r.running(ctx, func() (err error) {
 			r.pending, err = r.result.Rows()
 			return err
 		})
 		if err != nil || len(r.pending) == 0 {
 			return nil, cmp.Or(err, io.EOF)
+		} else if r.sendIntegers == nil {
+			break
+		}
+		if values := integersOf(r.pending); values != nil {
+			if r.pending, err = nil, r.sendIntegers(values); err != nil {
+				return nil, err
+			}
 		}
 	}
 	row := r.pending[0]

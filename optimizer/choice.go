@@ -1,18 +1,18 @@
 package optimizer
 
 import (
+	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
-	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/optimizer/internal/logical"
 	"github.com/tqdb/tqdb/optimizer/internal/physical"
 )
@@ -24,16 +24,18 @@ const leastWeighed = 1_000_000
 // go by the costs alone where a LIMIT or a compared count stops the work, since no estimate says how soon that is.
 func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
 	cost := physical.ThresholdCost(p)
-	if cost < leastWeighed || slices.ContainsFunc(p.Atoms, countsToCap) {
+	if r.ctx.Value(shortOfMemoryKey{}) != nil {
+		return r.preferSpilling(p, n, cost)
+	} else if cost < leastWeighed || slices.ContainsFunc(p.Atoms, countsToCap) {
 		return nil
 	}
-	isBetter := func(ordinary algebra.Node) bool { return ordinary.Props().Cost < cost*r.memoryPenalty(p) }
+	isBetter := func(ordinary algebra.Node) bool { return ordinary.Props().Cost < cost }
 	switch isCapped := slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Cap != query.Uncapped && q.Label != "" }); {
 	case p.Limit > 0 && (len(p.Order) == 0 || p.Limit > math.MaxInt32 || !slices.ContainsFunc(p.Atoms, hasDisjunction)):
 		return nil
 	case p.Limit > 0:
 		// The threshold operator would filter a whole table, where an index may find the page.
-		n = plan.NewLimit(expression.NewLiteral(int64(p.Limit), types.Int64), n)
+		n = limitedTo(p.Limit, n)
 		isBetter = func(ordinary algebra.Node) bool {
 			bet, isBet := ordinary.(*algebra.Bet)
 			return ordinary.Props().Cost < leastWeighed && (!isBet || bet.Patient.Props().Cost < 4*cost)
@@ -52,17 +54,24 @@ func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
 	return r.ctx.Err()
 }
 
-// memoryPenalty weighs against a threshold plan that may not fit in the statement's memory, since it cannot spill.
-func (r *rule) memoryPenalty(p *query.Plan) float64 {
-	const bytesPerRow, penalty = 256, 100
-	limit, err := sysvar.QueryMemory.Get(r.ctx)
-	for _, atom := range p.Atoms {
-		limit -= int64(atom.Rows) * bytesPerRow
+type shortOfMemoryKey struct{}
+
+// ShortOfMemory returns the context for a second attempt at a statement whose threshold operator has run out of memory.
+// The rule then leaves what it can to the ordinary operators, which spill.
+func ShortOfMemory(ctx *sql.Context) *sql.Context {
+	return ctx.WithContext(context.WithValue(ctx.Context, shortOfMemoryKey{}, true))
+}
+
+// preferSpilling stands aside unless the ordinary plan builds a join so large that an error serves the user better.
+func (r *rule) preferSpilling(p *query.Plan, n sql.Node, cost float64) error {
+	const patience, mostSlowdown = float64(time.Minute), 100
+	if p.Limit > 0 && p.Limit < query.Uncapped {
+		n = limitedTo(p.Limit, n)
 	}
-	if limit < 0 && err == nil {
-		return penalty
+	if ordinary := r.ordinaryPlan(n); ordinary == nil || ordinary.Props().Cost < max(patience, mostSlowdown*cost) {
+		return standAside(isCheaper, "the threshold plan needs more than tqdb_query_memory")
 	}
-	return 1
+	return r.ctx.Err()
 }
 
 // ordinaryPlan returns nil if the node cannot be planned by itself.

@@ -2,10 +2,8 @@ package optimizer
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
-	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/operators"
@@ -37,7 +35,7 @@ func (r *rule) replaceExists(project *plan.Project, subquery *plan.Subquery) (sq
 	if isAside(err) && hasNode(n, is.A[*plan.Having]) && !is.A[*plan.Limit](n) && subquery.Correlated().Empty() && !readsEnclosingRecursion(n) {
 		// The groups are planned by themselves. go-mysql-server's EXISTS would keep their plan out of EXPLAIN.
 		f, rel := r.newFlattener(n), (*relation)(nil)
-		if rel, err = f.addUnnamedSubplan(firstRow(n)); err == nil {
+		if rel, err = f.addUnnamedSubplan(limitedTo(1, n)); err == nil {
 			p, err = f.planTotalOf(rel, "EXISTS", 1)
 		}
 	}
@@ -48,7 +46,7 @@ func (r *rule) replaceExists(project *plan.Project, subquery *plan.Subquery) (sq
 		return nil, standAside(hasThreshold, "EXISTS on one table needs no join")
 	}
 	p.Columns[0].ID, p.Columns[0].Schema = idOf(project.Projections[0]), project.Schema(r.ctx)[0]
-	return operators.NewGroupPrune(p), r.analyzeSubplans(p)
+	return operators.NewGroupPrune(p, planAlone), r.analyzeSubplans(p)
 }
 
 // limitExists gives LIMIT 1 to each join under a node's uncorrelated EXISTS, for the
@@ -62,14 +60,10 @@ func (r *rule) limitExists(n sql.Node) (sql.Node, error) {
 		if !ok || !exists.Query.Correlated().Empty() || is.A[*plan.Limit](exists.Query.Query) || !hasNode(exists.Query.Query, is.A[*plan.JoinNode]) {
 			return e, transform.SameTree, nil
 		}
-		return plan.NewExistsSubquery(exists.Query.WithQuery(firstRow(exists.Query.Query))), transform.NewTree, nil
+		return plan.NewExistsSubquery(exists.Query.WithQuery(limitedTo(1, exists.Query.Query))), transform.NewTree, nil
 	})
 	if same {
 		return nil, err
 	}
 	return n, err
-}
-
-func firstRow(n sql.Node) sql.Node {
-	return plan.NewLimit(expression.NewLiteral(int64(1), types.Int64), n)
 }

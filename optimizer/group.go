@@ -64,7 +64,7 @@ func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) 
 	if err != nil {
 		return nil, err
 	}
-	return operators.NewGroupPrune(p), nil
+	return operators.NewGroupPrune(p, planAlone), nil
 }
 
 // limitedSource returns what a GROUP BY reads. For COUNT(*) FROM (... LIMIT n), that

@@ -4,9 +4,12 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/optimizer/internal/logical"
@@ -23,16 +26,16 @@ var ErrUnsupported = logical.ErrUnsupported
 
 // Plan returns the plan of a bound query, to which the threshold rule may have been applied.
 func Plan(ctx *sql.Context, root sql.Node) (*operators.Query, error) {
-	query, err := logical.Translate(ctx, root)
+	planned, err := logical.Translate(ctx, root)
 	if err != nil {
 		return nil, err
 	}
 	session, ok := ctx.Session.(locker)
-	if query, err = physical.Plan(ctx, query, ok && session.LocksReads()); err != nil {
+	if planned, err = physical.Plan(ctx, planned, ok && session.LocksReads()); err != nil {
 		return nil, err
 	}
 	schema, rollsUp := slices.Clone(root.Schema(ctx)), hasNode(root, isRollup)
-	for i, output := range query.Outputs {
+	for i, output := range planned.Outputs {
 		// The binder's type for a column of a set operation or a recursion is only a guess.
 		typ := output.Bound.Type(ctx)
 		if sqlexpr.AreAlike(sqlexpr.TypeOf(typ), sqlexpr.TypeOf(schema[i].Type)) {
@@ -41,7 +44,19 @@ func Plan(ctx *sql.Context, root sql.Node) (*operators.Query, error) {
 		schema[i] = schema[i].Copy()
 		schema[i].Type, schema[i].Nullable = typ, schema[i].Nullable || rollsUp && output.Typed.Type.Nullable
 	}
-	return operators.NewQuery(query, schema, isExplaining(ctx)), nil
+	return operators.NewQuery(planned, schema, isExplaining(ctx)), nil
+}
+
+// planAlone plans a threshold operator that is beneath go-mysql-server's iterators.
+func planAlone(ctx *sql.Context, n sql.Node) (*operators.Query, error) {
+	if p := n.(operator).Plan(); p.Limit > 0 && p.Limit < query.Uncapped {
+		n = limitedTo(p.Limit, n)
+	}
+	return Plan(Explaining(ctx), n)
+}
+
+func limitedTo(rows uint64, n sql.Node) sql.Node {
+	return plan.NewLimit(expression.NewLiteral(int64(rows), types.Int64), n)
 }
 
 func isRollup(n sql.Node) bool {

@@ -62,12 +62,19 @@ func (r *rule) prepare(subquery *plan.Subquery) (sql.Node, error) {
 	return n, r.validate(n)
 }
 
-// analyzeSubplans makes each derived table that is an atom ready to run by itself.
+// analyzeSubplans takes each derived table that is an atom through the passes that come before planning.
+// An engine that has only the rule goes on to plan it.
 func (r *rule) analyzeSubplans(p *query.Plan) (err error) {
+	planning := batchAt(r.analyzer, "planning")
 	for _, atom := range p.Atoms {
 		if derived, ok := atom.Subplan.(*plan.SubqueryAlias); ok && err == nil {
-			scope := (*plan.Scope)(nil).NewScopeFromSubqueryAlias(derived)
-			atom.Subplan, err = r.analyzer.Analyze(r.ctx, derived.Child, scope, r.ownFlags())
+			scope, flags := (*plan.Scope)(nil).NewScopeFromSubqueryAlias(derived), r.ownFlags()
+			if atom.Subplan, atom.IsStock = derived.Child, planning < 0; atom.IsStock {
+				atom.Subplan, err = r.analyzer.Analyze(r.ctx, atom.Subplan, scope, flags)
+			}
+			for i := 0; i < planning && err == nil; i++ {
+				atom.Subplan, _, err = r.analyzer.Batches[i].Eval(r.ctx, r.analyzer, atom.Subplan, scope, analyzer.DefaultRuleSelector, flags)
+			}
 		}
 		if atom.Closure != nil && err == nil {
 			err = cmp.Or(r.analyzeSubplans(atom.Closure.Base), r.analyzeSubplans(atom.Closure.Step))

@@ -42,7 +42,7 @@ func (r *rule) mayHaveThreshold(n sql.Node, d demand) bool {
 }
 
 // replaceRows returns an operator for as many of a node's rows as are needed. The
-// stock nodes that stay above it skip and count them.
+// nodes that stay above it skip and count them.
 func (r *rule) replaceRows(n sql.Node, d demand) (sql.Node, error) {
 	if d.written {
 		return r.replaceWritten(n.(*plan.Filter))
@@ -64,10 +64,10 @@ func (r *rule) replaceRows(n sql.Node, d demand) (sql.Node, error) {
 }
 
 func newRowOperator(p *query.Plan) sql.Node {
-	if operators.JoinsRecords(p) {
-		return operators.NewCJoin(p)
+	if p.JoinsRecords() {
+		return operators.NewCJoin(p, planAlone)
 	}
-	return operators.NewThresholdJoin(p)
+	return operators.NewThresholdJoin(p, planAlone)
 }
 
 func (r *rule) planRows(n sql.Node, d demand) (*query.Plan, error) {
@@ -120,7 +120,7 @@ func (r *rule) replaceCounted(limit *plan.Limit, d demand) (sql.Node, error) {
 		return nil, err
 	}
 	// The flag keeps the engine from storing the number of rows sent.
-	return operators.NewFoundRows(page.(*plan.Limit).WithCalcFoundRows(true), total), nil
+	return operators.NewFoundRows(page.(*plan.Limit).WithCalcFoundRows(true), operators.NewGroupPrune(total, planAlone)), nil
 }
 
 // planTotal counts a node's rows, up to a cap.

@@ -101,7 +101,7 @@ func (f flattener) flattenSubquery(subquery *plan.Subquery, rel *relation, asked
 		return body, err
 	}
 	if asked != everyRow {
-		n = firstRow(n)
+		n = limitedTo(1, n)
 	}
 	return f.addUnnamedSubplan(n)
 }

@@ -62,11 +62,23 @@ func TestQueryEndsWhenItsClientLeaves(t *testing.T) {
 	require.Eventually(t, func() bool { return !running(watcher) }, time.Minute, time.Millisecond)
 }
 
-func TestQueryMemoryIsLimited(t *testing.T) {
+func TestThresholdQueryWithoutRoomSpills(t *testing.T) {
 	s := testdb.New(t)
-	require.NoError(t, paths.Load(t.Context(), s, paths.BarabasiAlbert(3000, 10)))
-	s.Exec("SET tqdb_query_memory = 100000")
-	require.Contains(t, s.Fails(paths.Q2(3)), "Error 3170 (HY000): query needs more than 100000 bytes")
+	require.NoError(t, paths.Load(t.Context(), s, paths.BarabasiAlbert(2000, 10)))
+	s.Exec("CREATE TABLE copy (a INT)", "SET tqdb_query_memory = 100000")
+	query := paths.Q2(2)
+	require.Contains(t, s.Text("EXPLAIN "+query), "GroupPrune")
+	require.NotContains(t, s.Text("EXPLAIN ANALYZE "+query), "GroupPrune")
+	spilled := s.Rows(query)
+	s.Exec("INSERT INTO copy " + query)
+	// The join of ten hops is too large to build.
+	require.Contains(t, s.Fails(paths.Q2(10)), "Error 3170 (HY000): query needs more than 100000 bytes")
+
+	s.Exec("SET tqdb_query_memory = DEFAULT")
+	want := s.Rows(query)
+	require.NotEmpty(t, want)
+	require.ElementsMatch(t, want, spilled)
+	require.ElementsMatch(t, want, s.Rows("SELECT * FROM copy"))
 }
 
 func TestExactCountThatOverflowsIsAnError(t *testing.T) {

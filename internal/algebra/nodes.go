@@ -61,7 +61,7 @@ type Lock struct {
 	Read  *Read
 }
 
-// Foreign is the rows of a node that go-mysql-server runs, such as a table of information_schema, or of a threshold operator.
+// Foreign is the rows of a node that go-mysql-server runs, such as a table of information_schema.
 type Foreign struct {
 	Properties
 	Source  sql.Node
@@ -144,8 +144,9 @@ type Limit struct {
 	Offset, Count uint64
 	// Domain, if set, has it count the rows of each tag apart.
 	Domain *Domain
-	// CountsAll is SQL_CALC_FOUND_ROWS.
+	// CountsAll is SQL_CALC_FOUND_ROWS. So is Counter, a plan whose one value is that count.
 	CountsAll bool
+	Counter   *Arm
 }
 
 // Bet gives the rows of Eager, a [Limit] that is expected to stop early. Once that has cost as much as Patient would, it runs that instead.

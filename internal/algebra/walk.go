@@ -45,7 +45,9 @@ func Inputs(n Node) []Node {
 	case *Sort:
 		input = n.Input
 	case *Limit:
-		input = n.Input
+		if input = n.Input; n.Counter != nil {
+			return []Node{input, n.Counter.Input}
+		}
 	case *Window:
 		input = n.Input
 	case *Join:
@@ -55,16 +57,22 @@ func Inputs(n Node) []Node {
 	case *Recursion:
 		return []Node{n.Anchor.Input, n.Step.Input}
 	case *Union:
-		inputs := make([]Node, len(n.Arms))
-		for i, arm := range n.Arms {
-			inputs[i] = arm.Input
-		}
-		return inputs
+		return inputsOf(n.Arms)
+	case ThresholdNode:
+		return inputsOf(n.Common().Arms)
 	}
 	if input == nil {
 		return nil
 	}
 	return []Node{input}
+}
+
+func inputsOf(arms []Arm) []Node {
+	inputs := make([]Node, len(arms))
+	for i, arm := range arms {
+		inputs[i] = arm.Input
+	}
+	return inputs
 }
 
 // EachTraits calls visit for each expression or call that a node evaluates itself.
@@ -135,6 +143,10 @@ func Provides(n Node) (columns Set) {
 		return SetOf(n.Columns...)
 	case *Shared:
 		return SetOf(n.Columns...)
+	case ThresholdNode:
+		return SetOf(n.Common().Columns...)
+	case *Limit:
+		return Provides(n.Input)
 	case *Bet:
 		return Provides(n.Eager)
 	case *Join:
@@ -172,7 +184,7 @@ func Free(n Node) Set {
 		switch n := n.(type) {
 		case *Compute:
 			own = own.With(n.Columns...)
-		case *Union, *Recursion, *Aggregate, *Window, *Foreign, *Values:
+		case *Union, *Recursion, *Aggregate, *Window, *Foreign, *Values, ThresholdNode:
 			own = own.Union(Provides(n))
 		default:
 			if len(inputs) == 0 {

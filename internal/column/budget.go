@@ -27,3 +27,6 @@ func (b *Budget) Charge(bytes int64) error {
 	}
 	return nil
 }
+
+// Used returns the memory that has been taken.
+func (b *Budget) Used() int64 { return b.used.Load() }

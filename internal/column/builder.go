@@ -47,12 +47,8 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 		if err != nil {
 			return err
 		}
-		if b.uncoded && uint64(n) < math.MaxUint32 {
-			code = uint32(n) + 1
-		} else {
-			b.codeIntegers()
-			code = col.ints.add(n)
-		}
+		b.AddInt(n)
+		return nil
 	default:
 		var isNew bool
 		if code, isNew = col.payloads.add(payload); isNew && !col.codec.HasKey() {
@@ -63,6 +59,16 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 	}
 	col.Codes = append(col.Codes, code)
 	return nil
+}
+
+// AddInt adds a row that is not NULL, for a type whose values are integers.
+func (b *Builder) AddInt(n int64) {
+	col, code := b.exact, uint32(n)+1
+	if !b.uncoded || uint64(n) >= math.MaxUint32 {
+		b.codeIntegers()
+		code = col.ints.add(n)
+	}
+	col.Codes = append(col.Codes, code)
 }
 
 // codeIntegers ends the time in which integers are uncoded.

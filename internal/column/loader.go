@@ -29,9 +29,9 @@ func NewLoader(codecs []codec.Codec, rows int, budget *Budget) (*Loader, error) 
 	return l, nil
 }
 
-// EndRow follows the values of each row.
-func (l *Loader) EndRow(ctx context.Context) error {
-	if l.rows++; l.rows%1024 != 0 {
+// EndRows follows the values of so many rows.
+func (l *Loader) EndRows(ctx context.Context, rows int) error {
+	if l.rows += rows; l.rows%1024 >= rows {
 		return nil
 	}
 	var bytes int64

@@ -23,6 +23,8 @@ type Atom struct {
 	// Subplan is evaluated once, if there is no Table. Closure, if set, is a quicker way to its rows.
 	Subplan sql.Node
 	Closure *Closure
+	// IsStock says that go-mysql-server has planned the subplan, and is to run it.
+	IsStock bool
 
 	// Fields are the atom's columns, in consecutive slots. One more follows them, which
 	// is 1 in every row but those of Padding.

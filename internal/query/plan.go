@@ -2,6 +2,7 @@ package query
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 )
@@ -38,6 +39,27 @@ func (p *Plan) Carried() (vars VarSet) {
 		vars = vars.With(v)
 	}
 	return vars.Minus(p.Output)
+}
+
+// IsSampled reports whether the random rows can be drawn from records, in which
+// each row must be one binding of the variables at the top of the tree.
+func (p *Plan) IsSampled() bool {
+	return p.Random != nil && !p.Output.Empty() && p.Questions[0].Tree.ShowsOnTop(p.Output.Or(p.Carried()))
+}
+
+// SortsAll reports whether every row must be listed to find the first in the plan's order.
+func (p *Plan) SortsAll() bool {
+	return len(p.Order) > 0 && p.Order[0].Pass == nil || p.Random != nil && !p.IsSampled()
+}
+
+// JoinsRecords reports whether the plan is run by c-joins.
+func (p *Plan) JoinsRecords() bool {
+	return p.IsSampled() || slices.ContainsFunc(p.Predicates, func(predicate *Predicate) bool { return predicate.Spans })
+}
+
+// ListsTerms reports whether the plan's columns are terms of one stored table, and so can be read without a join.
+func (p *Plan) ListsTerms() bool {
+	return len(p.Atoms) == 1 && p.Atoms[0].Table != nil && !slices.ContainsFunc(p.Columns, func(col Column) bool { return col.Term == nil })
 }
 
 // Random is ORDER BY RAND(). With a seed, the same rows give the same sample.

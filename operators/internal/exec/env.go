@@ -15,6 +15,7 @@ import (
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/parallel"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/operators/internal/threshold"
 )
 
 // run is one run of a query.
@@ -238,6 +239,12 @@ func (x *env) openSerial(n algebra.Node) (operator, error) {
 		return x.previous(n), nil
 	case *algebra.Domain:
 		return scanOf(x.domainOf(n)), nil
+	case *algebra.ThresholdJoin:
+		return x.threshold(n, threshold.Join), nil
+	case *algebra.GroupPrune:
+		return x.threshold(n, threshold.Prune), nil
+	case *algebra.CJoin:
+		return x.threshold(n, threshold.CJoin), nil
 	case *algebra.Foreign:
 		return x.foreign(n)
 	}

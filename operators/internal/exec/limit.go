@@ -6,9 +6,19 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/operators/internal/threshold"
 )
 
 func (x *env) limit(n *algebra.Limit) (operator, error) {
+	if n.Counter != nil {
+		err := x.readArm(*n.Counter, func(rows threshold.Rows) error {
+			x.foundRows = new(rows.Vectors[0].Int(0))
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
 	if n.Count == 0 && !n.CountsAll {
 		return inTurn(), nil
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/operators/internal/threshold"
 )
 
 // Report is what a run did, for EXPLAIN ANALYZE.
@@ -22,6 +23,8 @@ type Work struct {
 	Time    time.Duration
 	Streams int
 	Notes   []string
+	// Threshold is set for a threshold operator.
+	Threshold *threshold.Report
 }
 
 // HasRun reports whether anything has been recorded.
@@ -51,6 +54,19 @@ func (x *env) note(n algebra.Node, text string) {
 			}
 		})
 	}
+}
+
+// thresholdReport returns nil unless the run is being recorded.
+func (x *env) thresholdReport(n algebra.Node) (report *threshold.Report) {
+	if x.Report != nil {
+		x.Report.update(n, func(w *Work) {
+			if w.Threshold == nil {
+				w.Threshold = threshold.NewReport()
+			}
+			report = w.Threshold
+		})
+	}
+	return report
 }
 
 func (x *env) measured(n algebra.Node, most int) ([]operator, error) {

@@ -48,8 +48,6 @@ func (v *values) codesOf(p *part, selected expr.Selection, room []uint32) []uint
 
 func resized[T any](list []T, size int) []T { return slices.Grow(list[:0], size)[:size] }
 
-
-
 // gather sets the selected positions of a vector to the values of a part's rows. room is for their codes.
 func (v *values) gather(ctx *sql.Context, out *expr.Vector, p *part, selected expr.Selection, room *[]uint32) error {
 	col := v.coded

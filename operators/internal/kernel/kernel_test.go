@@ -220,7 +220,7 @@ func TestRandomProblemsMatchBruteForce(t *testing.T) {
 		}
 
 		got := map[string]uint64{}
-		_, err := Run(t.Context(), in.build(t, order), func(batch Batch) bool {
+		_, err := Enumerate(t.Context(), in.build(t, order), func(batch Batch) bool {
 			for i, count := range batch.Counts {
 				shape{vars: shown.Slice()}.load(regs, batch.Codes, i)
 				group := project(regs, in.Output)
@@ -259,7 +259,7 @@ func chain(hops, nodes, degree int) (*instance, []query.Var) {
 }
 
 func measure(t *testing.T, p *Problem) (rows int, read uint64) {
-	work, err := Run(t.Context(), p, func(batch Batch) bool {
+	work, err := Enumerate(t.Context(), p, func(batch Batch) bool {
 		rows += len(batch.Counts)
 		return true
 	})
@@ -327,7 +327,7 @@ func TestCancellationStopsEverySchedule(t *testing.T) {
 				ctx, cancel := context.WithCancel(t.Context())
 				defer cancel()
 				rows := 0
-				_, err := Run(ctx, in.build(t, order), func(batch Batch) bool {
+				_, err := Enumerate(ctx, in.build(t, order), func(batch Batch) bool {
 					cancel()
 					rows += len(batch.Counts)
 					return true
@@ -344,6 +344,6 @@ func TestMemoryBudgetIsCharged(t *testing.T) {
 	in.Output, in.Counted, in.Cap, in.Sweep = query.SetOf(0), query.SetOf(1, 2, 3, 4), 10, true
 	p := in.build(t, order)
 	p.Budget.Limit = 1000
-	_, err := Run(t.Context(), p, func(Batch) bool { return true })
+	_, err := Enumerate(t.Context(), p, func(Batch) bool { return true })
 	require.ErrorAs(t, err, new(column.BudgetError))
 }

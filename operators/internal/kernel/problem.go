@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"math/rand/v2"
-	"slices"
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
@@ -100,9 +99,4 @@ type Work struct {
 // Add adds more work.
 func (w *Work) Add(more Work) {
 	w.Read, w.Pruned, w.Kept = w.Read+more.Read, w.Pruned+more.Pruned, w.Kept+more.Kept
-}
-
-// JoinsRecords reports whether the problem is solved by c-joins.
-func (p *Problem) JoinsRecords() bool {
-	return p.Random != nil || slices.ContainsFunc(p.Predicates, func(predicate Predicate) bool { return predicate.Spans })
 }

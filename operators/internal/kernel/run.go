@@ -9,32 +9,44 @@ import (
 	"github.com/tqdb/tqdb/internal/query"
 )
 
-// Run gives the problem's rows to yield, in an order that depends only on the
+// Solver gives a problem's rows to yield, in an order that depends only on the
 // problem, until they end or yield returns false. It returns the work done at
 // each variable's node. Batches are the caller's to keep.
-func Run(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work, error) {
+type Solver func(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work, error)
+
+// Enumerate is the [Solver] for a problem that has no spanning predicate and is not to be sampled.
+func Enumerate(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
+	return solve(ctx, problem, yield, func(p *program, send func(Batch)) {
+		plan := p.enumeration()
+		if p.Workers <= 1 || p.Limit > 0 || p.RootOrder != nil || !p.Output.Has(p.root.v) {
+			p.enumerateAlone(plan, send)
+			return
+		}
+		p.sweep()
+		if rest := p.enumerateFirst(plan, send); len(rest) > 0 {
+			p.enumerateTogether(plan, rest, send, cancel)
+		}
+	})
+}
+
+// JoinRecords is the [Solver] for the other problems. It runs c-joins.
+func JoinRecords(ctx context.Context, problem *Problem, yield func(Batch) bool) ([]Work, error) {
+	return solve(ctx, problem, yield, (*program).runRecords)
+}
+
+func solve(ctx context.Context, problem *Problem, yield func(Batch) bool, run func(p *program, send func(Batch))) ([]Work, error) {
 	p := newProgram(ctx, problem)
-	send := func(batch Batch) {
-		if !yield(batch) {
-			check(errEnough)
-		}
-	}
 	err := guarded(func() {
-		switch {
-		case p.Min > 1 && p.combinations(p.Counted.And(p.root.below), p.Min) < p.Min:
-		case problem.JoinsRecords():
-			p.runRecords(send)
-		case p.Workers > 1 && p.Limit == 0 && p.RootOrder == nil && p.Output.Has(p.root.v):
-			plan := p.enumeration()
-			p.sweep()
-			if rest := p.enumerateFirst(plan, send); len(rest) > 0 {
-				p.enumerateTogether(plan, rest, send, cancel)
-			}
-		default:
-			p.enumerateAlone(p.enumeration(), send)
+		if p.Min > 1 && p.combinations(p.Counted.And(p.root.below), p.Min) < p.Min {
+			return
 		}
+		run(p, func(batch Batch) {
+			if !yield(batch) {
+				check(errEnough)
+			}
+		})
 	})
 	if errors.Is(err, errEnough) {
 		err = nil

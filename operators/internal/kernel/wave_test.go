@@ -58,7 +58,7 @@ func TestWavesCountPaths(t *testing.T) {
 					want[pair] = min(count, limit)
 				}
 			}
-			work, err := Run(t.Context(), in.build(t, order), func(batch Batch) bool {
+			work, err := Enumerate(t.Context(), in.build(t, order), func(batch Batch) bool {
 				for i, count := range batch.Counts {
 					got[[2]uint32(batch.Codes[2*i:])] += count
 				}
@@ -81,7 +81,7 @@ func TestWavesCountEnds(t *testing.T) {
 		for pair := range pathCounts(in, false) {
 			want[pair[0]] = min(want[pair[0]]+1, limit)
 		}
-		work, err := Run(t.Context(), in.build(t, order), func(batch Batch) bool {
+		work, err := Enumerate(t.Context(), in.build(t, order), func(batch Batch) bool {
 			for i, count := range batch.Counts {
 				got[batch.Codes[i]] += count
 			}

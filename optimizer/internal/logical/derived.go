@@ -62,10 +62,7 @@ func firstID(n sql.Node) sql.ColumnId {
 
 // canShare reports whether a plan has the same rows wherever it is used. A threshold operator has been capped for one use.
 func canShare(n algebra.Node) bool {
-	return !algebra.IsTied(n) && algebra.Free(n).IsEmpty() && !algebra.Has(n, func(n algebra.Node) bool {
-		foreign, ok := n.(*algebra.Foreign)
-		return ok && is.A[sql.Projector](foreign.Source)
-	})
+	return !algebra.IsTied(n) && algebra.Free(n).IsEmpty() && !algebra.Has(n, is.A[algebra.ThresholdNode])
 }
 
 func (t *translator) null() *algebra.Expr { return t.compiled(expression.NewLiteral(nil, types.Null)) }

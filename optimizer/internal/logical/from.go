@@ -11,8 +11,8 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
-	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
@@ -43,16 +43,12 @@ func (t *translator) table(n sql.Node, s *scope) (rel relation) {
 		rel.node.(*algebra.Foreign).Argument = document
 	case sql.TableFunction:
 		rel = t.foreign(source, schema)
-	case interface {
-		sql.Projector
-		sql.ExecBuilderNode
-	}:
-		// A threshold operator.
-		rel = t.foreign(source, schema)
-		for i, e := range source.ProjectedExprs() {
-			s.bind(&binding{id: e.(sql.IdExpression).Id(), table: schema[i].Source, name: schema[i].Name, value: rel.outputs[i], isUnread: isUnread(source, i)})
-		}
-		return rel
+	case *operators.ThresholdJoin:
+		return t.operator(new(algebra.ThresholdJoin), source.Plan(), s)
+	case *operators.GroupPrune:
+		return t.operator(new(algebra.GroupPrune), source.Plan(), s)
+	case *operators.CJoin:
+		return t.operator(new(algebra.CJoin), source.Plan(), s)
 	default:
 		abort.Check(unsupported(n))
 	}
@@ -67,16 +63,6 @@ func (t *translator) table(n sql.Node, s *scope) (rel relation) {
 		s.bind(&binding{id: ids[i], table: n.(sql.Nameable).Name(), name: schema[i].Name, value: output, isStored: isStored})
 	}
 	return rel
-}
-
-// isUnread reports whether a threshold operator gives NULL in place of a column.
-func isUnread(operator sql.Node, column int) bool {
-	planned, ok := operator.(interface{ Plan() *query.Plan })
-	if !ok || column >= len(planned.Plan().Columns) {
-		return false
-	}
-	literal, ok := planned.Plan().Columns[column].Expr.(*expression.Literal)
-	return ok && literal.Value() == nil
 }
 
 func isRecursiveTable(n sql.Node) bool { _, ok := n.(*plan.RecursiveTable); return ok }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
@@ -93,6 +94,8 @@ func (t *translator) node(n sql.Node, s *scope) relation {
 		return t.distinct(t.node(n.Child, s))
 	case *plan.Limit, *plan.Offset:
 		return t.limit(n, s, t.node)
+	case *operators.FoundRows:
+		return t.foundRows(n, s)
 	case *plan.SetOp:
 		return t.setOperation(n, s)
 	case *plan.RecursiveCte:

@@ -107,11 +107,6 @@ func probeCost(tableRows float64) float64 {
 	return perProbe
 }
 
-// thresholdOperator is one of package operators'.
-type thresholdOperator interface {
-	Plan() *query.Plan
-}
-
 // ThresholdCost estimates a threshold plan that no cap cuts short. Each question takes a pass over the atoms, which is
 // slower where it folds values, and much slower where it lists combinations of several atoms' rows, or all rows in order.
 func ThresholdCost(plan *query.Plan) (cost float64) {
@@ -133,17 +128,18 @@ func ThresholdCost(plan *query.Plan) (cost float64) {
 	return cost
 }
 
-// estimateThreshold returns the rows of a threshold operator, and the cost of each.
-func estimateThreshold(plan *query.Plan) (rows, perRow float64) {
+// thresholdRows estimates those of a threshold operator.
+func thresholdRows(plan *query.Plan) float64 {
 	var largest float64
 	for _, atom := range plan.Atoms {
 		largest = max(largest, float64(atom.Rows))
 	}
-	switch rows = max(largest/groupRows, 1); {
+	switch rows := max(largest/groupRows, 1); {
 	case plan.Total:
-		rows = 1
-	case plan.Limit > 0:
-		rows = min(rows, float64(plan.Limit))
+		return 1
+	case plan.Limit > 0 && !plan.SortsAll():
+		return min(rows, float64(plan.Limit))
+	default:
+		return rows
 	}
-	return rows, ThresholdCost(plan) / rows
 }

@@ -112,6 +112,8 @@ func (p *planner) barrier(n algebra.Node, req request) algebra.Node {
 		return p.limit(n, req)
 	case *algebra.Recursion:
 		return p.recursion(n, req)
+	case algebra.ThresholdNode:
+		return p.threshold(n, req)
 	case *algebra.Domain:
 		props.Rows = n.Rows
 		return &algebra.Domain{Properties: props, Tag: n.Tag, Parameters: n.Parameters}
@@ -120,7 +122,7 @@ func (p *planner) barrier(n algebra.Node, req request) algebra.Node {
 		return &algebra.Previous{Properties: props, Name: n.Name, Round: n.Round, Columns: n.Columns}
 	case *algebra.Shared:
 		if source := n.Source; source.Planned == nil {
-			source.Planned = p.plan(source.Input, request{needed: algebra.SetOf(source.Columns...)})
+			source.Planned = p.whole(source.Arm).Input
 			source.Planned.Props().Cost += p.planWithin(source.Planned)
 		}
 		props.Rows, props.Cost = n.Source.Planned.Props().Rows, n.Source.Planned.Props().Cost/float64(n.Source.Uses)
@@ -132,14 +134,12 @@ func (p *planner) barrier(n algebra.Node, req request) algebra.Node {
 		return planned
 	}
 	foreign := *n.(*algebra.Foreign)
-	rows, cost, reads := float64(foreignRows), float64(perForeignRow), algebra.Set(nil)
+	rows, reads := float64(foreignRows), algebra.Set(nil)
 	if foreign.Argument != nil {
 		rows, reads = documentRows, foreign.Argument.Reads
-	} else if operator, ok := foreign.Source.(thresholdOperator); ok {
-		rows, cost = estimateThreshold(operator.Plan())
 	}
 	foreign.Properties = props
-	foreign.Input = p.forEach(foreign.Input, &foreign.Properties, reads, rows, cost)
+	foreign.Input = p.forEach(foreign.Input, &foreign.Properties, reads, rows, perForeignRow)
 	return &foreign
 }
 
@@ -235,6 +235,9 @@ func (p *planner) sorted(n algebra.Node, req request) algebra.Node {
 func (p *planner) limit(n *algebra.Limit, req request) algebra.Node {
 	above := func(input algebra.Node, wanted float64) *algebra.Limit {
 		planned := *n
+		if n.Counter != nil {
+			planned.Counter = new(p.whole(*n.Counter))
+		}
 		planned.Input, planned.Properties = input, *input.Props()
 		planned.Needed, planned.IsOrdered, planned.Cost = req.needed, false, costFor(input.Props(), wanted)
 		if n.Domain == nil {
@@ -341,8 +344,7 @@ func (p *planner) union(n *algebra.Union, req request) algebra.Node {
 
 func (p *planner) recursion(n *algebra.Recursion, req request) algebra.Node {
 	planned := *n
-	planned.Anchor.Input = p.plan(n.Anchor.Input, request{needed: algebra.SetOf(n.Anchor.Columns...)})
-	planned.Step.Input = p.plan(n.Step.Input, request{needed: algebra.SetOf(n.Step.Columns...)})
+	planned.Anchor, planned.Step = p.whole(n.Anchor), p.whole(n.Step)
 	anchor, step := planned.Anchor.Input.Props(), planned.Step.Input.Props()
 	planned.Properties = algebra.Properties{Needed: req.needed, Rows: anchor.Rows + rounds*step.Rows, Cost: anchor.Cost + rounds*step.Cost, Startup: anchor.Startup}
 	return &planned

@@ -8,6 +8,8 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
 )
@@ -115,7 +117,7 @@ func Analyze(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, flags *sql.Quer
 	if isQuery(n) && flags != nil {
 		flags.Unset(sql.QFlagMax1Row)
 	}
-	for i := 0; i < len(a.Batches) && err == nil && !isPlanned(n); i++ {
+	for i := 0; i < len(a.Batches) && err == nil && !is.A[*operators.Query](n); i++ {
 		n, _, err = a.Batches[i].Eval(ctx, a, n, nil, analyzer.DefaultRuleSelector, flags)
 	}
 	return n, err

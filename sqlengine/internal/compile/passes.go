@@ -21,7 +21,7 @@ import (
 // generalPasses are for every statement that is not simple. go-mysql-server's rules run them
 // again for subqueries, derived tables, the arms of a UNION, the query of an INSERT and the
 // bodies of triggers. Those rules know the batch "default-rules" by its name, and the
-// threshold rule knows "once-before".
+// threshold rule knows "once-before" and "planning".
 func generalPasses() []batch {
 	return []batch{
 		// This comes before the threshold rule hides any table.
@@ -68,9 +68,11 @@ func generalPasses() []batch {
 		{name: "threshold", passes: []pass{
 			nesting(ownFunc(outsideTriggers(optimizer.Rule().Apply))),
 		}},
-		{name: "queries", passes: []pass{
+		{name: "parts", passes: []pass{
 			nesting(ownFunc(onQuery(analyzeParts))),
 			ownFunc(onQuery(validateQuery)),
+		}},
+		{name: "planning", passes: []pass{
 			ownFunc(onQuery(planQuery)),
 			nesting(ownFunc(planWrites(false))),
 		}},

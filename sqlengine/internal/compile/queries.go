@@ -22,16 +22,11 @@ import (
 func isQuery(n sql.Node) bool {
 	switch n.(type) {
 	case *plan.Project, *plan.Distinct, *plan.Sort, *plan.Limit, *plan.Offset, *plan.SetOp, *plan.RecursiveCte, *plan.Having, *plan.GroupBy,
-		*plan.Window, *plan.Filter, *plan.SubqueryAlias, *plan.ValueDerivedTable, *plan.ResolvedTable, *plan.TableAlias, *plan.JoinNode:
+		*plan.Window, *plan.Filter, *plan.SubqueryAlias, *plan.ValueDerivedTable, *plan.ResolvedTable, *plan.TableAlias, *plan.JoinNode,
+		*operators.ThresholdJoin, *operators.GroupPrune, *operators.CJoin, *operators.FoundRows:
 		return true
 	}
 	return false
-}
-
-// isPlanned reports whether a tree needs no more passes.
-func isPlanned(n sql.Node) bool {
-	_, isOurs := n.(sql.ExecBuilderNode)
-	return isOurs && is.A[sql.Projector](n)
 }
 
 // onQuery applies a rule to a statement that is a query, or to the query of SELECT ... INTO.
@@ -53,9 +48,6 @@ func onQuery(apply analyzer.RuleFunc) analyzer.RuleFunc {
 		switch {
 		case is.A[*plan.Into](n):
 			n, err = beneath(n, query)
-		case is.A[*operators.FoundRows](n):
-			// Its LIMIT counts nothing, and only keeps the engine from storing the number of rows sent.
-			n, err = beneath(n, func(limit sql.Node) (sql.Node, error) { return beneath(limit, query) })
 		case isQuery(n):
 			return apply(ctx, a, n, scope, selector, flags)
 		case is.A[*plan.TriggerBeginEndBlock](n):

@@ -11,7 +11,10 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 
+	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/operators"
+	"github.com/tqdb/tqdb/optimizer"
 )
 
 // Output takes a statement's rows. Begin starts them again, unless they stream.
@@ -20,23 +23,23 @@ type Output interface {
 	Add(ctx *sql.Context, row sql.Row) error
 }
 
-// integerOutput may also take many rows of integers at once.
-type integerOutput interface {
-	TakesIntegers() bool
-	AddIntegers(ctx *sql.Context, values []int64) error
-}
-
 func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
 	defer func(outer literals) { s.literals, s.showsStored = outer, false }(s.literals)
 	s.literals, s.showsStored = s.literalsOf(stmt), showsStored(stmt.Parsed)
+	if s.isShortOfMemory {
+		ctx = optimizer.ShortOfMemory(ctx)
+	}
 	schema, rows, err := s.start(ctx, engine, stmt)
 	if err != nil {
 		return err
 	}
 	s.built = true
-	diverted := 0
+	diverted, hasRows := 0, false
 	defer func() {
 		err = cmp.Or(err, rows.Close(ctx))
+		if err != nil && s.canSpillInstead(err, diverted > 0 || hasRows) {
+			s.isShortOfMemory, err = true, kv.ErrStale
+		}
 		ctx.GetLastQueryInfo().FoundRows.Add(int64(diverted))
 		if counted := operators.CountedRows(rows); counted != nil {
 			ctx.GetLastQueryInfo().FoundRows.Store(*counted)
@@ -44,12 +47,6 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	}()
 	// A write may have to run again, so its rows are held back.
 	out.Begin(ctx, schema, s.kind == Reads)
-	if out, ok := out.(integerOutput); ok && out.TakesIntegers() {
-		operators.DivertIntegers(rows, func(values []int64) error {
-			diverted += len(values) / len(schema)
-			return out.AddIntegers(ctx, values)
-		})
-	}
 	if sink, ok := out.(operators.VectorSink); ok {
 		var isDone bool
 		if diverted, isDone, err = operators.SendVectors(ctx, rows, sink); isDone {
@@ -65,12 +62,19 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 			row = sql.Row{s.completeOutcome(ctx, types.GetOkResult(row))}
 		}
 		if err == nil {
-			err = out.Add(ctx, row)
+			hasRows, err = true, out.Add(ctx, row)
 		}
 		if err != nil {
 			return err
 		}
 	}
+}
+
+// canSpillInstead reports whether a statement has failed in a threshold operator for want of memory, and can start again.
+// A query's rows may have been sent, and what a procedure has done stays.
+func (s *Session) canSpillInstead(err error, hasRows bool) bool {
+	isRepeatable := s.kind != calls && !s.inTrigger() && (s.kind != Reads || !hasRows)
+	return isRepeatable && !s.isShortOfMemory && errors.As(Cause(err), new(query.NoRoomError))
 }
 
 // completeOutcome gives a write's outcome its insert id. It also counts the rows that an UPDATE found, if

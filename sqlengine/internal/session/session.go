@@ -56,7 +56,9 @@ type Session struct {
 	scanned []string
 	// reruns counts the running statement's attempts that relied on a row which then changed.
 	reruns int
-	ids    insertIDs
+	// isShortOfMemory says that the running statement has started again, because a threshold operator had no room.
+	isShortOfMemory bool
+	ids             insertIDs
 	// undo marks where the running statement began, and overwritten has the user variables as they were then.
 	undo        kv.Savepoint
 	overwritten map[string]userVariable

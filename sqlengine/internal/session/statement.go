@@ -230,7 +230,7 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 			err = s.try(ctx, autocommit, attempt)
 		}
 	}
-	s.reruns = 0
+	s.reruns, s.isShortOfMemory = 0, false
 	return cmp.Or(err, s.endStatement(ctx, kind, autocommit, err))
 }
 

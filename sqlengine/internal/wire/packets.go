@@ -75,31 +75,6 @@ func (p *packets) addRow(ctx *sql.Context, row sql.Row) (err error) {
 	return nil
 }
 
-// addIntegers adds rows, one after the other, that have no NULL.
-func (p *packets) addIntegers(values []int64) {
-	widths := make([]int, len(p.columns))
-	for i := range p.columns {
-		widths[i] = binaryWidth(p.columns[i].Type)
-	}
-	buf, prefix := slices.Grow(p.buf, 10*len(values)), p.prefix()
-	for ; len(values) > 0; values = values[len(widths):] {
-		start := len(buf)
-		for zeros := prefix; zeros > 0; zeros -= 8 {
-			buf = appendBinary(buf, 0, min(zeros, 8))
-		}
-		for i, n := range values[:len(widths)] {
-			if p.binary {
-				buf = appendBinary(buf, n, widths[i])
-			} else {
-				buf = appendDecimal(buf, n)
-			}
-		}
-		binary.LittleEndian.PutUint32(buf[start:], uint32(len(buf)-start-headerSize)|uint32(p.sequence)<<24)
-		p.sequence++
-	}
-	p.buf = buf
-}
-
 // WritePacket sends the next packet of an exchange, at a time when vitess is not writing.
 func WritePacket(c *mysql.Conn, payload []byte) error {
 	sequence := upstream.Sequence(c)

@@ -3,13 +3,11 @@ package wire
 import (
 	"cmp"
 	"errors"
-	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
 	"github.com/dolthub/vitess/go/sqltypes"
-	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
@@ -84,18 +82,6 @@ func (r *Result) Add(ctx *sql.Context, row sql.Row) (err error) {
 // IsFetched reports whether the result is an open cursor's. From then on vitess answers
 // the client on another goroutine, and the connection's status flags are that one's.
 func (r *Result) IsFetched() bool { return r.cursor && r.sent }
-
-// TakesIntegers reports whether the result that has begun can be given AddIntegers.
-func (r *Result) TakesIntegers() bool {
-	return r.own != nil && !slices.ContainsFunc(r.batch.Fields, func(field *querypb.Field) bool { return field.Flags&flagZerofill != 0 })
-}
-
-// AddIntegers adds rows, one after the other, whose columns all have integer types.
-func (r *Result) AddIntegers(ctx *sql.Context, values []int64) error {
-	r.own.addIntegers(values)
-	r.bytes = len(r.own.buf)
-	return r.flushIfFull(ctx)
-}
 
 // addToBatch encodes a cursor's row. vitess copies the bytes of a value whose type it does not know.
 func (r *Result) addToBatch(ctx *sql.Context, row sql.Row) error {

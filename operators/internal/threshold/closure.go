@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"cmp"
@@ -18,28 +18,19 @@ type edges struct {
 	rows     column.Selection
 }
 
-// edges reads a plan of two columns. Those of a single table are used as they are.
-func (r *run) edges(plan *query.Plan) (result edges, err error) {
-	nested, from, to := r.nested(plan), plan.Columns[0], plan.Columns[1]
-	if len(plan.Atoms) == 1 && from.Term != nil && to.Term != nil {
-		e := nested.newExecution(nil)
-		if err := e.fetchAll(); err != nil {
-			return result, err
+// edges reads a plan of two columns.
+func (r *run) edges(plan *query.Plan) (edges, error) {
+	from, to := plan.Columns[0], plan.Columns[1]
+	if plan.ListsTerms() {
+		e, err := newRun(Env{Context: r.ctx, Session: r.env.Session, Budget: r.budget}, plan, nil).load(nil)
+		if err != nil {
+			return edges{}, err
 		}
-		err = e.loadTerms()
-		return edges{e.columns[from.Term], e.columns[to.Term], e.atoms[plan.Atoms[0]].rows}, err
+		return edges{e.columns[from.Term], e.columns[to.Term], e.atoms[plan.Atoms[0]].rows}, nil
 	}
-	loaded, err := r.loadRows([]codec.Codec{r.codecOf(from.Expr), r.codecOf(to.Expr)}, []int{0, 1}, func(add func(sql.Row) error) (addErr error) {
-		err := nested.produce(func(rows []sql.Row) bool {
-			for i := 0; i < len(rows) && addErr == nil; i++ {
-				addErr = add(rows[i])
-			}
-			return addErr == nil
-		})
-		return cmp.Or(err, addErr)
-	})
+	loaded, err := r.loadInput(plan, []codec.Codec{r.codecOf(from.Expr), r.codecOf(to.Expr)}, []int{0, 1})
 	if err != nil {
-		return result, err
+		return edges{}, err
 	}
 	return edges{loaded.Columns[0], loaded.Columns[1], column.Selection{Total: loaded.Rows}}, nil
 }
@@ -86,22 +77,14 @@ func (r *run) closure(c *query.Closure) ([]*column.Column, error) {
 	return pairs, err
 }
 
-// union returns a column, of the type of expr, with every spelling that some others have.
-func (r *run) union(expr sql.Expression, columns ...*column.Column) (*column.Column, error) {
-	loaded, err := r.loadRows([]codec.Codec{r.codecOf(expr)}, []int{0}, func(add func(sql.Row) error) error {
-		row := make(sql.Row, 1)
+// union returns a column, of the type of e, with every spelling that some others have.
+func (r *run) union(e sql.Expression, columns ...*column.Column) (*column.Column, error) {
+	return r.loadColumn(r.codecOf(e), func(b *column.Builder, end func(int) error) (err error) {
 		for _, col := range columns {
-			for code := range uint32(col.Exact.Domain()) {
-				row[0] = col.Exact.Value(code)
-				if err := add(row); err != nil {
-					return err
-				}
+			for code := uint32(0); int(code) < col.Exact.Domain() && err == nil; code++ {
+				err = cmp.Or(b.AddValue(r.ctx, col.Exact.Value(code)), end(1))
 			}
 		}
-		return nil
+		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return loaded.Columns[0], nil
 }

@@ -1,12 +1,10 @@
-package operators
+package threshold
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
@@ -21,37 +19,33 @@ type batch struct {
 	// items has a row for each position, or a code if byCode is set.
 	items  []uint32
 	byCode bool
-	codes  []uint32
+	// codes is what Codes has returned, and room is for codesIn.
+	codes, room []uint32
 }
 
-func (b *batch) code(col *column.Column, i int32) uint32 {
+// codesIn returns a column's code at each position.
+func (b *batch) codesIn(col *column.Column) []uint32 {
 	if b.byCode {
-		return b.items[i]
+		return b.items
 	}
-	return col.Codes[b.items[i]]
+	b.room = slices.Grow(b.room[:0], len(b.items))[:len(b.items)]
+	for i, row := range b.items {
+		b.room[i] = col.Codes[row]
+	}
+	return b.room
 }
 
 // Load implements [expr.Source].
-func (b *batch) Load(ref expr.Ref, rows expr.Selection, room *expr.Vector) (_ *expr.Vector, err error) {
+func (b *batch) Load(ref expr.Ref, rows expr.Selection, room *expr.Vector) (*expr.Vector, error) {
 	leaf := ref.(*sqlexpr.Leaf)
 	field, isField := leaf.Expression.(*expression.GetField)
 	if !isField {
 		return room, b.evaluateLeaf(leaf, rows, room)
 	}
-	col, typ := b.column(field).Exact, &leaf.Type
-	if !col.IsInt() || typ.Kind != expr.Int && !typ.IsTemporal() {
-		for j := 0; j < len(rows) && err == nil; j++ {
-			err = sqlexpr.Unbox(b.ctx, typ, room, rows[j], col.Value(b.code(col, rows[j])))
-		}
-		return room, err
-	}
-	values, ints := col.Ints(), room.Ints()
-	for _, i := range rows {
-		code := b.code(col, i)
-		if ints[i] = values[code]; code == column.Null {
-			room.SetNull(i)
-		}
-	}
+	col := b.column(field).Exact
+	codes := b.codesIn(col)
+	col.Read(room, &leaf.Type, codes, rows)
+	column.MarkNulls(room, codes, rows)
 	return room, nil
 }
 
@@ -60,8 +54,11 @@ func (b *batch) evaluateLeaf(leaf *sqlexpr.Leaf, rows expr.Selection, room *expr
 	fields := query.Fields(leaf.Expression)
 	for _, i := range rows {
 		for _, field := range fields {
-			col := b.column(field).Exact
-			b.slots[field.Index()] = col.Value(b.code(col, i))
+			if b.byCode {
+				b.slots[field.Index()] = b.column(field).Exact.Value(b.items[i])
+			} else {
+				b.fill(field, b.items[i])
+			}
 		}
 		if err := leaf.Load(b.ctx, b.slots, room, i); err != nil {
 			return err
@@ -76,23 +73,8 @@ func (b *batch) Codes(ref expr.Ref) (codes []uint32, entries int) {
 	if b.byCode || col.IsInt() || 2*col.Domain() > b.rows.Len() {
 		return nil, 0
 	}
-	b.codes = b.codes[:0]
-	for _, row := range b.items {
-		b.codes = append(b.codes, col.Codes[row])
-	}
+	b.codes = append(b.codes[:0], b.codesIn(col)...)
 	return b.codes, col.Domain()
-}
-
-// sharedSession lets several goroutines warn.
-type sharedSession struct {
-	sqlexpr.Session
-	mutex *sync.Mutex
-}
-
-func (s sharedSession) Warn(level expr.Level, condition *mysql.SQLError) error {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return s.Session.Warn(level, condition)
 }
 
 // items is a list of rows or codes. Without a list, it is all those below its length.
@@ -101,9 +83,8 @@ type items = column.Selection
 // inBatches evaluates an expression for some rows or codes, and gives each batch of them with its values to use.
 // The batches come in order, unless they are spread over cores: use must then be safe for that.
 func (r *relation) inBatches(e *expr.Expr, all items, byCode bool, cores int, use func(items []uint32, values *expr.Vector) error) error {
-	session := sharedSession{sqlexpr.Session{Context: r.ctx}, new(sync.Mutex)}
 	return parallel.Each(cores, cores, func(part int) error {
-		evaluator, b := expr.NewEvaluator(session), &batch{relation: r, byCode: byCode}
+		evaluator, b := expr.NewEvaluator(r.env.Session), &batch{relation: r, byCode: byCode}
 		defer evaluator.Release()
 		for first, last := all.Len()*part/cores, all.Len()*(part+1)/cores; first < last; first += expr.BatchSize {
 			if end := min(first+expr.BatchSize, last); all.Rows != nil {

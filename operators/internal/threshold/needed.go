@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"slices"
@@ -26,17 +26,15 @@ func (r *run) findNeededColumns() {
 	for _, key := range r.plan.Order {
 		r.need(key.Expr)
 	}
-	for _, col := range r.plan.Columns {
-		if col.Expr == nil {
+	for _, col := range r.env.Columns {
+		if col.Field == nil {
 			continue
 		}
-		for _, field := range query.Fields(col.Expr) {
-			// Integers cost little to load beside the others.
-			if atom := r.plan.AtomOf(field.Index()); atom == nil || atom.Table == nil || r.codecOf(field).IsInt() {
-				r.need(field)
-			} else if ordinal := atom.Ordinal(field.Index()); !slices.Contains(r.needed[atom], ordinal) {
-				r.shownOnly[atom] = including(r.shownOnly[atom], ordinal)
-			}
+		// Integers cost little to load beside the others.
+		if atom := r.plan.AtomOf(col.Field.Index()); atom.Table == nil || r.codecOf(col.Field).IsInt() {
+			r.need(col.Field)
+		} else if ordinal := atom.Ordinal(col.Field.Index()); !slices.Contains(r.needed[atom], ordinal) {
+			r.shownOnly[atom] = including(r.shownOnly[atom], ordinal)
 		}
 	}
 }

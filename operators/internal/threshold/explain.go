@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"fmt"
@@ -12,38 +12,22 @@ import (
 	"github.com/tqdb/tqdb/operators/internal/kernel"
 )
 
-// explainer writes a plan as a tree. If the plan has run, it adds what was done.
-type explainer struct {
+// Explainer writes a plan as a tree. If the plan has run, it adds what was done.
+type Explainer struct {
 	*query.Plan
-	report *report
+	Report *Report
+	// Input describes one of the operator's inputs.
+	Input func(query.Child) *explain.Step
 	// work is that of the question being written, or nil.
 	work []kernel.Work
 }
-
-func (l *leaf) explainer() explainer { return explainer{Plan: l.plan, report: l.report()} }
 
 func tree(title string, children ...*explain.Step) *explain.Step {
 	return &explain.Step{Name: title, Inputs: children}
 }
 
-// measured adds what the latest run gave to a plan's first step.
-func (x explainer) measured(step *explain.Step) *explain.Step {
-	if x.report != nil {
-		step.Actual = &explain.Actual{Rows: x.report.rows, Runs: 1, Time: x.report.time}
-	}
-	return step
-}
-
-func list[T any](items []T, separator string, text func(T) string) string {
-	texts := make([]string, len(items))
-	for i, item := range items {
-		texts[i] = text(item)
-	}
-	return strings.Join(texts, separator)
-}
-
-func (x explainer) names(vars query.VarSet) string {
-	return "{" + list(vars.Slice(), ", ", func(v query.Var) string { return x.Names[v] }) + "}"
+func (x Explainer) names(vars query.VarSet) string {
+	return "{" + explain.List(vars.Slice(), ", ", func(v query.Var) string { return x.Names[v] }) + "}"
 }
 
 func capText(limit uint64) string {
@@ -53,7 +37,8 @@ func capText(limit uint64) string {
 	return fmt.Sprint(limit)
 }
 
-func (x explainer) groups() *explain.Step {
+// Groups describes a [Prune].
+func (x Explainer) Groups() *explain.Step {
 	title := "GroupPrune(by: " + x.names(x.Output)
 	var joins []*explain.Step
 	for _, q := range x.Questions {
@@ -70,40 +55,32 @@ func (x explainer) groups() *explain.Step {
 	return tree(title+")", joins...)
 }
 
-func (x explainer) rows() *explain.Step {
+// Rows describes a [Join] or a [CJoin].
+func (x Explainer) Rows() *explain.Step {
 	q, limit, order := x.Questions[0], "none", ""
-	if x.Limit > 0 {
+	if x.Limit > 0 && !x.SortsAll() {
 		limit = capText(x.Limit)
 	}
-	if x.Random != nil {
+	if x.IsSampled() {
 		order = ", order: random"
-	}
-	if len(x.Order) > 0 {
-		order = ", order: " + list(x.Order, ", ", func(key query.SortKey) string {
+	} else if len(x.Order) > 0 && !x.SortsAll() {
+		q, order = x.Order[0].Pass, ", order: "+explain.List(x.Order, ", ", func(key query.SortKey) string {
 			return key.Expr.String() + map[bool]string{true: " DESC"}[key.Descending]
 		})
-		if x.Order[0].Pass != nil {
-			q = x.Order[0].Pass
-		}
 	}
 	return x.join(q, limit, order, true)
 }
 
-func (x explainer) join(q *query.Question, limit, order string, withSources bool) *explain.Step {
-	if x.report != nil {
-		x.work = x.report.work[q]
+func (x Explainer) join(q *query.Question, limit, order string, withSources bool) *explain.Step {
+	if x.Report != nil {
+		x.work = x.Report.work[q]
 	}
-	name, schedule := "ThresholdJoin", sweep
-	switch {
-	case JoinsRecords(x.Plan):
-		name, schedule = "CJoin", records
-	case wantsFew(x.Plan, q.Cap):
-		schedule = pull
-	case !q.Tree.ShowsOnTop(x.Output):
-		schedule = pinnedSweep
+	name, schedule := "ThresholdJoin", scheduleOf(x.Plan, q, !wantsFew(x.Plan, q.Cap))
+	if x.JoinsRecords() {
+		name = "CJoin"
 	}
-	if x.report != nil && x.report.schedules[q] != nil {
-		schedule = strings.Join(x.report.schedules[q], " then ")
+	if x.Report != nil && x.Report.schedules[q] != nil {
+		schedule = strings.Join(x.Report.schedules[q], " then ")
 	}
 	// Carried variables only fetch values, and would clutter the plan.
 	lines := []*explain.Step{x.bag(q.Tree.Only(q.Tree.Vars().Minus(x.Carried())), query.VarSet{}, nil, x.Predicates)}
@@ -124,10 +101,10 @@ func (x explainer) join(q *query.Question, limit, order string, withSources bool
 	return tree(fmt.Sprintf("%s(width: %d, cap: %s, schedule: %s%s)", name, q.Width, limit, schedule, order), lines...)
 }
 
-func (x explainer) tally(t *query.Tally) *explain.Step {
+func (x Explainer) tally(t *query.Tally) *explain.Step {
 	limit := capText(t.Cap)
 	if len(t.Bounds) > 0 {
-		limit = "above " + list(t.Bounds, " and ", func(term *query.Term) string { return term.Expr.String() })
+		limit = "above " + explain.List(t.Bounds, " and ", func(term *query.Term) string { return term.Expr.String() })
 	}
 	var bags []*explain.Step
 	for _, root := range t.Trees {
@@ -138,21 +115,28 @@ func (x explainer) tally(t *query.Tally) *explain.Step {
 }
 
 // sources shows where the atoms that are not tables come from.
-func (x explainer) sources() (lines []*explain.Step) {
+func (x Explainer) sources() (lines []*explain.Step) {
 	for _, atom := range x.Atoms {
 		switch c := atom.Closure; {
 		case c != nil:
 			title := fmt.Sprintf("closure %s(by: %s, cap: %s)", atom.Name, atom.Fields[c.By], capText(c.Cap))
-			lines = append(lines, tree(title, tree("base", explainer{Plan: c.Base}.rows()), tree("step", explainer{Plan: c.Step}.rows())))
+			lines = append(lines, tree(title, tree("base", x.edges(c.Base)), tree("step", x.edges(c.Step))))
 		case atom.Subplan != nil:
-			lines = append(lines, tree("subplan "+atom.Name, explain.Of(atom.Subplan)))
+			lines = append(lines, tree("subplan "+atom.Name, x.Input(atom)))
 		}
 	}
 	return lines
 }
 
+func (x Explainer) edges(plan *query.Plan) *explain.Step {
+	if plan.ListsTerms() {
+		return Explainer{Plan: plan}.Rows()
+	}
+	return x.Input(plan)
+}
+
 // bag names each atom and predicate at the node that completes it.
-func (x explainer) bag(n *query.Node, above query.VarSet, in *query.Tally, predicates []*query.Predicate) *explain.Step {
+func (x Explainer) bag(n *query.Node, above query.VarSet, in *query.Tally, predicates []*query.Predicate) *explain.Step {
 	path, below := above.With(n.Var), n.Vars().Minus(query.SetOf(n.Var))
 	var parts []string
 	var tables []*explain.Table
@@ -182,19 +166,19 @@ func (x explainer) bag(n *query.Node, above query.VarSet, in *query.Tally, predi
 	return &explain.Step{Name: title, Tables: tables, Inputs: children}
 }
 
-func (x explainer) atom(atom *query.Atom) string {
+func (x Explainer) atom(atom *query.Atom) string {
 	text := atom.Name
 	where := func(keyword string, conditions []sql.Expression) {
 		if len(conditions) > 0 {
-			text += keyword + list(conditions, " AND ", sql.Expression.String)
+			text += keyword + explain.List(conditions, " AND ", sql.Expression.String)
 		}
 	}
 	if where(" where ", atom.Filters); atom.Padding != nil {
 		text += map[bool]string{false: " or NULLs", true: " and NULLs"}[atom.Padding.Always]
 		where(" then ", atom.Padding.Filters)
 	}
-	if x.report != nil && x.report.reads[atom] != "" {
-		text += " [" + x.report.reads[atom] + "]"
+	if x.Report != nil && x.Report.reads[atom] != "" {
+		text += " [" + x.Report.reads[atom] + "]"
 	}
 	return text
 }

@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"unsafe"
@@ -31,8 +31,7 @@ func (f *folder) add(group int, registers []uint32, rows uint64) (counted uint64
 	state, times := &f.states[group], uint64(1)
 	if f.Adds() {
 		if rows == query.Uncapped {
-			_, err := exactCount(f.aggregate.String(), rows)
-			return 0, err
+			return 0, overflow(f.aggregate.String())
 		}
 		times = rows
 	}
@@ -55,7 +54,7 @@ func (f *folder) result(group int, counted uint64) (any, error) {
 	if f.Name == "count" {
 		return int64(counted), nil
 	} else if f.Name == "avg" && counted == query.Uncapped {
-		return exactCount(f.aggregate.String(), counted)
+		return nil, overflow(f.aggregate.String())
 	}
 	return f.aggregate.Result(f.ctx, &f.states[group])
 }

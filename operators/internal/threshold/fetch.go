@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"cmp"
@@ -34,7 +34,9 @@ func (e *execution) fetchAll() error {
 		if err != nil {
 			return err
 		}
-		e.report.reads[next] += fmt.Sprintf(", %d kept", r.rows.Len())
+		if report := e.env.Report; report != nil {
+			report.reads[next] = fmt.Sprintf("%d rows %s, %d kept", r.fetched, map[bool]string{false: "as columns", true: "by index"}[r.isProbed], r.rows.Len())
+		}
 		e.atoms[next], pending = r, slices.DeleteFunc(pending, func(atom *query.Atom) bool { return atom == next })
 	}
 	return nil
@@ -43,7 +45,7 @@ func (e *execution) fetchAll() error {
 // urgency is lower for the atoms that should be fetched sooner.
 func (e *execution) urgency(atom *query.Atom) int {
 	switch {
-	case e.seeds[atom] != nil || (e.window != nil && e.window.atom == atom):
+	case e.seeds[atom] != nil || (e.prefix != nil && e.prefix.atom == atom):
 		return 0
 	case len(e.links(atom)) > 0:
 		return 1
@@ -90,8 +92,8 @@ func (e *execution) fetch(atom *query.Atom) (*relation, error) {
 	loaded, err := e.seeds[atom], error(nil)
 	switch {
 	case loaded != nil || atom.Table == nil:
-	case e.window != nil && e.window.atom == atom:
-		loaded, err = e.window.probe(e.run)
+	case e.prefix != nil && e.prefix.atom == atom:
+		loaded, err = e.prefix.probe(e.run)
 	case len(links) > 0:
 		loaded, err = e.probe(atom, links)
 	}
@@ -99,17 +101,16 @@ func (e *execution) fetch(atom *query.Atom) (*relation, error) {
 		return nil, err
 	}
 	if loaded != nil {
-		e.report.reads[atom] = fmt.Sprintf("%d rows by index", loaded.Rows)
 		r := e.relationOf(atom, e.probed(atom), loaded)
+		r.isProbed = true
 		return r, r.filterAll(atom.Filters, nil)
 	}
 	r, err := e.readWhole(atom)
 	if err != nil {
 		return nil, err
 	}
-	e.report.reads[atom] = fmt.Sprintf("%d rows as columns", r.rows.Total)
-	if e.window != nil && e.window.atom == atom {
-		e.window.narrow(r)
+	if e.prefix != nil && e.prefix.atom == atom {
+		e.prefix.narrow(r)
 	}
 	return r, r.filterAll(atom.Filters, links)
 }

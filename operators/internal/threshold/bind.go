@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"runtime"
@@ -38,8 +38,11 @@ func (e *execution) bind(q *query.Question, carry query.VarSet, shown []*query.T
 	p := &kernel.Problem{
 		Tree: tree, Domains: make([]int, len(e.homes)),
 		Output: e.plan.Output, Counted: q.Counted, Carried: carry,
-		Cap: q.Cap, Min: q.Min, Max: q.Max, Limit: e.plan.Limit,
+		Cap: q.Cap, Min: q.Min, Max: q.Max,
 		SharedSteps: sharedSteps, Budget: e.budget, WitnessBytes: min(e.budget.Limit/witnessShare, 1<<33),
+	}
+	if !e.plan.SortsAll() {
+		p.Limit = e.plan.Limit
 	}
 	for v, home := range e.homes {
 		if home == nil {
@@ -182,10 +185,9 @@ func (b *binder) capOf(t *query.Tally) uint64 {
 // wantsFew reports whether a question with some cap is likely to be answered by a small part of the data.
 func wantsFew(plan *query.Plan, limit uint64) bool {
 	if plan.Total {
-		return limit <= maxWindowed
+		return limit <= maxPrefixed
 	}
-	sortsAll := len(plan.Order) > 0 && plan.Order[0].Pass == nil
-	return plan.Limit > 0 && plan.Random == nil && !sortsAll
+	return plan.Limit > 0 && plan.Random == nil && !plan.SortsAll()
 }
 
 // schedule chooses by the sizes of the filtered atoms, which the optimizer could only guess.

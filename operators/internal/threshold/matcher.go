@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"

@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"slices"
@@ -62,10 +62,24 @@ func (e *execution) isKept(term *query.Term) bool {
 	return e.atoms[term.Atom].image != nil && isBare(term)
 }
 
-// value returns a term's value, given the codes of the variables.
+// value returns a term's value, given the codes of the variables. It boxes each value only once, when it has read enough to pay for a table of them.
 func (e *execution) value(term *query.Term) func(registers []uint32) any {
 	col, home := e.columns[term], e.columns[e.homes[term.Var]]
-	return func(registers []uint32) any { return col.ValueOf(home, registers[term.Var]) }
+	var boxed []any
+	reads := 0
+	return func(registers []uint32) any {
+		code := registers[term.Var]
+		if boxed == nil {
+			if reads++; reads < home.Domain()/4 {
+				return col.ValueOf(home, code)
+			}
+			boxed = make([]any, home.Domain())
+		}
+		if boxed[code] == nil {
+			boxed[code] = col.ValueOf(home, code)
+		}
+		return boxed[code]
+	}
 }
 
 // loader returns a function that puts the inputs of a formula in their slots.

@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"cmp"

@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"github.com/tqdb/tqdb/internal/column"

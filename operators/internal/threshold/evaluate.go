@@ -1,6 +1,8 @@
-package operators
+package threshold
 
 import (
+	"cmp"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
@@ -147,19 +149,18 @@ func (r *relation) evaluateValues(e sql.Expression, c codec.Codec, places []uint
 		only = r.column(fields[0]).Exact
 		wanted, placeOf = items{Total: only.Domain()}.Only(r.rows.Distinct(only)), make([]uint32, only.Domain())
 	}
-	values, err := r.loadRows([]codec.Codec{c}, []int{0}, func(add func(sql.Row) error) error {
+	values, err := r.loadColumn(c, func(b *column.Builder, end func(int) error) error {
 		// The first value is the NULL of the rows that are filtered out.
-		value, added := make(sql.Row, 1), uint32(0)
-		if err := add(value); err != nil {
+		if err := cmp.Or(b.AddValue(r.ctx, nil), end(1)); err != nil {
 			return err
 		}
-		return r.inBatches(typed, wanted, only != nil, 1, func(items []uint32, values *expr.Vector) (err error) {
-			for i := 0; i < len(items) && err == nil; i++ {
+		added := uint32(0)
+		return r.inBatches(typed, wanted, only != nil, 1, func(items []uint32, values *expr.Vector) error {
+			for _, item := range items {
 				added++
-				value[0], placeOf[items[i]] = sqlexpr.Box(&typed.Type, values, int32(i)), added
-				err = add(value)
+				placeOf[item] = added
 			}
-			return err
+			return cmp.Or(r.addVector(b, c, &typed.Type, values, len(items)), end(len(items)))
 		})
 	})
 	if err != nil {
@@ -169,5 +170,5 @@ func (r *relation) evaluateValues(e sql.Expression, c codec.Codec, places []uint
 		row := r.rows.Row(i)
 		places[row] = placeOf[only.Codes[row]]
 	}
-	return values.Columns[0].Gather(places), nil
+	return values.Gather(places), nil
 }

@@ -1,4 +1,4 @@
-package operators
+package threshold
 
 import (
 	"slices"
@@ -16,6 +16,9 @@ type relation struct {
 	// stored is indexed by ordinal, and has the needed columns.
 	stored []*column.Column
 	rows   column.Selection
+	// fetched counts the rows that were read, by index if isProbed is set.
+	fetched  int
+	isProbed bool
 	// image is set as long as it keeps the columns.
 	image *column.Image
 	// sources has, once the atom is padded, the row that each came from, or column.Padding.
@@ -29,7 +32,7 @@ type relation struct {
 }
 
 func (e *execution) relationOf(atom *query.Atom, ordinals []int, loaded *column.Loaded) *relation {
-	r := &relation{execution: e, atom: atom, stored: make([]*column.Column, len(atom.Fields)), rows: column.Selection{Total: loaded.Rows}}
+	r := &relation{execution: e, atom: atom, stored: make([]*column.Column, len(atom.Fields)), rows: column.Selection{Total: loaded.Rows}, fetched: loaded.Rows}
 	for i, ordinal := range ordinals {
 		r.stored[ordinal] = loaded.Columns[i]
 	}
