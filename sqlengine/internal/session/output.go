@@ -23,23 +23,32 @@ type Output interface {
 	Add(ctx *sql.Context, row sql.Row) error
 }
 
-func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
-	defer func(outer literals) { s.literals, s.showsStored = outer, false }(s.literals)
-	s.literals, s.showsStored = s.literalsOf(stmt), showsStored(stmt.Parsed)
+// drain runs a statement, and gives out its rows. If a threshold operator has no room, the statement starts again on operators that spill.
+func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
 	if s.isShortOfMemory {
 		ctx = optimizer.ShortOfMemory(ctx)
 	}
+	hasRows, err := s.send(ctx, engine, stmt, out)
+	// A query's rows may have been sent, and what a procedure has done stays.
+	isRepeatable := s.kind != calls && !s.inTrigger() && (s.kind != Reads || !hasRows)
+	if err != nil && isRepeatable && !s.isShortOfMemory && errors.As(Cause(err), new(query.NoRoomError)) {
+		s.isShortOfMemory = true
+		return kv.ErrStale
+	}
+	return err
+}
+
+func (s *Session) send(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (hasRows bool, err error) {
+	defer func(outer literals) { s.literals, s.showsStored = outer, false }(s.literals)
+	s.literals, s.showsStored = s.literalsOf(stmt), showsStored(stmt.Parsed)
 	schema, rows, err := s.start(ctx, engine, stmt)
 	if err != nil {
-		return err
+		return false, err
 	}
 	s.built = true
-	diverted, hasRows := 0, false
+	diverted := 0
 	defer func() {
 		err = cmp.Or(err, rows.Close(ctx))
-		if err != nil && s.canSpillInstead(err, diverted > 0 || hasRows) {
-			s.isShortOfMemory, err = true, kv.ErrStale
-		}
 		ctx.GetLastQueryInfo().FoundRows.Add(int64(diverted))
 		if counted := operators.CountedRows(rows); counted != nil {
 			ctx.GetLastQueryInfo().FoundRows.Store(*counted)
@@ -50,32 +59,27 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	if sink, ok := out.(operators.VectorSink); ok {
 		var isDone bool
 		if diverted, isDone, err = operators.SendVectors(ctx, rows, sink); isDone {
-			return err
+			return diverted > 0, err
 		}
 	}
-	for {
+	for ; ; hasRows = true {
 		row, err := rows.Next(ctx)
 		if errors.Is(err, io.EOF) {
-			return nil
+			return hasRows, nil
 		}
 		if err == nil && (s.kind == Writes || s.kind == calls) && types.IsOkResult(row) {
 			row = sql.Row{s.completeOutcome(ctx, types.GetOkResult(row))}
 		}
 		if err == nil {
-			hasRows, err = true, out.Add(ctx, row)
+			err = out.Add(ctx, row)
 		}
 		if err != nil {
-			return err
+			return hasRows, err
 		}
 	}
 }
 
-// canSpillInstead reports whether a statement has failed in a threshold operator for want of memory, and can start again.
-// A query's rows may have been sent, and what a procedure has done stays.
-func (s *Session) canSpillInstead(err error, hasRows bool) bool {
-	isRepeatable := s.kind != calls && !s.inTrigger() && (s.kind != Reads || !hasRows)
-	return isRepeatable && !s.isShortOfMemory && errors.As(Cause(err), new(query.NoRoomError))
-}
+
 
 // completeOutcome gives a write's outcome its insert id. It also counts the rows that an UPDATE found, if
 // the client asks for that, which go-mysql-server does not do for a join.
