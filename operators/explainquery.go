@@ -157,7 +157,9 @@ func (d *describer) describe(s *explain.Step, n algebra.Node) {
 		if n.Offset > 0 {
 			s.Add("offset", fmt.Sprint(n.Offset))
 		}
-		if n.Counter != nil {
+		if n.IsOneByOne {
+			s.Add("", "for one outer row at a time")
+		} else if n.Counter != nil {
 			s.Add("", "with FoundRows")
 		}
 	case *algebra.Window:
@@ -203,6 +205,9 @@ func (d *describer) read(s *explain.Step, n *algebra.Read) {
 	if len(used) > 0 {
 		s.Named("IndexScan").Add("index", strings.Join(used, " and "))
 	}
+	if n.Skips != 0 {
+		s.Add("first row of each", d.name(n.Skips)).Extra = "Using index for group-by"
+	}
 	if len(used) > 1 {
 		table.Access = "index_merge"
 	}
@@ -227,7 +232,7 @@ func accessOf(index column.Index, search column.Search) string {
 }
 
 func (d *describer) join(s *explain.Step, n *algebra.Join) {
-	method := [...]string{algebra.Hash: "HashJoin", algebra.Lookup: "IndexJoin", algebra.Apply: "DependentJoin"}[n.Method]
+	method := [...]string{algebra.Hash: "HashJoin", algebra.Lookup: "IndexJoin", algebra.Apply: "DependentJoin", algebra.Walk: "IndexWalk"}[n.Method]
 	if n.Method == algebra.Hash && n.Band != nil {
 		method = "RangeJoin"
 	} else if n.Method == algebra.Hash && len(n.Keys) == 0 {
@@ -240,19 +245,37 @@ func (d *describer) join(s *explain.Step, n *algebra.Join) {
 		})
 	}))
 	s.Add("where", conjunction(n.Conditions))
-	if read, ok := n.Right.(*algebra.Read); ok && n.Method == algebra.Lookup {
-		right, table := s.Inputs[1], s.Inputs[1].Tables[0]
-		right.Details, table.Keys, table.Access = right.Details[:1], nil, "ref"
-		right.Rows, table.Found = n.Rows/n.Left.Props().Rows, n.Rows/n.Left.Props().Rows
-		if right.Named("Lookup"); n.Index.Index >= 0 {
-			index := read.Scan.Table.Indexes()[n.Index.Index]
-			if table.Keys = []string{index.Name}; index.IsUnique && len(n.Keys[0]) >= len(index.Columns) {
-				table.Access = "eq_ref"
+	if n.Method == algebra.Lookup || n.Method == algebra.Walk {
+		lookup(s.Inputs[1], n)
+	}
+}
+
+// lookup describes the right table of a join that searches it for each left row.
+func lookup(s *explain.Step, n *algebra.Join) {
+	read, table := n.Right.(*algebra.Read), s.Tables[0]
+	s.Details, table.Keys, table.Access = s.Details[:1], nil, "ref"
+	s.Rows, table.Found = n.Rows/n.Left.Props().Rows, n.Rows/n.Left.Props().Rows
+	var used, values []string
+	for _, probe := range n.Probes {
+		index, keys := read.Scan.Table.Indexes()[probe.Index], 0
+		for _, test := range probe.Tests {
+			if values = append(values, test.Value.String()); test.Test == column.In {
+				keys++
 			}
 		}
-		table.Ref = explain.List(n.Keys[0], ",", func(key algebra.Key) string { return key.Left.String() })
-		right.Add("index", cmp.Or(strings.Join(table.Keys, ""), "in memory")).Add("where", conjunction(read.Filter))
+		switch table.Keys, used = append(table.Keys, index.Name), append(used, index.Name+map[bool]string{true: " backward"}[probe.Descending]); {
+		case len(n.Probes) > 1:
+			table.Access = "index_merge"
+		case keys < len(probe.Tests):
+			table.Access = "range"
+		case index.IsUnique && keys >= len(index.Columns):
+			table.Access = "eq_ref"
+		}
 	}
+	if table.Ref = strings.Join(values, ","); n.Probes == nil {
+		table.Ref = explain.List(n.Keys[0], ",", func(key algebra.Key) string { return key.Left.String() })
+	}
+	s.Named("Lookup").Add("index", cmp.Or(strings.Join(used, " and "), "in memory")).Add("where", conjunction(read.Filter))
 }
 
 func (d *describer) aggregate(s *explain.Step, n *algebra.Aggregate) {

@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/optimizer/internal/logical"
@@ -31,14 +32,28 @@ func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
 	}
 	isBetter := func(ordinary algebra.Node) bool { return ordinary.Props().Cost < cost }
 	switch isCapped := slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Cap != query.Uncapped && q.Label != "" }); {
-	case p.Limit > 0 && (len(p.Order) == 0 || p.Limit > math.MaxInt32 || !slices.ContainsFunc(p.Atoms, hasDisjunction)):
+	case p.Limit > 0 && p.Limit < query.Uncapped && listsIndexedValues(p):
+		n = limitedTo(p.Limit, n)
+		isBetter = func(ordinary algebra.Node) bool {
+			return ordinary.Props().Cost < leastWeighed && algebra.Has(ordinary, skips)
+		}
+	case p.Limit > 0 && (len(p.Order) == 0 || p.Limit > math.MaxInt32):
 		return nil
 	case p.Limit > 0:
-		// The threshold operator would filter a whole table, where an index may find the page.
+		// The threshold operator would filter a whole table, or read all the rows of a key, where an index may find the page.
+		isDisjoint := slices.ContainsFunc(p.Atoms, hasDisjunction)
+		if !isDisjoint && !slices.ContainsFunc(p.Atoms, hasIndexedEquality) {
+			return nil
+		}
 		n = limitedTo(p.Limit, n)
 		isBetter = func(ordinary algebra.Node) bool {
 			bet, isBet := ordinary.(*algebra.Bet)
-			return ordinary.Props().Cost < leastWeighed && (!isBet || bet.Patient.Props().Cost < 4*cost)
+			if isBet && bet.Patient.Props().Cost >= 4*cost {
+				return false
+			} else if isBet {
+				ordinary = bet.Eager
+			}
+			return ordinary.Props().Cost < leastWeighed && (isDisjoint || algebra.Has(ordinary, searchesInOrder))
 		}
 	case len(p.Predicates) > 0 && p.Questions[0].Width > 1:
 		byCost := isBetter
@@ -91,6 +106,46 @@ func (r *rule) ordinaryPlan(n sql.Node) algebra.Node {
 		return nil
 	}
 	return ordinary.Root
+}
+
+// listsIndexedValues reports whether a plan lists the distinct values of a column that leads an index of its one table.
+func listsIndexedValues(p *query.Plan) bool {
+	atom := p.Atoms[0]
+	if len(p.Atoms) > 1 || p.Output.Len() != 1 {
+		return false
+	}
+	return leadsIndex(atom, atom.Term(p.Output.Slice()[0]).Expr)
+}
+
+func leadsIndex(atom *query.Atom, e sql.Expression) bool {
+	field, isField := e.(*expression.GetField)
+	return isField && atom.Table != nil && slices.ContainsFunc(atom.Table.IndexedColumns(), func(ordinals []int) bool {
+		return len(ordinals) > 0 && ordinals[0] == atom.Ordinal(field.Index())
+	})
+}
+
+func hasIndexedEquality(atom *query.Atom) bool {
+	return atom.In == nil && slices.ContainsFunc(atom.Filters, func(e sql.Expression) bool {
+		equals, ok := e.(*expression.Equals)
+		return ok && leadsIndex(atom, equals.Left())
+	})
+}
+
+// searchesInOrder reports whether a node reads the rows of one key of an index in the order that is wanted.
+func searchesInOrder(n algebra.Node) bool {
+	switch n := n.(type) {
+	case *algebra.Join:
+		return n.Method == algebra.Walk
+	case *algebra.Read:
+		box := n.Searches[0].Boxes[0]
+		return n.IsOrdered && len(box) > 0 && box[0].Test == column.In
+	}
+	return false
+}
+
+func skips(n algebra.Node) bool {
+	read, ok := n.(*algebra.Read)
+	return ok && read.Skips != 0
 }
 
 func hasDisjunction(atom *query.Atom) bool {

@@ -20,11 +20,16 @@ type Method uint8
 const (
 	// Hash reads the whole right side first. Without keys, every right row is a candidate, or those within its band.
 	Hash Method = iota
-	// Lookup finds the rows of a [Read] by an index, or by the cache's postings of the first key.
+	// Lookup finds the rows of a [Read] by indexes, a batch of left rows at a time, or by the cache's postings of the first key.
 	Lookup
 	// Apply runs a [Dependent] for the values that the left rows have in its parameters.
 	Apply
+	// Walk searches an index for one left row at a time, and reads no further than it is asked to. The matches come in the index's order.
+	Walk
 )
+
+// FewWalks is the most left rows in a batch for which a semi or an anti join of the method Lookup reads only as far as each one's first match.
+const FewWalks = 256
 
 // Join pairs each row on the left with the rows on the right for which all its conditions are true, and keeps the order of the left.
 // In a logical plan, the right side may read the columns of the left.
@@ -39,8 +44,10 @@ type Join struct {
 	// Keys has the equalities that find candidates. For an OR there is a list for each arm, and a candidate meets any list.
 	Keys [][]Key
 	Band *Band
-	// Index is a search for a Lookup, whose box the keys complete. Its Index is negative if no index serves.
-	Index column.Search
+	// Probes find the candidates of a Lookup or a Walk in the store. There is one for each arm of an OR, and none if no index serves.
+	Probes []Probe
+	// IsPosted says that the first key of a Lookup is a stored column, whose postings may serve.
+	IsPosted bool
 	// Dependent has Right as its input, for Apply.
 	Dependent *Dependent
 }
@@ -57,4 +64,19 @@ type Key struct {
 // Band bounds an expression of the right side by expressions of the left. Both bounds are included, and either may be nil.
 type Band struct {
 	Right, Low, High *Expr
+}
+
+// Probe is a search of an index, whose one box takes some values from a left row.
+type Probe struct {
+	column.Search
+	Tests []Test
+}
+
+// Test restricts a stored column by a value of the left side.
+type Test struct {
+	Ordinal int
+	column.Test
+	// Value is of the column's kind, or else a DOUBLE beside a column of integers. The search then finds the nearest integers too.
+	Value       *Expr
+	MatchesNull bool
 }

@@ -50,6 +50,8 @@ type Read struct {
 	Seek column.Restriction
 	// Wanted estimates how many of the rows that are found will be asked for.
 	Wanted float64
+	// Skips, if set, is a column that its one search is ordered by. Only the first row with each value is needed.
+	Skips ID
 	// Handle is set where a [Lock] above locks the rows. It is the column that has their [column.Handle].
 	Handle ID
 }
@@ -143,7 +145,9 @@ type Limit struct {
 	Input         Node
 	Offset, Count uint64
 	// Domain, if set, has it count the rows of each tag apart.
-	Domain *Domain
+	// If it IsOneByOne, it does so by running its input for one row of the domain at a time.
+	Domain     *Domain
+	IsOneByOne bool
 	// CountsAll is SQL_CALC_FOUND_ROWS. So is Counter, a plan whose one value is that count.
 	CountsAll bool
 	Counter   *Arm

@@ -33,9 +33,13 @@ type Subquery struct {
 	Input                 Node
 	Outputs, Parameters   []ID
 	IsVolatile, IsForeign bool
+	// SoughtType is that of the left operand, for IN with one column.
+	SoughtType *expr.Type
 
-	// Planned is set once the statement has been planned.
+	// Planned is set once the statement has been planned. If it Seeks, the left operand of IN is its
+	// last parameter, and it has only those rows that decide the answer for that value.
 	Planned *Dependent
+	Seeks   bool
 }
 
 // Dependent is a physical plan that is run for many values of some parameters at once.

@@ -50,9 +50,8 @@ func exposed(condition sql.Expression) sql.Expression {
 		return exposer{e.ctx}.call(e.name, e.args)
 	case *expression.And, *expression.Or, *expression.Not:
 		children, changed := e.Children(), false
-		if isDecidedBy(e, children[0]) {
-			// go-mysql-server would evaluate the other operand if it is constant, and raise its warnings.
-			return children[0]
+		if folded := withoutConstant(e); folded != nil {
+			return Expose(folded)
 		}
 		for i, child := range children {
 			if replacement := exposed(child); replacement != nil {
@@ -67,17 +66,25 @@ func exposed(condition sql.Expression) sql.Expression {
 	return nil
 }
 
-// isDecidedBy reports whether an AND or an OR has a first operand that is known to be false, or true.
-func isDecidedBy(connective, first sql.Expression) bool {
-	if _, isNot := connective.(*expression.Not); isNot || !isFixed(first) {
-		return false
-	}
-	typed, err := Translate(nil, first)
-	if err != nil || typed.Type.Kind != expr.Int || typed.Value() == nil || typed.Value().IsNull(0) {
-		return false
-	}
+// withoutConstant returns the operand that an AND or an OR comes to if the truth of one is known, and otherwise nil.
+func withoutConstant(connective sql.Expression) sql.Expression {
+	operands := connective.Children()
 	_, isOr := connective.(*expression.Or)
-	return (typed.Value().Int(0) != 0) == isOr
+	for i := 0; i < len(operands) && len(operands) == 2; i++ {
+		if !isFixed(operands[i]) {
+			continue
+		}
+		typed, err := Translate(nil, operands[i])
+		if err != nil || typed.Type.Kind != expr.Int || typed.Value() == nil || typed.Value().IsNull(0) {
+			continue
+		} else if (typed.Value().Int(0) != 0) != isOr {
+			return operands[1-i]
+		} else if i == 0 || isStable(operands[0]) {
+			// The other operand is not evaluated, and raises no warning.
+			return operands[i]
+		}
+	}
+	return nil
 }
 
 // exposer's methods return nil for a condition that must stay a [Call].
@@ -269,7 +276,9 @@ func areAlike(a, b *expr.Type) bool {
 func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expression {
 	if len(items) == 1 {
 		return x.comparison("=", subject, items[0])
-	} else if IsConstant(subject) || slices.ContainsFunc(items, varies) {
+	} else if slices.ContainsFunc(items, varies) {
+		return x.anyEqual(subject, items)
+	} else if IsConstant(subject) {
 		return nil
 	}
 	edges := x.edges("in", subject, items...)
@@ -286,6 +295,20 @@ func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expressi
 		return never(subject, edges[0].literal)
 	}
 	return expression.NewInTuple(subject, keys)
+}
+
+// anyEqual exposes a short list with columns in it as an OR, if each item is compared as it would be alone.
+func (x exposer) anyEqual(subject sql.Expression, items []sql.Expression) sql.Expression {
+	const longest = 8
+	typed, err := translateAll(x.ctx, append([]sql.Expression{subject}, items...))
+	if err != nil || len(items) > longest || !isStable(subject) || slices.ContainsFunc(typed, func(e *expr.Expr) bool { return !areAlike(&e.Type, &typed[0].Type) }) {
+		return nil
+	}
+	arms := make([]sql.Expression, len(items))
+	for i, item := range items {
+		arms[i] = newCall(x.ctx, "=", subject, item)
+	}
+	return Expose(expression.JoinOr(arms...))
 }
 
 // rows exposes a comparison of rows value by value.

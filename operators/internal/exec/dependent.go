@@ -209,7 +209,11 @@ type subqueryState struct {
 func (e *evaluator) subquery(value *algebra.SubqueryValue, selected expr.Selection, out *expr.Vector) error {
 	s := e.subqueries[value]
 	if s == nil {
-		arguments, err := e.x.compiled(value.Arguments)
+		trees := value.Arguments
+		if value.Seeks {
+			trees = value.Children()
+		}
+		arguments, err := e.x.compiled(trees)
 		if s = (&subqueryState{memo: e.x.newMemo(value.Planned, arguments, algebra.SetOf(value.Outputs...).List())}); err != nil {
 			return err
 		} else if e.subqueries == nil {

@@ -245,6 +245,8 @@ func (x *env) join(left operator, n *algebra.Join) operator {
 	switch n.Method {
 	case algebra.Lookup:
 		return x.lookupJoin(left, n)
+	case algebra.Walk:
+		return x.walk(left, n)
 	case algebra.Apply:
 		return x.newJoiner(n, n.Kind, left, x.applying(n), n.Needed)
 	}

@@ -22,12 +22,19 @@ func (x *env) limit(n *algebra.Limit) (operator, error) {
 	if n.Count == 0 && !n.CountsAll {
 		return inTurn(), nil
 	}
+	if n.IsOneByOne {
+		return x.limitOneByOne(n), nil
+	}
 	input, err := x.one(n.Input)
 	if err != nil {
 		return nil, err
 	} else if n.Domain != nil {
 		return x.limitEach(n, input), nil
 	}
+	return x.limited(n, input), nil
+}
+
+func (x *env) limited(n *algebra.Limit, input operator) operator {
 	seen, end := uint64(0), n.Offset+n.Count
 	return generator(func() (*batch, error) {
 		for seen < end || n.CountsAll {
@@ -47,7 +54,25 @@ func (x *env) limit(n *algebra.Limit) (operator, error) {
 			}
 		}
 		return nil, nil
-	}), nil
+	})
+}
+
+// limitOneByOne runs its input on a domain of one row, for each row in turn.
+func (x *env) limitOneByOne(n *algebra.Limit) operator {
+	domain := x.domainOf(n.Domain)
+	rows := singly(scanOf(domain))
+	return x.inChildren(func(child *env) (operator, error) {
+		row, err := rows.next()
+		if row == nil {
+			return nil, err
+		}
+		child.tag, child.domain = n.Domain.Tag, x.tableOf(domain.ids)
+		if err := child.domain.append(x.ctx, row); err != nil {
+			return nil, err
+		}
+		input, err := child.one(n.Input)
+		return child.limited(n, input), err
+	})
 }
 
 // limitEach counts the rows of each tag, and ends once all have enough.

@@ -9,11 +9,10 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
-	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // A lookup join searches the store's index for the keys of each batch, until that has cost what the cache would. It then goes on with
-// the cache's postings of the first key. If the cache cannot serve, and a batch finds more rows than memory holds, it becomes a hash join.
+// the cache's postings of the first key. Where those cannot serve, or a batch finds more rows than memory holds, it becomes a hash join.
 
 // lookup is what all the streams and executions of such a join share.
 type lookup struct {
@@ -29,7 +28,8 @@ type (
 	postingsKey struct{ *algebra.Join }
 )
 
-const readyShare = 32
+// perIndexedRow is about what a hash join spends on a row of its right side, in nanoseconds.
+const readyShare, perIndexedRow = 32, 50
 
 var errTooMany = errors.New("too many rows for look-ups")
 
@@ -38,7 +38,9 @@ func (x *env) lookupOf(n *algebra.Join) (*lookup, error) {
 		read := n.Right.(*algebra.Read)
 		l := &lookup{source: x.sourceOf(read), read: read}
 		cost, rows, err := x.cacheCost(l.source)
-		if l.isCacheable = !math.IsInf(cost, 1); cost <= rows {
+		if l.isCacheable = !math.IsInf(cost, 1); !n.IsPosted {
+			cost += rows * perIndexedRow
+		} else if cost <= rows {
 			// Postings that are ready are only searched.
 			cost /= readyShare
 		}
@@ -46,7 +48,7 @@ func (x *env) lookupOf(n *algebra.Join) (*lookup, error) {
 		if !l.isCacheable {
 			l.allowance.Store(math.MaxInt64)
 		}
-		if n.Index.Index < 0 {
+		if n.Probes == nil {
 			l.allowance.Store(0)
 		}
 		return l, err
@@ -59,7 +61,7 @@ func (x *env) lookupJoin(left operator, n *algebra.Join) operator {
 		if err != nil {
 			return nil, err
 		}
-		f := &fetching{x: x, lookup: l, node: n}
+		f := &fetching{x: x, lookup: l, node: n, prober: x.newProber(n)}
 		x.onClose(f.release)
 		var stuck *batch
 		j := x.newJoiner(n, n.Kind, left, func(b *batch) (*candidates, error) {
@@ -84,8 +86,10 @@ func (x *env) lookupJoin(left operator, n *algebra.Join) operator {
 type fetching struct {
 	x *env
 	*lookup
-	node *algebra.Join
-	eval *evaluator
+	node   *algebra.Join
+	prober *prober
+	// tests has all the join's conditions, once firsts has needed them.
+	tests *conjunction
 	// batch owns the rows that were fetched for the latest batch.
 	batch *env
 
@@ -100,11 +104,12 @@ func (f *fetching) release() {
 }
 
 func (f *fetching) find(b *batch) (found *candidates, err error) {
-	if f.release(); f.eval == nil {
-		f.eval = f.x.newEvaluator()
-	}
-	if f.postings == nil && f.allowance.Add(-int64(b.size)) >= 0 {
-		if found, err = f.search(b); !errors.Is(err, errTooMany) {
+	if f.release(); f.postings == nil && f.allowance.Add(-int64(b.size)) >= 0 {
+		search := f.search
+		if f.batch = f.x.child(); f.needsOnlyFirsts(b) {
+			search = f.firsts
+		}
+		if found, err = search(b); !errors.Is(err, errTooMany) {
 			return found, err
 		}
 	}
@@ -125,39 +130,31 @@ func (f *fetching) find(b *batch) (found *candidates, err error) {
 	return &f.found, f.post(b)
 }
 
+func (f *fetching) charge(read int) error {
+	if f.allowance.Add(-int64(read)) < 0 {
+		return errTooMany
+	}
+	return nil
+}
+
 // search reads the rows that have a batch's keys from the store, and indexes them.
 func (f *fetching) search(b *batch) (*candidates, error) {
-	x := f.x.child()
-	f.batch = x
-	search, err := f.searchFor(x, b)
-	if err != nil {
-		return nil, err
-	}
-	t, account := x.newTable(f.read.Needed), x.newAccount()
-	if len(search.Boxes) > 0 {
-		reading := x.child()
-		defer reading.close()
-		whole := *f.read
-		whole.Wanted, whole.Found = 0, 0
-		rows, err := reading.fetch(&whole, f.source, []column.Search{search}, f.read.Filter, min(64, x.batchSize()), func(read int) error {
-			if f.allowance.Add(-int64(read)) < 0 {
+	x := f.batch
+	t, account, reading := x.newTable(f.read.Needed), x.newAccount(), x.child()
+	defer reading.close()
+	rows, err := f.prober.rowsFor(reading, b, min(64, x.batchSize()), f.charge)
+	if err == nil {
+		err = drain(x.ctx, rows, func(b *batch) error {
+			err := t.append(x.ctx, b)
+			if spills, _ := account.hold(t.bytes + indexBytes*int64(t.size)); spills && err == nil {
+				f.allowance.Store(-1)
 				return errTooMany
 			}
-			return nil
+			return err
 		})
-		if err == nil {
-			err = drain(x.ctx, x.counted(f.read, rows), func(b *batch) error {
-				err := t.append(x.ctx, b)
-				if spills, _ := account.hold(t.bytes + indexBytes*int64(t.size)); spills && err == nil {
-					f.allowance.Store(-1)
-					return errTooMany
-				}
-				return err
-			})
-		}
-		if x.note(f.read, "from the store"); err != nil {
-			return nil, err
-		}
+	}
+	if err != nil {
+		return nil, err
 	}
 	ix, err := x.newIndex(f.node, t)
 	if err != nil {
@@ -166,38 +163,38 @@ func (f *fetching) search(b *batch) (*candidates, error) {
 	return x.newSearcher(f.node, ix).find(b)
 }
 
-// searchFor returns the search with a box for each row of a batch whose keys are not NULL.
-func (f *fetching) searchFor(x *env, b *batch) (column.Search, error) {
-	search, keys := f.node.Index, f.node.Keys[0]
-	constants, all := search.Boxes[0], expr.All(b.size)
-	search.Boxes = make([]column.Box, b.size)
-	values, restrictions := make([]any, len(keys)*b.size), make(column.Box, 0, b.size*(len(keys)+len(constants)))
-	for k, key := range keys {
-		v, err := f.eval.eval(key.Left.Typed, b, all)
-		if err != nil {
-			return search, err
+// needsOnlyFirsts reports whether a batch has few rows, each of which is decided by its first match. That match is tested twice.
+func (f *fetching) needsOnlyFirsts(b *batch) bool {
+	isRepeatable := true
+	algebra.EachTraits(f.node, func(t *algebra.Traits) { isRepeatable = isRepeatable && !t.IsVolatile })
+	return (f.node.Kind == algebra.Semi || f.node.Kind == algebra.Anti) && b.size <= algebra.FewWalks && isRepeatable
+}
+
+// firsts finds the first match of each row.
+func (f *fetching) firsts(b *batch) (*candidates, error) {
+	if f.tests == nil {
+		conditions := f.node.Conditions
+		for i := 0; len(f.node.Keys) == 1 && i < len(f.node.Keys[0]); i++ {
+			conditions = append([]*algebra.Expr{f.node.Keys[0][i].Condition}, conditions...)
 		}
-		typ := key.Left.Typed.Type
-		typ.Scale, typ.Bits, typ.Variant = max(typ.Scale, typ.Held), 0, expr.Plain
-		for _, i := range all {
-			values[int(i)*len(keys)+k] = sqlexpr.Box(&typ, v, i)
+		f.tests = f.x.newConjunction(conditions)
+	}
+	t, spans := f.batch.newTable(f.read.Needed), make([]span, b.size)
+	for i := range spans {
+		reading, first := f.batch.child(), (*batch)(nil)
+		matches, err := f.prober.matchesOf(reading, b.slice(i, i+1), f.tests, f.charge)
+		if err == nil {
+			first, err = matches.next()
+		}
+		if first != nil {
+			spans[i] = span{uint32(t.size), uint32(t.size + 1)}
+			err = t.append(f.x.ctx, first.slice(0, 1))
+		}
+		if reading.close(); err != nil {
+			return nil, err
 		}
 	}
-	search.Boxes = search.Boxes[:0]
-	for own := range slices.Chunk(values, len(keys)) {
-		if !slices.ContainsFunc(own, func(value any) bool { return value == nil }) {
-			first := len(restrictions)
-			for k, key := range keys {
-				restrictions = append(restrictions, column.Restriction{Ordinal: key.Ordinal, Values: own[k : k+1]})
-			}
-			restrictions = append(restrictions, constants...)
-			search.Boxes = append(search.Boxes, restrictions[first:])
-		}
-	}
-	if len(search.Boxes) > column.FewProbes {
-		f.NoteReads(len(search.Boxes))
-	}
-	return search, x.spend(column.SearchCost(true, float64(len(search.Boxes)), 0))
+	return &candidates{table: t, lists: []list{{spans: spans}}}, nil
 }
 
 // postings is a table's cached columns, with its rows listed by the first key.
@@ -210,7 +207,7 @@ type postings struct {
 func (x *env) postingsOf(n *algebra.Join, l *lookup) (*postings, error) {
 	return once(x.root, postingsKey{n}, func() (_ *postings, err error) {
 		p := new(postings)
-		if l.isCacheable {
+		if l.isCacheable && n.IsPosted {
 			p.cached, err = x.cachedOf(l.read, l.source)
 		}
 		if err != nil {
@@ -229,12 +226,11 @@ func (x *env) postingsOf(n *algebra.Join, l *lookup) (*postings, error) {
 // post finds the postings of a batch's first keys.
 func (f *fetching) post(b *batch) error {
 	key, col, starts, l := &f.node.Keys[0][0], f.postings.key, f.postings.Start, &f.found.lists[0]
-	v, err := f.eval.eval(key.Left.Typed, b, expr.All(b.size))
+	v, err := f.prober.eval.eval(key.Left.Typed, b, expr.All(b.size))
 	if err != nil {
 		return err
 	}
 	typ := key.Left.Typed.Type
-	typ.Scale, typ.Variant = max(typ.Scale, typ.Held), expr.Plain
 	// A negative number and a huge unsigned one have the same bits.
 	isMixed, isInt := typ.Unsigned != key.Right.Typed.Type.Unsigned && typ.Kind == expr.Int, col.IsInt()
 	l.spans = resized(l.spans, b.size)
@@ -243,7 +239,7 @@ func (f *fetching) post(b *batch) error {
 		switch {
 		case v.IsNull(i):
 		case !isInt:
-			if code, err = col.Lookup(f.x.ctx, sqlexpr.Box(&typ, v, i)); err != nil {
+			if code, err = col.Lookup(f.x.ctx, keyValue(typ, v, i)); err != nil {
 				return err
 			}
 		case !isMixed || v.Int(i) >= 0:

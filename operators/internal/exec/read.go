@@ -90,6 +90,9 @@ func (x *env) read(n *algebra.Read, most int) ([]operator, error) {
 		stream, err := x.fetch(n, s, []column.Search{x.Rebound.Search}, nil, expr.BatchSize, nil)
 		return []operator{stream}, err
 	}
+	if n.Skips != 0 {
+		return []operator{x.skipping(n, s)}, nil
+	}
 	isPrimary := s.isPrimary(searches)
 	if isWhole := isPrimary && len(searches[0].Boxes[0]) == 0; (n.Wanted > column.FewProbes || isWhole && n.Wanted >= n.Found) && (isPrimary || !n.IsOrdered) {
 		cost, rows, err := x.cacheCost(s)
@@ -144,7 +147,9 @@ func (x *env) seek(n *algebra.Read, c *cached) ([]uint32, error) {
 	col := c.image.Column(n.Seek.Ordinal)
 	codes := make([]uint32, 0, len(n.Seek.Values))
 	for _, value := range n.Seek.Values {
-		if code, err := col.Lookup(x.ctx, value); err != nil {
+		if value == nil {
+			codes = append(codes, column.Null)
+		} else if code, err := col.Lookup(x.ctx, value); err != nil {
 			return nil, nil //nolint:nilerr // The filter decides what such a value matches.
 		} else if code != column.Null {
 			codes = append(codes, code)

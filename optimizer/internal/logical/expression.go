@@ -166,6 +166,9 @@ func (t *translator) in(bound *plan.InSubquery, s *scope) sql.Expression {
 	if value.Sought = sought; len(sought) != len(value.Outputs) {
 		abort.Check(sql.ErrInvalidOperandColumns.New(len(sought), len(value.Outputs)))
 	}
+	if len(sought) == 1 {
+		value.SoughtType = &t.compiled(left).Typed.Type
+	}
 	for i, id := range value.Outputs {
 		// This reports a mix of collations now.
 		abort.Must(sqlexpr.Bind(t.ctx, "=", sought[i], t.field(id)))

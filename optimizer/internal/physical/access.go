@@ -48,9 +48,10 @@ func (p *planner) read(scan *algebra.Scan, req request) *algebra.Read {
 		if t.size() < leastSampled {
 			judged.Cost = candidate.cost
 		}
-		// Of two paths that the cache may replace, the better is that which costs less without it.
-		const tieBreak = 1e-6
-		if cost := costFor(&judged, wanted) + sorting + tieBreak*candidate.cost*fractionOf(wanted, read.Rows); i == 0 || cost < least {
+		// Of two paths that the cache may replace, the better is that which costs less without it. One that is quick even then is not worth a risk.
+		const tieBreak, quick = 1e-6, 100_000
+		stored := candidate.cost * fractionOf(wanted, read.Rows)
+		if cost := costFor(&judged, wanted) + sorting + min(stored, quick) + tieBreak*stored; i == 0 || cost < least {
 			least, read.Properties, read.Searches = cost, props, candidate.searches
 			read.Found, read.Wanted = candidate.found, candidate.found*fractionOf(wanted, read.Rows)
 		}
@@ -208,7 +209,7 @@ func (t *table) sorts(index *column.Index, boxes []box, order []algebra.SortKey)
 func (t *table) seek(boxes []box) (best column.Restriction) {
 	least := 1.0 / 16
 	for _, term := range boxes[0] {
-		if term.Test != column.In || slices.Contains(term.Values, nil) || slices.ContainsFunc(boxes, func(b box) bool { return !slices.Contains(b, term) }) {
+		if term.Test != column.In || slices.ContainsFunc(boxes, func(b box) bool { return !slices.Contains(b, term) }) {
 			continue
 		}
 		if typ := t.typeOf(term.Ordinal); typ.Kind != expr.JSON && t.sampled() != nil {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
-	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
@@ -24,19 +23,46 @@ func (p *planner) aggregate(n *algebra.Aggregate, req request) algebra.Node {
 				planned.Calls, below.needed = append(planned.Calls, call), below.needed.Minus(algebra.SetOf(call.Column))
 			}
 		}
-		isPure := below.needed.IsEmpty()
+		// Beside the calls, only the keys and an enclosing query's values may be read of a group whose rows are not all seen.
+		isPure := below.needed.Within(valuesOfDomain(n.Domain).With(planned.Keys...))
 		for _, call := range planned.Calls {
 			below.needed = below.needed.Union(call.Reads)
 		}
 		below.needed = below.needed.With(planned.Keys...)
 		p.askForClusters(planned, req, &below)
 		planned.Input = p.plan(n.Input, below)
-		if ends := p.ends(n.Input, planned, below); isPure && ends != nil && ends.Props().Cost < planned.Input.Props().Cost {
-			planned.Input = ends
+		for _, shortcut := range []func(algebra.Node, *algebra.Aggregate, request) algebra.Node{p.ends, p.skipping} {
+			if !isPure {
+				break
+			} else if few := shortcut(n.Input, planned, below); few != nil && isBetter(few, planned.Input, below.rows) {
+				planned.Input = few
+			}
 		}
 		p.estimateGroups(planned, req, below.order)
 		return planned
 	})
+}
+
+func valuesOfDomain(d *algebra.Domain) algebra.Set {
+	if d == nil {
+		return nil
+	}
+	return algebra.Provides(d)
+}
+
+// isBetter reports whether a plan that reads only a few rows of each group is to be taken for one that reads all. wanted is of the latter's rows.
+func isBetter(few, all algebra.Node, wanted float64) bool {
+	cost := costFor(few.Props(), wanted/groupRows)
+	if hasWalk(few) {
+		cost -= walkAllowance
+	}
+	if !all.Props().IsOrdered {
+		wanted = 0
+	} else if wanted > 0 {
+		// Groups are as large as the other plan has found them to be.
+		wanted *= max(all.Props().Rows/few.Props().Rows/groupRows, 1)
+	}
+	return cost < costFor(all.Props(), wanted)
 }
 
 // withoutDetermined drops the keys that others determine.
@@ -84,7 +110,7 @@ func (p *planner) estimateGroups(n *algebra.Aggregate, req request, order []alge
 
 // ends returns a plan for just the rows that decide a MIN and a MAX of indexed columns, or nil if the aggregate has other calls.
 func (p *planner) ends(input algebra.Node, n *algebra.Aggregate, req request) algebra.Node {
-	if !n.IsScalar || n.Domain != nil || len(n.Calls) == 0 || algebra.IsVolatile(input) {
+	if !n.IsScalar || n.Domain != nil && !onlyJoins(input) || len(n.Calls) == 0 || algebra.IsVolatile(input) {
 		return nil
 	}
 	union := &algebra.Union{Columns: req.needed.List()}
@@ -92,7 +118,7 @@ func (p *planner) ends(input algebra.Node, n *algebra.Aggregate, req request) al
 		_, sign := abort.Must(call.Typed()).Extreme()
 		id := algebra.IDOf(call.Children()[0])
 		o, isStored := p.origins[id]
-		if sign == 0 || !isStored || slices.Contains([]expr.Kind{expr.Enum, expr.Set}, o.typeOf(o.ordinal).Kind) ||
+		if sign == 0 || !isStored || !isIndexedInOrder(o.typeOf(o.ordinal)) ||
 			!slices.ContainsFunc(o.indexes, func(index column.Index) bool { return slices.Contains(index.Order, o.ordinal) }) {
 			return nil
 		}
@@ -100,7 +126,7 @@ func (p *planner) ends(input algebra.Node, n *algebra.Aggregate, req request) al
 		if o.typeOf(o.ordinal).Nullable {
 			known = &algebra.Filter{Input: input, Conditions: []*algebra.Expr{p.compiled(expression.NewNot(expression.NewIsNull(p.field(id))))}}
 		}
-		first := &algebra.Limit{Input: &algebra.Sort{Input: known, Keys: []algebra.SortKey{{Column: id, Descending: sign > 0}}}, Count: 1}
+		first := &algebra.Limit{Input: &algebra.Sort{Input: known, Keys: []algebra.SortKey{{Column: id, Descending: sign > 0}}}, Count: 1, Domain: n.Domain}
 		union.Arms = append(union.Arms, algebra.Arm{Input: first, Columns: union.Columns})
 	}
 	return p.plan(union, request{needed: req.needed})

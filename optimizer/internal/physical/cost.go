@@ -29,6 +29,10 @@ const (
 	perPosting, perPostedRow = 10, 0.5
 	// perApply is a run of a dependent plan for one row, where that plan is not known yet.
 	perApply = 400
+	// perWalk is a search of an index that is started by itself, with the operators above it.
+	perWalk = 5000
+	// A plan that walks may cost walkAllowance more than another, since a key with very many rows costs it no more than any.
+	walkAllowance = 200_000
 
 	perGroupedRow = 10
 	perGroup      = 25
@@ -50,6 +54,8 @@ const (
 	leastRows = 0.1
 	// fewRows are not worth a second thought.
 	fewRows = column.FewProbes
+	// mostWalked is the largest limit of a subquery that is tried for one outer row at a time.
+	mostWalked = 1000
 	// The rows of a foreign node, of a JSON_TABLE, of a group and of a round of a recursion, and the rounds.
 	foreignRows, documentRows, groupRows, roundRows, rounds = 100, 5, 8, 100, 8
 )

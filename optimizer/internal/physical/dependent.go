@@ -3,10 +3,13 @@ package physical
 import (
 	"slices"
 
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 func (p *planner) newDomain(parameters []algebra.ID, rows float64) *algebra.Domain {
@@ -174,9 +177,45 @@ func (p *planner) planSubqueries(t *algebra.Traits, rows float64) (cost float64)
 			input = someRow(input)
 		}
 		sub.Planned = p.dependent(input, sub.Parameters, rows, algebra.SetOf(sub.Outputs...), most)
+		if seeking := p.seeking(sub, rows); seeking != nil {
+			sub.Planned, sub.Seeks = seeking, true
+		}
 		cost += sub.Planned.Input.Props().Cost + p.planWithin(sub.Planned.Input)
 	}
 	return cost
+}
+
+// seeking returns a plan for IN that searches for each of so many values, or nil unless that costs less than listing all the subquery's rows.
+// Beside a match it has a NULL, and for a NULL that is sought any row, if there are such.
+func (p *planner) seeking(sub *algebra.Subquery, rows float64) *algebra.Dependent {
+	listing := sub.Planned.Input.Props()
+	if sub.SoughtType == nil || sub.IsVolatile || listing.Cost+listing.Rows*perBuild < rows*perApply {
+		return nil
+	}
+	typ, output := *sub.SoughtType, p.query.Columns.Of(sub.Outputs[0])
+	if _, isStored := p.origins[sub.Outputs[0]]; !isStored || typ.Kind != output.Type.Kind || !slices.Contains([]expr.Kind{expr.Int, expr.Text, expr.Date, expr.Datetime}, typ.Kind) ||
+		typ.Variant != output.Type.Variant || typ.Kind == expr.Text && typ.Collation != output.Type.Collation {
+		return nil
+	}
+	sought, union := p.query.Columns.AddNamed("sought", sqlexpr.SQLType(&typ), typ), &algebra.Union{Columns: sub.Outputs}
+	add := func(conditions ...sql.Expression) {
+		filter := &algebra.Filter{Input: sub.Input}
+		for _, condition := range conditions {
+			filter.Conditions = append(filter.Conditions, p.compiled(condition))
+		}
+		union.Arms = append(union.Arms, algebra.Arm{Input: &algebra.Limit{Input: filter, Count: 1}, Columns: sub.Outputs})
+	}
+	if add(expression.NewEquals(output.Field, p.field(sought))); output.Type.Nullable {
+		add(expression.NewIsNull(output.Field))
+	}
+	if typ.Nullable {
+		add()
+	}
+	planned := p.dependent(union, append(slices.Clip(sub.Parameters), sought), rows, algebra.SetOf(sub.Outputs...), 0)
+	if planned.Input.Props().Cost+rows*perApply > listing.Cost+listing.Rows*perBuild {
+		return nil
+	}
+	return planned
 }
 
 // someRow returns a plan that has a row exactly if another has.

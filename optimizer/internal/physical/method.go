@@ -6,7 +6,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/algebra"
-	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/optimizer/internal/abort"
@@ -106,6 +105,8 @@ type step struct {
 	// rest has the conditions that are no keys. settled has all that the step makes true.
 	rest, settled []*algebra.Expr
 	isProduct     bool
+	// walk is set if that is the method.
+	walk *probing
 	// wanted is how many rows it is expected to be given.
 	wanted, rows, cost, startup float64
 }
@@ -132,11 +133,15 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 	}
 	next.rows = max(s.rows*rowsPerRow(it.kind, matches), leastRows)
 	next.isProduct = len(next.settled) == 0 && it.kind == algebra.Inner
-	tested := func(candidates float64, conditions []*algebra.Expr) float64 {
+	// visited returns how many of a row's candidates are looked at.
+	visited := func(candidates float64) float64 {
 		if it.kind == algebra.Semi || it.kind == algebra.Anti {
-			candidates = min(candidates, candidates/max(matches, 1e-9)+1)
+			return min(candidates, candidates/max(matches, 1e-9)+1)
 		}
-		return s.rows*candidates*(perCandidate+costOf(conditions)) + next.rows*perJoined
+		return candidates
+	}
+	tested := func(candidates float64, conditions []*algebra.Expr) float64 {
+		return s.rows*visited(candidates)*(perCandidate+costOf(conditions)) + next.rows*perJoined
 	}
 	next.startup = own.Cost + own.Rows*perBuild
 	next.cost = next.startup + s.rows*probeCost(own.Rows) + tested(own.Rows*narrowed, next.rest)
@@ -145,14 +150,18 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 			next.method, next.startup, next.cost = method, startup, startup+cost
 		}
 	}
-	if look := b.lookupOf(it, next.keys); look != nil {
+	if look := b.lookupOf(&next); look != nil {
 		if look.isCacheable {
 			consider(algebra.Lookup, look.postingCost(), s.rows*(perPosting+probeCost(look.size()))+tested(look.posted, slices.Concat(next.rest, it.filter)))
 		}
-		if look.search.Index >= 0 {
-			consider(algebra.Lookup, 0, s.rows*look.searchCost(look.search.Index, look.found)+tested(look.found, next.rest))
+		share := 1.0
+		if next.wanted <= algebra.FewWalks {
+			share = visited(look.found) / max(look.found, leastRows)
 		}
-		if b.locks && look.search.Index >= 0 {
+		if look.probes != nil {
+			consider(algebra.Lookup, 0, s.rows*look.probeCost(share)+tested(look.found, next.rest))
+		}
+		if b.locks && look.probes != nil {
 			next.method = algebra.Lookup
 		}
 	} else if slices.ContainsFunc(next.keys, func(key oriented) bool { return b.narrowed(it.node, key) != nil }) {
@@ -281,82 +290,6 @@ func (b *block) domainOf(it *item) *algebra.Domain {
 	return d
 }
 
-// lookup is how a table can be searched for the keys of a join.
-type lookup struct {
-	*table
-	// keys has those on its columns, the one with the most values first.
-	keys        []algebra.Key
-	isCacheable bool
-	// posted is how many rows have one value of the first key, and found how many the search finds.
-	posted, found float64
-	search        column.Search
-}
-
-// lookupOf returns nil unless an item is a table, and some keys are its columns as they are stored.
-func (b *block) lookupOf(it *item, keys []oriented) *lookup {
-	scan, isScan := it.node.(*algebra.Scan)
-	if !isScan {
-		return nil
-	}
-	t := b.tables[scan]
-	look := &lookup{table: t, posted: t.size() + 1, found: t.size() + 1, search: column.Search{Index: -1}}
-	for _, o := range keys {
-		own, isStored := b.origins[o.operands[o.own].Column()]
-		key := o.key()
-		if !isStored || key.MatchesNull || !isComparedAsStored(t.typeOf(own.ordinal), &key.Right.Typed.Type) {
-			continue
-		}
-		key.Ordinal = own.ordinal
-		if rows := t.size() / own.distinct(); rows < look.posted {
-			look.keys, look.posted = slices.Insert(look.keys, 0, key), rows
-		} else {
-			look.keys = append(look.keys, key)
-		}
-	}
-	if look.keys == nil {
-		return nil
-	}
-	look.isCacheable = t.isCacheable(it.needed.Union(algebra.ReadsOf(it.filter)))
-	look.chooseIndex(t.constantBox(it.filter))
-	return look
-}
-
-func isComparedAsStored(stored, compared *expr.Type) bool {
-	return stored.HasDate() && compared.HasDate() ||
-		stored.Kind == compared.Kind && stored.Kind != expr.JSON && stored.Variant != expr.Geometry && (stored.Kind != expr.Text || stored.Collation == compared.Collation)
-}
-
-// chooseIndex finds the index in which the keys, with some constants, find the fewest rows.
-func (l *lookup) chooseIndex(constants box) {
-	all := slices.Clone(constants)
-	for _, key := range l.keys {
-		all = append(all, &term{Restriction: column.Restriction{Ordinal: key.Ordinal, Values: []any{nil}}})
-	}
-	for i := range l.indexes {
-		terms, _, parts := all.served(&l.indexes[i])
-		fixed := slices.DeleteFunc(slices.Clone(terms), func(t *term) bool { return t.source == nil })
-		if len(fixed) == len(terms) {
-			continue
-		}
-		var keyed algebra.Set
-		for _, ordinal := range l.indexes[i].Columns[:parts] {
-			keyed = keyed.With(l.Columns[ordinal])
-		}
-		found := l.size() / l.planner.distinct(keyed, l.size()) / (1 + float64(parts)/16)
-		if found < l.found {
-			l.found, l.search = found, column.Search{Index: i, Boxes: []column.Box{fixed.restrictions()}}
-		}
-	}
-}
-
-// postingCost is what a query pays towards the cache's postings of the first key. Without an index, a table that is not yet cached must be read whole.
-func (l *lookup) postingCost() float64 {
-	if l.search.Index >= 0 {
-		return 0
-	}
-	return l.size() * perPostedRow
-}
-
 // join makes the node of a step.
 func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node {
 	props := *left.Props()
@@ -371,16 +304,25 @@ func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node
 		}
 		return keys
 	}
+	var look *lookup
+	switch s.method {
+	case algebra.Walk:
+		join.Probes, join.Conditions = []algebra.Probe{s.walk.Probe}, cheapFirst(s.settled)
+		return join
+	case algebra.Lookup:
+		look = b.lookupOf(&s)
+		join.Probes, join.IsPosted = look.probes, look.keys != nil
+	default:
+		join.Method = algebra.Hash
+	}
 	switch {
-	case s.method == algebra.Lookup:
-		look := b.lookupOf(s.item, s.keys)
-		join.Keys, join.Index = [][]algebra.Key{look.keys}, look.search
+	case join.IsPosted:
+		join.Keys = [][]algebra.Key{look.keys}
 		for _, o := range s.keys {
 			if !slices.ContainsFunc(look.keys, func(key algebra.Key) bool { return key.Condition == o.condition }) {
 				join.Conditions = append([]*algebra.Expr{o.condition}, join.Conditions...)
 			}
 		}
-		return join
 	case s.keys != nil:
 		join.Keys = [][]algebra.Key{keysOf(s.keys)}
 	default:
@@ -388,7 +330,7 @@ func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node
 			join.Keys = append(join.Keys, keysOf(arm))
 		}
 	}
-	if join.Method = algebra.Hash; s.bounds != nil && len(join.Keys) <= 1 {
+	if s.bounds != nil && len(join.Keys) <= 1 {
 		join.Band = &algebra.Band{Right: s.bounds[0].key().Right}
 		for _, o := range s.bounds {
 			if o.isLower() {

@@ -24,7 +24,7 @@ type sequence struct {
 	rows, cost, startup float64
 	// total is the cost of what is asked for.
 	total float64
-	// isOrdered says that the first item comes in the order that is asked for.
+	// isOrdered says that the rows come in the order that is asked for.
 	isOrdered bool
 }
 
@@ -34,12 +34,15 @@ func (b *block) ordered() algebra.Node {
 	var best *sequence
 	bets := b.bets
 	for _, start := range b.starts() {
-		s := b.extend(start, start.planned, 1)
+		s := b.extend(begin(start, start.planned), 1)
 		if len(b.req.order) > 0 {
 			s.total += sortCost(s.rows, b.req.rows)
 		}
 		if early := b.early(start, s); early != nil && early.total < s.total {
 			s = early
+		}
+		if walk := b.walk(start, s); walk != nil && walk.total < s.total+walkAllowance {
+			s = walk
 		}
 		if best == nil || s.total < best.total {
 			best = s
@@ -98,7 +101,7 @@ func (b *block) early(start *item, whole *sequence) *sequence {
 		req.rows = max(start.planned.Props().Rows*fraction, 1)
 	}
 	first := b.sorted(start.node, req)
-	s := b.extend(start, first, fraction)
+	s := b.extend(begin(start, first), fraction)
 	s.isOrdered = len(order) > 0
 	return s
 }
@@ -176,12 +179,11 @@ func (b *block) nextSteps(s *sequence, fraction float64) (steps []step) {
 	return steps
 }
 
-// extend joins all the other items to a first, of whose rows some fraction will be read.
-func (b *block) extend(start *item, first algebra.Node, fraction float64) *sequence {
-	s := begin(start, first)
+// extend joins all the other items to a sequence, of whose rows some fraction will be read.
+func (b *block) extend(s *sequence, fraction float64) *sequence {
 	// What a step leaves must be joined to the rest.
 	score := func(next step) float64 { return next.startup + (next.cost-next.startup+2*perJoined*next.rows)*fraction }
-	for range b.items[1:] {
+	for range b.items[1+len(s.steps):] {
 		abort.Check(b.ctx.Err())
 		s = s.then(slices.MinFunc(b.nextSteps(s, fraction), func(x, y step) int { return cmp.Compare(score(x), score(y)) }))
 	}

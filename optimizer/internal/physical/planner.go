@@ -29,6 +29,8 @@ type planner struct {
 	origins map[algebra.ID]origin
 	// domains has each by its tag.
 	domains map[algebra.ID]*algebra.Domain
+	// oneByOne is the domain whose plan is being made for one of its rows at a time, if any.
+	oneByOne *algebra.Domain
 	// bets counts the reads that were chosen for their order, in the hope that few of their rows will be needed.
 	bets int
 }
@@ -250,8 +252,16 @@ func (p *planner) limit(n *algebra.Limit, req request) algebra.Node {
 	below := request{needed: req.needed}
 	if n.Domain != nil {
 		below.needed = below.needed.With(n.Domain.Tag)
+		together := above(p.plan(n.Input, below), 0)
+		if n.Domain.Rows*perWalk > together.Cost+walkAllowance {
+			return together
+		} else if apart := p.limitOneByOne(n, below); apart != nil && apart.Cost < together.Cost+walkAllowance {
+			apart.Needed = req.needed
+			return apart
+		}
+		return together
 	}
-	if n.Domain != nil || n.CountsAll || n.Count+n.Offset >= math.MaxInt32 {
+	if n.CountsAll || n.Count+n.Offset >= math.MaxInt32 {
 		return above(p.plan(n.Input, below), 0)
 	}
 	below.top = max(n.Count+n.Offset, 1)
