@@ -59,16 +59,23 @@ func (c *cursor) advance(ctx *sql.Context) (err error) {
 
 // covering returns the parts of an index, followed by those of the primary key, if some columns can be read from those.
 func (l *layout) covering(index *indexDef, ordinals []int) []keyPart {
-	parts := index.Parts
-	if l.primary != nil {
-		parts = slices.Concat(parts, l.primary.Parts)
+	held := column.Index{Holds: l.held(index)}
+	if !held.HasRows(ordinals) {
+		return nil
+	} else if l.primary == nil {
+		return index.Parts
 	}
-	for _, ordinal := range ordinals {
-		if !slices.ContainsFunc(l.readable(index.Parts), ofColumn(ordinal)) && !slices.ContainsFunc(l.readable(parts[len(index.Parts):]), ofColumn(ordinal)) {
-			return nil
+	return slices.Concat(index.Parts, l.primary.Parts)
+}
+
+// held returns the columns that can be read from the entries of a secondary index.
+func (l *layout) held(index *indexDef) (ordinals []int) {
+	for _, def := range [...]*indexDef{index, l.primary} {
+		for i := 0; def != nil && i < len(l.readable(def.Parts)); i++ {
+			ordinals = append(ordinals, def.Parts[i].Column)
 		}
 	}
-	return parts
+	return ordinals
 }
 
 func ofColumn(ordinal int) func(keyPart) bool {

@@ -29,6 +29,9 @@ func (t *table) Indexes() []column.Index {
 		if t.primary != nil && !index.IsPrimary && index.Whole == len(def.Parts) && !def.CountsSpaces {
 			index.Order = append(index.Order, indexes[0].Order...)
 		}
+		if !index.IsPrimary {
+			index.Holds = t.held(def)
+		}
 	}
 	return indexes
 }

@@ -76,3 +76,17 @@ func TestOptionalFiltersUseIndexes(t *testing.T) {
 		require.Equal(t, []int64{0, 5}, []int64{scanned, probed}, condition)
 	}
 }
+
+func TestPrefixesAndBytesUseIndexes(t *testing.T) {
+	s := family(t)
+	for _, collation := range []string{"utf8mb4_0900_ai_ci", "utf8mb4_general_ci", "utf8mb4_bin"} {
+		s.Exec("DROP TABLE IF EXISTS word", "CREATE TABLE word (id INT PRIMARY KEY, w VARCHAR(20) COLLATE "+collation+", KEY (w))",
+			"INSERT INTO word SELECT id, CONCAT(ELT(id % 4 + 1, 'z', 'Z', 'я', 'é'), id DIV 4, IF(id % 8 = 0, '\t', '')) FROM parent")
+		for _, condition := range []string{"LIKE 'z39%'", "LIKE 'я99_'", "LIKE CONCAT('é', 70, '%')", "LIKE BINARY 'Z12%'", "LIKE BINARY 'z77'", "= BINARY 'Z77'"} {
+			want := s.Rows("SELECT id FROM word WHERE CONCAT(w) " + condition + " ORDER BY id")
+			require.NotEmpty(t, want, condition)
+			_, probed := reads(t, s, "SELECT id FROM word WHERE w "+condition+" ORDER BY id FOR UPDATE", want...)
+			require.InDelta(t, 50, probed, 49, collation+" "+condition)
+		}
+	}
+}

@@ -1,6 +1,8 @@
 package column
 
 import (
+	"slices"
+
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/expr"
@@ -43,6 +45,13 @@ type Index struct {
 	IsUnique, IsPrimary bool
 	// Order has the columns by which its entries are sorted, which may go on with the primary key.
 	Order []int
+	// Holds has the columns that can be read from its entries.
+	Holds []int
+}
+
+// HasRows reports whether a search that reads some columns finds them in the index's entries.
+func (x *Index) HasRows(ordinals []int) bool {
+	return x.IsPrimary || !slices.ContainsFunc(ordinals, func(ordinal int) bool { return !slices.Contains(x.Holds, ordinal) })
 }
 
 // Search is some entries of an index: those that meet all the restrictions of any box.
@@ -87,10 +96,10 @@ type Cursor interface {
 	Close() error
 }
 
-// SearchCost returns about how many nanoseconds it takes to read some rows from so many ranges of the primary key, or of another index.
-func SearchCost(isPrimary bool, ranges, rows float64) float64 {
+// SearchCost returns about how many nanoseconds it takes to read some rows from so many ranges of an index, which may have to look each row up.
+func SearchCost(hasRows bool, ranges, rows float64) float64 {
 	const perSeek, perRow = 1500, 150
-	if isPrimary {
+	if hasRows {
 		return ranges*perSeek + rows*perRow
 	}
 	return ranges*perSeek + rows*(perRow+perSeek)

@@ -3,6 +3,7 @@ package expr
 import (
 	"math"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -214,6 +215,27 @@ func (w Weigher) Floor(prefix string) string {
 		prefix = prefix[:len(prefix)-size]
 		if lighter := c.heaviestBelow(c.weigh(last)); lighter != "" {
 			return prefix + lighter + c.heaviestBelow(math.MaxInt32)
+		}
+	}
+	return ""
+}
+
+// Ceiling returns text that sorts a little after all that starts with a prefix, or "" if it finds none.
+func (w Weigher) Ceiling(prefix string) string {
+	const tried = 128
+	for prefix != "" {
+		last, size := utf8.DecodeLastRuneInString(prefix)
+		prefix = prefix[:len(prefix)-size]
+		found, least, weight := rune(0), int32(math.MaxInt32), w.Weigh(last)
+		for _, first := range []rune{' ', last + 1} {
+			for char := first; char < first+tried; char++ {
+				if own := w.Weigh(char); own > weight && own < least && unicode.IsGraphic(char) {
+					found, least = char, own
+				}
+			}
+		}
+		if found != 0 {
+			return prefix + string(found)
 		}
 	}
 	return ""

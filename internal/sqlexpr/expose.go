@@ -157,6 +157,8 @@ func (x exposer) comparison(name string, left, right sql.Expression) sql.Express
 	}
 	if edges := x.edges(name, left, right); edges != nil {
 		return edges[0].compare(name, left)
+	} else if name == "=" {
+		return x.sameBytes(left, right)
 	}
 	return nil
 }
@@ -382,30 +384,65 @@ func (x exposer) rowIn(subjects, values []sql.Expression) sql.Expression {
 
 // like adds the range of a column in which the matches of a pattern lie.
 func (x exposer) like(args []sql.Expression) sql.Expression {
-	column, isColumn := args[0].(*expression.GetField)
-	pattern, isLiteral := args[1].(*expression.Literal)
-	if !isColumn || !isLiteral || len(args) > 2 || !types.IsTextOnly(column.Type(x.ctx)) || !types.IsTextOnly(pattern.Typ) {
+	text, isBytes, ok := x.textBeside(args[0], args[1])
+	if !ok || len(args) > 2 {
 		return nil
 	}
-	text, _ := pattern.Val.(string)
-	prefix, whole := expr.LikePrefix(text, '\\')
-	if prefix == "" || !utf8.ValidString(text) {
+	compared := func(name, text string) sql.Expression {
+		if text == "" {
+			return nil
+		}
+		return x.comparison(name, args[0], x.literalFor(args[0], text))
+	}
+	weigher := expr.WeigherOf(TypeOf(args[0].Type(x.ctx)).Collation)
+	var within sql.Expression
+	if prefix, whole := expr.LikePrefix(text, '\\'); !whole {
+		within = expression.JoinAnd(compared(">=", weigher.Floor(prefix)), compared("<", weigher.Ceiling(prefix)))
+	} else if within = compared("=", prefix); !weigher.Pads() && !isBytes {
+		// Under PAD SPACE an equality finds more than the pattern does, since LIKE does not pad.
+		return within
+	}
+	if within == nil {
 		return nil
-	}
-	weigher, name := expr.WeigherOf(TypeOf(column.Type(x.ctx)).Collation), "="
-	if !whole {
-		name, prefix = ">=", weigher.Floor(prefix)
-	}
-	if prefix == "" {
-		return nil
-	}
-	from := x.comparison(name, column, expression.NewLiteral(prefix, pattern.Typ))
-	// Under PAD SPACE an equality finds more than the pattern does, since LIKE does not pad.
-	if from == nil || whole && !weigher.Pads() {
-		return from
 	}
 	// With its escape spelled out, the LIKE is not exposed again.
-	return expression.NewAnd(from, newCall(x.ctx, "like", column, pattern, expression.NewLiteral(`\`, pattern.Typ)))
+	return expression.NewAnd(within, newCall(x.ctx, "like", args[0], args[1], expression.NewLiteral(`\`, types.LongText)))
+}
+
+// sameBytes adds to an equality of a text column with bytes the one with their text, which an index can serve.
+func (x exposer) sameBytes(column, constant sql.Expression) sql.Expression {
+	text, isBytes, ok := x.textBeside(column, constant)
+	if !ok || !isBytes {
+		return nil
+	}
+	within := x.comparison("=", column, x.literalFor(column, text))
+	if within == nil {
+		return nil
+	}
+	return expression.NewAnd(within, expression.NewNot(newCall(x.ctx, "strcmp", column, constant)))
+}
+
+// textBeside returns the value of a constant that is compared with a text column, either in the column's collation or as its bytes.
+func (x exposer) textBeside(column, constant sql.Expression) (text string, isBytes, ok bool) {
+	if _, isColumn := column.(*expression.GetField); !isColumn || !types.IsTextOnly(column.Type(x.ctx)) || !IsConstant(constant) {
+		return "", false, false
+	}
+	r := newRunner(x.ctx, nil)
+	defer r.release()
+	value, collation := r.constant(constant), TypeOf(column.Type(x.ctx)).Collation
+	if value == nil || value.Type.Kind != expr.Text || value.Value().IsNull(0) {
+		return "", false, false
+	}
+	if isBytes = value.Type.IsBinary(); isBytes {
+		ok = collation.CharacterSet() == sql.CharacterSet_utf8mb4
+	} else {
+		ok = value.Type.Coercibility > expr.Implicit || value.Type.Collation == collation
+	}
+	return value.Value().Text(0), isBytes, ok && utf8.ValidString(value.Value().Text(0))
+}
+
+func (x exposer) literalFor(column sql.Expression, text string) sql.Expression {
+	return expression.NewLiteral(text, types.CreateLongText(TypeOf(column.Type(x.ctx)).Collation))
 }
 
 // isNumeral reports whether an expression is a number that a client has sent as text.

@@ -40,6 +40,11 @@ func (s source) isPrimary(searches []column.Search) bool {
 	return len(searches) == 1 && (searches[0].Index < 0 || searches[0].Index == 0 && s.Indexes()[0].IsPrimary)
 }
 
+// hasRows reports whether some searches find the columns without looking each row up.
+func (s source) hasRows(searches []column.Search) bool {
+	return len(searches) == 1 && (searches[0].Index < 0 || s.Indexes()[searches[0].Index].HasRows(s.ordinals))
+}
+
 // cached is some cached columns of a table.
 type cached struct {
 	*table
@@ -101,7 +106,7 @@ func (x *env) read(n *algebra.Read, most int) ([]operator, error) {
 		}
 		if err != nil {
 			return nil, err
-		} else if cost <= column.SearchCost(isPrimary, 1, n.Wanted) {
+		} else if cost <= column.SearchCost(s.hasRows(searches), 1, n.Wanted) {
 			if c, err := x.cachedOf(n, s); err != nil {
 				return nil, err
 			} else if c != nil {
@@ -192,7 +197,7 @@ func (x *env) fetch(n *algebra.Read, s source, searches []column.Search, filter 
 	for k, col := range t.columns {
 		col.plain, f.vectors[k] = &all[k], &all[k]
 	}
-	f.perRow = column.SearchCost(s.isPrimary(searches), 0, 1)
+	f.perRow = column.SearchCost(s.hasRows(searches), 0, 1)
 	x.onClose(f.close)
 	rows := x.filter(f, filter, n.Needed)
 	if handle == handleColumn {

@@ -30,7 +30,7 @@ func (p *planner) read(scan *algebra.Scan, req request) *algebra.Read {
 		read.Rows, read.Cost, read.IsOrdered = max(sure.found, leastRows), sure.cost, sure.isOrdered
 		return read
 	}
-	paths := t.paths(boxes, req)
+	paths := t.paths(boxes, req, t.ordinalsOf(req.needed.Union(algebra.ReadsOf(conditions))))
 	read.Rows = max(min(t.size()*t.share(conditions), slices.MinFunc(paths, func(a, b path) int { return int(a.found - b.found) }).found), leastRows)
 	read.Seek = t.seek(boxes)
 	cached, least := t.cachedCost(read, req.needed), 0.0
@@ -60,6 +60,15 @@ func (p *planner) read(scan *algebra.Scan, req request) *algebra.Read {
 		p.bets++
 	}
 	return read
+}
+
+func (t *table) ordinalsOf(columns algebra.Set) (ordinals []int) {
+	for ordinal, id := range t.Columns {
+		if columns.Has(id) {
+			ordinals = append(ordinals, ordinal)
+		}
+	}
+	return ordinals
 }
 
 func (t *table) isPrimary(index int) bool { return index < 0 || t.indexes[index].IsPrimary }
@@ -92,10 +101,13 @@ func (t *table) whole(index int) path {
 }
 
 // paths returns a pass over the table, and each search of indexes that narrows the rows or gives their order.
-func (t *table) paths(boxes []box, req request) []path {
+func (t *table) paths(boxes []box, req request, ordinals []int) []path {
 	paths := []path{t.whole(-1)}
 	for i := range t.indexes {
 		candidate, narrows := t.search(i, boxes)
+		if !t.planner.locks && !t.isPrimary(i) && t.indexes[i].HasRows(ordinals) {
+			candidate.cost -= candidate.found * (column.SearchCost(false, 0, 1) - column.SearchCost(true, 0, 1))
+		}
 		if candidate.isOrdered, candidate.searches[0].Descending = t.sorts(&t.indexes[i], boxes, req.order); narrows || candidate.isOrdered {
 			paths = append(paths, candidate)
 		}
@@ -223,7 +235,7 @@ func (t *table) seek(boxes []box) (best column.Restriction) {
 
 // isCacheable reports whether so many of the table's columns are likely to be read from the cache.
 func (t *table) isCacheable(columns algebra.Set) bool {
-	return !t.planner.locks && t.Table.IsCacheable(t.planner.ctx, len(columns.Intersect(algebra.SetOf(t.Columns...)).List()))
+	return !t.planner.locks && t.Table.IsCacheable(t.planner.ctx, len(t.ordinalsOf(columns)))
 }
 
 // cachedCost returns that of a read from the cache, which is huge if the cache cannot serve it.

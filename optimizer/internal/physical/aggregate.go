@@ -90,6 +90,9 @@ func (p *planner) askForClusters(n *algebra.Aggregate, req request, below *reque
 func (p *planner) estimateGroups(n *algebra.Aggregate, req request, order []algebra.SortKey) {
 	input := n.Input.Props()
 	n.Needed, n.Rows = req.needed, p.distinct(algebra.SetOf(n.Keys...), input.Rows)
+	if read, ok := n.Input.(*algebra.Read); ok && len(read.Filter) > 0 && algebra.SetOf(n.Keys...).Within(algebra.SetOf(read.Scan.Columns...)) {
+		n.Rows = min(n.Rows, p.tables[read.Scan].valuesLeft(algebra.SetOf(n.Keys...), read.Filter))
+	}
 	if n.IsScalar {
 		if n.Rows = 1; n.Domain != nil {
 			n.Rows = n.Domain.Rows

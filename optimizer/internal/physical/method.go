@@ -273,8 +273,7 @@ func (b *block) valuesOf(columns algebra.Set, rows float64) float64 {
 		}
 		own := it.columns.Intersect(columns)
 		if scan, isScan := it.node.(*algebra.Scan); isScan {
-			t := b.tables[scan]
-			values *= max(b.distinct(own, t.size())*t.share(only(it.filter, func(e *algebra.Expr) bool { return e.Reads.Within(own) })), 1)
+			values *= b.tables[scan].valuesLeft(own, it.filter)
 		} else if it.planned != nil && b.domainOf(it) == nil {
 			values *= b.distinct(own, it.planned.Props().Rows)
 		} else {

@@ -41,7 +41,7 @@ func (b *block) ordered() algebra.Node {
 		if early := b.early(start, s); early != nil && early.total < s.total {
 			s = early
 		}
-		if walk := b.walk(start, s); walk != nil && walk.total < s.total+walkAllowance {
+		if walk := b.walk(start, s); walk != nil && walk.total < s.total {
 			s = walk
 		}
 		if best == nil || s.total < best.total {

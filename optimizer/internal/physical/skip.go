@@ -58,8 +58,7 @@ func (t *table) skipping(conditions []*algebra.Expr, order []algebra.SortKey, re
 		}
 		read := &algebra.Read{Scan: scan, Filter: conditions, Searches: candidate.searches, Found: candidate.found, Wanted: 1, Skips: order[0].Column}
 		passing := max(min(t.size()*t.share(conditions), candidate.found), leastRows)
-		own := only(conditions, func(e *algebra.Expr) bool { return e.Reads.Sole() == read.Skips })
-		read.Needed, read.Rows = req.needed, max(min(key.distinct()*t.share(own), passing), 1)
+		read.Needed, read.Rows = req.needed, max(min(t.valuesLeft(algebra.SetOf(read.Skips), conditions), passing), 1)
 		// A value may have many rows before the first that passes the filter.
 		read.Cost = read.Rows * (perWalk + column.SearchCost(index.IsPrimary, 1, min(candidate.found/passing, candidate.found/read.Rows)))
 		read.IsOrdered = len(req.order) > 0 && slices.Equal(req.order, order[:1])

@@ -112,6 +112,18 @@ func (p *planner) distinct(columns algebra.Set, rows float64) float64 {
 	return min(all, rows)
 }
 
+// valuesLeft estimates how many values of some of a table's columns pass those conditions that read no others.
+func (t *table) valuesLeft(columns algebra.Set, conditions []*algebra.Expr) float64 {
+	own := only(conditions, func(e *algebra.Expr) bool { return e.Reads.Within(columns) })
+	values := t.planner.distinct(columns, t.size()) * t.share(own)
+	for _, e := range own {
+		if found := t.termOf(e, e.Bound); found != nil && found.Test == column.In && columns.Sole() != 0 {
+			values = min(values, float64(len(found.Values)))
+		}
+	}
+	return max(values, 1)
+}
+
 // determined returns some columns with all those of each table whose primary key is among them.
 func (p *planner) determined(columns algebra.Set) algebra.Set {
 	for id := range columns.All() {

@@ -33,7 +33,8 @@ func (b *block) walk(start *item, whole *sequence) (best *sequence) {
 			continue
 		}
 		next.method, next.startup, next.cost = algebra.Walk, perWalk, perWalk+t.searchCost(next.walk.Index, max(next.walk.found, next.rows))
-		if s := b.extend(first.then(next), fraction); best == nil || s.total < best.total {
+		s := b.extend(first.then(next), fraction)
+		if s.total -= walkAllowance; best == nil || s.total < best.total {
 			s.isOrdered, best = len(b.req.order) > 0, s
 		}
 	}
