@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -18,6 +19,8 @@ type Aggregate struct {
 	required int
 	distinct bool
 	add      func(s *State, args []*Vector, rows Selection, times int64)
+	// shown, if set, returns those of a state's kept rows that can still affect its result, or nil if that may be all.
+	shown func(ev *Evaluator, s *State) []uint32
 	// result has no inputs, and reads the evaluator's state.
 	result *Expr
 	layout layout
@@ -35,8 +38,8 @@ type State struct {
 	sum, squares float64
 	// terms has the distinct DOUBLEs of a sum.
 	terms []float64
-	// kept has the arguments of the rows that the result is made from.
-	kept [][]*Vector
+	// kept has the arguments of the rows that the result is made from, or is nil.
+	kept *keptRows
 	seen map[string]struct{}
 }
 
@@ -85,9 +88,23 @@ func (ev *Evaluator) Add(a *Aggregate, s *State, source Source, rows Selection, 
 	if a.distinct {
 		rows, times = ev.unseen(a, s, args, rows), 1
 	}
+	ev.add(a, s, args, rows, times)
+	return ev.err
+}
+
+func (ev *Evaluator) add(a *Aggregate, s *State, args []*Vector, rows Selection, times int64) {
 	a.add(s, args, rows, times)
-	s.count += times * int64(len(rows))
-	return nil
+	if s.count += times * int64(len(rows)); a.shown != nil {
+		ev.trim(a, s)
+	}
+}
+
+// Kept estimates the memory of the rows that the state keeps for its result.
+func (s *State) Kept() int64 {
+	if s.kept == nil {
+		return 0
+	}
+	return s.kept.bytes
 }
 
 // arguments evaluates those of an aggregate, and returns the rows that are not passed over for a NULL.
@@ -266,7 +283,7 @@ func sumDoubles(scope Scope, a *Aggregate, averages bool) {
 	}
 	resultOf(a, typ.orNull(), func(r *row, s *State) (float64, bool) {
 		if a.distinct {
-			s.sumTerms()
+			s.sumTerms(r.ev)
 		}
 		if s.count == 0 {
 			return 0, false
@@ -278,8 +295,8 @@ func sumDoubles(scope Scope, a *Aggregate, averages bool) {
 }
 
 // sumTerms adds distinct values in ascending order, as MySQL does. The order decides the last digits.
-func (s *State) sumTerms() {
-	slices.Sort(s.terms)
+func (s *State) sumTerms(ev *Evaluator) {
+	sortUntilStopped(ev, s.terms, cmp.Compare[float64])
 	s.sum = 0
 	for _, term := range s.terms {
 		s.sum += term
@@ -322,7 +339,7 @@ func keeping(sign int) func(Scope, *Aggregate) error {
 			for _, i := range rows {
 				if s.kept == nil {
 					s.keep(a, args, i)
-				} else if best := s.kept[0][0]; order(args[0], i, best, 0) == sign {
+				} else if best := &s.kept.args[0]; order(args[0], i, best, 0) == sign {
 					best.Set(0, args[0], i)
 				}
 			}
@@ -341,7 +358,7 @@ func picking(isLast bool) func(Scope, *Aggregate) error {
 				s.keep(a, args, rows[0])
 			}
 			if len(rows) > 0 && isLast {
-				s.kept[0][0].Set(0, args[0], rows[len(rows)-1])
+				s.kept.args[0].Set(0, args[0], rows[len(rows)-1])
 			}
 		}
 		if a.Type = a.args[0].Type.orNull(); !isLast {
@@ -357,16 +374,7 @@ func keptValue(ev *Evaluator, _ *Expr, _ Selection) *Vector {
 	if ev.state.kept == nil {
 		return nothing
 	}
-	return ev.state.kept[0][0]
-}
-
-// keep copies a row's arguments.
-func (s *State) keep(a *Aggregate, args []*Vector, i int32) {
-	values := make([]*Vector, len(args))
-	for k, arg := range args {
-		values[k] = constantOf(&a.args[k].Type, arg, i)
-	}
-	s.kept = append(s.kept, values)
+	return &ev.state.kept.args[0]
 }
 
 // combining is BIT_AND, BIT_OR or BIT_XOR.

@@ -2,6 +2,7 @@ package expr
 
 import (
 	"slices"
+	"unsafe"
 )
 
 // layout says how [Groups] holds the states of an aggregate.
@@ -16,8 +17,8 @@ const (
 	inExtremes
 )
 
-// stateBytes is about the size of a [State].
-const stateBytes = 192
+// stateBytes is the size of a [State].
+const stateBytes = int64(unsafe.Sizeof(State{}))
 
 // Groups is what an aggregate has seen of many groups, which are numbered from 0. The common aggregates keep a word or two
 // for each. For an aggregate with DISTINCT, the caller supplies the filter that drops a group's repeated arguments.
@@ -32,8 +33,9 @@ type Groups struct {
 	sums    []float64
 	best    Vector
 	states  []State
-	// kept estimates the bytes of the arguments that the states hold.
-	kept int64
+	// kept estimates the bytes of the arguments that the states hold, and terms counts their distinct DOUBLEs.
+	kept  int64
+	terms int
 }
 
 // NewGroups returns the states of no groups.
@@ -84,24 +86,24 @@ func lengthened[T any](list []T, more int) []T {
 
 // Footprint estimates the memory of the states.
 func (g *Groups) Footprint() int64 {
-	return g.kept + stateBytes*int64(len(g.states)) + 8*int64(len(g.counts)+len(g.narrow)+len(g.sums)+2*g.best.size)
+	return g.kept + stateBytes*int64(len(g.states)) + 8*int64(g.terms+len(g.counts)+len(g.narrow)+len(g.sums)+2*g.best.size)
 }
 
+// Kept estimates the part of that memory which is values of arguments.
+func (g *Groups) Kept() int64 { return g.kept }
+
 // Unseen returns those of some rows whose arguments their groups have not had before. None of the arguments is NULL.
-type Unseen func(args []*Vector, rows Selection) Selection
+type Unseen func(args []*Vector, rows Selection) (Selection, error)
 
 // AddEach gives each selected row i of a batch to the group groups[i]. If groups is nil, they all go to the first.
 // unseen is called only for an aggregate with DISTINCT.
 func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Selection, unseen Unseen) error {
 	args, rows := ev.arguments(g.a, source, rows)
-	if ev.err != nil {
+	if ev.err == nil && g.a.distinct {
+		rows, ev.err = unseen(args[:g.a.required], rows)
+	}
+	if ev.err != nil || len(rows) == 0 {
 		return ev.err
-	}
-	if g.a.distinct {
-		rows = unseen(args[:g.a.required], rows)
-	}
-	if len(rows) == 0 {
-		return nil
 	}
 	if groups == nil {
 		if g.addToFirst(args[0], rows) {
@@ -111,7 +113,7 @@ func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Sel
 	}
 	switch g.a.layout {
 	case inStates:
-		g.addToStates(args, groups, rows)
+		ev.addToStates(g, args, groups, rows)
 	case inExactSums:
 		g.addExact(args[0], groups, rows)
 	case inExtremes:
@@ -126,7 +128,7 @@ func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Sel
 			g.counts[groups[i]]++
 		}
 	}
-	return nil
+	return ev.err
 }
 
 var firstGroup [BatchSize]uint32
@@ -148,19 +150,16 @@ func (g *Groups) addToFirst(values *Vector, rows Selection) bool {
 	return true
 }
 
-func (g *Groups) addToStates(args []*Vector, groups []uint32, rows Selection) {
-	// A kept argument is a vector of its own.
-	const keptBytes = 256
+func (ev *Evaluator) addToStates(g *Groups, args []*Vector, groups []uint32, rows Selection) {
 	for len(rows) > 0 {
 		run := 1
 		for run < len(rows) && groups[rows[run]] == groups[rows[0]] {
 			run++
 		}
 		s := &g.states[groups[rows[0]]]
-		before := len(s.kept)
-		g.a.add(s, args, rows[:run], 1)
-		g.kept += keptBytes * int64(len(args)*(len(s.kept)-before))
-		s.count, rows = s.count+int64(run), rows[run:]
+		kept, terms := s.Kept(), len(s.terms)
+		ev.add(g.a, s, args, rows[:run], 1)
+		g.kept, g.terms, rows = g.kept+s.Kept()-kept, g.terms+len(s.terms)-terms, rows[run:]
 	}
 }
 
@@ -209,6 +208,9 @@ func (g *Groups) addExtremes(values *Vector, groups []uint32, rows Selection) {
 	plain.hasArms = false
 	for _, i := range rows {
 		if group := int32(groups[i]); g.counts[group] == 0 || order(values, i, &g.best, group) == sign {
+			if typ.Kind == Text {
+				g.kept += int64(len(values.Text(i)) - len(g.best.Text(group)))
+			}
 			g.best.Set(group, &plain, i)
 			g.counts[group] = 1
 		}

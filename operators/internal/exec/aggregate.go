@@ -93,7 +93,7 @@ func (g *grouper) groupsOf(b *batch) (groups []uint32, selected expr.Selection, 
 func (g *grouper) add(b *batch) error {
 	groups, selected, err := g.groupsOf(b)
 	for k := 0; k < len(g.states) && err == nil && len(selected) > 0; k++ {
-		err = g.eval.AddEach(g.states[k], groups, g.eval.on(b), selected, func(args []*expr.Vector, rows expr.Selection) expr.Selection {
+		err = g.eval.AddEach(g.states[k], groups, g.eval.on(b), selected, func(args []*expr.Vector, rows expr.Selection) (expr.Selection, error) {
 			return g.unseen(k, groups, args, rows, b.size)
 		})
 	}
@@ -103,8 +103,8 @@ func (g *grouper) add(b *batch) error {
 	return g.settle()
 }
 
-func (g *grouper) unseen(call int, groups []uint32, args []*expr.Vector, rows expr.Selection, size int) expr.Selection {
-	c, known := g.distinct[call], g.distinct[call].count
+func (g *grouper) unseen(call int, groups []uint32, args []*expr.Vector, rows expr.Selection, size int) (expr.Selection, error) {
+	c := g.distinct[call]
 	typed, _ := g.node.Calls[call].Typed() // newGrouper has checked.
 	c.begin(size)
 	for k, arg := range args {
@@ -113,32 +113,48 @@ func (g *grouper) unseen(call int, groups []uint32, args []*expr.Vector, rows ex
 	if groups != nil {
 		c.setNumbers(len(args), groups, rows)
 	}
-	c.kept = firsts(c.kept[:0], c.finish(rows), rows, known)
-	return c.kept
+	return c.missing(rows, true)
 }
 
-// settle accounts for the groups, and closes them if memory is short.
+// settle accounts for the groups. If memory is short, it closes them and the sets of DISTINCT.
 func (g *grouper) settle() error {
 	bytes := g.first.bytes
 	for k, states := range g.states {
 		if bytes += states.Footprint(); g.distinct[k] != nil {
 			bytes += g.distinct[k].bytes()
 		}
+		if err := g.x.mustFit(states.Kept() / int64(max(g.first.size, 1))); err != nil && g.node.IsScalar {
+			return err
+		}
 	}
-	if g.coder == nil || g.node.IsScalar {
-		return g.account.require(bytes)
+	if g.coder != nil {
+		bytes += g.coder.bytes()
 	}
-	spills, err := g.account.hold(bytes + g.coder.bytes())
-	if spills && g.overflow == nil {
+	spills, err := g.account.hold(bytes)
+	if !spills {
+		return err
+	}
+	for _, set := range g.distinct {
+		if set != nil {
+			set.spill()
+			g.x.note(g.node, "spilled")
+		}
+	}
+	// A scalar aggregate has at most a batch of groups.
+	if g.overflow == nil && g.coder != nil && !g.node.IsScalar {
 		g.close()
 	}
 	return err
 }
 
+// keepsOrder reports whether the groups must come in the order of their first rows.
+func keepsOrder(n *algebra.Aggregate) bool {
+	return n.IsOrdered || len(n.Calls) == 0 && n.Input.Props().IsOrdered
+}
+
 func (g *grouper) close() {
 	keys := g.keys
-	if g.node.IsOrdered || len(g.node.Calls) == 0 && g.node.Input.Props().IsOrdered {
-		// The groups keep the order of their first rows.
+	if keepsOrder(g.node) {
 		keys = nil
 	}
 	g.coder.adds, g.overflow = false, g.x.newPartitions(g.node.Input.Props().Needed.Intersect(algebra.Provides(g.node.Input)).List(), keys, maphash.MakeSeed())
@@ -227,11 +243,7 @@ func (x *env) aggregate(n *algebra.Aggregate, most int) ([]operator, error) {
 		if clusters.isDone {
 			return nil, nil
 		}
-		streams, err := child.grouped(n, []operator{clusters.cluster()}, 1)
-		if err != nil {
-			return nil, err
-		}
-		return streams[0], nil
+		return sole(child.grouped(n, []operator{clusters.cluster()}, 1))
 	})}, nil
 }
 
@@ -273,30 +285,47 @@ func (x *env) grouped(n *algebra.Aggregate, inputs []operator, most int) (_ []op
 	} else if g.overflow == nil {
 		return x.split(groups, nil, most), nil
 	}
-	return []operator{g.thenSpilled(x.split(groups, nil, 1)[0], func(child *env, rows operator) (operator, error) {
-		streams, err := child.grouped(n, []operator{rows}, 1)
-		if err != nil {
-			return nil, err
-		}
-		return streams[0], nil
-	})}, nil
+	return []operator{g.thenSpilled(x.split(groups, nil, 1)[0])}, nil
+}
+
+// sole returns the one stream that has been asked for.
+func sole(streams []operator, err error) (operator, error) {
+	if err != nil {
+		return nil, err
+	}
+	return streams[0], nil
 }
 
 // thenSpilled follows a stream of the grouper's own groups with those of each partition that it has spilled.
-func (g *grouper) thenSpilled(own operator, group func(child *env, rows operator) (operator, error)) operator {
+func (g *grouper) thenSpilled(own operator) operator {
 	next := 0
 	return inTurn(own, g.x.inChildren(func(child *env) (operator, error) {
 		g.account.release()
-		if g.coder, g.first, g.states = nil, nil, nil; g.overflow == nil {
+		if g.coder, g.first, g.states, g.distinct = nil, nil, nil, nil; g.overflow == nil {
 			return nil, nil
 		}
 		for g.x.note(g.node, "spilled"); next < len(g.overflow.spools); {
-			if next++; !g.overflow.spools[next-1].isEmpty() {
-				return group(child, g.overflow.spools[next-1].open())
+			if next++; g.overflow.spools[next-1].size > 0 {
+				return child.regrouped(g.node, g.overflow.spools[next-1])
 			}
 		}
 		return nil, nil
 	}))
+}
+
+// regrouped returns the groups of some spilled rows. If their order matters, they are made in any, and then sorted by their first rows.
+func (x *env) regrouped(n *algebra.Aggregate, rows *spool) (operator, error) {
+	if !keepsOrder(n) {
+		return sole(x.grouped(n, []operator{rows.open()}, 1))
+	}
+	unordered, input := *n, &algebra.Values{Columns: append(slices.Clip(rows.ids), x.query.RowNumber)}
+	input.Needed, input.Rows = algebra.SetOf(input.Columns...), float64(rows.size)
+	unordered.Input, unordered.Needed, unordered.IsOrdered = input, n.Needed.With(x.query.RowNumber), false
+	groups, err := sole(x.grouped(&unordered, []operator{x.numbered(rows.open())}, 1))
+	if err != nil {
+		return nil, err
+	}
+	return x.sortedBy(x.query.RowNumber, groups, n.Needed)
 }
 
 // distinct passes on the first row of each group as it comes.
@@ -314,5 +343,5 @@ func (x *env) distinct(n *algebra.Aggregate, input operator) (operator, error) {
 		}
 		return k.keep(b, g.fresh), g.settle()
 	})
-	return g.thenSpilled(own, func(child *env, rows operator) (operator, error) { return child.distinct(n, rows) }), nil
+	return g.thenSpilled(own), nil
 }

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -12,13 +13,13 @@ import (
 
 // answers is the rows that a dependent plan has given for some values of its parameters, which are numbered.
 type answers struct {
-	table *table
-	// The rows for a number are those at the positions spans[number] of rows.
-	rows  []uint32
-	spans []span
+	*hold
+	// The rows for a number are those at the positions spans[number] of rows, or at those positions of the hold if rows is nil.
+	list
 }
 
 // memo runs a dependent plan for the values that it has not seen, a batch of them at a time. It forgets them all when memory is short.
+// The answers for one batch go on to disk if they must.
 type memo struct {
 	x    *env
 	plan *algebra.Dependent
@@ -27,16 +28,20 @@ type memo struct {
 	// arguments give the parameters' values, and keys tell them apart exactly.
 	arguments, keys []*algebra.Expr
 	coder           *coder
-	account         *account
+	account, held   *account
 	isFull          bool
 
 	fresh   expr.Selection
 	numbers []uint32
 	picker  picker
+	cursor  *cursor
 }
 
 func (x *env) newMemo(plan *algebra.Dependent, arguments []*algebra.Expr, outputs []algebra.ID) *memo {
-	m := &memo{x: x, plan: plan, ids: outputs, arguments: arguments, account: x.newAccount(), isFull: true}
+	m := &memo{x: x, plan: plan, ids: outputs, arguments: arguments, account: x.newAccount(), held: x.newAccount(), isFull: true}
+	if plan.Domain != nil {
+		m.ids = algebra.SetOf(outputs...).With(plan.Domain.Tag).List()
+	}
 	for _, argument := range arguments {
 		key := *argument
 		if typ := key.Typed.Type; typ.Kind == expr.Text || typ.Kind == expr.JSON {
@@ -92,8 +97,21 @@ func (m *memo) forget() {
 		m.coder = m.x.newCoder(newKeyTable(len(m.keys), 0), true)
 	}
 	m.coder.keyTable = newKeyTable(len(m.keys), m.x.roomFor(m.plan.Input.Props().Rows, false))
-	m.answers, m.isFull = &answers{table: m.x.tableOf(m.ids), rows: []uint32{}}, false
+	m.answers, m.isFull = &answers{hold: m.newHold()}, false
 	clear(m.coder.known)
+}
+
+func (m *memo) newHold() *hold {
+	m.held.release()
+	return &hold{x: m.x, memory: m.x.tableOf(m.ids), account: m.held, perRow: 8}
+}
+
+// reader returns the cursor for the present answers.
+func (m *memo) reader() *cursor {
+	if m.cursor == nil || m.cursor.hold != m.hold {
+		m.cursor = &cursor{hold: m.hold}
+	}
+	return m.cursor
 }
 
 // domainOf returns the rows of a domain: the values that some expressions have on a batch, with their tags.
@@ -110,7 +128,7 @@ func (e *evaluator) domainOf(d *algebra.Domain, arguments []*algebra.Expr, b *ba
 
 // run adds the answers for the rows of a domain, or the one answer of a plan that has none.
 func (m *memo) run(domain *table) error {
-	x, count, first := m.x.child(), 1, uint32(m.table.size)
+	x, count, first := m.x.child(), 1, uint32(m.size())
 	defer x.close()
 	if domain != nil {
 		x.tag, x.domain, count = m.plan.Domain.Tag, domain, domain.size
@@ -119,27 +137,57 @@ func (m *memo) run(domain *table) error {
 	if err != nil {
 		return err
 	}
+	// tags has that of each row for as long as all are in memory.
 	var tags []uint32
-	reader := x.newTagReader(x.tag)
+	reader, sizes := x.newTagReader(x.tag), make([]uint32, count)
 	err = drain(x.ctx, rows, func(b *batch) error {
 		own, err := reader.read(b)
-		if tags = append(tags, own...); err == nil {
-			err = m.table.append(x.ctx, b)
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			err = m.account.require(m.table.bytes + 8*int64(m.table.size) + 8*int64(len(m.spans)) + m.coder.bytes())
+		for _, tag := range own {
+			sizes[tag]++
 		}
-		return err
+		if domain != nil && m.rest == nil {
+			tags = append(tags, own...)
+		}
+		return m.add(b)
 	})
-	starts, order := listed(tags, count, nil)
-	for tag := range count {
-		m.spans = append(m.spans, span{first + starts[tag], first + starts[tag+1]})
+	start := first
+	for _, size := range sizes {
+		m.spans, start = append(m.spans, span{start, start + size}), start+size
 	}
-	for _, row := range order {
-		m.rows = append(m.rows, first+row)
+	switch {
+	case err != nil:
+		return err
+	case domain != nil && m.rest != nil:
+		err = m.sortByTag(x)
+	case domain != nil:
+		var order []uint32
+		_, order, err = listed(x.ctx, tags, count, nil)
+		for _, row := range order {
+			m.rows = append(m.rows, first+row)
+		}
 	}
-	m.isFull = m.table.bytes+8*int64(m.table.size+len(m.spans))+m.coder.bytes() > m.x.budget.Limit/8
-	return err
+	own := 8*int64(len(m.spans)) + m.coder.bytes()
+	_, memoryErr := m.account.hold(own)
+	m.isFull = m.rest != nil || own+m.held.bytes > m.x.budget.Limit/8
+	return cmp.Or(err, memoryErr)
+}
+
+// sortByTag moves the answers to a hold in which each one's rows are together. Those of the latest run are not yet listed.
+func (m *memo) sortByTag(x *env) error {
+	earlier, latest := scanOf(m.memory), scanOf(m.memory)
+	earlier.order, earlier.end, latest.at = m.rows, len(m.rows), len(m.rows)
+	unsorted := inTurn(latest, m.rest.open())
+	m.hold, m.rows = m.newHold(), nil
+	sorted, err := x.sortedBy(x.tag, unsorted, algebra.SetOf(m.ids...))
+	if err != nil {
+		return err
+	}
+	x.note(m.plan.Input, "its rows were spilled")
+	m.rest = m.x.newSpool(m.ids)
+	return drain(x.ctx, inTurn(earlier, sorted), m.add)
 }
 
 // tagReader reads the tags of rows. They are all 0 if there is no such column.
@@ -183,7 +231,7 @@ func (x *env) applying(n *algebra.Join) finder {
 			return nil, err
 		}
 		l := &found.lists[0]
-		found.table, l.rows, l.spans = m.table, m.rows, resized(l.spans, b.size)
+		found.held, l.rows, l.spans = m.reader(), m.rows, resized(l.spans, b.size)
 		for i, number := range numbers {
 			l.spans[i] = m.spans[number]
 		}
@@ -229,16 +277,19 @@ func (e *evaluator) subquery(value *algebra.SubqueryValue, selected expr.Selecti
 		}
 		return nil
 	}
-	p := &part{table: s.table, rows: make([]uint32, e.batch.size), isPadded: true}
+	rows := slices.Repeat([]uint32{expr.NoRow}, e.batch.size)
 	for _, i := range selected {
-		within := s.spans[numbers[i]]
-		if p.rows[i] = expr.NoRow; within.end-within.start == 1 {
-			p.rows[i] = s.rows[within.start]
+		if within := s.spans[numbers[i]]; within.end-within.start == 1 {
+			rows[i] = s.row(within.start)
 		} else if within.end > within.start {
 			if err := sqlexpr.Forgive(e.x.ctx, sql.ErrExpectedSingleRow.New()); err != nil {
 				return err
 			}
 		}
 	}
-	return s.table.columns[slices.Index(s.table.ids, value.Outputs[value.Output])].gather(e.x.ctx, out, p, selected, &e.room)
+	p, err := s.reader().pick(rows, true)
+	if err != nil {
+		return err
+	}
+	return p.columns[slices.Index(p.ids, value.Outputs[value.Output])].gather(e.x.ctx, out, &p, selected, &e.room)
 }

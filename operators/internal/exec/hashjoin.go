@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"context"
 	"slices"
 	"sort"
 
@@ -64,13 +65,15 @@ func (x *env) newIndex(n *algebra.Join, t *table) (*index, error) {
 			a.numbers = append(a.numbers, numbers...)
 			return err
 		})
-		a.starts, a.rows = listed(a.numbers, a.keys.count, order)
+		if err == nil {
+			a.starts, a.rows, err = listed(x.ctx, a.numbers, a.keys.count, order)
+		}
 	}
 	return ix, err
 }
 
 // listed sorts rows by their numbers, and leaves out those that are absent. If order is set, it takes only those rows, and keeps that order.
-func listed(numbers []uint32, count int, order []uint32) (starts, rows []uint32) {
+func listed(ctx context.Context, numbers []uint32, count int, order []uint32) (starts, rows []uint32, err error) {
 	if order == nil {
 		order = make([]uint32, len(numbers))
 		for row := range order {
@@ -78,22 +81,26 @@ func listed(numbers []uint32, count int, order []uint32) (starts, rows []uint32)
 		}
 	}
 	starts = make([]uint32, count+2)
-	for _, row := range order {
-		if number := numbers[row]; number != absent {
-			starts[number+2]++
+	for some := range untilStopped(ctx, order) {
+		for _, row := range some {
+			if number := numbers[row]; number != absent {
+				starts[number+2]++
+			}
 		}
 	}
 	for i := 2; i < len(starts); i++ {
 		starts[i] += starts[i-1]
 	}
 	rows = make([]uint32, starts[count+1])
-	for _, row := range order {
-		if number := numbers[row]; number != absent {
-			rows[starts[number+1]] = row
-			starts[number+1]++
+	for some := range untilStopped(ctx, order) {
+		for _, row := range some {
+			if number := numbers[row]; number != absent {
+				rows[starts[number+1]] = row
+				starts[number+1]++
+			}
 		}
 	}
-	return starts[:count+1], rows
+	return starts[:count+1], rows, ctx.Err()
 }
 
 // orderByBand evaluates what a band bounds, if there is one, and returns the rows for which that is not NULL in its order.
@@ -107,13 +114,13 @@ func (x *env) orderByBand(band *algebra.Band, ix *index) ([]uint32, error) {
 		v, err := eval.eval(band.Right.Typed, b, expr.All(b.size))
 		if err == nil {
 			ix.band.Append(v, firstRows[:b.size], false)
+			keys.addValues(typ, v, b.size)
 		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	keys.addValues(typ, ix.band)
 	order, err := keys.sorted(x.ctx)
 	return slices.DeleteFunc(order, func(row uint32) bool { return ix.band.IsNull(int32(row)) }), err
 }

@@ -12,7 +12,9 @@ type span struct{ start, end uint32 }
 
 // candidates is the right rows that may match each row of a batch.
 type candidates struct {
+	// The rows are those of a table, or else of a hold.
 	table *table
+	held  *cursor
 	// lists has one for each arm of an OR, and otherwise just one.
 	lists []list
 	// extra, if set, has conditions that the finder has not made true, beside the join's own.
@@ -142,7 +144,13 @@ func (j *joiner) takeInner() {
 
 // tested returns the batch of the pairs that have been made, and those of some of them that pass.
 func (j *joiner) tested(selected expr.Selection) (b *batch, passed expr.Selection, err error) {
-	b = j.pairs.pick(j.left, j.lefts).with(part{table: j.found.table, rows: j.rights, isPadded: len(selected) < len(j.lefts)}, &j.out)
+	right := part{table: j.found.table, rows: j.rights, isPadded: len(selected) < len(j.lefts)}
+	if right.table == nil {
+		if right, err = j.found.held.pick(right.rows, right.isPadded); err != nil {
+			return nil, nil, err
+		}
+	}
+	b = j.pairs.pick(j.left, j.lefts).with(right, &j.out)
 	if passed, err = selected, j.x.spend(perPair*float64(b.size)); j.found.extra != nil && err == nil {
 		passed, err = j.found.extra.passing(b, passed)
 	}
@@ -196,8 +204,8 @@ func (j *joiner) padded(b *batch, passed expr.Selection) expr.Selection {
 		if int(i) == j.at || k+1 < len(j.lefts) && j.lefts[k+1] == i {
 			continue
 		}
-		if !j.isMatched {
-			j.kept, j.rights[k], b.parts[len(b.parts)-1].isPadded = append(j.kept, int32(k)), expr.NoRow, true
+		if right := &b.parts[len(b.parts)-1]; !j.isMatched {
+			j.kept, right.rows[k], right.isPadded = append(j.kept, int32(k)), expr.NoRow, true
 		}
 		j.isMatched = false
 	}

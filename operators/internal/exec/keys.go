@@ -35,6 +35,8 @@ type keyTable struct {
 
 	interned      map[string]uint32
 	internedBytes int64
+	// overflow, if set, has the keys that came after the table was closed. They have no numbers.
+	overflow *diskSet
 }
 
 // newKeyTable returns one for about so many keys of some width.
@@ -48,7 +50,11 @@ func newKeyTable(width int, expected float64) *keyTable {
 }
 
 func (t *keyTable) bytes() int64 {
-	return 8*int64(cap(t.words)+len(t.slots)) + 4*int64(len(t.direct)) + t.internedBytes
+	bytes := 8*int64(cap(t.words)+len(t.slots)) + 4*int64(len(t.direct)) + t.internedBytes
+	if t.overflow != nil {
+		bytes += t.overflow.bytes()
+	}
+	return bytes
 }
 
 func (t *keyTable) key(number uint32) []uint64 { return t.words[int(number)*t.width:][:t.width] }
@@ -141,6 +147,8 @@ type coder struct {
 	key     []byte
 	codes   []uint32
 	known   []knownWords
+	// unknown has the bytes of each unknownWord in batch, if the table has an overflow.
+	unknown [][]byte
 }
 
 // knownWords has the word of each code of a dictionary of text, or 0.
@@ -157,6 +165,9 @@ func (x *env) newCoder(t *keyTable, adds bool) *coder {
 // begin makes room for a batch of some size.
 func (c *coder) begin(size int) {
 	c.batch, c.numbers = resized(c.batch, size*c.width), resized(c.numbers, size)
+	if c.overflow != nil {
+		c.unknown = resized(c.unknown, len(c.batch))
+	}
 }
 
 // finish numbers the selected rows, once all their words are set.
@@ -167,13 +178,19 @@ func (c *coder) finish(selected expr.Selection) []uint32 {
 
 // numbered returns the number of each selected row's key, in which NULL is a value like any other.
 func (c *coder) numbered(b *batch, selected expr.Selection, keys []*algebra.Expr) ([]uint32, error) {
-	c.begin(b.size)
-	for k, key := range keys {
-		if err := c.encode(k, key, b, selected); err != nil {
-			return nil, err
-		}
+	if err := c.encodeAll(b, selected, keys); err != nil {
+		return nil, err
 	}
 	return c.finish(selected), nil
+}
+
+// encodeAll begins a batch, and sets the first words of the selected rows to the values of some expressions.
+func (c *coder) encodeAll(b *batch, selected expr.Selection, keys []*algebra.Expr) (err error) {
+	c.begin(b.size)
+	for k := 0; k < len(keys) && err == nil; k++ {
+		err = c.encode(k, keys[k], b, selected)
+	}
+	return err
 }
 
 // withoutNull returns the selected rows whose kth word is not NULL. The others are absent.
@@ -203,7 +220,7 @@ func (c *coder) setNumbers(k int, numbers []uint32, selected expr.Selection) {
 
 // encode sets the kth word of the selected rows to an expression's value.
 func (c *coder) encode(k int, key *algebra.Expr, b *batch, selected expr.Selection) error {
-	if id := key.Column(); id != 0 && key.Typed.Type.Kind == expr.Text {
+	if id := key.Column(); id != 0 && key.Typed.Type.Kind == expr.Text && c.overflow == nil {
 		if from, p := b.column(id); from.coded != nil {
 			if c.known[k].seen += len(selected); 16*c.known[k].seen >= from.coded.Domain() {
 				return c.encodeCodes(k, &key.Typed.Type, from, p, selected)
@@ -234,7 +251,7 @@ func (c *coder) encodeCodes(k int, typ *expr.Type, from *values, p *part, select
 			if err := from.decode(c.eval.x.ctx, one, c.codes[i:], expr.All(1)); err != nil {
 				return err
 			}
-			*word = c.intern(typ, one, 0)
+			*word = c.intern(k, typ, one, 0)
 		}
 		c.batch[int(i)*c.width+k] = *word
 	}
@@ -249,7 +266,7 @@ func (c *coder) encodeVector(k int, typ *expr.Type, v *expr.Vector, selected exp
 		for _, i := range selected {
 			word := uint64(ints[i])
 			if word>>32 == nullWord>>32 {
-				word = c.intern(typ, v, i)
+				word = c.intern(k, typ, v, i)
 			}
 			words[int(i)*width] = word
 		}
@@ -271,17 +288,21 @@ func (c *coder) encodeVector(k int, typ *expr.Type, v *expr.Vector, selected exp
 			word, fits = uint64(n), isShort && (n >= 0 || !isUnsigned)
 		}
 		if !fits || word>>32 == nullWord>>32 {
-			word = c.intern(typ, v, i)
+			word = c.intern(k, typ, v, i)
 		}
 		words[int(i)*width] = word
 	}
 }
 
-func (c *coder) intern(typ *expr.Type, v *expr.Vector, i int32) uint64 {
+// intern returns the kth word of row i, for a value that does not stand for itself.
+func (c *coder) intern(k int, typ *expr.Type, v *expr.Vector, i int32) uint64 {
 	const entryBytes = 48
 	c.key = v.AppendKey(c.key[:0], typ, i)
 	number, found := c.interned[string(c.key)]
 	if !found && !c.adds {
+		if at := int(i)*c.width + k; c.overflow != nil {
+			c.unknown[at] = append(c.unknown[at][:0], c.key...)
+		}
 		return unknownWord
 	} else if !found {
 		if c.interned == nil {

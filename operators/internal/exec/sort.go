@@ -70,13 +70,37 @@ func (x *env) sorted(n *algebra.Sort, inputs []operator, most int) ([]operator, 
 	}
 	if hasSpilled {
 		x.note(n, "spilled")
-		return []operator{x.merged(first.runs, n.Needed)}, nil
+		runs, err := x.fewer(first.runs)
+		return []operator{x.merged(runs, n.Needed.List())}, err
 	}
 	_, err = first.account.hold(first.rows.bytes + 4*int64(len(first.order)))
 	streams := x.split(first.rows, first.order, most)
 	// What comes after may want few rows, and be costly for each.
 	streams[0].(*tableScan).size = min(x.batchSize(), max(int(min(n.Top, expr.BatchSize)), 32))
 	return streams, err
+}
+
+// numbered gives a stream's rows their numbers from 0, in the query's column for those.
+func (x *env) numbered(input operator) operator {
+	t, out, count := new(table), new(batch), int64(0)
+	t.addVector(x.query.RowNumber, &expr.BigintType, new(expr.Vector))
+	return x.transformed(input, func(b *batch) (*batch, error) {
+		v := t.columns[0].plain
+		v.Reset(&expr.BigintType, b.size)
+		for i := range v.Ints() {
+			v.Ints()[i], count = count, count+1
+		}
+		// This part comes first, to hide any numbers that an operator below has given.
+		out.size, out.parts = b.size, append(append(out.parts[:0], part{table: t, rows: firstRows[:b.size]}), b.parts...)
+		return out, nil
+	})
+}
+
+// sortedBy returns some columns of a stream in the order of one.
+func (x *env) sortedBy(id algebra.ID, input operator, needed algebra.Set) (operator, error) {
+	n := &algebra.Sort{Keys: []algebra.SortKey{{Column: id}}}
+	n.Needed = needed
+	return sole(x.sorted(n, []operator{input}, 1))
 }
 
 func (s *sorter) add(b *batch) (err error) {
@@ -175,7 +199,7 @@ func (s *sorter) spill() error {
 	})
 	s.runs, s.rows, s.keys, s.order = append(s.runs, run), s.x.tableOf(s.rows.ids), s.x.newSortKeys(s.node.Keys), nil
 	s.account.release()
-	return cmp.Or(err, run.flush())
+	return cmp.Or(err, run.finish())
 }
 
 // absorb merges the sorted rows of a later stream into the sorter's.
@@ -236,10 +260,27 @@ func (h *runHeads) Pop() any {
 	return nil
 }
 
-// merged returns the rows of some sorted runs in order. It holds a block of each.
-func (x *env) merged(runs []*spool, needed algebra.Set) operator {
+// fewer merges neighbouring runs until memory has room for a block of each.
+func (x *env) fewer(runs []*spool) ([]*spool, error) {
+	const leastRuns, perRun = 16, 4 * blockBytes
+	for most := int(max(x.budget.Limit/perRun, leastRuns)); len(runs) > most; {
+		var longer []*spool
+		for some := range slices.Chunk(runs, most) {
+			run := x.newSpool(some[0].ids)
+			if err := cmp.Or(drain(x.ctx, x.merged(some, run.ids), run.add), run.finish()); err != nil {
+				return nil, err
+			}
+			longer = append(longer, run)
+		}
+		runs = longer
+	}
+	return runs, nil
+}
+
+// merged returns the first columns of some sorted runs, in order. It holds a block of each.
+func (x *env) merged(runs []*spool, ids []algebra.ID) operator {
 	var heads runHeads
-	out := x.newTable(needed)
+	out := x.tableOf(ids)
 	return generator(func() (*batch, error) {
 		for ; len(runs) > 0; runs = runs[1:] {
 			head := &runHead{rows: runs[0].open(), number: -len(runs)}

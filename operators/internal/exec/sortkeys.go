@@ -73,9 +73,9 @@ func (s *sortKeys) add(b *batch) error {
 	return nil
 }
 
-// addValues appends the keys of a vector's values, in ascending order.
-func (s *sortKeys) addValues(typ *expr.Type, v *expr.Vector) {
-	for i := range int32(v.Len()) {
+// addValues appends the keys of a vector's first values, in ascending order.
+func (s *sortKeys) addValues(typ *expr.Type, v *expr.Vector, count int) {
+	for i := range int32(count) {
 		s.data = codec.AppendSortKey(s.data, typ, v, i)
 		s.ends = append(s.ends, len(s.data))
 	}

@@ -8,14 +8,15 @@ import (
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
-// A join whose right side does not fit in memory shares out both sides among partitions by their keys. It then indexes as much of
-// a partition's right side as fits, goes over its left side, and repeats that until the right side has all been seen.
-// So it also ends if one key has too many rows, or there is no key.
+// A join whose right side does not fit in memory shares out both sides among partitions by their keys, and any partition that is
+// still too large likewise. It then indexes as much of a partition's right side as fits, goes over its left side, and repeats that
+// until the right side has all been seen. So it also ends if one key has too many rows, or there is no key.
 
-// spilledSide is such a right side.
+// spilledSide is such a right side, or a partition of one. It has either rows or parts.
 type spilledSide struct {
-	spools []*spool
-	seed   maphash.Seed
+	rows  *spool
+	parts []*spilledSide
+	seed  maphash.Seed
 }
 
 // partitionKeys returns the keys of one side by which rows that match come to the same partition.
@@ -27,57 +28,90 @@ func partitionKeys(n *algebra.Join, side func(*algebra.Key) *algebra.Expr) (keys
 }
 
 func (x *env) spillSide(n *algebra.Join, holds []*hold) (*spilledSide, error) {
-	p := x.newPartitions(holds[0].memory.ids, partitionKeys(n, rightOf), maphash.MakeSeed())
-	x.note(n, "spilled")
+	var streams []operator
 	for _, h := range holds {
-		if err := drain(x.ctx, h.streams(1)[0], func(b *batch) error { return p.add(b, expr.All(b.size)) }); err != nil {
-			return nil, err
-		}
+		streams = append(streams, h.streams(1)[0])
 		h.account.release()
 	}
-	return &spilledSide{p.spools, p.seed}, nil
+	x.note(n, "spilled")
+	return x.sharedOut(n, holds[0].memory.ids, inTurn(streams...))
+}
+
+func (x *env) sharedOut(n *algebra.Join, ids []algebra.ID, rows operator) (*spilledSide, error) {
+	side := &spilledSide{seed: maphash.MakeSeed()}
+	spools, err := x.partitioned(rows, ids, partitionKeys(n, rightOf), side.seed)
+	total := 0
+	for _, s := range spools {
+		total += s.size
+	}
+	for i := 0; i < len(spools) && err == nil; i++ {
+		s, part := spools[i], &spilledSide{rows: spools[i]}
+		// Rows that have all stayed together have one key.
+		if s.size < total && s.size > expr.BatchSize && int64(len(s.blocks))*blockBytes+int64(s.size)*indexBytes > x.budget.Limit {
+			part, err = x.sharedOut(n, ids, s.open())
+		}
+		side.parts = append(side.parts, part)
+	}
+	return side, err
+}
+
+// partitioned shares out all of a stream's rows.
+func (x *env) partitioned(rows operator, ids []algebra.ID, keys []*algebra.Expr, seed maphash.Seed) ([]*spool, error) {
+	p := x.newPartitions(ids, keys, seed)
+	err := drain(x.ctx, rows, func(b *batch) error { return p.add(b, expr.All(b.size)) })
+	for i := 0; i < len(p.spools) && err == nil; i++ {
+		err = p.spools[i].finish()
+	}
+	return p.spools, err
 }
 
 // spilledJoin joins one stream to a spilled side. It holds a bit for each left row.
 type spilledJoin struct {
 	node *algebra.Join
 	// needed has the join's columns and the number of the left row.
-	needed      algebra.Set
+	needed algebra.Set
+	// left and right have the two sides of each partition that is still to be joined.
 	left, right []*spool
-	// rest is what is left of the first partition's right side, or nil once that has all been indexed.
+	// rest is what is left of the first partition's right side, or nil before that is begun.
 	rest      operator
+	isIndexed bool
+	// matches counts that partition's left rows that have a match.
+	matches   int
 	isMatched []uint64
 }
 
 func (x *env) joinSpilled(left operator, n *algebra.Join, right *spilledSide) (operator, error) {
 	number := x.query.RowNumber
 	ids := append(n.Left.Props().Needed.Intersect(algebra.Provides(n.Left)).Minus(algebra.SetOf(number)).List(), number)
-	p, numbered, out, count := x.newPartitions(ids, partitionKeys(n, leftOf), right.seed), x.tableOf([]algebra.ID{number}), new(batch), int64(0)
-	err := drain(x.ctx, left, func(b *batch) error {
-		v := newVector(x.typeOf(number))
-		for range b.size {
-			v.Grow(1)
-			v.Ints()[v.Len()-1], count = count, count+1
-		}
-		numbered.columns[0].plain = v
-		out.size, out.parts = b.size, append(append(out.parts[:0], part{table: numbered, rows: firstRows[:b.size]}), b.parts...)
-		return p.add(out, expr.All(b.size))
-	})
-	if err != nil {
+	j := &spilledJoin{node: n, needed: n.Needed.With(number)}
+	if err := j.shareOut(x, x.numbered(left), ids, right); err != nil {
 		return nil, err
 	}
-	j := &spilledJoin{node: n, needed: n.Needed.With(number), left: p.spools, right: right.spools, rest: right.spools[0].open(), isMatched: make([]uint64, count/64+1)}
+	count := 0
+	for _, s := range j.left {
+		count += s.size
+	}
+	j.isMatched = make([]uint64, count/64+1)
 	rows := x.inChildren(j.nextPass)
 	if !n.IsOrdered {
 		return rows, nil
 	}
-	sort := &algebra.Sort{Keys: []algebra.SortKey{{Column: number}}}
-	sort.Needed = n.Needed
-	streams, err := x.sorted(sort, []operator{rows}, 1)
-	if err != nil {
-		return nil, err
+	return x.sortedBy(number, rows, n.Needed)
+}
+
+// shareOut divides some left rows as a right side is divided.
+func (j *spilledJoin) shareOut(x *env, rows operator, ids []algebra.ID, right *spilledSide) error {
+	spools, err := x.partitioned(rows, ids, partitionKeys(j.node, leftOf), right.seed)
+	for i := 0; i < len(spools) && err == nil; i++ {
+		switch part := right.parts[i]; {
+		case spools[i].size == 0:
+		case part.rows == nil:
+			err = j.shareOut(x, spools[i].open(), ids, part)
+		default:
+			j.left, j.right = append(j.left, spools[i]), append(j.right, part.rows)
+		}
 	}
-	return streams[0], nil
+	return err
 }
 
 // nextPass returns the rows of the next pass over a partition's left side, or nil if there is none.
@@ -85,18 +119,21 @@ func (j *spilledJoin) nextPass(x *env) (operator, error) {
 	if len(j.left) == 0 {
 		return nil, nil
 	}
-	n, left := j.node, j.left[0]
+	n, left, kind := j.node, j.left[0], algebra.Inner
+	if n.Kind == algebra.Semi || n.Kind == algebra.Anti {
+		kind = algebra.Semi
+	}
 	if j.rest == nil {
-		if j.left, j.right = j.left[1:], j.right[1:]; len(j.right) > 0 {
-			j.rest = j.right[0].open()
-		}
+		j.rest, j.isIndexed, j.matches = j.right[0].open(), false, 0
+	} else if j.isIndexed || kind == algebra.Semi && j.matches == left.size {
+		j.left, j.right, j.rest = j.left[1:], j.right[1:], nil
 		return j.unmatched(x, left), nil
 	}
 	t, account := x.tableOf(j.right[0].ids), x.newAccount()
 	for isFull := false; !isFull; {
 		b, err := j.rest.next()
 		if b == nil && err == nil {
-			j.rest = nil
+			j.isIndexed = true
 			break
 		} else if err == nil {
 			err = t.append(x.ctx, b)
@@ -111,10 +148,6 @@ func (j *spilledJoin) nextPass(x *env) (operator, error) {
 	ix, err := x.newIndex(n, t)
 	if err != nil {
 		return nil, err
-	}
-	kind := algebra.Inner
-	if n.Kind == algebra.Semi || n.Kind == algebra.Anti {
-		kind = algebra.Semi
 	}
 	return j.selected(x, x.newJoiner(n, kind, left.open(), x.newSearcher(n, ix).find, j.needed), func(wasMatched bool) bool {
 		return kind == algebra.Inner || n.Kind == algebra.Semi && !wasMatched
@@ -134,7 +167,9 @@ func (j *spilledJoin) selected(x *env, rows operator, keeps func(wasMatched bool
 			if keeps(*word&bit != 0) {
 				kept = append(kept, int32(i))
 			}
-			*word |= bit
+			if *word&bit == 0 {
+				*word, j.matches = *word|bit, j.matches+1
+			}
 		}
 		return k.keep(b, kept), nil
 	})

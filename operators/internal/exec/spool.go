@@ -1,7 +1,7 @@
 package exec
 
 import (
-	"encoding/binary"
+	"cmp"
 	"errors"
 	"hash/maphash"
 	"os"
@@ -45,6 +45,21 @@ func (f *spillFile) write(block []byte) (at extent, err error) {
 	return at, nil
 }
 
+// overwrite changes a part of what has been written.
+func (f *spillFile) overwrite(offset int64, data []byte) error {
+	if _, err := f.file.WriteAt(data, offset); err != nil {
+		return spillError(err)
+	}
+	return nil
+}
+
+// read returns a part of what has been written, in the memory of room.
+func (f *spillFile) read(at extent, room []byte) ([]byte, error) {
+	room = resized(room, at.length)
+	_, err := f.file.ReadAt(room, at.offset)
+	return room, err
+}
+
 func createPrivate() (*os.File, error) {
 	dir, err := os.MkdirTemp("", "tqdb-spill-")
 	if err != nil {
@@ -78,16 +93,23 @@ const blockBytes = 16 << 10
 
 // spool is a list of rows on disk. It is written by one goroutine, and then read by any.
 type spool struct {
-	x   *env
-	ids []algebra.ID
-	// A block is its number of rows, and then the values of each row in turn.
-	blocks  []extent
-	pending []byte
-	rows    int
+	x      *env
+	ids    []algebra.ID
+	blocks []block
+	// pending has the rows that are not yet in a block. size counts all the rows.
+	pending    []byte
+	rows, size int
 
 	vectors []expr.Vector
 	room    []uint32
 	flushed sync.Once
+	failure error
+}
+
+// block has the values of each of its rows in turn. Those are the spool's rows from first up to end.
+type block struct {
+	extent
+	first, end int
 }
 
 func (x *env) newSpool(ids []algebra.ID) *spool { return &spool{x: x, ids: ids} }
@@ -110,9 +132,7 @@ func scatter(spools []*spool, b *batch, selected expr.Selection, places []uint8)
 		if places != nil {
 			s = spools[places[i]]
 		}
-		if s.rows++; s.rows == 1 {
-			s.pending = append(s.pending[:0], 0, 0)
-		}
+		s.rows, s.size = s.rows+1, s.size+1
 		for k := range first.vectors {
 			s.pending = first.vectors[k].AppendEncoded(s.pending, i)
 		}
@@ -129,44 +149,56 @@ func (s *spool) flush() error {
 	if s.rows == 0 {
 		return nil
 	}
-	binary.LittleEndian.PutUint16(s.pending, uint16(s.rows))
 	at, err := s.x.file.write(s.pending)
-	s.blocks, s.rows = append(s.blocks, at), 0
+	s.blocks, s.pending, s.rows = append(s.blocks, block{at, s.size - s.rows, s.size}), s.pending[:0], 0
 	return err
 }
 
-func (s *spool) isEmpty() bool { return s.rows == 0 && s.blocks == nil }
+// finish writes the last block. No row may be added afterwards.
+func (s *spool) finish() error {
+	s.flushed.Do(func() { s.failure, s.pending, s.vectors = s.flush(), nil, nil })
+	return s.failure
+}
 
-// open returns the rows. None may be added afterwards.
-func (s *spool) open() operator {
-	var failure error
-	s.flushed.Do(func() { failure, s.pending, s.vectors = s.flush(), nil, nil })
-	blocks, t := s.blocks, s.x.tableOf(s.ids)
-	for _, col := range t.columns {
-		col.plain = new(expr.Vector)
+// page is some consecutive rows of a spool or a hold, in memory.
+type page struct {
+	*table
+	first int
+	bytes []byte
+}
+
+// load makes a page's rows those of a block.
+func (s *spool) load(p *page, from block) (err error) {
+	if p.table == nil {
+		p.table = s.x.tableOf(s.ids)
+		for _, col := range p.columns {
+			col.plain = new(expr.Vector)
+		}
 	}
-	var block []byte
-	return generator(func() (_ *batch, err error) {
+	p.first, p.size = from.first, from.end-from.first
+	for _, col := range p.columns {
+		col.plain.Reset(col.typ, p.size)
+	}
+	p.bytes, err = s.x.file.read(from.extent, p.bytes)
+	for i, rest := int32(0), p.bytes; int(i) < p.size && err == nil; i++ {
+		for k := 0; k < len(p.columns) && err == nil; k++ {
+			rest, err = p.columns[k].plain.Decode(i, rest)
+		}
+	}
+	return cmp.Or(err, s.x.ctx.Err())
+}
+
+// open finishes the spool, and returns its rows.
+func (s *spool) open() operator {
+	failure, p := s.finish(), new(page)
+	blocks := s.blocks
+	return generator(func() (*batch, error) {
 		if len(blocks) == 0 || failure != nil {
 			return nil, failure
 		}
-		block = resized(block, blocks[0].length)
-		if _, err = s.x.file.file.ReadAt(block, blocks[0].offset); err != nil {
-			return nil, err
-		}
-		blocks, t.size = blocks[1:], int(binary.LittleEndian.Uint16(block))
-		for _, col := range t.columns {
-			col.plain.Reset(col.typ, t.size)
-		}
-		rest := block[2:]
-		for i := range int32(t.size) {
-			for _, col := range t.columns {
-				if rest, err = col.plain.Decode(i, rest); err != nil {
-					return nil, err
-				}
-			}
-		}
-		return whole(t), s.x.ctx.Err()
+		err := s.load(p, blocks[0])
+		blocks = blocks[1:]
+		return whole(p.table), err
 	})
 }
 

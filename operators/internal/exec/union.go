@@ -64,7 +64,7 @@ func (x *env) recursion(n *algebra.Recursion) (operator, error) {
 			read.account.release()
 		}
 		if found != nil {
-			if found.isEmpty() {
+			if found.size() == 0 {
 				return nil, nil
 			} else if rounds++; rounds > most {
 				return nil, mysql.NewSQLError(erCTEMaxRecursionDepth, mysql.SSUnknownSQLState,
@@ -93,13 +93,14 @@ func (x *env) unseen(n *algebra.Recursion) func(*batch) (*batch, error) {
 	keys, c, account := x.fieldsOf(n.Columns), x.newCoder(newKeyTable(len(n.Columns), 0), true), x.newAccount()
 	k := &picker{needed: algebra.SetOf(n.Columns...)}
 	return func(b *batch) (*batch, error) {
-		known := c.count
-		numbers, err := c.numbered(b, expr.All(b.size), keys)
+		if err := c.encodeAll(b, expr.All(b.size), keys); err != nil {
+			return nil, err
+		}
+		fresh, err := c.missing(expr.All(b.size), true)
 		if err != nil {
 			return nil, err
 		}
-		c.kept = firsts(c.kept[:0], numbers, expr.All(b.size), known)
-		return k.keep(b, c.kept), account.require(c.bytes())
+		return k.keep(b, fresh), c.settle(account)
 	}
 }
 

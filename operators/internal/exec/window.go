@@ -2,19 +2,52 @@ package exec
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
-// cluster is some whole partitions of a window. It has in memory the columns that the calls read, and their results.
-// The columns that only pass through are in a hold.
+// cluster is some whole partitions of a window. The columns that the calls read are in one hold, and those that only pass through in another.
+// Beside those it has two bits for each row. The results are made a batch at a time.
 type cluster struct {
 	x    *env
-	args *table
-	// partitions and peers have the first row of each partition and of each run of rows that sort alike, and then the number of rows.
-	partitions, peers []int32
+	args *hold
+	// partitions and peers have the first row of each partition and of each run of rows that sort alike.
+	partitions, peers rowSet
+	// place is that of the latest row to have been given its results.
+	place place
+	// err is the first failure to read a value.
+	err error
+}
+
+// rowSet has a bit for each of so many rows.
+type rowSet struct {
+	words []uint64
+	size  int32
+}
+
+func (s *rowSet) add(marks []bool) {
+	for _, isMarked := range marks {
+		if s.size%64 == 0 {
+			s.words = append(s.words, 0)
+		}
+		if isMarked {
+			s.words[s.size/64] |= 1 << (s.size % 64)
+		}
+		s.size++
+	}
+}
+
+// after returns the next row in the set, or the number of rows if there is none.
+func (s *rowSet) after(row int32) int32 {
+	for row++; row < s.size; row = (row | 63) + 1 {
+		if word := s.words[row/64] >> (row % 64); word != 0 {
+			return row + int32(bits.TrailingZeros64(word))
+		}
+	}
+	return s.size
 }
 
 func (x *env) window(n *algebra.Window) (operator, error) {
@@ -26,39 +59,62 @@ func (x *env) window(n *algebra.Window) (operator, error) {
 	for _, key := range n.Order {
 		sorted = append(sorted, key.Column)
 	}
-	needsPeers := false
+	// Until its results are made, the column of a MIN or a MAX has its argument.
+	needsPeers, extremes, arguments := false, []algebra.ID(nil), []*algebra.Expr(nil)
 	for _, call := range n.Calls {
-		reads, passed = reads.Union(call.Reads), passed.Minus(algebra.SetOf(call.Column))
-		needsPeers = needsPeers || usesPeers(&call)
+		passed, needsPeers = passed.Minus(algebra.SetOf(call.Column)), needsPeers || usesPeers(&call)
+		if arg, _ := extremeOf(&call); arg != nil {
+			extremes, arguments = append(extremes, call.Column), append(arguments, &algebra.Expr{Typed: arg})
+			call.Reads = algebra.SetOf(call.Column, call.Start.Key, call.Start.At, call.End.Key, call.End.At)
+		}
+		reads = reads.Union(call.Reads)
+	}
+	if extremes != nil {
+		input = x.compute(input, extremes, arguments)
 	}
 	clusters, peers := x.newCutter(input, n.Partition), x.newBoundaries(sorted)
 	return x.inChildren(func(x *env) (operator, error) {
 		if clusters.isDone {
 			return nil, nil
 		}
-		c, rest, account := &cluster{x: x, args: x.newTable(reads)}, x.newHold(passed.List()), x.newAccount()
+		c, rest := &cluster{x: x, args: x.newHold(reads.List()), place: place{row: -1}}, x.newHold(passed.List())
 		err := drain(x.ctx, clusters.cluster(), func(b *batch) (err error) {
 			marks := clusters.marks
-			if c.partitions = appendMarked(c.partitions, marks, c.args.size); needsPeers {
+			if c.partitions.add(marks); needsPeers {
 				marks, err = peers.mark(b)
 			}
-			c.peers = appendMarked(c.peers, marks, c.args.size)
-			return cmp.Or(err, c.args.append(x.ctx, b), rest.add(b), account.require(c.args.bytes+8*int64(len(n.Calls)*c.args.size)))
+			c.peers.add(marks)
+			return cmp.Or(err, c.args.add(b), rest.add(b))
 		})
-		c.partitions, c.peers = append(c.partitions, int32(c.args.size)), append(c.peers, int32(c.args.size))
-		results := &table{size: c.args.size}
-		for k := 0; k < len(n.Calls) && err == nil; k++ {
-			var v *expr.Vector
-			v, err = c.compute(&n.Calls[k], n.Order)
-			results.addVector(n.Calls[k].Column, x.typeOf(n.Calls[k].Column), v)
+		if err != nil {
+			return nil, err
+		} else if c.args.rest != nil || rest.rest != nil {
+			x.note(n, "spilled")
 		}
-		out, own := new(batch), part{table: results}
-		at := 0
-		return x.transformed(rest.streams(1)[0], func(b *batch) (*batch, error) {
-			own.rows, at = numbers(own.rows, at, b.size), at+b.size
-			return b.with(own, out), nil
-		}), err
+		return c.withResults(n, rest.streams(1)[0])
 	}), nil
+}
+
+// withResults adds the value of each call to the cluster's rows.
+func (c *cluster) withResults(n *algebra.Window, rows operator) (_ operator, err error) {
+	results, out, calls := new(table), new(batch), make([]windowFunction, len(n.Calls))
+	for k := 0; k < len(calls) && err == nil; k++ {
+		results.addVector(n.Calls[k].Column, c.x.typeOf(n.Calls[k].Column), new(expr.Vector))
+		calls[k], err = c.function(&n.Calls[k], n.Order)
+	}
+	return c.x.transformed(rows, func(b *batch) (*batch, error) {
+		for _, col := range results.columns {
+			col.plain.Reset(col.typ, b.size)
+		}
+		for i := int32(0); int(i) < b.size && c.err == nil; i++ {
+			c.advance()
+			for k, call := range calls {
+				call(&c.place, results.columns[k].plain, i)
+			}
+		}
+		results.size = b.size
+		return b.with(part{table: results, rows: firstRows[:b.size]}, out), c.err
+	}), err
 }
 
 func usesPeers(call *algebra.WindowCall) bool {
@@ -71,15 +127,6 @@ func usesPeers(call *algebra.WindowCall) bool {
 	return call.Start.Kind != algebra.Unbounded || call.End.Kind != algebra.Unbounded
 }
 
-func appendMarked(rows []int32, marks []bool, first int) []int32 {
-	for i, isMarked := range marks {
-		if isMarked {
-			rows = append(rows, int32(first+i))
-		}
-	}
-	return rows
-}
-
 // place is where a row lies in its cluster.
 type place struct {
 	row int32
@@ -89,33 +136,62 @@ type place struct {
 	run int64
 }
 
-// each visits the rows in order.
-func (c *cluster) each(visit func(*place) error) error {
-	var p place
-	partitions, peers := c.partitions, c.peers
-	for ; int(p.row) < c.args.size; p.row++ {
-		if p.row == p.end {
-			p.first, p.end, p.run, partitions = p.row, partitions[1], 0, partitions[1:]
-		}
-		if p.row == p.endPeer {
-			p.firstPeer, p.endPeer, p.run, peers = p.row, peers[1], p.run+1, peers[1:]
-		}
-		err := visit(&p)
-		if err == nil && p.row%expr.BatchSize == 0 {
-			err = c.x.ctx.Err()
-		}
-		if err != nil {
-			return err
-		}
+// advance goes on to the next row.
+func (c *cluster) advance() {
+	p := &c.place
+	if p.row++; p.row == p.end {
+		p.first, p.end, p.run = p.row, c.partitions.after(p.row), 0
 	}
-	return nil
+	if p.row == p.endPeer {
+		p.firstPeer, p.endPeer, p.run = p.row, c.peers.after(p.row), p.run+1
+	}
 }
 
-// vector returns one of the columns that the calls read.
-func (c *cluster) vector(id algebra.ID) (*expr.Vector, error) {
-	col := c.args.columns[slices.Index(c.args.ids, id)]
-	err := c.args.flatten(c.x.ctx, col)
-	return col.plain, err
+func (c *cluster) fail(err error) {
+	if c.err == nil {
+		c.err = err
+	}
+}
+
+// columnReader reads one of the columns that the calls read. It is quick while the rows that it is asked for move on from one or two places.
+type columnReader struct {
+	cluster *cluster
+	cursor  cursor
+	column  int
+	reads   int
+}
+
+func (c *cluster) reader(id algebra.ID) *columnReader {
+	t := c.args.memory
+	r := &columnReader{cluster: c, cursor: cursor{hold: c.args}, column: slices.Index(t.ids, id)}
+	c.fail(t.flatten(c.x.ctx, t.columns[r.column]))
+	return r
+}
+
+// at returns where a row's value is. That is valid until the second call after this one. It is NULL if the cluster has failed.
+func (r *columnReader) at(row int32) (*expr.Vector, int32) {
+	c, t := r.cluster, r.cursor.memory
+	if r.reads++; r.reads%expr.BatchSize == 0 {
+		c.fail(c.x.ctx.Err())
+	}
+	if c.err == nil {
+		if int(row) < t.size {
+			return t.columns[r.column].plain, row
+		}
+		p, err := r.cursor.seek(int(row))
+		if c.fail(err); err == nil {
+			return p.columns[r.column].plain, row - int32(p.first)
+		}
+	}
+	null := expr.NewConstant(t.columns[r.column].typ)
+	null.SetNull(0)
+	return null, 0
+}
+
+// copy sets position i of a vector to a row's value.
+func (r *columnReader) copy(row int32, out *expr.Vector, i int32) {
+	from, j := r.at(row)
+	out.Set(i, from, j)
 }
 
 // rankings gives the integer of each function that numbers rows.
@@ -139,36 +215,32 @@ var distributions = map[string]func(p *place) float64{
 	"cume_dist":    func(p *place) float64 { return float64(p.endPeer-p.first) / float64(p.end-p.first) },
 }
 
-// compute returns a call's value on each row.
-func (c *cluster) compute(call *algebra.WindowCall, order []algebra.SortKey) (*expr.Vector, error) {
-	out := new(expr.Vector)
-	out.Reset(c.x.typeOf(call.Column), c.args.size)
+// windowFunction sets position i of a vector to a call's value on a row. It is given the rows in order, and reports any error to the cluster.
+type windowFunction func(p *place, out *expr.Vector, i int32)
+
+func (c *cluster) function(call *algebra.WindowCall, order []algebra.SortKey) (windowFunction, error) {
 	if rank := rankings[call.Name]; rank != nil {
-		return out, c.each(func(p *place) error { out.Ints()[p.row] = rank(p, call.N); return nil })
+		return func(p *place, out *expr.Vector, i int32) { out.Ints()[i] = rank(p, call.N) }, nil
 	} else if share := distributions[call.Name]; share != nil {
-		return out, c.each(func(p *place) error { out.SetFloat(p.row, share(p)); return nil })
+		return func(p *place, out *expr.Vector, i int32) { out.SetFloat(i, share(p)) }, nil
 	}
-	frame, err := c.framer(call, order)
-	if err != nil {
-		return nil, err
+	frame := c.framer(call, order)
+	if _, sign := extremeOf(call); sign != 0 {
+		return c.extreme(call, sign, frame), nil
 	} else if call.Aggregate != nil {
-		return out, c.aggregate(call, frame, out)
+		return c.aggregate(call, frame)
 	}
-	return out, c.show(call, frame, out)
+	return c.show(call, frame), nil
 }
 
 // show computes a function that gives its argument's value on some row.
-func (c *cluster) show(call *algebra.WindowCall, frame framer, out *expr.Vector) error {
-	values, err := c.vector(call.Value)
-	var defaults *expr.Vector
-	if call.Default != 0 && err == nil {
-		defaults, err = c.vector(call.Default)
+func (c *cluster) show(call *algebra.WindowCall, frame framer) windowFunction {
+	values, name := c.reader(call.Value), call.Name
+	var defaults *columnReader
+	if call.Default != 0 {
+		defaults = c.reader(call.Default)
 	}
-	if err != nil {
-		return err
-	}
-	name := call.Name
-	return c.each(func(p *place) error {
+	return func(p *place, out *expr.Vector, i int32) {
 		first, end, row := p.first, p.end, int64(p.row)
 		switch name {
 		case "lag":
@@ -184,12 +256,11 @@ func (c *cluster) show(call *algebra.WindowCall, frame framer, out *expr.Vector)
 		}
 		switch {
 		case row >= int64(first) && row < int64(end):
-			out.Set(p.row, values, int32(row))
+			values.copy(int32(row), out, i)
 		case defaults != nil:
-			out.Set(p.row, defaults, p.row)
+			defaults.copy(p.row, out, i)
 		default:
-			out.SetNull(p.row)
+			out.SetNull(i)
 		}
-		return nil
-	})
+	}
 }
