@@ -162,10 +162,10 @@ func (g *grouper) close() {
 
 // merge adds the groups of later streams, and gives the rows that any has spilled a second chance among all those.
 func (g *grouper) merge(others []*grouper) error {
-	var spilled []operator
+	var spilled []*spool
 	for _, each := range append([]*grouper{g}, others...) {
-		for i := 0; each.overflow != nil && i < len(each.overflow.spools); i++ {
-			spilled = append(spilled, each.overflow.spools[i].open())
+		if each.overflow != nil {
+			spilled = append(spilled, each.overflow.spools...)
 		}
 	}
 	if g.overflow != nil {
@@ -191,7 +191,7 @@ func (g *grouper) merge(others []*grouper) error {
 	if spilled != nil {
 		g.close()
 	}
-	return drain(g.x.ctx, inTurn(spilled...), g.add)
+	return drain(g.x.ctx, spooled(spilled), g.add)
 }
 
 // result returns a row for each group.

@@ -212,7 +212,7 @@ func (s *searcher) narrow(b *batch, bound *algebra.Expr, isLow bool) error {
 // built is the right side of a hash join: an index, or its partitions if memory had no room for that.
 type built struct {
 	index   *index
-	spilled *spilledSide
+	spilled []*spilledSide
 }
 
 type buildKey struct{ *algebra.Join }
@@ -244,7 +244,7 @@ func (x *env) build(n *algebra.Join) (built, error) {
 		return built{}, err
 	}
 	if slices.ContainsFunc(holds, func(h *hold) bool { return h.rest != nil }) {
-		spilled, err := x.spillSide(n, holds)
+		spilled, err := x.spillSides(n, holds)
 		return built{spilled: spilled}, err
 	}
 	for _, h := range holds[1:] {

@@ -1,187 +1,156 @@
 package exec
 
 import (
-	"hash/maphash"
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
-// A join whose right side does not fit in memory shares out both sides among partitions by their keys, and any partition that is
-// still too large likewise. It then indexes as much of a partition's right side as fits, goes over its left side, and repeats that
-// until the right side has all been seen. So it also ends if one key has too many rows, or there is no key.
-
-// spilledSide is such a right side, or a partition of one. It has either rows or parts.
-type spilledSide struct {
-	rows  *spool
-	parts []*spilledSide
-	seed  maphash.Seed
-}
-
-// partitionKeys returns the keys of one side by which rows that match come to the same partition.
-func partitionKeys(n *algebra.Join, side func(*algebra.Key) *algebra.Expr) (keys []*algebra.Expr) {
-	for k := 0; len(n.Keys) == 1 && k < len(n.Keys[0]); k++ {
-		keys = append(keys, side(&n.Keys[0][k]))
-	}
-	return keys
-}
-
-func (x *env) spillSide(n *algebra.Join, holds []*hold) (*spilledSide, error) {
-	var streams []operator
-	for _, h := range holds {
-		streams = append(streams, h.streams(1)[0])
-		h.account.release()
-	}
-	x.note(n, "spilled")
-	return x.sharedOut(n, holds[0].memory.ids, inTurn(streams...))
-}
-
-func (x *env) sharedOut(n *algebra.Join, ids []algebra.ID, rows operator) (*spilledSide, error) {
-	side := &spilledSide{seed: maphash.MakeSeed()}
-	spools, err := x.partitioned(rows, ids, partitionKeys(n, rightOf), side.seed)
-	total := 0
-	for _, s := range spools {
-		total += s.size
-	}
-	for i := 0; i < len(spools) && err == nil; i++ {
-		s, part := spools[i], &spilledSide{rows: spools[i]}
-		// Rows that have all stayed together have one key.
-		if s.size < total && s.size > expr.BatchSize && int64(len(s.blocks))*blockBytes+int64(s.size)*indexBytes > x.budget.Limit {
-			part, err = x.sharedOut(n, ids, s.open())
-		}
-		side.parts = append(side.parts, part)
-	}
-	return side, err
-}
-
-// partitioned shares out all of a stream's rows.
-func (x *env) partitioned(rows operator, ids []algebra.ID, keys []*algebra.Expr, seed maphash.Seed) ([]*spool, error) {
-	p := x.newPartitions(ids, keys, seed)
-	err := drain(x.ctx, rows, func(b *batch) error { return p.add(b, expr.All(b.size)) })
-	for i := 0; i < len(p.spools) && err == nil; i++ {
-		err = p.spools[i].finish()
-	}
-	return p.spools, err
-}
-
-// spilledJoin joins one stream to a spilled side. It holds a bit for each left row.
+// spilledJoin joins one stream to a right side that does not fit in memory. It shares out the left rows as a [spilledSide] is divided.
+// It then indexes as much of a partition's right side as fits, goes over its left side, and repeats that until the right side has all
+// been seen. So it also ends if one key has too many rows, or there is no key. The left rows without a match come last.
+//
+// It holds a bit for each left row.
 type spilledJoin struct {
 	node *algebra.Join
-	// needed has the join's columns and the number of the left row.
+	// kind is that of each pass. needed has the join's columns and the number of the left row, and ids the columns of a left row.
+	kind   algebra.JoinKind
 	needed algebra.Set
-	// left and right have the two sides of each partition that is still to be joined.
-	left, right []*spool
-	// rest is what is left of the first partition's right side, or nil before that is begun.
-	rest      operator
-	isIndexed bool
-	// matches counts that partition's left rows that have a match.
-	matches   int
+	ids    []algebra.ID
+	// pending is a stack of the partitions that are still to be joined.
+	pending   []*pairing
 	isMatched []uint64
 }
 
-func (x *env) joinSpilled(left operator, n *algebra.Join, right *spilledSide) (operator, error) {
-	number := x.query.RowNumber
-	ids := append(n.Left.Props().Needed.Intersect(algebra.Provides(n.Left)).Minus(algebra.SetOf(number)).List(), number)
-	j := &spilledJoin{node: n, needed: n.Needed.With(number)}
-	if err := j.shareOut(x, x.numbered(left), ids, right); err != nil {
+// pairing is the two sides of a partition.
+type pairing struct {
+	left  *spool
+	right *spilledSide
+	// rest is the right rows that have not been indexed, once that has begun.
+	rest operator
+}
+
+func (x *env) joinSpilled(left operator, n *algebra.Join, sides []*spilledSide) (operator, error) {
+	number, count := x.query.RowNumber, 0
+	j := &spilledJoin{node: n, kind: algebra.Inner, needed: n.Needed.With(number)}
+	j.ids = append(n.Left.Props().Needed.Intersect(algebra.Provides(n.Left)).Minus(algebra.SetOf(number)).List(), number)
+	if n.Kind == algebra.Semi || n.Kind == algebra.Anti {
+		j.kind = algebra.Semi
+	}
+	left = x.transformed(x.numbered(left), func(b *batch) (*batch, error) { count += b.size; return b, nil })
+	// Each left row is in at least one of these spools.
+	all, err := j.shareOut(x, left, sides[0])
+	j.isMatched = make([]uint64, count/64+1)
+	for arm := 1; arm < len(sides) && err == nil; arm++ {
+		_, err = j.shareOut(x, spooled(all), sides[arm])
+	}
+	if err != nil {
 		return nil, err
 	}
-	count := 0
-	for _, s := range j.left {
-		count += s.size
-	}
-	j.isMatched = make([]uint64, count/64+1)
 	rows := x.inChildren(j.nextPass)
+	if n.Kind == algebra.Left || n.Kind == algebra.Anti {
+		right, out := n.Right.Props().Needed.List(), new(batch)
+		rows = inTurn(rows, x.transformed(j.marked(x, spooled(all), true), func(b *batch) (*batch, error) { return b.with(x.nulls(right, b.size), out), nil }))
+	}
 	if !n.IsOrdered {
 		return rows, nil
 	}
 	return x.sortedBy(number, rows, n.Needed)
 }
 
-// shareOut divides some left rows as a right side is divided.
-func (j *spilledJoin) shareOut(x *env, rows operator, ids []algebra.ID, right *spilledSide) error {
-	spools, err := x.partitioned(rows, ids, partitionKeys(j.node, leftOf), right.seed)
-	for i := 0; i < len(spools) && err == nil; i++ {
-		switch part := right.parts[i]; {
-		case spools[i].size == 0:
-		case part.rows == nil:
-			err = j.shareOut(x, spools[i].open(), ids, part)
-		default:
-			j.left, j.right = append(j.left, spools[i]), append(j.right, part.rows)
+// shareOut divides some left rows as a right side is divided, and leaves each partition to be joined.
+func (j *spilledJoin) shareOut(x *env, rows operator, right *spilledSide) ([]*spool, error) {
+	spools, err := right.shareOut(x, rows, j.ids, true)
+	for i, left := range slices.Backward(spools) {
+		if left.size > 0 {
+			j.pending = append(j.pending, &pairing{left: left, right: right.parts[i]})
 		}
 	}
-	return err
+	return spools, err
 }
 
 // nextPass returns the rows of the next pass over a partition's left side, or nil if there is none.
 func (j *spilledJoin) nextPass(x *env) (operator, error) {
-	if len(j.left) == 0 {
+	if len(j.pending) == 0 {
 		return nil, nil
 	}
-	n, left, kind := j.node, j.left[0], algebra.Inner
-	if n.Kind == algebra.Semi || n.Kind == algebra.Anti {
-		kind = algebra.Semi
+	p := j.pending[len(j.pending)-1]
+	left := p.left.open()
+	if j.pending = j.pending[:len(j.pending)-1]; j.kind == algebra.Semi {
+		// One match settles a row.
+		left = j.selected(x, left, algebra.SetOf(j.ids...), func(word *uint64, bit uint64) bool { return *word&bit == 0 })
 	}
-	if j.rest == nil {
-		j.rest, j.isIndexed, j.matches = j.right[0].open(), false, 0
-	} else if j.isIndexed || kind == algebra.Semi && j.matches == left.size {
-		j.left, j.right, j.rest = j.left[1:], j.right[1:], nil
-		return j.unmatched(x, left), nil
+	if p.right.rows == nil {
+		_, err := j.shareOut(x, left, p.right)
+		return inTurn(), err
 	}
-	t, account := x.tableOf(j.right[0].ids), x.newAccount()
-	for isFull := false; !isFull; {
-		b, err := j.rest.next()
-		if b == nil && err == nil {
-			j.isIndexed = true
-			break
-		} else if err == nil {
-			err = t.append(x.ctx, b)
+	return x.whenRead(left, func(left operator) (operator, error) {
+		if p.rest == nil {
+			p.rest = p.right.rows.open()
 		}
-		if err == nil {
-			isFull, err = account.hold(t.bytes + indexBytes*int64(t.size))
+		t, isFull, err := x.someOf(p.rest, p.right.rows.ids)
+		if err != nil {
+			return nil, err
+		} else if isFull {
+			j.pending = append(j.pending, p)
 		}
+		ix, err := x.newIndex(j.node, t)
 		if err != nil {
 			return nil, err
 		}
-	}
-	ix, err := x.newIndex(n, t)
-	if err != nil {
-		return nil, err
-	}
-	return j.selected(x, x.newJoiner(n, kind, left.open(), x.newSearcher(n, ix).find, j.needed), func(wasMatched bool) bool {
-		return kind == algebra.Inner || n.Kind == algebra.Semi && !wasMatched
+		s := x.newSearcher(j.node, ix)
+		return j.marked(x, x.newJoiner(j.node, j.kind, left, func(b *batch) (*candidates, error) {
+			found, err := s.find(b)
+			for arm := 0; err == nil && arm < len(found.lists); arm++ {
+				// The pairs of the other arms are found in their own partitions.
+				if arm != p.right.arm {
+					clear(found.lists[arm].spans)
+				}
+			}
+			return found, err
+		}, j.needed), false), nil
 	}), nil
 }
 
-// selected marks the left row of each of a stream's rows as matched, and keeps those that pass a test of how it was before.
-func (j *spilledJoin) selected(x *env, rows operator, keeps func(wasMatched bool) bool) operator {
-	k := &picker{needed: j.needed}
+// someOf reads a stream until it ends, or memory is full of its rows and their index.
+func (x *env) someOf(rows operator, ids []algebra.ID) (t *table, isFull bool, err error) {
+	t, account := x.tableOf(ids), x.newAccount()
+	for !isFull && err == nil {
+		var b *batch
+		if b, err = rows.next(); b == nil {
+			break
+		} else if err = t.append(x.ctx, b); err == nil {
+			isFull, err = account.hold(t.bytes + indexBytes*int64(t.size))
+		}
+	}
+	return t, isFull, err
+}
+
+// marked records that the left row of each of a stream's rows is accounted for. It keeps those that are to be rows of the join:
+// the rows of a pass, or with isLast set those left rows that have had no match.
+func (j *spilledJoin) marked(x *env, rows operator, isLast bool) operator {
+	return j.selected(x, rows, j.needed, func(word *uint64, bit uint64) bool {
+		isFirst := *word&bit == 0
+		if *word |= bit; isLast {
+			return isFirst
+		}
+		return j.node.Kind != algebra.Anti
+	})
+}
+
+// selected keeps those of a stream's rows that pass a test of their left row's bit.
+func (j *spilledJoin) selected(x *env, rows operator, needed algebra.Set, keeps func(word *uint64, bit uint64) bool) operator {
+	k := &picker{needed: needed}
 	var kept expr.Selection
 	return x.transformed(rows, func(b *batch) (*batch, error) {
 		numbers, p := b.column(x.query.RowNumber)
 		kept = kept[:0]
 		for i, row := range p.rows {
-			number := numbers.plain.Int(int32(row))
-			word, bit := &j.isMatched[number/64], uint64(1)<<(number%64)
-			if keeps(*word&bit != 0) {
+			if number := numbers.plain.Int(int32(row)); keeps(&j.isMatched[number/64], 1<<(number%64)) {
 				kept = append(kept, int32(i))
-			}
-			if *word&bit == 0 {
-				*word, j.matches = *word|bit, j.matches+1
 			}
 		}
 		return k.keep(b, kept), nil
-	})
-}
-
-// unmatched returns what the join makes of a partition's left rows that nothing has matched.
-func (j *spilledJoin) unmatched(x *env, left *spool) operator {
-	if j.node.Kind == algebra.Inner || j.node.Kind == algebra.Semi {
-		return inTurn()
-	}
-	right, out := slices.Clone(j.node.Right.Props().Needed.List()), new(batch)
-	return x.transformed(j.selected(x, left.open(), func(wasMatched bool) bool { return !wasMatched }), func(b *batch) (*batch, error) {
-		return b.with(x.nulls(right, b.size), out), nil
 	})
 }

@@ -202,6 +202,16 @@ func (s *spool) open() operator {
 	})
 }
 
+// spooled returns the rows of some spools in turn.
+func spooled(spools []*spool) operator {
+	return &chain{open: func() (rows operator, _ error) {
+		if len(spools) > 0 {
+			rows, spools = spools[0].open(), spools[1:]
+		}
+		return rows, nil
+	}}
+}
+
 // fanOut is how many partitions rows are spilled to.
 const fanOut = 16
 
