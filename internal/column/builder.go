@@ -137,6 +137,8 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 		var err error
 		if b.scratch, err = exact.codec.AppendKey(ctx, b.scratch[:0], exact.values[spelling]); err != nil {
 			return nil, err
+		} else if spelling%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
 		if merged[spelling] = codes[string(b.scratch)]; merged[spelling] == Null {
 			key := keys.add(b.scratch)

@@ -20,7 +20,7 @@ type Aggregate struct {
 	distinct bool
 	add      func(s *State, args []*Vector, rows Selection, times int64)
 	// shown, if set, returns those of a state's kept rows that can still affect its result, or nil if that may be all.
-	shown func(ev *Evaluator, s *State) []uint32
+	shown func(ev *Evaluator, s *State) []int32
 	// result has no inputs, and reads the evaluator's state.
 	result *Expr
 	layout layout

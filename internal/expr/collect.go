@@ -60,25 +60,47 @@ func (ev *Evaluator) trim(a *Aggregate, s *State) {
 			args[k] = &s.kept.args[k]
 		}
 		s.kept = nil
-		for _, row := range rows {
-			s.keep(a, args, int32(row))
+		for n, row := range rows {
+			if s.keep(a, args, row); ev.isStopped(n) {
+				break
+			}
 		}
 	}
 	s.kept.trimmed = s.kept.bytes
 }
 
-// sortUntilStopped sorts a list. If the statement is stopped meanwhile, it fails the evaluation and soon gives up.
+// isStopped is for the nth step of a long loop. Now and then it fails the evaluation if the statement has been stopped.
+func (ev *Evaluator) isStopped(n int) bool {
+	if n%BatchSize == BatchSize-1 && ev.err == nil {
+		ev.fail(ev.session.Err(0))
+	}
+	return ev.err != nil
+}
+
+// sortUntilStopped sorts a list, and soon gives up if the statement is stopped.
 func sortUntilStopped[T any](ev *Evaluator, list []T, order func(a, b T) int) {
 	comparisons := 0
 	slices.SortFunc(list, func(a, b T) int {
-		if comparisons++; comparisons%BatchSize == 0 && ev.err == nil {
-			ev.fail(ev.session.Err(0))
-		}
-		if ev.err != nil {
+		if comparisons++; ev.isStopped(comparisons) {
 			return 0
 		}
 		return order(a, b)
 	})
+}
+
+// sorted returns the numbers of the rows in some order. Equal ones keep theirs.
+func (k *keptRows) sorted(ev *Evaluator, order func(i, j int32) int) []int32 {
+	rows := make([]int32, k.size())
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	sortUntilStopped(ev, rows, func(i, j int32) int { return cmp.Or(order(i, j), cmp.Compare(i, j)) })
+	return rows
+}
+
+// nullsFirst orders two values if either is NULL.
+func nullsFirst(v *Vector, i, j int32) (order int, hasNull bool) {
+	return cmp.Compare(bit.Of(v.IsNull(j)), bit.Of(v.IsNull(i))), v.IsNull(i) || v.IsNull(j)
 }
 
 func (a *Aggregate) keepAll(s *State, args []*Vector, rows Selection, times int64) {
@@ -142,7 +164,7 @@ func NewGroupConcat(scope Scope, c Concatenation) (*Aggregate, error) {
 		}
 	}
 	shown := c.shown()
-	a.shown = func(ev *Evaluator, s *State) []uint32 {
+	a.shown = func(ev *Evaluator, s *State) []int32 {
 		if !isCut(s) {
 			return nil
 		}
@@ -162,31 +184,27 @@ func (c *Concatenation) lengthOf(kept *keptRows, row int32) int64 {
 }
 
 // shown returns the function that lists some rows in order, up to the one in which the result is cut.
-func (c *Concatenation) shown() func(*Evaluator, *keptRows) []uint32 {
+func (c *Concatenation) shown() func(*Evaluator, *keptRows) []int32 {
 	orders := make([]Order, len(c.Order))
 	for k, key := range c.Order {
 		orders[k] = OrderOf(&key.Expr.Type, &key.Expr.Type)
 	}
-	return func(ev *Evaluator, kept *keptRows) []uint32 {
-		rows := make([]uint32, kept.size())
-		for i := range rows {
-			rows[i] = uint32(i)
-		}
-		sortUntilStopped(ev, rows, func(a, b uint32) (order int) {
+	return func(ev *Evaluator, kept *keptRows) []int32 {
+		rows := kept.sorted(ev, func(i, j int32) (order int) {
 			for k := 0; k < len(orders) && order == 0; k++ {
-				v, i, j := &kept.args[len(c.Values)+k], int32(a), int32(b)
-				if order = cmp.Compare(bit.Of(v.IsNull(j)), bit.Of(v.IsNull(i))); order == 0 && !v.IsNull(i) {
+				v, hasNull := &kept.args[len(c.Values)+k], false
+				if order, hasNull = nullsFirst(v, i, j); !hasNull {
 					order = orders[k](v, i, v, j)
 				}
 				if c.Order[k].Descending {
 					order = -order
 				}
 			}
-			return cmp.Or(order, cmp.Compare(a, b))
+			return order
 		})
 		length := -int64(len(c.Separator))
 		for n, row := range rows {
-			if length += c.lengthOf(kept, int32(row)); length > c.MaxLength {
+			if length += c.lengthOf(kept, row); length > c.MaxLength || ev.isStopped(n) {
 				return rows[:n+1]
 			}
 		}
@@ -194,14 +212,16 @@ func (c *Concatenation) shown() func(*Evaluator, *keptRows) []uint32 {
 	}
 }
 
-func (c *Concatenation) join(r *row, kept *keptRows, rows []uint32) string {
+func (c *Concatenation) join(r *row, kept *keptRows, rows []int32) string {
 	var joined strings.Builder
 	for n, row := range rows {
-		if n > 0 {
+		if r.ev.isStopped(n) {
+			return ""
+		} else if n > 0 {
 			joined.WriteString(c.Separator)
 		}
 		for k := range c.Values {
-			joined.WriteString(kept.args[k].Text(int32(row)))
+			joined.WriteString(kept.args[k].Text(row))
 		}
 	}
 	end := c.MaxLength
@@ -215,20 +235,23 @@ func (c *Concatenation) join(r *row, kept *keptRows, rows []uint32) string {
 	return joined.String()[:end]
 }
 
-// docs returns one argument of each row. NULL gives nil.
-func (k *keptRows) docs(arg int) []*Doc {
-	docs := make([]*Doc, k.size())
-	for i := range int32(len(docs)) {
-		if !k.args[arg].IsNull(i) {
-			docs[i] = k.args[arg].Doc(i)
-		}
+// item returns a kept value as an item of a document. NULL is JSON's null.
+func (k *keptRows) item(arg int, row int32) (item docItem) {
+	if !k.args[arg].IsNull(row) {
+		item.Doc = *k.args[arg].Doc(row)
 	}
-	return docs
+	return item
 }
 
 func collectArray(_ Scope, a *Aggregate) error {
 	a.args[0], a.required, a.add = convert(a.args[0], JSONType), 0, a.keepAll
-	resultOf(a, JSONType.orNull(), func(_ *row, s *State) (*Doc, bool) { return jsonArrayOf(s.kept.docs(0)), s.count > 0 })
+	resultOf(a, JSONType.orNull(), func(r *row, s *State) (*Doc, bool) {
+		items := make([]docItem, s.kept.size())
+		for i := 0; i < len(items) && !r.ev.isStopped(i); i++ {
+			items[i] = s.kept.item(0, int32(i))
+		}
+		return arrayDoc(items), s.count > 0
+	})
 	return nil
 }
 
@@ -236,37 +259,37 @@ func collectObject(_ Scope, a *Aggregate) error {
 	a.args[0], a.args[1] = convert(a.args[0], TextType(LongLength, JSONType.Collation, Implicit)), convert(a.args[1], JSONType)
 	a.required, a.add, a.shown = 0, a.keepAll, lastOfEachKey
 	resultOf(a, JSONType.orNull(), func(r *row, s *State) (*Doc, bool) {
-		keys := make([]string, s.kept.size())
-		for i := range int32(len(keys)) {
-			if keys[i] = s.kept.args[0].Text(i); s.kept.args[0].IsNull(i) {
+		rows := lastOfEachKey(r.ev, s)
+		members := make([]docItem, len(rows))
+		for n := 0; n < len(rows) && !r.ev.isStopped(n); n++ {
+			if s.kept.args[0].IsNull(rows[n]) {
 				r.fail(errNullJSONKey)
 			}
+			members[n] = s.kept.item(1, rows[n])
+			members[n].key = s.kept.args[0].Text(rows[n])
 		}
-		return jsonObjectOf(keys, s.kept.docs(1)), s.count > 0
+		return pointerToDoc(containerDoc(docObject, members)), s.count > 0
 	})
 	return nil
 }
 
-// lastOfEachKey returns the rows that give an object's members, and one whose key is NULL if there is any.
-func lastOfEachKey(ev *Evaluator, s *State) (rows []uint32) {
-	type key struct {
-		text   string
-		isNull bool
+// lastOfEachKey returns the rows that give an object's members, in their order. One whose key is NULL, if there is any, comes first.
+func lastOfEachKey(ev *Evaluator, s *State) []int32 {
+	order := func(i, j int32) int {
+		keys := &s.kept.args[0]
+		if order, hasNull := nullsFirst(keys, i, j); hasNull {
+			return order
+		}
+		return compareDocKeys(keys.Text(i), keys.Text(j))
 	}
-	keys, seen := &s.kept.args[0], map[key]bool{}
-	for i := int32(keys.size) - 1; i >= 0 && ev.err == nil; i-- {
-		k := key{isNull: true}
-		if !keys.IsNull(i) {
-			k = key{text: keys.Text(i)}
-		}
-		if !seen[k] {
-			seen[k], rows = true, append(rows, uint32(i))
-		}
-		if i%BatchSize == 0 {
-			ev.fail(ev.session.Err(0))
+	rows := s.kept.sorted(ev, order)
+	last := rows[:0]
+	for n, row := range rows {
+		if n+1 == len(rows) || ev.isStopped(n) || order(row, rows[n+1]) != 0 {
+			last = append(last, row)
 		}
 	}
-	return rows
+	return last
 }
 
 // combineStrings is a bit aggregate of binary strings.

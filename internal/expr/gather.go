@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
-	"slices"
 )
 
 // NoRow stands for NULL among the rows to gather.
@@ -53,13 +52,16 @@ func (v *Vector) Grow(more int) int32 {
 	return int32(first)
 }
 
-// extended doubles, where append would grow a long slice by a quarter and copy it many times.
-func extended[T any](values []T, size int) []T {
-	if size > cap(values) {
-		values = slices.Grow(values, max(size, 2*len(values))-len(values))
+// Reserved returns a list with room for so many more. It doubles, where append would grow a long list by a quarter and copy it many times.
+func Reserved[T any](list []T, more int) []T {
+	if len(list)+more <= cap(list) {
+		return list
 	}
-	return values[:size]
+	// Unlike append, make need not clear memory that is fresh from the system, so the new half is not touched until it is used.
+	return append(make([]T, 0, len(list)+max(more, len(list))), list...)
 }
+
+func extended[T any](values []T, size int) []T { return Reserved(values, size-len(values))[:size] }
 
 // Gather sets each selected position i to another vector's value at rows[i]. Unless isPadded, none of those is [NoRow].
 func (v *Vector) Gather(from *Vector, rows []uint32, isPadded bool, selected Selection) {

@@ -32,7 +32,8 @@ type Groups struct {
 	carried map[uint32]Dec
 	sums    []float64
 	best    Vector
-	states  []State
+	// states has them in chunks of BatchSize, since copying one long list of them could not be stopped.
+	states [][]State
 	// kept estimates the bytes of the arguments that the states hold, and terms counts their distinct DOUBLEs.
 	kept  int64
 	terms int
@@ -64,7 +65,13 @@ func (g *Groups) Resize(size int) {
 	g.size = size
 	switch g.a.layout {
 	case inStates:
-		g.states = lengthened(g.states, more)
+		for first := size - more; first < size; {
+			if first%BatchSize == 0 {
+				g.states = append(g.states, nil)
+			}
+			last, n := &g.states[first/BatchSize], min(size-first, BatchSize-first%BatchSize)
+			*last, first = lengthened(*last, n), first+n
+		}
 		return
 	case inExactSums:
 		g.narrow = lengthened(g.narrow, more)
@@ -76,17 +83,17 @@ func (g *Groups) Resize(size int) {
 	g.counts = lengthened(g.counts, more)
 }
 
-// lengthened appends so many zeros. It doubles the room where append would add a quarter.
+// lengthened appends so many zeros.
 func lengthened[T any](list []T, more int) []T {
-	if len(list)+more > cap(list) {
-		list = slices.Grow(list, max(more, len(list)))
-	}
-	return append(list, make([]T, more)...)
+	return append(Reserved(list, more), make([]T, more)...)
 }
 
 // Footprint estimates the memory of the states.
 func (g *Groups) Footprint() int64 {
-	return g.kept + stateBytes*int64(len(g.states)) + 8*int64(g.terms+len(g.counts)+len(g.narrow)+len(g.sums)+2*g.best.size)
+	if g.a.layout == inStates {
+		return g.kept + stateBytes*int64(g.size) + 8*int64(g.terms)
+	}
+	return g.kept + 8*int64(len(g.counts)+len(g.narrow)+len(g.sums)+2*g.best.size)
 }
 
 // Kept estimates the part of that memory which is values of arguments.
@@ -150,13 +157,15 @@ func (g *Groups) addToFirst(values *Vector, rows Selection) bool {
 	return true
 }
 
+func (g *Groups) stateAt(group int) *State { return &g.states[group/BatchSize][group%BatchSize] }
+
 func (ev *Evaluator) addToStates(g *Groups, args []*Vector, groups []uint32, rows Selection) {
 	for len(rows) > 0 {
 		run := 1
 		for run < len(rows) && groups[rows[run]] == groups[rows[0]] {
 			run++
 		}
-		s := &g.states[groups[rows[0]]]
+		s := g.stateAt(int(groups[rows[0]]))
 		kept, terms := s.Kept(), len(s.terms)
 		ev.add(g.a, s, args, rows[:run], 1)
 		g.kept, g.terms, rows = g.kept+s.Kept()-kept, g.terms+len(s.terms)-terms, rows[run:]
@@ -284,7 +293,8 @@ func (ev *Evaluator) eachResult(g *Groups, out *Vector) error {
 	s := new(State)
 	for group := range g.size {
 		if g.states != nil {
-			*s, g.states[group] = g.states[group], State{}
+			own := g.stateAt(group)
+			*s, *own = *own, State{}
 		} else {
 			*s = g.state(group)
 		}

@@ -105,25 +105,14 @@ func mergedObjectDoc(members []docItem, merge func(earlier, later *Doc) *Doc) Do
 }
 
 // jsonArrayOf returns an array of values. A nil value is JSON's null.
-func jsonArrayOf(values []*Doc) *Doc { return arrayDoc(docItemsOf(values)) }
-
-// jsonObjectOf returns an object with a value for each key. A nil value is JSON's null.
-func jsonObjectOf(keys []string, values []*Doc) *Doc {
-	members := docItemsOf(values)
-	for i := range members {
-		members[i].key = keys[i]
-	}
-	return pointerToDoc(objectDoc(members))
-}
-
-func docItemsOf(values []*Doc) []docItem {
+func jsonArrayOf(values []*Doc) *Doc {
 	items := make([]docItem, len(values))
 	for i, value := range values {
 		if value != nil {
 			items[i].Doc = *value
 		}
 	}
-	return items
+	return arrayDoc(items)
 }
 
 // compareDocKeys is MySQL's order of an object's members: the shorter key first.

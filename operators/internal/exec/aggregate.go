@@ -39,7 +39,7 @@ func (x *env) newGrouper(n *algebra.Aggregate, isMerged bool) (*grouper, error) 
 		kept = kept.With(n.Keys...)
 	}
 	if g.first, g.picker.needed = x.newTable(kept), kept; len(n.Keys) > 0 {
-		g.coder = x.newCoder(newKeyTable(len(n.Keys), x.roomFor(max(n.Rows, n.Input.Props().Rows/4), len(n.Clustered) > 0)), true)
+		g.coder = x.newCoder(x.newKeyTable(len(n.Keys), x.roomFor(max(n.Rows, n.Input.Props().Rows/4), len(n.Clustered) > 0)), true)
 	}
 	for k, call := range n.Calls {
 		typed, err := call.Typed()
@@ -47,7 +47,7 @@ func (x *env) newGrouper(n *algebra.Aggregate, isMerged bool) (*grouper, error) 
 			return nil, err
 		}
 		if g.states = append(g.states, typed.NewGroups()); typed.Distinct() != nil {
-			g.distinct[k] = x.newCoder(newKeyTable(len(typed.Distinct())+min(len(n.Keys), 1), x.roomFor(n.Input.Props().Rows, false)), true)
+			g.distinct[k] = x.newCoder(x.newKeyTable(len(typed.Distinct())+min(len(n.Keys), 1), x.roomFor(n.Input.Props().Rows, false)), true)
 		}
 	}
 	return g, nil

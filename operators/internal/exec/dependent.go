@@ -94,9 +94,9 @@ var zeros = make([]uint32, expr.BatchSize)
 
 func (m *memo) forget() {
 	if m.coder == nil {
-		m.coder = m.x.newCoder(newKeyTable(len(m.keys), 0), true)
+		m.coder = m.x.newCoder(m.x.newKeyTable(len(m.keys), 0), true)
 	}
-	m.coder.keyTable = newKeyTable(len(m.keys), m.x.roomFor(m.plan.Input.Props().Rows, false))
+	m.coder.keyTable = m.x.newKeyTable(len(m.keys), m.x.roomFor(m.plan.Input.Props().Rows, false))
 	m.answers, m.isFull = &answers{hold: m.newHold()}, false
 	clear(m.coder.known)
 }
@@ -149,7 +149,7 @@ func (m *memo) run(domain *table) error {
 			sizes[tag]++
 		}
 		if domain != nil && m.rest == nil {
-			tags = append(tags, own...)
+			tags = append(expr.Reserved(tags, len(own)), own...)
 		}
 		return m.add(b)
 	})

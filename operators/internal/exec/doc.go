@@ -7,5 +7,6 @@
 // A node that reads all its input asks for a stream for each core. The streams of a scan are consecutive ranges of its
 // rows, and their results are combined in that order, so a query's answer does not depend on timing.
 //
-// An operator that holds more than its share of tqdb_query_memory goes on with a [spool] on disk.
+// An operator that holds more than its share of tqdb_query_memory goes on with a [spool] on disk, or with a [diskSet] if it
+// only has to know which keys it has seen.
 package exec

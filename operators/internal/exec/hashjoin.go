@@ -58,7 +58,7 @@ func (x *env) newIndex(n *algebra.Join, t *table) (*index, error) {
 			}
 			break
 		}
-		a.keys, a.numbers = newKeyTable(len(n.Keys[arm]), float64(t.size)), make([]uint32, 0, t.size)
+		a.keys, a.numbers = x.newKeyTable(len(n.Keys[arm]), float64(t.size)), make([]uint32, 0, t.size)
 		c := x.newCoder(a.keys, true)
 		err = drain(x.ctx, scanOf(t), func(b *batch) error {
 			numbers, err := keyNumbers(c, b, n.Keys[arm], rightOf)

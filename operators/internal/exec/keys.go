@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"slices"
@@ -23,6 +24,7 @@ const absent = ^uint32(0)
 
 // keyTable numbers distinct keys from 0, in the order of their coming. Any goroutine may search it once nothing more is added.
 type keyTable struct {
+	ctx          context.Context
 	width, count int
 	// words has the key of each number.
 	words []uint64
@@ -33,16 +35,15 @@ type keyTable struct {
 	direct      []uint32
 	directLimit uint64
 
-	interned      map[string]uint32
-	internedBytes int64
+	interned interner
 	// overflow, if set, has the keys that came after the table was closed. They have no numbers.
 	overflow *diskSet
 }
 
 // newKeyTable returns one for about so many keys of some width.
-func newKeyTable(width int, expected float64) *keyTable {
+func (r *run) newKeyTable(width int, expected float64) *keyTable {
 	const sparseness, leastDirect, mostDirect = 8, 256, 1 << 24
-	t := &keyTable{width: width}
+	t := &keyTable{ctx: r.ctx, width: width}
 	if width == 1 {
 		t.directLimit = uint64(min(sparseness*expected+leastDirect, mostDirect))
 	}
@@ -50,7 +51,7 @@ func newKeyTable(width int, expected float64) *keyTable {
 }
 
 func (t *keyTable) bytes() int64 {
-	bytes := 8*int64(cap(t.words)+len(t.slots)) + 4*int64(len(t.direct)) + t.internedBytes
+	bytes := 8*int64(cap(t.words)+len(t.slots)) + 4*int64(len(t.direct)) + t.interned.bytes()
 	if t.overflow != nil {
 		bytes += t.overflow.bytes()
 	}
@@ -91,7 +92,7 @@ func (t *keyTable) number(words []uint64, selected expr.Selection, numbers []uin
 }
 
 func (t *keyTable) add(key []uint64) uint32 {
-	t.words, t.count = append(slices.Grow(t.words, growth(t.words, len(key))), key...), t.count+1
+	t.words, t.count = append(expr.Reserved(t.words, len(key)), key...), t.count+1
 	return uint32(t.count - 1)
 }
 
@@ -118,18 +119,27 @@ func (t *keyTable) search(key []uint64, adds bool) uint32 {
 	}
 }
 
+// grow leaves a long table as it is if the statement is stopped meanwhile. That has room for the rest of the batch.
 func (t *keyTable) grow() {
-	old := t.slots
-	t.slots = make([]uint64, max(4*len(old), 16)>>min(len(old)>>16, 1))
-	mask := uint64(len(t.slots) - 1)
-	for _, slot := range old {
-		if slot != 0 {
-			at := slot >> 32 & mask
-			for t.slots[at] != 0 {
-				at = (at + 1) & mask
+	if len(t.slots) > stretch && t.ctx.Err() != nil {
+		return
+	}
+	slots := make([]uint64, max(4*len(t.slots), 16)>>min(len(t.slots)>>16, 1))
+	mask, moved := uint64(len(slots)-1), 0
+	for some := range untilStopped(t.ctx, t.slots) {
+		for _, slot := range some {
+			if slot != 0 {
+				at := slot >> 32 & mask
+				for slots[at] != 0 {
+					at = (at + 1) & mask
+				}
+				slots[at] = slot
 			}
-			t.slots[at] = slot
 		}
+		moved += len(some)
+	}
+	if moved == len(t.slots) {
+		t.slots = slots
 	}
 }
 
@@ -296,20 +306,13 @@ func (c *coder) encodeVector(k int, typ *expr.Type, v *expr.Vector, selected exp
 
 // intern returns the kth word of row i, for a value that does not stand for itself.
 func (c *coder) intern(k int, typ *expr.Type, v *expr.Vector, i int32) uint64 {
-	const entryBytes = 48
 	c.key = v.AppendKey(c.key[:0], typ, i)
-	number, found := c.interned[string(c.key)]
-	if !found && !c.adds {
+	number := c.interned.number(c.ctx, c.key, c.adds)
+	if number == absent {
 		if at := int(i)*c.width + k; c.overflow != nil {
 			c.unknown[at] = append(c.unknown[at][:0], c.key...)
 		}
 		return unknownWord
-	} else if !found {
-		if c.interned == nil {
-			c.interned = map[string]uint32{}
-		}
-		number = uint32(len(c.interned))
-		c.interned[string(c.key)], c.internedBytes = number, c.internedBytes+int64(len(c.key))+entryBytes
 	}
 	return firstInterned + uint64(number)
 }

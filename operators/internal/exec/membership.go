@@ -64,7 +64,7 @@ func (x *env) newMembership(value *algebra.SubqueryValue) (m *membership, err er
 func (m *membership) newMembers(x *env, a *answers) *members {
 	none := pattern(make([]byte, len(m.outputs)))
 	return &members{
-		of: a, outputs: m.outputs, adder: x.newCoder(newKeyTable(len(m.outputs)+1, 0), true), account: m.account,
+		of: a, outputs: m.outputs, adder: x.newCoder(x.newKeyTable(len(m.outputs)+1, 0), true), account: m.account,
 		none: none, patterns: []pattern{none}, isListed: map[pattern]bool{none: true}, copies: map[pattern]*memberCopy{},
 	}
 }

@@ -166,10 +166,12 @@ func (s *sorter) prune() error {
 		return err
 	}
 	rows, keys := s.x.tableOf(s.rows.ids), s.x.newSortKeys(s.node.Keys)
-	for _, row := range s.order {
-		keys.addKey(s.keys.at(row))
-	}
-	err := drain(s.x.ctx, s.inOrder(), func(b *batch) error { return rows.append(s.x.ctx, b) })
+	err := drain(s.x.ctx, s.inOrder(), func(b *batch) error {
+		for _, row := range b.parts[0].rows {
+			keys.addKey(s.keys.at(row))
+		}
+		return rows.append(s.x.ctx, b)
+	})
 	if s.rows, s.keys = rows, keys; err != nil {
 		return err
 	}
@@ -206,7 +208,9 @@ func (s *sorter) spill() error {
 func (s *sorter) absorb(other *sorter) error {
 	offset, own, theirs := uint32(s.rows.size), s.order, other.order
 	for row := range other.keys.ends {
-		s.keys.addKey(other.keys.at(uint32(row)))
+		if s.keys.addKey(other.keys.at(uint32(row))); (row+1)%stretch == 0 && s.x.ctx.Err() != nil {
+			return s.x.ctx.Err()
+		}
 	}
 	s.order = make([]uint32, 0, len(own)+len(theirs))
 	for len(own)+len(theirs) > 0 {
@@ -215,7 +219,7 @@ func (s *sorter) absorb(other *sorter) error {
 		} else {
 			s.order, theirs = append(s.order, theirs[0]+offset), theirs[1:]
 		}
-		if len(s.order)&0xFFFF == 0 && s.x.ctx.Err() != nil {
+		if len(s.order)%stretch == 0 && s.x.ctx.Err() != nil {
 			return s.x.ctx.Err()
 		}
 	}

@@ -56,8 +56,8 @@ func (s *sortKeys) add(b *batch) error {
 		}
 		types = append(types, s.x.typeOf(key.Column))
 	}
-	data := slices.Grow(s.data, growth(s.data, 4*len(s.order)*b.size))
-	s.ends = slices.Grow(s.ends, growth(s.ends, b.size))
+	data := expr.Reserved(s.data, max(4*len(s.order), len(s.data)/(len(s.ends)+1)+1)*b.size)
+	s.ends = expr.Reserved(s.ends, b.size)
 	for i := range int32(b.size) {
 		for k, key := range s.order {
 			start := len(data)
@@ -82,8 +82,8 @@ func (s *sortKeys) addValues(typ *expr.Type, v *expr.Vector, count int) {
 }
 
 func (s *sortKeys) addKey(key []byte) {
-	s.data = append(s.data, key...)
-	s.ends = append(s.ends, len(s.data))
+	s.data = append(expr.Reserved(s.data, len(key)), key...)
+	s.ends = append(expr.Reserved(s.ends, 1), len(s.data))
 }
 
 // entry is a row with eight bytes of its key.
@@ -96,13 +96,18 @@ type entry struct {
 func (s *sortKeys) sorted(ctx context.Context) ([]uint32, error) {
 	entries := make([]entry, 2*len(s.ends))
 	entries, spare := entries[:len(s.ends)], entries[len(s.ends):]
-	for row := range entries {
-		entries[row].row = uint32(row)
+	row := uint32(0)
+	for some := range untilStopped(ctx, entries) {
+		for i := range some {
+			some[i].row, row = row, row+1
+		}
 	}
 	s.sortFrom(ctx, 0, entries, spare)
-	order := make([]uint32, len(entries))
-	for i, e := range entries {
-		order[i] = e.row
+	order := make([]uint32, 0, len(entries))
+	for some := range untilStopped(ctx, entries) {
+		for _, e := range some {
+			order = append(order, e.row)
+		}
 	}
 	return order, ctx.Err()
 }
@@ -116,11 +121,15 @@ func (s *sortKeys) sortFrom(ctx context.Context, depth int, entries, spare []ent
 			return
 		}
 		var varying uint64
-		for i := range entries {
-			entries[i].word = wordAt(s.at(entries[i].row), depth)
-			varying |= entries[i].word ^ entries[0].word
+		for some := range untilStopped(ctx, entries) {
+			for i := range some {
+				some[i].word = wordAt(s.at(some[i].row), depth)
+				varying |= some[i].word ^ entries[0].word
+			}
 		}
-		if varying != 0 {
+		if len(entries) >= expr.BatchSize && ctx.Err() != nil {
+			return
+		} else if varying != 0 {
 			radixSort(ctx, entries, spare, varying)
 			break
 		}
@@ -133,10 +142,9 @@ func (s *sortKeys) sortFrom(ctx context.Context, depth int, entries, spare []ent
 		for end < len(entries) && entries[end].word == entries[start].word {
 			end++
 		}
-		if end-start > 1 && len(s.at(entries[start].row)) > depth+8 {
-			if start>>12 != end>>12 && ctx.Err() != nil {
-				return
-			}
+		if start/expr.BatchSize != end/expr.BatchSize && ctx.Err() != nil {
+			return
+		} else if end-start > 1 && len(s.at(entries[start].row)) > depth+8 {
 			s.sortFrom(ctx, depth+8, entries[start:end], spare)
 		}
 	}
@@ -154,21 +162,28 @@ func wordAt(key []byte, depth int) uint64 {
 // radixSort sorts by the bits in which the words vary, eight at a time.
 func radixSort(ctx context.Context, entries, spare []entry, varying uint64) {
 	from, to := entries, spare[:len(entries)]
-	for varying != 0 && (len(entries) < 1<<16 || ctx.Err() == nil) {
+	for varying != 0 {
 		shift := bits.TrailingZeros64(varying)
 		varying &^= 0xFF << shift
 		var places [256]int
-		for i := range from {
-			places[uint8(from[i].word>>shift)]++
+		for some := range untilStopped(ctx, from) {
+			for i := range some {
+				places[uint8(some[i].word>>shift)]++
+			}
 		}
 		sum := 0
 		for digit, count := range places {
 			places[digit], sum = sum, sum+count
 		}
-		for _, e := range from {
-			place := &places[uint8(e.word>>shift)]
-			to[*place] = e
-			*place++
+		for some := range untilStopped(ctx, from) {
+			for _, e := range some {
+				place := &places[uint8(e.word>>shift)]
+				to[*place] = e
+				*place++
+			}
+		}
+		if len(entries) > stretch && ctx.Err() != nil {
+			return
 		}
 		from, to = to, from
 	}

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -145,7 +146,7 @@ func (t *table) append(ctx *sql.Context, b *batch) error {
 		from, p := b.column(t.ids[k])
 		if from.coded != nil && (t.size == 0 && to.plain == nil || to.coded != nil && to.coded.SharesDictionary(from.coded)) {
 			t.room = from.codesOf(p, all, t.room)
-			to.coded, to.codes = from.coded, append(slices.Grow(to.codes, growth(to.codes, b.size)), t.room...)
+			to.coded, to.codes = from.coded, append(expr.Reserved(to.codes, b.size), t.room...)
 			t.bytes, t.hasNullCodes = t.bytes+4*int64(b.size), t.hasNullCodes || p.isPadded || p.hasNullCodes || from.coded.HasNull()
 			continue
 		}
@@ -167,24 +168,19 @@ func (t *table) append(ctx *sql.Context, b *batch) error {
 	return nil
 }
 
-// growth doubles a list that is too short for so many more.
-func growth[T any](list []T, more int) int {
-	if len(list)+more <= cap(list) {
-		return more
-	}
-	return max(more, len(list))
-}
-
 // flatten makes a vector of one of the table's columns.
 func (t *table) flatten(ctx *sql.Context, v *values) error {
 	if v.plain != nil {
 		return nil
 	}
-	plain, p := newVector(v.typ), &part{table: t}
+	plain, p := new(expr.Vector), &part{table: t}
+	// It gets all its room at once.
+	plain.Reset(v.typ, t.size)
+	plain.Reset(v.typ, 0)
 	for first := 0; first < t.size; first += expr.BatchSize {
 		p.rows = numbers(p.rows, first, min(t.size-first, expr.BatchSize))
 		t.vector.Reset(v.typ, len(p.rows))
-		if err := v.gather(ctx, &t.vector, p, expr.All(len(p.rows)), &t.room); err != nil {
+		if err := cmp.Or(v.gather(ctx, &t.vector, p, expr.All(len(p.rows)), &t.room), ctx.Err()); err != nil {
 			return err
 		}
 		plain.Append(&t.vector, firstRows[:len(p.rows)], false)

@@ -90,7 +90,7 @@ func (x *env) unseen(n *algebra.Recursion) func(*batch) (*batch, error) {
 	if !n.IsDistinct {
 		return func(b *batch) (*batch, error) { return b, nil }
 	}
-	keys, c, account := x.fieldsOf(n.Columns), x.newCoder(newKeyTable(len(n.Columns), 0), true), x.newAccount()
+	keys, c, account := x.fieldsOf(n.Columns), x.newCoder(x.newKeyTable(len(n.Columns), 0), true), x.newAccount()
 	k := &picker{needed: algebra.SetOf(n.Columns...)}
 	return func(b *batch) (*batch, error) {
 		if err := c.encodeAll(b, expr.All(b.size), keys); err != nil {
