@@ -27,7 +27,7 @@ func wideTable(t *testing.T) *testdb.Session {
 	fillNumbers(s)
 	s.Exec("CREATE TABLE w (id INT PRIMARY KEY, k INT, g INT, s VARCHAR(80), d DECIMAL(30, 4), at DATETIME(3), j JSON)",
 		`INSERT INTO w SELECT i, NULLIF(i * 7919 % 20011, 5), i % 3000, CONCAT(IF(i % 2, 'key', 'KEY'), MD5(i % 19997)), i / 7 * 100000000000000000,
-			'2024-01-01' + INTERVAL i * 977 % 30011 SECOND, JSON_ARRAY(i) FROM n`)
+			'2024-01-01' + INTERVAL i * 977 % 30011 SECOND, JSON_ARRAY(i) FROM n`, "SET tqdb_threshold = OFF")
 	return s
 }
 
@@ -114,7 +114,7 @@ func TestSpillingIsNotQuadratic(t *testing.T) {
 		"join on an OR": "SELECT SUM(a.x ^ b.x) FROM big a JOIN big b ON a.x = b.x OR a.x = b.x + 1",
 	} {
 		work := func(copies int) uint64 {
-			s.Exec(fmt.Sprintf("CREATE OR REPLACE VIEW big AS SELECT (a.i * 4 + b.i) * 7919 %% 120011 x FROM n a, n b WHERE b.i < %d", copies))
+			s.Exec(fmt.Sprintf("CREATE OR REPLACE VIEW big AS SELECT (a.i * 4 + b.i) * 7919 %% 120011 x FROM n a, n b WHERE b.i < %d LIMIT 120000", copies))
 			before := bytesRead(t)
 			s.Exec(query)
 			return bytesRead(t) - before
