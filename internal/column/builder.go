@@ -137,7 +137,7 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 		if b.scratch, err = col.keyOf(ctx, b.scratch[:0], exact.payloads.bytesOf(spelling)); err != nil {
 			return nil, err
 		} else if spelling%pollEntries == 0 && ctx.Err() != nil {
-			break
+			return nil, ctx.Err()
 		}
 		merged[spelling], _ = col.keys.add(b.scratch)
 	}

@@ -2,6 +2,7 @@ package expr
 
 import (
 	"slices"
+	"unsafe"
 )
 
 // layout says how [Groups] holds the states of an aggregate.
@@ -16,8 +17,8 @@ const (
 	inExtremes
 )
 
-// stateBytes is about the size of a [State].
-const stateBytes = 192
+// stateBytes is the size of a [State].
+const stateBytes = int64(unsafe.Sizeof(State{}))
 
 // Groups is what an aggregate has seen of many groups, which are numbered from 0. The common aggregates keep a word or two
 // for each. For an aggregate with DISTINCT, the caller supplies the filter that drops a group's repeated arguments.
@@ -31,9 +32,11 @@ type Groups struct {
 	carried map[uint32]Dec
 	sums    []float64
 	best    Vector
-	states  []State
-	// kept estimates the bytes of the arguments that the states hold.
-	kept int64
+	// states has them in chunks of BatchSize, since copying one long list of them could not be stopped.
+	states [][]State
+	// kept estimates the bytes of the arguments that the states hold, and terms counts their distinct DOUBLEs.
+	kept  int64
+	terms int
 }
 
 // NewGroups returns the states of no groups.
@@ -62,7 +65,13 @@ func (g *Groups) Resize(size int) {
 	g.size = size
 	switch g.a.layout {
 	case inStates:
-		g.states = lengthened(g.states, more)
+		for first := size - more; first < size; {
+			if first%BatchSize == 0 {
+				g.states = append(g.states, nil)
+			}
+			last, n := &g.states[first/BatchSize], min(size-first, BatchSize-first%BatchSize)
+			*last, first = lengthened(*last, n), first+n
+		}
 		return
 	case inExactSums:
 		g.narrow = lengthened(g.narrow, more)
@@ -74,34 +83,34 @@ func (g *Groups) Resize(size int) {
 	g.counts = lengthened(g.counts, more)
 }
 
-// lengthened appends so many zeros. It doubles the room where append would add a quarter.
+// lengthened appends so many zeros.
 func lengthened[T any](list []T, more int) []T {
-	if len(list)+more > cap(list) {
-		list = slices.Grow(list, max(more, len(list)))
-	}
-	return append(list, make([]T, more)...)
+	return append(Reserved(list, more), make([]T, more)...)
 }
 
 // Footprint estimates the memory of the states.
 func (g *Groups) Footprint() int64 {
-	return g.kept + stateBytes*int64(len(g.states)) + 8*int64(len(g.counts)+len(g.narrow)+len(g.sums)+2*g.best.size)
+	if g.a.layout == inStates {
+		return g.kept + stateBytes*int64(g.size) + 8*int64(g.terms)
+	}
+	return g.kept + 8*int64(len(g.counts)+len(g.narrow)+len(g.sums)+2*g.best.size)
 }
 
+// Kept estimates the part of that memory which is values of arguments.
+func (g *Groups) Kept() int64 { return g.kept }
+
 // Unseen returns those of some rows whose arguments their groups have not had before. None of the arguments is NULL.
-type Unseen func(args []*Vector, rows Selection) Selection
+type Unseen func(args []*Vector, rows Selection) (Selection, error)
 
 // AddEach gives each selected row i of a batch to the group groups[i]. If groups is nil, they all go to the first.
 // unseen is called only for an aggregate with DISTINCT.
 func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Selection, unseen Unseen) error {
 	args, rows := ev.arguments(g.a, source, rows)
-	if ev.err != nil {
+	if ev.err == nil && g.a.distinct {
+		rows, ev.err = unseen(args[:g.a.required], rows)
+	}
+	if ev.err != nil || len(rows) == 0 {
 		return ev.err
-	}
-	if g.a.distinct {
-		rows = unseen(args[:g.a.required], rows)
-	}
-	if len(rows) == 0 {
-		return nil
 	}
 	if groups == nil {
 		if g.addToFirst(args[0], rows) {
@@ -111,7 +120,7 @@ func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Sel
 	}
 	switch g.a.layout {
 	case inStates:
-		g.addToStates(args, groups, rows)
+		ev.addToStates(g, args, groups, rows)
 	case inExactSums:
 		g.addExact(args[0], groups, rows)
 	case inExtremes:
@@ -126,7 +135,7 @@ func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Sel
 			g.counts[groups[i]]++
 		}
 	}
-	return nil
+	return ev.err
 }
 
 var firstGroup [BatchSize]uint32
@@ -148,19 +157,18 @@ func (g *Groups) addToFirst(values *Vector, rows Selection) bool {
 	return true
 }
 
-func (g *Groups) addToStates(args []*Vector, groups []uint32, rows Selection) {
-	// A kept argument is a vector of its own.
-	const keptBytes = 256
+func (g *Groups) stateAt(group int) *State { return &g.states[group/BatchSize][group%BatchSize] }
+
+func (ev *Evaluator) addToStates(g *Groups, args []*Vector, groups []uint32, rows Selection) {
 	for len(rows) > 0 {
 		run := 1
 		for run < len(rows) && groups[rows[run]] == groups[rows[0]] {
 			run++
 		}
-		s := &g.states[groups[rows[0]]]
-		before := len(s.kept)
-		g.a.add(s, args, rows[:run], 1)
-		g.kept += keptBytes * int64(len(args)*(len(s.kept)-before))
-		s.count, rows = s.count+int64(run), rows[run:]
+		s := g.stateAt(int(groups[rows[0]]))
+		kept, terms := s.Kept(), len(s.terms)
+		ev.add(g.a, s, args, rows[:run], 1)
+		g.kept, g.terms, rows = g.kept+s.Kept()-kept, g.terms+len(s.terms)-terms, rows[run:]
 	}
 }
 
@@ -209,6 +217,9 @@ func (g *Groups) addExtremes(values *Vector, groups []uint32, rows Selection) {
 	plain.hasArms = false
 	for _, i := range rows {
 		if group := int32(groups[i]); g.counts[group] == 0 || order(values, i, &g.best, group) == sign {
+			if typ.Kind == Text {
+				g.kept += int64(len(values.Text(i)) - len(g.best.Text(group)))
+			}
 			g.best.Set(group, &plain, i)
 			g.counts[group] = 1
 		}
@@ -282,7 +293,8 @@ func (ev *Evaluator) eachResult(g *Groups, out *Vector) error {
 	s := new(State)
 	for group := range g.size {
 		if g.states != nil {
-			*s, g.states[group] = g.states[group], State{}
+			own := g.stateAt(group)
+			*s, *own = *own, State{}
 		} else {
 			*s = g.state(group)
 		}

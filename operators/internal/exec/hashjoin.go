@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"context"
 	"slices"
 	"sort"
 
@@ -57,20 +58,22 @@ func (x *env) newIndex(n *algebra.Join, t *table) (*index, error) {
 			}
 			break
 		}
-		a.keys, a.numbers = newKeyTable(len(n.Keys[arm]), float64(t.size)), make([]uint32, 0, t.size)
+		a.keys, a.numbers = x.newKeyTable(len(n.Keys[arm]), float64(t.size)), make([]uint32, 0, t.size)
 		c := x.newCoder(a.keys, true)
 		err = drain(x.ctx, scanOf(t), func(b *batch) error {
 			numbers, err := keyNumbers(c, b, n.Keys[arm], rightOf)
 			a.numbers = append(a.numbers, numbers...)
 			return err
 		})
-		a.starts, a.rows = listed(a.numbers, a.keys.count, order)
+		if err == nil {
+			a.starts, a.rows, err = listed(x.ctx, a.numbers, a.keys.count, order)
+		}
 	}
 	return ix, err
 }
 
 // listed sorts rows by their numbers, and leaves out those that are absent. If order is set, it takes only those rows, and keeps that order.
-func listed(numbers []uint32, count int, order []uint32) (starts, rows []uint32) {
+func listed(ctx context.Context, numbers []uint32, count int, order []uint32) (starts, rows []uint32, err error) {
 	if order == nil {
 		order = make([]uint32, len(numbers))
 		for row := range order {
@@ -78,22 +81,26 @@ func listed(numbers []uint32, count int, order []uint32) (starts, rows []uint32)
 		}
 	}
 	starts = make([]uint32, count+2)
-	for _, row := range order {
-		if number := numbers[row]; number != absent {
-			starts[number+2]++
+	for some := range untilStopped(ctx, order) {
+		for _, row := range some {
+			if number := numbers[row]; number != absent {
+				starts[number+2]++
+			}
 		}
 	}
 	for i := 2; i < len(starts); i++ {
 		starts[i] += starts[i-1]
 	}
 	rows = make([]uint32, starts[count+1])
-	for _, row := range order {
-		if number := numbers[row]; number != absent {
-			rows[starts[number+1]] = row
-			starts[number+1]++
+	for some := range untilStopped(ctx, order) {
+		for _, row := range some {
+			if number := numbers[row]; number != absent {
+				rows[starts[number+1]] = row
+				starts[number+1]++
+			}
 		}
 	}
-	return starts[:count+1], rows
+	return starts[:count+1], rows, ctx.Err()
 }
 
 // orderByBand evaluates what a band bounds, if there is one, and returns the rows for which that is not NULL in its order.
@@ -107,13 +114,13 @@ func (x *env) orderByBand(band *algebra.Band, ix *index) ([]uint32, error) {
 		v, err := eval.eval(band.Right.Typed, b, expr.All(b.size))
 		if err == nil {
 			ix.band.Append(v, firstRows[:b.size], false)
+			keys.addValues(typ, v, b.size)
 		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	keys.addValues(typ, ix.band)
 	order, err := keys.sorted(x.ctx)
 	return slices.DeleteFunc(order, func(row uint32) bool { return ix.band.IsNull(int32(row)) }), err
 }
@@ -205,7 +212,7 @@ func (s *searcher) narrow(b *batch, bound *algebra.Expr, isLow bool) error {
 // built is the right side of a hash join: an index, or its partitions if memory had no room for that.
 type built struct {
 	index   *index
-	spilled *spilledSide
+	spilled []*spilledSide
 }
 
 type buildKey struct{ *algebra.Join }
@@ -237,7 +244,7 @@ func (x *env) build(n *algebra.Join) (built, error) {
 		return built{}, err
 	}
 	if slices.ContainsFunc(holds, func(h *hold) bool { return h.rest != nil }) {
-		spilled, err := x.spillSide(n, holds)
+		spilled, err := x.spillSides(n, holds)
 		return built{spilled: spilled}, err
 	}
 	for _, h := range holds[1:] {

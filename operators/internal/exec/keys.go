@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"slices"
@@ -23,6 +24,7 @@ const absent = ^uint32(0)
 
 // keyTable numbers distinct keys from 0, in the order of their coming. Any goroutine may search it once nothing more is added.
 type keyTable struct {
+	ctx          context.Context
 	width, count int
 	// words has the key of each number.
 	words []uint64
@@ -33,14 +35,15 @@ type keyTable struct {
 	direct      []uint32
 	directLimit uint64
 
-	interned      map[string]uint32
-	internedBytes int64
+	interned interner
+	// overflow, if set, has the keys that came after the table was closed. They have no numbers.
+	overflow *diskSet
 }
 
 // newKeyTable returns one for about so many keys of some width.
-func newKeyTable(width int, expected float64) *keyTable {
+func (r *run) newKeyTable(width int, expected float64) *keyTable {
 	const sparseness, leastDirect, mostDirect = 8, 256, 1 << 24
-	t := &keyTable{width: width}
+	t := &keyTable{ctx: r.ctx, width: width}
 	if width == 1 {
 		t.directLimit = uint64(min(sparseness*expected+leastDirect, mostDirect))
 	}
@@ -48,7 +51,11 @@ func newKeyTable(width int, expected float64) *keyTable {
 }
 
 func (t *keyTable) bytes() int64 {
-	return 8*int64(cap(t.words)+len(t.slots)) + 4*int64(len(t.direct)) + t.internedBytes
+	bytes := 8*int64(cap(t.words)+len(t.slots)) + 4*int64(len(t.direct)) + t.interned.bytes()
+	if t.overflow != nil {
+		bytes += t.overflow.bytes()
+	}
+	return bytes
 }
 
 func (t *keyTable) key(number uint32) []uint64 { return t.words[int(number)*t.width:][:t.width] }
@@ -85,7 +92,7 @@ func (t *keyTable) number(words []uint64, selected expr.Selection, numbers []uin
 }
 
 func (t *keyTable) add(key []uint64) uint32 {
-	t.words, t.count = append(slices.Grow(t.words, growth(t.words, len(key))), key...), t.count+1
+	t.words, t.count = append(expr.Reserved(t.words, len(key)), key...), t.count+1
 	return uint32(t.count - 1)
 }
 
@@ -112,18 +119,27 @@ func (t *keyTable) search(key []uint64, adds bool) uint32 {
 	}
 }
 
+// grow leaves a long table as it is if the statement is stopped meanwhile. That has room for the rest of the batch.
 func (t *keyTable) grow() {
-	old := t.slots
-	t.slots = make([]uint64, max(4*len(old), 16)>>min(len(old)>>16, 1))
-	mask := uint64(len(t.slots) - 1)
-	for _, slot := range old {
-		if slot != 0 {
-			at := slot >> 32 & mask
-			for t.slots[at] != 0 {
-				at = (at + 1) & mask
+	if len(t.slots) > stretch && t.ctx.Err() != nil {
+		return
+	}
+	slots := make([]uint64, max(4*len(t.slots), 16)>>min(len(t.slots)>>16, 1))
+	mask, moved := uint64(len(slots)-1), 0
+	for some := range untilStopped(t.ctx, t.slots) {
+		for _, slot := range some {
+			if slot != 0 {
+				at := slot >> 32 & mask
+				for slots[at] != 0 {
+					at = (at + 1) & mask
+				}
+				slots[at] = slot
 			}
-			t.slots[at] = slot
 		}
+		moved += len(some)
+	}
+	if moved == len(t.slots) {
+		t.slots = slots
 	}
 }
 
@@ -141,6 +157,8 @@ type coder struct {
 	key     []byte
 	codes   []uint32
 	known   []knownWords
+	// unknown has the bytes of each unknownWord in batch, if the table has an overflow.
+	unknown [][]byte
 }
 
 // knownWords has the word of each code of a dictionary of text, or 0.
@@ -157,6 +175,9 @@ func (x *env) newCoder(t *keyTable, adds bool) *coder {
 // begin makes room for a batch of some size.
 func (c *coder) begin(size int) {
 	c.batch, c.numbers = resized(c.batch, size*c.width), resized(c.numbers, size)
+	if c.overflow != nil {
+		c.unknown = resized(c.unknown, len(c.batch))
+	}
 }
 
 // finish numbers the selected rows, once all their words are set.
@@ -167,13 +188,19 @@ func (c *coder) finish(selected expr.Selection) []uint32 {
 
 // numbered returns the number of each selected row's key, in which NULL is a value like any other.
 func (c *coder) numbered(b *batch, selected expr.Selection, keys []*algebra.Expr) ([]uint32, error) {
-	c.begin(b.size)
-	for k, key := range keys {
-		if err := c.encode(k, key, b, selected); err != nil {
-			return nil, err
-		}
+	if err := c.encodeAll(b, selected, keys); err != nil {
+		return nil, err
 	}
 	return c.finish(selected), nil
+}
+
+// encodeAll begins a batch, and sets the first words of the selected rows to the values of some expressions.
+func (c *coder) encodeAll(b *batch, selected expr.Selection, keys []*algebra.Expr) (err error) {
+	c.begin(b.size)
+	for k := 0; k < len(keys) && err == nil; k++ {
+		err = c.encode(k, keys[k], b, selected)
+	}
+	return err
 }
 
 // withoutNull returns the selected rows whose kth word is not NULL. The others are absent.
@@ -203,7 +230,7 @@ func (c *coder) setNumbers(k int, numbers []uint32, selected expr.Selection) {
 
 // encode sets the kth word of the selected rows to an expression's value.
 func (c *coder) encode(k int, key *algebra.Expr, b *batch, selected expr.Selection) error {
-	if id := key.Column(); id != 0 && key.Typed.Type.Kind == expr.Text {
+	if id := key.Column(); id != 0 && key.Typed.Type.Kind == expr.Text && c.overflow == nil {
 		if from, p := b.column(id); from.coded != nil {
 			if c.known[k].seen += len(selected); 16*c.known[k].seen >= from.coded.Domain() {
 				return c.encodeCodes(k, &key.Typed.Type, from, p, selected)
@@ -232,7 +259,7 @@ func (c *coder) encodeCodes(k int, typ *expr.Type, from *values, p *part, select
 				one = expr.NewConstant(typ)
 			}
 			from.coded.Read(one, from.typ, c.codes[i:], expr.All(1))
-			*word = c.intern(typ, one, 0)
+			*word = c.intern(k, typ, one, 0)
 		}
 		c.batch[int(i)*c.width+k] = *word
 	}
@@ -247,7 +274,7 @@ func (c *coder) encodeVector(k int, typ *expr.Type, v *expr.Vector, selected exp
 		for _, i := range selected {
 			word := uint64(ints[i])
 			if word>>32 == nullWord>>32 {
-				word = c.intern(typ, v, i)
+				word = c.intern(k, typ, v, i)
 			}
 			words[int(i)*width] = word
 		}
@@ -269,24 +296,21 @@ func (c *coder) encodeVector(k int, typ *expr.Type, v *expr.Vector, selected exp
 			word, fits = uint64(n), isShort && (n >= 0 || !isUnsigned)
 		}
 		if !fits || word>>32 == nullWord>>32 {
-			word = c.intern(typ, v, i)
+			word = c.intern(k, typ, v, i)
 		}
 		words[int(i)*width] = word
 	}
 }
 
-func (c *coder) intern(typ *expr.Type, v *expr.Vector, i int32) uint64 {
-	const entryBytes = 48
+// intern returns the kth word of row i, for a value that does not stand for itself.
+func (c *coder) intern(k int, typ *expr.Type, v *expr.Vector, i int32) uint64 {
 	c.key = v.AppendKey(c.key[:0], typ, i)
-	number, found := c.interned[string(c.key)]
-	if !found && !c.adds {
-		return unknownWord
-	} else if !found {
-		if c.interned == nil {
-			c.interned = map[string]uint32{}
+	number := c.interned.number(c.ctx, c.key, c.adds)
+	if number == absent {
+		if at := int(i)*c.width + k; c.overflow != nil {
+			c.unknown[at] = append(c.unknown[at][:0], c.key...)
 		}
-		number = uint32(len(c.interned))
-		c.interned[string(c.key)], c.internedBytes = number, c.internedBytes+int64(len(c.key))+entryBytes
+		return unknownWord
 	}
 	return firstInterned + uint64(number)
 }
