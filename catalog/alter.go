@@ -97,7 +97,7 @@ func (t *table) CreateIndex(ctx *sql.Context, request sql.IndexDef) error {
 	if err := t.LockDefinition(ctx); err != nil {
 		return err
 	}
-	parts, err := keyParts(t.schema.Schema, request.Columns)
+	parts, err := keyParts(t.schema().Schema, request.Columns)
 	if err != nil {
 		return err
 	}

@@ -116,7 +116,7 @@ func (t *table) checkLoadable(ctx *sql.Context, bulk Bulk) error {
 	}
 	// Only INSERT checks a geometry's bytes before it allocates by the counts in them.
 	isGeometry := func(col *sql.Column) bool { return types.IsGeometry(col.Type) }
-	if slices.ContainsFunc(t.schema.Schema, isGeometry) || len(t.Table.Checks) > 0 || len(t.Table.ForeignKeys) > 0 || slices.ContainsFunc(t.Table.Columns, computed) ||
+	if slices.ContainsFunc(t.schema().Schema, isGeometry) || len(t.Table.Checks) > 0 || len(t.Table.ForeignKeys) > 0 || slices.ContainsFunc(t.Table.Columns, computed) ||
 		slices.ContainsFunc(triggers, mayFire) || (bulk.Count < mostInserts && bulk.Count*copiesPerInsert < int64(stored)) {
 		return ErrNeedsInsert
 	}

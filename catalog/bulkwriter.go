@@ -55,11 +55,11 @@ func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
 	w := &bulkWriter{table: t, sorter: extsort.New(bulkSortBytes), prefix: span.Start, row: make(sql.Row, len(t.codecs))}
 	defer func() { err = errors.Join(err, w.sorter.Close()) }()
 	for _, name := range bulk.Columns {
-		if w.ordinals = append(w.ordinals, t.schema.IndexOfColName(name)); slices.Contains(w.ordinals, -1) {
+		if w.ordinals = append(w.ordinals, t.schema().IndexOfColName(name)); slices.Contains(w.ordinals, -1) {
 			return sql.ErrTableColumnNotFound.New(t.Name(), name)
 		}
 	}
-	for _, col := range t.schema.Schema {
+	for _, col := range t.schema().Schema {
 		w.targets = append(w.targets, sqlexpr.NewTarget(col, true))
 	}
 	if w.loader, err = txn.Load(kv.Span{Start: t.rowSpan().Start, End: span.End}); err != nil {
@@ -156,7 +156,7 @@ func (w *bulkWriter) fillRow(ctx *sql.Context, values sql.Row) (err error) {
 	if at := w.autoIncrement; at >= 0 && w.row[at] == nil {
 		w.row[at] = max(w.lastAutoIncrement+1, w.lastAutoIncrement)
 	}
-	for i, col := range w.schema.Schema {
+	for i, col := range w.schema().Schema {
 		if w.row[i] == nil && !col.Nullable {
 			return fmt.Errorf("column %q cannot be NULL", col.Name)
 		}

@@ -42,18 +42,18 @@ type rowCopier struct {
 // renamed gives the new name of an old column.
 func newRowCopier(ctx *sql.Context, from, to *table, bound sql.Schema, renamed func(string) string) (_ *rowCopier, err error) {
 	c := &rowCopier{to: to, strict: sql.LoadSqlMode(ctx).Strict()}
-	for i, col := range to.schema.Schema {
+	for i, col := range to.schema().Schema {
 		copied := copiedColumn{Column: col, target: sqlexpr.NewTarget(col, c.strict)}
-		for at, old := range from.schema.Schema {
+		for at, old := range from.schema().Schema {
 			if strings.EqualFold(renamed(old.Name), col.Name) {
 				copied.source, copied.from = old, at
 			}
 		}
 		switch generated := bound[i].Generated; {
 		case generated != nil && generated.Resolved():
-			copied.computed, err = bindToRow(ctx, copied.target.Default(generated), to.schema.Schema)
+			copied.computed, err = bindToRow(ctx, copied.target.Default(generated), to.schema().Schema)
 		case copied.source == nil && bound[i].Default != nil:
-			copied.computed, err = bindToRow(ctx, copied.target.Default(bound[i].Default), to.schema.Schema)
+			copied.computed, err = bindToRow(ctx, copied.target.Default(bound[i].Default), to.schema().Schema)
 		case copied.source != nil && changesValues(copied.source, col):
 			copied.converted = copied.target.Copy(ctx, copied.from, copied.source)
 		}

@@ -42,7 +42,7 @@ func (t *table) ModifyColumn(ctx *sql.Context, name string, col *sql.Column, _ *
 		typ := def.Columns[at].Type
 		def.Columns[at], err = defineColumn(col)
 		def.Columns[at].Type = typ
-		def.Columns[at].Nullable = col.Nullable && !t.schema.Schema[at].PrimaryKey
+		def.Columns[at].Nullable = col.Nullable && !t.schema().Schema[at].PrimaryKey
 		return err
 	})
 }
@@ -60,7 +60,7 @@ func (t *table) ModifyDefaultCollation(ctx *sql.Context, collation sql.Collation
 
 // ModifyStoredCollation serves CONVERT TO CHARACTER SET.
 func (t *table) ModifyStoredCollation(ctx *sql.Context, collation sql.CollationID) error {
-	schema := t.schema.Copy()
+	schema := t.schema().Copy()
 	for _, col := range schema {
 		if text, ok := col.Type.(sql.TypeWithCollation); ok && text.Collation() != sql.Collation_binary {
 			var err error
@@ -69,7 +69,7 @@ func (t *table) ModifyStoredCollation(ctx *sql.Context, collation sql.CollationI
 			}
 		}
 	}
-	copied, err := t.RewriteInserter(ctx, t.schema, sql.NewPrimaryKeySchema(schema, t.schema.PkOrdinals...), nil, nil, nil)
+	copied, err := t.RewriteInserter(ctx, t.schema(), sql.NewPrimaryKeySchema(schema, t.schema().PkOrdinals...), nil, nil, nil)
 	if err != nil {
 		return err
 	}

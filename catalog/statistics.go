@@ -144,7 +144,7 @@ func (x *index) statistic(ctx *sql.Context, h histogramDef) (_ sql.Statistic, er
 		s.Hist = append(s.Hist, stats.NewHistogramBucket(b.Rows, b.Distinct, b.Nulls, b.AtBound, bound, nil, nil))
 		s.RowCnt, s.DistinctCnt, s.NullCnt = s.RowCnt+b.Rows, s.DistinctCnt+b.Distinct, s.NullCnt+b.Nulls
 	}
-	s.Fds, s.Colset, err = stats.IndexFds(ctx, x.Table(), t.schema.Schema, x)
+	s.Fds, s.Colset, err = stats.IndexFds(ctx, x.Table(), t.schema().Schema, x)
 	return s, err
 }
 

@@ -9,8 +9,9 @@ import (
 // table is one statement's handle on a table.
 type table struct {
 	*layout
-	db     *database
-	schema sql.PrimaryKeySchema
+	db *database
+	// described is the schema, once it has been asked for. A plan that is run again needs none.
+	described sql.PrimaryKeySchema
 
 	// lastRead is the row that a scan returned last, shared by all copies of the
 	// handle. It is kept where there is no primary key, or the row may be locked later.
@@ -32,6 +33,17 @@ var (
 )
 
 func newTable(db *database, l *layout) *table {
+	return &table{layout: l, db: db, lastRead: new(ReadRow)}
+}
+
+func (t *table) schema() sql.PrimaryKeySchema {
+	if t.described.Schema == nil {
+		t.described = t.describe(t.db)
+	}
+	return t.described
+}
+
+func (l *layout) describe(db *database) sql.PrimaryKeySchema {
 	schema := make(sql.Schema, len(l.codecs))
 	for i := range schema {
 		schema[i] = l.Table.Columns[i].column(l.codecs[i].Type())
@@ -44,15 +56,15 @@ func newTable(db *database, l *layout) *table {
 			ordinals = append(ordinals, part.Column)
 		}
 	}
-	return &table{layout: l, db: db, schema: sql.NewPrimaryKeySchema(schema, ordinals...), lastRead: new(ReadRow)}
+	return sql.NewPrimaryKeySchema(schema, ordinals...)
 }
 
 func (t *table) Name() string                                       { return t.layout.Name }
 func (t *table) String() string                                     { return t.layout.Name }
 func (t *table) Comment() string                                    { return t.Table.Comment }
 func (t *table) Collation() sql.CollationID                         { return t.Table.Collation }
-func (t *table) Schema(*sql.Context) sql.Schema                     { return t.schema.Schema }
-func (t *table) PrimaryKeySchema(*sql.Context) sql.PrimaryKeySchema { return t.schema }
+func (t *table) Schema(*sql.Context) sql.Schema                     { return t.schema().Schema }
+func (t *table) PrimaryKeySchema(*sql.Context) sql.PrimaryKeySchema { return t.schema() }
 
 // SameDefinition reports whether another handle is on this table, with no DDL between the two.
 func (t *table) SameDefinition(other sql.Table) bool {
@@ -84,7 +96,7 @@ func (t *table) RowCount(ctx *sql.Context) (uint64, bool, error) {
 func (t *table) DataLength(ctx *sql.Context) (uint64, error) {
 	const bytesPerNumber, mostPerText = 8, 256
 	var width int64
-	for _, col := range t.schema.Schema {
+	for _, col := range t.schema().Schema {
 		if text, ok := col.Type.(sql.StringType); ok {
 			width += min(text.MaxByteLength(), mostPerText)
 		} else {

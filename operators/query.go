@@ -105,16 +105,15 @@ func (q *Query) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, oute
 	if err != nil {
 		return nil, err
 	}
-	rows := &queryRows{result: result}
-	// go-mysql-server does not close every iterator.
-	rows.forget = context.AfterFunc(ctx, rows.finish)
-	return rows, nil
+	return &queryRows{result: result, statement: ctx}, nil
 }
 
 // queryRows hands out a query's batches a row at a time.
 type queryRows struct {
 	pending []sql.Row
-	forget  func() bool
+	// statement is the context at whose end the run is closed, unless forget has been called.
+	statement context.Context
+	forget    func() bool
 
 	mu       sync.Mutex
 	result   *exec.Result
@@ -132,6 +131,10 @@ func (r *queryRows) running(ctx *sql.Context, step func() error) error {
 }
 
 func (r *queryRows) Next(ctx *sql.Context) (sql.Row, error) {
+	if r.forget == nil {
+		// go-mysql-server does not close every iterator.
+		r.forget = context.AfterFunc(r.statement, r.finish)
+	}
 	if len(r.pending) == 0 {
 		err := r.running(ctx, func() (err error) {
 			r.pending, err = r.result.Rows()
@@ -154,7 +157,9 @@ func (r *queryRows) finish() {
 }
 
 func (r *queryRows) Close(*sql.Context) error {
-	r.forget()
+	if r.forget != nil {
+		r.forget()
+	}
 	r.finish()
 	return nil
 }

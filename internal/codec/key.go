@@ -103,7 +103,15 @@ func appendDecimal(buf []byte, d *apd.Decimal) []byte {
 func appendWeights(buf []byte, s string, collation sql.CollationID) []byte {
 	weigher := expr.WeigherOf(collation)
 	for _, r := range s {
-		buf = appendInt(buf, int64(weigher.Weigh(r)))
+		// The first two cases are those of appendInt for nearly every character.
+		switch weight := uint32(weigher.Weigh(r)); {
+		case weight>>8 == 0 && weight != 0:
+			buf = append(buf, 0x81, byte(weight))
+		case weight>>16 == 0 && weight != 0:
+			buf = append(buf, 0x82, byte(weight>>8), byte(weight))
+		default:
+			buf = appendInt(buf, int64(int32(weight)))
+		}
 	}
 	return append(buf, 0)
 }

@@ -93,11 +93,11 @@ func IsConstant(e sql.Expression) bool {
 	case *expression.GetField, *plan.Subquery, *expression.BindVar, *expression.ProcedureParam, sql.Aggregation, sql.WindowAggregation:
 		return false
 	case sql.NonDeterministicExpression:
-		if e.IsNonDeterministic() && !readsSession(e) {
-			return false
+		if e.IsNonDeterministic() {
+			return readsSession(e)
 		}
 	}
-	return e.Resolved() && !slices.ContainsFunc(e.Children(), varies)
+	return e.Resolved() && (!IsVolatile(e) || readsSession(e)) && !slices.ContainsFunc(e.Children(), varies)
 }
 
 func varies(e sql.Expression) bool { return !IsConstant(e) }

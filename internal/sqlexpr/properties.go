@@ -26,12 +26,7 @@ func readsSession(e sql.Expression) bool {
 }
 
 // Acts reports whether the top of an expression is a function whose number and order of calls can be seen from outside.
-func Acts(e sql.Expression) bool {
-	if inner, ok := e.(interface{ Volatile() sql.Expression }); ok {
-		e = inner.Volatile()
-	}
-	return isCallOf(e, actingFunctions)
-}
+func Acts(e sql.Expression) bool { return isCallOf(e, actingFunctions) }
 
 // IsVolatile reports whether the top of an expression may give two values for the same operands, within one statement.
 func IsVolatile(e sql.Expression) bool {

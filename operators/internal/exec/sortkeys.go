@@ -49,14 +49,18 @@ func (s *sortKeys) load(k int, b *batch, selected expr.Selection) (*expr.Vector,
 
 // add appends the keys of a batch.
 func (s *sortKeys) add(b *batch) error {
-	types := make([]*expr.Type, 0, 8)
+	types, room := make([]*expr.Type, 0, 8), 4*len(s.order)*b.size
 	for k, key := range s.order {
 		if _, err := s.load(k, b, expr.All(b.size)); err != nil {
 			return err
 		}
 		types = append(types, s.x.typeOf(key.Column))
+		for i := int32(0); s.data == nil && types[k].Kind == expr.Text && int(i) < b.size; i++ {
+			// Most weights take three bytes.
+			room += 3 * len(s.vectors[k].Text(i))
+		}
 	}
-	data := slices.Grow(s.data, growth(s.data, 4*len(s.order)*b.size))
+	data := slices.Grow(s.data, growth(s.data, room))
 	s.ends = slices.Grow(s.ends, growth(s.ends, b.size))
 	for i := range int32(b.size) {
 		for k, key := range s.order {

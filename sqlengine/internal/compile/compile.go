@@ -92,12 +92,15 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 
 // Analyze is the second half of [Compile]. It takes a bound statement through the list of passes that suits it.
 func Analyze(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
-	if explain, ok := n.(*explanation); ok {
+	switch n := n.(type) {
+	case *plan.StartTransaction, *plan.Commit, *plan.Rollback:
+		return n, nil
+	case *explanation:
 		var err error
-		explain.Child, err = Analyze(ctx, a, explain.Child, flags)
+		n.Child, err = Analyze(ctx, a, n.Child, flags)
 		// The query may have one row, but its plan has several.
 		flags.Unset(sql.QFlagMax1Row)
-		return explain, err
+		return n, err
 	}
 	lists, err := passLists()
 	if err != nil {

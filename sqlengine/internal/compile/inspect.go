@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/is"
 )
 
@@ -20,6 +21,11 @@ func HasNode(n sql.Node, test func(sql.Node) bool) bool {
 		}
 	}
 	return false
+}
+
+// IsStored reports whether a table is one of the catalog's, as opposed to one of information_schema or mysql.
+func IsStored(n sql.TableNode) bool {
+	return is.A[column.Stored](sql.GetUnderlyingTable(n.UnderlyingTable()))
 }
 
 // HasSubquery reports whether an expression, which may be nil, contains a subquery.

@@ -51,10 +51,6 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			if !recurses {
 				balanceUnion(node)
 			}
-		case *ast.Where:
-			markVolatile(node)
-		case *ast.JoinTableExpr:
-			markVolatile(node.Condition.On)
 		case *ast.FuncExpr:
 			quantifies = quantifies || node.Name.EqualString(parse.AllOf) || node.Name.EqualString(parse.AnyOf)
 			first.tellApart(node)

@@ -2,6 +2,7 @@ package compile
 
 import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/optimizer"
 )
@@ -106,9 +107,9 @@ func generalPasses() []batch {
 			dropped("insertTopNNodes"),
 			dropped("replaceIdxOrderByDistance"),
 			dropped("applyHashIn"),
-			stock(assignRoutines, onlyForRoutines),
-			own(eachUpdate(dropAssignmentsToReadTables)),
-			stock("modifyUpdateExprsForJoin", correctUpdateTargets, eachUpdate),
+			stock("assignRoutines", onlyWith(isRoutinesTable)),
+			own(eachInTrigger[*plan.Update](dropAssignmentsToReadTables)),
+			stock("modifyUpdateExprsForJoin", correctUpdateTargets, eachInTrigger[*plan.Update]),
 			stock("applyForeignKeys", padSelfReferences),
 			stock("interpreter"),
 		}},
@@ -133,7 +134,7 @@ func generalPasses() []batch {
 // finishingPasses end the general list, and the short lists of writes.
 func finishingPasses() []pass {
 	return []pass{
-		nesting(stock("resolveInsertRows", eachInsertAlone)),
+		nesting(stock("resolveInsertRows", eachInTrigger[*plan.InsertInto])),
 		ownFunc(flagInsert),
 		stock("applyTriggers", inWrittenDatabase, withoutThresholdRule, regenerateAfterTriggers, eachStatementOfBlock),
 		stock("applyProcedures"),
@@ -144,10 +145,30 @@ func finishingPasses() []pass {
 	}
 }
 
+// queryCheckPasses are the stock checks that a query would meet later. [validateQuery] runs them.
+func queryCheckPasses() []pass {
+	return []pass{
+		stock("validateNoHiddenSystemColumns"),
+		stock("validateStarExpressions"),
+		stock("validateOperands"),
+		stock("validateIntervalUsage"),
+		stock("validateAggregations"),
+	}
+}
+
+// schemaTablePasses follow those, to give two tables of information_schema their defaults and routines.
+func schemaTablePasses() []pass {
+	return []pass{
+		stock("stripTableNamesFromColumnDefaults", onlyWith(isColumnsTable)),
+		stock("quoteDefaultColumnValueNames", onlyWith(isColumnsTable)),
+		stock("assignRoutines", onlyWith(isRoutinesTable)),
+	}
+}
+
 // The short lists are for a client's simple statements, which [lists.shortListFor] defines.
 // They have the stock rules that go-mysql-server itself runs for such a statement.
 // A simple statement inside another, such as the query of an INSERT, the arm of a UNION or a
-// trigger's whole body, gets the general passes.
+// trigger's whole body, gets the general passes. BEGIN, COMMIT and ROLLBACK get none.
 
 func simpleSelectPasses() []pass {
 	return []pass{
@@ -157,6 +178,13 @@ func simpleSelectPasses() []pass {
 		stock("pushNotFilters"),
 		ownFunc(validateQuery),
 		ownFunc(planQuery),
+	}
+}
+
+// selectListPasses follow those for a select list with no table, which gets no plan.
+func selectListPasses() []pass {
+	return []pass{
+		stock("assignExecIndexes"),
 	}
 }
 

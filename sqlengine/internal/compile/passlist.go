@@ -96,25 +96,28 @@ type lists struct {
 
 var passLists = sync.OnceValues(func() (*lists, error) { return buildLists(generalPasses()) })
 
+// queryCheckLists are apart from those, whose passes run them.
+var queryCheckLists = sync.OnceValues(func() ([2]*analyzer.Batch, error) {
+	checks, err := buildBatch("query-checks", queryCheckPasses())
+	schemaTables, schemaErr := buildBatch("schema-tables", schemaTablePasses())
+	return [2]*analyzer.Batch{checks, schemaTables}, cmp.Or(err, schemaErr)
+})
+
 func buildLists(general []batch) (*lists, error) {
-	rules := map[string]analyzer.Rule{}
 	for _, b := range general {
 		if err := b.checkUpstream(); err != nil {
 			return nil, err
 		}
-		for _, r := range b.upstream {
-			rules[r.Id.String()] = r
-		}
 	}
 	var failure error
 	build := func(name string, passes []pass) *analyzer.Batch {
-		built, err := buildBatch(name, passes, rules)
+		built, err := buildBatch(name, passes)
 		failure = cmp.Or(failure, err)
 		return built
 	}
 	l := &lists{
 		simpleSelect: build("simple-select", simpleSelectPasses()),
-		selectList:   build("select-list", []pass{stock("assignExecIndexes")}),
+		selectList:   build("select-list", selectListPasses()),
 		simpleInsert: build("simple-insert", simpleInsertPasses()),
 		simpleUpdate: build("simple-update", simpleUpdatePasses()),
 		simpleDelete: build("simple-delete", simpleDeletePasses()),
@@ -147,15 +150,16 @@ func (b batch) checkUpstream() error {
 	return nil
 }
 
-func buildBatch(name string, passes []pass, rules map[string]analyzer.Rule) (*analyzer.Batch, error) {
+func buildBatch(name string, passes []pass) (*analyzer.Batch, error) {
 	// go-mysql-server skips rules by their ids when it analyzes a part of a statement. This one is clear of its own.
 	const ownID analyzer.RuleId = 10001
 	built := &analyzer.Batch{Desc: name, Iterations: 1}
+	rules := slices.Concat(analyzer.OnceBeforeDefault, analyzer.DefaultRules, analyzer.OnceAfterDefault, analyzer.DefaultValidationRules, analyzer.OnceAfterAll)
 	for _, p := range passes {
-		r, found := rules[p.name]
-		if p.name == "" {
-			r.Id = ownID
-		} else if !found {
+		r := analyzer.Rule{Id: ownID}
+		if at := slices.IndexFunc(rules, func(r analyzer.Rule) bool { return r.Id.String() == p.name }); at >= 0 {
+			r = rules[at]
+		} else if p.name != "" {
 			return built, fmt.Errorf("go-mysql-server has changed: its analyzer has no rule %s", p.name)
 		}
 		if p.build != nil {

@@ -41,9 +41,7 @@ type provider struct {
 
 // Function implements [sql.FunctionProvider].
 func (p provider) Function(_ *sql.Context, database, name string) (sql.Function, bool) {
-	if plain, isVolatile := strings.CutPrefix(name, volatilePrefix); isVolatile {
-		return wrapping(p.function(plain), func(call sql.Expression) sql.Expression { return volatile{call} })
-	} else if plain, isStored := strings.CutPrefix(name, storedPrefix); isStored && p.function(plain) != nil {
+	if plain, isStored := strings.CutPrefix(name, storedPrefix); isStored && p.function(plain) != nil {
 		return settlingMixes(p.function(plain)), true
 	} else if mark, isWindow := strings.CutPrefix(database, windowCallPrefix); isWindow {
 		return windowFunction(mark), true
@@ -60,20 +58,6 @@ func (p provider) function(name string) sql.Function {
 		return f
 	}
 	return stockFunctions[name]
-}
-
-// wrapping returns a function whose calls are wrapped, unless it is nil.
-func wrapping(f sql.Function, wrap func(sql.Expression) sql.Expression) (_ sql.Function, found bool) {
-	if f == nil {
-		return nil, false
-	}
-	return sql.FunctionN{Name: f.FunctionName(), Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
-		call, err := f.NewInstance(ctx, args)
-		if err != nil {
-			return nil, err
-		}
-		return wrap(call), nil
-	}}, true
 }
 
 // storedExpressionParser serves the DDL that binds generated columns and indexed expressions while

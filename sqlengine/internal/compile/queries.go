@@ -3,7 +3,6 @@ package compile
 import (
 	"errors"
 	"slices"
-	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
@@ -11,7 +10,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
-	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/metrics"
 	"github.com/tqdb/tqdb/operators"
@@ -36,41 +34,33 @@ func isPlanned(n sql.Node) bool {
 
 // onQuery applies a rule to a statement that is a query, or to the query of SELECT ... INTO.
 func onQuery(apply analyzer.RuleFunc) analyzer.RuleFunc {
-	var self analyzer.RuleFunc
-	self = func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-		beneath := func(n sql.Node, apply func(sql.Node) (sql.Node, error)) (sql.Node, error) {
-			child, err := apply(n.Children()[0])
-			if err != nil {
-				return nil, err
+	return func(ctx *sql.Context, a *analyzer.Analyzer, root sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+		var query rule
+		query = func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+			switch {
+			case is.A[*plan.Into](n):
+				return beneath(query)(ctx, n)
+			case is.A[*operators.FoundRows](n):
+				// Its LIMIT counts nothing, and only keeps the engine from storing the number of rows sent.
+				return beneath(beneath(query))(ctx, n)
+			case isQuery(n):
+				return apply(ctx, a, n, scope, selector, flags)
 			}
-			return n.WithChildren(ctx, child)
-		}
-		query := func(n sql.Node) (sql.Node, error) {
-			n, _, err := self(ctx, a, n, scope, selector, flags)
-			return n, err
-		}
-		var err error
-		switch {
-		case is.A[*plan.Into](n):
-			n, err = beneath(n, query)
-		case is.A[*operators.FoundRows](n):
-			// Its LIMIT counts nothing, and only keeps the engine from storing the number of rows sent.
-			n, err = beneath(n, func(limit sql.Node) (sql.Node, error) { return beneath(limit, query) })
-		case isQuery(n):
-			return apply(ctx, a, n, scope, selector, flags)
-		case is.A[*plan.TriggerBeginEndBlock](n):
-			return transform.Node(ctx, n, func(_ *sql.Context, n sql.Node) (_ sql.Node, same transform.TreeIdentity, err error) {
-				if same = !transform.TreeIdentity(is.A[*plan.Into](n)); !same {
-					n, err = query(n)
-				}
-				return n, same, err
-			})
-		default:
 			return n, transform.SameTree, nil
+		}
+		return eachInTrigger[*plan.Into](query)(ctx, root)
+	}
+}
+
+// beneath applies a rule to a node's only child.
+func beneath(r rule) rule {
+	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		child, _, err := r(ctx, n.Children()[0])
+		if err == nil {
+			n, err = n.WithChildren(ctx, child)
 		}
 		return n, transform.NewTree, err
 	}
-	return self
 }
 
 // analyzeParts takes the derived tables, arms and subqueries of a query through the batches that have come before.
@@ -133,50 +123,34 @@ func eachSubqueryOf(ctx *sql.Context, n sql.Node, replace func(*plan.Subquery) (
 	return n, same, err
 }
 
-// validateQuery runs the stock checks that a query would meet later, and gives information_schema its routines and defaults.
-func validateQuery(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (_ sql.Node, _ transform.TreeIdentity, err error) {
-	rules := queryChecks()
-	if HasNode(n, isColumnsTable) {
-		rules = slices.Concat(rules, stockRules("stripTableNamesFromColumnDefaults", "quoteDefaultColumnValueNames"))
+// validateQuery runs [queryCheckPasses], and [schemaTablePasses] if the query needs them.
+func validateQuery(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	lists, err := queryCheckLists()
+	rules := lists[0].Rules
+	if HasNode(n, func(n sql.Node) bool { return isColumnsTable(n) || isRoutinesTable(n) }) {
+		rules = slices.Concat(rules, lists[1].Rules)
 	}
-	if listsRoutines(n) {
-		rules = slices.Concat(rules, stockRules(assignRoutines))
-	}
-	for _, r := range rules {
-		if n, _, err = r.Apply(ctx, a, n, scope, selector, flags); err != nil {
-			break
-		}
+	for i := 0; i < len(rules) && err == nil; i++ {
+		n, _, err = rules[i].Apply(ctx, a, n, scope, selector, flags)
 	}
 	return n, transform.NewTree, err
 }
 
-// assignRoutines reads every procedure of every database, whatever tables a plan has.
-const assignRoutines = "assignRoutines"
-
-func listsRoutines(root sql.Node) bool {
-	return HasNode(root, func(n sql.Node) bool {
-		table, ok := n.(*plan.ResolvedTable)
-		return ok && is.A[analyzer.RoutineTable](table.Table)
-	})
-}
-
-func onlyForRoutines(stock rule) rule {
-	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if !listsRoutines(n) {
-			return n, transform.SameTree, nil
+// onlyWith keeps a rule from the plans that have no use for it. assignRoutines would read every procedure of every database.
+func onlyWith(needs func(sql.Node) bool) wrapper {
+	return func(stock rule) rule {
+		return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+			if !HasNode(n, needs) {
+				return n, transform.SameTree, nil
+			}
+			return stock(ctx, n)
 		}
-		return stock(ctx, n)
 	}
 }
 
-var queryChecks = sync.OnceValue(func() []analyzer.Rule {
-	return stockRules("validateNoHiddenSystemColumns", "validateStarExpressions", "validateOperands", "validateIntervalUsage", "validateAggregations")
-})
-
-// stockRules returns some of go-mysql-server's later rules, in its order.
-func stockRules(names ...string) []analyzer.Rule {
-	all := slices.Concat(analyzer.DefaultRules, analyzer.OnceAfterDefault, analyzer.DefaultValidationRules, analyzer.OnceAfterAll)
-	return slices.DeleteFunc(all, func(r analyzer.Rule) bool { return !slices.Contains(names, r.Id.String()) })
+func isRoutinesTable(n sql.Node) bool {
+	table, ok := n.(*plan.ResolvedTable)
+	return ok && is.A[analyzer.RoutineTable](table.Table)
 }
 
 func isColumnsTable(n sql.Node) bool {
@@ -226,7 +200,7 @@ func countStockPlan(ctx *sql.Context, root sql.Node) {
 		case *plan.InsertInto:
 			return reads(n.Source)
 		case sql.TableNode:
-			return is.A[column.Stored](sql.GetUnderlyingTable(n.UnderlyingTable()))
+			return IsStored(n)
 		case *operators.Query, *plan.Truncate:
 			return false
 		}
@@ -238,7 +212,7 @@ func countStockPlan(ctx *sql.Context, root sql.Node) {
 		}
 		return found || slices.ContainsFunc(n.Children(), reads)
 	}
-	if !plan.IsDDLNode(root) && !plan.IsShowNode(root) && plan.GetQueryType(ctx, root) != plan.QueryTypeDdl && reads(root) {
+	if !plan.IsDDLNode(root) && reads(root) && !plan.IsShowNode(root) && plan.GetQueryType(ctx, root) != plan.QueryTypeDdl {
 		metrics.StockPlans.Add(1)
 	}
 }

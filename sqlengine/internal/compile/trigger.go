@@ -97,18 +97,18 @@ func flagInsert(_ *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope,
 	return n, transform.SameTree, nil
 }
 
-// eachInsertAlone gives the INSERTs of a trigger's block to the stock rule one at a time. That rule plans the
-// subqueries of INSERT ... VALUES for rows that have room for the values, and would keep that room for every later INSERT.
-func eachInsertAlone(stock rule) rule {
+// eachInTrigger gives a rule the statements of some type in a trigger's block, one at a time. Some rules look only at the root of a plan.
+// resolveInsertRows plans the subqueries of INSERT ... VALUES for rows that have room for the values, and would keep that room for every later INSERT.
+func eachInTrigger[Statement sql.Node](r rule) rule {
 	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if !is.A[*plan.TriggerBeginEndBlock](root) {
-			return stock(ctx, root)
+			return r(ctx, root)
 		}
 		return transform.Node(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-			if !is.A[*plan.InsertInto](n) {
+			if !is.A[Statement](n) {
 				return n, transform.SameTree, nil
 			}
-			return stock(ctx, n)
+			return r(ctx, n)
 		})
 	}
 }
@@ -117,15 +117,5 @@ func eachInsertAlone(stock rule) rule {
 func blockTrigger(trigger *ast.TriggerSpec) {
 	if trigger != nil && (is.A[*ast.Insert](trigger.Body) || is.A[*ast.Update](trigger.Body) || is.A[*ast.Delete](trigger.Body)) {
 		trigger.Body = &ast.BeginEndBlock{Statements: ast.Statements{trigger.Body}}
-	}
-}
-
-// eachUpdate gives the UPDATEs of a trigger's block to a rule that looks only at the root of a plan.
-func eachUpdate(stock rule) rule {
-	return func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if !is.A[*plan.TriggerBeginEndBlock](root) {
-			return stock(ctx, root)
-		}
-		return transform.Node(ctx, root, transform.NodeFunc(stock))
 	}
 }

@@ -77,13 +77,11 @@ func correctUpdateTargets(stock rule) rule {
 	}
 }
 
-// storedUnder returns the table that an alias or an index reads, or nil for a derived table.
+// storedUnder returns the table that an alias stands for, or nil for a derived table.
 func storedUnder(n sql.Node) sql.Node {
 	switch n := n.(type) {
 	case *plan.TableAlias:
 		return storedUnder(n.Child)
-	case *plan.IndexedTableAccess:
-		return n.TableNode
 	case *plan.ResolvedTable:
 		return n
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/optimizer"
@@ -91,7 +90,7 @@ func isOneSystemTable(n sql.Node) bool {
 	case *plan.Filter, *plan.Sort, *plan.Limit, *plan.Offset, *plan.TableAlias:
 		return isOneSystemTable(n.Children()[0])
 	case *plan.ResolvedTable:
-		return !is.A[column.Stored](sql.GetUnderlyingTable(n.Table))
+		return !IsStored(n)
 	}
 	return false
 }

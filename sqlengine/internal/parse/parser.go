@@ -176,11 +176,32 @@ func CountParameters(source string, options ast.ParserOptions) (n int) {
 
 // ParseSimple implements [sql.Parser].
 func (p *Parser) ParseSimple(text string) (ast.Statement, error) {
+	if selected := selectOfLiteral(text); selected != nil {
+		return selected, nil
+	}
 	stmt, _, err := p.ParseStatement(context.Background(), text, false, ast.ParserOptions{})
 	if err == nil && p.Stored != nil {
 		p.Stored(stmt.Tree)
 	}
 	return stmt.Tree, err
+}
+
+// selectOfLiteral returns the tree of a SELECT of one short integer, or of one string without escapes, and nil for any other text.
+// That is how the binder reads most defaults, which it does for every column at every INSERT and UPDATE.
+func selectOfLiteral(text string) *ast.Select {
+	const mostDigits = 18
+	var literal *ast.SQLVal
+	switch value, ok := strings.CutPrefix(text, "SELECT "); {
+	case !ok || value == "":
+		return nil
+	case len(value) <= mostDigits && strings.Trim(value, "0123456789") == "":
+		literal = ast.NewIntVal([]byte(value))
+	case value[0] == '\'' && strings.IndexAny(value[1:], `'\`) == len(value)-2 && value[len(value)-1] == '\'' && len(value) > 1:
+		literal = ast.NewStrVal([]byte(value[1 : len(value)-1]))
+	default:
+		return nil
+	}
+	return &ast.Select{SelectExprs: ast.SelectExprs{&ast.AliasedExpr{Expr: literal}}}
 }
 
 // Parse implements [sql.Parser].

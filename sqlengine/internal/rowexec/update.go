@@ -8,8 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // compareTextAsBinary keeps UPDATE and ON DUPLICATE KEY UPDATE from skipping a change
@@ -64,7 +64,7 @@ func ownsSchema(n sql.Node) (owns bool) {
 	case *plan.TableAlias, *plan.InsertDestination:
 		owns = ownsSchema(n.Children()[0])
 	case sql.TableNode:
-		_, owns = sql.GetUnderlyingTable(n.UnderlyingTable()).(column.Table)
+		owns = compile.IsStored(n)
 	}
 	return owns
 }
