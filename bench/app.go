@@ -99,7 +99,7 @@ func (b *bench) app() error {
 			if err != nil || name != tqdb {
 				return err
 			}
-			return errors.Join(e.timeAfterWrites(tasks), e.timeRuleOff(tasks), e.timeOnAndOff(small))
+			return errors.Join(e.timeAfterWrites(tasks), e.timeRuleOff(tasks), e.timeOnAndOff(small), e.checkNoStockPlans())
 		})
 		if err != nil {
 			return err

@@ -54,6 +54,20 @@ func (s *checkedSuite) timeServer(e *engine, set string, load func(*engine) erro
 		s.record(s.tasks[i], e.name, runs, failure)
 		err = e.conn.PingContext(e.ctx)
 	}
+	if err == nil && e.name == tqdb {
+		return e.checkNoStockPlans()
+	}
+	return err
+}
+
+// checkNoStockPlans fails if go-mysql-server's iterators have read a table since tqdb started.
+func (e *engine) checkNoStockPlans() error {
+	var name string
+	var count int
+	err := e.conn.QueryRowContext(e.ctx, "SHOW GLOBAL STATUS LIKE 'Tqdb_stock_plans'").Scan(&name, &count)
+	if err == nil && count > 0 {
+		return fmt.Errorf("%s is %d, and should be 0", name, count)
+	}
 	return err
 }
 

@@ -35,7 +35,7 @@ type cursor struct {
 func (t *table) Open(ctx *sql.Context, searches []column.Search, ordinals []int) (column.Cursor, error) {
 	c := &cursor{isByIndex: len(searches) > 0 && searches[0].Index >= 0, table: t, ordinals: ordinals, pending: searches}
 	if len(ordinals) > 0 {
-		c.payloads = make([][]byte, slices.Max(ordinals)+1)
+		c.payloads = make([][]byte, min(slices.Max(ordinals)+1, len(t.codecs)))
 	}
 	if len(searches) > 1 {
 		c.seen = map[string]struct{}{}
@@ -124,7 +124,9 @@ func (c *cursor) decode(found foundRow, vectors []*expr.Vector) (err error) {
 	}
 	err = codec.SplitRow(found.value, c.payloads)
 	for k := 0; k < len(vectors) && err == nil; k++ {
-		if v, ordinal := vectors[k], c.ordinals[k]; ordinal != column.Handle {
+		if v, ordinal := vectors[k], c.ordinals[k]; ordinal == len(t.codecs) {
+			v.SetText(v.Grow(1), string(t.locator(found.rowKey)))
+		} else if ordinal != column.Handle {
 			err = t.codecs[ordinal].DecodeInto(v, v.Grow(1), c.payloads[ordinal])
 		} else if at := v.Grow(1); c.rows.locking.Extent == Matches {
 			v.SetText(at, ReadRow{found.rowKey, found.value, c.rows.at}.handle())
@@ -180,7 +182,7 @@ func (t *table) Lock(ctx *sql.Context, handle string) (bool, error) {
 }
 
 func (t *table) IsCacheable(ctx *sql.Context, columns int) bool {
-	if locking := t.ScanLocking(ctx); locking.Extent != Nothing || locking.Pinned || t.current || t.sharesReads(ctx) {
+	if locking := t.ScanLocking(ctx); locking.Extent != Nothing || locking.Pinned || t.current || t.isNumbered || t.sharesReads(ctx) {
 		return false
 	}
 	// A row has a code for each column, and a locator.

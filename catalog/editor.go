@@ -178,7 +178,7 @@ func (e *editor) storedEntries(ctx *sql.Context, row sql.Row) ([]entry, error) {
 // key of the row that it replaces, if any.
 func (e *editor) newEntries(ctx *sql.Context, row sql.Row, oldKey []byte) ([]entry, error) {
 	t := e.table
-	value, err := t.encodeRow(ctx, row)
+	value, err := t.encodeRow(ctx, row[:len(t.codecs)])
 	if err != nil {
 		return nil, err
 	}

@@ -21,7 +21,7 @@ type index struct {
 }
 
 var (
-	_ sql.Index                 = (*index)(nil)
+	_ sql.ExtendedIndex         = (*index)(nil)
 	_ sql.IndexAddressableTable = (*table)(nil)
 	_ sql.IndexedTable          = (*table)(nil)
 )
@@ -92,18 +92,43 @@ func (x *index) CanSupportOrderBy(sql.Expression) bool      { return false }
 // CoversColumns is true only of the primary key: other indexes fetch the row.
 func (x *index) CoversColumns([]string) bool { return x.def.ID == rowsID }
 
-func (x *index) Expressions() []string {
-	names := make([]string, len(x.def.Parts))
-	for i, part := range x.def.Parts {
+func (x *index) Expressions() []string { return x.namesOf(x.def.Parts) }
+
+func (x *index) ColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
+	return x.typesOf(x.def.Parts)
+}
+
+func (x *index) ExtendedExpressions(*sql.Context) []string {
+	return x.namesOf(x.table.extendedParts(x.def))
+}
+
+func (x *index) ExtendedColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
+	return x.typesOf(x.table.extendedParts(x.def))
+}
+
+// extendedParts returns an index's parts, and then those of the primary key that it lacks. As in InnoDB, a foreign key may refer to those too.
+func (l *layout) extendedParts(index *indexDef) []keyPart {
+	parts := slices.Clip(index.Parts)
+	for i := 0; l.primary != nil && i < len(l.primary.Parts) && l.primary.Parts[i].Prefix == 0; i++ {
+		if part := l.primary.Parts[i]; !slices.ContainsFunc(parts, ofColumn(part.Column)) {
+			parts = append(parts, part)
+		}
+	}
+	return parts
+}
+
+func (x *index) namesOf(parts []keyPart) []string {
+	names := make([]string, len(parts))
+	for i, part := range parts {
 		names[i] = x.table.Name() + "." + x.table.Table.Columns[part.Column].Name
 	}
 	return names
 }
 
-func (x *index) ColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
-	columns := make([]sql.ColumnExpressionType, len(x.def.Parts))
-	for i, name := range x.Expressions() {
-		columns[i] = sql.ColumnExpressionType{Expression: name, Type: x.table.codecs[x.def.Parts[i].Column].Type()}
+func (x *index) typesOf(parts []keyPart) []sql.ColumnExpressionType {
+	columns := make([]sql.ColumnExpressionType, len(parts))
+	for i, name := range x.namesOf(parts) {
+		columns[i] = sql.ColumnExpressionType{Expression: name, Type: x.table.codecs[parts[i].Column].Type()}
 		if !x.exact {
 			columns[i].Type = widen(columns[i].Type)
 		}

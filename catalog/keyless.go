@@ -6,11 +6,27 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
+
+// rowNumberName is that of no column, since a name cannot end in a space.
+const rowNumberName = "row number "
+
+// WithRowNumbers returns nil if the table has a primary key. Otherwise it returns a handle whose rows end in their hidden
+// numbers, for a write that must tell equal rows apart. It serves cursors and editors, and is never read from the cache.
+func (t *table) WithRowNumbers() sql.Table {
+	if len(t.schema().PkOrdinals) > 0 {
+		return nil
+	}
+	numbered := *t
+	number := &sql.Column{Name: rowNumberName, Type: types.LongBlob, Source: t.Name(), DatabaseSource: t.db.Name()}
+	numbered.described, numbered.isNumbered = sql.NewPrimaryKeySchema(append(slices.Clip(t.schema().Schema), number)), true
+	return &numbered
+}
 
 // findKeyless returns the key of some row with the given values, or nil.
 // go-mysql-server names a row only by its values, and equal rows are alike to SQL.
@@ -19,6 +35,11 @@ import (
 // those that sort first, cost one more scan in all.
 func (e *editor) findKeyless(ctx *sql.Context, row sql.Row) ([]byte, error) {
 	t, txn := e.table, txnOf(ctx)
+	if len(row) > len(t.codecs) {
+		// A caller that goes on to give the row without its number finds the same one.
+		t.lastRead.key = t.rowKey(row[len(t.codecs)].([]byte))
+		return bytes.Clone(t.lastRead.key), nil
+	}
 	want, err := t.identity(ctx, row)
 	if err != nil {
 		return nil, err

@@ -22,8 +22,15 @@ type keyRange struct {
 
 func (l *layout) keyRange(ctx *sql.Context, index *indexDef, box sql.MySQLRange) keyRange {
 	prefix := indexPrefix(l.Table.ID, index.ID)
-	r := keyRange{single: index.findsOne() && len(box) == len(index.Parts)}
-	for i, bounds := range box {
+	r := keyRange{single: index.findsOne() && len(box) >= len(index.Parts)}
+	// The box goes on with the index's extended parts.
+	for len(box) > len(index.Parts) && isUnbounded(box[len(box)-1]) {
+		box = box[:len(box)-1]
+	}
+	if len(box) > len(index.Parts) {
+		r.bounds = slices.Clone(box)
+	}
+	for i, bounds := range box[:min(len(box), len(index.Parts))] {
 		part := index.Parts[i]
 		start, exactStart := l.cutKey(ctx, prefix, part, bounds.LowerBound, false)
 		end, exactEnd := l.cutKey(ctx, prefix, part, bounds.UpperBound, true)
@@ -33,7 +40,7 @@ func (l *layout) keyRange(ctx *sql.Context, index *indexDef, box sql.MySQLRange)
 		}
 		r.span = kv.Span{Start: start, End: end}
 		if !isPoint(bounds, r.span, prefix) {
-			if slices.ContainsFunc(box[i+1:], func(later sql.MySQLRangeColumnExpr) bool { return later.Type() != sql.RangeType_All }) {
+			if slices.ContainsFunc(box[i+1:], func(later sql.MySQLRangeColumnExpr) bool { return !isUnbounded(later) }) {
 				r.bounds = slices.Clone(box)
 			}
 			r.single = false
@@ -44,6 +51,8 @@ func (l *layout) keyRange(ctx *sql.Context, index *indexDef, box sql.MySQLRange)
 	}
 	return r
 }
+
+func isUnbounded(bounds sql.MySQLRangeColumnExpr) bool { return bounds.Type() == sql.RangeType_All }
 
 // isPoint reports whether a span is the keys that extend prefix by one value.
 func isPoint(bounds sql.MySQLRangeColumnExpr, span kv.Span, prefix []byte) bool {

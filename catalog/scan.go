@@ -227,8 +227,8 @@ func (r *rowIter) matches(ctx *sql.Context, key, rowKey, value []byte, bounds sq
 	if err != nil || !bytes.Equal(want, key) {
 		return false, err
 	}
-	for i, bound := range bounds {
-		if ok, err := within(ctx, row[r.index.Parts[i].Column], bound); !ok {
+	for i, part := range r.table.extendedParts(r.index)[:len(bounds)] {
+		if ok, err := within(ctx, row[part.Column], bounds[i]); !ok {
 			return false, err
 		}
 	}

@@ -21,6 +21,8 @@ type table struct {
 	locking Locking
 	// writable says that the transaction has joined the table's writers.
 	writable bool
+	// isNumbered says that the schema ends in the locator of a row. See WithRowNumbers.
+	isNumbered bool
 	// copied says that a rewrite has copied the rows, and that a scan is to find none.
 	copied bool
 }

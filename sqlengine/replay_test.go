@@ -19,9 +19,11 @@ func TestProcedures(t *testing.T) { replay(t, "testdata/procedures.txt", client)
 
 func TestStatements(t *testing.T) { replay(t, "testdata/statements.txt", client) }
 
+func TestWrites(t *testing.T) { replay(t, "testdata/writes.txt", client) }
+
 func TestMySQLConfirmsProceduresAndStatements(t *testing.T) {
 	server := testdb.MySQL(t)
-	for _, path := range []string{"testdata/procedures.txt", "testdata/statements.txt"} {
+	for _, path := range []string{"testdata/procedures.txt", "testdata/statements.txt", "testdata/writes.txt"} {
 		replay(t, path, func(t *testing.T) *testdb.Session {
 			s := server.Dial(t, "root")
 			s.Exec("DROP DATABASE test", "CREATE DATABASE test", "USE test")

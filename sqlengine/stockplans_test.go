@@ -1,6 +1,9 @@
 package sqlengine_test
 
 import (
+	"os"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -59,4 +62,30 @@ func TestNoStatementNeedsAStockPlan(t *testing.T) {
 		assert.Equal(t, before, status(t, s, "Tqdb_stock_plans"), statement)
 	}
 	require.Equal(t, "3 0", s.Text("SELECT n, (SELECT COUNT(*) FROM copied) FROM log"))
+}
+
+func TestNoQueryOfTheWorkloadsNeedsAStockPlan(t *testing.T) {
+	read := func(name string) string {
+		text, err := os.ReadFile("../bench/workloads/" + name)
+		require.NoError(t, err)
+		return string(text)
+	}
+	statementsOf := func(script string) []string {
+		return strings.Split(strings.TrimRight(regexp.MustCompile(`(?m)^--.*$`).ReplaceAllString(script, ""), ";\n"), ";")
+	}
+	s := testdb.New(t)
+	before := status(t, s, "Tqdb_stock_plans")
+	// With two digits in place of ten, the largest table has 64 rows.
+	s.Exec(statementsOf(strings.Replace(read("app-data.sql"), ",(2),(3),(4),(5),(6),(7),(8),(9)", "", 1))...)
+	require.Equal(t, "64", s.Text("SELECT COUNT(*) FROM attr"))
+	for _, file := range []string{"app-queries.sql", "everyday-queries.sql"} {
+		queries := strings.Split(read(file), "\n-- name: ")[1:]
+		require.NotEmpty(t, queries)
+		for _, query := range queries {
+			name, text, _ := strings.Cut(query, "\n")
+			text, _, _ = strings.Cut(text, "-- oracle:")
+			s.Exec(statementsOf(text)...)
+			require.Equal(t, before, status(t, s, "Tqdb_stock_plans"), name)
+		}
+	}
 }

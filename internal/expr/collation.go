@@ -134,7 +134,10 @@ func (c *collator) appendKey(key []byte, text string) []byte {
 	}
 	for text != "" {
 		weight, size := c.next(text)
-		key, text = append(key, byte(weight>>24), byte(weight>>16), byte(weight>>8), byte(weight)), text[size:]
+		if text = text[size:]; uint32(weight) >= 0xFF00 {
+			key = append(key, 0xFF, byte(weight>>24), byte(weight>>16))
+		}
+		key = append(key, byte(weight>>8), byte(weight))
 	}
 	return key
 }

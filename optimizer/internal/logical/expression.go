@@ -28,6 +28,11 @@ func (t *translator) expression(e sql.Expression, s *scope) sql.Expression {
 		return t.resolve(e, s)
 	case *expression.ProcedureParam:
 		return t.within(s, nil, t.statementParameter(e))
+	case sqlexpr.Late:
+		if e.Type(t.ctx) == types.Null {
+			return e
+		}
+		return t.within(s, nil, t.statementParameter(e))
 	case *expression.Alias:
 		if known := s.byID[e.Id()]; known != nil && !known.isUnread && known.table == "" && known.name == e.Name() {
 			return known.value

@@ -1,6 +1,7 @@
 package physical
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -113,11 +114,37 @@ func (t *table) search(index int, boxes []box) (_ path, narrows bool) {
 		if len(terms) == 0 {
 			return t.whole(index), false
 		}
-		served[i], search.Boxes, ranges = terms, append(search.Boxes, terms.restrictions()), ranges+points
+		if served[i], search.Boxes = terms, append(search.Boxes, terms.restrictions()); len(boxes) == 1 || !t.contradicts(terms) {
+			ranges += points
+		}
 	}
 	found := t.size() * t.shareOfBoxes(served)
 	return path{searches: []column.Search{search}, found: found, cost: column.SearchCost(t.isPrimary(index), ranges, found)}, true
 }
+
+// contradicts reports whether a box gives a column a value that another of its terms excludes, so that searching for it costs nothing.
+// Bounds on a row of columns from both sides multiply out to many such boxes.
+func (t *table) contradicts(b box) bool {
+	hasOneValue := func(e *term) bool { return len(e.Values) == 1 && e.Values[0] != nil }
+	for _, fixed := range b {
+		if fixed.Test != column.In || !hasOneValue(fixed) {
+			continue
+		}
+		typ := t.planner.query.Columns.Of(t.Columns[fixed.Ordinal]).Field.Type(t.planner.ctx)
+		for _, other := range b {
+			if other == fixed || other.Ordinal != fixed.Ordinal || !hasOneValue(other) {
+				continue
+			}
+			if order, err := typ.Compare(t.planner.ctx, fixed.Values[0], other.Values[0]); err == nil && !slices.Contains(passingOrders[other.Test], cmp.Compare(order, 0)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// passingOrders says how a value that passes a test may compare with the test's own.
+var passingOrders = map[column.Test][]int{column.In: {0}, column.Less: {-1}, column.AtMost: {-1, 0}, column.Greater: {1}, column.AtLeast: {0, 1}}
 
 func (t *table) shareOfBoxes(boxes []box) float64 {
 	byValues := func() (sum float64) {

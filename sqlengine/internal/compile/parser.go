@@ -40,6 +40,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 				unclear = append(unclear, node)
 			}
 		case *ast.Insert:
+			probeSourceColumns(node)
 			findInsertedValues(node)
 			refuseSomeEmptyRows(node)
 		case *ast.Update:
@@ -62,6 +63,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			signBitLiterals(node)
 		case *ast.DDL:
 			blockTrigger(node.TriggerSpec)
+			spellOutSetVariables(node.TriggerSpec)
 			keepDeclaredTypes(node.TableSpec)
 			keepStockNow(node)
 		}

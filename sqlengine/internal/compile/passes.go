@@ -60,6 +60,7 @@ func generalPasses() []batch {
 			own(correctDeleteTargets),
 			stock("validateDeleteFrom"),
 			own(refuseBadDates),
+			own(readVariablesLate),
 			own(exposeConditions),
 			dropped("simplifyFilters"),
 			stock("pushNotFilters"),
@@ -134,7 +135,7 @@ func generalPasses() []batch {
 // finishingPasses end the general list, and the short lists of writes.
 func finishingPasses() []pass {
 	return []pass{
-		nesting(stock("resolveInsertRows", eachInTrigger[*plan.InsertInto])),
+		nesting(stock("resolveInsertRows", carrySourceColumns, eachInTrigger[*plan.InsertInto])),
 		ownFunc(flagInsert),
 		stock("applyTriggers", inWrittenDatabase, withoutThresholdRule, regenerateAfterTriggers, eachStatementOfBlock),
 		stock("applyProcedures"),

@@ -24,8 +24,8 @@ func evaluateScalarSubqueries(ctx *sql.Context, a *analyzer.Analyzer, root sql.N
 		return root, transform.SameTree, nil
 	}
 	var failure error
-	n, same, err := replaceConjuncts(ctx, root, func(_ *plan.Filter, e sql.Expression) sql.Expression {
-		at := scalarOperand(ctx, e)
+	n, same, err := replaceConjuncts(ctx, root, func(filter *plan.Filter, e sql.Expression) sql.Expression {
+		at := scalarOperand(ctx, e, filter.Child)
 		if at < 0 || failure != nil {
 			return nil
 		}
@@ -50,7 +50,8 @@ func evaluateScalarSubqueries(ctx *sql.Context, a *analyzer.Analyzer, root sql.N
 }
 
 // scalarOperand returns which side of a comparison with a column is an uncorrelated subquery, or -1.
-func scalarOperand(ctx *sql.Context, e sql.Expression) int {
+// If a table in from has an index on an expression, any call counts as a column.
+func scalarOperand(ctx *sql.Context, e sql.Expression, from sql.Node) int {
 	switch e.(type) {
 	case *expression.Equals, *expression.LessThan, *expression.LessThanOrEqual, *expression.GreaterThan, *expression.GreaterThanOrEqual:
 	default:
@@ -59,7 +60,11 @@ func scalarOperand(ctx *sql.Context, e sql.Expression) int {
 	for at, operand := range e.Children() {
 		subquery, ok := operand.(*plan.Subquery)
 		column := e.Children()[1-at]
-		if !ok || !subquery.CanCacheResults() || !is.A[*expression.GetField](column) {
+		if !ok || !subquery.CanCacheResults() {
+			continue
+		}
+		isIndexed := is.A[*sqlexpr.Call](column) && slices.ContainsFunc(from.Schema(ctx), func(col *sql.Column) bool { return col.HiddenSystem })
+		if !isIndexed && !is.A[*expression.GetField](column) {
 			continue
 		}
 		// As a literal, text would give way to the column's collation.

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"context"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -43,13 +44,16 @@ func inWrittenDatabase(stock rule) rule {
 	}
 }
 
+// planningTriggers is the key of a value in the context in which the bodies of triggers are planned.
+type planningTriggers struct{}
+
 // withoutThresholdRule plans the bodies of triggers with stock nodes only. A trigger passes OLD and NEW
 // to its statements by having each stock table and projection put them in front of its rows.
 // Our operators would not.
 func withoutThresholdRule(stock rule) rule {
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if databaseWritten(n) != "" {
-			ctx = optimizer.Suspended(ctx)
+			ctx = optimizer.Suspended(ctx.WithContext(context.WithValue(ctx.Context, planningTriggers{}, true)))
 		}
 		return stock(ctx, n)
 	}

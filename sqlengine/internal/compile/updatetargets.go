@@ -55,6 +55,11 @@ func dropAssignmentsToReadTables(ctx *sql.Context, n sql.Node) (sql.Node, transf
 // It also marks the join of a subquery as one, or else the triggers that fire would be those of the plan's last table.
 func correctUpdateTargets(stock rule) rule {
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if update, ok := n.(*plan.Update); ok && update.IsJoin {
+			// The stock rule would refuse a table without a primary key, whose rows have their numbers by now.
+			update.IsJoin = false
+			defer func() { update.IsJoin = true }()
+		}
 		n, same, err := stock(ctx, n)
 		if same == transform.SameTree || err != nil {
 			return n, same, err

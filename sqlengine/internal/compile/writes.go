@@ -63,6 +63,12 @@ func planWrites(all bool) analyzer.RuleFunc {
 			if QueryOf(source) != nil || !isQuery(source) || isOneSystemTable(source) || !all && !isUpdate && is.A[*plan.ResolvedTable](source) {
 				return n, transform.SameTree, nil
 			}
+			if len(TablesIn(source)) > 1 {
+				var err error
+				if source, err = withRowNumbers(ctx, source, isTargetOf(n)); err != nil {
+					return nil, transform.SameTree, err
+				}
+			}
 			query, _, err := analyzeParts(ctx, a, source, scope, selector, flags)
 			if err == nil {
 				query, _, err = validateQuery(ctx, a, query, scope, selector, flags)

@@ -185,6 +185,9 @@ func (in insertion) column(ctx *sql.Context, col *sql.Column, e sql.Expression) 
 		return orOmitted(e)
 	}
 	source := in.source
+	if carrier, ok := source.(*compile.Carrier); ok {
+		source = carrier.Child
+	}
 	if prepend, ok := source.(*plan.PrependNode); ok {
 		source = prepend.Child
 	}

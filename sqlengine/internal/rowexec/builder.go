@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 	"github.com/tqdb/tqdb/sqlengine/internal/files"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
@@ -38,6 +39,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	// Writes.
 	on[*plan.InsertInto](b, guard(b, checkGeometry[*plan.InsertInto]), session.LockInsert, noteTrigger[*plan.InsertInto](session),
 		unless(session.IsNumbered, prepareInsert, b.upsert, session.NumberRows))
+	on[*compile.Carrier](b, b.carry)
 	on[*plan.LoadData](b, guard(b, dir.LocateInfile), loadData)
 	on[*plan.Update](b, session.LockUpdate, noteTrigger[*plan.Update](session), prepareUpdate)
 	on[*plan.UpdateSource](b, guard(b, checkGeometry[*plan.UpdateSource]), b.setOnUpdateColumns, prepareAssignments)

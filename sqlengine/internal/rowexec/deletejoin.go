@@ -20,9 +20,10 @@ type rowFinder interface {
 	Holds(*sql.Context, sql.Row) (bool, error)
 }
 
-// deleteTarget is a table whose rows lie at [start, end) in the joined rows.
+// deleteTarget is a table whose rows lie at [start, end) in the joined rows. Each has width columns, and then its number if there is no primary key.
 type deleteTarget struct {
 	start, end int
+	width      int
 	padded     bool
 	finder     rowFinder
 	deleter    sql.RowDeleter
@@ -87,7 +88,10 @@ func (b *builder) deleteTarget(ctx *sql.Context, node, join sql.Node) (target de
 	if target.finder, _ = table.Deleter(ctx).(rowFinder); target.finder == nil || target.start < 0 {
 		return target, plan.ErrDeleteFromNotSupported.New()
 	}
-	target.end = target.start + len(table.Schema(ctx))
+	target.width = len(table.Schema(ctx))
+	if target.end = target.start + target.width; target.end < len(join.Schema(ctx)) && isOwn(join.Schema(ctx)[target.end]) {
+		target.end++
+	}
 	target.padded = compile.HasNode(join, func(n sql.Node) bool {
 		outer, ok := n.(*plan.JoinNode)
 		return ok && outer.Op.IsLeftOuter() && slices.ContainsFunc(outer.Right().Schema(ctx), isOwn)
@@ -142,7 +146,7 @@ func (d *joinedDeletes) Next(ctx *sql.Context) (sql.Row, error) {
 		if there, err := target.finder.Holds(ctx, row); err != nil {
 			return nil, err
 		} else if there {
-			return sql.Row{nil}, target.deleter.Delete(ctx, row)
+			return sql.Row{nil}, target.deleter.Delete(ctx, slices.Clip(row[:target.width]))
 		}
 	}
 	return nil, ctx.Err()

@@ -8,7 +8,6 @@ import (
 // These steps correct a write in place, and leave it to go-mysql-server to run.
 
 func prepareInsert(ctx *sql.Context, n *plan.InsertInto, _ sql.Row) (sql.RowIter, error) {
-	skipTriggerRow(ctx, n)
 	return nil, correctInsert(ctx, n)
 }
 

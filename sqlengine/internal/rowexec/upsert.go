@@ -7,6 +7,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // The stock REPLACE and ON DUPLICATE KEY UPDATE fire no DELETE or UPDATE triggers, and fire
@@ -109,4 +111,16 @@ func (b *builder) buildUpsert(ctx *sql.Context, insert *plan.InsertInto, afterIn
 	fired := *insert
 	fired.Destination, fired.HasAfterTrigger = target, false
 	return b.stock.Build(ctx, &fired, row)
+}
+
+// carry shows each row of an INSERT's query to ON DUPLICATE KEY UPDATE.
+func (b *builder) carry(ctx *sql.Context, n *compile.Carrier, outer sql.Row) (sql.RowIter, error) {
+	rows, err := b.stock.Build(ctx, n.Child, outer)
+	if err != nil {
+		return nil, err
+	}
+	return &mapIter{rows, func(_ *sql.Context, row sql.Row) (sql.Row, error) {
+		n.Keep(row)
+		return row, nil
+	}}, nil
 }

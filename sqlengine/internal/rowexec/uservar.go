@@ -8,17 +8,16 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/declared"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
 
 // A user variable holds a date, a time, an ENUM or a SET as text. The stock one
 // takes any date for a DATETIME(6), and holds an ENUM's or a SET's number.
 
 func becomesText(ctx *sql.Context, target, value sql.Expression) bool {
-	typ := value.Type(ctx)
-	return is.A[*expression.UserVar](target) && (types.IsTime(typ) || declared.IsTime(typ) || types.IsEnum(typ) || types.IsSet(typ))
+	return is.A[*expression.UserVar](target) && compile.HoldsAsText(value.Type(ctx))
 }
 
 // assignVariablesAsText converts such values to text in the assignments of a SET, in place.

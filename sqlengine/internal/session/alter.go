@@ -8,6 +8,7 @@ import (
 
 	gms "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
@@ -31,7 +32,7 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 		part.Statements, clauses = clauses[:size], clauses[size:]
 		if size == 1 && len(part.Statements[0].ToTables) > 0 {
 			s.txn.Refresh()
-			if err := checkAutoKey(ctx, engine, whole.Table); err != nil {
+			if err := checkKeys(ctx, engine, whole); err != nil {
 				return err
 			}
 			return s.rename(ctx, engine, Statement{Text: stmt.Text, Parsed: &part}, part.Statements[0], out)
@@ -40,7 +41,7 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 			return err
 		}
 	}
-	return checkAutoKey(ctx, engine, whole.Table)
+	return checkKeys(ctx, engine, whole)
 }
 
 // checkOldNames fails if a clause changes a column by a name that only an earlier clause would give it.
@@ -95,6 +96,34 @@ func groupSize(clauses []*ast.DDL) int {
 		index := clause.IndexSpec
 		return index != nil && len(index.Fields) > 0 && index.Fields[0].Column.Equal(spec.Columns[0].Name)
 	}))
+}
+
+// checkKeys fails if an ALTER TABLE has left its table without an index that it needs.
+func checkKeys(ctx *sql.Context, engine *gms.Engine, alter *ast.AlterTable) error {
+	err := checkAutoKey(ctx, engine, alter.Table)
+	if err == nil && slices.ContainsFunc(alter.Statements, func(clause *ast.DDL) bool {
+		return clause.IndexSpec != nil && clause.IndexSpec.Action == ast.DropStr && clause.IndexSpec.Type == ast.PrimaryStr
+	}) {
+		return checkReferencedKeys(ctx, engine, alter.Table)
+	}
+	return err
+}
+
+// checkReferencedKeys fails if a foreign key refers to columns of a table that start no index. go-mysql-server checks that for any index but the primary key.
+func checkReferencedKeys(ctx *sql.Context, engine *gms.Engine, name ast.TableName) error {
+	// checkAutoKey has reported any error.
+	table, _, _ := engine.Analyzer.Catalog.Table(ctx, databaseOf(ctx, name), name.Name.String())
+	parent, ok := table.(sql.ForeignKeyTable)
+	if !ok {
+		return nil
+	}
+	keys, err := parent.GetReferencedForeignKeys(ctx)
+	for i := 0; i < len(keys) && err == nil; i++ {
+		if _, ok, err = plan.FindFKIndexWithPrefix(ctx, parent, keys[i].ParentColumns, true); !ok && err == nil {
+			return sql.ErrCantDropIndex.New("PRIMARY", keys[i].Name)
+		}
+	}
+	return err
 }
 
 // checkAutoKey fails if a table is left with an AUTO_INCREMENT column that starts no index.
