@@ -110,3 +110,10 @@ func TestDeleteNeverTakesAnAliasForTheTableOfThatName(t *testing.T) {
 	s.Exec("DELETE u FROM t u NATURAL JOIN u t")
 	require.Equal(t, "0 1", s.Text("SELECT (SELECT COUNT(*) FROM t), COUNT(*) FROM u"))
 }
+
+func TestNaturalJoinNeverMatchesIndexedExpressions(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE TABLE a (p INT, v INT)", "CREATE INDEX e ON a ((v + 1))", "CREATE TABLE b (p INT, w INT)", "CREATE INDEX e ON b ((w + 7))")
+	require.Contains(t, s.Fails("SELECT COUNT(*) FROM a NATURAL JOIN b"), "Error 1054")
+	require.Contains(t, s.Fails("UPDATE a NATURAL JOIN b SET v = w"), "Error 1054")
+}

@@ -57,7 +57,7 @@ func OutputsOf(ctx *sql.Context, n sql.Node) []sql.Expression {
 	switch n := n.(type) {
 	case sql.Projector:
 		return n.ProjectedExprs()
-	case *plan.Sort, *plan.TopN, *plan.Limit, *plan.Offset, *plan.Distinct, *plan.Having, *plan.Filter, *plan.PrependNode, *plan.SetOp:
+	case *plan.Sort, *plan.Limit, *plan.Offset, *plan.Distinct, *plan.Having, *plan.Filter, *plan.PrependNode, *plan.SetOp:
 		return OutputsOf(ctx, n.Children()[0])
 	}
 	var fields []sql.Expression

@@ -16,7 +16,7 @@ import (
 func correctInSubqueries(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		switch n.(type) {
-		case *plan.Filter, *plan.JoinNode, *plan.Having, *plan.Project, *plan.GroupBy, *plan.Window, *plan.Sort, *plan.TopN, *plan.UpdateSource:
+		case *plan.Filter, *plan.JoinNode, *plan.Having, *plan.Project, *plan.GroupBy, *plan.Window, *plan.Sort, *plan.UpdateSource:
 			return replaceExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) sql.Expression {
 				if subquery, ok := e.(*plan.Subquery); ok {
 					if query, same, err := correctInSubqueries(ctx, subquery.Query); !same && err == nil {

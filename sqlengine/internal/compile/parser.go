@@ -55,6 +55,8 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 		case *ast.FuncExpr:
 			quantifies = quantifies || node.Name.EqualString(parse.AllOf) || node.Name.EqualString(parse.AnyOf)
 			first.tellApart(node)
+		case *ast.ColName:
+			refuseHiddenColumn(node)
 		case *ast.SQLVal:
 			pointLongInteger(node)
 		case *ast.GroupConcatExpr:

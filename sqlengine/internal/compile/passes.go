@@ -149,7 +149,7 @@ func finishingPasses() []pass {
 // queryCheckPasses are the stock checks that a query would meet later. [validateQuery] runs them.
 func queryCheckPasses() []pass {
 	return []pass{
-		stock("validateNoHiddenSystemColumns"),
+		stock("validateNoHiddenSystemColumns", onJoinConditions),
 		stock("validateStarExpressions"),
 		stock("validateOperands"),
 		stock("validateIntervalUsage"),

@@ -3,12 +3,14 @@ package compile
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/information_schema"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/metrics"
@@ -214,5 +216,26 @@ func countStockPlan(ctx *sql.Context, root sql.Node) {
 	}
 	if !plan.IsDDLNode(root) && reads(root) && !plan.IsShowNode(root) && plan.GetQueryType(ctx, root) != plan.QueryTypeDdl {
 		metrics.StockPlans.Add(1)
+	}
+}
+
+// refuseHiddenColumn makes the name of the hidden column of an index on an expression one that no column has.
+// The stock check comes after binding, and would refuse the binder's own references too, as for an alias in ORDER BY.
+func refuseHiddenColumn(name *ast.ColName) {
+	if text := name.Name.String(); strings.HasPrefix(text, "!") && sql.IsHiddenSystemColumn(text) {
+		name.Name = ast.NewColIdent(text + " ")
+	}
+}
+
+// onJoinConditions leaves that check the conditions of joins, since NATURAL JOIN would match hidden columns by their names.
+func onJoinConditions(stock rule) rule {
+	return func(ctx *sql.Context, root sql.Node) (_ sql.Node, _ transform.TreeIdentity, err error) {
+		HasNode(root, func(n sql.Node) bool {
+			if join, ok := n.(*plan.JoinNode); ok && join.Filter != nil {
+				_, _, err = stock(ctx, plan.NewFilter(ctx, join.Filter, plan.NewEmptyTableWithSchema(nil)))
+			}
+			return err != nil
+		})
+		return root, transform.SameTree, err
 	}
 }

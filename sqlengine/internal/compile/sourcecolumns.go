@@ -38,10 +38,13 @@ func probeSourceColumns(insert *ast.Insert) {
 	if !ok || len(insert.OnDup) == 0 || len(s.From) == 0 || len(s.GroupBy) > 0 || s.QueryOpts.Distinct || hasSyntax(isTrueAggregate, s.SelectExprs, s.Having, s.OrderBy) {
 		return
 	}
-	p := &sourceProbe{}
+	p, aliases := &sourceProbe{}, aliasesOf(s)
 	var probes ast.Exprs
 	for _, assignment := range insert.OnDup {
-		names := sourceNames(assignment.Expr, tableNames(s.From))
+		// Unlike MySQL, the binder also knows the aliases of the select list.
+		names := slices.DeleteFunc(sourceNames(assignment.Expr, tableNames(s.From)), func(name *ast.ColName) bool {
+			return name.Qualifier.IsEmpty() && aliases[name.Name.Lowered()] != nil
+		})
 		parse.Rewrite(assignment, func(e ast.Expr) ast.Expr {
 			name, ok := e.(*ast.ColName)
 			if !ok || !slices.Contains(names, name) {

@@ -174,13 +174,10 @@ func firstTable(n sql.Node) lockedTable {
 	for len(n.Children()) > 0 {
 		n = n.Children()[0]
 	}
-	var table sql.Table
-	switch n := n.(type) {
-	case *plan.IndexedTableAccess:
-		table = n.Table
-	case sql.TableNode:
-		table = n.UnderlyingTable()
+	table, ok := n.(sql.TableNode)
+	if !ok {
+		return nil
 	}
-	locked, _ := sql.GetUnderlyingTable(table).(lockedTable)
+	locked, _ := sql.GetUnderlyingTable(table.UnderlyingTable()).(lockedTable)
 	return locked
 }

@@ -78,10 +78,6 @@ func tablesUnder(n sql.Node) (tables []storedTable) {
 		for _, table := range n.Tables() {
 			tables = append(tables, table.(storedTable))
 		}
-	case *plan.IndexedTableAccess:
-		if table, ok := sql.GetUnderlyingTable(n.Table).(storedTable); ok {
-			tables = append(tables, table)
-		}
 	case sql.TableNode:
 		if table, ok := sql.GetUnderlyingTable(n.UnderlyingTable()).(storedTable); ok {
 			tables = append(tables, table)
