@@ -71,7 +71,8 @@ func TestIndexesServeJoinsSubqueriesAndGroups(t *testing.T) {
 
 func TestOptionalFiltersUseIndexes(t *testing.T) {
 	s := family(t)
-	for _, condition := range []string{"7 IS NULL OR parent_id = 7", "(parent_id = 7 OR 'x' = '') AND (kind = NULL OR NULL IS NULL)"} {
+	s.Exec("SET @id = 7")
+	for _, condition := range []string{"7 IS NULL OR parent_id = 7", "(parent_id = 7 OR 'x' = '') AND (kind = NULL OR NULL IS NULL)", "(@id IS NULL OR parent_id = @id) AND (@kind IS NULL OR kind = @kind)"} {
 		scanned, probed := reads(t, s, "SELECT SUM(kind) FROM child WHERE "+condition, "10")
 		require.Equal(t, []int64{0, 5}, []int64{scanned, probed}, condition)
 	}

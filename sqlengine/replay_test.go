@@ -19,9 +19,11 @@ func TestProcedures(t *testing.T) { replay(t, "testdata/procedures.txt", client)
 
 func TestStatements(t *testing.T) { replay(t, "testdata/statements.txt", client) }
 
+func TestWrites(t *testing.T) { replay(t, "testdata/writes.txt", client) }
+
 func TestMySQLConfirmsProceduresAndStatements(t *testing.T) {
 	server := testdb.MySQL(t)
-	for _, path := range []string{"testdata/procedures.txt", "testdata/statements.txt"} {
+	for _, path := range []string{"testdata/procedures.txt", "testdata/statements.txt", "testdata/writes.txt"} {
 		replay(t, path, func(t *testing.T) *testdb.Session {
 			s := server.Dial(t, "root")
 			s.Exec("DROP DATABASE test", "CREATE DATABASE test", "USE test")
@@ -107,4 +109,11 @@ func TestDeleteNeverTakesAnAliasForTheTableOfThatName(t *testing.T) {
 	s.Exec("INSERT INTO u VALUES (1)")
 	s.Exec("DELETE u FROM t u NATURAL JOIN u t")
 	require.Equal(t, "0 1", s.Text("SELECT (SELECT COUNT(*) FROM t), COUNT(*) FROM u"))
+}
+
+func TestNaturalJoinNeverMatchesIndexedExpressions(t *testing.T) {
+	s := client(t)
+	s.Exec("CREATE TABLE a (p INT, v INT)", "CREATE INDEX e ON a ((v + 1))", "CREATE TABLE b (p INT, w INT)", "CREATE INDEX e ON b ((w + 7))")
+	require.Contains(t, s.Fails("SELECT COUNT(*) FROM a NATURAL JOIN b"), "Error 1054")
+	require.Contains(t, s.Fails("UPDATE a NATURAL JOIN b SET v = w"), "Error 1054")
 }

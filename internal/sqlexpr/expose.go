@@ -12,6 +12,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // stockComparisons makes go-mysql-server's node for each comparison.
@@ -41,20 +42,22 @@ func IsComparison(name string) bool { return stockComparisons[name] != nil }
 // Expose rewrites a condition into an equivalent one that the planners can read. They may take the literal
 // in one of go-mysql-server's comparisons for a key of the other operand, so only such comparisons are exposed.
 // The result must be evaluated through [Compile] or [Translate].
-func Expose(condition sql.Expression) sql.Expression { return cmp.Or(exposed(condition), condition) }
+func Expose(ctx *sql.Context, condition sql.Expression) sql.Expression {
+	return cmp.Or(exposer{ctx}.exposed(condition), condition)
+}
 
 // exposed returns nil for a condition that stays as it is.
-func exposed(condition sql.Expression) sql.Expression {
+func (x exposer) exposed(condition sql.Expression) sql.Expression {
 	switch e := condition.(type) {
 	case *Call:
-		return exposer{e.ctx}.call(e.name, e.args)
+		return x.call(e.name, e.args)
 	case *expression.And, *expression.Or, *expression.Not:
 		children, changed := e.Children(), false
-		if folded := withoutConstant(e); folded != nil {
-			return Expose(folded)
+		if folded := x.withoutConstant(e); folded != nil {
+			return Expose(x.ctx, folded)
 		}
 		for i, child := range children {
-			if replacement := exposed(child); replacement != nil {
+			if replacement := x.exposed(child); replacement != nil {
 				children[i], changed = replacement, true
 			}
 		}
@@ -67,17 +70,14 @@ func exposed(condition sql.Expression) sql.Expression {
 }
 
 // withoutConstant returns the operand that an AND or an OR comes to if the truth of one is known, and otherwise nil.
-func withoutConstant(connective sql.Expression) sql.Expression {
+func (x exposer) withoutConstant(connective sql.Expression) sql.Expression {
 	operands := connective.Children()
 	_, isOr := connective.(*expression.Or)
 	for i := 0; i < len(operands) && len(operands) == 2; i++ {
-		if !isFixed(operands[i]) {
+		truth, isKnown := x.truthOf(operands[i])
+		if !isKnown {
 			continue
-		}
-		typed, err := Translate(nil, operands[i])
-		if err != nil || typed.Type.Kind != expr.Int || typed.Value() == nil || typed.Value().IsNull(0) {
-			continue
-		} else if (typed.Value().Int(0) != 0) != isOr {
+		} else if truth != isOr {
 			return operands[1-i]
 		} else if i == 0 || isStable(operands[0]) {
 			// The other operand is not evaluated, and raises no warning.
@@ -85,6 +85,21 @@ func withoutConstant(connective sql.Expression) sql.Expression {
 		}
 	}
 	return nil
+}
+
+// truthOf returns that of a constant which is not NULL, and raises no warning.
+func (x exposer) truthOf(condition sql.Expression) (truth, isKnown bool) {
+	if test, ok := condition.(*expression.IsNull); ok && is.A[*expression.UserVar](test.Child) {
+		value, err := test.Child.Eval(x.ctx, nil)
+		return value == nil, err == nil
+	} else if !isFixed(condition) {
+		return false, false
+	}
+	typed, err := Translate(x.ctx, condition)
+	if err != nil || typed.Type.Kind != expr.Int || typed.Value() == nil || typed.Value().IsNull(0) {
+		return false, false
+	}
+	return typed.Value().Int(0) != 0, true
 }
 
 // exposer's methods return nil for a condition that must stay a [Call].
@@ -100,11 +115,11 @@ func IsConstant(e sql.Expression) bool {
 	case *expression.GetField, *plan.Subquery, *expression.BindVar, *expression.ProcedureParam, sql.Aggregation, sql.WindowAggregation:
 		return false
 	case sql.NonDeterministicExpression:
-		if e.IsNonDeterministic() && !readsSession(e) {
-			return false
+		if e.IsNonDeterministic() {
+			return readsSession(e)
 		}
 	}
-	return e.Resolved() && !slices.ContainsFunc(e.Children(), varies)
+	return e.Resolved() && (!IsVolatile(e) || readsSession(e)) && !slices.ContainsFunc(e.Children(), varies)
 }
 
 func varies(e sql.Expression) bool { return !IsConstant(e) }
@@ -125,7 +140,7 @@ func (x exposer) call(name string, args []sql.Expression) sql.Expression {
 	case len(args) == 0:
 	case name == Truth && args[0].Type(x.ctx) == types.Boolean:
 		// A condition may be planned again after it has been compiled.
-		return Expose(args[0])
+		return Expose(x.ctx, args[0])
 	case len(partsOf(args[0])) > 1:
 		return x.rows(name, args)
 	case IsComparison(name):
@@ -267,7 +282,7 @@ func (x exposer) between(args []sql.Expression) sql.Expression {
 	if err != nil || !isStable(subject) || slices.ContainsFunc(typed, func(e *expr.Expr) bool { return !areAlike(&e.Type, &typed[0].Type) }) {
 		return nil
 	}
-	return Expose(expression.NewAnd(newCall(x.ctx, ">=", subject, args[1]), newCall(x.ctx, "<=", subject, args[2])))
+	return Expose(x.ctx, expression.NewAnd(newCall(x.ctx, ">=", subject, args[1]), newCall(x.ctx, "<=", subject, args[2])))
 }
 
 func areAlike(a, b *expr.Type) bool {
@@ -310,7 +325,7 @@ func (x exposer) anyEqual(subject sql.Expression, items []sql.Expression) sql.Ex
 	for i, item := range items {
 		arms[i] = newCall(x.ctx, "=", subject, item)
 	}
-	return Expose(expression.JoinOr(arms...))
+	return Expose(x.ctx, expression.JoinOr(arms...))
 }
 
 // rows exposes a comparison of rows value by value.
@@ -333,7 +348,7 @@ func (x exposer) rows(name string, rows []sql.Expression) sql.Expression {
 		e, _ = e.WithChildren(x.ctx, lift(e.Children()[0]), lift(e.Children()[1])) // It is AND or OR.
 		return e
 	}
-	return Expose(lift(spellOutRows(name, flat[:width], flat[width:])))
+	return Expose(x.ctx, lift(spellOutRows(name, flat[:width], flat[width:])))
 }
 
 // areOrderedAlike reports whether the values of two rows compare one by one as they do in the rows, and without warnings.

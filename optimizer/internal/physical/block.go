@@ -139,7 +139,7 @@ func (b *block) addSemiJoin(condition sql.Expression) bool {
 			// A NULL on either side makes NOT IN unknown.
 			return false
 		}
-		on = append(on, b.compiled(sqlexpr.Expose(abort.Must(sqlexpr.Bind(b.ctx, "=", sought, output.Field)))))
+		on = append(on, b.compiled(sqlexpr.Expose(b.ctx, abort.Must(sqlexpr.Bind(b.ctx, "=", sought, output.Field)))))
 	}
 	for _, e := range lifted {
 		on = append(on, b.compiled(abort.Must(algebra.Substitute(b.ctx, e.Bound, func(id algebra.ID) sql.Expression {

@@ -59,7 +59,7 @@ func exposeConditions(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tree
 				// It is that of a SHOW. simplifyFilters would take the backslashes in its pattern for characters, unless it has an ESCAPE.
 				return expression.NewLike(like.LeftChild, like.RightChild, expression.NewLiteral(`\`, types.LongText))
 			}
-			return sqlexpr.Expose(sqlexpr.AsCondition(ctx, condition))
+			return sqlexpr.Expose(ctx, sqlexpr.AsCondition(ctx, condition))
 		})
 	}
 	return root, transform.SameTree, nil

@@ -40,6 +40,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 				unclear = append(unclear, node)
 			}
 		case *ast.Insert:
+			probeSourceColumns(node)
 			findInsertedValues(node)
 			refuseSomeEmptyRows(node)
 		case *ast.Update:
@@ -51,13 +52,11 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			if !recurses {
 				balanceUnion(node)
 			}
-		case *ast.Where:
-			markVolatile(node)
-		case *ast.JoinTableExpr:
-			markVolatile(node.Condition.On)
 		case *ast.FuncExpr:
 			quantifies = quantifies || node.Name.EqualString(parse.AllOf) || node.Name.EqualString(parse.AnyOf)
 			first.tellApart(node)
+		case *ast.ColName:
+			refuseHiddenColumn(node)
 		case *ast.SQLVal:
 			pointLongInteger(node)
 		case *ast.GroupConcatExpr:
@@ -66,6 +65,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			signBitLiterals(node)
 		case *ast.DDL:
 			blockTrigger(node.TriggerSpec)
+			spellOutSetVariables(node.TriggerSpec)
 			keepDeclaredTypes(node.TableSpec)
 			keepStockNow(node)
 		}

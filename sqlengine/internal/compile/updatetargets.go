@@ -55,6 +55,11 @@ func dropAssignmentsToReadTables(ctx *sql.Context, n sql.Node) (sql.Node, transf
 // It also marks the join of a subquery as one, or else the triggers that fire would be those of the plan's last table.
 func correctUpdateTargets(stock rule) rule {
 	return func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if update, ok := n.(*plan.Update); ok && update.IsJoin {
+			// The stock rule would refuse a table without a primary key, whose rows have their numbers by now.
+			update.IsJoin = false
+			defer func() { update.IsJoin = true }()
+		}
 		n, same, err := stock(ctx, n)
 		if same == transform.SameTree || err != nil {
 			return n, same, err
@@ -77,13 +82,11 @@ func correctUpdateTargets(stock rule) rule {
 	}
 }
 
-// storedUnder returns the table that an alias or an index reads, or nil for a derived table.
+// storedUnder returns the table that an alias stands for, or nil for a derived table.
 func storedUnder(n sql.Node) sql.Node {
 	switch n := n.(type) {
 	case *plan.TableAlias:
 		return storedUnder(n.Child)
-	case *plan.IndexedTableAccess:
-		return n.TableNode
 	case *plan.ResolvedTable:
 		return n
 	}

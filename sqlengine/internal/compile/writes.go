@@ -8,7 +8,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/optimizer"
@@ -64,6 +63,12 @@ func planWrites(all bool) analyzer.RuleFunc {
 			if QueryOf(source) != nil || !isQuery(source) || isOneSystemTable(source) || !all && !isUpdate && is.A[*plan.ResolvedTable](source) {
 				return n, transform.SameTree, nil
 			}
+			if len(TablesIn(source)) > 1 {
+				var err error
+				if source, err = withRowNumbers(ctx, source, isTargetOf(n)); err != nil {
+					return nil, transform.SameTree, err
+				}
+			}
 			query, _, err := analyzeParts(ctx, a, source, scope, selector, flags)
 			if err == nil {
 				query, _, err = validateQuery(ctx, a, query, scope, selector, flags)
@@ -91,7 +96,7 @@ func isOneSystemTable(n sql.Node) bool {
 	case *plan.Filter, *plan.Sort, *plan.Limit, *plan.Offset, *plan.TableAlias:
 		return isOneSystemTable(n.Children()[0])
 	case *plan.ResolvedTable:
-		return !is.A[column.Stored](sql.GetUnderlyingTable(n.Table))
+		return !IsStored(n)
 	}
 	return false
 }
