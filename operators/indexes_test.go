@@ -22,6 +22,7 @@ var indexUses = []struct{ shows, query string }{
 	{"IndexJoin", "SELECT o.id, t.id FROM o JOIN t ON t.v <=> o.v ORDER BY 1, 2"},
 	{"IndexJoin", "SELECT o.id, t.id FROM o JOIN t ON t.id = CONCAT(o.k - 3, '.', o.id % 2 * 5) ORDER BY 1, 2"},
 	{"IndexJoin", "SELECT o.id, t.id FROM o JOIN t ON t.id > o.id / 2 - 2 AND t.id < o.k * 3 / 2 ORDER BY 1, 2"},
+	{"IndexJoin", "SELECT o.id, t.id FROM o JOIN t ON t.id BETWEEN o.id * 1.5e0 AND o.k * 2.5e0 ORDER BY 1, 2"},
 	{"sought", "SELECT id, k IN (SELECT k FROM t), k NOT IN (SELECT id FROM t WHERE id > 3), k IN (SELECT k FROM t WHERE id < 0) FROM o ORDER BY 1"},
 	{"first row of each", "SELECT k, MIN(id), MAX(id) FROM t GROUP BY k ORDER BY k"},
 	{"IndexWalk", "SELECT id, (SELECT t.id FROM t WHERE t.v > o.v ORDER BY t.v, t.id LIMIT 1) FROM o ORDER BY 1"},

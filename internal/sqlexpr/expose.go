@@ -277,12 +277,25 @@ func (x exposer) between(args []sql.Expression) sql.Expression {
 		}
 		return nil
 	}
-	// The two comparisons go by one type. That is the type that each would have alone if all three are alike.
-	typed, err := translateAll(x.ctx, args)
-	if err != nil || !isStable(subject) || slices.ContainsFunc(typed, func(e *expr.Expr) bool { return !areAlike(&e.Type, &typed[0].Type) }) {
+	if !x.comparesInPairs(subject, args[1:]) {
 		return nil
 	}
 	return Expose(x.ctx, expression.NewAnd(newCall(x.ctx, ">=", subject, args[1]), newCall(x.ctx, "<=", subject, args[2])))
+}
+
+// comparesInPairs reports whether a subject may be compared with each of some values apart. SQL has one type for all
+// those comparisons. That is the type that each would have alone if all are alike, or if each is of DOUBLEs.
+func (x exposer) comparesInPairs(subject sql.Expression, others []sql.Expression) bool {
+	typed, err := translateAll(x.ctx, append([]sql.Expression{subject}, others...))
+	if err != nil || !isStable(subject) {
+		return false
+	}
+	own := &typed[0].Type
+	isDouble := func(t *expr.Type) bool { return t.Kind == expr.Double && t.Scale == expr.Unscaled }
+	return !slices.ContainsFunc(typed[1:], func(e *expr.Expr) bool { return !areAlike(&e.Type, own) }) ||
+		!slices.ContainsFunc(typed[1:], func(e *expr.Expr) bool {
+			return !own.IsNumber() || !e.Type.IsNumber() || !isDouble(own) && !isDouble(&e.Type)
+		})
 }
 
 func areAlike(a, b *expr.Type) bool {
@@ -317,8 +330,7 @@ func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expressi
 // anyEqual exposes a short list with columns in it as an OR, if each item is compared as it would be alone.
 func (x exposer) anyEqual(subject sql.Expression, items []sql.Expression) sql.Expression {
 	const longest = 8
-	typed, err := translateAll(x.ctx, append([]sql.Expression{subject}, items...))
-	if err != nil || len(items) > longest || !isStable(subject) || slices.ContainsFunc(typed, func(e *expr.Expr) bool { return !areAlike(&e.Type, &typed[0].Type) }) {
+	if len(items) > longest || !x.comparesInPairs(subject, items) {
 		return nil
 	}
 	arms := make([]sql.Expression, len(items))

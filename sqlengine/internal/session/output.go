@@ -29,8 +29,8 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 		ctx = optimizer.ShortOfMemory(ctx)
 	}
 	hasRows, err := s.send(ctx, engine, stmt, out)
-	// A query's rows may have been sent, and what a procedure has done stays.
-	isRepeatable := s.kind != calls && !s.inTrigger() && (s.kind != Reads || !hasRows)
+	// What a procedure has done stays, and a query's rows may have been sent.
+	isRepeatable := s.kind != calls && s.nested == 0 && (s.kind != Reads || !hasRows)
 	if err != nil && isRepeatable && !s.isShortOfMemory && errors.As(Cause(err), new(query.NoRoomError)) {
 		s.isShortOfMemory = true
 		return kv.ErrStale
