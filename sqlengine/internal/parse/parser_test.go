@@ -113,7 +113,7 @@ func TestAnySequenceOfTokensIsParsedOrRefused(t *testing.T) {
 func TestLiteralDefaultsSkipTheGrammar(t *testing.T) {
 	for _, value := range []string{"0", "007", "999999999999999999", "''", "'a'", `'é "b" ; -- /* c'`} {
 		want := mustParse(t, "SELECT "+value).Tree.(*ast.Select).SelectExprs[0].(*ast.AliasedExpr).Expr
-		require.Equal(t, ast.String(want), ast.String(selectOfLiteral("SELECT " + value).SelectExprs), value)
+		require.Equal(t, ast.String(want), ast.String(selectOfLiteral("SELECT "+value).SelectExprs), value)
 	}
 	for _, value := range []string{"", "'", "-1", "1.5", "1 + 1", "0x1", "9999999999999999999", "'a''b'", `'a\'`, `'a\nb'`, "'a' 'b'", "'a' = 'b'", "'a' COLLATE c", "_binary'a'", "('a')"} {
 		require.Nil(t, selectOfLiteral("SELECT "+value), value)
