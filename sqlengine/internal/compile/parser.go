@@ -30,6 +30,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	}
 	first, recurses, comparesArms, quantifies, hasWeek := spellings{}, false, false, false, false
 	var unclear []*ast.Select
+	var namesHidden bool
 	parse.Visit(stmt, func(node ast.SQLNode) {
 		refuseMisplacedCalls(node)
 		correctQuerySyntax(node)
@@ -56,7 +57,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			quantifies = quantifies || node.Name.EqualString(parse.AllOf) || node.Name.EqualString(parse.AnyOf)
 			first.tellApart(node)
 		case *ast.ColName:
-			refuseHiddenColumn(node)
+			namesHidden = namesHidden || namesHiddenColumn(node)
 		case *ast.SQLVal:
 			pointLongInteger(node)
 		case *ast.GroupConcatExpr:
@@ -70,6 +71,9 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			keepStockNow(node)
 		}
 	})
+	if namesHidden {
+		parse.Rewrite(stmt, refuseHiddenColumn)
+	}
 	if hasWeek {
 		spellOutWeekModes(ctx, stmt)
 	}

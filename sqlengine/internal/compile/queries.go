@@ -219,12 +219,19 @@ func countStockPlan(ctx *sql.Context, root sql.Node) {
 	}
 }
 
-// refuseHiddenColumn makes the name of the hidden column of an index on an expression one that no column has.
-// The stock check comes after binding, and would refuse the binder's own references too, as for an alias in ORDER BY.
-func refuseHiddenColumn(name *ast.ColName) {
-	if text := name.Name.String(); strings.HasPrefix(text, "!") && sql.IsHiddenSystemColumn(text) {
-		name.Name = ast.NewColIdent(text + " ")
+// namesHiddenColumn reports whether an expression is the column of an index on an expression.
+func namesHiddenColumn(e ast.Expr) bool {
+	name, ok := e.(*ast.ColName)
+	return ok && strings.HasPrefix(name.Name.String(), "!") && sql.IsHiddenSystemColumn(name.Name.String())
+}
+
+// refuseHiddenColumn makes such a name fail to bind. The stock check comes after binding,
+// and would refuse the binder's own references too, as for an alias in ORDER BY.
+func refuseHiddenColumn(e ast.Expr) ast.Expr {
+	if !namesHiddenColumn(e) {
+		return e
 	}
+	return failingCall(sql.ErrColumnNotFound.New(e.(*ast.ColName).Name.String()))
 }
 
 // onJoinConditions leaves that check the conditions of joins, since NATURAL JOIN would match hidden columns by their names.
