@@ -47,16 +47,20 @@ func named(columns []*ast.ColName, name ast.ColIdent) []*ast.ColName {
 	return slices.DeleteFunc(slices.Clone(columns), func(column *ast.ColName) bool { return !column.Name.Equal(name) })
 }
 
+func (p *speller) tables(list ast.TableExprs) (c joinColumns) {
+	for _, table := range list {
+		c = c.beside(p.table(table))
+	}
+	return c
+}
+
 func (p *speller) table(table ast.TableExpr) (c joinColumns) {
 	var qualifier ast.TableName
 	switch table := table.(type) {
 	case *ast.JoinTableExpr:
 		return p.join(table)
 	case *ast.ParenTableExpr:
-		for _, part := range table.Exprs {
-			c = c.beside(p.table(part))
-		}
-		return c
+		return p.tables(table.Exprs)
 	case *ast.JSONTableExpr:
 		qualifier.Name = table.Alias
 	case *ast.AliasedTableExpr:

@@ -2,6 +2,7 @@ package compile
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -30,13 +31,20 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	}
 	first, recurses, comparesArms, quantifies, hasWeek := spellings{}, false, false, false, false
 	var unclear []*ast.Select
+	// starred has the queries with stars whose grouping has been moved, by the query that it has moved to.
+	starred := map[*ast.Select]*ast.Select{}
 	parse.Visit(stmt, func(node ast.SQLNode) {
 		refuseMisplacedCalls(node)
+		if query, ok := node.(*ast.Select); ok {
+			if inner := groupBeneath(query); inner != nil && slices.ContainsFunc(query.SelectExprs, isStar) {
+				starred[inner] = query
+			}
+		}
 		correctQuerySyntax(node)
 		hasWeek = hasWeek || dateOfWeek(node) != nil
 		switch node := node.(type) {
 		case *ast.Select:
-			if mergesWrongly(node) || groupsByAlias(node) {
+			if mergesWrongly(node) || groupsByAlias(node) || starred[node] != nil {
 				unclear = append(unclear, node)
 			}
 		case *ast.Insert:
@@ -81,6 +89,6 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	}
 	parse.Rewrite(stmt, callOperator)
 	if len(unclear) > 0 {
-		spellOutAllNames(stmt, unclear)
+		spellOutAllNames(stmt, unclear, starred)
 	}
 }

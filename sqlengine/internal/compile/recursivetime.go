@@ -5,8 +5,6 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/is"
@@ -82,12 +80,4 @@ func dropUnpromoted(ctx *sql.Context, e sql.Expression) sql.Expression {
 		}
 	}
 	return nil
-}
-
-// keepAnchorTimes restores the types of what was not marked, such as the columns of a star.
-func keepAnchorTimes(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	if !HasNode(root, is.A[*plan.RecursiveCte]) {
-		return root, transform.SameTree, nil
-	}
-	return propagateTypes(ctx, root)
 }

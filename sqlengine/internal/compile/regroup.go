@@ -1,28 +1,29 @@
 package compile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
-// groupBeneath moves a query's grouping into a derived table, if it has a window function. The binder cannot take both.
-func groupBeneath(s *ast.Select) {
-	if !hasSyntax(isWindowCall, s.SelectExprs, s.OrderBy) || len(s.GroupBy) == 0 && !hasSyntax(isAggregateCall, s.SelectExprs, s.Having, s.OrderBy, s.Window) {
-		return
+// groupBeneath moves a query's grouping into a derived table, if it has a window. The binder cannot take both.
+// It returns that table's query, or nil. Any stars in the select list are left for [starsAbove].
+func groupBeneath(s *ast.Select) *ast.Select {
+	if len(s.Window) == 0 && !hasSyntax(isWindowCall, s.SelectExprs, s.OrderBy) || len(s.GroupBy) == 0 && !hasSyntax(isAggregateCall, s.SelectExprs, s.Having, s.OrderBy, s.Window) {
+		return nil
 	}
-	r := regrouper{prefix: groupedPrefix, aliases: aliasesOf(s), inner: &ast.Select{From: s.From, Where: s.Where, Comments: s.Comments, Lock: s.Lock}}
+	r := regrouper{aliases: aliasesOf(s), inner: &ast.Select{From: s.From, Where: s.Where, Comments: s.Comments, Lock: s.Lock}}
 	for _, e := range s.GroupBy {
 		r.inner.GroupBy = append(r.inner.GroupBy, r.grouping(s, e))
 	}
-	r.liftStars(s)
 	// What refers to the select list goes by its expressions as they were written.
 	var having ast.Expr
 	if s.Having != nil {
@@ -51,33 +52,46 @@ func groupBeneath(s *ast.Select) {
 	}
 	s.From, s.Where, s.GroupBy, s.Having = ast.TableExprs{derivedTable(r.inner, groupedTable)}, ast.NewWhere(ast.WhereStr, having), nil, nil
 	s.Comments = nil
+	return r.inner
 }
 
 const groupedTable, groupedPrefix = "grouped", "grouped_"
 
 type regrouper struct {
-	inner *ast.Select
-	// prefix starts the names of the columns that the derived table computes.
-	prefix  string
+	inner   *ast.Select
 	aliases map[string]ast.Expr
+	// possibleKeys has the select items that a position in GROUP BY may mean, once the stars before them are spelled out.
+	possibleKeys ast.Exprs
 }
 
 // grouping spells out a GROUP BY item that is a position or an alias.
 func (r *regrouper) grouping(s *ast.Select, e ast.Expr) ast.Expr {
-	for i, item := range s.SelectExprs {
-		if is.A[*ast.StarExpr](item) {
-			// The derived table starts with the stars' columns too.
-			break
-		} else if position, ok := e.(*ast.SQLVal); ok && position.Type == ast.IntVal && string(position.Val) == fmt.Sprint(i+1) {
-			return item.(*ast.AliasedExpr).Expr
+	if at, ok := indexOfPosition(e); ok && slices.ContainsFunc(s.SelectExprs[:min(at+1, len(s.SelectExprs))], isStar) {
+		for _, item := range s.SelectExprs {
+			if item, ok := item.(*ast.AliasedExpr); ok && !hasSyntax(isWindowCall, item) {
+				r.possibleKeys = append(r.possibleKeys, item.Expr)
+			}
 		}
+	} else if ok && at < len(s.SelectExprs) {
+		return keyOf(s.SelectExprs[at].(*ast.AliasedExpr))
 	}
 	if name, ok := e.(*ast.ColName); ok {
 		if aliased := r.aliased(name); aliased != nil && !mentions(aliased, name) && !hasSyntax(isAggregateCall, aliased) {
-			return aliased
+			return keyOf(&ast.AliasedExpr{Expr: aliased, As: name.Name})
 		}
 	}
 	return e
+}
+
+// keyOf returns the key that groups by a select item.
+func keyOf(item *ast.AliasedExpr) ast.Expr {
+	if hasSyntax(isWindowCall, item) {
+		return failingCall(mysql.NewSQLError(mysql.ERWrongGroupField, "42000", "Can't group on '%s'", cmp.Or(item.As.String(), item.InputExpression)))
+	} else if is.A[*ast.SQLVal](item.Expr) {
+		// The binder would take an integer for a position.
+		return callOf("coalesce", item.Expr)
+	}
+	return item.Expr
 }
 
 func (r *regrouper) aliased(name *ast.ColName) ast.Expr {
@@ -121,21 +135,6 @@ func (r *regrouper) lifted(root ast.Expr, seesAliases bool) ast.Expr {
 	return root
 }
 
-// liftStars gives the derived table the first run of stars, and leaves one star for it. That does not show the computed columns.
-func (r *regrouper) liftStars(s *ast.Select) {
-	isStar := func(item ast.SelectExpr) bool { return is.A[*ast.StarExpr](item) }
-	first := slices.IndexFunc(s.SelectExprs, isStar)
-	if first < 0 {
-		return
-	}
-	end := first + 1
-	for end < len(s.SelectExprs) && isStar(s.SelectExprs[end]) {
-		end++
-	}
-	r.inner.SelectExprs, r.prefix = slices.Clone(s.SelectExprs[first:end]), groupedPrefix+sql.HiddenSystemColumnPrefix
-	s.SelectExprs = slices.Replace(s.SelectExprs, first, end, ast.SelectExpr(&ast.StarExpr{TableName: ast.TableName{Name: ast.NewTableIdent(groupedTable)}}))
-}
-
 func (r *regrouper) liftWindow(window *ast.WindowDef) {
 	for i, e := range window.PartitionBy {
 		window.PartitionBy[i] = r.lifted(e, false)
@@ -146,7 +145,8 @@ func (r *regrouper) liftWindow(window *ast.WindowDef) {
 }
 
 func (r *regrouper) isGrouped(e ast.Expr) bool {
-	return !is.A[*ast.SQLVal](e) && slices.ContainsFunc(r.inner.GroupBy, func(grouping ast.Expr) bool { return ast.String(grouping) == ast.String(e) })
+	isSame := func(key ast.Expr) bool { return ast.String(key) == ast.String(e) }
+	return !is.A[*ast.SQLVal](e) && (slices.ContainsFunc(r.inner.GroupBy, isSame) || slices.ContainsFunc(r.possibleKeys, isSame))
 }
 
 // column has the derived table compute an expression.
@@ -156,10 +156,20 @@ func (r *regrouper) column(e ast.Expr) ast.Expr {
 		return ok && ast.String(computed.Expr) == ast.String(e)
 	})
 	if at < 0 {
-		at = len(r.inner.SelectExprs)
-		r.inner.SelectExprs = append(r.inner.SelectExprs, &ast.AliasedExpr{Expr: e, As: ast.NewColIdent(fmt.Sprint(r.prefix, at+1))})
+		return addGroupedColumn(r.inner, e)
 	}
-	return &ast.ColName{Name: r.inner.SelectExprs[at].(*ast.AliasedExpr).As, Qualifier: ast.TableName{Name: ast.NewTableIdent(groupedTable)}}
+	return groupedColumn(at)
+}
+
+// addGroupedColumn selects an expression in the derived table, and returns a reference to it.
+func addGroupedColumn(inner *ast.Select, e ast.Expr) *ast.ColName {
+	name := groupedColumn(len(inner.SelectExprs))
+	inner.SelectExprs = append(inner.SelectExprs, &ast.AliasedExpr{Expr: e, As: name.Name})
+	return name
+}
+
+func groupedColumn(at int) *ast.ColName {
+	return &ast.ColName{Name: ast.NewColIdent(fmt.Sprint(groupedPrefix, at+1)), Qualifier: ast.TableName{Name: ast.NewTableIdent(groupedTable)}}
 }
 
 // comparesRowSubquery reports whether an expression compares a row with a subquery, which can be no column by itself.

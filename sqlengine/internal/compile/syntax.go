@@ -2,6 +2,7 @@ package compile
 
 import (
 	"reflect"
+	"strconv"
 	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -14,7 +15,6 @@ import (
 func correctQuerySyntax(node ast.SQLNode) {
 	switch node := node.(type) {
 	case *ast.Select:
-		groupBeneath(node)
 		markInnerAggregates(node)
 		moveHavingParts(node)
 		markWindowCalls(node)
@@ -153,3 +153,18 @@ func isInjected(e ast.Expr) bool { return is.A[ast.InjectedExpr](e) }
 
 // isPointer reports whether an expression is sure to be comparable.
 func isPointer(e ast.Expr) bool { return reflect.TypeOf(e).Kind() == reflect.Pointer }
+
+func isStar(item ast.SelectExpr) bool { return is.A[*ast.StarExpr](item) }
+
+// positionOf returns the number by which GROUP BY refers to the select item with some index.
+func positionOf(at int) ast.Expr { return ast.NewIntVal(strconv.AppendInt(nil, int64(at+1), 10)) }
+
+// indexOfPosition is the inverse of [positionOf].
+func indexOfPosition(key ast.Expr) (at int, ok bool) {
+	number, ok := key.(*ast.SQLVal)
+	if !ok || number.Type != ast.IntVal {
+		return 0, false
+	}
+	position, err := strconv.ParseInt(string(number.Val), 10, 32)
+	return int(position) - 1, err == nil && position > 0
+}

@@ -14,14 +14,6 @@ import (
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
-func unifyUnions(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	n, same, err := eachNode(unifyArms)(ctx, root)
-	if same == transform.NewTree && err == nil {
-		n, _, err = propagateTypes(ctx, n)
-	}
-	return n, same, err
-}
-
 // unifyArms gives a UNION's arms a type that holds the values of both. The binder makes text
 // of floats, dates and binary strings, forgets collations and scales, and has unsigned numbers overflow.
 func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {

@@ -42,7 +42,8 @@ func endsSelectList(t token) bool {
 }
 
 func isSelectOption(t token) bool {
-	return t.is("ALL", "DISTINCT", "DISTINCTROW", "HIGH_PRIORITY", "STRAIGHT_JOIN", "SQL_CALC_FOUND_ROWS", "SQL_CACHE", "SQL_NO_CACHE")
+	return t.is("ALL", "DISTINCT", "DISTINCTROW", "HIGH_PRIORITY", "STRAIGHT_JOIN", "SQL_CALC_FOUND_ROWS", "SQL_CACHE", "SQL_NO_CACHE",
+		"SQL_BIG_RESULT", "SQL_SMALL_RESULT", "SQL_BUFFER_RESULT")
 }
 
 func (r *respeller) endItem() {

@@ -13,6 +13,11 @@ func (r *respeller) queryWord(t token, upper string) {
 	case "SELECT":
 		r.inQuery, r.list = true, selectList{open: true}
 		r.readHints(t)
+	case "HIGH_PRIORITY", "SQL_BIG_RESULT", "SQL_SMALL_RESULT", "SQL_BUFFER_RESULT":
+		// These change no result, and the grammar lacks them.
+		if last.is("SELECT") || isSelectOption(last) {
+			r.replaceToken(t, "")
+		}
 	case "FROM", "FOR":
 		switch {
 		case r.holds == substringArguments:

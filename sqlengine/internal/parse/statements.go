@@ -26,7 +26,7 @@ func (r *respeller) firstWord(t token, upper string) {
 func (r *respeller) statementWord(t token, upper string) {
 	switch last := r.last(); upper {
 	case "LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED", "CONCURRENT":
-		if upper != "CONCURRENT" && last.is("INSERT", "REPLACE", "UPDATE", "DELETE", "SELECT") || last.is("DATA") && r.verb.is("LOAD") {
+		if upper != "CONCURRENT" && last.is("INSERT", "REPLACE", "UPDATE", "DELETE") || last.is("DATA") && r.verb.is("LOAD") {
 			r.replaceToken(t, "")
 		}
 	case "QUICK":

@@ -1,0 +1,158 @@
+-- Names and types that reach across derived tables, lateral tables, subqueries and windows.
+
+-- case: merged columns beside a lateral star
+CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, d DECIMAL(6,2))
+INSERT INTO t VALUES (1, 1, 10, 1.5), (2, 1, 20, 2.25), (3, 2, 30, NULL)
+CREATE TABLE u (id INT PRIMARY KEY, a INT, c INT, e DECIMAL(8,3))
+INSERT INTO u VALUES (1, 1, 5, 0.125), (2, 2, 6, 7), (4, 3, 7, 1)
+SELECT * FROM t JOIN u USING (a) JOIN LATERAL (SELECT * FROM u v WHERE v.id = t.id) l USING (a) ORDER BY t.id
+-- want: (1, 1, 10, 1.50, 1, 5, 0.125, 1, 5, 0.125)
+SELECT a, b FROM t JOIN u USING (a), LATERAL (SELECT * FROM (SELECT c AS k FROM u) v WHERE v.k > u.c) l ORDER BY 1, 2
+-- want: (1, 10) (1, 10) (1, 20) (1, 20) (2, 30)
+SELECT * FROM t JOIN u USING (id) LEFT JOIN LATERAL (SELECT * FROM u v WHERE v.id = t.id + 2) l ON TRUE ORDER BY t.id
+-- want: (1, 1, 10, 1.50, 1, 5, 0.125, NULL, NULL, NULL, NULL) (2, 1, 20, 2.25, 2, 6, 7.000, 4, 3, 7, 1.000)
+SELECT * FROM t NATURAL JOIN u NATURAL LEFT JOIN LATERAL (SELECT * FROM t v WHERE v.b = t.b) l
+-- want: (1, 1, 10, 1.50, 5, 0.125)
+SELECT * FROM t JOIN LATERAL (SELECT * FROM u WHERE u.a = t.a) l USING (a) RIGHT JOIN u w USING (a) ORDER BY a, t.id
+-- want: (1, 1, 5, 0.125, 1, 10, 1.50, 1, 5, 0.125) (1, 1, 5, 0.125, 2, 20, 2.25, 1, 5, 0.125) (2, 2, 6, 7.000, 3, 30, NULL, 2, 6, 7.000) (3, 4, 7, 1.000, NULL, NULL, NULL, NULL, NULL, NULL)
+SELECT * FROM t JOIN u USING (id) JOIN LATERAL (SELECT * FROM (SELECT 1 AS k) v WHERE t.id = k) l ON TRUE JOIN LATERAL (SELECT * FROM (SELECT 1 AS k, 2 AS m) v WHERE v.k = l.k) n USING (k)
+-- want: (1, 1, 1, 10, 1.50, 1, 5, 0.125, 2)
+SELECT * FROM t NATURAL LEFT JOIN LATERAL (SELECT c + b FROM u WHERE u.id = t.id) l ORDER BY id
+-- want: (1, 1, 10, 1.50, 15) (2, 1, 20, 2.25, 26) (3, 2, 30, NULL, NULL)
+SELECT * FROM t JOIN u USING (a) JOIN LATERAL (SELECT * FROM u v WHERE v.id = t.id UNION SELECT * FROM u v WHERE v.id = 2) l USING (c) ORDER BY t.id, l.id
+-- want: (5, 1, 1, 10, 1.50, 1, 0.125, 1, 1, 0.125) (6, 2, 3, 30, NULL, 2, 7.000, 2, 2, 7.000)
+SELECT (SELECT SUM(a) FROM t JOIN u USING (a) JOIN LATERAL (SELECT * FROM u v WHERE v.id = t.id AND v.id <= o.id) l USING (a)) FROM t o ORDER BY id
+-- want: (1) (1) (1)
+SELECT id FROM t JOIN u USING (a) JOIN LATERAL (SELECT * FROM u v WHERE v.id = t.id) l USING (a)
+-- want: error 1052
+SELECT * FROM t JOIN u USING (a) JOIN LATERAL (SELECT * FROM u v WHERE v.id = t.id) l USING (b)
+-- want: error 1054
+
+-- case: merged columns of nested derived tables
+CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, d DECIMAL(6,2))
+INSERT INTO t VALUES (1, 1, 10, 1.5), (2, 1, 20, 2.25), (3, 2, 30, NULL)
+CREATE TABLE u (id INT PRIMARY KEY, a INT, c INT, e DECIMAL(8,3))
+INSERT INTO u VALUES (1, 1, 5, 0.125), (2, 2, 6, 7), (4, 3, 7, 1)
+SELECT * FROM (SELECT * FROM t JOIN u USING (id, a) JOIN u v USING (c, id, a, e)) x JOIN t USING (id) JOIN u USING (id)
+-- want: (1, 1, 5, 0.125, 10, 1.50, 1, 10, 1.50, 1, 5, 0.125)
+SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM (SELECT * FROM t x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x JOIN (SELECT 1 AS id) y USING (id) JOIN (SELECT 1 AS a) z USING (a)) x
+-- want: (1, 1, 10, 1.50)
+PREPARE p FROM 'SELECT * FROM (SELECT * FROM t JOIN u USING (id, a) JOIN u v USING (c, id, a, e)) x JOIN t USING (id) JOIN u USING (id)'
+EXECUTE p
+-- want: (1, 1, 5, 0.125, 10, 1.50, 1, 10, 1.50, 1, 5, 0.125)
+ALTER TABLE t ADD COLUMN f INT DEFAULT 9
+EXECUTE p
+-- want: (1, 1, 5, 0.125, 10, 1.50, 9, 1, 10, 1.50, 9, 1, 5, 0.125)
+
+-- case: stars beside grouping and a window
+CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, d DECIMAL(6,2))
+INSERT INTO t VALUES (1, 1, 10, 1.5), (2, 1, 20, 2.25), (3, 2, 30, NULL)
+CREATE TABLE u (id INT PRIMARY KEY, a INT, c INT, e DECIMAL(8,3))
+INSERT INTO u VALUES (1, 1, 5, 0.125), (2, 2, 6, 7), (4, 3, 7, 1)
+SELECT t.*, COUNT(*), u.*, RANK() OVER (ORDER BY t.id DESC) FROM t JOIN u ON t.a = u.a GROUP BY t.id, u.id ORDER BY t.id
+-- want: (1, 1, 10, 1.50, 1, 1, 1, 5, 0.125, 3) (2, 1, 20, 2.25, 1, 1, 1, 5, 0.125, 2) (3, 2, 30, NULL, 1, 2, 2, 6, 7.000, 1)
+SELECT t.*, u.*, RANK() OVER (ORDER BY t.id DESC) FROM t JOIN u ON t.a = u.a GROUP BY t.id, u.id ORDER BY 1
+-- want: (1, 1, 10, 1.50, 1, 1, 5, 0.125, 3) (2, 1, 20, 2.25, 1, 1, 5, 0.125, 2) (3, 2, 30, NULL, 2, 2, 6, 7.000, 1)
+SELECT *, SUM(COUNT(*)) OVER (), t.*, 7, u.* FROM t JOIN u USING (a) GROUP BY t.id, u.id ORDER BY 2
+-- want: (1, 1, 10, 1.50, 1, 5, 0.125, 3, 1, 1, 10, 1.50, 7, 1, 1, 5, 0.125) (1, 2, 20, 2.25, 1, 5, 0.125, 3, 2, 1, 20, 2.25, 7, 1, 1, 5, 0.125) (2, 3, 30, NULL, 2, 6, 7.000, 3, 3, 2, 30, NULL, 7, 2, 2, 6, 7.000)
+SELECT RANK() OVER (ORDER BY t.id), t.*, c % 2, t.* FROM t, u GROUP BY 2, 6 ORDER BY 2, 6
+-- want: (1, 1, 1, 10, 1.50, 0, 1, 1, 10, 1.50) (1, 1, 1, 10, 1.50, 1, 1, 1, 10, 1.50) (3, 2, 1, 20, 2.25, 0, 2, 1, 20, 2.25) (3, 2, 1, 20, 2.25, 1, 2, 1, 20, 2.25) (5, 3, 2, 30, NULL, 0, 3, 2, 30, NULL) (5, 3, 2, 30, NULL, 1, 3, 2, 30, NULL)
+SELECT t.*, 5, COUNT(*), RANK() OVER (ORDER BY t.id), u.* FROM t JOIN u ON t.a = u.a GROUP BY 1, 5, 8 ORDER BY 1
+-- want: (1, 1, 10, 1.50, 5, 1, 1, 1, 1, 5, 0.125) (2, 1, 20, 2.25, 5, 1, 2, 1, 1, 5, 0.125) (3, 2, 30, NULL, 5, 1, 3, 2, 2, 6, 7.000)
+SELECT 5, COUNT(*), RANK() OVER () FROM t GROUP BY 1
+-- want: (5, 3, 1)
+SELECT 5 AS k, COUNT(*), RANK() OVER () FROM t GROUP BY k
+-- want: (5, 3, 1)
+SELECT x.*, GROUPING(x.a), y.*, COUNT(*) OVER () FROM (SELECT a FROM t) x, (SELECT 1 AS a) y GROUP BY x.a, y.a WITH ROLLUP ORDER BY 1, 3
+-- want: (NULL, 1, NULL, 5) (1, 0, NULL, 5) (1, 0, 1, 5) (2, 0, NULL, 5) (2, 0, 1, 5)
+SELECT t.*, 1, l.*, RANK() OVER (ORDER BY t.id) FROM t, LATERAL (SELECT * FROM u WHERE u.id = t.id) l GROUP BY t.id, l.id, l.a, l.c, l.e HAVING b > 10
+-- want: (2, 1, 20, 2.25, 1, 2, 2, 6, 7.000, 1)
+SELECT * FROM (SELECT t.*, COUNT(*) AS n, x.*, RANK() OVER (ORDER BY id DESC) AS r FROM t, (SELECT 1 AS k) x GROUP BY id, k) y WHERE r = 1
+-- want: (3, 2, 30, NULL, 1, 1, 1)
+CREATE VIEW v AS SELECT t.*, COUNT(*) AS n, x.*, RANK() OVER (ORDER BY id DESC) AS r FROM t, (SELECT 1 AS k) x GROUP BY id, k
+SELECT * FROM v ORDER BY r
+-- want: (3, 2, 30, NULL, 1, 1, 1) (2, 1, 20, 2.25, 1, 1, 2) (1, 1, 10, 1.50, 1, 1, 3)
+SELECT t.*, 1, u.*, RANK() OVER () FROM t, u GROUP BY t.id
+-- want: error 1055
+SELECT t.*, RANK() OVER () FROM t GROUP BY 1, 6
+-- want: error 1054
+SELECT t.*, RANK() OVER () FROM t GROUP BY 1, 5
+-- want: error 1056
+SELECT id, RANK() OVER () FROM t GROUP BY 1, 2
+-- want: error 1056
+SELECT id, RANK() OVER () AS r FROM t GROUP BY id, r
+-- want: error 1056
+
+-- case: a named window that no call uses
+CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, d DECIMAL(6,2))
+INSERT INTO t VALUES (1, 1, 10, 1.5), (2, 1, 20, 2.25), (3, 2, 30, NULL)
+CREATE TABLE u (id INT PRIMARY KEY, a INT, c INT, e DECIMAL(8,3))
+INSERT INTO u VALUES (1, 1, 5, 0.125), (2, 2, 6, 7), (4, 3, 7, 1)
+SELECT a FROM t GROUP BY a WINDOW w AS (ORDER BY SUM((SELECT c FROM u WHERE u.id = t.id))) ORDER BY a
+-- want: (1) (2)
+SELECT a, MAX(b) FROM t GROUP BY a HAVING MIN(b) > 10 WINDOW w AS (PARTITION BY MIN((SELECT MAX(c) FROM u WHERE u.id > t.id)))
+-- want: (2, 30)
+SELECT a, RANK() OVER (ORDER BY a DESC) FROM t GROUP BY a WINDOW w AS (ORDER BY SUM((SELECT c FROM u WHERE u.id = t.id))) ORDER BY a
+-- want: (1, 2) (2, 1)
+SELECT (SELECT a FROM t GROUP BY a WINDOW w AS (ORDER BY SUM((SELECT c FROM u WHERE u.id = t.id + o.id))) ORDER BY a LIMIT 1) FROM t o
+-- want: (1) (1) (1)
+SELECT id FROM t WINDOW w AS (ORDER BY (SELECT SUM(c) FROM u WHERE u.id = t.id)) ORDER BY id
+-- want: (1) (2) (3)
+SELECT a FROM t GROUP BY a WINDOW w AS (ORDER BY (SELECT COUNT(*) FROM u WHERE u.c > MAX(t.b))) ORDER BY a
+-- want: (1) (2)
+SELECT a FROM t GROUP BY a WITH ROLLUP WINDOW w AS (PARTITION BY GROUPING(a)) ORDER BY a
+-- want: (NULL) (1) (2)
+SELECT 1 FROM t WINDOW w AS (ORDER BY COUNT(*))
+-- want: (1)
+SELECT a FROM t WINDOW w AS (ORDER BY COUNT(*))
+-- want: error 1140
+SELECT a FROM t GROUP BY a WINDOW w AS (ORDER BY b)
+-- want: error 1055
+SELECT a FROM t GROUP BY a WINDOW w AS (ORDER BY nothing)
+-- want: error 1054
+
+-- case: the places of a set operation in a subquery
+CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, d DECIMAL(6,2))
+INSERT INTO t VALUES (1, 1, 10, 1.5), (2, 1, 20, 2.25), (3, 2, 30, NULL)
+CREATE TABLE u (id INT PRIMARY KEY, a INT, c INT, e DECIMAL(8,3))
+INSERT INTO u VALUES (1, 1, 5, 0.125), (2, 2, 6, 7), (4, 3, 7, 1)
+SELECT SUM(x.k) FROM (SELECT (SELECT d FROM t UNION SELECT e FROM u ORDER BY 1 DESC LIMIT 1) AS k FROM t) x JOIN u
+-- want: (63.000)
+SELECT SUM(x.k), AVG(x.k), MAX(x.k), SUM(x.k + 1) FROM u JOIN (SELECT id, (SELECT d FROM t WHERE t.id = o.id UNION SELECT a FROM u WHERE u.id > 9) AS k FROM t o) x ON x.id = u.id
+-- want: (3.75, 1.875000, 2.25, 5.75)
+SELECT x.k, x.k * 2 FROM (SELECT (SELECT d FROM t EXCEPT SELECT e FROM u ORDER BY 1 DESC LIMIT 1) AS k) x JOIN u
+-- want: (2.250, 4.500) (2.250, 4.500) (2.250, 4.500)
+SELECT SUM(x.k) OVER () FROM (SELECT (SELECT d FROM t UNION ALL SELECT e FROM u ORDER BY 1 DESC LIMIT 1) + 1 AS k FROM t LIMIT 1) x JOIN u
+-- want: (24.000) (24.000) (24.000)
+SELECT (SELECT SUM(x.k + c) FROM u) FROM (SELECT d AS k FROM t UNION SELECT e FROM u) x ORDER BY 1
+-- want: (NULL) (18.375) (21.000) (22.500) (24.750) (39.000)
+SELECT (SELECT x.k) FROM (SELECT d AS k FROM t UNION SELECT e FROM u) x ORDER BY 1
+-- want: (NULL) (0.125) (1.000) (1.500) (2.250) (7.000)
+SELECT l.m FROM (SELECT d AS k FROM t UNION SELECT e FROM u) x, LATERAL (SELECT SUM(x.k * c) AS m FROM u) l ORDER BY 1
+-- want: (NULL) (2.250) (18.000) (27.000) (40.500) (126.000)
+SELECT (SELECT SUM(k) FROM (SELECT d AS k FROM t UNION SELECT e FROM u) x) + 1
+-- want: (12.875)
+SELECT (SELECT d FROM t UNION SELECT e FROM u ORDER BY 1 DESC LIMIT 1) UNION SELECT 1.5 ORDER BY 1
+-- want: (1.500) (7.000)
+SELECT SUM(k) FROM (SELECT k FROM (SELECT d AS k FROM t UNION SELECT e FROM u) x UNION ALL SELECT d FROM t) y
+-- want: (15.625)
+SELECT COALESCE((SELECT d FROM t UNION SELECT e FROM u ORDER BY 1 DESC LIMIT 1), 0), CONCAT((SELECT d FROM t UNION SELECT a FROM u ORDER BY 1 DESC LIMIT 1))
+-- want: (7.000, 3.00)
+WITH x AS (SELECT (SELECT d FROM t UNION SELECT e FROM u ORDER BY 1 DESC LIMIT 1) AS k) SELECT SUM(x.k), SUM(y.k) FROM x JOIN x y
+-- want: (7.000, 7.000)
+SELECT SUM(k) FROM (SELECT k FROM (SELECT d AS k FROM t UNION SELECT e FROM u) x UNION ALL SELECT d FROM t) y JOIN u
+-- want: (46.875)
+SELECT SUM(m) FROM (SELECT (SELECT x.k + c FROM u WHERE id = 1) AS m FROM (SELECT d AS k FROM t UNION SELECT e FROM u) x) y JOIN u
+-- want: (110.625)
+SELECT MAX(k) FROM (SELECT (WITH RECURSIVE r AS (SELECT DATE '2024-01-01' AS k UNION ALL SELECT k + INTERVAL 1 DAY FROM r WHERE k < '2024-01-03') SELECT MAX(k) FROM r) AS k FROM t) y JOIN u
+-- want: (2024-01-03)
+
+-- case: options of SELECT that change no result
+CREATE TABLE t (a INT, sql_buffer_result INT)
+INSERT INTO t VALUES (1, 2), (1, 2)
+SELECT SQL_BIG_RESULT a, sql_buffer_result FROM t GROUP BY 1, 2
+-- want: (1, 2)
+SELECT DISTINCT HIGH_PRIORITY SQL_SMALL_RESULT SQL_BUFFER_RESULT a + 1 FROM t
+-- want: (2)
+SELECT HIGH_PRIORITY `a + 1` FROM (SELECT SQL_BIG_RESULT DISTINCT a + 1 FROM t) x
+-- want: (2)
