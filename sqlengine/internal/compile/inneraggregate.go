@@ -1,8 +1,8 @@
 package compile
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -33,7 +33,7 @@ func markInnerAggregates(s *ast.Select) {
 					isAlike := func(other *ast.FuncExpr) bool { return other.Name.Equal(call.Name) && firstColumn(other) == column }
 					if (sharesTable || column == "") && slices.ContainsFunc(outer, isAlike) {
 						// This passes over COUNT(*), which the binder gets right.
-						annotate(call.Exprs[0], fmt.Sprint("depth ", depth))
+						annotate(call.Exprs[0], "depth", strconv.Itoa(depth))
 					}
 				}
 				visit(depth+1, inner.SelectExprs, inner.From, inner.Where, inner.Having, inner.OrderBy)

@@ -156,3 +156,21 @@ SELECT DISTINCT HIGH_PRIORITY SQL_SMALL_RESULT SQL_BUFFER_RESULT a + 1 FROM t
 -- want: (2)
 SELECT HIGH_PRIORITY `a + 1` FROM (SELECT SQL_BIG_RESULT DISTINCT a + 1 FROM t) x
 -- want: (2)
+
+-- case: aggregates of subqueries that are alike
+CREATE TABLE t (id INT, a INT)
+INSERT INTO t VALUES (1, 1), (2, 5)
+SELECT MIN(a IN (SELECT MAX(a) AS m FROM t)), RANK() OVER () FROM t WINDOW w AS (PARTITION BY MIN(a IN (SELECT MAX(a) AS m FROM t)))
+-- want: (0, 1)
+SELECT SUM(a IN (SELECT MAX(a) FROM t)), SUM(a IN (SELECT ALL MAX(a) FROM t)) FROM t
+-- want: (1, 1)
+SELECT SUM(a NOT IN (SELECT id FROM t u)), SUM(a NOT IN (SELECT u.id FROM t u)), SUM(a = ANY (SELECT id FROM t u)), SUM(a = ANY (SELECT u.id FROM t u)) FROM t
+-- want: (1, 1, 1, 1)
+SELECT MAX(a IN (SELECT k FROM JSON_TABLE('[5]', '$[*]' COLUMNS (k INT PATH '$')) j)), MAX(a IN (SELECT k FROM JSON_TABLE('[4]', '$[*]' COLUMNS (k INT PATH '$')) j)) FROM t
+-- want: (1, 0)
+SELECT DISTINCT SUM(a IN (SELECT id FROM t)) FROM t GROUP BY id HAVING SUM(a IN (SELECT t.id FROM t)) >= 0 ORDER BY 1
+-- want: (0) (1)
+SELECT SUM(a), (SELECT SUM(a IN (SELECT id FROM t u)) + SUM(a IN (SELECT u.id FROM t u)) FROM t) FROM t
+-- want: (6, 2)
+SELECT GROUP_CONCAT(id ORDER BY a IN (SELECT id FROM t u)), GROUP_CONCAT(id ORDER BY a IN (SELECT u.id FROM t u)) FROM t
+-- want: (2,1, 2,1)
