@@ -7,9 +7,9 @@ import (
 	"syscall"
 )
 
-// Restart shuts the server down, calls meanwhile, and starts it again with more environment variables.
+// Restart shuts the server down unless it has exited, calls meanwhile, and starts it again with more environment variables.
 func (s *Server) Restart(ctx context.Context, environment []string, meanwhile func() error) error {
-	if err := s.process.Process.Signal(syscall.SIGTERM); err != nil {
+	if err := s.process.Process.Signal(syscall.SIGTERM); err != nil && !errors.Is(err, os.ErrProcessDone) {
 		return err
 	}
 	<-s.exited

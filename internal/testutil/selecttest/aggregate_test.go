@@ -1,13 +1,19 @@
 package selecttest
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
 
 // grouping is a block's GROUP BY and HAVING, with what the rest of the block can use.
 type grouping struct {
-	clauses *node
+	// keys is the GROUP BY, and having is a condition.
+	keys, having *node
+	// In the spelling groupedBeneath, a derived table with this name, these items and this GROUP BY does the grouping.
+	table       string
+	computed    *[]*node
+	keysBeneath *node
 	// scope has the keys that are columns, and some aggregates.
 	scope    scope
 	identity rowIdentity
@@ -17,19 +23,32 @@ type grouping struct {
 	rollup    bool
 }
 
+// lift returns a key or an aggregate as the clauses after GROUP BY read it, and its name in the derived table.
+// MySQL 8.4.2 can get those clauses wrong in the block that groups: it merges the groups of a LATERAL table that has a window,
+// ignores a frame over its one group, and does not roll up a key in an expression that also has an aggregate.
+func (g grouping) lift(n *node) (lifted *node, name string) {
+	name = fmt.Sprint("lifted", len(*g.computed))
+	*g.computed = append(*g.computed, seq(n, " AS ", name))
+	return groupedBeneath.instead(n, seq(g.table, ".", name)), name
+}
+
 // group groups by up to count keys. With none, the block is one group.
 func (g *generator) group(s scope, d demand, count int) grouping {
 	// An aggregate of only outer columns would belong to the outer block.
 	local := s
 	local.outer = nil
-	result := grouping{scope: s, rollup: count > 0 && g.use("rollup", 18)}
+	result := grouping{scope: s, rollup: count > 0 && g.use("rollup", 18), table: g.newName("groups"), computed: new([]*node)}
+	lifted := func(n *node, k kind) value {
+		n, _ = result.lift(n)
+		return value{n, k}
+	}
 	// MySQL 8.4.2 has crashed on an ordered GROUP_CONCAT under ROLLUP.
 	local.noGroupConcat = result.rollup
-	result.aggregate = func(k kind) value { return value{tag("aggregate", g.aggregate(local, k, nil)), k} }
+	result.aggregate = func(k kind) value { return lifted(tag("aggregate", g.aggregate(local, k, nil)), k) }
 	result.scope.columns, result.scope.noSubqueries = nil, result.rollup
 	result.identity.isUnique = true
 
-	var keys []*node
+	var keys, keysBeneath []*node
 	for _, i := range g.Perm(len(s.columns))[:min(count, len(s.columns))] {
 		c := s.columns[i]
 		if result.rollup && c.kind == enum {
@@ -43,7 +62,12 @@ func (g *generator) group(s scope, d demand, count int) grouping {
 			isColumn = key.node == c.node
 		}
 		key.node = optional(key.node)
-		reference := key.node
+		written, reference, nameBeneath := key.node, key.node, ""
+		if key.node, nameBeneath = result.lift(written); isColumn {
+			keysBeneath = append(keysBeneath, written)
+		} else {
+			keysBeneath = append(keysBeneath, seq(nameBeneath).needing(written))
+		}
 		if d.kinds == nil && (!isColumn || g.chance(80)) {
 			result.outputs = g.addOutput(result.outputs, key)
 			last := len(result.outputs) - 1
@@ -66,9 +90,9 @@ func (g *generator) group(s scope, d demand, count int) grouping {
 			result.scope.columns = append(result.scope.columns, column{key, c.table, c.name})
 		}
 		if result.rollup {
-			flag := seq("GROUPING(", key.node, ")")
-			result.scope.columns = append(result.scope.columns, column{value: value{flag, integer}})
-			result.identity.keys = append(result.identity.keys, flag)
+			flag := lifted(seq("GROUPING(", written, ")"), integer)
+			result.scope.columns = append(result.scope.columns, column{value: flag})
+			result.identity.keys = append(result.identity.keys, flag.node)
 		}
 	}
 	if !result.identity.isUnique {
@@ -77,17 +101,18 @@ func (g *generator) group(s scope, d demand, count int) grouping {
 	result.scope.columns = append(result.scope.columns, column{value: result.aggregate(integer)}, column{value: result.aggregate(g.commonKind(s))})
 	if c, ok := g.columnOf(s.columns, integer); ok && count > 0 && !result.rollup && g.use("outer-aggregate", 8) {
 		n := seq("(SELECT COUNT(*) FROM ", g.table(40).name, " o WHERE o.a", g.comparison(), g.oneOf("MAX(", "MIN(", "COUNT("), c.node, "))")
-		result.scope.columns = append(result.scope.columns, column{value: value{tag("outer-aggregate", n), integer}})
+		result.scope.columns = append(result.scope.columns, column{value: lifted(tag("outer-aggregate", n), integer)})
 	}
 
-	var rollup, having *node
+	var rollup *node
 	if result.rollup {
 		rollup = tag("rollup", optional(" WITH ROLLUP"))
 	}
 	if g.use("having", 15+10*min(count, 2)) {
-		having = tag("having", optional(" HAVING ", g.condition(result.scope, 1)))
+		result.having = tag("having", optional(g.condition(result.scope, 1)))
 	}
-	result.clauses = seq(omissible{tag("group", seq(" GROUP BY ", list(", ", keys...), omissible{rollup}))}, omissible{having})
+	groupBy := func(keys []*node) *node { return seq(" GROUP BY ", list(", ", keys...), omissible{rollup}) }
+	result.keys, result.keysBeneath = tag("group", groupBy(keys)), groupBy(keysBeneath)
 	return result
 }
 
@@ -125,13 +150,18 @@ func (g *generator) aggregate(s scope, k kind, over *node) *node {
 			return g.value(s, k).node
 		}
 		// MySQL 8.4.2 can take a leading NULL for the extreme, if the window is ordered by the argument. It gives NULL for any aggregate of a rolled-up key.
-		return seq(workaround("COALESCE("), g.value(s, k).node, workaround(")"))
+		return wrappedArguments.around("COALESCE(", g.value(s, k).node, ")")
 	}
 	switch {
 	case k == integer && g.chance(25):
 		return call("COUNT", "*")
 	case k == integer && distinct != nil && g.chance(20):
-		return call("COUNT", "DISTINCT ", argument(integer), ", ", argument(g.commonKind(s)))
+		// MySQL 8.4.2 overlooks the NULL of a subquery that it takes for a constant.
+		a, b := argument(integer), argument(g.commonKind(s))
+		unless := func(other, n *node) *node {
+			return wrappedArguments.instead(n, seq("IF((", other, ") IS NULL, NULL, ", n, ")"))
+		}
+		return call("COUNT", "DISTINCT ", unless(b, a), ", ", unless(a, b))
 	case k == integer && g.chance(30):
 		return call("COUNT", omissible{distinct}, argument(g.commonKind(s)))
 	case k == integer && g.use("json-aggregate", 10):

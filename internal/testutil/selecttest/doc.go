@@ -17,7 +17,8 @@
 //	aggregate_test.go   grouping and aggregates
 //	window_test.go      window functions
 //	indexed_test.go     queries that an index can answer
-//	servers_test.go     running a query, with a timeout
+//	servers_test.go     running a query, with a timeout, on a server that may crash
+//	spelling_test.go    other ways to write a query, which avoid MySQL's faults
 //	judge_test.go       comparing answers, and recognising MySQL's faults
 //	shrink_test.go      shrinking a query and its tables
 //	report_test.go      the tally

@@ -76,6 +76,8 @@ func (g *generator) condition(s scope, depth int) *node {
 		return seq(omissible{not}, "(", list(g.oneOf(" AND ", " OR ", " OR "), left, right), ")")
 	}
 	if n := g.subqueryCondition(s); n != nil {
+		// MySQL 8.4.2 takes a comparison of rows to reject a NULL in any column, and so makes an outer join an inner one.
+		n = wrappedConditions.around("CASE WHEN TRUE THEN ", n, " END")
 		if g.chance(8) {
 			return seq("(", n, g.oneOf(") IS NULL", ") IS NOT TRUE", ") IS NOT FALSE")).or(n)
 		}
@@ -116,7 +118,9 @@ func (g *generator) filter(v value) *node {
 func (g *generator) subqueryCondition(s scope) *node {
 	k := g.commonKind(s)
 	set := func(wanted ...kind) *node {
-		return seq("(", g.query(s.inner(), demand{kinds: wanted, isSet: true}).node, ")")
+		// For ANY and ALL, MySQL 8.4.2 can take the greatest of some unsigned aggregates as if they were signed.
+		query := g.query(s.inner(), demand{kinds: wanted, isSet: true}).node
+		return seq("(", shieldedSubqueries.around("SELECT * FROM (", shieldedSubqueries.shield(query), ") unlimited"), ")")
 	}
 	switch {
 	case g.subquery(s, "exists", 22):

@@ -59,7 +59,7 @@ func (g *generator) joinAll(s scope, names []string, room int) source {
 	switch big := &g.schema.tables[g.IntN(2)]; {
 	case lateral.calls < mostWork/5 && g.nest("lateral", 20):
 		q := g.query(lateral.inner(), demand{})
-		return g.join(s, left, relationSource(tag("lateral", seq("LATERAL (", q.node, ")")), q, name), true)
+		return g.join(s, left, relationSource(tag("lateral", seq("LATERAL (", shielded(q.node), ")")), q, name), true)
 	case g.use("json-table", 4):
 		return g.join(s, left, g.jsonTable(left.columns, name), true)
 	case g.schema.large && s.calls == 1 && big.hasIdentity && g.chance(50):
@@ -147,9 +147,7 @@ func (g *generator) source(s scope, name string, room int) source {
 }
 
 // shielded has a workaround for MySQL 8.4.2, which can misread a set operation that is a derived table, or a CTE that is used twice.
-func shielded(query *node) *node {
-	return seq(workaround("SELECT * FROM ("), query, workaround(") shield LIMIT 1000000000"))
-}
+func shielded(query *node) *node { return shieldedTables.shield(query) }
 
 // table picks a table that has at most some rows, or else a tiny one.
 func (g *generator) table(room int) *table {

@@ -1,7 +1,9 @@
 package selecttest
 
 import (
+	"cmp"
 	"fmt"
+	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,6 +18,7 @@ const (
 	mysqlSlow    verdict = "too slow on MySQL"
 	mysqlFault   verdict = "MySQL gives both answers"
 	mysqlRefuses verdict = "MySQL fails on a valid query"
+	mysqlCrashes verdict = "MySQL crashes"
 	outOfMemory  verdict = "out of memory under the small budget"
 	wrongRows    verdict = "wrong rows"
 	wrongError   verdict = "wrong error"
@@ -76,13 +79,38 @@ func (d *databases) reference(s statement) testdb.Answer {
 	return d.mysql.ask(s.text, usingPlan(firstPlan))
 }
 
+// otherAnswers yields MySQL's answers to each spelling of a query, under each plan, with indexes and without.
+// It asks no more for a spelling on which MySQL has crashed or has been too slow.
+func (d *databases) otherAnswers(s statement, first testdb.Answer) iter.Seq[testdb.Answer] {
+	return func(yield func(testdb.Answer) bool) {
+		texts := s.spellings()
+		given := map[string]testdb.Answer{s.text: first}
+		for _, on := range []func() *database{func() *database { return d.mysql }, d.withoutIndexes} {
+			for _, plan := range append([]string{firstPlan}, otherPlans...) {
+				for _, text := range texts {
+					if last := given[text]; isLostConnection(last) || last.Error == errTimeout {
+						continue
+					}
+					if given[text] = on().ask(text, usingPlan(plan)); !yield(given[text]) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
 // outcome is what the tested server made of a statement, beside MySQL's answer.
 type outcome struct {
 	verdict   verdict
 	got, want testdb.Answer
 	// unsteady says that MySQL has several answers, none of which is the tested server's.
 	unsteady bool
+	// otherRows is set if want is a failure of MySQL's, and it has answered the query in another way.
+	otherRows *testdb.Answer
 }
+
+func (o outcome) expected() testdb.Answer { return *cmp.Or(o.otherRows, &o.want) }
 
 // spuriousErrors are those that MySQL 8.4.2 gives for valid queries: a duplicate key in a temporary table, or a name
 // that it loses in HAVING, in the ORDER BY of a subquery, or under nested WITH clauses. The generator writes no wrong name.
@@ -91,45 +119,52 @@ var spuriousErrors = []int{1022, 1052, 1054, 1060, 1146, 1247, 3065}
 var smallBudget = setting{"tqdb_query_memory", "262144"}
 
 func (d *databases) judge(s statement, want testdb.Answer, settings []setting) outcome {
-	o := outcome{want: want, verdict: mysqlSlow}
-	if want.Error == errTimeout {
-		return o
-	}
-	o.got = d.tested.ask(s.text, settings...)
+	o := outcome{want: want, got: d.tested.ask(s.text, settings...)}
 	got, wanted := canonical(s, o.got), canonical(s, want)
 	switch code := o.got.Error; {
 	case code == errUnknown || code == errInternal || isLostConnection(o.got):
 		o.verdict = internal
+	case want.Error == errTimeout:
+		o.verdict = mysqlSlow
 	case slices.Equal(got, wanted):
 		o.verdict = same
 	case code == errTimeout:
 		o.verdict = timedOut
 	case code == errOutOfMemory && slices.Contains(settings, smallBudget):
 		o.verdict = outOfMemory
-	case slices.Contains(spuriousErrors, want.Error):
+	case code != 0:
+		// An error of the tested server's is never excused by a plan of MySQL's.
+		o.verdict = wrongError
+	default:
+		d.appeal(s, &o)
+	}
+	return o
+}
+
+// appeal judges rows that are not MySQL's first answer. They are right if MySQL gives them for the same query in another way.
+// If it fails on a valid query and gives no rows in any way, they stay unchecked.
+func (d *databases) appeal(s statement, o *outcome) {
+	switch {
+	case isLostConnection(o.want):
+		o.verdict = mysqlCrashes
+	case slices.Contains(spuriousErrors, o.want.Error):
 		o.verdict = mysqlRefuses
-	case code != 0 || want.Error != 0:
+	case o.want.Error != 0:
 		o.verdict = wrongError
 	default:
 		o.verdict = wrongRows
 	}
-	// An error of the tested server's is never excused by a plan of MySQL's.
-	if !o.verdict.isFailure() || o.got.Error != 0 {
-		return o
-	}
-	texts := slices.Compact([]string{s.text, s.respelled()})
-	for _, on := range []func() *database{func() *database { return d.mysql }, d.withoutIndexes} {
-		for _, plan := range append([]string{firstPlan}, otherPlans...) {
-			for _, text := range texts {
-				answer := on().ask(text, usingPlan(plan))
-				other := canonical(s, answer)
-				if slices.Equal(other, got) {
-					o.verdict = mysqlFault
-					return o
-				}
-				o.unsteady = o.unsteady || answer.Error == 0 && !slices.Equal(other, wanted)
-			}
+	got := canonical(s, o.got)
+	for answer := range d.otherAnswers(s, o.want) {
+		switch other := canonical(s, answer); {
+		case slices.Equal(other, got):
+			o.verdict = mysqlFault
+			return
+		case answer.Error != 0:
+		case !o.verdict.isFailure():
+			o.verdict, o.otherRows = wrongRows, &answer
+		default:
+			o.unsteady = o.unsteady || !slices.Equal(other, canonical(s, o.expected()))
 		}
 	}
-	return o
 }

@@ -158,6 +158,9 @@ func (g *generator) setOperation(s scope, d demand, operator string) body {
 		all = " "
 	}
 	both := tag(operator, seq(left.node, " ", strings.ToUpper(operator), all, right.node))
+	if operator != "union" && all == " " {
+		both = searchedSets.instead(both, searchedSet(left, right, operator == "except"))
+	}
 	rows := left.rows + right.rows
 	if g.nest("union", 15) {
 		third := g.operand(s, d)
@@ -165,6 +168,21 @@ func (g *generator) setOperation(s scope, d demand, operator string) body {
 		both, rows = seq(both, omissible{tag("union", optional(g.oneOf(" UNION ", " UNION ALL "), third.node))}), rows+third.rows
 	}
 	return body{relation: relation{node: both.or(left.node), outputs: left.outputs, rows: rows}}
+}
+
+// searchedSet spells INTERSECT or EXCEPT with EXISTS, since MySQL 8.4.2 can get either wrong when it runs a second time.
+// The UNION removes duplicates, and gives the columns their types.
+func searchedSet(left, right relation, isExcept bool) *node {
+	var equalities []*node
+	for i, o := range left.outputs {
+		equalities = append(equalities, seq("kept.", o.name, " <=> sought.", right.outputs[i].name).needing(o.item))
+	}
+	test, sought := "EXISTS", seq("(", right.node, ") sought")
+	if isExcept {
+		test = "NOT EXISTS"
+	}
+	return seq("SELECT * FROM (", left.node, ") kept WHERE ", test, " (SELECT 1 FROM ", sought, " WHERE ", list(" AND ", equalities...), ")",
+		" UNION SELECT * FROM ", sought, " WHERE FALSE")
 }
 
 // followColumns makes an operand lose each column that the first operand loses.
@@ -184,7 +202,8 @@ func (g *generator) operand(s scope, d demand) relation {
 		return b.relation
 	}
 	q := *g.query(s, d)
-	q.node = seq("(", q.node, ")")
+	// MySQL 8.4.2 can lose a GROUP_CONCAT by which an operand with a LIMIT is sorted.
+	q.node = seq("(", shieldedTables.shield(q.node), ")")
 	return q
 }
 
@@ -230,7 +249,7 @@ func (g *generator) block(s scope, d demand) body {
 			v = g.value(s, k)
 		}
 		if d.nullable {
-			v.node = seq(workaround("CASE WHEN TRUE THEN "), v.node, workaround(" END"))
+			v.node = nullableColumns.around("CASE WHEN TRUE THEN ", v.node, " END")
 		}
 		b.outputs = g.addOutput(b.outputs, v)
 	}
@@ -247,17 +266,22 @@ func (g *generator) block(s scope, d demand) body {
 			b.identity = from.identity
 		}
 	}
-	var sorted, secondTable omissible
+	withSecond := func(tables *node) *node {
+		if !d.isSet && !hasWindows {
+			return tables
+		}
+		// MySQL 8.4.2 can skip the WHERE of an IN subquery whose only table is a derived one, and ignores frames if it knows that there is one row.
+		return secondTable.around("", tables, " CROSS JOIN JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$')) one_row")
+	}
+	items, rest := list(", ", itemsOf(b.outputs)...), seq(" FROM ", withSecond(from.node), omissible{where})
 	if grouped.aggregate != nil {
-		// MySQL 8.4.2 can merge groups when it fills a temporary table again for LATERAL.
-		sorted = workaround("SQL_BIG_RESULT ")
+		// It can merge groups when it fills a temporary table again for LATERAL.
+		const sorted = "SQL_BIG_RESULT "
+		beneath := seq("(SELECT ", sortedGroups.around(sorted, list(", ", append(*grouped.computed, seq("1"))...), ""), rest, omissible{grouped.keysBeneath}, " LIMIT 1000000000) ", grouped.table)
+		items = groupedBeneath.instead(sortedGroups.around(sorted, items, ""), items)
+		rest = groupedBeneath.instead(seq(rest, omissible{grouped.keys}, omissible{seq(" HAVING ", grouped.having)}), seq(" FROM ", withSecond(beneath), omissible{seq(" WHERE ", grouped.having)}))
 	}
-	if d.isSet || hasWindows {
-		// It can skip the WHERE of an IN subquery whose only table is a derived one, and ignores frames if it knows that there is one row.
-		secondTable = workaround(" CROSS JOIN JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$')) one_row")
-	}
-	b.node = seq("SELECT ", omissible{distinct}, sorted, list(", ", itemsOf(b.outputs)...), " FROM ", from.node, secondTable, omissible{where},
-		omissible{grouped.clauses}, omissible{seq(" WINDOW ", list(", ", w.named...))})
+	b.node = seq("SELECT ", omissible{distinct}, items, rest, omissible{seq(" WINDOW ", list(", ", w.named...))})
 	return b
 }
 

@@ -46,7 +46,7 @@ func (t *tally) add(o outcome) {
 	}
 	if o.verdict.isFailure() {
 		t.failed++
-	} else if o.verdict == mysqlFault || o.verdict == mysqlRefuses {
+	} else if o.verdict == mysqlFault || o.verdict == mysqlRefuses || o.verdict == mysqlCrashes {
 		t.mysqlFaults++
 	}
 }

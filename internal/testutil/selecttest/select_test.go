@@ -31,16 +31,17 @@ var (
 // Queries on large tables take longer, so a seed has fewer of them.
 const queriesPerSeed, queriesPerLargeSeed = 400, 100
 
-func reference(t *testing.T) testdb.Server {
+func reference(t *testing.T) *server {
 	if *mysqlAddr != "" {
-		return testdb.Server{Addr: *mysqlAddr, IsMySQL: true}
+		return &server{Server: testdb.Server{Addr: *mysqlAddr, IsMySQL: true}}
 	}
-	return testdb.MySQL(t)
+	// With this, its commits outlast a crash of the process.
+	return &server{Server: testdb.MySQL(t, "--innodb-flush-log-at-trx-commit=2")}
 }
 
 // run is a comparison of two servers.
 type run struct {
-	tested, mysql testdb.Server
+	tested, mysql *server
 	without       []string
 	// modes returns the settings under which the tested server runs each query of a seed.
 	modes func(seed uint64) [][]setting
@@ -67,16 +68,10 @@ func (r run) compare(t *testing.T, queries int) *report {
 	return result
 }
 
-// wrongOnMySQL has the queries of the usual run, by seed and number, that MySQL answers wrongly under every plan.
-var wrongOnMySQL = map[[2]int]string{
-	{1, 244}: "it ignores a frame over the one row of an aggregate",
-	{4, 42}:  "it merges the groups of a LATERAL table that also has a window",
-	{4, 173}: "it drops the NULL row of an outer join whose column is in a row that is compared with a subquery",
-}
-
 func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 	s := newSchema(seed)
 	on := newDatabases(t, r.tested, r.mysql, s)
+	defer on.drop()
 	for n := range count {
 		if *onlyQuery >= 0 && n != *onlyQuery {
 			continue
@@ -90,9 +85,6 @@ func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 		worst := outcome{verdict: same}
 		for _, settings := range r.modes(seed) {
 			o := on.judge(query, want, settings)
-			if o.verdict == wrongRows && r.without == nil && wrongOnMySQL[[2]int{int(seed), n}] != "" {
-				o.verdict = mysqlFault
-			}
 			if worst.verdict == same || o.verdict.isFailure() {
 				worst = o
 			}
@@ -103,6 +95,7 @@ func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 				scratch := newDatabases(t, r.tested, r.mysql, s)
 				small := shrinker{scratch, s, root, settings, o, time.Now().Add(*shrinkTime)}
 				r.failed(t, fmt.Sprintf("-- %s: -seed %d -queries %d -only %d\n%s", o.verdict, seed, n+1, n, small.shrink()))
+				scratch.drop()
 			}
 			break
 		}
@@ -126,19 +119,19 @@ func onlyMode(settings ...setting) func(uint64) [][]setting {
 func show(t *testing.T, reproduction string) { t.Error("\n" + reproduction) }
 
 func TestSelect(t *testing.T) {
-	r := run{tested: testdb.Server{Addr: *testedAddr}, mysql: reference(t), modes: tqdbModes, failed: show, shown: *maxFailures}
+	r := run{tested: &server{Server: testdb.Server{Addr: *testedAddr}}, mysql: reference(t), modes: tqdbModes, failed: show, shown: *maxFailures}
 	if *leftOut != "" {
 		r.without = strings.Split(*leftOut, ",")
 		require.Subset(t, features, r.without)
 	}
 	if r.tested.Addr == "" {
-		r.tested = testdb.Serve(t, sqlengine.Config{})
+		r.tested.Server = testdb.Serve(t, sqlengine.Config{})
 	} else if r.tested.Client(t).Ask("SELECT @@tqdb_threshold").Error != 0 {
 		// The tested server is a MySQL. Under a second plan it shows its own faults, and any query that has two right answers.
 		r.modes = func(uint64) [][]setting { return [][]setting{{usingPlan(firstPlan)}, {usingPlan(otherPlans[0])}} }
 	}
 	result := r.compare(t, *queryCount)
-	t.Log("\n", result)
+	t.Log("\n", result, "\nrestarts of MySQL: ", r.mysql.restarts)
 	if result.all.failed > 0 {
 		t.Errorf("%d of %d queries failed", result.all.failed, result.all.queries)
 	}
@@ -162,4 +155,8 @@ func TestCalibration(t *testing.T) {
 	require.NotZero(t, result.all.failed)
 	require.Contains(t, reproduction, "-- got:  2 rows")
 	require.Less(t, len(reproduction), 700, reproduction)
+
+	if *mysqlAddr == "" {
+		checkCrash(t, mysql)
+	}
 }

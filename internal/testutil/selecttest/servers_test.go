@@ -4,8 +4,12 @@ import (
 	"crypto/rand"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
+	"strconv"
 	"strings"
+	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -22,10 +26,18 @@ const (
 	errOutOfMemory = 3170
 )
 
-// database is a connection to a database of its own, which is dropped when the test ends.
+// server is shared by the seeds that run in parallel.
+type server struct {
+	testdb.Server
+	// Queries share the lock. What must not be cut short by another seed's crash holds it alone.
+	sync.RWMutex
+	restarts int
+}
+
+// database is a connection to a database of its own.
 type database struct {
 	t       *testing.T
-	at      testdb.Server
+	at      *server
 	client  *testdb.Client
 	name    string
 	timeout time.Duration
@@ -34,26 +46,46 @@ type database struct {
 	settings []setting
 }
 
-func newDatabase(t *testing.T, at testdb.Server, timeout time.Duration) *database {
+func newDatabase(t *testing.T, at *server, timeout time.Duration) *database {
 	d := &database{t: t, at: at, name: "selecttest_" + strings.ToLower(rand.Text()[:10]), timeout: timeout, objects: map[string]object{}}
-	owner := at.Client(t)
-	owner.Exec("CREATE DATABASE " + d.name)
-	t.Cleanup(func() { owner.Exec("DROP DATABASE " + d.name) })
+	at.Lock()
+	defer at.Unlock()
 	d.connect()
 	return d
 }
 
+func (d *database) drop() { d.alone(func() { d.client.Exec("DROP DATABASE " + d.name) }) }
+
 // longConcat keeps GROUP_CONCAT from cutting its result.
 var longConcat = setting{"group_concat_max_len", "1000000"}
 
+// connect first starts a MySQL that has crashed. The caller holds the server's lock alone.
 func (d *database) connect() {
+	if d.at.Revive(d.t) {
+		d.at.restarts++
+	}
 	d.client, d.settings = d.at.Client(d.t), nil
-	d.client.Exec("USE "+d.name, longConcat.String(), fmt.Sprint("SET max_execution_time = ", d.timeout.Milliseconds()))
+	d.client.Exec("CREATE DATABASE IF NOT EXISTS "+d.name, "USE "+d.name, longConcat.String(), fmt.Sprint("SET max_execution_time = ", d.timeout.Milliseconds()))
+}
+
+// alone calls a function with a live connection, while no other seed uses the server.
+func (d *database) alone(use func()) {
+	d.at.Lock()
+	defer d.at.Unlock()
+	if d.client == nil || isLostConnection(d.client.Ask("SELECT 1")) {
+		d.connect()
+	}
+	use()
 }
 
 // load changes the tables and views to a schema's, and leaves alone those that are the same. It reports the first statement that failed.
-func (d *database) load(s schema) error {
-	d.apply(nil)
+func (d *database) load(s schema) (err error) {
+	d.alone(func() { err = d.change(s) })
+	return err
+}
+
+func (d *database) change(s schema) error {
+	require.Zero(d.t, d.apply(nil).Error)
 	wanted := s.objects()
 	for name, old := range d.objects {
 		if now := wanted[name]; now.create != old.create {
@@ -98,34 +130,58 @@ type setting struct{ name, value string }
 
 func (s setting) String() string { return "SET " + s.name + " = " + s.value }
 
-func (d *database) apply(settings []setting) {
+// apply returns the answer to the first statement that failed, if any did.
+func (d *database) apply(settings []setting) testdb.Answer {
+	var changes []setting
 	for _, old := range d.settings {
 		if !slices.ContainsFunc(settings, func(s setting) bool { return s.name == old.name }) {
-			d.client.Exec(setting{old.name, "DEFAULT"}.String())
+			changes = append(changes, setting{old.name, "DEFAULT"})
 		}
 	}
-	for _, s := range settings {
-		if !slices.Contains(d.settings, s) {
-			d.client.Exec(s.String())
+	for _, s := range slices.Concat(changes, settings) {
+		if slices.Contains(d.settings, s) {
+			continue
+		} else if answer := d.client.Ask(s.String()); answer.Error != 0 {
+			require.True(d.t, isLostConnection(answer), "%s: %s", s, answer.Message)
+			return answer
 		}
 	}
 	d.settings = settings
+	return testdb.Answer{}
 }
 
-// ask runs a query under some settings. If the server ignores its timeout or drops the connection, ask makes a new one.
-func (d *database) ask(query string, settings ...setting) testdb.Answer {
+// ask runs a query under some settings. If MySQL drops the connection, the crash may be due to another seed's query, so it asks again alone.
+func (d *database) ask(query string, settings ...setting) (answer testdb.Answer) {
+	if d.client == nil {
+		d.alone(func() {})
+	}
+	func() {
+		d.at.RLock()
+		defer d.at.RUnlock()
+		answer = d.askOnce(query, settings)
+	}()
+	if isLostConnection(answer) && d.at.IsMySQL {
+		d.alone(func() { answer = d.askOnce(query, settings) })
+	}
+	if isLostConnection(answer) {
+		d.t.Logf("%s dropped the connection on: %s", d.at.Addr, query)
+		d.client = nil
+	}
+	return answer
+}
+
+// askOnce gives up the connection if the server ignores its timeout.
+func (d *database) askOnce(query string, settings []setting) testdb.Answer {
+	if failure := d.apply(settings); failure.Error != 0 {
+		return failure
+	}
 	client, done := d.client, make(chan testdb.Answer, 1)
-	d.apply(settings)
 	go func() { done <- client.Ask(query) }()
 	select {
 	case answer := <-done:
-		if isLostConnection(answer) {
-			d.t.Logf("%s dropped the connection on: %s", d.at.Addr, query)
-			d.connect()
-		}
 		return answer
 	case <-time.After(2*d.timeout + 5*time.Second):
-		d.connect()
+		d.client = nil
 		return testdb.Answer{Error: errTimeout, Message: "the server ignored max_execution_time"}
 	}
 }
@@ -141,10 +197,18 @@ type databases struct {
 	isPlainCurrent bool
 }
 
-func newDatabases(t *testing.T, tested, mysql testdb.Server, s schema) *databases {
+func newDatabases(t *testing.T, tested, mysql *server, s schema) *databases {
 	d := &databases{tested: newDatabase(t, tested, *timeout), mysql: newDatabase(t, mysql, *timeout/10)}
 	require.NoError(t, d.load(s))
 	return d
+}
+
+func (d *databases) drop() {
+	for _, one := range []*database{d.tested, d.mysql, d.plain} {
+		if one != nil {
+			one.drop()
+		}
+	}
 }
 
 func (d *databases) load(s schema) error {
@@ -164,4 +228,25 @@ func (d *databases) withoutIndexes() *database {
 		d.isPlainCurrent = true
 	}
 	return d.plain
+}
+
+// checkCrash kills a MySQL that the test has started. Two connections must then go on, with their rows and settings.
+func checkCrash(t *testing.T, mysql *server) {
+	s, restarts := newSchema(1), mysql.restarts
+	on := newDatabases(t, mysql, mysql, s)
+	const query = "SELECT COUNT(*) FROM t0"
+	want := [][]string{{fmt.Sprint(len(s.tables[0].rows))}}
+	require.Equal(t, want, on.mysql.ask(query, usingPlan(firstPlan)).Rows)
+
+	file := on.mysql.ask("SELECT @@pid_file").Rows[0][0]
+	text, err := os.ReadFile(file)
+	require.NoError(t, err)
+	pid, err := strconv.Atoi(strings.TrimSpace(string(text)))
+	require.NoError(t, err)
+	require.NoError(t, syscall.Kill(pid, syscall.SIGKILL))
+
+	require.Equal(t, want, on.mysql.ask(query, usingPlan(firstPlan)).Rows)
+	require.Contains(t, on.mysql.ask("SELECT @@optimizer_switch", usingPlan(firstPlan)).Rows[0][0], "hash_set_operations=off")
+	require.Equal(t, want, on.tested.ask(query).Rows)
+	require.Equal(t, restarts+1, mysql.restarts)
 }

@@ -22,7 +22,8 @@ type shrinker struct {
 
 // stillFails runs a query on the tables that are loaded, and keeps its outcome if it is the same failure.
 func (s *shrinker) stillFails(query statement) bool {
-	if query.text == "" || time.Now().After(s.deadline) {
+	// Each step would cost a restart of MySQL.
+	if isLostConnection(s.outcome.want) || query.text == "" || time.Now().After(s.deadline) {
 		return false
 	}
 	want := s.on.reference(query)
@@ -166,7 +167,7 @@ func (s *shrinker) shrink() string {
 
 // describe shows both answers, from a little before their first difference.
 func describe(query statement, o outcome) string {
-	got, want := canonical(query, o.got), canonical(query, o.want)
+	got, want := canonical(query, o.got), canonical(query, o.expected())
 	const shown = 12
 	first := 0
 	for first < min(len(got), len(want)) && got[first] == want[first] {
@@ -183,5 +184,5 @@ func describe(query statement, o outcome) string {
 		}
 		return count + ": " + strings.Join(rows[first:min(len(rows), first+shown)], " ")
 	}
-	return "-- got:  " + show(o.got, got) + "\n-- want: " + show(o.want, want)
+	return "-- got:  " + show(o.got, got) + "\n-- want: " + show(o.expected(), want)
 }

@@ -27,8 +27,8 @@ type node struct {
 // rendering is one pass over a tree.
 type rendering struct {
 	texts map[*node]string
-	// respelled asks for the text that has the workarounds for MySQL.
-	respelled bool
+	// workarounds are those that the text is to have.
+	workarounds workaround
 	// nodes has every node that was reached, parents first.
 	nodes []*node
 }
@@ -62,21 +62,6 @@ func render(root *node) statement {
 	s := statement{root: root, text: r.text(root), ordered: r.text(root.order) != ""}
 	s.nodes = slices.DeleteFunc(r.nodes, func(n *node) bool { return r.texts[n] == "" || !strings.Contains(s.text, r.texts[n]) })
 	return s
-}
-
-// respelled returns the same query with the workarounds for MySQL's faults.
-func (s statement) respelled() string {
-	return (&rendering{texts: map[*node]string{}, respelled: true}).text(s.root)
-}
-
-// workaround is text that changes a query's plan on MySQL, and not its meaning.
-func workaround(text string) omissible {
-	return omissible{&node{write: func(r *rendering) string {
-		if r.respelled {
-			return text
-		}
-		return ""
-	}}}
 }
 
 func (s statement) features() (features []string) {

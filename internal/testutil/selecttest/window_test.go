@@ -55,7 +55,7 @@ func (g *generator) window(s scope, w *windows, k kind) value {
 			key := c.node
 			if c.kind == integer {
 				// MySQL 8.4.2 fails where a bound of an unsigned key, such as a rank, would be negative.
-				key = seq(workaround("CAST("), key, workaround(" AS SIGNED)"))
+				key = wrappedArguments.around("CAST(", key, " AS SIGNED)")
 			}
 			order, frame = []*node{seq(key, g.direction())}, tag("range-frame", g.frame("RANGE", rangeOffsets[c.kind]...))
 		}

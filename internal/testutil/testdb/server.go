@@ -1,6 +1,7 @@
 package testdb
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -18,6 +19,8 @@ type Server struct {
 	// Addr is the host and port.
 	Addr    string
 	IsMySQL bool
+	// process is nil unless the test has started a MySQL.
+	process *daemon.Server
 }
 
 // Lacks skips a test for want of something, unless TQDB_REQUIRE_TOOLS says that nothing may be missing.
@@ -54,7 +57,22 @@ func MySQL(t testing.TB, options ...string) Server {
 	root := NewSession(t, db)
 	root.Exec("CREATE DATABASE test")
 	loadZones(t, root)
-	return Server{Addr: fmt.Sprint("127.0.0.1:", process.Port), IsMySQL: true}
+	return Server{Addr: fmt.Sprint("127.0.0.1:", process.Port), IsMySQL: true, process: process}
+}
+
+// Revive starts a MySQL again if the test has started it and it no longer answers. It reports whether it did.
+// Only one goroutine may call it at a time.
+func (s Server) Revive(t testing.TB) bool {
+	if s.process == nil {
+		return false
+	}
+	db, err := sql.Open(s.process.Driver, s.process.DSN)
+	require.NoError(t, err)
+	if errors.Join(db.Ping(), db.Close()) == nil {
+		return false
+	}
+	require.NoError(t, s.process.Restart(context.Background(), nil, func() error { return nil }))
+	return true
 }
 
 // OnBoth runs a test on tqdb, and then on MySQL, which checks what the test expects.
