@@ -207,6 +207,12 @@ func (g *generator) operand(s scope, d demand) relation {
 	return q
 }
 
+// withSecond offers to join a table of one row. MySQL 8.4.2 can skip the WHERE of an IN subquery whose only table is a derived one,
+// ignores frames if it knows that there is one row, and can apply a LIMIT before its join with a LATERAL table.
+func withSecond(tables *node) *node {
+	return secondTable.around("", tables, " CROSS JOIN JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$')) one_row")
+}
+
 // block writes SELECT ... FROM ... up to WINDOW.
 func (g *generator) block(s scope, d demand) body {
 	from, s := g.from(s)
@@ -265,13 +271,6 @@ func (g *generator) block(s scope, d demand) body {
 		if grouped.aggregate == nil && from.isUnique && g.chance(40) {
 			b.identity = from.identity
 		}
-	}
-	withSecond := func(tables *node) *node {
-		if !d.isSet && !hasWindows {
-			return tables
-		}
-		// MySQL 8.4.2 can skip the WHERE of an IN subquery whose only table is a derived one, and ignores frames if it knows that there is one row.
-		return secondTable.around("", tables, " CROSS JOIN JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$')) one_row")
 	}
 	items, rest := list(", ", itemsOf(b.outputs)...), seq(" FROM ", withSecond(from.node), omissible{where})
 	if grouped.aggregate != nil {

@@ -31,7 +31,7 @@ func (a *starsAbove) spellOut(inner *ast.Select, all joinColumns) {
 		}
 		if len(columns) == 0 {
 			// The binder refuses it.
-			inner.SelectExprs = append(inner.SelectExprs, star)
+			inner.SelectExprs = slices.Insert(inner.SelectExprs, 0, item)
 		}
 		for _, column := range columns {
 			a.query.SelectExprs = append(a.query.SelectExprs, &ast.AliasedExpr{Expr: addGroupedColumn(inner, column), As: column.Name})
