@@ -198,6 +198,15 @@ func (g *grouping) collect(n sql.Node) {
 	case *plan.SetOp, *plan.RecursiveCte, *plan.Window:
 		g.free.UnionWith(columnsOfTables(n))
 		return
+	case *plan.ValueDerivedTable:
+		g.free.UnionWith(n.Columns())
+		if len(n.ExpressionTuples) == 1 {
+			// MySQL lets any column of one row decide the others.
+			for _, field := range expression.SchemaToGetFields(n.Schema(g.ctx), n.Columns()) {
+				g.depend(n.Columns(), field)
+			}
+		}
+		return
 	case plan.TableIdNode:
 		g.collectKeys(n)
 		return

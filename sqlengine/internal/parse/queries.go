@@ -24,6 +24,7 @@ func (r *respeller) queryWord(t token, upper string) {
 			// The grammar has this form of SUBSTRING only for a column or a string, and only with both words.
 			r.replaceToken(t, ",")
 		case upper == "FROM":
+			r.hasFrom = true
 		case last.is("INDEX", "KEY") && (r.accept("JOIN") || r.accept("ORDER", "BY") || r.accept("GROUP", "BY")):
 			// The grammar has no scope for an index hint.
 			r.replaceFrom(t, "")

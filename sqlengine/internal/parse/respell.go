@@ -60,6 +60,9 @@ const (
 	tableQuery
 	// wholeQuery starts a statement.
 	wholeQuery
+	// tableOperand starts a table in FROM, and innerOperand starts either of the two.
+	tableOperand
+	innerOperand
 )
 
 type level struct {
@@ -67,6 +70,8 @@ type level struct {
 	// placeholder is the index of a character in the edited text that depends on what follows.
 	placeholder int
 	list        selectList
+	// hasFrom is set from the word FROM on.
+	hasFrom bool
 }
 
 func (r *respeller) depth() int { return len(r.outer) }
@@ -170,6 +175,8 @@ func (r *respeller) symbol(t token) {
 	case '(':
 		if r.openDefinition(t); r.verb.kind == endOfText && r.depth() == 0 {
 			r.opening = level{holds: wholeQuery, placeholder: r.reserve(t.start, t.end(), '(')}
+		} else if r.inQuery && r.opening.holds == 0 {
+			r.openTable(t)
 		}
 		r.outer, r.level, r.opening = append(r.outer, r.level), r.opening, level{}
 	case ',':
@@ -184,6 +191,16 @@ func (r *respeller) symbol(t token) {
 			r.closeLevel(t)
 			r.level, r.outer = r.outer[last], r.outer[:last]
 		}
+	}
+}
+
+// openTable notes the parentheses that may hold a table. Any others that it takes for such can be dropped as well, where they are doubled.
+func (r *respeller) openTable(t token) {
+	switch last, inTable := r.last(), r.holds == tableOperand || r.holds == innerOperand; {
+	case last.is("(") && inTable:
+		r.opening = level{holds: innerOperand, placeholder: r.reserve(t.start, t.end(), '(')}
+	case last.is("FROM", "JOIN", "STRAIGHT_JOIN", "LATERAL"), last.is(",") && (r.hasFrom || inTable):
+		r.opening.holds = tableOperand
 	}
 }
 
@@ -203,6 +220,12 @@ func (r *respeller) closeLevel(t token) {
 		}
 	case existsQuery:
 		r.closeExists(t)
+	case innerOperand:
+		// The grammar has no derived table in two pairs of parentheses.
+		if r.peek().is(")") {
+			r.out[r.placeholder] = ' '
+			r.replaceToken(t, " ")
+		}
 	}
 }
 

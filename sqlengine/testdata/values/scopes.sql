@@ -174,3 +174,35 @@ SELECT SUM(a), (SELECT SUM(a IN (SELECT id FROM t u)) + SUM(a IN (SELECT u.id FR
 -- want: (6, 2)
 SELECT GROUP_CONCAT(id ORDER BY a IN (SELECT id FROM t u)), GROUP_CONCAT(id ORDER BY a IN (SELECT u.id FROM t u)) FROM t
 -- want: (2,1, 2,1)
+
+-- case: grouping one row of VALUES
+CREATE TABLE t (id INT PRIMARY KEY, a INT)
+INSERT INTO t VALUES (1, 1), (2, 1)
+SELECT s, COUNT(*) FROM (VALUES ROW(2, 'x')) p (a, s) GROUP BY a
+-- want: (x, 1)
+SELECT s, COUNT(*) FROM t LEFT JOIN (VALUES ROW(2, 'x')) p (a, s) ON p.a = t.id GROUP BY p.a ORDER BY 1
+-- want: (NULL, 1) (x, 1)
+SELECT s, COUNT(*) FROM t JOIN (VALUES ROW(2, 'x')) p (a, s) ON p.a = t.id GROUP BY t.id
+-- want: (x, 1)
+SELECT s, COUNT(*) FROM t, (VALUES ROW(2, 'x')) p (a, s) GROUP BY t.a
+-- want: error 1055
+SELECT s, COUNT(*) FROM (VALUES ROW(2, 'x')) p (a, s)
+-- want: error 1140
+SELECT s, COUNT(*) FROM (VALUES ROW(2, 'x'), ROW(2, 'x')) p (a, s) GROUP BY a
+-- want: error 1055
+
+-- case: a derived table in doubled parentheses
+CREATE TABLE t (id INT PRIMARY KEY, a INT)
+INSERT INTO t VALUES (1, 1), (2, 1)
+SELECT * FROM ((SELECT id FROM t ORDER BY id DESC LIMIT 1)) x
+-- want: (2)
+SELECT * FROM (((SELECT 1 AS k))) x, ((SELECT 2 AS m)) y JOIN LATERAL ((SELECT m + 1)) z ON TRUE
+-- want: (1, 2, 3)
+SELECT * FROM (((SELECT 1 AS k)) x JOIN ((SELECT 1 AS k UNION SELECT 2)) y USING (k))
+-- want: (1)
+SELECT * FROM (((SELECT 1)) UNION (SELECT 2)) x ORDER BY 1
+-- want: (1) (2)
+SELECT * FROM ((t JOIN t u USING (id, a))) ORDER BY a, ((id + 1) * -1), ((a))
+-- want: (2, 1) (1, 1)
+SELECT TRIM('a' FROM (('aba'))), EXTRACT(DAY FROM ((SELECT DATE '2024-01-05')))
+-- want: (b, 5)
