@@ -13,12 +13,18 @@ func (r *respeller) queryWord(t token, upper string) {
 	case "SELECT":
 		r.inQuery, r.list = true, selectList{open: true}
 		r.readHints(t)
+	case "HIGH_PRIORITY", "SQL_BIG_RESULT", "SQL_SMALL_RESULT", "SQL_BUFFER_RESULT":
+		// These change no result, and the grammar lacks them.
+		if last.is("SELECT") || isSelectOption(last) {
+			r.replaceToken(t, "")
+		}
 	case "FROM", "FOR":
 		switch {
 		case r.holds == substringArguments:
 			// The grammar has this form of SUBSTRING only for a column or a string, and only with both words.
 			r.replaceToken(t, ",")
 		case upper == "FROM":
+			r.hasFrom = true
 		case last.is("INDEX", "KEY") && (r.accept("JOIN") || r.accept("ORDER", "BY") || r.accept("GROUP", "BY")):
 			// The grammar has no scope for an index hint.
 			r.replaceFrom(t, "")
