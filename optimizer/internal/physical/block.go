@@ -96,12 +96,13 @@ func unsorted(n algebra.Node) algebra.Node {
 
 func (b *block) addOptional(kind algebra.JoinKind, n algebra.Node, on []*algebra.Expr) {
 	n, lifted := hoisted(unshared(n))
-	added := &item{kind: kind, on: b.factored(slices.Concat(on, lifted)), columns: algebra.Provides(n), free: algebra.Free(n)}
+	added := &item{kind: kind, on: b.factored(slices.Concat(on, lifted)), free: algebra.Free(n)}
 	// Its own filters are kept apart, so that a table with some can still be looked up.
 	for filter, ok := n.(*algebra.Filter); ok && added.free.IsEmpty() && !algebra.IsVolatile(n); filter, ok = n.(*algebra.Filter) {
 		n, added.on = unshared(filter.Input), slices.Concat(b.factored(filter.Conditions), added.on)
 	}
-	added.node, b.items = n, append(b.items, added)
+	// A filter within a shared table may read columns that the table does not show.
+	added.node, added.columns, b.items = n, algebra.Provides(n), append(b.items, added)
 }
 
 // require adds conditions. One that tests a subquery for rows becomes a semi or an anti join, if it can.

@@ -9,8 +9,11 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // checkFullGroupBy enforces ONLY_FULL_GROUP_BY: each group must have one value of all that is selected and sorted on.
@@ -187,7 +190,8 @@ func (g *grouping) collect(n sql.Node) {
 	case *plan.GroupBy:
 		var results sql.ColSet
 		for _, e := range n.SelectDeps {
-			if result, ok := e.(sql.IdExpression); ok {
+			// A column of an enclosing query has one value here.
+			if result, ok := e.(sql.IdExpression); ok && (!is.A[*expression.GetField](e) || columnsOfTables(n.Child).Contains(result.Id())) {
 				results.Add(result.Id())
 			}
 		}
@@ -245,7 +249,8 @@ func (g *grouping) collectDerived(n *plan.SubqueryAlias) {
 	}
 }
 
-// collectKeys records that a primary key, or a unique one without NULL, decides its table's columns.
+// collectKeys records that a primary key, or a unique one without NULL, decides its table's columns,
+// and that the columns from which another is generated decide that one.
 func (g *grouping) collectKeys(n plan.TableIdNode) {
 	g.free.UnionWith(n.Columns())
 	var stored sql.Node = n
@@ -264,6 +269,15 @@ func (g *grouping) collectKeys(n plan.TableIdNode) {
 	// Without its keys, the stock check's verdict stands.
 	indexes, _ := indexed.GetIndexes(g.ctx)
 	fields := expression.SchemaToGetFields(schema, n.Columns())
+	for i, col := range schema {
+		if names, ok := basesOf(col); ok && !slices.ContainsFunc(names, func(name string) bool { return schema.IndexOfColName(name) < 0 }) {
+			var bases []sql.Expression
+			for _, name := range names {
+				bases = append(bases, fields[schema.IndexOfColName(name)])
+			}
+			g.depend(fieldsOf(fields[i]), bases...)
+		}
+	}
 	for _, index := range indexes {
 		var key []sql.Expression
 		for _, name := range index.Expressions() {
@@ -275,4 +289,26 @@ func (g *grouping) collectKeys(n plan.TableIdNode) {
 			g.depend(n.Columns(), key...)
 		}
 	}
+}
+
+// basesOf returns the names of the columns that a generated column reads. The binder resolves its expression only in some tables.
+func basesOf(col *sql.Column) (names []string, ok bool) {
+	if col.Generated == nil {
+		return nil, false
+	}
+	stored, isStored := col.Generated.Expr.(*sql.UnresolvedColumnDefault)
+	if !isStored {
+		eachField([]sql.Expression{col.Generated.Expr}, func(field *expression.GetField) { names = append(names, field.Name()) })
+		return names, len(names) > 0
+	}
+	query, err := newParser().ParseSimple("SELECT " + stored.ExprString)
+	if err != nil {
+		return nil, false
+	}
+	parse.Visit(query, func(node ast.SQLNode) {
+		if column, ok := node.(*ast.ColName); ok {
+			names = append(names, column.Name.String())
+		}
+	})
+	return names, len(names) > 0
 }

@@ -206,3 +206,45 @@ SELECT * FROM ((t JOIN t u USING (id, a))) ORDER BY a, ((id + 1) * -1), ((a))
 -- want: (2, 1) (1, 1)
 SELECT TRIM('a' FROM (('aba'))), EXTRACT(DAY FROM ((SELECT DATE '2024-01-05')))
 -- want: (b, 5)
+
+-- case: a filter above a derived table with HAVING
+CREATE TABLE t (id INT PRIMARY KEY, a INT)
+INSERT INTO t VALUES (1, 1), (2, 1), (3, 2)
+SELECT id FROM t WHERE id IN (SELECT n FROM (SELECT COUNT(*) AS n, MIN(a) AS m FROM t GROUP BY a HAVING SUM(id) = 3) x WHERE m > 1)
+-- want: (1)
+SELECT id FROM t WHERE EXISTS (SELECT 1 FROM (SELECT MIN(a) AS m FROM t HAVING SUM(id) > 3) x WHERE m = t.a) ORDER BY id
+-- want: (1) (2)
+SELECT id FROM t WHERE NOT EXISTS (SELECT 1 FROM (SELECT a FROM t GROUP BY a HAVING MAX(id) > 2) x WHERE x.a = t.a) ORDER BY id
+-- want: (1) (2)
+SELECT id, y.a FROM t LEFT JOIN (SELECT a FROM (SELECT a FROM t GROUP BY a HAVING MAX(id) > 2) x WHERE a > 0) y ON y.a = t.a ORDER BY id
+-- want: (1, NULL) (2, NULL) (3, 2)
+
+-- case: an outer column above two groupings
+CREATE TABLE t (id INT PRIMARY KEY, a INT)
+INSERT INTO t VALUES (1, 1), (2, 1), (3, 2)
+SELECT k FROM t o, LATERAL (SELECT o.a AS k FROM (SELECT COUNT(*) AS n, o.a AS m FROM t GROUP BY a) x GROUP BY n) l ORDER BY 1
+-- want: (1) (1) (1) (1) (2) (2)
+SELECT (SELECT o.a FROM (SELECT COUNT(*) AS n, o.a AS m FROM t GROUP BY a) x GROUP BY n LIMIT 1) FROM t o ORDER BY 1
+-- want: (1) (1) (2)
+
+-- case: grouping by the bases of a generated column
+CREATE TABLE t (a INT, b INT, g INT AS (a + 1) VIRTUAL, h INT AS (g * b) VIRTUAL)
+CREATE TABLE u (a INT, b INT, g INT AS (a + 1) STORED, h INT AS (g * b) STORED)
+INSERT INTO t (a, b) VALUES (1, 2), (1, 2)
+INSERT INTO u (a, b) VALUES (1, 2), (1, 2)
+SELECT g, COUNT(*) FROM t GROUP BY a
+-- want: (2, 2)
+SELECT h, COUNT(*) FROM t GROUP BY a, b
+-- want: (4, 2)
+SELECT h, COUNT(*) FROM t GROUP BY a
+-- want: error 1055
+SELECT a, COUNT(*) FROM t GROUP BY g
+-- want: error 1055
+SELECT g, COUNT(*) FROM u x GROUP BY a
+-- want: (2, 2)
+SELECT h, COUNT(*) FROM u x GROUP BY a, b
+-- want: (4, 2)
+SELECT h, COUNT(*) FROM u x GROUP BY a
+-- want: error 1055
+SELECT a, COUNT(*) FROM u x GROUP BY g
+-- want: error 1055
