@@ -82,7 +82,8 @@ func (g *generator) finish(with *node, b body, d demand, percentOrdered int) *re
 			limit, b.rows = tag("limit", optional(" LIMIT ", count, omissible{optional(offset)}).needing(order)), max(1, min(b.rows, count))
 		}
 	}
-	b.node = seq(omissible{with}, b.node, omissible{order}, omissible{limit})
+	// MySQL 8.4.2 can sort and limit the first table before its join with a LATERAL one. It sorts by a volatile key only after all joins.
+	b.node = seq(omissible{with}, b.node, omissible{sortedLast.around("", order, ", RAND() < 2")}, omissible{limit})
 	b.node.isQuery, b.node.order = true, order
 	return &b.relation
 }
@@ -208,7 +209,7 @@ func (g *generator) operand(s scope, d demand) relation {
 }
 
 // withSecond offers to join a table of one row. MySQL 8.4.2 can skip the WHERE of an IN subquery whose only table is a derived one,
-// ignores frames if it knows that there is one row, and can apply a LIMIT before its join with a LATERAL table.
+// and gets frames and ROLLUP wrong if it knows that there is one row.
 func withSecond(tables *node) *node {
 	return secondTable.around("", tables, " CROSS JOIN JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$')) one_row")
 }

@@ -96,6 +96,8 @@ func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 				small := shrinker{scratch, s, root, settings, o, time.Now().Add(*shrinkTime)}
 				r.failed(t, fmt.Sprintf("-- %s: -seed %d -queries %d -only %d\n%s", o.verdict, seed, n+1, n, small.shrink()))
 				scratch.drop()
+			} else {
+				t.Logf("%s: -seed %d -queries %d -only %d", o.verdict, seed, n+1, n)
 			}
 			break
 		}

@@ -19,6 +19,7 @@ const (
 	sortedGroups
 	groupedBeneath
 	secondTable
+	sortedLast
 	shieldedTables
 	shieldedSubqueries
 	searchedSets
