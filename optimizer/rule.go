@@ -39,7 +39,8 @@ const ruleID analyzer.RuleId = 10000
 //  7. There are at most maxAtoms tables and query.MaxVars variables, and the width
 //     is at most decompose.MaxWidth.
 //  8. go-mysql-server's later validations would accept the plan.
-//  9. A threshold cuts the work short, or else the ordinary plan is estimated to cost more.
+//  9. A threshold cuts the work short, or else the ordinary plan is estimated to cost more. No index gives
+//     the page or the distinct values directly. The statement has not run out of memory with it (see [ShortOfMemory]).
 func Install(a *analyzer.Analyzer) {
 	a.Batches = slices.Insert(a.Batches, batchAt(a, "default-rules"), &analyzer.Batch{
 		Desc: "threshold", Iterations: 1, Rules: []analyzer.Rule{Rule()},

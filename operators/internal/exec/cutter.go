@@ -24,18 +24,16 @@ func (x *env) newBoundaries(columns []algebra.ID) *boundaries {
 }
 
 // mark returns whether each row of the next batch is such a row. The stream's first is.
-func (f *boundaries) mark(b *batch) ([]bool, error) {
+func (f *boundaries) mark(b *batch) []bool {
 	f.keys.reset()
-	if err := f.keys.add(b); err != nil {
-		return nil, err
-	}
+	f.keys.add(b)
 	f.marks = resized(f.marks, b.size)
 	f.marks[0] = !f.started || !bytes.Equal(f.last, f.keys.at(0))
 	for i := 1; i < b.size; i++ {
 		f.marks[i] = !bytes.Equal(f.keys.at(uint32(i-1)), f.keys.at(uint32(i)))
 	}
 	f.last, f.started = append(f.last[:0], f.keys.at(uint32(b.size-1))...), true
-	return f.marks, nil
+	return f.marks
 }
 
 // cutter divides a stream into clusters of about a batch or more, so that rows which are equal in some columns are in the same one.
@@ -67,9 +65,7 @@ func (c *cutter) cluster() operator {
 			c.isDone, isOver = true, true
 			return nil, err
 		}
-		if c.marks, err = c.boundaries.mark(b); err != nil {
-			return nil, err
-		}
+		c.marks = c.boundaries.mark(b)
 		cut := -1
 		for i, isFirst := range slices.Backward(c.marks) {
 			if isFirst {

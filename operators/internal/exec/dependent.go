@@ -139,12 +139,9 @@ func (m *memo) run(domain *table) error {
 	}
 	// tags has that of each row for as long as all are in memory.
 	var tags []uint32
-	reader, sizes := x.newTagReader(x.tag), make([]uint32, count)
+	reader, sizes := &tagReader{tag: x.tag}, make([]uint32, count)
 	err = drain(x.ctx, rows, func(b *batch) error {
-		own, err := reader.read(b)
-		if err != nil {
-			return err
-		}
+		own := reader.read(b)
 		for _, tag := range own {
 			sizes[tag]++
 		}
@@ -192,26 +189,23 @@ func (m *memo) sortByTag(x *env) error {
 
 // tagReader reads the tags of rows. They are all 0 if there is no such column.
 type tagReader struct {
-	x          *env
 	tag        algebra.ID
 	vector     expr.Vector
 	tags, room []uint32
 }
 
-func (x *env) newTagReader(tag algebra.ID) *tagReader { return &tagReader{x: x, tag: tag} }
-
-func (r *tagReader) read(b *batch) ([]uint32, error) {
+func (r *tagReader) read(b *batch) []uint32 {
 	if r.tag == 0 {
-		return zeros[:b.size], nil
+		return zeros[:b.size]
 	}
 	from, p := b.column(r.tag)
 	r.vector.Reset(from.typ, b.size)
-	err := from.gather(r.x.ctx, &r.vector, p, expr.All(b.size), &r.room)
+	from.gather(&r.vector, p, expr.All(b.size), &r.room)
 	r.tags = resized(r.tags, b.size)
 	for i, tag := range r.vector.Ints() {
 		r.tags[i] = uint32(tag)
 	}
-	return r.tags, err
+	return r.tags
 }
 
 // applying returns the finder of a join that runs a dependent plan.
@@ -295,5 +289,6 @@ func (e *evaluator) subquery(value *algebra.SubqueryValue, selected expr.Selecti
 	if err != nil {
 		return err
 	}
-	return p.columns[slices.Index(p.ids, value.Outputs[value.Output])].gather(e.x.ctx, out, &p, selected, &e.room)
+	p.columns[slices.Index(p.ids, value.Outputs[value.Output])].gather(out, &p, selected, &e.room)
+	return nil
 }

@@ -48,7 +48,8 @@ func (e *evaluator) Load(ref expr.Ref, selected expr.Selection, room *expr.Vecto
 	switch leaf := ref.(*sqlexpr.Leaf); input := leaf.Expression.(type) {
 	case *expression.GetField:
 		from, p := e.batch.column(algebra.IDOf(input))
-		return room, from.gather(e.x.ctx, room, p, selected, &e.room)
+		from.gather(room, p, selected, &e.room)
+		return room, nil
 	case *algebra.SubqueryValue:
 		return room, e.subquery(input, selected, room)
 	default:

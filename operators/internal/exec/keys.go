@@ -233,7 +233,8 @@ func (c *coder) encode(k int, key *algebra.Expr, b *batch, selected expr.Selecti
 	if id := key.Column(); id != 0 && key.Typed.Type.Kind == expr.Text && c.overflow == nil {
 		if from, p := b.column(id); from.coded != nil {
 			if c.known[k].seen += len(selected); 16*c.known[k].seen >= from.coded.Domain() {
-				return c.encodeCodes(k, &key.Typed.Type, from, p, selected)
+				c.encodeCodes(k, &key.Typed.Type, from, p, selected)
+				return nil
 			}
 		}
 	}
@@ -244,7 +245,7 @@ func (c *coder) encode(k int, key *algebra.Expr, b *batch, selected expr.Selecti
 	return err
 }
 
-func (c *coder) encodeCodes(k int, typ *expr.Type, from *values, p *part, selected expr.Selection) error {
+func (c *coder) encodeCodes(k int, typ *expr.Type, from *values, p *part, selected expr.Selection) {
 	known := &c.known[k]
 	if known.dictionary == nil || !known.dictionary.SharesDictionary(from.coded) {
 		known.dictionary, known.words = from.coded, make([]uint64, from.coded.Domain())
@@ -263,7 +264,6 @@ func (c *coder) encodeCodes(k int, typ *expr.Type, from *values, p *part, select
 		}
 		c.batch[int(i)*c.width+k] = *word
 	}
-	return nil
 }
 
 func (c *coder) encodeVector(k int, typ *expr.Type, v *expr.Vector, selected expr.Selection) {

@@ -77,7 +77,7 @@ func (x *env) limitOneByOne(n *algebra.Limit) operator {
 
 // limitEach counts the rows of each tag, and ends once all have enough.
 func (x *env) limitEach(n *algebra.Limit, input operator) operator {
-	counts, reader, k := make([]uint64, x.domainOf(n.Domain).size), x.newTagReader(n.Domain.Tag), &picker{needed: n.Needed}
+	counts, reader, k := make([]uint64, x.domainOf(n.Domain).size), &tagReader{tag: n.Domain.Tag}, &picker{needed: n.Needed}
 	open := len(counts)
 	var kept expr.Selection
 	return x.transformed(generator(func() (*batch, error) {
@@ -86,17 +86,16 @@ func (x *env) limitEach(n *algebra.Limit, input operator) operator {
 		}
 		return input.next()
 	}), func(b *batch) (*batch, error) {
-		tags, err := reader.read(b)
 		kept = kept[:0]
-		for i := 0; i < len(tags) && err == nil; i++ {
-			count := &counts[tags[i]]
+		for i, tag := range reader.read(b) {
+			count := &counts[tag]
 			if *count++; *count > n.Offset && *count-n.Offset <= n.Count {
 				if kept = append(kept, int32(i)); *count-n.Offset == n.Count {
 					open--
 				}
 			}
 		}
-		return k.keep(b, kept), err
+		return k.keep(b, kept), nil
 	})
 }
 

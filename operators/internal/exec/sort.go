@@ -105,11 +105,12 @@ func (x *env) sortedBy(id algebra.ID, input operator, needed algebra.Set) (opera
 
 func (s *sorter) add(b *batch) (err error) {
 	if s.cutoff != nil {
-		if b, err = s.contenders(b); err != nil || b.size == 0 {
-			return err
+		if b = s.contenders(b); b.size == 0 {
+			return nil
 		}
 	}
-	if err = cmp.Or(s.rows.append(s.x.ctx, b), s.keys.add(b)); err == nil && s.node.Top > 0 && uint64(s.rows.size) >= 2*s.node.Top+64 {
+	s.keys.add(b)
+	if err = s.rows.append(s.x.ctx, b); err == nil && s.node.Top > 0 && uint64(s.rows.size) >= 2*s.node.Top+64 {
 		err = s.prune()
 	}
 	spills, memoryErr := s.account.hold(s.rows.bytes + s.keys.bytes())
@@ -120,11 +121,8 @@ func (s *sorter) add(b *batch) (err error) {
 }
 
 // contenders returns the rows that do not come after the cutoff.
-func (s *sorter) contenders(b *batch) (*batch, error) {
-	v, err := s.keys.load(0, b, expr.All(b.size))
-	if err != nil {
-		return nil, err
-	}
+func (s *sorter) contenders(b *batch) *batch {
+	v := s.keys.load(0, b)
 	typ, sign := s.x.typeOf(s.node.Keys[0].Column), 1
 	if s.selected = s.selected[:0]; s.node.Keys[0].Descending {
 		sign = -1
@@ -136,7 +134,7 @@ func (s *sorter) contenders(b *batch) (*batch, error) {
 				s.selected = append(s.selected, int32(i))
 			}
 		}
-		return s.picker.keep(b, s.selected), nil
+		return s.picker.keep(b, s.selected)
 	}
 	order := expr.OrderOf(typ, typ)
 	for i := range int32(b.size) {
@@ -144,7 +142,7 @@ func (s *sorter) contenders(b *batch) (*batch, error) {
 			s.selected = append(s.selected, i)
 		}
 	}
-	return s.picker.keep(b, s.selected), nil
+	return s.picker.keep(b, s.selected)
 }
 
 func (s *sorter) sort() (err error) {
@@ -176,12 +174,12 @@ func (s *sorter) prune() error {
 		return err
 	}
 	typ := s.x.typeOf(s.node.Keys[0].Column)
-	last, err := keys.load(0, &batch{1, []part{{table: rows, rows: []uint32{uint32(rows.size - 1)}}}}, expr.All(1))
+	last := keys.load(0, &batch{1, []part{{table: rows, rows: []uint32{uint32(rows.size - 1)}}}})
 	if s.cutoff = nil; !last.IsNull(0) && typ.Kind != expr.JSON {
 		s.cutoff = newVector(typ)
 		s.cutoff.Append(last, firstRows[:1], false)
 	}
-	return err
+	return nil
 }
 
 // spill writes the rows so far as a run, with their keys.

@@ -40,20 +40,19 @@ func (s *sortKeys) at(row uint32) []byte {
 // bytes includes the room that sorting them takes.
 func (s *sortKeys) bytes() int64 { return int64(cap(s.data)) + 44*int64(len(s.ends)) }
 
-// load gathers the kth key's values for some rows.
-func (s *sortKeys) load(k int, b *batch, selected expr.Selection) (*expr.Vector, error) {
+// load gathers the kth key's values for a batch.
+func (s *sortKeys) load(k int, b *batch) *expr.Vector {
 	from, p := b.column(s.order[k].Column)
 	s.vectors[k].Reset(s.x.typeOf(s.order[k].Column), b.size)
-	return &s.vectors[k], from.gather(s.x.ctx, &s.vectors[k], p, selected, &s.room)
+	from.gather(&s.vectors[k], p, expr.All(b.size), &s.room)
+	return &s.vectors[k]
 }
 
 // add appends the keys of a batch.
-func (s *sortKeys) add(b *batch) error {
+func (s *sortKeys) add(b *batch) {
 	types, room := make([]*expr.Type, 0, 8), 4*len(s.order)*b.size
 	for k, key := range s.order {
-		if _, err := s.load(k, b, expr.All(b.size)); err != nil {
-			return err
-		}
+		s.load(k, b)
 		types = append(types, s.x.typeOf(key.Column))
 		for i := int32(0); s.data == nil && types[k].Kind == expr.Text && int(i) < b.size; i++ {
 			// Most weights take three bytes.
@@ -74,7 +73,6 @@ func (s *sortKeys) add(b *batch) error {
 		s.ends = append(s.ends, len(data))
 	}
 	s.data = data
-	return nil
 }
 
 // addValues appends the keys of a vector's first values, in ascending order.

@@ -123,9 +123,7 @@ func scatter(spools []*spool, b *batch, selected expr.Selection, places []uint8)
 	for k, id := range first.ids {
 		from, p := b.column(id)
 		first.vectors[k].Reset(first.x.typeOf(id), b.size)
-		if err := from.gather(first.x.ctx, &first.vectors[k], p, selected, &first.room); err != nil {
-			return err
-		}
+		from.gather(&first.vectors[k], p, selected, &first.room)
 	}
 	for _, i := range selected {
 		s := first

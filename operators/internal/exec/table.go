@@ -1,7 +1,6 @@
 package exec
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -50,7 +49,7 @@ func (v *values) codesOf(p *part, selected expr.Selection, room []uint32) []uint
 func resized[T any](list []T, size int) []T { return slices.Grow(list[:0], size)[:size] }
 
 // gather sets the selected positions of a vector to the values of a part's rows. room is for their codes.
-func (v *values) gather(ctx *sql.Context, out *expr.Vector, p *part, selected expr.Selection, room *[]uint32) error {
+func (v *values) gather(out *expr.Vector, p *part, selected expr.Selection, room *[]uint32) {
 	col := v.coded
 	switch {
 	case col == nil && v.plain == nil:
@@ -58,22 +57,21 @@ func (v *values) gather(ctx *sql.Context, out *expr.Vector, p *part, selected ex
 		for _, i := range selected {
 			out.SetNull(i)
 		}
-		return nil
+		return
 	case col == nil:
 		out.Gather(v.plain, p.rows, p.isPadded, selected)
-		return nil
+		return
 	case col.IsInt() && !p.isPadded && !p.hasNullCodes && !col.HasNull():
 		from, to, codes, rows := col.Ints(), out.Ints(), v.codes, p.rows
 		for _, i := range selected {
 			to[i] = from[codes[rows[i]]]
 		}
-		return nil
+		return
 	}
 	*room = v.codesOf(p, selected, *room)
 	if col.Read(out, v.typ, *room, selected); p.isPadded || p.hasNullCodes || col.HasNull() {
 		column.MarkNulls(out, *room, selected)
 	}
-	return nil
 }
 
 // table is some columns of some rows.
@@ -124,9 +122,7 @@ func (t *table) append(ctx *sql.Context, b *batch) error {
 			to.plain.Append(from.plain, p.rows, p.isPadded)
 		} else {
 			t.vector.Reset(from.typ, b.size)
-			if err := from.gather(ctx, &t.vector, p, all, &t.room); err != nil {
-				return err
-			}
+			from.gather(&t.vector, p, all, &t.room)
 			to.plain.Append(&t.vector, firstRows[:b.size], false)
 		}
 		t.bytes += to.plain.Footprint(int32(t.size))
@@ -147,8 +143,8 @@ func (t *table) flatten(ctx *sql.Context, v *values) error {
 	for first := 0; first < t.size; first += expr.BatchSize {
 		p.rows = numbers(p.rows, first, min(t.size-first, expr.BatchSize))
 		t.vector.Reset(v.typ, len(p.rows))
-		if err := cmp.Or(v.gather(ctx, &t.vector, p, expr.All(len(p.rows)), &t.room), ctx.Err()); err != nil {
-			return err
+		if v.gather(&t.vector, p, expr.All(len(p.rows)), &t.room); ctx.Err() != nil {
+			return ctx.Err()
 		}
 		plain.Append(&t.vector, firstRows[:len(p.rows)], false)
 	}

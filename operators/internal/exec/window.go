@@ -78,13 +78,13 @@ func (x *env) window(n *algebra.Window) (operator, error) {
 			return nil, nil
 		}
 		c, rest := &cluster{x: x, args: x.newHold(reads.List()), place: place{row: -1}}, x.newHold(passed.List())
-		err := drain(x.ctx, clusters.cluster(), func(b *batch) (err error) {
+		err := drain(x.ctx, clusters.cluster(), func(b *batch) error {
 			marks := clusters.marks
 			if c.partitions.add(marks); needsPeers {
-				marks, err = peers.mark(b)
+				marks = peers.mark(b)
 			}
 			c.peers.add(marks)
-			return cmp.Or(err, c.args.add(b), rest.add(b))
+			return cmp.Or(c.args.add(b), rest.add(b))
 		})
 		if err != nil {
 			return nil, err

@@ -171,7 +171,8 @@ func (t *translator) in(bound *plan.InSubquery, s *scope) sql.Expression {
 	if value.Sought = sought; len(sought) != len(value.Outputs) {
 		abort.Check(sql.ErrInvalidOperandColumns.New(len(sought), len(value.Outputs)))
 	}
-	if len(sought) == 1 {
+	// A search for the operand evaluates it a second time.
+	if len(sought) == 1 && !algebra.TraitsOf(left).IsVolatile {
 		value.SoughtType = &t.compiled(left).Typed.Type
 	}
 	for i, id := range value.Outputs {

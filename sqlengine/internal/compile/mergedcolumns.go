@@ -8,9 +8,9 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// The binder gets USING and NATURAL right for an inner join of two tables. With more, it hides other tables' columns
-// of a merged name from *, and forgets what earlier joins have merged. It makes a cross join of a NATURAL outer join
-// that merges nothing, and loses the tables' names for FOR UPDATE OF. So a [speller] spells such joins out.
+// The binder gets USING right for a join of two tables. With more, it hides other tables' columns of a merged name
+// from *, and forgets what earlier joins have merged. NATURAL merges the hidden columns of indexes on expressions, and makes
+// a cross join of an outer join that merges nothing. Both lose the tables' names for FOR UPDATE OF. So a [speller] spells such joins out.
 
 func isMergingJoin(node ast.SQLNode) bool {
 	join, ok := node.(*ast.JoinTableExpr)
@@ -20,7 +20,7 @@ func isMergingJoin(node ast.SQLNode) bool {
 func mergesWrongly(s *ast.Select) bool {
 	return hasSyntax(isMergingJoin, s.From) && (len(tableNames(s.From)) > 2 || locksByName(s) || hasSyntax(func(node ast.SQLNode) bool {
 		join, ok := node.(*ast.JoinTableExpr)
-		return ok && (join.Join == ast.NaturalLeftJoinStr || join.Join == ast.NaturalRightJoinStr)
+		return ok && strings.HasPrefix(join.Join, "natural")
 	}, s.From))
 }
 

@@ -15,6 +15,7 @@ import (
 func correctQuerySyntax(node ast.SQLNode) {
 	switch node := node.(type) {
 	case *ast.Select:
+		joinEarlierTables(node)
 		markInnerAggregates(node)
 		moveHavingParts(node)
 		markWindowCalls(node)

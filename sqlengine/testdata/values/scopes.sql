@@ -248,3 +248,19 @@ SELECT h, COUNT(*) FROM u x GROUP BY a
 -- want: error 1055
 SELECT a, COUNT(*) FROM u x GROUP BY g
 -- want: error 1055
+
+-- case: lateral_tables_read_those_before_a_comma
+CREATE TABLE t (a INT, j JSON, KEY e ((a + 1)))
+CREATE TABLE u (a INT, b INT, KEY e ((a + 1)))
+INSERT INTO t VALUES (1, '[1, 3]'), (2, '[]')
+INSERT INTO u VALUES (1, 10), (3, 30)
+SELECT * FROM t NATURAL JOIN u
+-- want: (1, [1, 3], 10)
+SELECT t.a, u.b, l.n FROM t, u JOIN LATERAL (SELECT t.a + u.b AS n) l ORDER BY 1, 2
+-- want: (1, 10, 11) (1, 30, 31) (2, 10, 12) (2, 30, 32)
+SELECT t.a, u.b, l.n FROM t, u LEFT JOIN LATERAL (SELECT t.a AS n) l ON l.n = u.a ORDER BY 1, 2
+-- want: (1, 10, 1) (1, 30, NULL) (2, 10, NULL) (2, 30, NULL)
+SELECT t.a, x.v, u.b FROM t, JSON_TABLE(j, '$[*]' COLUMNS (v INT PATH '$')) x JOIN u ON u.a = x.v ORDER BY 2
+-- want: (1, 1, 10) (1, 3, 30)
+SELECT * FROM u w, t, LATERAL (SELECT t.a + w.a AS n) l LEFT JOIN u ON u.a = l.n ORDER BY 1, 3
+-- want: (1, 10, 1, [1, 3], 2, NULL, NULL) (1, 10, 2, [], 3, 3, 30) (3, 30, 1, [1, 3], 4, NULL, NULL) (3, 30, 2, [], 5, NULL, NULL)
