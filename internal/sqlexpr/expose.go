@@ -74,12 +74,11 @@ func (x exposer) withoutConstant(connective sql.Expression) sql.Expression {
 	operands := connective.Children()
 	_, isOr := connective.(*expression.Or)
 	for i := 0; i < len(operands) && len(operands) == 2; i++ {
-		truth, isKnown := x.truthOf(operands[i])
-		if !isKnown {
-			continue
-		} else if truth != isOr {
+		switch truth, isKnown := x.truthOf(operands[i]); {
+		case !isKnown:
+		case truth != isOr:
 			return operands[1-i]
-		} else if i == 0 || isStable(operands[0]) {
+		case i == 0 || isStable(operands[0]):
 			// The other operand is not evaluated, and raises no warning.
 			return operands[i]
 		}
@@ -304,11 +303,12 @@ func areAlike(a, b *expr.Type) bool {
 }
 
 func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expression {
-	if len(items) == 1 {
+	switch {
+	case len(items) == 1:
 		return x.comparison("=", subject, items[0])
-	} else if slices.ContainsFunc(items, varies) {
+	case slices.ContainsFunc(items, varies):
 		return x.anyEqual(subject, items)
-	} else if IsConstant(subject) {
+	case IsConstant(subject):
 		return nil
 	}
 	edges := x.edges("in", subject, items...)
