@@ -130,5 +130,10 @@ func AreSame(a, b sql.Expression) bool {
 		other, ok := b.(*sqlexpr.Call)
 		return ok && call.Operator() == other.Operator() && sqlexpr.AreAlike(sqlexpr.TypeOf(a.Type(nil)), sqlexpr.TypeOf(b.Type(nil)))
 	}
+	// The literals 1 and 1e0 print alike.
+	if literal, ok := a.(*expression.Literal); ok {
+		other, ok := b.(*expression.Literal)
+		return ok && sqlexpr.AreAlike(sqlexpr.TypeOf(literal.Typ), sqlexpr.TypeOf(other.Typ)) && a.String() == b.String()
+	}
 	return a.String() == b.String()
 }

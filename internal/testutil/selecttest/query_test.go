@@ -154,8 +154,8 @@ func (g *generator) setOperation(s scope, d demand, operator string) body {
 	right := g.operand(s, d)
 	followColumns(right, left)
 	all := g.oneOf(" ", " ALL ")
-	if operator == "except" && s.outer != nil {
-		// MySQL 8.4.2 can keep the rows of EXCEPT ALL from one evaluation to the next, even without hashing.
+	if operator != "union" && s.outer != nil {
+		// MySQL 8.4.2 can keep the rows of EXCEPT ALL and INTERSECT ALL from one evaluation to the next, even without hashing.
 		all = " "
 	}
 	both := tag(operator, seq(left.node, " ", strings.ToUpper(operator), all, right.node))

@@ -43,7 +43,9 @@ func (t *translator) threshold(kind algebra.ThresholdNode, p *query.Plan) (rel r
 	for _, child := range p.Children() {
 		n.Arms = append(n.Arms, t.child(child))
 	}
-	rel.node = kind.With(*n.Threshold)
+	if rel.node = kind.With(*n.Threshold); p.InheritsOrder {
+		return t.sorted(rel)
+	}
 	return rel
 }
 

@@ -264,3 +264,16 @@ SELECT t.a, x.v, u.b FROM t, JSON_TABLE(j, '$[*]' COLUMNS (v INT PATH '$')) x JO
 -- want: (1, 1, 10) (1, 3, 30)
 SELECT * FROM u w, t, LATERAL (SELECT t.a + w.a AS n) l LEFT JOIN u ON u.a = l.n ORDER BY 1, 3
 -- want: (1, 10, 1, [1, 3], 2, NULL, NULL) (1, 10, 2, [], 3, 3, 30) (3, 30, 1, [1, 3], 4, NULL, NULL) (3, 30, 2, [], 5, NULL, NULL)
+
+-- case: literals_that_print_alike
+CREATE TABLE t (id INT NOT NULL)
+SELECT LEAD(SUM(id), 1, 1) OVER (), LAST_VALUE(1e0) OVER (), FIRST_VALUE('1') OVER () FROM t
+-- want: (1, 1, 1)
+
+-- case: distinct_over_a_sorted_derived_table
+CREATE TABLE t (id INT NOT NULL, u INT)
+INSERT INTO t VALUES (1, 7), (2, 7)
+SELECT DISTINCT u FROM (SELECT z.u FROM t z WHERE z.id IN (SELECT x.id FROM t x JOIN t y ON TRUE) ORDER BY z.id) d
+-- want: (7)
+SELECT DISTINCT z.u FROM t z WHERE z.id IN (SELECT x.id FROM t x JOIN t y ON TRUE) ORDER BY z.id
+-- want: error 3065
