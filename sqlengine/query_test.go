@@ -81,6 +81,15 @@ func TestThresholdQueryWithoutRoomSpills(t *testing.T) {
 	require.ElementsMatch(t, want, s.Rows("SELECT * FROM copy"))
 }
 
+func TestSecondAttemptAssignsVariablesOnce(t *testing.T) {
+	s := testdb.New(t)
+	require.NoError(t, paths.Load(t.Context(), s, paths.BarabasiAlbert(2000, 10)))
+	count := "SELECT COUNT(*) FROM (" + paths.Q2(2) + ") q"
+	s.Exec("SET tqdb_query_memory = 100000, @runs = 0", "SET @runs = @runs + 1, @found = ("+count+")", "SET tqdb_query_memory = DEFAULT")
+	require.Equal(t, "1", s.Text("SELECT @runs"))
+	require.Equal(t, s.Text(count), s.Text("SELECT @found"))
+}
+
 func TestExactCountThatOverflowsIsAnError(t *testing.T) {
 	s := testdb.New(t)
 	require.NoError(t, paths.Load(t.Context(), s, make([]paths.Edge, 1000)))

@@ -79,8 +79,6 @@ func (s *Session) send(ctx *sql.Context, engine *gms.Engine, stmt Statement, out
 	}
 }
 
-
-
 // completeOutcome gives a write's outcome its insert id. It also counts the rows that an UPDATE found, if
 // the client asks for that, which go-mysql-server does not do for a join.
 func (s *Session) completeOutcome(ctx *sql.Context, outcome types.OkResult) types.OkResult {

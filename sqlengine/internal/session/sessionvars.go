@@ -68,7 +68,7 @@ func (s *Session) SetUserVariable(ctx *sql.Context, name string, value any, typ 
 	if err := s.Kept.SetValue(ctx, limit.Item{Kind: limit.UserVariable, Name: name}, value); err != nil {
 		return err
 	}
-	if _, known := s.overwritten[name]; !known && s.inTrigger() && s.kind != Reads {
+	if _, known := s.overwritten[name]; !known && s.inTrigger() {
 		typ, value, err := s.GetUserVariable(ctx, name)
 		if err != nil {
 			return err
