@@ -69,7 +69,7 @@ func TestThresholdQueryWithoutRoomSpills(t *testing.T) {
 	query := paths.Q2(2)
 	require.Contains(t, s.Text("EXPLAIN "+query), "GroupPrune")
 	require.NotContains(t, s.Text("EXPLAIN ANALYZE "+query), "GroupPrune")
-	spilled := s.Rows(query)
+	spilled := s.Rows("SELECT -1 UNION ALL (" + query + ")")[1:]
 	s.Exec("INSERT INTO copy " + query)
 	// The join of ten hops is too large to build.
 	require.Contains(t, s.Fails(paths.Q2(10)), "Error 3170 (HY000): query needs more than 100000 bytes")

@@ -23,14 +23,20 @@ type Output interface {
 	Add(ctx *sql.Context, row sql.Row) error
 }
 
+// streamingOutput may send rows before the statement has ended.
+type streamingOutput interface {
+	HasSent() bool
+}
+
 // drain runs a statement, and gives out its rows. If a threshold operator has no room, the statement starts again on operators that spill.
 func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
 	if s.isShortOfMemory {
 		ctx = optimizer.ShortOfMemory(ctx)
 	}
-	hasRows, err := s.send(ctx, engine, stmt, out)
-	// What a procedure has done stays, and a query's rows may have been sent.
-	isRepeatable := s.kind != calls && s.nested == 0 && (s.kind != Reads || !hasRows)
+	err := s.send(ctx, engine, stmt, out)
+	// What a procedure has done stays, and so do the rows that a client has.
+	stream, streams := out.(streamingOutput)
+	isRepeatable := s.kind != calls && s.nested == 0 && (!streams || !stream.HasSent())
 	if err != nil && isRepeatable && !s.isShortOfMemory && errors.As(Cause(err), new(query.NoRoomError)) {
 		s.isShortOfMemory = true
 		return kv.ErrStale
@@ -38,12 +44,12 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	return err
 }
 
-func (s *Session) send(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (hasRows bool, err error) {
+func (s *Session) send(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
 	defer func(outer literals) { s.literals, s.showsStored = outer, false }(s.literals)
 	s.literals, s.showsStored = s.literalsOf(stmt), showsStored(stmt.Parsed)
 	schema, rows, err := s.start(ctx, engine, stmt)
 	if err != nil {
-		return false, err
+		return err
 	}
 	s.built = true
 	diverted := 0
@@ -59,13 +65,13 @@ func (s *Session) send(ctx *sql.Context, engine *gms.Engine, stmt Statement, out
 	if sink, ok := out.(operators.VectorSink); ok {
 		var isDone bool
 		if diverted, isDone, err = operators.SendVectors(ctx, rows, sink); isDone {
-			return diverted > 0, err
+			return err
 		}
 	}
-	for ; ; hasRows = true {
+	for {
 		row, err := rows.Next(ctx)
 		if errors.Is(err, io.EOF) {
-			return hasRows, nil
+			return nil
 		}
 		if err == nil && (s.kind == Writes || s.kind == calls) && types.IsOkResult(row) {
 			row = sql.Row{s.completeOutcome(ctx, types.GetOkResult(row))}
@@ -74,7 +80,7 @@ func (s *Session) send(ctx *sql.Context, engine *gms.Engine, stmt Statement, out
 			err = out.Add(ctx, row)
 		}
 		if err != nil {
-			return hasRows, err
+			return err
 		}
 	}
 }

@@ -79,6 +79,9 @@ func (r *Result) Add(ctx *sql.Context, row sql.Row) (err error) {
 	return r.flushIfFull(ctx)
 }
 
+// HasSent reports whether the client has been sent any of the result.
+func (r *Result) HasSent() bool { return r.sent }
+
 // IsFetched reports whether the result is an open cursor's. From then on vitess answers
 // the client on another goroutine, and the connection's status flags are that one's.
 func (r *Result) IsFetched() bool { return r.cursor && r.sent }
