@@ -16,6 +16,8 @@ import (
 type demand struct {
 	// keepsList says that the select list must stay, since a sort above its DISTINCT goes by the columns of the tables.
 	keepsList bool
+	// keepsSort says that a sort must stay, since a DISTINCT above it checks its keys.
+	keepsSort bool
 	// all says that every column is shown, whatever uses says.
 	all  bool
 	uses []use
@@ -121,7 +123,7 @@ func (r *rule) demandBelow(n sql.Node, d demand) (below demand, ok bool) {
 	case *plan.Project:
 		below = r.demandOfProject(n, d)
 	case *plan.Distinct:
-		below.all, below.distinct, below.keepsList = true, d.rows > 0 || d.distinct, d.keepsList
+		below.all, below.distinct, below.keepsList, below.keepsSort = true, d.rows > 0 || d.distinct, d.keepsList, true
 	case *plan.Sort:
 		below.evaluate(r.ctx, n.Expressions()...)
 		below.distinct, below.keepsList = d.distinct && isRepeatable(n.Expressions()...), is.A[*plan.Distinct](n.Child)
@@ -152,7 +154,7 @@ func (r *rule) demandBelow(n sql.Node, d demand) (below demand, ok bool) {
 }
 
 func (r *rule) demandOfProject(n *plan.Project, d demand) demand {
-	below, repeatable := demand{rows: d.rows, written: d.written, aside: d.aside}, true
+	below, repeatable := demand{rows: d.rows, written: d.written, aside: d.aside, keepsSort: d.keepsSort}, true
 	for i, col := range n.Schema(r.ctx) {
 		e := n.Projections[i]
 		if field, passed := unwrap(e).(*expression.GetField); !passed {

@@ -133,7 +133,7 @@ func (f flattener) flattenDerived(n *plan.SubqueryAlias) (*relation, error) {
 	ids, hadThreshold := columnIDs(n), f.hasThreshold
 	rel, err := f.flatten(n.Child)
 	if err == nil && len(ids) == len(rel.columns) && rel.allUsable() == nil {
-		rel.ids, rel.order.isInherited = ids, true
+		rel.ids = ids
 		f.noteMerged(rel.identity)
 		return rel, nil
 	} else if err != nil && !isAside(err) {

@@ -18,8 +18,6 @@ const maxPasses = 4
 type ordering struct {
 	keys   []query.SortKey
 	random *query.Random
-	// isInherited says that it is a derived table's.
-	isInherited bool
 	// unusable says why the rule cannot give the order, should it be wanted.
 	unusable error
 }
@@ -83,7 +81,7 @@ func (p resultPlanner) addOrder(order *ordering) (err error) {
 			break
 		}
 	}
-	result.Order, result.Random, result.InheritsOrder = order.keys, order.random, order.isInherited
+	result.Order, result.Random = order.keys, order.random
 	return nil
 }
 

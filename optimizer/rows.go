@@ -20,7 +20,7 @@ func (r *rule) hasSubqueries() bool { return r.flags.IsSet(sql.QFlagScalarSubque
 
 // mayHaveThreshold reports whether it is worth trying to replace a node that lists rows.
 func (r *rule) mayHaveThreshold(n sql.Node, d demand) bool {
-	if d.joined || d.keepsList || isFinal(d.aside) {
+	if d.joined || d.keepsList || d.keepsSort && isSorted(n) || isFinal(d.aside) {
 		return false
 	}
 	switch n := n.(type) {
@@ -39,6 +39,12 @@ func (r *rule) mayHaveThreshold(n sql.Node, d demand) bool {
 		return false
 	}
 	return !d.written && (d.rows > 0 || d.distinct || r.hasSubqueries() || (hasNode(n, is.A[*plan.JoinNode]) && hasNode(n, is.A[operator])))
+}
+
+// isSorted reports whether a node is a sort, or a select list above one.
+func isSorted(n sql.Node) bool {
+	project, isProject := n.(*plan.Project)
+	return is.A[*plan.Sort](n) || isProject && isSorted(project.Child)
 }
 
 // replaceRows returns an operator for as many of a node's rows as are needed. The

@@ -29,8 +29,6 @@ type Plan struct {
 	Limit  uint64
 	Order  []SortKey
 	Random *Random
-	// InheritsOrder says that the order is a derived table's, and so is not subject to the rules of the query around it.
-	InheritsOrder bool
 
 	Columns []Column
 }

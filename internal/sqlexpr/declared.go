@@ -35,7 +35,7 @@ func WithDeclaredTypes(ctx *sql.Context, e sql.Expression, typeOf func(sql.Expre
 			return nil, nil
 		}
 	case *Aggregate:
-		if e.name != groupConcat {
+		if e.name != groupConcat && e.name != "sum" && e.name != "avg" {
 			return nil, nil
 		}
 	default:

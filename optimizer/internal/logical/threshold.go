@@ -43,7 +43,8 @@ func (t *translator) threshold(kind algebra.ThresholdNode, p *query.Plan) (rel r
 	for _, child := range p.Children() {
 		n.Arms = append(n.Arms, t.child(child))
 	}
-	if rel.node = kind.With(*n.Threshold); p.InheritsOrder {
+	// With no LIMIT above, the order may be that of a derived table, which the rules of the query around it do not apply to.
+	if rel.node = kind.With(*n.Threshold); p.Limit == query.Uncapped {
 		return t.sorted(rel)
 	}
 	return rel

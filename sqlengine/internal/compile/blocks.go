@@ -2,6 +2,7 @@ package compile
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -18,13 +19,14 @@ import (
 // An aggregate in a subquery belongs to an enclosing query if it reads none of the subquery's own columns:
 // to the innermost one whose columns it reads, if the subquery is in a clause where that may have aggregates.
 // The binder gives it to the subquery. References to it go by its id, and so stay as they are when it moves.
-func settleBlocks(_ *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	s := settler{seen: map[*plan.Subquery]bool{}}
+func settleBlocks(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	s := settler{ctx: ctx, seen: map[*plan.Subquery]bool{}}
 	s.node(root)
 	return root, transform.SameTree, s.err
 }
 
 type settler struct {
+	ctx *sql.Context
 	// enclosing has the blocks around the current node, the outermost first.
 	enclosing []*block
 	seen      map[*plan.Subquery]bool
@@ -94,8 +96,21 @@ func (s *settler) subquery(subquery *plan.Subquery) {
 	}
 	s.seen[subquery] = true
 	s.node(subquery.Query)
+	eachField([]sql.Expression{subquery}, s.identify)
 	if correlated := subquery.Correlated().Union(outerReads(subquery, s.enclosing)); !correlated.Equals(subquery.Correlated()) {
 		*subquery = *subquery.WithCorrelated(correlated) //nolint:govet // Nothing has used its lock yet.
+	}
+}
+
+// identify gives a column of an enclosing query its id, which the binder may leave out in a subquery of HAVING.
+func (s *settler) identify(field *expression.GetField) {
+	for i := len(s.enclosing) - 1; i >= 0 && field.Id() == 0; i-- {
+		for _, table := range TablesIn(*s.enclosing[i].input) {
+			first, hasColumns := table.Columns().Next(1)
+			if at := table.Schema(s.ctx).IndexOfColName(field.Name()); hasColumns && at >= 0 && strings.EqualFold(table.Name(), field.Table()) {
+				*field = *field.WithId(first + sql.ColumnId(at)).(*expression.GetField)
+			}
+		}
 	}
 }
 

@@ -98,13 +98,27 @@ func (d *declarations) collect(ctx *sql.Context, n sql.Node) {
 			}
 		}
 	case sql.Projector:
+		eachSubquery(n.ProjectedExprs(), func(subquery *plan.Subquery) { d.collect(ctx, subquery.Query) })
 		for _, e := range n.ProjectedExprs() {
 			if alias, ok := e.(*expression.Alias); ok && d.byID != nil {
 				d.add(alias.Id(), d.of(alias))
-			} else if call, ok := e.(*sqlexpr.Aggregate); ok && call.HiddenType() != nil {
-				d.add(call.Id(), &declaration{typ: call.HiddenType()})
+			} else if call, ok := e.(*sqlexpr.Aggregate); ok {
+				d.addAggregate(ctx, call)
 			}
 		}
+	}
+}
+
+func (d *declarations) addAggregate(ctx *sql.Context, call *sqlexpr.Aggregate) {
+	typed := call
+	if d.byID != nil {
+		// Any error comes again when the declarations are applied.
+		if changed, _, err := transform.Expr(ctx, call, d.applyToExpression); err == nil {
+			typed = changed.(*sqlexpr.Aggregate)
+		}
+	}
+	if typ := typed.HiddenType(); typ != nil {
+		d.add(call.Id(), &declaration{typ: typ})
 	}
 }
 

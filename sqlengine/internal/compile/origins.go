@@ -1,9 +1,11 @@
 package compile
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
@@ -15,8 +17,8 @@ func traceOrigins(ctx *sql.Context, source Source, bound sql.Node, flags *sql.Qu
 		return nil
 	}
 	described := bound
-	if flags.IsSet(sql.QFlagAggregation) {
-		// A function of an aggregate may show that aggregate's places. The pass reports its error when it runs in its turn.
+	if slices.ContainsFunc(OutputsOf(ctx, bound), func(e sql.Expression) bool { return types.IsFloat(e.Type(ctx)) }) {
+		// A DOUBLE may show the places of a column or of an aggregate. The pass reports its error when it runs in its turn.
 		if typed, _, err := applyDeclaredTypes(ctx, nil, bound, nil, nil, flags); err == nil {
 			described = typed
 		}

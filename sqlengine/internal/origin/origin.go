@@ -146,9 +146,12 @@ func (t *tracer) value(e sql.Expression, input sql.Node) Column {
 	case *sqlexpr.Aggregate:
 		if name := e.FunctionName(); name == "min" || name == "max" {
 			return Column{Definition: t.value(e.Children()[0], input).Definition, Padded: true}
+		} else if typ := e.HiddenType(); typ != nil && typ.Kind == expr.Double {
+			return Column{Rounds: true, Places: typ.Scale}
 		}
 	case *plan.Subquery:
-		return Column{Definition: t.output(e.Query, 0).Definition, Padded: true}
+		inner := t.output(e.Query, 0)
+		return Column{Definition: inner.Definition, Padded: true, Rounds: inner.Rounds, Places: inner.Places}
 	}
 	return Column{}
 }

@@ -277,3 +277,23 @@ SELECT DISTINCT u FROM (SELECT z.u FROM t z WHERE z.id IN (SELECT x.id FROM t x 
 -- want: (7)
 SELECT DISTINCT z.u FROM t z WHERE z.id IN (SELECT x.id FROM t x JOIN t y ON TRUE) ORDER BY z.id
 -- want: error 3065
+
+-- case: places_of_a_declared_float_in_expressions
+CREATE TABLE f (id INT PRIMARY KEY, k INT, v FLOAT(7, 2), w DOUBLE(9, 3))
+INSERT INTO f VALUES (1, 1, 3.3, 1.25), (2, 1, 0.1, 2), (3, 2, NULL, NULL)
+SELECT SUM(v), AVG(w), SUM(v * w) + 1, (SELECT -v FROM f WHERE id = 1) FROM f
+-- want: (3.40, 1.6250000, 5.325, -3.30)
+SELECT f.k, SUM(g.v), AVG(g.v) FROM f JOIN f g ON g.k = f.k GROUP BY f.k HAVING COUNT(*) > 1
+-- want: (1, 6.80, 1.700000)
+
+-- case: distinct_sorted_by_a_subquery
+CREATE TABLE t (id INT NOT NULL, a INT)
+INSERT INTO t VALUES (1, 1), (2, 2), (3, 3), (4, 3)
+SELECT DISTINCT CASE WHEN p.id NOT IN (SELECT COUNT(a) - 3 FROM t) THEN p.id END AS c FROM (SELECT MIN(id) AS id FROM t GROUP BY a) p ORDER BY c LIMIT 2
+-- want: (NULL) (2)
+
+-- case: having_subquery_reads_a_key_that_an_alias_names
+CREATE TABLE t (id INT NOT NULL, a INT, b INT)
+INSERT INTO t VALUES (1, 1, 1), (2, 2, 1), (3, 3, 2), (4, 3, 3)
+SELECT COUNT(u.b) AS b, COUNT(*) AS c FROM t u GROUP BY u.b HAVING COUNT(*) > ANY (SELECT v.a FROM t v WHERE v.b = u.b AND (v.b, v.a) < (SELECT p.id + 5 AS c1, x.id AS c FROM t x JOIN t p ON TRUE ORDER BY c1, c LIMIT 1)) ORDER BY COUNT(DISTINCT u.a) = (SELECT COUNT(*) FROM t o WHERE o.a >= COUNT(u.id)), b, c
+-- want: (2, 2)
