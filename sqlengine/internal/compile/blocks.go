@@ -96,7 +96,11 @@ func (s *settler) subquery(subquery *plan.Subquery) {
 	}
 	s.seen[subquery] = true
 	s.node(subquery.Query)
-	eachField([]sql.Expression{subquery}, s.identify)
+	eachField([]sql.Expression{subquery}, func(field *expression.GetField) {
+		if field.Id() == 0 && !hasTableNamed(subquery.Query, field.Table()) {
+			s.identify(field)
+		}
+	})
 	if correlated := subquery.Correlated().Union(outerReads(subquery, s.enclosing)); !correlated.Equals(subquery.Correlated()) {
 		*subquery = *subquery.WithCorrelated(correlated) //nolint:govet // Nothing has used its lock yet.
 	}
@@ -112,6 +116,16 @@ func (s *settler) identify(field *expression.GetField) {
 			}
 		}
 	}
+}
+
+// hasTableNamed reports whether a query or any of its subqueries has a table of some name.
+func hasTableNamed(n sql.Node, name string) (found bool) {
+	if table, ok := n.(plan.TableIdNode); ok && strings.EqualFold(table.Name(), name) {
+		return true
+	} else if holder, ok := n.(sql.Expressioner); ok {
+		eachSubquery(holder.Expressions(), func(subquery *plan.Subquery) { found = found || hasTableNamed(subquery.Query, name) })
+	}
+	return found || slices.ContainsFunc(n.Children(), func(child sql.Node) bool { return hasTableNamed(child, name) })
 }
 
 // columns returns the ids of a block's columns and aggregates.

@@ -297,3 +297,5 @@ CREATE TABLE t (id INT NOT NULL, a INT, b INT)
 INSERT INTO t VALUES (1, 1, 1), (2, 2, 1), (3, 3, 2), (4, 3, 3)
 SELECT COUNT(u.b) AS b, COUNT(*) AS c FROM t u GROUP BY u.b HAVING COUNT(*) > ANY (SELECT v.a FROM t v WHERE v.b = u.b AND (v.b, v.a) < (SELECT p.id + 5 AS c1, x.id AS c FROM t x JOIN t p ON TRUE ORDER BY c1, c LIMIT 1)) ORDER BY COUNT(DISTINCT u.a) = (SELECT COUNT(*) FROM t o WHERE o.a >= COUNT(u.id)), b, c
 -- want: (2, 2)
+SELECT u.id FROM t u WHERE u.id = 1 AND EXISTS (SELECT SUM(u.a) FROM t u GROUP BY u.a HAVING u.a = 3)
+-- want: (1)
