@@ -23,7 +23,7 @@ func collectInTime() {
 
 // pace runs after each collection. The column cache makes little garbage, so it gets less room to grow than the rest of the heap.
 func pace(struct{}) {
-	const smallCache, cachePercent = 256 << 20, 30
+	const smallCache, cachePercent = 256 << 20, 15
 	live := []runtimemetrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	runtimemetrics.Read(live)
 	heap := max(int64(live[0].Value.Uint64()), 1)

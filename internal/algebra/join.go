@@ -28,7 +28,7 @@ const (
 	Walk
 )
 
-// FewWalks is the most left rows in a batch for which a semi or an anti join of the method Lookup reads only as far as each one's first match.
+// FewWalks is the most left rows for which a semi or an anti join of the method Lookup reads only as far as each one's first match.
 const FewWalks = 256
 
 // Join pairs each row on the left with the rows on the right for which all its conditions are true, and keeps the order of the left.

@@ -139,7 +139,11 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 		} else if spelling%pollEntries == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		merged[spelling], _ = col.keys.add(b.scratch)
+		if merged[spelling], _ = col.keys.add(b.scratch); spelling == pollEntries {
+			// The keys so far show how long all will be. Doubling their array instead would take three times the memory.
+			share := float64(exact.payloads.offsets[spelling+1]+int(spelling)) / float64(len(exact.payloads.data)+len(merged))
+			col.keys.reserve(int(1.05*float64(len(col.keys.data))/share), len(merged))
+		}
 	}
 	if col.keys.trim(); col.keys.len() < exact.Domain() {
 		col.keepSpellings(exact, merged)

@@ -79,11 +79,16 @@ func (d *stringDictionary) add(text []byte) (code uint32, isNew bool) {
 	if isNew = *slot == Null; isNew {
 		if len(d.data)+len(text) > cap(d.data) {
 			// The runtime would grow a large array by only a quarter.
-			d.data = slices.Grow(d.data, max(len(d.data), len(text)))
+			d.data = slices.Grow(d.data, max(len(d.data)/2, len(text)))
 		}
 		*slot, d.settled = d.append(text), d.settled+1
 	}
 	return *slot, isNew
+}
+
+// reserve makes room for so many bytes and strings in all.
+func (d *stringDictionary) reserve(bytes, strings int) {
+	d.data, d.offsets = slices.Grow(d.data, max(bytes-len(d.data), 0)), slices.Grow(d.offsets, max(strings-d.len(), 0))
 }
 
 // addRecent gives a new string a code, after a fork.

@@ -19,7 +19,9 @@ type lookup struct {
 	source
 	read *algebra.Read
 	// allowance is how many more keys and rows may be read from the store.
-	allowance   atomic.Int64
+	allowance atomic.Int64
+	// lefts counts the left rows that have been searched for.
+	lefts       atomic.Int64
 	isCacheable bool
 }
 
@@ -163,11 +165,11 @@ func (f *fetching) search(b *batch) (*candidates, error) {
 	return x.newSearcher(f.node, ix).find(b)
 }
 
-// needsOnlyFirsts reports whether a batch has few rows, each of which is decided by its first match. That match is tested twice.
+// needsOnlyFirsts reports whether a batch is among the first few rows, each of which is decided by its first match. That match is tested twice.
 func (f *fetching) needsOnlyFirsts(b *batch) bool {
 	isRepeatable := true
 	algebra.EachTraits(f.node, func(t *algebra.Traits) { isRepeatable = isRepeatable && !t.IsVolatile })
-	return (f.node.Kind == algebra.Semi || f.node.Kind == algebra.Anti) && b.size <= algebra.FewWalks && isRepeatable
+	return (f.node.Kind == algebra.Semi || f.node.Kind == algebra.Anti) && f.lefts.Add(int64(b.size)) <= algebra.FewWalks && isRepeatable
 }
 
 // firsts finds the first match of each row.
