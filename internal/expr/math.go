@@ -18,7 +18,9 @@ var numberFunctions = family{
 		return function(IntType(1, false), converted(DoubleType, args...), func(r *row) (int64, bool) { return int64(cmp.Compare(r.float(0), 0)), true }), nil
 	}},
 	"pi": {0, 0, func(Scope, []*Expr) (*Expr, error) {
-		return function(DoubleType, nil, func(*row) (float64, bool) { return math.Pi, true }), nil
+		typ := DoubleType
+		typ.Scale = 6
+		return function(typ, nil, func(*row) (float64, bool) { return math.Pi, true }), nil
 	}},
 	"sqrt":    {1, 1, partial(math.Sqrt)},
 	"asin":    {1, 1, partial(math.Asin)},

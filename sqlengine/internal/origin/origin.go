@@ -145,15 +145,19 @@ func (t *tracer) value(e sql.Expression, input sql.Node) Column {
 		}
 	case *sqlexpr.Aggregate:
 		if name := e.FunctionName(); name == "min" || name == "max" {
-			return Column{Definition: t.value(e.Children()[0], input).Definition, Padded: true}
+			return t.value(e.Children()[0], input).oneOf()
 		} else if typ := e.HiddenType(); typ != nil && typ.Kind == expr.Double {
 			return Column{Rounds: true, Places: typ.Scale}
 		}
 	case *plan.Subquery:
-		inner := t.output(e.Query, 0)
-		return Column{Definition: inner.Definition, Padded: true, Rounds: inner.Rounds, Places: inner.Places}
+		return t.output(e.Query, 0).oneOf()
 	}
 	return Column{}
+}
+
+// oneOf returns the origin of a value that is picked from a column's, or is NULL.
+func (c Column) oneOf() Column {
+	return Column{Definition: c.Definition, Padded: true, Rounds: c.Rounds, Places: c.Places}
 }
 
 // field finds what a name refers to, in the clauses and tables of one query block.

@@ -71,6 +71,19 @@ func (r *respeller) timeLiteral(t token, function string) {
 	}
 }
 
+// openEscape respells the start of ODBC's {name ...} as a parenthesis. The name matters only before the string of a date or a time.
+func (r *respeller) openEscape(t token) {
+	if !r.peek().isName() {
+		return
+	}
+	function := map[string]string{"d": DateLiteral, "t": TimeLiteral, "ts": TimestampLiteral}[r.next().text]
+	if function != "" && r.peek().kind == quotedString {
+		r.replaceFrom(t, " "+QuoteName(function)+"(")
+	} else {
+		r.replaceFrom(t, " (")
+	}
+}
+
 func (r *respeller) quantifier(t token, function string) {
 	if r.last().is("=", "<", ">") && opensQuery(r.lexer) {
 		r.replaceToken(t, QuoteName(function)+"(")

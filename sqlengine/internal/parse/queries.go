@@ -7,6 +7,8 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
+const withRollup = ",`" + Rollup + "`()"
+
 // queryWord has the rules for the clauses of a query.
 func (r *respeller) queryWord(t token, upper string) {
 	switch last := r.last(); upper {
@@ -18,33 +20,93 @@ func (r *respeller) queryWord(t token, upper string) {
 		if last.is("SELECT") || isSelectOption(last) {
 			r.replaceToken(t, "")
 		}
+	case "DISTINCTROW":
+		r.replaceToken(t, "DISTINCT")
+	case "VALUES":
+		r.valuesQuery(t)
+	case "USE", "IGNORE", "FORCE":
+		r.dropIndexHint(t)
+	case "RESPECT":
+		if last.is(")") && r.accept("NULLS") {
+			r.replaceFrom(t, "")
+		}
 	case "FROM", "FOR":
 		switch {
 		case r.holds == substringArguments:
 			// The grammar has this form of SUBSTRING only for a column or a string, and only with both words.
 			r.replaceToken(t, ",")
+		case upper == "FROM" && last.is(")") && r.acceptFirst():
+			r.replaceFrom(t, "")
 		case upper == "FROM":
 			r.hasFrom = true
-		case last.is("INDEX", "KEY") && (r.accept("JOIN") || r.accept("ORDER", "BY") || r.accept("GROUP", "BY")):
-			// The grammar has no scope for an index hint.
-			r.replaceFrom(t, "")
 		case r.inQuery && r.accept("SHARE"):
 			r.forShare(t)
 		}
 	case "WITH":
 		if r.inQuery && !r.last().is("(") && r.accept("ROLLUP") {
-			r.replaceFrom(t, ",`"+Rollup+"`()")
+			r.replaceFrom(t, withRollup)
 		}
 	case "GROUPING":
 		if r.peek().is("(") {
 			r.replaceToken(t, "`grouping`")
 		}
-	case "PRIMARY":
-		// This is the name of an index in a hint.
-		if last.is("(", ",") && !r.definesTable() && !r.verb.is("CREATE") && r.peek().is(",", ")") {
-			r.replaceToken(t, "`PRIMARY`")
+	}
+}
+
+// acceptFirst moves past the rest of NTH_VALUE's FROM FIRST, if that comes next. It is the default, and the grammar lacks it.
+func (r *respeller) acceptFirst() bool {
+	ahead := r.lexer
+	if !ahead.accept("FIRST", "RESPECT", "NULLS") && !ahead.accept("FIRST") || !ahead.peek().is("OVER") {
+		return false
+	}
+	r.lexer = ahead
+	return true
+}
+
+// dropIndexHint takes a hint out of the text. The planner would ignore it, and the grammar has few of its forms.
+func (r *respeller) dropIndexHint(t token) {
+	ahead := r.lexer
+	if !ahead.next().is("INDEX", "KEY") {
+		return
+	}
+	_ = ahead.accept("FOR", "JOIN") || ahead.accept("FOR", "ORDER", "BY") || ahead.accept("FOR", "GROUP", "BY")
+	if !ahead.accept("(") {
+		return
+	}
+	// Only USE may have an empty list.
+	for more := !t.is("USE") || !ahead.peek().is(")"); more; more = ahead.accept(",") {
+		if !ahead.next().isName() {
+			return
 		}
 	}
+	if ahead.accept(")") {
+		r.lexer = ahead
+		r.replaceFrom(t, " ")
+	}
+}
+
+// valuesQuery selects from VALUES ROW(...) where that is a query. The grammar has it only as a derived table or a whole statement.
+func (r *respeller) valuesQuery(t token) {
+	last := r.last()
+	isOperand := last.kind == endOfText || last.is(";", "(", "UNION", "EXCEPT", "INTERSECT", "ALL", "DISTINCT")
+	if isOperand && r.peek().is("ROW") {
+		r.insert(t.start, "SELECT * FROM (")
+		r.inQuery, r.inValues = true, true
+	}
+}
+
+// closeRow ends what valuesQuery began, after the parenthesis of the last row.
+func (r *respeller) closeRow(t token) {
+	if !r.peek().is(",") {
+		r.insert(t.end(), ") AS `values` ")
+		r.inValues = false
+	}
+}
+
+// openRollup respells GROUP BY ROLLUP (a, b) as WITH ROLLUP is.
+func (r *respeller) openRollup(t token) {
+	r.replace(r.last().start, t.end(), " ")
+	r.opening.holds = rollupKeys
 }
 
 // FrameOffset starts the string of an INTERVAL that stands for a number in a frame. The number is the rest.

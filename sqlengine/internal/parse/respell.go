@@ -52,6 +52,7 @@ const (
 	castArguments
 	existsQuery
 	intervalOperand
+	rollupKeys
 	// addedColumns is the list of ALTER TABLE ... ADD (...).
 	addedColumns
 	// keyParts is the list of an index's columns and expressions.
@@ -72,6 +73,8 @@ type level struct {
 	list        selectList
 	// hasFrom is set from the word FROM on.
 	hasFrom bool
+	// inValues is set among the rows of a VALUES that is a query.
+	inValues bool
 }
 
 func (r *respeller) depth() int { return len(r.outer) }
@@ -175,6 +178,8 @@ func (r *respeller) symbol(t token) {
 	case '(':
 		if r.openDefinition(t); r.verb.kind == endOfText && r.depth() == 0 {
 			r.opening = level{holds: wholeQuery, placeholder: r.reserve(t.start, t.end(), '(')}
+		} else if r.last().is("ROLLUP") && r.recent[1].is("BY") && r.recent[2].is("GROUP") {
+			r.openRollup(t)
 		} else if r.inQuery && r.opening.holds == 0 {
 			r.openTable(t)
 		}
@@ -189,8 +194,14 @@ func (r *respeller) symbol(t token) {
 	case ')':
 		if last := r.depth() - 1; last >= 0 {
 			r.closeLevel(t)
-			r.level, r.outer = r.outer[last], r.outer[:last]
+			if r.level, r.outer = r.outer[last], r.outer[:last]; r.inValues {
+				r.closeRow(t)
+			}
 		}
+	case '{':
+		r.openEscape(t)
+	case '}':
+		r.replaceToken(t, ")")
 	}
 }
 
@@ -210,6 +221,8 @@ func (r *respeller) closeLevel(t token) {
 		r.insert(t.end(), ")")
 	case addedColumns:
 		r.replaceToken(t, " ")
+	case rollupKeys:
+		r.replaceToken(t, withRollup)
 	case tableQuery:
 		r.closeTableQuery(t)
 	case wholeQuery:
@@ -238,5 +251,5 @@ func opensQuery(ahead lexer) bool {
 	for t.is("(") {
 		t = ahead.next()
 	}
-	return t.is("SELECT", "WITH")
+	return t.is("SELECT", "WITH", "TABLE") || t.is("VALUES") && ahead.accept("ROW")
 }

@@ -51,7 +51,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.TriggerBeginEndBlock](b, noteTrigger[*plan.TriggerBeginEndBlock](session))
 	on[*plan.CaseStatement](b, padCase)
 	on[*plan.Call](b, limit.BoundRecursion(inOrder(guard(b, accounts.EnterProcedure), noteTrigger[*plan.Call](session), session.Call)))
-	on[*plan.Set](b, guard(b, checkGeometry[*plan.Set]), guard(b, accounts.CheckSet), noteTrigger[*plan.Set](session), prepareSet, setUserVariables)
+	on[*plan.Set](b, guard(b, checkGeometry[*plan.Set]), guard(b, accounts.CheckSet), noteTrigger[*plan.Set](session), prepareSet, b.setVariables)
 
 	// Definitions.
 	on[*plan.CreateTable](b, guard(b, checkGeometry[*plan.CreateTable]))

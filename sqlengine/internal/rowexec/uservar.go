@@ -50,26 +50,53 @@ func (b *builder) intoVariables(ctx *sql.Context, n *plan.Into, row sql.Row) (sq
 	return b.stock.Build(ctx, &asText, row)
 }
 
-// setUserVariables runs a SET of nothing else, so that text keeps its collation. The stock one guesses a type from the value.
-func setUserVariables(ctx *sql.Context, n *plan.Set, row sql.Row) (sql.RowIter, error) {
+// setVariables runs a SET of user and system variables. MySQL computes every value before it assigns any, so that
+// SET @a = @b, @b = @a swaps the two. In a stored program it takes them one by one, as the stock builder always does.
+func (b *builder) setVariables(ctx *sql.Context, n *plan.Set, row sql.Row) (sql.RowIter, error) {
 	if slices.ContainsFunc(n.Exprs, func(e sql.Expression) bool {
-		return !is.A[*expression.SetField](e) || !is.A[*expression.UserVar](e.Children()[0])
+		return !assigns[*expression.UserVar](e) && (!assigns[*expression.SystemVar](e) || len(n.Exprs) == 1)
 	}) {
 		return nil, nil
 	}
-	for _, e := range n.Exprs {
-		set := e.(*expression.SetField)
-		value, err := set.RightChild.Eval(ctx, row)
-		if err != nil {
-			return nil, err
+	together := len(n.Exprs)
+	if inTrigger := len(row) > 0; inTrigger {
+		together = 1
+	}
+	for assignments := range slices.Chunk(n.Exprs, together) {
+		values := make([]any, len(assignments))
+		for i, e := range assignments {
+			var err error
+			if values[i], err = e.Children()[1].Eval(ctx, row); err != nil {
+				return nil, err
+			}
 		}
-		typ := types.ApproximateTypeFromValue(value)
-		if text, ok := set.RightChild.Type(ctx).(sql.StringType); ok && is.A[string](value) && types.IsTextOnly(text) {
-			typ = types.CreateLongText(text.Collation())
-		}
-		if err := ctx.SetUserVariable(ctx, set.LeftChild.(*expression.UserVar).Name, value, typ); err != nil {
-			return nil, err
+		for i, e := range assignments {
+			if err := b.setVariable(ctx, e.(*expression.SetField), values[i]); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return sql.RowsToRowIter(sql.NewRow(types.NewOkResult(0))), nil
+}
+
+func assigns[Target sql.Expression](e sql.Expression) bool {
+	return is.A[*expression.SetField](e) && is.A[Target](e.Children()[0])
+}
+
+// setVariable lets the text in a user variable keep its collation. The stock builder guesses a type from the value.
+func (b *builder) setVariable(ctx *sql.Context, set *expression.SetField, value any) error {
+	variable, ok := set.LeftChild.(*expression.UserVar)
+	if !ok {
+		alone := expression.NewSetField(set.LeftChild, expression.NewLiteral(value, set.RightChild.Type(ctx)))
+		rows, err := b.stock.Build(ctx, plan.NewSet([]sql.Expression{alone}), nil)
+		if err != nil {
+			return err
+		}
+		return rows.Close(ctx)
+	}
+	typ := types.ApproximateTypeFromValue(value)
+	if text, ok := set.RightChild.Type(ctx).(sql.StringType); ok && is.A[string](value) && types.IsTextOnly(text) {
+		typ = types.CreateLongText(text.Collation())
+	}
+	return ctx.SetUserVariable(ctx, variable.Name, value, typ)
 }
