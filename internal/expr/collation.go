@@ -2,6 +2,7 @@ package expr
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/mysql"
 )
 
 var (
@@ -284,6 +286,12 @@ func illegalMix(scope Scope, name string, args []*Expr) error {
 		parts = append(parts, c.collation.Name(), coercibilityNames[c.rank])
 	}
 	return []condition{errMixOfTwo, errMixOfThree}[len(args)-2].with(append(parts, name)...)
+}
+
+// IsCollationMix reports whether an error is that of operands whose collations cannot be reconciled.
+func IsCollationMix(err error) bool {
+	failure, ok := errors.AsType[*mysql.SQLError](err)
+	return ok && (failure.Num == errMixOfTwo.number || failure.Num == errMixOfThree.number || failure.Num == errMixOfMany.number)
 }
 
 func isUTF8(set sql.CharacterSetID) bool {

@@ -160,6 +160,9 @@ func (a *Aggregate) Type(ctx *sql.Context) sql.Type {
 	return SQLType(a.exprType())
 }
 
+// ResultType returns the type of the aggregate's values.
+func (a *Aggregate) ResultType() expr.Type { return *a.exprType() }
+
 // IsNullable implements [sql.Expression].
 func (a *Aggregate) IsNullable(*sql.Context) bool { return a.exprType().Nullable }
 

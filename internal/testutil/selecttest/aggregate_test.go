@@ -163,7 +163,13 @@ func (g *generator) aggregate(s scope, k kind, over *node) *node {
 		}
 		return call("COUNT", "DISTINCT ", unless(b, a), ", ", unless(a, b))
 	case k == integer && g.chance(30):
-		return call("COUNT", omissible{distinct}, argument(g.commonKind(s)))
+		// It does so with one argument too, but only under DISTINCT.
+		a := argument(g.commonKind(s))
+		count := call("COUNT", omissible{distinct}, a)
+		if distinct == nil {
+			return count
+		}
+		return wrappedArguments.instead(count, seq("LEAST(", count, ", COUNT(", a, "))"))
 	case k == integer && g.use("json-aggregate", 10):
 		// The order of an array, and the value of a repeated key, depend on the order of rows.
 		if g.chance(50) {

@@ -119,16 +119,21 @@ func (t *translator) expressions(exprs []sql.Expression, s *scope) []sql.Express
 
 // subquery returns the value of a subquery, with the type of a condition.
 func (t *translator) subquery(bound *plan.Subquery, use algebra.Use, s *scope) *algebra.SubqueryValue {
-	value, _ := t.subqueryWithOutputs(bound, use, s)
+	value, _ := t.subqueryWithOutputs(bound, use, s, nil)
 	return value
 }
 
-func (t *translator) subqueryWithOutputs(bound *plan.Subquery, use algebra.Use, s *scope) (*algebra.SubqueryValue, []sql.Expression) {
+// subqueryWithOutputs gives each output the collation in which it is compared with what IN seeks, if anything.
+func (t *translator) subqueryWithOutputs(bound *plan.Subquery, use algebra.Use, s *scope, sought []sql.Expression) (*algebra.SubqueryValue, []sql.Expression) {
 	t.subqueries++
 	sub, inner := &algebra.Subquery{Number: t.subqueries, Use: use}, &scope{parent: s, frame: new(frame)}
 	rel := t.result(bound.Query, inner)
 	for i := 0; use != algebra.Exists && i < len(rel.outputs); i++ {
-		sub.Outputs = append(sub.Outputs, t.computed(&rel, rel.outputs[i], true))
+		output := rel.outputs[i]
+		if len(sought) == len(rel.outputs) {
+			output = t.yielding(output, sought[i])
+		}
+		sub.Outputs = append(sub.Outputs, t.computed(&rel, output, true))
 	}
 	sub.Input, sub.Parameters, sub.IsVolatile = rel.node, inner.frame.parameters, algebra.IsVolatile(rel.node)
 	sub.IsForeign = algebra.HasTraits(rel.node, func(t *algebra.Traits) bool { return t.IsForeign })
@@ -137,15 +142,38 @@ func (t *translator) subqueryWithOutputs(bound *plan.Subquery, use algebra.Use, 
 	return value, rel.outputs
 }
 
+// ranked returns a column of text with the coercibility of its expression, which a reference to it lacks.
+func (t *translator) ranked(value sql.Expression) sql.Expression {
+	if id := algebra.IDOf(value); id != 0 {
+		if typ := t.query.Columns.Of(id).Type; typ.Kind == expr.Text && typ.Coercibility != expr.Implicit {
+			return sqlexpr.CommonAs(typ).Convert(t.ctx, value)
+		}
+	}
+	return value
+}
+
+// yielding returns text in another operand's collation if that prevails over its own. Each has its true coercibility.
+func (t *translator) yielding(value, other sql.Expression) sql.Expression {
+	own, otherType := t.compiled(t.ranked(value)).Typed.Type, t.compiled(t.ranked(other)).Typed.Type
+	if !own.IsString() || !otherType.IsString() || own.Collation == otherType.Collation || own.Coercibility < otherType.Coercibility {
+		return value
+	} else if own.Coercibility == otherType.Coercibility {
+		if common, err := sqlexpr.CommonOf(t.ctx, t.ranked(value), t.ranked(other)); err != nil || own.Coercibility <= expr.Implicit || common.Type().Collation != otherType.Collation {
+			return value
+		}
+	}
+	return sqlexpr.CommonAs(expr.TextType(own.Length, otherType.Collation, expr.Implicit)).Convert(t.ctx, value)
+}
+
 // scalar returns a subquery's value, or the row of them if it has several columns.
 func (t *translator) scalar(bound *plan.Subquery, s *scope) sql.Expression {
-	whole, outputs := t.subqueryWithOutputs(bound, algebra.Scalar, s)
+	whole, outputs := t.subqueryWithOutputs(bound, algebra.Scalar, s, nil)
 	values := make(expression.Tuple, len(outputs))
 	for i, id := range whole.Outputs {
 		value, field := *whole, t.query.Columns.Of(id).Field
 		value.Output, value.SQLType = i, field.Type(t.ctx)
 		value.ExprType = sqlexpr.TypeOf(value.SQLType)
-		own := &t.compiled(outputs[i]).Typed.Type
+		own := &t.compiled(t.ranked(outputs[i])).Typed.Type
 		if value.ExprType.Nullable, value.ExprType.Held = true, own.Held; own.Kind == expr.Text {
 			value.ExprType.Coercibility = min(own.Coercibility, expr.Coercible)
 		}
@@ -164,16 +192,22 @@ func (t *translator) in(bound *plan.InSubquery, s *scope) sql.Expression {
 	}
 	left := t.expression(bound.LeftChild, s)
 	sought, isRow := left.(expression.Tuple)
-	if !isRow {
+	if sought = slices.Clone(sought); !isRow {
 		sought = expression.Tuple{left}
 	}
-	value := t.subquery(query, algebra.In, s)
+	value, _ := t.subqueryWithOutputs(query, algebra.In, s, sought)
 	if value.Sought = sought; len(sought) != len(value.Outputs) {
 		abort.Check(sql.ErrInvalidOperandColumns.New(len(sought), len(value.Outputs)))
 	}
+	for i, id := range value.Outputs {
+		// A reference to the output would lose its COLLATE.
+		if t.query.Columns.Of(id).Type.Coercibility == expr.Explicit {
+			sought[i] = t.yielding(sought[i], t.field(id))
+		}
+	}
 	// A search for the operand evaluates it a second time.
 	if len(sought) == 1 && !algebra.TraitsOf(left).IsVolatile {
-		value.SoughtType = &t.compiled(left).Typed.Type
+		value.SoughtType = &t.compiled(sought[0]).Typed.Type
 	}
 	for i, id := range value.Outputs {
 		// This reports a mix of collations now.

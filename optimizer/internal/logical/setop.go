@@ -43,7 +43,7 @@ func (t *translator) commonType(left, right sql.Expression) expr.Type {
 		a.Held = min(a.Held, a.Scale)
 		return a
 	}
-	return abort.Must(sqlexpr.CommonOf(t.ctx, left, right)).Type()
+	return abort.Must(sqlexpr.CommonOf(t.ctx, t.ranked(left), t.ranked(right))).Type()
 }
 
 // arm gives a relation's outputs the types of some columns.
@@ -130,7 +130,7 @@ func (t *translator) recursion(n *plan.RecursiveCte, s *scope) relation {
 	node := &algebra.Recursion{Name: n.Name(), IsDistinct: n.Union().Distinct}
 	node.Previous = &algebra.Previous{Name: n.Name(), Round: new(int)}
 	for i, col := range n.Schema(t.ctx) {
-		typ := roomier(t.compiled(anchor.outputs[i]).Typed.Type, sqlexpr.TypeOf(col.Type))
+		typ := roomier(t.compiled(t.ranked(anchor.outputs[i])).Typed.Type, sqlexpr.TypeOf(col.Type))
 		node.Columns = append(node.Columns, t.commonColumn(col.Name, col.Type, typ))
 		node.Previous.Columns = append(node.Previous.Columns, t.commonColumn(col.Name, col.Type, typ))
 	}
@@ -153,7 +153,7 @@ func roomier(anchor, bound expr.Type) expr.Type {
 	case anchor.Kind == expr.Decimal:
 		return expr.DecimalType(expr.MaxPrecision, anchor.Scale)
 	case anchor.IsString():
-		return expr.TextType(expr.LongLength, anchor.Collation, expr.Implicit)
+		return expr.TextType(expr.LongLength, anchor.Collation, anchor.Coercibility)
 	}
 	return anchor
 }

@@ -8,10 +8,12 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
+	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
 
 // NewAnalyzer returns go-mysql-server's analyzer over a catalog, with our parser and our passes.
@@ -77,11 +79,13 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 	if err := checkCollates(ctx, source.Parsed); err != nil {
 		return Bound{}, err
 	}
-	binder := planbuilder.New(ctx, a.Catalog, nil)
-	if source.Bindings != nil {
-		binder.SetBindings(source.Bindings)
+	root, flags, err := source.bind(ctx, a)
+	if expr.IsCollationMix(err) && hasSelect(source.Parsed) {
+		if root, flags, err = source.bind(postponingMixes(ctx), a); err == nil {
+			// No short list of passes would settle the mix.
+			flags.Set(sql.QFlagRelSubquery)
+		}
 	}
-	root, flags, err := binder.BindOnly(source.Parsed, sql.RemoveSpaceAndDelimiter(source.Text, ';'), &sql.QueryFlags{})
 	if err != nil {
 		return Bound{}, blameColumn(source.Parsed, err)
 	}
@@ -90,6 +94,22 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 		return Bound{Root: root, Flags: flags}, err
 	}
 	return Bound{root, flags, traceOrigins(ctx, source, root, flags)}, nil
+}
+
+func (s *Source) bind(ctx *sql.Context, a *analyzer.Analyzer) (sql.Node, *sql.QueryFlags, error) {
+	binder := planbuilder.New(ctx, a.Catalog, nil)
+	if s.Bindings != nil {
+		binder.SetBindings(s.Bindings)
+	}
+	return binder.BindOnly(s.Parsed, sql.RemoveSpaceAndDelimiter(s.Text, ';'), &sql.QueryFlags{})
+}
+
+func hasSelect(statement ast.Statement) (found bool) {
+	parse.Walk(statement, func(node ast.SQLNode) bool {
+		found = found || is.A[*ast.Select](node)
+		return !found
+	})
+	return found
 }
 
 // Analyze is the second half of [Compile]. It takes a bound statement through the list of passes that suits it.

@@ -61,7 +61,7 @@ func exprFunction(name string) (sql.Function, bool) {
 		}}, true
 	case isOperator || sqlexpr.HasFunction(name):
 		return sql.FunctionN{Name: name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
-			return sqlexpr.Bind(ctx, name, args...)
+			return bindCall(ctx, name, args)
 		}}, true
 	}
 	return nil, false

@@ -16,7 +16,7 @@ import (
 
 // unifyArms gives a UNION's arms a type that holds the values of both. The binder makes text
 // of floats, dates and binary strings, forgets collations and scales, and has unsigned numbers overflow.
-func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+func unifyArms(ctx *sql.Context, n sql.Node, texts *textColumns) (sql.Node, transform.TreeIdentity, error) {
 	if !is.A[*plan.SetOp](n) {
 		return n, transform.SameTree, nil
 	}
@@ -29,7 +29,7 @@ func unifyArms(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, 
 		n, err := n.WithChildren(ctx, arms...)
 		return n, identity, err
 	}
-	sources := [][]sql.Expression{OutputsOf(ctx, arms[0]), OutputsOf(ctx, arms[1])}
+	sources := [][]sql.Expression{texts.outputs(ctx, arms[0]), texts.outputs(ctx, arms[1])}
 	for i := range left {
 		if a, b := left[i], right[i]; !isSameType(a.Type(ctx), b.Type(ctx)) {
 			common, err := sqlexpr.CommonOf(ctx, sources[0][i], sources[1][i])
