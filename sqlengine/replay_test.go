@@ -114,6 +114,7 @@ func TestDeleteNeverTakesAnAliasForTheTableOfThatName(t *testing.T) {
 func TestNaturalJoinNeverMatchesIndexedExpressions(t *testing.T) {
 	s := client(t)
 	s.Exec("CREATE TABLE a (p INT, v INT)", "CREATE INDEX e ON a ((v + 1))", "CREATE TABLE b (p INT, w INT)", "CREATE INDEX e ON b ((w + 7))")
-	require.Contains(t, s.Fails("SELECT COUNT(*) FROM a NATURAL JOIN b"), "Error 1054")
+	s.Exec("INSERT INTO a VALUES (1, 1), (2, 8)", "INSERT INTO b VALUES (1, 5), (2, 2)")
+	require.Equal(t, "2", s.Text("SELECT COUNT(*) FROM a NATURAL JOIN b"))
 	require.Contains(t, s.Fails("UPDATE a NATURAL JOIN b SET v = w"), "Error 1054")
 }

@@ -115,6 +115,16 @@ func TestRandomWritesChangeMySQLsRows(t *testing.T) {
 	require.Greater(t, changing, seeds*statements/2)
 }
 
+func TestDefaultOfAnotherColumnIsRefused(t *testing.T) {
+	s := testdb.New(t)
+	s.Exec("CREATE TABLE t (a INT DEFAULT 5, b INT DEFAULT 6)", "INSERT INTO t (b, a) VALUES (DEFAULT(b), 1)",
+		"INSERT INTO t VALUES (DEFAULT(a), 2)", "UPDATE t SET b = DEFAULT(B) WHERE a = 5")
+	for _, statement := range []string{"SELECT DEFAULT(a) FROM t", "UPDATE t SET b = DEFAULT(a)", "INSERT INTO t (b) VALUES (DEFAULT(a))"} {
+		require.Contains(t, s.Fails(statement), "Error 1235", statement)
+	}
+	require.Equal(t, []string{"16", "56"}, s.Rows("SELECT 10 * a + b FROM t ORDER BY a"))
+}
+
 func TestUpdateKeepsOtherColumns(t *testing.T) {
 	s := testdb.New(t)
 	s.Exec("SET sql_mode = 'ALLOW_INVALID_DATES'", "CREATE TABLE one (id INT PRIMARY KEY)", "INSERT INTO one VALUES (1)")

@@ -291,7 +291,7 @@ func illegalMix(scope Scope, name string, args []*Expr) error {
 // IsCollationMix reports whether an error is that of operands whose collations cannot be reconciled.
 func IsCollationMix(err error) bool {
 	failure, ok := errors.AsType[*mysql.SQLError](err)
-	return ok && (failure.Num == errMixOfTwo.number || failure.Num == errMixOfThree.number || failure.Num == errMixOfMany.number)
+	return ok && slices.Contains([]int{errMixOfTwo.number, errMixOfThree.number, errMixOfMany.number, errBytesWithText.number}, failure.Num)
 }
 
 func isUTF8(set sql.CharacterSetID) bool {

@@ -31,7 +31,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	}
 	first, recurses, comparesArms, quantifies, hasWeek := spellings{}, false, false, false, false
 	var unclear []*ast.Select
-	var namesHidden bool
+	var namesHidden, namesDefault bool
 	// starred has the queries with stars whose grouping has been moved, by the query that it has moved to.
 	starred := map[*ast.Select]*ast.Select{}
 	parse.Visit(stmt, func(node ast.SQLNode) {
@@ -52,6 +52,11 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			probeSourceColumns(node)
 			findInsertedValues(node)
 			refuseSomeEmptyRows(node)
+			unnameInsertedDefaults(node)
+		case *ast.AssignmentExpr:
+			unnameDefault(node.Expr, node.Name.Name)
+		case *ast.Default:
+			namesDefault = namesDefault || node.ColName != ""
 		case *ast.Update:
 			aliasNamesakes(node, node.TableExprs, nil)
 		case *ast.With:
@@ -81,6 +86,9 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	})
 	if namesHidden {
 		parse.Rewrite(stmt, refuseHiddenColumn)
+	}
+	if namesDefault {
+		parse.Rewrite(stmt, refuseNamedDefault)
 	}
 	if hasWeek {
 		spellOutWeekModes(ctx, stmt)

@@ -1,13 +1,11 @@
 package compile
 
 import (
-	"errors"
-	"slices"
-
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 	"github.com/tqdb/tqdb/sqlengine/internal/regex"
@@ -18,9 +16,6 @@ import (
 
 // storedPrefix is put before the name of such a call.
 const storedPrefix = "stored "
-
-// mixErrors are MySQL's numbers for text that cannot be combined.
-var mixErrors = []int{1267, 1270, 1271, 3995}
 
 func markStoredCalls(stmt ast.Statement) {
 	parse.Visit(stmt, func(node ast.SQLNode) {
@@ -36,7 +31,7 @@ func markStoredCalls(stmt ast.Statement) {
 func settlingMixes(f sql.Function) sql.Function {
 	return sql.FunctionN{Name: f.FunctionName(), Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 		call, err := f.NewInstance(ctx, args)
-		if refusal, ok := errors.AsType[*mysql.SQLError](err); ok && slices.Contains(mixErrors, refusal.Num) {
+		if expr.IsCollationMix(err) || is.A[unsettled](call) {
 			return f.NewInstance(ctx, sqlexpr.InOneCollation(ctx, args))
 		}
 		return call, err
