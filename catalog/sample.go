@@ -20,6 +20,9 @@ const (
 	sampleBytes = 1 << 20
 	// rowsPerSeek is how many rows a scan passes for the cost of one seek.
 	rowsPerSeek = 32
+	// Where keys are uneven, a table of up to mostScanned rows is scanned. A larger one is only if seeks find under leastFound rows.
+	mostScanned = 1 << 22
+	leastFound  = 64
 )
 
 // Sample keeps a table's sample in memory until a fifth of its rows have come or gone, or there have been as many commits to it.
@@ -33,23 +36,37 @@ func (t *table) Sample(ctx *sql.Context) (*column.Sample, error) {
 	if s, ok := samples.Get(t.Table); ok && max(total-s.Total, s.Total-total, int(version)-int(s.Version)) <= s.Total/5 {
 		return s, nil
 	}
-	read := t.sampleBySeeks
-	if total <= column.SampleSize*rowsPerSeek*txnOf(ctx).GetCost() {
-		read = t.sampleByScan
-	}
 	var sampled [][]byte
 	size := 0
-	err = read(ctx, total, func(row []byte) {
+	take := func(row []byte) {
 		if size += len(row); size > sampleBytes {
 			sampled, size = everyOther(sampled), size/2
 		}
 		sampled = append(sampled, bytes.Clone(row))
-	})
+	}
+	scans := total <= column.SampleSize*rowsPerSeek*txnOf(ctx).GetCost()
+	if !scans {
+		var found int
+		found, err = t.sampleBySeeks(ctx, take)
+		scans = err == nil && (found < leastFound || total <= mostScanned && !isEven(found, total))
+	}
+	if scans {
+		sampled, size = nil, 0
+		err = t.sampleByScan(ctx, total, take)
+	}
 	s := column.NewSample(t.codecs, sampled[:min(len(sampled), column.SampleSize)], total, version)
 	if err == nil {
 		samples.Add(t.Table, s)
 	}
 	return s, err
+}
+
+// isEven reports whether seeks have found about as many different rows as fair draws would.
+// Keys with wide gaps, such as text or a few large ids, make them find the same rows again, and miss most of the table.
+func isEven(found, total int) bool {
+	const slack = 16
+	byChance := column.SampleSize * column.SampleSize / (2 * total)
+	return column.SampleSize-found <= 2*byChance+slack
 }
 
 func everyOther(rows [][]byte) [][]byte {
@@ -76,7 +93,8 @@ func (t *table) sampleByScan(ctx *sql.Context, total int, take func(row []byte))
 }
 
 // sampleBySeeks takes a row after each of some keys, drawn evenly from between the first and the last.
-func (t *table) sampleBySeeks(ctx *sql.Context, _ int, take func(row []byte)) error {
+// It takes no row twice, and returns how many it has found.
+func (t *table) sampleBySeeks(ctx *sql.Context, take func(row []byte)) (int, error) {
 	span := t.rowSpan()
 	var ends [2][]byte
 	for i, direction := range []kv.Direction{kv.Forward, kv.Backward} {
@@ -85,25 +103,27 @@ func (t *table) sampleBySeeks(ctx *sql.Context, _ int, take func(row []byte)) er
 			ends[i] = bytes.Clone(iter.Key()[len(span.Start):])
 		}
 		if err := iter.Close(); err != nil || ends[i] == nil {
-			return err
+			return 0, err
 		}
 	}
 	random, prefix, between := newSampler(), span.Start, t.interpolation(ends[0], ends[1])
-	var last []byte
+	var key, row []byte
+	found := map[string]bool{}
 	for range column.SampleSize {
 		span.Start = slices.Concat(prefix, between(random.Uint64()))
 		iter := txnOf(ctx).Scan(span, kv.Forward)
 		// The row just after a gap is found too often, and may be like all the others that follow one.
 		for passed := random.IntN(4); passed >= 0 && iter.Next(); passed-- {
-			last = append(last[:0], iter.Value()...)
+			key, row = append(key[:0], iter.Key()...), append(row[:0], iter.Value()...)
 		}
 		if err := cmp.Or(iter.Close(), ctx.Err()); err != nil {
-			return err
-		} else if last != nil {
-			take(last)
+			return 0, err
+		} else if key != nil && !found[string(key)] {
+			found[string(key)] = true
+			take(row)
 		}
 	}
-	return nil
+	return len(found), nil
 }
 
 // interpolation returns a function that gives the locator at some fraction of 2^64 of the way between two.
