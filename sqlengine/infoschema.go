@@ -24,9 +24,15 @@ func (d unsharedTables) GetTableInsensitive(ctx *sql.Context, name string) (sql.
 	if columns, ok := table.(*information_schema.ColumnsTable); ok {
 		stock := columns.RowIter
 		columns.RowIter = func(ctx *sql.Context, catalog sql.Catalog, all sql.Schema) (sql.RowIter, error) {
-			for _, col := range all {
-				// The stock rows have no default where its conversion fails.
-				sqlexpr.UnmeasureDefault(col.Default)
+			all = slices.Clone(all)
+			for i, col := range all {
+				// The stock rows have no default where its conversion fails. Every session shares the defaults of system tables.
+				if col.Default != nil {
+					own := *col
+					own.Default = new(*col.Default)
+					sqlexpr.UnmeasureDefault(own.Default)
+					all[i] = &own
+				}
 			}
 			iter, err := stock(ctx, catalog, all)
 			if err != nil {
