@@ -82,7 +82,7 @@ func (a *Accounts) Check(ctx *sql.Context, stmt ast.Statement) (_ *sql.Context, 
 		ctx, err = definitionContext(ctx, stmt), a.checkWritable(ctx)
 	case *ast.AlterTable:
 		a.addRequirements(ctx, stmt)
-		if err = a.checkWritable(ctx); !contains[*ast.Subquery](stmt) {
+		if err = a.checkWritable(ctx); !parse.Contains[*ast.Subquery](stmt) {
 			ctx = describing(ctx)
 		}
 	case *ast.DBDDL:

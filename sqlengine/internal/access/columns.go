@@ -95,7 +95,7 @@ func (a *Accounts) eachOuterColumn(ctx *sql.Context, stmt ast.Statement, clauses
 		case *ast.ColName:
 			isOwn := slices.ContainsFunc(inner, func(table source) bool { has, _ := a.hasColumn(ctx, table, node); return has })
 			// A CTE may hide any table.
-			if !isOwn || !node.Qualifier.DbQualifier.IsEmpty() || contains[*ast.With](stmt) {
+			if !isOwn || !node.Qualifier.DbQualifier.IsEmpty() || parse.Contains[*ast.With](stmt) {
 				visit(node)
 			}
 		default:

@@ -2,19 +2,7 @@ package access
 
 import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
-
-	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 )
-
-// contains reports whether a syntax tree has a node of some type.
-func contains[Node ast.SQLNode](root ast.SQLNode) (found bool) {
-	parse.Walk(root, func(node ast.SQLNode) bool {
-		_, is := node.(Node)
-		found = found || is
-		return !found
-	})
-	return found
-}
 
 // tablesOf returns the tables in a FROM clause, and not those of its subqueries.
 func tablesOf(sources ast.TableExprs) (tables []*ast.AliasedTableExpr) {

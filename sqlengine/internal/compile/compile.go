@@ -80,7 +80,7 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 		return Bound{}, err
 	}
 	root, flags, err := source.bind(ctx, a)
-	if expr.IsCollationMix(err) && hasSelect(source.Parsed) {
+	if expr.IsCollationMix(err) && parse.Contains[*ast.Select](source.Parsed) {
 		if root, flags, err = source.bind(postponingMixes(ctx), a); err == nil {
 			// No short list of passes would settle the mix.
 			flags.Set(sql.QFlagRelSubquery)
@@ -102,14 +102,6 @@ func (s *Source) bind(ctx *sql.Context, a *analyzer.Analyzer) (sql.Node, *sql.Qu
 		binder.SetBindings(s.Bindings)
 	}
 	return binder.BindOnly(s.Parsed, sql.RemoveSpaceAndDelimiter(s.Text, ';'), &sql.QueryFlags{})
-}
-
-func hasSelect(statement ast.Statement) (found bool) {
-	parse.Walk(statement, func(node ast.SQLNode) bool {
-		found = found || is.A[*ast.Select](node)
-		return !found
-	})
-	return found
 }
 
 // Analyze is the second half of [Compile]. It takes a bound statement through the list of passes that suits it.

@@ -24,6 +24,16 @@ func Visit(root ast.SQLNode, visit func(ast.SQLNode)) {
 	})
 }
 
+// Contains reports whether a tree has a node of some type.
+func Contains[Node ast.SQLNode](root ast.SQLNode) (found bool) {
+	Walk(root, func(node ast.SQLNode) bool {
+		_, is := node.(Node)
+		found = found || is
+		return !found
+	})
+	return found
+}
+
 // Rewrite replaces each expression below root, in place and bottom-up, with what replace returns for it.
 // A replacement is not rewritten in turn, so it may contain the expression that it replaces.
 //
