@@ -149,7 +149,11 @@ func (d *describer) describe(s *explain.Step, n algebra.Node) {
 		s.Extra = "Using filesort"
 		if s.Named("Sort").Add("", d.order(n.Keys)); n.Top > 0 {
 			s.Named("TopN").Add("keep", fmt.Sprint(n.Top))
+		} else if n.Contest != nil {
+			s.Named("TopN").Add("keep", fmt.Sprint(n.Contest.Top)).Add("for each", d.names(n.Contest.Partition))
 		}
+	case *algebra.Cutoff:
+		s.Named("Cutoff").Add("best possible", explain.List(n.Bounds, ", ", (*algebra.Expr).String))
 	case *algebra.Limit:
 		if s.Named("Limit"); n.Count < math.MaxInt64 {
 			s.Add("", fmt.Sprint(n.Count))
@@ -238,13 +242,15 @@ func (d *describer) join(s *explain.Step, n *algebra.Join) {
 	} else if n.Method == algebra.Hash && len(n.Keys) == 0 {
 		method = "LoopJoin"
 	}
-	s.Named(method).Add("", [...]string{algebra.Left: "left", algebra.Semi: "semi", algebra.Anti: "anti"}[n.Kind])
+	s.Named(method).Add("", [...]string{algebra.Left: "left", algebra.Semi: "semi", algebra.Anti: "anti", algebra.Counted: "counted", algebra.LeftCounted: "left, counted"}[n.Kind])
 	s.Add("on", explain.List(n.Keys, " OR ", func(keys []algebra.Key) string {
 		return explain.List(keys, " AND ", func(key algebra.Key) string {
 			return key.Left.String() + map[bool]string{false: " = ", true: " <=> "}[key.MatchesNull] + key.Right.String()
 		})
 	}))
-	s.Add("where", conjunction(n.Conditions))
+	if s.Add("where", conjunction(n.Tests())); n.Cap > 0 {
+		s.Add("cap", fmt.Sprint(n.Cap))
+	}
 	if n.Method == algebra.Lookup || n.Method == algebra.Walk {
 		lookup(s.Inputs[1], n)
 	}
@@ -290,5 +296,10 @@ func (d *describer) aggregate(s *explain.Step, n *algebra.Aggregate) {
 	default:
 		s.Named("Aggregate")
 	}
-	s.Add("", explain.List(n.Calls, ", ", func(call algebra.Call) string { return sql.Expression(call.Aggregate).String() })).Add("by", d.names(n.Keys))
+	s.Add("", explain.List(n.Calls, ", ", func(call algebra.Call) string {
+		if call.Weight != nil {
+			return call.Aggregate.String() + " weighted by " + call.Weight.String()
+		}
+		return call.Aggregate.String()
+	})).Add("by", d.names(n.Keys))
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
-	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/metrics"
 )
 
@@ -78,7 +77,7 @@ func explainAside(ctx *sql.Context, n sql.Node, reason error) {
 	const erYes = 1003
 	isSaid := func(w *sql.Warning) bool { return strings.HasPrefix(w.Message, asidePrefix) }
 	aside, _ := errors.AsType[asideError](reason)
-	if (aside.failed == hasThreshold && !isExplaining(ctx)) || hasNode(n, is.A[operator]) || hasNode(n, isDual) {
+	if (aside.failed == hasThreshold && !isExplaining(ctx)) || hasNode(n, isAccelerated) || hasNode(n, isDual) {
 		return
 	}
 	if aside.failed != hasThreshold {

@@ -41,6 +41,8 @@ type facts struct {
 	optional bool
 	// identity is the term that counts or lists its rows, or nil.
 	identity *query.Term
+	// pairs is set for a recursion with a depth. It serves if only the other two columns matter.
+	pairs *query.Closure
 }
 
 func (b *builder) newSlot(owner *query.Atom) int {

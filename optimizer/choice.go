@@ -19,19 +19,35 @@ import (
 )
 
 // leastWeighed is the cost, in nanoseconds, below which a threshold plan is taken without planning the query a second way.
-const leastWeighed = 1_000_000
+// A pass over leastWeighedRows costs about as much.
+const leastWeighed, leastWeighedRows = 1_000_000, 50_000
 
 // preferOrdinary stands aside if the ordinary operators would run a node for less than a threshold plan. It does not
 // go by the costs alone where a LIMIT or a compared count stops the work, since no estimate says how soon that is.
 func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
 	cost := physical.ThresholdCost(p)
+	isPage, subplans := p.Limit > 0 && p.Limit <= math.MaxInt32, 0.0
+	if isPage {
+		subplans = r.costOfSubplans(p)
+	}
+	isRanked := isPage && len(p.Order) > 0 && p.SortsAll()
 	if r.ctx.Value(shortOfMemoryKey{}) != nil {
 		return r.preferSpilling(p, n, cost)
-	} else if cost < leastWeighed || slices.ContainsFunc(p.Atoms, countsToCap) {
+	} else if !isRanked && (cost+subplans < leastWeighed || slices.ContainsFunc(p.Atoms, countsToCap)) {
 		return nil
 	}
 	isBetter := func(ordinary algebra.Node) bool { return ordinary.Props().Cost < cost }
 	switch isCapped := slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Cap != query.Uncapped && q.Label != "" }); {
+	case isRanked:
+		// The operator would list every row, for a sort to choose among.
+		n = limitedTo(p.Limit, n)
+		isBetter = func(ordinary algebra.Node) bool {
+			return algebra.Has(ordinary, is.A[*algebra.Cutoff]) || cost > leastWeighed && ordinary.Props().Cost < cost
+		}
+	case subplans > leastWeighed/4:
+		// The operator would evaluate a derived table whole, where the page may need a few of its keys.
+		n = limitedTo(p.Limit, n)
+		isBetter = func(ordinary algebra.Node) bool { return ordinary.Props().Cost < subplans }
 	case p.Limit > 0 && p.Limit < query.Uncapped && listsIndexedValues(p):
 		n = limitedTo(p.Limit, n)
 		isBetter = func(ordinary algebra.Node) bool {
@@ -67,6 +83,18 @@ func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
 		return standAside(isCheaper, "the ordinary plan costs less")
 	}
 	return r.ctx.Err()
+}
+
+// costOfSubplans estimates that of the derived tables which a plan evaluates first.
+func (r *rule) costOfSubplans(p *query.Plan) (cost float64) {
+	for _, atom := range p.Atoms {
+		if derived, ok := atom.Subplan.(*plan.SubqueryAlias); ok && atom.Closure == nil {
+			if ordinary := r.ordinaryPlan(derived.Child); ordinary != nil {
+				cost += ordinary.Props().Cost
+			}
+		}
+	}
+	return cost
 }
 
 type shortOfMemoryKey struct{}

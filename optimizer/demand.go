@@ -10,6 +10,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/optimizer/internal/logical"
 )
 
 // demand is what the nodes above need of a node's result.
@@ -28,6 +29,8 @@ type demand struct {
 	distinct bool
 	// joined says that the node is joined or filtered by a stock node, which cannot plan around ours.
 	joined bool
+	// mayWantFew says that a limit, a join or a filter above may need only a few of the rows.
+	mayWantFew bool
 	// written says that the rows are those of an UPDATE or DELETE.
 	written bool
 	// aside is why the rule left the highest node above that it tried, or nil.
@@ -150,7 +153,13 @@ func (r *rule) demandBelow(n sql.Node, d demand) (below demand, ok bool) {
 	default:
 		return below, false
 	}
-	return below, true
+	switch n.(type) {
+	case *plan.Limit, *plan.Filter, *plan.JoinNode:
+		below.mayWantFew = true
+	case *plan.Offset, *plan.Project, *plan.Distinct, *plan.Sort, *plan.Having, *plan.SubqueryAlias:
+		below.mayWantFew = d.mayWantFew
+	}
+	return below, logical.PruningOf(n) == nil
 }
 
 func (r *rule) demandOfProject(n *plan.Project, d demand) demand {

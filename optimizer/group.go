@@ -1,70 +1,135 @@
 package optimizer
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/metamorphic"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/operators"
+	"github.com/tqdb/tqdb/optimizer/internal/logical"
 )
 
 func hasAggregate(n *plan.GroupBy) bool {
 	return slices.ContainsFunc(n.SelectDeps, func(e sql.Expression) bool { return is.A[sql.Aggregation](e) })
 }
 
-// replaceGroups returns an operator for a GROUP BY with aggregates, or for aggregates alone.
+// groupQuery is a GROUP BY with aggregates, or aggregates alone, once it has been flattened.
+type groupQuery struct {
+	flattener
+	request
+	node *plan.GroupBy
+	rel  *relation
+	// uses has what is needed of each column, and most is a limit on every count.
+	uses []use
+	most uint64
+	// uncounted says why some aggregate that is read has no question, or is nil.
+	uncounted    error
+	isWorthwhile bool
+}
+
+// replaceGroups returns an operator for a GROUP BY with aggregates, or for aggregates alone. Where the operator
+// may be only a part of the best plan, or no part of it, it returns the GROUP BY with a mark that offers the operator.
 func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) {
-	source, most := r.limitedSource(groupBy)
-	f := r.newFlattener(groupBy)
-	rel, err := f.flatten(source)
+	g, err := r.flattenGroupQuery(groupBy, d)
 	if err != nil {
 		return nil, err
 	}
-	req := request{block: rel.block, total: len(groupBy.GroupByExprs) == 0}
-	if req.groups.values, err = f.substituteAll(groupBy.GroupByExprs, rel); err != nil {
+	canOffer := !g.total && batchAt(r.analyzer, "planning") >= 0
+	if canOffer {
+		if offered, err := g.pruneFirst(); offered != nil || err != nil {
+			return offered, err
+		}
+	}
+	if g.uncounted != nil {
+		return nil, g.uncounted
+	} else if !g.isWorthwhile {
+		return nil, standAside(hasThreshold, "no count is compared with a constant, and nothing is joined")
+	}
+	p, err := g.finished()
+	switch {
+	case err != nil:
+		return nil, err
+	case canOffer && d.mayWantFew && g.isLarge():
+		return logical.WithPruning(groupBy, p, nil), nil
+	}
+	return operators.NewGroupPrune(p, planAlone), nil
+}
+
+func (r *rule) flattenGroupQuery(groupBy *plan.GroupBy, d demand) (g *groupQuery, err error) {
+	g = &groupQuery{flattener: r.newFlattener(groupBy), node: groupBy}
+	source, most := r.limitedSource(groupBy)
+	if g.rel, err = g.flatten(source); err != nil {
 		return nil, err
 	}
-	isStored := rel.atoms[0].Table != nil || rel.atoms[0].Closure != nil
-	worthwhile := f.isJoin(rel)
+	g.block, g.total, g.most, g.isWorthwhile = g.rel.block, len(groupBy.GroupByExprs) == 0, most, g.isJoin(g.rel)
+	if g.groups.values, err = g.substituteAll(groupBy.GroupByExprs, g.rel); err != nil {
+		return nil, err
+	}
 	for i, schema := range groupBy.Schema(r.ctx) {
 		e := groupBy.SelectDeps[i]
 		col := query.Column{Schema: schema, ID: idOf(e), Expr: expression.NewLiteral(nil, schema.Type)}
-		switch u := d.of(col.ID, schema); {
-		case !u.read:
-			// go-mysql-server also lists the columns that HAVING only counts.
-		case is.A[sql.Aggregation](e):
-			c, err := f.aggregate(e, rel)
-			if err != nil {
-				return nil, err
-			}
-			worthwhile = worthwhile || (c.isCount && (u.compared || (isStored && (c.distinct || len(rel.identity.rows) == 0))))
-			c.settle(u, most)
-			req.counts, col.Answer, col.Expr = append(req.counts, c), c.Question, nil
-		case req.total:
-			return nil, standAside(hasKnownAggregates, "%s is neither grouped by nor counted", e)
-		default:
-			if col.Expr, err = f.substitute(e, rel); err != nil {
-				return nil, err
-			}
-			col.Expr = unwrap(col.Expr)
+		// go-mysql-server also lists the columns that HAVING only counts.
+		if g.uses = append(g.uses, d.of(col.ID, schema)); g.uses[i].read {
+			err = g.fill(&col, e, g.uses[i])
 		}
-		req.columns = append(req.columns, col)
+		if isAside(err) {
+			g.uncounted, err = cmp.Or(g.uncounted, err), nil
+		} else if err != nil {
+			return nil, err
+		}
+		g.columns = append(g.columns, col)
 	}
-	if !worthwhile {
-		return nil, standAside(hasThreshold, "no count is compared with a constant, and nothing is joined")
+	return g, nil
+}
+
+// fill gives a column its question, or the expression that any row of its group has.
+func (g *groupQuery) fill(col *query.Column, e sql.Expression, u use) error {
+	if is.A[*aggregation.AnyValue](e) {
+		e = e.Children()[0]
 	}
-	p, err := f.plan(req)
-	if err == nil {
-		err = r.finish(p, groupBy)
+	if !is.A[sql.Aggregation](e) {
+		if g.total {
+			return standAside(hasKnownAggregates, "%s is neither grouped by nor counted", e)
+		}
+		value, err := g.substitute(e, g.rel)
+		if err == nil {
+			col.Expr = unwrap(value)
+		}
+		return err
 	}
+	c, err := g.aggregate(e, g.rel)
+	if err != nil {
+		return err
+	}
+	isStored := g.rel.atoms[0].Table != nil || g.rel.atoms[0].Closure != nil
+	g.isWorthwhile = g.isWorthwhile || (c.isCount && (u.compared || (isStored && (c.distinct || len(g.rel.identity.rows) == 0))))
+	c.settle(u, g.most)
+	g.counts, col.Answer, col.Expr = append(g.counts, c), c.Question, nil
+	return nil
+}
+
+func (g *groupQuery) finished() (*query.Plan, error) {
+	p, err := g.plan(g.request)
 	if err != nil {
 		return nil, err
 	}
-	return operators.NewGroupPrune(p, planAlone), nil
+	return p, g.finish(p, g.node)
+}
+
+// isLarge reports whether the tables are large enough for a second plan to be worth making.
+func (g *groupQuery) isLarge() bool {
+	rows := 0
+	for _, atom := range g.allAtoms() {
+		rows += atom.Rows
+	}
+	return rows > leastWeighedRows || metamorphic.ForcesRewrites(g.ctx)
 }
 
 // limitedSource returns what a GROUP BY reads. For COUNT(*) FROM (... LIMIT n), that

@@ -9,7 +9,9 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
+	"github.com/tqdb/tqdb/optimizer/internal/logical"
 )
 
 // operator is any of ours.
@@ -17,6 +19,9 @@ type operator interface {
 	sql.Node
 	Plan() *query.Plan
 }
+
+// isAccelerated reports whether a node is an operator of ours, or has been offered one.
+func isAccelerated(n sql.Node) bool { return is.A[operator](n) || logical.PruningOf(n) != nil }
 
 // finish readies a plan to run in place of a node.
 func (r *rule) finish(p *query.Plan, original sql.Node) error {

@@ -13,6 +13,7 @@ import (
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/metrics"
 	"github.com/tqdb/tqdb/internal/sysvar"
+	"github.com/tqdb/tqdb/optimizer/internal/logical"
 )
 
 // ruleID is clear of go-mysql-server's own.
@@ -154,7 +155,7 @@ func (r *rule) rewriteGroups(n sql.Node, d demand) (sql.Node, error) {
 		n = rewritten
 	}
 	groupBy, ok := n.(*plan.GroupBy)
-	if err != nil || !ok || !hasAggregate(groupBy) {
+	if err != nil || !ok || !hasAggregate(groupBy) || logical.PruningOf(n) != nil {
 		return rewritten, err
 	}
 	operator, err := r.replaceGroups(groupBy, d)

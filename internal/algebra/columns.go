@@ -22,6 +22,11 @@ type Column struct {
 	Field *expression.GetField
 }
 
+// HasSpellings reports whether two of the column's values may be equal and yet differ, as 'a' and 'A' do.
+func (c *Column) HasSpellings() bool {
+	return c.Type.Kind == expr.Text || c.Type.Kind == expr.JSON || c.Type.Kind == expr.Double
+}
+
 // Columns has the columns of a statement.
 type Columns struct {
 	all []*Column

@@ -1,17 +1,30 @@
 package algebra
 
-import "github.com/tqdb/tqdb/internal/column"
+import (
+	"slices"
+
+	"github.com/tqdb/tqdb/internal/column"
+)
 
 // JoinKind says which rows a join gives.
 type JoinKind uint8
 
-// The kinds of join. A semi or anti join has only the columns of its left side.
+// The kinds of join.
 const (
 	Inner JoinKind = iota
 	Left
 	Semi
 	Anti
+	// Counted and LeftCounted are Inner and Left with one row, and a count, in place of the pairs of a left row.
+	Counted
+	LeftCounted
 )
+
+// ListsPairs reports whether a join has the columns of its right side.
+func (k JoinKind) ListsPairs() bool { return k == Inner || k == Left }
+
+// KeepsUnmatched reports whether a join has the left rows that match nothing.
+func (k JoinKind) KeepsUnmatched() bool { return k == Left || k == Anti || k == LeftCounted }
 
 // Method is how a physical join finds the candidates for a left row.
 type Method uint8
@@ -39,6 +52,10 @@ type Join struct {
 	Left, Right Node
 	// Conditions, in a physical plan, are those that the method leaves to be tested.
 	Conditions []*Expr
+	// Count is the column of a counted join that has the number of matches, or NULL for none. Counting may stop at Cap, unless that is 0.
+	// A join that spills may give a left row several times, with counts that add up.
+	Count ID
+	Cap   uint64
 
 	Method Method
 	// Keys has the equalities that find candidates. For an OR there is a list for each arm, and a candidate meets any list.
@@ -48,6 +65,8 @@ type Join struct {
 	Probes []Probe
 	// IsPosted says that the first key of a Lookup is a stored column, whose postings may serve.
 	IsPosted bool
+	// IsLate says that a Lookup fetches columns that are only shown, which are not worth loading into the cache.
+	IsLate bool
 	// Dependent has Right as its input, for Apply.
 	Dependent *Dependent
 }
@@ -61,9 +80,20 @@ type Key struct {
 	Ordinal int
 }
 
-// Band bounds an expression of the right side by expressions of the left. Both bounds are included, and either may be nil.
+// Band bounds an expression of the right side by expressions of the left. Either bound may be nil.
 type Band struct {
-	Right, Low, High *Expr
+	Right, Low, High          *Expr
+	ExcludesLow, ExcludesHigh bool
+	// Conditions say the same, for a method that does not sort the right side.
+	Conditions []*Expr
+}
+
+// Tests returns the conditions of a join that are not its keys.
+func (j *Join) Tests() []*Expr {
+	if j.Band == nil {
+		return slices.Clip(j.Conditions)
+	}
+	return slices.Concat(j.Band.Conditions, j.Conditions)
 }
 
 // Probe is a search of an index, whose one box takes some values from a left row.

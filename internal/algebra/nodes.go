@@ -38,6 +38,16 @@ type Scan struct {
 	Generated map[int]sql.Expression
 }
 
+// PrimaryKey returns its columns, or nil if the table has none that tells its rows apart.
+func (s *Scan) PrimaryKey() (key Set) {
+	if indexes := s.Table.Indexes(); len(indexes) > 0 && indexes[0].IsPrimary && indexes[0].IsUnique {
+		for _, ordinal := range indexes[0].Columns {
+			key = key.With(s.Columns[ordinal])
+		}
+	}
+	return key
+}
+
 // Read gives the rows of a stored table that pass its filter, from an index or from the column cache.
 type Read struct {
 	Properties
@@ -50,6 +60,8 @@ type Read struct {
 	Seek column.Restriction
 	// Wanted estimates how many of the rows that are found will be asked for.
 	Wanted float64
+	// PrefersNewest says that any order will do, but the last rows by primary key are likely to matter most.
+	PrefersNewest bool
 	// Skips, if set, is a column that its one search is ordered by. Only the first row with each value is needed.
 	Skips ID
 	// Handle is set where a [Lock] above locks the rows. It is the column that has their [column.Handle].
@@ -115,12 +127,19 @@ type Aggregate struct {
 	Domain   *Domain
 	// Clustered has some of the keys if rows that are equal in those come together.
 	Clustered []ID
+	// Pruned, in a logical plan, may be another plan for the same columns, which a threshold operator leads. It lacks
+	// groups that the conditions above reject, and its counts stop where those cannot tell the difference.
+	Pruned Node
+	// IsReduced says that eager aggregation has made the node, and has no more to do for it.
+	IsReduced bool
 }
 
 // Call is a call of an aggregate function.
 type Call struct {
 	Column ID
 	*sqlexpr.Aggregate
+	// Weight, if set, is how many rows each one stands for in what COUNT gives and AVG divides by.
+	Weight *Expr
 	Traits
 }
 
@@ -137,6 +156,36 @@ type Sort struct {
 	Keys  []SortKey
 	// Top, unless it is 0, says that no more than so many rows will be asked for.
 	Top uint64
+	// Contest, if set, lets it drop the rows that lose.
+	Contest *Contest
+}
+
+// Contest says which rows are needed: the Top first by Keys, among those that are equal in Partition.
+type Contest struct {
+	Partition []ID
+	Keys      []SortKey
+	Top       uint64
+	Ties      Ties
+}
+
+// Ties says how a contest counts rows with equal keys.
+type Ties uint8
+
+// They are counted as by ROW_NUMBER, RANK or DENSE_RANK.
+const (
+	EarlierWins Ties = iota
+	TiesWin
+	TiesCountOnce
+)
+
+// Cutoff drops the rows that can only lead to losers of a contest, given the rows that its [Sort] has seen so far.
+// Only filters, computations and the left sides of joins lie between the two.
+type Cutoff struct {
+	Properties
+	Input   Node
+	Contest *Contest
+	// Bounds has, for some of the first keys, the best value that a row can lead to.
+	Bounds []*Expr
 }
 
 // Limit passes on some of its input's rows.

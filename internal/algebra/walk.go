@@ -44,6 +44,8 @@ func Inputs(n Node) []Node {
 		input = n.Input
 	case *Sort:
 		input = n.Input
+	case *Cutoff:
+		input = n.Input
 	case *Limit:
 		if input = n.Input; n.Counter != nil {
 			return []Node{input, n.Counter.Input}
@@ -92,7 +94,7 @@ func EachTraits(n Node, visit func(*Traits)) {
 	case *Compute:
 		exprs = n.Exprs
 	case *Join:
-		exprs = slices.Clip(n.Conditions)
+		exprs = n.Tests()
 		for _, key := range slices.Concat(n.Keys...) {
 			exprs = append(exprs, key.Left, key.Right)
 		}
@@ -150,8 +152,8 @@ func Provides(n Node) (columns Set) {
 	case *Bet:
 		return Provides(n.Eager)
 	case *Join:
-		if n.Kind == Semi || n.Kind == Anti {
-			return Provides(n.Left)
+		if !n.Kind.ListsPairs() {
+			return Provides(n.Left).With(n.Count)
 		}
 	case *Foreign:
 		columns = SetOf(n.Columns...)
@@ -184,6 +186,8 @@ func Free(n Node) Set {
 		switch n := n.(type) {
 		case *Compute:
 			own = own.With(n.Columns...)
+		case *Join:
+			own = own.With(n.Count)
 		case *Union, *Recursion, *Aggregate, *Window, *Foreign, *Values, ThresholdNode:
 			own = own.Union(Provides(n))
 		default:
@@ -197,6 +201,39 @@ func Free(n Node) Set {
 	}
 	visit(n)
 	return reads.Minus(own)
+}
+
+// Reads returns the columns whose values the nodes of a logical plan look at. A column that an arm gives to its node is among them.
+func Reads(n Node) (reads Set) {
+	EachTraits(n, func(t *Traits) { reads = reads.Union(t.Reads) })
+	var order []SortKey
+	var arms []Arm
+	switch n := n.(type) {
+	case *Aggregate:
+		if reads = reads.With(n.Keys...); n.Pruned != nil {
+			reads = reads.Union(Provides(n))
+		}
+	case *Sort:
+		order = n.Keys
+	case *Window:
+		reads, order = reads.With(n.Partition...), n.Order
+	case *Union:
+		arms = n.Arms
+	case *Recursion:
+		arms = []Arm{n.Anchor, n.Step}
+	case *Shared:
+		reads = reads.With(n.Columns...)
+	}
+	for _, key := range order {
+		reads = reads.With(key.Column)
+	}
+	for _, arm := range arms {
+		reads = reads.With(arm.Columns...)
+	}
+	for _, input := range Inputs(n) {
+		reads = reads.Union(Reads(input))
+	}
+	return reads
 }
 
 // IsTied reports whether a plan reads the rows that a node outside it supplies: an enclosing query's, or a recursion's last round.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/expr"
 )
@@ -20,14 +21,17 @@ type Sample struct {
 	codecs []codec.Codec
 	rows   [][]byte
 
-	mutex    sync.Mutex
-	vectors  map[int]*expr.Vector
-	distinct map[int]float64
+	mutex   sync.Mutex
+	vectors map[int]*expr.Vector
+	known   map[int]frequencies
 }
+
+// frequencies says how a column's rows are shared among its values.
+type frequencies struct{ distinct, skew float64 }
 
 // NewSample returns the sample of some stored rows, which are in the table's order.
 func NewSample(codecs []codec.Codec, rows [][]byte, total int, version uint64) *Sample {
-	return &Sample{Total: total, Version: version, codecs: codecs, rows: rows, vectors: map[int]*expr.Vector{}, distinct: map[int]float64{}}
+	return &Sample{Total: total, Version: version, codecs: codecs, rows: rows, vectors: map[int]*expr.Vector{}, known: map[int]frequencies{}}
 }
 
 // Len returns the number of sampled rows.
@@ -52,21 +56,41 @@ func (s *Sample) Vector(ordinal int, typ *expr.Type) *expr.Vector {
 
 // Distinct estimates how many values a column has in the whole table.
 func (s *Sample) Distinct(ordinal int, typ *expr.Type) float64 {
+	return s.frequenciesOf(ordinal, typ).distinct
+}
+
+// Skew estimates the chance that two rows have the same value, other than NULL. It is 0 unless that is well above what equally common values would give.
+func (s *Sample) Skew(ordinal int, typ *expr.Type) float64 { return s.frequenciesOf(ordinal, typ).skew }
+
+func (s *Sample) frequenciesOf(ordinal int, typ *expr.Type) frequencies {
+	const leastPairs, leastSkew = 16, 3
 	v := s.Vector(ordinal, typ)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.distinct[ordinal] == 0 {
-		s.distinct[ordinal] = max(min(s.extrapolate(v, typ), span(v, typ)), 1)
+	if found, ok := s.known[ordinal]; ok {
+		return found
 	}
-	return s.distinct[ordinal]
+	counts, pairs, n := map[string]int{}, 0, float64(len(s.rows))
+	for i := range int32(len(s.rows)) {
+		key := string(v.AppendKey(nil, typ, i))
+		if !v.IsNull(i) {
+			pairs += counts[key]
+		}
+		counts[key]++
+	}
+	found := frequencies{distinct: s.extrapolate(counts)}
+	if chance := 2 * float64(pairs) / (n * (n - 1)); pairs >= leastPairs && chance*found.distinct > leastSkew {
+		// The one estimate is too low for such values, and the other often too high.
+		found.skew, found.distinct = chance, math.Sqrt(found.distinct*s.extrapolateSkewed(counts))
+	}
+	found.distinct = max(min(found.distinct, span(v, typ)), 1)
+	s.known[ordinal] = found
+	return found
 }
 
 // extrapolate is the estimator that Haas and Stokes call Duj1. The more values were seen only once, the more are yet unseen.
-func (s *Sample) extrapolate(v *expr.Vector, typ *expr.Type) float64 {
-	counts, once := map[string]int{}, 0.0
-	for i := range int32(len(s.rows)) {
-		counts[string(v.AppendKey(nil, typ, i))]++
-	}
+func (s *Sample) extrapolate(counts map[string]int) float64 {
+	once := 0.0
 	for _, count := range counts {
 		if count == 1 {
 			once++
@@ -77,6 +101,17 @@ func (s *Sample) extrapolate(v *expr.Vector, typ *expr.Type) float64 {
 		return float64(len(counts))
 	}
 	return n * float64(len(counts)) / (n - once + once*n/float64(s.Total))
+}
+
+// extrapolateSkewed is Shlosser's estimator, which takes the rare values to be as unequal as those that were sampled.
+func (s *Sample) extrapolateSkewed(counts map[string]int) float64 {
+	share := min(float64(len(s.rows))/float64(s.Total), 1)
+	var once, missed, single float64
+	for _, count := range counts {
+		once += float64(bit.Of(count == 1))
+		missed, single = missed+math.Pow(1-share, float64(count)), single+float64(count)*share*math.Pow(1-share, float64(count-1))
+	}
+	return float64(len(counts)) + once*missed/max(single, 1e-9)
 }
 
 // span returns how many integers lie within a column's sampled values. It is infinite for another type.

@@ -1,8 +1,11 @@
 package expr
 
 import (
+	"math"
 	"slices"
 	"unsafe"
+
+	"github.com/dolthub/vitess/go/mysql"
 )
 
 // layout says how [Groups] holds the states of an aggregate.
@@ -103,8 +106,8 @@ func (g *Groups) Kept() int64 { return g.kept }
 type Unseen func(args []*Vector, rows Selection) (Selection, error)
 
 // AddEach gives each selected row i of a batch to the group groups[i]. If groups is nil, they all go to the first.
-// unseen is called only for an aggregate with DISTINCT.
-func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Selection, unseen Unseen) error {
+// unseen is called only for an aggregate with DISTINCT. weights, which only COUNT and AVG may have, says for how many rows each counts.
+func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Selection, weights *Vector, unseen Unseen) error {
 	args, rows := ev.arguments(g.a, source, rows)
 	if ev.err == nil && g.a.distinct {
 		rows, ev.err = unseen(args[:g.a.required], rows)
@@ -113,10 +116,13 @@ func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Sel
 		return ev.err
 	}
 	if groups == nil {
-		if g.addToFirst(args[0], rows) {
+		if weights == nil && g.addToFirst(args[0], rows) {
 			return nil
 		}
 		groups = firstGroup[:]
+	}
+	if weights != nil && !g.weigh(weights, groups, rows) {
+		return errCountOverflow
 	}
 	switch g.a.layout {
 	case inStates:
@@ -139,6 +145,19 @@ func (ev *Evaluator) AddEach(g *Groups, groups []uint32, source Source, rows Sel
 }
 
 var firstGroup [BatchSize]uint32
+
+var errCountOverflow = mysql.NewSQLError(mysql.ERDataOutOfRange, mysql.SSDataOutOfRange, "BIGINT value is out of range in 'COUNT(*)'")
+
+// weigh adds each row's weight to the count of its group, but for the 1 that every row adds. It reports whether the counts still fit.
+func (g *Groups) weigh(weights *Vector, groups []uint32, rows Selection) bool {
+	fit := true
+	for _, i := range rows {
+		count := &g.counts[groups[i]]
+		fit = fit && *count <= math.MaxInt64-BatchSize-weights.Int(i)
+		*count += weights.Int(i) - 1
+	}
+	return fit
+}
 
 // addToFirst adds a whole batch at once, if the aggregate has a way to.
 func (g *Groups) addToFirst(values *Vector, rows Selection) bool {
@@ -203,7 +222,7 @@ func (g *Groups) carry(group uint32, term Dec) {
 
 func (g *Groups) addExtremes(values *Vector, groups []uint32, rows Selection) {
 	typ, sign := &g.a.Type, g.a.sign
-	if isSigned := typ.IsTemporal() || typ.Kind == Decimal || typ.Kind == Int && !typ.Unsigned; isSigned && values.IsFlat() && !g.best.isWide {
+	if typ.IsOrderedAsInt64() && values.IsFlat() && !g.best.isWide {
 		// Complementing turns the greatest into the least.
 		flip, best := int64(-max(sign, 0)), g.best.ints
 		for _, i := range rows {
@@ -227,7 +246,7 @@ func (g *Groups) addExtremes(values *Vector, groups []uint32, rows Selection) {
 }
 
 // Merge adds what another has seen of later rows. The other's group first+i is the group groups[i] here.
-func (g *Groups) Merge(other *Groups, first int, groups []uint32) {
+func (g *Groups) Merge(other *Groups, first int, groups []uint32) error {
 	for i, group := range groups {
 		from := first + i
 		if other.counts[from] == 0 {
@@ -252,8 +271,12 @@ func (g *Groups) Merge(other *Groups, first int, groups []uint32) {
 				g.best.Set(int32(group), &other.best, int32(from))
 			}
 		}
+		if g.counts[group] > math.MaxInt64-other.counts[from] {
+			return errCountOverflow
+		}
 		g.counts[group] += other.counts[from]
 	}
+	return nil
 }
 
 // state returns what has been seen of a group whose aggregate is a count or a sum.

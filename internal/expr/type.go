@@ -253,3 +253,8 @@ func (t Type) textLength() int64 {
 	}
 	return t.Length
 }
+
+// IsOrderedAsInt64 reports whether the type's values sort as the integers of a flat vector do.
+func (t *Type) IsOrderedAsInt64() bool {
+	return t.IsTemporal() || t.Kind == Decimal || t.Kind == Int && !t.Unsigned
+}

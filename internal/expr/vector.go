@@ -156,6 +156,14 @@ func (v *Vector) Set(i int32, from *Vector, j int32) {
 	}
 }
 
+// Replace is Set for a position that may have been NULL.
+func (v *Vector) Replace(i int32, from *Vector, j int32) {
+	if v.hasNull {
+		v.nulls[i>>6] &^= 1 << (i & 63)
+	}
+	v.Set(i, from, j)
+}
+
 // NewConstant returns a vector that will have, at every position, the value that is set at position 0.
 func NewConstant(typ *Type) *Vector {
 	v := new(Vector)

@@ -85,13 +85,14 @@ type Equality struct {
 	NullSafe    bool
 }
 
-// Closure is a recursive relation of two columns: the distinct pairs (fixed, moving)
-// that Base gives, and all that follow by moving along Step any number of times.
+// Closure is two columns of a recursive relation: the distinct pairs (fixed, moving)
+// that Base gives, and all that follow by moving along Step up to Rounds times.
 type Closure struct {
 	// Each has two columns: fixed and moving, and from and to.
 	Base, Step *Plan
-	// Moving is the ordinal of the moving column.
-	Moving int
+	// Fixed and Moving are the ordinals of the two columns.
+	Fixed, Moving int
+	Rounds        int
 	// No more than Cap rows are needed for each value of the column By.
 	Cap uint64
 	By  int

@@ -41,6 +41,28 @@ func (p *Plan) Carried() (vars VarSet) {
 	return vars.Minus(p.Output)
 }
 
+// Evaluated returns the expressions that the plan evaluates on the rows of its atoms.
+func (p *Plan) Evaluated() (exprs []sql.Expression) {
+	for _, atom := range p.Atoms {
+		exprs = append(exprs, atom.Filters...)
+		for _, term := range atom.Terms {
+			if term.Expr != nil {
+				exprs = append(exprs, term.Expr)
+			}
+		}
+		if padding := atom.Padding; padding != nil {
+			exprs = slices.Concat(exprs, padding.Residual, padding.Filters)
+			for _, key := range padding.Keys {
+				exprs = append(exprs, key.Left, key.Right)
+			}
+		}
+	}
+	for _, key := range p.Order {
+		exprs = append(exprs, key.Expr)
+	}
+	return exprs
+}
+
 // IsSampled reports whether the random rows can be drawn from records, in which
 // each row must be one binding of the variables at the top of the tree.
 func (p *Plan) IsSampled() bool {

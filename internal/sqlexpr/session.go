@@ -203,3 +203,9 @@ func Peek(ctx *sql.Context, constant sql.Expression) (any, error) {
 	}
 	return Box(&typed.Type, v, 0), nil
 }
+
+// Quiet is a session that drops warnings. It is for values that the query may never read.
+type Quiet struct{ Session }
+
+// Warn implements [expr.Session].
+func (Quiet) Warn(expr.Level, *mysql.SQLError) error { return nil }

@@ -3,12 +3,14 @@ package selecttest
 import (
 	"flag"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/tqdb/tqdb/internal/metamorphic"
 	"github.com/tqdb/tqdb/internal/testutil/testdb"
 	"github.com/tqdb/tqdb/sqlengine"
 )
@@ -105,13 +107,16 @@ func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 	}
 }
 
-// tqdbModes has the threshold rule on and off, and in every other seed with large tables a small budget of memory.
+var rewriting = setting{metamorphic.Rewrites, "ON"}
+
+// tqdbModes has the threshold rule on and off, each also with every rewrite. Every other seed with large tables has a small budget of memory too.
 func tqdbModes(seed uint64) [][]setting {
 	on, off := setting{"tqdb_threshold", "ON"}, setting{"tqdb_threshold", "OFF"}
+	modes := [][]setting{{on}, {off}, {on, rewriting}, {off, rewriting}}
 	if isLarge(seed) && seed%2 == 1 {
-		return [][]setting{{on}, {off}, {on, smallBudget}, {off, smallBudget}}
+		return append(modes, []setting{on, smallBudget}, []setting{off, smallBudget}, []setting{off, rewriting, smallBudget})
 	}
-	return [][]setting{{on}, {off}}
+	return modes
 }
 
 func onlyMode(settings ...setting) func(uint64) [][]setting {
@@ -127,10 +132,16 @@ func TestSelect(t *testing.T) {
 		require.Subset(t, features, r.without)
 	}
 	if r.tested.Addr == "" {
+		metamorphic.Enable()
 		r.tested.Server = testdb.Serve(t, sqlengine.Config{})
 	} else if r.tested.Client(t).Ask("SELECT @@tqdb_threshold").Error != 0 {
 		// The tested server is a MySQL. Under a second plan it shows its own faults, and any query that has two right answers.
 		r.modes = func(uint64) [][]setting { return [][]setting{{usingPlan(firstPlan)}, {usingPlan(otherPlans[0])}} }
+	} else {
+		// Only a server in this process can be made to take every rewrite.
+		r.modes = func(seed uint64) [][]setting {
+			return slices.DeleteFunc(tqdbModes(seed), func(mode []setting) bool { return slices.Contains(mode, rewriting) })
+		}
 	}
 	result := r.compare(t, *queryCount)
 	t.Log("\n", result, "\nrestarts of MySQL: ", r.mysql.restarts)

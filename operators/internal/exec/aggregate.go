@@ -22,11 +22,11 @@ type grouper struct {
 	// distinct has the groups and arguments so far of each call with DISTINCT.
 	distinct []*coder
 
-	eval    *evaluator
-	account *account
-	picker  picker
-	fresh   expr.Selection
-	rest    expr.Selection
+	eval, weigher *evaluator
+	account       *account
+	picker        picker
+	fresh         expr.Selection
+	rest          expr.Selection
 	// overflow is set once the groups are closed.
 	overflow *partitions
 }
@@ -93,7 +93,11 @@ func (g *grouper) groupsOf(b *batch) (groups []uint32, selected expr.Selection, 
 func (g *grouper) add(b *batch) error {
 	groups, selected, err := g.groupsOf(b)
 	for k := 0; k < len(g.states) && err == nil && len(selected) > 0; k++ {
-		err = g.eval.AddEach(g.states[k], groups, g.eval.on(b), selected, func(args []*expr.Vector, rows expr.Selection) (expr.Selection, error) {
+		var weights *expr.Vector
+		if weights, err = g.weights(g.node.Calls[k].Weight, b, selected); err != nil {
+			break
+		}
+		err = g.eval.AddEach(g.states[k], groups, g.eval.on(b), selected, weights, func(args []*expr.Vector, rows expr.Selection) (expr.Selection, error) {
 			return g.unseen(k, groups, args, rows, b.size)
 		})
 	}
@@ -101,6 +105,16 @@ func (g *grouper) add(b *batch) error {
 		return err
 	}
 	return g.settle()
+}
+
+// weights evaluates a call's weight, if it has one.
+func (g *grouper) weights(weight *algebra.Expr, b *batch, selected expr.Selection) (*expr.Vector, error) {
+	if weight == nil {
+		return nil, nil
+	} else if g.weigher == nil {
+		g.weigher = g.x.newEvaluator()
+	}
+	return g.weigher.eval(weight.Typed, b, selected)
 }
 
 func (g *grouper) unseen(call int, groups []uint32, args []*expr.Vector, rows expr.Selection, size int) (expr.Selection, error) {
@@ -179,7 +193,7 @@ func (g *grouper) merge(others []*grouper) error {
 				groups = firstRows[:1]
 			}
 			for k := 0; k < len(g.states) && err == nil; k++ {
-				g.states[k].Merge(other.states[k], first, groups)
+				err = g.states[k].Merge(other.states[k], first, groups)
 			}
 			first += b.size
 			return err

@@ -236,3 +236,23 @@ func (x *env) transformed(input operator, change func(*batch) (*batch, error)) o
 		}
 	})
 }
+
+// singly returns a stream's rows in batches of one.
+func singly(input operator) operator { return sliced(input, 1, 1) }
+
+// sliced returns a stream's rows in batches of at most some size, which doubles up to most.
+func sliced(input operator, size, most int) operator {
+	var current *batch
+	at := 0
+	return generator(func() (_ *batch, err error) {
+		if current == nil || at == current.size {
+			if current, err = input.next(); current == nil {
+				return nil, err
+			}
+			at = 0
+		}
+		from := at
+		at, size = min(at+size, current.size), min(2*size, most)
+		return current.slice(from, at), nil
+	})
+}

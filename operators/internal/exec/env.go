@@ -209,6 +209,8 @@ func (x *env) openNode(n algebra.Node, most int) ([]operator, error) {
 		return x.aggregate(n, most)
 	case *algebra.Sort:
 		return x.sort(n, most)
+	case *algebra.Cutoff:
+		return x.cutoff(n, most)
 	case *algebra.Shared:
 		return x.shared(n, most)
 	case *algebra.Values:

@@ -2,10 +2,12 @@ package exec
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sort"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
@@ -13,7 +15,7 @@ import (
 type index struct {
 	table *table
 	arms  []armIndex
-	// band has each row's value of the expression that a band bounds. The rows of a key are in its order.
+	// band has the value of the expression that a band bounds, for each position of the arm's rows. Those of a key are in its order.
 	band *expr.Vector
 }
 
@@ -67,6 +69,13 @@ func (x *env) newIndex(n *algebra.Join, t *table) (*index, error) {
 		})
 		if err == nil {
 			a.starts, a.rows, err = listed(x.ctx, a.numbers, a.keys.count, order)
+		}
+	}
+	if n.Band != nil && err == nil {
+		byRow := ix.band
+		ix.band = newVector(&n.Band.Right.Typed.Type)
+		for rows := range slices.Chunk(ix.arms[0].rows, expr.BatchSize) {
+			ix.band.Append(byRow, rows, false)
 		}
 	}
 	return ix, err
@@ -132,6 +141,8 @@ type searcher struct {
 	coders []*coder
 	eval   *evaluator
 	found  candidates
+
+	selected expr.Selection
 }
 
 func (x *env) newSearcher(n *algebra.Join, ix *index) *searcher {
@@ -165,48 +176,67 @@ func (s *searcher) find(b *batch) (_ *candidates, err error) {
 		}
 	}
 	if band := s.node.Band; band != nil {
-		if err = s.narrow(b, band.Low, true); err == nil {
-			err = s.narrow(b, band.High, false)
+		if err = s.narrow(b, band.Low, true, band.ExcludesLow); err == nil {
+			err = s.narrow(b, band.High, false, !band.ExcludesHigh)
 		}
 	}
 	return &s.found, err
 }
 
-// narrow leaves out the candidates that lie beyond one bound of the band.
-func (s *searcher) narrow(b *batch, bound *algebra.Expr, isLow bool) error {
+// narrow leaves out the candidates that lie beyond one bound of the band. The edge comes after those that equal the bound if isPast is set.
+func (s *searcher) narrow(b *batch, bound *algebra.Expr, isLow, isPast bool) error {
 	if bound == nil {
 		return nil
 	}
 	l := &s.found.lists[0]
-	var selected expr.Selection
+	s.selected = s.selected[:0]
 	for i, within := range l.spans {
 		if within.start < within.end {
-			selected = append(selected, int32(i))
+			s.selected = append(s.selected, int32(i))
 		}
 	}
-	v, err := s.eval.eval(bound.Typed, b, selected)
+	v, err := s.eval.eval(bound.Typed, b, s.selected)
 	if err != nil {
 		return err
 	}
-	order := expr.OrderOf(&s.node.Band.Right.Typed.Type, &bound.Typed.Type)
-	for _, i := range selected {
-		within := &l.spans[i]
-		if v.IsNull(i) {
+	own, other := &s.node.Band.Right.Typed.Type, &bound.Typed.Type
+	order, least := expr.OrderOf(own, other), bit.Of(isPast)
+	areInts := own.IsOrderedAsInt64() && other.IsOrderedAsInt64() && own.Kind == other.Kind && own.Held == other.Held && v.IsFlat() && s.band.IsFlat()
+	for _, i := range s.selected {
+		within, edge := &l.spans[i], uint32(0)
+		switch {
+		case v.IsNull(i):
 			*within = span{}
 			continue
+		case areInts:
+			edge = countBefore(s.band.Ints()[within.start:within.end], v.Int(i), isPast)
+		default:
+			edge = uint32(sort.Search(int(within.end-within.start), func(k int) bool { return order(s.band, int32(within.start)+int32(k), v, i) >= least }))
 		}
-		rows, least := l.rows[within.start:within.end], 1
 		if isLow {
-			least = 0
-		}
-		edge := within.start + uint32(sort.Search(len(rows), func(k int) bool { return order(s.band, int32(rows[k]), v, i) >= least }))
-		if isLow {
-			within.start = edge
+			within.start += edge
 		} else {
-			within.end = edge
+			within.end = within.start + edge
 		}
 	}
 	return nil
+}
+
+// countBefore returns how many of some ascending numbers are less than a bound, or with isPast set no greater.
+func countBefore(sorted []int64, bound int64, isPast bool) uint32 {
+	if !isPast {
+		if bound == math.MinInt64 {
+			return 0
+		}
+		bound--
+	}
+	first, size := 0, len(sorted)
+	for size > 1 {
+		half := size / 2
+		first += half & -bit.Of(sorted[first+half-1] <= bound)
+		size -= half
+	}
+	return uint32(first + bit.Of(size == 1 && sorted[first] <= bound))
 }
 
 // built is the right side of a hash join: an index, or its partitions if memory had no room for that.

@@ -42,6 +42,7 @@ type finder func(*batch) (*candidates, error)
 // joiner tests the candidates of each left row, in the order of those rows. It holds a batch of pairs.
 type joiner struct {
 	x     *env
+	node  *algebra.Join
 	kind  algebra.JoinKind
 	input operator
 	find  finder
@@ -60,11 +61,14 @@ type joiner struct {
 	real, kept   expr.Selection
 	pairs, final picker
 	out          batch
+	// counts has the matches of each left row, for a join that lists no pairs, and counted is the column of them.
+	counts  []uint64
+	counted *table
 }
 
 func (x *env) newJoiner(n *algebra.Join, kind algebra.JoinKind, input operator, find finder, needed algebra.Set) *joiner {
-	j := &joiner{x: x, kind: kind, input: input, find: find, tests: x.newConjunction(n.Conditions), size: min(64, x.batchSize())}
-	j.final.needed, j.pairs.needed = needed, needed.Union(algebra.ReadsOf(n.Conditions))
+	j := &joiner{x: x, node: n, kind: kind, input: input, find: find, tests: x.newConjunction(n.Conditions), size: min(64, x.batchSize())}
+	j.final.needed, j.pairs.needed = needed, needed.Union(algebra.ReadsOf(n.Tests()))
 	for _, key := range slices.Concat(n.Keys...) {
 		if n.Method == algebra.Lookup {
 			j.pairs.needed = j.pairs.needed.Union(key.Left.Reads)
@@ -84,10 +88,10 @@ func (j *joiner) next() (b *batch, err error) {
 			}
 			j.at, j.size = 0, max(j.size, j.left.size)
 		}
-		if j.kind == algebra.Semi || j.kind == algebra.Anti {
-			b, err = j.nextExisting()
-		} else {
+		if j.kind.ListsPairs() {
 			b, err = j.nextPairs()
+		} else {
+			b, err = j.nextCounted()
 		}
 		if err == nil {
 			err = j.x.ctx.Err()
@@ -99,26 +103,39 @@ func (j *joiner) next() (b *batch, err error) {
 	return b, nil
 }
 
-// take makes pairs of up to so many of a left row's candidates, and reports whether those were its last.
-func (j *joiner) take(i, most int) (isLast bool) {
+// take makes pairs of up to so many of a left row's candidates, from either end, and reports whether those were its last.
+func (j *joiner) take(i, most int, fromEnd bool) (isLast bool) {
 	lists := j.found.lists
 	for arm := range lists {
 		l := &lists[arm]
 		s := &l.spans[i]
-		n := min(int(s.end-s.start), most)
-		for position := s.start; position < s.start+uint32(n); position++ {
-			row := l.row(position)
-			if arm == 0 || !slices.ContainsFunc(lists[:arm], func(earlier list) bool {
-				return earlier.leftKeys[i] != absent && earlier.leftKeys[i] == earlier.rightKeys[row]
-			}) {
+		n, first := uint32(min(int(s.end-s.start), most)), s.start
+		if fromEnd {
+			s.end -= n
+			first = s.end
+		} else {
+			s.start += n
+		}
+		for position := first; position < first+n; position++ {
+			if row := l.row(position); !isListed(lists[:arm], i, row) {
 				j.lefts, j.rights = append(j.lefts, int32(i)), append(j.rights, row)
 			}
 		}
-		if s.start, most = s.start+uint32(n), most-n; s.start < s.end {
+		if most -= int(n); s.start < s.end {
 			return false
 		}
 	}
 	return true
+}
+
+// isListed reports whether any of some arms has a right row among the candidates of a left one.
+func isListed(arms []list, left int, right uint32) bool {
+	for k := range arms {
+		if key := arms[k].leftKeys[left]; key != absent && key == arms[k].rightKeys[right] {
+			return true
+		}
+	}
+	return false
 }
 
 // takeInner makes the next pairs of an inner join with one list, which is the commonest case.
@@ -171,7 +188,7 @@ func (j *joiner) nextPairs() (*batch, error) {
 		j.lefts, j.rights, j.real = j.lefts[:0], j.rights[:0], j.real[:0]
 		for j.at < j.left.size && len(j.lefts) < j.size {
 			before := len(j.lefts)
-			isLast := j.take(j.at, j.size-before)
+			isLast := j.take(j.at, j.size-before, false)
 			if j.real = append(j.real, expr.All(len(j.lefts))[before:]...); !isLast {
 				break
 			} else if len(j.lefts) == before && j.kind == algebra.Left {
@@ -210,42 +227,6 @@ func (j *joiner) padded(b *batch, passed expr.Selection) expr.Selection {
 		j.isMatched = false
 	}
 	return j.kept
-}
-
-// nextExisting returns the left rows that have a match, or those that have none. It tries a few candidates of every
-// undecided row at a time, so that a row's first match ends its work.
-func (j *joiner) nextExisting() (*batch, error) {
-	matched, open := make([]bool, j.left.size), j.real[:0]
-	isExact := j.found.extra == nil && len(j.tests.tests) == 0
-	for i := range matched {
-		if slices.ContainsFunc(j.found.lists, func(l list) bool { return l.spans[i].start < l.spans[i].end }) {
-			if matched[i] = isExact; !isExact {
-				open = append(open, int32(i))
-			}
-		}
-	}
-	for share := 1; len(open) > 0; share *= 2 {
-		j.lefts, j.rights, share = j.lefts[:0], j.rights[:0], min(share, expr.BatchSize/len(open))
-		open = slices.DeleteFunc(open, func(i int32) bool { return j.take(int(i), share) })
-		_, passed, err := j.tested(expr.All(len(j.lefts)))
-		if err == nil {
-			err = j.x.ctx.Err()
-		}
-		if err != nil {
-			return nil, err
-		}
-		for _, k := range passed {
-			matched[j.lefts[k]] = true
-		}
-		open = slices.DeleteFunc(open, func(i int32) bool { return matched[i] })
-	}
-	j.at, j.real, j.kept = j.left.size, open, j.kept[:0]
-	for i, isMatched := range matched {
-		if isMatched == (j.kind == algebra.Semi) {
-			j.kept = append(j.kept, int32(i))
-		}
-	}
-	return j.final.keep(j.left, j.kept), nil
 }
 
 // join returns one stream of a join. The right side is not read until the left has a row.

@@ -39,7 +39,7 @@ func (x *env) lookupOf(n *algebra.Join) (*lookup, error) {
 	return once(x.root, lookupKey{n}, func() (*lookup, error) {
 		read := n.Right.(*algebra.Read)
 		l := &lookup{source: x.sourceOf(read), read: read}
-		cost, rows, err := x.cacheCost(l.source)
+		cost, rows, err := x.cacheCost(l.source, !n.IsLate)
 		if l.isCacheable = !math.IsInf(cost, 1); !n.IsPosted {
 			cost += rows * perIndexedRow
 		} else if cost <= rows {
@@ -121,6 +121,9 @@ func (f *fetching) find(b *batch) (found *candidates, err error) {
 		}
 		keys := f.node.Keys[0]
 		tests := slices.Clone(f.read.Filter)
+		if f.node.Band != nil {
+			tests = append(tests, f.node.Band.Conditions...)
+		}
 		for _, key := range keys[1:] {
 			tests = append([]*algebra.Expr{key.Condition}, tests...)
 		}
@@ -175,7 +178,7 @@ func (f *fetching) needsOnlyFirsts(b *batch) bool {
 // firsts finds the first match of each row.
 func (f *fetching) firsts(b *batch) (*candidates, error) {
 	if f.tests == nil {
-		conditions := f.node.Conditions
+		conditions := f.node.Tests()
 		for i := 0; len(f.node.Keys) == 1 && i < len(f.node.Keys[0]); i++ {
 			conditions = append([]*algebra.Expr{f.node.Keys[0][i].Condition}, conditions...)
 		}
@@ -247,7 +250,7 @@ func (f *fetching) post(b *batch) error {
 		case !isMixed || v.Int(i) >= 0:
 			code = col.FindInt(v.Int(i))
 		}
-		if l.spans[i] = (span{}); code != column.Null {
+		if l.spans[i] = (span{}); code != column.Null || key.MatchesNull && v.IsNull(i) {
 			l.spans[i] = span{starts[code], starts[code+1]}
 		}
 	}

@@ -74,8 +74,8 @@ func (x *env) cachedOf(n *algebra.Read, s source) (*cached, error) {
 func cacheBudget() *column.Budget { return &column.Budget{Limit: sysvar.CacheMemory()} }
 
 // cacheCost returns what it would cost to go over all of a table's rows in the cache, which is infinite if that cannot serve.
-// It also returns the number of rows.
-func (x *env) cacheCost(s source) (cost, rows float64, err error) {
+// It also returns the number of rows. Unless the columns repay loading, they never fall due.
+func (x *env) cacheCost(s source, repays bool) (cost, rows float64, err error) {
 	x.store.Lock()
 	defer x.store.Unlock()
 	if !s.IsCacheable(x.ctx, len(s.ordinals)) {
@@ -84,6 +84,8 @@ func (x *env) cacheCost(s source) (cost, rows float64, err error) {
 	readiness, err := s.Readiness(x.ctx, s.ordinals)
 	if err != nil {
 		return 0, 0, err
+	} else if readiness == column.Due && !repays {
+		readiness = column.Absent
 	}
 	count, _, err := s.RowCount(x.ctx)
 	return float64(count) * perCachedRow[readiness], float64(count), err
@@ -100,7 +102,7 @@ func (x *env) read(n *algebra.Read, most int) ([]operator, error) {
 	}
 	isPrimary := s.isPrimary(searches)
 	if isWhole := isPrimary && len(searches[0].Boxes[0]) == 0; (n.Wanted > column.FewProbes || isWhole && n.Wanted >= n.Found) && (isPrimary || !n.IsOrdered) {
-		cost, rows, err := x.cacheCost(s)
+		cost, rows, err := x.cacheCost(s, true)
 		if n.Seek.Values != nil && cost <= rows {
 			cost = 0
 		}
@@ -138,7 +140,7 @@ func (x *env) readCached(n *algebra.Read, c *cached, most int) ([]operator, erro
 	streams := x.split(c.table, found, most)
 	for i, stream := range streams {
 		scan := stream.(*tableScan)
-		scan.size, scan.isDescending = max(x.firstBatch(n), min(x.batchSize(), 64)), n.IsOrdered && n.Searches[0].Descending
+		scan.size, scan.isDescending = max(x.firstBatch(n), min(x.batchSize(), 64)), n.IsOrdered && n.Searches[0].Descending || n.PrefersNewest
 		streams[i] = x.filter(x.charged(scan, 2), n.Filter, n.Needed)
 	}
 	return streams, nil
@@ -273,21 +275,5 @@ func (x *env) locked(input operator, t column.Stored, handle algebra.ID) operato
 			return nil, err
 		}
 		return b, nil
-	})
-}
-
-// singly returns a stream's rows in batches of one.
-func singly(input operator) operator {
-	var current *batch
-	at := 0
-	return generator(func() (_ *batch, err error) {
-		if current == nil || at == current.size {
-			if current, err = input.next(); current == nil {
-				return nil, err
-			}
-			at = 0
-		}
-		at++
-		return current.slice(at-1, at), nil
 	})
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/tqdb/tqdb/internal/parallel"
 )
 
-// sorter sorts one stream. If only the top rows are wanted, it holds at most about twice as many. When memory is short it spills a sorted run.
+// sorter sorts one stream. If there is a contest, it holds about twice as many rows as win. When memory is short it spills a sorted run.
 type sorter struct {
 	x       *env
 	node    *algebra.Sort
@@ -21,10 +21,10 @@ type sorter struct {
 	runs    []*spool
 	account *account
 
-	// cutoff has the first key of the last of the top rows so far. A row that comes after that cannot be among them.
-	cutoff   *expr.Vector
-	selected expr.Selection
-	picker   picker
+	// While there is a contest, the rows have no keys. tied is room for those that tie with the last of its winners.
+	contest *contest
+	tied    uint64
+	picker  picker
 }
 
 func (x *env) sort(n *algebra.Sort, most int) ([]operator, error) {
@@ -40,11 +40,14 @@ func (x *env) sorted(n *algebra.Sort, inputs []operator, most int) ([]operator, 
 	for _, key := range n.Keys {
 		kept = kept.With(key.Column)
 	}
+	if n.Contest != nil {
+		kept = kept.With(n.Contest.Partition...)
+	}
 	sorters := make([]*sorter, len(inputs))
 	for i := range sorters {
 		sorters[i] = &sorter{x: x, node: n, rows: x.newTable(n.Needed), keys: x.newSortKeys(n.Keys), account: x.newAccount(), picker: picker{needed: kept}}
-		if n.Top > 0 {
-			sorters[i].rows = x.newTable(kept)
+		if n.Contest != nil {
+			sorters[i].rows, sorters[i].contest = x.newTable(kept), x.contestOf(n.Contest, i)
 		}
 	}
 	err := x.drainEach(inputs, func(i int) func(*batch) error { return sorters[i].add })
@@ -104,48 +107,62 @@ func (x *env) sortedBy(id algebra.ID, input operator, needed algebra.Set) (opera
 }
 
 func (s *sorter) add(b *batch) (err error) {
-	if s.cutoff != nil {
-		if b = s.contenders(b); b.size == 0 {
-			return nil
+	if s.contest != nil && s.contest.hasBegun() {
+		selected, err := s.contest.enter(b)
+		if err != nil || len(selected) == 0 {
+			return err
 		}
+		b = s.picker.keep(b, selected)
 	}
-	s.keys.add(b)
-	if err = s.rows.append(s.x.ctx, b); err == nil && s.node.Top > 0 && uint64(s.rows.size) >= 2*s.node.Top+64 {
+	if err = s.rows.append(s.x.ctx, b); s.contest == nil {
+		s.keys.add(b)
+	} else if err == nil && uint64(s.rows.size) >= 2*max(s.contest.Top, s.contest.places())+64+s.tied {
 		err = s.prune()
 	}
-	spills, memoryErr := s.account.hold(s.rows.bytes + s.keys.bytes())
+	bytes := s.rows.bytes + s.keys.bytes()
+	if s.contest != nil {
+		bytes += s.contest.bytes() + perSortKey*int64(s.rows.size)
+	}
+	spills, memoryErr := s.account.hold(bytes)
 	if err = cmp.Or(err, memoryErr); spills && err == nil {
 		return s.spill()
 	}
 	return err
 }
 
-// contenders returns the rows that do not come after the cutoff.
-func (s *sorter) contenders(b *batch) *batch {
-	v := s.keys.load(0, b)
-	typ, sign := s.x.typeOf(s.node.Keys[0].Column), 1
-	if s.selected = s.selected[:0]; s.node.Keys[0].Descending {
-		sign = -1
+// prune drops the rows that have lost the contest. It begins the contest once there are more rows than can win.
+func (s *sorter) prune() error {
+	judge, rows := s.contest.leading, s.x.tableOf(s.rows.ids)
+	if !s.contest.hasBegun() {
+		judge = s.contest.enter
 	}
-	if isSigned := typ.IsTemporal() || typ.Kind == expr.Decimal || typ.Kind == expr.Int && !typ.Unsigned; isSigned && v.IsFlat() && !v.HasNull() && s.cutoff.IsFlat() {
-		flip := int64(sign >> 1)
-		for i, n := range v.Ints() {
-			if n^flip <= s.cutoff.Int(0)^flip {
-				s.selected = append(s.selected, int32(i))
-			}
+	err := drain(s.x.ctx, scanOf(s.rows), func(b *batch) error {
+		selected, err := judge(b)
+		if err != nil || len(selected) == 0 {
+			return err
 		}
-		return s.picker.keep(b, s.selected)
+		return rows.append(s.x.ctx, s.picker.keep(b, selected))
+	})
+	s.rows, s.tied = rows, 2*(uint64(rows.size)-min(uint64(rows.size), s.contest.places()))
+	return err
+}
+
+// endContest makes the keys of the rows that are left. Any later row is sorted whatever its place.
+func (s *sorter) endContest() (err error) {
+	if s.contest.hasBegun() {
+		err = s.prune()
 	}
-	order := expr.OrderOf(typ, typ)
-	for i := range int32(b.size) {
-		if v.IsNull(i) && sign > 0 || !v.IsNull(i) && sign*order(v, i, s.cutoff, 0) <= 0 {
-			s.selected = append(s.selected, i)
-		}
-	}
-	return s.picker.keep(b, s.selected)
+	s.contest.end()
+	s.contest = nil
+	return cmp.Or(err, drain(s.x.ctx, scanOf(s.rows), func(b *batch) error { s.keys.add(b); return nil }))
 }
 
 func (s *sorter) sort() (err error) {
+	if s.contest != nil {
+		if err := s.endContest(); err != nil {
+			return err
+		}
+	}
 	if s.order, err = s.keys.sorted(s.x.ctx); s.node.Top > 0 {
 		s.order = s.order[:min(uint64(len(s.order)), s.node.Top)]
 	}
@@ -156,30 +173,6 @@ func (s *sorter) inOrder() operator {
 	scan := scanOf(s.rows)
 	scan.order, scan.end = s.order, len(s.order)
 	return scan
-}
-
-// prune keeps only the top rows.
-func (s *sorter) prune() error {
-	if err := s.sort(); err != nil {
-		return err
-	}
-	rows, keys := s.x.tableOf(s.rows.ids), s.x.newSortKeys(s.node.Keys)
-	err := drain(s.x.ctx, s.inOrder(), func(b *batch) error {
-		for _, row := range b.parts[0].rows {
-			keys.addKey(s.keys.at(row))
-		}
-		return rows.append(s.x.ctx, b)
-	})
-	if s.rows, s.keys = rows, keys; err != nil {
-		return err
-	}
-	typ := s.x.typeOf(s.node.Keys[0].Column)
-	last := keys.load(0, &batch{1, []part{{table: rows, rows: []uint32{uint32(rows.size - 1)}}}})
-	if s.cutoff = nil; !last.IsNull(0) && typ.Kind != expr.JSON {
-		s.cutoff = newVector(typ)
-		s.cutoff.Append(last, firstRows[:1], false)
-	}
-	return nil
 }
 
 // spill writes the rows so far as a run, with their keys.

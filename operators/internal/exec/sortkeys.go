@@ -37,8 +37,10 @@ func (s *sortKeys) at(row uint32) []byte {
 	return s.data[s.ends[row-1]:s.ends[row]]
 }
 
-// bytes includes the room that sorting them takes.
-func (s *sortKeys) bytes() int64 { return int64(cap(s.data)) + 44*int64(len(s.ends)) }
+// perSortKey is the memory that sorting takes for a row, beside its key.
+const perSortKey = 44
+
+func (s *sortKeys) bytes() int64 { return int64(cap(s.data)) + perSortKey*int64(len(s.ends)) }
 
 // load gathers the kth key's values for a batch.
 func (s *sortKeys) load(k int, b *batch) *expr.Vector {

@@ -35,7 +35,10 @@ func (x *env) joinSpilled(left operator, n *algebra.Join, sides []*spilledSide) 
 	number, count := x.query.RowNumber, 0
 	j := &spilledJoin{node: n, kind: algebra.Inner, needed: n.Needed.With(number)}
 	j.ids = append(n.Left.Props().Needed.Intersect(algebra.Provides(n.Left)).Minus(algebra.SetOf(number)).List(), number)
-	if n.Kind == algebra.Semi || n.Kind == algebra.Anti {
+	right := n.Right.Props().Needed.List()
+	if n.Count != 0 {
+		j.kind, right = algebra.Counted, []algebra.ID{n.Count}
+	} else if !n.Kind.ListsPairs() {
 		j.kind = algebra.Semi
 	}
 	left = x.transformed(x.numbered(left), func(b *batch) (*batch, error) { count += b.size; return b, nil })
@@ -49,8 +52,8 @@ func (x *env) joinSpilled(left operator, n *algebra.Join, sides []*spilledSide) 
 		return nil, err
 	}
 	rows := x.inChildren(j.nextPass)
-	if n.Kind == algebra.Left || n.Kind == algebra.Anti {
-		right, out := n.Right.Props().Needed.List(), new(batch)
+	if n.Kind.KeepsUnmatched() {
+		out := new(batch)
 		rows = inTurn(rows, x.transformed(j.marked(x, spooled(all), true), func(b *batch) (*batch, error) { return b.with(x.nulls(right, b.size), out), nil }))
 	}
 	if !n.IsOrdered {

@@ -20,7 +20,9 @@ type Reach struct {
 	Groups, Nodes, Members int
 
 	// Cap is how many members a group needs. Its search stops there, so the closure is never built.
-	Cap     uint64
+	Cap uint64
+	// Rounds is the most steps in a path.
+	Rounds  int
 	Workers int
 	Budget  *column.Budget
 }
@@ -68,7 +70,8 @@ func (r Reach) search(w *worker, group uint32, members []uint32) []uint32 {
 	seen, stamp := w.newStamp(0)
 	visited, found := seen[:r.Nodes], seen[r.Nodes:]
 	var start, end [1]uint32
-	queue, wanted := w.touched[:0], r.Cap
+	// The nodes of the queue up to roundEnd are left by the latest of so many steps.
+	queue, wanted, rounds, roundEnd := w.touched[:0], r.Cap, 0, 0
 	for next, head := follow(r.Seeds, group, start[:]), 0; wanted > 0; head++ {
 		w.tick(len(next) + 1)
 		for i := 0; i < len(next) && wanted > 0; i++ {
@@ -82,7 +85,10 @@ func (r Reach) search(w *worker, group uint32, members []uint32) []uint32 {
 				}
 			}
 		}
-		if head == len(queue) {
+		if head == roundEnd {
+			rounds, roundEnd = rounds+1, len(queue)
+		}
+		if head == len(queue) || rounds > r.Rounds {
 			break
 		}
 		next = follow(r.Steps, queue[head], nil)

@@ -35,7 +35,7 @@ func (r *run) edges(plan *query.Plan) (edges, error) {
 	return edges{loaded.Columns[0], loaded.Columns[1], column.Selection{Total: loaded.Rows}}, nil
 }
 
-// closure returns a recursive relation's two columns. It returns nil if equal values
+// closure returns a recursive relation's two columns, at their ordinals. It returns nil if equal values
 // are spelled in several ways, since a search cannot tell which way its rows were.
 func (r *run) closure(c *query.Closure) ([]*column.Column, error) {
 	base, err := r.edges(c.Base)
@@ -60,7 +60,7 @@ func (r *run) closure(c *query.Closure) ([]*column.Column, error) {
 		return t
 	}
 
-	search := kernel.Reach{Nodes: nodes.Domain(), Cap: c.Cap, Workers: runtime.GOMAXPROCS(0), Budget: r.budget}
+	search := kernel.Reach{Nodes: nodes.Domain(), Cap: c.Cap, Rounds: c.Rounds, Workers: runtime.GOMAXPROCS(0), Budget: r.budget}
 	groups, members := base.from, nodes
 	if c.By == c.Moving {
 		groups, members = members, groups
@@ -72,8 +72,8 @@ func (r *run) closure(c *query.Closure) ([]*column.Column, error) {
 		return nil, err
 	}
 	groupCodes, memberCodes, err := search.Run(r.ctx)
-	pairs := make([]*column.Column, 2)
-	pairs[c.By], pairs[1-c.By] = groups.WithCodes(groupCodes), members.WithCodes(memberCodes)
+	pairs := make([]*column.Column, max(c.Fixed, c.Moving)+1)
+	pairs[c.By], pairs[c.Fixed+c.Moving-c.By] = groups.WithCodes(groupCodes), members.WithCodes(memberCodes)
 	return pairs, err
 }
 

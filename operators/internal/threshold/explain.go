@@ -2,6 +2,7 @@ package threshold
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -120,6 +121,9 @@ func (x Explainer) sources() (lines []*explain.Step) {
 		switch c := atom.Closure; {
 		case c != nil:
 			title := fmt.Sprintf("closure %s(by: %s, cap: %s)", atom.Name, atom.Fields[c.By], capText(c.Cap))
+			if c.Rounds < math.MaxInt {
+				title = fmt.Sprintf("%s, steps: %d)", strings.TrimSuffix(title, ")"), c.Rounds)
+			}
 			lines = append(lines, tree(title, tree("base", x.edges(c.Base)), tree("step", x.edges(c.Step))))
 		case atom.Subplan != nil:
 			lines = append(lines, tree("subplan "+atom.Name, x.Input(atom)))

@@ -17,7 +17,7 @@ func (r *run) runSubplan(atom *query.Atom) (*column.Image, error) {
 			if pairs, err := r.closure(atom.Closure); err != nil {
 				return column.Loaded{}, err
 			} else if pairs != nil {
-				loaded := column.Loaded{Rows: len(pairs[0].Codes)}
+				loaded := column.Loaded{Rows: len(pairs[atom.Closure.By].Codes)}
 				for _, ordinal := range ordinals {
 					loaded.Columns = append(loaded.Columns, pairs[ordinal])
 				}

@@ -11,21 +11,7 @@ import (
 // findNeededColumns notes every stored column that the plan reads.
 func (r *run) findNeededColumns() {
 	r.needed, r.shownOnly, r.shared = map[*query.Atom][]int{}, map[*query.Atom][]int{}, map[string][]int{}
-	for _, atom := range r.plan.Atoms {
-		r.need(atom.Filters...)
-		for _, term := range atom.Terms {
-			r.need(term.Expr)
-		}
-		if padding := atom.Padding; padding != nil {
-			r.need(slices.Concat(padding.Residual, padding.Filters)...)
-			for _, key := range padding.Keys {
-				r.need(key.Left, key.Right)
-			}
-		}
-	}
-	for _, key := range r.plan.Order {
-		r.need(key.Expr)
-	}
+	r.need(r.plan.Evaluated()...)
 	for _, col := range r.env.Columns {
 		if col.Field == nil {
 			continue
@@ -51,9 +37,6 @@ func including(ordinals []int, ordinal int) []int {
 
 func (r *run) need(exprs ...sql.Expression) {
 	for _, expr := range exprs {
-		if expr == nil {
-			continue
-		}
 		for _, field := range query.Fields(expr) {
 			if atom := r.plan.AtomOf(field.Index()); atom != nil && field.Index() != atom.Present().Index() {
 				ordinal := atom.Ordinal(field.Index())

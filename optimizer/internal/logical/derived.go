@@ -62,7 +62,10 @@ func firstID(n sql.Node) sql.ColumnId {
 
 // canShare reports whether a plan has the same rows wherever it is used. A threshold operator has been capped for one use.
 func canShare(n algebra.Node) bool {
-	return !algebra.IsTied(n) && algebra.Free(n).IsEmpty() && !algebra.Has(n, is.A[algebra.ThresholdNode])
+	return !algebra.IsTied(n) && algebra.Free(n).IsEmpty() && !algebra.Has(n, func(n algebra.Node) bool {
+		groups, isGrouped := n.(*algebra.Aggregate)
+		return is.A[algebra.ThresholdNode](n) || isGrouped && groups.Pruned != nil
+	})
 }
 
 func (t *translator) null() *algebra.Expr { return t.compiled(expression.NewLiteral(nil, types.Null)) }

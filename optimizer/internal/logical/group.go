@@ -19,7 +19,8 @@ import (
 
 func (t *translator) group(n *plan.GroupBy, s *scope) relation {
 	rel := t.node(n.Child, s)
-	grouped := slices.DeleteFunc(slices.Clone(n.GroupByExprs), is.A[sqlexpr.Rollup])
+	rows, mark := rel.node, PruningOf(n)
+	grouped := slices.DeleteFunc(slices.Clone(n.GroupByExprs), func(e sql.Expression) bool { return is.A[sqlexpr.Rollup](e) || is.A[*Pruning](e) })
 	node := &algebra.Aggregate{IsScalar: len(grouped) == 0}
 	keys := t.expressions(grouped, s)
 	for i, key := range keys {
@@ -45,9 +46,14 @@ func (t *translator) group(n *plan.GroupBy, s *scope) relation {
 		// The binder takes ANY_VALUE for an aggregate.
 		return rel
 	}
-	if len(grouped) < len(n.GroupByExprs) {
+	switch {
+	case mark != nil && mark.Keys != nil:
+		node.Pruned = t.survivors(mark, *node, rows, keys, s)
+	case mark != nil:
+		node.Pruned = t.replacement(mark.Plan, &rel, s)
+	case len(grouped) < len(n.GroupByExprs):
 		t.rollUp(&rel, node, grouped, keys, s)
-	} else if node.IsScalar {
+	case node.IsScalar:
 		for id := range algebra.Provides(rel.node).All() {
 			t.query.Columns.Of(id).Type.Nullable = true
 		}

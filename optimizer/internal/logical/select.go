@@ -98,11 +98,17 @@ func (t *translator) sorted(rel relation) relation {
 
 func (t *translator) distinct(rel relation) relation {
 	t.checkDistinctOrder(rel)
-	selected, keys := rel.outputs, make([]algebra.ID, len(rel.outputs))
+	selected, decided := rel.outputs, t.decidedBy(rel.outputs)
+	rel.outputs = slices.Clone(selected)
+	var keys []algebra.ID
 	for i, output := range selected {
-		keys[i] = t.computed(&rel, output, false)
+		// A subquery that tells no rows apart is left for the rows that are returned.
+		if traits := algebra.TraitsOf(output); len(traits.Subqueries) == 0 || traits.IsVolatile || traits.Reads.IsEmpty() || !traits.Reads.Within(decided) {
+			keys = append(keys, t.computed(&rel, output, false))
+			rel.outputs[i] = t.field(keys[len(keys)-1])
+		}
 	}
-	rel.node, rel.outputs, rel.isGrouped = &algebra.Aggregate{Input: rel.node, Keys: keys}, t.fields(keys), true
+	rel.node, rel.isGrouped = &algebra.Aggregate{Input: rel.node, Keys: keys}, true
 	rel.order, rel.windowOrder = slices.Clone(rel.order), nil
 	for i, key := range rel.order {
 		if at := indexOf(selected, key.value); at >= 0 {
@@ -110,6 +116,24 @@ func (t *translator) distinct(rel relation) relation {
 		}
 	}
 	return rel
+}
+
+// decidedBy returns the columns that have one value, in one spelling, among rows which are equal in some outputs.
+func (t *translator) decidedBy(outputs []sql.Expression) (decided algebra.Set) {
+	var selected algebra.Set
+	for _, output := range outputs {
+		if id := algebra.IDOf(output); id != 0 {
+			if selected = selected.With(id); !t.query.Columns.Of(id).HasSpellings() {
+				decided = decided.With(id)
+			}
+		}
+	}
+	for _, scan := range t.query.Scans {
+		if key := scan.PrimaryKey(); key != nil && key.Within(selected) {
+			decided = decided.With(scan.Columns...)
+		}
+	}
+	return decided
 }
 
 // indexOf finds an expression among others.

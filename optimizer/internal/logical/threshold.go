@@ -20,10 +20,14 @@ import (
 func (t *translator) operator(kind algebra.ThresholdNode, p *query.Plan, s *scope) relation {
 	rel := t.threshold(kind, p)
 	for i, col := range p.Columns {
-		literal, isLiteral := col.Expr.(*expression.Literal)
-		s.bind(&binding{id: col.ID, table: col.Schema.Source, name: col.Schema.Name, value: rel.outputs[i], isUnread: isLiteral && literal.Value() == nil})
+		s.bind(&binding{id: col.ID, table: col.Schema.Source, name: col.Schema.Name, value: rel.outputs[i], isUnread: isUnread(col)})
 	}
 	return rel
+}
+
+func isUnread(col query.Column) bool {
+	literal, isLiteral := col.Expr.(*expression.Literal)
+	return isLiteral && literal.Value() == nil
 }
 
 // threshold returns the rows of a plan. The operator gives only what it has codes or counts for. The

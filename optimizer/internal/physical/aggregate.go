@@ -10,7 +10,36 @@ import (
 	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
+// aggregate chooses among grouping the input as it is, grouping parts of it first, and the plan that a threshold operator leads.
 func (p *planner) aggregate(n *algebra.Aggregate, req request) algebra.Node {
+	if n.Pruned != nil {
+		return p.prunedOr(p.aggregate(changed(n, func(n *algebra.Aggregate) { n.Pruned = nil }), req), n, req)
+	}
+	planned := p.grouping(n, req)
+	// A page of distinct rows may look cheap, and meet one row with very many matches.
+	if !n.IsReduced && !p.locks && (p.isWorthRewriting(costOfRequest(planned, req)) || len(n.Calls) == 0 && p.isWorthRewriting(planned.Props().Cost)) {
+		return p.cheaper(planned, p.reduced(n, req), req)
+	}
+	return planned
+}
+
+// prunedOr returns the plan of the groups that meet a threshold. That reads whole tables, so the ordinary plan is
+// taken if the nodes above want so few groups that it should cost far less.
+func (p *planner) prunedOr(ordinary algebra.Node, n *algebra.Aggregate, req request) algebra.Node {
+	const leastGain = 4
+	if !req.needed.Union(algebra.ReadsOf(req.filter)).Within(algebra.Provides(n.Pruned)) {
+		return ordinary
+	}
+	bets := p.bets
+	pruned := p.plan(n.Pruned, req)
+	if cost := costOfRequest(pruned, req); cost > leastRewritten && leastGain*costOfRequest(ordinary, req) < cost {
+		p.bets = bets
+		return ordinary
+	}
+	return pruned
+}
+
+func (p *planner) grouping(n *algebra.Aggregate, req request) algebra.Node {
 	above := req.filter
 	if !n.IsScalar {
 		above = p.varyingWithin(req.filter, n.Keys)
@@ -41,6 +70,14 @@ func (p *planner) aggregate(n *algebra.Aggregate, req request) algebra.Node {
 		p.estimateGroups(planned, req, below.order)
 		return planned
 	})
+}
+
+// withOwnKeys returns the groups of an aggregate with new columns for their keys, so that they can be joined to the rows that they were made of.
+func (p *planner) withOwnKeys(n *algebra.Aggregate, results []algebra.ID) (_ algebra.Node, keys []algebra.ID) {
+	for _, key := range n.Keys {
+		keys = append(keys, p.twin(key))
+	}
+	return &algebra.Union{Columns: slices.Concat(keys, results), Arms: []algebra.Arm{{Input: n, Columns: slices.Concat(n.Keys, results)}}}, keys
 }
 
 func valuesOfDomain(d *algebra.Domain) algebra.Set {

@@ -35,6 +35,9 @@ type item struct {
 	node algebra.Node
 	kind algebra.JoinKind
 	on   []*algebra.Expr
+	// count and cap are those of a counted join.
+	count algebra.ID
+	cap   uint64
 	// columns has its own, and free those of other items that it reads.
 	columns, free algebra.Set
 	// filter has the conditions on it alone.
@@ -49,10 +52,7 @@ type item struct {
 }
 
 func (p *planner) block(n algebra.Node, req request) algebra.Node {
-	b := &block{planner: p, req: req}
-	b.flatten(n)
-	b.require(req.filter)
-	b.makeOuterJoinsInner()
+	b := p.newBlock(n, req)
 	b.useGeneratedColumns()
 	if sole := b.items[0]; len(b.items) == 1 {
 		req.filter = b.conditions
@@ -69,6 +69,14 @@ func (p *planner) block(n algebra.Node, req request) algebra.Node {
 	return b.ordered()
 }
 
+func (p *planner) newBlock(n algebra.Node, req request) *block {
+	b := &block{planner: p, req: req}
+	b.flatten(n)
+	b.require(req.filter)
+	b.makeOuterJoinsInner()
+	return b
+}
+
 func (b *block) flatten(n algebra.Node) {
 	switch n := unshared(n).(type) {
 	case *algebra.Filter:
@@ -76,7 +84,8 @@ func (b *block) flatten(n algebra.Node) {
 		b.require(n.Conditions)
 	case *algebra.Join:
 		if b.flatten(unsorted(n.Left)); n.Kind != algebra.Inner {
-			b.addOptional(n.Kind, unsorted(n.Right), n.Conditions)
+			added := b.addOptional(n.Kind, unsorted(n.Right), n.Conditions)
+			added.count, added.cap = n.Count, n.Cap
 			return
 		}
 		b.flatten(unsorted(n.Right))
@@ -94,7 +103,7 @@ func unsorted(n algebra.Node) algebra.Node {
 	return n
 }
 
-func (b *block) addOptional(kind algebra.JoinKind, n algebra.Node, on []*algebra.Expr) {
+func (b *block) addOptional(kind algebra.JoinKind, n algebra.Node, on []*algebra.Expr) *item {
 	n, lifted := hoisted(unshared(n))
 	added := &item{kind: kind, on: b.factored(slices.Concat(on, lifted)), free: algebra.Free(n)}
 	// Its own filters are kept apart, so that a table with some can still be looked up.
@@ -103,6 +112,7 @@ func (b *block) addOptional(kind algebra.JoinKind, n algebra.Node, on []*algebra
 	}
 	// A filter within a shared table may read columns that the table does not show.
 	added.node, added.columns, b.items = n, algebra.Provides(n), append(b.items, added)
+	return added
 }
 
 // require adds conditions. One that tests a subquery for rows becomes a semi or an anti join, if it can.

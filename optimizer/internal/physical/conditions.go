@@ -21,6 +21,12 @@ func (p *planner) compiled(e sql.Expression) *algebra.Expr {
 
 func (p *planner) field(id algebra.ID) sql.Expression { return p.query.Columns.Of(id).Field }
 
+// twin returns a new column like another.
+func (p *planner) twin(id algebra.ID) algebra.ID {
+	col := p.query.Columns.Of(id)
+	return p.query.Columns.Add(col.Field, col.Type)
+}
+
 // renamed returns an expression with other columns in place of some.
 func (p *planner) renamed(e *algebra.Expr, from, to []algebra.ID) *algebra.Expr {
 	return p.compiled(abort.Must(algebra.Substitute(p.ctx, e.Bound, func(id algebra.ID) sql.Expression {
@@ -111,7 +117,7 @@ func (p *planner) varyingWithin(conditions []*algebra.Expr, keys []algebra.ID) [
 	for _, key := range keys {
 		if d := p.domains[key]; d != nil {
 			exact = exact.With(d.Parameters...)
-		} else if kind := p.query.Columns.Of(key).Type.Kind; kind != expr.Text && kind != expr.JSON && kind != expr.Double {
+		} else if !p.query.Columns.Of(key).HasSpellings() {
 			exact = exact.With(key)
 		}
 	}
@@ -148,6 +154,19 @@ func (p *planner) equated(e *algebra.Expr) (a, b algebra.ID, ok bool) {
 		a, b = algebra.IDOf(args[0]), algebra.IDOf(args[1])
 	}
 	return a, b, a != 0 && b != 0 && a != b && p.haveOneKey(a, b)
+}
+
+// sameValue returns the condition that two columns of one type are equal, or both NULL.
+func (p *planner) sameValue(a, b algebra.ID) *algebra.Expr {
+	if p.query.Columns.Of(a).Type.Nullable {
+		return p.compiled(expression.NewNullSafeEquals(p.field(a), p.field(b)))
+	}
+	return p.compiled(expression.NewEquals(p.field(a), p.field(b)))
+}
+
+// call binds a function of package expr.
+func (p *planner) call(name string, args ...sql.Expression) sql.Expression {
+	return abort.Must(sqlexpr.Bind(p.ctx, name, args...))
 }
 
 // withGenerated has a condition read a table's virtual columns in place of their expressions, so that their indexes can serve.

@@ -43,6 +43,9 @@ const (
 	// perThresholdRow is a row of an atom in one pass of a threshold operator.
 	perThresholdRow = 12
 
+	// leastRewritten is several times what it costs to plan a query again.
+	leastRewritten = 300_000
+
 	// lockPenalty makes a statement that locks prefer any index to a pass over a table.
 	lockPenalty = 100
 )
@@ -50,6 +53,8 @@ const (
 // Guesses where there are no statistics.
 const (
 	equalitySelectivity, otherSelectivity = 0.1, 0.33
+	// survivingShare is that of the groups whose counts meet a threshold.
+	survivingShare = 0.01
 	// leastRows keeps an estimate of no rows from making all later choices look alike.
 	leastRows = 0.1
 	// fewRows are not worth a second thought.
@@ -99,6 +104,33 @@ func costFor(n *algebra.Properties, wanted float64) float64 {
 	return n.Startup + (n.Cost-n.Startup)*fractionOf(wanted, n.Rows)
 }
 
+// isWorthRewriting reports whether a plan of some cost is worth weighing against one for a rewritten query.
+func (p *planner) isWorthRewriting(cost float64) bool {
+	return cost > leastRewritten || p.forcesRewrites
+}
+
+// costOfRequest returns the cost of a plan, with that of the sort which must follow if it lacks the order.
+func costOfRequest(n algebra.Node, req request) float64 {
+	props := n.Props()
+	if len(req.order) > 0 && !props.IsOrdered {
+		return props.Cost + sortCost(props.Rows, req.rows)
+	}
+	return costFor(props, req.rows)
+}
+
+// cheaper returns a physical plan, or that of another logical one for the same request if there is one and it costs less.
+func (p *planner) cheaper(planned, other algebra.Node, req request) algebra.Node {
+	if other == nil {
+		return planned
+	}
+	bets := p.bets
+	if rival := p.plan(other, req); costOfRequest(rival, req) < costOfRequest(planned, req) || p.forcesRewrites {
+		return rival
+	}
+	p.bets = bets
+	return planned
+}
+
 func sortCost(rows, top float64) float64 {
 	if top > 0 && top < rows {
 		return rows*perTopRow + top*perSortedRow*math.Log2(rows/top+1)
@@ -143,6 +175,8 @@ func thresholdRows(plan *query.Plan) float64 {
 	switch rows := max(largest/groupRows, 1); {
 	case plan.Total:
 		return 1
+	case slices.ContainsFunc(plan.Questions, func(q *query.Question) bool { return q.Min > 1 || q.Max < query.Uncapped }):
+		return max(rows*survivingShare, 1)
 	case plan.Limit > 0 && !plan.SortsAll():
 		return min(rows, float64(plan.Limit))
 	default:

@@ -121,7 +121,7 @@ func withInputs(n algebra.Node, change func(i int, input algebra.Node) algebra.N
 	case *algebra.Compute:
 		return changed(n, func(n *algebra.Compute) { one(&n.Input) })
 	case *algebra.Aggregate:
-		return changed(n, func(n *algebra.Aggregate) { one(&n.Input) })
+		return changed(n, func(n *algebra.Aggregate) { n.Input, n.Pruned = change(0, n.Input), nil })
 	case *algebra.Sort:
 		return changed(n, func(n *algebra.Sort) { one(&n.Input) })
 	case *algebra.Limit:

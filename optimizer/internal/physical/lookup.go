@@ -62,7 +62,7 @@ func (t *table) storedKeys(all []oriented) (keys []algebra.Key, posted float64) 
 	for _, o := range all {
 		own, isStored := t.planner.origins[o.operands[o.own].Column()]
 		key := o.key()
-		if !isStored || key.MatchesNull || !isComparedAsStored(t.typeOf(own.ordinal), &key.Right.Typed.Type) {
+		if !isStored || !isComparedAsStored(t.typeOf(own.ordinal), &key.Right.Typed.Type) {
 			continue
 		}
 		key.Ordinal = own.ordinal

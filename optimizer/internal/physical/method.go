@@ -120,7 +120,7 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 		return next
 	}
 	own := it.planned.Props()
-	narrowed := b.keyShare(next.keys, s.rows, own.Rows)
+	narrowed := max(b.keyShare(next.keys, s.rows, own.Rows), b.skewedShare(next.keys, s.placed))
 	if next.keys == nil && next.arms != nil {
 		narrowed = 0
 		for _, arm := range next.arms {
@@ -141,10 +141,16 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 		return candidates
 	}
 	tested := func(candidates float64, conditions []*algebra.Expr) float64 {
+		if len(conditions) == 0 && !it.kind.ListsPairs() {
+			return next.rows * perJoined
+		}
 		return s.rows*visited(candidates)*(perCandidate+costOf(conditions)) + next.rows*perJoined
 	}
 	next.startup = own.Cost + own.Rows*perBuild
-	next.cost = next.startup + s.rows*probeCost(own.Rows) + tested(own.Rows*narrowed, next.rest)
+	if next.bounds != nil {
+		next.startup += sortCost(own.Rows, 0) / 2
+	}
+	next.cost = next.startup + s.rows*probeCost(own.Rows) + tested(own.Rows*narrowed, next.untested())
 	consider := func(method algebra.Method, startup, cost float64) {
 		if startup+cost*fraction < next.startup+(next.cost-next.startup)*fraction {
 			next.method, next.startup, next.cost = method, startup, startup+cost
@@ -152,7 +158,11 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 	}
 	if look := b.lookupOf(&next); look != nil {
 		if look.isCacheable {
-			consider(algebra.Lookup, look.postingCost(), s.rows*(perPosting+probeCost(look.size()))+tested(look.posted, slices.Concat(next.rest, it.filter)))
+			posted, tests := max(look.posted, look.size()*b.skewedShare(next.keys, s.placed)), slices.Concat(next.rest, it.filter)
+			for _, key := range next.keys[1:] {
+				tests = append(tests, key.condition)
+			}
+			consider(algebra.Lookup, look.postingCost(), s.rows*(perPosting+probeCost(look.size()))+tested(posted, tests))
 		}
 		share := 1.0
 		if next.wanted <= algebra.FewWalks {
@@ -174,7 +184,9 @@ func rowsPerRow(kind algebra.JoinKind, matches float64) float64 {
 	switch kind {
 	case algebra.Left:
 		return max(matches, 1)
-	case algebra.Semi:
+	case algebra.LeftCounted:
+		return 1
+	case algebra.Semi, algebra.Counted:
 		return min(matches, 1)
 	case algebra.Anti:
 		return max(1-matches, equalitySelectivity)
@@ -252,6 +264,24 @@ func (s *step) armsCondition() []*algebra.Expr {
 	return []*algebra.Expr{s.arms[0][0].condition}
 }
 
+// armsAreExact reports whether the candidates are found by an OR that has nothing but their keys.
+func (s *step) armsAreExact() bool {
+	or := s.armsCondition()
+	return or != nil && slices.EqualFunc(armsOf(or[0]), s.arms, func(parts []sql.Expression, keys []oriented) bool { return len(parts) == len(keys) })
+}
+
+// untested returns the conditions that are left for each candidate of a hash join.
+func (s *step) untested() []*algebra.Expr {
+	if s.armsAreExact() {
+		return without(s.rest, s.armsCondition())
+	} else if s.armsCondition() != nil {
+		return s.rest
+	}
+	return only(s.rest, func(e *algebra.Expr) bool {
+		return !slices.ContainsFunc(s.bounds, func(o oriented) bool { return o.condition == e })
+	})
+}
+
 // keyShare estimates the share of pairs that are equal in some keys. The side with fewer values is taken to have only values of the other.
 func (b *block) keyShare(keys []oriented, leftRows, rightRows float64) float64 {
 	if len(keys) == 0 {
@@ -262,6 +292,38 @@ func (b *block) keyShare(keys []oriented, leftRows, rightRows float64) float64 {
 		left, right = left.Union(key.operands[1-key.own].Reads), right.Union(key.operands[key.own].Reads)
 	}
 	return 1 / max(b.valuesOf(left, leftRows), b.valuesOf(right, rightRows), 1)
+}
+
+// skewedShare estimates the share of pairs that are equal in one key, if both sides have a few values that are far commoner
+// than the rest. It takes those to be the same values, as the posts with most comments have most likes. It is otherwise 0.
+func (b *block) skewedShare(keys []oriented, placed algebra.Set) (share float64) {
+	skewOf := func(id algebra.ID) float64 {
+		o, isStored := b.origins[id]
+		if !isStored || slices.ContainsFunc(b.items, func(it *item) bool {
+			return it.columns.Has(id) && (it.node != algebra.Node(o.Scan) || slices.ContainsFunc(it.filter, func(e *algebra.Expr) bool { return e.Reads.Sole() == id }))
+		}) {
+			return 0
+		}
+		return o.skew()
+	}
+	if len(keys) != 1 {
+		return 0
+	}
+	key := keys[0]
+	own, other := skewOf(key.operands[key.own].Column()), key.operands[1-key.own].Column()
+	if own == 0 {
+		return 0
+	}
+	// The other column may be a parent's key, to which another of its children has been joined.
+	share = skewOf(other)
+	for _, it := range b.items {
+		for i := 0; i < len(it.edges) && placed.Has(it.bit) && it.kind.ListsPairs(); i++ {
+			if x, y, ok := b.equated(it.edges[i].Expr); ok && (x == other && it.columns.Has(y) || y == other && it.columns.Has(x)) {
+				share = max(share, skewOf(x+y-other))
+			}
+		}
+	}
+	return min(own, share)
 }
 
 // valuesOf estimates how many values some columns range over. Filters on other columns leave that as it is.
@@ -293,7 +355,7 @@ func (b *block) domainOf(it *item) *algebra.Domain {
 func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node {
 	props := *left.Props()
 	props.Needed, props.Rows, props.Cost, props.Startup = needed, s.rows, props.Cost+s.cost, props.Startup+s.startup
-	join := &algebra.Join{Properties: props, Kind: s.kind, Left: left, Right: s.planned, Conditions: cheapFirst(s.rest), Method: s.method}
+	join := &algebra.Join{Properties: props, Kind: s.kind, Left: left, Right: s.planned, Conditions: cheapFirst(s.rest), Method: s.method, Count: s.count, Cap: s.cap}
 	if s.method == algebra.Apply && b.apply(join, s) {
 		return join
 	}
@@ -332,12 +394,16 @@ func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node
 	if s.bounds != nil && len(join.Keys) <= 1 {
 		join.Band = &algebra.Band{Right: s.bounds[0].key().Right}
 		for _, o := range s.bounds {
-			if o.isLower() {
-				join.Band.Low = o.key().Left
+			if isStrict := len(o.name) == 1; o.isLower() {
+				join.Band.Low, join.Band.ExcludesLow = o.key().Left, isStrict
 			} else {
-				join.Band.High = o.key().Left
+				join.Band.High, join.Band.ExcludesHigh = o.key().Left, isStrict
 			}
+			join.Band.Conditions = append(join.Band.Conditions, o.condition)
 		}
+		join.Conditions = without(join.Conditions, join.Band.Conditions)
+	} else if join.Method == algebra.Hash {
+		join.Conditions = cheapFirst(s.untested())
 	}
 	return join
 }

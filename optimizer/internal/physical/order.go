@@ -26,6 +26,8 @@ type sequence struct {
 	total float64
 	// isOrdered says that the rows come in the order that is asked for.
 	isOrdered bool
+	// cutoffs is set if rows are dropped on the way that cannot win the contest of the sort above.
+	cutoffs *cutoffs
 }
 
 // ordered tries each item that may come first, and follows it greedily with the one that is cheapest to join.
@@ -38,11 +40,11 @@ func (b *block) ordered() algebra.Node {
 		if len(b.req.order) > 0 {
 			s.total += sortCost(s.rows, b.req.rows)
 		}
-		if early := b.early(start, s); early != nil && early.total < s.total {
-			s = early
-		}
-		if walk := b.walk(start, s); walk != nil && walk.total < s.total {
-			s = walk
+		whole := s
+		for _, stopping := range []func(*item, *sequence) *sequence{b.early, b.walk, b.ranked} {
+			if other := stopping(start, whole); other != nil && other.total < s.total {
+				s = other
+			}
 		}
 		if best == nil || s.total < best.total {
 			best = s
@@ -202,6 +204,9 @@ func (b *block) emit(s *sequence) algebra.Node {
 	for i, next := range slices.Backward(s.steps) {
 		later[i] = later[i+1].Union(next.free).Union(algebra.ReadsOf(next.on))
 	}
+	if s.cutoffs != nil {
+		node = s.cutoffs.begin(node, later)
+	}
 	for i := 0; ; i++ {
 		shrinks := slices.ContainsFunc(s.steps[i:], func(next step) bool { return next.rows < node.Props().Rows/2 })
 		due := only(pending, func(e *algebra.Expr) bool {
@@ -210,6 +215,9 @@ func (b *block) emit(s *sequence) algebra.Node {
 		pending = without(pending, due)
 		if node = b.filter(node, due, later[i].Union(algebra.ReadsOf(pending))); i == last {
 			return node
+		}
+		if s.cutoffs != nil {
+			node = s.cutoffs.after(i, node)
 		}
 		next := s.steps[i]
 		pending = slices.DeleteFunc(pending, func(e *algebra.Expr) bool { return slices.Contains(next.settled, e) })

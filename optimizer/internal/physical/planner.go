@@ -15,6 +15,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/metamorphic"
 	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
@@ -24,6 +25,8 @@ type planner struct {
 	query *algebra.Query
 	// locks says that the statement may lock what it reads, and so should read through indexes, and no more than it must.
 	locks bool
+	// forcesRewrites is set by tests.
+	forcesRewrites bool
 
 	tables  map[*algebra.Scan]*table
 	origins map[algebra.ID]origin
@@ -45,6 +48,10 @@ type request struct {
 	// top, unless it is 0, is a sure bound on that.
 	rows float64
 	top  uint64
+	// topOfEach, if set, is such a bound for each partition of the rows. It has no keys.
+	topOfEach *algebra.Contest
+	// ranking is set if the rows go on to a sort that has a contest.
+	ranking *ranking
 }
 
 // Plan returns the physical plan of a logical one.
@@ -52,19 +59,20 @@ func Plan(ctx *sql.Context, logical *algebra.Query, locks bool) (_ *algebra.Quer
 	defer abort.Recover(&err)
 	q := *logical
 	q.Locks = locks
-	p := &planner{ctx: ctx, query: &q, locks: locks, domains: map[algebra.ID]*algebra.Domain{}}
+	p := &planner{ctx: ctx, query: &q, locks: locks, forcesRewrites: metamorphic.ForcesRewrites(ctx), domains: map[algebra.ID]*algebra.Domain{}}
 	p.addTables()
 	q.RowNumber = q.Columns.AddNamed("row number", types.Int64, expr.BigintType)
 	if len(q.Parameters) > 0 {
 		q.Domain = p.newDomain(q.Parameters, 1)
 		q.Root = p.attach(q.Root, q.Domain)
 	}
-	q.Root = p.plan(q.Root, request{needed: algebra.ReadsOf(q.Outputs)})
+	q.Root = p.withLateColumns(q.Root, request{needed: algebra.ReadsOf(q.Outputs)})
 	root := q.Root.Props()
+	// A subquery that is in several places is planned for the first, and the lowest has most rows.
+	root.Cost += p.planWithin(q.Root)
 	for _, output := range q.Outputs {
 		root.Cost += p.planSubqueries(&output.Traits, root.Rows)
 	}
-	root.Cost += p.planWithin(q.Root)
 	return &q, nil
 }
 
@@ -161,7 +169,10 @@ func (p *planner) filtered(req request, conditions []*algebra.Expr, plan func(re
 		return plan(req)
 	}
 	below := req
-	below.needed, below.rows, below.top = req.needed.Union(algebra.ReadsOf(conditions)), req.rows/p.selectivity(conditions), 0
+	below.needed, below.rows, below.top, below.topOfEach = req.needed.Union(algebra.ReadsOf(conditions)), req.rows/p.selectivity(conditions), 0, nil
+	if req.ranking != nil {
+		below.ranking = changed(req.ranking, func(r *ranking) { r.isFiltered = true })
+	}
 	return p.filter(plan(below), conditions, req.needed)
 }
 
@@ -204,6 +215,9 @@ func (p *planner) compute(n *algebra.Compute, req request) algebra.Node {
 		if below.needed = req.needed.Minus(own).Union(algebra.ReadsOf(planned.Exprs)); isSortedHere {
 			below.order, below.rows, below.top = nil, 0, 0
 		}
+		if below.ranking = p.rankingBelow(n, req.ranking); req.topOfEach != nil && (isSortedHere || own.Meets(algebra.SetOf(req.topOfEach.Partition...))) {
+			below.topOfEach = nil
+		}
 		if planned.Input = p.plan(n.Input, below); planned.Exprs == nil {
 			return planned.Input
 		}
@@ -217,17 +231,23 @@ func (p *planner) compute(n *algebra.Compute, req request) algebra.Node {
 // sorted plans a node for a request whose order must be met.
 func (p *planner) sorted(n algebra.Node, req request) algebra.Node {
 	below := req
-	below.needed, below.top = req.needed.Union(columnsOf(req.order)), 0
+	below.needed, below.top, below.topOfEach, below.ranking = req.needed.Union(columnsOf(req.order)), 0, nil, p.rankingOf(req)
 	input := p.plan(n, below)
 	if input.Props().IsOrdered || len(req.order) == 0 {
 		return input
 	}
 	sort := &algebra.Sort{Properties: *input.Props(), Input: input, Keys: req.order, Top: req.top}
-	sort.Needed, sort.IsOrdered, sort.Cost = req.needed, true, sort.Cost+sortCost(sort.Rows, float64(req.top))
-	sort.Startup = sort.Cost
+	winners := float64(req.top)
+	if below.ranking != nil {
+		sort.Contest, winners = below.ranking.Contest, p.winners(below.ranking, sort.Rows)
+	}
+	sort.Needed, sort.IsOrdered, sort.Cost = req.needed, true, sort.Cost+sortCost(sort.Rows, winners)
+	if sort.Startup = sort.Cost; winners > 0 {
+		sort.Rows = min(sort.Rows, winners)
+	}
 	if read, ok := input.(*algebra.Read); ok && p.locks && req.top > 0 {
 		// Rows that are locked one at a time are locked in their order, until there are enough.
-		read.Handle, sort.Top = p.newHandle(), 0
+		read.Handle, sort.Top, sort.Contest = p.newHandle(), 0, nil
 		read.Needed, sort.Needed = read.Needed.With(read.Handle), sort.Needed.With(read.Handle)
 		return &algebra.Lock{Properties: sort.Properties, Input: sort, Read: read}
 	}
@@ -252,7 +272,9 @@ func (p *planner) limit(n *algebra.Limit, req request) algebra.Node {
 	below := request{needed: req.needed}
 	if n.Domain != nil {
 		below.needed = below.needed.With(n.Domain.Tag)
-		together := above(p.plan(n.Input, below), 0)
+		each := below
+		each.topOfEach = &algebra.Contest{Partition: []algebra.ID{n.Domain.Tag}, Top: n.Count + n.Offset}
+		together := above(p.plan(n.Input, each), 0)
 		if n.Domain.Rows*perWalk > together.Cost+walkAllowance {
 			return together
 		} else if apart := p.limitOneByOne(n, below); apart != nil && apart.Cost < together.Cost+walkAllowance {
@@ -273,7 +295,7 @@ func (p *planner) limit(n *algebra.Limit, req request) algebra.Node {
 		return eager
 	}
 	below.rows = 0
-	patient := above(p.plan(n.Input, below), 0)
+	patient := above(p.withLateColumns(n.Input, below), 0)
 	if patient.Cost <= eager.Cost {
 		return patient
 	}
@@ -293,36 +315,6 @@ func isSure(n algebra.Node) bool {
 	return false
 }
 
-func (p *planner) window(n *algebra.Window, req request) algebra.Node {
-	planned := &algebra.Window{Partition: n.Partition, Order: n.Order}
-	needed := req.needed.Union(algebra.ReadsOf(req.filter))
-	planned.Calls = slices.DeleteFunc(slices.Clone(n.Calls), func(call algebra.WindowCall) bool { return !needed.Has(call.Column) })
-	var order []algebra.SortKey
-	for _, id := range n.Partition {
-		order = append(order, algebra.SortKey{Column: id})
-	}
-	if order = append(order, n.Order...); len(planned.Calls) == 0 {
-		if len(req.order) > 0 || len(n.Order) == 0 {
-			return p.plan(n.Input, req)
-		}
-		// Clients rely on the window's order.
-		req.order = order
-		return p.sorted(n.Input, req)
-	}
-	return p.filtered(req, p.varyingWithin(req.filter, n.Partition), func(req request) algebra.Node {
-		below := request{needed: req.needed, filter: req.filter, order: order}
-		for _, call := range planned.Calls {
-			below.needed = below.needed.Minus(algebra.SetOf(call.Column)).Union(call.Reads)
-		}
-		below.needed = below.needed.Union(columnsOf(below.order))
-		planned.Input = p.sorted(n.Input, below)
-		planned.Properties = *planned.Input.Props()
-		planned.Needed, planned.Cost = req.needed, planned.Cost+planned.Rows*perWindowCall*float64(len(planned.Calls))
-		planned.Startup, planned.IsOrdered = planned.Cost, len(req.order) > 0 && slices.Equal(req.order, below.order[:min(len(req.order), len(below.order))])
-		return planned
-	})
-}
-
 func (p *planner) union(n *algebra.Union, req request) algebra.Node {
 	return p.filtered(req, only(req.filter, isCostly), func(req request) algebra.Node {
 		planned := &algebra.Union{Properties: algebra.Properties{Needed: req.needed}}
@@ -337,19 +329,34 @@ func (p *planner) union(n *algebra.Union, req request) algebra.Node {
 		planned.Columns = kept(n.Columns)
 		for _, arm := range n.Arms {
 			below := request{needed: algebra.SetOf(kept(arm.Columns)...)}
-			if req.order == nil {
-				below.rows, below.top = req.rows, req.top
-			}
 			for _, condition := range req.filter {
 				below.filter = append(below.filter, p.renamed(condition, n.Columns, arm.Columns))
 			}
-			input := p.plan(arm.Input, below)
+			var input algebra.Node
+			switch {
+			case req.order == nil:
+				below.rows, below.top = req.rows, req.top
+				input = p.plan(arm.Input, below)
+			case req.ranking != nil && req.ranking.isFirstRows(req) && columnsOf(req.order).Within(algebra.SetOf(n.Columns...)):
+				input = p.limit(firstRowsOf(arm, n.Columns, req, below.filter), request{needed: below.needed})
+			default:
+				input = p.plan(arm.Input, below)
+			}
 			planned.Arms = append(planned.Arms, algebra.Arm{Input: input, Columns: kept(arm.Columns)})
 			planned.Rows, planned.Cost = planned.Rows+input.Props().Rows, planned.Cost+input.Props().Cost
 		}
 		planned.Startup = planned.Arms[0].Input.Props().Startup
 		return planned
 	})
+}
+
+// firstRowsOf returns those rows of an arm that can be among the first of its union.
+func firstRowsOf(arm algebra.Arm, columns []algebra.ID, req request, filter []*algebra.Expr) *algebra.Limit {
+	sort := &algebra.Sort{Input: &algebra.Filter{Input: arm.Input, Conditions: filter}}
+	for _, key := range req.order {
+		sort.Keys = append(sort.Keys, algebra.SortKey{Column: arm.Columns[slices.Index(columns, key.Column)], Descending: key.Descending})
+	}
+	return &algebra.Limit{Input: sort, Count: req.ranking.Top}
 }
 
 func (p *planner) recursion(n *algebra.Recursion, req request) algebra.Node {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
@@ -22,6 +21,7 @@ type table struct {
 	*algebra.Scan
 	planner *planner
 	indexes []column.Index
+	key     algebra.Set
 	// rows is negative until it has been asked for.
 	rows   float64
 	sample *column.Sample
@@ -38,7 +38,7 @@ type origin struct {
 func (p *planner) addTables() {
 	p.tables, p.origins = map[*algebra.Scan]*table{}, map[algebra.ID]origin{}
 	for _, scan := range p.query.Scans {
-		t := &table{Scan: scan, planner: p, indexes: scan.Table.Indexes(), rows: -1}
+		t := &table{Scan: scan, planner: p, indexes: scan.Table.Indexes(), key: scan.PrimaryKey(), rows: -1}
 		p.tables[scan] = t
 		for ordinal, id := range scan.Columns {
 			p.origins[id] = origin{t, ordinal}
@@ -90,6 +90,14 @@ func (o origin) distinct() float64 {
 	return min(o.sample.Distinct(o.ordinal, o.typeOf(o.ordinal)), o.size())
 }
 
+// skew is [column.Sample.Skew].
+func (o origin) skew() float64 {
+	if o.distinct() >= o.size() {
+		return 0
+	}
+	return o.sample.Skew(o.ordinal, o.typeOf(o.ordinal))
+}
+
 // isIndexed reports whether an index starts with the column.
 func (o origin) isIndexed() bool {
 	return slices.ContainsFunc(o.indexes, func(index column.Index) bool { return index.Columns[0] == o.ordinal })
@@ -136,10 +144,7 @@ func (p *planner) determined(columns algebra.Set) algebra.Set {
 	return columns
 }
 
-func (t *table) hasKeyIn(columns algebra.Set) bool {
-	return len(t.indexes) > 0 && t.indexes[0].IsPrimary && t.indexes[0].IsUnique &&
-		!slices.ContainsFunc(t.indexes[0].Columns, func(ordinal int) bool { return !columns.Has(t.Columns[ordinal]) })
-}
+func (t *table) hasKeyIn(columns algebra.Set) bool { return t.key != nil && t.key.Within(columns) }
 
 // selectivity guesses the share of rows that pass some conditions, by their form.
 func (p *planner) selectivity(conditions []*algebra.Expr) float64 {
@@ -191,7 +196,7 @@ func (t *table) passing(e *algebra.Expr) (_ *mask, ok bool) {
 	if m, known := t.passes[e]; known {
 		return &m, true
 	}
-	evaluator := expr.NewEvaluator(quietSession{sqlexpr.Session{Context: t.planner.ctx}})
+	evaluator := expr.NewEvaluator(sqlexpr.Quiet{Session: sqlexpr.Session{Context: t.planner.ctx}})
 	defer evaluator.Release()
 	rows, err := evaluator.Filter(e.Typed, t, expr.All(t.sample.Len()), nil)
 	if err != nil {
@@ -212,11 +217,6 @@ func (t *table) Load(ref expr.Ref, _ expr.Selection, _ *expr.Vector) (*expr.Vect
 	}
 	return t.sample.Vector(o.ordinal, t.typeOf(o.ordinal)), nil
 }
-
-// quietSession drops the warnings of sampled rows, which the query may never read.
-type quietSession struct{ sqlexpr.Session }
-
-func (quietSession) Warn(expr.Level, *mysql.SQLError) error { return nil }
 
 // share estimates the share of the table's rows that pass some conditions on it alone.
 func (t *table) share(conditions []*algebra.Expr) float64 {
