@@ -20,7 +20,7 @@ import (
 
 // leastWeighed is the cost, in nanoseconds, below which a threshold plan is taken without planning the query a second way.
 // A pass over leastWeighedRows costs about as much.
-const leastWeighed, leastWeighedRows = 1_000_000, 50_000
+const leastWeighed, leastWeighedRows = 500_000, 50_000
 
 // preferOrdinary stands aside if the ordinary operators would run a node for less than a threshold plan. It does not
 // go by the costs alone where a LIMIT or a compared count stops the work, since no estimate says how soon that is.

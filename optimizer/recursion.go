@@ -83,7 +83,7 @@ func (d *depthColumn) rounds(ctx *sql.Context, first sql.Expression) (int, error
 			if err != nil {
 				return nil
 			}
-			value, _ := constantValue(ctx, sqlexpr.Compile(ctx, known))
+			value, _ := constantValue(ctx, known)
 			return value
 		}
 		if holds := at(d.guard); holds == false {

@@ -158,6 +158,8 @@ type Sort struct {
 	Top uint64
 	// Contest, if set, lets it drop the rows that lose.
 	Contest *Contest
+	// Together has some of the first keys, if rows that are equal in those must be in one stream.
+	Together []ID
 }
 
 // Contest says which rows are needed: the Top first by Keys, among those that are equal in Partition.

@@ -270,6 +270,14 @@ func extremeOf(sign int, typ Type, operands []*Expr) *Expr {
 		for k, arg := range e.args {
 			values := ev.eval(arg, rows)
 			rows = ev.present(out, values, rows)
+			if k > 0 && typ.IsOrderedAsInt64() && !values.isWide && !out.isWide && !values.hasArms && !out.hasArms && values.places == out.places {
+				// Complementing turns the greatest into the least.
+				flip := int64(-max(sign, 0))
+				for _, i := range rows {
+					out.ints[i] = min(out.ints[i]^flip, values.Int(i)^flip) ^ flip
+				}
+				continue
+			}
 			for _, i := range rows {
 				// Of equal strings, GREATEST takes the last and LEAST the first.
 				if k == 0 || (order(values, i, out, i) >= 0) == (sign > 0) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // grouper aggregates one stream. Once memory is short it makes no more groups, and spills the rows of those that it lacks.
@@ -98,7 +99,7 @@ func (g *grouper) add(b *batch) error {
 			break
 		}
 		err = g.eval.AddEach(g.states[k], groups, g.eval.on(b), selected, weights, func(args []*expr.Vector, rows expr.Selection) (expr.Selection, error) {
-			return g.unseen(k, groups, args, rows, b.size)
+			return g.unseen(k, groups, args, rows, b)
 		})
 	}
 	if err != nil {
@@ -117,12 +118,14 @@ func (g *grouper) weights(weight *algebra.Expr, b *batch, selected expr.Selectio
 	return g.weigher.eval(weight.Typed, b, selected)
 }
 
-func (g *grouper) unseen(call int, groups []uint32, args []*expr.Vector, rows expr.Selection, size int) (expr.Selection, error) {
+func (g *grouper) unseen(call int, groups []uint32, args []*expr.Vector, rows expr.Selection, b *batch) (expr.Selection, error) {
 	c := g.distinct[call]
 	typed, _ := g.node.Calls[call].Typed() // newGrouper has checked.
-	c.begin(size)
-	for k, arg := range args {
-		c.encodeVector(k, &typed.Distinct()[k].Type, arg, rows)
+	c.begin(b.size)
+	for k, arg := range typed.Distinct() {
+		if leaf, ok := arg.Input().(*sqlexpr.Leaf); !ok || !c.encodeText(k, algebra.IDOf(leaf.Expression), &arg.Type, b, rows) {
+			c.encodeVector(k, &arg.Type, args[k], rows)
+		}
 	}
 	if groups != nil {
 		c.setNumbers(len(args), groups, rows)

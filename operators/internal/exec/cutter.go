@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // boundaries finds the rows of a stream that differ from the row before in some columns.
@@ -20,20 +21,44 @@ func (x *env) newBoundaries(columns []algebra.ID) *boundaries {
 	for i, id := range columns {
 		keys[i].Column = id
 	}
-	return &boundaries{keys: x.newSortKeys(keys)}
+	return &boundaries{keys: newSortKeys(keys, x.typeOf)}
 }
 
 // mark returns whether each row of the next batch is such a row. The stream's first is.
 func (f *boundaries) mark(b *batch) []bool {
-	f.keys.reset()
-	f.keys.add(b)
 	f.marks = resized(f.marks, b.size)
-	f.marks[0] = !f.started || !bytes.Equal(f.last, f.keys.at(0))
-	for i := 1; i < b.size; i++ {
-		f.marks[i] = !bytes.Equal(f.keys.at(uint32(i-1)), f.keys.at(uint32(i)))
+	clear(f.marks)
+	if !f.markIntegers(b) {
+		f.keys.reset()
+		f.keys.add(b)
+		for i := 1; i < b.size; i++ {
+			f.marks[i] = !bytes.Equal(f.keys.at(uint32(i-1)), f.keys.at(uint32(i)))
+		}
 	}
-	f.last, f.started = append(f.last[:0], f.keys.at(uint32(b.size-1))...), true
+	f.keys.reset()
+	f.keys.add(b.slice(0, 1))
+	f.keys.add(b.slice(b.size-1, b.size))
+	f.marks[0] = !f.started || !bytes.Equal(f.last, f.keys.at(0))
+	f.last, f.started = append(f.last[:0], f.keys.at(1)...), true
 	return f.marks
+}
+
+// markIntegers sets the marks after the first, and reports whether it could, which it can if each column is held as integers.
+func (f *boundaries) markIntegers(b *batch) bool {
+	for k, typ := range f.keys.types {
+		if typ.Kind == expr.Text || typ.Kind == expr.JSON || typ.Kind == expr.Double {
+			return false
+		}
+		v := f.keys.load(k, b)
+		if !v.IsFlat() {
+			return false
+		}
+		for i, ints := int32(1), v.Ints(); int(i) < b.size; i++ {
+			isNull := v.IsNull(i)
+			f.marks[i] = f.marks[i] || isNull != v.IsNull(i-1) || !isNull && ints[i] != ints[i-1]
+		}
+	}
+	return true
 }
 
 // cutter divides a stream into clusters of about a batch or more, so that rows which are equal in some columns are in the same one.

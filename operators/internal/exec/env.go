@@ -209,6 +209,13 @@ func (x *env) openNode(n algebra.Node, most int) ([]operator, error) {
 		return x.aggregate(n, most)
 	case *algebra.Sort:
 		return x.sort(n, most)
+	case *algebra.Window:
+		return x.window(n, most)
+	case *algebra.Union:
+		if len(n.Arms) == 1 {
+			arm := n.Arms[0]
+			return x.each(arm.Input, most, func(input operator) operator { return x.renamed(input, arm.Columns, n.Columns) })
+		}
 	case *algebra.Cutoff:
 		return x.cutoff(n, most)
 	case *algebra.Shared:
@@ -231,8 +238,6 @@ func (x *env) openSerial(n algebra.Node) (operator, error) {
 		return x.bet(n)
 	case *algebra.Lock:
 		return x.lock(n)
-	case *algebra.Window:
-		return x.window(n)
 	case *algebra.Union:
 		return x.union(n), nil
 	case *algebra.Recursion:

@@ -32,16 +32,25 @@ const indexBytes = 48
 
 // keyNumbers returns the number of each row's key on one side of a join. A NULL in it makes that absent, unless it matches NULL.
 func keyNumbers(c *coder, b *batch, keys []algebra.Key, side func(*algebra.Key) *algebra.Expr) ([]uint32, error) {
-	selected := expr.All(b.size)
-	c.begin(b.size)
-	for k := range keys {
-		if err := c.encode(k, side(&keys[k]), b, selected); err != nil {
-			return nil, err
-		} else if !keys[k].MatchesNull {
-			selected = c.withoutNull(k, selected)
+	search := func(selected expr.Selection) error {
+		c.begin(b.size)
+		for k := range keys {
+			if err := c.encode(k, side(&keys[k]), b, selected); err != nil {
+				return err
+			} else if !keys[k].MatchesNull {
+				selected = c.withoutNull(k, selected)
+			}
 		}
+		c.finish(selected)
+		return nil
 	}
-	return c.finish(selected), nil
+	var err error
+	if len(keys) == 1 {
+		err = c.byCode(b, expr.All(b.size), side(&keys[0]), search)
+	} else {
+		err = search(expr.All(b.size))
+	}
+	return c.numbers, err
 }
 
 func leftOf(key *algebra.Key) *algebra.Expr  { return key.Left }
@@ -117,20 +126,21 @@ func (x *env) orderByBand(band *algebra.Band, ix *index) ([]uint32, error) {
 	if band == nil {
 		return nil, nil
 	}
-	typ, eval, keys := &band.Right.Typed.Type, x.newEvaluator(), x.newSortKeys(nil)
+	typ, eval := &band.Right.Typed.Type, x.newEvaluator()
 	ix.band = newVector(typ)
 	err := drain(x.ctx, scanOf(ix.table), func(b *batch) error {
 		v, err := eval.eval(band.Right.Typed, b, expr.All(b.size))
 		if err == nil {
 			ix.band.Append(v, firstRows[:b.size], false)
-			keys.addValues(typ, v, b.size)
 		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	order, err := keys.sorted(x.ctx)
+	values := &table{size: ix.table.size}
+	values.addVector(keyColumn, typ, ix.band)
+	order, err := x.orderOf(values, []algebra.SortKey{{Column: keyColumn}})
 	return slices.DeleteFunc(order, func(row uint32) bool { return ix.band.IsNull(int32(row)) }), err
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 )
@@ -70,6 +71,32 @@ func hashOf(key []uint64) (hash uint64) {
 
 // number sets numbers[i] for the key of each selected row i. With adds set, it adds those that are new, and otherwise they are absent.
 func (t *keyTable) number(words []uint64, selected expr.Selection, numbers []uint32, adds bool) {
+	const cachedSlots, ahead = 1 << 14, 128
+	if len(t.slots) <= cachedSlots || len(t.words) == 0 {
+		t.numberEach(words, selected, numbers, adds)
+		return
+	}
+	for some := range slices.Chunk(selected, ahead) {
+		t.prefetch(words, some, numbers)
+		t.numberEach(words, some, numbers, adds)
+	}
+}
+
+// prefetch reads the memory in which some keys are likely to be found. Unlike those of a search, these reads do not wait for each other.
+func (t *keyTable) prefetch(words []uint64, selected expr.Selection, room []uint32) {
+	mask := uint64(len(t.slots) - 1)
+	for _, i := range selected {
+		room[i] = uint32(hashOf(words[int(i)*t.width:][:t.width]) >> 32 & mask)
+	}
+	for _, i := range selected {
+		room[i] = max(uint32(t.slots[room[i]]), 1) - 1
+	}
+	for _, i := range selected {
+		room[i] = uint32(t.words[int(room[i])*t.width])
+	}
+}
+
+func (t *keyTable) numberEach(words []uint64, selected expr.Selection, numbers []uint32, adds bool) {
 	for _, i := range selected {
 		key := words[int(i)*t.width:][:t.width]
 		if t.width != 1 || key[0] >= t.directLimit {
@@ -113,10 +140,19 @@ func (t *keyTable) search(key []uint64, adds bool) uint32 {
 			number := t.add(key)
 			t.slots[at], t.hashed = tag<<32|uint64(number+1), t.hashed+1
 			return number
-		case slot>>32 == tag && slices.Equal(t.key(uint32(slot)-1), key):
+		case slot>>32 == tag && areEqual(t.key(uint32(slot)-1), key):
 			return uint32(slot) - 1
 		}
 	}
+}
+
+// areEqual is quicker than [slices.Equal] for a word or two.
+func areEqual(a, b []uint64) bool {
+	var difference uint64
+	for i, word := range a[:len(b)] {
+		difference |= word ^ b[i]
+	}
+	return difference == 0
 }
 
 // grow leaves a long table as it is if the statement is stopped meanwhile. That has room for the rest of the batch.
@@ -161,11 +197,17 @@ type coder struct {
 	unknown [][]byte
 }
 
-// knownWords has the word of each code of a dictionary of text, or 0.
+// knownWords is what a coder remembers of one part of its keys.
 type knownWords struct {
+	// words has that of each code of a dictionary of text, or 0.
 	dictionary *column.Column
 	words      []uint64
 	seen       int
+	// The rest is for [coder.byCode].
+	numbered       *column.Column
+	numbers, codes []uint32
+	unseen         expr.Selection
+	rows           int
 }
 
 func (x *env) newCoder(t *keyTable, adds bool) *coder {
@@ -188,10 +230,53 @@ func (c *coder) finish(selected expr.Selection) []uint32 {
 
 // numbered returns the number of each selected row's key, in which NULL is a value like any other.
 func (c *coder) numbered(b *batch, selected expr.Selection, keys []*algebra.Expr) ([]uint32, error) {
-	if err := c.encodeAll(b, selected, keys); err != nil {
-		return nil, err
+	search := func(selected expr.Selection) error {
+		err := c.encodeAll(b, selected, keys)
+		if err == nil {
+			c.finish(selected)
+		}
+		return err
 	}
-	return c.finish(selected), nil
+	var err error
+	if len(keys) == 1 {
+		err = c.byCode(b, selected, keys[0], search)
+	} else {
+		err = search(selected)
+	}
+	return c.numbers, err
+}
+
+// byCode numbers the selected rows by a sole key, and leaves to search just those that it must. If the key is a cached column,
+// it remembers the number of each code.
+func (c *coder) byCode(b *batch, selected expr.Selection, key *algebra.Expr, search func(expr.Selection) error) error {
+	// A code's entry is two more than its number, which makes that of an absent key 1.
+	const offset, sparseness = 2, 16
+	known := &c.known[0]
+	if known.rows += len(selected); key.Column() == 0 || c.overflow != nil {
+		return search(selected)
+	}
+	from, p := b.column(key.Column())
+	if from.coded == nil || sparseness*known.rows < from.coded.Domain() || known.numbered != nil && !known.numbered.SharesDictionary(from.coded) {
+		return search(selected)
+	} else if known.numbered == nil {
+		known.numbered, known.numbers = from.coded, make([]uint32, from.coded.Domain())
+	}
+	c.begin(b.size)
+	known.codes, known.unseen = from.codesOf(p, selected, known.codes), resized(known.unseen, len(selected))
+	codes, unseen, numbers, n := known.codes, known.unseen, c.numbers, 0
+	for _, i := range selected {
+		entry := known.numbers[codes[i]]
+		numbers[i], unseen[n] = entry-offset, i
+		n += bit.Of(entry == 0)
+	}
+	if n == 0 {
+		return nil
+	}
+	err := search(unseen[:n])
+	for _, i := range unseen[:n] {
+		known.numbers[codes[i]] = c.numbers[i] + offset
+	}
+	return err
 }
 
 // encodeAll begins a batch, and sets the first words of the selected rows to the values of some expressions.
@@ -230,19 +315,27 @@ func (c *coder) setNumbers(k int, numbers []uint32, selected expr.Selection) {
 
 // encode sets the kth word of the selected rows to an expression's value.
 func (c *coder) encode(k int, key *algebra.Expr, b *batch, selected expr.Selection) error {
-	if id := key.Column(); id != 0 && key.Typed.Type.Kind == expr.Text && c.overflow == nil {
-		if from, p := b.column(id); from.coded != nil {
-			if c.known[k].seen += len(selected); 16*c.known[k].seen >= from.coded.Domain() {
-				c.encodeCodes(k, &key.Typed.Type, from, p, selected)
-				return nil
-			}
-		}
+	if c.encodeText(k, key.Column(), &key.Typed.Type, b, selected) {
+		return nil
 	}
 	v, err := c.eval.eval(key.Typed, b, selected)
 	if err == nil {
 		c.encodeVector(k, &key.Typed.Type, v, selected)
 	}
 	return err
+}
+
+// encodeText is encode for a cached column of text, whose entries are each worth encoding once. It reports whether a column, or 0, is one.
+func (c *coder) encodeText(k int, id algebra.ID, typ *expr.Type, b *batch, selected expr.Selection) bool {
+	if id == 0 || typ.Kind != expr.Text || c.overflow != nil {
+		return false
+	}
+	from, p := b.column(id)
+	if c.known[k].seen += len(selected); from.coded == nil || 16*c.known[k].seen < from.coded.Domain() {
+		return false
+	}
+	c.encodeCodes(k, typ, from, p, selected)
+	return true
 }
 
 func (c *coder) encodeCodes(k int, typ *expr.Type, from *values, p *part, selected expr.Selection) {

@@ -1,27 +1,27 @@
 package exec
 
 import (
-	"bytes"
 	"cmp"
-	"container/heap"
 	"slices"
+	"sort"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/parallel"
 )
 
-// sorter sorts one stream. If there is a contest, it holds about twice as many rows as win. When memory is short it spills a sorted run.
+// sorter gathers the rows of one stream. If there is a contest, it holds about twice as many rows as win. When memory is short it spills a sorted run.
 type sorter struct {
 	x       *env
 	node    *algebra.Sort
 	rows    *table
-	keys    *sortKeys
-	order   []uint32
 	runs    []*spool
 	account *account
+	// keys measures the keys of a few rows, if any is long. keyBytes is the most that a batch's have had on average.
+	keys     *sortKeys
+	keyBytes int64
 
-	// While there is a contest, the rows have no keys. tied is room for those that tie with the last of its winners.
+	// contest may be nil. tied is room for the rows that tie with the last of its winners.
 	contest *contest
 	tied    uint64
 	picker  picker
@@ -45,42 +45,70 @@ func (x *env) sorted(n *algebra.Sort, inputs []operator, most int) ([]operator, 
 	}
 	sorters := make([]*sorter, len(inputs))
 	for i := range sorters {
-		sorters[i] = &sorter{x: x, node: n, rows: x.newTable(n.Needed), keys: x.newSortKeys(n.Keys), account: x.newAccount(), picker: picker{needed: kept}}
+		sorters[i] = &sorter{x: x, node: n, rows: x.newTable(kept), keys: newSortKeys(n.Keys, x.typeOf), account: x.newAccount(), picker: picker{needed: kept}}
 		if n.Contest != nil {
-			sorters[i].rows, sorters[i].contest = x.newTable(kept), x.contestOf(n.Contest, i)
+			sorters[i].contest = x.contestOf(n.Contest, i)
 		}
 	}
 	err := x.drainEach(inputs, func(i int) func(*batch) error { return sorters[i].add })
-	hasSpilled := slices.ContainsFunc(sorters, func(s *sorter) bool { return s.runs != nil })
-	if err == nil {
-		err = parallel.Each(len(sorters), len(sorters), func(i int) error {
-			if hasSpilled {
-				return sorters[i].spill()
-			}
-			return sorters[i].sort()
-		})
+	if err == nil && slices.ContainsFunc(sorters, func(s *sorter) bool { return s.runs != nil }) {
+		return x.mergeSpilled(sorters)
+	}
+	first := sorters[0]
+	for i := 0; i < len(sorters) && err == nil; i++ {
+		if err = sorters[i].endContest(); i > 0 && err == nil {
+			err = first.rows.appendAll(x.ctx, sorters[i].rows)
+			sorters[i].account.release()
+		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	first := sorters[0]
-	for _, s := range sorters[1:] {
-		if first.runs = append(first.runs, s.runs...); !hasSpilled {
-			if err := first.absorb(s); err != nil {
-				return nil, err
-			}
-		}
+	order, err := first.order()
+	if err != nil {
+		return nil, err
 	}
-	if hasSpilled {
-		x.note(n, "spilled")
-		runs, err := x.fewer(first.runs)
-		return []operator{x.merged(runs, n.Needed.List())}, err
-	}
-	_, err = first.account.hold(first.rows.bytes + 4*int64(len(first.order)))
-	streams := x.split(first.rows, first.order, most)
+	_, err = first.account.hold(first.rows.bytes + 4*int64(len(order)))
+	streams := x.split(first.rows, order, most)
+	x.keepTogether(streams, n.Together)
 	// What comes after may want few rows, and be costly for each.
 	streams[0].(*tableScan).size = min(x.batchSize(), max(int(min(n.Top, expr.BatchSize)), 32))
 	return streams, err
+}
+
+// keepTogether moves the ends of some consecutive scans, so that neighbouring rows which are equal in some columns are in the same one.
+func (x *env) keepTogether(streams []operator, columns []algebra.ID) {
+	for i := 1; i < len(streams) && columns != nil; i++ {
+		before, after := streams[i-1].(*tableScan), streams[i].(*tableScan)
+		edges := x.newBoundaries(columns)
+		// It finds the first row that differs from the last of the scan before.
+		before.end = max(before.end, before.at+1)
+		before.end += sort.Search(len(before.order)-before.end, func(k int) bool {
+			rows := []uint32{before.order[before.end-1], before.order[before.end+k]}
+			return edges.mark(&batch{2, []part{{table: before.table, rows: rows}}})[1]
+		})
+		after.at, after.end = before.end, max(after.end, before.end)
+		if after.at == len(after.order) {
+			for _, empty := range streams[i:] {
+				empty.(*tableScan).at, empty.(*tableScan).end = after.at, after.at
+			}
+			return
+		}
+	}
+}
+
+func (x *env) mergeSpilled(sorters []*sorter) ([]operator, error) {
+	if err := parallel.Each(len(sorters), len(sorters), func(i int) error { return sorters[i].spill() }); err != nil {
+		return nil, err
+	}
+	var runs []*spool
+	for _, s := range sorters {
+		runs = append(runs, s.runs...)
+	}
+	n := sorters[0].node
+	x.note(n, "spilled")
+	runs, err := x.fewer(runs)
+	return []operator{x.merged(runs, n.Needed.List())}, err
 }
 
 // numbered gives a stream's rows their numbers from 0, in the query's column for those.
@@ -114,14 +142,15 @@ func (s *sorter) add(b *batch) (err error) {
 		}
 		b = s.picker.keep(b, selected)
 	}
-	if err = s.rows.append(s.x.ctx, b); s.contest == nil {
-		s.keys.add(b)
-	} else if err == nil && uint64(s.rows.size) >= 2*max(s.contest.Top, s.contest.places())+64+s.tied {
+	if err = s.rows.append(s.x.ctx, b); err == nil && s.contest != nil && uint64(s.rows.size) >= 2*max(s.contest.Top, s.contest.places())+64+s.tied {
 		err = s.prune()
 	}
-	bytes := s.rows.bytes + s.keys.bytes()
+	if s.rows.size > expr.BatchSize/8 {
+		s.keyBytes = max(s.keyBytes, s.keys.averageBytes(b))
+	}
+	bytes := s.rows.bytes + (perSortKey+s.keyBytes)*int64(s.rows.size)
 	if s.contest != nil {
-		bytes += s.contest.bytes() + perSortKey*int64(s.rows.size)
+		bytes += s.contest.bytes()
 	}
 	spills, memoryErr := s.account.hold(bytes)
 	if err = cmp.Or(err, memoryErr); spills && err == nil {
@@ -147,164 +176,48 @@ func (s *sorter) prune() error {
 	return err
 }
 
-// endContest makes the keys of the rows that are left. Any later row is sorted whatever its place.
+// endContest drops the last losers. Any later row is sorted whatever its place.
 func (s *sorter) endContest() (err error) {
-	if s.contest.hasBegun() {
+	if s.contest != nil && s.contest.hasBegun() {
 		err = s.prune()
+		s.contest.end()
 	}
-	s.contest.end()
 	s.contest = nil
-	return cmp.Or(err, drain(s.x.ctx, scanOf(s.rows), func(b *batch) error { s.keys.add(b); return nil }))
-}
-
-func (s *sorter) sort() (err error) {
-	if s.contest != nil {
-		if err := s.endContest(); err != nil {
-			return err
-		}
-	}
-	if s.order, err = s.keys.sorted(s.x.ctx); s.node.Top > 0 {
-		s.order = s.order[:min(uint64(len(s.order)), s.node.Top)]
-	}
 	return err
 }
 
-func (s *sorter) inOrder() operator {
-	scan := scanOf(s.rows)
-	scan.order, scan.end = s.order, len(s.order)
-	return scan
+// order returns the rows that are needed, in their order.
+func (s *sorter) order() ([]uint32, error) {
+	order, err := s.x.orderOf(s.rows, s.node.Keys)
+	if s.node.Top > 0 {
+		order = order[:min(uint64(len(order)), s.node.Top)]
+	}
+	return order, err
 }
 
 // spill writes the rows so far as a run, with their keys.
 func (s *sorter) spill() error {
-	if err := s.sort(); err != nil {
+	if err := s.endContest(); err != nil {
 		return err
 	}
-	run, keys, out := s.x.newSpool(append(s.node.Needed.List(), keyColumn)), new(table), new(batch)
+	order, err := s.order()
+	if err != nil {
+		return err
+	}
+	run, keys, out, scan := s.x.newSpool(append(s.node.Needed.List(), keyColumn)), new(table), new(batch), scanOf(s.rows)
 	keys.addVector(keyColumn, &bytesType, new(expr.Vector))
-	err := drain(s.x.ctx, s.inOrder(), func(b *batch) error {
+	scan.order, scan.end = order, len(order)
+	err = drain(s.x.ctx, scan, func(b *batch) error {
 		v := keys.columns[0].plain
 		v.Reset(&bytesType, b.size)
-		for i, row := range b.parts[0].rows {
-			v.SetText(int32(i), string(s.keys.at(row)))
+		s.keys.reset()
+		s.keys.add(b)
+		for i := range b.size {
+			v.SetText(int32(i), string(s.keys.at(uint32(i))))
 		}
 		return run.add(b.with(part{table: keys, rows: firstRows[:b.size]}, out))
 	})
-	s.runs, s.rows, s.keys, s.order = append(s.runs, run), s.x.tableOf(s.rows.ids), s.x.newSortKeys(s.node.Keys), nil
+	s.runs, s.rows = append(s.runs, run), s.x.tableOf(s.rows.ids)
 	s.account.release()
 	return cmp.Or(err, run.finish())
-}
-
-// absorb merges the sorted rows of a later stream into the sorter's.
-func (s *sorter) absorb(other *sorter) error {
-	offset, own, theirs := uint32(s.rows.size), s.order, other.order
-	for row := range other.keys.ends {
-		if s.keys.addKey(other.keys.at(uint32(row))); (row+1)%stretch == 0 && s.x.ctx.Err() != nil {
-			return s.x.ctx.Err()
-		}
-	}
-	s.order = make([]uint32, 0, len(own)+len(theirs))
-	for len(own)+len(theirs) > 0 {
-		if len(theirs) == 0 || len(own) > 0 && bytes.Compare(s.keys.at(own[0]), other.keys.at(theirs[0])) <= 0 {
-			s.order, own = append(s.order, own[0]), own[1:]
-		} else {
-			s.order, theirs = append(s.order, theirs[0]+offset), theirs[1:]
-		}
-		if len(s.order)%stretch == 0 && s.x.ctx.Err() != nil {
-			return s.x.ctx.Err()
-		}
-	}
-	defer other.account.release()
-	return s.rows.appendAll(s.x.ctx, other.rows)
-}
-
-// runHead is the next row of a run.
-type runHead struct {
-	rows   operator
-	number int
-	batch  *batch
-	keys   *expr.Vector
-	at     int32
-}
-
-// advance reports whether there is another row.
-func (h *runHead) advance() (_ bool, err error) {
-	if h.at++; h.batch != nil && int(h.at) < h.batch.size {
-		return true, nil
-	}
-	if h.batch, err = h.rows.next(); h.batch != nil {
-		keys, _ := h.batch.column(keyColumn)
-		h.keys, h.at = keys.plain, 0
-	}
-	return h.batch != nil, err
-}
-
-// runHeads is a heap, with the first row on top.
-type runHeads []*runHead
-
-func (h runHeads) Len() int      { return len(h) }
-func (h runHeads) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h *runHeads) Push(any)     {}
-
-func (h runHeads) Less(i, j int) bool {
-	return cmp.Or(cmp.Compare(h[i].keys.Text(h[i].at), h[j].keys.Text(h[j].at)), h[i].number-h[j].number) < 0
-}
-
-func (h *runHeads) Pop() any {
-	*h = (*h)[:len(*h)-1]
-	return nil
-}
-
-// fewer merges neighbouring runs until memory has room for a block of each.
-func (x *env) fewer(runs []*spool) ([]*spool, error) {
-	const leastRuns, perRun = 16, 4 * blockBytes
-	for most := int(max(x.budget.Limit/perRun, leastRuns)); len(runs) > most; {
-		var longer []*spool
-		for some := range slices.Chunk(runs, most) {
-			run := x.newSpool(some[0].ids)
-			if err := cmp.Or(drain(x.ctx, x.merged(some, run.ids), run.add), run.finish()); err != nil {
-				return nil, err
-			}
-			longer = append(longer, run)
-		}
-		runs = longer
-	}
-	return runs, nil
-}
-
-// merged returns the first columns of some sorted runs, in order. It holds a block of each.
-func (x *env) merged(runs []*spool, ids []algebra.ID) operator {
-	var heads runHeads
-	out := x.tableOf(ids)
-	return generator(func() (*batch, error) {
-		for ; len(runs) > 0; runs = runs[1:] {
-			head := &runHead{rows: runs[0].open(), number: -len(runs)}
-			if hasRow, err := head.advance(); err != nil {
-				return nil, err
-			} else if hasRow {
-				heads = append(heads, head)
-				heap.Fix(&heads, len(heads)-1)
-			}
-		}
-		for _, col := range out.columns {
-			col.plain = newVector(col.typ)
-		}
-		for out.size = 0; len(heads) > 0 && out.size < x.batchSize(); out.size++ {
-			head := heads[0]
-			for k, col := range out.columns {
-				col.plain.Set(col.plain.Grow(1), head.batch.parts[0].columns[k].plain, head.at)
-			}
-			if hasRow, err := head.advance(); err != nil {
-				return nil, err
-			} else if hasRow {
-				heap.Fix(&heads, 0)
-			} else {
-				heap.Pop(&heads)
-			}
-		}
-		if out.size == 0 {
-			return nil, nil
-		}
-		return whole(out), nil
-	})
 }

@@ -14,8 +14,8 @@ import (
 
 // sortKeys has bytes for each of some rows, which sort as the rows do. None is a prefix of another.
 type sortKeys struct {
-	x     *env
 	order []algebra.SortKey
+	types []*expr.Type
 	data  []byte
 	// ends has where each row's key ends.
 	ends []int
@@ -24,8 +24,12 @@ type sortKeys struct {
 	room    []uint32
 }
 
-func (x *env) newSortKeys(order []algebra.SortKey) *sortKeys {
-	return &sortKeys{x: x, order: order, vectors: make([]expr.Vector, len(order))}
+func newSortKeys(order []algebra.SortKey, typeOf func(algebra.ID) *expr.Type) *sortKeys {
+	s := &sortKeys{order: order, vectors: make([]expr.Vector, len(order))}
+	for _, key := range order {
+		s.types = append(s.types, typeOf(key.Column))
+	}
+	return s
 }
 
 func (s *sortKeys) reset() { s.data, s.ends = s.data[:0], s.ends[:0] }
@@ -40,22 +44,27 @@ func (s *sortKeys) at(row uint32) []byte {
 // perSortKey is the memory that sorting takes for a row, beside its key.
 const perSortKey = 44
 
-func (s *sortKeys) bytes() int64 { return int64(cap(s.data)) + perSortKey*int64(len(s.ends)) }
+// averageBytes estimates the length of a batch's keys by a few of them.
+func (s *sortKeys) averageBytes(b *batch) int64 {
+	const measured = 4
+	s.reset()
+	s.add(b.slice(0, min(b.size, measured)))
+	return int64(len(s.data) / len(s.ends))
+}
 
 // load gathers the kth key's values for a batch.
 func (s *sortKeys) load(k int, b *batch) *expr.Vector {
 	from, p := b.column(s.order[k].Column)
-	s.vectors[k].Reset(s.x.typeOf(s.order[k].Column), b.size)
+	s.vectors[k].Reset(s.types[k], b.size)
 	from.gather(&s.vectors[k], p, expr.All(b.size), &s.room)
 	return &s.vectors[k]
 }
 
 // add appends the keys of a batch.
 func (s *sortKeys) add(b *batch) {
-	types, room := make([]*expr.Type, 0, 8), 4*len(s.order)*b.size
-	for k, key := range s.order {
+	types, room := s.types, 4*len(s.order)*b.size
+	for k := range s.order {
 		s.load(k, b)
-		types = append(types, s.x.typeOf(key.Column))
 		for i := int32(0); s.data == nil && types[k].Kind == expr.Text && int(i) < b.size; i++ {
 			// Most weights take three bytes.
 			room += 3 * len(s.vectors[k].Text(i))
@@ -77,43 +86,25 @@ func (s *sortKeys) add(b *batch) {
 	s.data = data
 }
 
-// addValues appends the keys of a vector's first values, in ascending order.
-func (s *sortKeys) addValues(typ *expr.Type, v *expr.Vector, count int) {
-	for i := range int32(count) {
-		s.data = codec.AppendSortKey(s.data, typ, v, i)
-		s.ends = append(s.ends, len(s.data))
-	}
-}
-
-func (s *sortKeys) addKey(key []byte) {
-	s.data = append(expr.Reserved(s.data, len(key)), key...)
-	s.ends = append(expr.Reserved(s.ends, 1), len(s.data))
-}
-
 // entry is a row with eight bytes of its key.
 type entry struct {
 	word uint64
 	row  uint32
 }
 
-// sorted returns the rows in the order of their keys. Equal ones keep their order.
-func (s *sortKeys) sorted(ctx context.Context) ([]uint32, error) {
-	entries := make([]entry, 2*len(s.ends))
-	entries, spare := entries[:len(s.ends)], entries[len(s.ends):]
-	row := uint32(0)
+// sortRun returns some consecutive rows in the order of their keys. Equal ones keep their order. room is memory that the caller keeps for it.
+func (s *sortKeys) sortRun(ctx context.Context, first, count int, room *[]entry) []entry {
+	*room = resized(*room, 2*count)
+	entries, row := (*room)[:count], uint32(first)
 	for some := range untilStopped(ctx, entries) {
 		for i := range some {
 			some[i].row, row = row, row+1
 		}
 	}
-	s.sortFrom(ctx, 0, entries, spare)
-	order := make([]uint32, 0, len(entries))
-	for some := range untilStopped(ctx, entries) {
-		for _, e := range some {
-			order = append(order, e.row)
-		}
+	if count <= stretch || ctx.Err() == nil {
+		s.sortFrom(ctx, 0, entries, (*room)[count:])
 	}
-	return order, ctx.Err()
+	return entries
 }
 
 // sortFrom sorts rows whose keys agree up to some depth: by the next eight bytes, and then each run that agrees in those.

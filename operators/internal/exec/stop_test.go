@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/binary"
 	"math/rand/v2"
+	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -35,9 +37,10 @@ func TestLongLoopsStop(t *testing.T) {
 	sorting := func(prefix int) func(context.Context) error {
 		keys := new(sortKeys)
 		for _, word := range words {
-			keys.addKey(binary.BigEndian.AppendUint64(make([]byte, prefix), word))
+			keys.data = binary.BigEndian.AppendUint64(append(keys.data, make([]byte, prefix)...), word)
+			keys.ends = append(keys.ends, len(keys.data))
 		}
-		return func(ctx context.Context) error { _, err := keys.sorted(ctx); return err }
+		return func(ctx context.Context) error { keys.sortRun(ctx, 0, len(words), new([]entry)); return ctx.Err() }
 	}
 	for name, loop := range map[string]struct {
 		// passes is how many times it goes over the rows.
@@ -46,7 +49,12 @@ func TestLongLoopsStop(t *testing.T) {
 	}{
 		"sort":                    {3 + 2*8, sorting(0)},
 		"sort with a long prefix": {3 + 2*8 + 10, sorting(80)},
-		"list":                    {2, func(ctx context.Context) error { _, _, err := listed(ctx, numbers, 1000, nil); return err }},
+		"sort of words": {2 * 3, func(ctx context.Context) error {
+			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+			sortWords(ctx, slices.Clone(words), make([]uint64, len(words)), 31, 33)
+			return ctx.Err()
+		}},
+		"list": {2, func(ctx context.Context) error { _, _, err := listed(ctx, numbers, 1000, nil); return err }},
 		"rehash": {1, func(ctx context.Context) error {
 			table := &keyTable{ctx: ctx, width: 1, slots: make([]uint64, len(words))}
 			if table.grow(); len(table.slots) > len(words) {

@@ -99,6 +99,8 @@ func (x *env) tableOf(ids []algebra.ID) *table {
 	return t
 }
 
+func (t *table) typeOf(id algebra.ID) *expr.Type { return t.columns[slices.Index(t.ids, id)].typ }
+
 // addVector adds a column that has a value for each row.
 func (t *table) addVector(id algebra.ID, typ *expr.Type, v *expr.Vector) {
 	t.ids, t.columns = append(slices.Clip(t.ids), id), append(t.columns, &values{typ: typ, plain: v})

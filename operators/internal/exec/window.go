@@ -50,11 +50,15 @@ func (s *rowSet) after(row int32) int32 {
 	return s.size
 }
 
-func (x *env) window(n *algebra.Window) (operator, error) {
-	input, err := x.one(n.Input)
-	if err != nil {
-		return nil, err
+func (x *env) window(n *algebra.Window, most int) ([]operator, error) {
+	if sort, ok := n.Input.(*algebra.Sort); !ok || sort.Together == nil {
+		most = 1
 	}
+	return x.each(n.Input, most, func(input operator) operator { return x.windowed(input, n) })
+}
+
+// windowed returns a stream of whole partitions with the results of a window's calls.
+func (x *env) windowed(input operator, n *algebra.Window) operator {
 	sorted, reads, passed := slices.Clone(n.Partition), algebra.Set(nil), n.Needed
 	for _, key := range n.Order {
 		sorted = append(sorted, key.Column)
@@ -92,7 +96,7 @@ func (x *env) window(n *algebra.Window) (operator, error) {
 			x.note(n, "spilled")
 		}
 		return c.withResults(n, rest.streams(1)[0])
-	}), nil
+	})
 }
 
 // withResults adds the value of each call to the cluster's rows.

@@ -41,7 +41,7 @@ const (
 	perWindowCall = 30
 	perForeignRow = 300
 	// perThresholdRow is a row of an atom in one pass of a threshold operator.
-	perThresholdRow = 12
+	perThresholdRow = 6
 
 	// leastRewritten is several times what it costs to plan a query again.
 	leastRewritten = 300_000

@@ -37,6 +37,9 @@ func (p *planner) window(n *algebra.Window, req request) algebra.Node {
 		}
 		below.needed = below.needed.Union(columnsOf(below.order))
 		planned := &algebra.Window{Input: p.sorted(n.Input, below), Partition: n.Partition, Order: n.Order, Calls: n.Calls}
+		if sort, ok := planned.Input.(*algebra.Sort); ok && len(n.Partition) > 0 {
+			planned.Input = changed(sort, func(sort *algebra.Sort) { sort.Together = n.Partition })
+		}
 		planned.Properties = *planned.Input.Props()
 		planned.Needed, planned.Cost = req.needed, planned.Cost+planned.Rows*perWindowCall*float64(len(planned.Calls))
 		planned.Startup, planned.IsOrdered = planned.Cost, len(req.order) > 0 && slices.Equal(req.order, below.order[:min(len(req.order), len(below.order))])
