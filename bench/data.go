@@ -25,6 +25,18 @@ func makeOnce(dir string, fill func(dir string) error) error {
 	return os.Rename(partial, dir)
 }
 
+// inDataDirectory gives f the directory of -keep, or else a temporary one.
+func (b *bench) inDataDirectory(f func(dir string) error) error {
+	if b.keep != "" {
+		return f(b.keep)
+	}
+	dir, err := os.MkdirTemp("", "tqdb-bench-")
+	if err != nil {
+		return err
+	}
+	return errors.Join(f(dir), os.RemoveAll(dir))
+}
+
 // loadOrReuse leaves the server newly started on a data set. With -keep, load is called only if no earlier run has kept the set.
 func (e *engine) loadOrReuse(set string, load func(*engine) error) error {
 	kept := filepath.Join(e.keep, set, strings.ToLower(e.name))

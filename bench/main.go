@@ -30,6 +30,7 @@ var suites = []suite{
 	{"app", (*bench).app},
 	{"everyday", (*bench).everyday},
 	{"tpch", (*bench).tpch},
+	{"cliffs", (*bench).cliffs},
 	{"results", (*bench).results},
 	{"cores", (*bench).cores},
 	{"scale", (*bench).scale},
@@ -49,6 +50,9 @@ type bench struct {
 	scales  []float64
 	queries *regexp.Regexp
 	timeout time.Duration
+	// seed and generated choose the queries of the suite cliffs.
+	seed      uint64
+	generated int
 	// missed counts the targets that were not met.
 	missed int
 }
@@ -59,15 +63,17 @@ func main() {
 	flag.StringVar(&b.imdb, "imdb", "", "the Join Order Benchmark's movie_link.csv `file`")
 	flag.StringVar(&b.charts, "charts", "../docs", "the `directory` for charts, or empty for none")
 	flag.DurationVar(&b.timeout, "timeout", 15*time.Second, "how long a query may run")
-	flag.Func("keep", "keep the data of tpch and everyday in this `directory`, and reuse what is there", func(dir string) (err error) {
+	flag.Func("keep", "keep the data of tpch, everyday and cliffs in this `directory`, and reuse what is there", func(dir string) (err error) {
 		b.keep, err = filepath.Abs(dir)
 		return err
 	})
-	flag.Func("queries", "run only the queries of tpch and everyday whose names match this `regexp`", func(pattern string) (err error) {
+	flag.Func("queries", "run only the queries of tpch, everyday and cliffs whose names match this `regexp`", func(pattern string) (err error) {
 		b.queries, err = regexp.Compile(pattern)
 		return err
 	})
 	flag.Func("scales", "the scale `factors` of tpch (default 0.1,1)", b.setScales)
+	flag.Uint64Var(&b.seed, "seed", 1, "the seed of the queries that cliffs generates")
+	flag.IntVar(&b.generated, "generated", 500, "how many queries cliffs generates")
 	peers := flag.String("peers", "DuckDB,PostgreSQL,MariaDB,MySQL", "the peers to run")
 	only := flag.String("only", "", "run only this `suite`")
 	flag.Parse()

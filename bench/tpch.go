@@ -22,18 +22,13 @@ var (
 )
 
 // tpch times the 22 queries of TPC-H at each scale.
-func (b *bench) tpch() (err error) {
-	dir := b.keep
-	if dir == "" {
-		if dir, err = os.MkdirTemp("", "tqdb-bench-"); err != nil {
-			return err
+func (b *bench) tpch() error {
+	return b.inDataDirectory(func(dir string) (err error) {
+		for i := 0; i < len(b.scales) && err == nil; i++ {
+			err = b.tpchAt(b.scales[i], dir)
 		}
-		defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	}
-	for i := 0; i < len(b.scales) && err == nil; i++ {
-		err = b.tpchAt(b.scales[i], dir)
-	}
-	return err
+		return err
+	})
 }
 
 func (b *bench) tpchAt(scale float64, dir string) error {
