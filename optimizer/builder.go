@@ -5,6 +5,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -37,6 +38,8 @@ type builder struct {
 type facts struct {
 	// key is the primary key, if any.
 	key []*expression.GetField
+	// node is the stored table, as the query names it.
+	node plan.TableIdNode
 	// optional says that an outer join may pad it.
 	optional bool
 	// identity is the term that counts or lists its rows, or nil.

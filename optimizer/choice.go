@@ -11,7 +11,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/algebra"
-	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/query"
 	"github.com/tqdb/tqdb/optimizer/internal/logical"
@@ -22,67 +21,101 @@ import (
 // A pass over leastWeighedRows costs about as much.
 const leastWeighed, leastWeighedRows = 500_000, 50_000
 
-// preferOrdinary stands aside if the ordinary operators would run a node for less than a threshold plan. It does not
-// go by the costs alone where a LIMIT or a compared count stops the work, since no estimate says how soon that is.
-func (r *rule) preferOrdinary(p *query.Plan, n sql.Node) error {
+// preferOrdinary stands aside if the ordinary operators would run a node for less than a threshold plan.
+// If the plan is only offered, it leaves to the planner what the costs alone decide.
+func (r *rule) preferOrdinary(p *query.Plan, n sql.Node, isOffered bool) error {
 	cost := physical.ThresholdCost(p)
+	if p.Limit > 0 && p.Limit < query.Uncapped {
+		n = limitedTo(p.Limit, n)
+	}
+	if r.ctx.Value(shortOfMemoryKey{}) != nil {
+		return r.preferSpilling(n, cost)
+	}
+	if isBetter := r.testOfOrdinary(p, cost, isOffered); isBetter != nil {
+		if ordinary := r.ordinaryPlan(n); ordinary != nil && isBetter(ordinary) {
+			return standAside(isCheaper, "the ordinary plan costs less")
+		}
+	}
+	return r.ctx.Err()
+}
+
+// testOfOrdinary returns what makes an ordinary plan better than a threshold plan of some cost, or nil if none can be. It does
+// not go by the costs alone where a LIMIT or a compared count stops the work, since no estimate says how soon that is.
+func (r *rule) testOfOrdinary(p *query.Plan, cost float64, isOffered bool) func(ordinary algebra.Node) bool {
+	below := func(most float64) func(algebra.Node) bool {
+		return func(ordinary algebra.Node) bool { return ordinary.Props().Cost < most }
+	}
 	isPage, subplans := p.Limit > 0 && p.Limit <= math.MaxInt32, 0.0
 	if isPage {
 		subplans = r.costOfSubplans(p)
 	}
-	isRanked := isPage && len(p.Order) > 0 && p.SortsAll()
-	if r.ctx.Value(shortOfMemoryKey{}) != nil {
-		return r.preferSpilling(p, n, cost)
-	} else if !isRanked && (cost+subplans < leastWeighed || slices.ContainsFunc(p.Atoms, countsToCap)) {
-		return nil
-	}
-	isBetter := func(ordinary algebra.Node) bool { return ordinary.Props().Cost < cost }
-	switch isCapped := slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Cap != query.Uncapped && q.Label != "" }); {
-	case isRanked:
+	switch {
+	case isPage && len(p.Order) > 0 && p.SortsAll():
 		// The operator would list every row, for a sort to choose among.
-		n = limitedTo(p.Limit, n)
-		isBetter = func(ordinary algebra.Node) bool {
-			return algebra.Has(ordinary, is.A[*algebra.Cutoff]) || cost > leastWeighed && ordinary.Props().Cost < cost
+		return func(ordinary algebra.Node) bool {
+			return algebra.Has(ordinary, is.A[*algebra.Cutoff]) || cost > leastWeighed && below(cost)(ordinary)
 		}
+	case testsPairs(p) && cost > leastWeighed/8:
+		return func(ordinary algebra.Node) bool {
+			return hasWithin(ordinary, findsPairs) || !isCapped(p) && below(cost)(ordinary)
+		}
+	case slices.ContainsFunc(p.Atoms, isEnds) && endsPenalty*cost > leastWeighed:
+		return below(endsPenalty * cost)
+	case cost+subplans < leastWeighed:
+		return nil
+	case slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Fold != nil }):
+		return below(foldPenalty * cost)
+	case slices.ContainsFunc(p.Atoms, func(atom *query.Atom) bool { return atom.Closure != nil }):
+		return below(cost)
 	case subplans > leastWeighed/4:
 		// The operator would evaluate a derived table whole, where the page may need a few of its keys.
-		n = limitedTo(p.Limit, n)
-		isBetter = func(ordinary algebra.Node) bool { return ordinary.Props().Cost < subplans }
-	case p.Limit > 0 && p.Limit < query.Uncapped && listsIndexedValues(p):
-		n = limitedTo(p.Limit, n)
-		isBetter = func(ordinary algebra.Node) bool {
-			return ordinary.Props().Cost < leastWeighed && algebra.Has(ordinary, skips)
-		}
-	case p.Limit > 0 && (len(p.Order) == 0 || p.Limit > math.MaxInt32):
+		return below(subplans + cost)
+	case isOffered:
 		return nil
-	case p.Limit > 0:
-		// The threshold operator would filter a whole table, or read all the rows of a key, where an index may find the page.
-		isDisjoint := slices.ContainsFunc(p.Atoms, hasDisjunction)
-		if !isDisjoint && !slices.ContainsFunc(p.Atoms, hasIndexedEquality) {
-			return nil
+	case isPage && listsIndexedValues(p) || slices.ContainsFunc(p.Atoms, hasIndexedFilter):
+		return func(ordinary algebra.Node) bool {
+			return readsLittle(ordinary, cost) || !isCapped(p) && below(cost)(ordinary)
 		}
-		n = limitedTo(p.Limit, n)
-		isBetter = func(ordinary algebra.Node) bool {
-			bet, isBet := ordinary.(*algebra.Bet)
-			if isBet && bet.Patient.Props().Cost >= 4*cost {
-				return false
-			} else if isBet {
-				ordinary = bet.Eager
-			}
-			return ordinary.Props().Cost < leastWeighed && (isDisjoint || algebra.Has(ordinary, searchesInOrder))
-		}
-	case len(p.Predicates) > 0 && p.Questions[0].Width > 1:
-		byCost := isBetter
-		isBetter = func(ordinary algebra.Node) bool {
-			return algebra.Has(ordinary, findsPairs) || !isCapped && byCost(ordinary)
-		}
-	case isCapped:
+	case isCapped(p):
 		return nil
 	}
-	if ordinary := r.ordinaryPlan(n); ordinary != nil && isBetter(ordinary) {
-		return standAside(isCheaper, "the ordinary plan costs less")
+	return below(cost)
+}
+
+// The atom of a join by OR is made anew for each query. A fold takes each value of its argument in each group one at a time, and
+// those may be as many as the join has rows. So either costs some times what a pass over cached tries does.
+const endsPenalty, foldPenalty = 16, 8
+
+// readsLittle reports whether indexes let a plan answer for far less than a pass over the tables costs. A plan that bets on
+// stopping early must find its rows by a search, and lose little by the bet.
+func readsLittle(ordinary algebra.Node, pass float64) bool {
+	cost := ordinary.Props().Cost
+	if bet, isBet := ordinary.(*algebra.Bet); isBet && (bet.Patient.Props().Cost >= 8*pass || !algebra.Has(bet.Eager, searchesInOrder)) {
+		cost = bet.Patient.Props().Cost
 	}
-	return r.ctx.Err()
+	return cost < min(pass/2, 2*leastWeighed)
+}
+
+func isCapped(p *query.Plan) bool {
+	return p.Limit > 0 || slices.ContainsFunc(p.Atoms, countsToCap) ||
+		slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Cap != query.Uncapped && q.Label != "" && q.Fold == nil })
+}
+
+// testsPairs reports whether a plan tests a condition on each combination of the rows of several atoms.
+func testsPairs(p *query.Plan) bool {
+	return len(p.Predicates) > 0 && p.Questions[0].Width > 1 ||
+		slices.ContainsFunc(p.Atoms, func(atom *query.Atom) bool {
+			return atom.In != nil && len(atom.In.Predicates) > 0 && atom.In.Width > 1 || atom.Padding != nil && slices.ContainsFunc(atom.Padding.Residual, func(e sql.Expression) bool { return e != atom.Padding.Anchor.Present() })
+		})
+}
+
+func isEnds(atom *query.Atom) bool { return is.A[*plan.SetOp](atom.Subplan) }
+
+// hasWithin is [algebra.Has] for a physical plan and its subqueries.
+func hasWithin(n algebra.Node, test func(algebra.Node) bool) bool {
+	return algebra.Has(n, test) || algebra.HasTraits(n, func(t *algebra.Traits) bool {
+		return slices.ContainsFunc(t.Subqueries, func(sub *algebra.Subquery) bool { return sub.Planned != nil && hasWithin(sub.Planned.Input, test) })
+	})
 }
 
 // costOfSubplans estimates that of the derived tables which a plan evaluates first.
@@ -106,11 +139,8 @@ func ShortOfMemory(ctx *sql.Context) *sql.Context {
 }
 
 // preferSpilling stands aside unless the ordinary plan builds a join so large that an error serves the user better.
-func (r *rule) preferSpilling(p *query.Plan, n sql.Node, cost float64) error {
+func (r *rule) preferSpilling(n sql.Node, cost float64) error {
 	const patience, mostSlowdown = float64(time.Minute), 100
-	if p.Limit > 0 && p.Limit < query.Uncapped {
-		n = limitedTo(p.Limit, n)
-	}
 	if ordinary := r.ordinaryPlan(n); ordinary == nil || ordinary.Props().Cost < max(patience, mostSlowdown*cost) {
 		return standAside(isCheaper, "the threshold plan needs more than tqdb_query_memory")
 	}
@@ -133,6 +163,10 @@ func (r *rule) ordinaryPlan(n sql.Node) algebra.Node {
 	if err != nil {
 		return nil
 	}
+	if slices.ContainsFunc(ordinary.Outputs, func(e *algebra.Expr) bool { return len(e.Subqueries) > 0 }) && !is.A[*algebra.Bet](ordinary.Root) {
+		// This puts the subqueries of the select list within the plan.
+		return &algebra.Compute{Properties: *ordinary.Root.Props(), Input: ordinary.Root, Exprs: ordinary.Outputs}
+	}
 	return ordinary.Root
 }
 
@@ -152,41 +186,29 @@ func leadsIndex(atom *query.Atom, e sql.Expression) bool {
 	})
 }
 
-func hasIndexedEquality(atom *query.Atom) bool {
-	return atom.In == nil && slices.ContainsFunc(atom.Filters, func(e sql.Expression) bool {
-		equals, ok := e.(*expression.Equals)
-		return ok && leadsIndex(atom, equals.Left())
-	})
+// hasIndexedFilter reports whether some filter of an atom reads a column that leads an index.
+func hasIndexedFilter(atom *query.Atom) bool {
+	return slices.ContainsFunc(query.Fields(expression.Tuple(atom.Filters)), func(field *expression.GetField) bool { return leadsIndex(atom, field) })
 }
 
-// searchesInOrder reports whether a node reads the rows of one key of an index in the order that is wanted.
+// searchesInOrder reports whether a node reads a part of an index, or one row for each of its values, in the order that is wanted.
 func searchesInOrder(n algebra.Node) bool {
 	switch n := n.(type) {
 	case *algebra.Join:
 		return n.Method == algebra.Walk
 	case *algebra.Read:
-		box := n.Searches[0].Boxes[0]
-		return n.IsOrdered && len(box) > 0 && box[0].Test == column.In
+		return n.Skips != 0 || n.IsOrdered && len(n.Searches[0].Boxes[0]) > 0
 	}
 	return false
-}
-
-func skips(n algebra.Node) bool {
-	read, ok := n.(*algebra.Read)
-	return ok && read.Skips != 0
-}
-
-func hasDisjunction(atom *query.Atom) bool {
-	return slices.ContainsFunc(atom.Filters, is.A[*expression.Or])
 }
 
 // findsPairs reports whether a node finds, by a band or by the keys of an OR, the pairs that a threshold operator would test one by one.
 func findsPairs(n algebra.Node) bool {
 	join, ok := n.(*algebra.Join)
-	return ok && (len(join.Keys) > 1 || join.Band != nil && join.Band.Low != nil && join.Band.High != nil)
+	return ok && (len(join.Keys) > 1 || join.Band != nil && (join.Band.Low != nil && join.Band.High != nil || !join.Kind.ListsPairs()))
 }
 
-// countsToCap reports whether an atom is in a subquery that is counted beyond its first row, or is a capped recursion.
+// countsToCap reports whether an atom is in a subquery that is counted beyond its first row.
 func countsToCap(atom *query.Atom) bool {
-	return atom.Closure != nil || atom.In != nil && (atom.In.Cap > 1 && atom.In.Cap != query.Uncapped || len(atom.In.Bounds) > 0)
+	return atom.In != nil && (atom.In.Cap > 1 && atom.In.Cap != query.Uncapped || len(atom.In.Bounds) > 0)
 }

@@ -129,7 +129,7 @@ func (r *rule) demandBelow(n sql.Node, d demand) (below demand, ok bool) {
 		below.all, below.distinct, below.keepsList, below.keepsSort = true, d.rows > 0 || d.distinct, d.keepsList, true
 	case *plan.Sort:
 		below.evaluate(r.ctx, n.Expressions()...)
-		below.distinct, below.keepsList = d.distinct && isRepeatable(n.Expressions()...), is.A[*plan.Distinct](n.Child)
+		below.keepsList = is.A[*plan.Distinct](n.Child)
 	case *plan.Having:
 		below.require(r.ctx, n.Cond)
 	case *plan.Filter:

@@ -107,6 +107,7 @@ func (f flattener) flattenTable(n sql.Node, named plan.TableIdNode) (*relation, 
 	if err != nil {
 		return nil, err
 	}
+	f.facts[atom].node = named
 	for _, ordinal := range schema.PkOrdinals {
 		f.facts[atom].key = append(f.facts[atom].key, atom.Fields[ordinal])
 	}

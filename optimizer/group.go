@@ -52,11 +52,12 @@ func (r *rule) replaceGroups(groupBy *plan.GroupBy, d demand) (sql.Node, error) 
 	} else if !g.isWorthwhile {
 		return nil, standAside(hasThreshold, "no count is compared with a constant, and nothing is joined")
 	}
-	p, err := g.finished()
+	isOffered := canOffer && d.mayWantFew && g.isLarge()
+	p, err := g.finished(isOffered)
 	switch {
 	case err != nil:
 		return nil, err
-	case canOffer && d.mayWantFew && g.isLarge():
+	case isOffered:
 		return logical.WithPruning(groupBy, p, nil), nil
 	}
 	return operators.NewGroupPrune(p, planAlone), nil
@@ -115,12 +116,12 @@ func (g *groupQuery) fill(col *query.Column, e sql.Expression, u use) error {
 	return nil
 }
 
-func (g *groupQuery) finished() (*query.Plan, error) {
+func (g *groupQuery) finished(isOffered bool) (*query.Plan, error) {
 	p, err := g.plan(g.request)
 	if err != nil {
 		return nil, err
 	}
-	return p, g.finish(p, g.node)
+	return p, g.finish(p, g.node, isOffered)
 }
 
 // isLarge reports whether the tables are large enough for a second plan to be worth making.

@@ -35,6 +35,9 @@ func (b *builder) newPlanner(body block, tally *query.Tally, reads []sql.Express
 		b.dropUnused(&body, read, listed)
 		b.setOptional(body.atoms, false)
 	}
+	if err := b.uniteEnds(&body); err != nil {
+		return nil, err
+	}
 	p := &planner{builder: b, tally: tally, atoms: body.allAtoms()}
 	if b.Atoms = append(b.Atoms, p.atoms...); len(b.Atoms) > maxAtoms {
 		return nil, tooManyAtoms()

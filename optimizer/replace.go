@@ -23,12 +23,12 @@ type operator interface {
 // isAccelerated reports whether a node is an operator of ours, or has been offered one.
 func isAccelerated(n sql.Node) bool { return is.A[operator](n) || logical.PruningOf(n) != nil }
 
-// finish readies a plan to run in place of a node.
-func (r *rule) finish(p *query.Plan, original sql.Node) error {
+// finish readies a plan to run in place of a node, or to be offered for it.
+func (r *rule) finish(p *query.Plan, original sql.Node, isOffered bool) error {
 	if err := r.validate(original); err != nil {
 		return err
 	}
-	if err := r.preferOrdinary(p, original); err != nil {
+	if err := r.preferOrdinary(p, original, isOffered); err != nil {
 		return err
 	}
 	return r.analyzeSubplans(p)

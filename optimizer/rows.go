@@ -61,7 +61,7 @@ func (r *rule) replaceRows(n sql.Node, d demand) (sql.Node, error) {
 	}
 	p, err := r.planRows(n, d)
 	if err == nil {
-		err = r.finish(p, n)
+		err = r.finish(p, n, false)
 	}
 	if err != nil {
 		return nil, err
@@ -120,7 +120,7 @@ func (r *rule) replaceCounted(limit *plan.Limit, d demand) (sql.Node, error) {
 	}
 	total, err := r.planTotal(source, "FOUND_ROWS()", query.Uncapped)
 	if err == nil {
-		err = r.finish(total, source)
+		err = r.finish(total, source, false)
 	}
 	if err != nil {
 		return nil, err

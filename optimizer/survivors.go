@@ -20,7 +20,7 @@ import (
 // the other aggregates for those groups alone. It returns nil if there is no such threshold, or one operator had better do it all.
 func (g *groupQuery) pruneFirst() (sql.Node, error) {
 	isFold := func(c *count) bool { return c.Fold != nil }
-	if g.uncounted == nil && !(slices.ContainsFunc(g.counts, isFold) && g.isLarge()) || slices.ContainsFunc(g.groups.values, g.isInexact) {
+	if g.uncounted == nil && (!slices.ContainsFunc(g.counts, isFold) || !g.isLarge()) || slices.ContainsFunc(g.groups.values, g.isInexact) {
 		return nil, nil
 	}
 	counts := slices.DeleteFunc(slices.Clone(g.counts), isFold)
@@ -29,7 +29,8 @@ func (g *groupQuery) pruneFirst() (sql.Node, error) {
 			return offered, err
 		}
 	}
-	if !slices.ContainsFunc(counts, func(c *count) bool { return c.Min > 1 || c.Max < query.Uncapped }) {
+	if !slices.ContainsFunc(counts, func(c *count) bool { return c.Min > 1 || c.Max < query.Uncapped }) || g.uncounted == nil && !g.isJoin(g.rel) {
+		// A fold over one table costs no more than finding its groups again.
 		return nil, nil
 	}
 	return g.offerKeys(counts)
@@ -50,7 +51,7 @@ func (g *groupQuery) offerKeys(counts []*count) (sql.Node, error) {
 	for k, key := range g.groups.values {
 		keys[k], g.columns = len(g.columns), append(g.columns, query.Column{Schema: &sql.Column{Type: key.Type(g.ctx)}, Expr: key})
 	}
-	p, err := g.finished()
+	p, err := g.finished(true)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +87,7 @@ func (g *groupQuery) pruneByCondition() (sql.Node, error) {
 			return g.offerKeys([]*count{c})
 		}
 		g.counts = []*count{c}
-		p, err := g.finished()
+		p, err := g.finished(true)
 		if err != nil {
 			return nil, err
 		}

@@ -128,6 +128,9 @@ func (s Set) Within(other Set) bool {
 	return true
 }
 
+// Equals reports whether two sets have the same columns.
+func (s Set) Equals(other Set) bool { return s.Within(other) && other.Within(s) }
+
 // IsEmpty reports whether the set has no column.
 func (s Set) IsEmpty() bool { return s.Within(nil) }
 

@@ -63,7 +63,7 @@ type Join struct {
 	Band *Band
 	// Probes find the candidates of a Lookup or a Walk in the store. There is one for each arm of an OR, and none if no index serves.
 	Probes []Probe
-	// IsPosted says that the first key of a Lookup is a stored column, whose postings may serve.
+	// IsPosted says that the first key of each arm of a Lookup is a stored column, whose postings may serve.
 	IsPosted bool
 	// IsLate says that a Lookup fetches columns that are only shown, which are not worth loading into the cache.
 	IsLate bool

@@ -127,6 +127,8 @@ type Aggregate struct {
 	Domain   *Domain
 	// Clustered has some of the keys if rows that are equal in those come together.
 	Clustered []ID
+	// IsStreamed says that each group of one without calls must be passed on as soon as it is found.
+	IsStreamed bool
 	// Pruned, in a logical plan, may be another plan for the same columns, which a threshold operator leads. It lacks
 	// groups that the conditions above reject, and its counts stop where those cannot tell the difference.
 	Pruned Node
@@ -181,7 +183,7 @@ const (
 )
 
 // Cutoff drops the rows that can only lead to losers of a contest, given the rows that its [Sort] has seen so far.
-// Only filters, computations and the left sides of joins lie between the two.
+// Only filters, computations, streamed aggregates and the left sides of joins lie between the two.
 type Cutoff struct {
 	Properties
 	Input   Node

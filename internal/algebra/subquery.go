@@ -26,7 +26,7 @@ const (
 
 // Subquery is a query within an expression. It reads no columns of the query around it, but only its own parameters.
 type Subquery struct {
-	// Number names it in EXPLAIN.
+	// Number names it in EXPLAIN. It is 0 for one that the planner has made.
 	Number int
 	Use    Use
 	// Input is its logical plan, which has the columns Outputs and reads the columns Parameters.

@@ -83,7 +83,7 @@ func (s *Sample) frequenciesOf(ordinal int, typ *expr.Type) frequencies {
 		// The one estimate is too low for such values, and the other often too high.
 		found.skew, found.distinct = chance, math.Sqrt(found.distinct*s.extrapolateSkewed(counts))
 	}
-	found.distinct = max(min(found.distinct, span(v, typ)), 1)
+	found.distinct = max(min(found.distinct, Span(v, typ, func(int32) bool { return true })), 1)
 	s.known[ordinal] = found
 	return found
 }
@@ -114,11 +114,11 @@ func (s *Sample) extrapolateSkewed(counts map[string]int) float64 {
 	return float64(len(counts)) + once*missed/max(single, 1e-9)
 }
 
-// span returns how many integers lie within a column's sampled values. It is infinite for another type.
-func span(v *expr.Vector, typ *expr.Type) float64 {
+// Span returns how many integers lie within some of a column's sampled values. It is infinite for another type.
+func Span(v *expr.Vector, typ *expr.Type, counts func(i int32) bool) float64 {
 	least, greatest := math.Inf(1), math.Inf(-1)
 	for i := int32(0); typ.Kind == expr.Int && int(i) < v.Len(); i++ {
-		if !v.IsNull(i) {
+		if !v.IsNull(i) && counts(i) {
 			least, greatest = min(least, float64(v.Int(i))), max(greatest, float64(v.Int(i)))
 		}
 	}

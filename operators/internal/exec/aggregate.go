@@ -241,7 +241,7 @@ func (x *env) nulls(ids []algebra.ID, size int) part {
 
 func (x *env) aggregate(n *algebra.Aggregate, most int) ([]operator, error) {
 	cores := 1
-	isStreamed := len(n.Clustered) > 0 || len(n.Calls) == 0 && !n.IsScalar && (most == 1 || n.Input.Props().IsOrdered)
+	isStreamed := n.IsStreamed || len(n.Clustered) > 0 || len(n.Calls) == 0 && !n.IsScalar && (most == 1 || n.Input.Props().IsOrdered)
 	if !isStreamed && !slices.ContainsFunc(n.Calls, func(call algebra.Call) bool { typed, err := call.Typed(); return err != nil || !typed.IsMergeable() }) {
 		cores = x.coresFor(n.Input, n)
 	}

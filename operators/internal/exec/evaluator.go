@@ -61,7 +61,7 @@ func (e *evaluator) Load(ref expr.Ref, selected expr.Selection, room *expr.Vecto
 func (e *evaluator) Codes(ref expr.Ref) (codes []uint32, entries int) {
 	id := algebra.IDOf(ref.(*sqlexpr.Leaf).Expression)
 	from, p := e.batch.column(id)
-	if from.coded == nil || from.typ.IsNumber() || from.typ.IsTemporal() || 2*from.coded.Domain() > e.seen {
+	if from.coded == nil || from.typ.IsNumber() || 2*from.coded.Domain() > e.seen || from.typ.IsTemporal() && 16*from.coded.Domain() > e.seen {
 		return nil, 0
 	}
 	if e.dictionaries == nil {

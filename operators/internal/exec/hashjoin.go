@@ -264,6 +264,8 @@ func (x *env) hashJoin(left operator, n *algebra.Join) (operator, error) {
 		return nil, err
 	} else if right.spilled != nil {
 		return x.joinSpilled(left, n, right.spilled)
+	} else if right.index.table.size == 0 && !n.Kind.KeepsUnmatched() && !x.Locks && !x.query.Acts {
+		return inTurn(), nil
 	}
 	return x.newJoiner(n, n.Kind, left, x.newSearcher(n, right.index).find, n.Needed), nil
 }

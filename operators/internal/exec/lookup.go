@@ -3,12 +3,10 @@ package exec
 import (
 	"errors"
 	"math"
-	"slices"
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
-	"github.com/tqdb/tqdb/internal/expr"
 )
 
 // A lookup join searches the store's index for the keys of each batch, until that has cost what the cache would. It then goes on with
@@ -20,9 +18,9 @@ type lookup struct {
 	read *algebra.Read
 	// allowance is how many more keys and rows may be read from the store.
 	allowance atomic.Int64
-	// lefts counts the left rows that have been searched for.
-	lefts       atomic.Int64
-	isCacheable bool
+	// lefts counts the left rows that have been searched for, and tested the postings that have needed a test.
+	lefts, tested atomic.Int64
+	isCacheable   bool
 }
 
 type (
@@ -116,21 +114,9 @@ func (f *fetching) find(b *batch) (found *candidates, err error) {
 		}
 	}
 	if f.postings == nil {
-		if f.postings, err = f.x.postingsOf(f.node, f.lookup); err != nil {
+		if err := f.usePostings(); err != nil {
 			return nil, err
 		}
-		keys := f.node.Keys[0]
-		tests := slices.Clone(f.read.Filter)
-		if f.node.Band != nil {
-			tests = append(tests, f.node.Band.Conditions...)
-		}
-		for _, key := range keys[1:] {
-			tests = append([]*algebra.Expr{key.Condition}, tests...)
-		}
-		if f.found = (candidates{table: f.postings.table, lists: []list{{rows: f.postings.Rows}}}); len(tests) > 0 {
-			f.found.extra = f.x.newConjunction(tests)
-		}
-		f.x.note(f.read, "from the cache")
 	}
 	return &f.found, f.post(b)
 }
@@ -179,7 +165,8 @@ func (f *fetching) needsOnlyFirsts(b *batch) bool {
 func (f *fetching) firsts(b *batch) (*candidates, error) {
 	if f.tests == nil {
 		conditions := f.node.Tests()
-		for i := 0; len(f.node.Keys) == 1 && i < len(f.node.Keys[0]); i++ {
+		// The condition of a key in an arm is the whole OR.
+		for i := 0; f.node.Keys != nil && i < len(f.node.Keys[0]); i++ {
 			conditions = append([]*algebra.Expr{f.node.Keys[0][i].Condition}, conditions...)
 		}
 		f.tests = f.x.newConjunction(conditions)
@@ -200,66 +187,4 @@ func (f *fetching) firsts(b *batch) (*candidates, error) {
 		}
 	}
 	return &candidates{table: t, lists: []list{{spans: spans}}}, nil
-}
-
-// postings is a table's cached columns, with its rows listed by the first key.
-type postings struct {
-	*cached
-	column.Postings
-	key *column.Column
-}
-
-func (x *env) postingsOf(n *algebra.Join, l *lookup) (*postings, error) {
-	return once(x.root, postingsKey{n}, func() (_ *postings, err error) {
-		p := new(postings)
-		if l.isCacheable && n.IsPosted {
-			p.cached, err = x.cachedOf(l.read, l.source)
-		}
-		if err != nil {
-			return nil, err
-		} else if p.cached == nil {
-			return nil, errTooMany
-		}
-		p.key = p.image.Column(n.Keys[0][0].Ordinal)
-		if p.Postings, err = p.image.Postings(x.ctx, p.key, cacheBudget()); errors.As(err, new(column.BudgetError)) {
-			return nil, errTooMany
-		}
-		return p, err
-	})
-}
-
-// post finds the postings of a batch's first keys.
-func (f *fetching) post(b *batch) error {
-	key, col, starts, l := &f.node.Keys[0][0], f.postings.key, f.postings.Start, &f.found.lists[0]
-	v, err := f.prober.eval.eval(key.Left.Typed, b, expr.All(b.size))
-	if err != nil {
-		return err
-	}
-	typ := key.Left.Typed.Type
-	// A negative number and a huge unsigned one have the same bits.
-	isMixed, isInt := typ.Unsigned != key.Right.Typed.Type.Unsigned && typ.Kind == expr.Int, col.IsInt()
-	l.spans = resized(l.spans, b.size)
-	for i := range int32(b.size) {
-		code := uint32(column.Null)
-		switch {
-		case v.IsNull(i):
-		case !isInt:
-			if code, err = col.Lookup(f.x.ctx, keyValue(typ, v, i)); err != nil {
-				return err
-			}
-		case !isMixed || v.Int(i) >= 0:
-			code = col.FindInt(v.Int(i))
-		}
-		if l.spans[i] = (span{}); code != column.Null || key.MatchesNull && v.IsNull(i) {
-			l.spans[i] = span{starts[code], starts[code+1]}
-		}
-	}
-	if f.x.Report != nil {
-		f.x.Report.update(f.read, func(w *Work) {
-			for _, found := range l.spans {
-				w.Rows += int(found.end - found.start)
-			}
-		})
-	}
-	return f.x.spend(perPair * float64(b.size))
 }

@@ -2,6 +2,7 @@ package physical
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -61,6 +62,10 @@ func (b *bounder) bound(e sql.Expression, isUpper, isWhole bool) sql.Expression 
 		return b.apply(name, of(0, isUpper), of(1, !isUpper))
 	case name == "negate":
 		return b.apply(name, of(0, !isUpper))
+	case name == "*" && isUnsignedLiteral(args[0]):
+		return b.apply(name, args[0], of(1, isUpper))
+	case (name == "*" || name == "/") && isUnsignedLiteral(args[1]):
+		return b.apply(name, of(0, isUpper), args[1])
 	case name == "*":
 		low, high, otherLow, otherHigh := of(0, false), of(0, true), of(1, false), of(1, true)
 		return b.apply(choice, b.apply(name, low, otherLow), b.apply(name, low, otherHigh), b.apply(name, high, otherLow), b.apply(name, high, otherHigh))
@@ -78,6 +83,11 @@ func (b *bounder) bound(e sql.Expression, isUpper, isWhole bool) sql.Expression 
 		return b.apply(choice, at(of(0, false)), at(of(0, true)))
 	}
 	return nil
+}
+
+// isUnsignedLiteral reports whether an expression is a literal number that is not negative.
+func isUnsignedLiteral(e sql.Expression) bool {
+	return isLiteral(e) && types.IsNumber(e.Type(nil)) && !strings.HasPrefix(e.String(), "-")
 }
 
 func isPlainNumber(typ *expr.Type) bool {

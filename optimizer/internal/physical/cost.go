@@ -36,6 +36,8 @@ const (
 
 	perGroupedRow = 10
 	perGroup      = 25
+	// perKeptRow is a row of an aggregate that keeps its values, as GROUP_CONCAT and DISTINCT do.
+	perKeptRow    = 80
 	perSortedRow  = 90
 	perTopRow     = 5
 	perWindowCall = 30
@@ -61,8 +63,8 @@ const (
 	fewRows = column.FewProbes
 	// mostWalked is the largest limit of a subquery that is tried for one outer row at a time.
 	mostWalked = 1000
-	// The rows of a foreign node, of a JSON_TABLE, of a group and of a round of a recursion, and the rounds.
-	foreignRows, documentRows, groupRows, roundRows, rounds = 100, 5, 8, 100, 8
+	// The rows of a foreign node, of a JSON_TABLE and of a group, and the rounds of a recursion.
+	foreignRows, documentRows, groupRows, rounds = 100, 5, 8, 3
 )
 
 func isCostly(e *algebra.Expr) bool { return len(e.Subqueries) > 0 || e.IsVolatile }
@@ -148,10 +150,14 @@ func probeCost(tableRows float64) float64 {
 // ThresholdCost estimates a threshold plan that no cap cuts short. Each question takes a pass over the atoms, which is
 // slower where it folds values, and much slower where it lists combinations of several atoms' rows, or all rows in order.
 func ThresholdCost(plan *query.Plan) (cost float64) {
-	const perFolded, perCombined = 4, 8
+	const perFolded, perCombined, perSortedEdge = 4, 8, 4
 	var rows float64
 	for _, atom := range plan.Atoms {
-		rows += float64(atom.Rows)
+		if rows += float64(atom.Rows); atom.Closure != nil {
+			// The edges are sorted for each query, and must first be listed if they are those of a join.
+			step := atom.Closure.Step
+			cost += perSortedEdge * ThresholdCost(step) * math.Pow(perCombined*perCombined, float64(len(step.Atoms)-1))
+		}
 	}
 	for _, q := range plan.Questions {
 		pass := rows * perThresholdRow

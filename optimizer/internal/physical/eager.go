@@ -2,14 +2,17 @@ package physical
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // Eager aggregation (Yan and Larson, "Eager Aggregation and Lazy Aggregation") takes a join apart from its leaves, as Yannakakis's
@@ -27,7 +30,9 @@ type reduction struct {
 	// grouped has the columns that tell the groups apart, and carried those that are only shown, from any row of a group.
 	// exact has those that are read in a way that may tell equal values apart.
 	grouped, carried, exact algebra.Set
-	calls                   []*partial
+	// computed has the columns that have been added to the parts.
+	computed algebra.Set
+	calls    []*partial
 	// finished has the calls that one part has computed alone.
 	finished algebra.Compute
 	// cap, unless it is 0, is the count beyond which the nodes above see no difference.
@@ -47,24 +52,36 @@ func (p *planner) reduced(n *algebra.Aggregate, req request) algebra.Node {
 	r := &reduction{node: n, grouped: algebra.SetOf(p.withoutDetermined(n.Keys)...)}
 	input, computed := n.Input, (*algebra.Compute)(nil)
 	if compute, ok := input.(*algebra.Compute); ok {
-		input, computed, r.exact = compute.Input, compute, algebra.ReadsOf(compute.Exprs)
-		r.grouped = r.grouped.Union(r.exact)
+		input, computed = compute.Input, compute
 	}
-	if !is.A[*algebra.Join](input) && !is.A[*algebra.Filter](input) || algebra.IsVolatile(n) {
+	if computed == nil && !is.A[*algebra.Join](input) && !is.A[*algebra.Filter](input) || algebra.IsVolatile(n) {
 		return nil
 	}
 	needed := req.needed.Union(algebra.ReadsOf(req.filter))
 	r.block, r.carried = p.newBlock(input, request{}), needed.With(n.Keys...)
-	if len(r.items) < 2 || slices.ContainsFunc(r.items, func(it *item) bool { return !it.free.IsEmpty() || it.count != 0 }) || !r.addCalls(needed) {
+	if slices.ContainsFunc(r.items, func(it *item) bool { return !it.free.IsEmpty() || it.count != 0 }) || !r.addCalls(needed) {
 		return nil
 	}
-	r.cap = r.capOf(req)
+	if r.cap = r.capOf(req); computed != nil {
+		r.exact = algebra.ReadsOf(computed.Exprs)
+	}
 	r.findAntiJoins()
 	for _, it := range r.items {
 		r.parts = append(r.parts, &part{item: *it})
 	}
+	if computed != nil {
+		computed = r.computeEarly(computed)
+		r.exact = algebra.ReadsOf(computed.Exprs)
+		r.grouped = r.grouped.Union(r.exact)
+	}
 	for leaf, parent := r.nextLeaf(); leaf != nil; leaf, parent = r.nextLeaf() {
 		r.absorb(leaf, parent)
+	}
+	if root := r.parts[0]; len(r.parts) == 1 && computed != nil && !algebra.IsTied(root.node) {
+		// The expressions are then evaluated once for each value of their columns.
+		const leastGain = 8
+		r.filter(root, nil)
+		r.group(root, nil, nil, leastGain)
 	}
 	if !r.isChanged {
 		return nil
@@ -79,6 +96,37 @@ func (r *reduction) findAntiJoins() {
 		r.req.needed = r.req.needed.Union(call.reads())
 	}
 	r.makeAntiJoins()
+}
+
+// computeEarly has each part compute those numbers within some keys that depend on it alone, since they may have fewer values than their columns.
+func (r *reduction) computeEarly(n *algebra.Compute) *algebra.Compute {
+	var replace func(e sql.Expression) sql.Expression
+	replace = func(e sql.Expression) sql.Expression {
+		typed, err := algebra.NewExpr(r.ctx, e)
+		if err != nil || typed.Reads.IsEmpty() || typed.IsForeign || isCostly(typed) || typed.Column() != 0 {
+			return e
+		}
+		at := slices.IndexFunc(r.parts, func(p *part) bool { return p.kind == algebra.Inner && typed.Reads.Within(p.columns) })
+		if typ := typed.Typed.Type; at >= 0 && typ.Kind == expr.Int && typ.Variant == expr.Plain && !slices.ContainsFunc(typed.Reads.List(), r.isText) {
+			p, id := r.parts[at], r.query.Columns.AddNamed(e.String(), sqlexpr.SQLType(&typ), typ)
+			p.node, p.columns, r.computed = &algebra.Compute{Input: p.node, Columns: []algebra.ID{id}, Exprs: []*algebra.Expr{typed}}, p.columns.With(id), r.computed.With(id)
+			return r.field(id)
+		}
+		// Any other function may evaluate only some of its operands.
+		if name, _ := sqlexpr.Operation(e); !slices.Contains([]string{"+", "-", "*", "concat", "least", "greatest"}, name) {
+			return e
+		}
+		children := slices.Clone(e.Children())
+		for i, child := range children {
+			children[i] = replace(child)
+		}
+		return abort.Must(e.WithChildren(r.ctx, children...))
+	}
+	early := &algebra.Compute{Columns: n.Columns, Exprs: slices.Clone(n.Exprs)}
+	for i := 0; i < len(early.Exprs) && len(r.parts) > 1; i++ {
+		early.Exprs[i] = r.compiled(replace(early.Exprs[i].Bound))
+	}
+	return early
 }
 
 // capOf returns the count from which a HAVING cannot tell counts apart, if nothing else reads them, and otherwise 0.
@@ -152,19 +200,29 @@ func (r *reduction) nextLeaf() (leaf, parent *part) {
 // absorb reduces a leaf, if that leaves fewer rows, and joins it to its parent.
 func (r *reduction) absorb(leaf, parent *part) {
 	links := r.linksOf(leaf)
-	own := only(slices.Concat(r.conditions, leaf.on), func(e *algebra.Expr) bool {
-		return e.Reads.Within(leaf.columns) && (!e.Reads.IsEmpty() || slices.Contains(leaf.on, e))
-	})
-	if r.conditions = without(r.conditions, slices.Concat(links, own)); len(own) > 0 {
-		leaf.node = &algebra.Filter{Input: leaf.node, Conditions: own}
-	}
-	join := &algebra.Join{Kind: leaf.kind, Left: parent.node, Conditions: links}
+	r.filter(leaf, links)
+	join := &algebra.Join{Kind: leaf.kind, Conditions: links}
 	if leaf.kind.ListsPairs() && !r.count(leaf, join) {
-		r.group(leaf, parent, links)
+		r.group(leaf, parent, links, leastRepeats)
+		if len(r.parts) == 2 && leaf.columns.Meets(r.grouped) && !algebra.IsTied(parent.node) {
+			// The leaf still has several rows for a key.
+			r.filter(parent, nil)
+			r.group(parent, nil, links, leastRepeats)
+		}
 	}
 	r.parts = slices.DeleteFunc(r.parts, func(p *part) bool { return p == leaf })
-	if join.Right = leaf.node; leaf.node != nil {
+	if join.Left, join.Right = parent.node, leaf.node; leaf.node != nil {
 		parent.node, parent.columns, parent.weights = join, algebra.Provides(join), slices.Concat(parent.weights, leaf.weights)
+	}
+}
+
+// filter applies to a part the conditions on it alone. It takes those, and some others, from the join's.
+func (r *reduction) filter(p *part, others []*algebra.Expr) {
+	own := only(slices.Concat(r.conditions, p.on), func(e *algebra.Expr) bool {
+		return e.Reads.Within(p.columns) && (!e.Reads.IsEmpty() || slices.Contains(p.on, e))
+	})
+	if r.conditions = without(r.conditions, slices.Concat(others, own)); len(own) > 0 {
+		p.node = &algebra.Filter{Input: p.node, Conditions: own}
 	}
 }
 
@@ -182,7 +240,7 @@ func (r *reduction) count(leaf *part, join *algebra.Join) bool {
 	switch isWeighted := r.isWeighted(); {
 	case !isWeighted && leaf.kind == algebra.Left:
 		leaf.node = nil
-	case areEqualities && !r.repeats(leaf, keys):
+	case areEqualities && !r.repeats(leaf, keys, leastRepeats):
 		return false
 	case !isWeighted:
 		join.Kind = algebra.Semi
@@ -215,39 +273,44 @@ func (r *reduction) keysOf(leaf *part, links []*algebra.Expr) (keys algebra.Set,
 	})
 }
 
-// repeats reports whether a leaf is likely to have several rows for a value of some keys.
-func (r *reduction) repeats(leaf *part, keys algebra.Set) bool {
-	const leastRepeats = 1.5
-	rows := r.plan(leaf.node, request{needed: keys}).Props().Rows
-	for id := range keys.All() {
+// leastRepeats is the number of rows for a key from which a leaf is worth reducing.
+const leastRepeats = 1.5
+
+// repeats reports whether a row of a leaf is likely to be one of so many that have its value of some keys.
+func (r *reduction) repeats(leaf *part, keys algebra.Set, least float64) bool {
+	const computedValues = 16
+	stored := keys.Minus(r.computed)
+	rows, skew := r.plan(leaf.node, request{needed: keys}).Props().Rows, 0.0
+	for id := range stored.All() {
 		// A filter may leave just the rows of the commonest values.
 		if o, isStored := r.origins[id]; isStored && !algebra.Has(leaf.node, is.A[*algebra.Aggregate]) {
-			rows = max(rows, o.size())
+			rows, skew = max(rows, o.size()), max(skew, o.skew()/r.distinct(stored.Minus(algebra.SetOf(id)), o.size()))
 		}
 	}
-	return rows >= leastRepeats*r.distinct(keys, rows) || r.forcesRewrites
+	share := max(1/r.distinct(stored, rows), skew/2) / math.Pow(computedValues, float64(len(keys.Intersect(r.computed).List())))
+	return rows*share >= least || r.forcesRewrites
 }
 
-// group makes a leaf's rows into groups, if it has repeats and nothing tells apart the rows of a group.
-func (r *reduction) group(leaf, parent *part, links []*algebra.Expr) {
+// group makes a part's rows into groups, if it has so many repeats and nothing tells apart the rows of a group. parent is nil unless it is a leaf.
+func (r *reduction) group(leaf, parent *part, links []*algebra.Expr, repeats float64) {
 	keys, areEqualities := r.keysOf(leaf, links)
 	exact := r.exact
 	if !areEqualities {
 		exact = exact.Union(keys)
 	}
 	// If each group of the result meets just one group of the leaf, that can compute any call that ignores repeats.
-	isWhole := areEqualities && !r.node.IsScalar && !leaf.columns.Meets(r.grouped) &&
+	isWhole := parent != nil && areEqualities && !r.node.IsScalar && !leaf.columns.Meets(r.grouped) &&
 		algebra.ReadsOf(links).Intersect(parent.columns).Within(r.determined(algebra.SetOf(r.node.Keys...)))
 	keys = keys.Union(r.grouped.Intersect(leaf.columns))
 	var inside []*partial
 	for _, call := range r.calls {
-		if call.isWithin(leaf) && (call.name != "" || isWhole) {
+		if call.isWithin(leaf) && (call.name != "" || isWhole) || r.termOf(call, leaf, nil) != nil {
 			inside = append(inside, call)
 		} else {
 			keys, exact = keys.Union(call.reads().Intersect(leaf.columns)), exact.Union(call.exactReads())
 		}
 	}
-	if slices.ContainsFunc(keys.Intersect(exact).List(), func(id algebra.ID) bool { return r.query.Columns.Of(id).HasSpellings() }) || !r.repeats(leaf, keys) {
+	if slices.ContainsFunc(keys.Intersect(exact).List(), func(id algebra.ID) bool { return r.query.Columns.Of(id).HasSpellings() }) || !r.repeats(leaf, keys, repeats) {
 		return
 	}
 	groups := &algebra.Aggregate{Input: leaf.node, Keys: keys.List(), IsReduced: true}
@@ -257,7 +320,7 @@ func (r *reduction) group(leaf, parent *part, links []*algebra.Expr) {
 		groups.Calls, weight = []algebra.Call{rows}, []sql.Expression{r.weightOf(leaf, rows.Column)}
 	}
 	for _, call := range inside {
-		groups.Calls = append(groups.Calls, r.split(call, leaf.weights, weight)...)
+		groups.Calls = append(groups.Calls, r.split(call, leaf, weight)...)
 	}
 	leaf.node, leaf.weights, r.isChanged = groups, weight, true
 }

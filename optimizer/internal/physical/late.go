@@ -8,15 +8,79 @@ import (
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
-// withLateColumns plans a node. If that reads a large part of a table and keeps few rows, the table's columns that are only
-// passed on are left out, and fetched by primary key for those rows. Long text then stays out of the cache.
-func (p *planner) withLateColumns(n algebra.Node, req request) algebra.Node {
-	const leastGain = 4
+// withLateWork plans a node. If that keeps few of the rows that it reads, what is only shown is left out, and found for the rows that are kept.
+func (p *planner) withLateWork(n algebra.Node, req request) algebra.Node {
 	planned := p.plan(n, req)
-	kept := planned.Props().Rows
 	if p.locks || !p.isWorthRewriting(8*planned.Props().Cost) {
 		return planned
+	} else if late := p.withLateCalls(n, planned, req); late != nil {
+		return late
 	}
+	return p.withLateColumns(n, planned, req)
+}
+
+// withLateCalls returns a plan for a page of groups that computes the costly aggregates after it has chosen the page, or nil.
+// Each becomes a subquery over the rows of one group.
+func (p *planner) withLateCalls(n, planned algebra.Node, req request) algebra.Node {
+	groups, read := groupsUnder(n)
+	if groups == nil || groups.IsScalar || !p.isWorthRewriting(planned.Props().Cost) || !isRepeatable(groups.Input) {
+		return nil
+	}
+	sub := &algebra.Subquery{Use: algebra.Scalar, IsForeign: algebra.HasTraits(groups, func(t *algebra.Traits) bool { return t.IsForeign })}
+	rows, keys := &algebra.Filter{Input: groups.Input}, p.withoutDetermined(groups.Keys)
+	own := &algebra.Aggregate{Input: rows, IsScalar: true}
+	for _, call := range groups.Calls {
+		if keepsRows(call) && req.needed.Has(call.Column) && !read.Has(call.Column) && !call.IsVolatile {
+			own.Calls, sub.Outputs = append(own.Calls, call), append(sub.Outputs, call.Column)
+		}
+	}
+	early := req
+	early.needed = req.needed.Minus(algebra.SetOf(sub.Outputs...)).With(keys...)
+	if own.Calls == nil || columnsOf(req.order).Meets(algebra.SetOf(sub.Outputs...)) || slices.ContainsFunc(keys, func(id algebra.ID) bool { return !p.haveOneKey(id, id) }) ||
+		algebra.HasTraits(groups, func(t *algebra.Traits) bool { return len(t.Subqueries) > 0 }) {
+		return nil
+	}
+	value := algebra.SubqueryValue{Subquery: sub}
+	for _, key := range keys {
+		parameter := p.twin(key)
+		sub.Parameters, value.Arguments, rows.Conditions = append(sub.Parameters, parameter), append(value.Arguments, p.field(key)), append(rows.Conditions, p.sameValue(key, parameter))
+	}
+	late := &algebra.Compute{Input: p.plan(n, early), Columns: sub.Outputs}
+	for i, id := range sub.Outputs {
+		col, one := p.query.Columns.Of(id), value
+		one.Output, one.SQLType, one.ExprType = i, col.Field.Type(p.ctx), col.Type
+		late.Exprs = append(late.Exprs, p.compiled(&one))
+	}
+	late.Properties, sub.Input = *late.Input.Props(), own
+	late.Needed, late.Cost = req.needed, late.Cost+float64(len(sub.Outputs))*p.planSubqueries(&late.Exprs[0].Traits, late.Rows)
+	if 2*late.Cost > planned.Props().Cost && !p.forcesRewrites {
+		return nil
+	}
+	return late
+}
+
+// groupsUnder returns the aggregate, if any, of whose groups a plan only computes, filters, sorts and limits. It also returns what those read.
+func groupsUnder(n algebra.Node) (groups *algebra.Aggregate, read algebra.Set) {
+	for {
+		algebra.EachTraits(n, func(t *algebra.Traits) { read = read.Union(t.Reads) })
+		switch own := n.(type) {
+		case *algebra.Aggregate:
+			return own, read
+		case *algebra.Sort:
+			read = read.Union(columnsOf(own.Keys))
+		case *algebra.Limit, *algebra.Filter, *algebra.Compute:
+		default:
+			return nil, nil
+		}
+		n = algebra.Inputs(n)[0]
+	}
+}
+
+// withLateColumns leaves out the columns of a large table that are only passed on, and fetches them by primary key.
+// Long text then stays out of the cache. It returns the plan that has been made if there are no such columns.
+func (p *planner) withLateColumns(n, planned algebra.Node, req request) algebra.Node {
+	const leastGain = 4
+	kept := planned.Props().Rows
 	var late []*algebra.Scan
 	var shown algebra.Set
 	early := req
@@ -28,7 +92,7 @@ func (p *planner) withLateColumns(n algebra.Node, req request) algebra.Node {
 		if shown == nil {
 			shown = req.needed.Minus(algebra.Reads(n)).Minus(columnsOf(req.order)).Intersect(algebra.Provides(n))
 		}
-		if own := shown.Intersect(algebra.SetOf(t.Columns...)).Minus(t.key); slices.ContainsFunc(own.List(), p.isLong) && t.key.Within(algebra.Provides(n)) {
+		if own := shown.Intersect(algebra.SetOf(t.Columns...)).Minus(t.key); slices.ContainsFunc(own.List(), p.isText) && t.key.Within(algebra.Provides(n)) {
 			late, early.needed = append(late, read.Scan), early.needed.Minus(own).Union(t.key)
 		}
 	}
@@ -42,8 +106,8 @@ func (p *planner) withLateColumns(n algebra.Node, req request) algebra.Node {
 	return planned
 }
 
-// isLong reports whether a column's values may be much larger than their codes.
-func (p *planner) isLong(id algebra.ID) bool {
+// isText reports whether a column has text or JSON.
+func (p *planner) isText(id algebra.ID) bool {
 	kind := p.query.Columns.Of(id).Type.Kind
 	return kind == expr.Text || kind == expr.JSON
 }

@@ -12,10 +12,12 @@ import (
 // lookup is how a table can be searched for the keys and the bounds of a join.
 type lookup struct {
 	*table
-	// keys has those on its columns, the one with the most values first.
-	keys        []algebra.Key
+	// keys has those on its columns, the one with the most values first. For an OR it has one such key for each arm.
+	keys        [][]algebra.Key
 	isCacheable bool
-	// posted is how many rows have one value of the first key.
+	// ordinals has the columns that are read.
+	ordinals []int
+	// posted is how many rows have one value of the first keys.
 	posted float64
 	// probes find so many rows for a row on the left. There are none if no index serves.
 	probes []algebra.Probe
@@ -28,9 +30,37 @@ func (b *block) lookupOf(s *step) *lookup {
 	if !isScan {
 		return nil
 	}
-	t := b.tables[scan]
-	look, constants := &lookup{table: t}, t.constantBox(s.filter)
-	look.keys, look.posted = t.storedKeys(s.keys)
+	// Many orders of a join reach a table by the same conditions.
+	for _, known := range s.lookups {
+		if slices.Equal(known.settled, s.settled) {
+			return known.lookup
+		}
+	}
+	look := b.tables[scan].lookupFor(s)
+	s.item.lookups = append(s.item.lookups, knownLookup{s.settled, look})
+	return look
+}
+
+// knownLookup is that of a table for some conditions.
+type knownLookup struct {
+	settled []*algebra.Expr
+	*lookup
+}
+
+func (t *table) lookupFor(s *step) *lookup {
+	read := s.needed.Union(algebra.ReadsOf(s.filter))
+	look, constants := &lookup{table: t, ordinals: t.ordinalsOf(read)}, t.constantBox(s.filter)
+	if keys, posted := t.storedKeys(s.keys); keys != nil {
+		look.keys, look.posted = [][]algebra.Key{keys}, posted
+	}
+	for i := 0; s.keys == nil && i < len(s.arms); i++ {
+		keys, posted := t.storedKeys(s.arms[i])
+		if keys == nil {
+			look.keys = nil
+			break
+		}
+		look.keys, look.posted = append(look.keys, keys[:1]), look.posted+posted
+	}
 	if best := t.bestProbe(t.testsOf(slices.Concat(s.keys, s.bounds)), constants, nil); best != nil {
 		look.probes, look.found = []algebra.Probe{best.Probe}, best.found
 	}
@@ -47,7 +77,7 @@ func (b *block) lookupOf(s *step) *lookup {
 	if look.keys == nil && look.probes == nil {
 		return nil
 	}
-	look.isCacheable = look.keys != nil && t.isCacheable(s.needed.Union(algebra.ReadsOf(s.filter)))
+	look.isCacheable = look.keys != nil && t.isCacheable(read)
 	return look
 }
 
@@ -148,7 +178,8 @@ func (t *table) bestProbe(all []algebra.Test, constants box, order []algebra.Sor
 // probeCost returns that of the probes for one left row, which reads some share of what they find.
 func (l *lookup) probeCost(share float64) (cost float64) {
 	for _, probe := range l.probes {
-		cost += l.searchCost(probe.Index, l.found*share/float64(len(l.probes)))
+		hasRows := l.isPrimary(probe.Index) || !l.planner.locks && l.indexes[probe.Index].HasRows(l.ordinals)
+		cost += column.SearchCost(hasRows, 1, l.found*share/float64(len(l.probes)))
 	}
 	return cost
 }

@@ -8,92 +8,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
-	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
-
-// edge is a condition between items.
-type edge struct {
-	*algebra.Expr
-	items algebra.Set
-	// comparison is set if it is one whose operands each read some items. arms has those in each arm of an OR, if all have some.
-	*comparison
-	arms [][]*comparison
-}
-
-type comparison struct {
-	name     string
-	operands [2]*algebra.Expr
-	// converted has them as they are compared, and sides the items that each reads.
-	converted [2]*algebra.Expr
-	sides     [2]algebra.Set
-}
-
-func (b *block) edgeOf(e *algebra.Expr) *edge {
-	link := &edge{Expr: e, items: b.itemsOf(e.Reads)}
-	if e.IsVolatile {
-		return link
-	}
-	link.comparison = b.comparisonOf(e.Bound)
-	for _, arm := range armsOf(e) {
-		var parts []*comparison
-		for _, part := range arm {
-			if c := b.comparisonOf(part); c != nil && c.isEquality() {
-				parts = append(parts, c)
-			}
-		}
-		if link.arms = append(link.arms, parts); parts == nil {
-			link.arms = nil
-			break
-		}
-	}
-	return link
-}
-
-func (b *block) comparisonOf(e sql.Expression) *comparison {
-	name, args := sqlexpr.Operation(e)
-	if !sqlexpr.IsComparison(name) || len(args) != 2 {
-		return nil
-	}
-	c := &comparison{name: name}
-	for i, arg := range args {
-		operand, err := algebra.NewExpr(b.ctx, arg)
-		if err != nil || operand.Reads.IsEmpty() {
-			// The error is that of a row.
-			return nil
-		}
-		c.operands[i], c.sides[i] = operand, b.itemsOf(operand.Reads)
-	}
-	typed := abort.Must(expr.Comparable(sqlexpr.Session{Context: b.ctx}, name, c.operands[0].Typed, c.operands[1].Typed))
-	c.converted = [2]*algebra.Expr{c.operands[0].As(typed[0]), c.operands[1].As(typed[1])}
-	// Numbers that show a fixed count of places are equal within a tolerance.
-	if typ := &typed[0].Type; typ.Kind == expr.Double && typ.Scale != expr.Unscaled || typ.Kind == expr.Null || typed[1].Type.Kind == expr.Null {
-		return nil
-	}
-	return c
-}
-
-func (c *comparison) isEquality() bool { return c.name == "=" || c.name == "<=>" }
-
-// oriented is a comparison of something that an item has with something that the rows before it have.
-type oriented struct {
-	*comparison
-	condition *algebra.Expr
-	// own is the position of the item's operand.
-	own int
-}
-
-func (c *comparison) orient(condition *algebra.Expr, it *item, placed algebra.Set) (oriented, bool) {
-	for own := 0; c != nil && own < 2; own++ {
-		if c.sides[own].Sole() == it.bit && c.sides[1-own].Within(placed) {
-			return oriented{c, condition, own}, true
-		}
-	}
-	return oriented{}, false
-}
-
-func (o oriented) key() algebra.Key {
-	return algebra.Key{Left: o.converted[1-o.own], Right: o.converted[o.own], MatchesNull: o.name == "<=>", Condition: o.condition}
-}
 
 // step joins an item to the rows so far.
 type step struct {
@@ -146,11 +61,15 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 		}
 		return s.rows*visited(candidates)*(perCandidate+costOf(conditions)) + next.rows*perJoined
 	}
-	next.startup = own.Cost + own.Rows*perBuild
+	searches := 1.0
+	if next.keys == nil && next.arms != nil {
+		searches = float64(len(next.arms))
+	}
+	next.startup = own.Cost + own.Rows*perBuild*searches
 	if next.bounds != nil {
 		next.startup += sortCost(own.Rows, 0) / 2
 	}
-	next.cost = next.startup + s.rows*probeCost(own.Rows) + tested(own.Rows*narrowed, next.untested())
+	next.cost = next.startup + s.rows*searches*probeCost(own.Rows) + tested(own.Rows*narrowed, next.untested())
 	consider := func(method algebra.Method, startup, cost float64) {
 		if startup+cost*fraction < next.startup+(next.cost-next.startup)*fraction {
 			next.method, next.startup, next.cost = method, startup, startup+cost
@@ -159,10 +78,13 @@ func (b *block) stepTo(it *item, s *sequence, fraction float64) step {
 	if look := b.lookupOf(&next); look != nil {
 		if look.isCacheable {
 			posted, tests := max(look.posted, look.size()*b.skewedShare(next.keys, s.placed)), slices.Concat(next.rest, it.filter)
-			for _, key := range next.keys[1:] {
+			for _, key := range next.keys[min(1, len(next.keys)):] {
 				tests = append(tests, key.condition)
 			}
-			consider(algebra.Lookup, look.postingCost(), s.rows*(perPosting+probeCost(look.size()))+tested(posted, tests))
+			if next.hasOnlyArmKeys() {
+				tests = without(tests, next.armsCondition())
+			}
+			consider(algebra.Lookup, look.postingCost(), s.rows*searches*(perPosting+probeCost(look.size()))+tested(posted, tests))
 		}
 		share := 1.0
 		if next.wanted <= algebra.FewWalks {
@@ -201,6 +123,7 @@ func (s *step) gather(b *block, placed algebra.Set) {
 		column algebra.ID
 	}
 	var known []equality
+	var implied []impliedBound
 	for _, link := range s.edges {
 		if s.kind == algebra.Inner && link.items.Minus(placed).Sole() != s.bit {
 			continue
@@ -219,6 +142,10 @@ func (s *step) gather(b *block, placed algebra.Set) {
 		} else if s.arms == nil {
 			s.arms = link.armKeys(s.item, placed)
 		}
+		implied = append(implied, link.implied...)
+	}
+	if len(s.bounds) < 2 && implied != nil {
+		s.addImplied(implied, placed)
 	}
 }
 
@@ -240,22 +167,6 @@ func (o oriented) boundsSame(other oriented) bool {
 	return algebra.AreSame(o.operands[o.own].Bound, other.operands[other.own].Bound) && sqlexpr.AreAlike(a, b) && a.Held == b.Held
 }
 
-// armKeys returns the keys in each arm of an OR, or nil unless each has some.
-func (e *edge) armKeys(it *item, placed algebra.Set) (arms [][]oriented) {
-	for _, arm := range e.arms {
-		var keys []oriented
-		for _, c := range arm {
-			if o, ok := c.orient(e.Expr, it, placed); ok {
-				keys = append(keys, o)
-			}
-		}
-		if arms = append(arms, keys); keys == nil {
-			return nil
-		}
-	}
-	return arms
-}
-
 // armsCondition returns the OR whose arms find the candidates, if any.
 func (s *step) armsCondition() []*algebra.Expr {
 	if s.keys != nil || s.arms == nil {
@@ -268,6 +179,11 @@ func (s *step) armsCondition() []*algebra.Expr {
 func (s *step) armsAreExact() bool {
 	or := s.armsCondition()
 	return or != nil && slices.EqualFunc(armsOf(or[0]), s.arms, func(parts []sql.Expression, keys []oriented) bool { return len(parts) == len(keys) })
+}
+
+// hasOnlyArmKeys is armsAreExact for arms of one key each.
+func (s *step) hasOnlyArmKeys() bool {
+	return !slices.ContainsFunc(s.arms, func(keys []oriented) bool { return len(keys) > 1 }) && s.armsAreExact()
 }
 
 // untested returns the conditions that are left for each candidate of a hash join.
@@ -335,7 +251,14 @@ func (b *block) valuesOf(columns algebra.Set, rows float64) float64 {
 		}
 		own := it.columns.Intersect(columns)
 		if scan, isScan := it.node.(*algebra.Scan); isScan {
-			values *= b.tables[scan].valuesLeft(own, it.filter)
+			sole := own.Sole()
+			if it.values == nil {
+				it.values = map[algebra.ID]float64{}
+			}
+			if sole == 0 || it.values[sole] == 0 {
+				it.values[sole] = b.tables[scan].valuesLeft(own, it.filter)
+			}
+			values *= it.values[sole]
 		} else if it.planned != nil && b.domainOf(it) == nil {
 			values *= b.distinct(own, it.planned.Props().Rows)
 		} else {
@@ -378,9 +301,11 @@ func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node
 	}
 	switch {
 	case join.IsPosted:
-		join.Keys = [][]algebra.Key{look.keys}
+		if join.Keys = look.keys; s.hasOnlyArmKeys() {
+			join.Conditions = without(join.Conditions, s.armsCondition())
+		}
 		for _, o := range s.keys {
-			if !slices.ContainsFunc(look.keys, func(key algebra.Key) bool { return key.Condition == o.condition }) {
+			if !slices.ContainsFunc(look.keys[0], func(key algebra.Key) bool { return key.Condition == o.condition }) {
 				join.Conditions = append([]*algebra.Expr{o.condition}, join.Conditions...)
 			}
 		}
@@ -406,67 +331,4 @@ func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node
 		join.Conditions = cheapFirst(s.untested())
 	}
 	return join
-}
-
-// apply has a join run its item's plan for the rows on its left, with the keys as conditions within that plan. It reports
-// whether it did, which it does not if the item can also run by itself and that costs less.
-func (b *block) apply(join *algebra.Join, s step) bool {
-	inner, input := slices.Clone(s.filter), s.node
-	for _, key := range s.keys {
-		if narrowed := b.narrowed(input, key); narrowed != nil {
-			input = narrowed
-		} else {
-			inner = append(inner, key.condition)
-		}
-	}
-	var most uint64
-	rest := join.Conditions
-	if s.kind == algebra.Semi || s.kind == algebra.Anti {
-		inner, rest, most = append(inner, rest...), nil, 1
-	}
-	node := &algebra.Filter{Input: input, Conditions: inner}
-	needed := join.Needed.Union(algebra.ReadsOf(rest)).Intersect(s.columns)
-	dependent := b.dependent(node, algebra.Free(node).List(), max(s.wanted, 1), needed, most)
-	if s.planned != nil && (dependent.Input.Props().Cost > s.planned.Props().Cost || algebra.IsVolatile(s.node)) {
-		return false
-	}
-	join.Right, join.Dependent, join.Conditions = dependent.Input, dependent, rest
-	return true
-}
-
-// narrowed returns a plan in which a key of a stored column is tested beside that column's table. It returns
-// nil if the plan is only that table, or if the key cannot be tested so early.
-func (b *block) narrowed(n algebra.Node, key oriented) algebra.Node {
-	id := key.operands[key.own].Column()
-	o, isStored := b.origins[id]
-	if !isStored || !isComparedAsStored(o.typeOf(o.ordinal), &key.converted[key.own].Typed.Type) {
-		return nil
-	}
-	var narrow func(n algebra.Node, isTop bool) algebra.Node
-	narrow = func(n algebra.Node, isTop bool) algebra.Node {
-		passes := true
-		switch n := unshared(n).(type) {
-		case *algebra.Scan, *algebra.Join:
-			if _, isScan := n.(*algebra.Scan); isScan && isTop {
-				return nil
-			}
-			return &algebra.Filter{Input: n, Conditions: []*algebra.Expr{key.condition}}
-		case *algebra.Aggregate:
-			passes, isTop = !n.IsScalar && slices.Contains(n.Keys, id), false
-		case *algebra.Window:
-			passes, isTop = slices.Contains(n.Partition, id), false
-		case *algebra.Compute, *algebra.Sort:
-			isTop = false
-		case *algebra.Filter:
-		default:
-			return nil
-		}
-		if n = unshared(n); passes {
-			if input := narrow(algebra.Inputs(n)[0], isTop); input != nil {
-				return withInputs(n, func(int, algebra.Node) algebra.Node { return input })
-			}
-		}
-		return nil
-	}
-	return narrow(n, true)
 }

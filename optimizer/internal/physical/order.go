@@ -93,7 +93,15 @@ func (b *block) searched() *sequence {
 
 // early returns the sequence that reads its first item in the wanted order, and only as far as it must. It returns nil if there is none.
 func (b *block) early(start *item, whole *sequence) *sequence {
-	order := b.req.order
+	order := slices.Clone(b.req.order)
+	for i, key := range order {
+		// A column that the join makes equal to the key sorts alike.
+		for k := 0; k < len(b.conditions) && !start.columns.Has(order[i].Column); k++ {
+			if x, y, ok := b.equated(b.conditions[k]); ok && (x == key.Column || y == key.Column) {
+				order[i].Column = x + y - key.Column
+			}
+		}
+	}
 	if b.req.rows == 0 && len(order) == 0 || !columnsOf(order).Within(start.columns) {
 		return nil
 	}

@@ -93,11 +93,39 @@ func (c *partial) isWithin(leaf *part) bool {
 		(leaf.kind == algebra.Inner || sqlexpr.FollowsNulls(c.operands()[0], leaf.has) && c.FunctionName() != "bit_and" && c.FunctionName() != "bit_or")
 }
 
-// split returns the calls that do a call's work within a leaf that has some weights, and leaves it the rest. The leaf's groups will have another.
-func (r *reduction) split(c *partial, weights, weight []sql.Expression) (calls []algebra.Call) {
+// termOf is for a MIN or a MAX whose argument only rises, or only falls, with one expression of a leaf, as a sum does. Just the
+// extreme of that then matters. It returns the argument with what find, if set, gives for that extreme, and otherwise nil.
+func (r *reduction) termOf(c *partial, leaf *part, find func(term sql.Expression, isGreatest bool) sql.Expression) sql.Expression {
+	if c.name != "min" && c.name != "max" || !c.reads().Meets(leaf.columns) || c.IsForeign || len(c.Subqueries) > 0 {
+		return nil
+	}
+	terms := 0
+	b := &bounder{planner: r.planner, known: c.reads().Minus(leaf.columns), extreme: func(term sql.Expression, isGreatest bool) sql.Expression {
+		if !algebra.TraitsOf(term).Reads.Within(leaf.columns) || !sqlexpr.FollowsNulls(term, leaf.has) {
+			return nil
+		} else if terms++; find != nil {
+			return find(term, isGreatest)
+		}
+		return term
+	}}
+	if arg := b.best(c.arg, c.name == "max"); terms == 1 {
+		return arg
+	}
+	return nil
+}
+
+// split returns the calls that do a call's work within a leaf, and leaves it the rest. The leaf's groups will have some weight.
+func (r *reduction) split(c *partial, leaf *part, weight []sql.Expression) (calls []algebra.Call) {
 	add := func(name string) sql.Expression {
-		calls = append(calls, r.weighted(c, name, weights))
+		calls = append(calls, r.weighted(c, name, leaf.weights))
 		return r.field(calls[len(calls)-1].Column)
+	}
+	if !c.isWithin(leaf) {
+		c.arg = r.termOf(c, leaf, func(term sql.Expression, isGreatest bool) sql.Expression {
+			calls = append(calls, r.newExtreme(term, isGreatest))
+			return r.field(calls[0].Column)
+		})
+		return calls
 	}
 	switch c.name {
 	case "":
@@ -140,8 +168,7 @@ func (r *reduction) weighted(c *partial, name string, weights []sql.Expression) 
 	if typ := r.compiled(arg).Typed.Type; name != "count" && rows != nil {
 		if typ.Kind == expr.Int {
 			// A sum of integers is a DECIMAL, and cannot overflow as their product would.
-			const bigintDigits = 20
-			arg = sqlexpr.CommonAs(expr.DecimalType(bigintDigits, 0)).Convert(r.ctx, arg)
+			arg = r.asDecimal(arg)
 		}
 		arg = r.call("*", arg, rows)
 	}

@@ -32,6 +32,8 @@ type planner struct {
 	origins map[algebra.ID]origin
 	// domains has each by its tag.
 	domains map[algebra.ID]*algebra.Domain
+	// roundRows estimates the rows of a round of each recursion.
+	roundRows map[*int]float64
 	// oneByOne is the domain whose plan is being made for one of its rows at a time, if any.
 	oneByOne *algebra.Domain
 	// bets counts the reads that were chosen for their order, in the hope that few of their rows will be needed.
@@ -66,7 +68,7 @@ func Plan(ctx *sql.Context, logical *algebra.Query, locks bool) (_ *algebra.Quer
 		q.Domain = p.newDomain(q.Parameters, 1)
 		q.Root = p.attach(q.Root, q.Domain)
 	}
-	q.Root = p.withLateColumns(q.Root, request{needed: algebra.ReadsOf(q.Outputs)})
+	q.Root = p.withLateWork(q.Root, request{needed: algebra.ReadsOf(q.Outputs)})
 	root := q.Root.Props()
 	// A subquery that is in several places is planned for the first, and the lowest has most rows.
 	root.Cost += p.planWithin(q.Root)
@@ -128,7 +130,7 @@ func (p *planner) barrier(n algebra.Node, req request) algebra.Node {
 		props.Rows = n.Rows
 		return &algebra.Domain{Properties: props, Tag: n.Tag, Parameters: n.Parameters}
 	case *algebra.Previous:
-		props.Rows = roundRows
+		props.Rows = max(p.roundRows[n.Round], 1)
 		return &algebra.Previous{Properties: props, Name: n.Name, Round: n.Round, Columns: n.Columns}
 	case *algebra.Shared:
 		if source := n.Source; source.Planned == nil {
@@ -295,7 +297,7 @@ func (p *planner) limit(n *algebra.Limit, req request) algebra.Node {
 		return eager
 	}
 	below.rows = 0
-	patient := above(p.withLateColumns(n.Input, below), 0)
+	patient := above(p.withLateColumns(n.Input, p.plan(n.Input, below), below), 0)
 	if patient.Cost <= eager.Cost {
 		return patient
 	}
@@ -361,8 +363,21 @@ func firstRowsOf(arm algebra.Arm, columns []algebra.ID, req request, filter []*a
 
 func (p *planner) recursion(n *algebra.Recursion, req request) algebra.Node {
 	planned := *n
-	planned.Anchor, planned.Step = p.whole(n.Anchor), p.whole(n.Step)
-	anchor, step := planned.Anchor.Input.Props(), planned.Step.Input.Props()
-	planned.Properties = algebra.Properties{Needed: req.needed, Rows: anchor.Rows + rounds*step.Rows, Cost: anchor.Cost + rounds*step.Cost, Startup: anchor.Startup}
+	planned.Anchor = p.whole(n.Anchor)
+	anchor := planned.Anchor.Input.Props()
+	if p.roundRows == nil {
+		p.roundRows = map[*int]float64{}
+	}
+	// The step is planned for a round that has grown.
+	given := groupRows * max(anchor.Rows, 1)
+	p.roundRows[n.Previous.Round] = given
+	planned.Step = p.whole(n.Step)
+	step, rows := planned.Step.Input.Props(), anchor.Rows
+	planned.Properties = algebra.Properties{Needed: req.needed, Rows: rows, Cost: anchor.Cost + step.Startup, Startup: anchor.Startup}
+	for range rounds {
+		planned.Cost += (step.Cost-step.Startup)*rows/given + perWalk
+		rows *= step.Rows / given
+		planned.Rows, planned.Cost = planned.Rows+rows, planned.Cost+rows*perGroup
+	}
 	return &planned
 }

@@ -6,13 +6,11 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
-	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
 // The first rows of a join, by some order, are found without building the join. One pass from the last table back to the first finds,
@@ -27,7 +25,7 @@ import (
 type ranking struct {
 	*algebra.Contest
 	keys []sql.Expression
-	// isFiltered says that a condition lies between the two.
+	// isFiltered says that some node between the two drops rows.
 	isFiltered bool
 }
 
@@ -313,7 +311,7 @@ func (c *cutoffs) bestOf(br *branch) (_ algebra.Node, keys []algebra.ID, columns
 	columns = map[*extreme]algebra.ID{}
 	var results []algebra.ID
 	add := func(x *extreme, value sql.Expression) {
-		call := c.newCall(map[bool]string{false: "min", true: "max"}[x.isGreatest], value, nil)
+		call := c.newExtreme(value, x.isGreatest)
 		groups.Calls, results, columns[x] = append(groups.Calls, call), append(results, call.Column), call.Column
 	}
 	for _, x := range br.extremes {
@@ -335,16 +333,4 @@ func (c *cutoffs) bestOf(br *branch) (_ algebra.Node, keys []algebra.ID, columns
 	}
 	renamed, keys := c.withOwnKeys(groups, results)
 	return renamed, keys, columns
-}
-
-// newCall returns that of an aggregate function, with a new column. The weight may be nil.
-func (p *planner) newCall(name string, arg, weight sql.Expression) algebra.Call {
-	call := algebra.Call{Aggregate: abort.Must(sqlexpr.BindAggregate(p.ctx, name, arg)), Traits: algebra.TraitsOf(arg)}
-	if weight != nil {
-		call.Weight, call.Traits = p.compiled(weight), algebra.TraitsOf(arg, weight)
-	}
-	typ := call.ResultType()
-	typ.Nullable = true
-	call.Column = p.query.Columns.Add(expression.NewGetField(0, sqlexpr.SQLType(&typ), call.Aggregate.String(), true), typ)
-	return call
 }

@@ -1,6 +1,7 @@
 package physical
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -129,7 +130,25 @@ func (t *table) valuesLeft(columns algebra.Set, conditions []*algebra.Expr) floa
 			values = min(values, float64(len(found.Values)))
 		}
 	}
+	if o := t.planner.origins[columns.Sole()]; len(own) > 0 && o.table == t && o.skew() > 0 {
+		// A large share of the rows may have a small share of the values.
+		values = min(values, o.spanOf(own))
+	}
 	return max(values, 1)
+}
+
+// spanOf returns how many integers lie within the column's sampled values that pass some conditions. It is infinite if nothing says.
+func (o origin) spanOf(conditions []*algebra.Expr) float64 {
+	within := maskOf(expr.All(o.sample.Len()))
+	for _, e := range conditions {
+		if passing, ok := o.passing(e); ok {
+			within.and(passing)
+		}
+	}
+	if within.count() < fewRows {
+		return math.Inf(1)
+	}
+	return column.Span(o.sample.Vector(o.ordinal, o.typeOf(o.ordinal)), o.typeOf(o.ordinal), func(i int32) bool { return within[i/64]&(1<<(i%64)) != 0 })
 }
 
 // determined returns some columns with all those of each table whose primary key is among them.
