@@ -65,11 +65,13 @@ func (r *rule) testOfOrdinary(p *query.Plan, cost float64, isOffered bool) func(
 		return nil
 	case slices.ContainsFunc(p.Questions, func(q *query.Question) bool { return q.Fold != nil }):
 		return below(foldPenalty * cost)
+	case slices.ContainsFunc(p.Atoms, listsUnreachedEdges):
+		return below(math.Inf(1))
 	case slices.ContainsFunc(p.Atoms, func(atom *query.Atom) bool { return atom.Closure != nil }):
 		return below(cost)
 	case subplans > leastWeighed/4:
 		// The operator would evaluate a derived table whole, where the page may need a few of its keys.
-		return below(subplans + cost)
+		return func(ordinary algebra.Node) bool { return is.A[*algebra.Bet](ordinary) || below(subplans+cost)(ordinary) }
 	case isOffered:
 		return nil
 	case isPage && listsIndexedValues(p) || slices.ContainsFunc(p.Atoms, hasIndexedFilter):
@@ -93,7 +95,7 @@ func readsLittle(ordinary algebra.Node, pass float64) bool {
 	if bet, isBet := ordinary.(*algebra.Bet); isBet && (bet.Patient.Props().Cost >= 8*pass || !algebra.Has(bet.Eager, searchesInOrder)) {
 		cost = bet.Patient.Props().Cost
 	}
-	return cost < min(pass/2, 2*leastWeighed)
+	return cost < pass/2
 }
 
 func isCapped(p *query.Plan) bool {
@@ -107,6 +109,14 @@ func testsPairs(p *query.Plan) bool {
 		slices.ContainsFunc(p.Atoms, func(atom *query.Atom) bool {
 			return atom.In != nil && len(atom.In.Predicates) > 0 && atom.In.Width > 1 || atom.Padding != nil && slices.ContainsFunc(atom.Padding.Residual, func(e sql.Expression) bool { return e != atom.Padding.Anchor.Present() })
 		})
+}
+
+// listsUnreachedEdges reports whether an atom is a closure that would list all the edges of a join, to take a few steps from chosen nodes.
+func listsUnreachedEdges(atom *query.Atom) bool {
+	c := atom.Closure
+	return c != nil && c.Rounds < math.MaxInt && len(c.Step.Atoms) > 1 && slices.ContainsFunc(c.Base.Atoms, func(base *query.Atom) bool {
+		return slices.ContainsFunc(base.Filters, func(e sql.Expression) bool { return is.A[*expression.Equals](e) || is.A[*expression.InTuple](e) })
+	})
 }
 
 func isEnds(atom *query.Atom) bool { return is.A[*plan.SetOp](atom.Subplan) }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sysvar"
@@ -148,7 +149,7 @@ func (x *env) readCached(n *algebra.Read, c *cached, most int) ([]operator, erro
 
 // seek returns the rows that have one of the values that a read lists, or nil if it is as well to go over all.
 func (x *env) seek(n *algebra.Read, c *cached) ([]uint32, error) {
-	if n.Seek.Values == nil {
+	if len(n.Seek.Values) == 0 {
 		return nil, nil
 	}
 	col := c.image.Column(n.Seek.Ordinal)
@@ -159,6 +160,12 @@ func (x *env) seek(n *algebra.Read, c *cached) ([]uint32, error) {
 		} else if code, err := col.Lookup(x.ctx, value); err != nil {
 			return nil, nil //nolint:nilerr // The filter decides what such a value matches.
 		} else if code != column.Null {
+			codes = append(codes, code)
+		}
+	}
+	first, _ := codec.Integer(n.Seek.Values[0])
+	for i := range n.Following {
+		if code := col.FindInt(first + 1 + i); code != column.Null {
 			codes = append(codes, code)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 )
@@ -33,7 +34,7 @@ func (p *planner) read(scan *algebra.Scan, req request) *algebra.Read {
 	}
 	paths := t.paths(boxes, req, t.ordinalsOf(req.needed.Union(algebra.ReadsOf(conditions))))
 	read.Rows = max(min(t.size()*t.share(conditions), slices.MinFunc(paths, func(a, b path) int { return int(a.found - b.found) }).found), leastRows)
-	read.Seek = t.seek(boxes)
+	read.Seek, read.Following = t.seek(boxes)
 	cached, least := t.cachedCost(read, req.needed), 0.0
 	for i, candidate := range paths {
 		props := algebra.Properties{Needed: req.needed, Rows: read.Rows, Cost: candidate.cost, IsOrdered: candidate.isOrdered}
@@ -245,19 +246,42 @@ func (t *table) sorts(index *column.Index, boxes []box, order []algebra.SortKey)
 }
 
 // seek returns the list of values that all boxes share and that the fewest rows have, if that leaves out most rows.
-func (t *table) seek(boxes []box) (best column.Restriction) {
+// A short range of integers is a list too, of its first value and so many that follow.
+func (t *table) seek(boxes []box) (best column.Restriction, following int64) {
 	least := 1.0 / 16
-	for _, term := range boxes[0] {
-		if term.Test != column.In || slices.ContainsFunc(boxes, func(b box) bool { return !slices.Contains(b, term) }) {
-			continue
+	shared := slices.DeleteFunc(slices.Clone(boxes[0]), func(term *term) bool {
+		return t.typeOf(term.Ordinal).Kind == expr.JSON || slices.ContainsFunc(boxes, func(b box) bool { return !slices.Contains(b, term) })
+	})
+	consider := func(listed column.Restriction, more int64, terms ...*term) {
+		if t.sampled() == nil {
+			return
+		} else if share := t.shareOfBoxes([]box{terms}); share < least {
+			best, following, least = listed, more, share
 		}
-		if typ := t.typeOf(term.Ordinal); typ.Kind != expr.JSON && t.sampled() != nil {
-			if share := t.shareOfBoxes([]box{{term}}); share < least {
-				best, least = term.Restriction, share
+	}
+	for _, low := range shared {
+		if low.Test == column.In {
+			consider(low.Restriction, 0, low)
+		}
+		for _, high := range shared {
+			if width, ok := t.widthOf(low, high); ok && float64(width) < t.size()/16 {
+				consider(column.Restriction{Ordinal: low.Ordinal, Values: low.Values}, width, low, high)
 			}
 		}
 	}
-	return best
+	return best, following
+}
+
+// widthOf returns the difference of two terms' values, if they are a lower and an upper bound on one column of integers.
+func (t *table) widthOf(low, high *term) (int64, bool) {
+	typ := t.typeOf(low.Ordinal)
+	if low.Ordinal != high.Ordinal || typ.Kind != expr.Int || typ.Variant != expr.Plain ||
+		low.Test != column.AtLeast && low.Test != column.Greater || high.Test != column.AtMost && high.Test != column.Less {
+		return 0, false
+	}
+	first, isFirstKnown := codec.Integer(low.Values[0])
+	last, isLastKnown := codec.Integer(high.Values[0])
+	return last - first, isFirstKnown && isLastKnown && first >= 0 && last >= first
 }
 
 // isCacheable reports whether so many of the table's columns are likely to be read from the cache.
@@ -273,7 +297,7 @@ func (t *table) cachedCost(read *algebra.Read, needed algebra.Set) float64 {
 	}
 	rows := t.size()
 	if read.Seek.Values != nil {
-		rows = min(rows, max(read.Rows, rows*t.byValues(&term{Restriction: read.Seek}))*perPosting)
+		rows = min(rows, max(read.Rows, rows*t.byValues(&term{Restriction: read.Seek})*float64(1+read.Following))*perPosting)
 	}
 	// Later conditions see fewer rows.
 	return rows*(perCachedRow+costOf(read.Filter[:min(len(read.Filter), 1)])) + read.Rows*costOf(read.Filter)

@@ -374,9 +374,9 @@ func (p *planner) recursion(n *algebra.Recursion, req request) algebra.Node {
 	planned.Step = p.whole(n.Step)
 	step, rows := planned.Step.Input.Props(), anchor.Rows
 	planned.Properties = algebra.Properties{Needed: req.needed, Rows: rows, Cost: anchor.Cost + step.Startup, Startup: anchor.Startup}
-	for range rounds {
+	for round, growth := 0, step.Rows/given; round < rounds; round, growth = round+1, min(growth, 2*groupRows) {
 		planned.Cost += (step.Cost-step.Startup)*rows/given + perWalk
-		rows *= step.Rows / given
+		rows *= growth
 		planned.Rows, planned.Cost = planned.Rows+rows, planned.Cost+rows*perGroup
 	}
 	return &planned
