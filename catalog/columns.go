@@ -38,7 +38,7 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 		image = cache.Use(column.Entry{Table: t.Table.ID, Version: version, AsOf: uint64(txn.Generation()), Image: image})
 	}
 	return image, image.Load(ctx, ordinals, func(lacking []int) (column.Loaded, error) {
-		cache.Probed(t.Table.ID, math.MinInt32)
+		cache.Loading(t.Table.ID, lacking)
 		return t.readColumns(ctx, lacking, budget)
 	})
 }
@@ -50,9 +50,12 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 	}
 	cache := t.db.catalog.columns
 	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
-	if known := cache.Newest(t.Table.ID); err != nil {
+	if err != nil {
 		return column.Absent, err
-	} else if known.Image != nil && known.Image.Has(ordinals) {
+	}
+	known := cache.Newest(t.Table.ID)
+	hadThem := known.Image != nil && known.Image.Has(ordinals)
+	if hadThem {
 		if !written && known.Version == version {
 			return column.Ready, nil
 		}
@@ -61,13 +64,10 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 		}
 	}
 	rows, _, err := t.RowCount(ctx)
-	// A table that has some columns in the cache is likely to repay more of them soon.
-	const eagerness = 8
-	probes := cache.Probed(t.Table.ID, 0)
-	if cache.Newest(t.Table.ID).Image != nil {
-		probes *= eagerness
+	if !hadThem && known.Image != nil {
+		ordinals = slices.DeleteFunc(slices.Clone(ordinals), func(ordinal int) bool { return known.Image.Has([]int{ordinal}) })
 	}
-	if probes > int(rows)/column.RowsPerProbe {
+	if cache.IsDue(t.Table.ID, ordinals, int(rows), hadThem) {
 		return column.Due, err
 	}
 	return column.Absent, err

@@ -35,7 +35,7 @@ type cursor struct {
 func (t *table) Open(ctx *sql.Context, searches []column.Search, ordinals []int) (column.Cursor, error) {
 	c := &cursor{isByIndex: len(searches) > 0 && searches[0].Index >= 0, table: t, ordinals: ordinals, pending: searches}
 	if len(ordinals) > 0 {
-		c.payloads = make([][]byte, min(slices.Max(ordinals)+1, len(t.codecs)))
+		c.payloads = make([][]byte, max(min(slices.Max(ordinals)+1, len(t.codecs)), 0))
 	}
 	if len(searches) > 1 {
 		c.seen = map[string]struct{}{}
@@ -121,7 +121,9 @@ func (c *cursor) decode(found foundRow, vectors []*expr.Vector) (err error) {
 		own := len(c.rows.index.Parts)
 		for k := 0; k < len(vectors) && err == nil; k++ {
 			v, at := vectors[k], vectors[k].Grow(1)
-			if parts := t.readable(c.keyParts[:own]); slices.ContainsFunc(parts, ofColumn(c.ordinals[k])) {
+			if c.ordinals[k] == column.Locator {
+				v.SetText(at, string(t.locator(found.rowKey)))
+			} else if parts := t.readable(c.keyParts[:own]); slices.ContainsFunc(parts, ofColumn(c.ordinals[k])) {
 				err = decodePart(v, at, found.key[len(indexPrefix(t.Table.ID, c.rows.index.ID)):], parts, c.ordinals[k])
 			} else {
 				err = decodePart(v, at, t.locator(found.rowKey), c.keyParts[own:], c.ordinals[k])
@@ -131,7 +133,7 @@ func (c *cursor) decode(found foundRow, vectors []*expr.Vector) (err error) {
 	}
 	err = codec.SplitRow(found.value, c.payloads)
 	for k := 0; k < len(vectors) && err == nil; k++ {
-		if v, ordinal := vectors[k], c.ordinals[k]; ordinal == len(t.codecs) {
+		if v, ordinal := vectors[k], c.ordinals[k]; ordinal == len(t.codecs) || ordinal == column.Locator {
 			v.SetText(v.Grow(1), string(t.locator(found.rowKey)))
 		} else if ordinal != column.Handle {
 			err = t.codecs[ordinal].DecodeInto(v, v.Grow(1), c.payloads[ordinal])
@@ -197,6 +199,6 @@ func (t *table) IsCacheable(ctx *sql.Context, columns int) bool {
 	return err == nil && int64(rows)*int64(4*columns+8) <= sysvar.CacheMemory()
 }
 
-func (t *table) NoteReads(rows int) { t.db.catalog.columns.Probed(t.Table.ID, rows) }
+func (t *table) NoteReads(ordinals []int, rows int) { t.db.catalog.columns.Probed(t.Table.ID, ordinals, rows) }
 
 func (t *table) HoldsVirtual() bool { return !t.isOutdated }

@@ -72,6 +72,9 @@ func (r *rule) testOfOrdinary(p *query.Plan, cost float64, isOffered bool) func(
 	case subplans > leastWeighed/4:
 		// The operator would evaluate a derived table whole, where the page may need a few of its keys.
 		return func(ordinary algebra.Node) bool { return is.A[*algebra.Bet](ordinary) || below(subplans+cost)(ordinary) }
+	case subplans > 0:
+		// The derived table may have a few rows, to which indexes join the rest.
+		return func(ordinary algebra.Node) bool { return readsLittle(ordinary, cost) }
 	case isOffered:
 		return nil
 	case isPage && listsIndexedValues(p) || slices.ContainsFunc(p.Atoms, hasIndexedFilter):
@@ -95,7 +98,8 @@ func readsLittle(ordinary algebra.Node, pass float64) bool {
 	if bet, isBet := ordinary.(*algebra.Bet); isBet && (bet.Patient.Props().Cost >= 8*pass || !algebra.Has(bet.Eager, searchesInOrder)) {
 		cost = bet.Patient.Props().Cost
 	}
-	return cost < pass/2
+	// A cutoff goes over a whole table.
+	return cost < pass/2 && (cost < leastWeighed || !algebra.Has(ordinary, is.A[*algebra.Cutoff]))
 }
 
 func isCapped(p *query.Plan) bool {

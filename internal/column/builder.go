@@ -32,6 +32,8 @@ func NewBuilder(c codec.Codec, rows int) *Builder {
 
 func newColumn(c codec.Codec, codes []uint32) *Column {
 	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32), decoded: new(decoded)}
+	// Until its rows have moved once, an index is likely to last. So a second search makes one.
+	col.scans.Store(scansPerTrie - 1)
 	col.Exact, col.origin, col.dictionary, col.dictionaryRoom = col, col.id, col.id, newSpare()
 	return col
 }

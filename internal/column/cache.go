@@ -15,8 +15,10 @@ type Cache struct {
 	bytes  int64
 	tables map[uint64]*list.Element
 	recent list.List
-	// probed counts each table's rows that were read by index since the last pass over it.
-	probed map[uint64]int
+	// probed counts, for each table and column, the rows that were read by index since the column was last loaded.
+	probed map[uint64]map[int]int
+	// evicted has the tables that have had to make room.
+	evicted map[uint64]bool
 }
 
 // Entry is an image of a table. A table and version must always stand for the same rows.
@@ -34,7 +36,7 @@ type cached struct {
 
 // NewCache returns an empty cache that holds at most limit bytes.
 func NewCache(limit int64) *Cache {
-	return &Cache{limit: limit, tables: map[uint64]*list.Element{}, probed: map[uint64]int{}}
+	return &Cache{limit: limit, tables: map[uint64]*list.Element{}, probed: map[uint64]map[int]int{}, evicted: map[uint64]bool{}}
 }
 
 // Newest returns a table's entry. Its Image is nil if there is none.
@@ -78,15 +80,42 @@ func (c *Cache) Use(entry Entry) *Image {
 	return entry.Image
 }
 
-// Probed adds to the rows that a table has had read by index, and returns their total.
-func (c *Cache) Probed(table uint64, rows int) int {
+// Probed adds to the rows of which some columns have been read by index.
+func (c *Cache) Probed(table uint64, ordinals []int, rows int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	total := c.probed[table] + rows
-	if c.probed[table] = total; total <= 0 {
-		delete(c.probed, table)
+	if c.probed[table] == nil {
+		c.probed[table] = map[int]int{}
 	}
-	return total
+	for _, ordinal := range ordinals {
+		c.probed[table][ordinal] += rows
+	}
+}
+
+// Loading notes that some columns are being read whole, which their probes have then paid for.
+func (c *Cache) Loading(table uint64, ordinals []int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, ordinal := range ordinals {
+		delete(c.probed[table], ordinal)
+	}
+}
+
+// IsDue reports whether one of some columns of a table of so many rows has been read by index enough to pay for a pass over it.
+// Queries tend to recur, so reads count many times over, up to the worth of a pass over a million rows.
+// They count once if the table's columns were lost before: to other tables, or, as the caller says, to writes.
+func (c *Cache) IsDue(table uint64, ordinals []int, rows int, wereOverwritten bool) bool {
+	const eagerness, mostCredit = 32, 1 << 20 / RowsPerProbe
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	probes := 0
+	for _, ordinal := range ordinals {
+		probes = max(probes, c.probed[table][ordinal])
+	}
+	if !wereOverwritten && !c.evicted[table] {
+		probes += min(eagerness*probes, mostCredit)
+	}
+	return probes > rows/RowsPerProbe
 }
 
 // Forget drops a table's image.
@@ -94,6 +123,7 @@ func (c *Cache) Forget(table uint64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	delete(c.probed, table)
+	delete(c.evicted, table)
 	if element := c.tables[table]; element != nil {
 		c.remove(element)
 	}
@@ -122,6 +152,7 @@ func (c *Cache) SetLimit(limit int64) {
 
 func (c *Cache) evict() {
 	for c.bytes > c.limit {
+		c.evicted[c.recent.Back().Value.(*cached).Table] = true
 		c.remove(c.recent.Back())
 		metrics.CacheEvictions.Add(1)
 	}

@@ -110,11 +110,17 @@ func (m *Image) Rows() int { return m.rows }
 
 // Locator returns a prefix of a row's key, from which the row is the first. It is nil if keys are not kept.
 func (m *Image) Locator(row int) []byte {
-	if m.locators == nil || !m.locators.usable() {
+	if !m.HasLocators() {
 		return nil
 	}
 	return append([]byte{}, bytes.TrimRight(m.locators.at(row), "\x00")...)
 }
+
+// HasLocators reports whether the rows' keys are kept.
+func (m *Image) HasLocators() bool { return m.locators != nil && m.locators.usable() }
+
+// RowAt returns the row that has a [Locator]. The keys must be kept.
+func (m *Image) RowAt(locator []byte) (row int, found bool) { return m.locators.find(locator) }
 
 // Column returns a column that the caller has loaded.
 func (m *Image) Column(ordinal int) *Column { return m.columns[ordinal] }

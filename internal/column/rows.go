@@ -22,7 +22,7 @@ type Stored interface {
 	// IsCacheable reports whether the statement may read so many of the table's columns from the cache.
 	IsCacheable(ctx *sql.Context, columns int) bool
 	// NoteReads counts work that the cache would have spared, in rows by index. Enough of it makes the columns [Due].
-	NoteReads(rows int)
+	NoteReads(ordinals []int, rows int)
 	// Sample returns the table's statistics.
 	Sample(ctx *sql.Context) (*Sample, error)
 
@@ -32,8 +32,13 @@ type Stored interface {
 	Lock(ctx *sql.Context, handle string) (bool, error)
 }
 
-// Handle is the ordinal of a column of bytes that a [Cursor] adds. It identifies a row, as it was read.
-const Handle = -1
+// The ordinals of two columns of bytes that a [Cursor] adds.
+const (
+	// Handle identifies a row, as it was read.
+	Handle = -1
+	// Locator is a row's key, by which [Image.RowAt] finds it. Every index holds it.
+	Locator = -2
+)
 
 // Index describes an index.
 type Index struct {
@@ -51,7 +56,7 @@ type Index struct {
 
 // HasRows reports whether a search that reads some columns finds them in the index's entries.
 func (x *Index) HasRows(ordinals []int) bool {
-	return x.IsPrimary || !slices.ContainsFunc(ordinals, func(ordinal int) bool { return !slices.Contains(x.Holds, ordinal) })
+	return x.IsPrimary || !slices.ContainsFunc(ordinals, func(ordinal int) bool { return ordinal != Locator && !slices.Contains(x.Holds, ordinal) })
 }
 
 // Search is some entries of an index: those that meet all the restrictions of any box.
@@ -103,4 +108,10 @@ func SearchCost(hasRows bool, ranges, rows float64) float64 {
 		return ranges*perSeek + rows*perRow
 	}
 	return ranges*perSeek + rows*(perRow+perSeek)
+}
+
+// LocatedCost is like [SearchCost] for one range of an index whose rows are looked up in the cache.
+func LocatedCost(rows float64) float64 {
+	const perLocated = 200
+	return SearchCost(true, 1, rows) + rows*perLocated
 }

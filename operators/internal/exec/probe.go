@@ -122,7 +122,7 @@ func (p *prober) rowsFor(x *env, b *batch, size int, charge func(rows int) error
 	if x.note(p.node.Right, "from the store"); boxes == 0 {
 		return inTurn(), nil
 	} else if boxes > column.FewProbes && !p.node.IsLate {
-		p.NoteReads(boxes)
+		p.NoteReads(p.ordinals, boxes)
 	}
 	if err := x.spend(column.SearchCost(true, float64(boxes), 0)); err != nil {
 		return nil, err

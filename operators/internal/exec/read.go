@@ -93,7 +93,7 @@ func (x *env) cacheCost(s source, repays bool) (cost, rows float64, err error) {
 }
 
 func (x *env) read(n *algebra.Read, most int) ([]operator, error) {
-	s, searches, filter := x.sourceOf(n), n.Searches, n.Filter
+	s := x.sourceOf(n)
 	if x.Rebound != nil {
 		stream, err := x.fetch(n, s, []column.Search{x.Rebound.Search}, nil, expr.BatchSize, nil)
 		return []operator{stream}, err
@@ -101,25 +101,74 @@ func (x *env) read(n *algebra.Read, most int) ([]operator, error) {
 	if n.Skips != 0 {
 		return []operator{x.skipping(n, s)}, nil
 	}
-	isPrimary := s.isPrimary(searches)
-	if isWhole := isPrimary && len(searches[0].Boxes[0]) == 0; (n.Wanted > column.FewProbes || isWhole && n.Wanted >= n.Found) && (isPrimary || !n.IsOrdered) {
-		cost, rows, err := x.cacheCost(s, true)
-		if n.Seek.Values != nil && cost <= rows {
-			cost = 0
-		}
-		if err != nil {
-			return nil, err
-		} else if cost <= column.SearchCost(s.hasRows(searches), 1, n.Wanted) {
-			if c, err := x.cachedOf(n, s); err != nil {
-				return nil, err
-			} else if c != nil {
-				return x.readCached(n, c, most)
-			}
-		}
+	if streams, err := x.readIfCached(n, s, most); streams != nil || err != nil {
+		return streams, err
 	}
-	stream, err := x.fetch(n, s, searches, filter, x.firstBatch(n), nil)
+	stream, err := x.fetch(n, s, n.Searches, n.Filter, x.firstBatch(n), nil)
 	x.note(n, "from the store")
 	return []operator{stream}, err
+}
+
+// readIfCached returns nil unless it costs less to go over the cached columns, or to find in them the rows that an index lists.
+func (x *env) readIfCached(n *algebra.Read, s source, most int) ([]operator, error) {
+	isPrimary, hasRows := s.isPrimary(n.Searches), s.hasRows(n.Searches)
+	isWhole, canScan := isPrimary && len(n.Searches[0].Boxes[0]) == 0, isPrimary || !n.IsOrdered
+	if n.Wanted <= column.FewProbes && (!isWhole || n.Wanted < n.Found) || hasRows && !canScan {
+		return nil, nil
+	}
+	scanned, rows, err := x.cacheCost(s, true)
+	if err != nil {
+		return nil, err
+	}
+	stored, located := column.SearchCost(hasRows, 1, n.Wanted), column.LocatedCost(n.Wanted)
+	if scanned > rows {
+		located += scanned
+	} else if n.Seek.Values != nil {
+		scanned = 0
+	}
+	scans := canScan && scanned <= min(stored, located)
+	if !scans && stored <= located {
+		return nil, nil
+	}
+	switch c, err := x.cachedOf(n, s); {
+	case c != nil && scans:
+		return x.readCached(n, c, most)
+	case c != nil && c.image.HasLocators():
+		stream, err := x.readLocated(n, s, c)
+		return []operator{stream}, err
+	default:
+		return nil, err
+	}
+}
+
+// readLocated returns the cached rows that a read's searches find, in their order.
+func (x *env) readLocated(n *algebra.Read, s source, c *cached) (operator, error) {
+	x.note(n, "by the index, from the cache")
+	x.store.Lock()
+	defer x.store.Unlock()
+	cursor, err := s.Open(x.ctx, n.Searches, []int{column.Locator})
+	if err != nil {
+		return nil, err
+	}
+	keys := newVector(&bytesType)
+	f := &fetcher{x: x, source: source{Stored: s.Stored}, cursor: cursor, table: x.tableOf(nil), vectors: []*expr.Vector{keys}, size: x.firstBatch(n), most: x.batchSize(), perRow: column.LocatedCost(1) - column.LocatedCost(0)}
+	f.table.addVector(handleColumn, &bytesType, keys)
+	x.onClose(f.close)
+	out := &batch{parts: []part{{table: c.table}}}
+	var key []byte
+	return x.filter(x.transformed(f, func(b *batch) (*batch, error) {
+		rows := out.parts[0].rows[:0]
+		for i := range int32(b.size) {
+			key = append(key[:0], keys.Text(i)...)
+			row, found := c.image.RowAt(key)
+			if !found {
+				return nil, codec.ErrCorrupt
+			}
+			rows = append(rows, uint32(row))
+		}
+		out.size, out.parts[0].rows = b.size, rows
+		return out, nil
+	}), n.Filter, n.Needed), nil
 }
 
 // firstBatch returns its size, which is small if few rows are wanted.
@@ -259,7 +308,7 @@ func (f *fetcher) close() {
 	defer f.x.store.Unlock()
 	// An error of the store has ended the read already.
 	if _ = f.cursor.Close(); f.read > column.FewProbes {
-		f.NoteReads(int(float64(f.read) * f.perRow / column.SearchCost(false, 0, 1)))
+		f.NoteReads(f.ordinals, int(float64(f.read) * f.perRow / column.SearchCost(false, 0, 1)))
 	}
 	f.cursor = nil
 }

@@ -246,8 +246,11 @@ func (r *records) answers(i int) recordID {
 			r.joined = append(r.joined, statedWay{way: way{left: id}})
 		}
 	}
-	if len(r.joined) == 0 {
+	switch len(r.joined) {
+	case 0:
 		return r.add(record{v: noVar})
+	case 1:
+		return r.joined[0].left
 	}
 	return r.group(noVar, r.joined).first
 }

@@ -1,45 +1,25 @@
 package kernel
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+	"sort"
+)
 
-// aliasTable draws an index in proportion to its weight, in constant time (Walker, Vose).
-// It picks a column uniformly, and then the column's own index or its alias.
-type aliasTable []aliasColumn
+// urn draws an index in proportion to its weight. It has the running totals of the weights.
+type urn []float64
 
-type aliasColumn struct {
-	keep  float64
-	alias uint32
-}
-
-func newAliasTable(n int, weight func(i int) float64) aliasTable {
-	table, total := make(aliasTable, n), 0.0
-	for i := range n {
+func newUrn(n int, weight func(i int) float64) urn {
+	totals, total := make(urn, n), 0.0
+	for i := range totals {
 		total += weight(i)
+		totals[i] = total
 	}
-	var short, tall []uint32
-	for i := range uint32(n) {
-		if table[i] = (aliasColumn{weight(int(i)) * float64(n) / total, i}); table[i].keep < 1 {
-			short = append(short, i)
-		} else {
-			tall = append(tall, i)
-		}
-	}
-	for len(short) > 0 && len(tall) > 0 {
-		filled, giver := short[len(short)-1], tall[len(tall)-1]
-		short, table[filled].alias = short[:len(short)-1], giver
-		if table[giver].keep -= 1 - table[filled].keep; table[giver].keep < 1 {
-			short, tall = append(short, giver), tall[:len(tall)-1]
-		}
-	}
-	return table
+	return totals
 }
 
-func (t aliasTable) draw(rng *rand.Rand) int {
-	i := rng.IntN(len(t))
-	if rng.Float64() < t[i].keep {
-		return i
-	}
-	return int(t[i].alias)
+func (u urn) draw(rng *rand.Rand) int {
+	drawn := rng.Float64() * u[len(u)-1]
+	return sort.Search(len(u)-1, func(i int) bool { return u[i] > drawn })
 }
 
 // sample calls visit with each of Limit different answers in the registers, all sequences
@@ -57,9 +37,9 @@ func (r *records) sample(total uint64, weights []float64, visit func()) {
 		}
 		return
 	}
-	r.charge(16 * len(weights))
-	roots := newAliasTable(len(weights), func(i int) float64 { return weights[i] })
-	answers, tables := map[int]recordID{}, map[recordID]aliasTable{}
+	r.charge(8 * len(weights))
+	roots := newUrn(len(weights), func(i int) float64 { return weights[i] })
+	answers, tables := map[int]recordID{}, map[recordID]urn{}
 	for uint64(drawn.len()) < r.Limit {
 		i := roots.draw(r.Random)
 		if weights[i] == 0 {
@@ -77,7 +57,7 @@ func (r *records) sample(total uint64, weights []float64, visit func()) {
 }
 
 // draw goes down the records, choosing each way by its multiplicity.
-func (r *records) draw(id recordID, tables map[recordID]aliasTable) {
+func (r *records) draw(id recordID, tables map[recordID]urn) {
 	if id == 0 {
 		return
 	}
@@ -90,8 +70,8 @@ func (r *records) draw(id recordID, tables map[recordID]aliasTable) {
 	chosen := ways[0]
 	if len(ways) > 1 {
 		if tables[id] == nil {
-			r.charge(16 * len(ways))
-			tables[id] = newAliasTable(len(ways), func(i int) float64 { return r.all[ways[i].left].weight * r.all[ways[i].right].weight })
+			r.charge(8 * len(ways))
+			tables[id] = newUrn(len(ways), func(i int) float64 { return r.all[ways[i].left].weight * r.all[ways[i].right].weight })
 		}
 		chosen = ways[tables[id].draw(r.Random)]
 	}

@@ -41,6 +41,8 @@ func (p *planner) read(scan *algebra.Scan, req request) *algebra.Read {
 		// The cache has the rows in the order of the primary key.
 		if !candidate.isOrdered || t.isPrimary(candidate.searches[0].Index) {
 			props.Cost = min(props.Cost, cached)
+		} else if cached < never {
+			props.Cost = min(props.Cost, column.LocatedCost(candidate.found))
 		}
 		judged, wanted, sorting := props, req.rows, 0.0
 		if len(req.order) > 0 && !candidate.isOrdered {
@@ -136,17 +138,17 @@ func (t *table) search(index int, boxes []box) (_ path, narrows bool) {
 	return path{searches: []column.Search{search}, found: found, cost: column.SearchCost(t.isPrimary(index), ranges, found)}, true
 }
 
-// contradicts reports whether a box gives a column a value that another of its terms excludes, so that searching for it costs nothing.
+// contradicts reports whether a box gives a column a value, or a lower bound, that another of its terms excludes, so that it has no rows.
 // Bounds on a row of columns from both sides multiply out to many such boxes.
 func (t *table) contradicts(b box) bool {
 	hasOneValue := func(e *term) bool { return len(e.Values) == 1 && e.Values[0] != nil }
 	for _, fixed := range b {
-		if fixed.Test != column.In || !hasOneValue(fixed) {
+		if fixed.Test != column.In && !isLow(fixed) || !hasOneValue(fixed) {
 			continue
 		}
 		typ := t.planner.query.Columns.Of(t.Columns[fixed.Ordinal]).Field.Type(t.planner.ctx)
 		for _, other := range b {
-			if other == fixed || other.Ordinal != fixed.Ordinal || !hasOneValue(other) {
+			if other == fixed || other.Ordinal != fixed.Ordinal || !hasOneValue(other) || isLow(fixed) && !isHigh(other) {
 				continue
 			}
 			if order, err := typ.Compare(t.planner.ctx, fixed.Values[0], other.Values[0]); err == nil && !slices.Contains(passingOrders[other.Test], cmp.Compare(order, 0)) {
@@ -157,12 +159,18 @@ func (t *table) contradicts(b box) bool {
 	return false
 }
 
+func isLow(bound *term) bool  { return bound.Test == column.AtLeast || bound.Test == column.Greater }
+func isHigh(bound *term) bool { return bound.Test == column.AtMost || bound.Test == column.Less }
+
 // passingOrders says how a value that passes a test may compare with the test's own.
 var passingOrders = map[column.Test][]int{column.In: {0}, column.Less: {-1}, column.AtMost: {-1, 0}, column.Greater: {1}, column.AtLeast: {0, 1}}
 
 func (t *table) shareOfBoxes(boxes []box) float64 {
 	byValues := func() (sum float64) {
 		for _, b := range boxes {
+			if t.contradicts(b) {
+				continue
+			}
 			product := 1.0
 			for _, term := range b {
 				if term.Test == column.In && t.sampled() == nil {
@@ -275,8 +283,7 @@ func (t *table) seek(boxes []box) (best column.Restriction, following int64) {
 // widthOf returns the difference of two terms' values, if they are a lower and an upper bound on one column of integers.
 func (t *table) widthOf(low, high *term) (int64, bool) {
 	typ := t.typeOf(low.Ordinal)
-	if low.Ordinal != high.Ordinal || typ.Kind != expr.Int || typ.Variant != expr.Plain ||
-		low.Test != column.AtLeast && low.Test != column.Greater || high.Test != column.AtMost && high.Test != column.Less {
+	if low.Ordinal != high.Ordinal || typ.Kind != expr.Int || typ.Variant != expr.Plain || !isLow(low) || !isHigh(high) {
 		return 0, false
 	}
 	first, isFirstKnown := codec.Integer(low.Values[0])
@@ -291,7 +298,6 @@ func (t *table) isCacheable(columns algebra.Set) bool {
 
 // cachedCost returns that of a read from the cache, which is huge if the cache cannot serve it.
 func (t *table) cachedCost(read *algebra.Read, needed algebra.Set) float64 {
-	const never = 1e30
 	if !t.isCacheable(needed.Union(algebra.ReadsOf(read.Filter))) {
 		return never
 	}

@@ -48,6 +48,9 @@ const (
 	// leastRewritten is several times what it costs to plan a query again.
 	leastRewritten = 300_000
 
+	// never is the cost of what cannot be done.
+	never = 1e30
+
 	// lockPenalty makes a statement that locks prefer any index to a pass over a table.
 	lockPenalty = 100
 )

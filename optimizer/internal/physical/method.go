@@ -279,8 +279,12 @@ func (b *block) join(left algebra.Node, s step, needed algebra.Set) algebra.Node
 	props := *left.Props()
 	props.Needed, props.Rows, props.Cost, props.Startup = needed, s.rows, props.Cost+s.cost, props.Startup+s.startup
 	join := &algebra.Join{Properties: props, Kind: s.kind, Left: left, Right: s.planned, Conditions: cheapFirst(s.rest), Method: s.method, Count: s.count, Cap: s.cap}
-	if s.method == algebra.Apply && b.apply(join, s) {
-		return join
+	if s.method == algebra.Apply {
+		if b.apply(join, s) {
+			return join
+		}
+		whole := s.planned.Props().Cost
+		join.Cost, join.Startup = join.Cost+whole, join.Startup+whole
 	}
 	keysOf := func(arm []oriented) (keys []algebra.Key) {
 		for _, o := range arm {

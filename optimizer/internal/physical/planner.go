@@ -175,7 +175,7 @@ func (p *planner) filtered(req request, conditions []*algebra.Expr, plan func(re
 	if req.ranking != nil {
 		below.ranking = changed(req.ranking, func(r *ranking) { r.isFiltered = true })
 	}
-	return p.filter(plan(below), conditions, req.needed)
+	return p.filter(p.cutBefore(conditions, plan(below), req.ranking), conditions, req.needed)
 }
 
 func (p *planner) filter(input algebra.Node, conditions []*algebra.Expr, needed algebra.Set) algebra.Node {

@@ -334,3 +334,23 @@ func (c *cutoffs) bestOf(br *branch) (_ algebra.Node, keys []algebra.ID, columns
 	renamed, keys := c.withOwnKeys(groups, results)
 	return renamed, keys, columns
 }
+
+// cutBefore drops the rows that cannot win before they reach some conditions, if those have subqueries. The ranking may be nil.
+func (p *planner) cutBefore(conditions []*algebra.Expr, input algebra.Node, r *ranking) algebra.Node {
+	props := input.Props()
+	if r == nil || props.IsOrdered || p.locks || !slices.ContainsFunc(conditions, isCostly) || algebra.IsVolatile(&algebra.Filter{Input: input, Conditions: conditions}) ||
+		!algebra.SetOf(r.Partition...).Within(props.Needed) || !p.isWorthRewriting(props.Rows*costOf(conditions)) {
+		return input
+	}
+	n := &algebra.Cutoff{Properties: *props, Input: input, Contest: r.Contest}
+	for k, key := range r.keys {
+		if id := algebra.IDOf(key); id != r.Keys[k].Column || !props.Needed.Has(id) {
+			break
+		}
+		n.Bounds = append(n.Bounds, p.compiled(key))
+	}
+	if n.Cost += n.Rows * perTopRow; n.Bounds == nil {
+		return input
+	}
+	return n
+}
