@@ -110,7 +110,7 @@ func (b *bench) app() error {
 	table("Key look-ups and small joins", small, tqdb, tqdb+ruleOff)
 	warm := b.speedUps(tasks, tqdb, duckDB, mariaDB)
 	targets("Targets for application queries")
-	b.atLeast("Times faster than the faster peer, geometric mean", geometricMean(warm), 10)
+	b.atLeast("Times faster than the faster peer, geometric mean", geometricMean(warm), 15)
 	b.atLeast("The same, in the worst query", slices.Min(warm), 1)
 	b.atLeast("The same, in the worst of the four pages after a write", slices.Min(b.speedUps(tasks[:pages], tqdb+afterWrite, duckDB, mariaDB)), 3)
 	b.atMost("Times slower after a write than warm, geometric mean", geometricMean(b.speedUps(tasks, tqdb, tqdb+afterWrite)), 2)

@@ -3,7 +3,6 @@ package main
 import (
 	_ "embed"
 	"errors"
-	"fmt"
 	"strings"
 )
 
@@ -37,10 +36,9 @@ func (b *bench) everyday() error {
 	}
 
 	table("Everyday queries", s.tasks, tqdb, duckDB, mySQL)
-	answered := answeredIn(tqdb, s.tasks)
-	worst, name := b.worstBesideMySQL(answered, 0)
-	heading("Everyday queries beside MySQL", "Measure", "Measured")
-	line("Queries that tqdb answered", fmt.Sprintf("%d of %d", len(answered), len(s.tasks)))
-	line("Times slower than MySQL, in the worst of those ("+name+")", figure(worst))
+	targets("Targets for everyday queries")
+	b.atLeast("Times faster than the faster peer, geometric mean", geometricMean(b.speedUps(s.tasks, tqdb, duckDB, mySQL)), 2)
+	worst, name := b.worstBesideMySQL(s.tasks, mySQLSlackMS)
+	b.atMost("Ratio to MySQL's time plus 0.5 ms, in the worst query ("+name+")", worst, 2)
 	return s.wrong
 }

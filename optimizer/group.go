@@ -130,6 +130,9 @@ func (g *groupQuery) isLarge() bool {
 	for _, atom := range g.allAtoms() {
 		rows += atom.Rows
 	}
+	if g.isJoin(g.rel) && slices.ContainsFunc(g.counts, isFold) {
+		rows *= foldPenalty
+	}
 	return rows > leastWeighedRows || metamorphic.ForcesRewrites(g.ctx)
 }
 

@@ -19,7 +19,6 @@ import (
 // pruneFirst offers an operator that only counts, and so finds the groups that meet a threshold. The ordinary operators then compute
 // the other aggregates for those groups alone. It returns nil if there is no such threshold, or one operator had better do it all.
 func (g *groupQuery) pruneFirst() (sql.Node, error) {
-	isFold := func(c *count) bool { return c.Fold != nil }
 	if g.uncounted == nil && (!slices.ContainsFunc(g.counts, isFold) || !g.isLarge()) || slices.ContainsFunc(g.groups.values, g.isInexact) {
 		return nil, nil
 	}
@@ -35,6 +34,8 @@ func (g *groupQuery) pruneFirst() (sql.Node, error) {
 	}
 	return g.offerKeys(counts)
 }
+
+func isFold(c *count) bool { return c.Fold != nil }
 
 // isInexact reports whether a key may differ from its group's value, which has been rounded, or is a row of values.
 func (g *groupQuery) isInexact(key sql.Expression) bool {

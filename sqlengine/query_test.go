@@ -71,14 +71,19 @@ func TestThresholdQueryWithoutRoomSpills(t *testing.T) {
 	require.NotContains(t, s.Text("EXPLAIN ANALYZE "+query), "GroupPrune")
 	spilled := s.Rows("SELECT -1 UNION ALL (" + query + ")")[1:]
 	s.Exec("INSERT INTO copy " + query)
-	// The join of ten hops is too large to build.
-	require.Contains(t, s.Fails(paths.Q2(10)), "Error 3170 (HY000): query needs more than 100000 bytes")
 
 	s.Exec("SET tqdb_query_memory = DEFAULT")
 	want := s.Rows(query)
 	require.NotEmpty(t, want)
 	require.ElementsMatch(t, want, spilled)
 	require.ElementsMatch(t, want, s.Rows("SELECT * FROM copy"))
+}
+
+func TestThresholdQueryWithoutRoomFailsIfItsJoinIsVast(t *testing.T) {
+	s := testdb.New(t)
+	require.NoError(t, paths.Load(t.Context(), s, paths.BarabasiAlbert(20000, 10)))
+	s.Exec("SET tqdb_query_memory = 100000")
+	require.Contains(t, s.Fails(paths.Q2(10)), "Error 3170 (HY000): query needs more than 100000 bytes")
 }
 
 func TestSecondAttemptAssignsVariablesOnce(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/tqdb/tqdb/internal/metamorphic"
 	"github.com/tqdb/tqdb/internal/testutil/testdb"
 )
 
@@ -22,8 +23,9 @@ const (
 	warnsMark = "-- warns: "
 )
 
-// TestValues runs the cases in testdata/values on tqdb, with the threshold rule on and off, and on MySQL.
+// TestValues runs the cases in testdata/values on MySQL and on tqdb, with the threshold rule on and off, and with and without every rewrite.
 func TestValues(t *testing.T) {
+	metamorphic.Enable()
 	files, err := filepath.Glob("testdata/values/*.sql")
 	require.NoError(t, err)
 	require.NotEmpty(t, files)
@@ -44,8 +46,10 @@ func TestValues(t *testing.T) {
 					case server.IsMySQL:
 						runCase(t, server, cases[i])
 					default:
-						runCase(t, server, cases[i], "SET tqdb_threshold = ON")
-						runCase(t, server, cases[i], "SET tqdb_threshold = OFF")
+						for _, rule := range []string{"ON", "OFF"} {
+							runCase(t, server, cases[i], "SET tqdb_threshold = "+rule)
+							runCase(t, server, cases[i], "SET tqdb_threshold = "+rule+", "+metamorphic.Rewrites+" = ON")
+						}
 					}
 				})
 			}

@@ -62,6 +62,8 @@ func (r *relation) readLate(ordinal int, rows []uint32, typ *expr.Type, out *exp
 
 // fetchLate fetches some rows of the image, or loads the columns.
 func (r *relation) fetchLate(rows []uint32) error {
+	// Columns that only ever fill a page are not worth their room in the cache.
+	const mostOnAPage = 128
 	l, table := r.late, r.atom.Table
 	l.latest, l.values = slices.Clone(rows), map[uint32]sql.Row{column.Padding: make(sql.Row, len(l.ordinals))}
 	wanted := slices.Compact(slices.Sorted(slices.Values(rows)))
@@ -71,7 +73,7 @@ func (r *relation) fetchLate(rows []uint32) error {
 	readiness, err := table.Readiness(r.ctx, l.ordinals)
 	if l.fetches += len(wanted); err != nil || len(wanted) == 0 {
 		return err
-	} else if l.image.Locator(int(wanted[0])) == nil || readiness == column.Due || l.fetches > l.image.Rows()/table.FetchCost(r.ctx)+column.FewProbes {
+	} else if l.image.Locator(int(wanted[0])) == nil || readiness == column.Due && l.fetches > mostOnAPage || l.fetches > l.image.Rows()/table.FetchCost(r.ctx)+column.FewProbes {
 		l.image, err = table.Columns(r.ctx, l.ordinals, r.budget)
 		return err
 	}

@@ -152,17 +152,39 @@ func changed[N any](n *N, change func(*N)) *N {
 }
 
 // planWithin plans the subqueries in a physical plan's expressions, and returns their cost.
-func (p *planner) planWithin(n algebra.Node) (cost float64) {
+func (p *planner) planWithin(n algebra.Node) float64 { return p.planWithinPart(n, 1) }
+
+// planWithinPart does so for a plan of which only some fraction is likely to run.
+func (p *planner) planWithinPart(n algebra.Node, fraction float64) (cost float64) {
 	rows := n.Props().Rows
 	for i, input := range algebra.Inputs(n) {
 		// A table that is looked up gives only the rows that match.
 		if join, ok := n.(*algebra.Join); !ok || i == 0 || join.Method != algebra.Lookup {
 			rows = max(rows, input.Props().Rows)
 		}
-		cost += p.planWithin(input)
+		cost += p.planWithinPart(input, fractionOfInput(n, i, fraction))
 	}
-	algebra.EachTraits(n, func(t *algebra.Traits) { cost += p.planSubqueries(t, rows) })
+	algebra.EachTraits(n, func(t *algebra.Traits) { cost += p.planSubqueries(t, max(rows*fraction, min(rows, fewRows))) })
 	return cost
+}
+
+// fractionOfInput returns how much of a node's ith input runs for some fraction of the node's rows.
+func fractionOfInput(n algebra.Node, i int, fraction float64) float64 {
+	switch n := n.(type) {
+	case *algebra.Limit:
+		if n.Domain == nil && !n.CountsAll {
+			return fractionOf(float64(n.Count)+float64(n.Offset), n.Input.Props().Rows)
+		}
+	case *algebra.Aggregate:
+		if n.Clustered != nil || len(n.Calls) == 0 && !n.IsScalar {
+			return fraction
+		}
+	case *algebra.Filter, *algebra.Compute, *algebra.Join:
+		if i == 0 {
+			return fraction
+		}
+	}
+	return 1
 }
 
 // planSubqueries plans those of an expression that is evaluated on so many rows, and returns their cost.
