@@ -36,12 +36,13 @@ const ruleID analyzer.RuleId = 10000
 //     has a type with keys (not JSON or geometry) unless a primary key decides it. Each
 //     row has one value of each sort key, and nothing tells apart the rows that a
 //     derived table's DISTINCT or GROUP BY makes one.
-//  6. Every aggregate is COUNT, MIN, MAX, SUM or AVG.
+//  6. Every aggregate is COUNT, MIN, MAX, SUM or AVG, or else a count has a threshold. The operator
+//     then finds the groups, and the planner computes their aggregates.
 //  7. There are at most maxAtoms tables and query.MaxVars variables, and the width
 //     is at most decompose.MaxWidth.
 //  8. go-mysql-server's later validations would accept the plan.
-//  9. A threshold cuts the work short, or else the ordinary plan is estimated to cost more. No index gives
-//     the page or the distinct values directly. The statement has not run out of memory with it (see [ShortOfMemory]).
+//  9. The ordinary plan is not expected to do better, by an index, a band, a cutoff or its cost alone.
+//     The statement has not run out of memory with the rule (see [ShortOfMemory]).
 func Install(a *analyzer.Analyzer) {
 	a.Batches = slices.Insert(a.Batches, batchAt(a, "default-rules"), &analyzer.Batch{
 		Desc: "threshold", Iterations: 1, Rules: []analyzer.Rule{Rule()},

@@ -3,7 +3,8 @@
 // It goes down the tree once with a [request]: the columns that are needed, the conditions that the rows must meet, and
 // the order and the number of rows that are wanted. Each node passes on what it can of that. A tree of joins and filters
 // is a [block], which is normalised (block.go), ordered (order.go) and given methods (method.go). Its tables choose
-// their indexes in access.go. All choices go by the one model in cost.go.
+// their indexes in access.go. Where a plan is costly, rewritten queries are planned too: with aggregates before joins (eager.go),
+// with cutoffs (ranked.go), or with some work after the limit (late.go). All choices go by the one model in cost.go.
 package physical
 
 import (
