@@ -96,7 +96,7 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 		passes, why = nil, noCountingSubquery
 	}
 	for _, rewrite := range passes {
-		replaced, err := rewrite(n, demand{all: true})
+		replaced, err := rewrite(n, demand{all: true, mayWantFew: !scope.IsEmpty()})
 		if err != nil {
 			return nil, same, err
 		}

@@ -42,18 +42,21 @@ func (s Selection) Only(rows []uint32) Selection {
 func (s Selection) Marked(codes []uint32, marks []uint8) Selection {
 	const blockRows = 1 << 11
 	var block [blockRows]uint32
+	var picked [64]uint32
 	var kept []uint32
 	for first := 0; first < s.Len(); first += blockRows {
 		n, end := 0, min(first+blockRows, s.Len())
-		if s.Rows == nil {
-			for i, code := range codes[first:end] {
-				block[n&(blockRows-1)] = uint32(first + i)
-				n += int(marks[code])
+		for at := first; at < end; at += len(picked) {
+			next := min(at+len(picked), end)
+			if s.Rows == nil {
+				for word := markBits(codes[at:next], marks); word != 0; word &= word - 1 {
+					block[n&(blockRows-1)], n = uint32(at+bits.TrailingZeros64(word)), n+1
+				}
+				continue
 			}
-		} else {
-			for _, row := range s.Rows[first:end] {
-				block[n&(blockRows-1)] = row
-				n += int(marks[codes[row]])
+			rows := s.Rows[at:next]
+			for word := markBits(pick(picked[:len(rows)], codes, rows), marks); word != 0; word &= word - 1 {
+				block[n&(blockRows-1)], n = rows[bits.TrailingZeros64(word)], n+1
 			}
 		}
 		if n > cap(kept)-len(kept) {
@@ -63,6 +66,19 @@ func (s Selection) Marked(codes []uint32, marks []uint8) Selection {
 		kept = append(kept, block[:n]...)
 	}
 	return s.Only(kept)
+}
+
+// markBits has a bit for each of up to 64 codes that is marked. It stores nothing, so no load waits for a store's address.
+func markBits(codes []uint32, marks []uint8) (word uint64) {
+	i := len(codes)
+	for ; i >= 4; i -= 4 {
+		four := codes[i-4 : i : i]
+		word = word<<4 | uint64(marks[four[0]]) | uint64(marks[four[1]])<<1 | uint64(marks[four[2]])<<2 | uint64(marks[four[3]])<<3
+	}
+	for ; i > 0; i-- {
+		word = word<<1 | uint64(marks[codes[i-1]])
+	}
+	return word
 }
 
 // With returns the rows that have one of some codes.
