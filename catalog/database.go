@@ -3,6 +3,7 @@ package catalog
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -67,7 +68,11 @@ func (d *database) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table
 	if l, err = viewOf(ctx, l); err != nil {
 		return nil, false, err
 	}
-	return newTable(d, l), true, nil
+	t := newTable(d, l)
+	if template := sqlexpr.Making(ctx); template != nil {
+		err = t.keepWith(ctx, template)
+	}
+	return t, true, err
 }
 
 func (d *database) GetTableNames(ctx *sql.Context) ([]string, error) {

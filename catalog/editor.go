@@ -41,7 +41,12 @@ func (t *table) Replacer(*sql.Context) sql.RowReplacer { return &editor{table: t
 func (*editor) StatementBegin(*sql.Context)              {}
 func (*editor) StatementComplete(*sql.Context) error     { return nil }
 func (*editor) DiscardChanges(*sql.Context, error) error { return nil }
-func (*editor) Close(*sql.Context) error                 { return nil }
+
+// Close leaves the editor ready for another run of a kept plan.
+func (e *editor) Close(*sql.Context) error {
+	e.keyless = nil
+	return nil
+}
 
 func (e *editor) Insert(ctx *sql.Context, row sql.Row) error { return e.change(ctx, nil, row) }
 func (e *editor) Delete(ctx *sql.Context, row sql.Row) error { return e.change(ctx, row, nil) }

@@ -3,6 +3,7 @@ package catalog
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -10,7 +11,7 @@ import (
 type table struct {
 	*layout
 	db *database
-	// described is the schema, once it has been asked for. A plan that is run again needs none.
+	// described is the schema, once it has been asked for.
 	described sql.PrimaryKeySchema
 
 	// lastRead is the row that a scan returned last, shared by all copies of the
@@ -68,10 +69,18 @@ func (t *table) Collation() sql.CollationID                         { return t.T
 func (t *table) Schema(*sql.Context) sql.Schema                     { return t.schema().Schema }
 func (t *table) PrimaryKeySchema(*sql.Context) sql.PrimaryKeySchema { return t.schema() }
 
-// SameDefinition reports whether another handle is on this table, with no DDL between the two.
-func (t *table) SameDefinition(other sql.Table) bool {
-	o, ok := other.(*table)
-	return ok && o.layout == t.layout
+// keepWith has each later run of a plan begin with the handle as it is now. The plan is outdated once the table has doubled or halved.
+func (t *table) keepWith(ctx *sql.Context, template *sqlexpr.Template) error {
+	const slack = 8
+	planned, _, err := t.RowCount(ctx)
+	template.Require("", func(ctx *sql.Context) sqlexpr.Fit {
+		*t.lastRead, t.current, t.locking, t.writable = ReadRow{}, false, Locking{}, false
+		if rows, _, err := t.RowCount(ctx); err != nil || max(rows, planned) > 2*min(rows, planned)+slack {
+			return sqlexpr.Outdated
+		}
+		return sqlexpr.Fits
+	})
+	return err
 }
 
 func (t *table) IsTemporary() bool { return t.db.owner != 0 }

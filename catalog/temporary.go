@@ -16,13 +16,19 @@ var (
 	_ sql.TemporaryTable        = (*table)(nil)
 )
 
+// TemporaryOwner returns the id under which the session that uses a transaction has its temporary tables, or 0 if it has never made one.
+func (c *Catalog) TemporaryOwner(txn *kv.Txn) uint64 {
+	owner, _ := c.owners.Load(txn)
+	id, _ := owner.(uint64)
+	return id
+}
+
 // temporaries returns nil if the session has never made a temporary table.
 func (d *database) temporaries(ctx *sql.Context) *database {
-	owner, ok := d.catalog.owners.Load(txnOf(ctx))
-	if !ok {
-		return nil
+	if owner := d.catalog.TemporaryOwner(txnOf(ctx)); owner != 0 {
+		return &database{catalog: d.catalog, def: d.def, owner: owner}
 	}
-	return &database{catalog: d.catalog, def: d.def, owner: owner.(uint64)}
+	return nil
 }
 
 // holderOf returns the handle that has a name: a temporary table hides any other.

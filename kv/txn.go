@@ -40,6 +40,8 @@ type Txn struct {
 	expected  expectations
 	// failure is the running statement's first failure to read.
 	failure error
+	// recorded is set by Record.
+	recorded *Reads
 
 	// started and justPinned say that Pin has been called, and that it took effect in this statement.
 	started, justPinned bool
@@ -81,6 +83,9 @@ func (t *Txn) EndStatement() {
 // Pin makes the running statement's snapshot that of all later plain reads in
 // the transaction. It does nothing in a writing statement, or a second time.
 func (t *Txn) Pin() {
+	if t.recorded != nil {
+		t.recorded.pins = true
+	}
 	if t.started = true; !t.writing && !t.ReadCommitted && t.pinned == nil {
 		t.plainView()
 	}
@@ -147,9 +152,11 @@ func (t *Txn) note(err error) error {
 // [Txn.Conflict] takes no account of their age.
 func (t *Txn) Get(key []byte) ([]byte, error) {
 	if e := t.writes.get(key, len(t.writes.log)); e != nil {
+		t.recorded.add(key, e.value)
 		return e.value, nil
 	}
 	value, err := t.readable(t.view()).recall(key)
+	t.recorded.add(key, value)
 	return value, t.note(err)
 }
 

@@ -42,18 +42,8 @@ func NewQuery(plan *algebra.Query, schema sql.Schema, isMeasured bool) *Query {
 // Plan returns what the node runs.
 func (q *Query) Plan() *algebra.Query { return q.plan }
 
-// Searching returns a copy of a query with one read, which has exactly the rows that a search of a table finds.
-func (q *Query) Searching(table column.Stored, search column.Search) *Query {
-	changed := *q
-	changed.options.Rebound = &exec.Rebound{Table: table, Search: search}
-	return &changed
-}
-
 // Tables returns the stored tables that it reads, other than through a threshold operator.
 func (q *Query) Tables() []column.Stored {
-	if q.options.Rebound != nil {
-		return []column.Stored{q.options.Rebound.Table}
-	}
 	tables := make([]column.Stored, len(q.plan.Scans))
 	for i, scan := range q.plan.Scans {
 		tables[i] = scan.Table
@@ -101,6 +91,7 @@ func (q *Query) String() string { return q.Explain().String() }
 
 // BuildRowIter implements [sql.ExecBuilderNode].
 func (q *Query) BuildRowIter(ctx *sql.Context, builder sql.NodeExecBuilder, outer sql.Row) (sql.RowIter, error) {
+	sqlexpr.Making(ctx).Forbid()
 	result, err := exec.Start(ctx, builder, q.plan, outer, q.options)
 	if err != nil {
 		return nil, err

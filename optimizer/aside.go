@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/tqdb/tqdb/internal/metrics"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // precondition numbers what must hold for the rule to apply. They are listed on [Install].
@@ -81,7 +82,7 @@ func explainAside(ctx *sql.Context, n sql.Node, reason error) {
 		return
 	}
 	if aside.failed != hasThreshold {
-		metrics.RuleStoodAside.Add(1)
+		sqlexpr.Making(ctx).Count(metrics.RuleStoodAside)
 	}
 	if isExplaining(ctx) && !slices.ContainsFunc(ctx.Warnings(), isSaid) {
 		ctx.Session.Warn(&sql.Warning{Level: "Note", Code: erYes, Message: reason.Error()})

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/metrics"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/optimizer/internal/logical"
 )
@@ -105,7 +106,7 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 		}
 	}
 	if same == transform.NewTree {
-		metrics.RuleApplied.Add(1)
+		sqlexpr.Making(ctx).Count(metrics.RuleApplied)
 	}
 	if isExplaining(ctx) && scope.IsEmpty() && scope.RecursionDepth() == 0 && (passes == nil || !r.hasSubqueries()) && !is.A[*plan.InsertInto](n) {
 		explainAside(ctx, n, standAside(hasThreshold, "%s", why))

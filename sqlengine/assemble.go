@@ -33,3 +33,11 @@ func (e *Engine) assemble(config Config) error {
 	rowexec.Install(a, session.NewSteps(a), &rowexec.Server{Accounts: e.accounts, Files: dir, Kill: e.handler.kill, ShowStatus: e.handler.showStatus})
 	return nil
 }
+
+// planServer implements [session.Server].
+type planServer struct {
+	*access.Accounts
+	plans *session.Plans
+}
+
+func (s planServer) Plans() *session.Plans { return s.plans }

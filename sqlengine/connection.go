@@ -76,7 +76,7 @@ func (c *connection) startSession() error {
 		return err
 	}
 	c.session, c.prepared = session.New(base, c.engine.catalog), map[uint32]*preparedStatement{}
-	c.session.RunNamed = c.run
+	c.session.RunNamed, c.session.Server = c.run, planServer{c.engine.accounts, &c.engine.plans}
 	c.session.SetPeer(c.engine.accounts.Client(c.conn, c.embedded))
 	ctx := c.newContext(context.Background(), "")
 	c.reportStatus(ctx)

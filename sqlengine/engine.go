@@ -29,6 +29,7 @@ type Engine struct {
 	catalog  *catalog.Catalog
 	sql      *gms.Engine
 	accounts *access.Accounts
+	plans    session.Plans
 	locks    *userlock.Table
 	handler  *handler
 
@@ -190,7 +191,7 @@ func (e *Engine) stopServing() (err error) {
 func (e *Engine) release() error {
 	e.handler.closeAll()
 	err := e.stopMonitor()
-	if e.catalog != nil {
+	if e.plans.Clear(); e.catalog != nil {
 		err = errors.Join(err, e.catalog.Close())
 	}
 	return err

@@ -21,14 +21,15 @@ func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) 
 	var stmt session.Statement
 	started := time.Now()
 	text, unreadable := c.decode(text)
-	err = c.clientError(c.command(text, func(ctx *sql.Context) error {
+	err = c.clientError(c.command(text, func(ctx *sql.Context) (err error) {
 		if unreadable != nil {
 			return unreadable
 		}
 		if len(c.conn.PrepareData) < len(c.prepared) {
 			_ = c.chargePrepared(ctx) // A refusal leaves the old charge, and this statement may be the one to make room.
 		}
-		parsed, after, err := session.Parse(ctx, c.engine.sql, text, several)
+		defer func() { c.session.Release(err) }()
+		parsed, after, err := c.session.Read(ctx, c.engine.sql, text, several)
 		if err != nil {
 			return err
 		}

@@ -43,7 +43,7 @@ func TraitsOf(trees ...sql.Expression) (t Traits) {
 		case *expression.GetField:
 			ids = append(ids, IDOf(e))
 			return
-		case *expression.Literal:
+		case *expression.Literal, *sqlexpr.Slot:
 			return
 		case *SubqueryValue:
 			t.IsVolatile, t.IsForeign = t.IsVolatile || e.IsVolatile, t.IsForeign || e.IsForeign

@@ -56,9 +56,8 @@ type Read struct {
 	// Searches find those rows and perhaps more, an estimated Found in all.
 	Searches []column.Search
 	Found    float64
-	// Seek, if it has values, is a restriction by which the cache may find them. It also lists so many integers after its one value.
-	Seek      column.Restriction
-	Following int64
+	// Seek, if it is set, lets the cache find them. It lists the values of a column, or has the two bounds of a range of integers.
+	Seek column.Box
 	// Wanted estimates how many of the rows that are found will be asked for.
 	Wanted float64
 	// PrefersNewest says that any order will do, but the last rows by primary key are likely to matter most.

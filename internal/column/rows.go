@@ -1,11 +1,14 @@
 package column
 
 import (
+	"math"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // Stored is a [Table] that the ordinary operators can read, under the locks that the statement needs.
@@ -77,8 +80,58 @@ type Box []Restriction
 type Restriction struct {
 	Ordinal int
 	Test    Test
-	// Values has one value, except for In. There, nil matches NULL.
+	// Values has one value, except for In. There, nil matches NULL. In a plan, a value may be a [Variable].
 	Values []any
+}
+
+// Variable is a value that is different in each run of a plan.
+type Variable interface {
+	Current() any
+}
+
+// Current returns a restriction's value, or that which a [Variable] has now.
+func Current(value any) any {
+	if v, ok := value.(Variable); ok {
+		return v.Current()
+	}
+	return value
+}
+
+// Resolved returns some searches with the present values of their variables.
+func Resolved(searches []Search) []Search {
+	isVariable := func(r Restriction) bool { return slices.ContainsFunc(r.Values, is.A[Variable]) }
+	searches = slices.Clone(searches)
+	for i, search := range searches {
+		if !slices.ContainsFunc(search.Boxes, func(b Box) bool { return slices.ContainsFunc(b, isVariable) }) {
+			continue
+		}
+		searches[i].Boxes = make([]Box, len(search.Boxes))
+		for j, box := range search.Boxes {
+			box = slices.Clone(box)
+			for k, r := range box {
+				box[k].Values = make([]any, len(r.Values))
+				for at, value := range r.Values {
+					box[k].Values[at] = Current(value)
+				}
+			}
+			searches[i].Boxes[j] = box
+		}
+	}
+	return searches
+}
+
+// SoughtShare says that values are worth seeking in the cache if at most one row in so many has them.
+const SoughtShare = 16
+
+// Integers returns the first of those between a lower and an upper bound, both included, and how many there are.
+// That is the greatest int64 if either is negative.
+func (b Box) Integers() (first, count int64) {
+	first, isFirstKnown := codec.Integer(Current(b[0].Values[0]))
+	last, isLastKnown := codec.Integer(Current(b[1].Values[0]))
+	if !isFirstKnown || !isLastKnown || first < 0 || last < 0 || last == math.MaxInt64 {
+		return 0, math.MaxInt64
+	}
+	return first, max(last-first+1, 0)
 }
 
 // Test is a restriction's comparison.

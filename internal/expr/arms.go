@@ -145,7 +145,7 @@ func (e *Expr) SentText() *Expr {
 	if e.reading > merged && e.Type.Kind == Decimal || e.reading == merged && e.Type.Variant == Bit {
 		typ := TextType(e.Type.textLength(), sql.Collation_latin1_swedish_ci, Numeric)
 		return function(typ, []*Expr{e}, func(r *row) (string, bool) {
-			if text := r.text(0); isASCII(text) {
+			if text := r.text(0); IsASCII(text) {
 				return text, true
 			}
 			return r.decoded(r.text(0), sql.CharacterSet_latin1), true

@@ -107,3 +107,6 @@ func boundOf(scope Scope, own, compared *Type, constant *Expr) (_ Bound, ok bool
 	}
 	return Bound{nearest, order}, true
 }
+
+// HoldsInt reports whether a type of integers has a signed number among its values.
+func (t *Type) HoldsInt(n int64) bool { return (n >= 0 || !t.Unsigned) && t.clampInt(n) == n }

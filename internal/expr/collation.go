@@ -305,7 +305,7 @@ func isHeldAsIs(set sql.CharacterSetID) bool {
 
 // encode returns the bytes that text has in a character set, with '?' for what that lacks.
 func encode(set sql.CharacterSetID, text string) string {
-	if isHeldAsIs(set) || set == sql.CharacterSet_latin1 && isASCII(text) {
+	if isHeldAsIs(set) || set == sql.CharacterSet_latin1 && IsASCII(text) {
 		return text
 	}
 	// go-mysql-server's encoder drops what follows an unknown character near the end of the text.

@@ -114,6 +114,8 @@ func (ev *Evaluator) eval(e *Expr, rows Selection) *Vector {
 	switch {
 	case e.value != nil:
 		return e.value
+	case e.variable != nil:
+		return e.variable.Vector()
 	case len(rows) == 0 || ev.err != nil:
 		return nothing
 	case !e.varies && len(rows) > 1:

@@ -20,6 +20,8 @@ type Expr struct {
 	run  kernel
 	// value is set if the expression is a literal, or has been folded to one.
 	value *Vector
+	// variable is set if it is that alone.
+	variable Variable
 	// ref is set if the expression is an input.
 	ref Ref
 	// sole is the input beneath if there is just one, and varies says whether there is any.
@@ -123,7 +125,7 @@ func Exactly(e *Expr) *Expr {
 func (e *Expr) isColumn() bool { return e.ref != nil && e.sole != nil }
 
 // isCall reports whether the expression is an operator or a function, folded or not.
-func (e *Expr) isCall() bool { return e.run != nil && e.ref == nil }
+func (e *Expr) isCall() bool { return e.run != nil && e.ref == nil && e.variable == nil }
 
 // Quietly returns an expression whose text is read as a number without a warning.
 func Quietly(e *Expr) *Expr {
@@ -167,7 +169,7 @@ func TextLiteral(text string, collation sql.CollationID) *Expr {
 		length = utf8.RuneCountInString(text)
 	}
 	typ := TextType(int64(length), collation, Coercible)
-	typ.BeyondASCII = !isASCII(text)
+	typ.BeyondASCII = !IsASCII(text)
 	return &Expr{Type: typ, value: &Vector{kind: Text, size: 1, texts: []string{text}}}
 }
 

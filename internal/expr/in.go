@@ -3,7 +3,6 @@ package expr
 import (
 	"cmp"
 	"slices"
-	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
 )
@@ -162,12 +161,12 @@ func listedTime(e *Expr) *Expr {
 	})
 }
 
-// anyEqual takes comparable operands. It looks the subject up among the items that are literals.
+// anyEqual takes comparable operands. It looks the subject up among the items that are literals or variables.
 func anyEqual(subject *Expr, items []*Expr) *Expr {
 	var tests []*Expr
 	var literals [][]*Expr
 	for i, item := range items {
-		if item.value != nil && !item.isNullLiteral() && len(items) > shortList && hasKeys(&subject.Type) {
+		if (item.value != nil || item.variable != nil) && !item.isNullLiteral() && len(items) > shortList && hasKeys(&subject.Type) {
 			literals = append(literals, items[i:i+1])
 		} else {
 			tests = append(tests, equalsItem(subject, item))
@@ -194,22 +193,25 @@ func hasKeys(typ *Type) bool { return typ.Kind != Double || typ.Scale == Unscale
 func lookUp(subjects []*Expr, items [][]*Expr) *Expr {
 	isSignedInt := func(item []*Expr) bool { return len(item) == 1 && item[0].Type.Kind == Int && fitsSigned(item[0]) }
 	if isSignedInt(subjects) && !slices.ContainsFunc(items, func(item []*Expr) bool { return !isSignedInt(item) }) {
-		sorted := make([]int64, len(items))
-		for i, item := range items {
-			sorted[i] = item[0].value.Int(0)
-		}
-		slices.Sort(sorted)
+		sorted := perRun(items, func() []int64 {
+			sorted := make([]int64, len(items))
+			for i, item := range items {
+				sorted[i] = item[0].known().Int(0)
+			}
+			slices.Sort(sorted)
+			return sorted
+		})
 		return function(BooleanType, subjects, func(r *row) (int64, bool) {
-			_, found := slices.BinarySearch(sorted, r.bits(0))
+			_, found := slices.BinarySearch(sorted(), r.bits(0))
 			return truthOf(found), true
 		})
 	}
-	keys := sync.OnceValue(func() map[string]struct{} {
+	keys := perRun(items, func() map[string]struct{} {
 		keys, key := make(map[string]struct{}, len(items)), []byte{}
 		for _, item := range items {
 			key = key[:0]
 			for _, part := range item {
-				key = part.value.AppendKey(key, &part.Type, 0)
+				key = part.known().AppendKey(key, &part.Type, 0)
 			}
 			keys[string(key)] = struct{}{}
 		}

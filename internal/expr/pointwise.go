@@ -29,8 +29,8 @@ func Pointwise[State any](e *Expr, input func(Ref) IntFunc[State]) IntFunc[State
 		return func(State) (int64, bool) { return 0, false }
 	case e.Type.Kind != Int || !fitsSigned(e):
 		return nil
-	case e.value != nil:
-		n := e.value.Int(0)
+	case e.value != nil || e.variable != nil:
+		n := e.known().Int(0)
 		return func(State) (int64, bool) { return n, true }
 	case e.ref != nil:
 		return input(e.ref)

@@ -91,7 +91,8 @@ func repeatedLength(length, copies int64) int64 {
 	return length * copies
 }
 
-func isASCII(text string) bool {
+// IsASCII reports whether each byte is below 128.
+func IsASCII(text string) bool {
 	var all byte
 	for i := range len(text) {
 		all |= text[i]

@@ -280,7 +280,7 @@ func bindLetterCase(inASCII func(string) string, inCharset func(encodings.Encode
 		}
 		return function(typ, args, func(r *row) (string, bool) {
 			text := r.text(0)
-			if isASCII(text) {
+			if IsASCII(text) {
 				return inASCII(text), true
 			}
 			table, ok := tables.Load(set)

@@ -1,4 +1,4 @@
-// Package metrics counts what the threshold rule and the column cache do in this process.
+// Package metrics counts what the threshold rule and the caches do in this process.
 package metrics
 
 import "sync/atomic"
@@ -25,9 +25,17 @@ var (
 	SpilledBytes   = &Metric{Name: "spilled_bytes", Help: "Bytes that queries wrote to temporary files, for want of memory."}
 	StockPlans     = &Metric{Name: "stock_plans", Help: "Statements that read a stored table through a plan of go-mysql-server's."}
 	RowsProbed     = &Metric{Name: "threshold_rows_probed", Help: "Stored rows that operators read by index."}
+
+	PlanCacheHits      = &Metric{Name: "plan_cache_hits", Help: "Statements that ran a kept plan."}
+	PlanCacheMisses    = &Metric{Name: "plan_cache_misses", Help: "Queries and writes that looked for a kept plan in vain."}
+	PlanCacheBytes     = &Metric{Name: "plan_cache_bytes", Help: "Memory that the kept plans are estimated to take.", Gauge: true}
+	PlanCacheEvictions = &Metric{Name: "plan_cache_evictions", Help: "Plans dropped for want of room."}
 )
 
 // All returns every figure.
 func All() []*Metric {
-	return []*Metric{RuleApplied, RuleStoodAside, CacheBytes, CacheHits, CacheMisses, CachePatches, CacheEvictions, RowsScanned, RowsProbed, SpilledBytes, StockPlans}
+	return []*Metric{
+		RuleApplied, RuleStoodAside, CacheBytes, CacheHits, CacheMisses, CachePatches, CacheEvictions, RowsScanned, RowsProbed, SpilledBytes, StockPlans,
+		PlanCacheHits, PlanCacheMisses, PlanCacheBytes, PlanCacheEvictions,
+	}
 }

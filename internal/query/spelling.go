@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
@@ -35,8 +34,7 @@ func ignoresSpellings(ctx *sql.Context, e sql.Expression) bool {
 		return name == "is null"
 	}
 	isLiteralText := func(e sql.Expression) bool {
-		_, isLiteral := e.(*expression.Literal)
-		return isLiteral && types.IsTextOnly(e.Type(ctx))
+		return sqlexpr.IsValue(e) && types.IsTextOnly(e.Type(ctx))
 	}
 	left, leftOK := codec.ForExpression(ctx, args[0])
 	right, rightOK := codec.ForExpression(ctx, args[1])

@@ -38,7 +38,7 @@ func HasAggregate(name string) bool {
 // BindAggregate returns a call of an aggregate function. For DISTINCT, the first argument is an
 // [expression.DistinctExpression]. The last argument of GROUP_CONCAT is a literal from [ConcatOptions].
 func BindAggregate(ctx *sql.Context, name string, args ...sql.Expression) (*Aggregate, error) {
-	a := (&Aggregate{name: name, ctx: ctx}).withArgs(args)
+	a := (&Aggregate{name: name, ctx: lasting(ctx)}).withArgs(args)
 	_, err := a.typed()
 	return a, err
 }
@@ -69,7 +69,7 @@ func translateAggregate(ctx *sql.Context, name string, args []sql.Expression) (*
 	if err != nil {
 		return nil, err
 	} else if name != groupConcat {
-		return expr.NewAggregate(Session{ctx}, name, distinct, typed...)
+		return expr.NewAggregate(Session{lasting(ctx)}, name, distinct, typed...)
 	}
 	c, directions := concatenationOf(args)
 	values := len(typed) - 1 - len(directions)
@@ -78,7 +78,7 @@ func translateAggregate(ctx *sql.Context, name string, args []sql.Expression) (*
 	}
 	most, _ := codec.Integer(Session{ctx}.variable("group_concat_max_len"))
 	c.Values, c.MaxLength = typed[:values], int64(min(uint64(most), uint64(Session{ctx}.MaxLength())))
-	return expr.NewGroupConcat(Session{ctx}, c)
+	return expr.NewGroupConcat(Session{lasting(ctx)}, c)
 }
 
 // ConcatOptions spells the keywords of a GROUP_CONCAT as its last argument, which follows its values and then its sort keys.

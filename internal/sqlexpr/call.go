@@ -43,7 +43,7 @@ var (
 )
 
 func newCall(ctx *sql.Context, name string, args ...sql.Expression) *Call {
-	return &Call{name: name, args: args, children: appendVarying(nil, args), ctx: ctx}
+	return &Call{name: name, args: args, children: appendVarying(nil, args), ctx: lasting(ctx)}
 }
 
 func appendVarying(list, args []sql.Expression) []sql.Expression {

@@ -27,7 +27,7 @@ func CommonOf(ctx *sql.Context, exprs ...sql.Expression) (Common, error) {
 	if err != nil {
 		return Common{}, err
 	}
-	typ, err := expr.CommonType(Session{ctx}, "UNION", typed...)
+	typ, err := expr.CommonType(Session{lasting(ctx)}, "UNION", typed...)
 	if typ.Held = min(typ.Held, typ.Scale); typ.Variant == expr.Boolean {
 		typ.Variant = expr.Plain
 	}
@@ -40,7 +40,7 @@ func MatchedAs(ctx *sql.Context, name string, texts ...sql.Expression) (Common, 
 	if err != nil {
 		return Common{}, err
 	}
-	typ, err := expr.MatchedType(Session{ctx}, name, typed...)
+	typ, err := expr.MatchedType(Session{lasting(ctx)}, name, typed...)
 	return Common{typ: typ}, err
 }
 
@@ -67,7 +67,7 @@ func Unconverted(e sql.Expression) sql.Expression {
 func ComparedAsNumbers(ctx *sql.Context, left, right sql.Expression) (_ Common, ok bool) {
 	operands, err := translateAll(ctx, []sql.Expression{left, right})
 	if err == nil {
-		operands, err = expr.Comparable(Session{ctx}, "=", operands[0], operands[1])
+		operands, err = expr.Comparable(Session{lasting(ctx)}, "=", operands[0], operands[1])
 	}
 	if err != nil {
 		return Common{}, false

@@ -50,7 +50,13 @@ func Expose(ctx *sql.Context, condition sql.Expression) sql.Expression {
 func (x exposer) exposed(condition sql.Expression) sql.Expression {
 	switch e := condition.(type) {
 	case *Call:
-		return x.call(e.name, e.args)
+		replacement := x.call(e.name, e.args)
+		for _, arg := range e.args {
+			if slot, ok := arg.(*Slot); ok && replacement == nil && !slot.template.isSealed {
+				slot.pin()
+			}
+		}
+		return replacement
 	case *expression.And, *expression.Or, *expression.Not:
 		children, changed := e.Children(), false
 		if folded := x.withoutConstant(e); folded != nil {
@@ -109,7 +115,7 @@ type exposer struct {
 // IsConstant reports whether an expression has one value for a whole statement, which is known before any row is read.
 func IsConstant(e sql.Expression) bool {
 	switch e := e.(type) {
-	case *expression.Literal, clockCall, *expression.UserVar, *expression.SystemVar:
+	case *expression.Literal, *Slot, clockCall, *expression.UserVar, *expression.SystemVar:
 		return true
 	case *expression.GetField, *plan.Subquery, *expression.BindVar, *expression.ProcedureParam, sql.Aggregation, sql.WindowAggregation:
 		return false
@@ -126,7 +132,7 @@ func varies(e sql.Expression) bool { return !IsConstant(e) }
 // isStable reports whether an expression may be evaluated twice for the price of about one.
 func isStable(e sql.Expression) bool {
 	switch e.(type) {
-	case *expression.GetField, *expression.Literal, clockCall:
+	case *expression.GetField, *expression.Literal, *Slot, clockCall:
 		return true
 	case *Call, expression.Tuple:
 		return !slices.ContainsFunc(e.Children(), func(child sql.Expression) bool { return !isStable(child) })
@@ -177,10 +183,10 @@ func (x exposer) comparison(name string, left, right sql.Expression) sql.Express
 	return nil
 }
 
-// edge is a literal of a subject's type that stands in for a constant. order says how it compares with that.
+// edge is a literal or a slot of a subject's type that stands in for a constant. order says how it compares with that.
 type edge struct {
-	literal *expression.Literal
-	order   int
+	value sql.Expression
+	order int
 }
 
 // edges returns nil if the subject's type cannot stand in for the constants.
@@ -188,6 +194,8 @@ func (x exposer) edges(name string, subject sql.Expression, constants ...sql.Exp
 	typed, err := Translate(x.ctx, subject)
 	if err != nil || !hasTrueType(subject) {
 		return nil
+	} else if slices.ContainsFunc(constants, isSlot) {
+		return x.convertSlots(name, subject, typed, constants)
 	}
 	r := newRunner(x.ctx, nil)
 	defer r.release()
@@ -202,19 +210,23 @@ func (x exposer) edges(name string, subject sql.Expression, constants ...sql.Exp
 	if !ok {
 		return nil
 	}
-	edges, typ := make([]edge, len(bounds)), subject.Type(x.ctx)
-	if typed.Type.Kind == expr.Text {
-		typ = types.CreateLongText(typed.Type.Collation)
-	}
+	edges, typ := make([]edge, len(bounds)), typeOfEdges(x.ctx, subject, typed)
 	for i, bound := range bounds {
 		value := boxAs(typ, &typed.Type, bound.Nearest)
 		if edges[i] = (edge{expression.NewLiteral(value, typ), bound.Order}); value == nil {
-			edges[i].literal = expression.NewLiteral(nil, types.Null)
+			edges[i].value = expression.NewLiteral(nil, types.Null)
 		} else if typed.Type.IsBinary() {
-			edges[i].literal = introduced(edges[i].literal).(*expression.Literal)
+			edges[i].value = introduced(edges[i].value)
 		}
 	}
 	return edges
+}
+
+func typeOfEdges(ctx *sql.Context, subject sql.Expression, typed *expr.Expr) sql.Type {
+	if typed.Type.Kind == expr.Text {
+		return types.CreateLongText(typed.Type.Collation)
+	}
+	return subject.Type(ctx)
 }
 
 // hasTrueType reports whether all of an expression's values are of the type that it claims.
@@ -247,13 +259,13 @@ func (l edge) compare(name string, subject sql.Expression) sql.Expression {
 	case name == "<=>":
 		return nil
 	case name == "=":
-		return never(subject, l.literal)
+		return never(subject, l.value)
 	case (name[0] == '<') == (l.order < 0):
 		name = name[:1] + "="
 	default:
 		name = name[:1]
 	}
-	return stockComparisons[name](subject, l.literal)
+	return stockComparisons[name](subject, l.value)
 }
 
 // never returns a condition that is false, or NULL if the subject is.
@@ -318,11 +330,11 @@ func (x exposer) in(subject sql.Expression, items []sql.Expression) sql.Expressi
 	var keys expression.Tuple
 	for _, l := range edges {
 		if l.order == 0 {
-			keys = append(keys, l.literal)
+			keys = append(keys, l.value)
 		}
 	}
 	if keys == nil {
-		return never(subject, edges[0].literal)
+		return never(subject, edges[0].value)
 	}
 	return expression.NewInTuple(subject, keys)
 }
@@ -403,7 +415,7 @@ func (x exposer) rowIn(subjects, values []sql.Expression) sql.Expression {
 			return nil
 		}
 		for i, l := range edges {
-			items[i].(expression.Tuple)[k] = l.literal
+			items[i].(expression.Tuple)[k] = l.value
 		}
 	}
 	return expression.NewInTuple(expression.Tuple(subjects), items)

@@ -25,7 +25,7 @@ func NewKeys(ctx *sql.Context, left, right sql.Expression) (_, _ Key, err error)
 	for i, operand := range operands {
 		operands[i] = expr.Relayed(operand, func(typ expr.Type) expr.Ref { return &Leaf{expression.NewGetField(0, SQLType(&typ), "", true), typ} })
 	}
-	if operands, err = expr.Comparable(Session{ctx}, "=", operands[0], operands[1]); err != nil {
+	if operands, err = expr.Comparable(Session{lasting(ctx)}, "=", operands[0], operands[1]); err != nil {
 		return Key{}, Key{}, err
 	}
 	return Key{operands[0]}, Key{operands[1]}, nil
@@ -62,6 +62,6 @@ func castsDates(ctx *sql.Context, left, right sql.Expression) bool {
 	if err != nil {
 		return true
 	}
-	compared, err := expr.Comparable(Session{ctx}, "=", given[0], given[1])
+	compared, err := expr.Comparable(Session{lasting(ctx)}, "=", given[0], given[1])
 	return err != nil || !slices.Equal(given, compared)
 }

@@ -52,7 +52,7 @@ func compareRows(ctx *sql.Context, name string, rows []sql.Expression) (*expr.Ex
 	} else if name == "in" {
 		typed = slices.Insert(typed, 0, expr.IntLiteral(int64(width)))
 	}
-	return expr.Call(Session{ctx}, "row "+name, typed...)
+	return expr.Call(Session{lasting(ctx)}, "row "+name, typed...)
 }
 
 // spellOutRows returns a comparison of two rows in terms of their values.

@@ -86,6 +86,7 @@ func (s Session) Now() time.Time {
 	if s.Context == nil {
 		return time.Now()
 	}
+	Making(s.Context).Forbid()
 	return s.Context.QueryTime()
 }
 
@@ -187,6 +188,9 @@ func (silentSession) Warn(_ expr.Level, condition *mysql.SQLError) error { retur
 // Peek returns the value of a constant for a planner, which must raise no warning. It is an error if there would be one.
 func Peek(ctx *sql.Context, constant sql.Expression) (any, error) {
 	if name, _ := Operation(constant); name == "" {
+		if !IsValue(constant) {
+			Making(ctx).Forbid()
+		}
 		return constant.Eval(ctx, nil)
 	}
 	typed, err := Translate(ctx, constant)

@@ -24,6 +24,8 @@ type Target struct {
 	store *expr.Expr
 	// given is the literal for the latest value of StoreValue.
 	given expression.Literal
+	// statement is the id of the one whose rows are being counted. A kept plan is run by many.
+	statement uint64
 }
 
 // NewTarget returns the target for a column. A value that does not fit is an error if it is strict.
@@ -152,7 +154,10 @@ func (t *Target) Copy(ctx *sql.Context, at int, from *sql.Column) *Assignment {
 
 // Eval implements [sql.Expression].
 func (a *Assignment) Eval(ctx *sql.Context, row sql.Row) (any, error) {
-	if literal, ok := a.Value.(*expression.Literal); ok {
+	if ctx != nil && a.target.statement != ctx.Pid() {
+		a.target.statement, a.target.column.Row = ctx.Pid(), 0
+	}
+	if literal := LiteralOf(a.Value); literal != nil {
 		return a.target.Store(ctx, literal)
 	} else if a.target.isOpaque() {
 		return a.Value.Eval(ctx, row)

@@ -28,6 +28,7 @@ func (l *Leaf) SameInput(other expr.Ref) bool {
 
 // Load evaluates the leaf on a row, into a position of a vector.
 func (l *Leaf) Load(ctx *sql.Context, row sql.Row, v *expr.Vector, i int32) error {
+	Making(ctx).Forbid()
 	value, err := l.Expression.Eval(ctx, row)
 	if err != nil {
 		if err = Forgive(ctx, err); err != nil {
@@ -208,7 +209,7 @@ func apply(ctx *sql.Context, name string, args []sql.Expression) (*expr.Expr, er
 	if err != nil {
 		return nil, err
 	}
-	return expr.Call(Session{ctx}, name, typed...)
+	return expr.Call(Session{lasting(ctx)}, name, typed...)
 }
 
 // literalOf goes by a number's value, since the binder gives each the smallest type that holds it, signed or not.

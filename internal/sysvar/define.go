@@ -15,6 +15,8 @@ var register = sync.OnceFunc(func() {
 	const global, both = sql.SystemVariableScope_Global, sql.SystemVariableScope_Both
 	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{
 		Define(string(Threshold), both, types.NewSystemBoolType(string(Threshold)), int8(1)),
+		Define(string(PlanCache), both, types.NewSystemBoolType(string(PlanCache)), int8(1)),
+		planCacheMemory.DefineInteger(global, 0, math.MaxInt64, min(64<<20, MachineMemory()/64)),
 		QueryMemory.DefineInteger(both, 1<<16, math.MaxInt64, min(4<<30, MachineMemory()/3)),
 		SessionMemory.DefineInteger(both, 1<<21, math.MaxInt64, min(1<<30, MachineMemory()/8)),
 		ServerMemory.DefineInteger(global, 1<<26, math.MaxInt64/2, min(math.MaxInt64/2, MachineMemory()/3*2)),

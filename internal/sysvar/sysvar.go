@@ -17,6 +17,8 @@ type Name string
 const (
 	// Threshold turns the optimizer rule on.
 	Threshold Name = "tqdb_threshold"
+	// PlanCache turns the statement cache on.
+	PlanCache Name = "tqdb_plan_cache"
 	// QueryMemory is the most bytes that one threshold operator may take, and the
 	// most that the other operators of a statement may take together.
 	QueryMemory Name = "tqdb_query_memory"
@@ -48,7 +50,8 @@ const (
 	SuperReadOnly          Name = "super_read_only"
 	WaitTimeout            Name = "wait_timeout"
 
-	cacheMemory Name = "tqdb_cache_memory"
+	cacheMemory     Name = "tqdb_cache_memory"
+	planCacheMemory Name = "tqdb_plan_cache_memory"
 )
 
 // Get returns the session's value.
@@ -74,3 +77,6 @@ func (n Name) Global() int64 {
 
 // CacheMemory returns the most bytes that the column cache may hold.
 func CacheMemory() int64 { return cacheMemory.Global() }
+
+// PlanCacheMemory returns the most bytes that the statement cache may hold.
+func PlanCacheMemory() int64 { return planCacheMemory.Global() }

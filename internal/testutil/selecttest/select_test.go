@@ -3,14 +3,17 @@ package selecttest
 import (
 	"flag"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/tqdb/tqdb/internal/metamorphic"
+	"github.com/tqdb/tqdb/internal/metrics"
 	"github.com/tqdb/tqdb/internal/testutil/testdb"
 	"github.com/tqdb/tqdb/sqlengine"
 )
@@ -85,6 +88,10 @@ func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 			t.Logf("error %d: %s\n%s", want.Error, want.Message, query.text)
 		}
 		worst := outcome{verdict: same}
+		if !r.tested.IsMySQL {
+			// The first mode may then be given a plan that was made for other values.
+			on.tested.ask(withOtherValues(query.text), r.modes(seed)[0]...)
+		}
 		for _, settings := range r.modes(seed) {
 			o := on.judge(query, want, settings)
 			if worst.verdict == same || o.verdict.isFailure() {
@@ -105,6 +112,19 @@ func (r run) compareSeed(t *testing.T, seed uint64, count int, result *report) {
 		}
 		result.add(query, worst)
 	}
+}
+
+var comparedValue = regexp.MustCompile(`\w\.\w+ (?:[<=>]+|BETWEEN|(?:NOT )?IN) \(?(?:-?\d|'[a-z])`)
+
+// withOtherValues changes a digit or a letter of the literals that a query compares its columns with.
+func withOtherValues(query string) string {
+	return comparedValue.ReplaceAllStringFunc(query, func(match string) string {
+		last := len(match) - 1
+		if match[last] <= '9' {
+			return match[:last] + string('1'+(match[last]-'0')%9)
+		}
+		return match[:last] + "b"
+	})
 }
 
 var rewriting = setting{metamorphic.Rewrites, "ON"}
@@ -143,7 +163,12 @@ func TestSelect(t *testing.T) {
 			return slices.DeleteFunc(tqdbModes(seed), func(mode []setting) bool { return slices.Contains(mode, rewriting) })
 		}
 	}
+	hits := metrics.PlanCacheHits.Load()
 	result := r.compare(t, *queryCount)
+	if hits = metrics.PlanCacheHits.Load() - hits; *testedAddr == "" && *onlyQuery < 0 {
+		t.Log("runs of a kept plan: ", hits)
+		assert.Greater(t, hits, int64(*queryCount/4))
+	}
 	t.Log("\n", result, "\nrestarts of MySQL: ", r.mysql.restarts)
 	if result.all.failed > 0 {
 		t.Errorf("%d of %d queries failed", result.all.failed, result.all.queries)

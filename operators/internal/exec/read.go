@@ -25,9 +25,6 @@ type source struct {
 
 func (x *env) sourceOf(n *algebra.Read) source {
 	s, needed := source{Stored: n.Scan.Table}, n.Needed.Union(algebra.ReadsOf(n.Filter))
-	if x.Rebound != nil {
-		s.Stored = x.Rebound.Table
-	}
 	for ordinal, id := range n.Scan.Columns {
 		if needed.Has(id) {
 			s.ids, s.ordinals = append(s.ids, id), append(s.ordinals, ordinal)
@@ -94,10 +91,6 @@ func (x *env) cacheCost(s source, repays bool) (cost, rows float64, err error) {
 
 func (x *env) read(n *algebra.Read, most int) ([]operator, error) {
 	s := x.sourceOf(n)
-	if x.Rebound != nil {
-		stream, err := x.fetch(n, s, []column.Search{x.Rebound.Search}, nil, expr.BatchSize, nil)
-		return []operator{stream}, err
-	}
 	if n.Skips != 0 {
 		return []operator{x.skipping(n, s)}, nil
 	}
@@ -123,7 +116,7 @@ func (x *env) readIfCached(n *algebra.Read, s source, most int) ([]operator, err
 	stored, located := column.SearchCost(hasRows, 1, n.Wanted), column.LocatedCost(n.Wanted)
 	if scanned > rows {
 		located += scanned
-	} else if n.Seek.Values != nil {
+	} else if n.Seek != nil {
 		scanned = 0
 	}
 	scans := canScan && scanned <= min(stored, located)
@@ -146,7 +139,7 @@ func (x *env) readLocated(n *algebra.Read, s source, c *cached) (operator, error
 	x.note(n, "by the index, from the cache")
 	x.store.Lock()
 	defer x.store.Unlock()
-	cursor, err := s.Open(x.ctx, n.Searches, []int{column.Locator})
+	cursor, err := s.Open(x.ctx, column.Resolved(n.Searches), []int{column.Locator})
 	if err != nil {
 		return nil, err
 	}
@@ -198,23 +191,28 @@ func (x *env) readCached(n *algebra.Read, c *cached, most int) ([]operator, erro
 
 // seek returns the rows that have one of the values that a read lists, or nil if it is as well to go over all.
 func (x *env) seek(n *algebra.Read, c *cached) ([]uint32, error) {
-	if len(n.Seek.Values) == 0 {
+	if n.Seek == nil {
 		return nil, nil
 	}
-	col := c.image.Column(n.Seek.Ordinal)
-	codes := make([]uint32, 0, len(n.Seek.Values))
-	for _, value := range n.Seek.Values {
-		if value == nil {
+	col := c.image.Column(n.Seek[0].Ordinal)
+	var codes []uint32
+	if len(n.Seek) > 1 {
+		first, count := n.Seek.Integers()
+		if count > int64(c.size/column.SoughtShare) {
+			return nil, nil
+		}
+		for i := range count {
+			if code := col.FindInt(first + i); code != column.Null {
+				codes = append(codes, code)
+			}
+		}
+	}
+	for i := 0; len(n.Seek) == 1 && i < len(n.Seek[0].Values); i++ {
+		if value := column.Current(n.Seek[0].Values[i]); value == nil {
 			codes = append(codes, column.Null)
 		} else if code, err := col.Lookup(x.ctx, value); err != nil {
 			return nil, nil //nolint:nilerr // The filter decides what such a value matches.
 		} else if code != column.Null {
-			codes = append(codes, code)
-		}
-	}
-	first, _ := codec.Integer(n.Seek.Values[0])
-	for i := range n.Following {
-		if code := col.FindInt(first + 1 + i); code != column.Null {
 			codes = append(codes, code)
 		}
 	}
@@ -246,7 +244,7 @@ func (x *env) fetch(n *algebra.Read, s source, searches []column.Search, filter 
 		t.addVector(handle, &bytesType, nil)
 		ordinals = append(slices.Clip(ordinals), column.Handle)
 	}
-	cursor, err := s.Open(x.ctx, searches, ordinals)
+	cursor, err := s.Open(x.ctx, column.Resolved(searches), ordinals)
 	if err != nil {
 		return nil, err
 	}
@@ -308,7 +306,7 @@ func (f *fetcher) close() {
 	defer f.x.store.Unlock()
 	// An error of the store has ended the read already.
 	if _ = f.cursor.Close(); f.read > column.FewProbes {
-		f.NoteReads(f.ordinals, int(float64(f.read) * f.perRow / column.SearchCost(false, 0, 1)))
+		f.NoteReads(f.ordinals, int(float64(f.read)*f.perRow/column.SearchCost(false, 0, 1)))
 	}
 	f.cursor = nil
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/algebra"
-	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/internal/sysvar"
@@ -18,14 +17,6 @@ type Options struct {
 	Locks bool
 	// Report, if set, records what each node does.
 	Report *Report
-	// Rebound, if set, replaces the table, the search and the filter of the query's one read.
-	Rebound *Rebound
-}
-
-// Rebound is an exact search of a table.
-type Rebound struct {
-	Table  column.Stored
-	Search column.Search
 }
 
 // Result is the rows of a query that is running. It must be closed.

@@ -113,7 +113,7 @@ func (r *relation) inBatches(e *expr.Expr, all items, byCode bool, cores int, us
 // isConcurrent reports whether several goroutines may evaluate an expression, which holds if expr does all the work.
 func isConcurrent(e sql.Expression) bool {
 	switch e.(type) {
-	case *expression.GetField, *expression.Literal:
+	case *expression.GetField, *expression.Literal, *sqlexpr.Slot:
 		return true
 	}
 	name, args := sqlexpr.Operation(e)

@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/codec"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // restriction is what a filter says of one column, in values that have that column's keys.
@@ -60,8 +61,8 @@ func restrictionOf(ctx *sql.Context, filter sql.Expression) restriction {
 
 // keyValue returns a literal's value if its key decides how it compares with a column, and otherwise nil.
 func keyValue(ctx *sql.Context, field *expression.GetField, constant sql.Expression) any {
-	literal, ok := constant.(*expression.Literal)
-	if !ok {
+	literal := sqlexpr.LiteralOf(constant)
+	if literal == nil {
 		return nil
 	}
 	switch own, theirs := field.Type(ctx), literal.Typ; {

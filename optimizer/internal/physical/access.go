@@ -7,7 +7,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/tqdb/tqdb/internal/algebra"
-	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 )
@@ -34,7 +33,8 @@ func (p *planner) read(scan *algebra.Scan, req request) *algebra.Read {
 	}
 	paths := t.paths(boxes, req, t.ordinalsOf(req.needed.Union(algebra.ReadsOf(conditions))))
 	read.Rows = max(min(t.size()*t.share(conditions), slices.MinFunc(paths, func(a, b path) int { return int(a.found - b.found) }).found), leastRows)
-	read.Seek, read.Following = t.seek(boxes)
+	read.Seek = t.seek(boxes)
+	t.guard(conditions)
 	cached, least := t.cachedCost(read, req.needed), 0.0
 	for i, candidate := range paths {
 		props := algebra.Properties{Needed: req.needed, Rows: read.Rows, Cost: candidate.cost, IsOrdered: candidate.isOrdered}
@@ -151,7 +151,7 @@ func (t *table) contradicts(b box) bool {
 			if other == fixed || other.Ordinal != fixed.Ordinal || !hasOneValue(other) || isLow(fixed) && !isHigh(other) {
 				continue
 			}
-			if order, err := typ.Compare(t.planner.ctx, fixed.Values[0], other.Values[0]); err == nil && !slices.Contains(passingOrders[other.Test], cmp.Compare(order, 0)) {
+			if order, err := typ.Compare(t.planner.ctx, column.Current(fixed.Values[0]), column.Current(other.Values[0])); err == nil && !slices.Contains(passingOrders[other.Test], cmp.Compare(order, 0)) {
 				return true
 			}
 		}
@@ -253,42 +253,32 @@ func (t *table) sorts(index *column.Index, boxes []box, order []algebra.SortKey)
 	return len(order) > 0, isDescending
 }
 
-// seek returns the list of values that all boxes share and that the fewest rows have, if that leaves out most rows.
-// A short range of integers is a list too, of its first value and so many that follow.
-func (t *table) seek(boxes []box) (best column.Restriction, following int64) {
-	least := 1.0 / 16
+// seek returns the list of values, or the short range of integers, that all boxes share and that the fewest rows have, if that leaves out most rows.
+func (t *table) seek(boxes []box) (best column.Box) {
+	least := 1.0 / column.SoughtShare
 	shared := slices.DeleteFunc(slices.Clone(boxes[0]), func(term *term) bool {
 		return t.typeOf(term.Ordinal).Kind == expr.JSON || slices.ContainsFunc(boxes, func(b box) bool { return !slices.Contains(b, term) })
 	})
-	consider := func(listed column.Restriction, more int64, terms ...*term) {
+	consider := func(terms box) {
 		if t.sampled() == nil {
 			return
 		} else if share := t.shareOfBoxes([]box{terms}); share < least {
-			best, following, least = listed, more, share
+			best, least = terms.restrictions(), share
 		}
 	}
 	for _, low := range shared {
 		if low.Test == column.In {
-			consider(low.Restriction, 0, low)
+			consider(box{low})
 		}
 		for _, high := range shared {
-			if width, ok := t.widthOf(low, high); ok && float64(width) < t.size()/16 {
-				consider(column.Restriction{Ordinal: low.Ordinal, Values: low.Values}, width, low, high)
+			if typ := t.typeOf(low.Ordinal); low.Ordinal != high.Ordinal || typ.Kind != expr.Int || typ.Variant != expr.Plain || !isLow(low) || !isHigh(high) {
+				continue
+			} else if _, count := (box{low, high}).restrictions().Integers(); float64(count) < t.size()/column.SoughtShare {
+				consider(box{low, high})
 			}
 		}
 	}
-	return best, following
-}
-
-// widthOf returns the difference of two terms' values, if they are a lower and an upper bound on one column of integers.
-func (t *table) widthOf(low, high *term) (int64, bool) {
-	typ := t.typeOf(low.Ordinal)
-	if low.Ordinal != high.Ordinal || typ.Kind != expr.Int || typ.Variant != expr.Plain || !isLow(low) || !isHigh(high) {
-		return 0, false
-	}
-	first, isFirstKnown := codec.Integer(low.Values[0])
-	last, isLastKnown := codec.Integer(high.Values[0])
-	return last - first, isFirstKnown && isLastKnown && first >= 0 && last >= first
+	return best
 }
 
 // isCacheable reports whether so many of the table's columns are likely to be read from the cache.
@@ -302,8 +292,12 @@ func (t *table) cachedCost(read *algebra.Read, needed algebra.Set) float64 {
 		return never
 	}
 	rows := t.size()
-	if read.Seek.Values != nil {
-		rows = min(rows, max(read.Rows, rows*t.byValues(&term{Restriction: read.Seek})*float64(1+read.Following))*perPosting)
+	if read.Seek != nil {
+		values := int64(len(read.Seek[0].Values))
+		if len(read.Seek) > 1 {
+			_, values = read.Seek.Integers()
+		}
+		rows = min(rows, max(read.Rows, rows*min(float64(values)/origin{t, read.Seek[0].Ordinal}.distinct(), 1))*perPosting)
 	}
 	// Later conditions see fewer rows.
 	return rows*(perCachedRow+costOf(read.Filter[:min(len(read.Filter), 1)])) + read.Rows*costOf(read.Filter)

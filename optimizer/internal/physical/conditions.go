@@ -136,8 +136,7 @@ func (p *planner) goesByEquality(e sql.Expression) bool {
 		return !slices.ContainsFunc(args, func(arg sql.Expression) bool { return !p.goesByEquality(arg) })
 	}
 	return (sqlexpr.IsComparison(name) || name == "in" || name == "is null") && algebra.IDOf(args[0]) != 0 && !slices.ContainsFunc(args[1:], func(arg sql.Expression) bool {
-		_, isLiteral := arg.(*expression.Literal)
-		return !isLiteral && (algebra.IDOf(arg) == 0 || !p.haveOneKey(algebra.IDOf(args[0]), algebra.IDOf(arg)))
+		return !sqlexpr.IsValue(arg) && (algebra.IDOf(arg) == 0 || !p.haveOneKey(algebra.IDOf(args[0]), algebra.IDOf(arg)))
 	})
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/metamorphic"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/optimizer/internal/abort"
 )
 
@@ -146,6 +147,7 @@ func (p *planner) barrier(n algebra.Node, req request) algebra.Node {
 		planned.Input = p.forEach(n.Input, &planned.Properties, algebra.ReadsOf(slices.Concat(n.Tuples...)), float64(len(n.Tuples)), perValue)
 		return planned
 	}
+	sqlexpr.Making(p.ctx).Forbid()
 	foreign := *n.(*algebra.Foreign)
 	rows, reads := float64(foreignRows), algebra.Set(nil)
 	if foreign.Argument != nil {

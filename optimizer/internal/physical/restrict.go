@@ -8,6 +8,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
@@ -54,6 +55,8 @@ func (t *table) termOf(whole *algebra.Expr, part sql.Expression) *term {
 	}
 	for _, arg := range args[1:] {
 		switch literal, ok := arg.(*expression.Literal); {
+		case is.A[*sqlexpr.Slot](arg):
+			found.Values = append(found.Values, arg)
 		case !ok:
 			return nil
 		case literal.Val != nil || name == "<=>":

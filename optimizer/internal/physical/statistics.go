@@ -5,8 +5,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/dolthub/go-mysql-server/sql"
-
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
@@ -215,9 +213,7 @@ func (t *table) passing(e *algebra.Expr) (_ *mask, ok bool) {
 	if m, known := t.passes[e]; known {
 		return &m, true
 	}
-	evaluator := expr.NewEvaluator(sqlexpr.Quiet{Session: sqlexpr.Session{Context: t.planner.ctx}})
-	defer evaluator.Release()
-	rows, err := evaluator.Filter(e.Typed, t, expr.All(t.sample.Len()), nil)
+	rows, err := sampledRows{t.sample, t.Columns}.passing(t.planner.ctx, e, slices.Clone(expr.All(t.sample.Len())))
 	if err != nil {
 		return nil, false
 	} else if t.passes == nil {
@@ -226,15 +222,6 @@ func (t *table) passing(e *algebra.Expr) (_ *mask, ok bool) {
 	m := maskOf(rows)
 	t.passes[e] = m
 	return &m, true
-}
-
-// Load implements [expr.Source] for the sampled rows.
-func (t *table) Load(ref expr.Ref, _ expr.Selection, _ *expr.Vector) (*expr.Vector, error) {
-	o, ok := t.planner.origins[algebra.IDOf(ref.(*sqlexpr.Leaf).Expression)]
-	if !ok || o.table != t {
-		return nil, sql.ErrColumnNotFound.New(ref)
-	}
-	return t.sample.Vector(o.ordinal, t.typeOf(o.ordinal)), nil
 }
 
 // share estimates the share of the table's rows that pass some conditions on it alone.

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/codec"
@@ -84,8 +83,8 @@ func comparedWith(e *algebra.Expr, column algebra.ID) (name string, greatest uin
 		return "", 0, false
 	}
 	for _, arg := range args[1:] {
-		literal, isLiteral := arg.(*expression.Literal)
-		if !isLiteral {
+		literal := sqlexpr.LiteralOf(arg)
+		if literal == nil {
 			return "", 0, false
 		}
 		n, isInteger := codec.Integer(literal.Val)

@@ -138,3 +138,10 @@ func (a *Accounts) Has(ctx *sql.Context, privilege sql.PrivilegeType) bool {
 	privileges := a.privileges(ctx.Client())
 	return privileges.Has(sql.PrivilegeType_Super) || privileges.Has(privilege)
 }
+
+// Grants returns a number that changes whenever any account's privileges do.
+func (a *Accounts) Grants(ctx *sql.Context) uint64 {
+	a.db.UserActivePrivilegeSet(ctx)
+	_, changes := ctx.Session.GetPrivilegeSet()
+	return changes
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/tqdb/tqdb/catalog"
 	"github.com/tqdb/tqdb/internal/expr"
 	"github.com/tqdb/tqdb/internal/is"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 	"github.com/tqdb/tqdb/sqlengine/internal/origin"
@@ -81,6 +82,7 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 	}
 	root, flags, err := source.bind(ctx, a)
 	if expr.IsCollationMix(err) && parse.Contains[*ast.Select](source.Parsed) {
+		sqlexpr.Making(ctx).Forbid()
 		if root, flags, err = source.bind(postponingMixes(ctx), a); err == nil {
 			// No short list of passes would settle the mix.
 			flags.Set(sql.QFlagRelSubquery)

@@ -90,7 +90,7 @@ func hasSingleRow(ctx *sql.Context, n sql.Node) bool {
 		return -1
 	}
 	equate := func(column, value sql.Expression) {
-		if at, from := position(column), position(value); at >= 0 && (from >= 0 && fixed[from] || is.A[*expression.Literal](value) && types.IsInteger(value.Type(ctx))) {
+		if at, from := position(column), position(value); at >= 0 && (from >= 0 && fixed[from] || sqlexpr.IsValue(value) && types.IsInteger(value.Type(ctx))) {
 			fixed[at] = true
 		}
 	}

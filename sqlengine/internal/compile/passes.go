@@ -143,7 +143,7 @@ func finishingPasses() []pass {
 		stock("inlineSubqueryAliasRefs"),
 		stock("cacheSubqueryAliasesInJoins"),
 		stock("quoteDefaultColumnValueNames"),
-		stock("trackProcess"),
+		dropped("trackProcess"),
 	}
 }
 

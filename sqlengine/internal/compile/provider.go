@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 	"github.com/tqdb/tqdb/sqlengine/internal/parse"
 	"github.com/tqdb/tqdb/sqlengine/internal/regex"
@@ -40,21 +41,24 @@ type provider struct {
 }
 
 // Function implements [sql.FunctionProvider].
-func (p provider) Function(_ *sql.Context, database, name string) (sql.Function, bool) {
-	if plain, isStored := strings.CutPrefix(name, storedPrefix); isStored && p.function(plain) != nil {
-		return settlingMixes(p.function(plain)), true
+func (p provider) Function(ctx *sql.Context, database, name string) (sql.Function, bool) {
+	if plain, isStored := strings.CutPrefix(name, storedPrefix); isStored && p.function(ctx, plain) != nil {
+		return settlingMixes(p.function(ctx, plain)), true
 	} else if mark, isWindow := strings.CutPrefix(database, windowCallPrefix); isWindow {
 		return windowFunction(mark), true
 	}
-	f := p.function(name)
+	f := p.function(ctx, name)
 	return f, f != nil
 }
 
 // function returns nil for an unknown name.
-func (p provider) function(name string) sql.Function {
+func (p provider) function(ctx *sql.Context, name string) sql.Function {
 	if f, found := exprFunction(name); found {
 		return f
-	} else if f := p.functions[name]; f != nil {
+	} else if !slices.Contains(statelessFunctions, name) {
+		sqlexpr.Making(ctx).Forbid()
+	}
+	if f := p.functions[name]; f != nil {
 		return f
 	}
 	return stockFunctions[name]

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/metrics"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/operators"
 	"github.com/tqdb/tqdb/optimizer"
 )
@@ -207,7 +208,7 @@ func countStockPlan(ctx *sql.Context, root sql.Node) {
 		return found || slices.ContainsFunc(n.Children(), reads)
 	}
 	if !plan.IsDDLNode(root) && reads(root) && !plan.IsShowNode(root) && plan.GetQueryType(ctx, root) != plan.QueryTypeDdl {
-		metrics.StockPlans.Add(1)
+		sqlexpr.Making(ctx).Count(metrics.StockPlans)
 	}
 }
 

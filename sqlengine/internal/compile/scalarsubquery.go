@@ -26,7 +26,7 @@ func evaluateScalarSubqueries(ctx *sql.Context, a *analyzer.Analyzer, root sql.N
 	var failure error
 	n, same, err := replaceConjuncts(ctx, root, func(filter *plan.Filter, e sql.Expression) sql.Expression {
 		at := scalarOperand(ctx, e, filter.Child)
-		if at < 0 || failure != nil {
+		if at < 0 || failure != nil || sqlexpr.Making(ctx).Forbid() {
 			return nil
 		}
 		operands := slices.Clone(e.Children())

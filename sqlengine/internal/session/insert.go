@@ -17,8 +17,10 @@ func (s *Session) insert(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 		const erNonInsertableTable = 1471
 		return mysql.NewSQLError(erNonInsertableTable, mysql.SSUnknownSQLState, "The target table %s of the INSERT is not insertable-into: views are read-only", insert.Table.Name)
 	}
-	if sql.ErrGeneratedColumnValue.Is(err) && len(stmt.Bindings) == 0 && !sql.LoadSqlMode(ctx).Strict() && dropGeneratedValues(ctx, engine, insert) {
-		return s.drain(ctx, engine, stmt, out)
+	if sql.ErrGeneratedColumnValue.Is(err) && !sql.LoadSqlMode(ctx).Strict() {
+		if stmt, parseErr := s.withOwnTree(ctx, engine, stmt); parseErr == nil && len(stmt.Bindings) == 0 && dropGeneratedValues(ctx, engine, stmt.Parsed.(*ast.Insert)) {
+			return s.drain(ctx, engine, stmt, out)
+		}
 	}
 	return err
 }

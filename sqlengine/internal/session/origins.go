@@ -64,3 +64,8 @@ func nameAfterColumns(stmt ast.Statement) {
 		}
 	}
 }
+
+func isColumn(e ast.Expr) bool {
+	name, ok := e.(*ast.ColName)
+	return ok && name.Name.String() != "" && name.Name.String()[0] != '@' && name.StoredProcVal == nil
+}

@@ -45,7 +45,7 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 }
 
 func (s *Session) send(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) (err error) {
-	defer func(outer literals) { s.literals, s.showsStored = outer, false }(s.literals)
+	defer func(outer literals) { s.literals, s.showsStored, s.template = outer, false, nil }(s.literals)
 	s.literals, s.showsStored = s.literalsOf(stmt), showsStored(stmt.Parsed)
 	schema, rows, err := s.start(ctx, engine, stmt)
 	if err != nil {

@@ -29,11 +29,13 @@ type Prepared struct {
 	Text     string
 	database string
 	options  ast.ParserOptions
+	// hasShape says that the statement is of a kind whose plans are kept.
+	hasShape bool
 }
 
 // NewPrepared returns a text as it is to be understood from now on.
 func NewPrepared(ctx *sql.Context, text string) Prepared {
-	return Prepared{text, ctx.GetCurrentDatabase(), sql.LoadSqlMode(ctx).ParserOptions()}
+	return Prepared{text, ctx.GetCurrentDatabase(), sql.LoadSqlMode(ctx).ParserOptions(), parse.HasShape(text)}
 }
 
 // CountParameters returns how many values the statement takes.
@@ -46,15 +48,37 @@ func (p Prepared) CountParameters() (n int, err error) {
 }
 
 // RunPrepared calls run with a prepared statement and its values, in the database that was current when it was prepared.
-// Most texts are parsed again, since binding may change a syntax tree. Each value is one that [literalOf] takes.
+// Each value is one that [literalOf] takes.
 func (s *Session) RunPrepared(ctx *sql.Context, engine *gms.Engine, p Prepared, values []any, run func(Statement) error) (err error) {
-	stmt, known := s.recall(p)
-	if !known {
+	var stmt Statement
+	if current := s.GetCurrentDatabase(); current != p.database {
+		defer func() {
+			if err != nil || !leaves(stmt.Parsed, current) {
+				s.SetCurrentDatabase(current)
+			} else if _, uses := stmt.Parsed.(*ast.Use); !uses {
+				s.SetCurrentDatabase("")
+			}
+		}()
+		s.SetCurrentDatabase(p.database)
+	}
+	wasLeased := s.lease.isTaken
+	stmt, hasPlan := s.readPrepared(ctx, p, values)
+	isLeased := s.lease.isTaken && !wasLeased
+	if isLeased {
+		defer func() { s.Release(err) }()
+	}
+	if !hasPlan {
 		if stmt, _, err = parseWith(ctx, engine, p.Text, false, p.options); err != nil {
 			return err
 		}
-		s.remember(p, stmt)
+		bind(&stmt, values)
 	}
+	stmt.isLeased = isLeased
+	return run(stmt)
+}
+
+// bind gives a statement's placeholders their values, as literals.
+func bind(stmt *Statement, values []any) {
 	if len(values) > 0 {
 		stmt.Bindings = make(map[string]ast.Expr, len(values))
 	}
@@ -62,26 +86,11 @@ func (s *Session) RunPrepared(ctx *sql.Context, engine *gms.Engine, p Prepared, 
 		stmt.Bindings["v"+strconv.Itoa(i+1)] = literalOf(value)
 	}
 	if slices.ContainsFunc(values, func(value any) bool { return value == nil }) {
-		countNullAsZero(stmt)
+		countNullAsZero(*stmt)
 	}
 	if slices.ContainsFunc(values, func(value any) bool { text, _ := value.(string); return exactNumber(text) != nil }) {
-		keepDigits(stmt)
+		keepDigits(*stmt)
 	}
-	defer func(outer Prepared) { s.prepared = outer }(s.prepared)
-	s.prepared = p
-	current := s.GetCurrentDatabase()
-	if current == p.database {
-		return run(stmt)
-	}
-	defer func() {
-		if err != nil || !leaves(stmt.Parsed, current) {
-			s.SetCurrentDatabase(current)
-		} else if _, uses := stmt.Parsed.(*ast.Use); !uses {
-			s.SetCurrentDatabase("")
-		}
-	}()
-	s.SetCurrentDatabase(p.database)
-	return run(stmt)
 }
 
 // countNullAsZero changes the bindings that give a LIMIT or an OFFSET a NULL.
@@ -92,8 +101,8 @@ func countNullAsZero(stmt Statement) {
 			return
 		}
 		for _, e := range []ast.Expr{limit.Rowcount, limit.Offset} {
-			if _, isNull := stmt.Bindings[parameterName(e)].(*ast.NullVal); isNull {
-				stmt.Bindings[parameterName(e)] = literalOf(int64(0))
+			if _, isNull := stmt.Bindings[compile.ParameterName(e)].(*ast.NullVal); isNull {
+				stmt.Bindings[compile.ParameterName(e)] = literalOf(int64(0))
 			}
 		}
 	})
@@ -108,23 +117,15 @@ func keepDigits(stmt Statement) {
 			return
 		}
 		for _, operands := range [][2]ast.Expr{{both[0], both[1]}, {both[1], both[0]}} {
-			if _, isInterval := operands[1].(*ast.IntervalExpr); isInterval || parameterName(operands[1]) != "" {
+			if _, isInterval := operands[1].(*ast.IntervalExpr); isInterval || compile.ParameterName(operands[1]) != "" {
 				continue
 			}
-			name := parameterName(operands[0])
+			name := compile.ParameterName(operands[0])
 			if text, ok := stmt.Bindings[name].(*ast.SQLVal); ok && text.Type == ast.StrVal {
 				stmt.Bindings[name] = cmp.Or(exactNumber(string(text.Val)), stmt.Bindings[name])
 			}
 		}
 	})
-}
-
-// parameterName is empty for any other expression.
-func parameterName(e ast.Expr) string {
-	if parameter, ok := e.(*ast.SQLVal); ok && parameter.Type == ast.ValArg {
-		return string(parameter.Val[1:])
-	}
-	return ""
 }
 
 // exactNumber returns the literal for a text that is a plain integer or decimal, or else nil.

@@ -11,6 +11,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/tqdb/tqdb/catalog"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 	"github.com/tqdb/tqdb/sqlengine/internal/access"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
@@ -66,10 +67,12 @@ type Session struct {
 	caller CallOutput
 	// called is the count of the last CALL, which go-mysql-server takes for a query.
 	called uint64
-	// prepared is the running statement, if it is a prepared one.
-	prepared Prepared
-	plans    map[Prepared]*keptPlan
-	trees    map[Prepared]Statement
+	// Server, if it is set, lets the session use its statement cache.
+	Server Server
+	lease  lease
+	// template is that of the running statement's plan, if that is one to keep. basis is set while the plan is made.
+	template *sqlexpr.Template
+	basis    *basis
 	// named has the statements of PREPARE, by their names in lower case.
 	named map[string]namedStatement
 	// stoppedAt is the variable timestamp, in microseconds.
@@ -103,7 +106,7 @@ func New(base *sql.BaseSession, c *catalog.Catalog) *Session {
 	base.SetLogger(logrus.NewEntry(sessionLog))
 	s := &Session{
 		BaseSession: base, catalog: c, txn: c.Begin(), overwritten: map[string]userVariable{},
-		plans: map[Prepared]*keptPlan{}, trees: map[Prepared]Statement{}, named: map[string]namedStatement{},
+		named: map[string]namedStatement{},
 	}
 	s.txn.OnWait(countWait)
 	s.adoptGlobalCharsets()

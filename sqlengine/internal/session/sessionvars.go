@@ -6,15 +6,13 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/sqlengine/internal/limit"
 )
 
 // SetSessionVariable implements [sql.Session].
 func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) error {
-	// A variable such as sql_mode may bear on them.
-	clear(s.plans)
-	clear(s.trees)
 	if done, err := s.setCharacteristic(ctx, name, value); done {
 		return err
 	}
@@ -34,9 +32,24 @@ func (s *Session) SetSessionVariable(ctx *sql.Context, name string, value any) e
 	return s.BaseSession.SetSessionVariable(ctx, name, value)
 }
 
-// GetSessionVariable turns the threshold rule off for a statement with a locking
-// clause, since the rule's operators take no locks.
+// GetSessionVariable implements [sql.Session].
 func (s *Session) GetSessionVariable(ctx *sql.Context, name string) (any, error) {
+	value, err := s.variable(ctx, name)
+	if err == nil {
+		s.noteSetting(name, value)
+	}
+	return value, err
+}
+
+// GetUserVariable implements [sql.Session].
+func (s *Session) GetUserVariable(ctx *sql.Context, name string) (sql.Type, any, error) {
+	sqlexpr.Making(ctx).Forbid()
+	return s.BaseSession.GetUserVariable(ctx, name)
+}
+
+// variable turns the threshold rule off for a statement with a locking
+// clause, since the rule's operators take no locks.
+func (s *Session) variable(ctx *sql.Context, name string) (any, error) {
 	if s.clauses != nil && name == string(sysvar.Threshold) {
 		return int8(0), nil
 	}

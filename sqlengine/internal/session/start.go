@@ -21,13 +21,12 @@ func (s *Session) start(ctx *sql.Context, engine *gms.Engine, stmt Statement) (s
 	sql.IncrementStatusVariable(ctx, "Questions", 1)
 	clearWarnings(ctx, stmt.Parsed)
 	compile.WarnOfInvalidStrings(ctx, stmt.Text, stmt.Parsed)
-	applySelectLimit(ctx, stmt)
-	p := s.reusePlan(ctx, engine, stmt)
-	if p == nil {
-		defer s.enterHome(ctx, engine, stmt.Parsed)()
-		if p, err = s.compile(ctx, engine, stmt); err != nil {
-			return nil, nil, err
-		}
+	defer s.enterHome(ctx, engine, stmt.Parsed)()
+	p, err := s.planOf(ctx, engine, stmt)
+	if err != nil {
+		return nil, nil, err
+	} else if s.GetTransaction() == nil {
+		s.SetTransaction(handle{})
 	}
 	if p.Origins != nil || plan.NodeRepresentsSelect(ctx, p.Root) {
 		sql.IncrementStatusVariable(ctx, "Com_select", 1)
@@ -64,7 +63,7 @@ func clearWarnings(ctx *sql.Context, stmt ast.Statement) {
 }
 
 func (s *Session) compile(ctx *sql.Context, engine *gms.Engine, stmt Statement) (*compile.Compiled, error) {
-	if !isAboutDefinitions(stmt.Parsed) {
+	if applySelectLimit(ctx, stmt); !isAboutDefinitions(stmt.Parsed) {
 		ctx = s.catalog.ForQuery(ctx)
 	}
 	return compile.Compile(ctx, engine.Analyzer, s.source(ctx, engine, stmt))

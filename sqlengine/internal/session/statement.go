@@ -69,6 +69,8 @@ type Statement struct {
 	Parsed   ast.Statement
 	Clauses  parse.Clauses
 	Bindings map[string]ast.Expr
+	// isLeased says that the session's lease is this statement's.
+	isLeased bool
 }
 
 // Parse reads the first statement of text. Unless several are allowed, it must be the only one.
