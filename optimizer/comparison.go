@@ -136,6 +136,10 @@ var plainNumber = regexp.MustCompile(`^-?\d{1,15}(\.\d{1,6})?$`)
 // constantOf fails for NULL, for text that is no plain number, and for numbers so large that a count could overflow
 // before it reached them. The count is then exact, and the comparison left as it is.
 func constantOf(ctx *sql.Context, e sql.Expression) (k constant, ok bool) {
+	if is.A[*sqlexpr.Slot](e) {
+		// See pinThresholds.
+		return k, false
+	}
 	value, ok := constantValue(ctx, e)
 	if !ok || value == nil || sqlexpr.HasHiddenDigits(e) {
 		return k, false

@@ -85,6 +85,9 @@ func apply(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope
 	if on, err := sysvar.Threshold.Get(ctx); on == 0 || err != nil || ctx.Value(suspendedKey{}) != nil {
 		return n, transform.SameTree, err
 	}
+	if sqlexpr.Making(ctx) != nil {
+		pinThresholds(ctx, n, new(sql.ColSet))
+	}
 	r, same := &rule{ctx, a, scope, flags, n}, transform.SameTree
 	// Counts go first, so that a grouped derived table has its cap before a join absorbs it.
 	passes, why := []pass{r.rewriteGroups, r.rewriteRows}, "the query has no LIMIT or count"

@@ -188,6 +188,18 @@ func TestStatementsOfApplicationsAreKept(t *testing.T) {
 	require.Zero(t, hitsOf(func() { require.Equal(t, "9", other.Text(prepared, "u9", 1)) }))
 }
 
+func TestCapsStayInTheKey(t *testing.T) {
+	_, s := shop(t)
+	for _, shape := range []string{
+		"SELECT user_id FROM (SELECT user_id, COUNT(*) AS n FROM post GROUP BY user_id) g WHERE n >= %d AND user_id < %d",
+		"SELECT id FROM (SELECT id, (SELECT COUNT(*) FROM post WHERE user_id = user.id) AS n FROM user) g WHERE n >= %d AND id < %d",
+		"SELECT id FROM (SELECT id, ROW_NUMBER() OVER (ORDER BY id DESC) AS n FROM user) g WHERE n <= %d AND id < %d",
+	} {
+		hitsFor := func(threshold, other int) int64 { return hitsOf(func() { s.Rows(fmt.Sprintf(shape, threshold, other)) }) }
+		require.Equal(t, []int64{0, 1, 0, 1}, []int64{hitsFor(2, 4000), hitsFor(2, 4001), hitsFor(3, 4001), hitsFor(3, 4002)}, shape)
+	}
+}
+
 func TestNoPlanKeepsTheClockOrAResult(t *testing.T) {
 	_, s := shop(t)
 	s.Exec("CREATE VIEW recent AS SELECT COUNT(*) FROM post WHERE day < CURDATE()")
@@ -233,7 +245,6 @@ func TestKeptPlansTakeAboutTheMemoryThatTheyAreCountedFor(t *testing.T) {
 			s.Rows(strings.ReplaceAll(shape, "#", strconv.Itoa(n)))
 		}
 		taken, counted = heap()-taken, metrics.PlanCacheBytes.Load()-counted
-		t.Log(taken/200, counted/200)
 		require.Less(t, taken, 2*counted, shape)
 	}
 

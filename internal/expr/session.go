@@ -120,7 +120,7 @@ func (s *cautioningSession) Warn(_ Level, warning *mysql.SQLError) error {
 
 // cautionOf raises the warnings of a constant now, whether or not a row will get as far as it.
 func cautionOf(scope Scope, e *Expr) {
-	if e.value == nil {
+	if e.value == nil && e.variable == nil {
 		ev := NewEvaluator(&cautioningSession{clockedSession{scope: scope}, false})
 		defer ev.Release()
 		_, _ = ev.Eval(e, nil, All(1)) // An error is left for the rows.

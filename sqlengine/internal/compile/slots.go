@@ -136,11 +136,11 @@ func (c *Compiled) IsReusable(ctx *sql.Context) bool {
 			// The guards of a geometry's bytes are put in for each run.
 			return plan.IsDualTable(n.Table) || IsStored(n) && !slices.ContainsFunc(n.Schema(ctx), func(col *sql.Column) bool { return types.IsGeometry(col.Type) })
 		case *plan.InsertInto:
-			ok = n.Returning == nil && isReusable(n.Source)
+			ok = len(n.Returning) == 0 && isReusable(n.Source)
 		case *plan.Update:
-			ok = n.Returning == nil
+			ok = len(n.Returning) == 0
 		case *plan.DeleteFrom:
-			ok = n.Returning == nil && !n.HasExplicitTargets()
+			ok = len(n.Returning) == 0 && !n.HasExplicitTargets()
 		case *plan.Filter:
 			return QueryOf(n) != nil && isReusable(n.Child)
 		case *plan.InsertDestination, *plan.ForeignKeyHandler, *plan.UpdateSource, *plan.TableAlias, *plan.Project, *plan.Values:
