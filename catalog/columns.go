@@ -59,7 +59,8 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 		if !written && known.Version == version {
 			return column.Ready, nil
 		}
-		if _, ok, err := t.changedKeys(ctx, known); ok || err != nil {
+		// The version counts the rows that have been written.
+		if most, err := known.Image.Patchable(ctx); err != nil || version-known.Version <= uint64(most) && txnOf(ctx).Remembers(kv.Generation(known.AsOf)) {
 			return column.Stale, err
 		}
 	}

@@ -78,6 +78,14 @@ func (e journalEntry) within(span Span) [][]byte {
 	return e.keys[start : start+length]
 }
 
+// Remembers reports whether [Txn.WrittenSince] knows all the commits since an earlier generation.
+func (t *Txn) Remembers(earlier Generation) bool {
+	now := t.Generation()
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	return earlier == now || t.store.journal.first <= earlier && earlier < now
+}
+
 // WrittenSince returns, in order, the keys in a live span at which Scan may differ from
 // an earlier generation. It fails if there are more than limit, or they are forgotten.
 func (t *Txn) WrittenSince(earlier Generation, span Span, limit int) (keys [][]byte, ok bool) {

@@ -106,14 +106,14 @@ func (x *env) read(n *algebra.Read, most int) ([]operator, error) {
 func (x *env) readIfCached(n *algebra.Read, s source, most int) ([]operator, error) {
 	isPrimary, hasRows := s.isPrimary(n.Searches), s.hasRows(n.Searches)
 	isWhole, canScan := isPrimary && len(n.Searches[0].Boxes[0]) == 0, isPrimary || !n.IsOrdered
-	if n.Wanted <= column.FewProbes && (!isWhole || n.Wanted < n.Found) || hasRows && !canScan {
+	stored, located := column.SearchCost(hasRows, 1, n.Wanted), column.LocatedCost(n.Wanted)
+	if stored <= column.SearchCost(false, 1, column.FewProbes) && (!isWhole || n.Wanted < n.Found) || hasRows && !canScan {
 		return nil, nil
 	}
 	scanned, rows, err := x.cacheCost(s, true)
 	if err != nil {
 		return nil, err
 	}
-	stored, located := column.SearchCost(hasRows, 1, n.Wanted), column.LocatedCost(n.Wanted)
 	if scanned > rows {
 		located += scanned
 	} else if n.Seek != nil {
@@ -305,8 +305,9 @@ func (f *fetcher) close() {
 	f.x.store.Lock()
 	defer f.x.store.Unlock()
 	// An error of the store has ended the read already.
-	if _ = f.cursor.Close(); f.read > column.FewProbes {
-		f.NoteReads(f.ordinals, int(float64(f.read)*f.perRow/column.SearchCost(false, 0, 1)))
+	_ = f.cursor.Close()
+	if probes := int(float64(f.read) * f.perRow / column.SearchCost(false, 0, 1)); probes > column.FewProbes {
+		f.NoteReads(f.ordinals, probes)
 	}
 	f.cursor = nil
 }
