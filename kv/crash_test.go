@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"runtime/debug"
 	"strconv"
@@ -31,7 +32,7 @@ const (
 // history is a run of commits on a disk that fails at one step. Commit n of a writer adds a
 // row, replaces the writer's head, counts itself, and at times loads one span and drops another.
 type history struct {
-	files *vfs.MemFS
+	files *clonedFS
 	rng   *rand.Rand
 	// seen is the last commit of each writer that it was told of, or that anyone read.
 	seen [writers]atomic.Int64
@@ -41,6 +42,30 @@ type history struct {
 	ended    chan struct{}
 	image    *vfs.MemFS
 	promised [writers]int64
+}
+
+// clonedFS keeps a clone from starting within the two calls of MemFS that take its read lock twice, and would then deadlock.
+type clonedFS struct {
+	*vfs.MemFS
+	cloning sync.Mutex
+}
+
+func (f *clonedFS) CrashClone(config vfs.CrashCloneCfg) *vfs.MemFS {
+	f.cloning.Lock()
+	defer f.cloning.Unlock()
+	return f.MemFS.CrashClone(config)
+}
+
+func (f *clonedFS) ReuseForWrite(oldName, newName string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	f.cloning.Lock()
+	defer f.cloning.Unlock()
+	return f.MemFS.ReuseForWrite(oldName, newName, category)
+}
+
+func (f *clonedFS) Lock(name string) (io.Closer, error) {
+	f.cloning.Lock()
+	defer f.cloning.Unlock()
+	return f.MemFS.Lock(name)
 }
 
 func (h *history) losePower() {
@@ -154,7 +179,7 @@ func (h *history) verify() (err error) {
 // fault runs a history whose given step is a power loss, or an error that is followed by
 // one when the store halts or closes. It reports how many steps were taken.
 func fault(step int64, powerLoss bool) (steps int64, halted bool, err error) {
-	h := &history{files: vfs.NewCrashableMem(), rng: rand.New(rand.NewPCG(uint64(step), 0)), ended: make(chan struct{})}
+	h := &history{files: &clonedFS{MemFS: vfs.NewCrashableMem()}, rng: rand.New(rand.NewPCG(uint64(step), 0)), ended: make(chan struct{})}
 	var taken atomic.Int64
 	var halts atomic.Bool
 	volume := disk.On(errorfs.Wrap(h.files, errorfs.InjectorFunc(func(op errorfs.Op) error {

@@ -57,7 +57,7 @@ func (r *rule) testOfOrdinary(p *query.Plan, cost float64, isOffered bool) func(
 		}
 	case testsPairs(p) && cost > leastWeighed/8:
 		return func(ordinary algebra.Node) bool {
-			return hasWithin(ordinary, findsPairs) || !isCapped(p) && below(cost)(ordinary)
+			return hasWithin(ordinary, findsPairs) || cost > leastWeighed && !isCapped(p) && below(cost)(ordinary)
 		}
 	case slices.ContainsFunc(p.Atoms, isEnds) && endsPenalty*cost > leastWeighed:
 		return below(endsPenalty * cost)

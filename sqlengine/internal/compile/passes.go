@@ -143,6 +143,7 @@ func finishingPasses() []pass {
 		stock("inlineSubqueryAliasRefs"),
 		stock("cacheSubqueryAliasesInJoins"),
 		stock("quoteDefaultColumnValueNames"),
+		// SHOW PROCESSLIST has no progress, and the rule would tie a plan to one statement.
 		dropped("trackProcess"),
 	}
 }

@@ -83,7 +83,7 @@ func TestShortListsHaveUpstreamsRulesForTheSameStatements(t *testing.T) {
 		assert.Equal(t, isSimple, short != nil, text)
 		assert.Equal(t, isSimple, theirs != nil, text)
 		if !strings.HasPrefix(text, "SELECT") {
-			assert.Subset(t, append(stockNames(short), "optimizeJoins"), stockNames(theirs...), text)
+			assert.Subset(t, append(stockNames(short), "optimizeJoins", "trackProcess"), stockNames(theirs...), text)
 		}
 	}
 }
