@@ -34,6 +34,7 @@ var suites = []suite{
 	{"results", (*bench).results},
 	{"cores", (*bench).cores},
 	{"scale", (*bench).scale},
+	{"mixed", (*bench).mixed},
 	{"soak", (*bench).soak},
 	{"oltp", (*bench).oltp},
 }
@@ -85,6 +86,8 @@ func main() {
 	if flag.Arg(0) == "serve" {
 		// The results suite starts this program as it would tqdb.
 		err = serveStock(ctx, flag.Arg(flag.NArg()-1))
+	} else if flag.Arg(0) == replay {
+		err = serveReplays(flag.Arg(1))
 	} else if b.self, err = os.Executable(); err == nil {
 		err = b.run(*only)
 	}

@@ -1,69 +1,123 @@
 package main
 
 import (
+	"cmp"
+	_ "embed"
 	"fmt"
 	"math"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 )
 
 const (
-	sysbenchRows    = 100000
-	sysbenchSeconds = 10
+	sysbenchRows = 100000
+	// A cell is so many turns of so many seconds on each server.
+	sysbenchTurns, sysbenchSeconds = 2, 2
+
+	ormMix = "orm.lua"
 )
+
+//go:embed workloads/orm.lua
+var ormScript []byte
 
 var transactionRate = regexp.MustCompile(`transactions:\s+\d+\s+\(([\d.]+) per sec`)
 
-// load is one run of sysbench.
+// load is one kind of run of sysbench.
 type load struct {
-	script  string
-	threads int
+	script     string
+	isPrepared bool
+	threads    int
 }
 
-// oltp measures ordinary traffic. Both servers sync each commit by default.
+func (l load) protocol() string {
+	return map[bool]string{false: "text", true: "prepared"}[l.isPrepared]
+}
+
+// oltp measures ordinary traffic, on tqdb and MySQL by turns. Both sync each commit by default.
 func (b *bench) oltp() error {
 	if _, err := exec.LookPath("sysbench"); err != nil {
 		note("Leaving out the suite oltp: %v.", err)
 		return nil
 	}
-	loads := []load{{"oltp_point_select", 1}, {"oltp_point_select", 8}, {"oltp_read_write", 1}, {"oltp_read_write", 8}}
-	rates := map[string]map[load]float64{tqdb: {}, mariaDB: {}}
-	for _, name := range []string{tqdb, mariaDB} {
-		err := b.with(name, func(e *engine) error {
-			_, err := e.sysbench("oltp_read_write", "prepare")
-			for i := 0; i < len(loads) && err == nil; i++ {
-				rates[name][loads[i]], err = e.rate(loads[i])
-			}
-			if err != nil {
-				return err
-			}
-			return e.checkSysbenchTable()
+	var loads []load
+	// The last script adds rows.
+	for _, script := range []string{"oltp_point_select", ormMix, "oltp_read_write", "oltp_update_index", "oltp_insert"} {
+		loads = append(loads, load{script, false, 1}, load{script, false, 8}, load{script, true, 1}, load{script, true, 8})
+	}
+	rates := map[string]map[load]float64{tqdb: {}, mySQL: {}}
+	err := b.with(tqdb, func(ours *engine) error {
+		hasPeer := false
+		err := b.with(mySQL, func(theirs *engine) error {
+			hasPeer = true
+			return runByTurns(loads, rates, ours, theirs)
 		})
-		if err != nil {
+		if err != nil || hasPeer {
 			return err
 		}
+		return runByTurns(loads, rates, ours)
+	})
+	if err != nil {
+		return err
 	}
 
-	heading("sysbench, transactions a second", "Script", "Threads", tqdb, mariaDB)
-	for _, l := range loads {
-		line(l.script, strconv.Itoa(l.threads), figure(rates[tqdb][l]), figure(rates[mariaDB][l]))
-	}
-	targets("Targets for ordinary traffic")
+	heading("sysbench, transactions a second", "Script", "Protocol", "Threads", tqdb, mySQL, "Ratio")
+	least := map[string]float64{}
 	for _, l := range loads {
 		share := math.NaN()
-		if theirs := rates[mariaDB][l]; theirs > 0 {
+		if theirs := rates[mySQL][l]; theirs > 0 {
 			share = rates[tqdb][l] / theirs
 		}
-		b.atLeast(fmt.Sprintf("Share of MariaDB's throughput, %s, threads: %d", l.script, l.threads), share, 0.5)
+		if known, ok := least[l.script]; !ok || share < known {
+			least[l.script] = share
+		}
+		line(l.script, l.protocol(), strconv.Itoa(l.threads), figure(rates[tqdb][l]), figure(rates[mySQL][l]), figure(share))
+	}
+	targets("Targets for ordinary traffic")
+	for cells := range slices.Chunk(loads, 4) {
+		b.atLeast("Share of MySQL's throughput, in the worst cell of "+cells[0].script, least[cells[0].script], 0.8)
 	}
 	return nil
 }
 
-func (e *engine) sysbench(args ...string) ([]byte, error) {
+func runByTurns(loads []load, rates map[string]map[load]float64, engines ...*engine) error {
+	for _, e := range engines {
+		err := os.WriteFile(filepath.Join(e.server.Dir, ormMix), ormScript, 0o600)
+		for _, script := range []string{"oltp_read_write", ormMix} {
+			_, failure := e.sysbench(script, "prepare")
+			err = cmp.Or(err, failure)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for _, l := range loads {
+		for turn := range sysbenchTurns * len(engines) {
+			e := engines[turn%len(engines)]
+			rate, err := e.rate(l)
+			if err == nil && l.script != "oltp_insert" {
+				err = e.checkSysbenchTable()
+			}
+			if rates[e.name][l] += rate / sysbenchTurns; err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (e *engine) sysbench(script string, args ...string) ([]byte, error) {
+	if script == ormMix {
+		script = filepath.Join(e.server.Dir, ormMix)
+	} else {
+		args = append([]string{fmt.Sprint("--table-size=", sysbenchRows)}, args...)
+	}
 	output, err := exec.CommandContext(e.ctx, "sysbench", append([]string{
 		"--db-driver=mysql", "--mysql-host=127.0.0.1", fmt.Sprint("--mysql-port=", e.server.Port), "--mysql-user=root", "--mysql-db=bench",
-		fmt.Sprint("--table-size=", sysbenchRows), "--rand-seed=1",
+		"--rand-seed=1", script,
 	}, args...)...).CombinedOutput()
 	if err != nil {
 		return nil, fmt.Errorf("sysbench: %w: %s", err, output)
@@ -72,8 +126,9 @@ func (e *engine) sysbench(args ...string) ([]byte, error) {
 }
 
 func (e *engine) rate(l load) (float64, error) {
-	note("%s: %s, threads: %d", e.name, l.script, l.threads)
-	output, err := e.sysbench(fmt.Sprint("--threads=", l.threads), fmt.Sprint("--time=", sysbenchSeconds), l.script, "run")
+	note("%s: %s, %s, threads: %d", e.name, l.script, l.protocol(), l.threads)
+	mode := map[bool]string{false: "--db-ps-mode=disable", true: "--db-ps-mode=auto"}[l.isPrepared]
+	output, err := e.sysbench(l.script, mode, fmt.Sprint("--threads=", l.threads), fmt.Sprint("--time=", sysbenchSeconds), "run")
 	if err != nil {
 		return 0, err
 	}

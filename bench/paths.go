@@ -86,6 +86,9 @@ func (e *engine) timePaths(g graph, tasks []*task) error {
 			return err
 		}
 	}
+	if e.name == tqdb {
+		return e.timeReplays(named(tasks, " q3 "))
+	}
 	return nil
 }
 
@@ -94,15 +97,18 @@ func named(tasks []*task, part string) []*task {
 }
 
 func (b *bench) reportPaths(tasks []*task, peakMB float64) error {
-	table("The paper's queries", tasks, tqdb, tqdb+afterWrite, duckDB, duckDB+rewritten, postgres, postgres+rewritten, mariaDB, mariaDB+rewritten)
+	table("The paper's queries", tasks, tqdb, tqdb+afterWrite, replay, duckDB, duckDB+rewritten, postgres, postgres+rewritten, mariaDB, mariaDB+rewritten)
 	warm := b.speedUps(tasks, tqdb, duckDB+rewritten)
 	targets("Targets for the paper's queries")
-	b.atLeast(fmt.Sprintf("Times faster than rewritten DuckDB, geometric mean of %d cells", len(tasks)), geometricMean(warm), 30)
-	b.atLeast("The same, with a write before every query", geometricMean(b.speedUps(tasks, tqdb+afterWrite, duckDB+rewritten)), 15)
+	b.atLeast(fmt.Sprintf("Times faster than rewritten DuckDB, geometric mean of %d cells", len(tasks)), geometricMean(warm), 45)
+	b.atLeast("The same, with a write before every query", geometricMean(b.speedUps(tasks, tqdb+afterWrite, duckDB+rewritten)), 30)
 	b.atLeast("The same, warm, in the worst cell", slices.Min(warm), 1)
 	if streamed := named(tasks, "imdb q1"); len(streamed) > 0 {
-		b.atMost("Times slower than indexed MariaDB, in the worst imdb q1 cell", 1/slices.Min(b.speedUps(streamed, tqdb, mariaDB)), 5)
+		b.atMost("Times slower than indexed MariaDB, in the worst imdb q1 cell", 1/slices.Min(b.speedUps(streamed, tqdb, mariaDB)), 1)
 	}
+	const manyRows = 50_000
+	long := slices.DeleteFunc(named(tasks, " q3 "), func(t *task) bool { return t.times[tqdb].rows < manyRows })
+	b.atMost(fmt.Sprintf("Times slower than the replay, in the worst q3 cell of over %d rows", manyRows), 1/slices.Min(b.speedUps(long, tqdb, replay)), 1.3)
 	b.atMost("Peak resident memory (MB)", peakMB, 300)
 	return b.draw(chart{
 		name: "paths", title: "The paper's queries at 10 hops",
