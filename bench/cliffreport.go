@@ -37,11 +37,17 @@ func (b *bench) reportCliffs(queries []*generatedQuery, replaced int) {
 	tally := func(measure string, counts func(*generatedQuery) bool) {
 		line(measure, fmt.Sprint(countOf(queries, counts)), "", "")
 	}
-	tally("Queries with an error or a wrong answer", func(q *generatedQuery) bool { return q.faults != nil })
+	tally("Queries on which tqdb fails, or differs from DuckDB", func(q *generatedQuery) bool { return q.faults != nil })
+	tally("Queries on which MySQL does", func(q *generatedQuery) bool { return q.mySQLFaults != nil })
 	tally("Queries with no rows", func(q *generatedQuery) bool { return q.times[duckDB].rows == 0 })
 	tally("Queries that MySQL answered within 1 ms", func(q *generatedQuery) bool { return ranMySQL && q.ms(mySQL) <= 1 })
 	tally("Queries on which MySQL was stopped", func(q *generatedQuery) bool { return q.stopped })
 	line(fmt.Sprintf("Draws replaced, since DuckDB failed, took over %v or gave over %d rows", duckDBLimit, mostRows), fmt.Sprint(replaced), "", "")
+	for _, q := range queries {
+		if q.mySQLFaults != nil {
+			fmt.Printf("\n%v\n\n```sql\n%s```\n", q.mySQLFaults, listing([]*generatedQuery{q}))
+		}
+	}
 }
 
 func countOf(queries []*generatedQuery, counts func(*generatedQuery) bool) (n int) {

@@ -29,8 +29,8 @@ type generatedQuery struct {
 	source *generate.Source
 	// stopped says that MySQL's time is only the limit at which it was stopped.
 	stopped bool
-	// faults has the errors and wrong answers.
-	faults error
+	// faults has tqdb's errors and wrong answers, and mySQLFaults MySQL's. Both are judged by DuckDB's answer.
+	faults, mySQLFaults error
 }
 
 // cliffData is a data set that queries are generated for.
@@ -198,7 +198,11 @@ func (q *generatedQuery) record(column string, runs []timing, err error) bool {
 	// Hundreds of results would make this process's garbage collector disturb the times.
 	result := q.times[column]
 	result.values = nil
-	q.times[column], q.faults = result, errors.Join(q.faults, s.wrong)
+	if q.times[column] = result; column == mySQL {
+		q.mySQLFaults = s.wrong
+	} else {
+		q.faults = errors.Join(q.faults, s.wrong)
+	}
 	return s.wrong == nil
 }
 
