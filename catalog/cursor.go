@@ -199,6 +199,8 @@ func (t *table) IsCacheable(ctx *sql.Context, columns int) bool {
 	return err == nil && int64(rows)*int64(4*columns+8) <= sysvar.CacheMemory()
 }
 
-func (t *table) NoteReads(ordinals []int, rows int) { t.db.catalog.columns.Probed(t.Table.ID, ordinals, rows) }
+func (t *table) NoteReads(ordinals []int, rows int) {
+	t.db.catalog.columns.Probed(t.Table.ID, ordinals, rows)
+}
 
 func (t *table) HoldsVirtual() bool { return !t.isOutdated }

@@ -71,7 +71,9 @@ func (r *rule) testOfOrdinary(p *query.Plan, cost float64, isOffered bool) func(
 		return below(cost)
 	case subplans > leastWeighed/4:
 		// The operator would evaluate a derived table whole, where the page may need a few of its keys.
-		return func(ordinary algebra.Node) bool { return is.A[*algebra.Bet](ordinary) || below(subplans+cost)(ordinary) }
+		return func(ordinary algebra.Node) bool {
+			return is.A[*algebra.Bet](ordinary) || below(subplans+cost)(ordinary)
+		}
 	case subplans > 0:
 		// The derived table may have a few rows, to which indexes join the rest.
 		return func(ordinary algebra.Node) bool { return readsLittle(ordinary, cost) }

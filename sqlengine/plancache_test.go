@@ -195,7 +195,9 @@ func TestCapsStayInTheKey(t *testing.T) {
 		"SELECT id FROM (SELECT id, (SELECT COUNT(*) FROM post WHERE user_id = user.id) AS n FROM user) g WHERE n >= %d AND id < %d",
 		"SELECT id FROM (SELECT id, ROW_NUMBER() OVER (ORDER BY id DESC) AS n FROM user) g WHERE n <= %d AND id < %d",
 	} {
-		hitsFor := func(threshold, other int) int64 { return hitsOf(func() { s.Rows(fmt.Sprintf(shape, threshold, other)) }) }
+		hitsFor := func(threshold, other int) int64 {
+			return hitsOf(func() { s.Rows(fmt.Sprintf(shape, threshold, other)) })
+		}
 		require.Equal(t, []int64{0, 1, 0, 1}, []int64{hitsFor(2, 4000), hitsFor(2, 4001), hitsFor(3, 4001), hitsFor(3, 4002)}, shape)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -155,7 +156,7 @@ func TestKeptPlansAgreeWithNewOnes(t *testing.T) {
 	for id := 1; id <= 16; id++ {
 		users[0].agree(t, fmt.Sprintf("INSERT INTO t (id) VALUES (%d)", id))
 		for _, name := range names {
-			group := cacheValues[map[bool]int{true: 5, false: random.IntN(5)}[strings.Contains("day at stamp span", name) && len(name) > 1]]
+			group := cacheValues[map[bool]int{true: 5, false: random.IntN(5)}[slices.Contains([]string{"day", "at", "stamp", "span"}, name)]]
 			users[0].agree(t, fmt.Sprintf("UPDATE IGNORE t SET %s = %s WHERE id = %d", name, spelled(group[random.IntN(min(len(group), 5))]), id))
 		}
 	}

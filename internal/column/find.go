@@ -49,6 +49,9 @@ func (k *keptTrie) rowsWith(all Selection, col *Column, codes []uint32, most int
 	case size > all.Total/8:
 		return all.With(col, codes)
 	}
+	if size+len(k.written) < all.Total/rowsPerSorted {
+		return all.Only(k.sortedRowsWith(col, codes, known, size))
+	}
 	// A bitmap puts the runs in order.
 	found := make(bitmap, all.Total/64+1)
 	for _, code := range codes[:known] {
@@ -64,4 +67,19 @@ func (k *keptTrie) rowsWith(all Selection, col *Column, codes []uint32, most int
 		}
 	}
 	return all.Only(found.appendTo(make([]uint32, 0, size+len(k.written))))
+}
+
+// rowsPerSorted is how many rows a bitmap covers for the cost of sorting one.
+const rowsPerSorted = 1024
+
+// sortedRowsWith is rowsWith for few rows. The trie has runs for so many of the codes, of some size in all.
+func (k *keptTrie) sortedRowsWith(col *Column, codes []uint32, known, size int) []uint32 {
+	found := make([]uint32, 0, size+len(k.written))
+	for _, code := range codes[:known] {
+		found = append(found, k.Levels[1].Values[k.Levels[0].Start[code]:k.Levels[0].Start[code+1]]...)
+	}
+	if found = append(found, k.written...); len(k.written) > 0 {
+		found = slices.DeleteFunc(found, func(row uint32) bool { _, has := slices.BinarySearch(codes, col.Codes[row]); return !has })
+	}
+	return ascending(found)
 }

@@ -151,13 +151,14 @@ func TestSelect(t *testing.T) {
 		r.without = strings.Split(*leftOut, ",")
 		require.Subset(t, features, r.without)
 	}
-	if r.tested.Addr == "" {
+	switch {
+	case r.tested.Addr == "":
 		metamorphic.Enable()
 		r.tested.Server = testdb.Serve(t, sqlengine.Config{})
-	} else if r.tested.Client(t).Ask("SELECT @@tqdb_threshold").Error != 0 {
+	case r.tested.Client(t).Ask("SELECT @@tqdb_threshold").Error != 0:
 		// The tested server is a MySQL. Under a second plan it shows its own faults, and any query that has two right answers.
 		r.modes = func(uint64) [][]setting { return [][]setting{{usingPlan(firstPlan)}, {usingPlan(otherPlans[0])}} }
-	} else {
+	default:
 		// Only a server in this process can be made to take every rewrite.
 		r.modes = func(seed uint64) [][]setting {
 			return slices.DeleteFunc(tqdbModes(seed), func(mode []setting) bool { return slices.Contains(mode, rewriting) })

@@ -71,7 +71,8 @@ func (j *joiner) countCandidates(most uint64) {
 // countPassing tests a few candidates of every undecided row at a time, and twice as many in each round. The rounds take them
 // from each end by turns. Rows are often stored in the order of time, so a later or an earlier row is found at one end or the other.
 func (j *joiner) countPassing(most uint64) (err error) {
-	open := append(j.real[:0], expr.All(j.left.size)...)
+	j.real = append(j.real[:0], expr.All(j.left.size)...)
+	open := j.real
 	j.lefts, j.rights = j.lefts[:0], j.rights[:0]
 	for share, fromEnd := int(min(most, math.MaxInt32)), false; len(open) > 0 && err == nil; share, fromEnd = min(2*share, math.MaxInt32), !fromEnd {
 		undecided := open[:0]

@@ -260,11 +260,12 @@ type buildKey struct{ *algebra.Join }
 func (x *env) hashJoin(left operator, n *algebra.Join) (operator, error) {
 	home := x.home(n.Right)
 	right, err := once(home, buildKey{n}, func() (built, error) { return home.build(n) })
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	} else if right.spilled != nil {
+	case right.spilled != nil:
 		return x.joinSpilled(left, n, right.spilled)
-	} else if right.index.table.size == 0 && !n.Kind.KeepsUnmatched() && !x.Locks && !x.query.Acts {
+	case right.index.table.size == 0 && !n.Kind.KeepsUnmatched() && !x.Locks && !x.query.Acts:
 		return inTurn(), nil
 	}
 	return x.newJoiner(n, n.Kind, left, x.newSearcher(n, right.index).find, n.Needed), nil

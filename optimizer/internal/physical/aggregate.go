@@ -138,7 +138,7 @@ func (p *planner) newCall(name string, arg, weight sql.Expression) algebra.Call 
 	}
 	typ := call.ResultType()
 	typ.Nullable = true
-	call.Column = p.query.Columns.Add(expression.NewGetField(0, sqlexpr.SQLType(&typ), call.Aggregate.String(), true), typ)
+	call.Column = p.query.Columns.Add(expression.NewGetField(0, sqlexpr.SQLType(&typ), call.String(), true), typ)
 	return call
 }
 

@@ -37,7 +37,7 @@ func (b *block) lookupOf(s *step) *lookup {
 		}
 	}
 	look := b.tables[scan].lookupFor(s)
-	s.item.lookups = append(s.item.lookups, knownLookup{s.settled, look})
+	s.lookups = append(s.lookups, knownLookup{s.settled, look})
 	return look
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/is"

@@ -142,6 +142,6 @@ func (a *Accounts) Has(ctx *sql.Context, privilege sql.PrivilegeType) bool {
 // Grants returns a number that changes whenever any account's privileges do.
 func (a *Accounts) Grants(ctx *sql.Context) uint64 {
 	a.db.UserActivePrivilegeSet(ctx)
-	_, changes := ctx.Session.GetPrivilegeSet()
+	_, changes := ctx.GetPrivilegeSet()
 	return changes
 }

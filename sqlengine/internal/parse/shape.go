@@ -82,7 +82,7 @@ func (s *Shape) Read(text string, ansiQuotes bool) bool {
 // precedesData reports whether a literal after a token may be compared with a column, or assigned to one.
 func precedesData(t token) bool {
 	if t.kind == symbol {
-		return strings.Contains("=<>(,+-*", t.text)
+		return strings.ContainsAny(t.text, "=<>(,+-*")
 	}
 	return t.kind == word && t.is("between", "and")
 }

@@ -130,7 +130,10 @@ func (s *Session) takeLease(ctx *sql.Context, text []byte) (_ Statement, hasPlan
 		key = append(key, kindOf(value))
 	}
 	l.isTaken, l.key, l.shapeSize = true, key, len(key)
-	if l.note, l.kept = s.Server.Plans().cache.Take(key); l.note != nil && l.pin(l.note.isSlot) {
+	if l.note, l.kept = s.Server.Plans().cache.Take(key); l.note == nil {
+		// The note was evicted while the plan was out.
+		l.kept = nil
+	} else if l.pin(l.note.isSlot) {
 		_, l.kept = s.Server.Plans().cache.Take(l.key)
 	}
 	if l.kept == nil {
