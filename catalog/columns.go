@@ -27,18 +27,22 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 		return nil, err
 	}
 	cache.SetLimit(sysvar.CacheMemory())
-	known := cache.Newest(t.Table.ID)
-	image := known.Image
-	if image == nil || known.Version != version || written {
-		if image, err = t.imageFrom(ctx, known); err != nil {
-			return nil, err
-		}
+	var image *column.Image
+	derive := func(known column.Entry) (*column.Image, error) { return t.imageFrom(ctx, known) }
+	if written {
+		image, err = derive(cache.Nearest(t.Table.ID, math.MaxUint64))
+	} else {
+		image, err = cache.Use(ctx, column.Entry{Table: t.Table.ID, Version: version, AsOf: uint64(txn.Generation())}, derive)
 	}
-	if !written {
-		image = cache.Use(column.Entry{Table: t.Table.ID, Version: version, AsOf: uint64(txn.Generation()), Image: image})
+	if err != nil {
+		return nil, err
 	}
-	return image, image.Load(ctx, ordinals, func(lacking []int) (column.Loaded, error) {
-		cache.Loading(t.Table.ID, lacking)
+	return image, t.Load(ctx, image, ordinals, budget)
+}
+
+func (t *table) Load(ctx *sql.Context, image *column.Image, ordinals []int, budget *column.Budget) error {
+	return image.Load(ctx, ordinals, func(lacking []int) (column.Loaded, error) {
+		t.db.catalog.columns.Loading(t.Table.ID, lacking)
 		return t.readColumns(ctx, lacking, budget)
 	})
 }
@@ -53,14 +57,14 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 	if err != nil {
 		return column.Absent, err
 	}
-	known := cache.Newest(t.Table.ID)
+	known := cache.Nearest(t.Table.ID, version)
 	hadThem := known.Image != nil && known.Image.Has(ordinals)
 	if hadThem {
 		if !written && known.Version == version {
 			return column.Ready, nil
 		}
 		// The version counts the rows that have been written.
-		if most, err := known.Image.Patchable(ctx); err != nil || version-known.Version <= uint64(most) && txnOf(ctx).Remembers(kv.Generation(known.AsOf)) {
+		if most, err := known.Image.Patchable(ctx); err != nil || max(version, known.Version)-min(version, known.Version) <= uint64(most) && txnOf(ctx).Remembers(kv.Generation(known.AsOf)) {
 			return column.Stale, err
 		}
 	}
@@ -74,22 +78,22 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 	return column.Absent, err
 }
 
-// changedKeys returns the rows written since an image was made, unless they are too many to patch in.
-func (t *table) changedKeys(ctx *sql.Context, earlier column.Entry) (keys [][]byte, ok bool, err error) {
-	limit, err := earlier.Image.Patchable(ctx)
+// changedKeys returns the rows written between an image and the snapshot, unless they are too many to patch in.
+func (t *table) changedKeys(ctx *sql.Context, known column.Entry) (keys [][]byte, ok bool, err error) {
+	limit, err := known.Image.Patchable(ctx)
 	if limit > 0 {
-		keys, ok = txnOf(ctx).WrittenSince(kv.Generation(earlier.AsOf), t.rowSpan(), limit)
+		keys, ok = txnOf(ctx).WrittenSince(kv.Generation(known.AsOf), t.rowSpan(), limit)
 	}
 	return keys, ok, err
 }
 
-// imageFrom brings an earlier image up to date, or returns an empty one if too much has changed.
-func (t *table) imageFrom(ctx *sql.Context, earlier column.Entry) (*column.Image, error) {
+// imageFrom patches the image of another version, or returns an empty one if too much has changed.
+func (t *table) imageFrom(ctx *sql.Context, known column.Entry) (*column.Image, error) {
 	empty := column.NewImage(len(t.codecs))
-	if earlier.Image == nil {
+	if known.Image == nil {
 		return empty, nil
 	}
-	keys, ok, err := t.changedKeys(ctx, earlier)
+	keys, ok, err := t.changedKeys(ctx, known)
 	if !ok {
 		return empty, err
 	}
@@ -105,7 +109,7 @@ func (t *table) imageFrom(ctx *sql.Context, earlier column.Entry) (*column.Image
 			return nil, err
 		}
 	}
-	return earlier.Image.Patch(ctx, changes)
+	return known.Image.Patch(ctx, changes)
 }
 
 func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Budget) (loaded column.Loaded, err error) {
@@ -116,11 +120,11 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 	if expected >= math.MaxInt32 {
 		return loaded, errors.New("table has too many rows for a threshold plan; SET tqdb_threshold = OFF")
 	}
-	reader, err := t.newColumnReader(ordinals, int(expected), budget)
+	reader, err := t.newColumnReader(ordinals, column.WithRoom(int(expected)), budget)
 	if err != nil {
 		return loaded, err
 	}
-	span, locators := t.rowSpan(), column.NewLocators(int(expected))
+	span, locators := t.rowSpan(), column.NewLocators(column.WithRoom(int(expected)))
 	err = txnOf(ctx).Visit(span, func(key, value []byte) error {
 		locators.Add(key[len(span.Start):])
 		return reader.add(ctx, value)

@@ -78,26 +78,31 @@ func (e journalEntry) within(span Span) [][]byte {
 	return e.keys[start : start+length]
 }
 
-// Remembers reports whether [Txn.WrittenSince] knows all the commits since an earlier generation.
-func (t *Txn) Remembers(earlier Generation) bool {
-	now := t.Generation()
-	t.store.mu.Lock()
-	defer t.store.mu.Unlock()
-	return earlier == now || t.store.journal.first <= earlier && earlier < now
+// Remembers reports whether [Txn.WrittenSince] knows all the commits between the snapshot and another generation.
+func (t *Txn) Remembers(other Generation) bool {
+	_, ok := t.commitsBetween(other)
+	return ok
 }
 
-// WrittenSince returns, in order, the keys in a live span at which Scan may differ from
-// an earlier generation. It fails if there are more than limit, or they are forgotten.
-func (t *Txn) WrittenSince(earlier Generation, span Span, limit int) (keys [][]byte, ok bool) {
-	now := t.Generation()
+func (t *Txn) commitsBetween(other Generation) (commits []journalEntry, ok bool) {
+	from, to := min(other, t.Generation()), max(other, t.Generation())
 	t.store.mu.Lock()
-	j := t.store.journal
-	t.store.mu.Unlock()
-	if earlier > now || (earlier < j.first && earlier != now) {
+	defer t.store.mu.Unlock()
+	if j := t.store.journal; from >= j.first && to <= j.first+Generation(len(j.commits)) {
+		return j.commits[from-j.first : to-j.first], true
+	}
+	return nil, from == to
+}
+
+// WrittenSince returns, in order, the keys in a live span at which Scan may differ from another
+// generation, earlier or later. It fails if there are more than limit, or they are forgotten.
+func (t *Txn) WrittenSince(other Generation, span Span, limit int) (keys [][]byte, ok bool) {
+	commits, ok := t.commitsBetween(other)
+	if !ok {
 		return nil, false
 	}
-	for generation := earlier; generation < now && len(keys) <= limit; generation++ {
-		keys = append(keys, j.commits[generation-j.first].within(span)...)
+	for i := 0; i < len(commits) && len(keys) <= limit; i++ {
+		keys = append(keys, commits[i].within(span)...)
 	}
 	for own := t.writes.next(span, Forward, t.visible, nil); own != nil && len(keys) <= limit; own = t.writes.next(span, Forward, t.visible, own) {
 		keys = append(keys, own.key)

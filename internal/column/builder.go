@@ -31,10 +31,10 @@ func NewBuilder(c codec.Codec, rows int) *Builder {
 }
 
 func newColumn(c codec.Codec, codes []uint32) *Column {
-	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32), decoded: new(decoded)}
+	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32), logged: new([]uint32)}
 	// Until its rows have moved once, an index is likely to last. So a second search makes one.
 	col.scans.Store(scansPerTrie - 1)
-	col.Exact, col.origin, col.dictionary, col.dictionaryRoom = col, col.id, col.id, newSpare()
+	col.Exact, col.origin, col.family = col, col.id, &family{id: col.id}
 	return col
 }
 
@@ -112,10 +112,7 @@ func (b *Builder) AddValue(ctx context.Context, value any) (err error) {
 }
 
 // Bytes estimates the memory used so far.
-func (b *Builder) Bytes() int64 {
-	col := b.exact
-	return col.bytes + int64(4*cap(col.Codes)+8*cap(col.ints.values)+4*len(col.ints.slots)) + col.payloads.size()
-}
+func (b *Builder) Bytes() int64 { return b.exact.ownBytes() }
 
 // Finish returns the column. The builder must not be used again.
 func (b *Builder) Finish(ctx context.Context) (*Column, error) {
@@ -126,7 +123,7 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 	if !exact.codec.HasKey() {
 		exact.payloads.slots = nil
 	}
-	if exact.bytes = b.Bytes(); exact.codec.IsInt() || !exact.codec.HasKey() {
+	if exact.codec.IsInt() || !exact.codec.HasKey() {
 		return exact, nil
 	}
 
@@ -153,7 +150,6 @@ func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 		col.payloads = exact.payloads
 		col.payloads.slots = nil
 	}
-	col.bytes += int64(4*cap(col.Codes)) + col.payloads.size() + col.keys.size()
 	return col, ctx.Err()
 }
 
@@ -162,8 +158,8 @@ const pollEntries = 1 << 12
 
 // keepSpellings gives a column an Exact. merged has the column's code for each spelling.
 func (c *Column) keepSpellings(exact *Column, merged []uint32) {
-	c.Exact, c.bytes, c.payloads = exact, exact.bytes, newStringDictionary()
-	c.Codes = pick(make([]uint32, len(exact.Codes)), merged, exact.Codes)
+	c.Exact, c.payloads = exact, newStringDictionary()
+	c.Codes = pick(make([]uint32, len(exact.Codes), cap(exact.Codes)), merged, exact.Codes)
 	for spelling, code := range merged {
 		if int(code) == c.payloads.len() {
 			c.payloads.append(exact.payloads.bytesOf(uint32(spelling)))
@@ -180,14 +176,14 @@ func (c *Column) keyOf(ctx context.Context, key, payload []byte) ([]byte, error)
 	return c.codec.AppendKey(ctx, key, value)
 }
 
-// addUnkeyed checks the latest payload of a type without keys, and keeps it parsed if it is JSON.
+// addUnkeyed checks a new payload of a type without keys, and keeps it parsed if it is JSON.
 func (c *Column) addUnkeyed(ctx context.Context, payload []byte) error {
 	value, err := c.codec.Decode(ctx, payload)
 	if doc, isDoc := value.(*expr.Doc); isDoc {
 		if c.docs == nil {
 			c.docs = []*expr.Doc{Null: nil}
 		}
-		c.docs, c.bytes = append(c.docs, doc), c.bytes+perEntry+int64(len(payload))
+		c.docs = append(c.docs, doc)
 	}
 	return err
 }

@@ -2,12 +2,14 @@ package column
 
 import (
 	"container/list"
+	"context"
+	"math"
 	"sync"
 
 	"github.com/tqdb/tqdb/internal/metrics"
 )
 
-// Cache keeps the newest known image of each table, up to a total size. Past
+// Cache keeps the newest known image of each table, and one for older snapshots, up to a total size. Past
 // that, the least recently used go; queries that hold one are not affected.
 type Cache struct {
 	mu     sync.Mutex
@@ -30,8 +32,31 @@ type Entry struct {
 }
 
 type cached struct {
+	newest, older kept
+	// deriving is held while an image is made from the newest, so that those who want the same version wait for it.
+	deriving mutex
+}
+
+// kept is an entry, and the memory of its image. That is nil if there is none.
+type kept struct {
 	Entry
 	bytes int64
+}
+
+// bytes leaves out an older image that shares its arrays with the newest.
+func (c *cached) bytes() int64 {
+	if c.older.Image == nil || c.older.Image.log == c.newest.Image.log {
+		return c.newest.bytes
+	}
+	return c.newest.bytes + c.older.bytes
+}
+
+// at returns the entry that has a version, or else the newest.
+func (c *cached) at(version uint64) *kept {
+	if c.older.Image != nil && c.older.Version == version {
+		return &c.older
+	}
+	return &c.newest
 }
 
 // NewCache returns an empty cache that holds at most limit bytes.
@@ -39,45 +64,78 @@ func NewCache(limit int64) *Cache {
 	return &Cache{limit: limit, tables: map[uint64]*list.Element{}, probed: map[uint64]map[int]int{}, evicted: map[uint64]bool{}}
 }
 
-// Newest returns a table's entry. Its Image is nil if there is none.
-func (c *Cache) Newest(table uint64) Entry {
+// Nearest returns a table's entry of a version, or else its newest. The Image is nil if there is none.
+func (c *Cache) Nearest(table, version uint64) Entry {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if element := c.tables[table]; element != nil {
-		return element.Value.(*cached).Entry
+		return element.Value.(*cached).at(version).Entry
 	}
 	return Entry{}
 }
 
-// Use offers an entry, and returns the image that its caller should use: an earlier
-// one of the same version, if there is one.
-func (c *Cache) Use(entry Entry) *Image {
+// Use returns the image for an entry that has none. Unless it is known, derive makes it from the newest, which may be missing.
+func (c *Cache) Use(ctx context.Context, entry Entry, derive func(newest Entry) (*Image, error)) (_ *Image, err error) {
+	image, deriving := c.offer(entry)
+	if image == nil && deriving != nil {
+		if err := deriving.lock(ctx); err != nil {
+			return nil, err
+		}
+		defer deriving.unlock()
+		image, _ = c.offer(entry)
+	}
+	if image == nil {
+		if entry.Image, err = derive(c.Nearest(entry.Table, math.MaxUint64)); err != nil {
+			return nil, err
+		}
+		image, _ = c.offer(entry)
+	}
+	return image, nil
+}
+
+// offer returns the known image of an entry's version, or else keeps and returns the entry's own, if it has one.
+func (c *Cache) offer(entry Entry) (image *Image, deriving mutex) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if element := c.tables[entry.Table]; element != nil {
-		switch known := element.Value.(*cached); {
-		case known.Version == entry.Version:
-			known.AsOf = max(known.AsOf, entry.AsOf)
-			c.recent.MoveToFront(element)
-			return known.Image
-		case known.Version > entry.Version:
-			return entry.Image
-		}
-		c.remove(element)
+	element := c.tables[entry.Table]
+	switch {
+	case element != nil:
+		c.recent.MoveToFront(element)
+	case entry.Image == nil:
+		return nil, nil
+	default:
+		element = c.recent.PushFront(&cached{newest: kept{Entry: entry}, deriving: newMutex()})
+		c.tables[entry.Table] = element
 	}
-	// An image that was evicted after its caller found it is shared, and stays out.
-	if entry.Image.offered {
-		return entry.Image
+	table := element.Value.(*cached)
+	if known := table.at(entry.Version); known.Version == entry.Version && known.Image != entry.Image {
+		known.AsOf = max(known.AsOf, entry.AsOf)
+		return known.Image, nil
+	} else if entry.Image == nil {
+		return nil, table.deriving
 	}
-	element := c.recent.PushFront(&cached{Entry: entry})
-	c.tables[entry.Table], entry.Image.offered = element, true
+	c.resize(element, func() { table.keep(kept{entry, entry.Image.bytes}) })
 	entry.Image.resized = func(bytes int64) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		c.resize(element, bytes)
+		if known := table.at(entry.Version); c.tables[entry.Table] == element && known.Image == entry.Image {
+			c.resize(element, func() { known.bytes = bytes })
+		}
 	}
-	c.resize(element, entry.Image.bytes)
-	return entry.Image
+	return entry.Image, nil
+}
+
+func (c *cached) keep(entry kept) {
+	isPatched := entry.Image.log == c.newest.Image.log
+	switch {
+	case entry.Version >= c.newest.Version:
+		if c.newest = entry; !isPatched {
+			c.older = kept{}
+		}
+	// One that was patched is quickly made again, and one that was read is not.
+	case !isPatched || c.older.Image == nil || c.older.Image.log == entry.Image.log:
+		c.older = entry
+	}
 }
 
 // Probed adds to the rows of which some columns have been read by index.
@@ -129,16 +187,18 @@ func (c *Cache) Forget(table uint64) {
 	}
 }
 
-func (c *Cache) resize(element *list.Element, bytes int64) {
-	entry := element.Value.(*cached)
-	if c.tables[entry.Table] != element {
-		return
+// resize accounts for a change to a table's images, and makes room for it.
+func (c *Cache) resize(element *list.Element, change func()) {
+	table := element.Value.(*cached)
+	before := table.bytes()
+	if change(); table.bytes() > c.limit {
+		table.older = kept{}
 	}
-	metrics.CacheBytes.Add(bytes - entry.bytes)
-	c.bytes, entry.bytes = c.bytes+bytes-entry.bytes, bytes
-	if bytes > c.limit {
+	if table.bytes() > c.limit {
 		c.recent.MoveToBack(element)
 	}
+	c.bytes += table.bytes() - before
+	metrics.CacheBytes.Add(table.bytes() - before)
 	c.evict()
 }
 
@@ -152,15 +212,15 @@ func (c *Cache) SetLimit(limit int64) {
 
 func (c *Cache) evict() {
 	for c.bytes > c.limit {
-		c.evicted[c.recent.Back().Value.(*cached).Table] = true
+		c.evicted[c.recent.Back().Value.(*cached).newest.Table] = true
 		c.remove(c.recent.Back())
 		metrics.CacheEvictions.Add(1)
 	}
 }
 
 func (c *Cache) remove(element *list.Element) {
-	entry := c.recent.Remove(element).(*cached)
-	delete(c.tables, entry.Table)
-	c.bytes -= entry.bytes
-	metrics.CacheBytes.Add(-entry.bytes)
+	table := c.recent.Remove(element).(*cached)
+	delete(c.tables, table.newest.Table)
+	c.bytes -= table.bytes()
+	metrics.CacheBytes.Add(-table.bytes())
 }

@@ -9,13 +9,14 @@ import (
 func TestCacheStaysWithinItsLimit(t *testing.T) {
 	cache := NewCache(100)
 	use := func(table, version uint64, bytes int64) *Image {
-		image := cache.Use(Entry{Table: table, Version: version, Image: NewImage(1)})
+		image, err := cache.Use(t.Context(), Entry{Table: table, Version: version}, func(Entry) (*Image, error) { return NewImage(1), nil })
+		require.NoError(t, err)
 		image.grow(bytes)
 		return image
 	}
 	held := func() (tables []uint64) {
 		for table := range uint64(5) {
-			if cache.Newest(table).Image != nil {
+			if cache.Nearest(table, 0).Image != nil {
 				tables = append(tables, table)
 			}
 		}
@@ -30,8 +31,11 @@ func TestCacheStaysWithinItsLimit(t *testing.T) {
 	require.Equal(t, []uint64{1, 3}, held(), "one that can never fit evicts no other")
 
 	newer := use(1, 5, 40)
-	require.NotSame(t, newer, use(1, 4, 40))
-	require.Same(t, newer, cache.Newest(1).Image, "an older snapshot's image stays out")
+	older := use(1, 4, 10)
+	require.NotSame(t, newer, older)
+	require.Same(t, older, use(1, 4, 0))
+	require.Same(t, newer, cache.Nearest(1, 6).Image)
+	require.Equal(t, []uint64{1, 3}, held())
 	cache.SetLimit(50)
 	require.Equal(t, []uint64{1}, held())
 }

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/codec"
-	"github.com/tqdb/tqdb/internal/expr"
 )
 
 const (
@@ -27,41 +26,41 @@ type Column struct {
 
 	// origin is the same for every version of a table's column.
 	id, origin uint64
-	// dictionary is the same for columns that share one. forebears are the latest that it grew from.
-	dictionary uint64
-	forebears  []uint64
 	codec      codec.Codec
-	bytes      int64
 	hasNull    bool
-	// scans counts the searches of an image's column since its rows last moved.
+	// borrows says that the dictionary is another column's.
+	borrows bool
+	// scans counts the searches of an image's column since its rows were last numbered.
 	scans *atomic.Int32
+	// logged is the longest Codes of any version, and empty before the first patch. The image's log guards it.
+	logged *[]uint32
 
-	// Either, if the codec's values are integers:
-	ints intDictionary
-	// or the payload of each value's first spelling, and its key if the type has keys. An Exact has
-	// no keys, and its payloads can be searched instead.
-	payloads, keys stringDictionary
-	// docs has each value of a JSON column, parsed.
-	docs []*expr.Doc
-
-	decoded *decoded
-
-	codesRoom, dictionaryRoom spare
+	dictionary
 }
 
 var lastID atomic.Uint64
 
-// Domain returns one more than the largest code.
-func (c *Column) Domain() int { return max(len(c.ints.values), c.payloads.len()) }
-
 // Bytes estimates the memory that the column holds.
-func (c *Column) Bytes() int64 { return c.bytes }
+func (c *Column) Bytes() int64 {
+	if c.Exact != c {
+		return c.ownBytes() + c.Exact.ownBytes()
+	}
+	return c.ownBytes()
+}
+
+// ownBytes leaves out the column's Exact.
+func (c *Column) ownBytes() int64 {
+	if c.borrows {
+		return 4 * int64(cap(c.Codes))
+	}
+	return 4*int64(cap(c.Codes)) + c.size()
+}
 
 // overlap returns how many of the column's first codes stand for a range that home has
 // too, and home's code for the first.
 func (c *Column) overlap(home *Column) (codes, first int) {
-	if c.dictionary == home.dictionary {
-		return c.Domain() - 1, 1
+	if c.family == home.family {
+		return min(c.Domain(), home.Domain()) - 1, 1
 	}
 	if c.ints.dense == 0 || home.ints.dense == 0 || c.ints.values[1] < max(home.ints.values[1], 0) {
 		return 0, 1
@@ -100,8 +99,10 @@ func (c *Column) translate(code uint32, home *Column) uint32 {
 // Find returns the code of other's value, or Null if the column does not hold it.
 func (c *Column) Find(other *Column, code uint32) uint32 {
 	switch {
-	case c.dictionary == other.dictionary || code == Null:
+	case code == Null || c.family == other.family && int(code) < c.Domain():
 		return code
+	case c.family == other.family:
+		return Null
 	case !c.codec.IsInt():
 		return c.keys.find(other.keys.bytesOf(code))
 	case other.ints.values[code] < 0 && c.codec.Unsigned() != other.codec.Unsigned():

@@ -20,66 +20,65 @@ func (m *Image) RowsWith(ctx context.Context, col *Column, codes []uint32, most 
 }
 
 func (m *Image) rowsWith(ctx context.Context, col *Column, codes []uint32, most int, budget *Budget) (Selection, error) {
-	all, terms := Selection{Total: len(col.Codes)}, indexTerms(col)
+	terms := indexTerms(col)
 	index := m.recall(terms)
+	if index == nil && col.scans.Add(1) <= scansPerTrie {
+		return m.all.With(col, codes), nil
+	}
 	// An index that is a little behind need not be mended.
-	if index == nil || len(index.moves) > 0 || len(index.written) > all.Total/1024+64 {
-		if col.scans.Add(1) <= scansPerTrie {
-			return all.With(col, codes), nil
-		}
+	if index == nil || m.all.Total-index.rows.Total > m.all.Total/8192+64 {
 		if _, err := m.index(ctx, col, budget); err != nil {
-			return all, err
+			return m.all, err
 		}
 		index = m.recall(terms)
 	}
-	return index.rowsWith(all, col, codes, most), nil
+	return index.rowsWith(m.all, col, codes, most), nil
 }
 
+// rowsWith searches an index, and the rows that have been added since it was made.
 func (k *keptTrie) rowsWith(all Selection, col *Column, codes []uint32, most int) Selection {
-	start, rows, size := k.Levels[0].Start, k.Levels[1].Values, 0
-	known, _ := slices.BinarySearch(codes, uint32(len(start)-1))
+	known, _ := slices.BinarySearch(codes, uint32(k.domain))
+	size := 0
 	for _, code := range codes[:known] {
-		size += int(start[code+1] - start[code])
+		size += len(k.Under(code))
 	}
 	switch {
 	case size > most:
 		return all
-	case len(codes) == 1 && known == 1 && !slices.Contains(k.dirty, codes[0]):
-		return all.Only(slices.Clip(rows[start[codes[0]]:start[codes[0]+1]]))
-	case size > all.Total/8:
+	case known > 1 && size > all.Total/8 || all.Total-k.rows.Total > all.Total/16+64:
 		return all.With(col, codes)
 	}
-	if size+len(k.written) < all.Total/rowsPerSorted {
-		return all.Only(k.sortedRowsWith(col, codes, known, size))
-	}
-	// A bitmap puts the runs in order.
-	found := make(bitmap, all.Total/64+1)
-	for _, code := range codes[:known] {
-		for _, row := range rows[start[code]:start[code+1]] {
-			found.add(row)
-		}
-	}
-	for _, row := range k.written {
+	found := k.union(codes[:known], size)
+	for row := k.rows.Total; row < all.Total; row++ {
 		if _, has := slices.BinarySearch(codes, col.Codes[row]); has {
-			found.add(row)
-		} else {
-			found.remove(row)
+			found = append(found, uint32(row))
 		}
 	}
-	return all.Only(found.appendTo(make([]uint32, 0, size+len(k.written))))
+	if len(all.Dead) > len(k.rows.Dead) {
+		found = without(found, all.Dead)
+	}
+	return all.Only(found)
 }
 
-// rowsPerSorted is how many rows a bitmap covers for the cost of sorting one.
-const rowsPerSorted = 1024
-
-// sortedRowsWith is rowsWith for few rows. The trie has runs for so many of the codes, of some size in all.
-func (k *keptTrie) sortedRowsWith(col *Column, codes []uint32, known, size int) []uint32 {
-	found := make([]uint32, 0, size+len(k.written))
-	for _, code := range codes[:known] {
-		found = append(found, k.Levels[1].Values[k.Levels[0].Start[code]:k.Levels[0].Start[code+1]]...)
+// union returns the rows of an index that have some codes, in order. There are so many.
+func (k *keptTrie) union(codes []uint32, size int) []uint32 {
+	// A bitmap covers so many rows for the cost of sorting one.
+	const rowsPerSorted = 1024
+	if len(codes) == 1 {
+		return slices.Clip(k.Under(codes[0]))
 	}
-	if found = append(found, k.written...); len(k.written) > 0 {
-		found = slices.DeleteFunc(found, func(row uint32) bool { _, has := slices.BinarySearch(codes, col.Codes[row]); return !has })
+	found := make([]uint32, 0, size)
+	if size < k.rows.Total/rowsPerSorted {
+		for _, code := range codes {
+			found = append(found, k.Under(code)...)
+		}
+		return ascending(found)
 	}
-	return ascending(found)
+	marked := make(bitmap, k.rows.Total/64+1)
+	for _, code := range codes {
+		for _, row := range k.Under(code) {
+			marked.add(row)
+		}
+	}
+	return marked.appendTo(found)
 }

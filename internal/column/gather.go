@@ -18,7 +18,6 @@ func (c *Column) Gather(rows []uint32) *Column {
 	gathered := c.gather(rows)
 	if c.Exact != c {
 		gathered.Exact = c.Exact.gather(rows)
-		gathered.bytes += gathered.Exact.bytes
 	}
 	return gathered
 }
@@ -33,8 +32,7 @@ func (c *Column) gather(rows []uint32) *Column {
 		}
 	}
 	g := c.WithCodes(codes)
-	g.hasNull, g.bytes = hasNull, 4*int64(len(rows))
-	if len(rows) < c.Domain()/64 {
+	if g.hasNull = hasNull; len(rows) < c.Domain()/64 {
 		g.compact(c)
 	}
 	return g
@@ -42,8 +40,7 @@ func (c *Column) gather(rows []uint32) *Column {
 
 // compact gives the column a dictionary of only the values that it has of from's.
 func (c *Column) compact(from *Column) {
-	c.dictionary, c.forebears, c.decoded = c.id, nil, new(decoded)
-	c.bytes += 48 * int64(len(c.Codes))
+	c.family, c.borrows = &family{id: c.id}, false
 	if c.codec.IsInt() {
 		c.ints = newIntDictionary()
 		for i, code := range c.Codes {
@@ -71,13 +68,12 @@ func (c *Column) compact(from *Column) {
 	for i := 0; i < len(renumbered.values) && from.docs != nil; i++ {
 		c.docs = append(c.docs, from.docs[renumbered.values[i]])
 	}
-	c.bytes += c.payloads.size() + c.keys.size()
 }
 
 // WithCodes returns a column of other rows in the same dictionary. It must not have spellings.
 func (c *Column) WithCodes(codes []uint32) *Column {
 	other := c.successor()
-	other.origin, other.Codes, other.hasNull = other.id, codes, true
+	other.origin, other.Codes, other.hasNull, other.borrows = other.id, codes, true, true
 	return other
 }
 

@@ -12,10 +12,12 @@ import (
 // Image is one version of a table: those of its columns that queries have
 // needed, and tries over them. It is safe for concurrent use.
 type Image struct {
-	// busy is a mutex that a cancelled query can stop waiting for.
-	busy chan struct{}
-	// rows is -1 until the first load.
-	rows     int
+	mutex
+	// isLoaded says that the rows are known.
+	isLoaded bool
+	all      Selection
+	order    Order
+	log      *log
 	locators *Locators
 	columns  []*Column
 	// loaded is a copy of columns that can be read without the lock.
@@ -24,31 +26,31 @@ type Image struct {
 	tries  []*keptTrie
 	asked  atomic.Bool
 	padded []*Padded
-	// patched counts the rows changed since the table was read.
-	patched int
-
-	bytes int64
+	bytes  int64
 	// resized is told of each change in bytes.
 	resized func(bytes int64)
-	// offered is guarded by the cache.
-	offered bool
 }
 
 // NewImage returns an image, outside any cache, of a table with that many columns.
 func NewImage(width int) *Image {
-	return &Image{busy: make(chan struct{}, 1), rows: -1, columns: make([]*Column, width), resized: func(int64) {}}
+	return &Image{mutex: newMutex(), log: new(log), columns: make([]*Column, width), resized: func(int64) {}}
 }
 
-func (m *Image) lock(ctx context.Context) error {
+// mutex is one that a cancelled query can stop waiting for.
+type mutex chan struct{}
+
+func newMutex() mutex { return make(mutex, 1) }
+
+func (m mutex) lock(ctx context.Context) error {
 	select {
-	case m.busy <- struct{}{}:
+	case m <- struct{}{}:
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-func (m *Image) unlock() { <-m.busy }
+func (m mutex) unlock() { <-m }
 
 func (m *Image) grow(bytes int64) {
 	m.bytes += bytes
@@ -64,14 +66,14 @@ type Loaded struct {
 }
 
 // Load calls read for those of the columns that the image lacks. Every call
-// must read the same rows in the same order.
+// must read the same rows, in the order of their keys.
 func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []int) (Loaded, error)) error {
 	if err := m.lock(ctx); err != nil {
 		return err
 	}
 	defer m.unlock()
 	lacking := slices.DeleteFunc(slices.Clone(ordinals), func(ordinal int) bool { return m.columns[ordinal] != nil })
-	if len(lacking) == 0 && m.rows >= 0 {
+	if len(lacking) == 0 && m.isLoaded {
 		metrics.CacheHits.Add(1)
 		return nil
 	}
@@ -81,17 +83,31 @@ func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []i
 		return err
 	}
 	metrics.RowsScanned.Add(int64(loaded.Rows))
-	if m.rows < 0 {
-		if m.rows, m.locators = loaded.Rows, loaded.Locators; m.locators != nil {
+	if !m.isLoaded {
+		if m.begin(loaded.Rows, loaded.Locators); m.locators != nil {
 			m.grow(int64(cap(m.locators.data)))
 		}
 	}
 	for i, ordinal := range lacking {
-		m.columns[ordinal] = loaded.Columns[i]
-		m.grow(loaded.Columns[i].Bytes())
+		col := loaded.Columns[i]
+		if len(m.order) > 1 || len(m.all.Dead) > 0 {
+			if col.Codes = m.order.byRow(col.Codes, m.all.Total); col.Exact != col {
+				col.Exact.Codes = m.order.byRow(col.Exact.Codes, m.all.Total)
+			}
+		}
+		m.columns[ordinal] = col
+		m.grow(col.Bytes())
 	}
 	m.publish()
 	return nil
+}
+
+// begin gives the image so many rows, numbered by their positions.
+func (m *Image) begin(rows int, keys *Locators) {
+	m.isLoaded, m.all, m.order, m.locators = true, Selection{Total: rows}, Order{}.with(0, rows), keys
+	if keys != nil {
+		m.log.locators = *keys
+	}
 }
 
 // Has reports whether some columns are loaded. It does not wait for a load in progress.
@@ -106,10 +122,13 @@ func (m *Image) publish() {
 }
 
 // Rows returns the number of rows, after a Load.
-func (m *Image) Rows() int { return m.rows }
+func (m *Image) Rows() int { return m.all.Len() }
+
+// All returns the rows, after a Load.
+func (m *Image) All() Selection { return m.all }
 
 // Locator returns a prefix of a row's key, from which the row is the first. It is nil if keys are not kept.
-func (m *Image) Locator(row int) []byte {
+func (m *Image) Locator(row uint32) []byte {
 	if !m.HasLocators() {
 		return nil
 	}
@@ -120,7 +139,10 @@ func (m *Image) Locator(row int) []byte {
 func (m *Image) HasLocators() bool { return m.locators != nil && m.locators.usable() }
 
 // RowAt returns the row that has a [Locator]. The keys must be kept.
-func (m *Image) RowAt(locator []byte) (row int, found bool) { return m.locators.find(locator) }
+func (m *Image) RowAt(locator []byte) (row uint32, found bool) {
+	_, row, found = m.find(locator)
+	return row, found
+}
 
 // Column returns a column that the caller has loaded.
 func (m *Image) Column(ordinal int) *Column { return m.columns[ordinal] }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync/atomic"
 )
 
 // intDictionary gives integers codes from 1 up. The first codes stand for a range
@@ -15,6 +16,8 @@ type intDictionary struct {
 	dense uint64
 	slots []uint32
 	shift uint
+	// isShared says that earlier versions have the same table.
+	isShared bool
 }
 
 func newIntDictionary() intDictionary { return intDictionary{values: []int64{Null: 0}} }
@@ -27,15 +30,18 @@ func (d *intDictionary) find(n int64) uint32 {
 	if d.slots == nil {
 		return Null
 	}
-	return *d.slot(n)
+	_, code := d.slot(n)
+	return code
 }
 
-// slot returns where n's code is in the table, or where it would go.
-func (d *intDictionary) slot(n int64) *uint32 {
+// slot returns where n's code is in the table, and the code, or else where it would go, and Null.
+func (d *intDictionary) slot(n int64) (*uint32, uint32) {
 	mask := uint64(len(d.slots) - 1)
 	for i := uint64(n) * 0x9E3779B97F4A7C15 >> d.shift; ; i = (i + 1) & mask {
-		if slot := &d.slots[i]; *slot == Null || d.values[*slot] == n {
-			return slot
+		if code := atomic.LoadUint32(&d.slots[i]); code == Null || int(code) >= len(d.values) {
+			return &d.slots[i], Null
+		} else if d.values[code] == n {
+			return &d.slots[i], code
 		}
 	}
 }
@@ -53,7 +59,8 @@ func (d *intDictionary) add(n int64) uint32 {
 	case 2*hashed > len(d.slots):
 		d.resize(max(4*len(d.slots), 64))
 	default:
-		*d.slot(n) = code
+		slot, _ := d.slot(n)
+		fill(slot, code, d.isShared)
 	}
 	return code
 }
@@ -61,7 +68,8 @@ func (d *intDictionary) add(n int64) uint32 {
 func (d *intDictionary) resize(slots int) {
 	d.slots, d.shift = make([]uint32, slots), uint(64-bits.TrailingZeros(uint(slots)))
 	for code := int(d.dense) + 1; code < len(d.values); code++ {
-		*d.slot(d.values[code]) = uint32(code)
+		slot, _ := d.slot(d.values[code])
+		*slot = uint32(code)
 	}
 }
 

@@ -1,21 +1,17 @@
 package column
 
-import (
-	"bytes"
-	"sort"
-)
+import "bytes"
 
 // maxLocator is the longest key worth keeping for every row.
 const maxLocator = 32
 
 var padding [maxLocator]byte
 
-// Locators is the keys of a table's rows, in order. None is a prefix of another,
+// Locators is the key of each of a table's rows. None is a prefix of another,
 // so they can be padded to one length. The zero value is empty.
 type Locators struct {
 	data         []byte
 	stride, rows int
-	room         spare
 	// expected is how many rows to make room for.
 	expected int
 }
@@ -23,17 +19,21 @@ type Locators struct {
 // NewLocators returns no keys, with room for about so many.
 func NewLocators(rows int) *Locators { return &Locators{expected: rows} }
 
-// Add appends a key, which must sort after the others.
+// Add appends the key of the next row.
 func (l *Locators) Add(key []byte) {
 	l.widen(len(key))
 	if l.rows++; l.usable() {
-		l.data = append(append(l.data, key...), padding[:l.stride-len(key)]...)
+		l.data = append(append(grown(l.data, l.stride), key...), padding[:l.stride-len(key)]...)
 	}
 }
 
 func (l *Locators) usable() bool { return l.stride <= maxLocator }
 
-func (l *Locators) at(row int) []byte { return l.data[row*l.stride : (row+1)*l.stride] }
+func (l *Locators) at(row uint32) []byte { return l.data[int(row)*l.stride:][:l.stride] }
+
+func (l *Locators) compare(row uint32, key []byte) int {
+	return bytes.Compare(l.at(row)[:min(len(key), l.stride)], key)
+}
 
 func (l *Locators) widen(stride int) {
 	if stride <= l.stride {
@@ -42,16 +42,9 @@ func (l *Locators) widen(stride int) {
 	wide := Locators{stride: stride, rows: l.rows, expected: l.expected}
 	if wide.usable() {
 		wide.data = make([]byte, l.rows*stride, max(l.rows, l.expected)*stride)
-		for row := range l.rows {
+		for row := range uint32(l.rows) {
 			copy(wide.at(row), l.at(row))
 		}
 	}
 	*l = wide
-}
-
-// find returns the row that has a key, or the one before which it would go.
-func (l *Locators) find(key []byte) (row int, found bool) {
-	compare := func(row int) int { return bytes.Compare(l.at(row)[:min(len(key), l.stride)], key) }
-	row = sort.Search(l.rows, func(row int) bool { return compare(row) >= 0 })
-	return row, row < l.rows && compare(row) == 0
 }

@@ -14,8 +14,7 @@ type Padded struct {
 	// Keys has the key of each row, in the other column's dictionary.
 	Keys *Column
 
-	key    *Column
-	anchor uint64
+	key *Column
 	// matches is how many rows come before the padding.
 	matches int
 	// columns are those gathered so far, by their source. They belong to an image's lock.
@@ -31,14 +30,14 @@ func Pad(rows Selection, key, anchor *Column) *Padded {
 		matched[code] = 1
 	}
 	size := len(keys) + bytes.Count(matched, []uint8{0})
-	own := rows.appendNumbers(make([]uint32, 0, size))
+	own := rows.Append(make([]uint32, 0, size), 0, rows.Len())
 	keys = append(make([]uint32, 0, size), keys...)
 	for code, found := range matched {
 		if found == 0 {
 			own, keys = append(own, Padding), append(keys, uint32(code))
 		}
 	}
-	return &Padded{Rows: own, Keys: anchor.WithCodes(keys), key: key, anchor: anchor.id, matches: rows.Len()}
+	return &Padded{Rows: own, Keys: anchor.WithCodes(keys), key: key, matches: rows.Len()}
 }
 
 // Bytes returns the memory of the rows and keys.
@@ -54,7 +53,7 @@ func (m *Image) Pad(ctx context.Context, key, anchor *Column, columns []*Column)
 		return nil, err
 	}
 	defer m.unlock()
-	at := slices.IndexFunc(m.padded, func(p *Padded) bool { return p.key == key && p.anchor == anchor.id })
+	at := slices.IndexFunc(m.padded, func(p *Padded) bool { return p.key == key && p.Keys.SharesDictionary(anchor) })
 	if at < 0 {
 		if len(m.padded) == maxPadded {
 			m.grow(-m.padded[0].Bytes())
@@ -63,7 +62,7 @@ func (m *Image) Pad(ctx context.Context, key, anchor *Column, columns []*Column)
 			}
 			m.padded = slices.Delete(m.padded, 0, 1)
 		}
-		at, m.padded = len(m.padded), append(m.padded, Pad(Selection{Total: len(key.Codes)}, key, anchor))
+		at, m.padded = len(m.padded), append(m.padded, Pad(m.all, key, anchor))
 		m.padded[at].columns = map[*Column]*Column{}
 		m.grow(m.padded[at].Bytes())
 	}
@@ -88,20 +87,16 @@ func (m *Image) build(ctx context.Context, all Selection, terms []Term, budget *
 	if p == nil {
 		return BuildTrie(ctx, all, terms)
 	}
-	matches, err := m.trie(ctx, m.rows, unpadded, budget)
+	matches, err := m.trie(ctx, m.all, unpadded, budget)
 	if err != nil {
 		return nil, err
 	}
-	rows := make([]uint32, len(p.Rows)-p.matches)
-	for i := range rows {
-		rows[i] = uint32(p.matches + i)
-	}
-	padding, err := BuildTrie(ctx, all.Only(rows), terms)
+	keys := p.Keys.Codes[p.matches:]
+	padding, err := buildTrie(ctx, all.Only(appendRange(nil, uint32(p.matches), len(keys))), terms, keys)
 	if err != nil {
 		return nil, err
 	}
-	// The kept trie's spare room is left to its own next version.
-	return merge(&Trie{Levels: matches.Levels}, padding, padding.Levels[0].Values), nil
+	return matches.rewritten(keys, padding, matches.domain), nil
 }
 
 // unpad returns the padding that some terms are of, and those that give its other rows from the table's own columns.
@@ -109,14 +104,14 @@ func (m *Image) build(ctx context.Context, all Selection, terms []Term, budget *
 func (m *Image) unpad(terms []Term) (*Padded, []Term) {
 	first := terms[0]
 	at := slices.IndexFunc(m.padded, func(p *Padded) bool { return p.Keys == first.Column })
-	if at < 0 || first.Home.dictionary != first.Column.dictionary {
+	if at < 0 || !first.Home.SharesDictionary(first.Column) {
 		return nil, nil
 	}
 	p, unpadded := m.padded[at], slices.Clone(terms)
 	unpadded[0] = Term{Column: p.key, Home: first.Home}
 	for i, term := range terms[1:] {
 		// Rows keep their numbers if none was left out.
-		if term.Column == nil && p.matches == m.rows {
+		if term.Column == nil && p.matches == m.all.Total {
 			continue
 		}
 		if unpadded[i+1].Column = p.sourceOf(term.Column); unpadded[i+1].Column == nil {

@@ -2,11 +2,37 @@ package column
 
 import (
 	"context"
+	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/tqdb/tqdb/internal/metrics"
 )
+
+// log is the rows of all the images that were patched from one. A row that is written, in any of them, gets the next
+// number, and its key and codes go at the ends of arrays that they share. It is dead in all the others but that image's
+// own successors. So a patch copies no column, whether it leads to a later version, an earlier one, or a transaction's own.
+type log struct {
+	mu       sync.Mutex
+	locators Locators
+}
+
+// WithRoom returns the capacity for an array of so many elements that patches will add to.
+func WithRoom(size int) int { return size + size/64 + 16 }
+
+// grown returns an array with room for so many more elements.
+func grown[T any](list []T, more int) []T {
+	if len(list)+more <= cap(list) {
+		return list
+	}
+	size := len(list) + more
+	return append(make([]T, 0, WithRoom(size)+size/16), list...)
+}
+
+// mostClutter bounds the dead rows and the pieces of an image with so many rows. Each
+// patch copies their lists, and getting rid of them takes a pass over the columns.
+func mostClutter(rows int) int { return 8*int(math.Sqrt(float64(rows))) + 16 }
 
 // Change is the present state of one row.
 type Change struct {
@@ -18,145 +44,182 @@ type Change struct {
 // edit is a Change at its place among the old rows.
 type edit struct {
 	Change
-	row      int
+	position int
+	// row is the one that it replaces, if it does.
+	row      uint32
 	replaces bool
+	// differs says that it changes what the image holds.
+	differs bool
 }
 
-// movesRows reports whether some edits do more to so many rows than replace them and add to their end.
-func movesRows(edits []edit, rows int) bool {
-	return slices.ContainsFunc(edits, func(e edit) bool { return e.Payloads == nil || (!e.replaces && e.row < rows) })
-}
-
-// Patchable returns how many changed rows are worth applying, against reading the
-// table again. Values that no row has any more stay in the dictionaries until then.
+// Patchable returns how many changed rows are worth applying, against reading the table again.
 func (m *Image) Patchable(ctx context.Context) (int, error) {
 	if err := m.lock(ctx); err != nil {
 		return 0, err
 	}
 	defer m.unlock()
-	if m.locators == nil || !m.locators.usable() {
+	if !m.HasLocators() {
 		return 0, nil
 	}
-	return max(min(m.locators.rows/8+16, m.locators.rows/2+64-m.patched), 0), nil
+	return m.Rows()/8 + 16, nil
 }
 
-// Patch returns a new image with changes, which are in order, applied. It shares the
-// columns that they leave alone. Its tries are mended when they are next used.
+// Patch returns a new image with changes, which are in order, applied. Its tries are mended when they are next used.
 func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 	if err := m.lock(ctx); err != nil {
 		return nil, err
 	}
 	defer m.unlock()
-	var edits []edit
-	sameRows := true
+	edits := make([]edit, 0, len(changes))
 	for _, change := range changes {
-		if row, found := m.locators.find(change.Locator); found || change.Payloads != nil {
-			edits, sameRows = append(edits, edit{change, row, found}), sameRows && found && change.Payloads != nil
+		if position, row, found := m.find(change.Locator); found || change.Payloads != nil {
+			edits = append(edits, edit{change, position, row, found, !found || change.Payloads == nil})
 		}
 	}
-	patched := NewImage(len(m.columns))
-	patched.locators, patched.patched = m.locators, m.patched+len(edits)
-	if !sameRows {
-		patched.locators = m.locators.patch(edits)
+	next := NewImage(len(m.columns))
+	next.all, next.order, next.log, next.locators, next.isLoaded = m.all, m.order, m.log, m.locators, true
+	if err := next.apply(ctx, m.columns, edits); err != nil {
+		return nil, err
 	}
-	patched.rows, patched.bytes = patched.locators.rows, int64(cap(patched.locators.data))
-	for ordinal, col := range m.columns {
+	if len(next.order)+len(next.all.Dead) > mostClutter(next.Rows()) || !next.HasLocators() {
+		next.renumber()
+	} else {
+		next.inherit(m.tries)
+	}
+	next.bytes += int64(cap(next.locators.data) + 8*len(next.order) + 4*len(next.all.Dead))
+	for col := range next.eachColumn {
+		next.bytes += col.ownBytes()
+	}
+	next.publish()
+	metrics.CachePatches.Add(1)
+	return next, nil
+}
+
+// apply gives a new image the edited versions of some columns.
+func (m *Image) apply(ctx context.Context, columns []*Column, edits []edit) (err error) {
+	// The codes that others have put in the log must be in the dictionaries that are taken here.
+	shared := m.log
+	shared.mu.Lock()
+	defer shared.mu.Unlock()
+	codes := make([][][2]uint32, len(columns))
+	for ordinal, col := range columns {
 		if col == nil {
 			continue
 		}
-		var err error
-		if patched.columns[ordinal], err = col.patch(ctx, edits, ordinal, sameRows); err != nil {
-			return nil, err
-		} else if patched.columns[ordinal] != nil {
-			patched.bytes += patched.columns[ordinal].Bytes()
+		if m.columns[ordinal], codes[ordinal], err = col.encode(ctx, edits, ordinal, m.Rows()); err != nil {
+			return err
 		}
 	}
-	for _, kept := range m.tries {
-		if kept := *kept; kept.fallBehind(m, patched, edits) {
-			patched.tries, patched.bytes = append(patched.tries, &kept), patched.bytes+kept.Bytes()
+	if !slices.ContainsFunc(edits, func(e edit) bool { return e.differs }) {
+		return nil
+	}
+	// Past a point, the rows of one image are not worth their place in all the others.
+	if m.log.locators.rows-m.all.Total+len(edits) > mostClutter(m.Rows()) || !m.log.locators.usable() {
+		m.leaveLog()
+	}
+	first := m.log.locators.rows
+	m.place(edits)
+	for ordinal, col := range m.columns {
+		if col != nil {
+			if col.appendCodes(first, edits, codes[ordinal], 0); col.Exact != col {
+				col.Exact.appendCodes(first, edits, codes[ordinal], 1)
+			}
 		}
 	}
-	patched.publish()
-	metrics.CachePatches.Add(1)
-	return patched, nil
+	return nil
 }
 
-// spare guards the unused capacity of slices that several versions share. Only the
-// first version to grow may write there, so that appending a row copies nothing.
-type spare struct{ taken *atomic.Bool }
-
-func newSpare() spare { return spare{new(atomic.Bool)} }
-
-// take reports whether the caller got the capacity, and then stands for that of the caller's own slices.
-func (s *spare) take() bool {
-	won := s.taken != nil && s.taken.CompareAndSwap(false, true)
-	*s = newSpare()
-	return won
+// leaveLog gives a new image a log of its own, which starts with the rows that it has so far.
+func (m *Image) leaveLog() {
+	m.log = &log{locators: *m.locators}
+	m.log.locators.data = slices.Clip(m.locators.data)
+	for col := range m.eachColumn {
+		col.logged, col.Codes = new([]uint32), slices.Clip(col.Codes)
+	}
 }
 
-// splice applies edits to an array with stride elements a row. added appends an edit's row.
-func splice[T any](old []T, room *spare, stride int, edits []edit, added func(to []T, i int) []T) []T {
-	result, next := old, edits[0].row
-	if size := len(old) + len(edits)*stride; next*stride < len(old) || size > cap(old) || !room.take() {
-		*room, result, next = newSpare(), make([]T, 0, size+size/64), 0
-	}
-	for i, e := range edits {
-		result, next = append(result, old[next*stride:e.row*stride]...), e.row
-		if e.replaces {
-			next++
-		}
-		if e.Payloads != nil {
-			result = added(result, i)
+// place numbers the rows that some edits write, and puts them in the order.
+func (m *Image) place(edits []edit) {
+	keys, old, next := &m.log.locators, m.order, 0
+	keep := func(end int) {
+		for first, count := range old.between(next, end) {
+			m.order = m.order.with(first, count)
 		}
 	}
-	return append(result, old[next*stride:]...)
-}
-
-func (l Locators) patch(edits []edit) *Locators {
-	rows := l.rows
+	rows, dead := m.Rows(), appendRange(nil, uint32(m.all.Total), keys.rows-m.all.Total)
+	m.order = make(Order, 0, len(old)+2*len(edits))
 	for _, e := range edits {
-		l.widen(len(e.Locator))
-		if e.Payloads == nil {
-			rows--
-		} else if !e.replaces {
-			rows++
-		}
-	}
-	if l.rows = rows; l.usable() {
-		l.data = splice(l.data, &l.room, l.stride, edits, func(to []byte, i int) []byte {
-			return append(append(to, edits[i].Locator...), padding[:l.stride-len(edits[i].Locator)]...)
-		})
-	}
-	return &l
-}
-
-// patch returns nil if the column must be loaded again.
-func (c *Column) patch(ctx context.Context, edits []edit, ordinal int, sameRows bool) (*Column, error) {
-	patched := c.successor()
-	if c.Exact != c {
-		patched.Exact = c.Exact.successor()
-	}
-	codes, spellings := make([]uint32, len(edits)), make([]uint32, len(edits))
-	same := sameRows
-	for i, e := range edits {
-		if e.Payloads == nil {
+		if !e.differs {
 			continue
 		}
-		var ok bool
-		var err error
-		if codes[i], spellings[i], ok, err = patched.intern(ctx, e.Payloads[ordinal]); !ok {
-			return nil, err
+		keep(e.position)
+		if next = e.position; e.replaces {
+			next, dead = next+1, append(dead, e.row)
 		}
-		same = same && spellings[i] == c.Exact.Codes[e.row]
+		if e.Payloads != nil {
+			m.order = m.order.with(uint32(keys.rows), 1)
+			keys.Add(e.Locator)
+		}
 	}
-	if same {
-		return c, nil
+	keep(rows)
+	m.all, m.locators = Selection{Total: keys.rows, Dead: merged(m.all.Dead, ascending(dead))}, new(*keys)
+}
+
+// merged returns the numbers of two ascending lists that have none in common. It changes neither.
+func merged(many, few []uint32) []uint32 {
+	if len(few) == 0 {
+		return many
 	}
-	if patched.spliceCodes(edits, codes); c.Exact != c {
-		patched.Exact.spliceCodes(edits, spellings)
-		patched.bytes += patched.Exact.bytes - c.Exact.bytes
+	all := make([]uint32, 0, len(many)+len(few))
+	for _, n := range few {
+		at, _ := slices.BinarySearch(many, n)
+		all, many = append(append(all, many[:at]...), n), many[at:]
 	}
-	return patched, nil
+	return append(all, many...)
+}
+
+// renumber gives a new image's rows the numbers of their positions. No trie survives that.
+func (m *Image) renumber() {
+	rows, keys := m.Rows(), *m.locators
+	if keys.rows = rows; keys.usable() {
+		keys.data = inOrder(m.order, keys.data, keys.stride)
+	}
+	for col := range m.eachColumn {
+		col.Codes, col.logged, col.scans = inOrder(m.order, col.Codes, 1), new([]uint32), new(atomic.Int32)
+	}
+	m.log = new(log)
+	m.begin(rows, &keys)
+}
+
+// eachColumn yields the loaded columns, and their Exacts.
+func (m *Image) eachColumn(yield func(*Column) bool) {
+	for _, col := range m.columns {
+		if col != nil && (!yield(col) || col.Exact != col && !yield(col.Exact)) {
+			return
+		}
+	}
+}
+
+// encode returns a successor of the column, with its code and its Exact's for each edit, and marks the edits that change those.
+// It returns nil if the column must be loaded again, which also rids its dictionary of the values that no row has any more.
+func (c *Column) encode(ctx context.Context, edits []edit, ordinal, rows int) (next *Column, codes [][2]uint32, err error) {
+	next, codes = c.successor(), make([][2]uint32, len(edits))
+	defer next.extend()()
+	if c.Exact != c {
+		next.Exact = c.Exact.successor()
+		defer next.Exact.extend()()
+	}
+	ok := next.Exact.interned <= rows/2+64
+	for i := 0; i < len(edits) && ok; i++ {
+		if e := &edits[i]; e.Payloads != nil {
+			codes[i][0], codes[i][1], ok, err = next.intern(ctx, e.Payloads[ordinal])
+			e.differs = e.differs || codes[i][1] != c.Exact.Codes[e.row]
+		}
+	}
+	if !ok {
+		return nil, nil, err
+	}
+	return next, codes, nil
 }
 
 // successor returns a later version of the column, which shares all its memory for now.
@@ -166,11 +229,18 @@ func (c *Column) successor() *Column {
 	return &next
 }
 
-func (c *Column) spliceCodes(edits []edit, codes []uint32) {
-	before := cap(c.Codes)
-	if movesRows(edits, len(c.Codes)) {
-		c.scans = new(atomic.Int32)
+// appendCodes adds the rows that some edits write, from the given number on, with one of the two codes of each.
+func (c *Column) appendCodes(first int, edits []edit, codes [][2]uint32, which int) {
+	if len(*c.logged) > len(c.Codes) {
+		c.Codes = *c.logged
 	}
-	c.Codes = splice(c.Codes, &c.codesRoom, 1, edits, func(to []uint32, i int) []uint32 { return append(to, codes[i]) })
-	c.bytes += 4 * int64(cap(c.Codes)-before)
+	// Images that lack the column leave a gap.
+	c.Codes = grown(c.Codes, first-len(c.Codes)+len(edits))
+	c.Codes = append(c.Codes, make([]uint32, first-len(c.Codes))...)
+	for i, e := range edits {
+		if e.differs && e.Payloads != nil {
+			c.Codes = append(c.Codes, codes[i][which])
+		}
+	}
+	*c.logged = c.Codes
 }

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -78,9 +79,13 @@ func (h history) start() version {
 // change appends, inserts, updates or deletes a few rows.
 func (h history) change(v version, step int) version {
 	next, changed := version{rows: maps.Clone(v.rows)}, map[uint16]bool{}
-	for i := range 1 + h.IntN(3) {
+	count := 1 + h.IntN(3)
+	if step%23 == 22 {
+		count = h.IntN(200)
+	}
+	for i := range count {
 		key := uint16(h.IntN(300))
-		if step%3 > 0 {
+		if step%3 > 0 && count <= 3 {
 			key = uint16(300 + 4*step + i)
 		}
 		// In some stretches no row moves.
@@ -88,7 +93,7 @@ func (h history) change(v version, step int) version {
 		if _, exists := v.rows[key]; calm && !exists {
 			key = uint16(300 + 4*step + i)
 		}
-		if changed[key], next.rows[key] = true, h.row(30+step); !calm && h.IntN(4) == 0 {
+		if changed[key], next.rows[key] = true, h.row(30+4*step); !calm && h.IntN(4) == 0 {
 			delete(next.rows, key)
 		}
 	}
@@ -115,7 +120,13 @@ func (h history) change(v version, step int) version {
 
 func (h history) checkValues(v version) {
 	codes := map[string]uint32{}
-	for row, key := range slices.Sorted(maps.Keys(v.rows)) {
+	rows := v.image.Order().Append(nil, 0, v.image.Rows())
+	require.Len(h, rows, len(v.rows))
+	require.True(h, slices.Equal(slices.Sorted(slices.Values(rows)), slices.Collect(v.image.All().All)))
+	require.True(h, slices.Equal(rows, v.image.Sorted(v.image.All().numbers())))
+	for at, key := range slices.Sorted(maps.Keys(v.rows)) {
+		row, found := v.image.RowAt(locator(key))
+		require.True(h, found && row == rows[at])
 		for ordinal, want := range v.rows[key] {
 			exact := v.image.Column(ordinal).Exact
 			if got := exact.Value(exact.Codes[row]); got != want {
@@ -133,22 +144,26 @@ func (h history) checkValues(v version) {
 
 // tuples lists a trie, and checks that its first level's two parts agree.
 func (h history) tuples(trie *Trie) (all [][]uint32) {
-	var walk func(depth int, position uint32, prefix []uint32)
-	walk = func(depth int, position uint32, prefix []uint32) {
-		if depth == len(trie.Levels) {
-			all = append(all, slices.Clone(prefix))
-			return
-		}
-		for start, at := trie.Levels[depth-1].Start, trie.Levels[depth-1].Start[position]; at < start[position+1]; at++ {
-			walk(depth+1, at, append(prefix, trie.Levels[depth].Values[at]))
+	var walk func(depth int, first, end uint32, prefix []uint32)
+	walk = func(depth int, first, end uint32, prefix []uint32) {
+		for at := first; at < end; at++ {
+			if level := trie.Levels[depth]; depth == len(trie.Levels)-1 {
+				all = append(all, append(slices.Clone(prefix), level.Values[at]))
+			} else {
+				walk(depth+1, level.Start[at], level.Start[at+1], append(prefix, level.Values[at]))
+			}
 		}
 	}
 	var firsts []uint32
-	for code := range uint32(len(trie.Levels[0].Start) - 1) {
-		if trie.Has(code) {
-			firsts = append(firsts, code)
-			walk(1, code, []uint32{code})
+	for code := range uint32(trie.domain) {
+		if runs := trie.Runs(); !trie.Has(code) {
+			continue
+		} else if first, end := runs.Of(code); len(trie.Levels) > 1 {
+			walk(1, first, end, []uint32{code})
+		} else {
+			all = append(all, []uint32{code})
 		}
+		firsts = append(firsts, code)
 	}
 	require.True(h, slices.Equal(firsts, trie.Levels[0].Values))
 	return all
@@ -165,17 +180,17 @@ func (h history) checkTries(v, other *Image) {
 		{joined(0, 1), joined(1, 0), {}}, {own(1), {}, joined(2, 2)}, {joined(2, 2)},
 	} {
 		if h.IntN(3) > 0 {
-			h.checkTrie(v, v.Rows(), terms)
+			h.checkTrie(v, v.All(), terms)
 		}
 	}
 }
 
-func (h history) checkTrie(v *Image, rows int, terms []Term) {
+func (h history) checkTrie(v *Image, rows Selection, terms []Term) {
 	got, err := v.Trie(h.Context(), rows, terms, h.budget)
 	require.NoError(h, err)
-	want, err := BuildTrie(h.Context(), Selection{Total: rows}, terms)
+	want, err := BuildTrie(h.Context(), rows, terms)
 	require.NoError(h, err)
-	require.Len(h, got.Levels[0].Start, len(want.Levels[0].Start))
+	require.Equal(h, want.domain, got.domain)
 	if got, want := h.tuples(got), h.tuples(want); !slices.EqualFunc(got, want, slices.Equal) {
 		require.Equal(h, want, got)
 	}
@@ -192,7 +207,7 @@ func (h history) checkPaddedTries(v, other *Image) {
 		{keys, {Column: columns[0], Home: other.Column(1)}, {}}, {{Column: p.Keys, Home: v.Column(1)}, own(columns[0])},
 	} {
 		if h.IntN(3) == 0 {
-			h.checkTrie(v, len(p.Rows), terms)
+			h.checkTrie(v, Selection{Total: len(p.Rows)}, terms)
 		}
 	}
 }
@@ -203,7 +218,7 @@ func (h history) checkFinding(v *Image) {
 		codes := ascending([]uint32{h.Uint32N(uint32(col.Domain())), uint32(col.Domain() - 1)}[:1+h.IntN(2)])
 		got, err := v.RowsWith(h.Context(), col, codes, math.MaxInt, h.budget)
 		require.NoError(h, err)
-		require.Equal(h, Selection{Total: v.Rows()}.With(col, codes).numbers(), got.numbers())
+		require.Equal(h, slices.Collect(v.All().With(col, codes).All), slices.Collect(got.All))
 	}
 }
 
@@ -226,17 +241,46 @@ func TestPatchedImagesMatchFreshOnes(t *testing.T) {
 	}
 }
 
-func TestAppendingCopiesNoColumn(t *testing.T) {
+// Versions branch off at random, and are read while others are made.
+func TestVersionsAreReadWhileOthersAreMade(t *testing.T) {
+	first := newHistory(t, 0).start()
+	var readers sync.WaitGroup
+	for seed := range uint64(4) {
+		readers.Go(func() {
+			h, versions := newHistory(t, seed), []version{first}
+			for step := range 60 {
+				v := h.change(versions[max(len(versions)-1-h.IntN(3), 0)], step)
+				versions = append(versions, v)
+				h.checkTries(v.image, versions[h.IntN(len(versions))].image)
+				h.checkFinding(v.image)
+				h.checkValues(v)
+			}
+		})
+	}
+	readers.Wait()
+}
+
+func TestWritesCopyNeitherColumnsNorTries(t *testing.T) {
 	h := newHistory(t, 1)
 	v := version{map[uint16][]any{}, NewImage(3)}
-	for key := range uint16(300) {
-		v.rows[key] = h.row(30)
+	for key := range uint16(30000) {
+		v.rows[key] = []any{int64(key / 4), int64(h.IntN(30)), "a"}
 	}
 	h.load(v)
-	second := h.change(h.change(v, 1), 2)
-	third := h.change(second, 4)
-	require.Greater(t, third.image.Rows(), second.image.Rows())
-	require.Same(t, &second.image.Column(0).Codes[0], &third.image.Column(0).Codes[0])
+	arrays := func(v version) []*uint32 {
+		a, b := v.image.Column(0), v.image.Column(1)
+		trie, err := v.image.Trie(h.Context(), v.image.All(), []Term{{Column: a, Home: a, KeepNull: true}, {Column: b, Home: b, KeepNull: true}, {}}, h.budget)
+		require.NoError(t, err)
+		return []*uint32{&a.Codes[0], &b.Codes[0], &trie.Levels[0].Start[0], &trie.Levels[1].Values[0], &trie.Levels[2].Values[0]}
+	}
+	arrays(v)
+	// The first write makes room. The next three replace and delete rows, on two branches.
+	v = h.change(v, 3)
+	before := arrays(v)
+	for _, v := range []version{h.change(v, 6), h.change(h.change(v, 9), 12)} {
+		require.NotEmpty(t, v.image.All().Dead)
+		require.True(t, slices.Equal(before, arrays(v)))
+	}
 }
 
 func TestPaddedTrieLeavesOneThatOutlivesAWrite(t *testing.T) {
@@ -245,7 +289,7 @@ func TestPaddedTrieLeavesOneThatOutlivesAWrite(t *testing.T) {
 	columns := []*Column{v.image.Column(1)}
 	p, err := v.image.Pad(h.Context(), v.image.Column(0), anchor, columns)
 	require.NoError(t, err)
-	h.checkTrie(v.image, len(p.Rows), []Term{{Column: p.Keys, Home: anchor}, {Column: columns[0], Home: columns[0], KeepNull: true}})
+	h.checkTrie(v.image, Selection{Total: len(p.Rows)}, []Term{{Column: p.Keys, Home: anchor}, {Column: columns[0], Home: columns[0], KeepNull: true}})
 	require.Len(t, h.change(v, 1).image.tries, 1)
 }
 

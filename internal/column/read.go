@@ -68,7 +68,7 @@ func (c *Column) decode(out *expr.Vector, i int32, code uint32) {
 	}
 }
 
-// decoded is a dictionary of DECIMALs or DOUBLEs as a vector. The columns that share the dictionary share it.
+// decoded is a dictionary of DECIMALs or DOUBLEs as a vector.
 type decoded struct {
 	values atomic.Pointer[expr.Vector]
 	// reads counts the values that were decoded one at a time, for want of it.
@@ -78,9 +78,10 @@ type decoded struct {
 // numbers returns the value of each code to a caller that is about to read so many.
 // It returns nil until enough have been read to pay for decoding them all.
 func (c *Column) numbers(typ *expr.Type, reads int) *expr.Vector {
-	if known := c.decoded.values.Load(); known != nil && known.Len() >= c.Domain() {
+	decoded := &c.family.decoded
+	if known := decoded.values.Load(); known != nil && known.Len() >= c.Domain() {
 		return known
-	} else if c.decoded.reads.Add(int64(reads)) < int64(c.Domain()/2) {
+	} else if decoded.reads.Add(int64(reads)) < int64(c.Domain()/2) {
 		return nil
 	}
 	v := new(expr.Vector)
@@ -88,6 +89,7 @@ func (c *Column) numbers(typ *expr.Type, reads int) *expr.Vector {
 	for code := range uint32(c.Domain()) {
 		c.decode(v, int32(code), code)
 	}
-	c.decoded.values.Store(v)
+	decoded.values.Store(v)
+	decoded.reads.Store(0)
 	return v
 }

@@ -3,28 +3,84 @@ package column
 import (
 	"math/bits"
 	"slices"
+	"sort"
 )
 
-// Selection is a set of rows: all of the first Total, or the ascending Rows if that is not nil.
+// Selection is a set of rows: the ascending Rows, or if that is nil, all of the first Total that are not Dead.
 type Selection struct {
 	Total int
 	Rows  []uint32
+	// Dead has, in ascending order, the rows that belong to other versions of a table.
+	Dead []uint32
 }
 
 // Len returns the number of rows selected.
 func (s Selection) Len() int {
 	if s.Rows == nil {
-		return s.Total
+		return s.Total - len(s.Dead)
 	}
 	return len(s.Rows)
 }
 
-// Row returns the i'th row selected.
-func (s Selection) Row(i int) uint32 {
-	if s.Rows == nil {
-		return uint32(i)
+// All yields the rows.
+func (s Selection) All(yield func(row uint32) bool) {
+	var room [256]uint32
+	for first := 0; first < s.Len(); first += len(room) {
+		for _, row := range s.Append(room[:0], first, min(first+len(room), s.Len())) {
+			if !yield(row) {
+				return
+			}
+		}
 	}
-	return s.Rows[i]
+}
+
+// Append appends the rows from the first'th up to the end'th.
+func (s Selection) Append(rows []uint32, first, end int) []uint32 {
+	if s.Rows != nil {
+		return append(rows, s.Rows[first:end]...)
+	}
+	// The k'th dead row comes after Dead[k]-k of those that are selected.
+	k := sort.Search(len(s.Dead), func(k int) bool { return int(s.Dead[k])-k > first })
+	for rows = slices.Grow(rows, end-first); first < end; k++ {
+		next := end
+		if k < len(s.Dead) {
+			next = min(end, int(s.Dead[k])-k)
+		}
+		rows, first = appendRange(rows, uint32(first+k), next-first), next
+	}
+	return rows
+}
+
+// appendRange appends so many consecutive numbers.
+func appendRange(rows []uint32, first uint32, count int) []uint32 {
+	rows = slices.Grow(rows, count)[:len(rows)+count]
+	added := rows[len(rows)-count:]
+	for i := range added {
+		added[i] = first + uint32(i)
+	}
+	return rows
+}
+
+// without returns the numbers of one ascending list that another lacks. It changes neither.
+func without(list, others []uint32) []uint32 {
+	var kept []uint32
+	rest := list
+	for unread := list; len(unread) > 0 && len(others) > 0; {
+		at, _ := slices.BinarySearch(others, unread[0])
+		if others = others[at:]; len(others) == 0 {
+			break
+		}
+		at, isCommon := slices.BinarySearch(unread, others[0])
+		if unread = unread[at:]; isCommon {
+			kept = append(slices.Grow(kept, len(rest)), rest[:len(rest)-len(unread)]...)
+			unread = unread[1:]
+			rest = unread
+		}
+	}
+	if len(rest) == len(list) {
+		return list
+	}
+	return append(kept, rest...)
 }
 
 // Only returns the selection of some of its rows.
@@ -33,7 +89,7 @@ func (s Selection) Only(rows []uint32) Selection {
 		rows = []uint32{}
 	}
 	if len(rows) < s.Len() {
-		s.Rows = rows
+		s.Rows, s.Dead = rows, nil
 	}
 	return s
 }
@@ -44,8 +100,9 @@ func (s Selection) Marked(codes []uint32, marks []uint8) Selection {
 	var block [blockRows]uint32
 	var picked [64]uint32
 	var kept []uint32
-	for first := 0; first < s.Len(); first += blockRows {
-		n, end := 0, min(first+blockRows, s.Len())
+	size := s.Len() + len(s.Dead)
+	for first := 0; first < size; first += blockRows {
+		n, end := 0, min(first+blockRows, size)
 		for at := first; at < end; at += len(picked) {
 			next := min(at+len(picked), end)
 			if s.Rows == nil {
@@ -61,11 +118,11 @@ func (s Selection) Marked(codes []uint32, marks []uint8) Selection {
 		}
 		if n > cap(kept)-len(kept) {
 			// Make room for the rest, at a little over the rate so far.
-			kept = slices.Grow(kept, min(n+(len(kept)+n)*9/8*(s.Len()-end)/end, s.Len()-len(kept), 16*(len(kept)+blockRows)))
+			kept = slices.Grow(kept, min(n+(len(kept)+n)*9/8*(size-end)/end, size-len(kept), 16*(len(kept)+blockRows)))
 		}
 		kept = append(kept, block[:n]...)
 	}
-	return s.Only(kept)
+	return s.Only(without(kept, s.Dead))
 }
 
 // markBits has a bit for each of up to 64 codes that is marked. It stores nothing, so no load waits for a store's address.
@@ -92,8 +149,7 @@ func (s Selection) With(col *Column, codes []uint32) Selection {
 
 type bitmap []uint64
 
-func (b bitmap) add(n uint32)    { b[n/64] |= 1 << (n % 64) }
-func (b bitmap) remove(n uint32) { b[n/64] &^= 1 << (n % 64) }
+func (b bitmap) add(n uint32) { b[n/64] |= 1 << (n % 64) }
 
 func (b bitmap) appendTo(members []uint32) []uint32 {
 	for i, word := range b {
@@ -109,25 +165,22 @@ func (s Selection) numbers() []uint32 {
 	if s.Rows != nil {
 		return s.Rows
 	}
-	return s.appendNumbers(make([]uint32, 0, s.Total))
-}
-
-func (s Selection) appendNumbers(rows []uint32) []uint32 {
-	if s.Rows != nil {
-		return append(rows, s.Rows...)
-	}
-	for row := range uint32(s.Total) {
-		rows = append(rows, row)
-	}
-	return rows
+	return s.Append(nil, 0, s.Len())
 }
 
 // Codes returns each selected row's code. It may share them with the column.
 func (s Selection) Codes(col *Column) []uint32 {
-	if s.Rows == nil {
+	switch {
+	case s.Rows != nil:
+		return pick(make([]uint32, len(s.Rows)), col.Codes, s.Rows)
+	case len(s.Dead) == 0:
 		return col.Codes[:s.Total]
 	}
-	return pick(make([]uint32, len(s.Rows)), col.Codes, s.Rows)
+	codes, next := make([]uint32, 0, s.Len()), uint32(0)
+	for _, row := range s.Dead {
+		codes, next = append(codes, col.Codes[next:row]...), row+1
+	}
+	return append(codes, col.Codes[next:s.Total]...)
 }
 
 // Distinct returns the codes that the selected rows have, in order.

@@ -11,6 +11,11 @@ import (
 // BuildTrie sorts the selected rows by counting on the first term, and then
 // each run by the next. It needs up to 13 bytes a row besides the result.
 func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error) {
+	return buildTrie(ctx, rows, terms, nil)
+}
+
+// buildTrie may be given a list of the first codes, in ascending order. The trie then has their positions in that list in place of them.
+func buildTrie(ctx context.Context, rows Selection, terms []Term, among []uint32) (*Trie, error) {
 	coders := make([]coder, len(terms))
 	for i, term := range terms {
 		coders[i] = newCoder(term, rows)
@@ -21,8 +26,11 @@ func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error)
 		domain = terms[0].Home.Domain()
 	}
 	firsts := coders[0].read(rows)
+	if among != nil {
+		firsts, domain = positions(firsts, among), len(among)
+	}
 	s := newSorter(firsts, domain)
-	trie := &Trie{Levels: make([]Level, len(terms))}
+	trie := &Trie{Levels: make([]Level, len(terms)), domain: domain, shifts: noShifts(domain)}
 	trie.Levels[0] = Level{s.firsts, s.runs[:domain+1]}
 	if len(terms) == 1 {
 		trie.Levels[0].Start = s.runs[1:]
@@ -58,6 +66,21 @@ func BuildTrie(ctx context.Context, rows Selection, terms []Term) (*Trie, error)
 		}
 	}
 	return trie, ctx.Err()
+}
+
+// positions returns where some codes are in an ascending list that has them all.
+func positions(codes, list []uint32) []uint32 {
+	found, at := make([]uint32, len(codes)), 0
+	for i, code := range codes {
+		// Codes often come in order.
+		if at+1 < len(list) && list[at+1] == code {
+			at++
+		} else if list[at] != code {
+			at, _ = slices.BinarySearch(list, code)
+		}
+		found[i] = uint32(at)
+	}
+	return found
 }
 
 // sorter keeps entries in runs that have the same terms so far.

@@ -10,6 +10,8 @@ type Table interface {
 
 	// Columns returns the whole table, with at least the given columns loaded.
 	Columns(ctx *sql.Context, ordinals []int, budget *Budget) (*Image, error)
+	// Load adds columns to an image that Columns has returned in the same statement.
+	Load(ctx *sql.Context, image *Image, ordinals []int, budget *Budget) error
 	// Readiness tells how much work Columns would be.
 	Readiness(ctx *sql.Context, ordinals []int) (Readiness, error)
 
@@ -37,7 +39,7 @@ const RowsPerProbe = 32
 const (
 	// Absent columns need a pass over the table.
 	Absent Readiness = iota
-	// Stale columns need the latest changes applied, and their tries built again.
+	// Stale columns need the latest changes applied, and their tries mended.
 	Stale
 	// Due columns are absent, but probes have by now cost as much as a pass.
 	Due

@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/algebra"
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
@@ -141,7 +142,9 @@ func drain(ctx *sql.Context, input operator, use func(*batch) error) error {
 type tableScan struct {
 	table *table
 	// order, if set, has the rows at the positions from at to end.
-	order        []uint32
+	order []uint32
+	// pieces has them otherwise, if the table is a cached one.
+	pieces       column.Order
 	at, end      int
 	isDescending bool
 	// size is that of the next batch. It doubles up to most.
@@ -172,6 +175,9 @@ func (s *tableScan) next() (*batch, error) {
 	switch {
 	case s.order != nil:
 		rows = s.order[first : first+n]
+	case s.pieces != nil:
+		s.rows = s.pieces.Append(s.rows[:0], first, first+n)
+		rows = s.rows
 	case first+n <= expr.BatchSize:
 		rows = firstRows[first : first+n]
 	default:

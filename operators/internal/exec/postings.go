@@ -79,7 +79,7 @@ func (f *fetching) post(b *batch) error {
 }
 
 func (f *fetching) postArm(b *batch, arm int) error {
-	key, col, starts, l := &f.node.Keys[arm][0], f.postings.keys[arm], f.postings.arms[arm].Start, &f.found.lists[arm]
+	key, col, runs, l := &f.node.Keys[arm][0], f.postings.keys[arm], f.postings.arms[arm].Runs, &f.found.lists[arm]
 	v, err := f.prober.eval.eval(key.Left.Typed, b, expr.All(b.size))
 	if err != nil {
 		return err
@@ -108,7 +108,8 @@ func (f *fetching) postArm(b *batch, arm int) error {
 			code = col.FindInt(v.Int(i))
 		}
 		if l.spans[i], l.leftKeys[i] = (span{}), absent; code != column.Null || key.MatchesNull && v.IsNull(i) {
-			l.spans[i], l.leftKeys[i] = span{starts[code], starts[code+1]}, code
+			l.spans[i].start, l.spans[i].end = runs.Of(code)
+			l.leftKeys[i] = code
 		}
 	}
 	return nil

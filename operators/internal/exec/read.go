@@ -157,7 +157,7 @@ func (x *env) readLocated(n *algebra.Read, s source, c *cached) (operator, error
 			if !found {
 				return nil, codec.ErrCorrupt
 			}
-			rows = append(rows, uint32(row))
+			rows = append(rows, row)
 		}
 		out.size, out.parts[0].rows = b.size, rows
 		return out, nil
@@ -183,6 +183,7 @@ func (x *env) readCached(n *algebra.Read, c *cached, most int) ([]operator, erro
 	streams := x.split(c.table, found, most)
 	for i, stream := range streams {
 		scan := stream.(*tableScan)
+		scan.pieces = c.image.Order()
 		scan.size, scan.isDescending = max(x.firstBatch(n), min(x.batchSize(), 64)), n.IsOrdered && n.Searches[0].Descending || n.PrefersNewest
 		streams[i] = x.filter(x.charged(scan, 2), n.Filter, n.Needed)
 	}
@@ -223,7 +224,7 @@ func (x *env) seek(n *algebra.Read, c *cached) ([]uint32, error) {
 	if errors.As(err, new(column.BudgetError)) {
 		return nil, nil
 	}
-	return found.Rows, err
+	return c.image.Sorted(found.Rows), err
 }
 
 // fetch returns the stored rows that some searches find and that pass a filter, under the statement's locks.

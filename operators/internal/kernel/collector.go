@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/bit"
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -40,8 +41,8 @@ type witnesses struct {
 // sweptSets holds a collector's witnesses for every code of one variable.
 type sweptSets struct {
 	by query.Var
-	// A key's witnesses are from start[key] up to start[key+1], in tuples or else as if blocks were joined.
-	start  []uint32
+	// runs says where a key's witnesses are, in tuples or else as if blocks were joined.
+	runs   column.Runs
 	tuples []uint32
 	blocks [][]uint32
 	// full marks the sets that were passed up as a flag. It may be nil.
@@ -49,11 +50,12 @@ type sweptSets struct {
 }
 
 func (s *sweptSets) of(key uint32) []uint32 {
+	first, end := s.runs.Of(key)
 	if s.blocks == nil {
-		return s.tuples[s.start[key]:s.start[key+1]]
+		return s.tuples[first:end]
 	}
-	before := s.start[key/blockKeys*blockKeys]
-	return s.blocks[key/blockKeys][s.start[key]-before : s.start[key+1]-before]
+	before, _ := s.runs.Of(key / blockKeys * blockKeys)
+	return s.blocks[key/blockKeys][first-before : end-before]
 }
 
 // want says what a collector is to gather.
@@ -76,8 +78,8 @@ func (p *program) collector(n *node, want want, remember bool) *collector {
 		}
 	}
 	c.out = p.newSet(c.shape)
-	if from, start, values, ok := n.adjacency(); ok && n.plain() {
-		c.swept = &sweptSets{by: from, start: start, tuples: values}
+	if from, runs, values, ok := n.adjacency(); ok && n.plain() {
+		c.swept = &sweptSets{by: from, runs: runs, tuples: values}
 	} else if c.remembers = remember && n.revisited && !n.plain(); c.remembers {
 		c.memo = p.newSet(shapeOf(n.key, query.VarSet{}))
 		if v, ok := p.sweepKey(n); ok {
@@ -215,10 +217,10 @@ func (c *collector) soleSweptSource() *sweptSets {
 
 // unite is collect for a soleSweptSource. It appends to tuples, unless a flag will do.
 func (w *worker) unite(c *collector, source *sweptSets, values, tuples []uint32) (_ []uint32, full bool) {
-	start, most := source.start, 0
+	most := 0
 	for i := 0; i < len(values) && (c.sizeOnly || uint64(most) < c.cap); i++ {
 		v := values[i]
-		size := int(start[v+1] - start[v])
+		size := int(source.runs.Len(v))
 		if most += size; c.sizeOnly && (uint64(size) >= c.cap || (source.full != nil && source.full[v])) {
 			w.account(c.n, i+1, len(values)-i-1, 0)
 			return tuples, true

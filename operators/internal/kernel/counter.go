@@ -161,8 +161,8 @@ func (w *worker) countAmong(c *counter, values []uint32, position uint32) (total
 			total += counts[values[read]]
 		}
 	case c.copies == nil && len(c.factors)+len(c.n.checks) == 0 && len(c.n.heads) == 1:
-		for start := c.n.heads[0].Levels[0].Start; read < len(values) && total < c.cap; read++ {
-			total += uint64(bit.Of(start[values[read]] != start[values[read]+1]))
+		for runs := c.n.heads[0].Runs(); read < len(values) && total < c.cap; read++ {
+			total += uint64(bit.Of(runs.Len(values[read]) > 0))
 		}
 	default:
 		for ; read < len(values) && total < c.cap; read++ {

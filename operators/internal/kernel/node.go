@@ -88,14 +88,14 @@ func (n *node) level() []uint32 {
 	return n.runs[0].trie.Levels[len(n.runs[0].prefix)].Values
 }
 
-// adjacency returns the offsets and values of a node whose candidates are the
+// adjacency returns the runs and values of a node whose candidates are the
 // second level of one trie, and the variable of the first.
-func (n *node) adjacency() (from query.Var, start, values []uint32, ok bool) {
+func (n *node) adjacency() (from query.Var, runs column.Runs, values []uint32, ok bool) {
 	if len(n.runs) != 1 || len(n.runs[0].prefix) != 1 {
-		return 0, nil, nil, false
+		return 0, runs, nil, false
 	}
-	levels := n.runs[0].trie.Levels
-	return n.runs[0].prefix[0], levels[0].Start, levels[1].Values, true
+	trie := n.runs[0].trie
+	return n.runs[0].prefix[0], trie.Runs(), trie.Levels[1].Values, true
 }
 
 // copies finds a child that only counts the entries under each candidate in its
@@ -154,19 +154,18 @@ func (w *worker) candidates(n *node) (values []uint32, position uint32) {
 }
 
 func (r run) find(regs []uint32) (values []uint32, position uint32) {
-	levels := r.trie.Levels
-	position = regs[r.prefix[0]]
+	levels, runs := r.trie.Levels, r.trie.Runs()
+	position, end := runs.Of(regs[r.prefix[0]])
 	for depth := 1; ; depth++ {
-		start := levels[depth-1].Start
-		position, values = start[position], levels[depth].Values[start[position]:start[position+1]]
-		if depth == len(r.prefix) {
+		if values = levels[depth].Values[position:end]; depth == len(r.prefix) {
 			return values, position
 		}
 		i, found := slices.BinarySearch(values, regs[r.prefix[depth]])
 		if !found {
 			return nil, 0
 		}
-		position += uint32(i)
+		start := levels[depth].Start[position+uint32(i):]
+		position, end = start[0], start[1]
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -84,7 +83,7 @@ func (p *program) combinations(vars query.VarSet, limit uint64) uint64 {
 // smallDomain is the most codes among which it is worth finding those in use.
 const smallDomain = 1 << 10
 
-// valuesOf counts the values that a variable has in the atom with the fewest entries for it.
+// valuesOf bounds the values that a variable has by those in the atom with the fewest entries for it.
 func (p *program) valuesOf(v query.Var) (values int) {
 	var fewest []uint32
 	for _, atom := range p.Atoms {
@@ -97,8 +96,10 @@ func (p *program) valuesOf(v query.Var) (values int) {
 	}
 	seen := make([]bool, p.Domains[v])
 	for _, code := range fewest {
-		values += bit.Of(!seen[code])
-		seen[code] = true
+		// The entries of other versions of a trie may have other codes.
+		if int(code) < len(seen) && !seen[code] {
+			values, seen[code] = values+1, true
+		}
 	}
 	return values
 }

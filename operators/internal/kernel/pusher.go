@@ -189,14 +189,15 @@ func (w *worker) admit(s *stage, limit, count uint64, out *tupleSet) {
 
 // spread is advance for a stage that spreads: a row of a sparse matrix product.
 func (w *worker) spread(s *stage, limit uint64, in table, out *table) {
-	_, start, values, _ := s.n.adjacency()
+	_, runs, values, _ := s.n.adjacency()
 	sums := dense(w, &w.sums, s.n.v)
 	// One spare place lets the loop write a code before it knows that it is new.
 	touched := dense(w, &w.touched, s.n.v)
 	checked := s.n.checked() || len(s.factors) > 0
 	n, read := 0, 0
 	for i, from := range in.tuples {
-		first, last, count := start[from], start[from+1], in.counts[i]
+		first, last := runs.Of(from)
+		count := in.counts[i]
 		if s.copies == nil {
 			n = scatter(values[first:last], count, limit, sums, touched, n)
 		} else {

@@ -31,8 +31,7 @@ func follow(trie *column.Trie, code uint32, self []uint32) []uint32 {
 	if trie == nil {
 		return append(self[:0], code)
 	}
-	start := trie.Levels[0].Start
-	return trie.Levels[1].Values[start[code]:start[code+1]]
+	return trie.Under(code)
 }
 
 // Run returns the distinct pairs of a group and a member, in order of group.

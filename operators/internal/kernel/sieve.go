@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tqdb/tqdb/internal/bit"
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -11,8 +12,8 @@ import (
 // of the length of their run in one trie. A parent with three children cannot have five.
 type sieve struct {
 	// n is the node whose candidates those runs are.
-	n     *node
-	start []uint32
+	n    *node
+	runs column.Runs
 	// passes is indexed by length. Its last entry stands for any greater one too.
 	passes []uint8
 }
@@ -20,21 +21,20 @@ type sieve struct {
 // longestSieved bounds the lengths that a sieve tells apart.
 const longestSieved = 1 << 8
 
-// runsOf returns the offsets by v's code of runs that are no shorter than a counter's count.
-// isExact says that they are as long.
-func (c *counter) runsOf(v query.Var) (start []uint32, isExact bool) {
-	from, start, _, ok := c.n.adjacency()
+// runsOf returns runs, by v's code, that are no shorter than a counter's count, or nil. isExact says that they are as long.
+func (c *counter) runsOf(v query.Var) (_ *column.Runs, isExact bool) {
+	from, runs, _, ok := c.n.adjacency()
 	if !ok || from != v || c.distinct != nil || c.copies != nil || slices.ContainsFunc(c.factors, func(f *counter) bool { return f.cap > 1 }) {
 		return nil, false
 	}
-	return start, len(c.factors) == 0 && !c.n.checked()
+	return &runs, len(c.factors) == 0 && !c.n.checked()
 }
 
 // sievesOf returns those for the only loop of an enumeration, or the first of several.
 func (w *worker) sievesOf(e *enumeration) (sieves []sieve) {
 	l := e.loops[0]
-	add := func(c *counter, start []uint32, longest uint64, passes func(length uint64) bool) {
-		s := sieve{c.n, start, make([]uint8, longest+1)}
+	add := func(c *counter, runs *column.Runs, longest uint64, passes func(length uint64) bool) {
+		s := sieve{c.n, *runs, make([]uint8, longest+1)}
 		for length := range s.passes {
 			s.passes[length] = uint8(bit.Of(passes(uint64(length))))
 		}
@@ -42,9 +42,9 @@ func (w *worker) sievesOf(e *enumeration) (sieves []sieve) {
 	}
 	counting := slices.DeleteFunc(slices.Clone(l.factors), func(c *counter) bool { return c.cap == 1 })
 	if len(e.loops) == 1 && len(e.tables)+len(e.start.factors) == 0 && len(counting) == 1 && w.Min > 1 {
-		if start, _ := counting[0].runsOf(l.n.v); start != nil {
+		if runs, _ := counting[0].runsOf(l.n.v); runs != nil {
 			least := min(w.Min, longestSieved)
-			add(counting[0], start, least, func(length uint64) bool { return length == least })
+			add(counting[0], runs, least, func(length uint64) bool { return length == least })
 		}
 	}
 	for _, t := range l.n.checks {
@@ -52,9 +52,9 @@ func (w *worker) sievesOf(e *enumeration) (sieves []sieve) {
 			continue
 		}
 		c := t.tallies[0].parts[0]
-		if start, isExact := c.runsOf(l.n.v); isExact {
+		if runs, isExact := c.runsOf(l.n.v); isExact {
 			// What fails here, or is too long to tell, is left to the test itself.
-			add(c, start, min(c.cap, longestSieved), func(length uint64) bool {
+			add(c, runs, min(c.cap, longestSieved), func(length uint64) bool {
 				holds, err := t.Holds(w.regs, []uint64{length})
 				return holds || err != nil || (length == longestSieved && c.cap > length)
 			})
@@ -69,7 +69,7 @@ func (w *worker) sift(n *node, sieves []sieve, values []uint32) []uint32 {
 		w.sifted = slices.Grow(w.sifted[:0], len(values))[:len(values)]
 		kept, longest, skipped := 0, uint32(len(s.passes)-1), uint32(0)
 		for _, v := range values {
-			length := s.start[v+1] - s.start[v]
+			length := s.runs.Len(v)
 			passes := s.passes[min(length, longest)]
 			w.sifted[kept] = v
 			kept, skipped = kept+int(passes), skipped+length*uint32(1-passes)

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tqdb/tqdb/internal/bit"
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -119,51 +120,54 @@ func (c *collector) sweep(p *program, by query.Var) {
 	}
 	keys := p.Domains[by]
 	check(p.Budget.Charge(5 * int64(keys)))
-	sets := &sweptSets{by: by, start: make([]uint32, keys+1), blocks: make([][]uint32, blocks(keys)), full: make([]bool, keys)}
+	start := make([]uint32, keys+1)
+	sets := &sweptSets{by: by, runs: column.RunsFrom(start), blocks: make([][]uint32, blocks(keys)), full: make([]bool, keys)}
 	p.eachBlock(keys, func(w *worker, first, end int) {
-		w.withRoom(func() { sets.blocks[first/blockKeys] = w.sweepBlock(c, sets, first, end) })
+		w.withRoom(func() { sets.blocks[first/blockKeys] = w.sweepBlock(c, sets, start[1:], first, end) })
 	})
 	if p.spilled.Load() {
 		return
 	}
 	total := uint32(0)
-	for i, size := range sets.start {
+	for i, size := range start {
 		total += size
-		sets.start[i] = total
+		start[i] = total
 	}
 	c.swept = sets
 	// Every key that the sources could be asked for has now been asked.
 	for _, source := range c.sources {
 		if source.remembers && source.swept != nil {
-			p.witnessBytes.Add(-4 * int64(source.swept.start[p.Domains[source.swept.by]]))
+			_, size := source.swept.runs.Of(uint32(p.Domains[source.swept.by] - 1))
+			p.witnessBytes.Add(-4 * int64(size))
 			source.swept = nil
 		}
 	}
 }
 
 // sweepBlock returns the witnesses of some keys, and notes how many each has.
-func (w *worker) sweepBlock(c *collector, sets *sweptSets, first, end int) []uint32 {
+func (w *worker) sweepBlock(c *collector, sets *sweptSets, sizes []uint32, first, end int) []uint32 {
 	const chargeEvery = 1 << 16
 	source := c.soleSweptSource()
-	_, start, values, isAdjacency := c.n.adjacency()
+	_, runs, values, isAdjacency := c.n.adjacency()
 	var room [blockKeys]uint32
 	keys := 0
 	for key := first; key < end; key++ {
 		room[keys%blockKeys] = uint32(key)
-		keys += bit.Of(!isAdjacency || start[key] != start[key+1])
+		keys += bit.Of(!isAdjacency || runs.Len(uint32(key)) > 0)
 	}
 	tuples, charged := w.block[:0], 0
 	for i, key := range room[:keys] {
 		before, full := len(tuples), false
 		if isAdjacency && source != nil {
-			tuples, full = w.unite(c, source, values[start[key]:start[key+1]], tuples)
+			from, to := runs.Of(key)
+			tuples, full = w.unite(c, source, values[from:to], tuples)
 			w.work[c.n.v].Kept += uint64(len(tuples) - before)
 		} else {
 			w.regs[sets.by] = key
 			found := w.witnessesAfresh(c)
 			tuples, full = append(tuples, found.tuples...), found.size == c.cap
 		}
-		sets.full[key], sets.start[key+1] = c.sizeOnly && full, uint32(len(tuples)-before)
+		sets.full[key], sizes[key] = c.sizeOnly && full, uint32(len(tuples)-before)
 		if len(tuples)-charged > chargeEvery || i == keys-1 {
 			w.chargeWitnesses(len(tuples) - charged)
 			charged = len(tuples)

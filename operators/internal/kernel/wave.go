@@ -68,11 +68,11 @@ func (w *worker) grow(v *wave, codes int) {
 }
 
 func (w *worker) spreadWave(s *stage, in, out *wave, merge func(rows []lanes, places []uint32, from *lanes)) {
-	_, start, values, _ := s.n.adjacency()
+	_, runs, values, _ := s.n.adjacency()
 	slots, places := dense(w, &w.slots, s.n.v), dense(w, &w.touched, s.n.v)
 	read := 0
 	for i, from := range in.codes {
-		first, last := start[from], start[from+1]
+		first, last := runs.Of(from)
 		if most := len(out.codes) + int(last-first); most >= len(out.rows) {
 			w.grow(out, min(2*most, w.Domains[s.n.v])+1)
 		}

@@ -87,14 +87,7 @@ func (r *relation) inBatches(e *expr.Expr, all items, byCode bool, cores int, us
 		evaluator, b := expr.NewEvaluator(r.env.Session), &batch{relation: r, byCode: byCode}
 		defer evaluator.Release()
 		for first, last := all.Len()*part/cores, all.Len()*(part+1)/cores; first < last; first += expr.BatchSize {
-			if end := min(first+expr.BatchSize, last); all.Rows != nil {
-				b.items = all.Rows[first:end]
-			} else {
-				b.items = slices.Grow(b.items[:0], end-first)[:end-first]
-				for i := range b.items {
-					b.items[i] = uint32(first + i)
-				}
-			}
+			b.items = all.Append(b.items[:0], first, min(first+expr.BatchSize, last))
 			values, err := evaluator.Eval(e, b, expr.All(len(b.items)))
 			if err == nil {
 				err = use(b.items, values)

@@ -128,7 +128,7 @@ func (b *binder) atom(atom *query.Atom, order []query.Var, notNull query.VarSet)
 		lasting = lasting && b.isKept(term) && b.isKept(home)
 	}
 	if lasting {
-		bound.Trie, err = r.image.Trie(b.ctx, r.rows.Total, levels, b.budget)
+		bound.Trie, err = r.image.Trie(b.ctx, r.rows, levels, b.budget)
 	} else {
 		bound.Trie, err = r.trie(levels)
 	}

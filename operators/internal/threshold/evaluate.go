@@ -121,8 +121,7 @@ func (r *relation) evaluate(e sql.Expression) (*column.Column, error) {
 	}
 	own, verdicts, err := r.verdictsByCode(e, condition)
 	if verdicts != nil {
-		for i := range r.rows.Len() {
-			row := r.rows.Row(i)
+		for row := range r.rows.All {
 			codes[row] = uint32(verdicts[own[row]])
 		}
 	} else {
@@ -166,9 +165,10 @@ func (r *relation) evaluateValues(e sql.Expression, c codec.Codec, places []uint
 	if err != nil {
 		return nil, err
 	}
-	for i := 0; only != nil && i < r.rows.Len(); i++ {
-		row := r.rows.Row(i)
-		places[row] = placeOf[only.Codes[row]]
+	if only != nil {
+		for row := range r.rows.All {
+			places[row] = placeOf[only.Codes[row]]
+		}
 	}
 	return values.Gather(places), nil
 }

@@ -134,7 +134,7 @@ func (e *execution) readWhole(atom *query.Atom) (r *relation, err error) {
 		loaded.Columns = append(loaded.Columns, image.Column(ordinal))
 	}
 	if r = e.relationOf(atom, e.needed[atom], loaded); atom.Table != nil {
-		r.image = image
+		r.image, r.rows = image, image.All()
 	}
 	if ordinals := e.shownOnly[atom]; len(ordinals) > 0 {
 		r.late = &lateColumns{ordinals: ordinals, image: image}

@@ -73,12 +73,11 @@ func (r *relation) fetchLate(rows []uint32) error {
 	readiness, err := table.Readiness(r.ctx, l.ordinals)
 	if l.fetches += len(wanted); err != nil || len(wanted) == 0 {
 		return err
-	} else if l.image.Locator(int(wanted[0])) == nil || readiness == column.Due && l.fetches > mostOnAPage || l.fetches > l.image.Rows()/table.FetchCost(r.ctx)+column.FewProbes {
-		l.image, err = table.Columns(r.ctx, l.ordinals, r.budget)
-		return err
+	} else if !l.image.HasLocators() || readiness == column.Due && l.fetches > mostOnAPage || l.fetches > l.image.Rows()/table.FetchCost(r.ctx)+column.FewProbes {
+		return table.Load(r.ctx, l.image, l.ordinals, r.budget)
 	}
 	for i := 0; i < len(wanted) && err == nil; i++ {
-		l.values[wanted[i]], err = table.Fetch(r.ctx, l.image.Locator(int(wanted[i])), l.ordinals)
+		l.values[wanted[i]], err = table.Fetch(r.ctx, l.image.Locator(wanted[i]), l.ordinals)
 	}
 	return err
 }

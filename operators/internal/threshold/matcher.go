@@ -81,11 +81,11 @@ func (r *relation) newMatcher(anchor *relation) (*matcher, error) {
 }
 
 func (m *matcher) sortRows() error {
-	selection := m.own.rows
-	numbers := make([]uint32, selection.Len())
+	rows := m.own.rows.Append(nil, 0, m.own.rows.Len())
+	numbers := make([]uint32, len(rows))
 	m.start, m.rows = []uint32{0, 0}, make([]uint32, len(numbers))
 	for i := range numbers {
-		number, isNew, err := m.keys.add(selection.Row(i))
+		number, isNew, err := m.keys.add(rows[i])
 		if err != nil {
 			return err
 		}
@@ -99,7 +99,7 @@ func (m *matcher) sortRows() error {
 		m.start[k] += m.start[k-1]
 	}
 	for i, number := range numbers {
-		m.rows[m.start[number+1]] = selection.Row(i)
+		m.rows[m.start[number+1]] = rows[i]
 		m.start[number+1]++
 	}
 	return nil

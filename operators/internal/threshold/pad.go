@@ -96,15 +96,18 @@ func (e *execution) dropUnmatched(anchor *relation) error {
 			return err
 		}
 		m, err := r.newMatcher(anchor)
-		var kept, matches []uint32
-		for i := 0; i < anchor.rows.Len() && err == nil; i++ {
-			if matches, err = m.appendMatches(matches[:0], anchor.rows.Row(i)); len(matches) > 0 {
-				kept = append(kept, anchor.rows.Row(i))
-			}
-		}
-		if anchor.rows = anchor.rows.Only(kept); err != nil {
+		if err != nil {
 			return err
 		}
+		var kept, matches []uint32
+		for row := range anchor.rows.All {
+			if matches, err = m.appendMatches(matches[:0], row); err != nil {
+				return err
+			} else if len(matches) > 0 {
+				kept = append(kept, row)
+			}
+		}
+		anchor.rows = anchor.rows.Only(kept)
 	}
 	return nil
 }
@@ -129,8 +132,8 @@ func (r *relation) pad(anchor *relation) (err error) {
 	}
 	var own, anchors []uint32
 	kinds := newTuples(told, r.budget)
-	for i := range anchor.rows.Len() {
-		row, before := anchor.rows.Row(i), len(own)
+	for row := range anchor.rows.All {
+		before := len(own)
 		if _, isNew, err := kinds.add(row); err != nil {
 			return err
 		} else if !isNew {

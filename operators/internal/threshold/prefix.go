@@ -134,14 +134,11 @@ func (p *prefix) probe(r *run) (*column.Loaded, error) {
 func (p *prefix) narrow(r *relation) {
 	const perPrefix = 8
 	total := r.rows.Total
-	if p.size >= total {
+	if p.size >= r.rows.Len() {
 		return
 	}
 	if p.key == nil {
-		r.rows.Rows = make([]uint32, p.size)
-		for i := range r.rows.Rows {
-			r.rows.Rows[i] = uint32(i)
-		}
+		r.rows = r.rows.Only(r.rows.Append(nil, 0, p.size))
 		return
 	}
 	col, sign := r.column(p.key), 1
