@@ -41,21 +41,24 @@ type witnesses struct {
 // sweptSets holds a collector's witnesses for every code of one variable.
 type sweptSets struct {
 	by query.Var
-	// runs says where a key's witnesses are, in tuples or else as if blocks were joined.
-	runs   column.Runs
-	tuples []uint32
-	blocks [][]uint32
+	// runs says where a key's witnesses are, as if the blocks were joined. A block has those of 1<<blockBits keys.
+	runs      column.Runs
+	blocks    []block
+	blockBits uint
 	// full marks the sets that were passed up as a flag. It may be nil.
 	full []bool
 }
 
+type block struct {
+	tuples []uint32
+	// before is how many are in the earlier blocks.
+	before uint32
+}
+
 func (s *sweptSets) of(key uint32) []uint32 {
 	first, end := s.runs.Of(key)
-	if s.blocks == nil {
-		return s.tuples[first:end]
-	}
-	before, _ := s.runs.Of(key / blockKeys * blockKeys)
-	return s.blocks[key/blockKeys][first-before : end-before]
+	b := &s.blocks[uint64(key)>>(s.blockBits&63)]
+	return b.tuples[first-b.before : end-b.before]
 }
 
 // want says what a collector is to gather.
@@ -79,7 +82,7 @@ func (p *program) collector(n *node, want want, remember bool) *collector {
 	}
 	c.out = p.newSet(c.shape)
 	if from, runs, values, ok := n.adjacency(); ok && n.plain() {
-		c.swept = &sweptSets{by: from, runs: runs, tuples: values}
+		c.swept = &sweptSets{by: from, runs: runs, blocks: []block{{tuples: values}}, blockBits: 32}
 	} else if c.remembers = remember && n.revisited && !n.plain(); c.remembers {
 		c.memo = p.newSet(shapeOf(n.key, query.VarSet{}))
 		if v, ok := p.sweepKey(n); ok {
@@ -217,8 +220,10 @@ func (c *collector) soleSweptSource() *sweptSets {
 
 // unite is collect for a soleSweptSource. It appends to tuples, unless a flag will do.
 func (w *worker) unite(c *collector, source *sweptSets, values, tuples []uint32) (_ []uint32, full bool) {
+	// Up to so many witnesses are copied at once, whatever their number, which spares a branch that cannot be predicted.
+	const atOnce = 12
 	most := 0
-	for i := 0; i < len(values) && (c.sizeOnly || uint64(most) < c.cap); i++ {
+	for i := 0; i < len(values) && (c.sizeOnly || most == 0); i++ {
 		v := values[i]
 		size := int(source.runs.Len(v))
 		if most += size; c.sizeOnly && (uint64(size) >= c.cap || (source.full != nil && source.full[v])) {
@@ -233,16 +238,29 @@ func (w *worker) unite(c *collector, source *sweptSets, values, tuples []uint32)
 	seen, stamp := w.newStamp(c.vars[0])
 	first, limit := len(tuples), int(min(c.cap, uint64(len(seen))))
 	n, read, copied := first, 0, 0
-	for ; read < len(values) && n-first < limit; read++ {
-		set := source.of(values[read])
-		set = set[:min(len(set), limit)]
-		tuples = slices.Grow(tuples[:n], len(set))[:n+len(set)]
-		for _, witness := range set {
+	for tuples = tuples[:cap(tuples)]; read < len(values) && n-first < limit; {
+		end := n
+		for ; read < len(values) && end-first < limit; read++ {
+			set := source.of(values[read])
+			size := min(len(set), limit)
+			if end+size+atOnce > len(tuples) {
+				tuples = slices.Grow(tuples[:end], size+atOnce)
+				tuples = tuples[:cap(tuples)]
+			}
+			if size <= atOnce && cap(set) >= atOnce {
+				some := [atOnce]uint32(set[:atOnce])
+				*(*[atOnce]uint32)(tuples[end:]) = some
+			} else {
+				copy(tuples[end:], set[:size])
+			}
+			end += size
+		}
+		copied += end - n
+		for _, witness := range tuples[n:end] {
 			tuples[n] = witness
 			n += bit.Of(seen[witness] != stamp)
 			seen[witness] = stamp
 		}
-		copied += len(set)
 	}
 	w.account(c.n, read+copied, len(values)-read, 0)
 	if full = uint64(n-first) >= c.cap; full && c.sizeOnly {

@@ -195,6 +195,7 @@ func (w *worker) spread(s *stage, limit uint64, in table, out *table) {
 	touched := dense(w, &w.touched, s.n.v)
 	checked := s.n.checked() || len(s.factors) > 0
 	n, read := 0, 0
+	w.isDirty = true
 	for i, from := range in.tuples {
 		first, last := runs.Of(from)
 		count := in.counts[i]
@@ -217,6 +218,7 @@ func (w *worker) spread(s *stage, limit uint64, in table, out *table) {
 	for i, v := range touched[:n] {
 		codes[i], counts[i], sums[v] = v, sums[v], 0
 	}
+	w.isDirty = false
 	// Checks come last, since they may use sums themselves.
 	if checked {
 		n = 0

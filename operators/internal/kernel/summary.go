@@ -100,6 +100,19 @@ func (w *worker) withRoom(f func()) bool {
 }
 
 func (w *worker) size(s *summary) (size uint64) {
+	// Uniting sets remembers nothing, and so cannot run out of room.
+	if c := s.collector; c != nil && !w.spilled.Load() {
+		if source := c.soleSweptSource(); source != nil {
+			out := &w.sets[c.out]
+			values, _ := w.candidates(c.n)
+			var full bool
+			if out.tuples, full = w.unite(c, source, values, out.tuples[:0]); full {
+				return s.cap
+			}
+			w.work[c.n.v].Kept += uint64(len(out.tuples))
+			return uint64(len(out.tuples))
+		}
+	}
 	if s.collector == nil || !w.withRoom(func() { size = w.witnesses(s.collector).size }) {
 		size = uint64(len(w.push(s.fallback).counts))
 	}

@@ -6,13 +6,15 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tqdb/tqdb/internal/bit"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
 // blockKeys is how many keys a worker takes at a time.
-const blockKeys = 512
+const (
+	blockBits = 9
+	blockKeys = 1 << blockBits
+)
 
 func blocks(keys int) int { return (keys + blockKeys - 1) / blockKeys }
 
@@ -121,9 +123,9 @@ func (c *collector) sweep(p *program, by query.Var) {
 	keys := p.Domains[by]
 	check(p.Budget.Charge(5 * int64(keys)))
 	start := make([]uint32, keys+1)
-	sets := &sweptSets{by: by, runs: column.RunsFrom(start), blocks: make([][]uint32, blocks(keys)), full: make([]bool, keys)}
+	sets := &sweptSets{by: by, runs: column.RunsFrom(start), blocks: make([]block, blocks(keys)), blockBits: blockBits, full: make([]bool, keys)}
 	p.eachBlock(keys, func(w *worker, first, end int) {
-		w.withRoom(func() { sets.blocks[first/blockKeys] = w.sweepBlock(c, sets, start[1:], first, end) })
+		w.withRoom(func() { sets.blocks[first/blockKeys].tuples = w.sweepBlock(c, sets, start[1:], first, end) })
 	})
 	if p.spilled.Load() {
 		return
@@ -132,6 +134,9 @@ func (c *collector) sweep(p *program, by query.Var) {
 	for i, size := range start {
 		total += size
 		start[i] = total
+	}
+	for i := range sets.blocks {
+		sets.blocks[i].before = start[i*blockKeys]
 	}
 	c.swept = sets
 	// Every key that the sources could be asked for has now been asked.
@@ -149,14 +154,18 @@ func (w *worker) sweepBlock(c *collector, sets *sweptSets, sizes []uint32, first
 	const chargeEvery = 1 << 16
 	source := c.soleSweptSource()
 	_, runs, values, isAdjacency := c.n.adjacency()
-	var room [blockKeys]uint32
-	keys := 0
-	for key := first; key < end; key++ {
-		room[keys%blockKeys] = uint32(key)
-		keys += bit.Of(!isAdjacency || runs.Len(uint32(key)) > 0)
+	keys := w.sifted[:0]
+	if isAdjacency {
+		keys = c.n.runs[0].trie.Levels[0].Values
+		from, _ := slices.BinarySearch(keys, uint32(first))
+		to, _ := slices.BinarySearch(keys, uint32(end))
+		keys = keys[from:to]
+	} else {
+		keys = column.Selection{Total: end}.Append(keys, first, end)
+		w.sifted = keys
 	}
 	tuples, charged := w.block[:0], 0
-	for i, key := range room[:keys] {
+	for i, key := range keys {
 		before, full := len(tuples), false
 		if isAdjacency && source != nil {
 			from, to := runs.Of(key)
@@ -168,7 +177,7 @@ func (w *worker) sweepBlock(c *collector, sets *sweptSets, sizes []uint32, first
 			tuples, full = append(tuples, found.tuples...), found.size == c.cap
 		}
 		sets.full[key], sizes[key] = c.sizeOnly && full, uint32(len(tuples)-before)
-		if len(tuples)-charged > chargeEvery || i == keys-1 {
+		if len(tuples)-charged > chargeEvery || i == len(keys)-1 {
 			w.chargeWitnesses(len(tuples) - charged)
 			charged = len(tuples)
 		}

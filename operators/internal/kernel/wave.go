@@ -62,8 +62,10 @@ func (v *wave) reset() {
 // grow makes room for some codes in all.
 func (w *worker) grow(v *wave, codes int) {
 	if more := codes - len(v.rows); more > 0 {
-		w.charge(bytesPerCode * more)
-		v.rows, v.codes = append(make([]lanes, 0, codes), v.rows...)[:codes], append(make([]uint32, 0, codes), v.codes...)
+		if w.charge(bytesPerCode * more); cap(v.rows) < codes {
+			v.rows, v.codes = append(make([]lanes, 0, codes), v.rows...), append(make([]uint32, 0, codes), v.codes...)
+		}
+		v.rows = v.rows[:codes]
 	}
 }
 
@@ -71,6 +73,7 @@ func (w *worker) spreadWave(s *stage, in, out *wave, merge func(rows []lanes, pl
 	_, runs, values, _ := s.n.adjacency()
 	slots, places := dense(w, &w.slots, s.n.v), dense(w, &w.touched, s.n.v)
 	read := 0
+	w.isDirty = true
 	for i, from := range in.codes {
 		first, last := runs.Of(from)
 		if most := len(out.codes) + int(last-first); most >= len(out.rows) {
@@ -88,7 +91,7 @@ func (w *worker) spreadWave(s *stage, in, out *wave, merge func(rows []lanes, pl
 	for _, code := range out.codes {
 		slots[code] = 0
 	}
-	if s.n.checked() || len(s.factors) > 0 {
+	if w.isDirty = false; s.n.checked() || len(s.factors) > 0 {
 		w.weighWave(s, out)
 	}
 	w.account(s.n, read, 0, len(out.codes))

@@ -18,16 +18,7 @@ type worker struct {
 	regs     []uint32
 	meetings []meeting
 	sets     []workerSet
-	// sums, slots and seen are indexed by code. The first two are all zero between uses.
-	sums    []uint64
-	slots   []uint32
-	seen    []uint32
-	stamp   uint32
-	touched []uint32
-	sifted  []uint32
-	waves   [2]wave
-	// block has the witnesses of the keys that are being swept.
-	block []uint32
+	*scratch
 	// records is made when first needed.
 	records *records
 
@@ -55,6 +46,7 @@ type workerSet struct {
 func (p *program) newWorker() *worker {
 	w := &worker{
 		program:  p,
+		scratch:  scratches.Get().(*scratch),
 		pollAt:   pollEvery,
 		regs:     make([]uint32, len(p.Domains)),
 		meetings: make([]meeting, len(p.Domains)),
@@ -70,6 +62,8 @@ func (p *program) newWorker() *worker {
 // finish hands in the worker's figures and gives back its memory.
 func (w *worker) finish() {
 	_ = w.Budget.Charge(-w.charged) // Giving back cannot fail.
+	w.release()
+	w.scratch = nil
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for v, work := range w.work {
@@ -184,23 +178,4 @@ func (m *workerSet) remember(w *worker, list []uint32, count uint64) []uint32 {
 	index, _ := m.add(w, w.regs)
 	m.lists, m.counts[index] = append(m.lists, m.arena[start:]), count
 	return m.arena[start:]
-}
-
-// dense returns an array with room for every code of v, and one more.
-func dense[T uint32 | uint64](w *worker, array *[]T, v query.Var) []T {
-	if size := w.Domains[v] + 1; len(*array) < size {
-		w.charge(8 * (size - len(*array)))
-		*array = make([]T, size)
-	}
-	return *array
-}
-
-// newStamp returns an array for the codes of v, and a mark that is nowhere in it.
-func (w *worker) newStamp(v query.Var) (seen []uint32, stamp uint32) {
-	seen = dense(w, &w.seen, v)
-	if w.stamp++; w.stamp == 0 {
-		clear(seen)
-		w.stamp = 1
-	}
-	return seen, w.stamp
 }
