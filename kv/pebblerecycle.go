@@ -18,6 +18,39 @@ type logRecycler struct {
 
 func (r *logRecycler) Unwrap() vfs.FS { return r.FS }
 
+func (r *logRecycler) Create(path string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	file, err := r.FS.Create(path, category)
+	if err != nil || logFiles.number(r.PathBase(path)) == 0 {
+		return file, err
+	}
+	return &newLog{File: file}, nil
+}
+
+// newLog keeps zeros ahead of small commits, so that these too overwrite. A sync that changes a file's size takes almost twice as long.
+type newLog struct {
+	vfs.File
+	written, synced, size int64
+}
+
+var logPadding [256 << 10]byte
+
+func (f *newLog) Write(data []byte) (int, error) {
+	n, err := f.File.Write(data)
+	f.written += int64(n)
+	return n, err
+}
+
+func (f *newLog) SyncData() error {
+	// A log that has had few commits may get no more.
+	const smallCommit = 16 << 10
+	if f.written > max(f.size, smallCommit) && f.written-f.synced < smallCommit {
+		n, _ := f.WriteAt(logPadding[:], f.written) // The log is whole without them.
+		f.size = f.written + int64(n)
+	}
+	f.synced = f.written
+	return f.File.SyncData()
+}
+
 func (r *logRecycler) ReuseForWrite(old, path string, category vfs.DiskWriteCategory) (vfs.File, error) {
 	if logFiles.number(r.PathBase(old)) > r.retired.Load() {
 		return r.FS.ReuseForWrite(old, path, category)
