@@ -28,7 +28,12 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 	}
 	cache.SetLimit(sysvar.CacheMemory())
 	var image *column.Image
-	derive := func(known column.Entry) (*column.Image, error) { return t.imageFrom(ctx, known) }
+	derive := func(known column.Entry) (*column.Image, error) {
+		if known.Image != nil && known.Image.Has(ordinals) {
+			cache.Loading(t.Table.ID, ordinals)
+		}
+		return t.imageFrom(ctx, known)
+	}
 	if written {
 		image, err = derive(cache.Nearest(t.Table.ID, math.MaxUint64))
 	} else {
@@ -64,8 +69,16 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 			return column.Ready, nil
 		}
 		// The version counts the rows that have been written.
-		if most, err := known.Image.Patchable(ctx); err != nil || max(version, known.Version)-min(version, known.Version) <= uint64(most) && txnOf(ctx).Remembers(kv.Generation(known.AsOf)) {
-			return column.Stale, err
+		changes := max(version, known.Version) - min(version, known.Version)
+		switch most, err := known.Image.Patchable(ctx); {
+		case err != nil:
+			return column.Absent, err
+		case changes > uint64(most) || !txnOf(ctx).Remembers(kv.Generation(known.AsOf)):
+		// A change costs about as much as a probe, and later queries share the work.
+		case !written && (changes <= uint64(most/128+column.FewProbes) || cache.IsDue(t.Table.ID, ordinals, int(changes)*column.RowsPerProbe, true)):
+			return column.Ready, nil
+		default:
+			return column.Stale, nil
 		}
 	}
 	rows, _, err := t.RowCount(ctx)

@@ -150,7 +150,7 @@ func (c *Cache) Probed(table uint64, ordinals []int, rows int) {
 	}
 }
 
-// Loading notes that some columns are being read whole, which their probes have then paid for.
+// Loading notes that some columns are being read whole or patched, which their probes have then paid for.
 func (c *Cache) Loading(table uint64, ordinals []int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

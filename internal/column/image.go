@@ -13,13 +13,13 @@ import (
 // needed, and tries over them. It is safe for concurrent use.
 type Image struct {
 	mutex
-	// isLoaded says that the rows are known.
-	isLoaded bool
-	all      Selection
-	order    Order
-	log      *log
-	locators *Locators
-	columns  []*Column
+	// isLoaded says that the rows are known, and isPatched that the image has a successor.
+	isLoaded, isPatched bool
+	all                 Selection
+	order               Order
+	log                 *log
+	locators            *Locators
+	columns             []*Column
 	// loaded is a copy of columns that can be read without the lock.
 	loaded atomic.Pointer[[]*Column]
 	// tries has the most recently used last.

@@ -35,10 +35,10 @@ func idOf(term Term) termID {
 	return termID{term.Column.origin, term.KeepNull && term.Column.hasNull, term.Home.family.id, term.Home.Domain()}
 }
 
-func (id termID) leadsTo(term Term) bool {
-	now := idOf(term)
-	now.domain = id.domain
-	return id == now
+// leadsTo reports whether two stand for versions of one term.
+func (id termID) leadsTo(other termID) bool {
+	other.domain = id.domain
+	return id == other
 }
 
 // Trie returns the trie over all the rows of some columns that the image keeps. It builds or mends it if need be.
@@ -63,7 +63,9 @@ func (m *Image) trie(ctx context.Context, all Selection, terms []Term, budget *B
 
 // recall returns the trie that some terms have or had, or nil. It counts as a use.
 func (m *Image) recall(terms []Term) *keptTrie {
-	at := slices.IndexFunc(m.tries, func(kept *keptTrie) bool { return slices.EqualFunc(kept.terms, terms, termID.leadsTo) })
+	at := slices.IndexFunc(m.tries, func(kept *keptTrie) bool {
+		return slices.EqualFunc(kept.terms, terms, func(id termID, term Term) bool { return id.leadsTo(idOf(term)) })
+	})
 	if at < 0 {
 		return nil
 	}
@@ -96,7 +98,12 @@ func (m *Image) refresh(ctx context.Context, all Selection, terms []Term, budget
 	} else if len(m.tries) == maxTries {
 		m.drop(0)
 	}
-	m.tries = append(m.tries, &keptTrie{trie, ids, all})
+	kept := &keptTrie{trie, ids, all}
+	if m.tries = append(m.tries, kept); m.isPatched && m.hasColumnsOf(kept) {
+		m.log.mu.Lock()
+		m.log.tries = kept.among(m.log.tries)
+		m.log.mu.Unlock()
+	}
 	m.grow(trie.Bytes())
 	return trie, budget.Charge(trie.Bytes())
 }
@@ -119,11 +126,34 @@ func (m *Image) columnFrom(origin uint64) *Column {
 	return nil
 }
 
-// inherit gives a new image those of its predecessor's tries whose columns it has.
+func (m *Image) hasColumnsOf(k *keptTrie) bool {
+	return !slices.ContainsFunc(k.terms, func(term termID) bool { return term.origin != 0 && m.columnFrom(term.origin) == nil })
+}
+
+// among puts the trie in a list, unless that has a later version of it.
+func (k *keptTrie) among(tries []*keptTrie) []*keptTrie {
+	at := slices.IndexFunc(tries, func(other *keptTrie) bool { return slices.EqualFunc(k.terms, other.terms, termID.leadsTo) })
+	if at < 0 {
+		return append(tries[max(len(tries)+1-maxTries, 0):], k)
+	} else if k.rows.Total >= tries[at].rows.Total {
+		tries[at] = k
+	}
+	return tries
+}
+
+// inherit gives a new image its predecessor's tries, and those that earlier images made after they had been patched.
 func (m *Image) inherit(tries []*keptTrie) {
-	for _, kept := range tries {
-		if !slices.ContainsFunc(kept.terms, func(term termID) bool { return term.origin != 0 && m.columnFrom(term.origin) == nil }) {
-			m.tries, m.bytes = append(m.tries, kept), m.bytes+kept.Bytes()
+	m.tries = slices.Clone(tries)
+	m.log.mu.Lock()
+	for _, kept := range m.log.tries {
+		if kept.rows.Total <= m.all.Total && len(without(kept.rows.Dead, m.all.Dead)) == 0 {
+			m.tries = kept.among(m.tries)
 		}
+	}
+	m.log.tries = nil
+	m.log.mu.Unlock()
+	m.tries = slices.DeleteFunc(m.tries, func(kept *keptTrie) bool { return !m.hasColumnsOf(kept) })
+	for _, kept := range m.tries {
+		m.bytes += kept.Bytes()
 	}
 }

@@ -16,6 +16,8 @@ import (
 type log struct {
 	mu       sync.Mutex
 	locators Locators
+	// tries are for the next image to inherit.
+	tries []*keptTrie
 }
 
 // WithRoom returns the capacity for an array of so many elements that patches will add to.
@@ -70,6 +72,7 @@ func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 		return nil, err
 	}
 	defer m.unlock()
+	m.isPatched = true
 	edits := make([]edit, 0, len(changes))
 	for _, change := range changes {
 		if position, row, found := m.find(change.Locator); found || change.Payloads != nil {

@@ -66,15 +66,18 @@ func without(list, others []uint32) []uint32 {
 	var kept []uint32
 	rest := list
 	for unread := list; len(unread) > 0 && len(others) > 0; {
-		at, _ := slices.BinarySearch(others, unread[0])
-		if others = others[at:]; len(others) == 0 {
-			break
-		}
-		at, isCommon := slices.BinarySearch(unread, others[0])
-		if unread = unread[at:]; isCommon {
-			kept = append(slices.Grow(kept, len(rest)), rest[:len(rest)-len(unread)]...)
-			unread = unread[1:]
-			rest = unread
+		switch {
+		case others[0] < unread[0]:
+			at, _ := slices.BinarySearch(others, unread[0])
+			others = others[at:]
+		case unread[0] < others[0]:
+			at, _ := slices.BinarySearch(unread, others[0])
+			unread = unread[at:]
+		default:
+			if len(rest) > len(unread) {
+				kept = append(slices.Grow(kept, len(rest)), rest[:len(rest)-len(unread)]...)
+			}
+			rest, unread, others = unread[1:], unread[1:], others[1:]
 		}
 	}
 	if len(rest) == len(list) {

@@ -39,7 +39,7 @@ const RowsPerProbe = 32
 const (
 	// Absent columns need a pass over the table.
 	Absent Readiness = iota
-	// Stale columns need the latest changes applied, and their tries mended.
+	// Stale columns need many changes applied, or the transaction's own.
 	Stale
 	// Due columns are absent, but probes have by now cost as much as a pass.
 	Due

@@ -77,3 +77,16 @@ func recovering[T any](do func(T) error, arg T) (err error) {
 	}()
 	return do(arg)
 }
+
+// Turn lets other goroutines run during long work. The runtime would do so only every 10 ms, and
+// a commit, which waits for its turn several times, would take as many times that for each running query.
+type Turn struct{ steps int }
+
+// Spend counts steps of a few nanoseconds.
+func (t *Turn) Spend(steps int) {
+	const stepsPerTurn = 1 << 17
+	if t.steps += steps; t.steps >= stepsPerTurn {
+		t.steps = 0
+		runtime.Gosched()
+	}
+}

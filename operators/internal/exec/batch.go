@@ -9,6 +9,7 @@ import (
 	"github.com/tqdb/tqdb/internal/algebra"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/parallel"
 )
 
 // operator is a stream of batches.
@@ -150,6 +151,7 @@ type tableScan struct {
 	// size is that of the next batch. It doubles up to most.
 	size, most int
 
+	turn  parallel.Turn
 	rows  []uint32
 	out   batch
 	parts [1]part
@@ -164,6 +166,7 @@ func (s *tableScan) next() (*batch, error) {
 	if n == 0 {
 		return nil, nil
 	}
+	s.turn.Spend(n)
 	first := s.at
 	if s.isDescending {
 		s.end -= n

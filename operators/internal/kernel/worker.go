@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"runtime/debug"
 
+	"github.com/tqdb/tqdb/internal/parallel"
 	"github.com/tqdb/tqdb/internal/query"
 )
 
@@ -26,6 +27,7 @@ type worker struct {
 	// When steps reaches pollAt, the worker looks at its context, and calls polled if that is set.
 	steps, pollAt int
 	polled        func()
+	turn          parallel.Turn
 	charged       int64
 }
 
@@ -110,6 +112,7 @@ func (w *worker) tick(steps int) {
 
 func (w *worker) poll() {
 	w.pollAt = w.steps + pollEvery
+	w.turn.Spend(pollEvery)
 	if check(w.ctx.Err()); w.polled != nil {
 		w.polled()
 	}
