@@ -19,11 +19,11 @@ type Trie struct {
 	arena *arena
 }
 
-const pageCodes = 128
+const pageCodes = 64
 
 func pagesOf(domain int) int { return (domain + pageCodes - 1) / pageCodes }
 
-var zeros [1024]uint32
+var zeros [4096]uint32
 
 // noShifts returns those of a trie whose pages are all in place. They must not be changed.
 func noShifts(domain int) []uint32 {
