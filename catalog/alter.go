@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -40,8 +39,11 @@ func (t *table) alter(ctx *sql.Context, change func(*tableDef) error) error {
 }
 
 // LockDefinition waits out the table's writers, and catches up with what the statement
-// has changed through other handles.
+// has changed through other handles. It finishes any [Alteration] of the table.
 func (t *table) LockDefinition(ctx *sql.Context) error {
+	if err := t.db.alteration(ctx, t.Name()).Finish(ctx); err != nil {
+		return err
+	}
 	if _, err := t.db.lockTable(ctx, t.Name()); err != nil {
 		return err
 	}
@@ -94,83 +96,30 @@ func (t *table) CreateIndex(ctx *sql.Context, request sql.IndexDef) error {
 	if request.IsFullText() || request.IsSpatial() || request.IsVector() {
 		return sql.ErrUnsupportedFeature.New("full-text, spatial and vector indexes")
 	}
-	if err := t.LockDefinition(ctx); err != nil {
-		return err
-	}
-	parts, err := keyParts(t.schema().Schema, request.Columns)
-	if err != nil {
-		return err
-	}
-	id, err := t.db.catalog.newID(ctx)
-	if err != nil {
-		return err
-	}
-	index := indexDef{ID: id, Name: request.Name, Unique: request.IsUnique(), Parts: parts, Comment: request.Comment}
-	err = t.alter(ctx, func(def *tableDef) error {
-		if def.findIndex(index.Name) >= 0 {
+	return t.alterRows(ctx, func(_ *Alteration, def *tableDef) (err error) {
+		index := indexDef{Name: request.Name, Unique: request.IsUnique(), Comment: request.Comment}
+		if index.Parts, err = keyParts(t.schema().Schema, request.Columns); err != nil {
+			return err
+		} else if def.findIndex(index.Name) >= 0 {
 			return sql.ErrDuplicateKey.New(index.Name)
 		}
+		index.ID, err = t.db.catalog.newID(ctx)
 		def.Indexes = append(def.Indexes, index)
-		return nil
-	})
-	if err != nil {
 		return err
-	}
-	return t.fillIndex(ctx, index)
+	})
 }
 
-// ShouldBuildIndex is false, since CreateIndex has built it.
+// ShouldBuildIndex is false, since that is an [Alteration]'s work.
 func (*table) ShouldBuildIndex(*sql.Context, sql.IndexDef) (bool, error) { return false, nil }
 
-// BuildIndex is called all the same for an index on virtual columns. Their values
-// are stored, so CreateIndex has already used them.
+// BuildIndex is called all the same for a unique index.
 func (t *table) BuildIndex(*sql.Context, sql.IndexDef) (sql.RowInserter, error) {
-	return builtIndex{&editor{table: t}}, nil
-}
-
-type builtIndex struct{ *editor }
-
-func (builtIndex) Insert(*sql.Context, sql.Row) error { return nil }
-
-// fillIndex writes the entries in key order, which is much the quickest.
-func (t *table) fillIndex(ctx *sql.Context, index indexDef) error {
-	var entries []entry
-	err := t.eachRow(ctx, func(key []byte, row sql.Row) error {
-		added, err := t.indexEntry(ctx, &index, row, bytes.Clone(t.locator(key)))
-		entries = append(entries, added)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	slices.SortFunc(entries, func(a, b entry) int { return bytes.Compare(a.key, b.key) })
-	for i, added := range entries {
-		if i > 0 && bytes.Equal(added.key, entries[i-1].key) {
-			return t.duplicateOf(ctx, added)
-		}
-		if err := txnOf(ctx).Set(added.key, added.value); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// duplicateOf returns the error for a stored row whose entry's key is taken.
-func (t *table) duplicateOf(ctx *sql.Context, added entry) error {
-	value, err := txnOf(ctx).Get(t.rowKey(added.value))
-	if err != nil {
-		return err
-	}
-	row, err := t.decodeRow(ctx, value, nil)
-	if err != nil {
-		return err
-	}
-	return t.claimEntry(ctx, added, row)
+	return t.hideRows(), nil
 }
 
 // alterIndex changes the secondary index with a name.
 func (t *table) alterIndex(ctx *sql.Context, name string, change func(def *tableDef, position int) error) error {
-	return t.alter(ctx, func(def *tableDef) error {
+	return t.alterRows(ctx, func(_ *Alteration, def *tableDef) error {
 		position := def.findIndex(name)
 		if position < 0 || def.Indexes[position].ID == rowsID {
 			return sql.ErrIndexNotFound.New(name)
@@ -181,7 +130,6 @@ func (t *table) alterIndex(ctx *sql.Context, name string, change func(def *table
 
 func (t *table) DropIndex(ctx *sql.Context, name string) error {
 	return t.alterIndex(ctx, name, func(def *tableDef, position int) error {
-		txnOf(ctx).Drop(kv.Prefix(indexPrefix(def.ID, def.Indexes[position].ID)))
 		def.Indexes = slices.Delete(def.Indexes, position, position+1)
 		return nil
 	})
@@ -239,8 +187,7 @@ func (t *table) Truncate(ctx *sql.Context) (removed int, err error) {
 		return t.deleteAll(ctx)
 	}
 	return 0, t.alter(ctx, func(def *tableDef) error {
-		t.db.catalog.dropRows(txnOf(ctx), def.ID)
-		def.ID, err = t.db.catalog.newID(ctx)
-		return err
+		t.db.catalog.dropRows(txnOf(ctx), def)
+		return t.db.catalog.renew(ctx, def)
 	})
 }

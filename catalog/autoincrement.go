@@ -48,7 +48,7 @@ func (*editor) AcquireAutoIncrementLock(*sql.Context) (func(), error) { return f
 // SetAutoIncrementValue can lower the counter, but not below a stored value.
 func (e *editor) SetAutoIncrementValue(ctx *sql.Context, next uint64) error {
 	t, txn := e.table, txnOf(ctx)
-	if err := lockAlone(ctx, t.db.key(t.Name())); err != nil {
+	if err := t.LockDefinition(ctx); err != nil {
 		return err
 	}
 	last := max(next, 1) - 1

@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -13,23 +12,14 @@ import (
 	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/tqdb/tqdb/internal/codec"
-	"github.com/tqdb/tqdb/internal/extsort"
-	"github.com/tqdb/tqdb/internal/relay"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
 
-const bulkSortBytes = 32 << 20
-
-// bulkWriter fills a table that has a new id. Rows without a primary key are numbered in
-// order, and so go straight to the loader. All other keys sort after those, and wait in the sorter.
+// bulkWriter fills a table that has a new id. It tags each entry with its line, or with nothing if it is an old row's.
 type bulkWriter struct {
 	*table
-	loader *kv.Loader
-	// out takes keys, and values after their line, which is 0 for an old row.
-	out relay.Sink
-	// sorter has the same, but keys less the table's prefix.
-	sorter *extsort.Sorter
+	put    putEntry
 	prefix []byte
 	// ordinals has the column of each value that is given.
 	ordinals []int
@@ -38,8 +28,8 @@ type bulkWriter struct {
 
 	rows, lastRowID, lastAutoIncrement uint64
 
-	row                sql.Row
-	key, value, tagged []byte
+	row              sql.Row
+	key, value, line []byte
 }
 
 func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
@@ -51,9 +41,7 @@ func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
 	if err != nil {
 		return err
 	}
-	span := tableSpan(t.Table.ID)
-	w := &bulkWriter{table: t, sorter: extsort.New(bulkSortBytes), prefix: span.Start, row: make(sql.Row, len(t.codecs))}
-	defer func() { err = errors.Join(err, w.sorter.Close()) }()
+	w := &bulkWriter{table: t, prefix: tableSpan(t.Table.ID).Start, row: make(sql.Row, len(t.codecs))}
 	for _, name := range bulk.Columns {
 		if w.ordinals = append(w.ordinals, t.schema().IndexOfColName(name)); slices.Contains(w.ordinals, -1) {
 			return sql.ErrTableColumnNotFound.New(t.Name(), name)
@@ -62,11 +50,9 @@ func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
 	for _, col := range t.schema().Schema {
 		w.targets = append(w.targets, sqlexpr.NewTarget(col, true))
 	}
-	if w.loader, err = txn.Load(kv.Span{Start: t.rowSpan().Start, End: span.End}); err != nil {
-		return err
-	}
-	err = relay.Run(func(out relay.Sink) error {
-		w.out = out
+	f := filling{txn: txn, table: t.Table.ID, span: t.contentSpan(), ordered: t.primary == nil, duplicate: w.duplicate}
+	err = f.run(ctx, func(put putEntry) error {
+		w.put = put
 		if err := w.copyFrom(ctx, &old); err != nil {
 			return err
 		}
@@ -76,18 +62,15 @@ func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
 			}
 			return nil
 		})
-	}, w.loadOrSort())
+	})
 	if err != nil {
-		return err
-	}
-	if err := w.flush(ctx); err != nil {
 		return err
 	}
 	txn.Add(t.counter(versionCounter), 1)
 	txn.Add(t.counter(rowCounter), int64(w.rows))
 	txn.Raise(t.counter(rowIDCounter), w.lastRowID)
 	txn.Raise(t.counter(autoIncrementCounter), w.lastAutoIncrement)
-	t.db.catalog.dropRows(txn, old.Table.ID)
+	t.db.catalog.dropRows(txn, old.Table)
 	return nil
 }
 
@@ -98,50 +81,33 @@ func (w *bulkWriter) copyFrom(ctx *sql.Context, old *table) (err error) {
 			return err
 		}
 	}
-	span, rows := tableSpan(old.Table.ID), old.rowSpan().Start
-	iter := txn.Scan(kv.Span{Start: rows, End: span.End}, kv.Forward)
+	span, iter := tableSpan(old.Table.ID), txn.Scan(old.contentSpan(), kv.Forward)
 	for err == nil && iter.Next() {
 		w.key = append(append(w.key[:0], w.prefix...), iter.Key()[len(span.Start):]...)
-		err = cmp.Or(w.put(0, w.key, iter.Value()), ctx.Err())
+		err = cmp.Or(w.put(w.key, iter.Value(), nil), ctx.Err())
 	}
 	return cmp.Or(err, iter.Close())
-}
-
-func (w *bulkWriter) put(line int, key, value []byte) error {
-	w.tagged = append(binary.AppendUvarint(w.tagged[:0], uint64(line)), value...)
-	return w.out(key, w.tagged)
-}
-
-// loadOrSort returns a sink that reads nothing of w, which another core is writing.
-func (w *bulkWriter) loadOrSort() relay.Sink {
-	loader, sorter, shared, keyless, rows := w.loader, w.sorter, len(w.prefix), w.primary == nil, w.rowSpan().Start
-	return func(key, tagged []byte) error {
-		if keyless && bytes.HasPrefix(key, rows) {
-			_, size := binary.Uvarint(tagged)
-			return loader.Add(key, tagged[size:])
-		}
-		return sorter.Add(key[shared:], tagged)
-	}
 }
 
 func (w *bulkWriter) add(ctx *sql.Context, line int, values sql.Row) (err error) {
 	if err := w.fillRow(ctx, values); err != nil {
 		return err
 	}
-	if w.value, err = codec.AppendRow(ctx, w.value[:0], w.codecs, w.row); err != nil {
+	w.line = binary.AppendUvarint(w.line[:0], uint64(line))
+	if w.value, err = w.Table.Fields.Append(ctx, w.value[:0], w.codecs, w.row); err != nil {
 		return err
 	}
 	if w.rows++; w.primary == nil {
 		w.lastRowID++
 		w.key = codec.AppendUint(codec.AppendUint(append(w.key[:0], w.prefix...), rowsID), w.lastRowID)
-		err = w.put(line, w.key, w.value)
+		err = w.put(w.key, w.value, w.line)
 	} else if w.key, _, err = w.indexKey(ctx, w.primary, w.row, nil); err == nil {
-		err = w.put(line, w.key, w.value)
+		err = w.put(w.key, w.value, w.line)
 	}
 	for i := 0; i < len(w.secondary) && err == nil; i++ {
 		var e entry
 		if e, err = w.indexEntry(ctx, &w.secondary[i], w.row, w.locator(w.key)); err == nil {
-			err = w.put(line, e.key, e.value)
+			err = w.put(e.key, e.value, w.line)
 		}
 	}
 	return err
@@ -187,29 +153,11 @@ func explainRefusal(col *sql.Column, err error) error {
 	return fmt.Errorf("column %q: %s", col.Name, message)
 }
 
-// flush loads the sorted keys. Only those of a unique index can be equal.
-func (w *bulkWriter) flush(ctx *sql.Context) error {
-	var lastLine uint64
-	w.key = append(w.key[:0], w.prefix...)
-	err := relay.Run(w.sorter.Each, func(key, tagged []byte) error {
-		line, size := binary.Uvarint(tagged)
-		if bytes.Equal(key, w.key[len(w.prefix):]) {
-			return w.duplicate(key, lastLine, line)
-		}
-		w.key, lastLine = append(w.key[:len(w.prefix)], key...), line
-		return cmp.Or(w.loader.Add(w.key, tagged[size:]), ctx.Err())
-	})
-	if err != nil {
-		return err
-	}
-	return w.loader.Finish()
-}
-
-func (w *bulkWriter) duplicate(key []byte, first, second uint64) error {
-	at := slices.IndexFunc(w.Table.Indexes, func(index indexDef) bool { return bytes.HasPrefix(key, codec.AppendUint(nil, index.ID)) })
+func (w *bulkWriter) duplicate(key, first, second []byte) error {
 	other := "a row of the table"
-	if first > 0 {
-		other = fmt.Sprint("line ", first)
+	if line, size := binary.Uvarint(first); size > 0 {
+		other = fmt.Sprint("line ", line)
 	}
-	return fmt.Errorf("line %d: Duplicate entry for key '%s.%s', which %s has too", second, w.Name(), w.Table.Indexes[at].Name, other)
+	line, _ := binary.Uvarint(second)
+	return fmt.Errorf("line %d: Duplicate entry for key '%s.%s', which %s has too", line, w.Name(), w.Table.Indexes[w.indexOf(key)].Name, other)
 }

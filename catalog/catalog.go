@@ -71,7 +71,7 @@ func Open(opts kv.Options) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts.Check = checkFormat
+	opts.Check, opts.Family = checkFormat, familyOf
 	store, err := kv.Open(opts)
 	if err != nil {
 		return nil, err

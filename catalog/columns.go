@@ -30,14 +30,14 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 	var image *column.Image
 	derive := func(known column.Entry) (*column.Image, error) {
 		if known.Image != nil && known.Image.Has(ordinals) {
-			cache.Loading(t.Table.ID, ordinals)
+			cache.Loading(t.Table.columnsID(), ordinals)
 		}
 		return t.imageFrom(ctx, known)
 	}
 	if written {
-		image, err = derive(cache.Nearest(t.Table.ID, math.MaxUint64))
+		image, err = derive(cache.Nearest(t.Table.columnsID(), math.MaxUint64))
 	} else {
-		image, err = cache.Use(ctx, column.Entry{Table: t.Table.ID, Version: version, AsOf: uint64(txn.Generation())}, derive)
+		image, err = cache.Use(ctx, column.Entry{Table: t.Table.columnsID(), Version: version, AsOf: uint64(txn.Generation())}, derive)
 	}
 	if err != nil {
 		return nil, err
@@ -47,7 +47,7 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 
 func (t *table) Load(ctx *sql.Context, image *column.Image, ordinals []int, budget *column.Budget) error {
 	return image.Load(ctx, ordinals, func(lacking []int) (column.Loaded, error) {
-		t.db.catalog.columns.Loading(t.Table.ID, lacking)
+		t.db.catalog.columns.Loading(t.Table.columnsID(), lacking)
 		return t.readColumns(ctx, lacking, budget)
 	})
 }
@@ -62,7 +62,7 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 	if err != nil {
 		return column.Absent, err
 	}
-	known := cache.Nearest(t.Table.ID, version)
+	known := cache.Nearest(t.Table.columnsID(), version)
 	hadThem := known.Image != nil && known.Image.Has(ordinals)
 	if hadThem {
 		if !written && known.Version == version {
@@ -75,7 +75,7 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 			return column.Absent, err
 		case changes > uint64(most) || !txnOf(ctx).Remembers(kv.Generation(known.AsOf)):
 		// A change costs about as much as a probe, and later queries share the work.
-		case !written && (changes <= uint64(most/128+column.FewProbes) || cache.IsDue(t.Table.ID, ordinals, int(changes)*column.RowsPerProbe, true)):
+		case !written && (changes <= uint64(most/128+column.FewProbes) || cache.IsDue(t.Table.columnsID(), ordinals, int(changes)*column.RowsPerProbe, true)):
 			return column.Ready, nil
 		default:
 			return column.Stale, nil
@@ -85,7 +85,7 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 	if !hadThem && known.Image != nil {
 		ordinals = slices.DeleteFunc(slices.Clone(ordinals), func(ordinal int) bool { return known.Image.Has([]int{ordinal}) })
 	}
-	if cache.IsDue(t.Table.ID, ordinals, int(rows), hadThem) {
+	if cache.IsDue(t.Table.columnsID(), ordinals, int(rows), hadThem) {
 		return column.Due, err
 	}
 	return column.Absent, err
@@ -116,7 +116,7 @@ func (t *table) imageFrom(ctx *sql.Context, known column.Entry) (*column.Image, 
 		value, err := txnOf(ctx).GetPrior(key)
 		if changes[i].Locator = t.locator(key); value != nil {
 			changes[i].Payloads = make([][]byte, len(t.codecs))
-			err = codec.SplitRow(value, changes[i].Payloads)
+			err = t.Table.Fields.Split(value, changes[i].Payloads)
 		}
 		if err != nil {
 			return nil, err
@@ -153,6 +153,7 @@ func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Bud
 // columnReader makes columns of stored rows.
 type columnReader struct {
 	*column.Loader
+	fields   codec.Fields
 	ordinals []int
 	payloads [][]byte
 }
@@ -163,11 +164,11 @@ func (t *table) newColumnReader(ordinals []int, rows int, budget *column.Budget)
 		codecs[i] = t.codecs[ordinal]
 	}
 	loader, err := column.NewLoader(codecs, rows, budget)
-	return &columnReader{loader, ordinals, make([][]byte, slices.Max(append([]int{-1}, ordinals...))+1)}, err
+	return &columnReader{loader, t.Table.Fields, ordinals, make([][]byte, slices.Max(append([]int{-1}, ordinals...))+1)}, err
 }
 
 func (r *columnReader) add(ctx *sql.Context, row []byte) error {
-	if err := codec.SplitRow(row, r.payloads); err != nil {
+	if err := r.fields.Split(row, r.payloads); err != nil {
 		return err
 	}
 	for i, ordinal := range r.ordinals {

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -29,6 +30,7 @@ type copiedColumn struct {
 
 // rowCopier turns the rows of a table into those of its new definition.
 type rowCopier struct {
+	from    *layout
 	to      *table
 	columns []copiedColumn
 	strict  bool
@@ -40,11 +42,12 @@ type rowCopier struct {
 
 // newRowCopier takes the expressions from bound, which is the new table's schema as the statement has it.
 // renamed gives the new name of an old column.
-func newRowCopier(ctx *sql.Context, from, to *table, bound sql.Schema, renamed func(string) string) (_ *rowCopier, err error) {
-	c := &rowCopier{to: to, strict: sql.LoadSqlMode(ctx).Strict()}
+func newRowCopier(ctx *sql.Context, from *layout, to *table, bound sql.Schema, renamed func(string) string) (_ *rowCopier, err error) {
+	c := &rowCopier{from: from, to: to, strict: sql.LoadSqlMode(ctx).Strict()}
+	before := from.describe(to.db).Schema
 	for i, col := range to.schema().Schema {
 		copied := copiedColumn{Column: col, target: sqlexpr.NewTarget(col, c.strict)}
-		for at, old := range from.schema().Schema {
+		for at, old := range before {
 			if strings.EqualFold(renamed(old.Name), col.Name) {
 				copied.source, copied.from = old, at
 			}
@@ -80,6 +83,11 @@ func bindToRow(ctx *sql.Context, e sql.Expression, schema sql.Schema) (sql.Expre
 		return sqlexpr.Field(at, schema[at]), transform.NewTree, nil
 	})
 	return e, err
+}
+
+// computesKey reports whether the new primary key has a generated column.
+func (c *rowCopier) computesKey() bool {
+	return c.to.primary != nil && slices.ContainsFunc(c.to.primary.Parts, func(part keyPart) bool { return c.columns[part.Column].computed != nil })
 }
 
 // copy returns the new table's row for one of the old table's.

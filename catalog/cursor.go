@@ -131,7 +131,7 @@ func (c *cursor) decode(found foundRow, vectors []*expr.Vector) (err error) {
 		}
 		return err
 	}
-	err = codec.SplitRow(found.value, c.payloads)
+	err = t.Table.Fields.Split(found.value, c.payloads)
 	for k := 0; k < len(vectors) && err == nil; k++ {
 		if v, ordinal := vectors[k], c.ordinals[k]; ordinal == len(t.codecs) || ordinal == column.Locator {
 			v.SetText(v.Grow(1), string(t.locator(found.rowKey)))
@@ -200,7 +200,7 @@ func (t *table) IsCacheable(ctx *sql.Context, columns int) bool {
 }
 
 func (t *table) NoteReads(ordinals []int, rows int) {
-	t.db.catalog.columns.Probed(t.Table.ID, ordinals, rows)
+	t.db.catalog.columns.Probed(t.Table.columnsID(), ordinals, rows)
 }
 
 func (t *table) HoldsVirtual() bool { return !t.isOutdated }

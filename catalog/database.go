@@ -130,10 +130,13 @@ func (d *database) create(ctx *sql.Context, def relationDef) error {
 	return save(txnOf(ctx), d.key(def.Name), def)
 }
 
-// lockTable returns a private copy of a table's definition, which nobody else may now use.
+// lockTable returns a private copy of a table's definition, which nobody else may now change.
+// Nor may they write to the table, unless an [Alteration] of it is under way.
 func (d *database) lockTable(ctx *sql.Context, name string) (*relationDef, error) {
-	if err := lockAlone(ctx, d.key(name)); err != nil {
-		return nil, err
+	if d.alteration(ctx, name) == nil {
+		if err := lockAlone(ctx, d.key(name)); err != nil {
+			return nil, err
+		}
 	}
 	def, err := load[relationDef](txnOf(ctx), d.key(name))
 	if err == nil && (def == nil || def.Table == nil) {
@@ -161,7 +164,7 @@ func (d *database) drop(ctx *sql.Context, def relationDef) error {
 		return err
 	}
 	if def.Table != nil {
-		d.catalog.dropRows(txnOf(ctx), def.Table.ID)
+		d.catalog.dropRows(txnOf(ctx), def.Table)
 		if err := relink(ctx, d.nameOf(def.Name), def.Table.ForeignKeys, nil); err != nil {
 			return err
 		}
@@ -170,10 +173,17 @@ func (d *database) drop(ctx *sql.Context, def relationDef) error {
 }
 
 // dropRows removes all that is stored or remembered under a table's id.
-func (c *Catalog) dropRows(txn *kv.Txn, tableID uint64) {
-	txn.Drop(tableSpan(tableID))
-	c.columns.Forget(tableID)
-	c.sequences.forget(counterKey(tableID, rowIDCounter), counterKey(tableID, autoIncrementCounter))
+func (c *Catalog) dropRows(txn *kv.Txn, def *tableDef) {
+	txn.Drop(tableSpan(def.ID))
+	c.columns.Forget(def.columnsID())
+	c.sequences.forget(counterKey(def.ID, rowIDCounter), counterKey(def.ID, autoIncrementCounter))
+}
+
+// renew gives a definition the id of rows that are yet to be written.
+func (c *Catalog) renew(ctx *sql.Context, def *tableDef) (err error) {
+	def.Fields, def.Revision = nil, 0
+	def.ID, err = c.newID(ctx)
+	return err
 }
 
 func (d *database) RenameTable(ctx *sql.Context, oldName, newName string) error {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/declared"
 	"github.com/tqdb/tqdb/internal/definer"
 	"github.com/tqdb/tqdb/kv"
@@ -43,6 +44,10 @@ type tableDef struct {
 	Collation sql.CollationID `json:"collation"`
 	Comment   string          `json:"comment,omitempty"`
 	Columns   []columnDef     `json:"columns"`
+	// Fields is set once the rows are no longer stored as the columns are listed.
+	Fields codec.Fields `json:"fields,omitempty"`
+	// Revision is an id for the table's columns, if they have changed while its rows have not.
+	Revision uint64 `json:"revision,omitempty"`
 	// Indexes starts with the primary key, if there is one. Its id is rowsID.
 	Indexes []indexDef `json:"indexes,omitempty"`
 	Checks  []checkDef `json:"checks,omitempty"`
@@ -71,6 +76,9 @@ type columnDef struct {
 	// it computes the values would hide a table's CHECKs, so a table with those has none.
 	computed bool
 }
+
+// columnsID names the table's columns in the cache.
+func (d *tableDef) columnsID() uint64 { return max(d.ID, d.Revision) }
 
 // isVirtual reports whether the column is a virtual generated one, or holds an index's expression.
 func (c columnDef) isVirtual() bool { return c.Hidden || c.Extra == VirtualExtra }

@@ -20,8 +20,6 @@ import (
 // statement is the session's work, so the statement hooks have nothing to do.
 type editor struct {
 	table *table
-	// joined says that the table needs no lock, since nobody else knows of it.
-	joined bool
 	// keyless finds rows by value in a table without a primary key.
 	keyless map[string][][]byte
 }
@@ -144,12 +142,7 @@ func (e *editor) write(ctx *sql.Context, before, after []entry, row sql.Row) err
 	return t.useAutoIncrement(ctx, row[t.autoIncrement])
 }
 
-func (e *editor) join(ctx *sql.Context) error {
-	if e.joined {
-		return nil
-	}
-	return e.table.Join(ctx, kv.Exclusive)
-}
+func (e *editor) join(ctx *sql.Context) error { return e.table.Join(ctx, kv.Exclusive) }
 
 // storedEntries locks a row and returns its entries, or nil if it is not there.
 func (e *editor) storedEntries(ctx *sql.Context, row sql.Row) ([]entry, error) {
@@ -238,7 +231,7 @@ func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
 	case added.unique:
 		value, err = latest(ctx, added.key)
 	case !alone:
-		err = txn.Announce(ctx, added.key)
+		err = txn.AnnounceOwn(ctx, added.key)
 	}
 	if err != nil || value == nil {
 		return err
@@ -254,16 +247,21 @@ func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
 	if err != nil {
 		return err
 	}
-	parts := make([]string, len(added.index.Parts))
-	for i, part := range added.index.Parts {
+	return t.duplicateError(ctx, added.index, row, existing)
+}
+
+// duplicateError is that of a row whose key in a unique index an existing row has.
+func (t *table) duplicateError(ctx *sql.Context, index *indexDef, row, existing sql.Row) error {
+	parts := make([]string, len(index.Parts))
+	for i, part := range index.Parts {
 		text, err := t.codecs[part.Column].Type().SQL(ctx, nil, row[part.Column])
 		if err != nil {
 			return err
 		}
 		parts[i] = text.ToString()
 	}
-	description := fmt.Sprintf("'%s' for key '%s.%s'", strings.Join(parts, "-"), t, added.index.Name)
-	return sql.NewUniqueKeyErr(description, added.index == t.primary, sqlexpr.HandOut(ctx, existing))
+	description := fmt.Sprintf("'%s' for key '%s.%s'", strings.Join(parts, "-"), t, index.Name)
+	return sql.NewUniqueKeyErr(description, index == t.primary, sqlexpr.HandOut(ctx, existing))
 }
 
 // deleteAll reads and locks rows as any other DELETE does.

@@ -8,7 +8,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
@@ -90,7 +89,7 @@ func (t *table) identity(ctx *sql.Context, row sql.Row) (string, error) {
 			row[i] = nil
 		}
 	}
-	encoded, err := codec.AppendRow(ctx, nil, t.codecs, row)
+	encoded, err := t.Table.Fields.Append(ctx, nil, t.codecs, row)
 	return string(encoded), err
 }
 

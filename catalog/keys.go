@@ -84,3 +84,16 @@ func indexPrefix(tableID, indexID uint64) []byte {
 func counterKey(tableID uint64, counter byte) []byte {
 	return append(indexPrefix(tableID, countersID), counter)
 }
+
+// familyOf returns the length of the prefix of a row or an index entry, or 0 for any other key.
+func familyOf(key []byte) int {
+	if len(key) == 0 || key[0] != tableSpace {
+		return 0
+	}
+	_, rest, tableErr := codec.CutInteger(key[1:])
+	index, rest, indexErr := codec.CutInteger(rest)
+	if tableErr != nil || indexErr != nil || uint64(index) == countersID {
+		return 0
+	}
+	return len(key) - len(rest)
+}

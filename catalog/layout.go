@@ -145,14 +145,14 @@ func (l *layout) encodeRow(ctx context.Context, row sql.Row) ([]byte, error) {
 			return nil, sql.ErrInsertIntoNonNullableProvidedNull.New(col.Name)
 		}
 	}
-	return codec.AppendRow(ctx, make([]byte, 0, 4*len(row)), l.codecs, row)
+	return l.Table.Fields.Append(ctx, make([]byte, 0, 4*len(row)), l.codecs, row)
 }
 
 // decodeRow returns the given columns of a stored row, or all if ordinals is nil.
 func (l *layout) decodeRow(ctx context.Context, value []byte, ordinals []int) (sql.Row, error) {
 	var few [16][]byte
 	payloads := slices.Grow(few[:0], len(l.codecs))[:len(l.codecs)]
-	if err := codec.SplitRow(value, payloads); err != nil {
+	if err := l.Table.Fields.Split(value, payloads); err != nil {
 		return nil, err
 	}
 	width := len(payloads)

@@ -2,7 +2,10 @@ package catalog
 
 import (
 	"bytes"
+	"cmp"
+	"encoding/json"
 	"errors"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
@@ -127,16 +130,41 @@ func (t *table) Join(ctx *sql.Context, mode kv.LockMode) error {
 	if err := t.keepReferences(ctx); err != nil {
 		return err
 	}
-	// Plain reads would go on using the old definition, and miss these writes.
-	err := t.requirePinnedDefinition(ctx)
+	// Plain reads would go on using the old definition, and miss these writes or misread them.
+	seen, err := t.pinnedDefinition(ctx)
+	if seen != nil {
+		var stored []byte
+		stored, err = json.Marshal(seen)
+		txn.Substitute(key, stored)
+	}
 	t.writable = err == nil
 	return err
 }
 
-// requirePinnedDefinition fails if the table was defined otherwise in the snapshot of the transaction's plain reads.
-func (t *table) requirePinnedDefinition(ctx *sql.Context) error {
-	changed, err := txnOf(ctx).ChangedSincePin(t.db.key(t.Name()))
-	if changed {
+// pinnedDefinition returns nil if the table has the same definition in the snapshot of the transaction's plain reads.
+// Otherwise it returns the present one, less the indexes that the snapshot lacks. It fails if that lacks the rows.
+func (t *table) pinnedDefinition(ctx *sql.Context) (*relationDef, error) {
+	txn, key := txnOf(ctx), t.db.key(t.Name())
+	if changed, err := txn.ChangedSincePin(key); err != nil || !changed {
+		return nil, err
+	}
+	stored, err := txn.GetPinned(key, 0)
+	if err != nil || stored == nil {
+		return nil, cmp.Or[error](err, errDefinitionChanged)
+	}
+	old, err := t.db.catalog.layoutOf(ctx, stored)
+	if err != nil || old.Table == nil || old.Table.ID != t.Table.ID {
+		return nil, cmp.Or[error](err, errDefinitionChanged)
+	}
+	seen := t.cloneTable()
+	seen.Table.Indexes = slices.DeleteFunc(seen.Table.Indexes, func(index indexDef) bool { return old.Table.indexByID(index.ID) == nil })
+	return &seen, nil
+}
+
+// requirePinned fails if the snapshot of the transaction's plain reads lacks the table's rows, or an index that is not nil.
+func (t *table) requirePinned(ctx *sql.Context, index *indexDef) error {
+	seen, err := t.pinnedDefinition(ctx)
+	if seen != nil && index != nil && seen.Table.indexByID(index.ID) == nil {
 		return errDefinitionChanged
 	}
 	return err

@@ -57,7 +57,7 @@ func (t *table) Probe(ctx *sql.Context, lookup column.Lookup, ordinals []int, li
 		return nil, err
 	}
 	if work := len(prefixes) + len(p.found); work > column.FewProbes {
-		t.db.catalog.columns.Probed(t.Table.ID, ordinals, work)
+		t.db.catalog.columns.Probed(t.Table.columnsID(), ordinals, work)
 	}
 	if p.index.ID != rowsID {
 		txnOf(ctx).Expect(p.rowKeys)
@@ -83,7 +83,7 @@ func (t *table) Fetch(ctx *sql.Context, locator []byte, ordinals []int) (row sql
 	if err = codec.ErrCorrupt; iter.Next() {
 		row, err = t.decodeRow(ctx, iter.Value(), ordinals)
 	}
-	t.db.catalog.columns.Probed(t.Table.ID, ordinals, 1)
+	t.db.catalog.columns.Probed(t.Table.columnsID(), ordinals, 1)
 	metrics.RowsProbed.Add(1)
 	return row, cmp.Or(iter.Close(), err)
 }

@@ -23,7 +23,7 @@ func (*table) DropColumn(*sql.Context, string) error                       { ret
 func (*table) CreatePrimaryKey(*sql.Context, []sql.IndexColumn) error      { return errNeedsRewrite }
 func (*table) DropPrimaryKey(*sql.Context) error                           { return errNeedsRewrite }
 
-// ShouldRewriteTable is false if every stored byte stays as it is.
+// ShouldRewriteTable is false if only what is said of a column changes.
 func (t *table) ShouldRewriteTable(_ *sql.Context, before, after sql.PrimaryKeySchema, old, changed *sql.Column) bool {
 	if old == nil || changed == nil || changed.Generated != nil || changed.AutoIncrement != old.AutoIncrement {
 		return true
@@ -79,62 +79,54 @@ func (t *table) ModifyStoredCollation(ctx *sql.Context, collation sql.CollationI
 	return t.ModifyDefaultCollation(ctx, collation)
 }
 
-// rewriter holds a copy of a table under a new id, which takes the old one's place at Close.
-type rewriter struct {
-	*editor
-	old    *table
-	failed bool
-}
-
-// RewriteInserter copies the rows itself, since go-mysql-server would convert them by its own types.
-// The handle then has no rows for go-mysql-server to copy, until the result is closed.
+// RewriteInserter changes the definition, and leaves the rows to an [Alteration]. go-mysql-server would convert them by its own types.
 func (t *table) RewriteInserter(ctx *sql.Context, _, after sql.PrimaryKeySchema, old, changed *sql.Column, primary []sql.IndexColumn) (sql.RowInserter, error) {
-	def, err := t.db.lockTable(ctx, t.Name())
-	if err != nil {
-		return nil, err
-	}
-	// An earlier part of the statement may have changed the table through another handle.
-	if err := t.reload(ctx); err != nil {
-		return nil, err
-	}
 	renamed := func(name string) string {
 		if old != nil && changed != nil && strings.EqualFold(name, old.Name) {
 			return changed.Name
 		}
 		return name
 	}
-	if def.Table.Indexes, err = t.indexesFor(after, renamed, primary); err != nil {
-		return nil, err
-	}
-	if def.Table.Columns, err = defineColumns(after.Schema); err != nil {
-		return nil, err
-	}
-	for i, col := range after.Schema {
-		def.Table.Columns[i].Nullable = col.Nullable && !col.PrimaryKey
-	}
-	if def.Table.ID, err = t.db.catalog.newID(ctx); err != nil {
-		return nil, err
-	}
-	l := &layout{relationDef: *def}
-	if err := l.parseTable(ctx); err != nil {
-		return nil, err
-	}
-	for i, index := range l.Table.Indexes {
-		l.Table.Indexes[i].CountsSpaces = index.CountsSpaces && l.isPadded(index)
-	}
-	r := &rewriter{editor: &editor{table: newTable(t.db, l), joined: true}, old: t}
-	copier, err := newRowCopier(ctx, t, r.table, after.Schema, renamed)
+	err := t.alterRows(ctx, func(a *Alteration, def *tableDef) (err error) {
+		if def.Indexes, err = t.indexesFor(after, renamed, primary); err != nil {
+			return err
+		}
+		if def.Columns, err = defineColumns(after.Schema); err != nil {
+			return err
+		}
+		for i, col := range after.Schema {
+			def.Columns[i].Nullable = col.Nullable && !col.PrimaryKey
+		}
+		l := &layout{relationDef: relationDef{Name: t.Name(), Table: def}}
+		if err := l.parseTable(ctx); err != nil {
+			return err
+		}
+		for i, index := range def.Indexes {
+			def.Indexes[i].CountsSpaces = index.CountsSpaces && l.isPadded(index)
+		}
+		step, err := newRowCopier(ctx, t.layout, newTable(t.db, l), after.Schema, renamed)
+		if err != nil {
+			return err
+		}
+		return a.add(ctx, step, changed)
+	})
 	if err != nil {
 		return nil, err
 	}
-	err = t.eachRow(ctx, func(_ []byte, row sql.Row) (err error) {
-		if row, err = copier.copy(ctx, row); err != nil {
-			return err
-		}
-		return r.Insert(ctx, row)
-	})
-	t.copied = err == nil
-	return r, err
+	return t.hideRows(), nil
+}
+
+// hideRows leaves go-mysql-server no rows to give the result, until that is closed.
+func (t *table) hideRows() sql.RowInserter {
+	t.hidesRows = true
+	return noRows{&editor{table: t}}
+}
+
+type noRows struct{ *editor }
+
+func (n noRows) Close(*sql.Context) error {
+	n.table.hidesRows = false
+	return nil
 }
 
 // indexesFor returns the table's indexes over a new schema, less the columns that it lacks.
@@ -174,29 +166,4 @@ func (t *table) indexesFor(after sql.PrimaryKeySchema, renamed func(string) stri
 		add(index, carry(&index))
 	}
 	return indexes, err
-}
-
-func (r *rewriter) DiscardChanges(*sql.Context, error) error {
-	r.failed = true
-	return nil
-}
-
-func (r *rewriter) Close(ctx *sql.Context) error {
-	if r.old.copied = false; r.failed {
-		return nil
-	}
-	if r.old.autoIncrement >= 0 && r.table.autoIncrement >= 0 {
-		last, err := r.old.db.catalog.sequences.update(r.old.counter(autoIncrementCounter), func(last uint64) uint64 { return last })
-		if err == nil {
-			err = r.table.useAutoIncrement(ctx, last)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return r.old.alter(ctx, func(def *tableDef) error {
-		r.old.db.catalog.dropRows(txnOf(ctx), def.ID)
-		*def = *r.table.Table
-		return nil
-	})
 }

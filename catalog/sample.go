@@ -54,7 +54,7 @@ func (t *table) Sample(ctx *sql.Context) (*column.Sample, error) {
 		sampled, size = nil, 0
 		err = t.sampleByScan(ctx, total, take)
 	}
-	s := column.NewSample(t.codecs, sampled[:min(len(sampled), column.SampleSize)], total, version)
+	s := column.NewSample(t.codecs, t.Table.Fields, sampled[:min(len(sampled), column.SampleSize)], total, version)
 	if err == nil {
 		samples.Add(t.Table, s)
 	}

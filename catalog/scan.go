@@ -34,7 +34,7 @@ func (s *scan) singles(yield func([]byte) bool) {
 func (t *table) wholeScan() *scan { return &scan{ranges: []keyRange{{span: t.rowSpan()}}} }
 
 func (t *table) Partitions(*sql.Context) (sql.PartitionIter, error) {
-	if t.copied {
+	if t.hidesRows {
 		return sql.PartitionsToPartitionIter(), nil
 	}
 	return sql.PartitionsToPartitionIter(t.wholeScan()), nil
@@ -56,7 +56,7 @@ func (t *table) openScan(ctx *sql.Context, s *scan) (*rowIter, error) {
 	case r.locking.Extent != Nothing:
 		return r, t.Join(ctx, r.locking.Mode)
 	case r.locking.Pinned:
-		return r, t.requirePinnedDefinition(ctx)
+		return r, t.requirePinned(ctx, s.index)
 	case len(s.ranges) > 1:
 		txnOf(ctx).Expect(s.singles)
 	}

@@ -94,7 +94,7 @@ func (t *table) partsOf(ctx *sql.Context, index *indexDef, locator []byte) ([]by
 	for _, part := range index.Parts {
 		kept[part.Column] = row[part.Column]
 	}
-	return codec.AppendRow(ctx, nil, t.codecs, kept)
+	return t.Table.Fields.Append(ctx, nil, t.codecs, kept)
 }
 
 func (statistics) GetTableStats(ctx *sql.Context, _, _ string, wrapped sql.Table) (all []sql.Statistic, err error) {

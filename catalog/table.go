@@ -24,8 +24,8 @@ type table struct {
 	writable bool
 	// isNumbered says that the schema ends in the locator of a row. See WithRowNumbers.
 	isNumbered bool
-	// copied says that a rewrite has copied the rows, and that a scan is to find none.
-	copied bool
+	// hidesRows is set by hideRows.
+	hidesRows bool
 }
 
 var (

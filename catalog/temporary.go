@@ -68,7 +68,7 @@ func (c *Catalog) dropTemporaries(txn *kv.Txn, prefix []byte) error {
 		if err != nil {
 			return err
 		}
-		c.dropRows(txn, def.Table.ID)
+		c.dropRows(txn, def.Table)
 		if err := txn.Delete(bytes.Clone(iter.Key())); err != nil {
 			return err
 		}

@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -12,7 +11,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/tqdb/tqdb/internal/codec"
-	"github.com/tqdb/tqdb/internal/extsort"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
@@ -193,42 +191,30 @@ func (r *rebuild) copyTable() (collided []int, err error) {
 	if err != nil {
 		return nil, err
 	}
-	loader, err := r.txn.Load(kv.Span{Start: copied.rowSpan().Start, End: tableSpan(copied.Table.ID).End})
-	if err != nil {
-		return nil, err
-	}
-	entries := extsort.New(bulkSortBytes)
-	defer func() { err = errors.Join(err, entries.Close()) }()
 	r.failures = map[int]*failedRows{}
-	rows := r.txn.Scan(r.old.rowSpan(), kv.Forward)
-	for err == nil && rows.Next() {
-		err = r.copyRow(copied, r.old.locator(rows.Key()), rows.Value(), loader, entries)
-	}
-	if err := cmp.Or(err, rows.Close()); err != nil {
-		return nil, err
-	}
-	var last []byte
-	err = entries.Each(func(key, value []byte) error {
-		if !bytes.Equal(key, last) {
-			last = append(last[:0], key...)
-			return loader.Add(key, value)
-		}
-		hasKey := func(index indexDef) bool { return bytes.HasPrefix(key, indexPrefix(copied.Table.ID, index.ID)) }
+	f := filling{txn: r.txn, table: copied.Table.ID, span: copied.contentSpan(), ordered: !copied.hasPaddedKey()}
+	f.duplicate = func(key, _, _ []byte) error {
 		// Rows that collide in the primary key have one locator, so nothing can yet be said of the other indexes.
 		if len(collided) == 0 || copied.Table.Indexes[collided[0]].ID != rowsID {
-			collided = slices.Compact(append(collided, slices.IndexFunc(copied.Table.Indexes, hasKey)))
+			collided = slices.Compact(append(collided, copied.indexOf(key)))
 		}
 		return nil
-	})
-	if err != nil {
-		return nil, err
 	}
-	return collided, loader.Finish()
+	err = f.run(r.ctx, func(put putEntry) (err error) {
+		rows := r.txn.Scan(r.old.rowSpan(), kv.Forward)
+		for err == nil && rows.Next() {
+			err = r.copyRow(copied, r.old.locator(rows.Key()), rows.Value(), put)
+		}
+		return cmp.Or(err, rows.Close())
+	})
+	return collided, err
 }
+
+func (l *layout) hasPaddedKey() bool { return l.primary != nil && l.isPadded(*l.primary) }
 
 // copyRow leaves the bytes of every column but the virtual ones as they are. A virtual column is never in
 // the primary key. So unless that has padded text, the locator stays, and rows reach the loader in order.
-func (r *rebuild) copyRow(copied *layout, locator, stored []byte, loader *kv.Loader, entries *extsort.Sorter) error {
+func (r *rebuild) copyRow(copied *layout, locator, stored []byte, put putEntry) error {
 	row, err := r.old.decodeRow(r.ctx, stored, nil)
 	payloads := make([][]byte, len(r.exprs))
 	if err := cmp.Or(err, codec.SplitRow(stored, payloads)); err != nil {
@@ -245,23 +231,23 @@ func (r *rebuild) copyRow(copied *layout, locator, stored []byte, loader *kv.Loa
 		}
 	}
 	r.ctx.ClearWarnings()
-	key, add := copied.rowKey(locator), loader.Add
-	if copied.primary != nil && copied.isPadded(*copied.primary) {
+	key := copied.rowKey(locator)
+	if copied.hasPaddedKey() {
 		if key, _, err = copied.indexKey(r.ctx, copied.primary, row, nil); err != nil {
 			return err
 		}
-		locator, add = copied.locator(key), entries.Add
+		locator = copied.locator(key)
 	}
 	for i := range copied.secondary {
 		key, _, err := copied.indexKey(r.ctx, &copied.secondary[i], row, locator)
 		if err == nil {
-			err = entries.Add(key, locator)
+			err = put(key, locator, nil)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	return add(key, codec.JoinRow(payloads))
+	return put(key, codec.JoinRow(payloads), nil)
 }
 
 // compute returns a virtual column's value as it will be read back, and its payload.
@@ -321,6 +307,6 @@ func (r *rebuild) replaceTable() error {
 		}
 		r.txn.Raise(counterKey(r.def.Table.ID, name), value)
 	}
-	r.catalog.dropRows(r.txn, r.old.Table.ID)
+	r.catalog.dropRows(r.txn, r.old.Table)
 	return save(r.txn, relationKey(r.db.ID, r.def.Name), r.def)
 }

@@ -1,6 +1,7 @@
 package kv
 
 import (
+	"encoding/binary"
 	"errors"
 	"slices"
 )
@@ -14,14 +15,16 @@ type commitRequest struct {
 	writes   []write
 	dead     []Span
 	counters map[string]counterChange
-	// loaded says that keys have reached the engine, or left it, by another way.
-	loaded bool
+	// loaded has the spans whose keys reach the engine, or leave it, by another way.
+	loaded []Span
+	// staged takes the place of writes. Such a request is a group by itself.
+	staged *staged
 	bytes  int
 	done   chan error
 }
 
 func (r *commitRequest) changes() bool {
-	return len(r.writes) > 0 || len(r.dead) > 0 || len(r.counters) > 0 || r.loaded
+	return len(r.writes) > 0 || len(r.dead) > 0 || len(r.counters) > 0 || len(r.loaded) > 0
 }
 
 // commit returns once the request is durable and visible. Requests that arrive
@@ -31,7 +34,7 @@ func (s *Store) commit(req *commitRequest) error {
 		return err
 	}
 	// The end of a load takes no room, and a start on a full disk may need one.
-	if req.changes() && !req.loaded {
+	if req.changes() && len(req.loaded) == 0 {
 		if err := s.engine.admit(req.writes, req.dead); err != nil {
 			return err
 		}
@@ -89,22 +92,30 @@ func (s *Store) lead(group []*commitRequest) {
 
 func (s *Store) commitGroup(group []*commitRequest) error {
 	var writes []write
-	var dead []Span
-	loaded := false
+	var dead, loaded []Span
 	for _, req := range group {
-		writes, dead, loaded = append(writes, req.writes...), append(dead, req.dead...), loaded || req.loaded
+		writes, dead, loaded = append(writes, req.writes...), append(dead, req.dead...), append(loaded, req.loaded...)
 	}
 	counters, err := s.settleCounters(group)
 	if err != nil {
 		return err
 	}
-	writes = append(writes, counters...)
-	switch err = s.engine.commit(writes, dead); {
-	case errors.Is(err, ErrInDoubt), err == nil && loaded:
-		// After a doubt, the next holder of these locks thus looks again, and waits for it to be settled.
+	var values []write
+	for key, counter := range counters {
+		values = append(values, write{[]byte(key), binary.BigEndian.AppendUint64(nil, counter.after)})
+	}
+	if staged := group[0].staged; staged != nil {
+		writes, err = values, staged.commit(values)
+	} else {
+		writes = append(writes, values...)
+		err = s.engine.commit(s.withLogs(writes, counters), dead)
+	}
+	switch {
+	case errors.Is(err, ErrInDoubt), err != nil && group[0].staged != nil:
+		// The next holder of these locks thus looks again, and waits for the doubt to be settled.
 		s.publish(unknownKeys, nil)
 	case err == nil:
-		s.publish(newJournalEntry(writes), counters)
+		s.publish(newJournalEntry(writes, loaded, s.family), values)
 	}
 	return err
 }

@@ -3,8 +3,10 @@ package kv
 import (
 	"testing"
 
+	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/stretchr/testify/require"
 
+	"github.com/tqdb/tqdb/internal/disk"
 	"github.com/tqdb/tqdb/internal/testutil/testtikv"
 )
 
@@ -16,6 +18,9 @@ func onEachEngine(t *testing.T, test func(*testing.T, opener)) {
 	t.Run("Pebble", func(t *testing.T) {
 		test(t, func(t *testing.T) *Store { return openStore(t, Options{InMemory: true}) })
 	})
+	t.Run("Spilled", func(t *testing.T) {
+		test(t, func(t *testing.T) *Store { return openBounded(t, 2000, 1<<17) })
+	})
 	t.Run("TiKV", func(t *testing.T) {
 		test(t, func(t *testing.T) *Store { return openStore(t, Options{TiKV: testtikv.Database(t)}) })
 	})
@@ -24,6 +29,17 @@ func onEachEngine(t *testing.T, test func(*testing.T, opener)) {
 // openStore fails the test if an iterator or snapshot is still open at its end.
 func openStore(t *testing.T, opts Options) *Store {
 	store, err := Open(opts)
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, store.Close()) })
+	return store
+}
+
+// openBounded returns a store whose transactions spill past so many bytes, and escalate past so many locks.
+// Keys are of one family if they have the same first byte.
+func openBounded(t *testing.T, txnBytes, txnLocks int) *Store {
+	volume := disk.On(vfs.NewMem())
+	volume.TxnBytes, volume.TxnLocks = txnBytes, txnLocks
+	store, err := openOn(volume, Options{Dir: "data", Family: func(key []byte) int { return min(len(key), 1) }})
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, store.Close()) })
 	return store

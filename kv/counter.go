@@ -3,6 +3,7 @@ package kv
 import (
 	"encoding/binary"
 	"fmt"
+	"maps"
 )
 
 // counterChange is what a transaction will do to a counter when it commits.
@@ -39,9 +40,11 @@ func (t *Txn) Counter(key []byte) (value uint64, changed bool, err error) {
 	return change.apply(value), changed, t.note(err)
 }
 
-// settleCounters returns the writes that a group's changes to counters come to.
-func (s *Store) settleCounters(group []*commitRequest) (writes []write, err error) {
-	type settled struct{ before, after uint64 }
+// settled is what a group does to a counter.
+type settled struct{ before, after uint64 }
+
+// settleCounters returns the counters that a group changes.
+func (s *Store) settleCounters(group []*commitRequest) (_ map[string]settled, err error) {
 	counters := map[string]settled{}
 	for _, req := range group {
 		for key, change := range req.counters {
@@ -55,12 +58,8 @@ func (s *Store) settleCounters(group []*commitRequest) (writes []write, err erro
 			counters[key] = settled{counter.before, change.apply(counter.after)}
 		}
 	}
-	for key, counter := range counters {
-		if counter.after != counter.before {
-			writes = append(writes, write{[]byte(key), binary.BigEndian.AppendUint64(nil, counter.after)})
-		}
-	}
-	return writes, nil
+	maps.DeleteFunc(counters, func(_ string, counter settled) bool { return counter.after == counter.before })
+	return counters, nil
 }
 
 func readCounter(from *version, key []byte) (uint64, error) {

@@ -27,10 +27,14 @@ const (
 	writers      = 3
 	commitsEach  = 12
 	paddingBytes = 3000
+	txnBytes     = 4 * paddingBytes
+	// spillingCommit is the first writer's. The others spill in the next ones, one of which loads and drops too.
+	spillingCommit = 9
 )
 
 // history is a run of commits on a disk that fails at one step. Commit n of a writer adds a
 // row, replaces the writer's head, counts itself, and at times loads one span and drops another.
+// Some are large enough to spill.
 type history struct {
 	files *clonedFS
 	rng   *rand.Rand
@@ -103,7 +107,16 @@ func commitNumber(txn *Txn, w int, n int64) error {
 	}
 	txn.Add([]byte("count"), 1)
 	head := strconv.AppendInt(nil, n, 10)
-	return errors.Join(txn.Set(keyOf("head", w, 0), head), txn.Set(keyOf("row", w, n), bytes.Repeat(head, paddingBytes)), txn.Commit())
+	writes := []write{{keyOf("head", w, 0), head}, {keyOf("row", w, n), bytes.Repeat(head, paddingBytes)}}
+	if n == int64(spillingCommit+w) {
+		writes = append(writes, write{keyOf("row", w, 0), bytes.Repeat(head, txnBytes)}, write{key: keyOf("row", w, 0)})
+	}
+	for _, w := range writes {
+		if err := txn.write(w.key, w.value); err != nil {
+			return err
+		}
+	}
+	return txn.Commit()
 }
 
 func headOf(txn *Txn, w int) (int64, error) {
@@ -193,7 +206,7 @@ func fault(step int64, powerLoss bool) (steps int64, halted bool, err error) {
 		}
 		return errorfs.ErrInjected
 	})))
-	volume.MemTableBytes = 32 << 10
+	volume.MemTableBytes, volume.TxnBytes = 32<<10, txnBytes
 	volume.Halt = func() {
 		halts.Store(true)
 		h.losePower()
@@ -213,7 +226,7 @@ func fault(step int64, powerLoss bool) (steps int64, halted bool, err error) {
 }
 
 func TestNothingIsLostOrTornByAFaultAtAnyStep(t *testing.T) {
-	const points = 1000
+	const points = 1500
 	stride := int64(1)
 	if testing.Short() {
 		stride = 21

@@ -25,6 +25,8 @@ type engine interface {
 	// It clears the dead spans, then or later.
 	commit(writes []write, dead []Span) error
 	load() bulk
+	// spill returns a place for the writes of a transaction that has passed limits.held.
+	spill(family func(key []byte) int) (*spill, error)
 	// discard clears a span that nobody reads, so that it can be used again.
 	discard(Span) error
 	// verify reads all that is stored, and fails if any of it is damaged.
@@ -32,9 +34,11 @@ type engine interface {
 	close() error
 }
 
-// limits are the most bytes in one key and in one value.
 type limits struct {
-	key, value int
+	// These are the most bytes in one key, one value and one transaction.
+	key, value, txn int
+	// held is the memory of a transaction's writes past which they spill, and locks the number of its locks past which they become spans.
+	held, locks int
 }
 
 func (l limits) check(key, value []byte) error {

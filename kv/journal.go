@@ -11,6 +11,8 @@ const (
 	journalBytes   = 8 << 20
 )
 
+const sliceHeader = 24
+
 // Generation numbers a store's snapshots, for as long as it is open.
 type Generation uint64
 
@@ -25,25 +27,39 @@ type journal struct {
 
 type journalEntry struct {
 	// keys is sorted.
-	keys  [][]byte
+	keys [][]byte
+	// spans may have been written anywhere.
+	spans []Span
 	bytes int
 }
 
 // unknownKeys makes the journal forget all that came before.
 var unknownKeys = journalEntry{bytes: journalBytes + 1}
 
-func newJournalEntry(writes []write) (entry journalEntry) {
-	const sliceHeader = 24
-	for _, w := range writes {
-		entry.bytes += cap(w.key) + sliceHeader
+// newJournalEntry keeps only the outline of a large commit, so that the journal need not forget the others.
+func newJournalEntry(writes []write, loaded []Span, family func([]byte) int) journalEntry {
+	entry := journalEntry{keys: make([][]byte, len(writes)), spans: loaded}
+	for i, w := range writes {
+		entry.keys[i], entry.bytes = w.key, entry.bytes+cap(w.key)+sliceHeader
 	}
-	if entry.bytes <= journalBytes {
-		for _, w := range writes {
-			entry.keys = append(entry.keys, w.key)
+	if slices.SortFunc(entry.keys, bytes.Compare); entry.bytes > journalBytes/2 {
+		written := outline{family: family}
+		for _, key := range entry.keys {
+			written.add(key)
 		}
-		slices.SortFunc(entry.keys, bytes.Compare)
+		entry = journalEntry{spans: append(written.spans, loaded...)}
+	}
+	for _, span := range entry.spans {
+		entry.bytes += len(span.Start) + len(span.End) + 2*sliceHeader
 	}
 	return entry
+}
+
+// hides reports whether the entry may have keys in a span that it does not list.
+func (e journalEntry) hides(span Span) bool {
+	return slices.ContainsFunc(e.spans, func(other Span) bool {
+		return bytes.Compare(other.Start, span.End) < 0 && bytes.Compare(span.Start, other.End) < 0
+	})
 }
 
 func (j *journal) add(entry journalEntry) {
@@ -69,7 +85,7 @@ func (s *Store) written(earlier Generation, span Span) (now Generation, written 
 	if now = j.first + Generation(len(j.commits)); earlier < j.first || now-earlier > worthSearching {
 		return now, true
 	}
-	return now, slices.ContainsFunc(j.commits[earlier-j.first:], func(entry journalEntry) bool { return len(entry.within(span)) > 0 })
+	return now, slices.ContainsFunc(j.commits[earlier-j.first:], func(entry journalEntry) bool { return len(entry.within(span)) > 0 || entry.hides(span) })
 }
 
 func (e journalEntry) within(span Span) [][]byte {
@@ -102,7 +118,9 @@ func (t *Txn) WrittenSince(other Generation, span Span, limit int) (keys [][]byt
 		return nil, false
 	}
 	for i := 0; i < len(commits) && len(keys) <= limit; i++ {
-		keys = append(keys, commits[i].within(span)...)
+		if keys = append(keys, commits[i].within(span)...); commits[i].hides(span) {
+			return nil, false
+		}
 	}
 	for own := t.writes.next(span, Forward, t.visible, nil); own != nil && len(keys) <= limit; own = t.writes.next(span, Forward, t.visible, own) {
 		keys = append(keys, own.key)

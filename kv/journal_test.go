@@ -75,7 +75,7 @@ func TestJournalSaysWhatItHasForgotten(t *testing.T) {
 		require.False(t, ok, "a later generation")
 		_, ok = old.WrittenSince(earlier, everything, 100)
 		require.True(t, ok, "its own generation")
-		_, written := store.written(earlier, Prefix([]byte("unwritten")))
+		_, written := store.written(earlier, everything)
 		require.True(t, written, name)
 	}
 }

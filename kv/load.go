@@ -21,7 +21,7 @@ var (
 	errOccupied  = errors.New("kv: cannot load a span that already has keys")
 )
 
-// Loader fills a span in constant memory, and outside the bound on a transaction's size.
+// Loader fills a span in constant memory, outside the bound on a transaction's size, and before its commit.
 // Add may run on any one goroutine, beside its transaction and other loaders.
 type Loader struct {
 	txn  *Txn
@@ -81,13 +81,13 @@ func (l *Loader) Finish() error {
 	}
 	l.bulk, l.err = nil, errLoadEnded
 	defer l.txn.Refresh()
-	return l.txn.store.commit(&commitRequest{loaded: true})
+	return l.txn.store.commit(&commitRequest{loaded: []Span{l.span}})
 }
 
 // loading reports whether committing would adopt a span that is not yet whole.
 func (t *Txn) loading() bool {
 	return slices.ContainsFunc(t.loaders, func(l *Loader) bool {
-		return l.bulk != nil && t.writes.get(l.mark, len(t.writes.log)) != nil
+		return l.bulk != nil && t.writes.get(l.mark, t.writes.end()) != nil
 	})
 }
 
@@ -125,7 +125,7 @@ func (s *Store) clearMarked(marks Span) error {
 		if err := s.engine.discard(span); err != nil {
 			return err
 		}
-		if err := s.commit(&commitRequest{writes: []write{{key: slices.Concat(loadMarks, span.Start)}}, loaded: true}); err != nil {
+		if err := s.commit(&commitRequest{writes: []write{{key: slices.Concat(loadMarks, span.Start)}}, loaded: []Span{span}}); err != nil {
 			return err
 		}
 	}

@@ -11,7 +11,7 @@ import (
 // LockMode says whether other transactions may hold a lock at the same time.
 type LockMode int
 
-// The modes of a lock. Exclusive conflicts with every mode. The last two are for
+// The modes of a lock. Exclusive conflicts with every mode. Frozen, Passive and Sole are for
 // keys that stand for many others, such as a table's definition.
 const (
 	Shared LockMode = iota
@@ -20,11 +20,20 @@ const (
 	Frozen
 	// Passive keeps out only Exclusive.
 	Passive
+	// Sole is like Passive, and only one transaction at a time holds it.
+	Sole
+	// inserting keeps out every reader that locks, and no other holder of it.
+	inserting
 )
 
 func (m LockMode) conflicts(other LockMode) bool {
-	return m == Exclusive || other == Exclusive || (m != other && m != Passive && other != Passive)
+	return m == Exclusive || other == Exclusive || m == Sole && other == Sole || (m != other && !m.isPassive() && !other.isPassive())
 }
+
+func (m LockMode) isPassive() bool { return m == Passive || m == Sole }
+
+// writes reports whether the holder may have written a key that is not yet stored.
+func (m LockMode) writes() bool { return m == Exclusive || m == inserting }
 
 func (m LockMode) includes(other LockMode) bool {
 	return m == other || m == Exclusive || other == Passive
@@ -45,7 +54,7 @@ type Claim struct {
 // OnWait sets a function that is told when a wait for a lock begins and ends. It must be quick.
 func (t *Txn) OnWait(report func(waiting bool)) { t.locks.onWait = report }
 
-// acquire reports whether the transaction held no lock on the key before.
+// acquire reports whether the transaction may have held no lock on the key before.
 func (t *Txn) acquire(ctx context.Context, key string, claim Claim) (isNew bool, err error) {
 	// Locks here would not keep out the writer.
 	if err := t.store.Writable(); err != nil {
@@ -55,7 +64,17 @@ func (t *Txn) acquire(ctx context.Context, key string, claim Claim) (isNew bool,
 	if claim.NoWait {
 		timeout = 0
 	}
-	isNew, err = t.store.locks.acquire(ctx, &t.locks, key, claim.Mode, timeout)
+	owner := &t.locks
+	if claim.Mode != Passive && len(owner.held) >= cmp.Or(owner.escalateAt, t.store.limits.locks) {
+		t.store.locks.escalate(owner, t.store.family, t.store.limits.locks)
+	}
+	if !owner.escalated.has(key, func(held LockMode) bool { return held.includes(claim.Mode) }) {
+		isNew, err = t.store.locks.acquire(ctx, owner, key, claim.Mode, timeout)
+	}
+	// An escalated span has keys that were never locked, and that may have changed before it was made.
+	if err == nil && key != owner.last {
+		isNew, owner.last = isNew || owner.escalated.has(key, anyMode) && !owner.scanned.has(key, anyMode), key
+	}
 	if t.conflict == nil && !errors.Is(err, ErrLocked) {
 		t.conflict = err
 	}
@@ -93,7 +112,9 @@ func (t *Txn) Verify(ctx context.Context, key, value []byte, at Moment, claim Cl
 	if _, written := t.store.written(t.view().generation, only(key)); !written {
 		return nil
 	}
-	t.outran = t.outran || isNew
+	if err := t.noteOutrun(isNew, key); err != nil {
+		return err
+	}
 	now, err := t.GetLocked(ctx, key, at, claim)
 	if err == nil && !bytes.Equal(now, value) {
 		t.conflict = ErrStale
@@ -102,10 +123,25 @@ func (t *Txn) Verify(ctx context.Context, key, value []byte, at Moment, claim Cl
 	return err
 }
 
+// noteOutrun follows the locking of a key that the statement will read as last committed.
+func (t *Txn) noteOutrun(isNew bool, key []byte) (err error) {
+	if isNew && !t.outran {
+		t.outran, err = t.changedSince(t.view(), key)
+	}
+	return err
+}
+
 // Announce locks a key that is about to be written, and whose value does not matter.
 // Like any lock, it waits for the locking scans that have passed the key's place.
 func (t *Txn) Announce(ctx context.Context, key []byte) error {
 	_, err := t.acquire(ctx, string(key), Claim{Mode: Exclusive})
+	return err
+}
+
+// AnnounceOwn is Announce for a key that no other transaction can write, such as one that ends in the key of a locked row.
+// However many such locks a transaction holds, they hold up only those who read.
+func (t *Txn) AnnounceOwn(ctx context.Context, key []byte) error {
+	_, err := t.acquire(ctx, string(key), Claim{Mode: inserting})
 	return err
 }
 
@@ -122,11 +158,11 @@ func (t *Txn) GetLocked(ctx context.Context, key []byte, at Moment, claim Claim)
 	if e := t.writes.get(key, int(at)); e != nil {
 		return e.value, nil
 	}
-	earlier, latest := t.view(), t.latest()
-	defer latest.release()
-	if isNew && !t.outran && earlier != latest {
-		_, t.outran = t.store.written(earlier.generation, only(key))
+	if err := t.noteOutrun(isNew, key); err != nil {
+		return nil, err
 	}
+	latest := t.latest()
+	defer latest.release()
 	return t.read(latest, key)
 }
 
@@ -137,7 +173,7 @@ func (t *Txn) GetLocked(ctx context.Context, key []byte, at Moment, claim Claim)
 // a locked key that is newer than its snapshot and other keys from that snapshot. Since the
 // locks are kept, running it again gives it one state.
 func (t *Txn) Conflict(whole bool) (err error) {
-	if err = cmp.Or(t.conflict, t.failure); err == nil && whole && t.outran && t.usedSnapshot {
+	if err = cmp.Or(t.writes.failure(), t.conflict, t.failure); err == nil && whole && t.outran && t.usedSnapshot {
 		err = ErrStale
 	}
 	t.conflict, t.failure, t.outran, t.usedSnapshot = nil, nil, false, false

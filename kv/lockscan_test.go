@@ -87,7 +87,7 @@ func TestLongScanHoldsOneSpan(t *testing.T) {
 		for range 500 {
 			require.True(t, iter.Next(t.Context()))
 		}
-		require.Equal(t, 1, txn.locks.spans[Exclusive].parts.Len()+len(txn.locks.held))
+		require.Equal(t, 1, txn.locks.scanned[Exclusive].parts.Len()+len(txn.locks.held))
 		other := begin(t, store)
 		require.ErrorIs(t, other.Confirm(t.Context(), []byte("t00000500"), Claim{NoWait: true}), ErrLocked)
 		require.NoError(t, other.Confirm(t.Context(), []byte("t00000499"), Claim{NoWait: true}))

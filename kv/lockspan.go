@@ -46,7 +46,7 @@ func (l *lockTable) shareUpTo(owner *lockOwner, span Span) (obstacle string, gre
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, scanner := range l.scanners {
-		if _, end := scanner.spans[Exclusive].last(string(span.End)); scanner != owner && end > string(span.Start) {
+		if scanner != owner && scanner.scanned.meets(span, LockMode.writes) {
 			return "", false, false
 		}
 	}

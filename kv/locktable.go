@@ -28,20 +28,22 @@ type lockTable struct {
 type lockOwner struct {
 	held    []*lockRequest
 	waiting *lockRequest
-	// spans is indexed by mode.
-	spans [Exclusive + 1]spanSet
-	// kept is how many of held outlast the transaction. Only the owner uses it.
-	kept int
+	// scanned has the spans of scans, and escalated those that stand for many locks. Only the owner changes them.
+	scanned, escalated modeSpans
+	// The rest is the owner's alone. kept is how many of held outlast the transaction, escalateAt how many
+	// cause the next escalation, or 0 before the first, and last the key that was last locked.
+	kept, escalateAt int
+	last             string
 	// onWait may be nil.
 	onWait func(waiting bool)
 }
 
 // spanned reports whether the owner has key within a span of a mode for which test holds.
 func (o *lockOwner) spanned(key string, test func(LockMode) bool) bool {
-	return test(Exclusive) && o.spans[Exclusive].has(key) || test(Shared) && o.spans[Shared].has(key)
+	return o.scanned.has(key, test) || o.escalated.has(key, test)
 }
 
-func (o *lockOwner) scans() bool { return !o.spans[Shared].empty() || !o.spans[Exclusive].empty() }
+func (o *lockOwner) scans() bool { return o.scanned != nil || o.escalated != nil }
 
 type lockRequest struct {
 	key     string
@@ -56,7 +58,7 @@ type lockRequest struct {
 // request returns the key's queue, and a request that is nil if the owner has no need of one.
 func (l *lockTable) request(owner *lockOwner, key string, mode LockMode) (queue []*lockRequest, req *lockRequest) {
 	queue, _ = l.queues.Get(key)
-	upgrade := owner.spanned(key, func(LockMode) bool { return true })
+	upgrade := owner.spanned(key, anyMode)
 	for _, other := range queue {
 		if other.owner == owner && other.mode.includes(mode) {
 			return queue, nil
@@ -168,12 +170,19 @@ func (l *lockTable) obstacle(owner *lockOwner, span Span, present []byte, mode L
 		if key >= string(span.End) {
 			return false
 		}
-		inserting := heldExclusively(queue, owner)
-		if inserting {
+		isWritten := heldExclusively(queue, owner)
+		if isWritten {
 			found = key
 		}
-		return !inserting
+		return !isWritten
 	})
+	for _, other := range l.scanners {
+		for spans := range other.escalated.all(LockMode.writes) {
+			if first := spans.firstIn(span); other != owner && first != "" && (found == "" || first < found) {
+				found = first
+			}
+		}
+	}
 	return found
 }
 
@@ -182,12 +191,14 @@ func (l *lockTable) contested(owner *lockOwner, key []byte) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	queue, _ := l.queues.Get(string(key))
-	return heldExclusively(queue, owner)
+	return heldExclusively(queue, owner) || slices.ContainsFunc(l.scanners, func(other *lockOwner) bool {
+		return other != owner && other.escalated.has(string(key), LockMode.writes)
+	})
 }
 
 // heldExclusively reports whether an owner other than the given one has a queue's exclusive lock.
 func heldExclusively(queue []*lockRequest, owner *lockOwner) bool {
-	return slices.ContainsFunc(queue, func(req *lockRequest) bool { return req.granted && req.mode == Exclusive && req.owner != owner })
+	return slices.ContainsFunc(queue, func(req *lockRequest) bool { return req.granted && req.mode.writes() && req.owner != owner })
 }
 
 // hold adds a span that has no obstacle, and reports whether any of it is new to the owner.
@@ -196,7 +207,7 @@ func (l *lockTable) hold(owner *lockOwner, span Span, mode LockMode) (isNew bool
 	if !owner.scans() {
 		l.scanners = append(l.scanners, owner)
 	}
-	return owner.spans[mode].add(string(span.Start), string(span.End))
+	return owner.scanned.add(mode, string(span.Start), string(span.End))
 }
 
 // remove takes a request out of its queue, and grants those that it held up.
@@ -240,53 +251,14 @@ func (l *lockTable) release(owner *lockOwner, n int) {
 }
 
 func (l *lockTable) releaseSpans(owner *lockOwner) {
-	if !owner.scans() {
+	if owner.escalateAt, owner.last = 0, ""; !owner.scans() {
 		return
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	owner.spans, l.scanners = [Exclusive + 1]spanSet{}, without(l.scanners, owner)
+	owner.scanned, owner.escalated, l.scanners = nil, nil, without(l.scanners, owner)
 	for _, req := range l.waiters {
 		queue, _ := l.queues.Get(req.key)
 		l.grant(queue, req)
-	}
-}
-
-// spanSet is a union of spans. It maps the start of each part to its end, and no two parts touch.
-type spanSet struct {
-	parts btree.Map[string, string]
-}
-
-func (s *spanSet) empty() bool { return s.parts.Len() == 0 }
-
-// last returns the last part that starts at or before key.
-func (s *spanSet) last(key string) (start, end string) {
-	s.parts.Descend(key, func(partStart, partEnd string) bool {
-		start, end = partStart, partEnd
-		return false
-	})
-	return start, end
-}
-
-func (s *spanSet) has(key string) bool {
-	_, end := s.last(key)
-	return key < end
-}
-
-func (s *spanSet) add(start, end string) (grew bool) {
-	for {
-		partStart, partEnd := s.last(end)
-		switch {
-		case partStart <= start && end <= partEnd:
-			return false
-		case partEnd == "" || partEnd < start:
-			s.parts.Set(start, end)
-			return true
-		case partStart <= start:
-			s.parts.Set(partStart, end)
-			return true
-		}
-		s.parts.Delete(partStart)
-		end = max(end, partEnd)
 	}
 }

@@ -1,6 +1,9 @@
 package kv
 
-import "sync"
+import (
+	"maps"
+	"sync"
+)
 
 // memoBytes bounds a memo, which starts again when it is full.
 const memoBytes = 8 << 20
@@ -60,6 +63,9 @@ func (m *memo) advance(to Generation, changed journalEntry, known []write) {
 	}
 	for _, key := range changed.keys {
 		delete(m.entries, string(key))
+	}
+	if len(changed.spans) > 0 {
+		maps.DeleteFunc(m.entries, func(key string, _ memoEntry) bool { return changed.hides(only([]byte(key))) })
 	}
 	for _, w := range known {
 		m.put(w.key, w.value)

@@ -28,6 +28,9 @@ type Options struct {
 	// Check, if set, reads an existing store before anything in it is rewritten.
 	// Open fails with the error that it returns.
 	Check func(*Txn) error
+	// Family, if set, returns the length of the prefix that a key shares with others of its kind, such as the entries
+	// of one index. A large transaction's locks become spans within each family. Keys for which it returns 0 keep their own.
+	Family func(key []byte) int
 }
 
 // String names the store.
@@ -41,8 +44,11 @@ func (o Options) String() string {
 // Open opens a store. Until it is closed, it holds its directory's lock or its cluster's lease.
 func Open(opts Options) (*Store, error) {
 	store, err := openEngine(opts)
-	if err != nil || !opts.ReadOnly {
-		return store, err
+	if err != nil {
+		return nil, err
+	}
+	if !opts.ReadOnly {
+		return store, nil
 	}
 	if err := store.inspect(requireRestored); err != nil {
 		return nil, errors.Join(err, store.Close())
@@ -80,7 +86,7 @@ func openOn(volume disk.Volume, o Options) (*Store, error) {
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
-	store := newStore(e)
+	store := newStore(e, o.Family)
 	if o.ReadOnly {
 		return store, nil
 	}
@@ -99,7 +105,7 @@ func openPebble(volume disk.Volume, o Options, lock *pebble.Lock) (*pebbleEngine
 	}
 	opts := pebbleOptions(volume)
 	guard := &logGuard{FS: footerGuard{volume.FS}, logger: opts.Logger}
-	e := &pebbleEngine{lock: lock, opts: opts, dir: o.Dir, inMemory: o.InMemory, witness: &witness{FS: guard}, garbage: newGarbage()}
+	e := &pebbleEngine{lock: lock, opts: opts, volume: volume, dir: o.Dir, inMemory: o.InMemory, witness: &witness{FS: guard}, garbage: newGarbage()}
 	e.logs, e.reclaimer = &logRecycler{FS: e.witness}, &reclaimer{pebbleEngine: e}
 	opts.Lock, opts.FS, opts.ReadOnly, opts.EventListener.WALCreated = lock, e.logs, o.ReadOnly, e.witness.logCreated
 	exists, salvage := hasMarker(names, manifestMarker), slices.Contains(names, salvageName)
@@ -191,7 +197,7 @@ func checkReadOnly(dir string, opts *pebble.Options, check func(*Txn) error) err
 	if err != nil {
 		return explainOpen(err)
 	}
-	store := newStore(&pebbleEngine{db: db, opts: opts, garbage: newGarbage()})
+	store := newStore(&pebbleEngine{db: db, opts: opts, garbage: newGarbage()}, nil)
 	// A start reads the marks of loads.
 	err = store.inspect(func(txn *Txn) error {
 		_, err := txn.markedSpans(Prefix(loadMarks))

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -43,6 +44,7 @@ type pebbleEngine struct {
 	db        *pebble.DB
 	lock      *pebble.Lock
 	opts      *pebble.Options
+	volume    disk.Volume
 	dir       string
 	inMemory  bool
 	witness   *witness
@@ -73,7 +75,9 @@ func (e *pebbleEngine) refusal() error {
 	return nil
 }
 
-func (*pebbleEngine) limits() limits { return limits{key: maxTxnBytes, value: maxTxnBytes} }
+func (e *pebbleEngine) limits() limits {
+	return limits{key: maxBatchBytes, value: maxBatchBytes, txn: math.MaxInt, held: e.volume.TxnBytes, locks: e.volume.TxnLocks}
+}
 
 func (e *pebbleEngine) discard(span Span) error { return e.commit(nil, []Span{span}) }
 

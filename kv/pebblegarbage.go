@@ -68,13 +68,26 @@ func (g *garbage) addCommit(writes []write, dead []Span) {
 		g.dead = append(g.dead, deletion{Span: span, commit: g.commits})
 	}
 	for _, w := range writes {
-		if w.value == nil && len(w.key) > 0 && w.key[0] != reserved {
-			g.addKey(w.key)
-		}
+		g.addWrite(w)
 	}
 }
 
-func (g *garbage) addKey(key []byte) {
+// addDeleted follows a commit whose writes were given to another garbage.
+func (g *garbage) addDeleted(other *garbage) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.commits++
+	for _, d := range other.deleted {
+		d.commit = g.commits
+		g.merge(*d)
+	}
+}
+
+func (g *garbage) addWrite(w write) {
+	key := w.key
+	if w.value != nil || len(key) == 0 || key[0] == reserved {
+		return
+	}
 	prefix := groupOf(key)
 	d := g.deleted[string(prefix)]
 	if d == nil {
@@ -119,11 +132,15 @@ func (g *garbage) postpone(d deletion, live int) {
 	d.due = d.keys + (live-d.keys+1)/2
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	g.merge(d)
+}
+
+func (g *garbage) merge(d deletion) {
 	prefix := string(groupOf(d.Start))
 	if since := g.deleted[prefix]; since != nil {
 		d.Start = slices.MinFunc([][]byte{d.Start, since.Start}, bytes.Compare)
 		d.End = slices.MaxFunc([][]byte{d.End, since.End}, bytes.Compare)
-		d.keys, d.commit = d.keys+since.keys, since.commit
+		d.keys, d.commit = d.keys+since.keys, max(d.commit, since.commit)
 	}
 	g.deleted[prefix] = &d
 }

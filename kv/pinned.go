@@ -27,5 +27,13 @@ func (t *Txn) plainView() *version {
 // WritesAhead reports whether the transaction may have written over commits that its pinned
 // snapshot lacks. Its plain reads then see a mixture that no commit has made.
 func (t *Txn) WritesAhead() bool {
-	return len(t.writes.log) > 0 && t.pinned != nil && t.pinned.generation != t.store.generation()
+	return t.writes.end() > 0 && t.pinned != nil && t.pinned.generation != t.store.generation()
+}
+
+// Substitute makes [Txn.Get] return another value for a key in the transaction's later plain reads.
+func (t *Txn) Substitute(key, value []byte) {
+	if t.substitutes == nil {
+		t.substitutes = map[string][]byte{}
+	}
+	t.substitutes[string(key)] = value
 }

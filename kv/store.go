@@ -12,10 +12,13 @@ import (
 type Store struct {
 	engine engine
 	limits limits
+	family func(key []byte) int
 	locks  lockTable
 	memo   memo
 	// leader holds a token while one transaction commits on behalf of all that wait.
 	leader chan struct{}
+	// logs is the leader's. It has the change logs that are being kept, by their counters.
+	logs map[string]*startedLog
 	// keepers counts the transactions that keep locks.
 	keepers atomic.Int64
 	// published is latest's generation.
@@ -29,6 +32,7 @@ type Store struct {
 	mu      sync.Mutex
 	latest  *version
 	journal journal
+	watches []*Watch
 	waiting []*commitRequest
 }
 
@@ -68,8 +72,11 @@ func (s failedSnapshot) get([]byte) ([]byte, error)             { return nil, s.
 func (s failedSnapshot) scan([]Span, Direction) (cursor, error) { return nil, s.err }
 func (failedSnapshot) close() error                             { return nil }
 
-func newStore(e engine) *Store {
-	s := &Store{engine: e, limits: e.limits(), leader: make(chan struct{}, 1)}
+func newStore(e engine, family func(key []byte) int) *Store {
+	s := &Store{engine: e, limits: e.limits(), family: family, leader: make(chan struct{}, 1), logs: map[string]*startedLog{}}
+	if family == nil {
+		s.family = func([]byte) int { return 0 }
+	}
 	s.closing, s.stop = context.WithCancel(context.Background())
 	s.publish(journalEntry{}, nil)
 	return s
@@ -152,6 +159,9 @@ func (s *Store) publish(changed journalEntry, known []write) {
 	old := s.latest
 	if s.latest = next; changed.bytes > 0 {
 		s.journal.add(changed)
+		for _, w := range s.watches {
+			w.pending.add(changed, w.span)
+		}
 	}
 	s.published.Store(uint64(next.generation))
 	s.mu.Unlock()

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"log/slog"
+	"math"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -14,7 +15,7 @@ import (
 
 // tikvLimits follow TiKV's defaults. Its storage.max-key-size is 8 KiB, after an encoding that
 // adds an eighth. Its raftstore.raft-entry-max-size is 8 MiB, for an entry and its neighbours.
-var tikvLimits = limits{key: 7000, value: 6 << 20}
+var tikvLimits = limits{key: 7000, value: 6 << 20, txn: maxBatchBytes, held: math.MaxInt, locks: 1 << 17}
 
 // tikvEngine makes each commit one transaction of TiKV's. Locks are in one server's memory,
 // so only the holder of a lease may write. Any other server follows.
@@ -50,7 +51,7 @@ func openTiKV(opts Options) (*Store, error) {
 	if e.at, err = conn.Now(context.Background()); err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
-	e.store = newStore(e)
+	e.store = newStore(e, opts.Family)
 	if err := e.start(opts); err != nil {
 		return nil, errors.Join(err, e.store.Close())
 	}

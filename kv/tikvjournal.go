@@ -64,5 +64,5 @@ func (e *tikvEngine) readJournal(last uint64) (journalEntry, error) {
 			}
 		}
 	}
-	return newJournalEntry(writes), nil
+	return newJournalEntry(writes, nil, e.store.family), nil
 }

@@ -1,6 +1,9 @@
 package kv
 
-import "bytes"
+import (
+	"bytes"
+	"errors"
+)
 
 // loadPartBytes keeps the commits that wait behind a part from waiting long.
 const loadPartBytes = 512 << 10
@@ -13,6 +16,8 @@ type tikvBulk struct {
 }
 
 func (e *tikvEngine) load() bulk { return &tikvBulk{store: e.store} }
+
+func (*tikvEngine) spill(func([]byte) int) (*spill, error) { return nil, errors.ErrUnsupported }
 
 func (b *tikvBulk) add(key, value []byte) error {
 	b.part = append(b.part, write{bytes.Clone(key), bytes.Clone(value)})

@@ -5,11 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"time"
 )
 
-// maxTxnBytes keeps a commit well below the 4 GiB at which Pebble panics.
-const maxTxnBytes = 1 << 30
+// maxBatchBytes keeps a commit from memory well below the 4 GiB at which Pebble panics.
+const maxBatchBytes = 1 << 30
 
 // Txn is a sequence of transactions: after Commit or Rollback it is ready for
 // the next. It takes snapshots only when it first reads, so an idle one costs
@@ -19,7 +20,7 @@ type Txn struct {
 	LockTimeout time.Duration
 	// ReadCommitted gives each statement a snapshot of its own.
 	ReadCommitted bool
-	// MaxBytes bounds the keys and values that a transaction writes, up to 1 GiB.
+	// MaxBytes bounds the keys and values that a transaction writes. On TiKV they are at most 1 GiB.
 	MaxBytes int
 
 	store    *Store
@@ -31,6 +32,8 @@ type Txn struct {
 
 	// pinned is the snapshot of plain reads, once Pin has chosen one.
 	pinned *version
+	// substitutes is set by Substitute.
+	substitutes map[string][]byte
 	// current is the running statement's snapshot.
 	current *version
 	// visible is how many writes came before the running statement.
@@ -54,7 +57,7 @@ type Txn struct {
 func (s *Store) Begin() *Txn {
 	return &Txn{
 		LockTimeout: 50 * time.Second,
-		MaxBytes:    maxTxnBytes,
+		MaxBytes:    math.MaxInt,
 		store:       s,
 		counters:    map[string]counterChange{},
 		iterators:   map[*Iterator]struct{}{},
@@ -99,14 +102,14 @@ func (t *Txn) Started() bool { return t.started }
 func (t *Txn) Refresh() {
 	t.current.release()
 	t.current, t.expected = nil, expectations{}
-	t.visible = len(t.writes.log)
+	t.visible = t.writes.end()
 }
 
 // Nest starts a statement within the running one, on the same snapshot. It sees the
 // writes so far, which the outer statement again does not once end is called.
 func (t *Txn) Nest() (end func()) {
 	outer := t.visible
-	t.visible = len(t.writes.log)
+	t.visible = t.writes.end()
 	return func() { t.visible = min(outer, t.visible) }
 }
 
@@ -151,11 +154,14 @@ func (t *Txn) note(err error) error {
 // the store keeps their values at hand. The caller locks them if they matter, so
 // [Txn.Conflict] takes no account of their age.
 func (t *Txn) Get(key []byte) ([]byte, error) {
-	if e := t.writes.get(key, len(t.writes.log)); e != nil {
+	if e := t.writes.get(key, t.writes.end()); e != nil {
 		t.recorded.add(key, e.value)
 		return e.value, nil
 	}
 	value, err := t.readable(t.view()).recall(key)
+	if other := t.substitutes[string(key)]; other != nil && !t.writing {
+		value = other
+	}
 	t.recorded.add(key, value)
 	return value, t.note(err)
 }
@@ -167,7 +173,7 @@ func (t *Txn) GetPrior(key []byte) ([]byte, error) { return t.GetAt(key, t.State
 type Moment int
 
 // Now returns the moment after every write so far.
-func (t *Txn) Now() Moment { return Moment(len(t.writes.log)) }
+func (t *Txn) Now() Moment { return Moment(t.writes.end()) }
 
 // StatementStart returns the moment before the running statement's writes.
 func (t *Txn) StatementStart() Moment { return Moment(t.visible) }
@@ -207,8 +213,13 @@ func (t *Txn) write(key, value []byte) error {
 	if err := cmp.Or(t.store.Writable(), t.store.limits.check(key, value)); err != nil {
 		return err
 	}
-	if most := min(t.MaxBytes, maxTxnBytes); t.writes.size+len(key)+len(value) > most {
+	if most := min(t.MaxBytes, t.store.limits.txn); t.writes.size+len(key)+len(value) > most {
 		return fmt.Errorf("%w: it writes more than %d bytes; commit in smaller parts", ErrTooLarge, most)
+	}
+	if t.writes.held >= t.store.limits.held {
+		if err := t.writes.spill(t.store); err != nil {
+			return err
+		}
 	}
 	t.writes.add(key, value)
 	return nil
@@ -220,27 +231,30 @@ func (t *Txn) Drop(span Span) { t.dead = append(t.dead, span) }
 
 // HasWrites reports whether committing would change anything.
 func (t *Txn) HasWrites() bool {
-	return len(t.writes.log) > 0 || len(t.dead) > 0 || len(t.counters) > 0
+	return t.writes.end() > 0 || len(t.dead) > 0 || len(t.counters) > 0
 }
 
 // Bytes returns the size of the writes so far, as MaxBytes counts it.
 func (t *Txn) Bytes() int { return t.writes.size }
 
+// HeldBytes returns the memory that the writes take.
+func (t *Txn) HeldBytes() int { return t.writes.held }
+
 // Savepoint marks a point in a transaction's writes.
 type Savepoint struct {
-	writes, dead int
-	counters     map[string]counterChange
+	writes, size, dead int
+	counters           map[string]counterChange
 }
 
 // Savepoint returns a mark that is valid until the transaction ends or is
 // rolled back to an earlier one. The zero Savepoint marks the start.
 func (t *Txn) Savepoint() Savepoint {
-	return Savepoint{len(t.writes.log), len(t.dead), maps.Clone(t.counters)}
+	return Savepoint{t.writes.end(), t.writes.size, len(t.dead), maps.Clone(t.counters)}
 }
 
 // RollbackTo undoes the writes made after the mark. Locks are kept.
 func (t *Txn) RollbackTo(mark Savepoint) {
-	t.writes.truncate(mark.writes)
+	t.writes.truncate(mark.writes, mark.size)
 	t.visible = min(t.visible, mark.writes)
 	t.dead = t.dead[:mark.dead]
 	clear(t.counters)
@@ -257,12 +271,16 @@ func (t *Txn) Commit() error {
 	if t.loading() {
 		return errors.New("kv: commit before a load has finished")
 	}
+	if t.writes.spilled != nil {
+		return t.commitSpilled()
+	}
 	return t.store.commit(&commitRequest{writes: t.writes.final(), dead: t.dead, counters: t.counters, bytes: t.writes.size})
 }
 
 // Rollback ends the transaction, discarding its writes.
 func (t *Txn) Rollback() {
-	t.writes, t.dead = writeSet{}, nil
+	t.writes.truncate(0, 0)
+	t.dead, t.substitutes = nil, nil
 	clear(t.counters)
 	t.EndStatement()
 	t.pinned.release()

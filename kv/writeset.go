@@ -2,17 +2,20 @@ package kv
 
 import (
 	"bytes"
-	"math"
 
 	"github.com/tidwall/btree"
 )
 
-// writeSet holds every write of a transaction, ordered by key and then by age.
-// A write's sequence number is its place in the log.
+// writeSet holds every write of a transaction, ordered by key and then by age. Each has a sequence number.
+// The latest are in memory, and the earlier ones may have been spilled.
 type writeSet struct {
 	tree *btree.BTreeG[*entry]
 	log  []*entry
-	size int
+	// first is the sequence number of log[0].
+	first int
+	// size counts the bytes of all the keys and values, and held the memory of the log.
+	size, held int
+	spilled    *spill
 }
 
 type entry struct {
@@ -20,7 +23,9 @@ type entry struct {
 	seq int
 }
 
-const lastSeq = math.MaxInt
+const entryOverhead = 112
+
+func (e *entry) bytes() int { return len(e.key) + len(e.value) }
 
 func entryLess(a, b *entry) bool {
 	if c := bytes.Compare(a.key, b.key); c != 0 {
@@ -29,27 +34,64 @@ func entryLess(a, b *entry) bool {
 	return a.seq < b.seq
 }
 
+// end returns the sequence number of the next write.
+func (w *writeSet) end() int { return w.first + len(w.log) }
+
 func (w *writeSet) add(key, value []byte) {
 	if w.tree == nil {
 		w.tree = btree.NewBTreeGOptions(entryLess, btree.Options{NoLocks: true})
 	}
-	e := &entry{write{key, value}, len(w.log)}
+	e := &entry{write{key, value}, w.end()}
 	w.tree.Set(e)
-	w.log = append(w.log, e)
-	w.size += len(key) + len(value)
+	w.log, w.size, w.held = append(w.log, e), w.size+e.bytes(), w.held+e.bytes()+entryOverhead
 }
 
-// truncate forgets all but the first n writes.
-func (w *writeSet) truncate(n int) {
-	for _, e := range w.log[n:] {
-		w.tree.Delete(e)
-		w.size -= len(e.key) + len(e.value)
+// spill moves the writes that are in memory to disk, or else leaves them as they are.
+func (w *writeSet) spill(s *Store) (err error) {
+	if len(w.log) == 0 {
+		return nil
 	}
-	clear(w.log[n:])
-	w.log = w.log[:n]
+	if w.spilled == nil {
+		if w.spilled, err = s.engine.spill(s.family); err != nil {
+			return err
+		}
+	}
+	if err := w.spilled.add(w.tree.Scan); err != nil {
+		return err
+	}
+	clear(w.log)
+	w.tree, w.log, w.first, w.held = nil, w.log[:0], w.end(), 0
+	return nil
 }
 
-// seek returns the entry nearest to (key, seq) in the given direction, or nil.
+// truncate forgets the writes from a sequence number on. Those before it have some size.
+func (w *writeSet) truncate(n, size int) {
+	if n == 0 {
+		w.spilled.close()
+		*w = writeSet{}
+		return
+	}
+	if n < w.first {
+		w.spilled.undo(n, w.first)
+	}
+	kept := min(max(n-w.first, 0), len(w.log))
+	for _, e := range w.log[kept:] {
+		w.tree.Delete(e)
+		w.held -= e.bytes() + entryOverhead
+	}
+	clear(w.log[kept:])
+	w.log, w.size = w.log[:kept], size
+}
+
+// failure returns why spilled writes could not be read, if that has happened. They were then taken to be absent.
+func (w *writeSet) failure() error {
+	if w.spilled == nil {
+		return nil
+	}
+	return w.spilled.failure()
+}
+
+// seek returns the entry in memory that is nearest to (key, seq) in the given direction, or nil.
 func (w *writeSet) seek(key []byte, seq int, direction Direction) (found *entry) {
 	if len(w.log) == 0 {
 		return nil
@@ -66,40 +108,69 @@ func (w *writeSet) seek(key []byte, seq int, direction Direction) (found *entry)
 	return found
 }
 
-// get returns the last write to key among the first n, or nil.
+// get returns the last write to key before sequence number n, or nil.
 func (w *writeSet) get(key []byte, n int) *entry {
-	if e := w.seek(key, n-1, Backward); e != nil && bytes.Equal(e.key, key) {
-		return e
+	if n > w.first {
+		if e := w.seek(key, n-1, Backward); e != nil && bytes.Equal(e.key, key) {
+			return e
+		}
 	}
-	return nil
+	if w.spilled == nil || n == 0 {
+		return nil
+	}
+	return w.spilled.get(key, n)
 }
 
-// next returns the last of the first n writes to the nearest key in span. It
+// next returns the last write before n to the nearest key in span. It
 // starts after the key of previous, or at the span's edge if that is nil.
 // Since it keeps no position, writes made between calls do not disturb it.
 func (w *writeSet) next(span Span, direction Direction, n int, previous *entry) *entry {
+	var key []byte
+	if previous != nil {
+		key = previous.key
+	}
 	for n > 0 {
 		switch {
-		case direction == Forward && previous == nil:
-			previous = w.seek(span.Start, -1, Forward)
+		case key == nil:
 		case direction == Forward:
-			previous = w.seek(previous.key, lastSeq, Forward)
-		case previous == nil:
-			previous = w.seek(span.End, -1, Backward)
+			span.Start = only(key).End
 		default:
-			previous = w.seek(previous.key, -1, Backward)
+			span.End = key
 		}
-		if previous == nil || !span.contains(previous.key) {
+		if key = w.nearest(span, direction, n); key == nil {
 			break
 		}
-		if e := w.get(previous.key, n); e != nil {
+		if e := w.get(key, n); e != nil {
 			return e
 		}
 	}
 	return nil
 }
 
-// final returns the last write to each key, in key order.
+// nearest returns the first or last key in a span that may have been written before n, or nil.
+func (w *writeSet) nearest(span Span, direction Direction, n int) (key []byte) {
+	edge := span.Start
+	if direction == Backward {
+		edge = span.End
+	}
+	if n > w.first {
+		if e := w.seek(edge, -1, direction); e != nil && span.contains(e.key) {
+			if key = e.key; direction == Forward {
+				span.End = key
+			} else {
+				span.Start = key
+			}
+		}
+	}
+	if w.spilled != nil {
+		if nearer := w.spilled.nearest(span, direction); nearer != nil {
+			return nearer
+		}
+	}
+	return key
+}
+
+// final returns the last write to each key, in key order. None may have been spilled.
 func (w *writeSet) final() []write {
 	if len(w.log) == 0 {
 		return nil

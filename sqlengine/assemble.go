@@ -30,7 +30,7 @@ func (e *Engine) assemble(config Config) error {
 	// The stock versions of these would read any file, name the wrong user or wait for ever.
 	compile.ProvideFunctions(a, append(e.locks.Functions(),
 		dir.LoadFile(), access.User("user"), access.User("session_user"), access.User("system_user"), session.LastInsertID()))
-	rowexec.Install(a, session.NewSteps(a), &rowexec.Server{Accounts: e.accounts, Files: dir, Kill: e.handler.kill, ShowStatus: e.handler.showStatus})
+	rowexec.Install(a, session.NewSteps(a), &rowexec.Server{Accounts: e.accounts, Files: dir, Kill: e.handler.kill, ShowStatus: e.handler.showStatus, ShowProcesses: showProcesses})
 	return nil
 }
 

@@ -21,6 +21,11 @@ type unsharedTables struct {
 func (d unsharedTables) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table, bool, error) {
 	table, found, err := d.Database.GetTableInsensitive(ctx, name)
 	table = upstream.CopyTable(table)
+	if stock, ok := table.(*information_schema.InformationSchemaTable); ok && stock.TableName == information_schema.ProcessListTableName {
+		stock.Reader = func(ctx *sql.Context, _ sql.Catalog) (sql.RowIter, error) {
+			return sql.RowsToRowIter(processRows(ctx)...), nil
+		}
+	}
 	if columns, ok := table.(*information_schema.ColumnsTable); ok {
 		stock := columns.RowIter
 		columns.RowIter = func(ctx *sql.Context, catalog sql.Catalog, all sql.Schema) (sql.RowIter, error) {

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
@@ -48,7 +50,30 @@ func (c *connection) process() (sql.Process, sql.Client) {
 	defer c.mu.Unlock()
 	process := c.activity
 	process.Connection = c.conn.ConnectionID
+	if process.Command == sql.ProcessCommandQuery {
+		process.Progress = map[string]sql.TableProgress{cmp.Or(c.session.Progress(), "running"): {}}
+	}
 	return process, c.account
+}
+
+// processRows returns those of information_schema.processlist. A process's state is the one name in its progress.
+func processRows(ctx *sql.Context) (rows []sql.Row) {
+	for _, p := range ctx.ProcessList.Processes() {
+		state := strings.Join(slices.Collect(maps.Keys(p.Progress)), "")
+		row := sql.Row{uint64(p.Connection), p.User, p.Host, nil, string(p.Command), int32(p.Seconds()), state, p.Query}
+		if rows = append(rows, row); p.Database != "" {
+			row[3] = p.Database
+		}
+	}
+	return rows
+}
+
+func showProcesses(ctx *sql.Context, _ *plan.ShowProcessList, _ sql.Row) (sql.RowIter, error) {
+	rows := processRows(ctx)
+	for _, row := range rows {
+		row[0], row[5] = int64(row[0].(uint64)), int64(row[5].(int32))
+	}
+	return sql.RowsToRowIter(rows...), nil
 }
 
 // connection returns nil if there is none with that id.

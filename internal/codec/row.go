@@ -55,3 +55,56 @@ func SplitRow(row []byte, payloads [][]byte) error {
 	}
 	return nil
 }
+
+// Fields says which column each field of a table's stored rows holds, once columns have been added, dropped or moved
+// without a change to the rows. If it is nil, each field holds the column at its position.
+type Fields []Field
+
+// Field is one place in a stored row.
+type Field struct {
+	// Column is negative if the column has been dropped. Later rows have NULL there.
+	Column int `json:"column"`
+	// Absent is the field as AppendRow writes it, for the rows that end before it. It is nil if none does.
+	Absent []byte `json:"absent,omitempty"`
+}
+
+// Append is like AppendRow.
+func (f Fields) Append(ctx context.Context, buf []byte, codecs []Codec, row sql.Row) (_ []byte, err error) {
+	if f == nil {
+		return AppendRow(ctx, buf, codecs, row)
+	}
+	for i := 0; i < len(f) && err == nil; i++ {
+		if at := f[i].Column; at < 0 {
+			buf = append(buf, 0)
+		} else {
+			buf, err = AppendRow(ctx, buf, codecs[at:at+1], row[at:])
+		}
+	}
+	return buf, err
+}
+
+// Split is like SplitRow.
+func (f Fields) Split(row []byte, payloads [][]byte) error {
+	if f == nil {
+		return SplitRow(row, payloads)
+	}
+	for lacking := len(payloads); lacking > 0; f = f[1:] {
+		if len(f) == 0 {
+			return ErrCorrupt
+		} else if len(row) == 0 {
+			row = f[0].Absent
+		}
+		header, size := binary.Uvarint(row)
+		if size <= 0 || header > uint64(len(row)-size)+1 {
+			return ErrCorrupt
+		}
+		var payload []byte
+		if row = row[size:]; header > 0 {
+			payload, row = row[:header-1], row[header-1:]
+		}
+		if at := f[0].Column; at >= 0 && at < len(payloads) {
+			payloads[at], lacking = payload, lacking-1
+		}
+	}
+	return nil
+}

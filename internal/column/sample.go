@@ -19,6 +19,7 @@ type Sample struct {
 	Version uint64
 
 	codecs []codec.Codec
+	fields codec.Fields
 	rows   [][]byte
 
 	mutex   sync.Mutex
@@ -30,8 +31,8 @@ type Sample struct {
 type frequencies struct{ distinct, skew float64 }
 
 // NewSample returns the sample of some stored rows, which are in the table's order.
-func NewSample(codecs []codec.Codec, rows [][]byte, total int, version uint64) *Sample {
-	return &Sample{Total: total, Version: version, codecs: codecs, rows: rows, vectors: map[int]*expr.Vector{}, known: map[int]frequencies{}}
+func NewSample(codecs []codec.Codec, fields codec.Fields, rows [][]byte, total int, version uint64) *Sample {
+	return &Sample{Total: total, Version: version, codecs: codecs, fields: fields, rows: rows, vectors: map[int]*expr.Vector{}, known: map[int]frequencies{}}
 }
 
 // Len returns the number of sampled rows.
@@ -45,7 +46,7 @@ func (s *Sample) Vector(ordinal int, typ *expr.Type) *expr.Vector {
 		v, payloads := new(expr.Vector), make([][]byte, ordinal+1)
 		v.Reset(typ, len(s.rows))
 		for i, row := range s.rows {
-			if codec.SplitRow(row, payloads) != nil || s.codecs[ordinal].DecodeInto(v, int32(i), payloads[ordinal]) != nil {
+			if s.fields.Split(row, payloads) != nil || s.codecs[ordinal].DecodeInto(v, int32(i), payloads[ordinal]) != nil {
 				v.SetNull(int32(i))
 			}
 		}

@@ -16,11 +16,13 @@ type Volume struct {
 	Halt func()
 	// MemTableBytes is how much is logged before it is written to a table.
 	MemTableBytes uint64
+	// TxnBytes is how much memory a transaction's writes take before they spill, and TxnLocks how many locks it holds before they become spans.
+	TxnBytes, TxnLocks int
 }
 
 // On returns an ordinary volume on a file system.
 func On(files vfs.FS) Volume {
-	return Volume{FS: files, Halt: func() { os.Exit(1) }, MemTableBytes: 16 << 20}
+	return Volume{FS: files, Halt: func() { os.Exit(1) }, MemTableBytes: 16 << 20, TxnBytes: 32 << 20, TxnLocks: 1 << 17}
 }
 
 var mounts sync.Map

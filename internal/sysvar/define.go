@@ -20,7 +20,7 @@ var register = sync.OnceFunc(func() {
 		QueryMemory.DefineInteger(both, 1<<16, math.MaxInt64, min(4<<30, MachineMemory()/3)),
 		SessionMemory.DefineInteger(both, 1<<21, math.MaxInt64, min(1<<30, MachineMemory()/8)),
 		ServerMemory.DefineInteger(global, 1<<26, math.MaxInt64/2, min(math.MaxInt64/2, MachineMemory()/3*2)),
-		TransactionSize.DefineInteger(both, 1<<10, 1<<30, 1<<30),
+		TransactionSize.DefineInteger(both, 1<<10, math.MaxInt64, math.MaxInt64),
 		cacheMemory.DefineInteger(global, 0, math.MaxInt64, min(2<<30, MachineMemory()/4)),
 	})
 })

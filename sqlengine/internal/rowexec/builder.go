@@ -60,6 +60,10 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.AlterDefaultSet](b, guard(b, checkGeometry[*plan.AlterDefaultSet]))
 	on[*plan.AlterTableCollation](b, session.ConvertCollation)
 	on[*plan.CreateCheck](b, session.LockChecked)
+	on(b, finishAlteration[*plan.CreateForeignKey](session))
+	on(b, finishAlteration[*plan.DropForeignKey](session))
+	on(b, finishAlteration[*plan.RenameForeignKey](session))
+	on(b, finishAlteration[*plan.RenameTable](session))
 	on[*plan.DropTable](b, session.LockDropped)
 	on[*plan.CreateView](b, guard(b, accounts.RecordViewDefiner))
 	on[*plan.CreateProcedure](b, guard(b, accounts.RecordProcedureDefiner))
@@ -89,6 +93,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on[*plan.ShowGrants](b, guard(b, accounts.ShowGrants))
 	on[plan.ShowWarnings](b, showWarnings)
 	on[*plan.ShowStatus](b, guard(b, server.ShowStatus))
+	on[*plan.ShowProcessList](b, guard(b, server.ShowProcesses))
 	on[*plan.Kill](b, guard(b, server.Kill))
 	on[*plan.LockTables](b, session.LockTables)
 

@@ -31,6 +31,9 @@ type Session interface {
 	LockChecked(*sql.Context, *plan.CreateCheck, sql.Row) (sql.RowIter, error)
 	LockTables(*sql.Context, *plan.LockTables, sql.Row) (sql.RowIter, error)
 
+	// FinishAlteration does the work that the earlier clauses of an ALTER TABLE have put off.
+	FinishAlteration(*sql.Context) error
+
 	// NumberRows runs a copy of an INSERT that assigns AUTO_INCREMENT values. IsNumbered recognises that copy.
 	NumberRows(*sql.Context, *plan.InsertInto, sql.Row) (sql.RowIter, error)
 	IsNumbered(*plan.InsertInto) bool
@@ -46,10 +49,11 @@ type Session interface {
 
 // Server has what the guards need: the steps that protect a server from its clients, or that concern the server itself.
 type Server struct {
-	Accounts   *access.Accounts
-	Files      files.Dir
-	Kill       func(*sql.Context, *plan.Kill, sql.Row) (sql.RowIter, error)
-	ShowStatus func(*sql.Context, *plan.ShowStatus, sql.Row) (sql.RowIter, error)
+	Accounts      *access.Accounts
+	Files         files.Dir
+	Kill          func(*sql.Context, *plan.Kill, sql.Row) (sql.RowIter, error)
+	ShowProcesses func(*sql.Context, *plan.ShowProcessList, sql.Row) (sql.RowIter, error)
+	ShowStatus    func(*sql.Context, *plan.ShowStatus, sql.Row) (sql.RowIter, error)
 }
 
 // on adds a line to the builder's table.
@@ -104,6 +108,10 @@ func noteTrigger[N sql.Node](session Session) step[N] {
 		session.NoteTrigger(ctx)
 		return nil, nil
 	}
+}
+
+func finishAlteration[N sql.Node](session Session) step[N] {
+	return func(ctx *sql.Context, _ N, _ sql.Row) (sql.RowIter, error) { return nil, session.FinishAlteration(ctx) }
 }
 
 func listVisible[N sql.Node](accounts access.Steps) step[N] {

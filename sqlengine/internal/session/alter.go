@@ -31,8 +31,7 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 		part, size := *whole, groupSize(clauses)
 		part.Statements, clauses = clauses[:size], clauses[size:]
 		if size == 1 && len(part.Statements[0].ToTables) > 0 {
-			s.txn.Refresh()
-			if err := checkKeys(ctx, engine, whole); err != nil {
+			if err := s.finishAlter(ctx, engine, whole); err != nil {
 				return err
 			}
 			return s.rename(ctx, engine, Statement{Text: stmt.Text, Parsed: &part}, part.Statements[0], out)
@@ -41,7 +40,15 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 			return err
 		}
 	}
-	return checkKeys(ctx, engine, whole)
+	return s.finishAlter(ctx, engine, whole)
+}
+
+func (s *Session) finishAlter(ctx *sql.Context, engine *gms.Engine, alter *ast.AlterTable) error {
+	s.txn.Refresh()
+	if err := checkKeys(ctx, engine, alter); err != nil {
+		return err
+	}
+	return s.alteration.Finish(ctx)
 }
 
 // checkOldNames fails if a clause changes a column by a name that only an earlier clause would give it.

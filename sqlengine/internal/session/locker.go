@@ -19,6 +19,7 @@ type lockedTable interface {
 	Join(*sql.Context, kv.LockMode) error
 	AwaitUnlock(*sql.Context) error
 	LockedHere(*sql.Context) bool
+	BeginAlteration(*sql.Context) (*catalog.Alteration, error)
 }
 
 func lockedTables(n sql.Node) (tables []lockedTable) {
@@ -61,8 +62,8 @@ func (s *Session) requireLocked(ctx *sql.Context, engine *gms.Engine, stmt ast.S
 }
 
 // LockAtStart has a query wait for LOCK TABLES, if it has not done so while it was planned, and
-// has ALTER TABLE lock its table, since some clauses check the rows before they change the definition.
-func (b Steps) LockAtStart(ctx *sql.Context, n sql.Node) error {
+// has ALTER TABLE keep other changes away from its table's definition.
+func (b Steps) LockAtStart(ctx *sql.Context, n sql.Node) (err error) {
 	s, ok := ctx.Session.(*Session)
 	switch {
 	case ok && s.kind == Reads:
@@ -75,7 +76,15 @@ func (b Steps) LockAtStart(ctx *sql.Context, n sql.Node) error {
 	// Running the statement will tell why there is no table.
 	found, _, _ := b.analyzer.Catalog.Table(ctx, databaseOf(ctx, name), name.Name.String())
 	if table, ok := found.(lockedTable); ok {
-		return table.LockDefinition(ctx)
+		s.alteration, err = table.BeginAlteration(ctx)
+	}
+	return err
+}
+
+// FinishAlteration precedes a clause that reads the table's rows, locks other tables or renames this one.
+func (Steps) FinishAlteration(ctx *sql.Context) error {
+	if s, ok := ctx.Session.(*Session); ok {
+		return s.alteration.Finish(ctx)
 	}
 	return nil
 }

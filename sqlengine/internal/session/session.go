@@ -1,9 +1,11 @@
 package session
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -43,8 +45,11 @@ type Session struct {
 	// converts says that the running ALTER TABLE has CONVERT TO.
 	converts bool
 	// altered is the table of the running ALTER TABLE, until it is locked.
-	altered ast.TableName
-	clauses lockClauses
+	altered    ast.TableName
+	alteration *catalog.Alteration
+	// progress is the running statement's state, for other sessions to see.
+	progress atomic.Pointer[string]
+	clauses  lockClauses
 	// writing is that of the running statement.
 	writing writing
 	// awaits says that the running query has yet to look for LOCK TABLES on its tables.
@@ -133,6 +138,15 @@ func (s *Session) Txn() *kv.Txn { return s.txn }
 
 // InDDL implements [catalog.Session].
 func (s *Session) InDDL() bool { return s.kind == changesSchema }
+
+// Alteration returns the work that the running ALTER TABLE has put off, or nil.
+func (s *Session) Alteration() *catalog.Alteration { return s.alteration }
+
+// ReportProgress sets the running statement's state.
+func (s *Session) ReportProgress(state string) { s.progress.Store(&state) }
+
+// Progress returns what ReportProgress was last told in the running statement, or "". Any goroutine may call it.
+func (s *Session) Progress() string { return *cmp.Or(s.progress.Load(), new("")) }
 
 func (s *Session) findSavepoint(name string) int {
 	return slices.IndexFunc(s.savepoints, func(p savepoint) bool { return strings.EqualFold(p.name, name) })

@@ -154,7 +154,7 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 	switch parsed := stmt.Parsed.(type) {
 	case *ast.AlterTable:
 		s.altered = parsed.Table
-		defer func() { s.altered = ast.TableName{} }()
+		defer func() { s.altered, s.alteration = ast.TableName{}, nil }()
 		return s.alter(ctx, engine, stmt, out)
 	case *ast.DDL:
 		return s.define(ctx, engine, stmt, out)
@@ -190,6 +190,7 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 		return s.runNested(kind, attempt)
 	}
 	if kind >= changesSchema {
+		defer s.progress.Store(nil)
 		if err := s.commit(); err != nil {
 			return err
 		}
@@ -211,7 +212,7 @@ func (s *Session) Run(ctx *sql.Context, kind Kind, attempt func() error) error {
 		return err
 	}
 	s.txn.MaxBytes = int(size)
-	if kind == Writes && !limit.HasRoom(int64(s.txn.Bytes()), 0) {
+	if kind == Writes && !limit.HasRoom(int64(s.txn.HeldBytes()), 0) {
 		return limit.ErrShortOfMemory
 	}
 	autocommit, err := plan.IsSessionAutocommit(ctx)
