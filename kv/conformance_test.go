@@ -16,7 +16,7 @@ type opener func(*testing.T) *Store
 // onEachEngine runs a test of the conformance suite, which every engine must pass alike.
 func onEachEngine(t *testing.T, test func(*testing.T, opener)) {
 	t.Run("Pebble", func(t *testing.T) {
-		test(t, func(t *testing.T) *Store { return openStore(t, Options{InMemory: true}) })
+		test(t, func(t *testing.T) *Store { return openStore(t, Options{InMemory: true, Family: firstByte}) })
 	})
 	t.Run("Spilled", func(t *testing.T) {
 		test(t, func(t *testing.T) *Store { return openBounded(t, 2000, 1<<17) })
@@ -35,12 +35,19 @@ func openStore(t *testing.T, opts Options) *Store {
 }
 
 // openBounded returns a store whose transactions spill past so many bytes, and escalate past so many locks.
-// Keys are of one family if they have the same first byte.
 func openBounded(t *testing.T, txnBytes, txnLocks int) *Store {
 	volume := disk.On(vfs.NewMem())
 	volume.TxnBytes, volume.TxnLocks = txnBytes, txnLocks
-	store, err := openOn(volume, Options{Dir: "data", Family: func(key []byte) int { return min(len(key), 1) }})
+	store, err := openOn(volume, Options{Dir: "data", Family: firstByte})
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, store.Close()) })
 	return store
+}
+
+// firstByte makes a family of the keys that start alike, but for those that start with 2.
+func firstByte(key []byte) int {
+	if len(key) == 0 || key[0] == '2' || key[0] == reserved {
+		return 0
+	}
+	return 1
 }

@@ -6,13 +6,13 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"iter"
 	"log/slog"
 	"slices"
 	"sync"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/bloom"
+	"github.com/cockroachdb/pebble/v2/sstable"
 )
 
 // spill holds the earlier writes of a large transaction, in a Pebble database of its own among the files that
@@ -33,11 +33,12 @@ type spill struct {
 	// onlyDeletes says that the transaction frees space.
 	onlyDeletes bool
 
-	// mu lets several scans of one statement run at once. It guards the rest.
-	mu     sync.Mutex
-	iter   *pebble.Iterator
-	sought []byte
-	err    error
+	// storing has the goroutine that stores the latest run, while the statement goes on. mu guards the rest.
+	storing sync.WaitGroup
+	mu      sync.Mutex
+	iter    *pebble.Iterator
+	sought  []byte
+	err     error
 }
 
 const seqBytes = 9
@@ -81,6 +82,7 @@ func (e *pebbleEngine) spill(family func([]byte) int) (_ *spill, err error) {
 		FS: scratchFS{e.volume.FS}, Logger: e.opts.Logger, Comparer: spillComparer, DisableWAL: true, FormatMajorVersion: e.opts.FormatMajorVersion,
 		CacheSize: 16 << 20, MemTableSize: 256 << 10, L0CompactionThreshold: 64, L0CompactionFileThreshold: 4000, L0StopWritesThreshold: 1 << 20,
 	}}
+	s.opts.Levels[0].Compression = func() *sstable.CompressionProfile { return sstable.NoCompression }
 	s.opts.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
 	s.opts.EnsureDefaults()
 	if s.dir, err = e.loadPath("spill"); err == nil {
@@ -92,35 +94,48 @@ func (e *pebbleEngine) spill(family func([]byte) int) (_ *spill, err error) {
 	return s, nil
 }
 
-// add stores a sorted run, all or nothing.
-func (s *spill) add(run iter.Seq[*entry]) (err error) {
-	for e := range run {
-		if s.onlyDeletes = s.onlyDeletes && e.value == nil; !s.onlyDeletes {
-			break
-		}
+// add starts to store the parts of a run, which take some bytes in memory. If it fails, it has taken none of them.
+// A later failure is for good, since they are then lost.
+func (s *spill) add(parts []*familyWrites, bytes int) error {
+	if s.storing.Wait(); s.failure() != nil {
+		return s.failure()
 	}
-	out := &tables{engine: s.engine, files: s.opts.FS, options: s.opts.MakeWriterOptions(0, s.db.TableFormat()), frees: s.onlyDeletes}
-	defer out.abort()
-	var key, value []byte
-	bounds := outline{family: s.family}
-	for e := range run {
-		// Tables that each have one family seldom overlap, and so need no compaction.
-		if bounds.add(e.key) {
-			err = out.cut()
-		}
-		key, value = appendSpilled(key[:0], e.key, e.seq), append(append(value[:0], byte(min(len(e.value), 1))), e.value...)
-		if err = cmp.Or(err, out.add(key, value)); err != nil {
-			return err
-		}
-	}
-	if err := out.ingest(s.db); err != nil {
+	s.onlyDeletes = s.onlyDeletes && !slices.ContainsFunc(parts, func(part *familyWrites) bool {
+		return slices.ContainsFunc(part.entries, func(e *entry) bool { return e.value != nil })
+	})
+	if err := s.engine.requireRoom(bytes, s.onlyDeletes); err != nil {
 		return err
 	}
-	for _, span := range bounds.spans {
-		s.bounds.add(string(span.Start), string(span.End))
+	for _, part := range parts {
+		s.bounds.add(string(part.least), string(part.greatest)+"\x00")
 	}
-	s.closeIter()
+	s.storing.Go(func() {
+		err := s.store(parts)
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.closeIter()
+		s.err = cmp.Or(s.err, err)
+	})
 	return nil
+}
+
+func (s *spill) store(parts []*familyWrites) (err error) {
+	out := &tables{engine: s.engine, files: s.opts.FS, options: s.opts.MakeWriterOptions(0, s.db.TableFormat()), frees: true}
+	defer out.abort()
+	var key, value []byte
+	for i, part := range parts {
+		// Tables that each have one family seldom overlap, and so need no compaction.
+		if i > 0 && (part.prefix != nil || parts[i-1].prefix != nil) {
+			err = out.cut()
+		}
+		for _, e := range part.sorted() {
+			key, value = appendSpilled(key[:0], e.key, e.seq), append(append(value[:0], byte(min(len(e.value), 1))), e.value...)
+			if err = cmp.Or(err, out.add(key, value)); err != nil {
+				return err
+			}
+		}
+	}
+	return out.ingest(s.db)
 }
 
 // outline is the spans of some ascending keys, one for each family.
@@ -150,6 +165,7 @@ func (s *spill) isUndone(seq int) bool {
 
 // read calls a function with an iterator over all the runs, and keeps its error.
 func (s *spill) read(use func(*pebble.Iterator)) {
+	s.storing.Wait()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.iter == nil && s.err == nil {
@@ -165,7 +181,7 @@ func (s *spill) failure() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.err != nil {
-		return fmt.Errorf("reading a transaction's spilled writes: %w", s.err)
+		return fmt.Errorf("the transaction's spilled writes are lost, and it must be rolled back: %w", s.err)
 	}
 	return nil
 }
@@ -246,6 +262,7 @@ func (s *spill) close() {
 	if s == nil {
 		return
 	}
+	s.storing.Wait()
 	s.closeIter()
 	if err := errors.Join(s.db.Close(), s.engine.volume.RemoveAll(s.dir)); err != nil {
 		slog.Error("a transaction's spilled writes stay on disk until the next start", "error", err)

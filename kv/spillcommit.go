@@ -6,6 +6,8 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
+
+	"github.com/tqdb/tqdb/internal/relay"
 )
 
 // staged is the writes of a transaction that has spilled, as tables that the store can take in at one stroke.
@@ -42,21 +44,29 @@ func (s *spill) stage(counters []string) (out *staged, err error) {
 	out = &staged{tables: s.engine.newTables(), deleted: newGarbage()}
 	out.frees = s.onlyDeletes
 	written := outline{family: s.family}
-	for w := range s.final {
-		cuts := written.add(w.key) || out.bytes >= loadTableBytes
-		for ; len(counters) > 0 && counters[0] < string(w.key); counters = counters[1:] {
+	err = relay.Run(func(add relay.Sink) (err error) {
+		for w := range s.final {
+			if err = add(w.key, w.value); err != nil {
+				break
+			}
+		}
+		return err
+	}, func(key, value []byte) (err error) {
+		cuts := written.add(key) || out.bytes >= loadTableBytes
+		for ; len(counters) > 0 && counters[0] < string(key); counters = counters[1:] {
 			cuts = true
 		}
 		if cuts {
 			err = out.cut()
 		}
-		if err = cmp.Or(err, out.add(w.key, w.value)); err != nil {
-			return out, err
+		if len(value) == 0 {
+			value = nil
 		}
-		out.deleted.addWrite(w)
-	}
+		out.deleted.addWrite(write{key, value})
+		return cmp.Or(err, out.add(key, value))
+	})
 	out.spans = written.spans
-	return out, cmp.Or(s.failure(), out.cut())
+	return out, cmp.Or(err, s.failure(), out.cut())
 }
 
 // commit is to the engine's as the tables and some counters are to its writes.

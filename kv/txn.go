@@ -41,6 +41,7 @@ type Txn struct {
 	writing   bool
 	iterators map[*Iterator]struct{}
 	expected  expectations
+	seekers   seekers
 	// failure is the running statement's first failure to read.
 	failure error
 	// recorded is set by Record.
@@ -59,6 +60,7 @@ func (s *Store) Begin() *Txn {
 		LockTimeout: 50 * time.Second,
 		MaxBytes:    math.MaxInt,
 		store:       s,
+		writes:      writeSet{family: s.family},
 		counters:    map[string]counterChange{},
 		iterators:   map[*Iterator]struct{}{},
 		writing:     true,
@@ -100,6 +102,7 @@ func (t *Txn) Started() bool { return t.started }
 // Refresh moves a writing statement to the latest committed state, and lets its
 // later scans see its writes so far. Open iterators are not affected.
 func (t *Txn) Refresh() {
+	t.seekers.close()
 	t.current.release()
 	t.current, t.expected = nil, expectations{}
 	t.visible = t.writes.end()
@@ -192,7 +195,7 @@ func (t *Txn) read(from *version, key []byte) (value []byte, err error) {
 	if place, expected := t.expected.places[string(key)]; expected && from == t.current {
 		value, err = t.expected.get(from.snapshot.(remoteSnapshot), place)
 	} else {
-		value, err = from.get(key)
+		value, err = t.seekers.get(from, key, t.store.family)
 	}
 	return value, t.note(err)
 }

@@ -198,6 +198,21 @@ func TestLongScansAndExpectedKeysMatchModel(t *testing.T) {
 			require.NoError(t, iter.Close())
 			return pairs
 		}
+		// Many writes in one transaction enter its tree only when they are read.
+		mark, kept := txn.Savepoint(), maps.Clone(want)
+		for round := range 3 * eagerWrites {
+			k := key(rng.IntN(keys))
+			require.NoError(t, txn.Set(k, k))
+			if want[string(k)] = string(k); round%100 == 0 {
+				k = key(rng.IntN(keys))
+				require.Equal(t, want[string(k)], get(t, txn, string(k)))
+			}
+			if round == eagerWrites {
+				mark, kept = txn.Savepoint(), maps.Clone(want)
+			}
+		}
+		txn.RollbackTo(mark)
+		want = kept
 		for _, stride := range []int{2, 30, 1500} {
 			txn.BeginStatement(true)
 			var spans []Span
@@ -215,5 +230,7 @@ func TestLongScansAndExpectedKeysMatchModel(t *testing.T) {
 			span := Span{key(stride), key(keys - stride/3)}
 			require.Equal(t, want.scan(span, Backward), read(txn.Scan(span, Backward)))
 		}
+		require.NoError(t, txn.Commit())
+		require.Equal(t, want.scan(everything, Forward), read(txn.Scan(Span{key(0), key(keys)}, Forward)))
 	})
 }

@@ -2,6 +2,7 @@ package kv
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/tidwall/btree"
 )
@@ -11,6 +12,9 @@ import (
 type writeSet struct {
 	tree *btree.BTreeG[*entry]
 	log  []*entry
+	// families is nil while the writes are few.
+	family   func(key []byte) int
+	families map[string]*familyWrites
 	// first is the sequence number of log[0].
 	first int
 	// size counts the bytes of all the keys and values, and held the memory of the log.
@@ -42,7 +46,14 @@ func (w *writeSet) add(key, value []byte) {
 		w.tree = btree.NewBTreeGOptions(entryLess, btree.Options{NoLocks: true})
 	}
 	e := &entry{write{key, value}, w.end()}
-	w.tree.Set(e)
+	if w.families == nil && len(w.log) >= eagerWrites {
+		w.startFamilies()
+	}
+	if w.families == nil || w.family(key) == 0 {
+		w.tree.Set(e)
+	} else {
+		w.familyOf(key, true).add(e)
+	}
 	w.log, w.size, w.held = append(w.log, e), w.size+e.bytes(), w.held+e.bytes()+entryOverhead
 }
 
@@ -56,11 +67,11 @@ func (w *writeSet) spill(s *Store) (err error) {
 			return err
 		}
 	}
-	if err := w.spilled.add(w.tree.Scan); err != nil {
+	if err := w.spilled.add(w.parts(), w.held); err != nil {
 		return err
 	}
 	clear(w.log)
-	w.tree, w.log, w.first, w.held = nil, w.log[:0], w.end(), 0
+	w.tree, w.families, w.log, w.first, w.held = nil, map[string]*familyWrites{}, w.log[:0], w.end(), 0
 	return nil
 }
 
@@ -68,7 +79,7 @@ func (w *writeSet) spill(s *Store) (err error) {
 func (w *writeSet) truncate(n, size int) {
 	if n == 0 {
 		w.spilled.close()
-		*w = writeSet{}
+		*w = writeSet{family: w.family}
 		return
 	}
 	if n < w.first {
@@ -78,6 +89,10 @@ func (w *writeSet) truncate(n, size int) {
 	for _, e := range w.log[kept:] {
 		w.tree.Delete(e)
 		w.held -= e.bytes() + entryOverhead
+	}
+	for _, f := range w.families {
+		length, _ := slices.BinarySearchFunc(f.entries, n, func(e *entry, n int) int { return e.seq - n })
+		f.entries, f.indexed = f.entries[:length], min(f.indexed, length)
 	}
 	clear(w.log[kept:])
 	w.log, w.size = w.log[:kept], size
@@ -93,7 +108,7 @@ func (w *writeSet) failure() error {
 
 // seek returns the entry in memory that is nearest to (key, seq) in the given direction, or nil.
 func (w *writeSet) seek(key []byte, seq int, direction Direction) (found *entry) {
-	if len(w.log) == 0 {
+	if w.tree == nil || w.tree.Len() == 0 {
 		return nil
 	}
 	take := func(e *entry) bool {
@@ -111,6 +126,9 @@ func (w *writeSet) seek(key []byte, seq int, direction Direction) (found *entry)
 // get returns the last write to key before sequence number n, or nil.
 func (w *writeSet) get(key []byte, n int) *entry {
 	if n > w.first {
+		if w.families != nil {
+			w.index(w.familyOf(key, false), key, key, n)
+		}
 		if e := w.seek(key, n-1, Backward); e != nil && bytes.Equal(e.key, key) {
 			return e
 		}
@@ -154,6 +172,7 @@ func (w *writeSet) nearest(span Span, direction Direction, n int) (key []byte) {
 		edge = span.End
 	}
 	if n > w.first {
+		w.indexSpan(span, n)
 		if e := w.seek(edge, -1, direction); e != nil && span.contains(e.key) {
 			if key = e.key; direction == Forward {
 				span.End = key
@@ -176,12 +195,13 @@ func (w *writeSet) final() []write {
 		return nil
 	}
 	writes := make([]write, 0, len(w.log))
-	w.tree.Scan(func(e *entry) bool {
-		if n := len(writes); n > 0 && bytes.Equal(writes[n-1].key, e.key) {
-			writes = writes[:n-1]
+	for _, part := range w.parts() {
+		for _, e := range part.sorted() {
+			if n := len(writes); n > 0 && bytes.Equal(writes[n-1].key, e.key) {
+				writes = writes[:n-1]
+			}
+			writes = append(writes, e.write)
 		}
-		writes = append(writes, e.write)
-		return true
-	})
+	}
 	return writes
 }

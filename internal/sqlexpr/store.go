@@ -2,7 +2,6 @@ package sqlexpr
 
 import (
 	"time"
-	"unicode/utf8"
 
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
@@ -49,6 +48,15 @@ func (t *Target) Store(ctx *sql.Context, literal *expression.Literal) (any, erro
 	if t.column.Row++; literal.Val == nil || t.isOpaque() {
 		return literal.Val, nil
 	}
+	if _, isText := literal.Val.(string); !isText || types.IsText(literal.Typ) {
+		if value := t.Plain(literal.Val); value != nil {
+			return value, nil
+		}
+	}
+	return t.convert(ctx, literal)
+}
+
+func (t *Target) convert(ctx *sql.Context, literal *expression.Literal) (any, error) {
 	typ, last := literalType(literal), &t.from.Type
 	if t.store == nil || typ.Kind != last.Kind || typ.Variant != last.Variant || typ.Unsigned != last.Unsigned || typ.Held != last.Held ||
 		typ.Scale != last.Scale || typ.Collation != last.Collation || typ.Members != nil || typ.Variant == expr.Bit {
@@ -61,11 +69,8 @@ func (t *Target) Store(ctx *sql.Context, literal *expression.Literal) (any, erro
 
 // StoreValue is Store for a value whose type is that of its Go type.
 func (t *Target) StoreValue(ctx *sql.Context, value any) (any, error) {
-	if t.holdsAsItIs(value) {
-		t.column.Row++
-		return value, nil
-	}
 	switch t.given.Val = value; value.(type) {
+	case nil:
 	case int64:
 		t.given.Typ = types.Int64
 	case string:
@@ -76,25 +81,6 @@ func (t *Target) StoreValue(ctx *sql.Context, value any) (any, error) {
 		t.given.Typ = types.ApproximateTypeFromValue(value)
 	}
 	return t.Store(ctx, &t.given)
-}
-
-// holdsAsItIs recognises the commonest values that the conversion would return unchanged, with no warning, in any sql_mode.
-func (t *Target) holdsAsItIs(value any) bool {
-	switch typ := &t.column.Type; v := value.(type) {
-	case nil:
-		return true
-	case int64:
-		return typ.Kind == expr.Int && typ.Variant == expr.Plain && typ.Bits == 0 && !typ.Unsigned
-	case string:
-		return typ.Kind == expr.Text && typ.Variant != expr.Fixed && int64(len(v)) <= typ.Length &&
-			typ.Collation.CharacterSet() == sql.CharacterSet_utf8mb4 && utf8.ValidString(v)
-	case time.Time:
-		const year1000, year10000, day = -30610224000, 253402300800, 24 * 60 * 60
-		seconds := v.Unix()
-		return typ.HasDate() && typ.Variant == expr.Plain && v.Location() == time.UTC && v.Nanosecond() == 0 &&
-			seconds >= year1000 && seconds < year10000 && (typ.Kind == expr.Datetime || seconds%day == 0)
-	}
-	return false
 }
 
 func (t *Target) run(ctx *sql.Context, store *expr.Expr, row sql.Row) (any, error) {

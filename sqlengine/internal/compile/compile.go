@@ -39,6 +39,8 @@ type Source struct {
 	Parsed ast.Statement
 	// Bindings has the values of its parameters.
 	Bindings map[string]ast.Expr
+	// MoreRows follow those that the tree of an INSERT has.
+	MoreRows parse.Rows
 	// Names tells a query's views from its derived tables, for the origins of its columns.
 	Names origin.Statement
 	// ExplainFormat is that of EXPLAIN FORMAT = ..., if any.
@@ -90,6 +92,9 @@ func Bind(ctx *sql.Context, a *analyzer.Analyzer, source Source) (Bound, error) 
 	}
 	if err != nil {
 		return Bound{}, blameColumn(source.Parsed, err)
+	}
+	if len(source.MoreRows.Values) > 0 {
+		return Bound{Root: root, Flags: flags}, addRows(ctx, root, source.MoreRows)
 	}
 	if stock, ok := root.(*plan.DescribeQuery); ok {
 		root, err = newExplanation(stock, source.ExplainFormat)

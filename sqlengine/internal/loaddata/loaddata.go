@@ -24,6 +24,7 @@ type loader struct {
 	*plan.LoadData
 	file    io.Closer
 	records recordReader
+	ahead   readAhead
 	charset sql.CharacterSetID
 	// lenient says that a fault in the file is a warning, and not an error.
 	lenient bool
@@ -121,7 +122,10 @@ func byPosition(ctx *sql.Context, e sql.Expression, schema sql.Schema) (sql.Expr
 	return e, err
 }
 
-func (l *loader) Close(*sql.Context) error { return l.file.Close() }
+func (l *loader) Close(*sql.Context) error {
+	l.ahead.reading.Wait()
+	return l.file.Close()
+}
 
 func (l *loader) Next(ctx *sql.Context) (sql.Row, error) {
 	for ; l.skipped < l.IgnoreNum; l.skipped++ {
@@ -130,20 +134,22 @@ func (l *loader) Next(ctx *sql.Context) (sql.Row, error) {
 			return nil, cmp.Or(err, end, ctx.Err())
 		}
 	}
-	fields, cut, err := l.records.next(len(l.targets))
+	line, err := l.nextLine()
 	if l.row++; err != nil {
 		return nil, err
 	}
 	row, given := make(sql.Row, len(l.DestSch)), make([]bool, len(l.DestSch))
 	for i, at := range l.targets {
-		if err := l.assign(ctx, row, i, fields); err != nil {
+		if i < len(line.plain) && line.plain[i] != nil {
+			row[at] = line.plain[i]
+		} else if err := l.assign(ctx, row, i, line.fields); err != nil {
 			return nil, err
 		}
 		if at >= 0 {
 			given[at] = true
 		}
 	}
-	if cut {
+	if line.cut {
 		if err := l.warnOrFail(ctx, 1262, "01000", "Row %d was truncated; it contained more data than there were input columns", l.row); err != nil {
 			return nil, err
 		}

@@ -17,13 +17,20 @@ const maxField = 1 << 30
 type recordReader struct {
 	*bufio.Reader
 	quote, escape, fieldEnd, lineStart, lineEnd string
+	// marks is set for the first byte of each of those that a field may have.
+	marks *[256]bool
 }
 
 func newRecordReader(file io.Reader, n *plan.LoadData) recordReader {
-	r := recordReader{bufio.NewReaderSize(file, 1<<16), n.FieldsEnclosedBy, n.FieldsEscapedBy, n.FieldsTerminatedBy, n.LinesStartingBy, n.LinesTerminatedBy}
+	r := recordReader{bufio.NewReaderSize(file, 1<<16), n.FieldsEnclosedBy, n.FieldsEscapedBy, n.FieldsTerminatedBy, n.LinesStartingBy, n.LinesTerminatedBy, new([256]bool)}
 	if r.lineEnd == r.fieldEnd {
 		// Then a line ends when it has all its fields.
 		r.lineEnd = ""
+	}
+	for _, mark := range []string{r.quote, r.escape, r.fieldEnd, r.lineEnd} {
+		if mark != "" {
+			r.marks[mark[0]] = true
+		}
 	}
 	return r
 }
@@ -48,9 +55,9 @@ func (r recordReader) next(width int) (fields []sql.NullString, cut bool, err er
 			return nil, false, err
 		}
 	}
-	more := true
+	fields, more := make([]sql.NullString, 0, width), true
 	for more && len(fields) < width {
-		if _, err := r.Peek(1); errors.Is(err, io.EOF) && fields != nil {
+		if _, err := r.Peek(1); errors.Is(err, io.EOF) && len(fields) > 0 {
 			return fields, false, nil
 		} else if err != nil {
 			return nil, false, err
@@ -81,6 +88,17 @@ func (r recordReader) skipLine() (passed bool, err error) {
 	return passed, err
 }
 
+// plain reads the bytes of the buffer up to the first that may start a mark.
+func (r recordReader) plain() []byte {
+	buffered, _ := r.Peek(r.Buffered())
+	n := 0
+	for n < len(buffered) && !r.marks[buffered[n]] {
+		n++
+	}
+	_, _ = r.Discard(n)
+	return buffered[:n]
+}
+
 var escapes = map[byte]byte{'0': 0, 'b': '\b', 'n': '\n', 'r': '\r', 't': '\t', 'Z': 26}
 
 // field reads one field, and reports whether its line has more.
@@ -89,6 +107,10 @@ func (r recordReader) field() (value sql.NullString, more bool, err error) {
 	quoted := r.consume(r.quote)
 	open, escapedN := quoted, false
 	for text.Len() <= maxField {
+		if plain := r.plain(); len(plain) > 0 {
+			escapedN = false
+			text.Write(plain)
+		}
 		if open && r.consume(r.quote) {
 			_, err := r.Peek(1)
 			ends := r.startsWith(r.fieldEnd) || r.startsWith(r.lineEnd)

@@ -96,7 +96,12 @@ func (l *lexer) literalAt(t token) any {
 		return stringValue(t.text)
 	}
 	number := l.text[t.start:]
-	digitsFrom := func(at int) int { return len(number) - len(strings.TrimLeft(number[at:], "0123456789")) }
+	digitsFrom := func(at int) int {
+		for at < len(number) && number[at] >= '0' && number[at] <= '9' {
+			at++
+		}
+		return at
+	}
 	first := len(number) - len(strings.TrimPrefix(number, "-"))
 	point := digitsFrom(first)
 	end := point
@@ -113,6 +118,12 @@ func (l *lexer) literalAt(t token) any {
 		n, _ := strconv.ParseInt(number[:end], 10, 64) // It has few enough digits.
 		l.at = t.start + end
 		return n
+	}
+	if whole, fraction := number[:point], number[point+1:end]; end-first <= mostDigits {
+		if n, _ := strconv.ParseInt(whole+fraction, 10, 64); n != 0 || first == 0 { // It has few enough digits.
+			l.at = t.start + end
+			return apd.New(n, -int32(len(fraction)))
+		}
 	}
 	decimal, _, err := apd.NewFromString(number[:end])
 	if err != nil || decimal.IsZero() && decimal.Negative {

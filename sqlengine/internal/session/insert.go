@@ -18,7 +18,11 @@ func (s *Session) insert(ctx *sql.Context, engine *gms.Engine, stmt Statement, o
 		return mysql.NewSQLError(erNonInsertableTable, mysql.SSUnknownSQLState, "The target table %s of the INSERT is not insertable-into: views are read-only", insert.Table.Name)
 	}
 	if sql.ErrGeneratedColumnValue.Is(err) && !sql.LoadSqlMode(ctx).Strict() {
-		if stmt, parseErr := s.withOwnTree(ctx, engine, stmt); parseErr == nil && len(stmt.Bindings) == 0 && dropGeneratedValues(ctx, engine, stmt.Parsed.(*ast.Insert)) {
+		own, parseErr := s.withOwnTree(ctx, engine, stmt)
+		if len(stmt.moreRows.Values) > 0 {
+			own, _, parseErr = Parse(ctx, engine, stmt.Text, false)
+		}
+		if stmt = own; parseErr == nil && len(stmt.Bindings) == 0 && dropGeneratedValues(ctx, engine, stmt.Parsed.(*ast.Insert)) {
 			return s.drain(ctx, engine, stmt, out)
 		}
 	}

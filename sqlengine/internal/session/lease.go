@@ -71,6 +71,15 @@ func (s *Session) Read(ctx *sql.Context, engine *gms.Engine, text string, severa
 			return stmt, "", nil
 		}
 	}
+	if !s.lease.isTaken {
+		if short, rows, ok := parse.CutRows(text, options.AnsiQuotes); ok && s.isPlainText(text) {
+			// An error should quote the client's own text.
+			if stmt, _, err = parseWith(ctx, engine, short, false, options); err == nil {
+				stmt.Text, stmt.moreRows = text, rows
+				return stmt, "", nil
+			}
+		}
+	}
 	stmt, rest, err = parseWith(ctx, engine, text, several, options)
 	stmt.isLeased = s.lease.isTaken
 	return stmt, rest, err

@@ -88,7 +88,7 @@ func (s *Session) source(ctx *sql.Context, engine *gms.Engine, stmt Statement) c
 	nameAfterColumns(stmt.Parsed)
 	return compile.Source{
 		ExplainFormat: stmt.Clauses.ExplainFormat,
-		Text:          stmt.Text, Parsed: stmt.Parsed, Bindings: stmt.Bindings,
+		Text:          stmt.Text, Parsed: stmt.Parsed, Bindings: stmt.Bindings, MoreRows: stmt.moreRows,
 		Names:         &tracedStatement{ctx: ctx, engine: engine, parsed: stmt.Parsed},
 		RestoresBytes: !charset.IsUTF8(s.GetCollation().CharacterSet()) || charset.IsForeign(s.charsets.Client),
 	}

@@ -69,6 +69,8 @@ type Statement struct {
 	Parsed   ast.Statement
 	Clauses  parse.Clauses
 	Bindings map[string]ast.Expr
+	// moreRows follow those that the tree of an INSERT has.
+	moreRows parse.Rows
 	// isLeased says that the session's lease is this statement's.
 	isLeased bool
 }
