@@ -88,6 +88,9 @@ func (a *Alteration) add(ctx *sql.Context, step *rowCopier, changed *sql.Column)
 	return err
 }
 
+// Rebuild has the rows copied whatever else changes. That frees the space of dropped columns.
+func (a *Alteration) Rebuild() { a.copies = true }
+
 // indexByID returns nil if there is none.
 func (d *tableDef) indexByID(id uint64) *indexDef {
 	if at := slices.IndexFunc(d.Indexes, func(index indexDef) bool { return index.ID == id }); at >= 0 {
@@ -117,7 +120,7 @@ func (a *Alteration) Finish(ctx *sql.Context) error {
 	if err := l.parseTable(ctx); err != nil {
 		return err
 	}
-	b := &build{from: old, to: newTable(old.db, l), indexes: l.secondary}
+	b := &build{from: old, to: newTable(old.db, l), copies: a.copies, indexes: l.secondary}
 	if a.copies {
 		b.steps = a.steps
 	} else {

@@ -27,7 +27,8 @@ const (
 // the last with the table locked. Nobody reads what it has made until its statement commits the new definition.
 type build struct {
 	from, to *table
-	// steps is nil if the rows stay where they are.
+	// copies says that the rows do not stay where they are. Each then goes through the steps.
+	copies  bool
 	steps   []*rowCopier
 	indexes []indexDef
 	// numbered counts the rows of a copy that has lost its primary key.
@@ -41,7 +42,7 @@ type build struct {
 // run returns with the table locked.
 func (b *build) run(ctx *sql.Context) error {
 	txn, key := txnOf(ctx), b.from.db.key(b.from.Name())
-	if b.steps == nil && len(b.indexes) == 0 {
+	if !b.copies && len(b.indexes) == 0 {
 		return lockAlone(ctx, key)
 	}
 	isSmall, err := b.isSmall(txn)
@@ -64,7 +65,7 @@ func (b *build) run(ctx *sql.Context) error {
 	if err := lockAlone(ctx, key); err != nil {
 		return err
 	}
-	if _, err := b.catchUp(ctx, watch); err != nil || b.steps == nil {
+	if _, err := b.catchUp(ctx, watch); err != nil || !b.copies {
 		return err
 	}
 	return b.carryCounters(ctx)
@@ -97,7 +98,7 @@ func (b *build) fill(ctx *sql.Context, isSmall bool) error {
 	f := filling{txn: txn, table: id, span: b.to.contentSpan(), ordered: keepsOrder || b.to.primary == nil, isSmall: isSmall}
 	f.duplicate = func(key, _, locator []byte) error { return b.duplicate(ctx, key, locator) }
 	stage, sorted := "copying rows", rows*uint64(len(b.indexes))
-	if b.steps == nil {
+	if !b.copies {
 		byID := func(a, b indexDef) int { return cmp.Compare(a.ID, b.ID) }
 		stage, f.span.Start = "reading rows", indexPrefix(id, slices.MinFunc(b.indexes, byID).ID)
 		f.span.End = kv.Prefix(indexPrefix(id, slices.MaxFunc(b.indexes, byID).ID)).End
@@ -121,7 +122,7 @@ func (b *build) put(ctx *sql.Context, key, value []byte, put putEntry) error {
 	old := b.from.locator(key)
 	row, err := b.convert(ctx, value)
 	locator := old
-	if err == nil && b.steps != nil {
+	if err == nil && b.copies {
 		if key, err = b.keyOf(ctx, row, old); err == nil {
 			value, err = b.to.encodeRow(ctx, row)
 		}
@@ -143,7 +144,7 @@ func (b *build) put(ctx *sql.Context, key, value []byte, put putEntry) error {
 
 // convert returns a stored row under the new definition. For indexes alone, it has only their columns.
 func (b *build) convert(ctx *sql.Context, value []byte) (row sql.Row, err error) {
-	if b.steps != nil {
+	if b.copies {
 		row, err = b.from.decodeRow(ctx, value, nil)
 		for i := 0; i < len(b.steps) && err == nil; i++ {
 			row, err = b.steps[i].copy(ctx, row)

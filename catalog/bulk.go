@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/kv"
 )
 
@@ -30,25 +31,26 @@ type Bulk struct {
 	Rows func(add func(line int, row sql.Row) error) error
 }
 
-// bulkSession is the session of a load, which is one statement that commits by itself.
-type bulkSession struct {
+// ownSession is that of the catalog's own work, such as a load, which is one statement that commits by itself.
+type ownSession struct {
 	*sql.BaseSession
 	txn *kv.Txn
 }
 
-var _ Session = bulkSession{}
+var _ Session = ownSession{}
 
-func (s bulkSession) Txn() *kv.Txn               { return s.txn }
-func (bulkSession) InDDL() bool                  { return true }
-func (bulkSession) ReadOnly() bool               { return false }
-func (bulkSession) LockingClause(string) Locking { return Locking{} }
+func (s ownSession) Txn() *kv.Txn               { return s.txn }
+func (ownSession) InDDL() bool                  { return true }
+func (ownSession) ReadOnly() bool               { return false }
+func (ownSession) LockingClause(string) Locking { return Locking{} }
 
 // Load adds all the rows to a table or none, in memory that does not grow with their number.
 // It writes the table anew under another id, with the rows that it had. It creates the
-// database if there is none.
+// database if there is none. It then writes the files of the table's columns.
 func (c *Catalog) Load(parent context.Context, bulk Bulk) error {
-	return c.update(func(txn *kv.Txn) error {
-		ctx := sql.NewContext(parent, sql.WithSession(bulkSession{sql.NewBaseSession(), txn}))
+	var t *table
+	err := c.update(func(txn *kv.Txn) error {
+		ctx := newContext(parent, txn)
 		if err := c.CreateDatabase(ctx, bulk.Database); err != nil && !sql.ErrDatabaseExists.Is(err) {
 			return err
 		}
@@ -67,7 +69,7 @@ func (c *Catalog) Load(parent context.Context, bulk Bulk) error {
 		} else if l == nil || l.Table == nil {
 			return ErrNeedsInsert
 		}
-		t := newTable(db, l)
+		t = newTable(db, l)
 		if err := t.LockDefinition(ctx); err != nil {
 			return err
 		}
@@ -76,6 +78,22 @@ func (c *Catalog) Load(parent context.Context, bulk Bulk) error {
 		}
 		return t.load(ctx, bulk)
 	})
+	if err == nil && bulk.Count >= leastSavedRows {
+		txn := c.store.Begin()
+		defer txn.Rollback()
+		c.files.saveNow(newContext(parent, txn), t, column.Frozen{}, t.shortColumns(), 0)
+	}
+	return err
+}
+
+// shortColumns returns those that a query is likely to compare or group by.
+func (l *layout) shortColumns() (ordinals []int) {
+	for ordinal, c := range l.codecs {
+		if c.HasKey() && !types.IsTextBlob(c.Type()) {
+			ordinals = append(ordinals, ordinal)
+		}
+	}
+	return ordinals
 }
 
 func (d *database) createFor(ctx *sql.Context, bulk Bulk) error {

@@ -41,7 +41,8 @@ func (t *table) load(ctx *sql.Context, bulk Bulk) (err error) {
 	if err != nil {
 		return err
 	}
-	w := &bulkWriter{table: t, prefix: tableSpan(t.Table.ID).Start, row: make(sql.Row, len(t.codecs))}
+	// Short buffers would share cache lines with those of the core that stores the entries.
+	w := &bulkWriter{key: make([]byte, 0, 256), value: make([]byte, 0, 256), line: make([]byte, 0, 256), table: t, prefix: tableSpan(t.Table.ID).Start, row: make(sql.Row, len(t.codecs))}
 	for _, name := range bulk.Columns {
 		if w.ordinals = append(w.ordinals, t.schema().IndexOfColName(name)); slices.Contains(w.ordinals, -1) {
 			return sql.ErrTableColumnNotFound.New(t.Name(), name)

@@ -41,6 +41,7 @@ type Catalog struct {
 	readOnly  bool
 	sequences sequences
 	columns   *column.Cache
+	files     *columnFiles
 	// layouts is keyed by a table's stored definition, so it is never stale.
 	layouts *lru.Cache[string, *layout]
 	// databases is too.
@@ -97,11 +98,15 @@ func Open(opts kv.Options) (*Catalog, error) {
 	}); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
+	c.files = openFiles(c, opts)
 	return c, nil
 }
 
 // Close closes the store. Every transaction must have ended.
-func (c *Catalog) Close() error { return c.store.Close() }
+func (c *Catalog) Close() error {
+	c.files.close()
+	return c.store.Close()
+}
 
 // Begin returns a transaction for a [Session].
 func (c *Catalog) Begin() *kv.Txn { return c.store.Begin() }

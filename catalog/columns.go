@@ -1,13 +1,13 @@
 package catalog
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
-	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/column"
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/kv"
@@ -15,13 +15,13 @@ import (
 
 var _ column.Table = (*table)(nil)
 
-// Columns starts from the cached image where it can. Once the transaction has written
+// Columns starts from the cached image where it can, or else from the table's files. Once the transaction has written
 // to the table, no version names the rows that it sees, and its image is its own.
 func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget) (*column.Image, error) {
 	if err := t.share(ctx, t.rowSpan()); err != nil {
 		return nil, err
 	}
-	txn, cache := txnOf(ctx), t.db.catalog.columns
+	txn, cache, id := txnOf(ctx), t.db.catalog.columns, t.Table.columnsID()
 	version, written, err := txn.Counter(t.counter(versionCounter))
 	if err != nil {
 		return nil, err
@@ -30,26 +30,60 @@ func (t *table) Columns(ctx *sql.Context, ordinals []int, budget *column.Budget)
 	var image *column.Image
 	derive := func(known column.Entry) (*column.Image, error) {
 		if known.Image != nil && known.Image.Has(ordinals) {
-			cache.Loading(t.Table.columnsID(), ordinals)
+			cache.Loading(id, ordinals)
 		}
-		return t.imageFrom(ctx, known)
+		return t.imageFrom(ctx, known, ordinals)
 	}
 	if written {
-		image, err = derive(cache.Nearest(t.Table.columnsID(), math.MaxUint64))
+		image, err = derive(cache.Nearest(id, math.MaxUint64))
 	} else {
-		image, err = cache.Use(ctx, column.Entry{Table: t.Table.columnsID(), Version: version, AsOf: uint64(txn.Generation())}, derive)
+		image, err = cache.Use(ctx, column.Entry{Table: id, Version: version, AsOf: uint64(txn.Generation())}, derive)
 	}
 	if err != nil {
 		return nil, err
 	}
+	txn.Keep(image)
 	return image, t.Load(ctx, image, ordinals, budget)
 }
 
+// Load takes the columns from the table's files if they are there. It first writes them there if they would not fit in the cache.
 func (t *table) Load(ctx *sql.Context, image *column.Image, ordinals []int, budget *column.Budget) error {
-	return image.Load(ctx, ordinals, func(lacking []int) (column.Loaded, error) {
-		t.db.catalog.columns.Loading(t.Table.columnsID(), lacking)
+	files, cache, wasRead := t.db.catalog.files, t.db.catalog.columns, false
+	defer files.noteUse(t)
+	err := image.Load(ctx, ordinals, func(lacking []int) (loaded column.Loaded, err error) {
+		cache.Loading(t.Table.columnsID(), lacking)
+		stored, err := t.imageFromFiles(ctx, lacking, false)
+		if err == nil && (stored == nil || !stored.Has(lacking)) && t.leastBytes(ctx, len(lacking)) <= min(sysvar.CacheMemory(), budget.Limit)/2 {
+			used := budget.Used()
+			if loaded, err = t.readColumns(ctx, lacking, budget); !errors.As(err, new(column.BudgetError)) || !files.takes(t) {
+				wasRead = true
+				return loaded, err
+			}
+			err = budget.Charge(used - budget.Used())
+		}
+		if err == nil && (stored == nil || !stored.Has(lacking)) && files.saveNow(ctx, t, column.Frozen{}, lacking, budget.Limit) {
+			stored, err = t.imageFromFiles(ctx, lacking, false)
+		}
+		if err != nil {
+			return loaded, err
+		} else if stored != nil && stored.Has(lacking) {
+			return stored.InOrder(lacking), nil
+		}
 		return t.readColumns(ctx, lacking, budget)
 	})
+	if err == nil && wasRead && cache.Nearest(t.Table.columnsID(), math.MaxUint64).Image == nil {
+		var frozen column.Frozen
+		if frozen, err = image.Freeze(ctx); err == nil {
+			files.saveNow(ctx, t, frozen, nil, budget.Limit)
+		}
+	}
+	return err
+}
+
+// leastBytes returns the size of the codes of so many columns, with a locator for each row.
+func (t *table) leastBytes(ctx *sql.Context, columns int) int64 {
+	rows, _, _ := t.RowCount(ctx) // The statement is told of any error.
+	return int64(rows) * int64(4*columns+8)
 }
 
 func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, error) {
@@ -57,63 +91,98 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 	if t.sharesReads(ctx) {
 		return column.Absent, nil
 	}
-	cache := t.db.catalog.columns
+	cache, id, files := t.db.catalog.columns, t.Table.columnsID(), t.db.catalog.files.of(t)
 	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
 	if err != nil {
 		return column.Absent, err
 	}
-	known := cache.Nearest(t.Table.columnsID(), version)
+	known := cache.Nearest(id, version)
 	hadThem := known.Image != nil && known.Image.Has(ordinals)
-	if hadThem {
-		if !written && known.Version == version {
-			return column.Ready, nil
-		}
-		// The version counts the rows that have been written.
-		changes := max(version, known.Version) - min(version, known.Version)
-		switch most, err := known.Image.Patchable(ctx); {
-		case err != nil:
-			return column.Absent, err
-		case changes > uint64(most) || !txnOf(ctx).Remembers(kv.Generation(known.AsOf)):
-		// A change costs about as much as a probe, and later queries share the work.
-		case !written && (changes <= uint64(most/128+column.FewProbes) || cache.IsDue(t.Table.columnsID(), ordinals, int(changes)*column.RowsPerProbe, true)):
-			return column.Ready, nil
-		default:
-			return column.Stale, nil
-		}
+	if hadThem && !written && known.Version == version {
+		return column.Ready, nil
 	}
 	rows, _, err := t.RowCount(ctx)
+	// The version counts the rows that have been written.
+	since := func(other uint64) int { return int(max(version, other) - min(version, other)) }
+	changes, most := math.MaxInt, column.MostChanges(int(rows))
+	if hadThem && err == nil && (files != nil || txnOf(ctx).Remembers(kv.Generation(known.AsOf))) {
+		changes = since(known.Version)
+		most, err = known.Image.Patchable(ctx)
+	}
+	if changes > most && files != nil && files.Has(ordinals) {
+		changes, hadThem = since(files.Version), true
+	}
+	switch {
+	case err != nil:
+		return column.Absent, err
+	case changes > most:
+	// A change costs about as much as a probe, and later queries share the work.
+	case !written && (changes <= most/128+column.FewProbes || cache.IsDue(id, ordinals, changes*column.RowsPerProbe, true)):
+		return column.Ready, nil
+	default:
+		return column.Stale, nil
+	}
 	if !hadThem && known.Image != nil {
 		ordinals = slices.DeleteFunc(slices.Clone(ordinals), func(ordinal int) bool { return known.Image.Has([]int{ordinal}) })
 	}
-	if cache.IsDue(t.Table.columnsID(), ordinals, int(rows), hadThem) {
-		return column.Due, err
+	if !t.db.catalog.files.refuses(t, ordinals) && cache.IsDue(id, ordinals, int(rows), hadThem) {
+		return column.Due, nil
 	}
-	return column.Absent, err
+	return column.Absent, nil
 }
 
-// changedKeys returns the rows written between an image and the snapshot, unless they are too many to patch in.
-func (t *table) changedKeys(ctx *sql.Context, known column.Entry) (keys [][]byte, ok bool, err error) {
-	limit, err := known.Image.Patchable(ctx)
-	if limit > 0 {
-		keys, ok = txnOf(ctx).WrittenSince(kv.Generation(known.AsOf), t.rowSpan(), limit)
+// imageFrom patches the image of another version, or that of the files. It returns an empty one if too much has changed.
+func (t *table) imageFrom(ctx *sql.Context, known column.Entry, ordinals []int) (image *column.Image, err error) {
+	if known.Image != nil {
+		image, err = t.patched(ctx, known.Image, known.Version, new(kv.Generation(known.AsOf)))
 	}
-	return keys, ok, err
+	if image == nil && err == nil {
+		image, err = t.imageFromFiles(ctx, ordinals, true)
+	}
+	return cmp.Or(image, column.NewImage(len(t.codecs))), err
 }
 
-// imageFrom patches the image of another version, or returns an empty one if too much has changed.
-func (t *table) imageFrom(ctx *sql.Context, known column.Entry) (*column.Image, error) {
-	empty := column.NewImage(len(t.codecs))
-	if known.Image == nil {
-		return empty, nil
+// imageFromFiles returns one with as many of some columns as the table's files have, or nil.
+func (t *table) imageFromFiles(ctx *sql.Context, ordinals []int, withTries bool) (*column.Image, error) {
+	files := t.db.catalog.files.of(t)
+	if files == nil || len(ordinals) > 0 && len(files.Lacking(ordinals)) == len(ordinals) {
+		return nil, nil
 	}
-	keys, ok, err := t.changedKeys(ctx, known)
+	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
+	rows, _, rowsErr := t.RowCount(ctx)
+	if err = cmp.Or(err, rowsErr); err != nil || max(version, files.Version)-min(version, files.Version) > uint64(column.MostChanges(int(rows))) {
+		return nil, err
+	}
+	image := files.Image(ctx, t.codecs, ordinals, withTries)
+	if image == nil || version == files.Version && !written {
+		return image, nil
+	}
+	return t.patched(ctx, image, files.Version, nil)
+}
+
+// patched returns an image of some version as the statement sees the table, or nil if the changes are too many or not known.
+// asOf is a generation that had that version, or nil.
+func (t *table) patched(ctx *sql.Context, image *column.Image, version uint64, asOf *kv.Generation) (*column.Image, error) {
+	limit, err := image.Patchable(ctx)
+	if limit == 0 {
+		return nil, err
+	}
+	txn := txnOf(ctx)
+	var keys [][]byte
+	var ok bool
+	if asOf != nil {
+		keys, ok = txn.WrittenSince(*asOf, t.rowSpan(), limit)
+	}
+	if !ok && t.db.catalog.files.of(t) != nil {
+		keys, ok, err = txn.LoggedSince(logOf(t.Table.ID), version, limit)
+	}
 	if !ok {
-		return empty, err
+		return nil, err
 	}
-	txnOf(ctx).Expect(slices.Values(keys))
+	txn.Expect(slices.Values(keys))
 	changes := make([]column.Change, len(keys))
 	for i, key := range keys {
-		value, err := txnOf(ctx).GetPrior(key)
+		value, err := txn.GetPrior(key)
 		if changes[i].Locator = t.locator(key); value != nil {
 			changes[i].Payloads = make([][]byte, len(t.codecs))
 			err = t.Table.Fields.Split(value, changes[i].Payloads)
@@ -122,59 +191,5 @@ func (t *table) imageFrom(ctx *sql.Context, known column.Entry) (*column.Image, 
 			return nil, err
 		}
 	}
-	return known.Image.Patch(ctx, changes)
-}
-
-func (t *table) readColumns(ctx *sql.Context, ordinals []int, budget *column.Budget) (loaded column.Loaded, err error) {
-	expected, _, err := t.RowCount(ctx)
-	if err != nil {
-		return loaded, err
-	}
-	if expected >= math.MaxInt32 {
-		return loaded, errors.New("table has too many rows for a threshold plan; SET tqdb_threshold = OFF")
-	}
-	reader, err := t.newColumnReader(ordinals, column.WithRoom(int(expected)), budget)
-	if err != nil {
-		return loaded, err
-	}
-	span, locators := t.rowSpan(), column.NewLocators(column.WithRoom(int(expected)))
-	err = txnOf(ctx).Visit(span, func(key, value []byte) error {
-		locators.Add(key[len(span.Start):])
-		return reader.add(ctx, value)
-	})
-	if err != nil {
-		return loaded, err
-	}
-	loaded, err = reader.Finish(ctx)
-	loaded.Locators = locators
-	return loaded, err
-}
-
-// columnReader makes columns of stored rows.
-type columnReader struct {
-	*column.Loader
-	fields   codec.Fields
-	ordinals []int
-	payloads [][]byte
-}
-
-func (t *table) newColumnReader(ordinals []int, rows int, budget *column.Budget) (*columnReader, error) {
-	codecs := make([]codec.Codec, len(ordinals))
-	for i, ordinal := range ordinals {
-		codecs[i] = t.codecs[ordinal]
-	}
-	loader, err := column.NewLoader(codecs, rows, budget)
-	return &columnReader{loader, t.Table.Fields, ordinals, make([][]byte, slices.Max(append([]int{-1}, ordinals...))+1)}, err
-}
-
-func (r *columnReader) add(ctx *sql.Context, row []byte) error {
-	if err := r.fields.Split(row, r.payloads); err != nil {
-		return err
-	}
-	for i, ordinal := range r.ordinals {
-		if err := r.Builders[i].AddPayload(ctx, r.payloads[ordinal]); err != nil {
-			return err
-		}
-	}
-	return r.EndRows(ctx, 1)
+	return image.Patch(ctx, changes)
 }

@@ -194,9 +194,8 @@ func (t *table) IsCacheable(ctx *sql.Context, columns int) bool {
 	if locking := t.ScanLocking(ctx); locking.Extent != Nothing || locking.Pinned || t.current || t.isNumbered || t.sharesReads(ctx) {
 		return false
 	}
-	// A row has a code for each column, and a locator.
-	rows, _, err := t.RowCount(ctx)
-	return err == nil && int64(rows)*int64(4*columns+8) <= sysvar.CacheMemory()
+	bytes := t.leastBytes(ctx, columns)
+	return bytes <= sysvar.CacheMemory() || t.db.catalog.files.takes(t) && bytes <= sysvar.MachineMemory()
 }
 
 func (t *table) NoteReads(ordinals []int, rows int) {

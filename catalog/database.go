@@ -1,6 +1,8 @@
 package catalog
 
 import (
+	"cmp"
+
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/tqdb/tqdb/internal/sqlexpr"
@@ -52,8 +54,22 @@ func (d *database) relation(ctx *sql.Context, name string) (*layout, error) {
 	return d.catalog.layoutOf(ctx, stored)
 }
 
-func (d *database) relations(ctx *sql.Context) ([]relationDef, error) {
-	return loadAll[relationDef](txnOf(ctx), d.key(""))
+// eachRelation visits the tables and views, in the order of their names.
+func (d *database) eachRelation(ctx *sql.Context, visit func(*layout)) (err error) {
+	iter := txnOf(ctx).Scan(kv.Prefix(d.key("")), kv.Forward)
+	for err == nil && iter.Next() {
+		var l *layout
+		if l, err = d.catalog.layoutOf(ctx, iter.Value()); err == nil {
+			visit(l)
+		}
+	}
+	return cmp.Or(err, iter.Close())
+}
+
+// relations returns definitions that must not be changed.
+func (d *database) relations(ctx *sql.Context) (defs []relationDef, err error) {
+	err = d.eachRelation(ctx, func(l *layout) { defs = append(defs, l.relationDef) })
+	return defs, err
 }
 
 func (d *database) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table, bool, error) {

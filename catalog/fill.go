@@ -6,7 +6,10 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+
 	"slices"
+
+	"golang.org/x/sys/cpu"
 
 	"github.com/tqdb/tqdb/internal/extsort"
 	"github.com/tqdb/tqdb/internal/relay"
@@ -48,11 +51,7 @@ func (f filling) run(ctx context.Context, produce func(put putEntry) error) (err
 	sorter, prefix, rows := extsort.New(fillSortBytes), tableSpan(f.table).Start, indexPrefix(f.table, rowsID)
 	defer func() { err = errors.Join(err, sorter.Close()) }()
 	err = pipe(func(out relay.Sink) error {
-		var tagged []byte
-		return produce(func(key, value, tag []byte) error {
-			tagged = appendTagged(tagged[:0], tag, value)
-			return out(key, tagged)
-		})
+		return produce((&tagger{out: out}).put)
 	}, func(key, tagged []byte) error {
 		if f.ordered && bytes.HasPrefix(key, rows) {
 			_, value := cutTag(tagged)
@@ -80,8 +79,17 @@ func (f filling) run(ctx context.Context, produce func(put putEntry) error) (err
 	return finish()
 }
 
-func appendTagged(buf, tag, value []byte) []byte {
-	return append(append(binary.AppendUvarint(buf, uint64(len(tag))), tag...), value...)
+// tagger puts a value after its tag. It has cache lines of its own, since another core reads what is near it.
+type tagger struct {
+	_      cpu.CacheLinePad
+	out    relay.Sink
+	tagged []byte
+	_      cpu.CacheLinePad
+}
+
+func (t *tagger) put(key, value, tag []byte) error {
+	t.tagged = append(append(binary.AppendUvarint(slices.Grow(t.tagged[:0], 256), uint64(len(tag))), tag...), value...)
+	return t.out(key, t.tagged)
 }
 
 func cutTag(tagged []byte) (tag, value []byte) {

@@ -39,8 +39,12 @@ const (
 	autoIncrementCounter = 'a'
 )
 
-// histogramList is kept among the counters.
-const histogramList = 'h'
+// These are kept among the counters.
+const (
+	histogramList = 'h'
+	filesRecord   = 'f'
+	changeLog     = 'c'
+)
 
 func databaseKey(name string) []byte {
 	return append([]byte{databaseSpace}, strings.ToLower(name)...)

@@ -95,18 +95,12 @@ func (t *table) sampleByScan(ctx *sql.Context, total int, take func(row []byte))
 // sampleBySeeks takes a row after each of some keys, drawn evenly from between the first and the last.
 // It takes no row twice, and returns how many it has found.
 func (t *table) sampleBySeeks(ctx *sql.Context, take func(row []byte)) (int, error) {
-	span := t.rowSpan()
-	var ends [2][]byte
-	for i, direction := range []kv.Direction{kv.Forward, kv.Backward} {
-		iter := txnOf(ctx).Scan(span, direction)
-		if iter.Next() {
-			ends[i] = bytes.Clone(iter.Key()[len(span.Start):])
-		}
-		if err := iter.Close(); err != nil || ends[i] == nil {
-			return 0, err
-		}
+	between, err := t.betweenEnds(ctx)
+	if between == nil {
+		return 0, err
 	}
-	random, prefix, between := newSampler(), span.Start, t.interpolation(ends[0], ends[1])
+	span := t.rowSpan()
+	random, prefix := newSampler(), span.Start
 	var key, row []byte
 	found := map[string]bool{}
 	for range column.SampleSize {
@@ -124,6 +118,21 @@ func (t *table) sampleBySeeks(ctx *sql.Context, take func(row []byte)) (int, err
 		}
 	}
 	return len(found), nil
+}
+
+// betweenEnds returns the interpolation between the first row and the last, or nil if there are none.
+func (t *table) betweenEnds(ctx *sql.Context) (func(fraction uint64) []byte, error) {
+	var ends [2][]byte
+	for i, direction := range []kv.Direction{kv.Forward, kv.Backward} {
+		iter := txnOf(ctx).Scan(t.rowSpan(), direction)
+		if iter.Next() {
+			ends[i] = bytes.Clone(t.locator(iter.Key()))
+		}
+		if err := iter.Close(); err != nil || ends[i] == nil {
+			return nil, err
+		}
+	}
+	return t.interpolation(ends[0], ends[1]), nil
 }
 
 // interpolation returns a function that gives the locator at some fraction of 2^64 of the way between two.

@@ -69,29 +69,32 @@ func (s *Store) withLogs(writes []write, counters map[string]settled) []write {
 	return all
 }
 
-// Logged gives visit the keys that each commit wrote between two values of a log's counter, for as long as that returns true.
-// The commits may be later than the snapshot. It reports whether it has passed them all, with no gap.
-func (t *Txn) Logged(l ChangeLog, from, to uint64, visit func(keys [][]byte) bool) (whole bool, err error) {
-	latest := t.latest()
+// LoggedSince is like [Txn.WrittenSince], for another value of a log's counter than the snapshot's. It fails at a gap.
+func (t *Txn) LoggedSince(l ChangeLog, other uint64, limit int) (keys [][]byte, ok bool, err error) {
+	own, err := t.Committed(l.Counter)
+	if err != nil {
+		return nil, false, err
+	}
+	from, to, latest := min(own, other), max(own, other), t.latest()
 	defer latest.release()
 	iter := t.scan(latest, Forward, 0, Span{l.key(from + 1), l.UpTo(to).End})
-	for iter.Next() {
+	for len(keys) <= limit && iter.Next() {
 		before, size := binary.Uvarint(iter.Value())
 		if size <= 0 || before != from {
 			break
 		}
-		var keys [][]byte
 		for rest := iter.Value()[size:]; len(rest) > 0; {
 			length, size := binary.Uvarint(rest)
 			if size <= 0 || length > uint64(len(rest)-size) {
-				return false, iter.Close()
+				return nil, false, iter.Close()
 			}
 			keys, rest = append(keys, slices.Concat(l.Span.Start, rest[size:][:length])), rest[size:][length:]
 		}
-		if !visit(keys) {
-			break
-		}
 		from = binary.BigEndian.Uint64(iter.Key()[len(l.Prefix):])
 	}
-	return from == to, iter.Close()
+	if err := iter.Close(); err != nil || from != to {
+		return nil, false, err
+	}
+	keys, ok = t.withOwnKeys(keys, l.Span, limit)
+	return keys, ok, nil
 }

@@ -19,25 +19,25 @@ func TestAChangeLogListsCommitsAndShowsItsGaps(t *testing.T) {
 			txn.Add(log.Counter, 2)
 			require.NoError(t, txn.Commit())
 		}
-		read := func(from, to uint64) (text string) {
-			whole, err := begin(t, store).Logged(log, from, to, func(keys [][]byte) bool {
-				text += fmt.Sprintf("%s", keys)
-				return true
-			})
+		read := func(txn *Txn, other uint64) string {
+			keys, whole, err := txn.LoggedSince(log, other, 10)
 			require.NoError(t, err)
-			return fmt.Sprint(text, whole)
+			return fmt.Sprintf("%s %v", keys, whole)
 		}
 		commit("t0")
 		stop := store.StartLog(log)
 		commit("t1", "t2", "u1")
 		commit("t1")
+		earlier := begin(t, store)
+		require.Equal(t, "[t1 t2] true", read(earlier, 2))
+		commit("t5")
+		require.Equal(t, "[t5] true", read(earlier, 8))
 		stop()
 		commit("t3")
 		defer store.StartLog(log)()
 		commit("t4")
-		require.Equal(t, "[t1 t2][t1]true", read(2, 6))
-		require.Equal(t, "[t4]true", read(8, 10))
-		require.Equal(t, "false", read(0, 6))
-		require.Equal(t, "[t1]false", read(4, 10))
+		require.Equal(t, "[t4] true", read(begin(t, store), 10))
+		require.Equal(t, "[] false", read(begin(t, store), 8))
+		require.Equal(t, "[] false", read(earlier, 0))
 	})
 }

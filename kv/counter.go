@@ -40,6 +40,12 @@ func (t *Txn) Counter(key []byte) (value uint64, changed bool, err error) {
 	return change.apply(value), changed, t.note(err)
 }
 
+// Committed returns the counter at key in the statement's snapshot, which is 0 if its span has been dropped.
+func (t *Txn) Committed(key []byte) (uint64, error) {
+	value, err := t.read(t.view(), key)
+	return decodeCounter(key, value, err)
+}
+
 // settled is what a group does to a counter.
 type settled struct{ before, after uint64 }
 
@@ -64,6 +70,10 @@ func (s *Store) settleCounters(group []*commitRequest) (_ map[string]settled, er
 
 func readCounter(from *version, key []byte) (uint64, error) {
 	value, err := from.recall(key)
+	return decodeCounter(key, value, err)
+}
+
+func decodeCounter(key, value []byte, err error) (uint64, error) {
 	if err != nil || value == nil {
 		return 0, err
 	}

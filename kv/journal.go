@@ -122,6 +122,11 @@ func (t *Txn) WrittenSince(other Generation, span Span, limit int) (keys [][]byt
 			return nil, false
 		}
 	}
+	return t.withOwnKeys(keys, span, limit)
+}
+
+// withOwnKeys adds the keys that the transaction wrote in a span before the running statement, and sorts them. It fails past a limit.
+func (t *Txn) withOwnKeys(keys [][]byte, span Span, limit int) (_ [][]byte, ok bool) {
 	for own := t.writes.next(span, Forward, t.visible, nil); own != nil && len(keys) <= limit; own = t.writes.next(span, Forward, t.visible, own) {
 		keys = append(keys, own.key)
 	}

@@ -41,6 +41,7 @@ type Txn struct {
 	writing   bool
 	iterators map[*Iterator]struct{}
 	expected  expectations
+	kept      map[any]struct{}
 	seekers   seekers
 	// failure is the running statement's first failure to read.
 	failure error
@@ -82,7 +83,23 @@ func (t *Txn) EndStatement() {
 		_ = iter.Close() // An abandoned scan has nobody to report to.
 	}
 	t.Refresh()
+	clear(t.kept)
 	t.failure = nil
+}
+
+// Keep keeps something reachable until the statement ends.
+func (t *Txn) Keep(reachable any) {
+	if t.kept == nil {
+		t.kept = map[any]struct{}{}
+	}
+	t.kept[reachable] = struct{}{}
+}
+
+// Fork returns a transaction for another goroutine, whose first statement reads the running statement's snapshot. It has none of this one's writes.
+func (t *Txn) Fork() *Txn {
+	other := t.store.Begin()
+	t.usedSnapshot, other.current = true, t.view().retain()
+	return other
 }
 
 // Pin makes the running statement's snapshot that of all later plain reads in

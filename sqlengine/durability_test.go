@@ -79,7 +79,7 @@ func bytesIn(t *testing.T, files vfs.FS) (bytes int64) {
 func TestSpaceComesBackOnAQuietServer(t *testing.T) {
 	const tableBytes = 1024 * 1024
 	for _, statement := range []string{
-		"DROP TABLE big.t", "DROP DATABASE big", "TRUNCATE big.t", "DELETE FROM big.t", "ALTER TABLE big.t DROP v", "DROP INDEX by_v ON big.t",
+		"DROP TABLE big.t", "DROP DATABASE big", "TRUNCATE big.t", "DELETE FROM big.t", "ALTER TABLE big.t DROP v, FORCE", "DROP INDEX by_v ON big.t",
 	} {
 		t.Run(statement, func(t *testing.T) {
 			files := vfs.NewMem()

@@ -17,6 +17,8 @@ type Builder struct {
 	// uncoded says that each integer so far stands in Codes as itself plus one. Looking them
 	// up all at once is several times quicker than between the reads of rows.
 	uncoded bool
+	// known has the codes of the integers that are small beside the number of rows, by the integer plus one.
+	known []uint32
 }
 
 // NewBuilder returns a builder with room for the expected number of rows.
@@ -34,7 +36,7 @@ func newColumn(c codec.Codec, codes []uint32) *Column {
 	col := &Column{Codes: codes, codec: c, id: lastID.Add(1), scans: new(atomic.Int32), logged: new([]uint32)}
 	// Until its rows have moved once, an index is likely to last. So a second search makes one.
 	col.scans.Store(scansPerTrie - 1)
-	col.Exact, col.origin, col.family = col, col.id, &family{id: col.id}
+	col.Exact, col.origin, col.family = col, col.id, &family{id: col.id, codec: c}
 	return col
 }
 
@@ -67,24 +69,24 @@ func (b *Builder) AddPayload(ctx context.Context, payload []byte) error {
 func (b *Builder) AddInt(n int64) {
 	col, code := b.exact, uint32(n)+1
 	if !b.uncoded || uint64(n) >= math.MaxUint32 {
-		b.codeIntegers()
+		b.codeIntegers(len(col.Codes))
 		code = col.ints.add(n)
 	}
 	col.Codes = append(col.Codes, code)
 }
 
-// codeIntegers ends the time in which integers are uncoded.
-func (b *Builder) codeIntegers() {
+// codeIntegers ends the time in which integers are uncoded. There are so many rows in all.
+func (b *Builder) codeIntegers(rows int) {
 	if !b.uncoded {
 		return
 	}
 	b.uncoded = false
-	// known has the codes of the integers that are small beside the number of rows.
 	col, greatest := b.exact, uint32(0)
 	for _, n := range col.Codes {
 		greatest = max(greatest, n)
 	}
-	known := make([]uint32, min(int(greatest)+1, len(col.Codes)))
+	known := append(b.known, make([]uint32, max(min(int(greatest)+1, rows)-len(b.known), 0))...)
+	b.known = known
 	for row, n := range col.Codes {
 		switch {
 		case n == Null:
@@ -97,6 +99,36 @@ func (b *Builder) codeIntegers() {
 			col.Codes[row] = known[n]
 		}
 	}
+}
+
+// takeCodes returns those of the rows so far, which are valid until the next is added, and forgets the rows. There are so many in all.
+func (b *Builder) takeCodes(rows int) []uint32 {
+	const mostKnown = 1 << 23
+	b.codeIntegers(min(rows, mostKnown))
+	codes := b.exact.Codes
+	b.exact.Codes, b.uncoded = codes[:0], b.exact.IsInt()
+	return codes
+}
+
+// append adds the rows of another builder, which must not be used again.
+func (b *Builder) append(later *Builder) {
+	col, from := b.exact, later.exact
+	if col.hasNull = col.hasNull || from.hasNull; b.uncoded && later.uncoded {
+		col.Codes = append(col.Codes, from.Codes...)
+		return
+	}
+	b.codeIntegers(len(col.Codes))
+	later.codeIntegers(len(from.Codes))
+	to := make([]uint32, from.Domain())
+	for code := 1; code < len(to); code++ {
+		var isNew bool
+		if col.IsInt() {
+			to[code] = col.ints.add(from.ints.values[code])
+		} else if to[code], isNew = col.payloads.add(from.payloads.bytesOf(uint32(code))); isNew && from.docs != nil {
+			col.addDoc(from.docs[code])
+		}
+	}
+	col.Codes = append(col.Codes, pick(from.Codes, to, from.Codes)...)
 }
 
 // AddValue adds a row, given its value.
@@ -112,12 +144,12 @@ func (b *Builder) AddValue(ctx context.Context, value any) (err error) {
 }
 
 // Bytes estimates the memory used so far.
-func (b *Builder) Bytes() int64 { return b.exact.ownBytes() }
+func (b *Builder) Bytes() int64 { return b.exact.ownBytes() + heapBytes(nil, b.known) }
 
 // Finish returns the column. The builder must not be used again.
 func (b *Builder) Finish(ctx context.Context) (*Column, error) {
 	exact := b.exact
-	b.codeIntegers()
+	b.codeIntegers(len(exact.Codes))
 	exact.ints.makeDense(exact.Codes)
 	exact.payloads.trim()
 	if !exact.codec.HasKey() {
@@ -180,10 +212,14 @@ func (c *Column) keyOf(ctx context.Context, key, payload []byte) ([]byte, error)
 func (c *Column) addUnkeyed(ctx context.Context, payload []byte) error {
 	value, err := c.codec.Decode(ctx, payload)
 	if doc, isDoc := value.(*expr.Doc); isDoc {
-		if c.docs == nil {
-			c.docs = []*expr.Doc{Null: nil}
-		}
-		c.docs = append(c.docs, doc)
+		c.addDoc(doc)
 	}
 	return err
+}
+
+func (c *Column) addDoc(doc *expr.Doc) {
+	if c.docs == nil {
+		c.docs = []*expr.Doc{Null: nil}
+	}
+	c.docs = append(c.docs, doc)
 }

@@ -40,7 +40,7 @@ type Column struct {
 
 var lastID atomic.Uint64
 
-// Bytes estimates the memory that the column holds.
+// Bytes estimates the memory that the column holds, less what is mapped.
 func (c *Column) Bytes() int64 {
 	if c.Exact != c {
 		return c.ownBytes() + c.Exact.ownBytes()
@@ -51,9 +51,9 @@ func (c *Column) Bytes() int64 {
 // ownBytes leaves out the column's Exact.
 func (c *Column) ownBytes() int64 {
 	if c.borrows {
-		return 4 * int64(cap(c.Codes))
+		return heapBytes(c.family.file, c.Codes)
 	}
-	return 4*int64(cap(c.Codes)) + c.size()
+	return heapBytes(c.family.file, c.Codes) + c.size()
 }
 
 // overlap returns how many of the column's first codes stand for a range that home has

@@ -4,7 +4,9 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
+	"weak"
 
+	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/expr"
 )
 
@@ -26,11 +28,38 @@ type dictionary struct {
 // family is the versions of one dictionary. All add to the latest, so each is a prefix of it and shares its memory.
 type family struct {
 	id      uint64
+	codec   codec.Codec
 	decoded decoded
+	// file is set if the column was read from one.
+	file *mapping
 
 	mu sync.Mutex
-	// latest is nil before the first patch.
-	latest *dictionary
+	// latest is nil before the first patch, unless the dictionary is the home of a kept trie.
+	latest   *dictionary
+	digested struct {
+		domain int
+		digest uint64
+	}
+}
+
+// column returns one with no rows and the latest dictionary, or nil for a nil family.
+func (f *family) column() *Column {
+	if f == nil {
+		return nil
+	}
+	col := newColumn(f.codec, nil)
+	col.family = f
+	return col.withLatest()
+}
+
+// asHome returns the column's family, which can then give its dictionary.
+func (c *Column) asHome() weak.Pointer[family] {
+	c.family.mu.Lock()
+	defer c.family.mu.Unlock()
+	if c.family.latest == nil {
+		c.family.latest = new(c.dictionary)
+	}
+	return weak.Make(c.family)
 }
 
 // Domain returns one more than the largest code.
@@ -38,7 +67,8 @@ func (d *dictionary) Domain() int { return max(len(d.ints.values), d.payloads.le
 
 func (d *dictionary) size() int64 {
 	const perDoc = 48
-	bytes := int64(8*cap(d.ints.values)+4*len(d.ints.slots)) + d.payloads.size() + d.keys.size()
+	file := d.family.file
+	bytes := heapBytes(file, d.ints.values) + heapBytes(file, d.ints.slots) + d.payloads.size(file) + d.keys.size(file)
 	if d.docs != nil {
 		bytes += int64(perDoc*len(d.docs) + len(d.payloads.data))
 	}

@@ -40,7 +40,7 @@ func (c *Column) gather(rows []uint32) *Column {
 
 // compact gives the column a dictionary of only the values that it has of from's.
 func (c *Column) compact(from *Column) {
-	c.family, c.borrows = &family{id: c.id}, false
+	c.family, c.borrows = &family{id: c.id, codec: c.codec}, false
 	if c.codec.IsInt() {
 		c.ints = newIntDictionary()
 		for i, code := range c.Codes {

@@ -2,6 +2,7 @@ package column
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"slices"
 	"sync/atomic"
@@ -23,7 +24,10 @@ type Image struct {
 	// loaded is a copy of columns that can be read without the lock.
 	loaded atomic.Pointer[[]*Column]
 	// tries has the most recently used last.
-	tries  []*keptTrie
+	tries []*keptTrie
+	// saved are those that were read with the columns from some files.
+	saved  []*savedTrie
+	files  *Files
 	asked  atomic.Bool
 	padded []*Padded
 	bytes  int64
@@ -77,20 +81,18 @@ func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []i
 		metrics.CacheHits.Add(1)
 		return nil
 	}
-	metrics.CacheMisses.Add(1)
 	loaded, err := read(lacking)
 	if err != nil {
 		return err
 	}
-	metrics.RowsScanned.Add(int64(loaded.Rows))
 	if !m.isLoaded {
 		if m.begin(loaded.Rows, loaded.Locators); m.locators != nil {
-			m.grow(int64(cap(m.locators.data)))
+			m.grow(m.locators.bytes())
 		}
 	}
 	for i, ordinal := range lacking {
 		col := loaded.Columns[i]
-		if len(m.order) > 1 || len(m.all.Dead) > 0 {
+		if !m.isInOrder() {
 			if col.Codes = m.order.byRow(col.Codes, m.all.Total); col.Exact != col {
 				col.Exact.Codes = m.order.byRow(col.Exact.Codes, m.all.Total)
 			}
@@ -100,6 +102,34 @@ func (m *Image) Load(ctx context.Context, ordinals []int, read func(ordinals []i
 	}
 	m.publish()
 	return nil
+}
+
+// isInOrder reports whether the rows are numbered by their positions.
+func (m *Image) isInOrder() bool { return len(m.order) <= 1 && len(m.all.Dead) == 0 }
+
+// InOrder returns some loaded columns as a pass over the table would. The image must be the caller's alone, and not be used again.
+func (m *Image) InOrder(ordinals []int) Loaded {
+	if !m.isInOrder() {
+		m.renumber()
+	}
+	loaded := Loaded{Rows: m.Rows(), Locators: m.locators}
+	for _, ordinal := range ordinals {
+		loaded.Columns = append(loaded.Columns, m.columns[ordinal])
+	}
+	return loaded
+}
+
+// Ordinals returns the columns that are loaded.
+func (m *Image) Ordinals() (ordinals []int) {
+	if m == nil {
+		return nil
+	}
+	for ordinal, col := range *cmp.Or(m.loaded.Load(), new([]*Column)) {
+		if col != nil {
+			ordinals = append(ordinals, ordinal)
+		}
+	}
+	return ordinals
 }
 
 // begin gives the image so many rows, numbered by their positions.

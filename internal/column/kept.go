@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"weak"
 )
 
 // maxTries bounds the tries of one image. Those made for a join are useless
@@ -17,6 +18,18 @@ type keptTrie struct {
 	terms []termID
 	// rows are those that it was made of.
 	rows Selection
+	// homes lets it be built again for a file.
+	homes []weak.Pointer[family]
+}
+
+func newKeptTrie(trie *Trie, terms []Term, rows Selection) *keptTrie {
+	kept := &keptTrie{trie, make([]termID, len(terms)), rows, make([]weak.Pointer[family], len(terms))}
+	for i, term := range terms {
+		if kept.terms[i] = idOf(term); term.Column != nil {
+			kept.homes[i] = term.Home.asHome()
+		}
+	}
+	return kept
 }
 
 // termID stands for a Term without keeping its columns alive. It is zero for the row's number.
@@ -67,7 +80,14 @@ func (m *Image) recall(terms []Term) *keptTrie {
 		return slices.EqualFunc(kept.terms, terms, func(id termID, term Term) bool { return id.leadsTo(idOf(term)) })
 	})
 	if at < 0 {
-		return nil
+		kept := m.adopt(terms)
+		if kept != nil {
+			if len(m.tries) >= maxTries {
+				m.drop(0)
+			}
+			m.tries = append(m.tries, kept)
+		}
+		return kept
 	}
 	kept := m.tries[at]
 	m.tries = append(slices.Delete(m.tries, at, at+1), kept)
@@ -78,12 +98,9 @@ func (m *Image) recall(terms []Term) *keptTrie {
 type finder func(col *Column, codes []uint32) (Selection, error)
 
 func (m *Image) refresh(ctx context.Context, all Selection, terms []Term, budget *Budget, find finder) (trie *Trie, err error) {
-	ids := make([]termID, len(terms))
-	for i, term := range terms {
-		ids[i] = idOf(term)
-	}
+	isCurrent := func(id termID, term Term) bool { return id == idOf(term) }
 	switch kept := m.recall(terms); {
-	case kept != nil && kept.rows.Total == all.Total && kept.rows.Len() == all.Len() && slices.Equal(kept.terms, ids):
+	case kept != nil && kept.rows.Total == all.Total && kept.rows.Len() == all.Len() && slices.EqualFunc(kept.terms, terms, isCurrent):
 		return kept.Trie, nil
 	case kept != nil && terms[0].Column != nil && all.Total-kept.rows.Total <= all.Total/8+16:
 		trie, err = kept.mend(ctx, all, terms, find)
@@ -98,7 +115,7 @@ func (m *Image) refresh(ctx context.Context, all Selection, terms []Term, budget
 	} else if len(m.tries) == maxTries {
 		m.drop(0)
 	}
-	kept := &keptTrie{trie, ids, all}
+	kept := newKeptTrie(trie, terms, all)
 	if m.tries = append(m.tries, kept); m.isPatched && m.hasColumnsOf(kept) {
 		m.log.mu.Lock()
 		m.log.tries = kept.among(m.log.tries)

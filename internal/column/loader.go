@@ -44,6 +44,15 @@ func (l *Loader) EndRows(ctx context.Context, rows int) error {
 	return ctx.Err()
 }
 
+// Append adds the rows of another loader, which must not be used again.
+func (l *Loader) Append(ctx context.Context, later *Loader) error {
+	for i, b := range l.Builders {
+		b.append(later.Builders[i])
+	}
+	_ = later.chargeUpTo(0) // Giving back cannot fail.
+	return l.EndRows(ctx, later.rows)
+}
+
 // Finish returns the columns.
 func (l *Loader) Finish(ctx context.Context) (Loaded, error) {
 	loaded := Loaded{Rows: l.rows, Columns: make([]*Column, len(l.Builders))}

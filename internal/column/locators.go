@@ -14,6 +14,7 @@ type Locators struct {
 	stride, rows int
 	// expected is how many rows to make room for.
 	expected int
+	file     *mapping
 }
 
 // NewLocators returns no keys, with room for about so many.
@@ -26,6 +27,17 @@ func (l *Locators) Add(key []byte) {
 		l.data = append(append(grown(l.data, l.stride), key...), padding[:l.stride-len(key)]...)
 	}
 }
+
+// Append adds the keys of later rows, which must not be used again.
+func (l *Locators) Append(later *Locators) {
+	l.widen(later.stride)
+	later.widen(l.stride)
+	if l.rows += later.rows; l.usable() {
+		l.data = append(grown(l.data, len(later.data)), later.data...)
+	}
+}
+
+func (l *Locators) bytes() int64 { return heapBytes(l.file, l.data) }
 
 func (l *Locators) usable() bool { return l.stride <= maxLocator }
 

@@ -83,7 +83,7 @@ func (t *Trie) replaced(codes []uint32, fresh *Trie, domain int) *Trie {
 			return t.rewritten(codes, fresh, domain)
 		}
 	}
-	next := &Trie{Levels: slices.Clone(t.arena.levels), domain: domain, shifts: make([]uint32, pagesOf(domain)), arena: t.arena}
+	next := &Trie{Levels: slices.Clone(t.arena.levels), domain: domain, shifts: make([]uint32, pagesOf(domain)), arena: t.arena, file: t.file}
 	copy(next.shifts, t.shifts)
 	next.appendPages(t, pages, codes, fresh)
 	// Only the version with the arena's own list of first codes may add to it.
@@ -99,7 +99,7 @@ func (t *Trie) replaced(codes []uint32, fresh *Trie, domain int) *Trie {
 // rewritten is replaced, in a new arena that has only the result.
 func (t *Trie) rewritten(codes []uint32, fresh *Trie, domain int) *Trie {
 	pages := appendRange(nil, 0, pagesOf(domain))
-	next := &Trie{Levels: make([]Level, len(t.Levels)), domain: domain, shifts: noShifts(domain)}
+	next := &Trie{Levels: make([]Level, len(t.Levels)), domain: domain, shifts: noShifts(domain), file: t.file}
 	for i, size := range t.sizes(pages, fresh) {
 		if size += size/8 + pageCodes; i > 0 {
 			next.Levels[i].Values = make([]uint32, 0, size)

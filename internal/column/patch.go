@@ -36,6 +36,9 @@ func grown[T any](list []T, more int) []T {
 // patch copies their lists, and getting rid of them takes a pass over the columns.
 func mostClutter(rows int) int { return 8*int(math.Sqrt(float64(rows))) + 16 }
 
+// FewChanges returns how many rows of so many can change, in any way, at a cost that is small beside a query of them all.
+func FewChanges(rows int) int { return mostClutter(rows) / 4 }
+
 // Change is the present state of one row.
 type Change struct {
 	Locator []byte
@@ -63,8 +66,11 @@ func (m *Image) Patchable(ctx context.Context) (int, error) {
 	if !m.HasLocators() {
 		return 0, nil
 	}
-	return m.Rows()/8 + 16, nil
+	return MostChanges(m.Rows()), nil
 }
+
+// MostChanges is Patchable for an image of so many rows that has their keys.
+func MostChanges(rows int) int { return rows/8 + 16 }
 
 // Patch returns a new image with changes, which are in order, applied. Its tries are mended when they are next used.
 func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
@@ -87,9 +93,10 @@ func (m *Image) Patch(ctx context.Context, changes []Change) (*Image, error) {
 	if len(next.order)+len(next.all.Dead) > mostClutter(next.Rows()) || !next.HasLocators() {
 		next.renumber()
 	} else {
+		next.saved, next.files = m.saved, m.files
 		next.inherit(m.tries)
 	}
-	next.bytes += int64(cap(next.locators.data) + 8*len(next.order) + 4*len(next.all.Dead))
+	next.bytes += next.locators.bytes() + int64(8*len(next.order)+4*len(next.all.Dead))
 	for col := range next.eachColumn {
 		next.bytes += col.ownBytes()
 	}

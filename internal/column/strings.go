@@ -1,11 +1,12 @@
 package column
 
 import (
-	"hash/maphash"
 	"math/bits"
 	"slices"
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/cespare/xxhash/v2"
 )
 
 // stringDictionary gives strings of bytes codes from 1 up. It keeps them in flat arrays, which the collector need not read.
@@ -19,8 +20,6 @@ type stringDictionary struct {
 	// isShared says that earlier versions have the same table.
 	isShared bool
 }
-
-var hashSeed = maphash.MakeSeed()
 
 func newStringDictionary() stringDictionary {
 	return stringDictionary{offsets: []int{0, 0}}
@@ -38,8 +37,8 @@ func (d *stringDictionary) at(code uint32) string {
 	return unsafe.String(unsafe.SliceData(text), len(text))
 }
 
-func (d *stringDictionary) size() int64 {
-	return int64(cap(d.data) + 8*cap(d.offsets) + 4*len(d.slots))
+func (d *stringDictionary) size(file *mapping) int64 {
+	return heapBytes(file, d.data) + heapBytes(file, d.offsets) + heapBytes(file, d.slots)
 }
 
 // find returns the code of a string, or Null.
@@ -54,7 +53,7 @@ func (d *stringDictionary) find(text []byte) uint32 {
 // slot returns where a string's code is in the table, and the code, or else where it would go, and Null.
 func (d *stringDictionary) slot(text []byte) (*uint32, uint32) {
 	mask := uint64(len(d.slots) - 1)
-	for i := maphash.Bytes(hashSeed, text) & mask; ; i = (i + 1) & mask {
+	for i := xxhash.Sum64(text) & mask; ; i = (i + 1) & mask {
 		if code := atomic.LoadUint32(&d.slots[i]); code == Null || int(code) >= d.len() {
 			return &d.slots[i], Null
 		} else if d.at(code) == string(text) {

@@ -17,6 +17,8 @@ type Trie struct {
 	shifts []uint32
 	// arena is nil if the arrays have no room for another version.
 	arena *arena
+	// file is set if any of the arrays may be in one.
+	file *mapping
 }
 
 const pageCodes = 64
@@ -80,7 +82,7 @@ func (t *Trie) Has(code uint32) bool {
 // Bytes returns the memory that the trie holds.
 func (t *Trie) Bytes() (bytes int64) {
 	for _, level := range t.Levels {
-		bytes += 4 * int64(cap(level.Values)+cap(level.Start))
+		bytes += heapBytes(t.file, level.Values) + heapBytes(t.file, level.Start)
 	}
 	return bytes
 }

@@ -69,8 +69,11 @@ func (t *Target) convert(ctx *sql.Context, literal *expression.Literal) (any, er
 
 // StoreValue is Store for a value whose type is that of its Go type.
 func (t *Target) StoreValue(ctx *sql.Context, value any) (any, error) {
+	if plain := t.Plain(value); plain != nil || value == nil {
+		t.column.Row++
+		return plain, nil
+	}
 	switch t.given.Val = value; value.(type) {
-	case nil:
 	case int64:
 		t.given.Typ = types.Int64
 	case string:

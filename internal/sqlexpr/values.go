@@ -3,6 +3,7 @@ package sqlexpr
 import (
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/cockroachdb/apd/v3"
@@ -31,7 +32,8 @@ func Box(typ *expr.Type, v *expr.Vector, i int32) any {
 		return v.Float(i)
 	case expr.Text:
 		if !typ.IsBinary() {
-			return v.Text(i)
+			// The vector's text may be in a mapped file, which the result may outlast.
+			return strings.Clone(v.Text(i))
 		} else if typ.Variant == expr.Geometry {
 			// The bytes are those of a geometry that was an operand.
 			geometry, _, _ := types.GeometryType{}.Convert(sql.NewEmptyContext(), []byte(v.Text(i)))

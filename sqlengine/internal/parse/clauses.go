@@ -15,6 +15,8 @@ type Clauses struct {
 	Chain, Release bool
 	// ConvertsCharset tells ALTER TABLE's CONVERT TO CHARACTER SET from a change of the table's default.
 	ConvertsCharset bool
+	// Rebuilds is ALTER TABLE's FORCE or ENGINE.
+	Rebuilds bool
 	// ExplainFormat is the name after EXPLAIN's FORMAT, as it was written.
 	ExplainFormat string
 	// MaxExecutionTime is the optimizer hint of that name, if HasMaxExecutionTime is set.

@@ -46,6 +46,9 @@ func (r *respeller) definitionWord(t token, upper string) {
 		if r.verb.is("ALTER") && !r.laterStatement && r.peek().is("TO") {
 			r.clauses.ConvertsCharset = true
 		}
+	case "FORCE", "ENGINE":
+		startsClause := last.is(",") || r.recent[1].is("TABLE", ".")
+		r.clauses.Rebuilds = r.clauses.Rebuilds || r.verb.is("ALTER") && !r.laterStatement && r.depth() == 0 && startsClause
 	case "ALGORITHM", "LOCK":
 		if ahead := r.lexer; r.verb.is("INDEX") && r.depth() == 0 {
 			if ahead.accept("="); ahead.next().is("DEFAULT", "INPLACE", "COPY", "NONE", "SHARED", "EXCLUSIVE") {

@@ -25,7 +25,7 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	}
 	slices.SortStableFunc(clauses, func(a, b *ast.DDL) int { return cmp.Compare(phase(a), phase(b)) })
 	s.nested++
-	s.converts = stmt.Clauses.ConvertsCharset
+	s.converts, s.rebuilds = stmt.Clauses.ConvertsCharset, stmt.Clauses.Rebuilds
 	defer func() { s.nested, s.converts = s.nested-1, false }()
 	for first := true; first || len(clauses) > 0; first = false {
 		part, size := *whole, groupSize(clauses)

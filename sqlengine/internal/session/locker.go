@@ -76,7 +76,9 @@ func (b Steps) LockAtStart(ctx *sql.Context, n sql.Node) (err error) {
 	// Running the statement will tell why there is no table.
 	found, _, _ := b.analyzer.Catalog.Table(ctx, databaseOf(ctx, name), name.Name.String())
 	if table, ok := found.(lockedTable); ok {
-		s.alteration, err = table.BeginAlteration(ctx)
+		if s.alteration, err = table.BeginAlteration(ctx); err == nil && s.rebuilds {
+			s.alteration.Rebuild()
+		}
 	}
 	return err
 }

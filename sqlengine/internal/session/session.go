@@ -42,8 +42,8 @@ type Session struct {
 	kind    Kind
 	// nested counts the statements that are running as parts of another.
 	nested int
-	// converts says that the running ALTER TABLE has CONVERT TO.
-	converts bool
+	// converts and rebuilds say that the running ALTER TABLE has CONVERT TO, and FORCE or ENGINE.
+	converts, rebuilds bool
 	// altered is the table of the running ALTER TABLE, until it is locked.
 	altered    ast.TableName
 	alteration *catalog.Alteration
