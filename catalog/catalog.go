@@ -105,6 +105,7 @@ func Open(opts kv.Options) (*Catalog, error) {
 // Close closes the store. Every transaction must have ended.
 func (c *Catalog) Close() error {
 	c.files.close()
+	c.columns.Clear()
 	return c.store.Close()
 }
 

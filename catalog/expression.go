@@ -53,13 +53,16 @@ func checkReadable(text string) error {
 
 // varies reports whether an expression may give one row two values, so that its entry in an index could not be found again.
 func varies(e sql.Expression) bool {
-	return transform.InspectExpr(sql.NewEmptyContext(), e, func(_ *sql.Context, e sql.Expression) bool {
-		switch e := e.(type) {
-		case *expression.UserVar, *expression.SystemVar:
-			return true
-		case sql.NonDeterministicExpression:
-			return e.IsNonDeterministic()
-		}
-		return false
-	})
+	return transform.InspectExpr(sql.NewEmptyContext(), e, func(_ *sql.Context, e sql.Expression) bool { return isVarying(e) })
+}
+
+// isVarying is varies for one node.
+func isVarying(e sql.Expression) bool {
+	switch e := e.(type) {
+	case *expression.UserVar, *expression.SystemVar:
+		return true
+	case sql.NonDeterministicExpression:
+		return e.IsNonDeterministic()
+	}
+	return false
 }

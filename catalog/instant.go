@@ -14,6 +14,7 @@ import (
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/sqlexpr"
 )
 
 // mostDroppedFields bounds the bytes that dropped columns add to each new row.
@@ -75,9 +76,10 @@ func (c *rowCopier) constant(ctx *sql.Context, at int) []byte {
 }
 
 // isVolatile reports whether an added column's default may differ between two calls in one statement.
-// One without parentheses is a literal or the statement's time.
 func (c *copiedColumn) isVolatile() bool {
-	return c.source == nil && c.computed != nil && strings.HasPrefix(c.Default.String(), "(") && varies(c.computed)
+	return c.source == nil && c.computed != nil && transform.InspectExpr(sql.NewEmptyContext(), c.computed, func(_ *sql.Context, e sql.Expression) bool {
+		return isVarying(e) && !sqlexpr.IsClock(e)
+	})
 }
 
 func (c *rowCopier) keepsValues(at int, isNamed bool) bool {

@@ -167,10 +167,16 @@ func prepareDir(files vfs.FS, dir string) (exists bool, err error) {
 
 // createDir makes a private directory whose name survives a power loss.
 func createDir(files vfs.FS, dir string) error {
+	parent := files.PathJoin(dir, "..")
+	if _, err := files.Stat(parent); errors.Is(err, fs.ErrNotExist) && parent != dir {
+		if err := createDir(files, parent); err != nil {
+			return err
+		}
+	}
 	if err := files.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	return syncDir(files, files.PathJoin(dir, ".."))
+	return syncDir(files, parent)
 }
 
 func syncDir(files vfs.FS, dir string) error {

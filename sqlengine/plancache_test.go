@@ -281,3 +281,12 @@ func TestSessionsShareKeptPlans(t *testing.T) {
 	require.Equal(t, "83800.00", root.Text("SELECT credit FROM user WHERE id = 2"))
 	require.Greater(t, hits, int64(700))
 }
+
+func TestAKeptPlanKeepsTheBackslashOfAWildcard(t *testing.T) {
+	testdb.OnBoth(t, func(t *testing.T, server testdb.Server) {
+		s := server.Dial(t, "root")
+		s.Exec("CREATE TABLE t (s VARCHAR(9))", `INSERT INTO t VALUES ('a\%')`, `INSERT INTO t VALUES ('b\_')`, `INSERT INTO t VALUES ('c\\%')`)
+		require.Equal(t, `a\% b\_ c\%`, strings.Join(s.Rows("SELECT s FROM t ORDER BY s"), " "))
+		require.Equal(t, "1", s.Text(`SELECT COUNT(*) FROM t WHERE s = 'b\_'`))
+	})
+}

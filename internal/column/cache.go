@@ -187,6 +187,15 @@ func (c *Cache) Forget(table uint64) {
 	}
 }
 
+// Clear drops every image.
+func (c *Cache) Clear() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for c.recent.Len() > 0 {
+		c.remove(c.recent.Back())
+	}
+}
+
 // resize accounts for a change to a table's images, and makes room for it.
 func (c *Cache) resize(element *list.Element, change func()) {
 	table := element.Value.(*cached)

@@ -7,8 +7,10 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function"
 
 	"github.com/tqdb/tqdb/internal/expr"
+	"github.com/tqdb/tqdb/internal/is"
 )
 
 // Call is an operator or a function that package expr evaluates.
@@ -236,3 +238,6 @@ func SentText(e sql.Expression) *expr.Expr {
 	}
 	return nil
 }
+
+// IsClock reports whether an expression is a call that gives the time at which the statement began.
+func IsClock(e sql.Expression) bool { return is.A[clockCall](e) || is.A[*function.Now](e) }

@@ -138,6 +138,9 @@ func stringValue(quoted string) any {
 	if last := len(quoted) - 1; last > 0 && strings.IndexByte(quoted[1:], quoted[0]) == last-1 && !strings.Contains(quoted, `\`) {
 		return quoted[1:last]
 	}
+	if strings.Contains(quoted, `\%`) || strings.Contains(quoted, `\_`) {
+		quoted = respell(quoted, false).result()
+	}
 	if kind, value := ast.NewStringTokenizer(quoted).Scan(); kind == ast.STRING {
 		return string(value)
 	}
