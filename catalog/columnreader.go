@@ -45,6 +45,10 @@ func (r *columnReader) add(ctx *sql.Context, row []byte) error {
 			return err
 		}
 	}
+	const longRow = 16 << 10
+	if len(row) > longRow {
+		return cmp.Or(r.Poll(ctx), r.EndRows(ctx, 1))
+	}
 	return r.EndRows(ctx, 1)
 }
 

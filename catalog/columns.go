@@ -125,7 +125,7 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 	if !hadThem && known.Image != nil {
 		ordinals = slices.DeleteFunc(slices.Clone(ordinals), func(ordinal int) bool { return known.Image.Has([]int{ordinal}) })
 	}
-	if !t.db.catalog.files.refuses(t, ordinals) && cache.IsDue(id, ordinals, int(rows), hadThem) {
+	if cache.IsDue(id, ordinals, int(rows), hadThem) {
 		return column.Due, nil
 	}
 	return column.Absent, nil

@@ -91,14 +91,15 @@ func (l *layout) readable(parts []keyPart) []keyPart {
 }
 
 func (c *cursor) Read(ctx *sql.Context, vectors []*expr.Vector, most int) (n int, err error) {
-	for c.rows != nil && n < most && err == nil {
+	const mostBytes = 4 << 20
+	for bytes := 0; c.rows != nil && n < most && bytes < mostBytes && err == nil; {
 		var found foundRow
 		switch found, err = c.rows.next(ctx); {
 		case err != nil:
 		case found.rowKey == nil:
 			err = c.advance(ctx)
 		case c.isNew(found.rowKey):
-			n, err = n+1, c.decode(found, vectors)
+			n, bytes, err = n+1, bytes+len(found.value), c.decode(found, vectors)
 		}
 	}
 	if c.isByIndex {
@@ -190,12 +191,27 @@ func (t *table) Lock(ctx *sql.Context, handle string) (bool, error) {
 	return t.LockRow(ctx, ReadRow{rest[:length], rest[length:], kv.Moment(at)}, t.ScanLocking(ctx))
 }
 
-func (t *table) IsCacheable(ctx *sql.Context, columns int) bool {
+func (t *table) IsCacheable(ctx *sql.Context, ordinals []int) bool {
 	if locking := t.ScanLocking(ctx); locking.Extent != Nothing || locking.Pinned || t.current || t.isNumbered || t.sharesReads(ctx) {
 		return false
 	}
-	bytes := t.leastBytes(ctx, columns)
-	return bytes <= sysvar.CacheMemory() || t.db.catalog.files.takes(t) && bytes <= sysvar.MachineMemory()
+	files, bytes := t.db.catalog.files, t.leastBytes(ctx, len(ordinals))
+	if bytes > sysvar.CacheMemory() && (!files.takes(t) || bytes > sysvar.MachineMemory()) {
+		return false
+	}
+	return !files.refuses(t, ordinals) && !slices.ContainsFunc(ordinals, func(ordinal int) bool { return t.hasLongValues(ctx, ordinal) })
+}
+
+// hasLongValues reports whether a column's are so long that a dictionary would cost much memory and save little time.
+func (t *table) hasLongValues(ctx *sql.Context, ordinal int) bool {
+	const longBytes, smallColumn = 2 << 10, 4 << 20
+	if ordinal < 0 || ordinal >= len(t.codecs) {
+		return false
+	} else if text, isText := t.codecs[ordinal].Type().(sql.StringType); isText && text.MaxByteLength() <= longBytes || !isText && t.codecs[ordinal].HasKey() {
+		return false
+	}
+	sample, err := t.Sample(ctx)
+	return err != nil || sample.Width(ordinal) > longBytes && sample.Width(ordinal)*sample.Total > smallColumn
 }
 
 func (t *table) NoteReads(ordinals []int, rows int) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/tqdb/tqdb/internal/listing"
 	"github.com/tqdb/tqdb/internal/sqlexpr"
 	"github.com/tqdb/tqdb/kv"
 )
@@ -56,7 +57,14 @@ func (d *database) relation(ctx *sql.Context, name string) (*layout, error) {
 
 // eachRelation visits the tables and views, in the order of their names.
 func (d *database) eachRelation(ctx *sql.Context, visit func(*layout)) (err error) {
-	iter := txnOf(ctx).Scan(kv.Prefix(d.key("")), kv.Forward)
+	spans := []kv.Span{kv.Prefix(d.key(""))}
+	if names := listing.Names(ctx); names != nil {
+		spans = nil
+		for _, name := range names {
+			spans = append(spans, kv.Span{Start: d.key(name), End: append(d.key(name), 0)})
+		}
+	}
+	iter := txnOf(ctx).ScanEach(spans)
 	for err == nil && iter.Next() {
 		var l *layout
 		if l, err = d.catalog.layoutOf(ctx, iter.Value()); err == nil {

@@ -110,3 +110,11 @@ func TestALongInsertDoesWhatShortOnesDo(t *testing.T) {
 		}
 	}
 }
+
+func TestLongRowsAreWrittenInLittleMemory(t *testing.T) {
+	s := testdb.Connect(t, testdb.Open(t, sqlengine.Config{DataDir: t.TempDir()}))
+	s.Exec("CREATE TABLE t (id INT PRIMARY KEY, v LONGBLOB, n INT)", "INSERT INTO t SELECT n, REPEAT(CHAR(n % 100), 1048576), 0 FROM "+counting(300))
+	leaveMemory(t, s, 200)
+	s.Exec("BEGIN", "UPDATE t SET n = 1", "UPDATE t SET v = CONCAT(v, 'x')", "COMMIT")
+	require.Equal(t, fmt.Sprint(300<<20+300, " 300"), s.Text("SELECT SUM(LENGTH(v)), SUM(n) FROM t"))
+}

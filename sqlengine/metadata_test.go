@@ -91,3 +91,22 @@ func TestDescribingDerivedTablesIsNotExponential(t *testing.T) {
 	query := strings.Repeat("SELECT CONCAT(s, s) AS s FROM (", depth) + "SELECT s FROM t" + strings.Repeat(") d", depth)
 	require.EqualValues(t, utf8mb4Default, c.prepare(query).columns[0].charset)
 }
+
+func TestOneTablesColumnsCostTheSameAmongMany(t *testing.T) {
+	s := testdb.New(t)
+	const query = "SELECT table_name, column_name FROM information_schema.columns c WHERE table_schema = DATABASE() AND "
+	cost := func() uint64 {
+		before := allocated()
+		require.Equal(t, "t0 a", s.Text(query+"c.table_name = 't0'"))
+		require.Equal(t, "t0 a\nv a", s.Text(query+"(table_name IN (?, 'v')) ORDER BY 1", "t0"))
+		return allocated() - before
+	}
+	s.Exec("CREATE TABLE t0 (a INT)", "CREATE VIEW v AS SELECT a FROM t0")
+	few := cost()
+	for n := 1; n < 1000; n++ {
+		s.Exec(fmt.Sprintf("CREATE TABLE t%d (a INT, b INT, c INT)", n))
+	}
+	require.Less(t, cost(), 3*few/2)
+	require.Len(t, s.Rows(query+"table_name = 't0' OR table_name = 't1'"), 4)
+	require.Equal(t, "1001", s.Text("SELECT (SELECT COUNT(*) FROM information_schema.tables WHERE table_schema = 'test') FROM information_schema.columns WHERE table_name = 't0'"))
+}

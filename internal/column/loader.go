@@ -34,6 +34,11 @@ func (l *Loader) EndRows(ctx context.Context, rows int) error {
 	if l.rows += rows; l.rows%1024 >= rows {
 		return nil
 	}
+	return l.Poll(ctx)
+}
+
+// Poll charges the memory so far, and looks at the context.
+func (l *Loader) Poll(ctx context.Context) error {
 	var bytes int64
 	for _, b := range l.Builders {
 		bytes += b.Bytes()

@@ -22,8 +22,8 @@ type Stored interface {
 	// Open returns the rows that any of some searches finds, and perhaps a few more, with some of their columns.
 	// Those of one search come in its order.
 	Open(ctx *sql.Context, searches []Search, ordinals []int) (Cursor, error)
-	// IsCacheable reports whether the statement may read so many of the table's columns from the cache.
-	IsCacheable(ctx *sql.Context, columns int) bool
+	// IsCacheable reports whether the statement may read some of the table's columns from the cache.
+	IsCacheable(ctx *sql.Context, ordinals []int) bool
 	// NoteReads counts work that the cache would have spared, in rows by index. Enough of it makes the columns [Due].
 	NoteReads(ordinals []int, rows int)
 	// Sample returns the table's statistics.

@@ -25,6 +25,7 @@ type Sample struct {
 	mutex   sync.Mutex
 	vectors map[int]*expr.Vector
 	known   map[int]frequencies
+	widths  []int
 }
 
 // frequencies says how a column's rows are shared among its values.
@@ -53,6 +54,22 @@ func (s *Sample) Vector(ordinal int, typ *expr.Type) *expr.Vector {
 		s.vectors[ordinal] = v
 	}
 	return s.vectors[ordinal]
+}
+
+// Width returns the mean bytes of a column's payloads.
+func (s *Sample) Width(ordinal int) int {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.widths == nil {
+		s.widths = make([]int, len(s.codecs))
+		payloads := make([][]byte, len(s.codecs))
+		for _, row := range s.rows {
+			for i := 0; i < len(payloads) && (i > 0 || s.fields.Split(row, payloads) == nil); i++ {
+				s.widths[i] += len(payloads[i])
+			}
+		}
+	}
+	return s.widths[ordinal] / max(len(s.rows), 1)
 }
 
 // Distinct estimates how many values a column has in the whole table.

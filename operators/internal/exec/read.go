@@ -76,7 +76,7 @@ func cacheBudget() *column.Budget { return &column.Budget{Limit: sysvar.CacheMem
 func (x *env) cacheCost(s source, repays bool) (cost, rows float64, err error) {
 	x.store.Lock()
 	defer x.store.Unlock()
-	if !s.IsCacheable(x.ctx, len(s.ordinals)) {
+	if !s.IsCacheable(x.ctx, s.ordinals) {
 		return math.Inf(1), 0, nil
 	}
 	readiness, err := s.Readiness(x.ctx, s.ordinals)

@@ -281,9 +281,9 @@ func (t *table) seek(boxes []box) (best column.Box) {
 	return best
 }
 
-// isCacheable reports whether so many of the table's columns are likely to be read from the cache.
+// isCacheable reports whether some of the table's columns are likely to be read from the cache.
 func (t *table) isCacheable(columns algebra.Set) bool {
-	return !t.planner.locks && t.Table.IsCacheable(t.planner.ctx, len(t.ordinalsOf(columns)))
+	return !t.planner.locks && t.Table.IsCacheable(t.planner.ctx, t.ordinalsOf(columns))
 }
 
 // cachedCost returns that of a read from the cache, which is huge if the cache cannot serve it.

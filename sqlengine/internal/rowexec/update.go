@@ -3,6 +3,8 @@ package rowexec
 import (
 	"bytes"
 	"context"
+	"strings"
+	"unsafe"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
@@ -31,7 +33,9 @@ func compareTextAsBinary(ctx *sql.Context, n sql.Node) error {
 		return nil
 	}
 	for _, col := range n.Schema(ctx) {
-		if text, ok := col.Type.(types.StringType); ok && types.IsTextOnly(text) {
+		if text, ok := col.Type.(types.StringType); ok && types.IsTextBlob(text) {
+			col.Type = longByBytes{text}
+		} else if ok && types.IsTextOnly(text) {
 			exact, err := text.WithNewCollation(text.CharacterSet().BinaryCollation())
 			if err != nil {
 				return err
@@ -42,6 +46,26 @@ func compareTextAsBinary(ctx *sql.Context, n sql.Node) error {
 		}
 	}
 	return nil
+}
+
+// longByBytes is a TEXT or BLOB type, whose own comparison would decode each character.
+type longByBytes struct{ types.StringType }
+
+func (t longByBytes) Compare(ctx context.Context, a, b any) (int, error) {
+	first, isFirstText := asText(a)
+	second, isSecondText := asText(b)
+	if !isFirstText || !isSecondText {
+		return t.StringType.Compare(ctx, a, b)
+	}
+	return strings.Compare(first, second), nil
+}
+
+func asText(value any) (string, bool) {
+	if data, ok := value.([]byte); ok {
+		return unsafe.String(unsafe.SliceData(data), len(data)), true
+	}
+	text, ok := value.(string)
+	return text, ok
 }
 
 // jsonByText is the type JSON, with documents equal only if their stored text is.

@@ -33,7 +33,7 @@ func (s *Session) drain(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 	if s.isShortOfMemory {
 		ctx = optimizer.ShortOfMemory(ctx)
 	}
-	err := s.send(ctx, engine, stmt, out)
+	err := s.send(s.narrowListing(ctx, stmt), engine, stmt, out)
 	// What a procedure has done stays, and so do the rows that a client has.
 	stream, streams := out.(streamingOutput)
 	isRepeatable := s.kind != calls && s.nested == 0 && (!streams || !stream.HasSent())

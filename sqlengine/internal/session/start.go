@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/tqdb/tqdb/internal/listing"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
 	"github.com/tqdb/tqdb/sqlengine/internal/compile"
 )
@@ -98,6 +99,10 @@ func (s *Session) source(ctx *sql.Context, engine *gms.Engine, stmt Statement) c
 func (s *Session) Describe(ctx *sql.Context, engine *gms.Engine, stmt Statement) (schema sql.Schema, err error) {
 	defer func(outer literals) { s.literals = outer }(s.literals)
 	s.literals = s.literalsOf(stmt)
+	if _, isQuery := stmt.Parsed.(ast.SelectStatement); isQuery {
+		// The binder would read every table's columns for information_schema.columns.
+		ctx = listing.Only(ctx, []string{""})
+	}
 	// As a write, it takes no snapshot for the transaction.
 	err = s.Run(ctx, Writes, func() error {
 		defer s.enterHome(ctx, engine, stmt.Parsed)()
