@@ -13,8 +13,8 @@ import (
 )
 
 var (
-	colours = []color.Color{color.RGBA{0x00, 0x72, 0xB2, 0xFF}, color.RGBA{0xE6, 0x9F, 0x00, 0xFF}, color.RGBA{0x66, 0x66, 0x66, 0xFF}}
-	shapes  = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}}
+	colours = []color.Color{color.RGBA{0x00, 0x72, 0xB2, 0xFF}, color.RGBA{0xE6, 0x9F, 0x00, 0xFF}, color.RGBA{0x66, 0x66, 0x66, 0xFF}, color.RGBA{0x00, 0x9E, 0x73, 0xFF}}
+	shapes  = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
 )
 
 // chart is a drawing of some tasks' times, on a logarithmic scale.

@@ -34,6 +34,8 @@ var suites = []suite{
 	{"results", (*bench).results},
 	{"cores", (*bench).cores},
 	{"scale", (*bench).scale},
+	{"large", (*bench).large},
+	{"loading", (*bench).loading},
 	{"mixed", (*bench).mixed},
 	{"soak", (*bench).soak},
 	{"oltp", (*bench).oltp},

@@ -64,13 +64,16 @@ func (f tpchFiles) loadTQDB(e *engine) error {
 
 // loadMySQL creates the indexes last, and writes no redo log meanwhile. Both make it faster.
 func (f tpchFiles) loadMySQL(e *engine) error {
+	tables, indexes := tpchDefinitions()
+	return e.exec(slices.Concat(
+		[]string{"ALTER INSTANCE DISABLE INNODB REDO_LOG"}, tables, f.loadStatements(), indexes,
+		[]string{"ALTER INSTANCE ENABLE INNODB REDO_LOG", "ANALYZE TABLE " + strings.Join(tpchTables, ", ")},
+	)...)
+}
+
+func (f tpchFiles) loadStatements() []string {
 	for _, table := range tpchTables {
 		mysql.RegisterLocalFile(f.of(table))
 	}
-	tables, indexes := tpchDefinitions()
-	rows := f.forEachTable(`LOAD DATA LOCAL INFILE %[2]s INTO TABLE %[1]s FIELDS TERMINATED BY ',' ENCLOSED BY '"' IGNORE 1 LINES`)
-	return e.exec(slices.Concat(
-		[]string{"ALTER INSTANCE DISABLE INNODB REDO_LOG"}, tables, rows, indexes,
-		[]string{"ALTER INSTANCE ENABLE INNODB REDO_LOG", "ANALYZE TABLE " + strings.Join(tpchTables, ", ")},
-	)...)
+	return f.forEachTable(`LOAD DATA LOCAL INFILE %[2]s INTO TABLE %[1]s FIELDS TERMINATED BY ',' ENCLOSED BY '"' IGNORE 1 LINES`)
 }

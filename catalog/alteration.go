@@ -32,7 +32,7 @@ func (t *table) BeginAlteration(ctx *sql.Context) (*Alteration, error) {
 	if err := txnOf(ctx).Lock(ctx, t.db.key(t.Name()), kv.Sole); err != nil {
 		return nil, err
 	}
-	return &Alteration{stored: newTable(t.db, t.layout)}, nil
+	return &Alteration{stored: newTable(t.db, t.layout)}, t.keepReferences(ctx)
 }
 
 // alteration returns the running statement's for a table, if it is not finished.

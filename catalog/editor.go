@@ -224,8 +224,7 @@ func (t *table) claimEntry(ctx *sql.Context, added entry, row sql.Row) error {
 	txn := txnOf(ctx)
 	var value []byte
 	var err error
-	// A statement that changes a definition has the table to itself.
-	switch alone := ctx.Session.(Session).InDDL(); {
+	switch alone := t.isAlone; {
 	case added.unique && alone:
 		value, err = txn.GetAt(added.key, txn.Now())
 	case added.unique:

@@ -137,7 +137,7 @@ func (t *table) Join(ctx *sql.Context, mode kv.LockMode) error {
 		stored, err = json.Marshal(seen)
 		txn.Substitute(key, stored)
 	}
-	t.writable = err == nil
+	t.writable, t.isAlone = err == nil, ctx.Session.(Session).InDDL() || txn.Keeps(key, kv.Exclusive)
 	return err
 }
 

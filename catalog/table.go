@@ -22,6 +22,8 @@ type table struct {
 	locking Locking
 	// writable says that the transaction has joined the table's writers.
 	writable bool
+	// isAlone says that it then needs no lock on a new key: it has made the table, or holds it by LOCK TABLES ... WRITE.
+	isAlone bool
 	// isNumbered says that the schema ends in the locator of a row. See WithRowNumbers.
 	isNumbered bool
 	// hidesRows is set by hideRows.

@@ -77,6 +77,14 @@ func TestEverythingSurvivesRestart(t *testing.T) {
 	requireWhole(t, sqlengine.Config{DataDir: dir})
 }
 
+// The fixture has a table whose columns were added, moved and dropped between writes, with the files of its columns and a log of later changes.
+func TestOpensAlteredRowsOfFormat2(t *testing.T) {
+	s := testdb.Connect(t, testdb.Open(t, sqlengine.Config{DataDir: unzip(t, "testdata/format2e.zip")}))
+	require.Equal(t, "old 1 1 x\nold 2 2 y\nnew 9001 NULL z", s.Text("SELECT * FROM t WHERE id < 3 OR id > 9000"))
+	require.Equal(t, "new 1 NULL\nold 8999 26997", s.Text("SELECT added, COUNT(*), SUM(a) FROM t GROUP BY added ORDER BY added"))
+	testdb.Check(t, s)
+}
+
 // A fixture is never written again: it stands for users' directories.
 func format1(t *testing.T) (dir string) { return unzip(t, "testdata/format1.zip") }
 

@@ -111,6 +111,23 @@ func TestALongInsertDoesWhatShortOnesDo(t *testing.T) {
 	}
 }
 
+func TestManyRowsAreCountedAndRefusedAsInMySQL(t *testing.T) {
+	testdb.OnBoth(t, func(t *testing.T, server testdb.Server) {
+		s := server.Dial(t, "root")
+		s.Exec("CREATE TABLE p (id INT PRIMARY KEY)", "INSERT INTO p SELECT n FROM "+counting(90),
+			"CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY, u INT NOT NULL UNIQUE, p INT, FOREIGN KEY (p) REFERENCES p (id))")
+		for values, failure := range map[string]string{"n % 70, 1": "1062", "n, n": "1452", "NULLIF(n, 50), 1": "1048"} {
+			require.Contains(t, s.Fails("INSERT INTO t (u, p) SELECT "+values+" FROM "+counting(100)), failure)
+		}
+		result, err := s.ExecContext(t.Context(), "INSERT IGNORE INTO t (u, p) SELECT IF(n = 7, NULL, LEAST(n, 80)), IF(n = 9, 91, 1) FROM "+counting(100)+" ORDER BY n")
+		require.NoError(t, err)
+		affected, err := result.RowsAffected()
+		require.NoError(t, err)
+		require.EqualValues(t, 79, affected)
+		require.Equal(t, "79 79 1", s.Text("SELECT ROW_COUNT(), COUNT(*), MIN(id) = LAST_INSERT_ID() FROM t"))
+	})
+}
+
 func TestLongRowsAreWrittenInLittleMemory(t *testing.T) {
 	s := testdb.Connect(t, testdb.Open(t, sqlengine.Config{DataDir: t.TempDir()}))
 	s.Exec("CREATE TABLE t (id INT PRIMARY KEY, v LONGBLOB, n INT)", "INSERT INTO t SELECT n, REPEAT(CHAR(n % 100), 1048576), 0 FROM "+counting(300))

@@ -25,6 +25,8 @@ type Image struct {
 	loaded atomic.Pointer[[]*Column]
 	// tries has the most recently used last.
 	tries []*keptTrie
+	// builds has a lock for each that is being built, by its name.
+	builds map[string]mutex
 	// saved are those that were read with the columns from some files.
 	saved  []*savedTrie
 	files  *Files

@@ -61,7 +61,37 @@ func (m *Image) Trie(ctx context.Context, all Selection, terms []Term, budget *B
 	}
 	defer m.unlock()
 	m.asked.Store(true)
-	return m.trie(ctx, all, terms, budget)
+	if padded, _ := m.unpad(terms); padded != nil || m.recall(terms) != nil {
+		return m.trie(ctx, all, terms, budget)
+	}
+	// The image is unlocked for the build, so that the atoms of a self-join can build theirs at once.
+	name := newKeptTrie(nil, terms, all).name()
+	if m.builds == nil {
+		m.builds = map[string]mutex{}
+	}
+	if m.builds[name] == nil {
+		m.builds[name] = newMutex()
+	}
+	turn := m.builds[name]
+	if err := m.unlocked(func() error { return turn.lock(ctx) }); err != nil {
+		return nil, err
+	}
+	defer turn.unlock()
+	defer delete(m.builds, name)
+	if m.recall(terms) != nil {
+		return m.trie(ctx, all, terms, budget)
+	}
+	var trie *Trie
+	if err := m.unlocked(func() (err error) { trie, err = BuildTrie(ctx, all, terms); return err }); err != nil {
+		return nil, err
+	}
+	return trie, m.keep(trie, all, terms, budget)
+}
+
+func (m *Image) unlocked(work func() error) error {
+	m.unlock()
+	defer func() { m.mutex <- struct{}{} }()
+	return work()
 }
 
 func (m *Image) trie(ctx context.Context, all Selection, terms []Term, budget *Budget) (*Trie, error) {
@@ -110,6 +140,11 @@ func (m *Image) refresh(ctx context.Context, all Selection, terms []Term, budget
 	if err != nil {
 		return nil, err
 	}
+	return trie, m.keep(trie, all, terms, budget)
+}
+
+// keep puts a trie in the place of any earlier version.
+func (m *Image) keep(trie *Trie, all Selection, terms []Term, budget *Budget) error {
 	if m.recall(terms) != nil {
 		m.drop(len(m.tries) - 1)
 	} else if len(m.tries) == maxTries {
@@ -122,7 +157,7 @@ func (m *Image) refresh(ctx context.Context, all Selection, terms []Term, budget
 		m.log.mu.Unlock()
 	}
 	m.grow(trie.Bytes())
-	return trie, budget.Charge(trie.Bytes())
+	return budget.Charge(trie.Bytes())
 }
 
 func (m *Image) drop(at int) {

@@ -38,7 +38,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 
 	// Writes.
 	on[*plan.InsertInto](b, guard(b, checkGeometry[*plan.InsertInto]), session.LockInsert, noteTrigger[*plan.InsertInto](session),
-		unless(session.IsNumbered, prepareInsert, b.upsert, session.NumberRows))
+		unless(session.IsPrepared, prepareInsert, b.upsert, session.NumberRows), session.InsertMany)
 	on[*compile.Carrier](b, b.carry)
 	on[*plan.LoadData](b, guard(b, dir.LocateInfile), loadData)
 	on[*plan.Update](b, session.LockUpdate, noteTrigger[*plan.Update](session), prepareUpdate)

@@ -34,9 +34,11 @@ type Session interface {
 	// FinishAlteration does the work that the earlier clauses of an ALTER TABLE have put off.
 	FinishAlteration(*sql.Context) error
 
-	// NumberRows runs a copy of an INSERT that assigns AUTO_INCREMENT values. IsNumbered recognises that copy.
+	// NumberRows runs a copy of an INSERT that assigns AUTO_INCREMENT values, and InsertMany one that is quicker
+	// for many rows. IsPrepared recognises those copies.
 	NumberRows(*sql.Context, *plan.InsertInto, sql.Row) (sql.RowIter, error)
-	IsNumbered(*plan.InsertInto) bool
+	InsertMany(*sql.Context, *plan.InsertInto, sql.Row) (sql.RowIter, error)
+	IsPrepared(*plan.InsertInto) bool
 	// NoteTrigger is called for each node that may be a statement in a trigger's body.
 	NoteTrigger(*sql.Context)
 	// SeeOwnWrites lets a trigger read what the statement that fired it has written.

@@ -20,6 +20,8 @@ type insertIDs struct {
 	generated, written uint64
 	// assigned says that it has called LAST_INSERT_ID with an argument.
 	assigned bool
+	// unseenRows counts those that it has inserted past go-mysql-server.
+	unseenRows uint64
 }
 
 type firing struct {

@@ -88,7 +88,10 @@ func (s *Session) send(ctx *sql.Context, engine *gms.Engine, stmt Statement, out
 // completeOutcome gives a write's outcome its insert id. It also counts the rows that an UPDATE found, if
 // the client asks for that, which go-mysql-server does not do for a join.
 func (s *Session) completeOutcome(ctx *sql.Context, outcome types.OkResult) types.OkResult {
-	outcome.InsertID = s.ids.reported()
+	if outcome.InsertID = s.ids.reported(); s.ids.unseenRows > 0 {
+		outcome.RowsAffected, s.ids.unseenRows = outcome.RowsAffected+s.ids.unseenRows, 0
+		ctx.GetLastQueryInfo().RowCount.Store(int64(outcome.RowsAffected))
+	}
 	if info, ok := outcome.Info.(plan.UpdateInfo); ok && ctx.Client().Capabilities&mysql.CapabilityClientFoundRows != 0 {
 		outcome.RowsAffected = uint64(info.Matched)
 		ctx.GetLastQueryInfo().RowCount.Store(int64(info.Matched))

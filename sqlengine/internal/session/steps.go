@@ -60,12 +60,6 @@ func (b Steps) NumberRows(ctx *sql.Context, n *plan.InsertInto, row sql.Row) (sq
 	return b.analyzer.ExecBuilder.Build(ctx, numbered, row)
 }
 
-// IsNumbered reports whether an INSERT is the copy that [Steps.NumberRows] builds.
-func (Steps) IsNumbered(n *plan.InsertInto) bool {
-	_, numbered := n.Destination.(*numberedTarget)
-	return numbered
-}
-
 // tablesUnder returns the tables of a plan, with those of its views and subqueries.
 func tablesUnder(n sql.Node) (tables []storedTable) {
 	if query := compile.QueryOf(n); query != nil {
