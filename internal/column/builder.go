@@ -85,8 +85,8 @@ func (b *Builder) codeIntegers(rows int) {
 	for _, n := range col.Codes {
 		greatest = max(greatest, n)
 	}
-	known := append(b.known, make([]uint32, max(min(int(greatest)+1, rows)-len(b.known), 0))...)
-	b.known = known
+	b.known = append(b.known, make([]uint32, max(min(int(greatest)+1, rows)-len(b.known), 0))...)
+	known := b.known
 	for row, n := range col.Codes {
 		switch {
 		case n == Null:

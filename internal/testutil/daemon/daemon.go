@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -33,10 +34,21 @@ type Server struct {
 	exited  chan struct{}
 }
 
+// freePort listens below the ports that the system gives out. One of those could be taken again before a slow server has started.
+func freePort() (probe net.Listener, err error) {
+	const first, count, tries = 10_000, 20_000, 100
+	for range tries {
+		if probe, err = net.Listen("tcp", fmt.Sprint("127.0.0.1:", first+rand.IntN(count))); err == nil {
+			break
+		}
+	}
+	return probe, err
+}
+
 // newServer prepares a directory and a port. Some servers refuse to run as root,
 // so those are given to nobody.
 func newServer(unprivileged bool) (*Server, error) {
-	probe, err := net.Listen("tcp", "127.0.0.1:0")
+	probe, err := freePort()
 	if err != nil {
 		return nil, err
 	}
