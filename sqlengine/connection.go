@@ -3,7 +3,6 @@ package sqlengine
 import (
 	"context"
 	"crypto/tls"
-	"errors"
 	"io"
 	"log/slog"
 	"net"
@@ -38,13 +37,10 @@ type connection struct {
 	wire       *wire.Conn
 	session    *session.Session
 	encryption tls.ConnectionState
-	// prepared has the statements that the session has been charged for, by their ids.
-	prepared map[uint32]*preparedStatement
+	prepared   preparedStatements
 	// restDecodedFrom is the character set in which the rest of a query was sent, if that has been converted.
 	restDecodedFrom sql.CharacterSetID
 
-	// busy is held during a command. One that opens a cursor runs on beside later ones.
-	busy    sync.Mutex
 	watcher watcher
 
 	// mu guards what other goroutines see of the connection.
@@ -67,7 +63,7 @@ func (c *connection) attach() {
 	if encrypted, ok := c.conn.Conn.(*tls.Conn); ok {
 		c.encryption = encrypted.ConnectionState()
 	}
-	c.wire = c.login.Attach(int(sysvar.MaxAllowedPacket.Global()), limit.HasRoom)
+	c.wire = c.login.Attach(int(sysvar.MaxAllowedPacket.Global()), limit.HasRoom, c.serve)
 }
 
 func (c *connection) startSession() error {
@@ -75,7 +71,10 @@ func (c *connection) startSession() error {
 	if err != nil {
 		return err
 	}
-	c.session, c.prepared = session.New(base, c.engine.catalog), map[uint32]*preparedStatement{}
+	c.prepared = preparedStatements{byID: map[uint32]*preparedStatement{}, lastID: c.prepared.lastID}
+	c.mu.Lock()
+	c.session = session.New(base, c.engine.catalog)
+	c.mu.Unlock()
 	c.session.RunNamed, c.session.Server = c.run, planServer{c.engine.accounts, &c.engine.plans}
 	c.session.SetPeer(c.engine.accounts.Client(c.conn, c.embedded))
 	ctx := c.newContext(context.Background(), "")
@@ -85,11 +84,13 @@ func (c *connection) startSession() error {
 }
 
 func (c *connection) endSession() {
-	if c.session == nil {
+	if c.prepared.byID == nil {
 		return
 	}
-	c.busy.Lock()
-	defer c.busy.Unlock()
+	for _, prepared := range c.prepared.byID {
+		prepared.closeCursor()
+	}
+	c.prepared.byID = nil
 	if err := c.session.Close(); err != nil {
 		slog.Error("dropping temporary tables", "error", err)
 	}
@@ -112,15 +113,28 @@ func (c *connection) loadInfile(name string) (io.ReadCloser, error) {
 	if client := c.session.Charsets().Client; !charset.IsUTF8(client) {
 		name = string(charset.Encode(client, []byte(name)))
 	}
-	return c.wire.LoadInfile(name)
+	resume := c.watcher.pause()
+	file, err := c.wire.LoadInfile(name)
+	if err != nil {
+		resume()
+		return nil, err
+	}
+	return watchedAfter{file, resume}, nil
+}
+
+// watchedAfter lets the watcher read from the client again once a file has been.
+type watchedAfter struct {
+	io.ReadCloser
+	resume func()
+}
+
+func (w watchedAfter) Close() error {
+	defer w.resume()
+	return w.ReadCloser.Close()
 }
 
 // command runs f with a context that ends at KILL or a limit, or when the client or the engine goes.
 func (c *connection) command(text string, f func(*sql.Context) error) (err error) {
-	if !c.busy.TryLock() {
-		return errors.New("a cursor is open on this connection; read it to its end or close it first")
-	}
-	defer c.busy.Unlock()
 	parent, stop := limit.Begin(context.Background())
 	defer limit.End(parent)
 	ctx := c.newContext(parent, text)
@@ -133,14 +147,11 @@ func (c *connection) command(text string, f func(*sql.Context) error) (err error
 		return err
 	}
 
-	// vitess goes on reading commands beside a cursor.
-	if c.wire == nil || !c.wire.OpensCursor() {
-		c.watcher.begin(func() {
-			if err := c.conn.WaitForClientActivity(parent); err != nil && !errors.Is(err, mysql.ErrClientWroteWhileBusy) {
-				stop(nil)
-			}
-		})
-	}
+	c.watcher.begin(func(watching context.Context) {
+		if c.wire.AwaitLeaving(watching) {
+			stop(nil)
+		}
+	})
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = internalError(cause)

@@ -11,18 +11,16 @@ import (
 )
 
 func TestEveryDroppedConnectionIsLogged(t *testing.T) {
-	const comQuit, comQuery, comLongData, dropped = "\x01", "\x03", "\x18", `"msg":"dropped a connection"`
+	const comQuit, comQuery, comChangeUser, dropped = "\x01", "\x03", "\x11", `"msg":"dropped a connection"`
 	for name, test := range map[string]struct {
 		variables map[string]string
 		provoke   func(*testing.T, *sqlengine.Engine, *testdb.Session)
 		want      []string
 	}{
-		"a panic": {provoke: func(t *testing.T, e *sqlengine.Engine, _ *testdb.Session) { rawRoot(t, e).send(0, "") },
-			want: []string{dropped, "an empty packet", `"level":"ERROR","msg":"connection failed"`, "index out of range", "handleNextCommand"}},
-		"a command that makes no sense": {provoke: func(t *testing.T, e *sqlengine.Engine, _ *testdb.Session) { rawRoot(t, e).send(0, comLongData+"?") },
-			want: []string{`"level":"WARN",` + dropped, `"user":"root"`, "after COM_STMT_SEND_LONG_DATA"}},
+		"a command that makes no sense": {provoke: func(t *testing.T, e *sqlengine.Engine, _ *testdb.Session) { rawRoot(t, e).send(0, comChangeUser+"?") },
+			want: []string{`"level":"WARN",` + dropped, `"user":"root"`, "after COM_CHANGE_USER"}},
 		"a packet out of order": {provoke: func(t *testing.T, e *sqlengine.Engine, _ *testdb.Session) { rawRoot(t, e).send(5, comQuery+"DO 1") },
-			want: []string{dropped, "after COM_QUERY"}},
+			want: []string{dropped, "Got packets out of order"}},
 		"a login that makes no sense": {provoke: func(t *testing.T, e *sqlengine.Engine, _ *testdb.Session) { dialRaw(t, e).send(1, "?") },
 			want: []string{dropped, "its login failed"}},
 		"a large packet": {map[string]string{"max_allowed_packet": "1024"},

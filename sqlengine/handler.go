@@ -9,9 +9,6 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
-	"github.com/dolthub/vitess/go/sqltypes"
-	querypb "github.com/dolthub/vitess/go/vt/proto/query"
-	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/sysvar"
 	"github.com/tqdb/tqdb/sqlengine/internal/wire"
@@ -19,9 +16,10 @@ import (
 
 var errTooManyConnections = mysql.NewSQLError(mysql.ERConCount, "08004", "Too many connections")
 
-// handler keeps track of connections, and passes each command to its own. It
-// takes the place of go-mysql-server's, which commits failed statements.
+// handler keeps track of connections. It takes the place of go-mysql-server's, which commits failed statements.
 type handler struct {
+	// Handler is nil. vitess never comes to call those of its methods that serve commands.
+	mysql.Handler
 	engine      *Engine
 	lastQueryID atomic.Uint64
 	counts      counts
@@ -35,8 +33,6 @@ type handler struct {
 	// clients counts the connections from outside the process.
 	clients int64
 }
-
-var _ mysql.Handler = (*handler)(nil)
 
 func newHandler(e *Engine) *handler {
 	return &handler{
@@ -141,51 +137,8 @@ func (h *handler) each(f func(*connection)) {
 	}
 }
 
+// ComInitDB is for the database that a login names.
 func (h *handler) ComInitDB(c *mysql.Conn, name string) error {
 	conn := connectionOf(c)
 	return conn.clientError(conn.useEncoded(name))
-}
-
-func (h *handler) ComResetConnection(c *mysql.Conn) error {
-	conn := connectionOf(c)
-	database := conn.session.GetCurrentDatabase()
-	conn.endSession()
-	if err := conn.startSession(); err != nil {
-		return clientError(err)
-	}
-	return clientError(conn.use(database))
-}
-
-func (h *handler) ComQuery(_ context.Context, c *mysql.Conn, text string, send mysql.ResultSpoolFn) error {
-	_, err := connectionOf(c).query(text, false, send)
-	return err
-}
-
-func (h *handler) ComMultiQuery(_ context.Context, c *mysql.Conn, text string, send mysql.ResultSpoolFn) (string, error) {
-	return connectionOf(c).query(text, true, send)
-}
-
-func (h *handler) ComPrepare(_ context.Context, c *mysql.Conn, _ string, prepared *mysql.PrepareData) ([]*querypb.Field, error) {
-	fields, err := connectionOf(c).prepare(prepared)
-	if err != nil {
-		delete(c.PrepareData, prepared.StatementID)
-	}
-	return fields, connectionOf(c).clientError(err)
-}
-
-func (h *handler) ComStmtExecute(_ context.Context, c *mysql.Conn, prepared *mysql.PrepareData, send func(*sqltypes.Result) error) (err error) {
-	// vitess would swallow a panic on the goroutine of a cursor.
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = internalError(cause)
-		}
-	}()
-	return connectionOf(c).executePrepared(prepared, send)
-}
-
-func (h *handler) WarningCount(c *mysql.Conn) uint16 { return connectionOf(c).session.WarningCount() }
-
-// ParserOptionsForConnection is for the text of a COM_STMT_PREPARE, which vitess is not shown.
-func (h *handler) ParserOptionsForConnection(*mysql.Conn) (ast.ParserOptions, error) {
-	return ast.ParserOptions{}, nil
 }

@@ -39,15 +39,56 @@ func TestIsolationLevels(t *testing.T) {
 	require.Equal(t, "READ-COMMITTED READ-COMMITTED", a.Text("SELECT @@transaction_isolation, @@tx_isolation"))
 	require.Contains(t, a.Fails(readCommitted), "Error 1568")
 
-	for _, statement := range []string{
-		"SET TRANSACTION ISOLATION LEVEL SERIALIZABLE", "SET SESSION TRANSACTION ISOLATION LEVEL READ UNCOMMITTED",
-		"SET GLOBAL TRANSACTION ISOLATION LEVEL SERIALIZABLE", "SET tx_isolation = 'serializable'", "SET GLOBAL transaction_isolation = 0",
-	} {
-		require.Contains(t, b.Fails(statement), "Error 1235", statement)
-	}
-	_, err := b.BeginTx(t.Context(), &sql.TxOptions{Isolation: sql.LevelSerializable})
-	require.ErrorContains(t, err, "SERIALIZABLE is not supported")
-	require.Equal(t, "REPEATABLE-READ", b.Text("SELECT @@transaction_isolation"))
+	a.Exec("COMMIT; SET SESSION TRANSACTION ISOLATION LEVEL READ UNCOMMITTED")
+	require.True(t, seesCommits())
+	require.Equal(t, "READ-UNCOMMITTED", a.Text("SELECT @@transaction_isolation"))
+}
+
+func TestSerializableLocksWhatATransactionReads(t *testing.T) {
+	testdb.OnBoth(t, func(t *testing.T, server testdb.Server) {
+		a, b := server.Dial(t, "root"), server.Dial(t, "root")
+		a.Exec("CREATE TABLE t (id INT PRIMARY KEY, n INT)", "CREATE TABLE u (id INT PRIMARY KEY)", "CREATE VIEW v AS SELECT * FROM t",
+			"CREATE PROCEDURE p () SELECT SUM(n) INTO @n FROM t", "INSERT INTO t VALUES (1, 0), (2, 0)", "INSERT INTO u VALUES (1)")
+		isLocked := func() bool {
+			_, err := b.Query(t.Context(), "SELECT * FROM t WHERE id = 1 FOR UPDATE NOWAIT")
+			if err != nil {
+				require.ErrorContains(t, err, "Error 3572")
+			}
+			return err != nil
+		}
+		a.Exec("SET SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE")
+		for _, read := range []string{
+			"SELECT n FROM t WHERE id = 1", "SELECT COUNT(*) FROM v", "SET @n = (SELECT MAX(n) FROM t)", "CALL p()",
+			"SELECT DISTINCT x.n FROM t x JOIN t y ON x.n = y.n LIMIT 5", "SELECT * FROM t JOIN u USING (id) FOR UPDATE OF u",
+		} {
+			// The second run of a statement may take another path.
+			for _, start := range []string{"DO 1", "BEGIN", "START TRANSACTION READ ONLY", "SET autocommit = 0", "BEGIN"} {
+				if strings.Contains(read, "UPDATE") && strings.Contains(start, "ONLY") {
+					continue
+				}
+				a.Exec(start, read)
+				require.Equal(t, start != "DO 1", isLocked(), "%s; %s", start, read)
+				a.Exec("COMMIT", "SET autocommit = 1")
+			}
+		}
+
+		// Alone, a query waits for no writer. In a transaction, it reads the latest rows.
+		b.Exec("BEGIN", "UPDATE t SET n = 5")
+		require.Equal(t, "0", a.Text("SELECT SUM(n) FROM t"))
+		a.Exec("START TRANSACTION WITH CONSISTENT SNAPSHOT", "SELECT * FROM u")
+		b.Exec("COMMIT")
+		require.Equal(t, "10", a.Text("SELECT SUM(n) FROM t"))
+		b.Exec("SET innodb_lock_wait_timeout = 1")
+		require.Contains(t, b.Fails("INSERT INTO t VALUES (3, 1)"), "Error 1205")
+		a.Exec("COMMIT", "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+
+		tx, err := a.BeginTx(t.Context(), &sql.TxOptions{Isolation: sql.LevelSerializable})
+		require.NoError(t, err)
+		_, err = tx.ExecContext(t.Context(), "SELECT * FROM t")
+		require.NoError(t, err)
+		require.True(t, isLocked())
+		require.NoError(t, tx.Commit())
+	})
 }
 
 func TestSnapshotIsTakenAtFirstReadUnlessAskedFor(t *testing.T) {

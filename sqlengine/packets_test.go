@@ -269,7 +269,6 @@ func (s packetStatement) execute(parameters ...parameter) answer {
 
 // fetch reads a result through a cursor.
 func (s packetStatement) fetch() (o answer) {
-	const readOnlyCursor = 1
 	s.start(readOnlyCursor, true)
 	s.receive()
 	o.columns = s.readColumns()

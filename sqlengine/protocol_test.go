@@ -14,7 +14,9 @@ func TestProtocol(t *testing.T) {
 			"parameter packets": checkParameterPackets, "variables": checkVariablesAsParameters,
 			"origins": checkOrigins, "computed columns": checkComputedColumns, "prepared database": checkPreparedDatabase,
 			"charset variables": checkCharsetVariables, "conversions": checkConversions, "foreign charsets": checkForeignCharsets,
-			"numbers as text": checkNumbersAsText,
+			"numbers as text": checkNumbersAsText, "cursors": checkCursors, "many placeholders": checkManyPlaceholders,
+			"local files": checkLocalFiles, "long data": checkLongDataAfterReset, "new sessions": checkNewSessions,
+			"out parameters": checkOutParameters, "prepared warnings": checkPreparedWarnings, "capabilities": checkCapabilities,
 		} {
 			t.Run(name, func(t *testing.T) {
 				dialPackets(t, server, utf8mb4Default).exec("DROP DATABASE test", "CREATE DATABASE test")

@@ -5,8 +5,6 @@ import (
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
-	"github.com/dolthub/vitess/go/sqltypes"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
@@ -16,17 +14,14 @@ import (
 )
 
 // query runs the first statement of text, and returns the rest unless it failed.
-func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) (rest string, err error) {
-	out := c.wire.TextResult(c.session, func(result *sqltypes.Result) error { return c.wire.Send(send, result, rest != "") })
+func (c *connection) query(text string, several bool) (rest string) {
+	out := c.wire.TextResult(c.session)
 	var stmt session.Statement
 	started := time.Now()
 	text, unreadable := c.decode(text)
-	err = c.clientError(c.command(text, func(ctx *sql.Context) (err error) {
+	err := c.clientError(c.command(text, func(ctx *sql.Context) (err error) {
 		if unreadable != nil {
 			return unreadable
-		}
-		if len(c.conn.PrepareData) < len(c.prepared) {
-			_ = c.chargePrepared(ctx) // A refusal leaves the old charge, and this statement may be the one to make room.
 		}
 		defer func() { c.session.Release(err) }()
 		parsed, after, err := c.session.Read(ctx, c.engine.sql, text, several)
@@ -39,10 +34,10 @@ func (c *connection) query(text string, several bool, send mysql.ResultSpoolFn) 
 	if c.record(stmt.Text, started, err); err != nil {
 		rest = ""
 	}
-	if err = out.End(err); rest == "" {
+	if out.End(err, rest != ""); rest == "" {
 		c.restDecodedFrom = sql.CharacterSet_Unspecified
 	}
-	return rest, err
+	return rest
 }
 
 // decode returns a query as UTF-8. The statements of one query come here in turn, each with all that follow
@@ -70,11 +65,7 @@ func (c *connection) followAccounts(stmt ast.Statement) error {
 
 // execute leaves the end of the result unsent, so that it can follow the commit.
 func (c *connection) execute(ctx *sql.Context, stmt session.Statement, out *wire.Result) error {
-	defer func() {
-		if !out.IsFetched() {
-			c.reportStatus(ctx)
-		}
-	}()
+	defer c.reportStatus(ctx)
 	if err := c.followAccounts(stmt.Parsed); err != nil || stmt.Parsed == nil {
 		return err
 	}

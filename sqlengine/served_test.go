@@ -117,8 +117,13 @@ func rawRoot(t *testing.T, engine *sqlengine.Engine) rawClient {
 
 // logIn answers the greeting as root, and returns the server's last word.
 func (c rawClient) logIn(collation byte) string {
-	const localFiles, protocol41, secureConnection, multipleStatements, multipleResults, pluginAuth = 1 << 7, 1 << 9, 1 << 15, 1 << 16, 3 << 17, 1 << 19
-	response := binary.LittleEndian.AppendUint32(nil, localFiles|protocol41|secureConnection|multipleStatements|multipleResults|pluginAuth)
+	const localFiles, multipleStatements, multipleResults = 1 << 7, 1 << 16, 3 << 17
+	return c.logInWith(collation, localFiles|multipleStatements|multipleResults)
+}
+
+func (c rawClient) logInWith(collation byte, capabilities uint32) string {
+	const protocol41, secureConnection, pluginAuth = 1 << 9, 1 << 15, 1 << 19
+	response := binary.LittleEndian.AppendUint32(nil, capabilities|protocol41|secureConnection|pluginAuth)
 	response = append(append(response, 0, 0, 0, 0, collation), make([]byte, 23)...)
 	c.send(1, string(response)+"root\x00\x00mysql_native_password\x00")
 	answer := c.receive()

@@ -1,6 +1,7 @@
 package sqlengine
 
 import (
+	"context"
 	"sync"
 	"time"
 )
@@ -13,13 +14,14 @@ const watchAfter = 100 * time.Millisecond
 type watcher struct {
 	mu    sync.Mutex
 	armed bool
-	// watch is nil between commands, and once it has been called.
-	watch    func()
+	// watch is nil between commands. Its context ends with cancel, which is nil until it has been called.
+	watch    func(context.Context)
+	cancel   context.CancelFunc
 	began    time.Time
 	watching sync.WaitGroup
 }
 
-func (w *watcher) begin(watch func()) {
+func (w *watcher) begin(watch func(context.Context)) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.watch, w.began = watch, time.Now(); !w.armed {
@@ -32,18 +34,31 @@ func (w *watcher) look() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	left := watchAfter - time.Since(w.began)
-	if w.armed = w.watch != nil && left > 0; w.armed {
+	isWanted := w.watch != nil && w.cancel == nil
+	if w.armed = isWanted && left > 0; w.armed {
 		time.AfterFunc(left, w.look)
-	} else if w.watch != nil {
-		w.watching.Go(w.watch)
-		w.watch = nil
+	} else if isWanted {
+		ctx, cancel := context.WithCancel(context.Background())
+		watch := w.watch
+		w.cancel = cancel
+		w.watching.Go(func() { watch(ctx) })
 	}
 }
 
-// end waits for the function, if it was called.
-func (w *watcher) end() {
+// end ends the function, if it was called, and returns it.
+func (w *watcher) end() (watch func(context.Context)) {
 	w.mu.Lock()
-	w.watch = nil
+	if watch, w.watch = w.watch, nil; w.cancel != nil {
+		w.cancel()
+		w.cancel = nil
+	}
 	w.mu.Unlock()
 	w.watching.Wait()
+	return watch
+}
+
+// pause is end, until resume is called.
+func (w *watcher) pause() (resume func()) {
+	watch := w.end()
+	return func() { w.begin(watch) }
 }

@@ -93,7 +93,17 @@ func (t *Trie) replaced(codes []uint32, fresh *Trie, domain int) *Trie {
 	}
 	next.listFirsts(firsts, codes)
 	copy(t.arena.levels, next.Levels)
-	return next
+	return next.clipped()
+}
+
+// clipped keeps readers, which may read ahead up to an array's capacity, from what later versions add.
+func (t *Trie) clipped() *Trie {
+	whole := t.Bytes()
+	for i, level := range t.Levels {
+		t.Levels[i].Values, t.Levels[i].Start = slices.Clip(level.Values), slices.Clip(level.Start)
+	}
+	t.spare = whole - t.Bytes()
+	return t
 }
 
 // rewritten is replaced, in a new arena that has only the result.
@@ -112,7 +122,7 @@ func (t *Trie) rewritten(codes []uint32, fresh *Trie, domain int) *Trie {
 	next.listFirsts(slices.Clip(t.Levels[0].Values), codes)
 	next.Levels[0].Values = slices.Clip(next.Levels[0].Values)
 	next.arena = &arena{levels: slices.Clone(next.Levels)}
-	return next
+	return next.clipped()
 }
 
 // sizes bounds the entries, in each level, of some of the trie's pages and all of another trie.

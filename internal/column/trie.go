@@ -17,6 +17,8 @@ type Trie struct {
 	shifts []uint32
 	// arena is nil if the arrays have no room for another version.
 	arena *arena
+	// spare is the bytes that the arena has for later versions.
+	spare int64
 	// file is set if any of the arrays may be in one.
 	file *mapping
 }
@@ -84,7 +86,7 @@ func (t *Trie) Bytes() (bytes int64) {
 	for _, level := range t.Levels {
 		bytes += heapBytes(t.file, level.Values) + heapBytes(t.file, level.Start)
 	}
-	return bytes
+	return bytes + t.spare
 }
 
 // Term says what one level of a trie holds.

@@ -2,7 +2,6 @@ package access
 
 import (
 	"bytes"
-	"context"
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/sha1"
@@ -60,24 +59,39 @@ func (method) AuthPluginData() ([]byte, error) {
 	return append(salt, 0), err
 }
 
-func (m method) HandleAuthPluginData(c *mysql.Conn, name string, salt, reply []byte, from net.Addr) (mysql.Getter, error) {
-	address := addressOf(from)
+func (m method) HandleAuthPluginData(c *mysql.Conn, name string, salt, reply []byte, _ net.Addr) (mysql.Getter, error) {
+	// A client that did not use the greeting's plugin has not used its salt.
+	isUnanswered := m.plugin == native && len(reply) == 0
+	return m.accounts.logIn(c, name, dialogue{conn: wire.Greeted{Conn: c}, plugin: m.plugin, salt: salt[:saltSize], reply: reply, isUnanswered: isUnanswered})
+}
+
+// ChangeUser logs a client in again, with a new salt.
+func (a *Accounts) ChangeUser(c *mysql.Conn, conn *wire.Conn, name string) error {
+	user, err := a.logIn(c, name, dialogue{conn: conn, plugin: sha2, isUnanswered: true})
+	if err == nil {
+		c.User, c.UserData = name, user
+	}
+	return err
+}
+
+func (a *Accounts) logIn(c *mysql.Conn, name string, d dialogue) (mysql.Getter, error) {
+	address := addressOf(c.RemoteAddr())
 	host := hostOf(address)
-	d := dialogue{conn: c, private: c.TLSEnabled() || address == nil, plugin: m.plugin, salt: salt[:saltSize], reply: reply}
+	d.private = c.TLSEnabled() || address == nil
 	if !d.private && sysvar.RequireSecureTransport.Global() != 0 {
 		return nil, mysql.NewSQLError(erSecureTransportRequired, mysql.SSUnknownSQLState,
 			"Connections using insecure transport are prohibited while --require_secure_transport=ON.")
 	}
-	if err := m.accounts.Follow(); err != nil {
+	if err := a.Follow(); err != nil {
 		slog.Error("login refused", "from", host, "error", err)
 		return nil, mysql.NewSQLError(mysql.ERUnknownError, mysql.SSUnknownSQLState, "The server cannot read its accounts; its log says why")
 	}
 	// Without an account the dialogue goes as for a wrong password, so that it does not tell who has one.
-	account, found := &mysql_db.User{Plugin: native, AuthString: "*"}, m.accounts.directory().match(name, address)
+	account, found := &mysql_db.User{Plugin: native, AuthString: "*"}, a.directory().match(name, address)
 	if found != nil {
 		account = found.User
 	}
-	proved, err := d.prove(&m.accounts.verifier, account)
+	proved, err := d.prove(&a.verifier, account)
 	switch {
 	case err != nil:
 		return nil, mysql.NewSQLError(erHandshake, "08S01", "Bad handshake")
@@ -102,7 +116,11 @@ func (m method) HandleAuthPluginData(c *mysql.Conn, name string, salt, reply []b
 
 // dialogue is a login in progress: the client has made a reply to a salt with a plugin.
 type dialogue struct {
-	conn *mysql.Conn
+	conn interface {
+		Exchange(payload []byte, wantsAnswer bool) ([]byte, error)
+	}
+	// isUnanswered says that the reply is not to the salt, and that the client must be asked again.
+	isUnanswered bool
 	// private says that a password may be sent as it is.
 	private     bool
 	plugin      string
@@ -112,20 +130,16 @@ type dialogue struct {
 func (d *dialogue) replyIsEmpty() bool { return len(d.reply) == 0 || bytes.Equal(d.reply, []byte{0}) }
 
 func (d *dialogue) exchange(parts ...[]byte) ([]byte, error) {
-	if err := wire.WritePacket(d.conn, slices.Concat(parts...)); err != nil {
-		return nil, err
-	}
-	return d.conn.ReadPacket(context.Background())
+	return d.conn.Exchange(slices.Concat(parts...), true)
 }
 
 func (d *dialogue) prove(v *verifier, account *mysql_db.User) (_ bool, err error) {
 	// A private connection can bring the password itself, which suits either kind of hash.
-	// A client that did not use the greeting's plugin has not used its salt.
-	plugin, unanswered := account.Plugin, d.plugin == native && len(d.reply) == 0
-	if d.plugin == sha2 && (d.private || d.replyIsEmpty()) || account.AuthString == "" {
+	plugin := account.Plugin
+	if d.plugin == sha2 && (d.private || d.replyIsEmpty() && !d.isUnanswered) || account.AuthString == "" {
 		plugin = d.plugin
 	}
-	if plugin != d.plugin || unanswered {
+	if plugin != d.plugin || d.isUnanswered {
 		if d.salt, err = mysql.NewSalt(); err != nil {
 			return false, err
 		}
@@ -140,7 +154,8 @@ func (d *dialogue) prove(v *verifier, account *mysql_db.User) (_ bool, err error
 	case d.plugin == native:
 		return v.nativeScramble(account, d.salt, d.reply), nil
 	case v.sha2Scramble(account, d.salt, d.reply):
-		return true, wire.WritePacket(d.conn, []byte{mysql.AuthMoreDataPacket, mysql.CachingSha2FastAuth})
+		_, err := d.conn.Exchange([]byte{mysql.AuthMoreDataPacket, mysql.CachingSha2FastAuth}, false)
+		return true, err
 	}
 	password, err := d.exchange([]byte{mysql.AuthMoreDataPacket, mysql.CachingSha2FullAuth})
 	if err == nil && !d.private {

@@ -59,8 +59,12 @@ const (
 	keyParts
 	// tableQuery starts the query of a CREATE TABLE.
 	tableQuery
-	// wholeQuery starts a statement.
-	wholeQuery
+	// subquery follows IN, AS or a set operator, and starts with another pair.
+	subquery
+	// scalarQuery is any other pair whose first content is a query in parentheses.
+	scalarQuery
+	// innerQuery starts a statement or another query's parentheses, and itself starts with a query.
+	innerQuery
 	// tableOperand starts a table in FROM, and innerOperand starts either of the two.
 	tableOperand
 	innerOperand
@@ -73,6 +77,10 @@ type level struct {
 	list        selectList
 	// hasFrom is set from the word FROM on.
 	hasFrom bool
+	// hasRows is set once an INSERT is known to give its rows without a query.
+	hasRows bool
+	// lastClause is the latest of a query's closing clauses.
+	lastClause closingClause
 	// inValues is set among the rows of a VALUES that is a query.
 	inValues bool
 }
@@ -136,8 +144,8 @@ func (r *respeller) word(t token) {
 		buffer[min(i, len(buffer)-1)] = c
 	}
 	switch {
-	case all >= utf8.RuneSelf:
-		// vitess takes only ASCII in a name without quotes.
+	case all >= utf8.RuneSelf, t.text[0] != '@' && strings.Contains(t.text[1:], "$"):
+		// vitess takes only ASCII, and no dollar sign, in a name without quotes.
 		name := strings.TrimLeft(t.text, "@")
 		r.replace(t.end()-len(name), t.end(), QuoteName(name))
 	case len(t.text) > len(buffer), t.text[0] <= '9', r.isQualified(t):
@@ -150,6 +158,7 @@ func (r *respeller) word(t token) {
 			r.statementWord(t, upper)
 			r.definitionWord(t, upper)
 		}
+		r.noteClause(upper)
 		r.queryWord(t, upper)
 		r.expressionWord(t, upper)
 	}
@@ -176,12 +185,10 @@ func (r *respeller) symbol(t token) {
 			r.insert(t.start, " ")
 		}
 	case '(':
-		if r.openDefinition(t); r.verb.kind == endOfText && r.depth() == 0 {
-			r.opening = level{holds: wholeQuery, placeholder: r.reserve(t.start, t.end(), '(')}
-		} else if r.last().is("ROLLUP") && r.recent[1].is("BY") && r.recent[2].is("GROUP") {
+		if r.openDefinition(t); r.last().is("ROLLUP") && r.recent[1].is("BY") && r.recent[2].is("GROUP") {
 			r.openRollup(t)
-		} else if r.inQuery && r.opening.holds == 0 {
-			r.openTable(t)
+		} else if r.opening.holds == 0 {
+			r.openOperand(t)
 		}
 		r.outer, r.level, r.opening = append(r.outer, r.level), r.opening, level{}
 	case ',':
@@ -205,16 +212,6 @@ func (r *respeller) symbol(t token) {
 	}
 }
 
-// openTable notes the parentheses that may hold a table. Any others that it takes for such can be dropped as well, where they are doubled.
-func (r *respeller) openTable(t token) {
-	switch last, inTable := r.last(), r.holds == tableOperand || r.holds == innerOperand; {
-	case last.is("(") && inTable:
-		r.opening = level{holds: innerOperand, placeholder: r.reserve(t.start, t.end(), '(')}
-	case last.is("FROM", "JOIN", "STRAIGHT_JOIN", "LATERAL"), last.is(",") && (r.hasFrom || inTable):
-		r.opening.holds = tableOperand
-	}
-}
-
 func (r *respeller) closeLevel(t token) {
 	switch r.holds {
 	case wrappedOperand:
@@ -225,31 +222,9 @@ func (r *respeller) closeLevel(t token) {
 		r.replaceToken(t, withRollup)
 	case tableQuery:
 		r.closeTableQuery(t)
-	case wholeQuery:
-		// The grammar has no locking clause after parentheses.
-		if r.peek().is("FOR", "LOCK") {
-			r.out[r.placeholder] = ' '
-			r.replaceToken(t, " ")
-		}
 	case existsQuery:
 		r.closeExists(t)
-	case innerOperand:
-		// The grammar has no derived table in two pairs of parentheses.
-		if r.peek().is(")") {
-			r.out[r.placeholder] = ' '
-			r.replaceToken(t, " ")
-		}
+	case innerQuery, innerOperand:
+		r.closeOperand(t)
 	}
-}
-
-// opensQuery reports whether a lexer is before a query in one or more pairs of parentheses.
-func opensQuery(ahead lexer) bool {
-	t := ahead.next()
-	if !t.is("(") {
-		return false
-	}
-	for t.is("(") {
-		t = ahead.next()
-	}
-	return t.is("SELECT", "WITH", "TABLE") || t.is("VALUES") && ahead.accept("ROW")
 }

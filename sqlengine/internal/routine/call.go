@@ -17,6 +17,9 @@ type Caller struct {
 	// Send takes the result of each query.
 	Send      func(ctx *sql.Context, schema sql.Schema, rows []sql.Row) error
 	InTrigger bool
+	// IsPlaceholder, if set, says which arguments are those of a prepared statement. Return is given the values of such OUT parameters.
+	IsPlaceholder func(argument int) bool
+	Return        func(arguments []int, schema sql.Schema, row sql.Row) error
 }
 
 // machine is one run of a procedure.
@@ -36,10 +39,13 @@ func Call(ctx *sql.Context, call *plan.Call, row sql.Row, caller Caller) (outcom
 	body, params := call.Procedure.Ops[0].PrimaryData.(*compile.ProcedureBody), call.Procedure.Params
 	top := newScope(&scope{})
 	variables, targets := make([]*variable, len(params)), make([]target, len(params))
+	var returned []int
 	for i, param := range params {
 		variables[i] = m.newVariable(param.Name, param.Type)
 		top.variables[strings.ToLower(param.Name)] = variables[i]
-		if param.Direction != plan.ProcedureParamDirection_In {
+		if param.Direction != plan.ProcedureParamDirection_In && caller.IsPlaceholder != nil && caller.IsPlaceholder(i) {
+			returned = append(returned, i)
+		} else if param.Direction != plan.ProcedureParamDirection_In {
 			if targets[i] = targetOf(call.Params[i], row); targets[i] == nil {
 				return outcome, mysql.NewSQLError(1414, "42000",
 					"OUT or INOUT argument %d for routine %s.%s is not a variable or NEW pseudo-variable in BEFORE trigger", i+1, call.Database().Name(), call.Name)
@@ -65,7 +71,19 @@ func Call(ctx *sql.Context, call *plan.Call, row sql.Row, caller Caller) (outcom
 			}
 		}
 	}
-	return m.outcome, nil
+	if len(returned) == 0 {
+		return m.outcome, nil
+	}
+	schema, values := make(sql.Schema, len(returned)), make(sql.Row, len(returned))
+	for i, at := range returned {
+		schema[i], values[i] = &sql.Column{Name: params[at].Name, Type: variables[at].typ, Nullable: true}, variables[at].value
+	}
+	return m.outcome, caller.Return(returned, schema, values)
+}
+
+// SetUserVariable gives one the value of a procedure's variable.
+func SetUserVariable(ctx *sql.Context, name string, value *expression.Literal) error {
+	return userVariable(name).set(ctx, value)
 }
 
 // targetOf returns nil for an argument that cannot take a value.

@@ -13,7 +13,8 @@ import (
 
 // characteristics are fixed when a transaction begins.
 type characteristics struct {
-	readCommitted, readOnly bool
+	// readCommitted also serves READ UNCOMMITTED.
+	readCommitted, serializable, readOnly bool
 }
 
 // readOnlyNames are the present name and the older one of a variable.
@@ -50,7 +51,11 @@ func (s *Session) nextCharacteristics(ctx *sql.Context) (characteristics, error)
 			if err != nil {
 				return usual, err
 			}
-			usual = characteristics{usual.readCommitted || level == sysvar.ReadCommitted, usual.readOnly || readOnly == int8(1)}
+			usual = characteristics{
+				readCommitted: usual.readCommitted || level == sysvar.ReadCommitted || level == sysvar.ReadUncommitted,
+				serializable:  usual.serializable || level == sysvar.Serializable,
+				readOnly:      usual.readOnly || readOnly == int8(1),
+			}
 		}
 		s.usual = &usual
 	}
@@ -80,12 +85,11 @@ func (s *Session) setNextTransaction(ctx *sql.Context, set *ast.Set, out Output)
 	}
 	for _, item := range set.Exprs {
 		switch what := strings.Trim(ast.String(item.Expr), "'"); what {
-		case ast.IsolationLevelReadCommitted, ast.IsolationLevelRepeatableRead:
-			next.readCommitted = what == ast.IsolationLevelReadCommitted
 		case ast.TxReadOnly, ast.TxReadWrite:
 			next.readOnly = what == ast.TxReadOnly
 		default:
-			return sysvar.UnsupportedIsolation(strings.ToUpper(strings.TrimPrefix(what, "isolation level ")))
+			next.readCommitted = what == ast.IsolationLevelReadCommitted || what == ast.IsolationLevelReadUncommitted
+			next.serializable = what == ast.IsolationLevelSerializable
 		}
 	}
 	s.once = &next

@@ -55,6 +55,23 @@ func readLockClauses(stmt ast.Statement, extent catalog.Extent) lockClauses {
 	return clauses
 }
 
+// sharing has a statement lock, as if by FOR SHARE, every table that it would only read. SERIALIZABLE does so within a transaction.
+func (c lockClauses) sharing(stmt ast.Statement, extent catalog.Extent) lockClauses {
+	if c == nil {
+		readsTables := false
+		if eachTable(stmt, func(ast.TableName, string) { readsTables = true }); !readsTables {
+			return nil
+		}
+		c = lockClauses{"": {}}
+	}
+	for name, locking := range c {
+		if locking.Extent == catalog.Nothing {
+			c[name] = catalog.Locking{Extent: extent}
+		}
+	}
+	return c
+}
+
 // LockingClause implements [catalog.Session].
 func (s *Session) LockingClause(table string) catalog.Locking {
 	if s.clauses == nil {

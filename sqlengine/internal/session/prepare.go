@@ -98,7 +98,7 @@ func (s *Session) executeNamed(ctx *sql.Context, engine *gms.Engine, execute *as
 		return mysql.NewSQLError(mysql.ERWrongArguments, mysql.SSUnknownSQLState, "Incorrect arguments to EXECUTE")
 	}
 	return s.RunPrepared(ctx, engine, named.Prepared, values, func(stmt Statement) error {
-		if s.RunNamed != nil {
+		if stmt.variables = execute.VarList; s.RunNamed != nil {
 			return s.RunNamed(ctx, stmt, out)
 		}
 		return s.Execute(ctx, engine, stmt, out)

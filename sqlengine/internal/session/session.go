@@ -70,6 +70,8 @@ type Session struct {
 	overwritten map[string]userVariable
 	// caller takes the results of the client's CALL, while that runs.
 	caller CallOutput
+	// calling is that CALL, until its procedure begins.
+	calling *Statement
 	// called is the count of the last CALL, which go-mysql-server takes for a query.
 	called uint64
 	// Server, if it is set, lets the session use its statement cache.

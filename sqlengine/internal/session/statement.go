@@ -69,6 +69,8 @@ type Statement struct {
 	Parsed   ast.Statement
 	Clauses  parse.Clauses
 	Bindings map[string]ast.Expr
+	// variables are those of the EXECUTE that has given the values.
+	variables []string
 	// moreRows follow those that the tree of an INSERT has.
 	moreRows parse.Rows
 	// isLeased says that the session's lease is this statement's.
@@ -118,15 +120,20 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 	kind := s.Classify(stmt.Parsed)
 	if _, explains := stmt.Parsed.(*ast.Explain); explains {
 		ctx = optimizer.Explaining(ctx)
-	} else if kind == Reads && s.clauses != nil {
-		kind = locksRows
+	} else if kind == Reads {
+		if s.serializable && s.spansStatements(ctx) {
+			s.clauses = s.clauses.sharing(stmt.Parsed, s.extent())
+		}
+		if s.clauses != nil {
+			kind = locksRows
+		}
 	}
 	if ddl, ok := stmt.Parsed.(*ast.DDL); ok && ddl.Temporary && s.readOnly {
 		return catalog.ErrReadOnly
 	}
 	if caller, ok := out.(CallOutput); ok && kind == calls {
-		s.caller = caller
-		defer func() { s.caller = nil }()
+		s.caller, s.calling = caller, new(stmt)
+		defer func() { s.caller, s.calling = nil, nil }()
 	}
 	err = s.Run(ctx, kind, func() error { return s.dispatch(ctx, engine, stmt, out) })
 	if kind == calls && err == nil {

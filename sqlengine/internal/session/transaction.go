@@ -99,6 +99,12 @@ func (s *Session) begin(c characteristics, consistentSnapshot bool) {
 // inTransaction reports whether one has been begun, or has used a table.
 func (s *Session) inTransaction() bool { return s.explicit || s.txn.Started() }
 
+// spansStatements reports whether the transaction will outlast its next statement.
+func (s *Session) spansStatements(ctx *sql.Context) bool {
+	autocommit, err := plan.IsSessionAutocommit(ctx)
+	return s.explicit || err == nil && !autocommit
+}
+
 // endStatement ends the transaction too, if the statement's kind, its failure or autocommit says so.
 func (s *Session) endStatement(ctx *sql.Context, kind Kind, wasAutocommit bool, failure error) error {
 	s.txn.EndStatement()

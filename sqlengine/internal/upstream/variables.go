@@ -75,15 +75,7 @@ func alwaysOn(name string) sql.SystemVariable {
 	return v
 }
 
-// isolationLevel refuses the levels that we lack, however and in whichever scope it is set.
 func isolationLevel(name string) sql.SystemVariable {
-	levels := types.NewSystemEnumType(name, "READ-UNCOMMITTED", sysvar.ReadCommitted, sysvar.RepeatableRead, "SERIALIZABLE")
-	v := sysvar.Define(name, sql.SystemVariableScope_Both, levels, sysvar.RepeatableRead)
-	v.NotifyChanged = func(_ *sql.Context, _ sql.SystemVariableScope, value sql.SystemVarValue) error {
-		if value.Val != sysvar.ReadCommitted && value.Val != sysvar.RepeatableRead {
-			return sysvar.UnsupportedIsolation(value.Val)
-		}
-		return nil
-	}
-	return v
+	levels := types.NewSystemEnumType(name, sysvar.ReadUncommitted, sysvar.ReadCommitted, sysvar.RepeatableRead, sysvar.Serializable)
+	return sysvar.Define(name, sql.SystemVariableScope_Both, levels, sysvar.RepeatableRead)
 }

@@ -1,5 +1,5 @@
-// Package wire turns go-mysql-server's rows and parameters into vitess's, bounds what
-// a client can send, and fills the gaps in what vitess can tell a client.
+// Package wire is MySQL's protocol from the end of a login on: it reads a client's commands within bounds, and writes the replies.
+// vitess does the greeting, TLS and the framing of the login. Its own loop of commands drops the connection at many things that clients do.
 package wire
 
 import (
@@ -8,7 +8,6 @@ import (
 	"io"
 	"net"
 	"sync/atomic"
-	"time"
 
 	"github.com/dolthub/vitess/go/mysql"
 
@@ -17,84 +16,68 @@ import (
 
 const headerSize = 4
 
-// Conn stands between vitess and a client's socket, so that we can write the
-// packets of a long result ourselves. vitess is slow at rows, and closes the
-// connection at an error that follows some, where MySQL sends the error.
+// The capabilities of a client that vitess does not keep.
+const (
+	clientLocalFiles     = 1 << 7
+	clientMultiResults   = 1 << 17
+	clientPSMultiResults = 1 << 18
+)
+
+// Conn is a client that has logged in.
 type Conn struct {
-	net.Conn
-	vitess   *mysql.Conn
-	socket   net.Conn
-	requests requests
+	// vitess has the status flags, and most of the client's capabilities. claimed has them all, as the client sent them.
+	vitess  *mysql.Conn
+	claimed uint32
+	socket  net.Conn
+	stream  timed
+	requests
+
+	// out has the packets that are yet to be sent. The next has the number sequence.
+	out      []byte
+	sequence byte
+	// failure is why nothing more can be sent.
+	failure error
 	// spare is the memory of the last result's rows, if it was small.
 	spare []byte
-	// intercept, if set, takes what vitess writes in place of the socket.
-	intercept func(data []byte) error
-
 	// lastUse is when bytes last moved, or began to. writing says that they have yet to.
 	lastUse          atomic.Int64
 	reading, writing atomic.Bool
 }
 
-// Attach ends a login, and puts a Conn that takes messages of up to most bytes beneath vitess.
-// hasRoom says whether the server can read more bytes from a client that has it hold some.
-func (l *Login) Attach(most int, hasRoom func(held, more int64) bool) *Conn {
+// Attach ends a login. When vitess has answered that and waits for the first command, serve is called in its place, and the
+// connection ends when that returns. A message may have up to most bytes. hasRoom says whether the server can read more bytes
+// from a client that has it hold some.
+func (l *Login) Attach(most int, hasRoom func(held, more int64) bool, serve func()) *Conn {
 	l.lifted = true
-	c := &Conn{vitess: l.vitess, socket: l.Conn}
-	c.Conn, l.attached = timed{l.vitess.Conn, c, l}, c
+	c := &Conn{vitess: l.vitess, claimed: l.capabilities(), socket: l.Conn}
+	c.stream, l.attached = timed{l.vitess.Conn, c, l}, c
 	c.touch()
 	reader := upstream.Reader(l.vitess)
 	early, _ := reader.Peek(reader.Buffered()) // They are there.
-	c.requests.in = bufio.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(early)), c.Conn))
-	c.requests.most, c.requests.hasRoom = most, hasRoom
-	l.vitess.Conn = c
-	reader.Reset(c)
+	c.in = bufio.NewReaderSize(io.MultiReader(bytes.NewReader(bytes.Clone(early)), c.stream), mysql.DefaultConnBufferSize)
+	c.most, c.hasRoom = most, hasRoom
+	reader.Reset(takeover(serve))
 	return c
 }
 
-func (c *Conn) Read(data []byte) (int, error) { return c.requests.Read(data) }
+type takeover func()
 
-func (c *Conn) Write(data []byte) (int, error) {
-	if c.intercept != nil {
-		return len(data), c.intercept(data)
-	}
-	return c.Conn.Write(data)
+func (serve takeover) Read([]byte) (int, error) {
+	serve()
+	return 0, io.EOF
 }
 
-// TakeMessage returns the payload of the COM_STMT_PREPARE or COM_STMT_EXECUTE that vitess is handling.
-func (c *Conn) TakeMessage() (payload []byte) {
-	payload, c.requests.hidden = c.requests.hidden, nil
-	return payload
+// TakesStatements reports whether a query may have several.
+func (c *Conn) TakesStatements() bool {
+	return c.vitess.Capabilities&mysql.CapabilityClientMultiStatements != 0
 }
 
-// OpensCursor reports whether the command that vitess has just read asks for one.
-func (c *Conn) OpensCursor() bool { return c.requests.opensCursor }
-
-// LoadInfile asks the client for a file.
-func (c *Conn) LoadInfile(name string) (io.ReadCloser, error) {
-	c.requests.inFile.Store(true)
-	return c.vitess.LoadInfile(name)
-}
-
-// Explain tells a client why its connection ends, if that is for the size of a message.
-func (c *Conn) Explain() {
-	if c.requests.refusal == nil {
-		return
-	}
-	sequence := c.requests.skipRequest(func() { _ = c.SetReadDeadline(time.Now().Add(lingerTime)) })
-	if _, err := c.Conn.Write(frame(sequence, errorPayload(c.requests.refusal))); err == nil {
-		linger(c.socket)
+// SetTakesStatements serves COM_SET_OPTION.
+func (c *Conn) SetTakesStatements(takes bool) {
+	if c.vitess.Capabilities &^= mysql.CapabilityClientMultiStatements; takes {
+		c.vitess.Capabilities |= mysql.CapabilityClientMultiStatements
 	}
 }
 
-// endRowsWith puts an error in place of the next packet, with which vitess will end the rows.
-func (c *Conn) endRowsWith(failure *mysql.SQLError) error {
-	if err := c.vitess.FlushBuffer(); err != nil {
-		return err
-	}
-	c.intercept = func(data []byte) error {
-		c.intercept = nil
-		_, err := c.Conn.Write(frame(data[headerSize-1], errorPayload(failure)))
-		return err
-	}
-	return nil
-}
+// TakesResults reports whether a statement may have several.
+func (c *Conn) TakesResults() bool { return c.claimed&clientMultiResults != 0 || c.TakesStatements() }

@@ -33,6 +33,14 @@ func (l *Login) Refusal() *mysql.SQLError {
 	}
 }
 
+// The commands for which vitess has no name.
+const (
+	ComRefresh     = 0x07
+	ComStatistics  = 0x09
+	ComProcessKill = 0x0C
+	ComChangeUser  = 0x11
+)
+
 var commandNames = map[byte]string{
 	0:                         "its login, an empty packet or a local file",
 	mysql.ComQuery:            "COM_QUERY",
@@ -41,6 +49,8 @@ var commandNames = map[byte]string{
 	mysql.ComStmtSendLongData: "COM_STMT_SEND_LONG_DATA",
 	mysql.ComStmtReset:        "COM_STMT_RESET",
 	mysql.ComStmtFetch:        "COM_STMT_FETCH",
+	mysql.ComStmtClose:        "COM_STMT_CLOSE",
+	ComChangeUser:             "COM_CHANGE_USER",
 }
 
 // LastCommand names the command that the client sent last.

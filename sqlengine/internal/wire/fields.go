@@ -40,9 +40,10 @@ const (
 // anyDecimals tells a client not to round a float, and not to cut a computed string.
 const anyDecimals = 31
 
-// Session is what a result's description needs of the client's session.
+// Session is what a result needs of the client's session.
 type Session interface {
 	Charsets() charset.Settings
+	WarningCount() uint16
 	// Origins returns those of a result's columns, or nil if they are not known.
 	Origins(sql.Schema) []origin.Column
 }

@@ -24,7 +24,7 @@ type Login struct {
 	attached *Conn
 	// gone says that the client has closed its end.
 	gone atomic.Bool
-	// header is that of the first packet, which is never encrypted.
+	// header is that of the first packet, which is never encrypted, and the client's capabilities.
 	header                    []byte
 	bytes                     int
 	greeted, lifted, exceeded bool
@@ -43,11 +43,10 @@ func (l *Login) Read(data []byte) (int, error) {
 	if l.lifted {
 		return n, err
 	}
-	if missing := headerSize - len(l.header); missing > 0 {
-		if l.header = append(l.header, data[:min(n, missing)]...); n >= missing && payloadSize(l.header) > maxLoginBytes {
-			l.exceeded = true
-			*upstream.Sequence(l.vitess)++
-		}
+	hadSize := len(l.header) >= headerSize
+	if l.header = append(l.header, data[:min(n, 2*headerSize-len(l.header))]...); !hadSize && len(l.header) >= headerSize && payloadSize(l.header) > maxLoginBytes {
+		l.exceeded = true
+		*upstream.Sequence(l.vitess)++
 	}
 	if l.bytes += n; l.exceeded || l.bytes > maxLoginBytes {
 		l.exceeded = true
@@ -56,7 +55,9 @@ func (l *Login) Read(data []byte) (int, error) {
 	return n, err
 }
 
-// Write names the server's collation in the greeting. vitess names utf8mb3's, and
+func (l *Login) capabilities() uint32 { return binary.LittleEndian.Uint32(l.header[headerSize:]) }
+
+// Write names the server's collation in the greeting, and the capabilities that vitess lacks. That names utf8mb3's, and
 // some clients take what they are told for their own.
 func (l *Login) Write(data []byte) (int, error) {
 	// The collation follows the version, the connection's id, a part of the salt and some capabilities.
@@ -65,7 +66,9 @@ func (l *Login) Write(data []byte) (int, error) {
 	if !l.greeted && len(data) > headerSize {
 		if l.greeted = true; data[0] == protocolVersion {
 			data = bytes.Clone(data)
-			data[bytes.IndexByte(data, 0)+afterVersion] = mysql.CharacterSetUtf8mb4
+			// The low half of the capabilities comes before it, and the high half after the status.
+			at := bytes.IndexByte(data, 0) + afterVersion
+			data[at-2], data[at], data[at+3] = data[at-2]|clientLocalFiles, mysql.CharacterSetUtf8mb4, data[at+3]|(clientMultiResults|clientPSMultiResults)>>16
 		}
 	}
 	return l.Conn.Write(data)
@@ -73,7 +76,10 @@ func (l *Login) Write(data []byte) (int, error) {
 
 // Explain tells a client why its login ended, if that was for its size.
 func (l *Login) Explain() {
-	if l.exceeded && WritePacket(l.vitess, errorPayload(errPacketTooLarge)) == nil {
+	if !l.exceeded {
+		return
+	}
+	if _, err := (Greeted{l.vitess}).Exchange(errorPayload(errPacketTooLarge), false); err == nil {
 		linger(l.Conn)
 	}
 }
@@ -82,7 +88,7 @@ func (l *Login) Explain() {
 // has not yet said that it understands an SQLSTATE.
 func Refuse(c *mysql.Conn, failure *mysql.SQLError) {
 	payload := binary.LittleEndian.AppendUint16([]byte{mysql.ErrPacket}, uint16(failure.Num))
-	_ = WritePacket(c, append(payload, failure.Message...)) // The client may have left.
+	_, _ = Greeted{c}.Exchange(append(payload, failure.Message...), false) // The client may have left.
 	c.Close()
 }
 

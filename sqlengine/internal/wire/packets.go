@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"context"
 	"encoding/binary"
 	"slices"
 
@@ -46,15 +47,6 @@ func (p *packets) end() {
 	}
 }
 
-// renumber makes the packets' numbers start at first.
-func (p *packets) renumber(first byte) {
-	p.sequence = first
-	for rest := p.buf; len(rest) > 0; rest = rest[headerSize+payloadSize(rest):] {
-		rest[headerSize-1] = p.sequence
-		p.sequence++
-	}
-}
-
 // addRow adds nothing if it fails.
 func (p *packets) addRow(ctx *sql.Context, row sql.Row) (err error) {
 	p.start, p.buf = len(p.buf), append(p.buf, make([]byte, p.prefix())...)
@@ -75,13 +67,27 @@ func (p *packets) addRow(ctx *sql.Context, row sql.Row) (err error) {
 	return nil
 }
 
-// WritePacket sends the next packet of an exchange, at a time when vitess is not writing.
-func WritePacket(c *mysql.Conn, payload []byte) error {
-	sequence := upstream.Sequence(c)
+// Greeted is a connection during its first login, when vitess is neither reading nor writing.
+type Greeted struct{ *mysql.Conn }
+
+// Exchange sends a message, and if an answer is wanted, waits for it.
+func (g Greeted) Exchange(payload []byte, wantsAnswer bool) ([]byte, error) {
+	sequence := upstream.Sequence(g.Conn)
 	packet := frame(*sequence, payload)
 	*sequence++
-	_, err := c.Conn.Write(packet)
-	return err
+	if _, err := g.Conn.Conn.Write(packet); err != nil || !wantsAnswer {
+		return nil, err
+	}
+	return g.ReadPacket(context.Background())
+}
+
+// Exchange is the same for a later login.
+func (c *Conn) Exchange(payload []byte, wantsAnswer bool) ([]byte, error) {
+	c.WriteMessage(payload)
+	if err := c.Flush(); err != nil || !wantsAnswer {
+		return nil, err
+	}
+	return c.ReadMessage()
 }
 
 // frame adds the header to a payload that fits in one packet.

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
@@ -12,7 +11,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/mysql"
-	querypb "github.com/dolthub/vitess/go/vt/proto/query"
 
 	"github.com/tqdb/tqdb/internal/codec"
 	"github.com/tqdb/tqdb/sqlengine/internal/charset"
@@ -44,7 +42,8 @@ const (
 )
 
 var (
-	errMalformed      = mysql.NewSQLError(1835, mysql.SSUnknownSQLState, "Malformed communication packet.")
+	// ErrMalformed is for a command whose arguments are cut short.
+	ErrMalformed      = mysql.NewSQLError(1835, mysql.SSUnknownSQLState, "Malformed communication packet.")
 	errWrongArguments = mysql.NewSQLError(mysql.ERWrongArguments, mysql.SSUnknownSQLState, "Incorrect arguments to mysqld_stmt_execute")
 	errNotFinite      = mysql.NewSQLError(mysql.ERDataOutOfRange, "22003", "DOUBLE value is out of range in '?'")
 )
@@ -55,12 +54,42 @@ type Parameters struct {
 	Count int
 	// types has two bytes for each parameter. A client need send them only once.
 	types []byte
+	// ahead has the values that have been sent before the next execution, by their positions.
+	ahead map[int][]byte
 }
 
-// Read returns the values in the payload of a COM_STMT_EXECUTE, given those that were sent ahead of it. Each is nil, or an
+// A COM_STMT_EXECUTE starts with the statement's id, its flags and a count of iterations.
+const cursorFlagsAt, executeHeaderSize = 4, 9
+
+// WantsCursor reports whether the arguments of a COM_STMT_EXECUTE ask for one.
+func WantsCursor(arguments []byte) bool {
+	return len(arguments) > cursorFlagsAt && arguments[cursorFlagsAt]&mysql.ReadOnly != 0
+}
+
+// AddAhead takes the arguments of a COM_STMT_SEND_LONG_DATA. That has no answer, so Read tells of any mistake.
+func (p *Parameters) AddAhead(arguments []byte) {
+	in := reader{rest: arguments}
+	in.take(4)
+	position := int(in.integer(2))
+	if p.ahead == nil {
+		p.ahead = map[int][]byte{}
+	}
+	if in.short || position >= p.Count {
+		position = -1
+	}
+	p.ahead[position] = append(p.ahead[position], in.rest...)
+}
+
+// Reset forgets the values that were sent ahead.
+func (p *Parameters) Reset() { p.ahead = nil }
+
+// Read returns the values in the arguments of a COM_STMT_EXECUTE, with those that were sent ahead of it. Each is nil, or an
 // int64, uint64, float64, *apd.Decimal, codec.Date, time.Time, types.Timespan, []byte or string. Text is converted to UTF-8.
-func (p *Parameters) Read(payload []byte, ahead map[string]*querypb.BindVariable, client sql.CharacterSetID) ([]any, error) {
-	if p.Count == 0 {
+func (p *Parameters) Read(payload []byte, client sql.CharacterSetID) ([]any, error) {
+	defer p.Reset()
+	if _, isMistaken := p.ahead[-1]; isMistaken {
+		return nil, mysql.NewSQLError(mysql.ERWrongArguments, mysql.SSUnknownSQLState, "Incorrect arguments to mysqld_stmt_send_long_data")
+	} else if p.Count == 0 {
 		return nil, nil
 	}
 	in := reader{rest: payload}
@@ -72,33 +101,27 @@ func (p *Parameters) Read(payload []byte, ahead map[string]*querypb.BindVariable
 		}
 	}
 	if in.short {
-		return nil, errMalformed
+		return nil, ErrMalformed
 	} else if p.types == nil {
 		return nil, errWrongArguments
 	}
 	values := make([]any, p.Count)
 	for i := range values {
 		var err error
-		switch typ, long := p.types[2*i], sentAhead(ahead, i); {
-		case long != nil:
-			values[i], err = stringValue(typ, long.Value, client)
+		long, isAhead := p.ahead[i]
+		switch typ := p.types[2*i]; {
+		case isAhead:
+			values[i], err = stringValue(typ, append([]byte{}, long...), client)
 		case nulls[i/8]>>(i%8)&1 == 0:
 			values[i], err = in.value(typ, p.types[2*i+1]&0x80 != 0, client)
 		}
 		if in.short {
-			return nil, errMalformed
+			return nil, ErrMalformed
 		} else if err != nil {
 			return nil, err
 		}
 	}
 	return values, nil
-}
-
-func sentAhead(ahead map[string]*querypb.BindVariable, i int) *querypb.BindVariable {
-	if len(ahead) == 0 {
-		return nil
-	}
-	return ahead["v"+strconv.Itoa(i+1)]
 }
 
 // reader gives nothing but zeros once it has been asked for more than there is.

@@ -158,15 +158,17 @@ func appendDecimal(buf []byte, n int64) []byte {
 }
 
 func appendText[T string | []byte](buf []byte, text T) []byte {
-	switch n := uint64(len(text)); {
+	return append(appendLength(buf, uint64(len(text))), text...)
+}
+
+func appendLength(buf []byte, n uint64) []byte {
+	switch {
 	case n < mysql.NullValue:
-		buf = append(buf, byte(n))
+		return append(buf, byte(n))
 	case n < 1<<16:
-		buf = appendBinary(append(buf, 0xFC), int64(n), 2)
+		return appendBinary(append(buf, 0xFC), int64(n), 2)
 	case n < 1<<24:
-		buf = appendBinary(append(buf, 0xFD), int64(n), 3)
-	default:
-		buf = appendBinary(append(buf, 0xFE), int64(n), 8)
+		return appendBinary(append(buf, 0xFD), int64(n), 3)
 	}
-	return append(buf, text...)
+	return appendBinary(append(buf, 0xFE), int64(n), 8)
 }

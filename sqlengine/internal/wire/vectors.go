@@ -53,11 +53,11 @@ func (c *column) formOf(typ *expr.Type, inBinary bool) form {
 }
 
 // TakesVectors reports whether the result that has begun can be given AddVectors.
-func (r *Result) TakesVectors() bool { return r.own != nil }
+func (r *Result) TakesVectors() bool { return r.rows != nil }
 
 // AddVectors adds so many rows, which have a vector for each column.
 func (r *Result) AddVectors(ctx *sql.Context, types []*expr.Type, vectors []*expr.Vector, rows int) error {
-	p := r.own
+	p := r.rows
 	if p.forms == nil {
 		p.forms = make([]form, len(types))
 		for k, typ := range types {
@@ -68,7 +68,7 @@ func (r *Result) AddVectors(ctx *sql.Context, types []*expr.Type, vectors []*exp
 		if err := p.addFrom(ctx, types, vectors, i); err != nil {
 			return err
 		}
-		if r.bytes = len(p.buf); r.bytes >= batchBytes {
+		if len(p.buf) >= batchBytes {
 			if err := r.flushIfFull(ctx); err != nil {
 				return err
 			}
