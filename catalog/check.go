@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
@@ -28,6 +29,26 @@ type TableReport struct {
 // can be read and is under its own key, that each index has just the rows' entries, and
 // that the counters agree with the rows. Damage to the store's files comes last, in a report with no names.
 func (c *Catalog) Check(ctx *sql.Context, report func(TableReport) error) error {
+	err := c.checkTables(ctx, func(_, _ string) bool { return true }, report)
+	if err != nil {
+		return err
+	} else if err = c.store.Verify(ctx); errors.Is(err, kv.ErrDamaged) {
+		return report(TableReport{Problems: []string{err.Error()}})
+	}
+	return err
+}
+
+// CheckTable is [Catalog.Check] for one table, without the store's files. It finds nothing in a view or a temporary table.
+func (c *Catalog) CheckTable(ctx *sql.Context, database, table string) (found TableReport, err error) {
+	isNamed := func(d, t string) bool { return strings.EqualFold(d, database) && strings.EqualFold(t, table) }
+	err = c.checkTables(ctx, isNamed, func(report TableReport) error {
+		found = report
+		return nil
+	})
+	return found, err
+}
+
+func (c *Catalog) checkTables(ctx *sql.Context, wanted func(database, table string) bool, report func(TableReport) error) error {
 	txn := c.store.Begin()
 	defer txn.Rollback()
 	databases, err := loadAll[databaseDef](txn, databaseKey(""))
@@ -44,6 +65,9 @@ func (c *Catalog) Check(ctx *sql.Context, report func(TableReport) error) error 
 		for relations.Next() {
 			check := &checker{ctx: ctx, txn: txn, seed: maphash.MakeSeed()}
 			check.Database, check.Table = def.Name, string(relations.Key()[len(db.key("")):])
+			if !wanted(check.Database, check.Table) {
+				continue
+			}
 			l, err := c.layoutOf(ctx, relations.Value())
 			if err == nil && l.Table == nil {
 				continue
@@ -64,10 +88,7 @@ func (c *Catalog) Check(ctx *sql.Context, report func(TableReport) error) error 
 			return err
 		}
 	}
-	if err = c.store.Verify(ctx); errors.Is(err, kv.ErrDamaged) {
-		return report(TableReport{Problems: []string{err.Error()}})
-	}
-	return err
+	return nil
 }
 
 var errEnough = errors.New("enough problems")

@@ -9,12 +9,16 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/tqdb/tqdb/internal/declared"
+	"github.com/tqdb/tqdb/internal/is"
 	"github.com/tqdb/tqdb/internal/keyword"
 )
 
 // storedText leaves out the table's name, which would not hold once the table is renamed or copied.
 func storedText(value *sql.ColumnDefaultValue) (text []byte, err error) {
-	if value != nil && value.IsLiteral() {
+	if value != nil && is.A[*sql.UnresolvedColumnDefault](value.Expr) {
+		// This is the text as it was stored. String would make an expression of a literal.
+		return []byte(value.Expr.String()), nil
+	} else if value != nil && value.IsLiteral() {
 		// go-mysql-server converts the default of a [declared.Time], and would print that without quotes.
 		if literal, ok := value.Expr.(*expression.Literal); ok && declared.IsTime(literal.Typ) && literal.Val != nil {
 			return []byte("'" + strings.Trim(literal.String(), "'") + "'"), nil

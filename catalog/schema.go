@@ -33,6 +33,7 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 	}
 	value, valueErr := storedText(col.Default)
 	generated, generatedErr := storedText(col.Generated)
+	onUpdate, onUpdateErr := storedText(col.OnUpdate)
 	parts, comment := declared.Of(col)
 	return columnDef{
 		Name:          col.Name,
@@ -41,12 +42,12 @@ func defineColumn(col *sql.Column) (columnDef, error) {
 		AutoIncrement: col.AutoIncrement,
 		Default:       value,
 		Generated:     generated,
-		OnUpdate:      []byte(col.OnUpdate.String()),
+		OnUpdate:      onUpdate,
 		Comment:       comment,
 		Declared:      parts,
 		Extra:         extra,
 		Hidden:        col.HiddenSystem,
-	}, cmp.Or(valueErr, generatedErr)
+	}, cmp.Or(valueErr, generatedErr, onUpdateErr)
 }
 
 func defineColumns(schema sql.Schema) (columns []columnDef, err error) {

@@ -67,10 +67,10 @@ func checkCursors(t *testing.T, server testdb.Server) {
 	require.Equal(t, "error 3572", brief(reply))
 	holder.exec("ROLLBACK")
 
-	large := c.prepare("WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 900) SELECT LPAD(i, 900, '-') FROM n")
-	rows := large.fetch().rows
+	const large = "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 900) SELECT LPAD(i, 900, '-') FROM n"
+	rows := c.prepare(large).fetch().rows
 	require.Len(t, rows, 900)
-	require.Equal(t, large.execute().rows, rows)
+	require.Equal(t, c.prepare(large).execute().rows, rows)
 }
 
 func checkManyPlaceholders(t *testing.T, server testdb.Server) {

@@ -9,7 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 
 	"github.com/tqdb/tqdb/internal/declared"
-	"github.com/tqdb/tqdb/internal/sqlexpr"
+	"github.com/tqdb/tqdb/sqlengine/internal/describe"
 	"github.com/tqdb/tqdb/sqlengine/internal/upstream"
 )
 
@@ -26,32 +26,81 @@ func (d unsharedTables) GetTableInsensitive(ctx *sql.Context, name string) (sql.
 			return sql.RowsToRowIter(processRows(ctx)...), nil
 		}
 	}
+	if found && table.Name() == information_schema.StatisticsTableName {
+		own := information_schema.NewDefaultStats()
+		own.Reader, table = statisticsRows, own
+	}
 	if columns, ok := table.(*information_schema.ColumnsTable); ok {
 		stock := columns.RowIter
 		columns.RowIter = func(ctx *sql.Context, catalog sql.Catalog, all sql.Schema) (sql.RowIter, error) {
-			all = slices.Clone(all)
+			// The stock rows would evaluate the defaults.
+			bare := make(sql.Schema, len(all))
 			for i, col := range all {
-				// The stock rows have no default where its conversion fails. Every session shares the defaults of system tables.
-				if col.Default != nil {
-					own := *col
-					own.Default = new(*col.Default)
-					sqlexpr.UnmeasureDefault(own.Default)
-					all[i] = &own
-				}
+				bare[i] = new(*col)
+				bare[i].Default = nil
 			}
-			iter, err := stock(ctx, catalog, all)
+			iter, err := stock(ctx, catalog, bare)
 			if err != nil {
 				return nil, err
 			}
 			rows, err := sql.RowIterToRows(ctx, iter)
 			if err == nil {
 				correctColumnRows(columns.TableSchema, rows)
+				err = describeColumns(ctx, catalog, all, columns.TableSchema, rows)
+			}
+			if err == nil {
 				err = showDeclaredTypes(ctx, columns.TableSchema, rows)
 			}
 			return sql.RowsToRowIter(rows...), err
 		}
 	}
 	return table, found, err
+}
+
+// eachTable visits the tables that a query of information_schema is about.
+func eachTable(ctx *sql.Context, catalog sql.Catalog, visit func(database string, table sql.Table, parts []describe.IndexPart)) error {
+	databases, err := information_schema.AllDatabasesWithNames(ctx, catalog, false)
+	for i := 0; i < len(databases) && err == nil; i++ {
+		err = sql.DBTableIter(ctx, databases[i].Database, func(table sql.Table) (bool, error) {
+			parts, err := describe.IndexParts(ctx, table)
+			visit(databases[i].SchemaName, table, parts)
+			return true, err
+		})
+	}
+	return err
+}
+
+func statisticsRows(ctx *sql.Context, catalog sql.Catalog) (sql.RowIter, error) {
+	var rows []sql.Row
+	err := eachTable(ctx, catalog, func(database string, table sql.Table, parts []describe.IndexPart) {
+		for _, part := range parts {
+			rows = append(rows, append(sql.Row{"def", database, table.Name(), part.NonUnique(), database, part.Index}, part.Row()...))
+		}
+	})
+	return sql.RowsToRowIter(rows...), err
+}
+
+// describeColumns corrects the rows of information_schema.columns in place. bound has every table's columns, with their defaults bound.
+func describeColumns(ctx *sql.Context, catalog sql.Catalog, bound, schema sql.Schema, rows []sql.Row) error {
+	type tableName struct{ database, table string }
+	schemas, described := map[tableName]sql.Schema{}, map[tableName]map[string]describe.Column{}
+	for _, col := range bound {
+		name := tableName{col.DatabaseSource, col.Source}
+		schemas[name] = append(schemas[name], col)
+	}
+	err := eachTable(ctx, catalog, func(database string, table sql.Table, parts []describe.IndexPart) {
+		name := tableName{database, table.Name()}
+		described[name] = describe.Columns(schemas[name], parts)
+	})
+	at := schema.IndexOfColName
+	database, table, name := at("table_schema"), at("table_name"), at("column_name")
+	value, key, extra, generation := at("column_default"), at("column_key"), at("extra"), at("generation_expression")
+	for _, row := range rows {
+		if column, ok := described[tableName{row[database].(string), row[table].(string)}][strings.ToLower(row[name].(string))]; ok {
+			row[value], row[key], row[extra], row[generation] = column.Default, column.Key, column.Extra, column.Generation
+		}
+	}
+	return err
 }
 
 // correctColumnRows gives the rows of information_schema.columns MySQL's order of privileges, and no precision for a DATE.

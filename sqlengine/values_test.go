@@ -36,6 +36,7 @@ func TestValues(t *testing.T) {
 		for _, file := range files {
 			text, err := os.ReadFile(file)
 			require.NoError(t, err)
+			require.False(t, strings.HasPrefix(string(text), caseMark), "%s must start with a line that says what it is for", file)
 			cases := strings.Split(string(text), "\n"+caseMark)
 			for i := 1; i < len(cases); i++ {
 				name, _, _ := strings.Cut(cases[i], "\n")

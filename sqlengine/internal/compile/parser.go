@@ -31,7 +31,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	}
 	first, recurses, comparesArms, quantifies, hasWeek := spellings{}, false, false, false, false
 	var unclear []*ast.Select
-	var namesHidden, namesDefault bool
+	var namesHidden, namesDefault, hasMember bool
 	// starred has the queries with stars whose grouping has been moved, by the query that it has moved to.
 	starred := map[*ast.Select]*ast.Select{}
 	parse.Visit(stmt, func(node ast.SQLNode) {
@@ -68,6 +68,7 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 			}
 		case *ast.FuncExpr:
 			quantifies = quantifies || node.Name.EqualString(parse.AllOf) || node.Name.EqualString(parse.AnyOf)
+			hasMember = hasMember || node.Name.EqualString(parse.MemberOf)
 			first.tellApart(node)
 		case *ast.ColName:
 			namesHidden = namesHidden || namesHiddenColumn(node)
@@ -92,6 +93,9 @@ func correctSyntax(ctx context.Context, stmt ast.Statement) {
 	}
 	if hasWeek {
 		spellOutWeekModes(ctx, stmt)
+	}
+	if hasMember {
+		parse.Rewrite(stmt, spellOutMember)
 	}
 	if quantifies {
 		parse.Rewrite(stmt, spellOutQuantifiers)

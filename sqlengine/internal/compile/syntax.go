@@ -169,3 +169,15 @@ func indexOfPosition(key ast.Expr) (at int, ok bool) {
 	position, err := strconv.ParseInt(string(number.Val), 10, 32)
 	return int(position) - 1, err == nil && position > 0
 }
+
+// spellOutMember rewrites MEMBER OF, and leaves any other expression as it is.
+func spellOutMember(e ast.Expr) ast.Expr {
+	if test, ok := e.(*ast.BinaryExpr); ok && test.Operator == ast.BitOrStr {
+		if call, ok := test.Right.(*ast.FuncExpr); ok && call.Name.EqualString(parse.MemberOf) {
+			overlaps := callOf("json_overlaps", callOf("json_array", test.Left))
+			overlaps.Exprs = append(overlaps.Exprs, call.Exprs...)
+			return callOf("if", &ast.IsExpr{Operator: ast.IsNullStr, Expr: &ast.ParenExpr{Expr: test.Left}}, &ast.NullVal{}, overlaps)
+		}
+	}
+	return e
+}

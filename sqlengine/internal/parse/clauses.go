@@ -17,6 +17,8 @@ type Clauses struct {
 	ConvertsCharset bool
 	// Rebuilds is ALTER TABLE's FORCE or ENGINE.
 	Rebuilds bool
+	// Checks tells CHECK TABLE from ANALYZE TABLE, whose tree it has.
+	Checks bool
 	// ExplainFormat is the name after EXPLAIN's FORMAT, as it was written.
 	ExplainFormat string
 	// MaxExecutionTime is the optimizer hint of that name, if HasMaxExecutionTime is set.

@@ -7,6 +7,8 @@ const (
 	// AllOf and AnyOf are the right side of a comparison with ALL, or with ANY or SOME. Their argument is the subquery.
 	AllOf = "all of"
 	AnyOf = "any of"
+	// MemberOf is the right side of a | that stands for MEMBER OF, which binds as loosely. Its argument is the array.
+	MemberOf = "member of"
 	// Rollup is the last item of a GROUP BY that has WITH ROLLUP.
 	Rollup = "with rollup"
 	// DateLiteral is DATE '...', and the other two are alike. Their argument is the string, which may be no valid value.
@@ -37,6 +39,10 @@ func (r *respeller) expressionWord(t token, upper string) {
 		r.quantifier(t, AllOf)
 	case "ANY", "SOME":
 		r.quantifier(t, AnyOf)
+	case "MEMBER":
+		if ahead := r.lexer; ahead.accept("OF", "(") && r.accept("OF") {
+			r.replaceFrom(t, "| "+QuoteName(MemberOf))
+		}
 	case "EXISTS":
 		r.exists(t)
 	case "INTERVAL":

@@ -197,3 +197,14 @@ func QuoteName(name string) string { return "`" + strings.ReplaceAll(name, "`", 
 
 // QuoteString returns a string literal with the given value.
 func QuoteString(value string) string { return ast.String(ast.NewStrVal([]byte(value))) }
+
+// QuoteNames puts backticks around the words of an expression that are names of columns.
+func QuoteNames(text string, isColumn func(string) bool) string {
+	l, e := lexer{text: text}, editor{original: text}
+	for t := l.next(); t.kind != endOfText; t = l.next() {
+		if t.kind == word && isColumn(t.text) && !l.peek().is("(") {
+			e.replaceToken(t, QuoteName(t.text))
+		}
+	}
+	return e.result()
+}

@@ -15,6 +15,12 @@ func (r *respeller) firstWord(t token, upper string) {
 		r.readExplainFormat()
 	case "OPTIMIZE":
 		r.replaceToken(t, "ANALYZE")
+	case "CHECK":
+		// MySQL allows none in a stored program.
+		if !r.laterStatement && (r.accept("TABLE") || r.accept("TABLES")) {
+			r.clauses.Checks = true
+			r.replaceFrom(t, "ANALYZE TABLE")
+		}
 	case "DO":
 		r.replaceToken(t, "SET @`result of DO` =")
 	case "COMMIT", "ROLLBACK":
@@ -24,6 +30,11 @@ func (r *respeller) firstWord(t token, upper string) {
 
 // statementWord has the rules for the options of statements other than queries and definitions.
 func (r *respeller) statementWord(t token, upper string) {
+	if r.verb.is("CHECK") && !r.last().is("CHECK", ",") && (t.is("QUICK", "FAST", "MEDIUM", "EXTENDED", "CHANGED") || t.is("FOR") && r.accept("UPGRADE")) {
+		// Every check is a full one.
+		r.replaceFrom(t, "")
+		return
+	}
 	switch last := r.last(); upper {
 	case "LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED", "CONCURRENT":
 		if upper != "CONCURRENT" && last.is("INSERT", "REPLACE", "UPDATE", "DELETE") || last.is("DATA") && r.verb.is("LOAD") {

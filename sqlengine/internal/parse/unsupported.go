@@ -18,7 +18,7 @@ func unsupportedFeature(l lexer) string {
 	switch verb := l.next(); {
 	case verb.is("XA", "HANDLER", "INSTALL"):
 		return strings.ToUpper(verb.text)
-	case verb.is("CHECK", "CHECKSUM", "REPAIR") && l.accept("TABLE"):
+	case verb.is("CHECKSUM", "REPAIR") && l.accept("TABLE"):
 		return strings.ToUpper(verb.text) + " TABLE"
 	case verb.is("CREATE", "DROP", "ALTER") && definesFunction(l):
 		return "stored functions"
@@ -27,6 +27,10 @@ func unsupportedFeature(l lexer) string {
 		switch {
 		case t.is("SOUNDS") && l.accept("LIKE"):
 			return "SOUNDS LIKE"
+		case t.is("RETURNING") && l.peek().is("CHAR", "DECIMAL", "SIGNED", "UNSIGNED", "DATE", "TIME", "DATETIME", "YEAR", "FLOAT", "DOUBLE", "JSON"):
+			return "RETURNING in JSON_VALUE"
+		case t.is("GET") && (l.accept("DIAGNOSTICS") || l.accept("CURRENT", "DIAGNOSTICS") || l.accept("STACKED", "DIAGNOSTICS")):
+			return "GET DIAGNOSTICS"
 		case t.is(":") && l.accept("="):
 			return "assignment with := in an expression"
 		}

@@ -85,7 +85,8 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 
 	// SHOW, and the server's own statements.
 	on[*plan.ShowTables](b, guard(b, listVisible[*plan.ShowTables](accounts)))
-	on[*plan.ShowTableStatus](b, guard(b, listVisible[*plan.ShowTableStatus](accounts)))
+	on[*plan.ShowIndexes](b, showIndexes)
+	on[*plan.ShowTableStatus](b, b.showTableStatus, guard(b, listVisible[*plan.ShowTableStatus](accounts)))
 	on[*plan.ShowTriggers](b, guard(b, listVisible[*plan.ShowTriggers](accounts)))
 	on[*plan.ShowColumns](b, b.showColumns)
 	on[*plan.ShowCreateTable](b, guard(b, accounts.ShowCreateView))

@@ -3,6 +3,7 @@ package session
 import (
 	"bufio"
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -75,4 +76,50 @@ func (s *Session) check(ctx *sql.Context, out Output) error {
 		}
 		return out.Add(ctx, sql.Row{report.Database, report.Table, report.Rows, strings.Join(report.Problems, "\n")})
 	})
+}
+
+// checkTables runs CHECK TABLE.
+func (s *Session) checkTables(ctx *sql.Context, engine *gms.Engine, names ast.TableNames, out Output) error {
+	var rows []sql.Row
+	for _, name := range names {
+		database, table := databaseOf(ctx, name), name.Name.String()
+		say := func(kind string, texts ...string) {
+			for _, text := range texts {
+				rows = append(rows, sql.Row{database + "." + table, "check", kind, text})
+			}
+		}
+		db, err := engine.Analyzer.Catalog.Database(ctx, database)
+		if err != nil {
+			return err
+		}
+		_, exists, err := db.GetTableInsensitive(ctx, table)
+		if views, ok := db.(sql.ViewDatabase); ok && !exists && err == nil {
+			_, exists, err = views.GetViewDefinition(ctx, table)
+		}
+		report, checkErr := s.catalog.CheckTable(ctx, database, table)
+		say("note", report.Notes...)
+		switch {
+		case checkErr != nil:
+			return checkErr
+		case len(report.Problems) > 0:
+			say("Warning", report.Problems...)
+			say("error", "Corrupt")
+		case err != nil:
+			return err
+		case exists:
+			say("status", "OK")
+		default:
+			say("Error", fmt.Sprintf("Table '%s.%s' doesn't exist", database, table))
+			say("status", "Operation failed")
+		}
+	}
+	out.Begin(ctx, sql.Schema{
+		{Name: "Table", Type: types.Text}, {Name: "Op", Type: types.Text}, {Name: "Msg_type", Type: types.Text}, {Name: "Msg_text", Type: types.Text},
+	}, true)
+	for _, row := range rows {
+		if err := out.Add(ctx, row); err != nil {
+			return err
+		}
+	}
+	return nil
 }

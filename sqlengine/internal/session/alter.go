@@ -16,7 +16,7 @@ import (
 // would plan every clause against the table as it was before the first.
 func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, out Output) error {
 	whole := stmt.Parsed.(*ast.AlterTable)
-	clauses := slices.Clone(whole.Statements)
+	clauses := withUniqueKeysApart(whole.Statements)
 	if stmt.Text == "" && slices.ContainsFunc(clauses, func(clause *ast.DDL) bool { return clause.AlterCollationSpec != nil }) {
 		return sql.ErrUnsupportedFeature.New("changing a table's character set in a procedure, unless by PREPARE and EXECUTE")
 	}
@@ -36,11 +36,46 @@ func (s *Session) alter(ctx *sql.Context, engine *gms.Engine, stmt Statement, ou
 			}
 			return s.rename(ctx, engine, Statement{Text: stmt.Text, Parsed: &part}, part.Statements[0], out)
 		}
-		if err := s.drainPart(ctx, engine, stmt, &part, out); err != nil {
-			return err
+		for _, part.Statements = range withCaseChangesApart(part.Statements) {
+			if err := s.drainPart(ctx, engine, stmt, new(part), out); err != nil {
+				return err
+			}
 		}
 	}
 	return s.finishAlter(ctx, engine, whole)
+}
+
+// withUniqueKeysApart gives the UNIQUE in a column's definition a clause of its own, which finds the index a name that is free.
+func withUniqueKeysApart(written []*ast.DDL) (clauses []*ast.DDL) {
+	const optionUnique, optionUniqueKey ast.ColumnKeyOption = 3, 4
+	for _, clause := range written {
+		spec := clause.TableSpec
+		if spec == nil || len(spec.Columns) != 1 || spec.Columns[0].Type.KeyOpt != optionUnique && spec.Columns[0].Type.KeyOpt != optionUniqueKey {
+			clauses = append(clauses, clause)
+			continue
+		}
+		bare, column := *clause, *spec.Columns[0]
+		bare.TableSpec, column.Type.KeyOpt = new(*spec), 0
+		bare.TableSpec.Columns = []*ast.ColumnDefinition{&column}
+		index := &ast.IndexSpec{Action: ast.CreateStr, Type: ast.UniqueStr, Fields: []*ast.IndexField{{Column: column.Name}}}
+		clauses = append(clauses, &bare, &ast.DDL{Action: ast.AlterStr, Table: clause.Table, IndexSpec: index, Auth: clause.Auth})
+	}
+	return clauses
+}
+
+// withCaseChangesApart returns the steps for a group of clauses. A RENAME COLUMN that changes only case
+// takes two, by way of another name, since go-mysql-server finds that the new one is taken.
+func withCaseChangesApart(group []*ast.DDL) [][]*ast.DDL {
+	steps := [][]*ast.DDL{slices.Clone(group)}
+	for i, clause := range group {
+		if clause.ColumnAction == ast.RenameStr && clause.Column.Equal(clause.ToColumn) {
+			away, back := *clause, *clause
+			away.ToColumn = ast.NewColIdent("column being renamed " + strconv.Itoa(i))
+			back.Column, steps[0][i] = away.ToColumn, &away
+			steps = append(steps, []*ast.DDL{&back})
+		}
+	}
+	return steps
 }
 
 func (s *Session) finishAlter(ctx *sql.Context, engine *gms.Engine, alter *ast.AlterTable) error {

@@ -173,6 +173,10 @@ func (s *Session) dispatch(ctx *sql.Context, engine *gms.Engine, stmt Statement,
 		if procedure := findBuiltIn(parsed); procedure != nil {
 			return s.callBuiltIn(ctx, engine, procedure, out)
 		}
+	case *ast.Analyze:
+		if stmt.Clauses.Checks {
+			return s.checkTables(ctx, engine, parsed.Tables, out)
+		}
 	case *ast.Prepare:
 		return s.prepare(ctx, engine, parsed, out)
 	case *ast.Deallocate:
