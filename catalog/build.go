@@ -3,7 +3,6 @@ package catalog
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -198,7 +197,7 @@ func (b *build) duplicateRow(ctx *sql.Context, key, value []byte) error {
 // before it adds any, since a unique value may have passed from one row to another.
 func (b *build) catchUp(ctx *sql.Context, watch *kv.Watch) (changes int, err error) {
 	added := extsort.New(fillSortBytes)
-	defer func() { err = errors.Join(err, added.Close()) }()
+	defer func() { err = cmp.Or(err, added.Close()) }()
 	err = b.to.db.catalog.update(func(txn *kv.Txn) error {
 		remove := func(key, _, _ []byte) error { return txn.Delete(key) }
 		count := counter(ctx, "applying other sessions' changes", 0)

@@ -209,28 +209,3 @@ func (c *Catalog) renew(ctx *sql.Context, def *tableDef) (err error) {
 	def.ID, err = c.newID(ctx)
 	return err
 }
-
-func (d *database) RenameTable(ctx *sql.Context, oldName, newName string) error {
-	d, err := d.holderOf(ctx, oldName)
-	if err != nil {
-		return err
-	}
-	def, err := d.lockTable(ctx, oldName)
-	if err != nil {
-		return err
-	}
-	if err := txnOf(ctx).Delete(d.key(oldName)); err != nil {
-		return err
-	}
-	if err := relink(ctx, d.nameOf(oldName), def.Table.ForeignKeys, nil); err != nil {
-		return err
-	}
-	if err := relink(ctx, d.nameOf(newName), nil, def.Table.ForeignKeys); err != nil {
-		return err
-	}
-	if err := d.moveTriggers(ctx, oldName, newName); err != nil {
-		return err
-	}
-	def.Name = newName
-	return d.create(ctx, *def)
-}

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"errors"
 
 	"slices"
 
@@ -49,7 +48,7 @@ func (f filling) run(ctx context.Context, produce func(put putEntry) error) (err
 		pipe, store, finish = relay.Run, loader.Add, loader.Finish
 	}
 	sorter, prefix, rows := extsort.New(fillSortBytes), tableSpan(f.table).Start, indexPrefix(f.table, rowsID)
-	defer func() { err = errors.Join(err, sorter.Close()) }()
+	defer func() { err = cmp.Or(err, sorter.Close()) }()
 	err = pipe(func(out relay.Sink) error {
 		return produce((&tagger{out: out}).put)
 	}, func(key, tagged []byte) error {

@@ -65,31 +65,19 @@ func (d *database) DropTrigger(ctx *sql.Context, name string) error {
 }
 
 // moveTriggers makes a table's triggers follow it to its new name.
-func (d *database) moveTriggers(ctx *sql.Context, oldName, newName string) error {
-	if d.owner != 0 {
-		return nil
-	}
-	return changeList(ctx, routinesKey(d.def.ID, triggerList), func(triggers []routineDef) ([]routineDef, error) {
-		for i, trigger := range triggers {
-			triggers[i].Create = retarget(trigger.Create, oldName, newName)
-		}
-		return triggers, nil
-	})
-}
-
 // triggerTable finds the last part of the name before FOR EACH ROW, quoted or not.
 var triggerTable = regexp.MustCompile(`(?is)(?:\x60((?:[^\x60]|\x60\x60)+)\x60|"([^"]+)"|([^\s.\x60"]+))(\s*(?:/\*.*?\*/\s*)*\bFOR\s+EACH\s+ROW\b)`)
 
 // retarget returns a trigger's text with its table renamed, if that is oldName.
-func retarget(text []byte, oldName, newName string) []byte {
+func retarget(text []byte, oldName, newName string) (_ []byte, isOnTable bool) {
 	parts, at := triggerTable.FindSubmatch(text), triggerTable.FindSubmatchIndex(text)
 	if parts == nil {
-		return text
+		return text, false
 	}
 	if name := slices.Concat(bytes.ReplaceAll(parts[1], []byte("``"), []byte("`")), parts[2], parts[3]); !strings.EqualFold(string(name), oldName) {
-		return text
+		return text, false
 	}
-	return slices.Concat(text[:at[0]], []byte("`"+strings.ReplaceAll(newName, "`", "``")+"`"), text[at[8]:])
+	return slices.Concat(text[:at[0]], []byte("`"+strings.ReplaceAll(newName, "`", "``")+"`"), text[at[8]:]), true
 }
 
 func (d *database) GetStoredProcedures(ctx *sql.Context) ([]sql.StoredProcedureDetails, error) {

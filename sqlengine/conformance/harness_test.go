@@ -278,6 +278,12 @@ type oneResult struct {
 	ahead  bool
 }
 
+func (*oneResult) TakesResults() bool { return true }
+
+func (r *oneResult) SendParameters(ctx *sql.Context, schema sql.Schema, row sql.Row) error {
+	return r.SendAhead(ctx, schema, []sql.Row{row})
+}
+
 func (r *oneResult) SendAhead(_ *sql.Context, schema sql.Schema, rows []sql.Row) error {
 	*r = oneResult{schema, rows, true}
 	return nil

@@ -19,14 +19,20 @@ import (
 // Of returns a new error that is err as a client would see it.
 func Of(err error) *mysql.SQLError {
 	code, message := describe(err)
-	return mysql.NewSQLError(code.number, code.state, "%s", message)
+	return mysql.NewSQLError(code.number, code.state, "%s", referral.ReplaceAllString(message, ""))
 }
+
+// referral is the end of a message that sends users to go-mysql-server's makers, who do not answer for tqdb.
+var referral = regexp.MustCompile(`(; you can request support at|, please create an issue at| \n This is a bug\. Please file an issue here:) https://github\.com/dolthub/.*$`)
+
+// toldByCause are the kinds of error that add nothing to their cause, if they have one.
+var toldByCause = []*kinds.Kind{sql.ErrUnableSort, sql.ErrForeignKeyChildViolation, sql.ErrForeignKeyParentViolation}
 
 var forTimeColumn = regexp.MustCompile(`for '(date|datetime|timestamp|time)(\(\d\))?'$`)
 
 func describe(err error) (code errorCode, message string) {
 	const erCapacityExceeded, erLockNoWait = 3170, 3572
-	if own, ok := errors.AsType[*kinds.Error](err); ok && sql.ErrUnableSort.Is(own) && own.Cause() != nil {
+	if own, ok := errors.AsType[*kinds.Error](err); ok && own.Cause() != nil && slices.ContainsFunc(toldByCause, func(kind *kinds.Kind) bool { return kind.Is(own) }) {
 		return describe(own.Cause())
 	}
 	if known, ok := errors.AsType[*mysql.SQLError](err); ok {

@@ -21,6 +21,8 @@ func (r *respeller) firstWord(t token, upper string) {
 			r.clauses.Checks = true
 			r.replaceFrom(t, "ANALYZE TABLE")
 		}
+	case "FLUSH":
+		r.simplifyFlush(t)
 	case "DO":
 		r.replaceToken(t, "SET @`result of DO` =")
 	case "COMMIT", "ROLLBACK":
@@ -60,6 +62,18 @@ func (r *respeller) statementWord(t token, upper string) {
 		if r.verb.is("LOAD") {
 			r.orderSeparators(t)
 		}
+	}
+}
+
+// simplifyFlush drops what says to keep a FLUSH from replicas. The log is a stream that needs no flush, so any kind of log stands for one that the binder ignores.
+func (r *respeller) simplifyFlush(verb token) {
+	_ = r.accept("LOCAL") || r.accept("NO_WRITE_TO_BINLOG")
+	ahead := r.lexer
+	if ahead.accept("LOGS") || ahead.next().is("ERROR", "GENERAL", "SLOW", "RELAY") && ahead.accept("LOGS") {
+		r.lexer = ahead
+		r.replaceFrom(verb, "FLUSH ENGINE LOGS")
+	} else {
+		r.replaceFrom(verb, "FLUSH")
 	}
 }
 

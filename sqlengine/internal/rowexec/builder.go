@@ -63,7 +63,7 @@ func Install(a *analyzer.Analyzer, session Session, server *Server) {
 	on(b, finishAlteration[*plan.CreateForeignKey](session))
 	on(b, finishAlteration[*plan.DropForeignKey](session))
 	on(b, finishAlteration[*plan.RenameForeignKey](session))
-	on(b, finishAlteration[*plan.RenameTable](session))
+	on(b, finishAlteration[*plan.RenameTable](session), session.Rename)
 	on[*plan.DropTable](b, session.LockDropped)
 	on[*plan.CreateView](b, guard(b, accounts.RecordViewDefiner))
 	on[*plan.CreateProcedure](b, guard(b, accounts.RecordProcedureDefiner))

@@ -55,10 +55,11 @@ func (b *builder) showColumns(ctx *sql.Context, n *plan.ShowColumns, row sql.Row
 		} else if declared.IsTime(col.Type) {
 			set("Type", "time")
 		}
-		column := described[strings.ToLower(col.Name)]
-		set("Key", column.Key)
-		set("Default", column.Default)
-		set("Extra", column.Extra)
+		if column := described[strings.ToLower(col.Name)]; !col.HiddenSystem {
+			set("Key", column.Key)
+			set("Default", column.Default)
+			set("Extra", column.Extra)
+		}
 	}
 	return sql.RowsToRowIter(rows...), nil
 }

@@ -45,6 +45,8 @@ type Session interface {
 	SeeOwnWrites(*sql.Context, *plan.TriggerExecutor, sql.Row) (sql.RowIter, error)
 	// Call runs a stored procedure.
 	Call(*sql.Context, *plan.Call, sql.Row) (sql.RowIter, error)
+	// Rename runs RENAME TABLE.
+	Rename(*sql.Context, *plan.RenameTable, sql.Row) (sql.RowIter, error)
 	// ConvertCollation runs ALTER TABLE ... CONVERT TO.
 	ConvertCollation(*sql.Context, *plan.AlterTableCollation, sql.Row) (sql.RowIter, error)
 }

@@ -191,20 +191,6 @@ func databaseOf(ctx *sql.Context, table ast.TableName) string {
 	return cmp.Or(table.DbQualifier.String(), ctx.GetCurrentDatabase())
 }
 
-// rename runs in the database that a statement names. go-mysql-server would rename the
-// tables of the same names in the current one.
-func (s *Session) rename(ctx *sql.Context, engine *gms.Engine, stmt Statement, names *ast.DDL, out Output) error {
-	database := databaseOf(ctx, names.FromTables[0])
-	for _, table := range slices.Concat(names.FromTables, names.ToTables) {
-		if !strings.EqualFold(databaseOf(ctx, table), database) {
-			return sql.ErrUnsupportedFeature.New("renaming tables across databases")
-		}
-	}
-	defer s.SetCurrentDatabase(s.GetCurrentDatabase())
-	s.SetCurrentDatabase(database)
-	return s.drainPart(ctx, engine, stmt, stmt.Parsed, out)
-}
-
 // nameExpressionIndexes gives MySQL's name to each new index on an expression that has none, in place.
 // go-mysql-server names its hidden column after the index, so all without a name would share the first one's expression.
 func nameExpressionIndexes(ctx *sql.Context, engine *gms.Engine, alter *ast.AlterTable) error {

@@ -44,6 +44,8 @@ type Session struct {
 	nested int
 	// converts and rebuilds say that the running ALTER TABLE has CONVERT TO, and FORCE or ENGINE.
 	converts, rebuilds bool
+	// renamings are those of the running RENAME TABLE.
+	renamings []renaming
 	// altered is the table of the running ALTER TABLE, until it is locked.
 	altered    ast.TableName
 	alteration *catalog.Alteration

@@ -135,7 +135,7 @@ func (s *Session) Execute(ctx *sql.Context, engine *gms.Engine, stmt Statement, 
 		s.caller, s.calling = caller, new(stmt)
 		defer func() { s.caller, s.calling = nil, nil }()
 	}
-	err = s.Run(ctx, kind, func() error { return s.dispatch(ctx, engine, stmt, out) })
+	err = s.Run(ctx, kind, func() error { return explainViolation(ctx, engine, stmt.Parsed, s.dispatch(ctx, engine, stmt, out)) })
 	if kind == calls && err == nil {
 		ctx.GetLastQueryInfo().RowCount.Store(int64(s.called))
 	}

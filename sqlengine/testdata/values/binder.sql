@@ -1,3 +1,5 @@
+-- Cases of binder. README.md has the format.
+
 -- case: an ENUM column of information_schema, whose rows hold text
 create table t (a int)
 select table_name from information_schema.tables where table_schema = database() and table_type = 'BASE TABLE'

@@ -1,3 +1,5 @@
+-- Cases of definitions. README.md has the format.
+
 -- case: MODIFY between text and JSON keeps numbers exact
 CREATE TABLE t (id INT PRIMARY KEY, c TEXT)
 INSERT INTO t VALUES (1, '[1.0, 9007199254740993]'), (2, NULL)

@@ -1,36 +1,38 @@
+-- Cases of operators. README.md has the format.
+
 -- case: text_read_as_a number
 CREATE TABLE t (id INT PRIMARY KEY, txt TEXT, vc VARCHAR(40), n INT, e ENUM('b','a'))
 INSERT INTO t VALUES (1, 'a', 'abc', NULL, 'a')
 SELECT txt + 0, txt | 0, COALESCE(vc) + 0, LEAST(vc, 'b') | 0 FROM t
--- want: ?
--- warns: ?
+-- want: (0, 0, 0, 0)
+-- warns: false
 SELECT MAX(vc) + 0 FROM t
--- want: ?
--- warns: ?
+-- want: (0)
+-- warns: false
 SELECT vc + 0 FROM t
--- want: ?
--- warns: ?
+-- want: (0)
+-- warns: true
 SELECT GROUP_CONCAT(vc) + 0 FROM t
--- want: ?
--- warns: ?
+-- want: (0)
+-- warns: true
 SELECT SUM(DISTINCT vc) FROM t
--- want: ?
--- warns: ?
+-- want: (0)
+-- warns: false
 SELECT CAST(txt AS SIGNED) FROM t
--- want: ?
--- warns: ?
+-- want: (0)
+-- warns: true
 SELECT CONCAT('1', vc) DIV 1 FROM t
--- want: ?
--- warns: ?
+-- want: (1)
+-- warns: false
 SELECT CAST(txt AS DECIMAL) FROM t
--- want: ?
--- warns: ?
+-- want: (0)
+-- warns: true
 SELECT IF(id, e, 1) + 0, IF(id, txt, 1) + 0, IF(id, x'61', x'62') + 0 FROM t
--- want: ?
--- warns: ?
+-- want: (2, 0, 97)
+-- warns: false
 SELECT n * 1.0 + (vc | 0), LOG(n, vc) FROM t
--- want: ?
--- warns: ?
+-- want: (NULL, NULL)
+-- warns: false
 
 -- case: doubles_beyond_bigint
 CREATE TABLE t (id INT PRIMARY KEY, d DOUBLE, f FLOAT, b BIGINT, v VARCHAR(40))
