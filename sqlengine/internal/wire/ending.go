@@ -18,14 +18,14 @@ func (l *Login) note(n int, err error) (int, error) {
 
 // Left reports whether the client has said goodbye or closed its end, during its login or since.
 func (l *Login) Left() bool {
-	return l.gone.Load() || (l.attached != nil && l.attached.requests.command == mysql.ComQuit)
+	return l.gone.Load() || (l.attached != nil && l.attached.command == mysql.ComQuit)
 }
 
 // Refusal returns why no more is read from a client that has sent too much, or nil.
 func (l *Login) Refusal() *mysql.SQLError {
 	switch {
 	case l.attached != nil:
-		return l.attached.requests.refusal
+		return l.attached.refusal
 	case l.exceeded:
 		return errPacketTooLarge
 	default:
@@ -55,8 +55,8 @@ var commandNames = map[byte]string{
 
 // LastCommand names the command that the client sent last.
 func (c *Conn) LastCommand() string {
-	if name, ok := commandNames[c.requests.command]; ok {
+	if name, ok := commandNames[c.command]; ok {
 		return name
 	}
-	return fmt.Sprintf("command %#02x", c.requests.command)
+	return fmt.Sprintf("command %#02x", c.command)
 }

@@ -41,6 +41,6 @@ func (t timed) Write(data []byte) (written int, err error) {
 // Quiet returns for how long no bytes have moved, and whether a result or a file is
 // waiting for the client. It may be called from any goroutine.
 func (c *Conn) Quiet() (quiet time.Duration, midway bool) {
-	midway = c.writing.Load() || c.reading.Load() && c.requests.inFile.Load()
+	midway = c.writing.Load() || c.reading.Load() && c.inFile.Load()
 	return time.Since(epoch) - time.Duration(c.lastUse.Load()), midway
 }
