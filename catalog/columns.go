@@ -102,15 +102,13 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 		return column.Ready, nil
 	}
 	rows, _, err := t.RowCount(ctx)
-	// The version counts the rows that have been written.
-	since := func(other uint64) int { return int(max(version, other) - min(version, other)) }
 	changes, most := math.MaxInt, column.MostChanges(int(rows))
 	if hadThem && err == nil && (files != nil || txnOf(ctx).Remembers(kv.Generation(known.AsOf))) {
-		changes = since(known.Version)
+		changes = writesBetween(version, known.Version)
 		most, err = known.Image.Patchable(ctx)
 	}
 	if changes > most && files != nil && files.Has(ordinals) {
-		changes, hadThem = since(files.Version), true
+		changes, hadThem = writesBetween(version, files.Version), true
 	}
 	switch {
 	case err != nil:
@@ -131,6 +129,9 @@ func (t *table) Readiness(ctx *sql.Context, ordinals []int) (column.Readiness, e
 	return column.Absent, nil
 }
 
+// writesBetween takes two versions of a table. A version counts the rows that have been written.
+func writesBetween(a, b uint64) int { return int(max(a, b) - min(a, b)) }
+
 // imageFrom patches the image of another version, or that of the files. It returns an empty one if too much has changed.
 func (t *table) imageFrom(ctx *sql.Context, known column.Entry, ordinals []int) (image *column.Image, err error) {
 	if known.Image != nil {
@@ -150,7 +151,7 @@ func (t *table) imageFromFiles(ctx *sql.Context, ordinals []int, withTries bool)
 	}
 	version, written, err := txnOf(ctx).Counter(t.counter(versionCounter))
 	rows, _, rowsErr := t.RowCount(ctx)
-	if err = cmp.Or(err, rowsErr); err != nil || max(version, files.Version)-min(version, files.Version) > uint64(column.MostChanges(int(rows))) {
+	if err = cmp.Or(err, rowsErr); err != nil || writesBetween(version, files.Version) > column.MostChanges(int(rows)) {
 		return nil, err
 	}
 	image := files.Image(ctx, t.codecs, ordinals, withTries)

@@ -70,6 +70,8 @@ type fileSet struct {
 	refused atomic.Pointer[[]int]
 }
 
+func (s *fileSet) tooLarge() []int { return *cmp.Or(s.refused.Load(), new([]int)) }
+
 func logOf(tableID uint64) kv.ChangeLog {
 	return kv.ChangeLog{Counter: counterKey(tableID, versionCounter), Prefix: counterKey(tableID, changeLog), Span: kv.Prefix(indexPrefix(tableID, rowsID))}
 }
@@ -158,7 +160,7 @@ func (f *columnFiles) of(t *table) *fileSet {
 // refuses reports whether one of some columns is known to be too large.
 func (f *columnFiles) refuses(t *table, ordinals []int) bool {
 	set := f.of(t)
-	return set != nil && slices.ContainsFunc(*cmp.Or(set.refused.Load(), new([]int)), func(ordinal int) bool { return slices.Contains(ordinals, ordinal) })
+	return set != nil && slices.ContainsFunc(set.tooLarge(), func(ordinal int) bool { return slices.Contains(ordinals, ordinal) })
 }
 
 // noteUse has a table's cached columns written in the background.

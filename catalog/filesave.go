@@ -114,7 +114,7 @@ func (f *columnFiles) fill(ctx *sql.Context, t *table, set *fileSet, image colum
 		return err
 	}
 	if refused := set.Lacking(ordinals); len(refused) > 0 {
-		set.refused.Store(new(slices.Concat(refused, *cmp.Or(set.refused.Load(), new([]int)))))
+		set.refused.Store(new(slices.Concat(refused, set.tooLarge())))
 	}
 	return set.SaveTries(ctx, image, t.codecs)
 }

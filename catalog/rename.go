@@ -103,6 +103,7 @@ func (d *database) move(ctx *sql.Context, oldName string, to *database, newName 
 	return to.create(ctx, *def)
 }
 
+// moveTriggers makes a table's triggers follow it to its new name.
 func (d *database) moveTriggers(ctx *sql.Context, oldName string, to *database, newName string) error {
 	const erTriggerInWrongSchema = 1435
 	if d.owner != 0 {

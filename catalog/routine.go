@@ -64,7 +64,6 @@ func (d *database) DropTrigger(ctx *sql.Context, name string) error {
 	return d.dropRoutine(ctx, triggerList, name, sql.ErrTriggerDoesNotExist.New(name))
 }
 
-// moveTriggers makes a table's triggers follow it to its new name.
 // triggerTable finds the last part of the name before FOR EACH ROW, quoted or not.
 var triggerTable = regexp.MustCompile(`(?is)(?:\x60((?:[^\x60]|\x60\x60)+)\x60|"([^"]+)"|([^\s.\x60"]+))(\s*(?:/\*.*?\*/\s*)*\bFOR\s+EACH\s+ROW\b)`)
 

@@ -35,9 +35,10 @@ func Columns(bound sql.Schema, parts []IndexPart) map[string]Column {
 		case col.Generated != nil:
 			extra = []string{"STORED GENERATED"}
 		case col.Default != nil:
-			text := textOf(col.Default)
-			if column.Default = literal(col.Type, text); strings.HasPrefix(text, "(") || strings.HasPrefix(text, "CURRENT_TIMESTAMP") {
+			if text := textOf(col.Default); strings.HasPrefix(text, "(") || strings.HasPrefix(text, "CURRENT_TIMESTAMP") {
 				column.Default, extra = expression(col.Default, bound), []string{"DEFAULT_GENERATED"}
+			} else {
+				column.Default = literal(col.Type, text)
 			}
 		}
 		if col.OnUpdate != nil {
@@ -83,6 +84,8 @@ func expression(value *sql.ColumnDefaultValue, schema sql.Schema) string {
 	})
 }
 
+var unescape = strings.NewReplacer("''", "'", `\\`, `\`)
+
 // literal returns the value that some SQL gives a column.
 func literal(typ sql.Type, text string) any {
 	if text == "NULL" {
@@ -92,7 +95,7 @@ func literal(typ sql.Type, text string) any {
 		return "b'" + strconv.FormatUint(bits, 2) + "'"
 	}
 	if len(text) >= 2 && text[0] == '\'' {
-		text = strings.NewReplacer("''", "'", `\\`, `\`).Replace(text[1 : len(text)-1])
+		text = unescape.Replace(text[1 : len(text)-1])
 	}
 	return text
 }

@@ -19,7 +19,8 @@ type renaming struct {
 
 // rename has a statement bound, which checks its privileges, and leaves the work to [Steps.Rename].
 func (s *Session) rename(ctx *sql.Context, engine *gms.Engine, stmt Statement, names *ast.DDL, out Output) error {
-	if slices.ContainsFunc(slices.Concat(names.FromTables, names.ToTables), func(name ast.TableName) bool { return databaseOf(ctx, name) == "" }) {
+	all := slices.Concat(names.FromTables, names.ToTables)
+	if slices.ContainsFunc(all, func(name ast.TableName) bool { return databaseOf(ctx, name) == "" }) {
 		return sql.ErrNoDatabaseSelected.New()
 	}
 	defer func() { s.renamings = nil }()
@@ -28,7 +29,7 @@ func (s *Session) rename(ctx *sql.Context, engine *gms.Engine, stmt Statement, n
 		s.renamings = append(s.renamings, renaming{databaseOf(ctx, from), from.Name.String(), databaseOf(ctx, to), to.Name.String()})
 	}
 	// The binder wants a current database that exists.
-	if !slices.ContainsFunc(slices.Concat(names.FromTables, names.ToTables), func(name ast.TableName) bool { return name.DbQualifier.IsEmpty() }) {
+	if !slices.ContainsFunc(all, func(name ast.TableName) bool { return name.DbQualifier.IsEmpty() }) {
 		defer s.SetCurrentDatabase(s.GetCurrentDatabase())
 		s.SetCurrentDatabase(s.renamings[0].oldDatabase)
 	}

@@ -22,9 +22,7 @@ var (
 	errNoRoom         = mysql.NewSQLError(3170, "08S01", "The server is too short of memory (tqdb_server_memory) to read the packet")
 	errOutOfOrder     = mysql.NewSQLError(1156, "08S01", "Got packets out of order")
 	errFileCutShort   = errors.New("the client did not send the end of the file")
-
-	// ErrNoLocalFiles is for LOAD DATA LOCAL where the client has not offered files.
-	ErrNoLocalFiles = mysql.NewSQLError(3948, "42000", "Loading local data is disabled; this must be enabled on both the client and server sides")
+	errNoLocalFiles   = mysql.NewSQLError(3948, "42000", "Loading local data is disabled; this must be enabled on both the client and server sides")
 )
 
 // requests is what a client sends.
@@ -129,7 +127,7 @@ func (c *Conn) AwaitLeaving(ctx context.Context) bool {
 // LoadInfile asks the client for a file, which the caller must close.
 func (c *Conn) LoadInfile(name string) (io.ReadCloser, error) {
 	if c.claimed&clientLocalFiles == 0 {
-		return nil, ErrNoLocalFiles
+		return nil, errNoLocalFiles
 	}
 	c.inFile.Store(true)
 	c.command = 0
